@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const dist = fileURLToPath(new URL('dist', import.meta.url));
+
+export default defineConfig({
+  // Tests meet the package as users do: built, and loaded by Node itself.
+  resolve: {
+    alias: [
+      { find: /^rezo$/, replacement: `${dist}/index.mjs` },
+      { find: /^rezo\/(.+)$/, replacement: `${dist}/$1.mjs` },
+    ],
+  },
+  test: {
+    server: { deps: { external: [/\/dist\//] } },
+    setupFiles: ['tests/support/setup.ts'],
+    testTimeout: 30_000,
+    hookTimeout: 30_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'unit', include: ['tests/**/*.test.ts'], exclude: ['tests/integration/**'] },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'integration',
+          include: ['tests/integration/**/*.test.ts'],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
+      },
+    ],
+  },
+});
