@@ -21,6 +21,7 @@ export default defineConfig({
     chunkFileNames: 'core/shared/[name].cjs',
     exports: 'named',
     esModule: false,
+    strict: true,
     // All that the main entry needs is one file; what only other entries need stays out of it.
     codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },
   },
