@@ -1,0 +1,113 @@
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const NOT_PLAIN_TEXT = /[^ -~]|^ | $/;
+const CONTROL_CHARACTERS = /[^\t -~\x80-\uffff]/g;
+const UNSENDABLE_CHARACTERS = /[^\t -~\x80-\xff]/g;
+
+/** Fields that hold one value, so that a repeated line is dropped, as Node drops it. */
+const SINGLE_VALUED =
+  /^(?:age|(?:proxy-)?authorization|content-(?:length|type)|etag|expires|from|host|if-(?:un)?modified-since|last-modified|location|max-forwards|referer|retry-after|user-agent)$/;
+
+/** Unlike `trim()`, keeps U+00A0: in a header it may be one byte of a UTF-8 character. */
+function trimBlanks(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (text[start] === ' ' || text[start] === '\t') start++;
+  while (end > start && (text[end - 1] === ' ' || text[end - 1] === '\t')) end--;
+  return text.slice(start, end);
+}
+
+function strip(value: unknown, unwanted: RegExp): string {
+  const text = typeof value === 'string' ? value : String(value);
+  return NOT_PLAIN_TEXT.test(text) ? trimBlanks(text.replace(unwanted, '')) : text;
+}
+
+/** The form in which a value is kept: text without control characters, or a mark of absence. */
+export function toStoredValue(value: unknown): unknown {
+  if (isAbsent(value)) return value;
+  return Array.isArray(value) ? value.map(toStoredValue) : strip(value, CONTROL_CHARACTERS);
+}
+
+/** The form in which a value is sent: one byte a character. */
+export function toWireValue(value: unknown): string {
+  return strip(value, UNSENDABLE_CHARACTERS);
+}
+
+export function isAbsent(value: unknown): value is null | undefined | false {
+  return value === undefined || value === null || value === false;
+}
+
+/** The last of `names` that is `name` in any case. */
+export function findName(names: string[], name: string): string | undefined {
+  for (let index = names.length; index-- > 0;) {
+    const known = names[index]!;
+    if (known.length !== name.length) continue;
+    if (known === name || known.toLowerCase() === name.toLowerCase()) return known;
+  }
+  return undefined;
+}
+
+/** Whether a string is header lines rather than the name of one header. */
+export function isHeaderBlock(text: string): boolean {
+  return /[^\w!#$%&'*+,.^`|~-]/.test(text.trim());
+}
+
+/** Reads `Name: value` lines into an object with lower-case names. */
+export function parseHeaderBlock(block: string): Record<string, string | string[]> {
+  const fields: Record<string, string | string[]> = Object.create(null);
+  for (const line of block.split('\n')) {
+    const colon = line.indexOf(':');
+    const name = line.substring(0, colon).trim().toLowerCase();
+    if (!name) continue;
+    const value = line.slice(colon + 1).trim();
+    const earlier = fields[name];
+    if (Array.isArray(earlier)) earlier.push(value);
+    else if (earlier === undefined) fields[name] = name === 'set-cookie' ? [value] : value;
+    else if (!SINGLE_VALUED.test(name)) fields[name] = `${earlier}, ${value}`;
+  }
+  return fields;
+}
+
+/** Reads every word and `word=value` of a field, with no regard for quotes. */
+export function parseWords(text: string): Record<string, string | undefined> {
+  const words: Record<string, string | undefined> = Object.create(null);
+  for (const [, word, value] of text.matchAll(/([^\s,;=]+)(?:\s*=\s*([^,;]+))?/g)) {
+    words[word!] = value;
+  }
+  return words;
+}
+
+/** Splits at the commas and semicolons that stand outside quotes. */
+function splitOutsideQuotes(text: string): string[] {
+  const parts: string[] = [];
+  let start = 0;
+  let quoted = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') quoted = !quoted;
+    else if (quoted && character === '\\') index++;
+    else if (!quoted && (character === ';' || character === ',')) {
+      parts.push(text.slice(start, index));
+      start = index + 1;
+    }
+  }
+  parts.push(text.slice(start));
+  return parts;
+}
+
+function unquote(text: string): string {
+  const isQuoted = /^"[^"\\]*"$/.test(text.replace(/\\./gs, '_'));
+  return isQuoted ? text.slice(1, -1).replace(/\\(.)/gs, '$1') : text;
+}
+
+/** Reads the `name=value` parameters of a field: names in lower case, values unquoted. */
+export function parseParameters(text: string): Record<string, string> {
+  const parameters: Record<string, string> = Object.create(null);
+  for (const part of splitOutsideQuotes(text)) {
+    const equals = part.indexOf('=');
+    const name = trimBlanks(part.substring(0, equals));
+    // Callers copy the result into ordinary objects, where these three names are not data.
+    if (!TOKEN.test(name) || /^(?:__proto__|constructor|prototype)$/i.test(name)) continue;
+    parameters[name.toLowerCase()] = unquote(trimBlanks(part.slice(equals + 1)));
+  }
+  return parameters;
+}

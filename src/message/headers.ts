@@ -1,0 +1,127 @@
+import { AxiosHeaders, isAxiosHeaders, propertyFor, toFields } from './header-map';
+import { findName, isAbsent, toStoredValue, toWireValue } from './header-syntax';
+import { isObject, isPlainObject } from './kinds';
+
+export { AxiosHeaders };
+export type { AxiosHeaderParameters, AxiosHeaderValue, RawAxiosHeaders } from './header-map';
+export type * from './header-types';
+
+type Fields = Record<string, unknown>;
+
+const NO_FIELDS: Fields = {};
+const BUCKET_NAMES = new Set(
+  'common delete get head link options patch post purge put query unlink'.split(' '),
+);
+
+function fieldsOf(source: unknown): Fields {
+  return isObject(source) || typeof source === 'string' ? toFields(source) : NO_FIELDS;
+}
+
+/** Tells a bucket from a header that has a method's name, such as `Link`. */
+function isBucket(value: unknown): boolean {
+  return value === undefined || value === null || isPlainObject(value) || isAxiosHeaders(value);
+}
+
+/** Sets a header in `headers`, whose keys are `names`, under its first spelling. */
+function put(headers: AxiosHeaders, names: string[], spelling: string, value: unknown): void {
+  const name = spelling.trim();
+  if (!name) return;
+  let key = findName(names, name);
+  if (key === undefined) names.push((key = propertyFor(name)));
+  headers[key] = toStoredValue(value);
+}
+
+function putBucket(headers: AxiosHeaders, names: string[], bucket: unknown): void {
+  if (!isObject(bucket) || !isBucket(bucket)) return;
+  for (const name of Object.keys(bucket)) put(headers, names, name, bucket[name]);
+}
+
+/**
+ * The headers of one request. From weakest to strongest: the `common` bucket, the method's bucket,
+ * flat defaults, the request's own. The result shares nothing with either argument.
+ */
+export function flattenHeaders(defaults: unknown, own: unknown, method: string): AxiosHeaders {
+  const headers = new AxiosHeaders();
+  if (own === null) return headers;
+  const base = fieldsOf(defaults);
+  const over = fieldsOf(own);
+  const baseNames = Object.keys(base);
+  const overNames = Object.keys(over);
+  const names: string[] = [];
+
+  for (const bucket of ['common', method]) {
+    const inherited = Object.hasOwn(base, bucket) ? base[bucket] : undefined;
+    const overName = findName(overNames, bucket);
+    // A plain bucket adds to the default one; anything else takes its place.
+    if (overName === undefined || isPlainObject(over[overName])) {
+      putBucket(headers, names, inherited);
+    }
+    if (overName !== undefined) putBucket(headers, names, over[overName]);
+  }
+
+  // `false` in a bucket holds against flat headers, as it does against `set`.
+  const suppressed = names.filter((name) => headers[name] === false);
+  for (const name of baseNames) {
+    const overName = findName(overNames, name);
+    const value = overName === undefined ? base[name] : over[overName];
+    if (!isBucketEntry(name, value, method)) put(headers, names, name, value);
+  }
+  for (const name of overNames) {
+    if (findName(baseNames, name) !== undefined) continue;
+    if (!isBucketEntry(name, over[name], method)) put(headers, names, name, over[name]);
+  }
+  for (const name of suppressed) headers[name] = false;
+  return headers;
+}
+
+function isBucketEntry(name: string, value: unknown, method: string): boolean {
+  return (BUCKET_NAMES.has(name) || name === method) && isBucket(value);
+}
+
+function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
+  const merged: Fields = {};
+  for (const source of sources) {
+    for (const [name, value] of Object.entries(source)) {
+      if (name === '__proto__') continue;
+      const key = (ignoreCase && findName(Object.keys(merged), name)) || name;
+      const earlier = Object.hasOwn(merged, key) ? merged[key] : undefined;
+      // Buckets keep every spelling, since `delete defaults.headers.common.Name` needs its own.
+      if (isPlainObject(value)) {
+        merged[key] = mergeFields(isPlainObject(earlier) ? [earlier, value] : [value], false);
+      } else {
+        merged[key] = Array.isArray(value) ? [...value] : value;
+      }
+    }
+  }
+  return merged;
+}
+
+/** The `headers` of two configs as one plain object, with copies of their buckets. */
+export function mergeHeaders(base: unknown, over: unknown): Fields | null | undefined {
+  const last = over === undefined ? base : over;
+  if (last === undefined || last === null) return last;
+  return mergeFields([fieldsOf(base), fieldsOf(over)], true);
+}
+
+/** What a transport sends: no absent header, and no character that a header cannot carry. */
+export function toWireHeaders(headers: AxiosHeaders): Record<string, string | string[]> {
+  const wire: Record<string, string | string[]> = {};
+  const names = Object.keys(headers);
+  for (const name of names) {
+    const value: unknown = headers[name];
+    // Assigning to a property can leave two spellings of a name; the later one counts.
+    if (isAbsent(value) || findName(names, name) !== name) continue;
+    wire[name] = Array.isArray(value) ? value.map(toWireValue) : toWireValue(value);
+  }
+  return wire;
+}
+
+/** Wraps what a transport received, whose names are already distinct and values clean. */
+export function fromWireHeaders(raw: Record<string, string | string[] | undefined>): AxiosHeaders {
+  const headers = new AxiosHeaders();
+  for (const name of Object.keys(raw)) {
+    const value = raw[name];
+    if (value !== undefined) headers[propertyFor(name)] = value;
+  }
+  return headers;
+}

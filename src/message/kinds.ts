@@ -1,0 +1,57 @@
+// Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
+
+/** The part of a form that serializers write to. */
+export interface GenericFormData {
+  // oxlint-disable-next-line typescript/no-explicit-any -- as loose as axios's public type
+  append(name: string, value: any, options?: any): any;
+}
+
+/** The built-in name of a value's kind, such as `Date` or `FileList`. */
+export function kindOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (!isObject(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype && prototype !== Object.prototype && Object.getPrototypeOf(prototype)) return false;
+  return !Object.hasOwn(value, Symbol.toStringTag) && !Object.hasOwn(value, Symbol.iterator);
+}
+
+/** A standard FormData, or a form of the `form-data` package. */
+export function isFormData(value: unknown): value is GenericFormData {
+  if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
+  // Old versions of form-data name themselves only through toString().
+  return kindOf(value) === 'FormData' || String(value) === '[object FormData]';
+}
+
+/** A FormData whose entries can be read, which those of the `form-data` package cannot. */
+export function isStandardFormData(value: unknown): value is FormData {
+  return isFormData(value) && Symbol.iterator in value;
+}
+
+/** A Blob or a File. */
+export function isBlob(value: unknown): value is Blob {
+  const kind = isObject(value) && value[Symbol.toStringTag];
+  return kind === 'Blob' || kind === 'File';
+}
+
+export function isNodeStream(value: unknown): value is NodeJS.ReadableStream {
+  return isObject(value) && typeof value.pipe === 'function';
+}
+
+export function isWebStream(value: unknown): value is ReadableStream<Uint8Array> {
+  return isObject(value) && value[Symbol.toStringTag] === 'ReadableStream';
+}
+
+export function isArrayBuffer(value: unknown): value is ArrayBuffer {
+  return isObject(value) && value[Symbol.toStringTag] === 'ArrayBuffer';
+}
+
+export function isUrlSearchParams(value: unknown): value is URLSearchParams {
+  return isObject(value) && value[Symbol.toStringTag] === 'URLSearchParams';
+}
