@@ -1,0 +1,26 @@
+import type { CookieContext } from './options/cookies';
+import type { RequestConfig } from './types';
+
+/**
+ * What the client, the layers and the adapter share during one call. It rides on the config, the only
+ * argument of an adapter, under a symbol that survives spreading. Most calls never need one.
+ */
+export interface CallContext {
+  cookies?: CookieContext;
+  /** Aborts when `timeouts.total` runs out or the caller cancels, with the error to reject with. */
+  deadline?: AbortSignal;
+  /** Rate-limit waits so far: retries do not renew that budget. */
+  waits?: number;
+}
+
+export const CONTEXT: unique symbol = Symbol('rezo.context');
+
+type WithContext = RequestConfig & { [CONTEXT]?: CallContext };
+
+export function contextOf(config: RequestConfig): CallContext | undefined {
+  return (config as WithContext)[CONTEXT];
+}
+
+export function ensureContext(config: RequestConfig): CallContext {
+  return ((config as WithContext)[CONTEXT] ??= {});
+}

@@ -1,0 +1,98 @@
+/* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
+import type { CustomParamsSerializer, FormSerializerOptions, ParamsSerializerOptions } from '../message/form-types';
+import type { AxiosHeaders, AxiosRequestHeaders, HeadersDefaults, RawAxiosRequestHeaders } from '../message/headers';
+import type { AxiosPromise } from '../message/response';
+import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
+import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
+import type { CookieOptions } from './options/cookies';
+import type { RedirectOptions } from './options/redirects';
+import type { ResendOptions } from './options/retry';
+import type { TimingOptions } from './options/timing';
+
+type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
+export type Method = MethodName | Uppercase<MethodName>;
+
+export interface AxiosAdapter {
+  (config: InternalAxiosRequestConfig): AxiosPromise;
+}
+
+export type AdapterChoice = AxiosAdapter | 'http' | 'fetch' | 'xhr' | (string & {});
+
+export interface TransitionalOptions {
+  advertiseZstdAcceptEncoding?: boolean;
+  clarifyTimeoutError?: boolean;
+  encodeBasicAuthUsername?: boolean;
+  forcedJSONParsing?: boolean;
+  legacyInterceptorReqResOrdering?: boolean;
+  silentJSONParsing?: boolean;
+  validateStatusUndefinedResolves?: boolean;
+}
+
+/** Stand-ins for the runtime's own classes. */
+interface Environment {
+  FormData?: new (...args: any[]) => object;
+  fetch?: (input: URL | Request | string, init?: RequestInit) => Promise<Response>;
+}
+
+type HeadersByMethod = Partial<Record<MethodName | 'common', AxiosHeaders>>;
+type ParamsOf<P> = unknown extends P ? Record<string, any> : P;
+
+/** Every option, typed as programs read it back. `RezoRequestConfig` takes more spellings of a few. */
+export interface AxiosRequestConfig<D = any, P = any>
+  extends RequestBodyOptions<D>,
+    ResponseBodyOptions,
+    ConnectionOptions,
+    TimingOptions,
+    RedirectOptions,
+    ResendOptions,
+    CookieOptions {
+  method?: Method | (string & {});
+  url?: string;
+  baseURL?: string;
+  allowAbsoluteUrls?: boolean;
+  params?: P;
+  paramsSerializer?: ParamsSerializerOptions<ParamsOf<P>> | CustomParamsSerializer<ParamsOf<P>>;
+  headers?: (RawAxiosRequestHeaders & HeadersByMethod) | AxiosHeaders;
+  auth?: AxiosBasicCredentials;
+  adapter?: AdapterChoice | AdapterChoice[];
+  env?: Environment;
+  transitional?: TransitionalOptions;
+  /** Further keys to mask when an error is serialised. */
+  redact?: string[];
+  withCredentials?: boolean;
+  xsrfCookieName?: string;
+  xsrfHeaderName?: string;
+}
+
+/** A request's config once it is merged over the defaults. */
+export interface InternalAxiosRequestConfig<D = any, P = any> extends AxiosRequestConfig<D, P> {
+  headers: AxiosRequestHeaders;
+  /** The `sessionId` of the client that made the request. */
+  sessionId?: string;
+}
+
+export type RequestConfig = InternalAxiosRequestConfig;
+
+export interface AxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
+  headers: HeadersDefaults;
+}
+
+export interface CreateAxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
+  headers?: RawAxiosRequestHeaders | AxiosHeaders | Partial<HeadersDefaults>;
+}
+
+/** The options that take more on the way in than axios's types allow. */
+interface WiderOptions {
+  url?: string | URL;
+  baseURL?: string | URL;
+  headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
+  proxy?: ProxyOption;
+  responseType?: RezoResponseType;
+  formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
+}
+
+export interface RezoRequestConfig<D = any, P = any>
+  extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>,
+    WiderOptions {}
+
+export interface RezoDefaultOptions extends RezoRequestConfig {}

@@ -1,0 +1,68 @@
+import type { Phase } from '../config/options/timing';
+import type { RequestConfig } from '../config/types';
+import type { AxiosResponse } from '../message/response';
+import { causedBy, RezoError } from './rezo-error';
+import { maskUrl } from './secrets';
+
+// The failures that more than one module reports. Programs match on axios's wording, so it is kept.
+
+export function suggest<E extends Error>(error: E, suggestion: string): E {
+  return Object.defineProperty(error, 'suggestion', { value: suggestion, writable: true, configurable: true });
+}
+
+export function statusError(response: AxiosResponse): RezoError {
+  const { status, config, request } = response;
+  const code = status >= 400 && status < 500 ? 'ERR_BAD_REQUEST' : 'ERR_BAD_RESPONSE';
+  return new RezoError(`Request failed with status code ${status}`, code, config, request, response);
+}
+
+export function timeoutError(config: RequestConfig, limit: number | string, phase: Phase | 'total'): RezoError {
+  const message = config.timeoutErrorMessage || `timeout of ${limit}ms exceeded`;
+  const error = new RezoError(message, config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED', config);
+  error.phase = phase;
+  return error;
+}
+
+/** Names the type and not the value of an option, which may be a credential. Numbers are safe to show. */
+export function badOption(name: string, takes: string, value: unknown, config?: RequestConfig): RezoError {
+  const kind = Array.isArray(value) ? 'array' : typeof value;
+  const given = kind === 'number' || kind === 'boolean' || value == null ? value : `this ${kind}`;
+  return new RezoError(`${name} must be ${takes}, not ${given}`, 'ERR_BAD_OPTION_VALUE', config);
+}
+
+/** For an option that guards something, on a transport or runtime that cannot honour it. */
+export function notSupported(what: string, where: string, config?: RequestConfig): RezoError {
+  return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);
+}
+
+/** axios lets the runtime's TypeError through, so the message stays and the URL is named around it. */
+export function invalidUrl(url: unknown): TypeError {
+  const input = maskUrl(url);
+  const suggestion = `Cannot request "${input}": give a full URL, such as https://example.com/path, or set baseURL.`;
+  const error = Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input, suggestion });
+  error.stack = error.stack?.replace('Invalid URL', () => `Invalid URL "${input}"`);
+  return error;
+}
+
+export function requestTooLarge(config: RequestConfig): RezoError {
+  const error = new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
+  return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);
+}
+
+export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
+  const error = new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
+  return suggest(error, "Raise maxContentLength, or use responseType: 'stream'.");
+}
+
+/** `purpose` completes "The request body cannot be replayed…". */
+export function notReplayable(
+  purpose: string,
+  config: RequestConfig,
+  response?: AxiosResponse,
+  cause?: unknown,
+): RezoError {
+  const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read`;
+  const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
+  error.isRetryable = false;
+  return suggest(causedBy(error, cause), 'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().');
+}

@@ -1,0 +1,136 @@
+import { chunksOf, destroyStream } from '../platform/streams';
+
+/** A request body, ready for a transport. */
+export interface RequestBody {
+  /** In bytes, if it is known beforehand. */
+  readonly length: number | undefined;
+  /** The whole body, when a transport can hand it to its runtime as it is. */
+  readonly whole: Uint8Array | Blob | FormData | undefined;
+  /** Whether `open` would still give the whole body. Redirects, retry and token refresh all ask this. */
+  readonly replayable: boolean;
+  /** Reads from the start. A reader that stops early must call the iterator's `return`. */
+  open(): AsyncIterable<Uint8Array>;
+}
+
+export class WholeBody implements RequestBody {
+  readonly replayable = true;
+  readonly whole: Uint8Array | Blob;
+  readonly length: number;
+
+  constructor(whole: Uint8Array | Blob) {
+    this.whole = whole;
+    this.length = 'size' in whole ? whole.size : whole.byteLength;
+  }
+
+  async *open(): AsyncIterable<Uint8Array> {
+    if ('size' in this.whole) yield* chunksOf(this.whole.stream());
+    else yield this.whole;
+  }
+}
+
+const REPLAY_LIMIT: number = 16 * 1024 * 1024;
+const FINISHED: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
+/** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
+const streamBodies = new WeakMap<object, StreamBody>();
+
+/** A stream, read once and remembered up to a limit, so that a small upload can be sent again. */
+export class StreamBody implements RequestBody {
+  readonly whole: undefined = undefined;
+  length: number | undefined = undefined;
+  readonly #stream: object;
+  readonly #source: AsyncIterator<unknown>;
+  /** The last chunks read: all of them, until the limit is passed. */
+  #kept: Uint8Array[] = [];
+  #chunksRead = 0;
+  #bytesRead = 0;
+  #pending: Promise<void> | undefined;
+  #ended = false;
+  #lost = false;
+  #holders = 0;
+
+  static of(stream: object): StreamBody {
+    let body = streamBodies.get(stream);
+    if (!body) streamBodies.set(stream, (body = new StreamBody(stream)));
+    return body;
+  }
+
+  private constructor(stream: object) {
+    this.#stream = stream;
+    this.#source = chunksOf(stream)[Symbol.asyncIterator]();
+  }
+
+  get replayable(): boolean {
+    return !this.#lost;
+  }
+
+  /** Keeps the stream open until the returned function is called. The last holder to let go destroys it. */
+  hold(): () => void {
+    let held = true;
+    this.#holders += 1;
+    return () => {
+      if (!held) return;
+      held = false;
+      if (--this.#holders > 0 || this.#ended) return;
+      this.#lost = true;
+      this.#kept = [];
+      this.#source.return?.().catch(() => {});
+      destroyStream(this.#stream);
+    };
+  }
+
+  open(): AsyncIterable<Uint8Array> {
+    const release = this.hold();
+    let position = 0;
+    let stopped = false;
+    const stop = async (): Promise<IteratorResult<Uint8Array>> => {
+      stopped = true;
+      release();
+      return FINISHED;
+    };
+    // Not a generator: its `return` would wait for a stalled stream, and never release it.
+    const next = async (): Promise<IteratorResult<Uint8Array>> => {
+      if (position === this.#chunksRead && !this.#ended && !stopped) await (this.#pending ??= this.#read());
+      if (stopped || position === this.#chunksRead) return stop();
+      const value = this.#kept.at(position++ - this.#chunksRead);
+      if (!value) throw new Error('The request body cannot be replayed: its start is no longer kept');
+      return { done: false, value };
+    };
+    return { [Symbol.asyncIterator]: () => ({ next, return: stop }) };
+  }
+
+  /** A failed read stays pending, so that every later reader fails in the same way. */
+  async #read(): Promise<void> {
+    const { done, value } = await this.#source.next();
+    this.#pending = undefined;
+    if (done) {
+      this.#ended = true;
+      return;
+    }
+    const chunk = toBytes(value);
+    if (this.#bytesRead > REPLAY_LIMIT) this.#kept = [];
+    this.#kept.push(chunk);
+    this.#chunksRead += 1;
+    this.#bytesRead += chunk.byteLength;
+    this.#lost ||= this.#bytesRead > REPLAY_LIMIT;
+  }
+}
+
+/** Exactly the bytes of a view, not its whole backing buffer. */
+export function toBytes(value: unknown): Uint8Array {
+  if (typeof value === 'string') return new TextEncoder().encode(value);
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  if (typeof (value as ArrayBuffer)?.byteLength === 'number') return new Uint8Array(value as ArrayBuffer);
+  throw new TypeError(`A request body stream must give bytes or text, not ${typeof value}`);
+}
+
+/** The body of `data`, if it is a stream of any kind: the only data that may be impossible to send again. */
+export function streamBodyOf(data: unknown): StreamBody | undefined {
+  return isStream(data) ? StreamBody.of(data) : undefined;
+}
+
+export function isStream(data: unknown): data is object {
+  if (typeof data !== 'object' || data === null) return false;
+  const { pipe, getReader } = data as { pipe?: unknown; getReader?: unknown };
+  return typeof pipe === 'function' || typeof getReader === 'function' || Symbol.asyncIterator in data;
+}

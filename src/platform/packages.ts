@@ -1,0 +1,23 @@
+// Everything here loads on first use. Each `require` is literal, so that bundlers can see it.
+
+function lazily<T>(load: () => T): () => T {
+  let loaded: T | undefined;
+  return () => (loaded ??= load());
+}
+
+export const loadHttp: () => typeof import('node:http') = lazily(() => require('node:http'));
+export const loadHttps: () => typeof import('node:https') = lazily(() => require('node:https'));
+export const loadStream: () => typeof import('node:stream') = lazily(() => require('node:stream'));
+export const loadZlib: () => typeof import('node:zlib') = lazily(() => require('node:zlib'));
+export const loadPath: () => typeof import('node:path') = lazily(() => require('node:path'));
+export const loadFs: () => typeof import('node:fs') = lazily(() => require('node:fs'));
+export const loadCrypto: () => typeof import('node:crypto') = lazily(() => require('node:crypto'));
+export const loadNet: () => typeof import('node:net') = lazily(() => require('node:net'));
+export const loadTls: () => typeof import('node:tls') = lazily(() => require('node:tls'));
+
+export const loadQs: () => typeof import('qs') = lazily(() => require('qs'));
+export const loadFormData: () => typeof import('form-data') = lazily(() => require('form-data'));
+export const loadToughCookie: () => typeof import('tough-cookie') = lazily(() => require('tough-cookie'));
+export const loadProxyAgent: () => typeof import('proxy-agent') = lazily(() => require('proxy-agent'));
+/** The package ships no types; `adapters/redirect-rules.ts` declares the little it uses. */
+export const loadFollowRedirects: () => unknown = lazily(() => require('follow-redirects'));

@@ -1,0 +1,87 @@
+import type { Phase } from '../config/options/timing';
+import type { RequestConfig } from '../config/types';
+import type { RequestBody } from '../message/body';
+
+export type WireHeaders = Record<string, string | string[]>;
+
+/** Does one exchange. It knows nothing of redirects, cookies, retry, timers or status validation. */
+export interface Transport {
+  /** Resolves when the response headers arrive. Rejects with the runtime's own error, or a `RezoError`. */
+  send(request: HopRequest): Promise<HopResponse>;
+  /** `responseType: 'stream'` gives a web stream rather than a Node one. */
+  readonly webStreams?: boolean;
+}
+
+export interface HopRequest {
+  /** Upper case. */
+  method: string;
+  /** Says where to connect. It holds no credentials; for the request target, read `path`. */
+  url: URL;
+  /** Path and query, exactly as they go on the wire. */
+  path: string;
+  /** In the caller's order and spelling. */
+  headers: WireHeaders;
+  body: RequestBody | undefined;
+  /** The proxy chosen for this hop. */
+  proxy: ProxyChoice | undefined;
+  /** Set on the resend that follows a `stale` failure: no pooled connection may be used. */
+  freshConnection?: boolean;
+  /** For the options that concern the connection. */
+  config: RequestConfig;
+  handle: AbortHandle;
+}
+
+export interface ProxyChoice {
+  /** With the credentials, if there are any. */
+  url: URL;
+  timeout?: number;
+}
+
+export interface HopResponse {
+  status: number;
+  statusText: string;
+  /** Names in lower case. `set-cookie` is always an array. */
+  headers: Record<string, string | string[] | undefined>;
+  /** Read once. It throws if the message is cut short. */
+  body: AsyncIterable<Uint8Array>;
+  /** Gives up the body unread, keeping the connection where that is quick. */
+  discard(): void | Promise<void>;
+  /** The runtime has already undone the Content-Encoding. */
+  decoded?: boolean;
+  /** Where the runtime ended up, if it followed redirects itself. */
+  url?: string;
+  /** The runtime's own response object. */
+  native?: object;
+}
+
+/** A transport's line to the request's timers and cancellation. */
+export interface AbortHandle {
+  /** The transport puts its teardown here. It is called at most once, when the request fails for any reason. */
+  onAbort: ((reason: Error) => void) | undefined;
+  /** The runtime's own request object, for `response.request` and `error.request`. */
+  request: unknown;
+  /** The transport sets this before it rejects, if a reused connection died before any reply. */
+  stale: boolean;
+  /** Whether any timeout is set, so that phases which only matter to timers can go unwatched. */
+  readonly timed: boolean;
+  /** Each hop starts in `connect`. Report `response` once connected, or at once if that cannot be seen. */
+  enter(phase: Phase): void;
+  /** The host name has been resolved. */
+  resolved(): void;
+  /** Part of the request body went out. */
+  sent(): void;
+  /** Fails the request from within: for a body source that threw, say. */
+  abort(reason: unknown): void;
+}
+
+export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string {
+  return url.host ? `${url.protocol}//${url.host}${path}` : url.href;
+}
+
+/** The spelling under which `headers` holds `lowerCaseName`, if it does. */
+export function findHeader(headers: WireHeaders, lowerCaseName: string): string | undefined {
+  for (const name in headers) {
+    if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return name;
+  }
+  return undefined;
+}
