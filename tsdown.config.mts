@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import { defineConfig, type Rolldown } from 'tsdown';
 
 /**
@@ -33,7 +32,7 @@ export default defineConfig({
           if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
           const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
           for (const [extension, lines] of Object.entries(wrappers)) {
-            const source = `${lines.filter(Boolean).join('\n')}\n`;
+            const source = `${lines.join('\n')}\n`;
             this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
           }
         }
@@ -42,12 +41,14 @@ export default defineConfig({
   ],
 });
 
-type Wrappers = Record<'cjs' | 'mjs' | 'd.cts' | 'd.mts', (string | false)[]>;
+interface Wrappers {
+  cjs: string[];
+  mjs: string[];
+}
 
 /** As with axios, `require` gives the client itself, which carries the named exports. */
 function callableWrappers(chunk: Rolldown.OutputChunk): Wrappers {
   return {
-    ...plainWrappers(chunk),
     cjs: [
       `'use strict';`,
       `const rezo = require('./${chunk.fileName}').default;`,
@@ -59,27 +60,17 @@ function callableWrappers(chunk: Rolldown.OutputChunk): Wrappers {
 }
 
 function plainWrappers(chunk: Rolldown.OutputChunk): Wrappers {
-  const locate = (file: string): string =>
-    `./${posix.relative(posix.dirname(chunk.name), file)}`.replace('./..', '..');
-  const core = locate(chunk.fileName);
-  const types = locate(`types/entries/${chunk.name}.js`);
-  const hasDefault = chunk.exports.includes('default');
+  const depth = chunk.name.split('/').length - 1;
+  const core = `${'../'.repeat(depth) || './'}${chunk.fileName}`;
+  const mjs = [`import entry from '${core}';`, namedExports(chunk, 'entry')];
+  if (chunk.exports.includes('default')) mjs.push('export default entry.default;');
   return {
     // Without the marker, a default import compiled to `require` would give the whole exports object.
     cjs: [
       `'use strict';`,
       `module.exports = Object.defineProperty({ ...require('${core}') }, '__esModule', { value: true });`,
     ],
-    mjs: [
-      `import entry from '${core}';`,
-      namedExports(chunk, 'entry'),
-      hasDefault && `export default entry.default;`,
-    ],
-    'd.cts': [`export * from '${types}';`, hasDefault && `export { default } from '${types}';`],
-    'd.mts': [
-      `export * from '${types}';`,
-      hasDefault && `declare const client: typeof import('./${posix.basename(chunk.name)}.cjs');`,
-    ],
+    mjs,
   };
 }
 

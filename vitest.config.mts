@@ -26,6 +26,9 @@ export default defineConfig({
         test: {
           name: 'integration',
           include: ['tests/integration/**/*.test.ts'],
+          globalSetup: ['tests/support/run-folder.ts'],
+          // One file at a time, so that the first to need the installed package makes it for the rest.
+          fileParallelism: false,
           testTimeout: 300_000,
           hookTimeout: 300_000,
         },

@@ -1,0 +1,5 @@
+import axios from 'axios';
+
+export function prepare({ url, method, data }) {
+  return () => axios.request({ url, method, data });
+}

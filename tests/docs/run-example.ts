@@ -1,0 +1,61 @@
+import { mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { outputOf, projectRoot, runCommand } from '../support/program';
+import { serveExamples } from './example-server';
+
+const STATED_OUTPUT = /console\.log\(.*\/\/ =>(.*)$/;
+
+/**
+ * Runs a documented example as a program of its own, against the example server. It must end without error, and
+ * each `console.log(…); // => text` must print that text the first time it runs.
+ */
+export async function runExample(documented: string): Promise<void> {
+  const server = await serveExamples();
+  const lines = documented.replaceAll('https://api.example.com', server.url).split('\n');
+
+  const stated: { line: number; text: string }[] = [];
+  const source = lines.map((code, index) => {
+    const match = STATED_OUTPUT.exec(code);
+    if (!match) {
+      expect(code, 'an output comment belongs on the line of its console.log').not.toContain('// =>');
+      return code;
+    }
+    stated.push({ line: index + 1, text: collapseSpace(match[1]) });
+    return code.replace('console.log(', `logFromLine(${index + 1})(`);
+  });
+
+  const cwd = await createProject();
+  const isCommonJs = /\brequire\(/.test(documented) && !/^\s*import /m.test(documented);
+  const file = isCommonJs ? 'example.cjs' : 'example.mjs';
+  await writeFile(join(cwd, file), source.join('\n'));
+  await writeFile(join(cwd, 'printed.jsonl'), '');
+  const preload = join(import.meta.dirname, 'preload.cjs');
+  await outputOf(runCommand(process.execPath, ['--require', preload, file], { cwd }));
+
+  const records = (await readFile(join(cwd, 'printed.jsonl'), 'utf8')).split('\n').filter(Boolean);
+  const printed = records.map((record) => JSON.parse(record));
+  const actual = stated.map(({ line }) => {
+    const first = printed.find((record) => record.line === line);
+    return { line, text: first && collapseSpace(first.text) };
+  });
+  expect(actual, 'what the example printed').toEqual(stated);
+}
+
+/** Node spreads a long object over several lines, where a comment has only one. */
+function collapseSpace(text: string): string {
+  return text.trim().replace(/\s+/g, ' ');
+}
+
+/** A temporary folder in which `rezo` and the development dependencies resolve. */
+async function createProject(): Promise<string> {
+  const folder = await mkdtemp(join(tmpdir(), 'rezo-example-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  // Two levels, so that one link serves all the dependencies and another the package itself.
+  const project = join(folder, 'project');
+  await mkdir(join(project, 'node_modules'), { recursive: true });
+  await symlink(join(projectRoot, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  await symlink(projectRoot, join(project, 'node_modules/rezo'), 'junction');
+  return project;
+}

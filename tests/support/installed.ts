@@ -1,0 +1,71 @@
+import { existsSync } from 'node:fs';
+import { cp, mkdtemp, readdir, rename, rm, symlink, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { inject } from 'vitest';
+import { outputOf, projectRoot, runCommand } from './program';
+
+/** A project outside the checkout with the packed package installed. The whole run shares it. */
+export function installedPackage(): Promise<string> {
+  return oncePerRun('installed', async (folder) => install(folder, [await packedTarball()]));
+}
+
+/** A new project outside the checkout, after `npm install` of the given specifiers. */
+export async function projectWith(...specifiers: string[]): Promise<string> {
+  const folder = await mkdtemp(join(inject('runFolder'), 'project-'));
+  await install(folder, specifiers);
+  return folder;
+}
+
+/** The path of what `npm pack` makes of the working tree. */
+export async function packedTarball(): Promise<string> {
+  const packed = await oncePerRun('packed', async (folder) => {
+    // Packing rebuilds dist, so it happens in a copy: other tests may be using the checkout's.
+    const source = join(folder, 'source');
+    await copyWorkingTree(source);
+    await symlink(join(projectRoot, 'node_modules'), join(source, 'node_modules'));
+    await run(source, 'npm', 'pack', '--pack-destination', folder);
+    await rm(source, { recursive: true });
+  });
+  const [tarball] = await readdir(packed);
+  return join(packed, tarball);
+}
+
+/** The `git+file://` URL of a repository that holds the working tree, uncommitted changes included. */
+export async function gitUrl(): Promise<string> {
+  const repository = await oncePerRun('repository', async (folder) => {
+    await copyWorkingTree(folder);
+    await run(folder, 'git', 'init');
+    await run(folder, 'git', 'add', '.');
+    const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.test'];
+    await run(folder, 'git', ...identity, 'commit', '--no-gpg-sign', '--message', 'Snapshot');
+  });
+  return `git+${pathToFileURL(repository)}`;
+}
+
+async function install(folder: string, specifiers: string[]): Promise<void> {
+  await writeFile(join(folder, 'package.json'), '{ "private": true }\n');
+  await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specifiers);
+}
+
+async function copyWorkingTree(destination: string): Promise<void> {
+  const generated = new Set(['.git', 'dist', 'node_modules']);
+  for (const name of await readdir(projectRoot)) {
+    if (!generated.has(name)) await cp(join(projectRoot, name), join(destination, name), { recursive: true });
+  }
+}
+
+/** Test files share no memory, so the finished folder is itself the record that the work was done. */
+async function oncePerRun(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
+  const finished = join(inject('runFolder'), name);
+  if (!existsSync(finished)) {
+    const draft = await mkdtemp(`${finished}-`);
+    await fill(draft);
+    await rename(draft, finished);
+  }
+  return finished;
+}
+
+function run(cwd: string, command: string, ...args: string[]): Promise<string> {
+  return outputOf(runCommand(command, args, { cwd, timeout: 280_000 }));
+}
