@@ -1,0 +1,74 @@
+import { RezoError } from '../errors/rezo-error';
+import { kindOf } from './kinds';
+import { serializeParams, type ParamsSerializer } from './params';
+
+type ErrorConfig = ConstructorParameters<typeof RezoError>[2];
+type Address = string | URL | null | undefined;
+
+const HIDDEN = '[REDACTED ****]';
+
+/** True for `scheme://…` and for `//…`. */
+export function isAbsoluteURL(url: unknown): boolean {
+  return typeof url === 'string' && /^(?:[a-z][a-z\d+.-]*:)?\/\//i.test(url);
+}
+
+/** Joins with one slash. Unlike URL resolution, this keeps the whole path of the base. */
+export function combineURLs(baseURL: string, url?: string | null): string {
+  if (!url) return baseURL;
+  let end = baseURL.length;
+  while (baseURL[end - 1] === '/') end--;
+  // After a lone slash, whatever a URL parser takes for a second one would start a host name.
+  const leading = end === 0 ? /^[/\\\t\n\r]+/ : /^\/+/;
+  return `${baseURL.slice(0, end)}/${url.replace(leading, '')}`;
+}
+
+function hideSecrets(url: string): string {
+  const [, path, query, fragment] = /^([^?#]*)([^#]*)(.*)$/s.exec(url)!;
+  return (
+    path.replace(/^(\w+:\/?)[^/]*@/, `$1${HIDDEN}@`) +
+    query.replace(/=[^&]*/g, `=${HIDDEN}`) +
+    fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${HIDDEN}`)
+  );
+}
+
+/** URL parsers read `https:host` as a host or as a path, depending on the base; neither is safe. */
+function checkSlashes(url: unknown, config: ErrorConfig): void {
+  if (typeof url !== 'string' || /^(?:\/|https?:\/\/)/.test(url)) return;
+  const parsed = url.replace(/^[^!-\uffff]+|[\t\n\r]/g, '');
+  if (!/^https?:(?!\/\/)/i.test(parsed)) return;
+  throw new RezoError(
+    `Invalid URL ${JSON.stringify(hideSecrets(parsed))}: missing "//" after protocol`,
+    RezoError.ERR_INVALID_URL,
+    config,
+  );
+}
+
+function toText(address: Address): string {
+  return (typeof address === 'object' && kindOf(address) === 'URL' ? address!.href : address) as string;
+}
+
+/** The address of a request, before its params. Without a base, `url` comes back as it is. */
+export function buildFullPath(
+  baseURL: Address,
+  url: Address,
+  allowAbsoluteUrls?: boolean,
+  config?: ErrorConfig,
+): string {
+  const path = toText(url);
+  checkSlashes(path, config);
+  if (!baseURL || (allowAbsoluteUrls !== false && isAbsoluteURL(path))) return path;
+  const base = toText(baseURL);
+  checkSlashes(base, config);
+  return combineURLs(base, path);
+}
+
+/** Adds params to any query that the URL has. Adding some drops the fragment. */
+export function buildURL(url: string, params?: unknown, serializer?: ParamsSerializer | null): string {
+  if (!params) return url;
+  const query = serializeParams(params, serializer);
+  const address = url || '';
+  if (!query) return address;
+  const hash = address.indexOf('#');
+  const start = hash < 0 ? address : address.slice(0, hash);
+  return `${start}${start.includes('?') ? '&' : '?'}${query}`;
+}
