@@ -54,9 +54,10 @@ function callableModule(types, client, exported) {
 
   return [
     `import entry = require('${types}');`,
+    `import { ${aliases.join(', ')} } from '${types}';`,
     ...type.getCallSignatures().map((signature) => `declare function rezo${printSignature(signature)};`),
     'declare namespace rezo {',
-    ...aliases.map((name) => `  export import ${name} = entry.${name};`),
+    `  export { ${aliases.join(', ')} };`,
     // The underscore makes room for reserved words such as `delete`.
     ...members.map((name) => `  let _${name}: (typeof entry.default)['${name}'];`),
     '  const _default: typeof entry.default;',

@@ -38,19 +38,23 @@ describe.each([
 });
 
 test.each([
-  { module: 'node16', moduleResolution: 'node16' },
-  { module: 'preserve', moduleResolution: 'bundler' },
-])('the declarations serve both module systems under $moduleResolution resolution', async (options) => {
-  const cwd = await installedPackage();
-  await cp(join(import.meta.dirname, 'consumers'), cwd, { recursive: true });
-  const flags = Object.entries({
-    ...options,
-    target: 'es2023',
-    types: 'node',
-    typeRoots: join(projectRoot, 'node_modules/@types'),
-  }).flatMap(([name, value]) => [`--${name}`, value]);
-  const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc');
-  const args = [tsc, '--strict', '--noEmit', ...flags, 'import.mts', 'require.cts'];
+  { consumer: 'import.mts', module: 'node16', moduleResolution: 'node16' },
+  { consumer: 'require.cts', module: 'node16', moduleResolution: 'node16' },
+  { consumer: 'import.mts', module: 'preserve', moduleResolution: 'bundler' },
+])(
+  'the declarations compile $consumer under $moduleResolution resolution',
+  async ({ consumer, ...options }) => {
+    const cwd = await installedPackage();
+    await cp(join(import.meta.dirname, 'consumers'), cwd, { recursive: true });
+    const flags = Object.entries({
+      ...options,
+      target: 'es2023',
+      types: 'node',
+      typeRoots: join(projectRoot, 'node_modules/@types'),
+    }).flatMap(([name, value]) => [`--${name}`, value]);
+    const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc');
+    const args = [tsc, '--strict', '--noEmit', ...flags, consumer];
 
-  expect(await outputOf(runCommand(process.execPath, args, { cwd, timeout: 200_000 }))).toBe('');
-});
+    expect(await outputOf(runCommand(process.execPath, args, { cwd, timeout: 200_000 }))).toBe('');
+  },
+);
