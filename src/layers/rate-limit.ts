@@ -1,0 +1,35 @@
+import { ensureContext } from '../config/context';
+import type { RequestConfig } from '../config/types';
+import type { RezoError } from '../errors/rezo-error';
+import type { Layer } from './layer';
+import { resend, type Resend, type ResendPolicy } from './resend';
+import { DEFAULT_MAX_WAIT, readWait, unservedWaits } from './wait-time';
+
+function isRateLimit(status: number, { waitOnStatus }: RequestConfig): boolean {
+  return Array.isArray(waitOnStatus) ? waitOnStatus.includes(status) : status === 429;
+}
+
+async function decide(
+  { response }: RezoError,
+  _attempt: number,
+  config: RequestConfig,
+): Promise<Resend | undefined> {
+  if (!response || !isRateLimit(response.status, config)) return undefined;
+  const longest = config.maxWaitTime ?? DEFAULT_MAX_WAIT;
+  const asked = await readWait(response, config.waitTimeSource);
+  const delay = asked ?? Math.min(config.defaultWaitTime ?? 1000, longest);
+  const context = ensureContext(config);
+  const waits = context.waits ?? 0;
+  if (delay > longest || waits >= (config.maxWaitAttempts ?? 3)) {
+    // Retry may have a higher ceiling, but a wait refused here must stay refused.
+    unservedWaits.set(response, delay > longest ? Infinity : (asked ?? 0));
+    return undefined;
+  }
+  context.waits = waits + 1;
+  return { delay };
+}
+
+const policy: ResendPolicy = { purpose: 'after a rate-limit wait', objectsTo: isRateLimit, decide };
+
+/** Waits as long as the server asks, then sends again. Any method qualifies: the server did not act on it. */
+export const waitOutRateLimits: Layer = (config, next) => resend(policy, config, next);

@@ -1,0 +1,111 @@
+import { sleep, throwIfCancelled, unlessCancelled } from '../config/cancellation';
+import type { AxiosAdapter, RequestConfig } from '../config/types';
+import { notReplayable, statusError } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
+import { isStream, streamBodyOf } from '../message/body';
+import { AxiosHeaders } from '../message/headers';
+import { isObject } from '../message/kinds';
+import type { AxiosPromise, AxiosResponse } from '../message/response';
+import { destroyStream } from '../platform/streams';
+
+/** A decision to send again. */
+export interface Resend {
+  /** Milliseconds to wait first. */
+  delay: number;
+  /** Runs before the wait, once it is certain that the request can be sent again. */
+  prepare?(): unknown;
+}
+
+/** What differs between the layers that send a request again. */
+export interface ResendPolicy {
+  /** Completes "The request body cannot be replayed…". */
+  purpose: string;
+  /** Whether a status counts as a failure even when the adapter resolves with it. Runs for every response. */
+  objectsTo(status: number, config: RequestConfig): boolean;
+  /** Nothing lets the outcome of this attempt stand. The first attempt is 1. */
+  decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined>;
+}
+
+/** Calls `next` until it succeeds or the policy gives up, and then settles as the last attempt did. */
+export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
+  const release = streamBodyOf(config.data)?.hold();
+  try {
+    for (let attempt = 1; ; attempt++) {
+      let response: AxiosResponse;
+      try {
+        response = await next(config);
+      } catch (thrown) {
+        if (await getReady(policy, toRezoError(thrown, config), attempt, config)) continue;
+        throw thrown;
+      }
+      if (!policy.objectsTo(response?.status, config)) return response;
+      response.config ??= config;
+      if (!(await getReady(policy, statusError(response), attempt, config))) return response;
+    }
+  } finally {
+    release?.();
+  }
+}
+
+/** A user's own adapter may throw anything. Policies need our flags, and callbacks are promised them. */
+function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
+  if (thrown instanceof RezoError) return thrown;
+  const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
+  return RezoError.from(thrown, undefined, config, own.request, own.response, own);
+}
+
+/** The failures that no policy may overrule. `isRetryable` counts only when it was set, not diagnosed. */
+function isFinal(error: RezoError): boolean {
+  if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
+  return (
+    error.phase === 'total' ||
+    (Object.hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError)
+  );
+}
+
+/** Resolves true when it is time for the next attempt, and false when there will be none. */
+async function getReady(
+  policy: ResendPolicy,
+  error: RezoError,
+  attempt: number,
+  config: RequestConfig,
+): Promise<boolean> {
+  if (isFinal(error)) return false;
+  const { response } = error;
+  if (response) {
+    response.config ??= config;
+    response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
+  }
+  // Taken now, because a transform may replace it before a callback sees the response.
+  const data: unknown = response?.data;
+  let decision: Resend | undefined;
+  try {
+    throwIfCancelled(config);
+    decision = await unlessCancelled(config, policy.decide(error, attempt, config));
+  } catch (failure) {
+    discard(data);
+    throw failure;
+  }
+  if (!decision) return false;
+
+  const requireReplayable = (): void => {
+    if (streamBodyOf(config.data)?.replayable === false)
+      throw notReplayable(policy.purpose, config, response, error);
+  };
+  requireReplayable();
+  try {
+    await unlessCancelled(config, decision.prepare?.());
+  } finally {
+    discard(data);
+  }
+  // A timer can fire up to a millisecond early, and a server's wait is a minimum.
+  await sleep(config, decision.delay && decision.delay + 1);
+  // An upload that the server answered early may have gone on, past what is kept.
+  requireReplayable();
+  return true;
+}
+
+/** A response stream that nobody will read would hold its connection for good. */
+function discard(data: unknown): void {
+  if (isStream(data)) destroyStream(data);
+}
