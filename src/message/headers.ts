@@ -52,8 +52,8 @@ export function flattenHeaders(defaults: unknown, own: unknown, method: string):
   for (const bucket of ['common', method]) {
     const inherited = Object.hasOwn(base, bucket) ? base[bucket] : undefined;
     const overName = findName(overNames, bucket);
-    // A plain bucket adds to the default one; anything else takes its place.
-    if (overName === undefined || isPlainObject(over[overName])) {
+    // Two plain buckets add up; otherwise the request's takes the place of the default one.
+    if (overName === undefined || (isPlainObject(inherited) && isPlainObject(over[overName]))) {
       putBucket(headers, names, inherited);
     }
     if (overName !== undefined) putBucket(headers, names, over[overName]);

@@ -23,9 +23,10 @@ export function combineURLs(baseURL: string, url?: string | null): string {
 }
 
 function hideSecrets(url: string): string {
-  const [, path, query, fragment] = /^([^?#]*)([^#]*)(.*)$/s.exec(url)!;
+  const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${HIDDEN}@`);
+  const [, path, query, fragment] = /^([^?&#]*)([^#]*)(.*)$/s.exec(anonymous)!;
   return (
-    path.replace(/^(\w+:\/?)[^/]*@/, `$1${HIDDEN}@`) +
+    path +
     query.replace(/=[^&]*/g, `=${HIDDEN}`) +
     fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${HIDDEN}`)
   );
