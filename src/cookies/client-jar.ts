@@ -1,0 +1,144 @@
+import { contextOf, ensureContext } from '../config/context';
+import type { Awaitable, CookieContext, CookieInput, CookieJarLike } from '../config/options/cookies';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../config/types';
+import { notSupported } from '../errors/failures';
+import { isObject } from '../message/kinds';
+import { after, inTurn, isPending } from './awaitable';
+import { CallCookies } from './call-cookies';
+import { collect, type Cookies } from './collection';
+import { type AnyJar, checkJar, linkTo } from './foreign';
+import { CookieJar, keeperOf, needsAwait, toUrl } from './jar';
+import { CookieKeeper } from './keeper';
+import type { Cookie } from './types';
+
+const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
+
+/** Which jar one client has, and whether its requests use it. A jar named in `defaults` comes first. */
+export class ClientJar {
+  readonly #defaults: AxiosDefaults;
+  /** Descends from `new Rezo()`, not from the default import, which a server shares between its users. */
+  readonly #isOnByDefault: boolean;
+  #isOn: boolean;
+  #own: CookieJarLike | undefined;
+
+  constructor(defaults: AxiosDefaults, on: boolean) {
+    this.#defaults = defaults;
+    this.#isOnByDefault = this.#isOn = on;
+  }
+
+  /** A jar that the user gave comes back as it was given; of several, the first. */
+  get jar(): CookieJar {
+    return (this.#jars()[0] ?? this.#ownJar()) as CookieJar;
+  }
+
+  set jar(jar: CookieJarLike) {
+    this.#own = checkJar(jar);
+    this.#isOn = true;
+    delete this.#defaults.jar;
+  }
+
+  created(childDefaults: AxiosDefaults): ClientJar {
+    return new ClientJar(childDefaults, this.#isOnByDefault);
+  }
+
+  extended(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
+    const child = this.created(childDefaults);
+    // A jar that is off is not shared, or two children that each turned it on would see each other's cookies.
+    if ((this.#defaults.jar ?? this.#isOn) === true && !isObject(given?.jar)) {
+      child.#own = this.#ownJar();
+      child.#isOn = true;
+    }
+    return child;
+  }
+
+  attach(config: RequestConfig): void {
+    const choice = config.jar ?? this.#isOn;
+    const isOff = choice === false || isPluginAgent(config.httpAgent) || isPluginAgent(config.httpsAgent);
+    let cookies: CookieContext | undefined;
+    if (config.cookies != null || Array.isArray(choice)) {
+      const jars = isOff ? [] : [choice === true ? this.#ownJar() : choice].flat();
+      cookies = new CallCookies(jars.map(linkTo), config.cookies);
+    } else if (!isOff) {
+      cookies = linkTo(choice === true ? this.#ownJar() : choice);
+    }
+    // A config that is sent again may still carry the cookies of its first call.
+    if (cookies || contextOf(config)?.cookies) ensureContext(config).cookies = cookies;
+  }
+
+  /** Gives a promise only if the jar is asynchronous. */
+  setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {
+    const from = url === undefined ? url : toUrl(url);
+    const stored = inTurn(
+      this.#jars(),
+      (jar) => keeperFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
+    );
+    this.#isOn = true;
+    return after(stored, () => {}) as void | Promise<void>;
+  }
+
+  /** Those that a request to `url` would carry, or all. */
+  getCookies(url?: string | URL): Cookies {
+    const target = url === undefined ? url : toUrl(url);
+    return collect(this.#jars().flatMap((jar) => cookiesIn(jar, target)));
+  }
+
+  /** Gives a promise only if the jar is asynchronous. */
+  clearCookies(): void | Promise<void> {
+    const cleared = inTurn(this.#jars(), (jar) => {
+      const keeper = keeperFor(jar);
+      if (keeper) return keeper.removeWhere(() => true);
+      if (!jar.removeAllCookies) throw notSupported('clearCookies()', 'by a jar without removeAllCookies');
+      return jar.removeAllCookies();
+    });
+    return after(cleared, () => {}) as void | Promise<void>;
+  }
+
+  #ownJar(): CookieJarLike {
+    return (this.#own ??= new CookieJar());
+  }
+
+  #jars(): AnyJar[] {
+    const { jar } = this.#defaults;
+    return isObject(jar) ? [jar].flat().map(checkJar) : [this.#ownJar()];
+  }
+}
+
+/** axios-cookiejar-support reads `config.jar` too, and its agents then do the whole job. */
+function isPluginAgent(agent: unknown): boolean {
+  return (
+    isObject(agent) &&
+    Object.getOwnPropertySymbols(agent).some((symbol) => symbol.description === PLUGIN_AGENT)
+  );
+}
+
+/** A tough-cookie jar is reached through its store. */
+function keeperFor(jar: AnyJar): CookieKeeper | undefined {
+  return keeperOf(jar) ?? (jar.store?.findCookies ? new CookieKeeper({ store: jar.store }) : undefined);
+}
+
+function setEach(jar: AnyJar, input: CookieInput, url: URL | undefined): Awaitable<unknown> {
+  const parsed = new CookieJar();
+  parsed.setCookies(input, url);
+  return inTurn([...parsed], (cookie) => {
+    const host = cookie.domain!.includes(':') ? `[${cookie.domain}]` : cookie.domain;
+    return jar.setCookie(String(cookie), `https://${host}/`, { ignoreError: false });
+  });
+}
+
+function cookiesIn(jar: AnyJar, url: URL | undefined): Cookie[] {
+  const keeper = keeperFor(jar);
+  if (keeper) {
+    if (!keeper.store.synchronous) throw needsAwait('getCookies');
+    return (url ? keeper.lookUp(url, url.pathname) : keeper.live()) as Cookie[];
+  }
+  if (!url) throw notSupported('getCookies() without a URL', 'by a jar that cannot list its cookies');
+  const header = jar.getCookieString(url.href);
+  if (isPending(header)) {
+    // The error below is the one to report, whatever becomes of this lookup.
+    header.then(undefined, () => {});
+    throw needsAwait('getCookieString');
+  }
+  const parsed = new CookieJar();
+  parsed.setCookies(header ?? '', url);
+  return [...parsed];
+}
