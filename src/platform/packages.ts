@@ -21,3 +21,9 @@ export const loadToughCookie: () => typeof import('tough-cookie') = lazily(() =>
 export const loadProxyAgent: () => typeof import('proxy-agent') = lazily(() => require('proxy-agent'));
 /** The package ships no types; `adapters/redirect-rules.ts` declares the little it uses. */
 export const loadFollowRedirects: () => unknown = lazily(() => require('follow-redirects'));
+export const loadSocks: () => typeof import('socks') = lazily(() => require('socks'));
+export const loadDns: () => typeof import('node:dns') = lazily(() => require('node:dns'));
+export const loadEvents: () => typeof import('node:events') = lazily(() => require('node:events'));
+export const loadDiagnostics: () => typeof import('node:diagnostics_channel') = lazily(() =>
+  require('node:diagnostics_channel'),
+);

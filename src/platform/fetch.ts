@@ -1,0 +1,40 @@
+import { notSupported } from '../errors/failures';
+import { hasConnectionSettings } from '../transports/connection';
+import { agentFor, readsProxyEnvironment } from '../transports/connection-pool';
+import { HopDispatcher } from '../transports/fetch-dispatcher';
+import type { HopRequest } from '../transports/transport';
+
+/** A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it. */
+export const runtimeFollowsRedirects: boolean = false;
+
+/** Bun and Deno pass for Node, but their fetch is their own. */
+const FETCH_IS_UNDICI: boolean = !process.versions.bun && !process.versions.deno && 'undici' in process.versions;
+
+/** What gives fetch the connection options, on a runtime where that can be done. */
+export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDispatcher | undefined {
+  const { config, url, method } = request;
+  const guard = guardOf(request);
+  if (!FETCH_IS_UNDICI || fetcher !== globalThis.fetch) {
+    if (!guard) return undefined;
+    throw notSupported(guard, FETCH_IS_UNDICI ? 'with env.fetch' : "by this runtime's fetch", config);
+  }
+  if ((config.fetchOptions as { dispatcher?: unknown } | undefined)?.dispatcher) {
+    if (guard) throw notSupported(guard, 'with fetchOptions.dispatcher', config);
+    if (!request.body || (method !== 'GET' && method !== 'HEAD')) return new HopDispatcher(request, false, guard);
+    throw notSupported(`A ${method} body`, 'with fetchOptions.dispatcher', config);
+  }
+  const bridged =
+    Boolean(guard || request.proxy || config.insecureHTTPParser) ||
+    (request.body !== undefined && (method === 'GET' || method === 'HEAD')) ||
+    hasConnectionSettings(config) ||
+    readsProxyEnvironment(agentFor(config, url.protocol === 'https:'));
+  return new HopDispatcher(request, bridged, guard);
+}
+
+/** The first option set that decides where this hop goes or whom it trusts. */
+function guardOf({ config, url }: HopRequest): string | undefined {
+  const secure = url.protocol === 'https:';
+  if (secure && config.rejectUnauthorized === false) return 'rejectUnauthorized';
+  const agent = secure ? 'httpsAgent' : 'httpAgent';
+  return (['proxy', 'socketPath', 'lookup', 'dnsLookup', agent] as const).find((name) => config[name]);
+}

@@ -1,0 +1,43 @@
+import { TRANSIENT_STATUSES } from '../errors/diagnosis';
+import { causedBy, RezoError } from '../errors/rezo-error';
+import { isScript, portOf } from './address';
+
+/** Never with credentials. The rest of a script's URL can hold some too, or be the script itself. */
+function nameOf(proxy: URL): string {
+  if (isScript(proxy)) return proxy.host ? `${proxy.protocol}//${proxy.host}` : proxy.protocol;
+  return `${proxy.protocol}//${proxy.hostname}:${portOf(proxy)}`;
+}
+
+function proxyError(proxy: URL, what: string, code: string): RezoError {
+  const error = new RezoError(`Proxy ${nameOf(proxy)} ${what}`, code);
+  error.isProxyError = true;
+  return error;
+}
+
+/** The proxy could not be reached, or broke off. The socket's code is kept, for programs that match on it. */
+export function proxyFailed(proxy: URL, cause: unknown): RezoError {
+  if ((cause as RezoError)?.isProxyError) return cause as RezoError;
+  const { message, code = 'ERR_PROXY_TUNNEL' } = RezoError.from(cause);
+  return causedBy(proxyError(proxy, `failed: ${message}`, code), cause);
+}
+
+export function proxyClosed(proxy: URL, destination: string): RezoError {
+  return proxyError(proxy, `closed the connection before opening a tunnel to ${destination}`, 'ECONNRESET');
+}
+
+/** `answer` is an HTTP status or a SOCKS reason. It is not the origin's, so the error has no `status`. */
+export function proxyRefused(proxy: URL, destination: string, answer: number | string): RezoError {
+  const isStatus = typeof answer === 'number';
+  const reason = isStatus ? `status ${answer}` : answer;
+  const error = proxyError(proxy, `refused a tunnel to ${destination}: ${reason}`, 'ERR_PROXY_TUNNEL');
+  error.isRetryable = isStatus
+    ? TRANSIENT_STATUSES.includes(answer)
+    : /Unreachable|ConnectionRefused|TTLExpired/.test(answer);
+  return error;
+}
+
+export function proxyTimedOut(proxy: URL, limit: number): RezoError {
+  const error = proxyError(proxy, `did not answer: proxy.timeout of ${limit}ms exceeded`, 'ECONNABORTED');
+  error.phase = 'proxy';
+  return error;
+}

@@ -1,0 +1,70 @@
+import { portOf } from './address';
+
+/** IPv4 addresses are held as the IPv6 addresses that they map to, so that both spellings are equal. */
+const MAPPED: bigint = 0xffffn << 32n;
+
+interface Host {
+  name: string;
+  address: bigint | undefined;
+}
+
+/** Whether a NO_PROXY list covers `target`. */
+export function isExempt(target: URL, list: string): boolean {
+  if (!list) return false;
+  const host = parseHost(target.hostname);
+  const port = portOf(target);
+  return list
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .some((entry) => (entry.includes('/') ? inRange(host, entry) : entry && matches(host, port, entry)));
+}
+
+function matches(host: Host, port: number, entry: string): boolean {
+  const [, pattern = entry, onlyPort] = /^(\[.*\]|[^:]*):(\d+)$/.exec(entry) ?? [];
+  if (onlyPort && Number(onlyPort) !== port) return false;
+  if (pattern[0] === '*') return host.name.endsWith(withoutFinalDots(pattern.slice(1)));
+  if (pattern[0] === '.') return pattern !== '.' && host.name.endsWith(withoutFinalDots(pattern) || '.');
+  const listed = parseHost(pattern);
+  if (isLoopback(host) && isLoopback(listed)) return true;
+  return host.address === undefined ? host.name === listed.name : host.address === listed.address;
+}
+
+function inRange({ address }: Host, entry: string): boolean {
+  const [, base, prefix] = /^([^/]+)\/(\d{1,3})$/.exec(entry) ?? [];
+  const network = base ? parseHost(base).address : undefined;
+  if (address === undefined || network === undefined || isVersion4(address) !== isVersion4(network)) return false;
+  const hostBits = BigInt((base.includes(':') ? 128 : 32) - Number(prefix));
+  return hostBits >= 0n && address >> hostBits === network >> hostBits;
+}
+
+function isVersion4(address: bigint): boolean {
+  return address >> 32n === 0xffffn;
+}
+
+/** The unspecified addresses count too: connecting to one reaches this machine. */
+function isLoopback({ name, address }: Host): boolean {
+  if (address === undefined) return name === 'localhost';
+  return address <= 1n || address === MAPPED || address >> 24n === (MAPPED >> 24n) + 127n;
+}
+
+/** The URL parser brings every spelling of an address, and of an international name, to one form. */
+function parseHost(text: string): Host {
+  const url = `http://${text.includes(':') && text[0] !== '[' ? `[${text}]` : text}`;
+  const name = withoutFinalDots(!/[@?#\\]/.test(text) && URL.canParse(url) ? new URL(url).hostname : text);
+  if (/^\d+\.\d+\.\d+\.\d+$/.test(name)) {
+    return { name, address: MAPPED + name.split('.').reduce((sum, part) => (sum << 8n) + BigInt(part), 0n) };
+  }
+  if (name[0] !== '[' || !URL.canParse(`http://${name}`)) return { name, address: undefined };
+  const [head, tail = ''] = name
+    .slice(1, -1)
+    .split('::')
+    .map((half) => half.replace(/[^:]+:?/g, (group) => group.replace(':', '').padStart(4, '0')));
+  const digits = head + tail.padStart(32 - head.length, '0');
+  return { name, address: /^[\da-f]+$/.test(digits) ? BigInt(`0x${digits}`) : undefined };
+}
+
+function withoutFinalDots(name: string): string {
+  let end = name.length;
+  while (name[end - 1] === '.') end -= 1;
+  return name.slice(0, end);
+}

@@ -1,0 +1,59 @@
+import type { RequestBody } from '../message/body';
+import { type DispatchOptions, type Handler, HandlerDriver } from './fetch-handler';
+import { httpTransport } from './http';
+import { type AbortHandle, findHeader, type HopRequest, type WireHeaders } from './transport';
+
+/** Performs fetch's exchange over `node:http`, which has the connection options that fetch lacks. */
+export async function bridge(request: HopRequest, options: DispatchOptions, handler: Handler): Promise<void> {
+  const outer = request.handle;
+  let aborted = false;
+  const handle: AbortHandle = {
+    onAbort: undefined,
+    request: undefined,
+    stale: false,
+    timed: outer.timed,
+    enter: (phase) => outer.enter(phase),
+    resolved: () => outer.resolved(),
+    sent: () => outer.sent(),
+    abort: (reason) => outer.abort(reason),
+  };
+  const driver = new HandlerDriver(handler, (reason) => {
+    if (aborted) return;
+    aborted = true;
+    handle.onAbort?.(reason);
+  });
+
+  try {
+    driver.start();
+    if (aborted) return;
+    const body = bodyOf(request, options);
+    const response = await httpTransport.send({ ...request, headers: headersOf(request, options), body, handle });
+    driver.respond(response.status, response.headers, response.statusText);
+    for await (const chunk of response.body) {
+      if (aborted) return;
+      await driver.write(chunk);
+    }
+    if (!aborted) driver.end();
+  } catch (error) {
+    outer.stale = handle.stale;
+    driver.abort(error as Error);
+    driver.fail(error);
+  }
+}
+
+/** fetch's own, since whatever wraps it may have added some, and then those that it drops. */
+function headersOf(request: HopRequest, { headers: given }: DispatchOptions): WireHeaders {
+  const headers: WireHeaders = Object.create(null);
+  if (!Array.isArray(given)) Object.assign(headers, given);
+  else for (let index = 0; index < given.length; index += 2) headers[given[index]] = given[index + 1];
+  for (const name of ['host', 'content-length']) {
+    const spelling = findHeader(request.headers, name);
+    if (spelling && !findHeader(headers, name)) headers[spelling] = request.headers[spelling];
+  }
+  return headers;
+}
+
+/** fetch has no body for a GET, whatever the request had. */
+function bodyOf({ body }: HopRequest, { body: chunks }: DispatchOptions): RequestBody | undefined {
+  return chunks ? { length: body?.length, whole: undefined, replayable: false, open: () => chunks } : body;
+}

@@ -1,0 +1,104 @@
+import type { Socket } from 'node:net';
+import { notSupported } from '../errors/failures';
+import { loadDiagnostics } from '../platform/packages';
+import { bridge } from './fetch-bridge';
+import { type Dispatcher, type DispatchOptions, type Handler, observe } from './fetch-handler';
+import type { HopRequest, HopResponse } from './transport';
+
+const GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.1');
+const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.2');
+const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
+
+/** undici names a request's socket only on a diagnostics channel, straight after telling its handler. */
+let onSocket: ((socket: Socket) => void) | undefined;
+let subscribed = false;
+
+function watchNextSocket(listener: (socket: Socket) => void): void {
+  onSocket = listener;
+  queueMicrotask(() => (onSocket = undefined));
+  if (subscribed) return;
+  subscribed = true;
+  loadDiagnostics().subscribe('undici:client:sendHeaders', (message) => {
+    onSocket?.((message as { socket: Socket }).socket);
+    onSocket = undefined;
+  });
+}
+
+/** Stands between Node's fetch and the network for one hop, so that the response reaches us as it was sent. */
+export class HopDispatcher implements Dispatcher {
+  readonly #request: HopRequest;
+  readonly #bridged: boolean;
+  readonly #guard: string | undefined;
+  #hidesRedirects = false;
+  #sent: { status: number; encoding: string | undefined } | undefined;
+
+  /** A `bridged` exchange goes over `node:http`. `guard` names an option that must not be bypassed. */
+  constructor(request: HopRequest, bridged: boolean, guard: string | undefined) {
+    this.#request = request;
+    this.#bridged = bridged;
+    this.#guard = guard;
+  }
+
+  /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
+  get isMockActive(): boolean {
+    return !this.#bridged && this.#next(GLOBAL_DISPATCHER)?.isMockActive === true;
+  }
+
+  fetchOptions({ body, redirect }: RequestInit): RequestInit {
+    // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
+    this.#hidesRedirects = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
+    return { dispatcher: this, redirect: this.#hidesRedirects ? 'error' : redirect } as RequestInit;
+  }
+
+  dispatch(options: DispatchOptions, handler: Handler): boolean {
+    const { handle, freshConnection } = this.#request;
+    let isStale: (() => boolean) | undefined;
+    handle.enter('connect');
+    observe(handler, {
+      connected: () => {
+        if (this.#bridged) return;
+        handle.enter('response');
+        watchNextSocket((socket) => {
+          const { bytesRead } = socket;
+          isStale = () => bytesRead > 0 && socket.bytesRead === bytesRead;
+        });
+      },
+      responded: (status, encoding) => {
+        this.#sent = { status, encoding };
+        // fetch turns these into network errors.
+        return status === 407 || (this.#hidesRedirects && REDIRECT_STATUSES.includes(status)) ? 400 : status;
+      },
+      failed: () => {
+        if (isStale?.()) handle.stale = true;
+      },
+    });
+    if (this.#bridged) {
+      void bridge(this.#request, options, handler);
+      return true;
+    }
+
+    const adjusted = { ...options };
+    // undici pools by the origin's spelling. Under this one no connection is ever kept, so each is new.
+    if (freshConnection) Object.assign(adjusted, { origin: `${options.origin}/`, reset: true });
+    if (handle.timed) adjusted.headersTimeout = adjusted.bodyTimeout = 0;
+    const next = (!handler.onHeaders && this.#next(NEWER_GLOBAL_DISPATCHER)) || this.#next(GLOBAL_DISPATCHER);
+    return next!.dispatch(adjusted, handler);
+  }
+
+  /** Puts back what was hidden from fetch. A mock's response never came this way, and is left as it is. */
+  restore(response: HopResponse, native: Response): void {
+    if (this.#sent) {
+      response.status = this.#sent.status;
+      response.decoded = false;
+      if (this.#sent.encoding) response.headers['content-encoding'] = this.#sent.encoding;
+    } else if (this.#guard && native.type === 'basic') {
+      response.discard();
+      throw notSupported(this.#guard, 'by a global fetch that drops its dispatcher', this.#request.config);
+    }
+  }
+
+  #next(key: symbol): Dispatcher | undefined {
+    const given = (this.#request.config.fetchOptions as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
+    return given ?? (globalThis as Record<symbol, Dispatcher | undefined>)[key];
+  }
+}
