@@ -8,7 +8,8 @@ import type { HopRequest } from '../transports/transport';
 export const runtimeFollowsRedirects: boolean = false;
 
 /** Bun and Deno pass for Node, but their fetch is their own. */
-const FETCH_IS_UNDICI: boolean = !process.versions.bun && !process.versions.deno && 'undici' in process.versions;
+const FETCH_IS_UNDICI: boolean =
+  !process.versions.bun && !process.versions.deno && 'undici' in process.versions;
 
 /** What gives fetch the connection options, on a runtime where that can be done. */
 export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDispatcher | undefined {
@@ -20,7 +21,8 @@ export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDisp
   }
   if ((config.fetchOptions as { dispatcher?: unknown } | undefined)?.dispatcher) {
     if (guard) throw notSupported(guard, 'with fetchOptions.dispatcher', config);
-    if (!request.body || (method !== 'GET' && method !== 'HEAD')) return new HopDispatcher(request, false, guard);
+    if (!request.body || (method !== 'GET' && method !== 'HEAD'))
+      return new HopDispatcher(request, false, guard);
     throw notSupported(`A ${method} body`, 'with fetchOptions.dispatcher', config);
   }
   const bridged =

@@ -32,7 +32,8 @@ function matches(host: Host, port: number, entry: string): boolean {
 function inRange({ address }: Host, entry: string): boolean {
   const [, base, prefix] = /^([^/]+)\/(\d{1,3})$/.exec(entry) ?? [];
   const network = base ? parseHost(base).address : undefined;
-  if (address === undefined || network === undefined || isVersion4(address) !== isVersion4(network)) return false;
+  if (address === undefined || network === undefined || isVersion4(address) !== isVersion4(network))
+    return false;
   const hostBits = BigInt((base.includes(':') ? 128 : 32) - Number(prefix));
   return hostBits >= 0n && address >> hostBits === network >> hostBits;
 }

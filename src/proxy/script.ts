@@ -25,7 +25,11 @@ const SCHEMES = new Map<string, string>([
 const scripts = new Map<string, Script>();
 
 /** The routes that a PAC script gives for `target`, at least one. `undefined` stands for DIRECT. */
-export async function runScript(location: URL, target: URL, signal: AbortSignal): Promise<(URL | undefined)[]> {
+export async function runScript(
+  location: URL,
+  target: URL,
+  signal: AbortSignal,
+): Promise<(URL | undefined)[]> {
   const script = scriptAt(location.href);
   const leave = (): void => {
     if (--script.waiting > 0) return;

@@ -23,7 +23,8 @@ export function resolverOf(config: RequestConfig): Resolver | undefined {
     throw badOption(config.lookup ? 'lookup' : 'dnsLookup', 'a function', given, config);
   }
   let resolver = resolvers.get(given);
-  if (!resolver) resolvers.set(given, (resolver = { lookup: normalise(given as AnyLookup), id: ++resolverCount }));
+  if (!resolver)
+    resolvers.set(given, (resolver = { lookup: normalise(given as AnyLookup), id: ++resolverCount }));
   return resolver;
 }
 

@@ -39,7 +39,8 @@ export function isForwarded({ url, proxy }: HopRequest): boolean {
 export function forwardThrough(proxy: ProxyChoice, request: HopRequest, options: RequestOptions): void {
   const headers = { ...request.headers };
   const authorization = authorizationOf(proxy.url);
-  if (authorization) headers[findHeader(headers, 'proxy-authorization') ?? 'Proxy-Authorization'] = authorization;
+  if (authorization)
+    headers[findHeader(headers, 'proxy-authorization') ?? 'Proxy-Authorization'] = authorization;
   if (!findHeader(headers, 'host')) headers.host = request.url.host;
   const host = hostOf(proxy.url);
   options.protocol = proxy.url.protocol;

@@ -7,7 +7,13 @@ import { hostOf, isScript } from '../proxy/address';
 import { proxyFailed } from '../proxy/failures';
 import { LONGEST_TIMER } from '../proxy/tunnel';
 import { resolverOf } from './connection-lookup';
-import { agentFor, directAgent, type NodeAgent, readsProxyEnvironment, usePartition } from './connection-pool';
+import {
+  agentFor,
+  directAgent,
+  type NodeAgent,
+  readsProxyEnvironment,
+  usePartition,
+} from './connection-pool';
 import { forwardThrough, isForwarded, tunnelThrough } from './connection-proxy';
 import { findHeader, type HopRequest, type WireHeaders } from './transport';
 
@@ -73,14 +79,16 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
 
   const secure = options.protocol === 'https:';
   let agent = (options.agent || agentFor(config, secure)) as NodeAgent;
-  if ((proxy || config.proxy === false) && readsProxyEnvironment(agent)) options.agent = agent = directAgent(agent);
+  if ((proxy || config.proxy === false) && readsProxyEnvironment(agent))
+    options.agent = agent = directAgent(agent);
   if (secure && config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, agent);
 
   const idleLimit = idleLimitOf(request);
   if (idleLimit !== undefined) partition += `:idle=${idleLimit}`;
   if (request.freshConnection) partition += `:fresh=${++freshConnections}`;
   const headers = options.headers as WireHeaders;
-  if (idleLimit === 0 && !findHeader(headers, 'connection')) options.headers = { ...headers, Connection: 'close' };
+  if (idleLimit === 0 && !findHeader(headers, 'connection'))
+    options.headers = { ...headers, Connection: 'close' };
   if (partition) usePartition(options, agent, { name: partition, idleLimit });
 }
 
@@ -94,7 +102,8 @@ function checkSettings(config: RequestConfig): void {
   if (keepAliveMsecs != null && !(typeof keepAliveMsecs === 'number' && keepAliveMsecs >= 0)) {
     throw badOption('keepAliveMsecs', 'a number of milliseconds', keepAliveMsecs, config);
   }
-  if (socketPath && typeof socketPath !== 'string') throw badOption('socketPath', 'a string', socketPath, config);
+  if (socketPath && typeof socketPath !== 'string')
+    throw badOption('socketPath', 'a string', socketPath, config);
 }
 
 function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
@@ -107,7 +116,8 @@ function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | u
 /** Node lets an agent's setting win without a word, which could switch off a check that was asked for. */
 function verification(config: RequestConfig, agent: NodeAgent): boolean | undefined {
   const { rejectUnauthorized } = config;
-  if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized) return rejectUnauthorized;
+  if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized)
+    return rejectUnauthorized;
   const message = `rejectUnauthorized is ${rejectUnauthorized}, but the https agent says otherwise: set it in one place`;
   throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
 }
@@ -126,11 +136,13 @@ function permittedSocketPath(config: RequestConfig): string {
 
 /** What to reject with when a proxied request fails before any response. Inside a tunnel, the fault is the origin's. */
 export function proxyFailure(error: Error, request: HopRequest): Error {
-  const blamed = isForwarded(request) && !isAxiosError(error) ? proxyFailed(request.proxy!.url, error) : error;
+  const blamed =
+    isForwarded(request) && !isAxiosError(error) ? proxyFailed(request.proxy!.url, error) : error;
   if (isAxiosError(blamed)) {
     blamed.config ??= request.config;
     blamed.request ??= request.handle.request;
-    if (blamed.phase === 'proxy' && request.config.transitional?.clarifyTimeoutError) blamed.code = 'ETIMEDOUT';
+    if (blamed.phase === 'proxy' && request.config.transitional?.clarifyTimeoutError)
+      blamed.code = 'ETIMEDOUT';
   }
   return blamed;
 }

@@ -27,7 +27,12 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
     driver.start();
     if (aborted) return;
     const body = bodyOf(request, options);
-    const response = await httpTransport.send({ ...request, headers: headersOf(request, options), body, handle });
+    const response = await httpTransport.send({
+      ...request,
+      headers: headersOf(request, options),
+      body,
+      handle,
+    });
     driver.respond(response.status, response.headers, response.statusText);
     for await (const chunk of response.body) {
       if (aborted) return;

@@ -26,7 +26,12 @@ export interface Handler {
   onError?(error: unknown): void;
 
   onRequestStart?(controller: Controller, context: object): void;
-  onResponseStart?(controller: Controller, status: number, headers: HeaderRecord, statusText: string): unknown;
+  onResponseStart?(
+    controller: Controller,
+    status: number,
+    headers: HeaderRecord,
+    statusText: string,
+  ): unknown;
   onResponseData?(controller: Controller, chunk: Uint8Array): void;
   onResponseEnd?(controller: Controller, trailers: HeaderRecord): void;
   onResponseError?(controller: Controller, error: unknown): void;
@@ -139,7 +144,8 @@ function takeEncoding(raw: Buffer[]): [rest: Buffer[], encoding: string | undefi
   const encodings: Buffer[] = [];
   for (let index = 0; index < raw.length; index += 2) {
     const name = raw[index];
-    if (name.length === 16 && String(name).toLowerCase() === 'content-encoding') encodings.push(raw[index + 1]);
+    if (name.length === 16 && String(name).toLowerCase() === 'content-encoding')
+      encodings.push(raw[index + 1]);
     else rest.push(name, raw[index + 1]);
   }
   return [rest, encodings.join(', ') || undefined];
