@@ -1,9 +1,8 @@
 import type { Awaitable, CookieContext, CookieInput } from '../config/options/cookies';
 import { RezoError } from '../errors/rezo-error';
-import { admit } from './admission';
+import { admit, type CookieSource } from './admission';
 import { after, inTurn } from './awaitable';
 import { isValues, type NamedValue, toNamedValues, toSources } from './input';
-import { namesDomain } from './keeper';
 import { destinationOf, expiryOf, goesTo } from './matching';
 import type { Cookie } from './types';
 
@@ -62,6 +61,10 @@ function toCookies(input: CookieInput): Cookie[] {
     const cookie = admit(source, namesDomain(source) ? undefined : home, Date.now());
     return typeof cookie === 'string' ? refuse(cookie) : cookie;
   });
+}
+
+function namesDomain(source: CookieSource): boolean {
+  return typeof source === 'string' ? /;\s*domain\s*=\s*[^\s;]/i.test(source) : Boolean(source.domain);
 }
 
 function refuse(reason: string): never {

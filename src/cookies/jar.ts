@@ -91,7 +91,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
   }
 
   /**
-   * Adds cookies in any form that the `cookies` option takes; `url` is for those that name no domain.
+   * Adds cookies in any form that the `cookies` option takes, as if `url` had sent them.
    * A bad one is an error, unless there is an `onIgnored` to hear of it.
    */
   setCookies(cookies: CookieInput, url?: string | URL): Answer<Store, void> {

@@ -58,7 +58,7 @@ export class CookieKeeper implements CookieContext {
     if (typeof cookie === 'string') return this.#ignore(source, cookie, options);
     const { domain, path, key, value } = cookie;
     const { size = 4096 } = this.#options.limits ?? {};
-    if (key.length + value.length > size) {
+    if (byteLength(key + value) > size) {
       return this.#ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
     }
     const found = ask<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
@@ -71,12 +71,14 @@ export class CookieKeeper implements CookieContext {
     });
   }
 
-  /** For cookies that the program supplies. `url` is only for those that name no domain. */
+  /** For cookies that the program supplies. A Set-Cookie line is judged against `url`; a record knows its domain. */
   setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
     // With no one to tell, dropping what the program asked to keep would go unnoticed.
     const options = this.#options.onIgnored ? undefined : { ignoreError: false };
     const sources = toSources(input, (line, reason) => this.#ignore(line, reason, options));
-    return inTurn(sources, (source) => this.set(source, namesDomain(source) ? undefined : url, options));
+    return inTurn(sources, (source) =>
+      this.set(source, isObject(source) && source.domain ? undefined : url, options),
+    );
   }
 
   /** Expired cookies included. */
@@ -152,8 +154,9 @@ export class CookieKeeper implements CookieContext {
   }
 }
 
-export function namesDomain(source: CookieSource): boolean {
-  return typeof source === 'string' ? /;\s*domain\s*=\s*[^\s;]/i.test(source) : Boolean(source.domain);
+/** A header's text has one character for each byte. Text beyond Latin-1 is the program's own, and goes as UTF-8. */
+function byteLength(text: string): number {
+  return /[\u0100-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 }
 
 function checkOptions(options: CookieJarOptions): void {
