@@ -65,11 +65,18 @@ export function unlessCancelled<T>(config: RequestConfig, work: T | PromiseLike<
   }).finally(() => unsubscribe?.());
 }
 
-/** Waits, and rejects as soon as the call is cancelled. */
+/** Waits, and rejects as soon as the call is cancelled or its client is destroyed. */
 export function sleep(config: RequestConfig, milliseconds: number): Promise<void> {
+  const sleepers = contextOf(config)?.sleepers;
   let timer: ReturnType<typeof setTimeout>;
-  const elapsed = new Promise<void>((resolve) => {
+  let cancel: () => void;
+  const elapsed = new Promise<void>((resolve, reject) => {
     timer = setTimeout(resolve, Math.min(Math.ceil(milliseconds), LONGEST_TIMER));
+    cancel = () => reject(new CanceledError('The client was destroyed', config));
+    sleepers?.add(cancel);
   });
-  return unlessCancelled(config, elapsed).finally(() => clearTimeout(timer));
+  return unlessCancelled(config, elapsed).finally(() => {
+    clearTimeout(timer);
+    sleepers?.delete(cancel);
+  });
 }

@@ -11,6 +11,10 @@ export interface CallContext {
   deadline?: AbortSignal;
   /** Rate-limit waits so far: retries do not renew that budget. */
   waits?: number;
+  /** Calls of the adapter so far. */
+  attempts?: number;
+  /** The client's waits in progress, each as the function that cancels it. */
+  sleepers?: Set<() => void>;
 }
 
 export const CONTEXT: unique symbol = Symbol('rezo.context');

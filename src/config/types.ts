@@ -1,6 +1,15 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
-import type { CustomParamsSerializer, FormSerializerOptions, ParamsSerializerOptions } from '../message/form-types';
-import type { AxiosHeaders, AxiosRequestHeaders, HeadersDefaults, RawAxiosRequestHeaders } from '../message/headers';
+import type {
+  CustomParamsSerializer,
+  FormSerializerOptions,
+  ParamsSerializerOptions,
+} from '../message/form-types';
+import type {
+  AxiosHeaders,
+  AxiosRequestHeaders,
+  HeadersDefaults,
+  RawAxiosRequestHeaders,
+} from '../message/headers';
 import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
@@ -39,7 +48,8 @@ type ParamsOf<P> = unknown extends P ? Record<string, any> : P;
 
 /** Every option, typed as programs read it back. `RezoRequestConfig` takes more spellings of a few. */
 export interface AxiosRequestConfig<D = any, P = any>
-  extends RequestBodyOptions<D>,
+  extends
+    RequestBodyOptions<D>,
     ResponseBodyOptions,
     ConnectionOptions,
     TimingOptions,
@@ -92,7 +102,6 @@ interface WiderOptions {
 }
 
 export interface RezoRequestConfig<D = any, P = any>
-  extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>,
-    WiderOptions {}
+  extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
 
 export interface RezoDefaultOptions extends RezoRequestConfig {}

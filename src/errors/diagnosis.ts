@@ -13,12 +13,13 @@ function hasCode(error: RezoError, pattern: RegExp): boolean {
   return pattern.test(String(error.code)) || pattern.test(String((error.cause as RezoError)?.code));
 }
 
-const isTimeout = (error: RezoError): boolean => error.code !== 'ERR_CANCELED' && hasCode(error, TIMEOUT_CODE);
+const isTimeout = (error: RezoError): boolean =>
+  error.code !== 'ERR_CANCELED' && hasCode(error, TIMEOUT_CODE);
 const isTlsError = (error: RezoError): boolean => hasCode(error, TLS_CODE);
 const isNetworkError = (error: RezoError): boolean =>
   error.code !== 'ERR_CANCELED' && hasCode(error, NETWORK_CODE) && !error.isTlsError;
 const isHttpError = (error: RezoError): boolean =>
-  error.response !== undefined && /^Request failed with status code /.test(error.message);
+  error.response !== undefined && !error.cause && /^(ERR_BAD_RE(QUEST|SPONSE))?$/.test(error.code ?? '');
 
 function isRetryable(error: RezoError): boolean {
   if (error.isHttpError) return TRANSIENT_STATUSES.includes(error.status ?? 0);

@@ -7,7 +7,11 @@ import { maskUrl } from './secrets';
 // The failures that more than one module reports. Programs match on axios's wording, so it is kept.
 
 export function suggest<E extends Error>(error: E, suggestion: string): E {
-  return Object.defineProperty(error, 'suggestion', { value: suggestion, writable: true, configurable: true });
+  return Object.defineProperty(error, 'suggestion', {
+    value: suggestion,
+    writable: true,
+    configurable: true,
+  });
 }
 
 export function statusError(response: AxiosResponse): RezoError {
@@ -16,9 +20,17 @@ export function statusError(response: AxiosResponse): RezoError {
   return new RezoError(`Request failed with status code ${status}`, code, config, request, response);
 }
 
-export function timeoutError(config: RequestConfig, limit: number | string, phase: Phase | 'total'): RezoError {
+export function timeoutError(
+  config: RequestConfig,
+  limit: number | string,
+  phase: Phase | 'total',
+): RezoError {
   const message = config.timeoutErrorMessage || `timeout of ${limit}ms exceeded`;
-  const error = new RezoError(message, config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED', config);
+  const error = new RezoError(
+    message,
+    config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED',
+    config,
+  );
   error.phase = phase;
   return error;
 }
@@ -64,5 +76,8 @@ export function notReplayable(
   const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read`;
   const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
   error.isRetryable = false;
-  return suggest(causedBy(error, cause), 'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().');
+  return suggest(
+    causedBy(error, cause),
+    'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().',
+  );
 }

@@ -42,7 +42,17 @@ function safeUrl({ baseURL, url = '' }: RequestConfig): string {
 export function serialiseError(error: RezoError): object {
   const { message, name, stack, config, code, status, phase, suggestion } = error;
   const request = config && { method: config.method?.toUpperCase(), url: safeUrl(config) };
-  return { message, name, stack, config: config && safeConfig(config), code, status, ...request, phase, suggestion };
+  return {
+    message,
+    name,
+    stack,
+    config: config && safeConfig(config),
+    code,
+    status,
+    ...request,
+    phase,
+    suggestion,
+  };
 }
 
 /** What `console.log` prints: the stack and a few facts, rather than sockets and credentials. */

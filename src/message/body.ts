@@ -134,3 +134,26 @@ export function isStream(data: unknown): data is object {
   const { pipe, getReader } = data as { pipe?: unknown; getReader?: unknown };
   return typeof pipe === 'function' || typeof getReader === 'function' || Symbol.asyncIterator in data;
 }
+
+export type ChunkFilter = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
+/** The same body, passed through `filter` each time it is read. */
+export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody {
+  return {
+    length: body.length,
+    whole: undefined,
+    get replayable(): boolean {
+      return body.replayable;
+    },
+    open(): AsyncIterable<Uint8Array> {
+      const source = body.open()[Symbol.asyncIterator]();
+      const filtered = filter({ [Symbol.asyncIterator]: () => source })[Symbol.asyncIterator]();
+      // The filter may be waiting for a stalled source, so the source is stopped first.
+      const stop = async (): Promise<IteratorResult<Uint8Array>> => {
+        await source.return?.();
+        return (await filtered.return?.()) ?? FINISHED;
+      };
+      return { [Symbol.asyncIterator]: () => ({ next: () => filtered.next(), return: stop }) };
+    },
+  };
+}

@@ -73,3 +73,12 @@ export function buildURL(url: string, params?: unknown, serializer?: ParamsSeria
   const start = hash < 0 ? address : address.slice(0, hash);
   return `${start}${start.includes('?') ? '&' : '?'}${query}`;
 }
+
+/** Decodes once. A malformed escape passes through. */
+export function decodeCredential(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,6 +1,7 @@
 import type { RequestConfig } from '../config/types';
 import { badOption } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
+import { decodeCredential } from '../message/url';
 
 export interface ProxyChoice {
   /** With the credentials, if there are any. */
@@ -75,15 +76,6 @@ export function hostOf({ hostname }: URL): string {
 
 export function portOf({ port, protocol }: URL): number {
   return Number(port) || (protocol === 'https:' ? 443 : protocol === 'http:' ? 80 : 1080);
-}
-
-/** Decodes once. A malformed escape passes through. */
-export function decodeCredential(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** The Proxy-Authorization value for the credentials in a proxy's URL. */

@@ -2,15 +2,8 @@ import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks } from '../platform/packages';
-import {
-  authorizationOf,
-  decodeCredential,
-  hostOf,
-  isScript,
-  portOf,
-  type ProxyChoice,
-  speaksHttp,
-} from './address';
+import { decodeCredential } from '../message/url';
+import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { runScript } from './script';
 

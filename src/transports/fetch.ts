@@ -5,7 +5,7 @@ import { chunksOf } from '../platform/streams';
 import type { RequestBody } from '../message/body';
 import { type AbortHandle, type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
 
-export const fetchTransport: Transport = { webStreams: true, send };
+export const fetchTransport: Transport = { webTypes: true, send };
 
 async function send(request: HopRequest): Promise<HopResponse> {
   const { config, handle, method, body } = request;

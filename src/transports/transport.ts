@@ -8,8 +8,8 @@ export type WireHeaders = Record<string, string | string[]>;
 export interface Transport {
   /** Resolves when the response headers arrive. Rejects with the runtime's own error, or a `RezoError`. */
   send(request: HopRequest): Promise<HopResponse>;
-  /** `responseType: 'stream'` gives a web stream rather than a Node one. */
-  readonly webStreams?: boolean;
+  /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
+  readonly webTypes?: boolean;
 }
 
 export interface HopRequest {
@@ -48,6 +48,8 @@ export interface HopResponse {
   discard(): void | Promise<void>;
   /** The runtime has already undone the Content-Encoding. */
   decoded?: boolean;
+  /** Content-Length does not give the length of `body`, which has been decoded. */
+  lengthUnknown?: boolean;
   /** Where the runtime ended up, if it followed redirects itself. */
   url?: string;
   /** The runtime's own response object. */

@@ -35,7 +35,9 @@ type LookupCallback = (
   address: LookupAddress | LookupAddress[],
   family?: AddressFamily,
 ) => void;
-type LookupAnswer = LookupAddress | [address: LookupAddressEntry | LookupAddressEntry[], family?: AddressFamily];
+type LookupAnswer =
+  | LookupAddress
+  | [address: LookupAddressEntry | LookupAddressEntry[], family?: AddressFamily];
 
 export type Lookup =
   | ((hostname: string, options: object, callback: LookupCallback) => void)

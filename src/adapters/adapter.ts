@@ -1,0 +1,56 @@
+import { contextOf } from '../config/context';
+import type { AxiosAdapter, RequestConfig } from '../config/types';
+import type { AxiosResponse } from '../message/response';
+import type { HopRequest, HopResponse, Transport } from '../transports/transport';
+import { exchangeCookies } from './cookies';
+import { Exchange } from './exchange';
+import { sendOverWire } from './hop';
+import { followRedirects } from './redirects';
+import { prepareRequest } from './request';
+import { prepareBody } from './request-body';
+import { checkStatus, createResponse } from './response';
+import { bufferBody, streamBody } from './response-body';
+
+const builtIn = new WeakSet<AxiosAdapter>();
+
+export function isBuiltIn(adapter: AxiosAdapter): boolean {
+  return builtIn.has(adapter);
+}
+
+/** The steps of each hop, outermost first: cookies → proxy choice, decoding → transport. */
+function sendHop(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
+  const wire = (outgoing: HopRequest): Promise<HopResponse> => sendOverWire(outgoing, exchange, transport);
+  return contextOf(request.config)?.cookies ? exchangeCookies(request, wire) : wire(request);
+}
+
+async function perform(exchange: Exchange, transport: Transport): Promise<AxiosResponse> {
+  const { config, journey } = exchange;
+  const preparing = prepareBody(exchange);
+  // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
+  const request = prepareRequest(exchange, preparing instanceof Promise ? await preparing : preparing);
+  const reply = await followRedirects(request, exchange, (hop) => sendHop(hop, exchange, transport));
+  exchange.throwIfAborted();
+  const response = (exchange.response = createResponse(reply, config, exchange.request, journey));
+  if (config.responseType === 'stream') {
+    response.data = streamBody(reply, exchange, transport);
+  } else {
+    response.data = await bufferBody(reply, exchange, transport);
+    exchange.close();
+  }
+  return response;
+}
+
+/** Composes the hop steps over one transport. The result honours axios's adapter contract by itself. */
+export function createAdapter(name: string, transport: Transport): AxiosAdapter {
+  const adapter = (config: RequestConfig): Promise<AxiosResponse> =>
+    new Promise<AxiosResponse>((resolve, reject) => {
+      // An abort rejects at once, whatever the steps are waiting for.
+      const exchange = new Exchange(config, reject);
+      perform(exchange, transport).then(resolve, (error: unknown) => {
+        exchange.abort(error);
+        reject(error);
+      });
+    }).then(checkStatus);
+  builtIn.add(adapter);
+  return Object.defineProperties(adapter, { name: { value: name }, adapterName: { value: name } });
+}

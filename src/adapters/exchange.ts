@@ -1,0 +1,131 @@
+import { onCancel, throwIfCancelled } from '../config/cancellation';
+import { contextOf } from '../config/context';
+import type { Phase } from '../config/options/timing';
+import type { RequestConfig } from '../config/types';
+import { isAxiosError, RezoError } from '../errors/rezo-error';
+import { Journey } from '../message/journey';
+import type { AxiosResponse } from '../message/response';
+import type { AbortHandle } from '../transports/transport';
+import { Timeouts } from './timeouts';
+
+type Timing = 'queue' | 'dns' | 'connect' | 'tls' | 'firstByte' | 'download';
+
+const TIMING_OF: Record<Phase, Timing> = {
+  queue: 'queue',
+  connect: 'connect',
+  proxy: 'connect',
+  tls: 'tls',
+  response: 'firstByte',
+  body: 'download',
+};
+
+/**
+ * The life of one call of a built-in adapter, over all its hops: its cancellation, timers and timings.
+ * However it ends, it ends here, once, and lets go of everything.
+ */
+export class Exchange implements AbortHandle {
+  readonly config: RequestConfig;
+  readonly journey: Journey = new Journey();
+  onAbort: ((reason: Error) => void) | undefined = undefined;
+  request: unknown = undefined;
+  stale = false;
+  /** Set when the final headers arrive, so that a failure of the body still carries them. */
+  response: AxiosResponse | undefined = undefined;
+  /** Where a failure goes: to the adapter's promise at first, and then to the body's stream. */
+  onFailure: (error: Error) => void;
+  /** Lets go of a streamed request body. */
+  releaseBody: (() => void) | undefined = undefined;
+
+  readonly #startedAt: number = performance.now();
+  #phaseStartedAt: number = this.#startedAt;
+  #phase: Phase = 'connect';
+  #timeouts: Timeouts | undefined;
+  #unsubscribe: (() => void) | undefined;
+  #closed = false;
+  #failure: Error | undefined;
+
+  constructor(config: RequestConfig, onFailure: (error: Error) => void) {
+    throwIfCancelled(config);
+    this.config = config;
+    this.onFailure = onFailure;
+    this.journey.attempts = contextOf(config)?.attempts ?? 1;
+    const abort = (reason: Error): void => this.abort(reason);
+    if (config.timeout || config.timeouts) this.#timeouts = new Timeouts(config, this.#startedAt, abort);
+    this.#unsubscribe = onCancel(config, abort);
+  }
+
+  get timed(): boolean {
+    return this.#timeouts !== undefined;
+  }
+
+  /** A step that resumes after an abort must not go on to send anything. */
+  throwIfAborted(): void {
+    if (this.#failure) throw this.#failure;
+  }
+
+  enter(phase: Phase): void {
+    if (this.#closed) return;
+    const now = this.#charge(TIMING_OF[this.#phase]);
+    this.#phase = phase;
+    this.#timeouts?.enter(phase, now);
+  }
+
+  resolved(): void {
+    this.#charge('dns');
+  }
+
+  sent(): void {
+    if (this.#phase === 'response' && this.#timeouts) this.enter('response');
+  }
+
+  /** More of the response body is wanted; the server's silence counts from now. */
+  awaitingBody(): void {
+    if (this.#phase !== 'body' || this.#timeouts) this.enter('body');
+  }
+
+  received(bytes: number): void {
+    this.journey.wireBytes += bytes;
+    this.#timeouts?.rest();
+  }
+
+  abort(reason: unknown): void {
+    if (this.#closed) return;
+    const error = (this.#failure = this.#toError(reason));
+    this.onAbort?.(error);
+    this.close();
+    this.onFailure(error);
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    const { journey } = this;
+    journey.total = this.#charge(TIMING_OF[this.#phase]) - this.#startedAt;
+    this.#timeouts?.stop();
+    this.#unsubscribe?.();
+    this.releaseBody?.();
+    const waiting = journey.onClose;
+    journey.onClose = undefined;
+    waiting?.forEach((callback) => callback());
+  }
+
+  /** Adds the time since the last charge to one of the timings. */
+  #charge(timing: Timing): number {
+    const now = performance.now();
+    this.journey[timing] += now - this.#phaseStartedAt;
+    this.#phaseStartedAt = now;
+    return now;
+  }
+
+  #toError(reason: unknown): Error {
+    // A CancelToken's reason is shared by its requests, and axios leaves an invalid URL a plain TypeError.
+    const untouched =
+      reason === this.config.cancelToken?.reason || (reason as RezoError)?.code === 'ERR_INVALID_URL';
+    if (reason && untouched) return reason as Error;
+    if (!isAxiosError(reason))
+      return RezoError.from(reason, undefined, this.config, this.request, this.response);
+    reason.config ??= this.config;
+    if (this.request) reason.request ??= this.request;
+    return reason;
+  }
+}

@@ -1,0 +1,82 @@
+import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
+import { suggest } from '../errors/failures';
+import { decompress } from '../platform/decompress';
+import { chooseProxy } from '../platform/proxy';
+import type { HopRequest, HopResponse, Transport } from '../transports/transport';
+import type { Exchange } from './exchange';
+
+const IDEMPOTENT = /^(GET|HEAD|OPTIONS|PUT|DELETE|TRACE|QUERY)$/;
+
+function cutShort(cause: unknown, { config, request, response }: Exchange): Error {
+  if (isAxiosError(cause)) return cause;
+  const error = causedBy(
+    new RezoError('stream has been aborted', 'ERR_BAD_RESPONSE', config, request, response),
+    cause,
+  );
+  error.isNetworkError = true;
+  return suggest(error, 'The connection ended before the whole body arrived. Set retry to try again.');
+}
+
+/** Counts the bytes that arrive, and tells the idle timer when they are being waited for. */
+function watchBody(body: AsyncIterable<Uint8Array>, exchange: Exchange): AsyncIterable<Uint8Array> {
+  const source = body[Symbol.asyncIterator]();
+  const count = (result: IteratorResult<Uint8Array>): IteratorResult<Uint8Array> => {
+    exchange.received(result.done ? 0 : result.value.byteLength);
+    return result;
+  };
+  const fail = (cause: unknown): never => {
+    throw cutShort(cause, exchange);
+  };
+  const next = (): Promise<IteratorResult<Uint8Array>> => {
+    exchange.awaitingBody();
+    return source.next().then(count, fail);
+  };
+  // It has no `return`: a reader that leaves early aborts the exchange, which closes the connection.
+  return { [Symbol.asyncIterator]: () => ({ next }) };
+}
+
+export function hasBody(method: string | undefined, status: number): boolean {
+  return status !== 204 && status !== 304 && method !== 'HEAD';
+}
+
+function decode(reply: HopResponse, request: HopRequest): void {
+  const coding = reply.headers['content-encoding'];
+  if (!coding || (request.config.decompress === false && !reply.decoded)) return;
+  if (hasBody(request.method, reply.status) && !reply.decoded) {
+    const decoded = decompress(reply.body, String(coding));
+    // A coding that we do not know stays on the body, and so does its header.
+    if (!decoded) return;
+    reply.body = decoded;
+  }
+  reply.lengthUnknown = true;
+  delete reply.headers['content-encoding'];
+}
+
+function start(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
+  exchange.throwIfAborted();
+  exchange.stale = false;
+  exchange.enter('connect');
+  return transport.send(request);
+}
+
+/** The innermost step: chooses the proxy, has the transport do the exchange, and decodes the reply. */
+export async function sendOverWire(
+  request: HopRequest,
+  exchange: Exchange,
+  transport: Transport,
+): Promise<HopResponse> {
+  request.proxy = chooseProxy(request);
+  let reply: HopResponse;
+  try {
+    reply = await start(request, exchange, transport);
+  } catch (error) {
+    // A server may close an idle connection just as we reuse it. That is no failure of this request,
+    // but only an idempotent one is safe to repeat, since the server may have acted on it.
+    if (!exchange.stale || !IDEMPOTENT.test(request.method) || request.body?.replayable === false)
+      throw error;
+    reply = await start({ ...request, freshConnection: true }, exchange, transport);
+  }
+  reply.body = watchBody(reply.body, exchange);
+  decode(reply, request);
+  return reply;
+}

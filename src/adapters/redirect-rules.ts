@@ -1,0 +1,142 @@
+import type { RedirectDecision } from '../config/options/redirects';
+import { loadFollowRedirects } from '../platform/packages';
+import { findHeader, type HopRequest, type HopResponse, type WireHeaders } from '../transports/transport';
+import { basicAuthorization } from './request';
+
+/** Node's request options, as follow-redirects rewrites them and `beforeRedirect` may change them. */
+interface NextOptions {
+  protocol: string;
+  hostname: string;
+  port: string | number;
+  path: string;
+  href: string;
+  method: string;
+  headers: WireHeaders;
+  auth?: string;
+  agents: { http: unknown; https: unknown };
+}
+
+type Hook = (next: NextOptions, response: unknown, previous: { url: string }) => unknown;
+type Redirector = Record<
+  string,
+  { request(options: object): { on(event: string, listener: (error: Error) => void): void } }
+>;
+
+const nothing = (): void => {};
+const UNSENT_REQUEST = { on: nothing, removeListener: nothing, destroy: nothing };
+
+/** What follow-redirects last asked of the protocol that sends nothing. It asks synchronously. */
+let asked: { options: NextOptions; respond: (response: object) => void } | undefined;
+let redirector: Redirector | undefined;
+
+function createRedirector(): Redirector {
+  const protocol = {
+    request(options: NextOptions, respond: (response: object) => void): object {
+      asked = { options, respond };
+      return { ...UNSENT_REQUEST };
+    },
+  };
+  return (loadFollowRedirects() as { wrap(protocols: object): Redirector }).wrap({
+    http: protocol,
+    https: protocol,
+  });
+}
+
+/** Header values arrive as Latin-1, so raw UTF-8 would otherwise be encoded twice. */
+function escapeRawBytes(location: string): string {
+  return location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** Shows follow-redirects the exchange in hand, and reads off the request that it would send next. */
+function consult(
+  request: HopRequest,
+  reply: HopResponse,
+  remaining: number,
+  beforeRedirect: Hook,
+): NextOptions {
+  const { url, config } = request;
+  let failure: Error | undefined;
+  (redirector ??= createRedirector())
+    [url.protocol.slice(0, -1)]!.request({
+      protocol: url.protocol,
+      hostname: url.hostname.replace(/^\[|\]$/g, ''),
+      port: url.port,
+      path: request.path,
+      method: request.method,
+      headers: { ...request.headers },
+      agents: { http: config.httpAgent, https: config.httpsAgent },
+      maxRedirects: remaining,
+      beforeRedirect,
+    })
+    .on('error', (error) => (failure = error));
+  const { options, respond } = asked!;
+  const host = request.headers[findHeader(request.headers, 'host') ?? ''] ?? url.host;
+  respond({
+    statusCode: reply.status,
+    headers: { ...reply.headers, location: escapeRawBytes(String(reply.headers.location)) },
+    req: { getHeader: () => host },
+    destroy: nothing,
+  });
+  asked = undefined;
+  if (failure) throw failure;
+  return options;
+}
+
+/** follow-redirects lets credentials through to subdomains; we keep them to one origin. */
+function stripHeaders(headers: WireHeaders, from: HopRequest, to: URL): void {
+  const stripped = ['proxy-authorization'];
+  if (to.origin !== from.url.origin)
+    stripped.push('authorization', 'cookie', ...(from.config.sensitiveHeaders ?? []));
+  for (const name of stripped) delete headers[findHeader(headers, name.toLowerCase()) ?? ''];
+}
+
+function steer(
+  next: NextOptions,
+  from: HopRequest,
+  { url, method }: Exclude<RedirectDecision, boolean>,
+): void {
+  if (method) next.method = method.toUpperCase();
+  if (!url) return;
+  const target = new URL(url, next.href);
+  const { protocol, hostname, port, href } = target;
+  stripHeaders(next.headers, from, target);
+  Object.assign(next, { protocol, hostname, port, href, path: target.pathname + target.search });
+}
+
+function toHop(next: NextOptions, from: HopRequest): HopRequest {
+  const { method, headers, agents, hostname } = next;
+  const host = hostname.includes(':') && !hostname.startsWith('[') ? `[${hostname}]` : hostname;
+  const url = new URL(`${next.protocol}//${host}${next.port ? `:${next.port}` : ''}${next.path}`);
+  if (next.auth && !findHeader(headers, 'authorization'))
+    headers.Authorization = basicAuthorization(next.auth);
+  // A hook may have changed the method again, and the body's headers go wherever the body does.
+  const dropsBody = method !== from.method && (method === 'GET' || method === 'HEAD');
+  for (const [name, value] of Object.entries(from.headers)) {
+    if (!/^(content-|transfer-encoding$)/i.test(name)) continue;
+    if (dropsBody) delete headers[name];
+    else if (from.body && !findHeader(headers, name.toLowerCase())) headers[name] = value;
+  }
+  let { config } = from;
+  if (agents.http !== config.httpAgent || agents.https !== config.httpsAgent) {
+    config = Object.assign(Object.create(null), config, { httpAgent: agents.http, httpsAgent: agents.https });
+  }
+  return { ...from, method, url, path: next.path, headers, body: dropsBody ? undefined : from.body, config };
+}
+
+/** The request that follows a 3xx, or nothing if `beforeRedirect` stops there. */
+export function nextHop(request: HopRequest, reply: HopResponse, remaining: number): HopRequest | undefined {
+  let stopped = false;
+  const next = consult(request, reply, remaining, (options, response, previous) => {
+    const url = new URL(options.href);
+    stripHeaders(options.headers, request, url);
+    const hook = request.config.beforeRedirect as Hook | undefined;
+    if (!hook) return;
+    Object.assign(options, { status: reply.status, url, sameDomain: url.hostname === request.url.hostname });
+    const decision = hook(options, response, previous) as RedirectDecision | undefined;
+    stopped = decision === false || (decision as { redirect?: boolean })?.redirect === false;
+    // Stopping at a Location that we could not follow, such as an app's own scheme, is no failure.
+    if (stopped) options.protocol = request.url.protocol;
+    else if (typeof decision === 'object' && decision?.redirect === true) steer(options, request, decision);
+  });
+  return stopped ? undefined : toHop(next, request);
+}

@@ -1,0 +1,76 @@
+import type { RequestConfig } from '../config/types';
+import { invalidUrl } from '../errors/failures';
+import { isAxiosError, RezoError } from '../errors/rezo-error';
+import type { RequestBody } from '../message/body';
+import { AxiosHeaders, toWireHeaders } from '../message/headers';
+import { buildFullPath, buildURL, decodeCredential } from '../message/url';
+import { addRuntimeHeaders, encodeBase64, pageUrl } from '../platform/runtime';
+import type { HopRequest } from '../transports/transport';
+import type { Exchange } from './exchange';
+
+function parseUrl(config: RequestConfig): URL {
+  const { baseURL, url, socketPath } = config;
+  if (url == null && !baseURL && !socketPath) {
+    throw new RezoError(
+      `Invalid URL: url cannot be ${url} when baseURL is not set`,
+      'ERR_INVALID_URL',
+      config,
+    );
+  }
+  const text = buildFullPath(baseURL, url, config.allowAbsoluteUrls, config) ?? '';
+  try {
+    return new URL(text, socketPath ? 'http://localhost' : pageUrl());
+  } catch {
+    throw invalidUrl(text);
+  }
+}
+
+function pathWithParams(url: URL, config: RequestConfig): string {
+  const path = url.pathname + url.search;
+  try {
+    return config.params ? buildURL(path, config.params, config.paramsSerializer) : path;
+  } catch (error) {
+    throw isAxiosError(error) ? error : RezoError.from(error, 'ERR_BAD_REQUEST', config);
+  }
+}
+
+/** Takes the credentials out of `url`. The `auth` option beats them. */
+function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined {
+  const { username, password } = url;
+  if (username || password) url.username = url.password = '';
+  if (auth) return `${auth.username || ''}:${auth.password || ''}`;
+  return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
+}
+
+export function basicAuthorization(credentials: string): string {
+  return `Basic ${encodeBase64(credentials)}`;
+}
+
+/**
+ * Turns a config into the first hop. As in axios, the headers that are added show on `config.headers`
+ * afterwards, but not the credentials.
+ */
+export function prepareRequest(exchange: Exchange, body: RequestBody | undefined): HopRequest {
+  const { config } = exchange;
+  const url = parseUrl(config);
+  if (url.protocol !== 'http:' && url.protocol !== 'https:') {
+    throw new RezoError(`Unsupported protocol ${url.protocol}`, 'ERR_BAD_REQUEST', config);
+  }
+  const credentials = takeCredentials(url, config);
+  const configured = AxiosHeaders.from(config.headers);
+  if (credentials) configured.delete('authorization');
+  addRuntimeHeaders(configured, body?.length, config);
+  const headers = toWireHeaders(configured);
+  if (credentials) headers.Authorization = basicAuthorization(credentials);
+  const method = (config.method ?? 'get').toUpperCase();
+  return {
+    method,
+    url,
+    path: pathWithParams(url, config),
+    headers,
+    body,
+    proxy: undefined,
+    config,
+    handle: exchange,
+  };
+}

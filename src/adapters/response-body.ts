@@ -1,0 +1,103 @@
+import type { RezoResponseType } from '../config/options/bodies';
+import type { RequestConfig } from '../config/types';
+import { responseTooLarge } from '../errors/failures';
+import { CanceledError } from '../errors/canceled-error';
+import { decodeText } from '../message/text';
+import { joinChunks, toNodeStream } from '../platform/streams';
+import { type BodyFeed, toWebStream } from '../message/web-streams';
+import type { HopResponse, Transport } from '../transports/transport';
+import type { Exchange } from './exchange';
+import { hasBody } from './hop';
+
+const BUFFER_LIMIT: number = 1024 ** 3;
+const LONGEST_STRING = 0x1fffffe8;
+const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
+
+type Shape = 'text' | 'buffer' | 'arrayBuffer' | 'blob' | 'formdata' | 'document';
+
+/** axios's adapters disagree on what some response types give, and programs rely on each. */
+function shapeOf(
+  type: RezoResponseType | undefined,
+  contentType: string | undefined,
+  webTypes?: boolean,
+): Shape {
+  if (type === 'buffer' || type === 'arrayBuffer') return type;
+  if (type === 'arraybuffer') return webTypes ? 'arrayBuffer' : 'buffer';
+  if (type === 'auto') return !contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer';
+  if (type === 'document') return typeof DOMParser === 'function' ? type : 'text';
+  return webTypes && (type === 'blob' || type === 'formdata') ? type : 'text';
+}
+
+function sizeLimit(config: RequestConfig, otherwise: number): number {
+  const limit = Number(config.maxContentLength ?? -1);
+  return limit >= 0 ? limit : otherwise;
+}
+
+function convert(
+  bytes: Uint8Array<ArrayBuffer>,
+  shape: Shape,
+  type: string | undefined,
+  config: RequestConfig,
+): unknown {
+  if (shape === 'buffer') return bytes;
+  if (shape === 'arrayBuffer')
+    return bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + bytes.byteLength);
+  if (shape === 'blob') return new Blob([bytes], { type });
+  if (shape === 'formdata')
+    return new Response(bytes, { headers: { 'content-type': type ?? '' } }).formData();
+  const text = decodeText(bytes, type, config.responseEncoding ?? config.encoding ?? undefined);
+  if (shape === 'text') return text;
+  return new DOMParser().parseFromString(text, /xml/.test(type ?? '') ? 'application/xml' : 'text/html');
+}
+
+/** Reads the whole body into what `responseType` asks for. */
+export async function bufferBody(
+  reply: HopResponse,
+  exchange: Exchange,
+  transport: Transport,
+): Promise<unknown> {
+  const { config, journey } = exchange;
+  const contentType = reply.headers['content-type'] as string | undefined;
+  const shape = shapeOf(config.responseType, contentType, transport.webTypes);
+  const limit = Math.min(sizeLimit(config, BUFFER_LIMIT), shape === 'text' ? LONGEST_STRING : Infinity);
+  if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
+    if (hasBody(config.method?.toUpperCase(), reply.status)) throw responseTooLarge(config, limit);
+  }
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of reply.body) {
+    if ((journey.decodedBytes += chunk.byteLength) > limit) throw responseTooLarge(config, limit);
+    chunks.push(chunk);
+  }
+  return convert(joinChunks(chunks, journey.decodedBytes), shape, contentType, config);
+}
+
+/** Hands the body over as a stream. The exchange, with its signal and timers, lasts as long as it flows. */
+export function streamBody(reply: HopResponse, exchange: Exchange, transport: Transport): unknown {
+  const { config, journey } = exchange;
+  const limit = sizeLimit(config, Infinity);
+  const source = reply.body[Symbol.asyncIterator]();
+  journey.onClose = [];
+  const feed: BodyFeed = {
+    async read(): Promise<Uint8Array | undefined> {
+      try {
+        const { done, value } = await source.next();
+        if (done) return void exchange.close();
+        if ((journey.decodedBytes += value.byteLength) > limit) throw responseTooLarge(config, limit);
+        return value;
+      } catch (error) {
+        exchange.abort(error);
+        source.return?.().catch(() => {});
+        throw error;
+      }
+    },
+    cancel(): void {
+      exchange.onFailure = () => {};
+      exchange.abort(new CanceledError(undefined, config));
+      source.return?.().catch(() => {});
+    },
+    onFailure(listener: (error: Error) => void): void {
+      exchange.onFailure = listener;
+    },
+  };
+  return transport.webTypes ? toWebStream(feed) : toNodeStream(feed, reply.native);
+}

@@ -1,0 +1,93 @@
+import type { RequestConfig } from '../config/types';
+import { statusError } from '../errors/failures';
+import { fromWireHeaders } from '../message/headers';
+import { type Journey, journeyOf, setJourney } from '../message/journey';
+import type { AxiosResponse, ResponseExtras } from '../message/response';
+import { cookiesSetBy } from '../platform/cookies';
+import type { HopResponse } from '../transports/transport';
+
+type Extras = {
+  [Name in keyof ResponseExtras]: (journey: Journey, response: AxiosResponse) => ResponseExtras[Name];
+};
+
+const EXTRAS: Extras = {
+  finalUrl: (journey) => journey.finalUrl(),
+  redirects: (journey) => (journey.redirects ??= []),
+  attempts: (journey) => journey.attempts,
+  sizes: (journey) => ({ wire: journey.wireBytes, decoded: journey.decodedBytes }),
+  timings: ({ queue, dns, connect, tls, firstByte, download, total }) => ({
+    queue,
+    dns,
+    connect,
+    tls,
+    firstByte,
+    download,
+    total,
+  }),
+  cookies: (journey, response) => {
+    const hops = [...(journey.redirects ?? []), { url: journey.finalUrl(), headers: response.headers }];
+    return cookiesSetBy(
+      hops.map(({ url, headers }) => ({ url, setCookie: [headers?.['set-cookie'] ?? []].flat() })),
+    );
+  },
+};
+
+/** Computed on access, yet assignable: plugins put fields of these names on responses. */
+function defineExtras(target: object): void {
+  for (const [name, compute] of Object.entries(EXTRAS)) {
+    if (name in target) continue;
+    Object.defineProperty(target, name, {
+      configurable: true,
+      get(this: AxiosResponse): unknown {
+        const journey = journeyOf(this);
+        return journey && compute(journey, this);
+      },
+      set(this: AxiosResponse, value: unknown): void {
+        Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+      },
+    });
+  }
+}
+
+class RezoResponse implements AxiosResponse {
+  status: number;
+  statusText: string;
+  headers: AxiosResponse['headers'];
+  config: RequestConfig;
+  request: unknown;
+  data: unknown = undefined;
+
+  constructor(reply: HopResponse, config: RequestConfig, request: unknown) {
+    this.status = reply.status;
+    this.statusText = reply.statusText;
+    this.headers = fromWireHeaders(reply.headers) as AxiosResponse['headers'];
+    this.config = config;
+    this.request = request;
+  }
+}
+defineExtras(RezoResponse.prototype);
+
+export function createResponse(
+  reply: HopResponse,
+  config: RequestConfig,
+  request: unknown,
+  journey: Journey,
+): AxiosResponse {
+  const response = new RezoResponse(reply, config, request);
+  setJourney(response, journey);
+  return response;
+}
+
+/** Gives our extras to a response that a user's own adapter made. */
+export function adoptResponse(response: AxiosResponse, journey: Journey): void {
+  if (response instanceof RezoResponse || !Object.isExtensible(response)) return;
+  setJourney(response, journey);
+  defineExtras(response);
+}
+
+/** Returns the response, or throws it as an error if `validateStatus` refuses it. */
+export function checkStatus(response: AxiosResponse): AxiosResponse {
+  const { validateStatus } = response.config;
+  if (response.status && validateStatus && !validateStatus(response.status)) throw statusError(response);
+  return response;
+}

@@ -1,0 +1,43 @@
+import { isBuiltIn } from '../adapters/adapter';
+import { cookiesAroundAdapter } from '../adapters/cookies';
+import { adoptResponse } from '../adapters/response';
+import { contextOf } from '../config/context';
+import { DEFAULT_ADAPTERS } from '../config/defaults';
+import type { AxiosAdapter, RequestConfig } from '../config/types';
+import type { RezoError } from '../errors/rezo-error';
+import { Journey } from '../message/journey';
+import type { AxiosPromise, AxiosResponse } from '../message/response';
+import { buildFullPath, buildURL } from '../message/url';
+import { getAdapter } from './get-adapter';
+
+export function fullUrl(config: RequestConfig): string {
+  const path = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
+  return buildURL(path, config.params, config.paramsSerializer);
+}
+
+/** A user's own adapter counts as one hop: it gets the jar's cookies, and its response gets our extras. */
+async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): AxiosPromise {
+  const context = contextOf(config);
+  const journey = new Journey();
+  const startedAt = performance.now();
+  journey.attempts = context?.attempts ?? 1;
+  journey.finalUrl = () => fullUrl(config);
+  let response: AxiosResponse | undefined;
+  try {
+    return (response = await (context?.cookies ? cookiesAroundAdapter(config, adapter) : adapter(config)));
+  } catch (error) {
+    response = (error as RezoError | undefined)?.response;
+    throw error;
+  } finally {
+    journey.total = performance.now() - startedAt;
+    if (response) adoptResponse(response, journey);
+  }
+}
+
+/** One call of the adapter, which is chosen only now because interceptors and layers may swap it. */
+export function attempt(config: RequestConfig): AxiosPromise {
+  const adapter = getAdapter(config.adapter || DEFAULT_ADAPTERS);
+  const context = contextOf(config);
+  if (context) context.attempts = (context.attempts ?? 0) + 1;
+  return isBuiltIn(adapter) ? adapter(config) : callOwnAdapter(adapter, config);
+}

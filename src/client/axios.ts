@@ -1,0 +1,103 @@
+import { mergeRequest } from '../config/merge';
+import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../config/transforms';
+import type { AxiosDefaults, AxiosRequestConfig, RezoRequestConfig } from '../config/types';
+import { appendCallers } from '../errors/stack';
+import { AxiosHeaders, mergeHeaders } from '../message/headers';
+import type { AxiosPromise } from '../message/response';
+import { fullUrl } from './attempt';
+import { InterceptorManager, type Interceptors } from './interceptors';
+import { sendRequest, type Session } from './pipeline';
+import type { CallWithBody, CallWithConfig, CallWithUrl } from './signatures';
+
+/** Kept off the clients themselves, whose types must stay interchangeable with axios's. */
+export const sessions: WeakMap<object, Session> = new WeakMap();
+
+type Target = string | URL | RezoRequestConfig | undefined;
+
+/** The base of `Rezo`: defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
+export class Axios {
+  defaults: AxiosDefaults;
+  interceptors: Interceptors = { request: new InterceptorManager(), response: new InterceptorManager() };
+
+  declare request: CallWithConfig & CallWithUrl;
+  declare get: CallWithUrl;
+  declare delete: CallWithUrl;
+  declare head: CallWithUrl;
+  declare options: CallWithUrl;
+  declare post: CallWithBody;
+  declare put: CallWithBody;
+  declare patch: CallWithBody;
+  declare query: CallWithBody;
+  declare postForm: CallWithBody;
+  declare putForm: CallWithBody;
+  declare patchForm: CallWithBody;
+
+  constructor(defaults?: AxiosRequestConfig) {
+    this.defaults = (defaults ?? {}) as AxiosDefaults;
+  }
+
+  /** The URL that a request with this config would ask for. */
+  getUri(config?: RezoRequestConfig): string {
+    return fullUrl(mergeRequest(this.defaults, config ?? {}));
+  }
+
+  /** @internal Instrumentation wraps this name. */
+  _request(target: Target, config?: RezoRequestConfig): AxiosPromise {
+    const isUrl = typeof target === 'string' || target instanceof URL;
+    return sendRequest(this, isUrl ? { ...config, url: target } : (target ?? {}), sessions.get(this));
+  }
+}
+
+export function defineMethod(
+  owner: typeof Axios,
+  name: string,
+  value: (this: Axios, ...args: never[]) => unknown,
+): void {
+  Object.defineProperty(owner.prototype, name, { value, writable: true, configurable: true });
+}
+
+type Shorthand = (config: RezoRequestConfig | undefined, client: Axios) => RezoRequestConfig;
+
+function withContentType(config: RezoRequestConfig | undefined, type: string): RezoRequestConfig {
+  return { ...config, headers: mergeHeaders(config?.headers, { 'Content-Type': type }) as AxiosHeaders };
+}
+
+export const asMultipart: Shorthand = (config) => withContentType(config, MULTIPART);
+
+export const asJson: Shorthand = (config) =>
+  AxiosHeaders.from(config?.headers as AxiosHeaders).hasContentType()
+    ? config!
+    : withContentType(config, JSON_TYPE);
+
+const asForm: Shorthand = (config, { defaults }) => {
+  const serializer: unknown = config?.formSerializer ?? defaults.formSerializer;
+  return withContentType(config, serializer === 'urlencoded' ? URL_ENCODED : MULTIPART);
+};
+
+export function defineBodyVerb(
+  owner: typeof Axios,
+  name: string,
+  method: string,
+  shorthand?: Shorthand,
+): void {
+  defineMethod(owner, name, function (url: string, data: unknown, config?: RezoRequestConfig) {
+    const options = shorthand ? shorthand(config, this) : config;
+    return this.request({ ...options, method, url, data: data === undefined ? config?.data : data });
+  });
+}
+
+defineMethod(Axios, 'request', async function request(target: Target, config?: RezoRequestConfig) {
+  try {
+    return await this._request(target, config);
+  } catch (error) {
+    appendCallers(error);
+    throw error;
+  }
+});
+for (const method of ['get', 'delete', 'head', 'options']) {
+  defineMethod(Axios, method, function (url: string, config?: RezoRequestConfig) {
+    return this.request({ ...config, method, url });
+  });
+}
+for (const method of ['post', 'put', 'patch', 'query']) defineBodyVerb(Axios, method, method);
+for (const method of ['post', 'put', 'patch']) defineBodyVerb(Axios, `${method}Form`, method, asForm);

@@ -1,0 +1,31 @@
+import type { Axios } from './axios';
+
+const clients = new WeakMap<object, Axios>();
+
+export function clientBehind(value: unknown): Axios | undefined {
+  return clients.get(value as object);
+}
+
+/**
+ * A function that makes requests with `client`, and has its members as bound own properties. As in axios,
+ * they can be destructured or replaced one by one, and replacing one does not affect the others.
+ */
+export function toCallable(client: Axios): object {
+  const callable = (client.request as (...args: unknown[]) => unknown).bind(client);
+  let owner = Object.getPrototypeOf(client);
+  for (; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const [name, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (name === 'constructor' || Object.hasOwn(callable, name)) continue;
+      if (!get) Reflect.set(callable, name, value.bind(client));
+      else {
+        // A plugin's own property of the same name as a read-only one simply replaces it.
+        const set = (next: unknown): unknown =>
+          Reflect.set(client, name, next) ||
+          Object.defineProperty(callable, name, { value: next, writable: true });
+        Object.defineProperty(callable, name, { get: get.bind(client), set, configurable: true });
+      }
+    }
+  }
+  clients.set(callable, client);
+  return Object.assign(callable, { defaults: client.defaults, interceptors: client.interceptors });
+}

@@ -1,0 +1,31 @@
+import type { AdapterChoice, AxiosAdapter } from '../config/types';
+import { RezoError } from '../errors/rezo-error';
+import { namedAdapters } from '../platform/adapters';
+
+function resolve(choice: AdapterChoice | undefined): AxiosAdapter | false | null {
+  if (typeof choice === 'function' || choice === null || (choice as unknown) === false)
+    return choice as AxiosAdapter;
+  const name = String(choice).toLowerCase();
+  if (!Object.hasOwn(namedAdapters, name)) throw new RezoError(`Unknown adapter '${choice}'`);
+  return namedAdapters[name]?.() ?? null;
+}
+
+/** The first of the given adapters, by name or function, that works here. */
+export function getAdapter(choices: AdapterChoice | readonly AdapterChoice[] | undefined): AxiosAdapter {
+  const list = (Array.isArray(choices) ? choices : [choices]) as AdapterChoice[];
+  for (const choice of list) {
+    const adapter = resolve(choice);
+    if (adapter) return adapter;
+  }
+  const reasons = list.map((choice, index) => {
+    const lack = resolve(choice) === false ? 'supported by the environment' : 'available in the build';
+    return `- adapter ${choice || `#${index}`} is not ${lack}`;
+  });
+  const why =
+    list.length > 1
+      ? `since :\n${reasons.join('\n')}`
+      : list.length
+        ? ` ${reasons[0]}`
+        : 'as no adapter specified';
+  throw new RezoError(`There is no suitable adapter to dispatch the request ${why}`, 'ERR_NOT_SUPPORT');
+}

@@ -1,0 +1,67 @@
+import { applyBodyOptions } from '../config/body-options';
+import { throwIfCancelled } from '../config/cancellation';
+import { mergeRequest, withoutPrototype } from '../config/merge';
+import { transformRequest, transformResponse } from '../config/transforms';
+import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../config/types';
+import { validateOptions } from '../config/validate';
+import { isCancel } from '../errors/canceled-error';
+import type { RezoError } from '../errors/rezo-error';
+import { runLayers } from '../layers/chain';
+import type { AxiosPromise, AxiosResponse } from '../message/response';
+import { attempt } from './attempt';
+import { intercept, type Interceptors } from './interceptors';
+
+// The way of a request:
+//   merge defaults → request interceptors → transformRequest      here, once per call
+//     layers                                                      layers/chain.ts
+//       adapter                                                   client/attempt.ts, once per attempt
+//         hop steps → transport                                   adapters/adapter.ts, once per hop
+//   transformResponse → response interceptors                     here, once per call
+
+/** What a `Rezo` has beyond a bare `Axios`. */
+export interface Session {
+  readonly id: string;
+  /** Puts the client's services into the call's context. */
+  attach(config: RequestConfig): void;
+}
+
+export function sendRequest(
+  client: { defaults: AxiosDefaults; interceptors: Interceptors },
+  request: RezoRequestConfig,
+  session: Session | undefined,
+): AxiosPromise {
+  const config = mergeRequest(client.defaults, request);
+  applyBodyOptions(config, request);
+  // Not enumerable, so that programs which compare or copy configs see what axios gives them.
+  if (session)
+    Object.defineProperty(config, 'sessionId', { value: config.sessionId ?? session.id, writable: true });
+  return intercept(client.interceptors, config, (intercepted) => dispatch(intercepted, session));
+}
+
+async function dispatch(intercepted: RequestConfig, session: Session | undefined): AxiosPromise {
+  if (!intercepted) throw new TypeError('A request interceptor must return the config');
+  const config = withoutPrototype(intercepted);
+  validateOptions(config);
+  session?.attach(config);
+  throwIfCancelled(config);
+  transformRequest(config);
+  const startedAt = performance.now();
+  let response: AxiosResponse;
+  try {
+    response = await runLayers(config, attempt);
+  } catch (error) {
+    if (isCancel(error)) throw error;
+    throwIfCancelled(config);
+    const refused = (error as RezoError | undefined)?.response;
+    if (refused) finish(refused, config, startedAt);
+    throw error;
+  }
+  throwIfCancelled(config);
+  return finish(response, config, startedAt);
+}
+
+function finish(response: AxiosResponse, config: RequestConfig, startedAt: number): AxiosResponse {
+  response.duration = Math.round(performance.now() - startedAt);
+  transformResponse(config, response);
+  return response;
+}

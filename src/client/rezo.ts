@@ -1,0 +1,117 @@
+import { builtInDefaults } from '../config/defaults';
+import { mergeConfig } from '../config/merge';
+import type { AxiosAdapter, AxiosDefaults, AxiosRequestConfig, RezoDefaultOptions } from '../config/types';
+import type { AxiosHeaderValue } from '../message/headers';
+import type { ClientJar } from '../platform/cookies';
+import { asJson, asMultipart, Axios, defineBodyVerb, sessions } from './axios';
+import { clientBehind, toCallable } from './callable';
+import { getAdapter } from './get-adapter';
+import { copyInterceptors } from './interceptors';
+import { ClientSession } from './session';
+import type { CallWithBody, CallWithConfig, CallWithUrl } from './signatures';
+
+/** A client that can also be called as a function. */
+export interface RezoInstance extends Pick<Rezo, keyof Rezo>, CallWithConfig, CallWithUrl {}
+
+function mergeDefaults(base: AxiosDefaults, config: RezoDefaultOptions | undefined): AxiosDefaults {
+  const merged = mergeConfig(base as AxiosRequestConfig, config as AxiosRequestConfig);
+  return merged as AxiosDefaults;
+}
+
+/** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
+export class Rezo extends Axios {
+  declare defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
+  declare postJson: CallWithBody;
+  declare putJson: CallWithBody;
+  declare patchJson: CallWithBody;
+  declare postMultipart: CallWithBody;
+  declare putMultipart: CallWithBody;
+  declare patchMultipart: CallWithBody;
+
+  constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
+    super(mergeDefaults(builtInDefaults(), config) as AxiosRequestConfig);
+    if (adapter) this.defaults.adapter = adapter;
+    sessions.set(this, ClientSession.start(this.defaults, { jarOn: true }));
+  }
+
+  /** `create()` and `extend()` give functions, which count as clients too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return Object.prototype.isPrototypeOf.call(this.prototype, clientBehind(value) ?? (value as object));
+  }
+
+  /** Unique to this client, and on the config of each of its requests. */
+  get sessionId(): string {
+    return sessionOf(this).id;
+  }
+
+  get adapter(): AxiosAdapter {
+    return getAdapter(this.defaults.adapter);
+  }
+
+  set adapter(adapter: AxiosAdapter) {
+    this.defaults.adapter = adapter;
+  }
+
+  get jar(): ClientJar['jar'] {
+    return sessionOf(this).cookies.jar;
+  }
+
+  set jar(jar: ClientJar['jar']) {
+    sessionOf(this).cookies.jar = jar;
+  }
+
+  setCookies(...args: Parameters<ClientJar['setCookies']>): ReturnType<ClientJar['setCookies']> {
+    return sessionOf(this).cookies.setCookies(...args);
+  }
+
+  getCookies(url?: string | URL): ReturnType<ClientJar['getCookies']> {
+    return sessionOf(this).cookies.getCookies(url);
+  }
+
+  clearCookies(): ReturnType<ClientJar['clearCookies']> {
+    return sessionOf(this).cookies.clearCookies();
+  }
+
+  /** A separate client that starts from a copy of these defaults. */
+  create(config?: RezoDefaultOptions): RezoInstance {
+    const defaults = mergeDefaults(this.defaults, config);
+    return instanceWith(defaults, sessionOf(this).created(defaults));
+  }
+
+  /** A child that also has these interceptors, and shares this client's services unless given its own. */
+  extend(config?: RezoDefaultOptions): RezoInstance {
+    const defaults = mergeDefaults(this.defaults, config);
+    const child = instanceWith(defaults, sessionOf(this).extended(defaults, config));
+    copyInterceptors(this.interceptors.request, child.interceptors.request);
+    copyInterceptors(this.interceptors.response, child.interceptors.response);
+    return child;
+  }
+
+  /** Cancels the requests of this client that are waiting to be retried. It can still be used afterwards. */
+  destroy(): void {
+    sessionOf(this).destroy();
+  }
+}
+
+for (const method of ['post', 'put', 'patch']) {
+  defineBodyVerb(Rezo, `${method}Json`, method, asJson);
+  defineBodyVerb(Rezo, `${method}Multipart`, method, asMultipart);
+}
+
+function sessionOf(client: Rezo): ClientSession {
+  return sessions.get(client) as ClientSession;
+}
+
+/** Skips the constructor's merge, which would bring back a built-in default that the parent deleted. */
+function instanceWith(defaults: AxiosDefaults, session: ClientSession): RezoInstance {
+  const client: Rezo = Reflect.construct(Axios, [defaults], Rezo);
+  sessions.set(client, session);
+  return toCallable(client) as RezoInstance;
+}
+
+/** A client whose jar starts off, because a server shares it between its users. */
+export function createSharedInstance(config?: RezoDefaultOptions, adapter?: AxiosAdapter): RezoInstance {
+  const defaults = mergeDefaults(builtInDefaults(), config);
+  if (adapter) defaults.adapter = adapter;
+  return instanceWith(defaults, ClientSession.start(defaults, { jarOn: false }));
+}

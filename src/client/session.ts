@@ -1,0 +1,38 @@
+import { ensureContext } from '../config/context';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../config/types';
+import { ClientJar } from '../platform/cookies';
+import type { Session } from './pipeline';
+
+let sessionsStarted = 0;
+
+/** The state that one client keeps between its requests, and how its children inherit it. */
+export class ClientSession implements Session {
+  readonly id: string = `ses_${Date.now()}_${(sessionsStarted++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
+  readonly cookies: ClientJar;
+  readonly #waits = new Set<() => void>();
+
+  static start(defaults: AxiosDefaults, { jarOn }: { jarOn: boolean }): ClientSession {
+    return new ClientSession(new ClientJar(defaults, jarOn));
+  }
+
+  private constructor(cookies: ClientJar) {
+    this.cookies = cookies;
+  }
+
+  created(defaults: AxiosDefaults): ClientSession {
+    return new ClientSession(this.cookies.created(defaults));
+  }
+
+  extended(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientSession {
+    return new ClientSession(this.cookies.extended(defaults, given));
+  }
+
+  attach(config: RequestConfig): void {
+    this.cookies.attach(config);
+    if (config.retry || config.waitOnStatus) ensureContext(config).sleepers = this.#waits;
+  }
+
+  destroy(): void {
+    for (const cancel of this.#waits) cancel();
+  }
+}

@@ -1,0 +1,54 @@
+import type { Cancel, Canceler, CancelToken as Token } from '../config/options/timing';
+import type { RequestConfig } from '../config/types';
+import { CanceledError } from '../errors/canceled-error';
+
+export interface CancelTokenSource {
+  token: Token;
+  cancel: Canceler;
+}
+
+type Listener = (reason: Cancel) => void;
+
+/** axios's cancellation from before AbortSignal. */
+export class CancelToken implements Token {
+  declare reason?: Cancel;
+  promise: Promise<Cancel>;
+  // Not #private: tokens are often kept in reactive stores, which wrap them in a Proxy.
+  private listeners: Set<Listener> = new Set();
+
+  static source(): CancelTokenSource {
+    let cancel!: Canceler;
+    const token = new CancelToken((canceler) => (cancel = canceler));
+    return { token, cancel };
+  }
+
+  constructor(executor: (cancel: Canceler) => void) {
+    if (typeof executor !== 'function') throw new TypeError('executor must be a function.');
+    let announce!: Listener;
+    this.promise = new Promise((resolve) => (announce = resolve));
+    void this.promise.then((reason) => this.listeners.forEach((listener) => listener(reason)));
+    executor((message, config, request) => {
+      announce((this.reason ??= new CanceledError(message, config as RequestConfig, request)));
+    });
+  }
+
+  throwIfRequested(): void {
+    if (this.reason) throw this.reason;
+  }
+
+  subscribe(listener: Listener): void {
+    if (this.reason) listener(this.reason);
+    else this.listeners.add(listener);
+  }
+
+  unsubscribe(listener: Listener): void {
+    this.listeners.delete(listener);
+  }
+
+  toAbortSignal(): AbortSignal {
+    const controller = new AbortController();
+    const abort: Listener = (reason) => controller.abort(reason);
+    this.subscribe(abort);
+    return Object.assign(controller.signal, { unsubscribe: () => this.unsubscribe(abort) });
+  }
+}

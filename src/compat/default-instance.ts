@@ -1,0 +1,25 @@
+import { createSharedInstance, Rezo, type RezoInstance } from '../client/rezo';
+import type { AxiosAdapter, RezoDefaultOptions } from '../config/types';
+import * as statics from './statics';
+
+type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name] };
+
+export interface RezoStatic extends RezoInstance, Statics {
+  createRezoInstance: typeof createRezoInstance;
+  default: RezoStatic;
+}
+
+/** A callable client like the default import, statics included, on the given adapter. */
+export function createRezoInstance(adapter?: AxiosAdapter, config?: RezoDefaultOptions): RezoStatic {
+  const instance = createSharedInstance(config, adapter) as RezoStatic;
+  return Object.assign(instance, statics, { createRezoInstance, default: instance });
+}
+
+/** The `Rezo` class of an adapter's entry point. */
+export function bindRezo(bound: AxiosAdapter): typeof Rezo {
+  return class extends Rezo {
+    constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
+      super({ adapter: bound, ...config }, adapter);
+    }
+  };
+}

@@ -1,0 +1,137 @@
+import { flattenHeaders, mergeHeaders } from '../message/headers';
+import { isPlainObject } from '../message/kinds';
+import { CONTEXT } from './context';
+import type { AxiosRequestConfig, RequestConfig } from './types';
+
+type Options = Record<PropertyKey, unknown>;
+type Rule = (base: unknown, over: unknown) => unknown;
+
+const { hasOwnProperty } = Object.prototype;
+const DEEPEST_COPY = 200;
+
+/**
+ * Copies plain objects and arrays, so that nothing done to the result reaches the source. A cycle, or
+ * nesting past reason, is shared instead: the serializer that meets it reports it.
+ */
+function copy(value: unknown, ancestors?: object[]): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.slice();
+  if (!isPlainObject(value) || ancestors?.includes(value) || ancestors?.length === DEEPEST_COPY) return value;
+  // Spreading defines keys, so one named `__proto__` stays data and sets no prototype.
+  const result: Options = { ...value };
+  for (const key of Object.keys(result)) {
+    if (typeof result[key] !== 'object') continue;
+    (ancestors ??= []).push(value);
+    result[key] = copy(result[key], ancestors);
+    ancestors.pop();
+  }
+  return result;
+}
+
+function mergeDeeply(base: unknown, over: unknown, depth: number = 0): unknown {
+  if (!isPlainObject(base) || !isPlainObject(over) || depth === DEEPEST_COPY) return copy(over);
+  const result: Options = { ...base, ...over };
+  for (const key of Object.keys(result)) {
+    if (typeof result[key] !== 'object') continue;
+    const inBoth = Object.hasOwn(base, key) && Object.hasOwn(over, key);
+    result[key] = inBoth ? mergeDeeply((base as Options)[key], result[key], depth + 1) : copy(result[key]);
+  }
+  return result;
+}
+
+const replace: Rule = (_base, over) => copy(over);
+
+/** `retry: 5` changes only the limit, and either spelling of an option overrides the other. */
+const mergeRetry: Rule = (base, over) => {
+  if (!isPlainObject(base)) return copy(over);
+  if (over === true) return copy(base);
+  const own = (typeof over === 'number' ? { limit: over } : over) as Options;
+  if (!isPlainObject(own)) return over;
+  const inherited: Options = { ...base };
+  for (const twins of [
+    ['limit', 'retries'],
+    ['condition', 'retryCondition'],
+  ]) {
+    if (twins.some((name) => own[name] !== undefined)) for (const name of twins) delete inherited[name];
+  }
+  return mergeDeeply(inherited, own);
+};
+
+/** How a request's value meets a default. Any other option is merged deeply, and arrays are replaced. */
+const RULES = new Map<PropertyKey, Rule>([
+  ...['paramsSerializer', 'transport', 'httpAgent', 'httpsAgent'].map((key) => [key, replace] as const),
+  // An object that stands for a service or holds state is shared even if it is written as a literal.
+  ...['jar', 'signal', 'cancelToken'].map((key) => [key, (_base: unknown, over: unknown) => over] as const),
+  ['retry', mergeRetry],
+]);
+
+/** These describe one request. */
+const NEVER_INHERITED = new Set(['url', 'method', 'data', 'body', 'json', 'form', 'formData', 'multipart']);
+/** `headers` is merged by the callers. */
+const SKIPPED = new Set<PropertyKey>(['headers', '__proto__', 'constructor', 'prototype', CONTEXT]);
+
+/** Without a prototype, nothing added to `Object.prototype` can pose as an option. */
+function emptyConfig(): Options {
+  const descriptor = { value: hasOwnProperty, writable: true, configurable: true };
+  return Object.defineProperty(Object.create(null), 'hasOwnProperty', descriptor);
+}
+
+function own(options: Options, key: PropertyKey): unknown {
+  return hasOwnProperty.call(options, key) ? options[key] : undefined;
+}
+
+function keysOf(options: Options): PropertyKey[] {
+  const symbols = Object.getOwnPropertySymbols(options);
+  if (symbols.length === 0) return Object.keys(options);
+  return Reflect.ownKeys({ ...options });
+}
+
+function mergeOptions(base: Options, over: Options): Options {
+  const merged = emptyConfig();
+  for (const key of keysOf(base)) {
+    const value = base[key];
+    if (value === undefined || SKIPPED.has(key) || NEVER_INHERITED.has(key as string)) continue;
+    merged[key] = typeof value === 'object' ? (RULES.get(key) ?? replace)(undefined, value) : value;
+  }
+  for (const key of keysOf(over)) {
+    const value = over[key];
+    if (value !== undefined && !SKIPPED.has(key))
+      merged[key] = (RULES.get(key) ?? mergeDeeply)(merged[key], value);
+  }
+  if (hasOwnProperty.call(over, 'validateStatus') && over.validateStatus === undefined) {
+    const { transitional } = merged as AxiosRequestConfig;
+    if (transitional?.validateStatusUndefinedResolves !== false) merged.validateStatus = undefined;
+  }
+  return merged;
+}
+
+/* oxlint-disable no-explicit-any -- the signature of axios's mergeConfig */
+export function mergeConfig<D = any, P = any>(
+  base: AxiosRequestConfig<D, P> | undefined,
+  over: AxiosRequestConfig<D, P> | undefined,
+): AxiosRequestConfig<D, P> {
+  const [first, second] = [(base || {}) as Options, (over || {}) as Options];
+  const merged = mergeOptions(first, second);
+  const headers = mergeHeaders(own(first, 'headers'), own(second, 'headers'));
+  if (headers !== undefined) merged.headers = headers;
+  return merged;
+}
+/* oxlint-enable no-explicit-any */
+
+/** The config of one call: as `mergeConfig`, with the method settled and its headers flattened. */
+export function mergeRequest(defaults: object, request: object): RequestConfig {
+  const [base, over] = [defaults as Options, request as Options];
+  const merged = mergeOptions(base, over);
+  const method = String(merged.method || own(base, 'method') || 'get').toLowerCase();
+  if (typeof merged.paramsSerializer === 'function')
+    merged.paramsSerializer = { serialize: merged.paramsSerializer };
+  if (merged.allowAbsoluteUrls === undefined) merged.allowAbsoluteUrls = true;
+  merged.method = method;
+  merged.headers = flattenHeaders(own(base, 'headers'), own(over, 'headers'), method);
+  return merged as unknown as RequestConfig;
+}
+
+/** An interceptor may return an ordinary object, whose prototype would then be read for options. */
+export function withoutPrototype(config: RequestConfig): RequestConfig {
+  return Object.getPrototypeOf(config) === null ? config : Object.assign(emptyConfig(), config);
+}

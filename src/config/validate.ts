@@ -1,0 +1,102 @@
+import { badOption } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
+import type { RequestConfig } from './types';
+import { checkRetryOptions } from './validate-retry';
+
+type Expectation = [takes: string, accepts: (value: never) => boolean];
+
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isObject = (value: unknown): boolean => typeof value === 'object';
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isDuration = (value: unknown): boolean => typeof value === 'number' && value >= 0;
+
+const BOOLEAN: Expectation = ['true or false', (value) => typeof value === 'boolean'];
+const TEXT: Expectation = ['a string', isText];
+const DURATION: Expectation = ['a number of milliseconds', isDuration];
+// axios's own options are checked only for what could never work: it takes numeric strings, and any
+// falsy value as "unset".
+const FUNCTION: Expectation = ['a function', (value) => !value || isFunction(value)];
+const NUMBER: Expectation = ['a number', (value) => !value || !Number.isNaN(Number(value))];
+const TRANSFORMS: Expectation = [
+  'a function or an array of functions',
+  (value: unknown) => (Array.isArray(value) ? value.every(isFunction) : isFunction(value)),
+];
+
+const EXPECTATIONS = new Map<string, Expectation>(
+  Object.entries<Expectation>({
+    baseURL: ['a string or a URL', (value: unknown) => !value || isText(value) || value instanceof URL],
+    timeout: ['a number of milliseconds', (value: string) => !value || !Number.isNaN(parseInt(value, 10))],
+    timeouts: ['an object', isObject],
+    maxRedirects: NUMBER,
+    maxContentLength: NUMBER,
+    maxBodyLength: NUMBER,
+    validateStatus: FUNCTION,
+    beforeRedirect: FUNCTION,
+    lookup: FUNCTION,
+    dnsLookup: FUNCTION,
+    transformRequest: TRANSFORMS,
+    transformResponse: TRANSFORMS,
+    transitional: ['an object', isObject],
+    responseType: ['a string', (value) => !value || isText(value)],
+    paramsSerializer: ['a function or an object', (value) => isFunction(value) || isObject(value)],
+    formSerializer: [
+      "an object, 'urlencoded' or 'formdata'",
+      (value) => isObject(value) || value === 'urlencoded' || value === 'formdata',
+    ],
+    signal: [
+      'an AbortSignal',
+      (value: AbortSignal) => !value || isFunction(value.addEventListener) || value.aborted,
+    ],
+    cancelToken: ['a CancelToken', (value: { subscribe: unknown }) => !value || isFunction(value.subscribe)],
+    sensitiveHeaders: [
+      'an array of strings',
+      (value: unknown) => Array.isArray(value) && value.every(isText),
+    ],
+    followRedirects: BOOLEAN,
+    keepAlive: BOOLEAN,
+    keepAliveMsecs: DURATION,
+    rejectUnauthorized: BOOLEAN,
+    contentType: TEXT,
+    encoding: TEXT,
+  }),
+);
+
+const TIMEOUTS = new Set(['connect', 'response', 'idle', 'total']);
+const TRANSITIONAL = new Set([
+  'advertiseZstdAcceptEncoding',
+  'clarifyTimeoutError',
+  'encodeBasicAuthUsername',
+  'forcedJSONParsing',
+  'legacyInterceptorReqResOrdering',
+  'silentJSONParsing',
+  'validateStatusUndefinedResolves',
+]);
+
+function check(name: string, value: unknown, [takes, accepts]: Expectation, config: RequestConfig): void {
+  if (value != null && !accepts(value as never)) throw badOption(name, takes, value, config);
+}
+
+function checkGroup(
+  config: RequestConfig,
+  name: 'timeouts' | 'transitional',
+  keys: Set<string>,
+  each: Expectation,
+): void {
+  const group = config[name] as Record<string, unknown> | undefined;
+  if (!group) return;
+  for (const key of Object.keys(group)) {
+    if (!keys.has(key)) throw new RezoError(`Unknown option ${key}`, 'ERR_BAD_OPTION', config);
+    if (!each[1](group[key] as never)) check(`${name}.${key}`, group[key], each, config);
+  }
+}
+
+/** Looks only at the options that are present. Unknown ones belong to plugins, and pass. */
+export function validateOptions(config: RequestConfig): void {
+  for (const name of Object.keys(config) as (keyof RequestConfig)[]) {
+    const expectation = EXPECTATIONS.get(name);
+    if (expectation) check(name, config[name], expectation, config);
+  }
+  checkGroup(config, 'transitional', TRANSITIONAL, BOOLEAN);
+  checkGroup(config, 'timeouts', TIMEOUTS, DURATION);
+  if (config.retry || config.waitOnStatus) checkRetryOptions(config);
+}

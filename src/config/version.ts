@@ -1,0 +1,2 @@
+/** Within the range that axios plugins ask of their peer. A test keeps it equal to package.json's. */
+export const VERSION: string = '1.22.0';

@@ -1,0 +1,14 @@
+import { createAdapter } from '../adapters/adapter';
+import type { AxiosAdapter } from '../config/types';
+import { fetchTransport } from '../transports/fetch';
+import { httpTransport } from '../transports/http';
+
+export const httpAdapter: AxiosAdapter = createAdapter('http', httpTransport);
+export const fetchAdapter: AxiosAdapter = createAdapter('fetch', fetchTransport);
+
+/** Each gives `false` where the runtime lacks what it needs. */
+export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
+  xhr: () => false,
+  http: () => httpAdapter,
+  fetch: () => fetchAdapter,
+};

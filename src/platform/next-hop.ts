@@ -1,0 +1,1 @@
+export { nextHop } from '../adapters/redirect-rules';

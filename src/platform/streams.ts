@@ -1,0 +1,134 @@
+import type { Readable } from 'node:stream';
+import { CanceledError } from '../errors/canceled-error';
+import { isNodeStream } from '../message/kinds';
+import { type BodyFeed, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
+import { loadStream } from './packages';
+
+type Result = IteratorResult<Uint8Array>;
+
+const MOST_QUEUED_CHUNKS = 64;
+
+/**
+ * Pulls chunks from a Node stream. Node's own iterator costs several times as much, and does not work on
+ * streams of the old kind, such as `form-data`'s.
+ */
+export class StreamReader implements AsyncIterableIterator<Uint8Array> {
+  readonly #stream: Readable;
+  readonly #queue: Uint8Array[] = [];
+  #queuedBytes = 0;
+  #waiting: ((result: Result | Promise<Result>) => void) | undefined;
+  #started = false;
+  #paused = true;
+  #ended = false;
+  #failure: unknown;
+
+  constructor(stream: Readable) {
+    this.#stream = stream;
+    stream.on('error', (error) => this.#settle(error));
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<Result> {
+    if (!this.#started) this.#start();
+    const value = this.#queue.shift();
+    if (value !== undefined) {
+      this.#queuedBytes -= value.length;
+      return Promise.resolve({ done: false, value });
+    }
+    if (this.#failure) return Promise.reject(this.#failure);
+    if (this.#ended) return Promise.resolve({ done: true, value: undefined });
+    return new Promise((resolve) => {
+      this.#waiting = resolve;
+      if (!this.#paused) return;
+      this.#paused = false;
+      this.#stream.resume?.();
+    });
+  }
+
+  #start(): void {
+    const stream = this.#stream;
+    this.#started = true;
+    // Sending the nothing that is left of a used stream would look like a success.
+    if (stream.readableEnded)
+      return this.#settle(stream.readableDidRead && new Error('The stream has already been read'));
+    if (stream.destroyed) return this.#closedEarly();
+    stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
+    stream.on('end', () => this.#settle(undefined));
+    stream.on('close', () => this.#closedEarly());
+  }
+
+  #closedEarly(): void {
+    if (!this.#ended)
+      this.#settle(this.#stream.errored ?? new CanceledError('Request stream has been aborted'));
+  }
+
+  #push(value: Uint8Array): void {
+    if (this.#waiting) return this.#wake({ done: false, value });
+    this.#queuedBytes += value.length;
+    if (this.#queue.push(value) < MOST_QUEUED_CHUNKS && this.#queuedBytes <= READ_AHEAD) return;
+    this.#paused = true;
+    this.#stream.pause?.();
+  }
+
+  #settle(failure: unknown): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#failure = failure;
+    if (this.#waiting) this.#wake(failure ? Promise.reject(failure) : { done: true, value: undefined });
+  }
+
+  #wake(result: Result | Promise<Result>): void {
+    const waiting = this.#waiting!;
+    this.#waiting = undefined;
+    waiting(result);
+  }
+}
+
+/** The chunks of a Node stream, a web stream or any async iterable. */
+export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
+  if (isNodeStream(stream)) return new StreamReader(stream as Readable);
+  return 'getReader' in stream
+    ? chunksOfWebStream(stream as ReadableStream)
+    : (stream as AsyncIterable<Uint8Array>);
+}
+
+export function destroyStream(stream: object): void {
+  const source = stream as Readable & { method?: string; httpVersion?: string };
+  // Destroying a request that a server is forwarding would cut off the server's own answer to it.
+  if (source.method && source.httpVersion) source.removeAllListeners('data').resume();
+  else source.destroy?.();
+}
+
+export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<ArrayBuffer> {
+  const only = chunks.length === 1 && Buffer.isBuffer(chunks[0]) ? chunks[0] : undefined;
+  return (only ?? Buffer.concat(chunks, length)) as Uint8Array<ArrayBuffer>;
+}
+
+/** axios often hands out the IncomingMessage itself, and programs and `form-data` read these off it. */
+const MESSAGE_FIELDS: string[] =
+  'statusCode statusMessage headers rawHeaders httpVersion responseUrl req socket client'.split(' ');
+
+export function toNodeStream(feed: BodyFeed, message: object | undefined): unknown {
+  const stream = new (loadStream().Readable)({
+    highWaterMark: READ_AHEAD,
+    read(): void {
+      feed.read().then(
+        (chunk) => stream.push(chunk ?? null),
+        (error: Error) => stream.destroy(error),
+      );
+    },
+    destroy(error, done): void {
+      if (!stream.readableEnded) feed.cancel();
+      done(error);
+    },
+  });
+  if (message) for (const field of MESSAGE_FIELDS) Reflect.set(stream, field, Reflect.get(message, field));
+  feed.onFailure((error) => stream.destroy(error));
+  // Like an IncomingMessage, a stream that nobody listens to must not crash the process.
+  stream.on('error', () => {});
+  stream.read(0);
+  return stream;
+}

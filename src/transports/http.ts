@@ -1,0 +1,132 @@
+import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
+import type { Socket } from 'node:net';
+import { loadHttp, loadHttps } from '../platform/packages';
+import { StreamReader } from '../platform/streams';
+import { abandonConnection, connectionOptions, proxyFailure } from './connection';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
+import { upload } from './upload';
+
+const TCP_KEEP_ALIVE = 60_000;
+
+/** A pool that lost one idle connection has usually lost them all. */
+function closeIdleConnections(agent: Agent | undefined, hostname: string): void {
+  for (const [name, sockets] of Object.entries(agent?.freeSockets ?? {})) {
+    if (name.includes(hostname)) for (const socket of sockets ?? []) socket.destroy();
+  }
+}
+
+function open(
+  request: HopRequest,
+  options: RequestOptions,
+  respond: (incoming: IncomingMessage) => void,
+): ClientRequest {
+  const { transport } = request.config;
+  // follow-redirects is the usual custom transport, and its own limit is 10 MB.
+  if (transport) return transport.request(Object.assign(options, { maxBodyLength: Infinity }), respond);
+  const protocol = options.protocol === 'https:' ? loadHttps() : loadHttp();
+  if (request.freshConnection) {
+    closeIdleConnections((options.agent as Agent) || protocol.globalAgent, options.hostname ?? '');
+  }
+  // Read off the module on each call, because nock and tracing libraries replace it.
+  return protocol.request(options, respond);
+}
+
+function isWaitingForSocket(outgoing: ClientRequest & { agent?: Agent }): boolean {
+  const queues = Object.values(outgoing.agent?.requests ?? {}) as unknown[][];
+  return queues.some((queue) => queue.at(-1) === outgoing);
+}
+
+/** Reports the phases of a new connection. The listeners fire before its first request is answered. */
+function watchConnection(outgoing: ClientRequest, { handle, proxy }: HopRequest): void {
+  if (outgoing.reusedSocket) return handle.enter('response');
+  const queued = handle.timed && isWaitingForSocket(outgoing);
+  if (queued || proxy) handle.enter(queued ? 'queue' : 'proxy');
+  outgoing.once('socket', (socket: Socket & { encrypted?: boolean; secureConnecting?: boolean }) => {
+    if (queued) handle.enter('connect');
+    socket.setKeepAlive?.(true, TCP_KEEP_ALIVE);
+    const ready = (): void => handle.enter('response');
+    const connected = (): void => {
+      if (!socket.encrypted || !socket.secureConnecting) return ready();
+      handle.enter('tls');
+      socket.once('secureConnect', ready);
+    };
+    if (!socket.connecting) return connected();
+    const resolved = (): void => handle.resolved();
+    socket.once('lookup', resolved).once('connect', () => {
+      socket.off('lookup', resolved);
+      connected();
+    });
+  });
+}
+
+/** A reply that has fully arrived is drained, which frees its connection for the next hop. */
+function discard(incoming: IncomingMessage, outgoing: ClientRequest): void | Promise<void> {
+  if (!incoming.complete || !outgoing.writableEnded || incoming.destroyed) return void outgoing.destroy();
+  return new Promise((resolve) => incoming.once('close', resolve).once('end', resolve).resume());
+}
+
+function toReply(
+  incoming: IncomingMessage & { responseUrl?: string },
+  outgoing: ClientRequest,
+  request: HopRequest,
+): HopResponse {
+  const status = incoming.statusCode ?? 0;
+  if (request.config.maxRedirects !== 0) incoming.responseUrl ??= hrefOf(request);
+  // A server that has refused the request will not read the rest of it.
+  if (request.body && status >= 300)
+    incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
+  return {
+    status,
+    statusText: incoming.statusMessage ?? '',
+    headers: incoming.headers,
+    body: new StreamReader(incoming),
+    discard: () => discard(incoming, outgoing),
+    native: incoming,
+  };
+}
+
+function send(request: HopRequest): Promise<HopResponse> {
+  return new Promise((resolve, reject) => {
+    const { handle } = request;
+    const options = connectionOptions(request);
+    options.method = request.method;
+    let answer: IncomingMessage | undefined;
+    const respond = (incoming: IncomingMessage): void => {
+      answer = incoming;
+      resolve(toReply(incoming, outgoing, request));
+    };
+    const outgoing = open(request, options, respond);
+
+    handle.request = outgoing;
+    handle.onAbort = (reason) => {
+      // Before a response, programs read these off axios's `error.request`.
+      if (!answer)
+        Object.assign(outgoing, {
+          _currentUrl: hrefOf(request),
+          _options: options,
+          _currentRequest: outgoing,
+        });
+      abandonConnection(outgoing);
+      outgoing.destroy();
+      reject(reason);
+    };
+    outgoing.on('error', (error: NodeJS.ErrnoException) => {
+      // Node would end a body of undeclared length cleanly here, as if it were whole.
+      if (answer) return void (answer.complete || answer.destroy(error));
+      handle.stale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
+      reject(request.proxy ? proxyFailure(error, request) : error);
+    });
+    // Without a listener Node closes the connection and reports nothing.
+    outgoing.on(
+      request.method === 'CONNECT' ? 'connect' : 'upgrade',
+      (incoming: IncomingMessage, socket: Socket) => {
+        socket.destroy();
+        respond(incoming);
+      },
+    );
+    watchConnection(outgoing, request);
+    upload(outgoing, request);
+  });
+}
+
+export const httpTransport: Transport = { send };

@@ -1,0 +1,47 @@
+import type { ClientRequest } from 'node:http';
+import type { Writable } from 'node:stream';
+import type { RequestBody } from '../message/body';
+import type { AbortHandle, HopRequest } from './transport';
+
+/** Copies a body into a request, with backpressure. Only a whole body is ever ended. */
+export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {
+  const reader = body.open()[Symbol.asyncIterator]();
+  let closed = false;
+  let resume: (() => void) | undefined;
+  const wake = (): void => resume?.();
+  destination.on('drain', wake).once('close', () => {
+    closed = true;
+    reader.return?.().catch(() => {});
+    wake();
+  });
+  try {
+    for (;;) {
+      const { done, value } = await reader.next();
+      if (closed || destination.destroyed) return;
+      if (done) return void destination.end();
+      let flushed = false;
+      // Node stops emitting 'drain' once the response is complete, so the write's callback counts too.
+      let hasRoom = true;
+      hasRoom = destination.write(value, () => {
+        flushed = true;
+        if (!hasRoom) wake();
+      });
+      if (!hasRoom && !flushed) await new Promise<void>((resolve) => (resume = resolve));
+      handle.sent();
+    }
+  } catch (error) {
+    if (closed) return;
+    handle.abort(error);
+    destination.destroy();
+  }
+}
+
+export function upload(outgoing: ClientRequest, { body, method, handle }: HopRequest): void {
+  if (!body) return void outgoing.end();
+  if (ArrayBuffer.isView(body.whole)) return void outgoing.end(body.whole);
+  // For other methods Node would send a body of unknown length with no framing at all.
+  if (!/^(POST|PUT|PATCH)$/.test(method) && !outgoing.getHeader('content-length')) {
+    outgoing.setHeader('Transfer-Encoding', 'chunked');
+  }
+  void pump(body, outgoing, handle);
+}
