@@ -1,4 +1,4 @@
-import { contextOf, ensureContext } from '../config/context';
+import { ensureContext } from '../config/context';
 import type { Awaitable, CookieContext, CookieInput, CookieJarLike } from '../config/options/cookies';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../config/types';
 import { notSupported } from '../errors/failures';
@@ -61,8 +61,7 @@ export class ClientJar {
     } else if (!isOff) {
       cookies = linkTo(choice === true ? this.#ownJar() : choice);
     }
-    // A config that is sent again may still carry the cookies of its first call.
-    if (cookies || contextOf(config)?.cookies) ensureContext(config).cookies = cookies;
+    if (cookies) ensureContext(config).cookies = cookies;
   }
 
   /** Gives a promise only if the jar is asynchronous. */
