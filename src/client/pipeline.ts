@@ -32,15 +32,20 @@ export function sendRequest(
 ): AxiosPromise {
   const config = mergeRequest(client.defaults, request);
   applyBodyOptions(config, request);
-  // Not enumerable, so that programs which compare or copy configs see what axios gives them.
-  if (session)
-    Object.defineProperty(config, 'sessionId', { value: config.sessionId ?? session.id, writable: true });
+  stampSession(config, session);
   return intercept(client.interceptors, config, (intercepted) => dispatch(intercepted, session));
+}
+
+/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
+function stampSession(config: RequestConfig, session: Session | undefined): void {
+  if (!session || 'sessionId' in config) return;
+  Object.defineProperty(config, 'sessionId', { value: session.id, writable: true, configurable: true });
 }
 
 async function dispatch(intercepted: RequestConfig, session: Session | undefined): AxiosPromise {
   if (!intercepted) throw new TypeError('A request interceptor must return the config');
   const config = withoutPrototype(intercepted);
+  stampSession(config, session);
   validateOptions(config);
   session?.attach(config);
   throwIfCancelled(config);

@@ -7,11 +7,8 @@ export function appendCallers(error: unknown): void {
   const here: { stack?: string } = {};
   if (Error.captureStackTrace) Error.captureStackTrace(here, appendCallers);
   else here.stack = new Error().stack;
-  const { stack } = error;
-  const missing = String(here.stack)
-    .split('\n')
-    .slice(1)
-    .filter((frame) => !stack.includes(frame));
+  const callers = String(here.stack).split('\n').slice(1);
+  const origin = error.stack.split('\n').filter((line) => !callers.includes(line));
   // A frozen error keeps its stack.
-  if (missing.length > 0) Reflect.set(error, 'stack', [stack, ...missing].join('\n'));
+  Reflect.set(error, 'stack', [...origin, ...callers].join('\n'));
 }
