@@ -1,5 +1,6 @@
 import { builtInDefaults } from '../config/defaults';
 import { mergeConfig } from '../config/merge';
+import type { CookieJarLike } from '../config/options/cookies';
 import type { AxiosAdapter, AxiosDefaults, AxiosRequestConfig, RezoDefaultOptions } from '../config/types';
 import type { AxiosHeaderValue } from '../message/headers';
 import type { ClientJar } from '../platform/cookies';
@@ -56,7 +57,7 @@ export class Rezo extends Axios {
     return sessionOf(this).cookies.jar;
   }
 
-  set jar(jar: ClientJar['jar']) {
+  set jar(jar: CookieJarLike) {
     sessionOf(this).cookies.jar = jar;
   }
 
