@@ -1,0 +1,125 @@
+import http from 'node:http';
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import rezo from 'rezo';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import { outputOf, runProgram } from '../support/program';
+import { closedPort, serve } from '../support/server';
+
+const client = rezo.create({ adapter: 'fetch' });
+const hello = () => serve((_request, response) => response.end('hello'));
+const gzipped = (bytes) => serve((_request, response) => response.setHeader('Content-Encoding', 'gzip').end(bytes));
+
+afterEach(() => void vi.unstubAllGlobals());
+
+it('reads the global fetch on each call, and takes what a mock gives as decoded', async () => {
+  const { url } = await hello();
+  vi.stubGlobal('fetch', async () => new Response('mocked', { headers: { 'Content-Encoding': 'gzip' } }));
+  expect((await client.get(url)).data).toBe('mocked');
+});
+
+it('gives env.fetch a Request with fetchOptions and withCredentials', async () => {
+  const fetch = vi.fn(async () => new Response('mocked'));
+  const fetchOptions = { cache: 'no-store', next: { revalidate: 1 } };
+  const response = await client.get((await hello()).url, { env: { fetch }, fetchOptions, withCredentials: true });
+  const [request, init] = fetch.mock.calls[0];
+  expect(response.request).toBe(request);
+  expect([request.cache, request.credentials, request.redirect]).toEqual(['no-store', 'include', 'manual']);
+  expect(init).toEqual(fetchOptions);
+});
+
+it.each(['proxy', 'httpAgent', 'lookup'])('refuses %s where it could not take effect', async (name) => {
+  const server = await hello();
+  const config = { [name]: { proxy: server.url, httpAgent: new http.Agent(), lookup: async () => '127.0.0.1' }[name] };
+  for (const own of [{ env: { fetch: (input) => fetch(input) } }, { fetchOptions: { dispatcher: {} } }]) {
+    await expect(client.get(server.url, { ...config, ...own })).rejects.toMatchObject({ code: 'ERR_NOT_SUPPORT' });
+  }
+  expect(server.connections).toBe(0);
+});
+
+it('sends through fetchOptions.dispatcher', async () => {
+  const { url } = await hello();
+  const dispatch = vi.fn((...values) => globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch(...values));
+  expect((await client.get(url, { fetchOptions: { dispatcher: { dispatch } } })).data).toBe('hello');
+  expect(dispatch).toHaveBeenCalledOnce();
+});
+
+describe.each([
+  ["fetch's own connections", {}],
+  ['an agent', { httpAgent: new http.Agent({ keepAlive: true }) }],
+])('over %s', (_name, config) => {
+  it("reports a network failure as axios's fetch adapter does", async () => {
+    await expect(client.get(`http://127.0.0.1:${await closedPort()}`, config)).rejects.toMatchObject({
+      message: 'Network Error',
+      code: 'ERR_NETWORK',
+      cause: { code: 'ECONNREFUSED' },
+      request: expect.any(Request),
+    });
+  });
+
+  it('keeps fetch from decompressing', async () => {
+    const bytes = gzipSync(Array.from({ length: 2000 }, (_, index) => index).join());
+    const { url } = await gzipped(bytes);
+    expect((await client.get(url, config)).data).toMatch(/^0,1,.*,1999$/);
+    const raw = await client.get(url, { ...config, decompress: false, responseType: 'arraybuffer' });
+    expect(Buffer.from(raw.data)).toEqual(bytes);
+    await expect(client.get((await gzipped(bytes.subarray(0, 500))).url, config)).rejects.toThrow();
+  });
+
+  it('resends a GET on a new connection when the pooled ones are dead, but not a POST', async () => {
+    const used = new WeakSet();
+    const { url } = await serve(({ socket }, response) => {
+      if (used.has(socket)) return socket.destroy();
+      used.add(socket);
+      setTimeout(() => response.end('hello'), 50);
+    });
+    await Promise.all([1, 2, 3, 4].map(() => client.get(url, config)));
+    await sleep(20);
+    expect((await client.get(url, config)).data).toBe('hello');
+    await expect(client.post(url, 'body', config)).rejects.toMatchObject({ code: 'ERR_NETWORK' });
+  });
+
+  it('follows a 307 with a streamed body', async () => {
+    const { url } = await serve((request, response) =>
+      request.url === '/' ? response.writeHead(307, { Location: '/next' }).end() : response.end(request.body),
+    );
+    expect((await client.post(url, Readable.from(['one ', 'two']), config)).data).toBe('one two');
+  });
+
+  it('sends the body of a GET', async () => {
+    const { url } = await serve((request, response) => response.end(request.body));
+    expect((await client.get(url, { ...config, data: 'query' })).data).toBe('query');
+  });
+
+  it('reads an upload no faster than the server does', async () => {
+    const { url } = await serve(() => {}, { readBody: false });
+    let chunks = 0;
+    const source = Readable.from(
+      (function* () {
+        while (chunks++ < 4096) yield Buffer.alloc(65536);
+      })(),
+    );
+    const call = client.post(url, source, { ...config, signal: AbortSignal.timeout(700) });
+    await expect(call).rejects.toMatchObject({ code: 'ERR_CANCELED' });
+    expect(chunks).toBeLessThan(2048);
+    await vi.waitFor(() => expect(source.destroyed).toBe(true));
+  });
+});
+
+it('lets go of the chunks of a long upload', async () => {
+  const { url } = await serve((request, response) => request.resume().on('end', () => response.end()), {
+    readBody: false,
+  });
+  const program = `
+    import rezo from 'rezo';
+    async function* source() {
+      const first = new WeakRef(new ArrayBuffer(1 << 20));
+      yield new Uint8Array(first.deref());
+      for (let count = 0; count < 40; count++) yield new Uint8Array(1 << 20);
+      gc();
+      console.log(first.deref() ? 'kept' : 'released');
+    }
+    await rezo.post('${url}', ReadableStream.from(source()), { adapter: 'fetch' });`;
+  expect(await outputOf(runProgram(program, { nodeOptions: ['--expose-gc'] }))).toBe('released');
+});
