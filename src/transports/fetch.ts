@@ -3,7 +3,14 @@ import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import { chooseDispatcher, runtimeFollowsRedirects } from '../platform/fetch';
 import { chunksOf } from '../platform/streams';
 import type { RequestBody } from '../message/body';
-import { type AbortHandle, type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
+import {
+  type AbortHandle,
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  type Transport,
+} from './transport';
 
 export const fetchTransport: Transport = { webTypes: true, send };
 
@@ -54,9 +61,11 @@ async function send(request: HopRequest): Promise<HopResponse> {
   return result;
 }
 
-function headerList({ headers }: HopRequest): [string, string][] {
+/** fetch measures a whole body itself, and would add its Content-Length to ours. */
+function headerList({ headers, body }: HopRequest): [string, string][] {
+  const measured = !body || body.whole ? findHeader(headers, 'content-length') : undefined;
   return Object.entries(headers).flatMap(([name, value]) =>
-    [value].flat().map((each): [string, string] => [name, each]),
+    name === measured ? [] : [value].flat().map((each): [string, string] => [name, each]),
   );
 }
 

@@ -84,7 +84,8 @@ describe.each(adapters)('the proxy environment on %s', (adapter) => {
 
   it('decides afresh on each hop', async () => {
     const last = await serve((_request, response) => response.end('done'));
-    const redirectTo = (Location) => serve((_request, response) => response.writeHead(302, { Location }).end());
+    const redirectTo = (Location) =>
+      serve((_request, response) => response.writeHead(302, { Location }).end());
     const exempt = await redirectTo(last.url);
     const [first, proxy] = [await redirectTo(exempt.url), await serveProxy()];
     vi.stubEnv('http_proxy', proxy.url.replace('//', '//ann:secret@'));

@@ -16,20 +16,27 @@ describe.each(adapters)('a failing proxy on %s', (adapter) => {
   const client = rezo.create({ adapter });
   const nowhere = async (scheme = 'https') => `${scheme}://127.0.0.1:${await closedPort()}/`;
 
-  it.each([302, 403, 407, 503])('makes a CONNECT answered with %i an error, never a response', async (status) => {
-    const reply = `HTTP/1.1 ${status} No\r\nSet-Cookie: planted=1\r\nLocation: /\r\nContent-Length: 0\r\n\r\n`;
-    const proxy = await serveRaw((socket) => socket.once('data', () => socket.end(reply)));
-    const [jar, url] = [new rezo.CookieJar(), await nowhere()];
-    const config = { proxy: proxy.url.replace('//', '//ann:hunter2@'), jar, validateStatus: null };
-    const error = await failureOf(client.get(url, config));
-    expect(error).toMatchObject({ isProxyError: true, code: 'ERR_PROXY_TUNNEL', isRetryable: status === 503 });
-    expect(error.message).toContain(proxy.url);
-    expect(error.message).toContain(`status ${status}`);
-    expect(error.config.url).toBe(url);
-    expect(error.response).toBeUndefined();
-    expect(await jar.getCookieString(url)).toBe('');
-    expect(shown(error)).not.toContain('hunter2');
-  });
+  it.each([302, 403, 407, 503])(
+    'makes a CONNECT answered with %i an error, never a response',
+    async (status) => {
+      const reply = `HTTP/1.1 ${status} No\r\nSet-Cookie: planted=1\r\nLocation: /\r\nContent-Length: 0\r\n\r\n`;
+      const proxy = await serveRaw((socket) => socket.once('data', () => socket.end(reply)));
+      const [jar, url] = [new rezo.CookieJar(), await nowhere()];
+      const config = { proxy: proxy.url.replace('//', '//ann:hunter2@'), jar, validateStatus: null };
+      const error = await failureOf(client.get(url, config));
+      expect(error).toMatchObject({
+        isProxyError: true,
+        code: 'ERR_PROXY_TUNNEL',
+        isRetryable: status === 503,
+      });
+      expect(error.message).toContain(proxy.url);
+      expect(error.message).toContain(`status ${status}`);
+      expect(error.config.url).toBe(url);
+      expect(error.response).toBeUndefined();
+      expect(await jar.getCookieString(url)).toBe('');
+      expect(shown(error)).not.toContain('hunter2');
+    },
+  );
 
   it.each(['http', 'socks5'])('names a %s proxy that hangs up', async (scheme) => {
     const { port } = await serveRaw((socket) => socket.once('data', () => socket.end()));
@@ -52,7 +59,9 @@ describe.each(adapters)('a failing proxy on %s', (adapter) => {
 
   it('keeps a refused SOCKS password out of the error', async () => {
     const { port } = await serveSocks({ password: 'right' });
-    const error = await failureOf(client.get(await nowhere(), { proxy: `socks5://ann:hunter2@127.0.0.1:${port}` }));
+    const error = await failureOf(
+      client.get(await nowhere(), { proxy: `socks5://ann:hunter2@127.0.0.1:${port}` }),
+    );
     expect(error).toMatchObject({ isProxyError: true, isRetryable: false });
     expect(shown(error)).not.toContain('hunter2');
   });
@@ -66,7 +75,9 @@ describe.each(adapters)('a failing proxy on %s', (adapter) => {
   it('fails rather than going direct when a PAC script is broken', async () => {
     const origin = await serve((_request, response) => response.end());
     const script = await serve((_request, response) => response.end('not a script'));
-    await expect(client.get(origin.url, { proxy: `pac+${script.url}` })).rejects.toMatchObject({ isProxyError: true });
+    await expect(client.get(origin.url, { proxy: `pac+${script.url}` })).rejects.toMatchObject({
+      isProxyError: true,
+    });
     expect(origin.connections).toBe(0);
   });
 
@@ -82,7 +93,10 @@ describe.each(adapters)('a failing proxy on %s', (adapter) => {
 
     it('is hung up on at the timeout', async () => {
       const proxy = await serveSilence();
-      const call = client.get(await nowhere(), { proxy: `${scheme}://127.0.0.1:${proxy.port}`, timeout: 300 });
+      const call = client.get(await nowhere(), {
+        proxy: `${scheme}://127.0.0.1:${proxy.port}`,
+        timeout: 300,
+      });
       await expect(call).rejects.toMatchObject({ message: 'timeout of 300ms exceeded', phase: 'proxy' });
       if (proxy.connections > 0) await proxy.closed;
     });

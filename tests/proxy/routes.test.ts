@@ -35,7 +35,9 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     const [origin, proxy] = [await hello(), await serveProxy()];
     const url = `http://a.test:${origin.port}/path?q=1`;
     expect((await client.post(url, 'body', { proxy: form(proxy) })).data).toBe('hello');
-    expect(proxy.requests).toMatchObject([{ method: 'POST', url, headers: { host: `a.test:${origin.port}` } }]);
+    expect(proxy.requests).toMatchObject([
+      { method: 'POST', url, headers: { host: `a.test:${origin.port}` } },
+    ]);
     expect(String(origin.requests[0].body)).toBe('body');
   });
 
@@ -47,7 +49,10 @@ describe.each(adapters)('proxies on %s', (adapter) => {
 
     const blamesOrigin = { isTlsError: true, isProxyError: false };
     await expect(client.get(url, { proxy: proxy.url })).rejects.toMatchObject(blamesOrigin);
-    const misnamed = client.get(`https://other.test:${origin.port}/`, { proxy: proxy.url, httpsAgent: trusting() });
+    const misnamed = client.get(`https://other.test:${origin.port}/`, {
+      proxy: proxy.url,
+      httpsAgent: trusting(),
+    });
     await expect(misnamed).rejects.toMatchObject(blamesOrigin);
   });
 
@@ -60,23 +65,39 @@ describe.each(adapters)('proxies on %s', (adapter) => {
 
   it('presents a client certificate inside a tunnel', async () => {
     const tls = { ca: certificates.ca, requestCert: true };
-    const origin = await serve(({ socket }, response) => response.end(socket.getPeerCertificate().subject.CN), { tls });
+    const origin = await serve(
+      ({ socket }, response) => response.end(socket.getPeerCertificate().subject.CN),
+      { tls },
+    );
     const httpsAgent = trusting(issueCertificate(['ann']));
     expect((await client.get(origin.url, { proxy: (await serveProxy()).url, httpsAgent })).data).toBe('ann');
   });
 
-  it.each(['http', 'https'])("reaches %s through an https proxy, checking the proxy's own name", async (scheme) => {
-    const origin = await hello({ tls: scheme === 'https' && issueCertificate(['other.test']) });
-    const proxy = await serveProxy({ tls: true });
-    const url = `${scheme}://other.test:${origin.port}/`;
-    expect((await client.get(url, { proxy: proxy.url, httpsAgent: trusting() })).data).toBe('hello');
-    await expect(client.get(url, { proxy: proxy.url })).rejects.toMatchObject({ isProxyError: true, isTlsError: true });
-  });
+  it.each(['http', 'https'])(
+    "reaches %s through an https proxy, checking the proxy's own name",
+    async (scheme) => {
+      const origin = await hello({ tls: scheme === 'https' && issueCertificate(['other.test']) });
+      const proxy = await serveProxy({ tls: true });
+      const url = `${scheme}://other.test:${origin.port}/`;
+      expect((await client.get(url, { proxy: proxy.url, httpsAgent: trusting() })).data).toBe('hello');
+      await expect(client.get(url, { proxy: proxy.url })).rejects.toMatchObject({
+        isProxyError: true,
+        isTlsError: true,
+      });
+    },
+  );
 
   it('reuses a tunnel, but not for another proxy or other credentials', async () => {
     const [origin, first, second] = [await hello({ tls: true }), await serveProxy(), await serveProxy()];
     const httpsAgent = trusting({ keepAlive: true });
-    for (const proxy of [first.url, first.url, second.url, first.url.replace('//', '//ann:x@'), first.url, false]) {
+    for (const proxy of [
+      first.url,
+      first.url,
+      second.url,
+      first.url.replace('//', '//ann:x@'),
+      first.url,
+      false,
+    ]) {
       await client.get(origin.url, { proxy, httpsAgent });
     }
     expect([first.connections, second.connections, origin.connections]).toEqual([2, 1, 4]);
@@ -90,7 +111,10 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     const config = { proxy: proxy.url.replace('//', `//${written}@`), httpsAgent: trusting() };
     await client.get(plain.url, config);
     await client.get(secure.url, config);
-    expect(proxy.requests.map(({ headers }) => headers['proxy-authorization'])).toEqual([basic(meant), basic(meant)]);
+    expect(proxy.requests.map(({ headers }) => headers['proxy-authorization'])).toEqual([
+      basic(meant),
+      basic(meant),
+    ]);
     expect(secure.requests[0].headers).not.toHaveProperty('proxy-authorization');
   });
 
@@ -132,8 +156,16 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     ['socks5h', 5, 'a.test'],
   ])('reaches both schemes through %s', async (scheme, version, host) => {
     const [plain, secure, socks] = [await hello(), await hello({ tls: true }), await serveSocks()];
-    const config = { proxy: `${scheme}://127.0.0.1:${socks.port}`, lookup: toLoopback, httpsAgent: trusting() };
-    for (const url of [`http://a.test:${plain.port}`, `http://a.test:${plain.port}`, `https://a.test:${secure.port}`]) {
+    const config = {
+      proxy: `${scheme}://127.0.0.1:${socks.port}`,
+      lookup: toLoopback,
+      httpsAgent: trusting(),
+    };
+    for (const url of [
+      `http://a.test:${plain.port}`,
+      `http://a.test:${plain.port}`,
+      `https://a.test:${secure.port}`,
+    ]) {
       expect((await client.get(url, config)).data).toBe('hello');
     }
     expect(socks.requests).toMatchObject([plain, secure].map(({ port }) => ({ version, host, port })));
@@ -154,7 +186,10 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     await client.get(`${plain.url}/direct`, config);
     await client.post(`${plain.url}/proxied`, 'body', config);
     await client.get(secure.url, config);
-    expect(proxy.requests.map(({ url }) => url)).toEqual([`${plain.url}/proxied`, `127.0.0.1:${secure.port}`]);
+    expect(proxy.requests.map(({ url }) => url)).toEqual([
+      `${plain.url}/proxied`,
+      `127.0.0.1:${secure.port}`,
+    ]);
     expect(plain.requests.map(({ body }) => String(body))).toEqual(['', 'body']);
     expect(script.requests).toHaveLength(1);
   });

@@ -29,7 +29,9 @@ export async function serveProxy({ tls = false } = {}): Promise<HttpProxy> {
   const requests: HttpProxy['requests'] = [];
   const record = ({ method = '', url = '', headers, rawHeaders }: http.IncomingMessage) =>
     requests.push({ method, url, headers, rawHeaders });
-  const server = tls ? https.createServer({ key: certificates.key, cert: certificates.cert }) : http.createServer();
+  const server = tls
+    ? https.createServer({ key: certificates.key, cert: certificates.cert })
+    : http.createServer();
 
   server.on('request', (request: http.IncomingMessage, response: http.ServerResponse) => {
     record(request);
@@ -67,7 +69,10 @@ export async function serveSocks({ password }: { password?: string } = {}): Prom
     if (password) {
       const login = await next();
       const end = 2 + login[1];
-      credentials = { username: login.subarray(2, end).toString(), password: login.subarray(end + 1).toString() };
+      credentials = {
+        username: login.subarray(2, end).toString(),
+        password: login.subarray(end + 1).toString(),
+      };
       if (credentials.password !== password) return client.end(Buffer.from([1, 1]));
       client.write(Buffer.from([1, 0]));
     }

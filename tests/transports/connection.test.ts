@@ -41,7 +41,9 @@ describe.each(adapters)('connections on %s', (adapter) => {
 
   it('connects to socketPath, past any proxy', async () => {
     const [{ socketPath }, proxy] = [await serveOnSocket(), await serveProxy()];
-    expect((await client.get('http://localhost/info?a=1', { socketPath, proxy: proxy.url })).data).toBe('/info?a=1');
+    expect((await client.get('http://localhost/info?a=1', { socketPath, proxy: proxy.url })).data).toBe(
+      '/info?a=1',
+    );
     expect(proxy.connections).toBe(0);
   });
 
@@ -71,17 +73,20 @@ describe.each(adapters)('connections on %s', (adapter) => {
     await expect(call).rejects.toMatchObject({ cause: { code: 'ENOTFOUND' } });
   });
 
-  it.each([undefined, new http.Agent({ keepAlive: true })])('pools for each lookup apart (%#)', async (httpAgent) => {
-    const server = await hello();
-    const url = `http://a.test:${server.port}`;
-    const allow = async () => '127.0.0.1';
-    const refusal = new Error('private address');
-    await client.get(url, { httpAgent, lookup: allow });
-    await client.get(url, { httpAgent, lookup: allow });
-    const refused = client.get(url, { httpAgent, lookup: () => Promise.reject(refusal) });
-    await expect(refused).rejects.toMatchObject({ cause: refusal });
-    expect([server.connections, server.requests.length]).toEqual([1, 2]);
-  });
+  it.each([undefined, new http.Agent({ keepAlive: true })])(
+    'pools for each lookup apart (%#)',
+    async (httpAgent) => {
+      const server = await hello();
+      const url = `http://a.test:${server.port}`;
+      const allow = async () => '127.0.0.1';
+      const refusal = new Error('private address');
+      await client.get(url, { httpAgent, lookup: allow });
+      await client.get(url, { httpAgent, lookup: allow });
+      const refused = client.get(url, { httpAgent, lookup: () => Promise.reject(refusal) });
+      await expect(refused).rejects.toMatchObject({ cause: refusal });
+      expect([server.connections, server.requests.length]).toEqual([1, 2]);
+    },
+  );
 
   it('never lends an unverified connection to a request that verifies', async () => {
     const { url } = await hello({ tls: true });
@@ -121,12 +126,15 @@ describe.each(adapters)('connections on %s', (adapter) => {
     expect((await client.get(url, { insecureHTTPParser: true })).data).toBe('ok');
   });
 
-  it.each([{ lookup: 'dns' }, { family: 5 }, { socketPath: 1 }, { keepAliveMsecs: -1 }, { rejectUnauthorized: 'no' }])(
-    'rejects %j',
-    async (config) => {
-      await expect(client.get((await hello()).url, config)).rejects.toThrow(`${Object.keys(config)} must be`);
-    },
-  );
+  it.each([
+    { lookup: 'dns' },
+    { family: 5 },
+    { socketPath: 1 },
+    { keepAliveMsecs: -1 },
+    { rejectUnauthorized: 'no' },
+  ])('rejects %j', async (config) => {
+    await expect(client.get((await hello()).url, config)).rejects.toThrow(`${Object.keys(config)} must be`);
+  });
 
   it('takes nothing from a polluted Object.prototype', async () => {
     const [server, proxy] = [await hello(), await serveProxy()];

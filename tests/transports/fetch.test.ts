@@ -9,7 +9,8 @@ import { closedPort, serve } from '../support/server';
 
 const client = rezo.create({ adapter: 'fetch' });
 const hello = () => serve((_request, response) => response.end('hello'));
-const gzipped = (bytes) => serve((_request, response) => response.setHeader('Content-Encoding', 'gzip').end(bytes));
+const gzipped = (bytes) =>
+  serve((_request, response) => response.setHeader('Content-Encoding', 'gzip').end(bytes));
 
 afterEach(() => void vi.unstubAllGlobals());
 
@@ -22,7 +23,11 @@ it('reads the global fetch on each call, and takes what a mock gives as decoded'
 it('gives env.fetch a Request with fetchOptions and withCredentials', async () => {
   const fetch = vi.fn(async () => new Response('mocked'));
   const fetchOptions = { cache: 'no-store', next: { revalidate: 1 } };
-  const response = await client.get((await hello()).url, { env: { fetch }, fetchOptions, withCredentials: true });
+  const response = await client.get((await hello()).url, {
+    env: { fetch },
+    fetchOptions,
+    withCredentials: true,
+  });
   const [request, init] = fetch.mock.calls[0];
   expect(response.request).toBe(request);
   expect([request.cache, request.credentials, request.redirect]).toEqual(['no-store', 'include', 'manual']);
@@ -31,16 +36,22 @@ it('gives env.fetch a Request with fetchOptions and withCredentials', async () =
 
 it.each(['proxy', 'httpAgent', 'lookup'])('refuses %s where it could not take effect', async (name) => {
   const server = await hello();
-  const config = { [name]: { proxy: server.url, httpAgent: new http.Agent(), lookup: async () => '127.0.0.1' }[name] };
+  const config = {
+    [name]: { proxy: server.url, httpAgent: new http.Agent(), lookup: async () => '127.0.0.1' }[name],
+  };
   for (const own of [{ env: { fetch: (input) => fetch(input) } }, { fetchOptions: { dispatcher: {} } }]) {
-    await expect(client.get(server.url, { ...config, ...own })).rejects.toMatchObject({ code: 'ERR_NOT_SUPPORT' });
+    await expect(client.get(server.url, { ...config, ...own })).rejects.toMatchObject({
+      code: 'ERR_NOT_SUPPORT',
+    });
   }
   expect(server.connections).toBe(0);
 });
 
 it('sends through fetchOptions.dispatcher', async () => {
   const { url } = await hello();
-  const dispatch = vi.fn((...values) => globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch(...values));
+  const dispatch = vi.fn((...values) =>
+    globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch(...values),
+  );
   expect((await client.get(url, { fetchOptions: { dispatcher: { dispatch } } })).data).toBe('hello');
   expect(dispatch).toHaveBeenCalledOnce();
 });
@@ -67,7 +78,10 @@ describe.each([
     await expect(client.get((await gzipped(bytes.subarray(0, 500))).url, config)).rejects.toThrow();
   });
 
-  it('resends a GET on a new connection when the pooled ones are dead, but not a POST', async () => {
+  it.each([
+    ['GET', 'hello'],
+    ['POST', 'ERR_NETWORK'],
+  ])('ends a %s on a pool of dead connections with %s', async (method, outcome) => {
     const used = new WeakSet();
     const { url } = await serve(({ socket }, response) => {
       if (used.has(socket)) return socket.destroy();
@@ -76,8 +90,13 @@ describe.each([
     });
     await Promise.all([1, 2, 3, 4].map(() => client.get(url, config)));
     await sleep(20);
-    expect((await client.get(url, config)).data).toBe('hello');
-    await expect(client.post(url, 'body', config)).rejects.toMatchObject({ code: 'ERR_NETWORK' });
+    const call = client(url, { ...config, method });
+    expect(
+      await call.then(
+        ({ data }) => data,
+        ({ code }) => code,
+      ),
+    ).toBe(outcome);
   });
 
   it('follows a 307 with a streamed body', async () => {
