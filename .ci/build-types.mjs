@@ -50,7 +50,7 @@ function callableModule(types, client, exported) {
   const members = type
     .getProperties()
     .map(({ name }) => name)
-    .filter((name) => /^[a-z]\w*$/i.test(name) && name !== 'default' && !aliases.includes(name));
+    .filter((name) => /^\w+$/.test(name) && name !== 'default' && !aliases.includes(name));
 
   return [
     `import entry = require('${types}');`,
@@ -67,11 +67,14 @@ function callableModule(types, client, exported) {
   ];
 }
 
+/** Printed as seen from the main entry, which spells out the types that their own files keep private. */
 function printSignature(signature) {
-  const flags = ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseFullyQualifiedType;
+  const mainEntry = program.getSourceFile(`${options.rootDir}/entries/index.ts`);
   return checker
-    .signatureToString(signature, undefined, flags)
-    .replaceAll(`import("${options.rootDir}/`, 'import("./types/');
+    .signatureToString(signature, mainEntry, ts.TypeFormatFlags.NoTruncation)
+    .replaceAll(`import("${options.rootDir}/`, 'import("./types/')
+    .replaceAll('import("../', 'import("./types/')
+    .replaceAll('import(".")', 'entry');
 }
 
 function write(path, lines) {
