@@ -35,7 +35,7 @@ function watchBody(body: AsyncIterable<Uint8Array>, exchange: Exchange): AsyncIt
   return { [Symbol.asyncIterator]: () => ({ next }) };
 }
 
-export function hasBody(method: string | undefined, status: number): boolean {
+function hasBody(method: string | undefined, status: number): boolean {
   return status !== 204 && status !== 304 && method !== 'HEAD';
 }
 
@@ -77,6 +77,8 @@ export async function sendOverWire(
     reply = await start({ ...request, freshConnection: true }, exchange, transport);
   }
   reply.body = watchBody(reply.body, exchange);
+  // Content-Length then describes a body that is not sent.
+  if (!hasBody(request.method, reply.status)) reply.lengthUnknown = true;
   decode(reply, request);
   return reply;
 }

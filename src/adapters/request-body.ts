@@ -75,7 +75,24 @@ function toBody(data: unknown, exchange: Exchange): RequestBody | Promise<Reques
   throw new RezoError(message, 'ERR_BAD_REQUEST', config);
 }
 
-function limitSize(body: RequestBody, config: RequestConfig): RequestBody {
+/** Too few bytes would leave the server waiting, and it would read any extra ones as another request. */
+function holdToLength(body: RequestBody, config: RequestConfig): RequestBody {
+  const declared = parseInt(String(AxiosHeaders.from(config.headers).getContentLength()), 10);
+  if (!(declared >= 0)) return body;
+  return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
+    let size = 0;
+    for await (const chunk of chunks) {
+      if ((size += chunk.byteLength) > declared) break;
+      yield chunk;
+    }
+    if (size === declared) return;
+    const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
+    throw new RezoError(message, 'ERR_BAD_REQUEST', config);
+  });
+}
+
+function limitSize(source: RequestBody, config: RequestConfig): RequestBody {
+  const body = source.whole ? source : holdToLength(source, config);
   const limit = Number(config.maxBodyLength ?? -1);
   if (!(limit >= 0 && limit < Infinity)) return body;
   if (body.length !== undefined) {

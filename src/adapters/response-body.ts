@@ -7,7 +7,6 @@ import { joinChunks, toNodeStream } from '../platform/streams';
 import { type BodyFeed, toWebStream } from '../message/web-streams';
 import type { HopResponse, Transport } from '../transports/transport';
 import type { Exchange } from './exchange';
-import { hasBody } from './hop';
 
 const BUFFER_LIMIT: number = 1024 ** 3;
 const LONGEST_STRING = 0x1fffffe8;
@@ -61,7 +60,7 @@ export async function bufferBody(
   const shape = shapeOf(config.responseType, contentType, transport.webTypes);
   const limit = Math.min(sizeLimit(config, BUFFER_LIMIT), shape === 'text' ? LONGEST_STRING : Infinity);
   if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
-    if (hasBody(config.method?.toUpperCase(), reply.status)) throw responseTooLarge(config, limit);
+    throw responseTooLarge(config, limit);
   }
   const chunks: Uint8Array[] = [];
   for await (const chunk of reply.body) {

@@ -12,7 +12,7 @@ import { createRoutes } from './routes';
 
 const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'streamUpload', 'streamDownload'];
 const PROFILES = {
-  http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1'] },
+  http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
   fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes'] },
 };
 

@@ -7,6 +7,7 @@ import type { RezoInstance, RezoStatic } from 'rezo';
  * - `jar`: it may read Set-Cookie and write Cookie;
  * - `streamUpload`, `streamDownload`: a stream as the body, and `responseType: 'stream'`;
  * - `http1`: status texts, and connections that are reused one request after another;
+ * - `tlsPhase`: it can tell the handshake from the connecting;
  * - `webTypes`: `arraybuffer`, `blob` and `formdata` give the web's classes.
  */
 export type Capability =
@@ -16,6 +17,7 @@ export type Capability =
   | 'streamUpload'
   | 'streamDownload'
   | 'http1'
+  | 'tlsPhase'
   | 'webTypes';
 
 export interface Target {

@@ -18,7 +18,7 @@ const WHOLE = {
   json: [{ json: 0 }, '0', 'application/json'],
   form: [{ form: { a: 1, b: 2 } }, 'a=1&b=2', FORM],
   'data rather than json': [{ data: [1], json: [2] }, '[1]', 'application/json'],
-  'text in another encoding': [{ data: 'é', encoding: 'latin1' }, '\xe9', FORM],
+  'text in another encoding': [{ data: 'é', encoding: 'latin1', responseEncoding: 'utf8' }, '\xe9', FORM],
 };
 for (const [name, [options, body, type]] of Object.entries(WHOLE)) {
   add(`sends ${name}`, async ({ client, at }) => {

@@ -1,9 +1,10 @@
+import { getEventListeners } from 'node:events';
 import { Readable } from 'node:stream';
 import FormData from 'form-data';
 import { RezoFormData } from 'rezo';
-import { closedPort, serveRaw } from '../../support/server';
+import { closedPort, serve, serveRaw } from '../../support/server';
 import { equal, has, rejects } from '../assert';
-import { topic, until } from '../case';
+import { sleep, topic, until } from '../case';
 
 export const { cases, add } = topic();
 
@@ -47,7 +48,7 @@ add('timeouts.connect ends a stalled TLS handshake', async ({ client }) => {
   const { port } = await serveRaw(() => {});
   await rejects(client(`https://127.0.0.1:${port}`, { timeouts: { connect: 200, total: 3000 } }), {
     message: 'timeout of 200ms exceeded',
-    phase: 'tls',
+    isTimeout: true,
   });
 });
 
@@ -55,3 +56,65 @@ add('a refused connection is a network error', async ({ client }) => {
   const error = await rejects(client(`http://127.0.0.1:${await closedPort()}`), { isNetworkError: true });
   equal(error.cause.code, 'ECONNREFUSED');
 });
+
+add(
+  'a 413 in mid-upload is that status, and the source is destroyed',
+  async ({ client }) => {
+    const { url } = await serve((_, response) => response.writeHead(413).end('no'), { readBody: false });
+    const source = new Readable({ read: () => setTimeout(() => source.push(Buffer.alloc(65_536)), 1) });
+    await rejects(client.post(url, source), { status: 413, 'response.data': 'no' });
+    await until(async () => source.destroyed);
+  },
+  'http1',
+);
+
+add(
+  'a pooled connection that dies is replaced for a GET, but not for a POST',
+  async ({ client }) => {
+    const used = new WeakSet();
+    async function second(method) {
+      const { url } = await serve(({ socket }, response) =>
+        used.has(socket) ? socket.destroy() : used.add(socket) && response.end('ok'),
+      );
+      await client(url);
+      await sleep(20);
+      return client(url, { method });
+    }
+    has(await second('get'), { data: 'ok' });
+    await rejects(second('post'), { isNetworkError: true });
+  },
+  'http1',
+);
+
+add('requests that share a signal leave no listener on it', async ({ client, at }) => {
+  const { signal } = new AbortController();
+  await Promise.allSettled(
+    Array.from({ length: 30 }, (_, index) => client(at(index % 2 ? 'echo' : 'cut'), { signal })),
+  );
+  equal(getEventListeners(signal, 'abort').length, 0);
+});
+
+add('a stream that was already read is not sent as an empty body', async ({ client, at }) => {
+  const source = Readable.from(['a']);
+  await source.toArray();
+  await rejects(client.post(at('echo'), source), { message: /already been read/ });
+});
+
+add('a stream that does not match its Content-Length fails', async ({ client, at }) => {
+  for (const length of [1, 9]) {
+    const options = { headers: { 'Content-Length': length }, timeout: 2000 };
+    await rejects(client.post(at('echo'), Readable.from(['abc']), options), {
+      code: 'ERR_BAD_REQUEST',
+      message: /Content-Length/,
+    });
+  }
+});
+
+add(
+  'a timeout in the TLS handshake names that phase',
+  async ({ client }) => {
+    const { port } = await serveRaw(() => {});
+    await rejects(client(`https://127.0.0.1:${port}`, { timeout: 300 }), { phase: 'tls' });
+  },
+  'tlsPhase',
+);

@@ -117,3 +117,38 @@ addManual(
   },
   'jar',
 );
+
+addManual('a timeout spans the hops', async ({ client, at }) => {
+  await rejects(client(at('redirect', { to: 'stall' }), { timeout: 100 }), { code: 'ECONNABORTED' });
+});
+
+addManual(
+  'auth stays behind when beforeRedirect steers to another origin',
+  async ({ client, at, otherOrigin }) => {
+    const url = at('echo', {}, otherOrigin);
+    const options = {
+      auth: { username: 'a', password: 'b' },
+      beforeRedirect: () => ({ redirect: true, url }),
+    };
+    has(await client(at('redirect', { to: 'echo' }), options), {
+      finalUrl: url,
+      'data.headers.authorization': undefined,
+    });
+  },
+);
+
+addManual('credentials in Location are neither sent nor shown', async ({ client, at }) => {
+  const to = at('echo').replace('//', '//a:b@');
+  has(await client(at('redirect', { to })), {
+    'data.headers.authorization': undefined,
+    finalUrl: at('echo'),
+  });
+});
+
+addManual('a redirect steered to HEAD has no body to limit', async ({ client, at }) => {
+  const url = at('redirect', { to: 'reply?text=abc&h-content-length=3' });
+  has(
+    await client(url, { maxContentLength: 1, beforeRedirect: () => ({ redirect: true, method: 'head' }) }),
+    { data: '' },
+  );
+});

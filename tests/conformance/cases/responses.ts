@@ -140,3 +140,11 @@ add('describes the exchange', async ({ client, at }) => {
   const { total, firstByte } = response.timings;
   ok(total >= 40 && firstByte > 0 && firstByte <= total, 'the timings span the exchange');
 });
+
+add(
+  'refuses more than five stacked codings',
+  async ({ client, at }) => {
+    await rejects(client(at('reply', coded(Array(6).fill('gzip').join()))), { code: 'ERR_BAD_RESPONSE' });
+  },
+  'node',
+);
