@@ -6,6 +6,7 @@ import { loadCrypto, loadHttp, loadHttps, loadNet } from '../platform/packages';
 import { authorizationOf, hostOf, isScript, portOf, speaksHttp } from '../proxy/address';
 import { proxyTimedOut } from '../proxy/failures';
 import { LONGEST_TIMER, openTunnel, type TunnelOptions } from '../proxy/tunnel';
+import { pendingSocket } from './connection-pending';
 import { agentFor, type NodeAgent } from './connection-pool';
 import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from './transport';
 
@@ -121,18 +122,24 @@ function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
       const { proxy, target, ...route } = options[ROUTE]!;
       const { lookup, family, [REQUEST]: request } = options;
       const opening = new AbortController();
-      if (request) openings.set(request, opening);
       const plainRequest = secure ? undefined : request;
-      openTunnel(proxy, target, { ...route, lookup, family, plainRequest, signal: opening.signal })
-        .then((socket) => {
-          try {
-            return secure ? maker.createConnection.call(this, { ...options, socket }) : socket;
-          } catch (error) {
-            socket.destroy();
-            throw error;
-          }
-        })
-        .then((socket) => created!(null, socket), created);
+      const opened = openTunnel(proxy, target, {
+        ...route,
+        lookup,
+        family,
+        plainRequest,
+        signal: opening.signal,
+      }).then((socket) => {
+        try {
+          return secure ? maker.createConnection.call(this, { ...options, socket })! : socket;
+        } catch (error) {
+          socket.destroy();
+          throw error;
+        }
+      });
+      if (!request) return pendingSocket(opened, opening);
+      openings.set(request, opening);
+      opened.then((socket) => created!(null, socket), created);
       return undefined;
     },
   };

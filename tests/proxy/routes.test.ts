@@ -1,7 +1,7 @@
 import https from 'node:https';
 import axios from 'axios';
 import rezo from 'rezo';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../support/adapters';
 import { certificates, issueCertificate } from '../support/certificates';
 import { serveProxy, serveSocks } from '../support/proxies';
@@ -22,6 +22,20 @@ it('sends a proxy the same request as axios does', async () => {
   await axios.get(`http://a.test:${origin.port}/path`, config);
   await rezo.get(`http://a.test:${origin.port}/path`, config);
   expect(proxy.requests[1]).toEqual(proxy.requests[0]);
+});
+
+it('tunnels for an interceptor that borrows only createConnection from the agent, as nock does', async () => {
+  const [origin, proxy] = [await hello({ tls: true }), await serveProxy()];
+  const { request } = https;
+  const spy = vi.spyOn(https, 'request').mockImplementation(({ agent, ...options }, respond) => {
+    const createConnection = (each) => agent.createConnection({ ...each, ...agent.options });
+    return request({ ...options, createConnection }, respond);
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect((await rezo.post(origin.url, 'body', { proxy: proxy.url, httpsAgent: trusting() })).data).toBe(
+    'hello',
+  );
+  expect([spy.mock.calls.length, proxy.connections]).toEqual([1, 1]);
 });
 
 describe.each(adapters)('proxies on %s', (adapter) => {
