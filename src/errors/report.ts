@@ -1,24 +1,24 @@
 import type { RequestConfig } from '../config/types';
 import type { RezoError } from './rezo-error';
-import { isSecretName, MASK, maskPairs, maskUrl } from './secrets';
+import { isSecretName, MASK, maskPairs, maskUrl, ownSecrets } from './secrets';
 
 const LONGEST_TEXT = 1000;
 const MOST_ENTRIES = 100;
 const DEEPEST = 5;
 
-function maskText(key: string, text: string): string {
+function maskText(key: string, text: string, masked: string[]): string {
   const short = text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
-  if (/url$|^prox|^referer$/i.test(key)) return maskUrl(short);
-  return maskPairs(short).replace(/"([^"]*)": ?"(?:[^"\\]|\\.)*"?/g, (pair, name: string) =>
-    isSecretName(name) ? `"${name}":"${MASK}"` : pair,
+  if (/url$|^prox|^referer$/i.test(key)) return maskUrl(short, masked);
+  return maskPairs(short, masked).replace(/"([^"]*)": ?"(?:[^"\\]|\\.)*"?/g, (pair, name: string) =>
+    isSecretName(name, masked) ? `"${name}":"${MASK}"` : pair,
   );
 }
 
 /** A small copy of `value` without credentials. Agents, jars, streams and the like become their names. */
 function snapshot(value: unknown, key: string, masked: string[], depth: number): unknown {
   if (value == null || typeof value === 'boolean') return value;
-  if (isSecretName(key) || masked.includes(key.toLowerCase())) return MASK;
-  if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value));
+  if (isSecretName(key, masked)) return MASK;
+  if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value), masked);
   if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
   if (value instanceof Date) return value;
   const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
@@ -30,13 +30,16 @@ function snapshot(value: unknown, key: string, masked: string[], depth: number):
 }
 
 function safeConfig(config: RequestConfig): unknown {
-  const masked = [config.redact, config.sensitiveHeaders].flat().map((name) => String(name).toLowerCase());
-  return snapshot({ ...config }, '', masked, 0);
+  return snapshot({ ...config }, '', ownSecrets(config), 0);
 }
 
-function safeUrl({ baseURL, url = '' }: RequestConfig): string {
+function safeUrl(config: RequestConfig): string {
+  const { baseURL, url = '' } = config;
   const joined = baseURL && !String(url).includes('://');
-  return maskUrl(joined ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : url);
+  return maskUrl(
+    joined ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : url,
+    ownSecrets(config),
+  );
 }
 
 export function serialiseError(error: RezoError): object {

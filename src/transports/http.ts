@@ -8,13 +8,6 @@ import { upload } from './upload';
 
 const TCP_KEEP_ALIVE = 60_000;
 
-/** A pool that lost one idle connection has usually lost them all. */
-function closeIdleConnections(agent: Agent | undefined, hostname: string): void {
-  for (const [name, sockets] of Object.entries(agent?.freeSockets ?? {})) {
-    if (name.includes(hostname)) for (const socket of sockets ?? []) socket.destroy();
-  }
-}
-
 function open(
   request: HopRequest,
   options: RequestOptions,
@@ -24,9 +17,6 @@ function open(
   // follow-redirects is the usual custom transport, and its own limit is 10 MB.
   if (transport) return transport.request(Object.assign(options, { maxBodyLength: Infinity }), respond);
   const protocol = options.protocol === 'https:' ? loadHttps() : loadHttp();
-  if (request.freshConnection) {
-    closeIdleConnections((options.agent as Agent) || protocol.globalAgent, options.hostname ?? '');
-  }
   // Read off the module on each call, because nock and tracing libraries replace it.
   return protocol.request(options, respond);
 }

@@ -1,6 +1,9 @@
 import type { Phase } from '../config/options/timing';
 import type { RequestConfig } from '../config/types';
 import type { RequestBody } from '../message/body';
+import type { ProxyChoice } from '../proxy/address';
+
+export type { ProxyChoice };
 
 export type WireHeaders = Record<string, string | string[]>;
 
@@ -29,12 +32,6 @@ export interface HopRequest {
   /** For the options that concern the connection. */
   config: RequestConfig;
   handle: AbortHandle;
-}
-
-export interface ProxyChoice {
-  /** With the credentials, if there are any. */
-  url: URL;
-  timeout?: number;
 }
 
 export interface HopResponse {

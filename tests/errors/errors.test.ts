@@ -47,10 +47,11 @@ describe.for(adapters)('on %s', (adapter) => {
     const error = await failure(
       client.post(
         `http://ada:s3cret1@127.0.0.1:${port}/500?api_key=s3cret2&page=7`,
-        { password: 's3cret3' },
+        { password: 's3cret3', pin: 's3cret0' },
         {
           headers: { Cookie: 'id=s3cret4', 'X-Api-Key': 's3cret5', 'X-Private': 's3cret6' },
           sensitiveHeaders: ['X-Private'],
+          redact: ['pin'],
           auth: { username: 'ada', password: 's3cret7' },
           params: { access_token: 's3cret8' },
           cookies: { id: 's3cret9' },
