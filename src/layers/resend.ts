@@ -1,10 +1,11 @@
+import { isBuiltIn } from '../adapters/adapter';
 import { sleep, throwIfCancelled, unlessCancelled } from '../config/cancellation';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notReplayable, statusError } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { isStream, streamBodyOf } from '../message/body';
+import { isStream, type StreamBody, streamBodyOf } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
-import { isObject } from '../message/kinds';
+import { isObject, isWebStream } from '../message/kinds';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { destroyStream } from '../platform/streams';
 
@@ -28,7 +29,7 @@ export interface ResendPolicy {
 
 /** Calls `next` until it succeeds or the policy gives up, and then settles as the last attempt did. */
 export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
-  const release = streamBodyOf(config.data)?.hold();
+  const release = keptBody(config)?.hold();
   try {
     for (let attempt = 1; ; attempt++) {
       let response: AxiosResponse;
@@ -47,11 +48,20 @@ export async function resend(policy: ResendPolicy, config: RequestConfig, next: 
   }
 }
 
+/** A user's own adapter reads the stream itself: nothing is kept of it, and it must be left unlocked. */
+function keptBody({ data, adapter }: RequestConfig): StreamBody | undefined {
+  if (!isStream(data)) return undefined;
+  const mayBeOwn = [adapter].flat().some((choice) => typeof choice === 'function' && !isBuiltIn(choice));
+  return mayBeOwn ? undefined : streamBodyOf(data);
+}
+
 /** A user's own adapter may throw anything. Policies need our flags, and callbacks are promised them. */
 function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
   if (thrown instanceof RezoError) return thrown;
   const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
-  return RezoError.from(thrown, undefined, config, own.request, own.response, own);
+  // fetch keeps the code of a failure in its cause.
+  const code = own.code ?? (own.cause as RezoError | undefined)?.code;
+  return RezoError.from(thrown, code, config, own.request, own.response, own);
 }
 
 /** The failures that no policy may overrule. `isRetryable` counts only when it was set, not diagnosed. */
@@ -89,7 +99,7 @@ async function getReady(
   if (!decision) return false;
 
   const requireReplayable = (): void => {
-    if (streamBodyOf(config.data)?.replayable === false)
+    if (isStream(config.data) && !keptBody(config)?.replayable)
       throw notReplayable(policy.purpose, config, response, error);
   };
   requireReplayable();
@@ -107,5 +117,6 @@ async function getReady(
 
 /** A response stream that nobody will read would hold its connection for good. */
 function discard(data: unknown): void {
-  if (isStream(data)) destroyStream(data);
+  if (isWebStream(data)) data.cancel().catch(() => {});
+  else if (isStream(data)) destroyStream(data);
 }
