@@ -1,3 +1,4 @@
+import { markBuiltIn } from '../config/built-in';
 import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { AxiosResponse } from '../message/response';
@@ -10,12 +11,6 @@ import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
 import { checkStatus, createResponse } from './response';
 import { bufferBody, streamBody } from './response-body';
-
-const builtIn = new WeakSet<AxiosAdapter>();
-
-export function isBuiltIn(adapter: AxiosAdapter): boolean {
-  return builtIn.has(adapter);
-}
 
 /** The steps of each hop, outermost first: cookies → proxy choice, decoding → transport. */
 function sendHop(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
@@ -51,6 +46,6 @@ export function createAdapter(name: string, transport: Transport): AxiosAdapter 
         reject(error);
       });
     }).then(checkStatus);
-  builtIn.add(adapter);
+  markBuiltIn(adapter);
   return Object.defineProperties(adapter, { name: { value: name }, adapterName: { value: name } });
 }

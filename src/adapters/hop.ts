@@ -17,22 +17,34 @@ function cutShort(cause: unknown, { config, request, response }: Exchange): Erro
   return suggest(error, 'The connection ended before the whole body arrived. Set retry to try again.');
 }
 
-/** Counts the bytes that arrive, and tells the idle timer when they are being waited for. */
-function watchBody(body: AsyncIterable<Uint8Array>, exchange: Exchange): AsyncIterable<Uint8Array> {
-  const source = body[Symbol.asyncIterator]();
-  const count = (result: IteratorResult<Uint8Array>): IteratorResult<Uint8Array> => {
-    exchange.received(result.done ? 0 : result.value.byteLength);
-    return result;
-  };
-  const fail = (cause: unknown): never => {
-    throw cutShort(cause, exchange);
-  };
-  const next = (): Promise<IteratorResult<Uint8Array>> => {
+/**
+ * Counts the bytes that arrive, and tells the idle timer when they are being waited for. It has no
+ * `return`: a reader that leaves early aborts the exchange, which closes the connection.
+ */
+class WatchedBody implements AsyncIterableIterator<Uint8Array> {
+  readonly #source: AsyncIterator<Uint8Array>;
+  readonly #exchange: Exchange;
+
+  constructor(body: AsyncIterable<Uint8Array>, exchange: Exchange) {
+    this.#source = body[Symbol.asyncIterator]();
+    this.#exchange = exchange;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    const exchange = this.#exchange;
     exchange.awaitingBody();
-    return source.next().then(count, fail);
-  };
-  // It has no `return`: a reader that leaves early aborts the exchange, which closes the connection.
-  return { [Symbol.asyncIterator]: () => ({ next }) };
+    try {
+      const result = await this.#source.next();
+      exchange.received(result.done ? 0 : result.value.byteLength);
+      return result;
+    } catch (cause) {
+      throw cutShort(cause, exchange);
+    }
+  }
 }
 
 function hasBody(method: string | undefined, status: number): boolean {
@@ -76,7 +88,7 @@ export async function sendOverWire(
       throw error;
     reply = await start({ ...request, freshConnection: true }, exchange, transport);
   }
-  reply.body = watchBody(reply.body, exchange);
+  reply.body = new WatchedBody(reply.body, exchange);
   // Content-Length then describes a body that is not sent.
   if (!hasBody(request.method, reply.status)) reply.lengthUnknown = true;
   decode(reply, request);

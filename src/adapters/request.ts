@@ -5,7 +5,7 @@ import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
 import { buildFullPath, buildURL, decodeCredential } from '../message/url';
 import { addRuntimeHeaders, encodeBase64, pageUrl } from '../platform/runtime';
-import type { HopRequest } from '../transports/transport';
+import type { HopRequest, ProxyChoice, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
 function parseUrl(config: RequestConfig): URL {
@@ -46,6 +46,29 @@ export function basicAuthorization(credentials: string): string {
   return `Basic ${encodeBase64(credentials)}`;
 }
 
+/** As a literal, V8 comes to allocate this in its old space, where it keeps every finished request alive. */
+class FirstHop implements HopRequest {
+  method: string;
+  url: URL;
+  path: string;
+  headers: WireHeaders;
+  body: RequestBody | undefined;
+  proxy: ProxyChoice | undefined;
+  config: RequestConfig;
+  handle: Exchange;
+
+  constructor(exchange: Exchange, url: URL, headers: WireHeaders, body: RequestBody | undefined) {
+    const { config } = exchange;
+    this.method = (config.method ?? 'get').toUpperCase();
+    this.url = url;
+    this.path = pathWithParams(url, config);
+    this.headers = headers;
+    this.body = body;
+    this.config = config;
+    this.handle = exchange;
+  }
+}
+
 /**
  * Turns a config into the first hop. As in axios, the headers that are added show on `config.headers`
  * afterwards, but not the credentials.
@@ -62,15 +85,5 @@ export function prepareRequest(exchange: Exchange, body: RequestBody | undefined
   addRuntimeHeaders(configured, body?.length, config);
   const headers = toWireHeaders(configured);
   if (credentials) headers.Authorization = basicAuthorization(credentials);
-  const method = (config.method ?? 'get').toUpperCase();
-  return {
-    method,
-    url,
-    path: pathWithParams(url, config),
-    headers,
-    body,
-    proxy: undefined,
-    config,
-    handle: exchange,
-  };
+  return new FirstHop(exchange, url, headers, body);
 }

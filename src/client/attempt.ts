@@ -1,4 +1,4 @@
-import { isBuiltIn } from '../adapters/adapter';
+import { isBuiltIn } from '../config/built-in';
 import { cookiesAroundAdapter } from '../adapters/cookies';
 import { adoptResponse } from '../adapters/response';
 import { contextOf } from '../config/context';

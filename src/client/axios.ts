@@ -14,6 +14,11 @@ export const sessions: WeakMap<object, Session> = new WeakMap();
 
 type Target = string | URL | RezoRequestConfig | undefined;
 
+/** Not a spread: adding keys to one costs Node 20 a new hidden class each time. */
+function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig): RezoRequestConfig {
+  return Object.assign({}, config, changes);
+}
+
 /** The base of `Rezo`: defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
 export class Axios {
   defaults: AxiosDefaults;
@@ -44,7 +49,7 @@ export class Axios {
   /** @internal Instrumentation wraps this name. */
   _request(target: Target, config?: RezoRequestConfig): AxiosPromise {
     const isUrl = typeof target === 'string' || target instanceof URL;
-    return sendRequest(this, isUrl ? { ...config, url: target } : (target ?? {}), sessions.get(this));
+    return sendRequest(this, isUrl ? amend(config, { url: target }) : (target ?? {}), sessions.get(this));
   }
 }
 
@@ -59,7 +64,7 @@ export function defineMethod(
 type Shorthand = (config: RezoRequestConfig | undefined, client: Axios) => RezoRequestConfig;
 
 function withContentType(config: RezoRequestConfig | undefined, type: string): RezoRequestConfig {
-  return { ...config, headers: mergeHeaders(config?.headers, { 'Content-Type': type }) as AxiosHeaders };
+  return amend(config, { headers: mergeHeaders(config?.headers, { 'Content-Type': type }) as AxiosHeaders });
 }
 
 export const asMultipart: Shorthand = (config) => withContentType(config, MULTIPART);
@@ -82,7 +87,7 @@ export function defineBodyVerb(
 ): void {
   defineMethod(owner, name, function (url: string, data: unknown, config?: RezoRequestConfig) {
     const options = shorthand ? shorthand(config, this) : config;
-    return this.request({ ...options, method, url, data: data === undefined ? config?.data : data });
+    return this.request(amend(options, { method, url, data: data === undefined ? config?.data : data }));
   });
 }
 
@@ -96,7 +101,7 @@ defineMethod(Axios, 'request', async function request(target: Target, config?: R
 });
 for (const method of ['get', 'delete', 'head', 'options']) {
   defineMethod(Axios, method, function (url: string, config?: RezoRequestConfig) {
-    return this.request({ ...config, method, url });
+    return this.request(amend(config, { method, url }));
   });
 }
 for (const method of ['post', 'put', 'patch', 'query']) defineBodyVerb(Axios, method, method);

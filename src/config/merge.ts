@@ -30,7 +30,8 @@ function copy(value: unknown, ancestors?: object[]): unknown {
 
 function mergeDeeply(base: unknown, over: unknown, depth: number = 0): unknown {
   if (!isPlainObject(base) || !isPlainObject(over) || depth === DEEPEST_COPY) return copy(over);
-  const result: Options = { ...base, ...over };
+  // A literal that starts with a spread and then grows costs Node 20 a new hidden class each time.
+  const result: Options = { __proto__: Object.prototype, ...base, ...over };
   for (const key of Object.keys(result)) {
     if (typeof result[key] !== 'object') continue;
     const inBoth = Object.hasOwn(base, key) && Object.hasOwn(over, key);
@@ -66,14 +67,18 @@ const RULES = new Map<PropertyKey, Rule>([
 ]);
 
 /** These describe one request. */
-const NEVER_INHERITED = new Set(['url', 'method', 'data', 'body', 'json', 'form', 'formData', 'multipart']);
-/** `headers` is merged by the callers. */
-const SKIPPED = new Set<PropertyKey>(['headers', '__proto__', 'constructor', 'prototype', CONTEXT]);
+const NEVER_INHERITED: string[] = ['url', 'method', 'data', 'body', 'json', 'form', 'formData', 'multipart'];
+const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype', CONTEXT]);
+const NOT_FROM_DEFAULTS = new Set<PropertyKey>([...NEVER_INHERITED, ...NEVER_COPIED]);
+const HAS_OWN_PROPERTY: PropertyDescriptor = { value: hasOwnProperty, writable: true, configurable: true };
 
-/** Without a prototype, nothing added to `Object.prototype` can pose as an option. */
-function emptyConfig(): Options {
-  const descriptor = { value: hasOwnProperty, writable: true, configurable: true };
-  return Object.defineProperty(Object.create(null), 'hasOwnProperty', descriptor);
+/**
+ * Without a prototype, nothing added to `Object.prototype` can pose as an option. V8 would make a slow
+ * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
+ */
+function configFrom(first: object, second?: object): Options {
+  const empty = Object.defineProperty(Object.setPrototypeOf({}, null), 'hasOwnProperty', HAS_OWN_PROPERTY);
+  return Object.assign(empty, first, second);
 }
 
 function own(options: Options, key: PropertyKey): unknown {
@@ -86,17 +91,23 @@ function keysOf(options: Options): PropertyKey[] {
   return Reflect.ownKeys({ ...options });
 }
 
+/** Every option but `headers`, which the callers merge in their own ways. */
 function mergeOptions(base: Options, over: Options): Options {
-  const merged = emptyConfig();
-  for (const key of keysOf(base)) {
-    const value = base[key];
-    if (value === undefined || SKIPPED.has(key) || NEVER_INHERITED.has(key as string)) continue;
-    merged[key] = typeof value === 'object' ? (RULES.get(key) ?? replace)(undefined, value) : value;
-  }
+  const changes: Options = {};
   for (const key of keysOf(over)) {
     const value = over[key];
-    if (value !== undefined && !SKIPPED.has(key))
-      merged[key] = (RULES.get(key) ?? mergeDeeply)(merged[key], value);
+    if (value === undefined || key === 'headers' || NEVER_COPIED.has(key)) continue;
+    const inherited = NOT_FROM_DEFAULTS.has(key) ? undefined : own(base, key);
+    changes[key] = (RULES.get(key) ?? mergeDeeply)(inherited, value);
+  }
+  const merged = configFrom(base, changes);
+  for (const key of keysOf(base)) {
+    const value = base[key];
+    const isDropped = value === undefined || NOT_FROM_DEFAULTS.has(key);
+    if ((typeof value !== 'object' && !isDropped) || key === 'headers' || Object.hasOwn(changes, key))
+      continue;
+    if (isDropped) delete merged[key];
+    else merged[key] = (RULES.get(key) ?? replace)(undefined, value);
   }
   if (hasOwnProperty.call(over, 'validateStatus') && over.validateStatus === undefined) {
     const { transitional } = merged as AxiosRequestConfig;
@@ -133,5 +144,5 @@ export function mergeRequest(defaults: object, request: object): RequestConfig {
 
 /** An interceptor may return an ordinary object, whose prototype would then be read for options. */
 export function withoutPrototype(config: RequestConfig): RequestConfig {
-  return Object.getPrototypeOf(config) === null ? config : Object.assign(emptyConfig(), config);
+  return Object.getPrototypeOf(config) === null ? config : (configFrom(config) as unknown as RequestConfig);
 }

@@ -1,4 +1,4 @@
-import { isBuiltIn } from '../adapters/adapter';
+import { isBuiltIn } from '../config/built-in';
 import { sleep, throwIfCancelled, unlessCancelled } from '../config/cancellation';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notReplayable, statusError } from '../errors/failures';
