@@ -187,7 +187,8 @@ describe('looking through a jar', () => {
   test("its store can be shared with tough-cookie's jar", () => {
     const jar = jarWith(['a=1']);
     const other = new tough.CookieJar(jar.store);
-    other.setCookieSync('b=2; Max-Age=100', site);
+    // Created later by the clock: two copies of tough-cookie share no counter to break a tie.
+    other.setCookieSync('b=2; Max-Age=100', site, { now: new Date(Date.now() + 1000) });
     expect([jar.getCookieStringSync(site), other.getCookieStringSync(site)]).toEqual([
       'a=1; b=2',
       'a=1; b=2',
