@@ -1,9 +1,11 @@
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import { suggest } from '../errors/failures';
 import { decompress } from '../platform/decompress';
+import { transportFor } from '../platform/protocols';
 import { chooseProxy } from '../platform/proxy';
 import type { HopRequest, HopResponse, Transport } from '../transports/transport';
 import type { Exchange } from './exchange';
+import { meterDownload, meterUpload } from './metering';
 
 const IDEMPOTENT = /^(GET|HEAD|OPTIONS|PUT|DELETE|TRACE|QUERY)$/;
 
@@ -68,7 +70,8 @@ function start(request: HopRequest, exchange: Exchange, transport: Transport): P
   exchange.throwIfAborted();
   exchange.stale = false;
   exchange.enter('connect');
-  return transport.send(request);
+  const body = meterUpload(request);
+  return transportFor(request, transport).send(body === request.body ? request : { ...request, body });
 }
 
 /** The innermost step: chooses the proxy, has the transport do the exchange, and decodes the reply. */
@@ -91,6 +94,7 @@ export async function sendOverWire(
   reply.body = new WatchedBody(reply.body, exchange);
   // Content-Length then describes a body that is not sent.
   if (!hasBody(request.method, reply.status)) reply.lengthUnknown = true;
+  meterDownload(request, reply);
   decode(reply, request);
   return reply;
 }

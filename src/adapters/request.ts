@@ -76,9 +76,6 @@ class FirstHop implements HopRequest {
 export function prepareRequest(exchange: Exchange, body: RequestBody | undefined): HopRequest {
   const { config } = exchange;
   const url = parseUrl(config);
-  if (url.protocol !== 'http:' && url.protocol !== 'https:') {
-    throw new RezoError(`Unsupported protocol ${url.protocol}`, 'ERR_BAD_REQUEST', config);
-  }
   const credentials = takeCredentials(url, config);
   const configured = AxiosHeaders.from(config.headers);
   if (credentials) configured.delete('authorization');

@@ -27,6 +27,12 @@ function shapeOf(
   return webTypes && (type === 'blob' || type === 'formdata') ? type : 'text';
 }
 
+/** axios's http adapter gives the bytes of a `data:` URL unless it is asked for text or a Blob. */
+function shapeOfDataUrl(type: RezoResponseType | undefined, mediaType: string): Shape {
+  if (type === 'text' || type === 'blob') return type;
+  return type === 'auto' || type === 'arrayBuffer' ? shapeOf(type, mediaType) : 'buffer';
+}
+
 function sizeLimit(config: RequestConfig, otherwise: number): number {
   const limit = Number(config.maxContentLength ?? -1);
   return limit >= 0 ? limit : otherwise;
@@ -56,8 +62,11 @@ export async function bufferBody(
   transport: Transport,
 ): Promise<unknown> {
   const { config, journey } = exchange;
-  const contentType = reply.headers['content-type'] as string | undefined;
-  const shape = shapeOf(config.responseType, contentType, transport.webTypes);
+  const contentType = (reply.headers['content-type'] as string | undefined) ?? reply.mediaType;
+  const shape =
+    reply.mediaType === undefined || transport.webTypes
+      ? shapeOf(config.responseType, contentType, transport.webTypes)
+      : shapeOfDataUrl(config.responseType, reply.mediaType);
   const limit = Math.min(sizeLimit(config, BUFFER_LIMIT), shape === 'text' ? LONGEST_STRING : Infinity);
   if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
     throw responseTooLarge(config, limit);

@@ -14,6 +14,7 @@ import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
 import type { CookieOptions } from './options/cookies';
+import type { ProgressOptions } from './options/progress';
 import type { RedirectOptions } from './options/redirects';
 import type { ResendOptions } from './options/retry';
 import type { TimingOptions } from './options/timing';
@@ -53,6 +54,7 @@ export interface AxiosRequestConfig<D = any, P = any>
     ResponseBodyOptions,
     ConnectionOptions,
     TimingOptions,
+    ProgressOptions,
     RedirectOptions,
     ResendOptions,
     CookieOptions {

@@ -32,6 +32,12 @@ const EXPECTATIONS = new Map<string, Expectation>(
     maxBodyLength: NUMBER,
     validateStatus: FUNCTION,
     beforeRedirect: FUNCTION,
+    onUploadProgress: FUNCTION,
+    onDownloadProgress: FUNCTION,
+    maxRate: [
+      'bytes a second, or [upload, download]',
+      (value: unknown) => [value].flat().every(NUMBER[1] as never),
+    ],
     lookup: FUNCTION,
     dnsLookup: FUNCTION,
     transformRequest: TRANSFORMS,

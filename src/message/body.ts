@@ -1,4 +1,5 @@
 import { chunksOf, destroyStream } from '../platform/streams';
+import type { Progress } from './progress';
 
 /** A request body, ready for a transport. */
 export interface RequestBody {
@@ -6,6 +7,11 @@ export interface RequestBody {
   readonly length: number | undefined;
   /** The whole body, when a transport can hand it to its runtime as it is. */
   readonly whole: Uint8Array | Blob | FormData | undefined;
+  /**
+   * Set in place of `whole` when progress is wanted. `open` reports it; a transport whose runtime cannot
+   * stream a body sends this instead, and reports by itself.
+   */
+  readonly metered?: { whole: Uint8Array | Blob | FormData; progress(): Progress | undefined };
   /** Whether `open` would still give the whole body. Redirects, retry and token refresh all ask this. */
   readonly replayable: boolean;
   /** Reads from the start. A reader that stops early must call the iterator's `return`. */

@@ -47,6 +47,10 @@ export interface HopResponse {
   decoded?: boolean;
   /** Content-Length does not give the length of `body`, which has been decoded. */
   lengthUnknown?: boolean;
+  /** The transport has reported download progress by itself. */
+  progressReported?: boolean;
+  /** Of a `data:` URL, which has a type but no headers. */
+  mediaType?: string;
   /** Where the runtime ended up, if it followed redirects itself. */
   url?: string;
   /** The runtime's own response object. */
