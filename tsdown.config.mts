@@ -1,11 +1,38 @@
-import { defineConfig, type Rolldown } from 'tsdown';
+import { existsSync } from 'node:fs';
+import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
+
+const entryWrappers: Rolldown.Plugin = {
+  name: 'entry-wrappers',
+  generateBundle(_options, bundle) {
+    for (const chunk of Object.values(bundle)) {
+      if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
+      const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
+      for (const [extension, lines] of Object.entries(wrappers)) {
+        const source = `${lines.join('\n')}\n`;
+        this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
+      }
+    }
+  },
+};
+
+/** The whole difference between the builds: `platform/x.browser.ts` takes the place of `platform/x.ts`. */
+const browserPlatform: Rolldown.Plugin = {
+  name: 'browser-platform',
+  async resolveId(source, importer) {
+    const twin = (await this.resolve(source, importer))?.id.replace(
+      /(platform[\\/][\w-]+)\.ts$/,
+      '$1.browser.ts',
+    );
+    return twin?.endsWith('.browser.ts') && existsSync(twin) ? twin : null;
+  },
+};
 
 /**
  * Node gets one CommonJS build, in dist/core, so that `require` and `import` share every object and a lazy
  * `require('package')` stays synchronous and visible to bundlers. Each file in src/entries then gets thin
  * wrappers, which package.json exports.
  */
-export default defineConfig({
+const node: UserConfig = {
   entry: { '*': 'src/entries/**/*.ts' },
   format: 'cjs',
   platform: 'node',
@@ -24,22 +51,43 @@ export default defineConfig({
     // All that the main entry needs is one file; what only other entries need stays out of it.
     codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },
   },
-  plugins: [
-    {
-      name: 'entry-wrappers',
-      generateBundle(_options, bundle) {
-        for (const chunk of Object.values(bundle)) {
-          if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
-          const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
-          for (const [extension, lines] of Object.entries(wrappers)) {
-            const source = `${lines.join('\n')}\n`;
-            this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
-          }
-        }
-      },
-    },
-  ],
-});
+  plugins: [entryWrappers],
+};
+
+const browserEntries = {
+  index: 'src/entries/index.ts',
+  'adapters/*': 'src/entries/adapters/{fetch,xhr}.ts',
+  'unsafe/*': 'src/entries/unsafe/**/*.ts',
+};
+
+/** For browsers, workers and React Native. Modules stay apart, so that a bundler can drop the unused ones. */
+const browserModules: UserConfig = {
+  entry: browserEntries,
+  outDir: 'dist/esm',
+  format: 'esm',
+  platform: 'neutral',
+  target: 'es2022',
+  dts: false,
+  report: false,
+  deps: node.deps,
+  outputOptions: {
+    preserveModules: true,
+    preserveModulesRoot: 'src',
+    entryFileNames: '[name].mjs',
+  },
+  plugins: [browserPlatform],
+};
+
+/** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
+const browserCommonJs: UserConfig = {
+  ...node,
+  entry: browserEntries,
+  outDir: 'dist/browser',
+  target: 'es2019',
+  plugins: [browserPlatform, entryWrappers],
+};
+
+export default defineConfig([node, browserModules, browserCommonJs]);
 
 interface Wrappers {
   cjs: string[];

@@ -11,10 +11,12 @@ import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
 import { checkStatus, createResponse } from './response';
 import { bufferBody, streamBody } from './response-body';
+import { withXsrfToken } from './xsrf';
 
 /** The steps of each hop, outermost first: cookies → proxy choice, decoding → transport. */
 function sendHop(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
-  const wire = (outgoing: HopRequest): Promise<HopResponse> => sendOverWire(outgoing, exchange, transport);
+  const wire = (outgoing: HopRequest): Promise<HopResponse> =>
+    sendOverWire(transport.webTypes ? withXsrfToken(outgoing) : outgoing, exchange, transport);
   return contextOf(request.config)?.cookies ? exchangeCookies(request, wire) : wire(request);
 }
 
@@ -26,7 +28,7 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
   const reply = await followRedirects(request, exchange, (hop) => sendHop(hop, exchange, transport));
   exchange.throwIfAborted();
   const response = (exchange.response = createResponse(reply, config, exchange.request, journey));
-  if (config.responseType === 'stream') {
+  if (config.responseType === 'stream' && !reply.read) {
     response.data = streamBody(reply, exchange, transport);
   } else {
     response.data = await bufferBody(reply, exchange, transport);

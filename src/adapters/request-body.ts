@@ -3,7 +3,7 @@ import { badOption, notReplayable, requestTooLarge } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { filterBody, isStream, type RequestBody, StreamBody, toBytes, WholeBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
-import { isArrayBuffer, isBlob, isStandardFormData } from '../message/kinds';
+import { isArrayBuffer, isBlob, isWebForm } from '../message/kinds';
 import { encodeStandardForm, encodeUtf8 } from '../platform/runtime';
 import type { Exchange } from './exchange';
 
@@ -60,7 +60,7 @@ function toBody(data: unknown, exchange: Exchange): RequestBody | Promise<Reques
   if (typeof data === 'string') return new WholeBody(encodeText(data, config));
   if (ArrayBuffer.isView(data) || isArrayBuffer(data)) return new WholeBody(toBytes(data));
   const headers = (config.headers = AxiosHeaders.from(config.headers) as RequestConfig['headers']);
-  if (isStandardFormData(data)) return encodeStandardForm(data, headers);
+  if (isWebForm(data)) return encodeStandardForm(data, headers);
   if (isBlob(data)) {
     if (data.size) headers.setContentType(data.type || 'application/octet-stream');
     return new WholeBody(data);

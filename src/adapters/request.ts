@@ -4,7 +4,7 @@ import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
 import { buildFullPath, buildURL, decodeCredential } from '../message/url';
-import { addRuntimeHeaders, encodeBase64, pageUrl } from '../platform/runtime';
+import { addRuntimeHeaders, encodeBase64, pageUrl, parseAddress } from '../platform/runtime';
 import type { HopRequest, ProxyChoice, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
@@ -19,7 +19,7 @@ function parseUrl(config: RequestConfig): URL {
   }
   const text = buildFullPath(baseURL, url, config.allowAbsoluteUrls, config) ?? '';
   try {
-    return new URL(text, socketPath ? 'http://localhost' : pageUrl());
+    return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
   } catch {
     throw invalidUrl(text);
   }

@@ -71,6 +71,13 @@ export async function bufferBody(
   if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
     throw responseTooLarge(config, limit);
   }
+  if (reply.read) {
+    exchange.awaitingBody();
+    return reply.read((bytes) => {
+      journey.wireBytes = journey.decodedBytes = bytes;
+      if (bytes > limit) exchange.abort(responseTooLarge(config, limit));
+    });
+  }
   const chunks: Uint8Array[] = [];
   for await (const chunk of reply.body) {
     if ((journey.decodedBytes += chunk.byteLength) > limit) throw responseTooLarge(config, limit);

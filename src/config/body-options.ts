@@ -1,6 +1,6 @@
 import { AxiosHeaders } from '../message/headers';
 import { isFormData, isPlainObject } from '../message/kinds';
-import { encodeForm } from '../platform/query-string';
+import { encodeForm } from '../message/query-string';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from './transforms';
 import type { RequestConfig, RezoRequestConfig } from './types';
 

@@ -72,6 +72,8 @@ export interface AxiosRequestConfig<D = any, P = any>
   /** Further keys to mask when an error is serialised. */
   redact?: string[];
   withCredentials?: boolean;
+  /** Whether a page sends its XSRF token. Left undecided, it goes to the page's own origin only. */
+  withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig) => boolean | undefined);
   xsrfCookieName?: string;
   xsrfHeaderName?: string;
 }

@@ -1,16 +1,10 @@
-import type { RezoInstance } from '../client/rezo';
-import { createRezoInstance, type RezoStatic } from '../compat/default-instance';
-
-const rezo: RezoStatic = createRezoInstance();
-
-export default rezo;
-export const create: RezoInstance['create'] = rezo.create;
-export { createRezoInstance };
+export { create, rezo as default } from '../compat/default-client';
+export { createRezoInstance } from '../compat/default-instance';
 export * from '../compat/statics';
 
 export type { AxiosInterceptorManager, AxiosInterceptorOptions } from '../client/interceptors';
 export type { RezoInstance, RezoInstance as AxiosInstance } from '../client/rezo';
-export type { RezoStatic, RezoStatic as AxiosStatic };
+export type { RezoStatic, RezoStatic as AxiosStatic } from '../compat/default-instance';
 export type { RetryOptions } from '../config/options/retry';
 export type { Timeouts } from '../config/options/timing';
 export type {

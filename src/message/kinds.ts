@@ -26,12 +26,17 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export function isFormData(value: unknown): value is GenericFormData {
   if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
   // Old versions of form-data name themselves only through toString().
-  return kindOf(value) === 'FormData' || String(value) === '[object FormData]';
+  return kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value;
 }
 
 /** A FormData whose entries can be read, which those of the `form-data` package cannot. */
 export function isStandardFormData(value: unknown): value is FormData {
   return isFormData(value) && Symbol.iterator in value;
+}
+
+/** A standard FormData or React Native's: the forms that a runtime encodes by itself. */
+export function isWebForm(value: unknown): value is FormData {
+  return isFormData(value) && (Symbol.iterator in value || 'getParts' in value);
 }
 
 /** A Blob or a File. */

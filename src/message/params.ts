@@ -1,15 +1,15 @@
 import { RezoError } from '../errors/rezo-error';
-import { encodeQuery } from '../platform/query-string';
 import { appendFields, readOption } from './form-fields';
 import type { CustomParamsSerializer, ParamsSerializerOptions } from './form-types';
 import { isObject, isPlainObject, isUrlSearchParams } from './kinds';
+import { encodeQuery } from './query-string';
 
 export type ParamsSerializer = ParamsSerializerOptions | CustomParamsSerializer;
 
 const NEEDS_ESCAPING = /[^\w!$'()*,.:~-]/;
 const READABLE: Record<string, string> = { '%20': '+', '%24': '$', '%2C': ',', '%3A': ':' };
 
-function encodeReadably(value: unknown): string {
+export function encodeReadably(value: unknown): string {
   const text = `${value}`;
   if (!NEEDS_ESCAPING.test(text)) return text;
   return encodeURIComponent(text).replace(/%(?:2[04C]|3A)/g, (escape) => READABLE[escape]);

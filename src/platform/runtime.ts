@@ -32,7 +32,11 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
 
 /** What relative URLs resolve against. Node has a page only under jsdom. */
 export function pageUrl(): string | undefined {
-  return typeof document === 'undefined' ? undefined : globalThis.location?.href;
+  return typeof document === 'undefined' ? undefined : document.baseURI;
+}
+
+export function parseAddress(text: string, base: string | undefined): URL {
+  return new URL(text, base);
 }
 
 export function encodeUtf8(text: string): Uint8Array {

@@ -41,6 +41,8 @@ export interface HopResponse {
   headers: Record<string, string | string[] | undefined>;
   /** Read once. It throws if the message is cut short. */
   body: AsyncIterable<Uint8Array>;
+  /** Stands in for `body` where the runtime makes the response's `data` itself. `count` hears the bytes so far. */
+  read?(count: (bytes: number) => void): Promise<unknown>;
   /** Gives up the body unread, keeping the connection where that is quick. */
   discard(): void | Promise<void>;
   /** The runtime has already undone the Content-Encoding. */

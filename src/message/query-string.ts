@@ -1,8 +1,8 @@
 import { RezoError } from '../errors/rezo-error';
-import { appendFields, isVisitable, readOption } from '../message/form-fields';
-import type { ParamsSerializerOptions } from '../message/form-types';
-import { isBlob, isNodeStream, isObject, isUrlSearchParams, isWebStream } from '../message/kinds';
-import { loadQs } from './packages';
+import { stringify } from '../platform/qs';
+import { appendFields, isVisitable, readOption } from './form-fields';
+import type { ParamsSerializerOptions } from './form-types';
+import { isBlob, isNodeStream, isObject, isUrlSearchParams, isWebStream } from './kinds';
 
 const ARRAY_FORMATS: unknown[] = ['brackets', 'comma', 'indices', 'repeat'];
 
@@ -34,7 +34,7 @@ export function encodeQuery(
   }
   checkFields('params', params, readOption(options, 'maxDepth'), cycleError);
   const allowDots = Boolean(readOption(options, 'dots'));
-  return loadQs().stringify(params, { arrayFormat, allowDots, encoder: encode });
+  return stringify(params, { arrayFormat, allowDots, encoder: encode });
 }
 
 /** The body for the `form` option. A string is taken as already encoded. */
@@ -46,7 +46,7 @@ export function encodeForm(value: unknown): string {
     Symbol.iterator in value ? Array.from(value as unknown as Iterable<unknown>, toGroup) : [value];
   for (const group of groups) checkFields('form', group);
   return groups
-    .map((group) => loadQs().stringify(group))
+    .map((group) => stringify(group))
     .filter(Boolean)
     .join('&');
 }

@@ -1,0 +1,1 @@
+export { buildFullPath as default } from '../../../message/url';

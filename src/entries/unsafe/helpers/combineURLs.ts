@@ -1,0 +1,1 @@
+export { combineURLs as default } from '../../../message/url';

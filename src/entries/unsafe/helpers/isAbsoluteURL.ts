@@ -1,0 +1,1 @@
+export { isAbsoluteURL as default } from '../../../message/url';

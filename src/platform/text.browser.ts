@@ -1,0 +1,33 @@
+function toLatin1(bytes: Uint8Array): string {
+  let text = '';
+  for (const byte of bytes) text += String.fromCharCode(byte);
+  return text;
+}
+
+/** React Native and jsdom have no TextDecoder. There, bytes that are not UTF-8 are read as Latin-1. */
+export function decodeUtf8(bytes: Uint8Array): string {
+  if (typeof TextDecoder !== 'undefined') return new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes);
+  const text = toLatin1(bytes);
+  try {
+    return decodeURIComponent(escape(text));
+  } catch {
+    return text;
+  }
+}
+
+/** Those of Node's encoding names that are not charsets, or that mean another one to TextDecoder. */
+export function decodeNamed(bytes: Uint8Array, encoding: string): string | undefined {
+  if (/^(latin1|binary)$/i.test(encoding)) return toLatin1(bytes);
+  if (/^base64$/i.test(encoding)) return btoa(toLatin1(bytes));
+  if (/^hex$/i.test(encoding))
+    return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  return /^(utf16le|ucs2)$/i.test(encoding) ? decodeCharset(bytes, 'utf-16le') : undefined;
+}
+
+export function decodeCharset(bytes: Uint8Array, label: string): string | undefined {
+  try {
+    return new TextDecoder(label).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
