@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
 
-const entryWrappers: Rolldown.Plugin = {
+const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
   name: 'entry-wrappers',
   generateBundle(_options, bundle) {
     for (const chunk of Object.values(bundle)) {
       if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
       const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
-      for (const [extension, lines] of Object.entries(wrappers)) {
-        const source = `${lines.join('\n')}\n`;
+      for (const extension of extensions) {
+        const source = `${wrappers[extension].join('\n')}\n`;
         this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
       }
     }
   },
-};
+});
 
 /** The whole difference between the builds: `platform/x.browser.ts` takes the place of `platform/x.ts`. */
 const browserPlatform: Rolldown.Plugin = {
@@ -51,7 +51,7 @@ const node: UserConfig = {
     // All that the main entry needs is one file; what only other entries need stays out of it.
     codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },
   },
-  plugins: [entryWrappers],
+  plugins: [entryWrappers('cjs', 'mjs')],
 };
 
 const browserEntries = {
@@ -73,7 +73,7 @@ const browserModules: UserConfig = {
   outputOptions: {
     preserveModules: true,
     preserveModulesRoot: 'src',
-    entryFileNames: '[name].mjs',
+    entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'core/[name].mjs'),
   },
   plugins: [browserPlatform],
 };
@@ -84,7 +84,7 @@ const browserCommonJs: UserConfig = {
   entry: browserEntries,
   outDir: 'dist/browser',
   target: 'es2019',
-  plugins: [browserPlatform, entryWrappers],
+  plugins: [browserPlatform, entryWrappers('cjs')],
 };
 
 export default defineConfig([node, browserModules, browserCommonJs]);
