@@ -1,0 +1,169 @@
+import { cp, mkdtemp, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { certificates } from '../support/certificates';
+import { packedTarball, projectWith } from '../support/installed';
+import { outputOf, runCommand } from '../support/program';
+import { serveProxy, serveSocks } from '../support/proxies';
+import { type Handler, serve } from '../support/server';
+
+const tools = [
+  'bun@1.5.0',
+  'deno@2.9.6',
+  'node@26.10.0',
+  'workerd@1.20261211.1',
+  'jest@30.5.2',
+  'jest-environment-jsdom@30.5.2',
+  'esbuild@0.28.2',
+];
+
+const basicResults = {
+  json: { path: '/echo?tags%5B%5D=a', body: '{"name":"Zoë"}' },
+  standardForm: { file: 'a.txt: contents' },
+  objectForm: { name: 'Zoë' },
+  encodedForm: { name: 'Zoë' },
+  redirected: '/home',
+  compressed: 'unpacked',
+  missing: { isAxiosError: true, code: 'ERR_BAD_REQUEST', status: 404 },
+  late: { isAxiosError: true, code: 'ECONNABORTED' },
+};
+
+const serverResults = {
+  ...basicResults,
+  cookieAfterRedirect: 'session=abc',
+  cookieLater: 'session=abc',
+  secure: '/secure',
+  proxied: '/proxied',
+  tunnelled: '/tunnelled',
+  socks: '/socks',
+};
+
+const routes: Handler = async ({ url, headers, body }, response) => {
+  response
+    .setHeader('access-control-allow-origin', '*')
+    .setHeader('access-control-allow-headers', 'content-type');
+  if (url === '/silent') return;
+  if (url === '/missing') return response.writeHead(404).end();
+  if (url === '/login')
+    return response.writeHead(302, { location: '/home', 'set-cookie': 'session=abc' }).end();
+  if (url === '/gzip')
+    return response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync('unpacked'));
+  if (url !== '/form')
+    return response.end(JSON.stringify({ path: url, cookie: headers.cookie, body: `${body}` }));
+
+  const fields = {};
+  for (const [name, value] of await new Response(body, { headers }).formData()) {
+    fields[name] = typeof value === 'string' ? value : `${value.name}: ${await value.text()}`;
+  }
+  response.end(JSON.stringify(fields));
+};
+
+let project: string;
+beforeAll(async () => {
+  project = await projectWith(await packedTarball(), ...tools);
+  await cp(join(import.meta.dirname, 'runtimes'), project, { recursive: true });
+  await writeFile(join(project, 'authority.pem'), certificates.ca);
+});
+
+/** Runs one of the installed tools, with its update checks and reports off and its caches in the project. */
+function run(tool: string, args: string[], env = {}, cwd = project) {
+  const command = tool === 'this node' ? process.execPath : join(project, 'node_modules/.bin', tool);
+  const settings = {
+    DO_NOT_TRACK: '1',
+    BUN_RUNTIME_TRANSPILER_CACHE_PATH: '0',
+    DENO_NO_UPDATE_CHECK: '1',
+    DENO_DIR: join(project, '.deno'),
+    DENO_CERT: join(project, 'authority.pem'),
+    NODE_EXTRA_CA_CERTS: join(project, 'authority.pem'),
+    TMPDIR: inject('runFolder'),
+  };
+  return outputOf(runCommand(command, args, { cwd, env: { ...settings, ...env }, timeout: 120_000 }));
+}
+
+/** Gives a program its servers, and checks afterwards that it really went through both proxies. */
+async function withServers(program: (env: { SERVERS: string }) => Promise<string>) {
+  const [plain, secure] = [await serve(routes), await serve(routes, { tls: true })];
+  const [proxy, socks] = [await serveProxy(), await serveSocks()];
+  const servers = {
+    origin: plain.url,
+    secureOrigin: secure.url,
+    proxyPort: proxy.port,
+    socksPort: socks.port,
+  };
+
+  const output = await program({ SERVERS: JSON.stringify(servers) });
+
+  expect(proxy.requests.map(({ method, url }) => `${method} ${url}`)).toEqual([
+    `GET ${plain.url}/proxied`,
+    `CONNECT 127.0.0.1:${secure.port}`,
+  ]);
+  expect(socks.requests).toMatchObject([{ version: 5, port: plain.port }]);
+  return output;
+}
+
+describe.each([
+  { runtime: 'node', args: [] },
+  { runtime: 'bun', args: ['--no-install'] },
+  {
+    runtime: 'deno',
+    args: ['run', '--allow-net=127.0.0.1', '--allow-env', '--allow-read', '--allow-sys'],
+  },
+])('$runtime', ({ runtime, args }) => {
+  test.each(['import.mjs', 'require.cjs'])('runs %s', async (program) => {
+    const output = await withServers((env) => run(runtime, [...args, program], env));
+
+    expect(JSON.parse(output)).toEqual(serverResults);
+  });
+});
+
+test('workerd runs a bundle, without Node compatibility', async () => {
+  const { url } = await serve(routes);
+  const options = ['--bundle', '--format=esm', '--conditions=workerd,worker,browser'];
+  await run('esbuild', ['worker.mjs', ...options, '--outfile=worker.bundle.js']);
+
+  const output = await run('workerd', ['test', 'worker.capnp'], { ORIGIN: url });
+
+  expect(JSON.parse(output)).toEqual(basicResults);
+});
+
+describe('Jest with no configuration', () => {
+  test('passes in the node environment', async () => {
+    const EXPECTED = JSON.stringify(serverResults);
+
+    const output = await withServers((env) => run('jest', ['--json', 'jest-node'], { ...env, EXPECTED }));
+
+    expect(JSON.parse(output)).toMatchObject({ success: true, numPassedTests: 2 });
+  });
+
+  test('passes in the jsdom environment', async () => {
+    const { url } = await serve(routes);
+    const env = { SERVERS: JSON.stringify({ origin: url }), EXPECTED: JSON.stringify(basicResults) };
+
+    const output = await run('jest', ['--json', 'jest-jsdom'], env);
+
+    expect(JSON.parse(output)).toMatchObject({ success: true, numPassedTests: 2 });
+  });
+});
+
+// esbuild's ES modules have no `require`, which any CommonJS dependency needs for Node's own modules.
+const defineRequire = `import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);`;
+
+test.each([
+  { program: 'require.cjs', options: ['--format=cjs'] },
+  { program: 'import.mjs', options: ['--format=esm', `--banner:js=${defineRequire}`] },
+])('a minified server bundle of $program runs with no node_modules', async ({ program, options }) => {
+  const folder = await mkdtemp(join(inject('runFolder'), 'bundle-'));
+  await run('esbuild', [
+    program,
+    '--bundle',
+    '--minify',
+    '--platform=node',
+    ...options,
+    `--outfile=${join(folder, program)}`,
+  ]);
+
+  const output = await withServers((env) => run('this node', [program], env, folder));
+
+  expect(JSON.parse(output)).toEqual(serverResults);
+});
