@@ -1,5 +1,7 @@
 // Emits the declarations of src into dist/types, then a `.d.cts` and a `.d.mts` beside each entry's wrappers.
-import { writeFileSync } from 'node:fs';
+// Each module system gets its own copy: TypeScript loses one of two augmentations that reach an interface
+// through different entry files.
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import ts from 'typescript';
 
@@ -11,33 +13,52 @@ const { options, fileNames } = ts.getParsedCommandLineOfConfigFile(
 const program = ts.createProgram(fileNames, options);
 const checker = program.getTypeChecker();
 
+/** By path within src, without the extension. */
+const declarations = new Map();
+const { diagnostics } = program.emit(undefined, (path, text) => {
+  // A `#private` marker would keep a class of one copy from passing for the same class of the other.
+  declarations.set(
+    posix.relative(options.outDir, path).replace(/\.d\.ts$/, ''),
+    text.replace(/^ *#private;\n/gm, ''),
+  );
+});
 // Type errors are for `tsc` to report; these are the ones that leave a declaration unwritten.
-const { diagnostics } = program.emit();
 if (diagnostics.length > 0) {
   console.error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
   process.exit(1);
 }
 
-for (const file of fileNames) {
-  const entry = posix.relative(`${options.rootDir}/entries`, file).replace(/\.ts$/, '');
-  if (entry.startsWith('..')) continue;
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
-  const client = exported.find(({ name }) => name === 'default');
-  const types = `${'../'.repeat(entry.split('/').length - 1) || './'}types/entries/${entry}.js`;
-
-  const forImport = [`export * from '${types}';`];
-  const forRequire = [`export * from '${types}';`];
-  if (client) {
-    // An ES module sees the whole of a CommonJS module as its default, so the real one is named by hand.
-    forImport.push(
-      `import entry = require('${types}');`,
-      'declare const client: typeof entry.default;',
-      'export default client;',
-    );
-    forRequire.push(`export { default } from '${types}';`);
+// A set visits what is added on the way, so this ends up holding all that the entries lead to.
+const entries = [...declarations.keys()].filter((name) => name.startsWith('entries/'));
+const reached = new Set(entries);
+for (const name of reached) {
+  const text = declarations.get(name);
+  const imports = ts.preProcessFile(text).importedFiles.filter(({ fileName }) => fileName.startsWith('.'));
+  for (const { fileName } of imports) reached.add(posix.join(posix.dirname(name), fileName));
+  for (const system of ['c', 'm']) {
+    let copy = text;
+    for (const { end } of imports.toReversed())
+      copy = `${copy.slice(0, end + 1)}.${system}js${copy.slice(end + 1)}`;
+    write(`dist/types/${name}.d.${system}ts`, [copy.trimEnd()]);
   }
-  write(`dist/${entry}.d.mts`, forImport);
-  write(`dist/${entry}.d.cts`, entry === 'index' ? callableModule(types, client, exported) : forRequire);
+}
+
+for (const name of entries) {
+  const entry = posix.relative('entries', name);
+  const source = program.getSourceFile(`${options.rootDir}/${name}.ts`);
+  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(source));
+  const client = exported.find((symbol) => symbol.name === 'default');
+  const types = `${'../'.repeat(entry.split('/').length - 1) || './'}types/${name}`;
+  const forward = (from) => [
+    `export * from '${from}';`,
+    ...(client ? [`export { default } from '${from}';`] : []),
+  ];
+
+  write(`dist/${entry}.d.mts`, forward(`${types}.mjs`));
+  write(
+    `dist/${entry}.d.cts`,
+    entry === 'index' ? callableModule(`${types}.cjs`, client, exported) : forward(`${types}.cjs`),
+  );
 }
 
 /**
@@ -45,17 +66,21 @@ for (const file of fileNames) {
  * aliases let a plugin augment our interfaces, so the client is spelled out as a function and its members.
  */
 function callableModule(types, client, exported) {
-  const type = checker.getTypeOfSymbol(client);
   const aliases = exported.map(({ name }) => name).filter((name) => name !== 'default');
-  const members = type
+  const members = checker
+    .getTypeOfSymbol(client)
     .getProperties()
     .map(({ name }) => name)
-    .filter((name) => /^\w+$/.test(name) && name !== 'default' && !aliases.includes(name));
+    .filter((name) => /^[a-z]\w*$/i.test(name) && name !== 'default' && !aliases.includes(name));
 
   return [
     `import entry = require('${types}');`,
     `import { ${aliases.join(', ')} } from '${types}';`,
-    ...type.getCallSignatures().map((signature) => `declare function rezo${printSignature(signature)};`),
+    `import { ByConfig, ByUrl, Result } from './types/client/signatures.cjs';`,
+    ...['ByConfig', 'ByUrl'].map(
+      (call) =>
+        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<true, D, P>): Result<true, T, R, D, P>;`,
+    ),
     'declare namespace rezo {',
     `  export { ${aliases.join(', ')} };`,
     // The underscore makes room for reserved words such as `delete`.
@@ -67,16 +92,7 @@ function callableModule(types, client, exported) {
   ];
 }
 
-/** Printed as seen from the main entry, which spells out the types that their own files keep private. */
-function printSignature(signature) {
-  const mainEntry = program.getSourceFile(`${options.rootDir}/entries/index.ts`);
-  return checker
-    .signatureToString(signature, mainEntry, ts.TypeFormatFlags.NoTruncation)
-    .replaceAll(`import("${options.rootDir}/`, 'import("./types/')
-    .replaceAll('import("../', 'import("./types/')
-    .replaceAll('import(".")', 'entry');
-}
-
 function write(path, lines) {
+  mkdirSync(posix.dirname(path), { recursive: true });
   writeFileSync(path, `${lines.join('\n')}\n`);
 }

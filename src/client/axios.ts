@@ -1,13 +1,18 @@
 import { mergeRequest } from '../config/merge';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../config/transforms';
-import type { AxiosDefaults, AxiosRequestConfig, RezoRequestConfig } from '../config/types';
+import type {
+  AxiosDefaults,
+  AxiosRequestConfig,
+  CreateAxiosDefaults,
+  RezoRequestConfig,
+} from '../config/types';
 import { appendCallers } from '../errors/stack';
-import { AxiosHeaders, mergeHeaders } from '../message/headers';
+import { AxiosHeaders, mergeHeaders, type AxiosHeaderValue } from '../message/headers';
 import type { AxiosPromise } from '../message/response';
 import { fullUrl } from './attempt';
 import { InterceptorManager, type Interceptors } from './interceptors';
 import { sendRequest, type Session } from './pipeline';
-import type { CallWithBody, CallWithConfig, CallWithUrl } from './signatures';
+import type { Callable, Verbs } from './signatures';
 
 /** Kept off the clients themselves, whose types must stay interchangeable with axios's. */
 export const sessions: WeakMap<object, Session> = new WeakMap();
@@ -19,29 +24,27 @@ function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig
   return Object.assign({}, config, changes);
 }
 
+/** What `create()` gives in axios, and no more, so that a mock written for axios is a whole one. */
+export interface AxiosInstance extends Axios, Callable<false> {
+  defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
+  create(config?: CreateAxiosDefaults): AxiosInstance;
+}
+
+// oxlint-disable-next-line no-unsafe-declaration-merging -- the verbs are put on the prototype below
+export interface Axios extends Verbs<false> {}
+
 /** The base of `Rezo`: defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
 export class Axios {
   defaults: AxiosDefaults;
   interceptors: Interceptors = { request: new InterceptorManager(), response: new InterceptorManager() };
-
-  declare request: CallWithConfig & CallWithUrl;
-  declare get: CallWithUrl;
-  declare delete: CallWithUrl;
-  declare head: CallWithUrl;
-  declare options: CallWithUrl;
-  declare post: CallWithBody;
-  declare put: CallWithBody;
-  declare patch: CallWithBody;
-  declare query: CallWithBody;
-  declare postForm: CallWithBody;
-  declare putForm: CallWithBody;
-  declare patchForm: CallWithBody;
 
   constructor(defaults?: AxiosRequestConfig) {
     this.defaults = (defaults ?? {}) as AxiosDefaults;
   }
 
   /** The URL that a request with this config would ask for. */
+  getUri(config?: RezoRequestConfig): string;
+  getUri(config?: AxiosRequestConfig): string;
   getUri(config?: RezoRequestConfig): string {
     return fullUrl(mergeRequest(this.defaults, config ?? {}));
   }
@@ -53,10 +56,13 @@ export class Axios {
   }
 }
 
+/** An `Axios` as it really behaves: its verbs take all that rezo's do. */
+export type Client = Verbs<true> & Omit<Axios, keyof Verbs<true>>;
+
 export function defineMethod(
-  owner: typeof Axios,
+  owner: { prototype: object },
   name: string,
-  value: (this: Axios, ...args: never[]) => unknown,
+  value: (this: Client, ...args: never[]) => unknown,
 ): void {
   Object.defineProperty(owner.prototype, name, { value, writable: true, configurable: true });
 }
@@ -80,7 +86,7 @@ const asForm: Shorthand = (config, { defaults }) => {
 };
 
 export function defineBodyVerb(
-  owner: typeof Axios,
+  owner: { prototype: object },
   name: string,
   method: string,
   shorthand?: Shorthand,

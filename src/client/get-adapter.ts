@@ -1,4 +1,4 @@
-import type { AdapterChoice, AxiosAdapter } from '../config/types';
+import type { AdapterChoice, AxiosAdapter, AxiosRequestConfig } from '../config/types';
 import { RezoError } from '../errors/rezo-error';
 import { namedAdapters } from '../platform/adapters';
 
@@ -10,12 +10,18 @@ function resolve(choice: AdapterChoice | undefined): AxiosAdapter | false | null
   return namedAdapters[name]?.() ?? null;
 }
 
-/** The first of the given adapters, by name or function, that works here. */
-export function getAdapter(choices: AdapterChoice | readonly AdapterChoice[] | undefined): AxiosAdapter {
+/** The first of the given adapters, by name or function, that works here. `fetch` keeps `config.env`. */
+export function getAdapter(
+  choices: AdapterChoice | readonly AdapterChoice[] | undefined,
+  config?: AxiosRequestConfig,
+): AxiosAdapter {
   const list = (Array.isArray(choices) ? choices : [choices]) as AdapterChoice[];
   for (const choice of list) {
     const adapter = resolve(choice);
-    if (adapter) return adapter;
+    if (!adapter) continue;
+    const env = config?.env;
+    if (!env || adapter !== resolve('fetch')) return adapter;
+    return (request) => adapter(Object.assign(request, { env: { ...request.env, ...env } }));
   }
   const reasons = list.map((choice, index) => {
     const lack = resolve(choice) === false ? 'supported by the environment' : 'available in the build';

@@ -8,10 +8,10 @@ export interface AxiosInterceptorOptions {
   runWhen?: ((config: RequestConfig) => boolean) | null;
 }
 
-type Fulfilled<V> = (value: V) => V | Promise<V>;
-type Rejected = (error: any) => any;
+export type Fulfilled<V> = (value: V) => V | Promise<V>;
+export type Rejected = (error: any) => any;
 
-interface Interceptor<V> {
+export interface Interceptor<V> {
   fulfilled: Fulfilled<V>;
   rejected?: Rejected;
   synchronous: boolean;

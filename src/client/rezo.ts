@@ -1,18 +1,40 @@
 import { builtInDefaults } from '../config/defaults';
 import { mergeConfig } from '../config/merge';
 import type { CookieJarLike } from '../config/options/cookies';
-import type { AxiosAdapter, AxiosDefaults, AxiosRequestConfig, RezoDefaultOptions } from '../config/types';
-import type { AxiosHeaderValue } from '../message/headers';
+import type {
+  AxiosAdapter,
+  AxiosDefaults,
+  AxiosRequestConfig,
+  CreateAxiosDefaults,
+  RezoDefaultOptions,
+} from '../config/types';
 import type { ClientJar } from '../platform/cookies';
-import { asJson, asMultipart, Axios, defineBodyVerb, sessions } from './axios';
+import {
+  asJson,
+  asMultipart,
+  Axios,
+  defineBodyVerb,
+  sessions,
+  type AxiosInstance,
+  type Client,
+} from './axios';
 import { clientBehind, toCallable } from './callable';
 import { getAdapter } from './get-adapter';
 import { copyInterceptors } from './interceptors';
 import { ClientSession } from './session';
-import type { CallWithBody, CallWithConfig, CallWithUrl } from './signatures';
+import type { Callable, CallWithBody, Verbs } from './signatures';
+
+type IfSame<A, B, Yes, No> = (<G>() => G extends A ? 1 : 0) extends <G>() => G extends B ? 1 : 0 ? Yes : No;
+
+/** Where a program redeclares a verb by augmenting `AxiosInstance`, its declaration wins. */
+type Members = {
+  [Name in keyof Rezo]: Name extends keyof Verbs<true>
+    ? IfSame<AxiosInstance[Name], Axios[Name], Rezo[Name], AxiosInstance[Name]>
+    : Rezo[Name];
+};
 
 /** A client that can also be called as a function. */
-export interface RezoInstance extends Pick<Rezo, keyof Rezo>, CallWithConfig, CallWithUrl {}
+export interface RezoInstance extends Members, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
 
 function mergeDefaults(base: AxiosDefaults, config: RezoDefaultOptions | undefined): AxiosDefaults {
   const merged = mergeConfig(base as AxiosRequestConfig, config as AxiosRequestConfig);
@@ -20,8 +42,8 @@ function mergeDefaults(base: AxiosDefaults, config: RezoDefaultOptions | undefin
 }
 
 /** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
-export class Rezo extends Axios {
-  declare defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
+export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client) {
+  declare defaults: AxiosInstance['defaults'];
   declare postJson: CallWithBody;
   declare putJson: CallWithBody;
   declare patchJson: CallWithBody;
@@ -74,6 +96,9 @@ export class Rezo extends Axios {
   }
 
   /** A separate client that starts from a copy of these defaults. */
+  create(config?: RezoDefaultOptions): RezoInstance;
+  /** Mocking libraries read the last overload, and their stand-ins have only axios's members. */
+  create(config?: CreateAxiosDefaults): AxiosInstance;
   create(config?: RezoDefaultOptions): RezoInstance {
     const defaults = mergeDefaults(this.defaults, config);
     return instanceWith(defaults, sessionOf(this).created(defaults));

@@ -1,6 +1,6 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
-import type { RezoRequestConfig } from '../config/types';
-import type { RezoResponse } from '../message/response';
+import type { AxiosRequestConfig, RezoRequestConfig } from '../config/types';
+import type { AxiosResponse, RezoResponse } from '../message/response';
 
 declare const useDefaultResponse: unique symbol;
 
@@ -9,19 +9,60 @@ export interface AxiosResponseDefault {
   readonly [useDefaultResponse]: true;
 }
 
-type Result<T, R, D, P> = Promise<R extends AxiosResponseDefault ? RezoResponse<T, D, P> : R>;
+export type Usual = AxiosResponseDefault;
 
-export type CallWithConfig = <T = any, R = AxiosResponseDefault, D = any, P = any>(
-  config: RezoRequestConfig<D, P>,
-) => Result<T, R, D, P>;
+// `Own` picks the dialect: `true` for rezo's wider arguments and richer response, `false` for exactly axios's.
+type Url<Own> = Own extends true ? string | URL : string;
+type Config<Own, D, P> = Own extends true ? RezoRequestConfig<D, P> : AxiosRequestConfig<D, P>;
+type Reply<Own, T, D, P> = Own extends true ? RezoResponse<T, D, P> : AxiosResponse<T, D, {}, P>;
 
-export type CallWithUrl = <T = any, R = AxiosResponseDefault, D = any, P = any>(
-  url: string | URL,
-  config?: RezoRequestConfig<D, P>,
-) => Result<T, R, D, P>;
+export type ByConfig<Own, D, P> = [config: Config<Own, D, P>];
+export type ByUrl<Own, D, P> = [url: Url<Own>, config?: Config<Own, D, P>];
+type ByEither<Own, D, P> = Own extends true
+  ? [target: Url<Own> | Config<Own, D, P>, config?: Config<Own, D, P>]
+  : ByConfig<Own, D, P>;
+export type WithBody<Own, D, P> = [url: Url<Own>, data?: D, config?: Config<Own, D, P>];
+export type Result<Own, T, R, D, P> = Promise<R extends Usual ? Reply<Own, T, D, P> : R>;
 
-export type CallWithBody = <T = any, R = AxiosResponseDefault, D = any, P = any>(
-  url: string | URL,
-  data?: D,
-  config?: RezoRequestConfig<D, P>,
-) => Result<T, R, D, P>;
+/**
+ * The verbs that axios has, as methods so that a subclass can override them. Each is declared twice. Mocking
+ * libraries read the last overload, which takes axios's arguments. And only for overloads does TypeScript ignore
+ * type parameters when comparing: without that, no client of ours would pass for an instance of the real axios.
+ */
+export interface Verbs<Own> {
+  request<T = any, R = Usual, D = any, P = any>(...call: ByEither<Own, D, P>): Result<Own, T, R, D, P>;
+  request<T = any, R = Usual, D = any, P = any>(...call: ByConfig<false, D, P>): Result<Own, T, R, D, P>;
+  get<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, D, P>): Result<Own, T, R, D, P>;
+  get<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, D, P>): Result<Own, T, R, D, P>;
+  delete<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, D, P>): Result<Own, T, R, D, P>;
+  delete<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, D, P>): Result<Own, T, R, D, P>;
+  head<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, D, P>): Result<Own, T, R, D, P>;
+  head<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, D, P>): Result<Own, T, R, D, P>;
+  options<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, D, P>): Result<Own, T, R, D, P>;
+  options<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, D, P>): Result<Own, T, R, D, P>;
+  post<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  post<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  put<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  put<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  patch<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  patch<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  query<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  query<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  postForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  postForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  putForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  putForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+  patchForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, D, P>): Result<Own, T, R, D, P>;
+  patchForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, D, P>): Result<Own, T, R, D, P>;
+}
+
+/** `client(config)` and `client(url, config)`. */
+export interface Callable<Own> {
+  <T = any, R = Usual, D = any, P = any>(...call: ByConfig<Own, D, P>): Result<Own, T, R, D, P>;
+  <T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, D, P>): Result<Own, T, R, D, P>;
+}
+
+/** The type of a further verb: `declare postJson: CallWithBody`. */
+export type CallWithBody = <T = any, R = Usual, D = any, P = any>(
+  ...call: WithBody<true, D, P>
+) => Result<true, T, R, D, P>;

@@ -1,19 +1,32 @@
-import type { Cancel, Canceler, CancelToken as Token } from '../config/options/timing';
+import type { Cancel as Reason, Canceler, CancelToken as Token } from '../config/options/timing';
 import type { RequestConfig } from '../config/types';
 import { CanceledError } from '../errors/canceled-error';
+
+/** As a type, any reason for cancelling; as a value, the old name of `CanceledError`. */
+export interface Cancel extends Reason {}
+export const Cancel: typeof CanceledError = CanceledError;
+
+export interface CancelStatic {
+  new (message?: string): Cancel;
+}
+
+export interface CancelTokenStatic {
+  new (executor: (cancel: Canceler) => void): Token;
+  source(): CancelTokenSource;
+}
 
 export interface CancelTokenSource {
   token: Token;
   cancel: Canceler;
 }
 
-type Listener = (reason: Cancel) => void;
+type Listener = Parameters<Token['subscribe']>[0];
 
 /** axios's cancellation from before AbortSignal. */
 export class CancelToken implements Token {
   declare reason?: Cancel;
   promise: Promise<Cancel>;
-  // Not #private: tokens are often kept in reactive stores, which wrap them in a Proxy.
+  /** @internal Not #private: tokens are often kept in reactive stores, which wrap them in a Proxy. */
   private listeners: Set<Listener> = new Set();
 
   static source(): CancelTokenSource {

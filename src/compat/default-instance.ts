@@ -1,10 +1,34 @@
+import type { AxiosInstance } from '../client/axios';
 import { createSharedInstance, Rezo, type RezoInstance } from '../client/rezo';
 import type { AxiosAdapter, RezoDefaultOptions } from '../config/types';
 import * as statics from './statics';
 
 type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name] };
 
-export interface RezoStatic extends RezoInstance, Statics {
+type AxiosStaticName =
+  | 'Axios'
+  | 'AxiosError'
+  | 'AxiosHeaders'
+  | 'Cancel'
+  | 'CanceledError'
+  | 'CancelToken'
+  | 'HttpStatusCode'
+  | 'VERSION'
+  | 'all'
+  | 'formToJSON'
+  | 'getAdapter'
+  | 'isAxiosError'
+  | 'isCancel'
+  | 'mergeConfig'
+  | 'spread'
+  | 'toFormData';
+
+/** axios's default import, and no more. */
+export interface AxiosStatic extends AxiosInstance, Pick<Statics, AxiosStaticName> {}
+
+/** The default import. It also has whatever a program adds to `AxiosStatic`. */
+export interface RezoStatic
+  extends RezoInstance, Statics, Omit<AxiosStatic, keyof RezoInstance | keyof Statics> {
   createRezoInstance: typeof createRezoInstance;
   default: RezoStatic;
 }

@@ -42,6 +42,8 @@ export interface TransitionalOptions {
 interface Environment {
   FormData?: new (...args: any[]) => object;
   fetch?: (input: URL | Request | string, init?: RequestInit) => Promise<Response>;
+  Request?: new (input: URL | Request | string, init?: RequestInit) => Request;
+  Response?: new (body?: any, init?: ResponseInit) => Response;
 }
 
 type HeadersByMethod = Partial<Record<MethodName | 'common', AxiosHeaders>>;
@@ -72,11 +74,13 @@ export interface AxiosRequestConfig<D = any, P = any>
   /** Further keys to mask when an error is serialised. */
   redact?: string[];
   withCredentials?: boolean;
-  /** Whether a page sends its XSRF token. Left undecided, it goes to the page's own origin only. */
-  withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig) => boolean | undefined);
+  /** Whether a browser sends the XSRF header. By default only to the page's own origin. */
+  withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig<D, P>) => boolean | undefined);
   xsrfCookieName?: string;
   xsrfHeaderName?: string;
 }
+
+export type RawAxiosRequestConfig<D = any, P = any> = AxiosRequestConfig<D, P>;
 
 /** A request's config once it is merged over the defaults. */
 export interface InternalAxiosRequestConfig<D = any, P = any> extends AxiosRequestConfig<D, P> {
@@ -101,6 +105,8 @@ interface WiderOptions {
   baseURL?: string | URL;
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
   proxy?: ProxyOption;
+  /** Repeated here because axios-cookiejar-support narrows it on `AxiosRequestConfig`. */
+  jar?: CookieOptions['jar'];
   responseType?: RezoResponseType;
   formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
 }

@@ -29,6 +29,8 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   declare response?: AxiosResponse<T, D, {}, P>;
   declare status?: number;
   declare cause?: Error;
+  /** In a browser, the event that reported the failure. */
+  declare event?: any;
   /** Of a timeout: where the request was, or `total` when the whole call ran out of time. */
   declare phase?: Phase | 'total';
 

@@ -1,7 +1,8 @@
 /* oxlint-disable typescript/no-explicit-any -- callbacks written for axios rely on these being loose */
-import type { GenericFormData } from './kinds';
 
-export type { GenericFormData };
+export interface GenericFormData {
+  append(name: string, value: any, options?: any): any;
+}
 
 export interface GenericHTMLFormElement {
   name: string;

@@ -4,7 +4,7 @@ import { isObject, isPlainObject } from './kinds';
 
 export { AxiosHeaders };
 export type { AxiosHeaderParameters, AxiosHeaderValue, RawAxiosHeaders } from './header-map';
-export type * from './header-types';
+export * from './header-types';
 
 type Fields = Record<string, unknown>;
 

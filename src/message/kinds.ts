@@ -1,10 +1,7 @@
 // Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
+import type { GenericFormData } from './form-types';
 
-/** The part of a form that serializers write to. */
-export interface GenericFormData {
-  // oxlint-disable-next-line typescript/no-explicit-any -- as loose as axios's public type
-  append(name: string, value: any, options?: any): any;
-}
+export type { GenericFormData };
 
 /** The built-in name of a value's kind, such as `Date` or `FileList`. */
 export function kindOf(value: unknown): string {

@@ -1,5 +1,6 @@
 import type NodeFormData from 'form-data';
 import type { Readable } from 'node:stream';
+import type { NodeFormClass, PartOptions } from '../message/node-form-types';
 import { isArrayBuffer, isBlob } from '../message/kinds';
 import { normalizeLineBreaks } from '../message/multipart';
 import { loadFormData, loadStream } from './packages';
@@ -14,12 +15,8 @@ function DeferredFormData(options?: FormOptions): NodeFormData {
 }
 
 /** A form of the `form-data` package that also takes Blobs, any kind of bytes, and booleans. */
-export class RezoFormData extends (DeferredFormData as unknown as typeof NodeFormData) {
-  override append(
-    name: string,
-    value: unknown,
-    filenameOrOptions?: string | NodeFormData.AppendOptions,
-  ): void {
+export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass) {
+  override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
     const field = normalizeLineBreaks(String(name));
     if (!isBlob(value)) return super.append(field, toFieldValue(value), filenameOrOptions);
 

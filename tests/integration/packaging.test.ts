@@ -1,9 +1,9 @@
-import { cp, readdir } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { adapters } from '../support/adapters';
 import { gitUrl, installedPackage, projectWith } from '../support/installed';
-import { outputOf, projectRoot, runCommand, runProgram } from '../support/program';
+import { runProgram } from '../support/program';
 import { serve } from '../support/server';
 
 describe.each([
@@ -36,25 +36,3 @@ describe.each([
     expect(files.filter((name) => ['src', 'tests', '.ci'].includes(name))).toEqual([]);
   });
 });
-
-test.each([
-  { consumer: 'import.mts', module: 'node16', moduleResolution: 'node16' },
-  { consumer: 'require.cts', module: 'node16', moduleResolution: 'node16' },
-  { consumer: 'import.mts', module: 'preserve', moduleResolution: 'bundler' },
-])(
-  'the declarations compile $consumer under $moduleResolution resolution',
-  async ({ consumer, ...options }) => {
-    const cwd = await installedPackage();
-    await cp(join(import.meta.dirname, 'consumers'), cwd, { recursive: true });
-    const flags = Object.entries({
-      ...options,
-      target: 'es2023',
-      types: 'node',
-      typeRoots: join(projectRoot, 'node_modules/@types'),
-    }).flatMap(([name, value]) => [`--${name}`, value]);
-    const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc');
-    const args = [tsc, '--strict', '--noEmit', ...flags, consumer];
-
-    expect(await outputOf(runCommand(process.execPath, args, { cwd, timeout: 200_000 }))).toBe('');
-  },
-);

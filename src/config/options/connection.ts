@@ -63,6 +63,9 @@ export interface ConnectionOptions {
   /** `false` accepts any server certificate. */
   rejectUnauthorized?: boolean;
   insecureHTTPParser?: boolean;
+  httpVersion?: 1 | 2;
+  /** Options of `http2.connect`, and the milliseconds for which an idle session stays open. */
+  http2Options?: { sessionTimeout?: number } & Record<string, any>;
   /** Passed to `fetch` by the fetch adapter. */
   fetchOptions?: Omit<RequestInit, 'method' | 'headers' | 'body' | 'signal'> | Record<string, any>;
 }

@@ -1,0 +1,33 @@
+import rezo, { CookieJar, Rezo, RezoFormData } from 'rezo';
+import type {
+  Cookie,
+  CookieJarOptions,
+  RetryOptions,
+  RezoInstance,
+  RezoRequestConfig,
+  RezoResponse,
+  Timings,
+} from 'rezo';
+import { same } from './same.cjs';
+
+const retry: RetryOptions = { limit: 2, condition: (error) => error.isTimeout === true };
+const rules: CookieJarOptions<undefined> = { limits: { total: 10 } };
+const client: RezoInstance = rezo.create({ retry, jar: new CookieJar(rules), proxy: 'socks5://localhost' });
+
+export async function calls(config: RezoRequestConfig) {
+  const responses = [
+    await rezo<number>(new URL('http://localhost'), config),
+    await rezo.get<number>('/', { responseType: 'buffer' }),
+    await client.extend().postJson<number>('/', {}),
+    await new Rezo().post<number>('/', new RezoFormData()),
+  ];
+  const [{ data, finalUrl, timings, cookies }] = responses;
+  same<[typeof data, typeof timings, typeof cookies.array], [number, Timings, Cookie[]]>(true);
+  same<typeof finalUrl, string>(true);
+}
+
+export class Api extends Rezo {
+  override async get<T>(url: string, config?: RezoRequestConfig): Promise<RezoResponse<T>> {
+    return super.get<T>(`/v1${url}`, config);
+  }
+}
