@@ -1,3 +1,4 @@
+/* oxlint-disable no-unsafe-declaration-merging -- the verbs that the interface declares are put on the prototype */
 import { mergeRequest } from '../config/merge';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../config/transforms';
 import type {
@@ -30,7 +31,6 @@ export interface AxiosInstance extends Axios, Callable<false> {
   create(config?: CreateAxiosDefaults): AxiosInstance;
 }
 
-// oxlint-disable-next-line no-unsafe-declaration-merging -- the verbs are put on the prototype below
 export interface Axios extends Verbs<false> {}
 
 /** The base of `Rezo`: defaults, interceptors and verbs. On its own it has no defaults, as in axios. */

@@ -13,7 +13,7 @@ import type {
 import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
-import type { CookieOptions } from './options/cookies';
+import type { CookieOptions, JarOption } from './options/cookies';
 import type { ProgressOptions } from './options/progress';
 import type { RedirectOptions } from './options/redirects';
 import type { ResendOptions } from './options/retry';
@@ -105,8 +105,7 @@ interface WiderOptions {
   baseURL?: string | URL;
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
   proxy?: ProxyOption;
-  /** Repeated here because axios-cookiejar-support narrows it on `AxiosRequestConfig`. */
-  jar?: CookieOptions['jar'];
+  jar?: JarOption;
   responseType?: RezoResponseType;
   formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
 }

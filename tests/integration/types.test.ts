@@ -88,7 +88,7 @@ describe('installed beside axios', () => {
 
   test('the programs written for axios do compile with axios', async () => {
     expect(await errorsIn(cwd, ['program.mts', ...both('mocking'), 'namespace.cts'], node)).toBe('');
-    expect(await errorsIn(cwd, ['plugins.mts'], { ...node, ...withDom })).toBe('');
+    expect(await errorsIn(cwd, ['plugins.ts'], { ...legacy, ...withDom })).toBe('');
   });
 
   test('clients, configs, responses and errors pass between the two', async () => {

@@ -2,6 +2,7 @@
 import axios from 'axios';
 import type * as Real from 'axios';
 import { setupCache } from 'axios-cache-interceptor';
+import { wrapper } from 'axios-cookiejar-support';
 import axiosRetry from 'axios-retry';
 import rezo from 'rezo';
 import type * as Ours from 'rezo';
@@ -9,9 +10,10 @@ import type * as Ours from 'rezo';
 const annotated: Ours.AxiosInstance = rezo.create();
 export const instances: Real.AxiosInstance[] = [rezo, rezo.create(), rezo.extend(), annotated];
 export const whole: Real.AxiosStatic = rezo;
-export const client: Real.Axios = new rezo.Rezo();
+export const client: InstanceType<typeof axios.Axios> = new rezo.Rezo();
 export const theirs: Ours.AxiosInstance = axios.create();
 axiosRetry(rezo);
+wrapper(rezo.create());
 setupCache(rezo.create());
 
 type Theirs = [
@@ -20,7 +22,7 @@ type Theirs = [
   Real.CreateAxiosDefaults,
   Real.AxiosResponse<number>,
   Real.AxiosError<number>,
-  Real.AxiosHeaders,
+  Real.AxiosRequestHeaders,
   Real.AxiosAdapter,
   Real.CancelTokenSource,
 ];
@@ -30,7 +32,7 @@ type Mine = [
   Ours.CreateAxiosDefaults,
   Ours.AxiosResponse<number>,
   Ours.AxiosError<number>,
-  Ours.AxiosHeaders,
+  Ours.AxiosRequestHeaders,
   Ours.AxiosAdapter,
   Ours.CancelTokenSource,
 ];

@@ -38,9 +38,13 @@ export interface CookieJarLike {
   setCookie(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
 }
 
-export interface CookieOptions {
   /** `true` is the client's own jar. Of several jars, each is read and each is written. */
-  jar?: boolean | CookieJarLike | readonly CookieJarLike[];
+export type JarOption = boolean | CookieJarLike | readonly CookieJarLike[];
+
+export interface CookieOptions {
+  /** A `JarOption`. Plugins narrow this name, after which any stricter type would keep configs from passing. */
+  // oxlint-disable-next-line no-explicit-any -- see above
+  jar?: any;
   /** Sent along with the jar's, and never stored. Those without a domain stay with the first origin. */
   cookies?: CookieInput;
 }
