@@ -38,7 +38,7 @@ export interface CookieJarLike {
   setCookie(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
 }
 
-  /** `true` is the client's own jar. Of several jars, each is read and each is written. */
+/** `true` is the client's own jar. Of several jars, each is read and each is written. */
 export type JarOption = boolean | CookieJarLike | readonly CookieJarLike[];
 
 export interface CookieOptions {
