@@ -10,7 +10,7 @@ import { topics } from './cases/index';
 import { cases as node } from './cases/node';
 import { createRoutes } from './routes';
 
-const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'streamUpload', 'streamDownload'];
+const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'rawBody', 'streamUpload', 'streamDownload'];
 const PROFILES = {
   http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
   fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes'] },

@@ -8,6 +8,8 @@ import type { RezoInstance, RezoStatic } from 'rezo';
  * - `streamUpload`, `streamDownload`: a stream as the body, and `responseType: 'stream'`;
  * - `http1`: status texts, and connections that are reused one request after another;
  * - `tlsPhase`: it can tell the handshake from the connecting;
+ * - `rawBody`: we read the body's bytes, where XMLHttpRequest reads it for us;
+ * - `xhr`: it is XMLHttpRequest;
  * - `webTypes`: `arraybuffer`, `blob` and `formdata` give the web's classes.
  */
 export type Capability =
@@ -18,6 +20,8 @@ export type Capability =
   | 'streamDownload'
   | 'http1'
   | 'tlsPhase'
+  | 'rawBody'
+  | 'xhr'
   | 'webTypes';
 
 export interface Target {

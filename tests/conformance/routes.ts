@@ -50,6 +50,7 @@ export function createRoutes() {
     const [, id, route] = pathname.split('/');
     const log = logs.get(id) ?? logs.set(id, []).get(id);
     response.setHeader('access-control-allow-origin', headers.origin ?? '*');
+    response.setHeader('access-control-allow-credentials', 'true');
     for (const kind of ['allow-methods', 'allow-headers', 'expose-headers'])
       response.setHeader(`access-control-${kind}`, '*, authorization');
     response.setHeader('cache-control', 'no-store').setHeader('x-content-type-options', 'nosniff');

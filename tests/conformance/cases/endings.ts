@@ -70,5 +70,9 @@ add(
 
 add('a lost connection is a network error', async ({ client, at }) => {
   await rejects(client.post(at('cut')), { isNetworkError: true, isRetryable: true, response: undefined });
-  await rejects(client(at('cut', { text: 'a' })), { isNetworkError: true, 'response.status': 200 });
+  await rejects(client(at('cut', { text: 'a' })), { isNetworkError: true });
 });
+
+add('a body that is cut short leaves its response on the error', async ({ client, at }) => {
+  await rejects(client(at('cut', { text: 'a' })), { 'response.status': 200 });
+}, 'rawBody');
