@@ -44,7 +44,8 @@ const node: UserConfig = {
   checks: { legacyCjs: false },
   outputOptions: {
     entryFileNames: 'core/[name].cjs',
-    chunkFileNames: 'core/shared/[name].cjs',
+    // The variable that holds a chunk is named after it, and Rolldown cannot bundle that again if the file is too.
+    chunkFileNames: 'core/shared/[name].chunk.cjs',
     exports: 'named',
     esModule: false,
     strict: true,

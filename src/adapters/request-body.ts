@@ -4,7 +4,7 @@ import { RezoError } from '../errors/rezo-error';
 import { filterBody, isStream, type RequestBody, StreamBody, toBytes, WholeBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isArrayBuffer, isBlob, isWebForm } from '../message/kinds';
-import { encodeStandardForm, encodeUtf8 } from '../platform/runtime';
+import { encodeStandardForm, encodeUtf8, labelBlob } from '../platform/runtime';
 import type { Exchange } from './exchange';
 
 /** What the `form-data` package and its lookalikes add to a stream. */
@@ -62,7 +62,7 @@ function toBody(data: unknown, exchange: Exchange): RequestBody | Promise<Reques
   const headers = (config.headers = AxiosHeaders.from(config.headers) as RequestConfig['headers']);
   if (isWebForm(data)) return encodeStandardForm(data, headers);
   if (isBlob(data)) {
-    if (data.size) headers.setContentType(data.type || 'application/octet-stream');
+    if (data.size) labelBlob(data, headers);
     return new WholeBody(data);
   }
   if (isStream(data)) {

@@ -4,7 +4,7 @@ import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
 import { buildFullPath, buildURL, decodeCredential } from '../message/url';
-import { addRuntimeHeaders, encodeBase64, pageUrl, parseAddress } from '../platform/runtime';
+import { addRuntimeHeaders, encodeCredentials, pageUrl, parseAddress } from '../platform/runtime';
 import type { HopRequest, ProxyChoice, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
@@ -42,8 +42,8 @@ function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined 
   return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
 }
 
-export function basicAuthorization(credentials: string): string {
-  return `Basic ${encodeBase64(credentials)}`;
+export function basicAuthorization(credentials: string, config?: RequestConfig): string {
+  return `Basic ${encodeCredentials(credentials, config)}`;
 }
 
 /** As a literal, V8 comes to allocate this in its old space, where it keeps every finished request alive. */
@@ -81,6 +81,6 @@ export function prepareRequest(exchange: Exchange, body: RequestBody | undefined
   if (credentials) configured.delete('authorization');
   addRuntimeHeaders(configured, body?.length, config);
   const headers = toWireHeaders(configured);
-  if (credentials) headers.Authorization = basicAuthorization(credentials);
+  if (credentials) headers.Authorization = basicAuthorization(credentials, config);
   return new FirstHop(exchange, url, headers, body);
 }

@@ -18,13 +18,12 @@ export function stringify(fields: unknown, style: QueryStyle = {}): string {
   const pairs: string[] = [];
 
   function add(name: string, given: unknown): void {
-    let value = withDateAsText(given);
+    const value = withDateAsText(given);
     const isList = Array.isArray(value);
     if (isList && arrayFormat === 'comma') {
-      const items = (value as unknown[]).map(withDateAsText);
-      value = items.length > 0 ? items.join() : undefined;
-    }
-    if (isObject(value)) {
+      const items = value.map((item) => encoder(withDateAsText(item) ?? ''));
+      if (items.length > 0) pairs.push(`${encoder(name)}=${items.join()}`);
+    } else if (isObject(value)) {
       for (const [key, member] of Object.entries(value)) {
         if (!isList) add(allowDots ? `${name}.${key}` : `${name}[${key}]`, member);
         else

@@ -1,3 +1,4 @@
+import type { RequestConfig } from '../config/types';
 import type { RequestBody } from '../message/body';
 import type { AxiosHeaders } from '../message/headers';
 import { chunksOf } from './streams';
@@ -11,6 +12,12 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
   let length = 0;
   form.forEach?.((value) => (length += typeof value === 'string' ? encodeUtf8(value).length : value.size));
   return { whole: form, length, replayable: true, open: () => chunksOf(new Response(form).body!) };
+}
+
+/** On a page the caller's Content-Type beats the Blob's, as signed uploads need. The default of a POST does not. */
+export function labelBlob(blob: Blob, headers: AxiosHeaders): void {
+  const isDefault = headers.getContentType() === 'application/x-www-form-urlencoded';
+  headers.setContentType(blob.type || 'application/octet-stream', isDefault);
 }
 
 export function pageUrl(): string | undefined {
@@ -37,6 +44,9 @@ export function encodeUtf8(text: string): Uint8Array {
   return Uint8Array.from(toByteString(text), (byte) => byte.charCodeAt(0));
 }
 
-export function encodeBase64(text: string): string {
-  return btoa(toByteString(text));
+/** As in axios, a page sends the user name in Latin-1, where it fits, unless `encodeBasicAuthUsername` is set. */
+export function encodeCredentials(credentials: string, config?: RequestConfig): string {
+  const flags = config?.transitional;
+  const name = (!flags?.encodeBasicAuthUsername && /^[ -9;-\xff]*:/.exec(credentials)?.[0]) || '';
+  return btoa(name + toByteString(credentials.slice(name.length)));
 }

@@ -30,6 +30,10 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
   return new WholeBody(blob);
 }
 
+export function labelBlob(blob: Blob, headers: AxiosHeaders): void {
+  headers.setContentType(blob.type || 'application/octet-stream');
+}
+
 /** What relative URLs resolve against. Node has a page only under jsdom. */
 export function pageUrl(): string | undefined {
   return typeof document === 'undefined' ? undefined : document.baseURI;
@@ -43,6 +47,6 @@ export function encodeUtf8(text: string): Uint8Array {
   return Buffer.from(text);
 }
 
-export function encodeBase64(text: string): string {
-  return Buffer.from(text).toString('base64');
+export function encodeCredentials(credentials: string, _config?: RequestConfig): string {
+  return Buffer.from(credentials).toString('base64');
 }

@@ -65,7 +65,11 @@ afterAll(async () => {
 describe.each(Object.keys(PROFILES))('the %s adapter in Chromium', (adapter) => {
   describe.each(Object.entries({ ...topics, page }))('%s', (topic, cases) => {
     for (const { name } of cases.filter((each) => applies(each, PROFILES[adapter]))) {
-      test(name, () => tab.evaluate((job) => bundled.run(job), { adapter, topic, name, origin, otherOrigin }), 30_000);
+      test(
+        name,
+        () => tab.evaluate((job) => bundled.run(job), { adapter, topic, name, origin, otherOrigin }),
+        30_000,
+      );
     }
   });
 });
@@ -82,7 +86,9 @@ test('a web worker makes requests with both adapters', async () => {
     Promise.all([post('xhr'), post('fetch')]).then((all) => all.map(({ data }) => data.body), String).then(postMessage);`;
   const bodies = await tab.evaluate((text) => {
     const worker = new Worker(URL.createObjectURL(new Blob([text])));
-    return new Promise((resolve) => (worker.onmessage = worker.onerror = (event) => resolve(event.data ?? event.message)));
+    return new Promise(
+      (resolve) => (worker.onmessage = worker.onerror = (event) => resolve(event.data ?? event.message)),
+    );
   }, source);
 
   expect(bodies).toEqual(['["xhr"]', '["fetch"]']);

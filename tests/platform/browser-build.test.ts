@@ -53,29 +53,55 @@ test("the Node build's ES module can be bundled", async () => {
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, 'program.cjs'), code);
 
-  expect(await outputOf(runCommand(process.execPath, ['program.cjs'], { cwd: folder }))).toBe('hello function');
+  expect(await outputOf(runCommand(process.execPath, ['program.cjs'], { cwd: folder }))).toBe(
+    'hello function',
+  );
 });
 
 describe('on an edge runtime', () => {
-  const web = { fetch, Request, Response, URL, URLSearchParams, AbortController, FormData, Blob, TextEncoder, TextDecoder, ReadableStream };
+  const web = {
+    fetch,
+    Request,
+    Response,
+    URL,
+    URLSearchParams,
+    AbortController,
+    FormData,
+    Blob,
+    TextEncoder,
+    TextDecoder,
+    ReadableStream,
+  };
 
   test("serves a jar of the program's own", async () => {
-    const server = await serve((request, response) => response.setHeader('set-cookie', 'a=1').end(request.headers.cookie));
+    const server = await serve((request, response) =>
+      response.setHeader('set-cookie', 'a=1').end(request.headers.cookie),
+    );
     const client = new (await load(web)).Rezo({ jar: new nodeBuild.CookieJar() });
 
     expect((await client.get(server.url)).cookies.string).toBe('a=1');
     expect((await client.get(server.url)).data).toBe('a=1');
   });
 
-  test.each(['brackets', 'comma', 'indices', 'repeat'])('writes arrayFormat %s as qs does', async (arrayFormat) => {
-    const rezo = await load(web);
-    const params = { 'a b': [1, "é!'*", null], none: [], at: [new Date(0)], deep: { x: { y: [true] }, gone: undefined }, nil: null, rows: [{ k: 1 }, [2, 3]] };
+  test.each(['brackets', 'comma', 'indices', 'repeat'])(
+    'writes arrayFormat %s as qs does',
+    async (arrayFormat) => {
+      const rezo = await load(web);
+      const params = {
+        'a b': [1, "é!'*", null],
+        none: [],
+        at: [new Date(0)],
+        deep: { x: { y: [true] }, gone: undefined },
+        nil: null,
+        rows: [{ k: 1 }, [2, 3]],
+      };
 
-    for (const dots of [false, true]) {
-      const config = { url: '/', params, paramsSerializer: { arrayFormat, dots } };
-      expect(rezo.getUri(config)).toBe(nodeBuild.getUri(config));
-    }
-  });
+      for (const dots of [false, true]) {
+        const config = { url: '/', params, paramsSerializer: { arrayFormat, dots } };
+        expect(rezo.getUri(config)).toBe(nodeBuild.getUri(config));
+      }
+    },
+  );
 });
 
 test("works with React Native's partial globals and hands over its FormData", async () => {

@@ -20,7 +20,11 @@ export async function bundle(source: string, options: BundleOptions = {}) {
     platform: conditions.includes('node') ? 'node' : 'neutral',
     resolve: { conditionNames: [...conditions, 'default'] },
     plugins: [
-      { name: 'program', resolveId: (id) => (id === input ? id : null), load: (id) => (id === input ? source : null) },
+      {
+        name: 'program',
+        resolveId: (id) => (id === input ? id : null),
+        load: (id) => (id === input ? source : null),
+      },
     ],
     output: { format, name: 'bundled', minify, codeSplitting: false },
   });

@@ -70,7 +70,9 @@ const UPLOADS = {
 for (const [name, make] of Object.entries(UPLOADS)) {
   add(`reports the upload of ${name} to its end`, async ({ client, at }) => {
     const events = [];
-    const { data } = await client.post(at('echo'), make(), { onUploadProgress: (event) => events.push(event) });
+    const { data } = await client.post(at('echo'), make(), {
+      onUploadProgress: (event) => events.push(event),
+    });
     has(events.at(-1), { upload: true, progress: 1 });
     ok(events.at(-1).loaded >= SIZE && data.body.length >= SIZE, 'the whole body was counted and sent');
   });
@@ -78,7 +80,9 @@ for (const [name, make] of Object.entries(UPLOADS)) {
 
 add('reports a download to its end', async ({ client, at }) => {
   const events = [];
-  await client(at('reply', { text: 'x', repeat: SIZE }), { onDownloadProgress: (event) => events.push(event) });
+  await client(at('reply', { text: 'x', repeat: SIZE }), {
+    onDownloadProgress: (event) => events.push(event),
+  });
   has(events.at(-1), { download: true, loaded: SIZE, total: SIZE });
 });
 
@@ -104,6 +108,14 @@ add('sends a RezoFormData with bytes, names and types', async ({ rezo, client, a
   });
 });
 
+add('sends a user name in Latin-1, or in UTF-8 when told', async ({ client, at }) => {
+  const sent = async (encodeBasicAuthUsername) => {
+    const options = { auth: { username: 'é', password: 'é' }, transitional: { encodeBasicAuthUsername } };
+    return atob((await client(at('echo'), options)).data.headers.authorization.slice('Basic '.length));
+  };
+  equal([await sent(false), await sent(true)], ['é:Ã©', 'Ã©:Ã©']);
+});
+
 add('reads a document, and data: and blob: URLs', async ({ client, at }) => {
   const url = at('reply', { text: '<title>Hi</title>', 'h-content-type': 'text/html' });
   has(await client(url, { responseType: 'document' }), { 'data.title': 'Hi' });
@@ -120,9 +132,12 @@ add('refuses options that guard the connection', async ({ client, at, received, 
   };
   for (const [name, value] of Object.entries(guards))
     await rejects(client(at('echo'), { [name]: value }), { code: 'ERR_NOT_SUPPORT', message: RegExp(name) });
-  await rejects(client(at('echo').replace('http:', 'https:'), { httpsAgent: { options: { ca: 'pinned' } } }), {
-    code: 'ERR_NOT_SUPPORT',
-  });
+  await rejects(
+    client(at('echo').replace('http:', 'https:'), { httpsAgent: { options: { ca: 'pinned' } } }),
+    {
+      code: 'ERR_NOT_SUPPORT',
+    },
+  );
   equal(await received(), []);
 });
 

@@ -10,7 +10,12 @@ const READINGS = {
   'auto JSON': [{ text: '1', 'h-content-type': 'application/json' }, { responseType: 'auto' }, 1],
   'auto text': [{ text: '1', 'h-content-type': 'text/plain' }, { responseType: 'auto' }, '1'],
   'a declared charset': [{ hex: '80e9', 'h-content-type': 'text/plain; charset=iso-8859-1' }, {}, '€é'],
-  'mislabelled UTF-8': [{ text: 'é', 'h-content-type': 'text/plain; charset=iso-8859-1' }, {}, 'é', 'rawBody'],
+  'mislabelled UTF-8': [
+    { text: 'é', 'h-content-type': 'text/plain; charset=iso-8859-1' },
+    {},
+    'é',
+    'rawBody',
+  ],
   'a BOM': [{ hex: 'fffee900' }, {}, 'é'],
   responseEncoding: [{ text: 'é' }, { responseEncoding: 'latin1' }, 'Ã©'],
   'an empty gzip body': [{ 'h-content-encoding': 'gzip' }, {}, ''],
@@ -18,7 +23,11 @@ const READINGS = {
   'a gzip HEAD': [{ text: 'hi', 'h-content-encoding': 'gzip' }, { method: 'head' }, ''],
 };
 for (const [name, [query, options, data, ...needs]] of Object.entries(READINGS)) {
-  add(`reads ${name}`, async ({ client, at }) => has(await client(at('reply', query), options), { data }), ...needs);
+  add(
+    `reads ${name}`,
+    async ({ client, at }) => has(await client(at('reply', query), options), { data }),
+    ...needs,
+  );
 }
 
 for (const responseType of ['arraybuffer', 'arrayBuffer', 'buffer', 'auto']) {
