@@ -16,7 +16,7 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
 
 /** On a page the caller's Content-Type beats the Blob's, as signed uploads need. The default of a POST does not. */
 export function labelBlob(blob: Blob, headers: AxiosHeaders): void {
-  const isDefault = headers.getContentType() === 'application/x-www-form-urlencoded';
+  const isDefault = String(headers.getContentType()) === 'application/x-www-form-urlencoded';
   headers.setContentType(blob.type || 'application/octet-stream', isDefault);
 }
 
