@@ -24,7 +24,11 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
   const { config, journey } = exchange;
   const preparing = prepareBody(exchange);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
-  const request = prepareRequest(exchange, preparing instanceof Promise ? await preparing : preparing);
+  const request = prepareRequest(
+    exchange,
+    preparing instanceof Promise ? await preparing : preparing,
+    transport,
+  );
   const reply = await followRedirects(request, exchange, (hop) => sendHop(hop, exchange, transport));
   exchange.throwIfAborted();
   const response = (exchange.response = createResponse(reply, config, exchange.request, journey));

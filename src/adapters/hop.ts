@@ -53,7 +53,7 @@ function hasBody(method: string | undefined, status: number): boolean {
   return status !== 204 && status !== 304 && method !== 'HEAD';
 }
 
-function decode(reply: HopResponse, request: HopRequest): void {
+function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport): void {
   const coding = reply.headers['content-encoding'];
   if (!coding || (request.config.decompress === false && !reply.decoded)) return;
   if (hasBody(request.method, reply.status) && !reply.decoded) {
@@ -63,7 +63,8 @@ function decode(reply: HopResponse, request: HopRequest): void {
     reply.body = decoded;
   }
   reply.lengthUnknown = true;
-  delete reply.headers['content-encoding'];
+  // As in axios, the header stays on the adapters of the web platform.
+  if (!webTypes) delete reply.headers['content-encoding'];
 }
 
 function start(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
@@ -95,6 +96,6 @@ export async function sendOverWire(
   // Content-Length then describes a body that is not sent.
   if (!hasBody(request.method, reply.status)) reply.lengthUnknown = true;
   meterDownload(request, reply);
-  decode(reply, request);
+  decode(reply, request, transport);
   return reply;
 }

@@ -107,6 +107,8 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   const { method, headers, agents, hostname } = next;
   const host = hostname.includes(':') && !hostname.startsWith('[') ? `[${hostname}]` : hostname;
   const url = new URL(`${next.protocol}//${host}${next.port ? `:${next.port}` : ''}${next.path}`);
+  // Sign-in flows read their result from the fragment of `responseUrl`.
+  url.hash = /#.*/.exec(next.href)?.[0] ?? '';
   if (next.auth && !findHeader(headers, 'authorization'))
     headers.Authorization = basicAuthorization(next.auth);
   // A hook may have changed the method again, and the body's headers go wherever the body does.

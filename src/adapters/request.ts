@@ -1,22 +1,16 @@
 import type { RequestConfig } from '../config/types';
-import { invalidUrl } from '../errors/failures';
+import { invalidUrl, requireUrl } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
 import { buildFullPath, buildURL, decodeCredential } from '../message/url';
 import { addRuntimeHeaders, encodeCredentials, pageUrl, parseAddress } from '../platform/runtime';
-import type { HopRequest, ProxyChoice, WireHeaders } from '../transports/transport';
+import type { HopRequest, ProxyChoice, Transport, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
 function parseUrl(config: RequestConfig): URL {
   const { baseURL, url, socketPath } = config;
-  if (url == null && !baseURL && !socketPath) {
-    throw new RezoError(
-      `Invalid URL: url cannot be ${url} when baseURL is not set`,
-      'ERR_INVALID_URL',
-      config,
-    );
-  }
+  requireUrl(config);
   const text = buildFullPath(baseURL, url, config.allowAbsoluteUrls, config) ?? '';
   try {
     return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
@@ -30,7 +24,11 @@ function pathWithParams(url: URL, config: RequestConfig): string {
   try {
     return config.params ? buildURL(path, config.params, config.paramsSerializer) : path;
   } catch (error) {
-    throw isAxiosError(error) ? error : RezoError.from(error, 'ERR_BAD_REQUEST', config);
+    if (isAxiosError(error) && error.code === 'ERR_BAD_OPTION_VALUE') throw error;
+    throw RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, {
+      url: config.url,
+      exists: true,
+    });
   }
 }
 
@@ -70,14 +68,21 @@ class FirstHop implements HopRequest {
 }
 
 /**
- * Turns a config into the first hop. As in axios, the headers that are added show on `config.headers`
- * afterwards, but not the credentials.
+ * Turns a config into the first hop. As in axios, the headers added for `node:http` show on
+ * `config.headers` afterwards, but not the credentials.
  */
-export function prepareRequest(exchange: Exchange, body: RequestBody | undefined): HopRequest {
+export function prepareRequest(
+  exchange: Exchange,
+  body: RequestBody | undefined,
+  transport: Transport,
+): HopRequest {
   const { config } = exchange;
   const url = parseUrl(config);
   const credentials = takeCredentials(url, config);
-  const configured = AxiosHeaders.from(config.headers);
+  // Only a redirect's fragment is reported in `responseUrl`.
+  if (url.hash && url.host) url.hash = '';
+  const shown = url.host && !transport.webTypes;
+  const configured = shown ? AxiosHeaders.from(config.headers) : new AxiosHeaders(config.headers);
   if (credentials) configured.delete('authorization');
   addRuntimeHeaders(configured, body?.length, config);
   const headers = toWireHeaders(configured);

@@ -1,4 +1,5 @@
 /* oxlint-disable no-unsafe-declaration-merging -- the verbs that the interface declares are put on the prototype */
+import { isBuiltIn } from '../config/built-in';
 import { mergeRequest } from '../config/merge';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../config/transforms';
 import type {
@@ -7,6 +8,7 @@ import type {
   CreateAxiosDefaults,
   RezoRequestConfig,
 } from '../config/types';
+import { requireUrl } from '../errors/failures';
 import { appendCallers } from '../errors/stack';
 import { AxiosHeaders, mergeHeaders, type AxiosHeaderValue } from '../message/headers';
 import type { AxiosPromise } from '../message/response';
@@ -46,7 +48,10 @@ export class Axios {
   getUri(config?: RezoRequestConfig): string;
   getUri(config?: AxiosRequestConfig): string;
   getUri(config?: RezoRequestConfig): string {
-    return fullUrl(mergeRequest(this.defaults, config ?? {}));
+    const merged = mergeRequest(this.defaults, config ?? {});
+    // A user's own adapter may need no URL.
+    if (typeof merged.adapter !== 'function' || isBuiltIn(merged.adapter)) requireUrl(merged);
+    return fullUrl(merged);
   }
 
   /** @internal Instrumentation wraps this name. */
@@ -93,7 +98,7 @@ export function defineBodyVerb(
 ): void {
   defineMethod(owner, name, function (url: string, data: unknown, config?: RezoRequestConfig) {
     const options = shorthand ? shorthand(config, this) : config;
-    return this.request(amend(options, { method, url, data: data === undefined ? config?.data : data }));
+    return this.request(amend(options, { method, url, data }));
   });
 }
 

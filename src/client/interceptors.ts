@@ -44,9 +44,7 @@ export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
   ): number {
     const { synchronous = false, runWhen = null } = options ?? {};
     const interceptor = { fulfilled, rejected, synchronous, runWhen } as Interceptor<V>;
-    // Token refreshers add and eject one per request, which must not grow the array for ever.
     this.handlers ??= [];
-    while (this.handlers.at(-1) === null) this.handlers.pop();
     this.handlers.push(interceptor);
     ids.set(interceptor, this.nextId);
     return this.nextId++;
@@ -57,6 +55,8 @@ export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
       (handler) => ids.has(handler) && String(ids.get(handler)) === String(id),
     );
     if (index >= 0) (this.handlers as unknown[])[index] = null;
+    // Token refreshers add and eject one per request, which must not grow the array for ever.
+    while (this.handlers?.at(-1) === null) this.handlers.pop();
   }
 
   clear(): void {

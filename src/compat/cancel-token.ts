@@ -39,7 +39,17 @@ export class CancelToken implements Token {
     if (typeof executor !== 'function') throw new TypeError('executor must be a function.');
     let announce!: Listener;
     this.promise = new Promise((resolve) => (announce = resolve));
-    void this.promise.then((reason) => this.listeners.forEach((listener) => listener(reason)));
+    void this.promise.then((reason) => {
+      for (const listener of [...this.listeners].reverse()) listener(reason);
+      this.listeners.clear();
+    });
+    // Adapters written for old axios wait on `promise`, and call `cancel()` on the result to stop waiting.
+    const then = (onCancel?: Listener): Promise<void> => {
+      let wake!: Listener;
+      const waiting = new Promise<Cancel>((resolve) => this.subscribe((wake = resolve)));
+      return Object.assign(waiting.then(onCancel), { cancel: () => this.unsubscribe(wake) });
+    };
+    Object.assign(this.promise, { then });
     executor((message, config, request) => {
       announce((this.reason ??= new CanceledError(message, config as RequestConfig, request)));
     });

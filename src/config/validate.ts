@@ -22,9 +22,20 @@ const TRANSFORMS: Expectation = [
   (value: unknown) => (Array.isArray(value) ? value.every(isFunction) : isFunction(value)),
 ];
 
+/** Passes, with axios's warning. */
+function misspelt(wrong: string, right: string): Expectation {
+  const warn = (): boolean => {
+    console.warn(`${wrong} is likely a misspelling of ${right}`);
+    return true;
+  };
+  return ['', warn];
+}
+
 const EXPECTATIONS = new Map<string, Expectation>(
   Object.entries<Expectation>({
     baseURL: ['a string or a URL', (value: unknown) => !value || isText(value) || value instanceof URL],
+    baseUrl: misspelt('baseUrl', 'baseURL'),
+    withXsrfToken: misspelt('withXsrfToken', 'withXSRFToken'),
     timeout: ['a number of milliseconds', (value: string) => !value || !Number.isNaN(parseInt(value, 10))],
     timeouts: ['an object', isObject],
     maxRedirects: NUMBER,

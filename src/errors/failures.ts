@@ -56,6 +56,12 @@ export function invalidUrl(url: unknown): TypeError {
   return error;
 }
 
+export function requireUrl(config: RequestConfig): void {
+  if (config.url != null || config.baseURL || config.socketPath) return;
+  const message = `Invalid URL: url cannot be ${config.url} when baseURL is not set`;
+  throw new RezoError(message, 'ERR_INVALID_URL', config);
+}
+
 export function requestTooLarge(config: RequestConfig): RezoError {
   const error = new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
   return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);

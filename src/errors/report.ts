@@ -5,6 +5,8 @@ import { isSecretName, MASK, maskPairs, maskUrl, ownSecrets } from './secrets';
 const LONGEST_TEXT = 1000;
 const MOST_ENTRIES = 100;
 const DEEPEST = 5;
+/** Some browsers put these on errors, and axios's `toJSON` has them. */
+const BROWSER_FIELDS: string[] = ['description', 'number', 'fileName', 'lineNumber', 'columnNumber'];
 
 function maskText(key: string, text: string, masked: string[]): string {
   const short = text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
@@ -48,6 +50,7 @@ export function serialiseError(error: RezoError): object {
   return {
     message,
     name,
+    ...Object.fromEntries(BROWSER_FIELDS.map((field) => [field, Reflect.get(error, field)])),
     stack,
     config: config && safeConfig(config),
     code,

@@ -2,11 +2,14 @@ import { RezoError } from '../errors/rezo-error';
 import { acceptsBlobs, copyBytes } from '../platform/form-data';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from './form-types';
 import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from './kinds';
+import { visitorPredicates } from './visitor-predicates';
 
 type Key = string | number;
 type Path = Key[] | null | undefined;
 
 export const MAX_DEPTH = 100;
+
+let predicates: object | undefined;
 
 /** Reads an option, unless all that supplies it is a polluted `Object.prototype`. */
 export function readOption<Options extends object, Name extends keyof Options>(
@@ -126,6 +129,7 @@ export function appendFields(
   const helpers = createHelpers(form, options, maxDepth);
   const visitor = readOption(options, 'visitor') || helpers.defaultVisitor;
   if (typeof visitor !== 'function') throw new TypeError('visitor must be a function');
+  if (visitor !== helpers.defaultVisitor) Object.assign(helpers, (predicates ??= visitorPredicates()));
   const ancestors = new Set<unknown>();
 
   function walk(parent: Record<Key, unknown>, path?: Key[]): void {

@@ -31,9 +31,11 @@ function put(headers: AxiosHeaders, names: string[], spelling: string, value: un
   headers[key] = toStoredValue(value);
 }
 
-function putBucket(headers: AxiosHeaders, names: string[], bucket: unknown): void {
-  if (!isObject(bucket) || !isBucket(bucket)) return;
-  for (const name of Object.keys(bucket)) put(headers, names, name, bucket[name]);
+/** Buckets add up by exact spelling. Usually only one has entries, and nothing is copied. */
+function addBucket(fields: Fields, bucket: unknown): Fields {
+  if (!isObject(bucket) || !isBucket(bucket)) return fields;
+  if (fields === NO_FIELDS) return bucket;
+  return Object.keys(bucket).length === 0 ? fields : Object.assign({}, fields, bucket);
 }
 
 /**
@@ -49,17 +51,22 @@ export function flattenHeaders(defaults: unknown, own: unknown, method: string):
   const overNames = Object.keys(over);
   const names: string[] = [];
 
+  let shared = NO_FIELDS;
   for (const bucket of ['common', method]) {
     const inherited = Object.hasOwn(base, bucket) ? base[bucket] : undefined;
     const overName = findName(overNames, bucket);
     // Two plain buckets add up; otherwise the request's takes the place of the default one.
     if (overName === undefined || (isPlainObject(inherited) && isPlainObject(over[overName]))) {
-      putBucket(headers, names, inherited);
+      shared = addBucket(shared, inherited);
     }
-    if (overName !== undefined) putBucket(headers, names, over[overName]);
+    if (overName !== undefined) shared = addBucket(shared, over[overName]);
+  }
+  for (const name of Object.keys(shared)) {
+    const earlier = findName(names, name);
+    if (earlier === undefined || headers[earlier] !== false) put(headers, names, name, shared[name]);
   }
 
-  // `false` in a bucket holds against flat headers, as it does against `set`.
+  // `false` in a bucket holds against other spellings and flat headers, as it does against `set`.
   const suppressed = names.filter((name) => headers[name] === false);
   for (const name of baseNames) {
     const overName = findName(overNames, name);

@@ -22,6 +22,9 @@ async function send(request: HopRequest): Promise<HopResponse> {
   const bodiless = method === 'GET' || method === 'HEAD';
   if (body && bodiless && !dispatcher) throw notSupported(`A ${method} body`, 'by this fetch', config);
 
+  const { Request: RequestClass = globalThis.Request } = (config.env ?? {}) as {
+    Request?: typeof Request | null;
+  };
   const controller = new AbortController();
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
   const init: RequestInit & { duplex?: 'half' } = {
@@ -34,7 +37,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
     signal: controller.signal,
   };
   // Some edge runtimes throw on any `credentials`.
-  if (config.withCredentials != null && 'credentials' in Request.prototype) {
+  if (config.withCredentials != null && RequestClass && 'credentials' in RequestClass.prototype) {
     const mode: unknown = config.withCredentials;
     init.credentials = typeof mode === 'string' ? (mode as RequestCredentials) : mode ? 'include' : 'omit';
   }
@@ -46,10 +49,13 @@ async function send(request: HopRequest): Promise<HopResponse> {
 
   let response: Response;
   try {
-    const outgoing = (handle.request = new Request(hrefOf(request), { ...init, ...extras }));
+    const url = hrefOf(request);
+    const options = { ...init, ...extras };
+    // `env.Request: null` is for a fetch that takes only a URL and options.
+    const outgoing = RequestClass && (handle.request = new RequestClass(url, options));
     handle.enter('response');
     // Frameworks that patch fetch read their own options from the second argument.
-    response = await fetcher(outgoing, extras);
+    response = await (outgoing ? fetcher(outgoing, extras) : fetcher(url, options));
   } catch (error) {
     upload?.stop();
     throw failureOf(error, request);

@@ -61,7 +61,7 @@ function toReply(
   request: HopRequest,
 ): HopResponse {
   const status = incoming.statusCode ?? 0;
-  if (request.config.maxRedirects !== 0) incoming.responseUrl ??= hrefOf(request);
+  if (request.config.maxRedirects !== 0) incoming.responseUrl ??= hrefOf(request) + request.url.hash;
   // A server that has refused the request will not read the rest of it.
   if (request.body && status >= 300)
     incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());

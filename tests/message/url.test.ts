@@ -55,7 +55,9 @@ describe('params', () => {
   });
 
   test('an unknown arrayFormat is named', () => {
-    expect(outcome(rezo, { params: { a: [1] }, paramsSerializer: { arrayFormat: 'commas' } })).toEqual({
+    expect(
+      outcome(rezo, { url: '/', params: { a: [1] }, paramsSerializer: { arrayFormat: 'commas' } }),
+    ).toEqual({
       code: 'ERR_BAD_OPTION_VALUE',
       message: expect.stringContaining('arrayFormat'),
     });
@@ -63,8 +65,8 @@ describe('params', () => {
 
   describe.each([undefined, { arrayFormat: 'repeat' }])('with the serializer %j', (paramsSerializer) => {
     test('nesting stops after 100 levels', () => {
-      expect(rezo.getUri({ params: nested(101), paramsSerializer })).toMatch(/=1$/);
-      expect(outcome(rezo, { params: nested(102), paramsSerializer })).toEqual({
+      expect(rezo.getUri({ url: '/', params: nested(101), paramsSerializer })).toMatch(/=1$/);
+      expect(outcome(rezo, { url: '/', params: nested(102), paramsSerializer })).toEqual({
         code: 'ERR_FORM_DATA_DEPTH_EXCEEDED',
         message: 'Object is too deeply nested (101 levels). Max depth: 100',
       });
@@ -73,7 +75,7 @@ describe('params', () => {
     test('a cycle is refused', () => {
       const params = { list: [] };
       params.list.push(params);
-      expect(outcome(rezo, { params, paramsSerializer })).toEqual({
+      expect(outcome(rezo, { url: '/', params, paramsSerializer })).toEqual({
         code: 'ERR_BAD_OPTION_VALUE',
         message: 'Circular reference detected in params',
       });

@@ -80,9 +80,11 @@ for (const [codings, header] of [
   ['gzip,br', 'gzip, br'],
 ]) {
   add(`decodes ${codings} labelled ${header}`, async ({ client, at }) => {
-    has(await client(at('reply', coded(codings, header))), {
+    // As in axios, only the http adapter removes the header.
+    const response = await client(at('reply', coded(codings, header)));
+    has(response, {
       data: 'abc'.repeat(500),
-      'headers.content-encoding': undefined,
+      'headers.content-encoding': response.request.res ? undefined : header,
     });
   });
 }
