@@ -117,7 +117,10 @@ function plainWrappers(chunk: Rolldown.OutputChunk): Wrappers {
     // Without the marker, a default import compiled to `require` would give the whole exports object.
     cjs: [
       `'use strict';`,
-      `module.exports = Object.defineProperty({ ...require('${core}') }, '__esModule', { value: true });`,
+      `Object.defineProperty(exports, '__esModule', { value: true });`,
+      `const entry = require('${core}');`,
+      // One by one, so that tools which only read the file can see them.
+      ...chunk.exports.map((name) => `exports.${name} = entry.${name};`),
     ],
     mjs,
   };

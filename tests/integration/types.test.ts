@@ -136,7 +136,8 @@ describe('installed as axios', () => {
 });
 
 test.each([
-  { tool: 'publint', flags: ['--strict'], verdict: 'All good' },
+  // publint would also suggest dropping the `browser` field, which bundlers that ignore `exports` need.
+  { tool: 'publint', flags: ['--strict', '--level', 'warning'], verdict: 'All good' },
   { tool: 'attw', flags: ['--no-definitely-typed'], verdict: 'No problems found' },
 ])('$tool finds nothing wrong with the packed package', async ({ tool, flags, verdict }) => {
   const command = join(projectRoot, 'node_modules/.bin', tool);
