@@ -4,7 +4,7 @@ import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
 import { buildFullPath, buildURL, decodeCredential } from '../message/url';
-import { addRuntimeHeaders, encodeCredentials, pageUrl, parseAddress } from '../platform/runtime';
+import { addRuntimeHeaders, encodeUtf8, pageUrl, parseAddress } from '../platform/runtime';
 import type { HopRequest, ProxyChoice, Transport, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
@@ -40,8 +40,11 @@ function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined 
   return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
 }
 
-export function basicAuthorization(credentials: string, config?: RequestConfig): string {
-  return `Basic ${encodeCredentials(credentials, config)}`;
+/** In UTF-8, but for a user name that is wanted in Latin-1 and fits it. */
+export function basicAuthorization(credentials: string, latin1UserName?: boolean): string {
+  const name = (latin1UserName && /^[ -9;-\xff]*:/.exec(credentials)?.[0]) || '';
+  const rest = Array.from(encodeUtf8(credentials.slice(name.length)), (byte) => String.fromCharCode(byte));
+  return `Basic ${btoa(name + rest.join(''))}`;
 }
 
 /** As a literal, V8 comes to allocate this in its old space, where it keeps every finished request alive. */
@@ -86,6 +89,7 @@ export function prepareRequest(
   if (credentials) configured.delete('authorization');
   addRuntimeHeaders(configured, body?.length, config);
   const headers = toWireHeaders(configured);
-  if (credentials) headers.Authorization = basicAuthorization(credentials, config);
+  const latin1UserName = transport.latin1UserName && !config.transitional?.encodeBasicAuthUsername;
+  if (credentials) headers.Authorization = basicAuthorization(credentials, latin1UserName);
   return new FirstHop(exchange, url, headers, body);
 }

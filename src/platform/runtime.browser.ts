@@ -43,10 +43,3 @@ export function encodeUtf8(text: string): Uint8Array {
   if (typeof TextEncoder !== 'undefined') return new TextEncoder().encode(text);
   return Uint8Array.from(toByteString(text), (byte) => byte.charCodeAt(0));
 }
-
-/** As in axios, a page sends the user name in Latin-1, where it fits, unless `encodeBasicAuthUsername` is set. */
-export function encodeCredentials(credentials: string, config?: RequestConfig): string {
-  const flags = config?.transitional;
-  const name = (!flags?.encodeBasicAuthUsername && /^[ -9;-\xff]*:/.exec(credentials)?.[0]) || '';
-  return btoa(name + toByteString(credentials.slice(name.length)));
-}

@@ -46,7 +46,3 @@ export function parseAddress(text: string, base: string | undefined): URL {
 export function encodeUtf8(text: string): Uint8Array {
   return Buffer.from(text);
 }
-
-export function encodeCredentials(credentials: string, _config?: RequestConfig): string {
-  return Buffer.from(credentials).toString('base64');
-}

@@ -13,6 +13,8 @@ export interface Transport {
   send(request: HopRequest): Promise<HopResponse>;
   /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
   readonly webTypes?: boolean;
+  /** As on axios's xhr, a Basic user name goes as Latin-1 unless `encodeBasicAuthUsername` is set. */
+  readonly latin1UserName?: boolean;
 }
 
 export interface HopRequest {

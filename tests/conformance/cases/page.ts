@@ -108,12 +108,12 @@ add('sends a RezoFormData with bytes, names and types', async ({ rezo, client, a
   });
 });
 
-add('sends a user name in Latin-1, or in UTF-8 when told', async ({ client, at }) => {
+add('sends a user name in UTF-8, but xhr in Latin-1 unless told', async ({ client, at, executeRequest }) => {
   const sent = async (encodeBasicAuthUsername) => {
     const options = { auth: { username: 'é', password: 'é' }, transitional: { encodeBasicAuthUsername } };
     return atob((await client(at('echo'), options)).data.headers.authorization.slice('Basic '.length));
   };
-  equal([await sent(false), await sent(true)], ['é:Ã©', 'Ã©:Ã©']);
+  equal([await sent(false), await sent(true)], [executeRequest.name === 'xhr' ? 'é:Ã©' : 'Ã©:Ã©', 'Ã©:Ã©']);
 });
 
 add('reads a document, and data: and blob: URLs', async ({ client, at }) => {
