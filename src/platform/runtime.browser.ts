@@ -1,4 +1,3 @@
-import type { RequestConfig } from '../config/types';
 import type { RequestBody } from '../message/body';
 import type { AxiosHeaders } from '../message/headers';
 import { chunksOf } from './streams';
