@@ -1,14 +1,20 @@
-import type { CookieInput, CookieValues } from '../config/options/cookies';
+import type { CookieFields, CookieInput, CookieValues } from '../config/options/cookies';
 import { badOption } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { isObject, isPlainObject } from '../message/kinds';
 import { BREAKS_OUT, type CookieSource } from './admission';
-import { fromNetscape, looksLikeNetscape } from './netscape';
+import { trimBlanks } from './formats/encoding';
+import { isJson, readEntries } from './formats/entries';
+import { isFault } from './formats/entry';
+import { readRecord } from './formats/json';
+import { isNetscapeLine } from './netscape';
 
 // The forms in which a program hands over cookies, reduced to one.
 
 const FORMS = 'an array of Set-Cookie lines or cookie objects, an object of values, or Netscape or JSON text';
 const ATTRIBUTE = /;\s*(?:domain|path|expires|max-age|secure|httponly|samesite|partitioned)\s*(?:[=;]|$)/i;
+const FILE_TEXT = /^(?:#|Set-Cookie3?:)|[\t\r\n]/i;
+const EXPORTED_FIELDS = ['expirationDate', 'expiry', 'session', 'subdomains'];
 
 export interface NamedValue {
   key: string;
@@ -25,7 +31,12 @@ export function toSources(
   const list = listIn(input);
   if (!list?.every((item) => typeof item === 'string' || isObject(item)))
     throw badOption('cookies', FORMS, input);
-  return list as CookieSource[];
+  return (list as CookieSource[]).flatMap((source) => {
+    const cookie = isExported(source) ? readRecord(source) : source;
+    if (!isFault(cookie)) return cookie;
+    onBadLine(`${(source as CookieFields).name}=${(source as CookieFields).value}`, cookie.fault);
+    return [];
+  });
 }
 
 export function isValues(input: unknown): input is CookieValues {
@@ -58,19 +69,37 @@ function listIn(input: unknown): unknown[] | undefined {
   return (isObject(input) ? [input, input.array, input.cookies] : []).find(Array.isArray);
 }
 
-function fromText(text: string, onBadLine: (line: string, reason: string) => void): CookieSource[] {
-  const trimmed = text.trim();
-  if (trimmed[0] === '{' || trimmed[0] === '[') return toSources(parseJson(trimmed), onBadLine);
-  if (looksLikeNetscape(trimmed)) return fromNetscape(text, onBadLine);
-  if (ATTRIBUTE.test(trimmed)) return [trimmed];
-  // With no attribute it reads as a Cookie header, so that the second cookie of `a=1; b=2` is not lost.
-  return trimmed.split(';').flatMap((pair) => (pair.trim() ? `${pair}; Path=/` : []));
+/** As a browser, its driver or another library hands it out, which is not how a program's own fields read. */
+function isExported(source: CookieSource): boolean {
+  if (typeof source === 'string' || source.name === undefined) return false;
+  const isFromPlaywright = typeof source.expires === 'number' && 'sameSite' in source && 'httpOnly' in source;
+  return isFromPlaywright || EXPORTED_FIELDS.some((name) => name in source);
 }
 
-function parseJson(text: string): CookieInput {
+function fromText(text: string, onBadLine: (line: string, reason: string) => void): CookieSource[] {
+  const line = trimBlanks(text.replace(/^\ufeff/, '').replace(/\r?\n$/, ''));
+  if (isJson(line)) {
+    const values = valuesIn(line);
+    if (values) return toSources(values, onBadLine);
+  } else if (!FILE_TEXT.test(line) && !isNetscapeLine(line)) {
+    if (ATTRIBUTE.test(line)) return [line];
+    // With no attribute it reads as a Cookie header, so that the second cookie of `a=1; b=2` is not lost.
+    return line.split(';').flatMap((pair) => (pair.trim() ? `${pair}; Path=/` : []));
+  }
+  return readEntries(text, 'the text').flatMap(({ place, text: entry, content }) => {
+    if (!isFault(content)) return content;
+    onBadLine(entry, `${place}: ${content.fault}`);
+    return [];
+  });
+}
+
+/** `{ "name": "value" }` has no domains, so no file can hold it, but a program that gives a URL can. */
+function valuesIn(json: string): CookieValues | undefined {
   try {
-    return JSON.parse(text) as CookieInput;
+    const parsed: unknown = JSON.parse(json);
+    const isFlat = isValues(parsed) && Object.values(parsed).every((one) => !isObject(one) || 'value' in one);
+    return isFlat ? parsed : undefined;
   } catch {
-    throw new RezoError('cookies starts like JSON, but is not valid JSON', 'ERR_BAD_OPTION_VALUE');
+    return undefined;
   }
 }

@@ -1,4 +1,8 @@
-import type { CookieFields } from '../config/options/cookies';
+import { RezoError } from '../errors/rezo-error';
+import { BREAKS_OUT } from './admission';
+import { toHeaderBytes, trimBlanks } from './formats/encoding';
+import type { Fault, SavedCookie } from './formats/entry';
+import { BAD_EXPIRY, readDomain, readExpiry, readFlag } from './formats/fields';
 import { expiryOf } from './matching';
 import type { Cookie } from './types';
 
@@ -6,56 +10,93 @@ import type { Cookie } from './types';
 
 const HEADER = '# Netscape HTTP Cookie File\n';
 const HTTP_ONLY = '#HttpOnly_';
-const LINE =
-  /^(\S+)[\t ]+(true|false)[\t ]+(\/[^\t]*?)[\t ]+(true|false)[\t ]+(-?\d+)(?:\t([^\t]*)| +(\S+))(?:[\t ](.*))?$/i;
+/** Up to the expiry. A path may hold spaces but ends in none, so no run of blanks is scanned twice. */
+const SCOPE =
+  /^(#HttpOnly_)?([^\t ]+)([\t ]+)(true|false|yes|no|[01])[\t ]+(?:(\/(?:[^\t]*?[^\t ])??)[\t ]+)?(true|false|yes|no|[01])(?=[\t ])/i;
+/** `Sun Nov 06 2033 08:49:37 GMT+0000` is among the longest. */
+const MOST_WORDS_IN_A_DATE = 6;
+const NOT_A_COOKIE: Fault = {
+  fault: 'Expected the Netscape fields domain, TRUE or FALSE, path, TRUE or FALSE, expiry, name and value',
+};
 
+/** One character for each byte of the file: write it as Latin-1. */
 export function toNetscape(cookies: readonly Cookie[]): string {
   return HEADER + cookies.map(toLine).join('');
 }
 
+/** A jar admits no such cookie, but a store may be shared and a cookie may be changed in place. */
+export function checkWritable({ key, value, domain, path }: Cookie): void {
+  if (!BREAKS_OUT.test(key + value + domain + path)) return;
+  throw new RezoError(
+    `The cookie ${JSON.stringify(key)} of ${JSON.stringify(domain)} cannot be saved: it holds a control character or a semicolon`,
+    'ERR_BAD_COOKIE',
+  );
+}
+
 function toLine(cookie: Cookie): string {
+  checkWritable(cookie);
   const expiry = expiryOf(cookie);
   const fields = [
     `${cookie.httpOnly ? HTTP_ONLY : ''}${cookie.hostOnly ? '' : '.'}${cookie.domain}`,
     cookie.hostOnly ? 'FALSE' : 'TRUE',
-    cookie.path,
+    cookie.path ?? '/',
     cookie.secure ? 'TRUE' : 'FALSE',
-    expiry === Infinity ? 0 : Math.max(1, Math.floor(expiry / 1000)),
+    String(expiry === Infinity ? 0 : Math.max(1, Math.floor(expiry / 1000))),
     cookie.key,
     cookie.value,
   ];
-  return `${fields.join('\t')}\n`;
+  return `${fields.map(toHeaderBytes).join('\t')}\n`;
 }
 
-export function looksLikeNetscape(text: string): boolean {
-  return /^#|[\t\n]/.test(text) || LINE.test(text);
+export function isNetscapeLine(line: string): boolean {
+  return SCOPE.test(line);
 }
 
-export function fromNetscape(
-  text: string,
-  onBadLine: (line: string, reason: string) => void,
-): CookieFields[] {
-  const cookies: CookieFields[] = [];
-  for (const [index, rawLine] of text.split(/\r\n?|\n/).entries()) {
-    const line = rawLine.trimStart();
-    const httpOnly = line.startsWith(HTTP_ONLY);
-    if (!line || (line[0] === '#' && !httpOnly)) continue;
-    const match = LINE.exec(httpOnly ? line.slice(HTTP_ONLY.length) : line);
-    if (!match) {
-      onBadLine(line, `Line ${index + 1} is not a cookie in Netscape format`);
-      continue;
-    }
-    const [, domain, subdomains, path, secure, expires, keyAfterTab, keyAfterSpace, value = ''] = match;
-    cookies.push({
-      key: keyAfterTab ?? keyAfterSpace,
-      value: value.trim(),
-      domain,
-      path,
-      expires: Number(expires),
-      hostOnly: subdomains.toUpperCase() === 'FALSE',
-      secure: secure.toUpperCase() === 'TRUE',
-      httpOnly,
-    });
-  }
-  return cookies;
+/** `line` has no blanks at either end. */
+export function readNetscapeLine(line: string, isFromWget: boolean): SavedCookie | Fault {
+  const scope = SCOPE.exec(line);
+  if (!scope) return NOT_A_COOKIE;
+  const [start, httpOnly, domain, gap, subdomains, path = '/', secure] = scope;
+  const rest = line.slice(start.length);
+  const [expiry, key, value = ''] = splitAtTabs(rest) ?? splitAtBlanks(rest, gap.length);
+  const expires = readExpiry(expiry);
+  if (expires === undefined) return BAD_EXPIRY;
+  if (key === undefined) return NOT_A_COOKIE;
+  return {
+    key,
+    value,
+    domain: readDomain(domain, isFromWget),
+    path,
+    expires,
+    hostOnly: !readFlag(subdomains),
+    secure: readFlag(secure),
+    httpOnly: Boolean(httpOnly),
+  };
+}
+
+/** Nothing unless single tabs part the fields. Only then may a name hold spaces, or be empty. */
+function splitAtTabs(rest: string): string[] | undefined {
+  const [before, ...fields] = rest.split('\t', 5).map(trimBlanks);
+  if (before || fields.length < 2 || fields.length > 3) return undefined;
+  // Without a value, a space in the name may as well be a tab that an editor replaced.
+  if (fields.length === 2 && fields.some((field) => field.includes(' ') && !readExpiry(field)))
+    return undefined;
+  return fields;
+}
+
+/** For fields that an editor or a web page has parted with spaces. `tabWidth` is what a tab became. */
+function splitAtBlanks(rest: string, tabWidth: number): (string | undefined)[] {
+  const words: RegExpExecArray[] = [];
+  for (const word of rest.matchAll(/[^\t ]+/g)) if (words.push(word) > MOST_WORDS_IN_A_DATE) break;
+  const endOf = (count: number): number => (count ? words[count - 1].index + words[count - 1][0].length : 0);
+  let count = Math.min(words.length, MOST_WORDS_IN_A_DATE);
+  while (count > 0 && readExpiry(trimBlanks(rest.slice(0, endOf(count)))) === undefined) count--;
+  // Python writes no expiry for a session cookie, which leaves a gap of two tabs.
+  const isGapDouble = words[0]?.index >= Math.min(2 * tabWidth, tabWidth + 2);
+  if (isGapDouble && count === 1 && /^[a-z]/i.test(words[0][0]) && words.length < 3) count = 0;
+  if (count === 0 && (!isGapDouble || /^\d+[./-]\d/.test(words[0][0]))) return [rest];
+  const expiry = trimBlanks(rest.slice(0, endOf(count)));
+  return count < words.length
+    ? [expiry, words[count][0], trimBlanks(rest.slice(endOf(count + 1)))]
+    : [expiry];
 }

@@ -1,0 +1,40 @@
+import { trimBlanks } from './encoding';
+import type { Fault, SavedCookie } from './entry';
+import { BAD_EXPIRY, readDomain, readExpiry } from './fields';
+
+// Python's LWPCookieJar and Perl's HTTP::Cookies: Set-Cookie3: id=1; path="/"; domain=".example.com"; secure
+
+/** `words` is what follows `Set-Cookie3:`. */
+export function readLwpLine(words: string): SavedCookie | Fault {
+  const pairs = splitPairs(words);
+  if (!pairs?.length) return { fault: 'The Set-Cookie3 line is empty, or has an unclosed quote' };
+  const [[key, value], ...rest] = pairs;
+  const attributes = new Map(rest.map(([name, text]) => [name.toLowerCase(), text]));
+  const domain = attributes.get('domain');
+  if (!domain) return { fault: 'The Set-Cookie3 line has no domain' };
+  const expires = readExpiry(attributes.get('expires'));
+  if (expires === undefined) return BAD_EXPIRY;
+  return {
+    key,
+    value,
+    domain: readDomain(domain),
+    path: attributes.get('path'),
+    expires,
+    hostOnly: !domain.startsWith('.'),
+    secure: attributes.has('secure'),
+    httpOnly: attributes.has('httponly'),
+    sameSite: attributes.get('samesite'),
+  };
+}
+
+function splitPairs(words: string): [string, string][] | undefined {
+  const pairs: [string, string][] = [];
+  const pair = /([^=;]*)(?:=[ \t]*(?:"([^"\\]*(?:\\.[^"\\]*){0,9999})"[ \t]*|(?![ \t"])([^;]*)))?(?:;|$)/sy;
+  while (pair.lastIndex < words.length) {
+    const match = pair.exec(words);
+    if (!match) return undefined;
+    const [, name, quoted, bare = ''] = match;
+    pairs.push([trimBlanks(name), quoted?.replace(/\\(.)/gs, '$1') ?? trimBlanks(bare)]);
+  }
+  return pairs;
+}
