@@ -14,6 +14,8 @@ const LAST_DATE = Date.UTC(9999, 11, 31);
 /** As seconds this is the year 5138, and as milliseconds 1973. */
 const LARGEST_EPOCH_IN_SECONDS = 1e11;
 
+const LONGEST_ATTRIBUTE = 1024;
+
 const judges = new WeakMap<CookieRules, tough.CookieJar>();
 const DEFAULT_RULES: CookieRules = {};
 
@@ -36,6 +38,7 @@ export function admit(
     ) {
       return 'Cookie holds a control character or a separator';
     }
+    if (typeof source === 'string') dropLongAttributes(cookie);
     const domain = canonicalDomain(cookie.domain);
     if (!url && !domain) return 'Cookie has no domain, and no URL was given';
     url ??= new URL(`https://${domain!.includes(':') ? `[${domain}]` : domain}/`);
@@ -76,6 +79,12 @@ function judgeFor(rules: CookieRules): tough.CookieJar {
     judges.set(rules, (judge = new CookieJar(nowhere, { ...rules, prefixSecurity })));
   }
   return judge;
+}
+
+/** As browsers do. The size limit counts only the name and the value, so these would get around it. */
+function dropLongAttributes(cookie: tough.Cookie): void {
+  if (cookie.path && cookie.path.length > LONGEST_ATTRIBUTE) cookie.path = null;
+  if (cookie.extensions && cookie.extensions.join().length > LONGEST_ATTRIBUTE) cookie.extensions = null;
 }
 
 /** tough-cookie counts Max-Age from a cookie's last use, so one in use would never expire. */

@@ -195,3 +195,30 @@ describe('looking through a jar', () => {
     ]);
   });
 });
+
+describe('the scope of a cookie', () => {
+  test.each([
+    ['__Host-a=1; Secure; Path=/', site, true],
+    ['__Host-a=1; Secure; Path=/x', site, false],
+    ['__Host-a=1; Secure; Path=/; Domain=www.example.com', site, false],
+    ['__HOST-a=1; Path=/', site, false],
+    ['__Secure-a=1; Secure', site, true],
+    ['__Secure-a=1; Secure', 'http://www.example.com/', false],
+    ['__secure-a=1', site, false],
+    ['a=1; Secure', 'http://localhost/', true],
+    ['a=1; Secure', 'http://[::1]/', true],
+    ['a=1; Domain=github.io', 'https://user.github.io/', false],
+    ['a=1; Domain=0.0.1', 'http://127.0.0.1/', false],
+    ['a=1; Domain=公司.cn', 'https://食狮.公司.cn/', false],
+    ['a=1; Domain=bücher.example', 'https://www.xn--bcher-kva.example/', true],
+  ])('%s from %s is kept: %s', (line, url, isKept) => {
+    expect([...jarWith([line], undefined, url)]).toHaveLength(isKept ? 1 : 0);
+  });
+
+  test('an overlong attribute is dropped, and the cookie kept', () => {
+    const long = 'x'.repeat(1025);
+    const jar = jarWith([`a=1; Path=/${long}; Note=${long}`]);
+
+    expect(jar.getCookiesSync(site).map(String)).toEqual(['a=1; Path=/']);
+  });
+});

@@ -1,0 +1,2 @@
+export { type FetchWithCookies, withCookies } from '../adapters/with-cookies';
+export { CookieJar } from '../cookies/jar';
