@@ -120,6 +120,14 @@ describe.each([...builtIn, wrapping, ["a user's own adapter", ownAdapter]])(
       await expect(client.get(setting('a=1'))).rejects.toThrow('disk full');
     });
 
+    test('of a foreign jar cannot add a header', async () => {
+      const jar = { getCookieString: async () => 'a=1\r\nX-Added: 1', setCookie() {} };
+      const { client, server } = await start(adapter, { jar });
+      await client.get('/');
+      expect(server.requests[0].headers.cookie).toMatch(/^a=1/);
+      expect(server.requests[0].headers).not.toHaveProperty('x-added');
+    });
+
     test('respect read-only and write-only jars', async () => {
       const jar = [new CookieJar({ access: 'r' }), new CookieJar({ access: 'w' })];
       const { client, server } = await start(adapter, { jar });
