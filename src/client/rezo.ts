@@ -14,6 +14,7 @@ import {
   asMultipart,
   Axios,
   defineBodyVerb,
+  defineMethod,
   sessions,
   type AxiosInstance,
   type Client,
@@ -95,13 +96,18 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
     return sessionOf(this).cookies.clearCookies();
   }
 
+  /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
+  saveCookies(path?: string | URL): Promise<void> {
+    return sessionOf(this).cookies.saveCookies(path);
+  }
+
   /** A separate client that starts from a copy of these defaults. */
   create(config?: RezoDefaultOptions): RezoInstance;
   /** Mocking libraries read the last overload, and their stand-ins have only axios's members. */
   create(config?: CreateAxiosDefaults): AxiosInstance;
   create(config?: RezoDefaultOptions): RezoInstance {
     const defaults = mergeDefaults(this.defaults, config);
-    return instanceWith(defaults, sessionOf(this).created(defaults));
+    return instanceWith(defaults, sessionOf(this).created(defaults, config));
   }
 
   /** A child that also has these interceptors, and shares this client's services unless given its own. */
@@ -123,6 +129,12 @@ for (const method of ['post', 'put', 'patch']) {
   defineBodyVerb(Rezo, `${method}Json`, method, asJson);
   defineBodyVerb(Rezo, `${method}Multipart`, method, asMultipart);
 }
+
+defineMethod(Rezo, '_request', function (...args: Parameters<Axios['_request']>) {
+  const client = this as unknown as Axios;
+  const session = sessions.get(client) as ClientSession | undefined;
+  return Axios.prototype._request.apply(session?.forCall(client) ?? client, args);
+});
 
 function sessionOf(client: Rezo): ClientSession {
   return sessions.get(client) as ClientSession;

@@ -113,4 +113,7 @@ interface WiderOptions {
 export interface RezoRequestConfig<D = any, P = any>
   extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
 
-export interface RezoDefaultOptions extends RezoRequestConfig {}
+export interface RezoDefaultOptions extends RezoRequestConfig {
+  /** Loaded when the client is made, and kept up to date. JSON if it ends in `.json`, else Netscape format. */
+  cookieFile?: string | URL;
+}

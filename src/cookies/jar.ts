@@ -3,6 +3,8 @@ import { badOption, invalidUrl, notSupported, suggest } from '../errors/failures
 import { isPlainObject } from '../message/kinds';
 import { canonicalDomain } from './admission';
 import { after } from './awaitable';
+import { whenSaved } from './file/autosave';
+import { loadJar, saveJar } from './file/on-demand';
 import { CookieKeeper } from './keeper';
 import { expiryOf, toCookieHeader } from './matching';
 import { toNetscape } from './netscape';
@@ -12,6 +14,7 @@ import type {
   CookieJarOptions,
   CookieStore,
   GetCookieOptions,
+  SaveCookiesOptions,
   SetCookieOptions,
 } from './types';
 
@@ -50,7 +53,9 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Promise<Cookie | undefined> {
-    return this.#keeper.set(cookie, toUrl(url), options);
+    const stored = await this.#keeper.set(cookie, toUrl(url), options);
+    await whenSaved([this.store]);
+    return stored;
   }
 
   setCookieSync(
@@ -80,10 +85,21 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   async removeAllCookies(): Promise<void> {
     await this.#keeper.removeWhere(() => true);
+    await whenSaved([this.store]);
   }
 
   removeAllCookiesSync(): void {
     this.#atOnce('removeAllCookies', () => this.#keeper.removeWhere(() => true));
+  }
+
+  /** Adds the cookies of a file in any known format. Bad lines go to `onIgnored`. */
+  async load(path: string | URL): Promise<void> {
+    await loadJar(this.#keeper, path);
+  }
+
+  /** Writes JSON to a `.json` file, and Netscape format to any other. */
+  async save(path: string | URL, options?: SaveCookiesOptions): Promise<void> {
+    await saveJar(this.#keeper, path, options);
   }
 
   async serialize(): Promise<SerializedJar> {

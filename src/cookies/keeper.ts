@@ -6,7 +6,14 @@ import { after, inTurn } from './awaitable';
 import { refusal, toSources } from './input';
 import { bySendingOrder, destinationOf, expiryOf, goesTo, toCookieHeader } from './matching';
 import { ask, leastNeeded, MemoryStore } from './store';
-import type { Cookie, CookieJarOptions, CookieStore, GetCookieOptions, SetCookieOptions } from './types';
+import type {
+  Cookie,
+  CookieJarOptions,
+  CookieRules,
+  CookieStore,
+  GetCookieOptions,
+  SetCookieOptions,
+} from './types';
 
 /** The policies of one jar over its store. `CookieJar` is its public face; requests talk to it directly. */
 export class CookieKeeper implements CookieContext {
@@ -20,6 +27,10 @@ export class CookieKeeper implements CookieContext {
     const { now, store, limits } = (this.#options = { ...options });
     this.now = now ? () => Number(now()) : () => Date.now();
     this.store = store ?? (this.#memory = new MemoryStore(limits?.total ?? 50_000, this.now));
+  }
+
+  get rules(): CookieRules {
+    return this.#options;
   }
 
   read(url: URL, path: string): Awaitable<string> {
@@ -55,17 +66,17 @@ export class CookieKeeper implements CookieContext {
   /** Resolves to nothing if the cookie is ignored. */
   set(source: CookieSource, url: URL | undefined, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     const cookie = admit(source, url, this.now(), this.#options, options);
-    if (typeof cookie === 'string') return this.#ignore(source, cookie, options);
+    if (typeof cookie === 'string') return this.ignore(source, cookie, options);
     const { domain, path, key, value } = cookie;
     const { size = 4096 } = this.#options.limits ?? {};
     if (byteLength(key + value) > size) {
-      return this.#ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
+      return this.ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
     }
     const found = ask<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
     return after(found, (old) => {
       const isLive = old && expiryOf(old) > this.now();
       const reason = isLive && this.#guard(old, url, options);
-      if (reason) return this.#ignore(source, reason, options);
+      if (reason) return this.ignore(source, reason, options);
       if (isLive) Object.assign(cookie, { creation: old.creation, creationIndex: old.creationIndex });
       return after(this.#replace(old, cookie), () => cookie);
     });
@@ -75,7 +86,7 @@ export class CookieKeeper implements CookieContext {
   setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
     // With no one to tell, dropping what the program asked to keep would go unnoticed.
     const options = this.#options.onIgnored ? undefined : { ignoreError: false };
-    const sources = toSources(input, (line, reason) => this.#ignore(line, reason, options));
+    const sources = toSources(input, (line, reason) => this.ignore(line, reason, options));
     return inTurn(sources, (source) =>
       this.set(source, isObject(source) && source.domain ? undefined : url, options),
     );
@@ -97,6 +108,14 @@ export class CookieKeeper implements CookieContext {
   /** Resolves to how many went. */
   removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
     return after(this.all(), (cookies) => this.#remove(cookies.filter(test)));
+  }
+
+  /** Tells `onIgnored`, and throws if the jar is strict. */
+  ignore(source: CookieSource, reason: string, options?: SetCookieOptions): undefined {
+    const { onIgnored, strict } = this.#options;
+    onIgnored?.(typeof source === 'string' ? source : `${source.key ?? source.name}=${source.value}`, reason);
+    if (!(options?.ignoreError ?? !strict)) throw refusal(reason);
+    return undefined;
   }
 
   #near(host: string): Awaitable<Cookie[] | undefined> {
@@ -144,13 +163,6 @@ export class CookieKeeper implements CookieContext {
       ask((done) => this.store.removeCookie(domain!, path!, key, done)),
     );
     return after(removals, () => cookies.length);
-  }
-
-  #ignore(source: CookieSource, reason: string, options?: SetCookieOptions): undefined {
-    const { onIgnored, strict } = this.#options;
-    onIgnored?.(typeof source === 'string' ? source : `${source.key ?? source.name}=${source.value}`, reason);
-    if (!(options?.ignoreError ?? !strict)) throw refusal(reason);
-    return undefined;
   }
 }
 

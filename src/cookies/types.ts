@@ -60,6 +60,11 @@ export interface SetCookieOptions extends CookieAccess {
   ignoreError?: boolean;
 }
 
+export interface SaveCookiesOptions {
+  /** `false` leaves out the cookies that have no expiry. */
+  session?: boolean;
+}
+
 /** Each field that is given must be equal. */
 export interface CookieFilter {
   name?: string;

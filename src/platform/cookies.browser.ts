@@ -1,6 +1,6 @@
 import { ensureContext } from '../config/context';
 import type { CookieContext, CookieJarLike } from '../config/options/cookies';
-import type { AxiosDefaults, RequestConfig } from '../config/types';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../config/types';
 import { badOption, notSupported } from '../errors/failures';
 import type * as node from './cookies';
 
@@ -65,7 +65,10 @@ export class ClientJar {
     return new ClientJar(childDefaults);
   }
 
+  startCall(): undefined {}
+
   attach(config: RequestConfig): void {
+    if ((config as RezoDefaultOptions).cookieFile != null) refuse('cookieFile', config);
     const { jar, cookies } = config;
     if (cookies != null) refuse('The cookies option', config);
     if (jar && jar !== true) ensureContext(config).cookies = linkTo([jar].flat());
@@ -77,6 +80,10 @@ export class ClientJar {
 
   getCookies(): never {
     refuse('getCookies()');
+  }
+
+  saveCookies(): never {
+    refuse('saveCookies()');
   }
 
   clearCookies(): never {

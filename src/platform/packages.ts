@@ -11,6 +11,8 @@ export const loadStream: () => typeof import('node:stream') = lazily(() => requi
 export const loadZlib: () => typeof import('node:zlib') = lazily(() => require('node:zlib'));
 export const loadPath: () => typeof import('node:path') = lazily(() => require('node:path'));
 export const loadFs: () => typeof import('node:fs') = lazily(() => require('node:fs'));
+export const loadOs: () => typeof import('node:os') = lazily(() => require('node:os'));
+export const loadUrl: () => typeof import('node:url') = lazily(() => require('node:url'));
 export const loadCrypto: () => typeof import('node:crypto') = lazily(() => require('node:crypto'));
 export const loadNet: () => typeof import('node:net') = lazily(() => require('node:net'));
 export const loadTls: () => typeof import('node:tls') = lazily(() => require('node:tls'));
