@@ -236,3 +236,14 @@ describe('load and save', () => {
     await expect(loading).rejects.toMatchObject({ code: 'ERR_COOKIE_FILE', cause: { code: 'ENOENT' } });
   });
 });
+
+it.each([(jar) => jar.toNetscape(), (jar) => JSON.stringify(jar)])(
+  'turns a jar into text and back',
+  (toText) => {
+    const [jar, copy] = [new CookieJar(), new CookieJar()];
+    jar.setCookies(['a=1; HttpOnly', 'b=; Domain=example.com; Secure; Max-Age=900'], SITE);
+    copy.setCookies(toText(jar));
+    expect(pairsOf(copy)).toEqual(['a=1', 'b=']);
+    expect(copy.toNetscape()).toBe(jar.toNetscape());
+  },
+);
