@@ -111,9 +111,9 @@ export function readRecord(given: unknown): SavedCookie | Fault {
   const [key, value, host, path, sameSite] = (['key', 'value', 'domain', 'path', 'sameSite'] as const).map(
     (name) => scalar(field(record, name)),
   );
-  // tough-cookie leaves out an empty name and an empty value.
-  if ((key ?? value) === undefined) return { fault: 'The entry has no name and no value' };
   if (isObject(field(record, 'value'))) return { fault: 'The value is not text' };
+  // Only tough-cookie leaves out an empty value. Any other list of things with names is not one of cookies.
+  if (value === undefined && record.key === undefined) return { fault: 'The entry has no value' };
   const expires = readFlag(record.session) ? null : readExpiry(field(record, 'expires'));
   if (expires === undefined) return BAD_EXPIRY;
   const [secure, httpOnly] = (['secure', 'httpOnly'] as const).map((name) =>
