@@ -105,6 +105,15 @@ describe('reading', () => {
     expect((await open(text)).cookies).toMatchObject([{ domain: '::1' }]);
   });
 
+  test('reads cells that a spreadsheet quoted', async () => {
+    const { cookies } = await open('"example.com"\t"FALSE"\t"/"\t"FALSE"\t0\t"id"\t"""a"""\n');
+    expect(cookies).toMatchObject([{ key: 'id', value: '"a"' }]);
+  });
+
+  test('does not guess the code page of JSON', async () => {
+    await expect(open(Buffer.from(SAMPLES.playwright, 'latin1'))).rejects.toThrow('line 5 is not UTF-8');
+  });
+
   test('keeps bytes that are not UTF-8', async () => {
     const { cookies } = await open(Buffer.from(line({ value: 'caf\xe9\x85' }), 'latin1'));
     expect(cookies).toMatchObject([{ value: 'caf\xe9\x85' }]);
@@ -138,6 +147,8 @@ describe('reading', () => {
     ['[{"name":"SECRET","url":"https://example.com"}]', 'no readable cookie'],
     ['[{"name":"id","value":"SECRET"}]', 'with a domain'],
     ['{"version":2,"cookies":[]}', 'version 2'],
+    ['// Exported\n[\n"SECRET"]', 'Remove the text around'],
+    ['["SECRET",]', 'comma'],
     ['<!doctype html>SECRET', 'HTML'],
     ['SQLite format 3\0SECRET', 'SQLite'],
     ['\x1f\x8b\x08\0SECRET', 'binary'],

@@ -46,6 +46,10 @@ export function fromUtf8Bytes(text: string): string {
   return toUtf8Bytes(letters) === text ? letters : text;
 }
 
+export function isUtf8(bytes: string): boolean {
+  return !BEYOND_ASCII.test(bytes) || fromUtf8Bytes(bytes) !== bytes;
+}
+
 /** `trim()` would also take the byte A0, which ends many UTF-8 letters. */
 export function trimBlanks(text: string): string {
   let start = 0;

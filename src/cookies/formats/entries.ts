@@ -1,6 +1,6 @@
 import { readNetscapeLine } from '../netscape';
-import { decodeFile, type FileText, fromUtf8Bytes, trimBlanks } from './encoding';
-import { type Entry, isFault, unreadable } from './entry';
+import { decodeFile, type FileText, fromUtf8Bytes, isUtf8, trimBlanks } from './encoding';
+import { type Entry, type Fault, isFault, unreadable } from './entry';
 import { parseJson, readJson } from './json';
 import { readLwpLine } from './lwp';
 
@@ -17,7 +17,6 @@ const OTHER_FILES: [RegExp, string][] = [
   [/^cook\0/, "it is Safari's binary store; export the cookies as cookies.txt or JSON"],
   [/^\{\\rtf/, 'it is rich text; save it as plain text'],
   [/^\s*</, 'it is HTML or XML'],
-  [/^[^\0]{0,512}\0/, 'it is binary, or text in an encoding other than UTF-8, UTF-16 or a code page'],
 ];
 
 export function isJson(text: string): boolean {
@@ -30,14 +29,21 @@ export function readEntries(content: Uint8Array | string, name: string): Entry[]
   const other = OTHER_FILES.find(([signature]) => signature.test(file.text));
   if (other) throw unreadable(name, other[1]);
   const entries = isJson(file.text) ? readDocument(file, name) : readLines(file.text);
-  const [first] = entries;
-  if (first && isFault(first.content) && entries.every((entry) => isFault(entry.content))) {
-    throw unreadable(name, `it holds no readable cookie. ${first.place}: ${first.content.fault}`);
-  }
-  return entries;
+  if (entries.some((entry) => !isFault(entry.content))) return entries;
+  if (file.text.includes('\0')) throw unreadable(name, 'it is binary, or text in UTF-32');
+  if (entries.length === 0) return entries;
+  const [{ place, content: first }] = entries;
+  const json = entries.slice(1).find((entry) => /^(?:\{|\[$|\[\{)/.test(entry.text));
+  if (json) throw unreadable(name, `${place} is not JSON, but JSON follows. Remove the text around the JSON`);
+  throw unreadable(name, `it holds no readable cookie. ${place}: ${(first as Fault).fault}`);
 }
 
 function readDocument({ text, isBytes }: FileText, name: string): Entry[] {
+  // JSON holds letters, not bytes, and nothing tells which code page would give the right ones.
+  if (isBytes && !isUtf8(text)) {
+    const line = text.split(/\r\n?|\n/).findIndex((each) => !isUtf8(each)) + 1;
+    throw unreadable(name, `it is JSON, but line ${line} is not UTF-8. Save it as UTF-8`);
+  }
   const entries = readJson(parseJson(isBytes ? fromUtf8Bytes(text) : text, name), name);
   if (!entries) throw unreadable(name, 'it is JSON, but has no list of cookies');
   return entries;
@@ -48,7 +54,7 @@ function readLines(text: string): Entry[] {
   const entries: Entry[] = [];
   // Converting a file twice doubles its carriage returns, and joining files leaves byte order marks inside.
   for (const [index, raw] of text.split(/\r{0,2}\n|\r/).entries()) {
-    const line = trimBlanks(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)/, ''));
+    const line = trimBlanks(unquoteCells(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)/, '')));
     // DOS ends a file with Ctrl-Z.
     if (!line || line === '\x1a' || COMMENT.test(line)) continue;
     entries.push({ place: `Line ${index + 1}`, text: line, content: readLine(line, isFromWget) });
@@ -61,4 +67,11 @@ function readLine(line: string, isFromWget: boolean): Entry['content'] {
   if (!header) return readNetscapeLine(line, isFromWget);
   const rest = trimBlanks(line.slice(header[0].length));
   return header[1] ? readLwpLine(rest) : rest;
+}
+
+/** A spreadsheet may quote each cell. No domain starts with a quote, so a value's own quotes are never at risk. */
+function unquoteCells(line: string): string {
+  if (!line.startsWith('"')) return line;
+  const cells = line.split('\t');
+  return cells.map((cell) => /^"(.*)"$/s.exec(cell)?.[1].replaceAll('""', '"') ?? cell).join('\t');
 }

@@ -1,7 +1,7 @@
 import { isObject, isPlainObject } from '../../message/kinds';
 import { expiryOf, timeOf } from '../matching';
 import type { Cookie } from '../types';
-import { toUtf8Bytes } from './encoding';
+import { toUtf8Bytes, trimBlanks } from './encoding';
 import { type Entry, type Fault, type SavedCookie, unreadable } from './entry';
 import { BAD_EXPIRY, readDomain, readExpiry, readFlag } from './fields';
 
@@ -55,7 +55,8 @@ export function parseJson(text: string, name: string): unknown {
     // The parser's own message quotes the text, so it is neither repeated nor kept as a cause.
     const position = /at position (\d+)(?: \(line \d+ column \d+\))?$/.exec((error as Error).message)?.[1];
     const line = position && text.slice(0, Number(position)).split(/\r\n?|\n/).length;
-    throw unreadable(name, `it starts like JSON, but is not valid JSON${line ? ` (line ${line})` : ''}`);
+    const hint = line ? ` (line ${line})` : /,\s*\]/.test(text) ? ' (look for a comma before "]")' : '';
+    throw unreadable(name, `it starts like JSON, but is not valid JSON${hint}`);
   }
 }
 
@@ -125,12 +126,13 @@ export function readRecord(given: unknown): SavedCookie | Fault {
   const subdomains = readFlag(record.subdomains);
   const isFromBrowser = key !== undefined && record.key === undefined && subdomains === undefined;
   const toBytes = isFromBrowser ? toUtf8Bytes : String;
+  const tidy = record.key === undefined ? trimBlanks : String;
   // Playwright and Puppeteer take a URL in place of a domain.
   const domain = (host ?? scalar(record.url))?.replace(/^https?:\/\/([^/?#]*).*/is, '$1');
   const impliesHostOnly = isFromBrowser ? !domain?.startsWith('.') : subdomains === false;
   return {
-    key: toBytes(key ?? ''),
-    value: toBytes(value ?? ''),
+    key: toBytes(tidy(key ?? '')),
+    value: toBytes(tidy(value ?? '')),
     domain: domain && readDomain(domain),
     path,
     expires,
@@ -138,7 +140,7 @@ export function readRecord(given: unknown): SavedCookie | Fault {
     hostOnly: readFlag(field(record, 'hostOnly')) ?? impliesHostOnly,
     secure,
     httpOnly,
-    sameSite: sameSite === 'no_restriction' ? 'none' : sameSite,
+    sameSite: sameSite?.trim().replace('no_restriction', 'none'),
     creation: readExpiry(record.creation) ?? undefined,
   };
 }
