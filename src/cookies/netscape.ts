@@ -10,7 +10,9 @@ import type { Cookie } from './types';
 
 const HEADER = '# Netscape HTTP Cookie File\n';
 const HTTP_ONLY = '#HttpOnly_';
-/** Up to the expiry. A path may hold spaces but ends in none, so no run of blanks is scanned twice. */
+/** Up to the expiry, as programs write it. Tried first, or a path such as `/a TRUE 0` would read as three fields. */
+const EXACT_SCOPE = /^(#HttpOnly_)?([^\t ]+)(\t)(true|false)\t(\/[^\t]*)\t(true|false)(?=\t)/i;
+/** The same as people save it. A path may hold spaces but ends in none, so no run of blanks is scanned twice. */
 const SCOPE =
   /^(#HttpOnly_)?([^\t ]+)([\t ]+)(true|false|yes|no|[01])[\t ]+(?:(\/(?:[^\t]*?[^\t ])??)[\t ]+)?(true|false|yes|no|[01])(?=[\t ])/i;
 /** `Sun Nov 06 2033 08:49:37 GMT+0000` is among the longest. */
@@ -52,9 +54,9 @@ export function isNetscapeLine(line: string): boolean {
   return SCOPE.test(line);
 }
 
-/** `line` has no blanks at either end. */
+/** `line` starts with no blank. A tab at its end may stand before an empty value. */
 export function readNetscapeLine(line: string, isFromWget: boolean): SavedCookie | Fault {
-  const scope = SCOPE.exec(line);
+  const scope = EXACT_SCOPE.exec(line) ?? SCOPE.exec(line);
   if (!scope) return NOT_A_COOKIE;
   const [start, httpOnly, domain, gap, subdomains, path = '/', secure] = scope;
   const rest = line.slice(start.length);
@@ -76,12 +78,10 @@ export function readNetscapeLine(line: string, isFromWget: boolean): SavedCookie
 
 /** Nothing unless single tabs part the fields. Only then may a name hold spaces, or be empty. */
 function splitAtTabs(rest: string): string[] | undefined {
-  const [before, ...fields] = rest.split('\t', 5).map(trimBlanks);
-  if (before || fields.length < 2 || fields.length > 3) return undefined;
-  // Without a value, a space in the name may as well be a tab that an editor replaced.
-  if (fields.length === 2 && fields.some((field) => field.includes(' ') && !readExpiry(field)))
-    return undefined;
-  return fields;
+  const [before, expiry, key, value, ...more] = rest.split('\t').map(trimBlanks);
+  if (before || !(key || value) || more.some(Boolean)) return undefined;
+  // With no tab after it, a space in the name may as well be a tab that an editor replaced.
+  return value === undefined && key.includes(' ') ? undefined : [expiry, key, value ?? ''];
 }
 
 /** For fields that an editor or a web page has parted with spaces. `tabWidth` is what a tab became. */

@@ -78,8 +78,8 @@ describe('reading', () => {
       'Friday, 01-Jan-2100 00:00:00 GMT',
       'Fri Jan 01 2100 01:00:00 GMT+0100',
     ].map((text) => [text, EXPIRY] as const),
-    ['253402300799', 253402300799] as const,
-    ['9223372036854775807', 253402300799] as const,
+    ['253402300799', Date.UTC(9999, 11, 31) / 1000] as const,
+    ['9223372036854775807', Date.UTC(9999, 11, 31) / 1000] as const,
   ])('reads the expiry "%s"', async (expiry, expected) => {
     for (const text of [line({ expiry }), line({ expiry }).replaceAll('\t', ' ')]) {
       expect((await open(text)).cookies).toMatchObject([{ key: 'id', value: '1', expiry: expected }]);

@@ -54,7 +54,7 @@ function readLines(text: string): Entry[] {
   const entries: Entry[] = [];
   // Converting a file twice doubles its carriage returns, and joining files leaves byte order marks inside.
   for (const [index, raw] of text.split(/\r{0,2}\n|\r/).entries()) {
-    const line = trimBlanks(unquoteCells(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)/, '')));
+    const line = unquoteCells(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)?[\t ]*/, ''));
     // DOS ends a file with Ctrl-Z.
     if (!line || line === '\x1a' || COMMENT.test(line)) continue;
     entries.push({ place: `Line ${index + 1}`, text: line, content: readLine(line, isFromWget) });

@@ -7,7 +7,7 @@ export const BAD_EXPIRY: Fault = {
   fault: 'The expiry is not an epoch, an ISO 8601 date or an HTTP date',
 };
 
-const LAST_TIME = Date.UTC(9999, 11, 31, 23, 59, 59);
+const LAST_TIME = Date.UTC(9999, 11, 31);
 /** Chromium's database counts microseconds from 1601. */
 const WEBKIT_EPOCH = Date.UTC(1601, 0, 1);
 const LONGEST_DATE = 100;
