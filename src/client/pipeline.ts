@@ -1,5 +1,6 @@
 import { applyBodyOptions } from '../config/body-options';
 import { throwIfCancelled } from '../config/cancellation';
+import { contextOf } from '../config/context';
 import { mergeRequest, withoutPrototype } from '../config/merge';
 import { transformRequest, transformResponse } from '../config/transforms';
 import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../config/types';
@@ -53,7 +54,8 @@ async function dispatch(intercepted: RequestConfig, session: Session | undefined
   const startedAt = performance.now();
   let response: AxiosResponse;
   try {
-    response = await runLayers(config, attempt);
+    const outcome = runLayers(config, attempt);
+    response = await (contextOf(config)?.holdOutcome?.(outcome) ?? outcome);
   } catch (error) {
     if (isCancel(error)) throw error;
     throwIfCancelled(config);

@@ -14,7 +14,6 @@ import {
   asMultipart,
   Axios,
   defineBodyVerb,
-  defineMethod,
   sessions,
   type AxiosInstance,
   type Client,
@@ -129,12 +128,6 @@ for (const method of ['post', 'put', 'patch']) {
   defineBodyVerb(Rezo, `${method}Json`, method, asJson);
   defineBodyVerb(Rezo, `${method}Multipart`, method, asMultipart);
 }
-
-defineMethod(Rezo, '_request', function (...args: Parameters<Axios['_request']>) {
-  const client = this as unknown as Axios;
-  const session = sessions.get(client) as ClientSession | undefined;
-  return Axios.prototype._request.apply(session?.forCall(client) ?? client, args);
-});
 
 function sessionOf(client: Rezo): ClientSession {
   return sessions.get(client) as ClientSession;

@@ -1,3 +1,4 @@
+import type { AxiosPromise } from '../message/response';
 import type { CookieContext } from './options/cookies';
 import type { RequestConfig } from './types';
 
@@ -7,6 +8,8 @@ import type { RequestConfig } from './types';
  */
 export interface CallContext {
   cookies?: CookieContext;
+  /** Keeps the call from settling until its cookies are on disk. */
+  holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
   /** Aborts when `timeouts.total` runs out or the caller cancels, with the error to reject with. */
   deadline?: AbortSignal;
   /** Rate-limit waits so far: retries do not renew that budget. */

@@ -9,7 +9,7 @@ import { collect, type Cookies } from './collection';
 import { Autosave, autosavesOf, hasCookieFiles, whenSaved } from './file/autosave';
 import { toPath } from './file/disk';
 import { saveJar } from './file/on-demand';
-import { SavedCall } from './file/saved-call';
+import { settleAfterSaving } from './file/saved-call';
 import { type AnyJar, checkJar, linkTo } from './foreign';
 import { CookieJar, keeperOf, needsAwait, toUrl } from './jar';
 import { CookieKeeper } from './keeper';
@@ -66,12 +66,7 @@ export class ClientJar {
     return child;
   }
 
-  /** Nothing in a program without cookie files. */
-  startCall(): SavedCall | undefined {
-    return hasCookieFiles() ? new SavedCall() : undefined;
-  }
-
-  attach(config: RequestConfig, call?: SavedCall): void {
+  attach(config: RequestConfig): void {
     if ((config as RezoDefaultOptions).cookieFile != null) {
       const error = notSupported(
         'cookieFile',
@@ -92,9 +87,9 @@ export class ClientJar {
       cookies = linkTo(choice === true ? this.#ownJar() : choice);
     }
     if (cookies) ensureContext(config).cookies = cookies;
-    if (call && !isOff) {
+    if (!isOff && hasCookieFiles()) {
       const jars: AnyJar[] = [choice === true ? this.#ownJar() : choice].flat();
-      call.watch(
+      settleAfterSaving(
         config,
         jars.flatMap((jar) => autosavesOf(jar.store) ?? []),
       );

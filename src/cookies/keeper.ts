@@ -4,7 +4,7 @@ import { isObject, isPlainObject } from '../message/kinds';
 import { admit, type CookieSource } from './admission';
 import { after, inTurn } from './awaitable';
 import { refusal, toSources } from './input';
-import { bySendingOrder, destinationOf, expiryOf, goesTo, toCookieHeader } from './matching';
+import { bySendingOrder, coversPath, destinationOf, expiryOf, goesTo, toCookieHeader } from './matching';
 import { ask, leastNeeded, MemoryStore } from './store';
 import type {
   Cookie,
@@ -67,16 +67,25 @@ export class CookieKeeper implements CookieContext {
   set(source: CookieSource, url: URL | undefined, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     const cookie = admit(source, url, this.now(), this.#options, options);
     if (typeof cookie === 'string') return this.ignore(source, cookie, options);
-    const { domain, path, key, value } = cookie;
+    const { key, value } = cookie;
     const { size = 4096 } = this.#options.limits ?? {};
     if (byteLength(key + value) > size) {
       return this.ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
     }
+    return after(this.#shadowsSecure(cookie, url), (shadows) =>
+      shadows
+        ? this.ignore(source, 'An insecure origin cannot replace a Secure cookie', options)
+        : this.#put(cookie, source, options),
+    );
+  }
+
+  #put(cookie: Cookie, source: CookieSource, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    const { domain, path, key } = cookie;
     const found = ask<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
     return after(found, (old) => {
       const isLive = old && expiryOf(old) > this.now();
-      const reason = isLive && this.#guard(old, url, options);
-      if (reason) return this.ignore(source, reason, options);
+      if (isLive && old.httpOnly && options?.http === false)
+        return this.ignore(source, 'A script cannot replace an HttpOnly cookie', options);
       if (isLive) Object.assign(cookie, { creation: old.creation, creationIndex: old.creationIndex });
       return after(this.#replace(old, cookie), () => cookie);
     });
@@ -124,19 +133,17 @@ export class CookieKeeper implements CookieContext {
     );
   }
 
-  /** The reason, if there is one, why `old` may not be overwritten from here. */
-  #guard(old: Cookie, url: URL | undefined, options?: SetCookieOptions): string | undefined {
-    if (old.httpOnly && options?.http === false) return 'A script cannot replace an HttpOnly cookie';
+  /** Whether an insecure origin is setting a cookie that would be sent in place of a Secure one, or ahead of it. */
+  #shadowsSecure({ key, path }: Cookie, url: URL | undefined): Awaitable<boolean> {
     const { enforceSecureOriginOnStorage = true, allowSecureOnLocal } = this.#options;
-    if (
-      old.secure &&
-      enforceSecureOriginOnStorage &&
-      url &&
-      !destinationOf(url, '/', allowSecureOnLocal).secure
-    ) {
-      return 'An insecure origin cannot replace a Secure cookie';
-    }
-    return undefined;
+    if (!url || !enforceSecureOriginOnStorage) return false;
+    const { secure, host } = destinationOf(url, '/', allowSecureOnLocal);
+    if (secure) return false;
+    return after(this.#near(host), (near = []) =>
+      near.some(
+        (old) => old.secure && old.key === key && expiryOf(old) > this.now() && coversPath(old.path!, path!),
+      ),
+    );
   }
 
   #replace(old: Cookie | null | undefined, cookie: Cookie): Awaitable<unknown> {

@@ -65,8 +65,6 @@ export class ClientJar {
     return new ClientJar(childDefaults);
   }
 
-  startCall(): undefined {}
-
   attach(config: RequestConfig): void {
     if ((config as RezoDefaultOptions).cookieFile != null) refuse('cookieFile', config);
     const { jar, cookies } = config;

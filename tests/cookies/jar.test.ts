@@ -222,3 +222,11 @@ describe('the scope of a cookie', () => {
     expect(jar.getCookiesSync(site).map(String)).toEqual(['a=1; Path=/']);
   });
 });
+
+test('an insecure origin cannot shadow a Secure cookie from a deeper path or a parent domain', () => {
+  const jar = new CookieJar();
+  jar.setCookieSync('id=real; Secure; Path=/', 'https://www.example.com/');
+  jar.setCookieSync('id=forged; Path=/account', 'http://www.example.com/');
+  jar.setCookieSync('id=forged; Domain=example.com; Path=/', 'http://www.example.com/');
+  expect(jar.getCookieStringSync('https://www.example.com/account')).toBe('id=real');
+});

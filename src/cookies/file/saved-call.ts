@@ -1,5 +1,4 @@
-import { contextOf } from '../../config/context';
-import type { CookieContext } from '../../config/options/cookies';
+import { ensureContext } from '../../config/context';
 import type { RequestConfig } from '../../config/types';
 import { suggest } from '../../errors/failures';
 import { causedBy, RezoError } from '../../errors/rezo-error';
@@ -7,47 +6,37 @@ import type { AxiosResponse } from '../../message/response';
 import type { Autosave } from './autosave';
 
 /**
- * Holds back the outcome of one call until the cookies it received are on disk. That happens outside the layers,
- * so a slow disk trips no timeout, and a failed save is never a reason to send the request again.
+ * Holds back the outcome of one call until the cookies it received are in `files`. That happens outside the
+ * layers, so a slow disk trips no timeout, and a failed save is never a reason to send the request again.
  */
-export class SavedCall {
-  #config: RequestConfig | undefined;
-  #saves: (() => Promise<void>)[] | undefined;
-
-  /** Call it once the jars, whose files these are, are in the call's context. */
-  watch(config: RequestConfig, files: Autosave[]): void {
-    const context = contextOf(config);
-    const jars = context?.cookies;
-    if (!jars || files.length === 0) return;
-    this.#config = config;
-    context.cookies = {
-      read: (url, path) => jars.read(url, path),
-      write: (url, path, setCookie) => {
-        this.#saves ??= files.map((file) => file.expect());
-        return jars.write(url, path, setCookie);
-      },
-    } satisfies CookieContext;
-  }
-
-  readonly fulfilled = async (response: AxiosResponse): Promise<AxiosResponse> => {
-    await this.#finish(response);
-    return response;
+export function settleAfterSaving(config: RequestConfig, files: Autosave[]): void {
+  if (files.length === 0) return;
+  const context = ensureContext(config);
+  const jars = context.cookies!;
+  let saves: (() => Promise<void>)[] | undefined;
+  context.cookies = {
+    read: (url, path) => jars.read(url, path),
+    write: (url, path, setCookie) => {
+      saves ??= files.map((file) => file.expect());
+      return jars.write(url, path, setCookie);
+    },
   };
 
-  readonly rejected = async (error: unknown): Promise<never> => {
-    await this.#finish((error as RezoError | undefined)?.response);
-    throw error;
-  };
-
-  async #finish(response: AxiosResponse | undefined): Promise<void> {
+  async function finish(response: AxiosResponse | undefined): Promise<void> {
     try {
-      if (this.#saves) await Promise.all(this.#saves.map((saved) => saved()));
+      if (saves) await Promise.all(saves.map((saved) => saved()));
     } catch (caught) {
       // Many calls may share one failed save, and each has its own response.
       const { message, code, cause, suggestion } = caught as RezoError;
-      const error = new RezoError(message, code, this.#config, response?.request, response);
+      const error = new RezoError(message, code, config, response?.request, response);
       error.isRetryable = false;
       throw causedBy(suggestion ? suggest(error, suggestion) : error, cause);
     }
   }
+
+  context.holdOutcome = (outcome) =>
+    outcome.then(
+      (response) => finish(response).then(() => response),
+      (error?: RezoError) => finish(error?.response).then(() => Promise.reject(error)),
+    );
 }
