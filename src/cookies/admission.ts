@@ -12,7 +12,7 @@ export type CookieSource = string | CookieFields;
 export const BREAKS_OUT: RegExp = /[\x00-\x1f\x7f;]/;
 const LAST_DATE = Date.UTC(9999, 11, 31);
 /** As seconds this is the year 5138, and as milliseconds 1973. */
-const LARGEST_EPOCH_IN_SECONDS = 1e11;
+const LARGEST_EPOCH_IN_SECONDS = 1e12;
 
 const LONGEST_ATTRIBUTE = 1024;
 
