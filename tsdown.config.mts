@@ -48,6 +48,8 @@ const node: UserConfig = {
     chunkFileNames: 'core/shared/[name].chunk.cjs',
     exports: 'named',
     esModule: false,
+    // A feature behind `import()` becomes a lazy `require`, which Jest can run too.
+    dynamicImportInCjs: false,
     strict: true,
     // All that the main entry needs is one file; what only other entries need stays out of it.
     codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },

@@ -1,6 +1,8 @@
 import { markBuiltIn } from '../config/built-in';
 import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
+import { notSupported } from '../errors/failures';
+import { Checksum } from '../message/checksum';
 import type { AxiosResponse } from '../message/response';
 import type { HopRequest, HopResponse, Transport } from '../transports/transport';
 import { exchangeCookies } from './cookies';
@@ -22,6 +24,8 @@ function sendHop(request: HopRequest, exchange: Exchange, transport: Transport):
 
 async function perform(exchange: Exchange, transport: Transport): Promise<AxiosResponse> {
   const { config, journey } = exchange;
+  const checksum = config.checksum && new Checksum(config.checksum, config);
+  if (checksum && transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
   const preparing = prepareBody(exchange);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
   const request = prepareRequest(
@@ -32,6 +36,7 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
   const reply = await followRedirects(request, exchange, (hop) => sendHop(hop, exchange, transport));
   exchange.throwIfAborted();
   const response = (exchange.response = createResponse(reply, config, exchange.request, journey));
+  if (checksum && config.method?.toLowerCase() !== 'head') reply.body = checksum.over(reply.body, response);
   if (config.responseType === 'stream' && !reply.read) {
     response.data = streamBody(reply, exchange, transport);
   } else {

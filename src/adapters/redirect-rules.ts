@@ -1,6 +1,7 @@
 import type { RedirectDecision } from '../config/options/redirects';
 import { loadFollowRedirects } from '../platform/packages';
 import { findHeader, type HopRequest, type HopResponse, type WireHeaders } from '../transports/transport';
+import { carryHeaders } from './redirect-headers';
 import { basicAuthorization } from './request';
 
 /** Node's request options, as follow-redirects rewrites them and `beforeRedirect` may change them. */
@@ -82,14 +83,6 @@ function consult(
   return options;
 }
 
-/** follow-redirects lets credentials through to subdomains; we keep them to one origin. */
-function stripHeaders(headers: WireHeaders, from: HopRequest, to: URL): void {
-  const stripped = ['proxy-authorization'];
-  if (to.origin !== from.url.origin)
-    stripped.push('authorization', 'cookie', ...(from.config.sensitiveHeaders ?? []));
-  for (const name of stripped) delete headers[findHeader(headers, name.toLowerCase()) ?? ''];
-}
-
 function steer(
   next: NextOptions,
   from: HopRequest,
@@ -99,7 +92,7 @@ function steer(
   if (!url) return;
   const target = new URL(url, next.href);
   const { protocol, hostname, port, href } = target;
-  stripHeaders(next.headers, from, target);
+  carryHeaders(next.headers, from, target);
   Object.assign(next, { protocol, hostname, port, href, path: target.pathname + target.search });
 }
 
@@ -127,10 +120,12 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
 
 /** The request that follows a 3xx, or nothing if `beforeRedirect` stops there. */
 export function nextHop(request: HopRequest, reply: HopResponse, remaining: number): HopRequest | undefined {
+  // A custom protocol's 3xx is its own affair.
+  if (!/^https?:$/.test(request.url.protocol)) return undefined;
   let stopped = false;
   const next = consult(request, reply, remaining, (options, response, previous) => {
     const url = new URL(options.href);
-    stripHeaders(options.headers, request, url);
+    carryHeaders(options.headers, request, url);
     const hook = request.config.beforeRedirect as Hook | undefined;
     if (!hook) return;
     Object.assign(options, { status: reply.status, url, sameDomain: url.hostname === request.url.hostname });

@@ -3,15 +3,15 @@ import { invalidUrl, requireUrl } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
-import { buildFullPath, buildURL, decodeCredential } from '../message/url';
+import { addressOf, buildURL, decodeCredential } from '../message/url';
 import { addRuntimeHeaders, encodeUtf8, pageUrl, parseAddress } from '../platform/runtime';
 import type { HopRequest, ProxyChoice, Transport, WireHeaders } from '../transports/transport';
 import type { Exchange } from './exchange';
 
 function parseUrl(config: RequestConfig): URL {
-  const { baseURL, url, socketPath } = config;
+  const { socketPath } = config;
   requireUrl(config);
-  const text = buildFullPath(baseURL, url, config.allowAbsoluteUrls, config) ?? '';
+  const text = addressOf(config) ?? '';
   try {
     return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
   } catch {

@@ -7,7 +7,10 @@ import { cookiesSetBy } from '../platform/cookies';
 import type { HopResponse } from '../transports/transport';
 
 type Extras = {
-  [Name in keyof ResponseExtras]: (journey: Journey, response: AxiosResponse) => ResponseExtras[Name];
+  [Name in Exclude<keyof ResponseExtras, 'checksum'>]: (
+    journey: Journey,
+    response: AxiosResponse,
+  ) => ResponseExtras[Name];
 };
 
 const EXTRAS: Extras = {

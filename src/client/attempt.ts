@@ -5,14 +5,26 @@ import { contextOf } from '../config/context';
 import { DEFAULT_ADAPTERS } from '../config/defaults';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { RezoError } from '../errors/rezo-error';
+import { notSupported } from '../errors/failures';
+import { toBytes } from '../message/body';
+import { Checksum } from '../message/checksum';
+import { isArrayBuffer } from '../message/kinds';
 import { Journey } from '../message/journey';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
-import { buildFullPath, buildURL } from '../message/url';
+import { addressOf, buildURL } from '../message/url';
 import { getAdapter } from './get-adapter';
 
 export function fullUrl(config: RequestConfig): string {
-  const path = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
-  return buildURL(path, config.params, config.paramsSerializer);
+  return buildURL(addressOf(config), config.params, config.paramsSerializer);
+}
+
+function checkOwnResponse(checksum: Checksum, response: AxiosResponse, config: RequestConfig): Promise<void> {
+  const data: unknown = response.data ?? '';
+  if (typeof data !== 'string' && !ArrayBuffer.isView(data) && !isArrayBuffer(data)) {
+    throw notSupported('checksum', 'by an adapter that gives neither text nor bytes', config);
+  }
+  checksum.update(toBytes(data));
+  return checksum.finish(response);
 }
 
 /** A user's own adapter counts as one hop: it gets the jar's cookies, and its response gets our extras. */
@@ -22,9 +34,12 @@ async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): Axi
   const startedAt = performance.now();
   journey.attempts = context?.attempts ?? 1;
   journey.finalUrl = () => fullUrl(config);
+  const checksum = config.checksum && new Checksum(config.checksum, config);
   let response: AxiosResponse | undefined;
   try {
-    return (response = await (context?.cookies ? cookiesAroundAdapter(config, adapter) : adapter(config)));
+    response = await (context?.cookies ? cookiesAroundAdapter(config, adapter) : adapter(config));
+    if (checksum && response.checksum === undefined) await checkOwnResponse(checksum, response, config);
+    return response;
   } catch (error) {
     response = (error as RezoError | undefined)?.response;
     throw error;

@@ -1,5 +1,5 @@
 import { applyBodyOptions } from '../config/body-options';
-import { throwIfCancelled } from '../config/cancellation';
+import { throwIfCancelled, unlessCancelled } from '../config/cancellation';
 import { contextOf } from '../config/context';
 import { mergeRequest, withoutPrototype } from '../config/merge';
 import { transformRequest, transformResponse } from '../config/transforms';
@@ -9,6 +9,7 @@ import { isCancel } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
 import { runLayers } from '../layers/chain';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
+import { applySchema } from '../message/schema';
 import { attempt } from './attempt';
 import { intercept, type Interceptors } from './interceptors';
 
@@ -64,11 +65,15 @@ async function dispatch(intercepted: RequestConfig, session: Session | undefined
     throw error;
   }
   throwIfCancelled(config);
-  return finish(response, config, startedAt);
+  finish(response, config, startedAt);
+  // What is read from a stream is validated as it is read.
+  if (config.schema && config.responseType !== 'stream') {
+    response.data = await unlessCancelled(config, applySchema(config.schema, response.data, response));
+  }
+  return response;
 }
 
-function finish(response: AxiosResponse, config: RequestConfig, startedAt: number): AxiosResponse {
+function finish(response: AxiosResponse, config: RequestConfig, startedAt: number): void {
   response.duration = Math.round(performance.now() - startedAt);
   transformResponse(config, response);
-  return response;
 }

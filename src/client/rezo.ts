@@ -7,8 +7,18 @@ import type {
   AxiosRequestConfig,
   CreateAxiosDefaults,
   RezoDefaultOptions,
+  RezoRequestConfig,
 } from '../config/types';
 import type { ClientJar } from '../platform/cookies';
+import { download, stream, upload } from '../platform/transfers';
+import type { PaginateConfig, ServerSentEvent } from '../transfer/iteration-types';
+import { events, fetchThrough, jsonLines, paginate } from '../transfer/on-demand';
+import type {
+  DownloadConfig,
+  RezoDownloadResponse,
+  RezoStreamResponse,
+  RezoUploadResponse,
+} from '../transfer/types';
 import {
   asJson,
   asMultipart,
@@ -22,7 +32,7 @@ import { clientBehind, toCallable } from './callable';
 import { getAdapter } from './get-adapter';
 import { copyInterceptors } from './interceptors';
 import { ClientSession } from './session';
-import type { Callable, CallWithBody, Verbs } from './signatures';
+import type { Callable, CallWithBody, Typed, Verbs } from './signatures';
 
 type IfSame<A, B, Yes, No> = (<G>() => G extends A ? 1 : 0) extends <G>() => G extends B ? 1 : 0 ? Yes : No;
 
@@ -98,6 +108,46 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
   /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
   saveCookies(path?: string | URL): Promise<void> {
     return sessionOf(this).cookies.saveCookies(path);
+  }
+
+  /** The body as it arrives: an emitter that can be awaited, iterated or piped. */
+  stream(url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
+    return stream(this, url, config);
+  }
+
+  /** Saves the body to a file, which appears only when it is whole. */
+  download(url: string | URL, path: string | URL, config?: DownloadConfig): RezoDownloadResponse {
+    return download(this, url, path, config);
+  }
+
+  upload(url: string | URL, data: unknown, config?: RezoRequestConfig): RezoUploadResponse {
+    return upload(this, url, data, config);
+  }
+
+  /** Server-sent events, across reconnections. */
+  events(url: string | URL, config?: RezoRequestConfig): AsyncGenerator<ServerSentEvent, void> {
+    return events(this, url, config);
+  }
+
+  jsonLines<Line = unknown>(
+    url: string | URL,
+    config?: RezoRequestConfig & Typed<Line>,
+  ): AsyncGenerator<Line, void> {
+    return jsonLines(this, url, config);
+  }
+
+  /** The items of every page, fetching each page when it is reached. */
+  paginate<Item = unknown>(url: string | URL, config?: PaginateConfig<Item>): AsyncGenerator<Item, void> {
+    return paginate(this, url, config);
+  }
+
+  /** A standard `fetch` through this client. It is bound, because SDKs take it as a bare function. */
+  get fetch(): typeof globalThis.fetch {
+    return (sessionOf(this).fetch ??= (input, init) => fetchThrough(this, input, init));
+  }
+
+  set fetch(fetch: typeof globalThis.fetch) {
+    sessionOf(this).fetch = fetch;
   }
 
   /** A separate client that starts from a copy of these defaults. */

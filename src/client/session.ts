@@ -9,14 +9,17 @@ let sessionsStarted = 0;
 export class ClientSession implements Session {
   readonly id: string = `ses_${Date.now()}_${(sessionsStarted++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
   readonly cookies: ClientJar;
+  readonly dnsEntries: Map<string, unknown>;
+  fetch: typeof globalThis.fetch | undefined;
   readonly #waits = new Set<() => void>();
 
   static start(defaults: AxiosDefaults, { jarOn }: { jarOn: boolean }): ClientSession {
     return new ClientSession(new ClientJar(defaults, jarOn));
   }
 
-  private constructor(cookies: ClientJar) {
+  private constructor(cookies: ClientJar, parent?: ClientSession) {
     this.cookies = cookies;
+    this.dnsEntries = parent?.dnsEntries ?? new Map();
   }
 
   created(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientSession {
@@ -24,11 +27,12 @@ export class ClientSession implements Session {
   }
 
   extended(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientSession {
-    return new ClientSession(this.cookies.extended(defaults, given));
+    return new ClientSession(this.cookies.extended(defaults, given), this);
   }
 
   attach(config: RequestConfig): void {
     this.cookies.attach(config);
+    if (config.dnsCache) ensureContext(config).dnsEntries = this.dnsEntries;
     if (config.retry || config.waitOnStatus) ensureContext(config).sleepers = this.#waits;
   }
 

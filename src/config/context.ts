@@ -14,6 +14,8 @@ export interface CallContext {
   deadline?: AbortSignal;
   /** Rate-limit waits so far: retries do not renew that budget. */
   waits?: number;
+  /** The client's remembered name lookups, for `dnsCache`. */
+  dnsEntries?: Map<string, unknown>;
   /** Calls of the adapter so far. */
   attempts?: number;
   /** The client's waits in progress, each as the function that cancels it. */

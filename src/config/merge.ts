@@ -62,8 +62,11 @@ const mergeRetry: Rule = (base, over) => {
 const RULES = new Map<PropertyKey, Rule>([
   ...['paramsSerializer', 'transport', 'httpAgent', 'httpsAgent'].map((key) => [key, replace] as const),
   // An object that stands for a service or holds state is shared even if it is written as a literal.
-  ...['jar', 'signal', 'cancelToken'].map((key) => [key, (_base: unknown, over: unknown) => over] as const),
+  ...['jar', 'schema', 'signal', 'cancelToken'].map(
+    (key) => [key, (_base: unknown, over: unknown) => over] as const,
+  ),
   ['retry', mergeRetry],
+  ['protocols', (base, over) => (isPlainObject(over) ? { ...(base as object), ...over } : over)],
 ]);
 
 /** These describe one request. */

@@ -1,4 +1,5 @@
 import { RezoError } from '../errors/rezo-error';
+import { parseBigJson, stringifyBigJson } from '../message/big-json';
 import { isStream } from '../message/body';
 import { formToJSON, toFormData, toUrlEncoded } from '../message/forms';
 import { AxiosHeaders } from '../message/headers';
@@ -15,8 +16,8 @@ type Transform = (this: RequestConfig, data: unknown, headers: never, status?: n
 type Transforming = RequestConfig & { response?: AxiosResponse };
 
 /** Text that is already JSON is not quoted again, so a config can be sent twice. */
-function toJson(data: unknown): string | undefined {
-  if (typeof data !== 'string') return JSON.stringify(data);
+function toJson(data: unknown, config: RequestConfig | undefined): string | undefined {
+  if (typeof data !== 'string') return config?.bigint ? stringifyBigJson(data) : JSON.stringify(data);
   try {
     JSON.parse(data);
     return data.trim();
@@ -34,7 +35,7 @@ export function serializeBody(
   if (data === undefined) return data;
   const contentType = String(headers.getContentType() || '');
   const wantsJson = contentType.includes(JSON_TYPE);
-  if (typeof data !== 'object' || data === null) return wantsJson ? toJson(data) : data;
+  if (typeof data !== 'object' || data === null) return wantsJson ? toJson(data, this) : data;
 
   const tag = kindOf(data);
   const form = tag === 'HTMLFormElement' ? new FormData(data as HTMLFormElement) : data;
@@ -55,7 +56,7 @@ export function serializeBody(
     );
   }
   headers.setContentType(JSON_TYPE, false);
-  return toJson(data);
+  return toJson(data, this);
 }
 
 /** The default `transformResponse`. */
@@ -70,7 +71,7 @@ export function parseJson(this: Transforming | undefined, data: unknown, headers
   // A failed parse costs more than a whole request, and most text shows at once that it is not JSON.
   if (!strict && !/^\s*[-{["\dtfn]/.test(data)) return data;
   try {
-    return JSON.parse(data, this?.parseReviver);
+    return this?.bigint ? parseBigJson(data, this.parseReviver) : JSON.parse(data, this?.parseReviver);
   } catch (error) {
     if (!strict) return data;
     if ((error as Error).name !== 'SyntaxError') throw error;

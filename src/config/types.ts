@@ -13,6 +13,8 @@ import type {
 import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
+import type { CheckOptions } from './options/checks';
+import type { ProtocolOptions } from './options/protocols';
 import type { CookieOptions, JarOption } from './options/cookies';
 import type { ProgressOptions } from './options/progress';
 import type { RedirectOptions } from './options/redirects';
@@ -56,6 +58,8 @@ export interface AxiosRequestConfig<D = any, P = any>
     ResponseBodyOptions,
     ConnectionOptions,
     TimingOptions,
+    CheckOptions,
+    ProtocolOptions,
     ProgressOptions,
     RedirectOptions,
     ResendOptions,

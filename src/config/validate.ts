@@ -1,5 +1,6 @@
 import { badOption } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
+import type { StandardSchema } from './options/checks';
 import type { RequestConfig } from './types';
 import { checkRetryOptions } from './validate-retry';
 
@@ -69,6 +70,30 @@ const EXPECTATIONS = new Map<string, Expectation>(
       'an array of strings',
       (value: unknown) => Array.isArray(value) && value.every(isText),
     ],
+    redirectHeaders: [
+      "an object of 'always', 'same-site' or 'never'",
+      (value: object) =>
+        isObject(value) && Object.values(value).every((rule) => /^(always|same-site|never)$/.test(rule)),
+    ],
+    redirectReferer: BOOLEAN,
+    protocols: [
+      "an object of transports by protocol, such as { 'app:': send }",
+      (value: object) =>
+        isObject(value) &&
+        Object.entries(value).every(
+          ([name, each]) => /^[a-z][a-z\d+.-]*:$/.test(name) && isFunction(each?.request ?? each),
+        ),
+    ],
+    defaultProtocol: [
+      "a protocol such as 'https'",
+      (value) => isText(value) && /^[a-z][a-z\d+.-]*(:|:\/\/)?$/i.test(value),
+    ],
+    allowFileUrls: BOOLEAN,
+    checksum: ['an object', isObject],
+    schema: ['a Standard Schema', (value: StandardSchema) => isFunction(value['~standard']?.validate)],
+    bigint: BOOLEAN,
+    http2: BOOLEAN,
+    dnsCache: ['true, false or an object', (value) => typeof value === 'boolean' || isObject(value)],
     followRedirects: BOOLEAN,
     keepAlive: BOOLEAN,
     keepAliveMsecs: DURATION,

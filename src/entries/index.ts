@@ -65,3 +65,7 @@ export type {
   RawAxiosResponseHeaders,
 } from '../message/headers';
 export type { AxiosPromise, AxiosResponse, Redirect, RezoResponse, Timings } from '../message/response';
+export type { ChecksumOptions, StandardSchema } from '../config/options/checks';
+export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../config/options/protocols';
+export type * from '../transfer/iteration-types';
+export type * from '../transfer/types';

@@ -1,4 +1,5 @@
 /* oxlint-disable no-explicit-any -- the signatures of axios's error class */
+import type { SchemaIssue } from '../config/options/checks';
 import type { Phase } from '../config/options/timing';
 import type { InternalAxiosRequestConfig } from '../config/types';
 import type { AxiosResponse } from '../message/response';
@@ -33,6 +34,8 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   declare event?: any;
   /** Of a timeout: where the request was, or `total` when the whole call ran out of time. */
   declare phase?: Phase | 'total';
+  /** Of `ERR_SCHEMA_MISMATCH`: what the schema found. */
+  declare issues?: readonly SchemaIssue[];
 
   // Optional only so that programs can still write an error as an object literal.
   declare suggestion?: string;

@@ -33,6 +33,8 @@ export interface ResponseExtras {
   sizes: { wire: number; decoded: number };
   /** How many times the adapter was called. */
   attempts: number;
+  /** Of the body, if the `checksum` option asked for it. A stream has it once it has ended. */
+  checksum?: string;
 }
 
 export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partial<ResponseExtras> {

@@ -1,3 +1,4 @@
+import type { RequestConfig } from '../config/types';
 import { RezoError } from '../errors/rezo-error';
 import { kindOf } from './kinds';
 import { serializeParams, type ParamsSerializer } from './params';
@@ -61,6 +62,21 @@ export function buildFullPath(
   const base = toText(baseURL);
   checkSlashes(base, config);
   return combineURLs(base, path);
+}
+
+/** `example.com:8080` and `user:password@example.com` only look as if they began with a protocol. */
+function namesProtocol(address: string, { protocols }: RequestConfig): boolean {
+  const [, name = '', slashes] = /^([a-z][a-z\d+.-]*:)(\/\/)?/.exec(address.toLowerCase()) ?? [];
+  return Boolean(slashes || protocols?.[name]) || /^(data|blob|file):$/.test(name);
+}
+
+/** The address that a config asks for, before its params. */
+export function addressOf(config: RequestConfig): string {
+  const address = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
+  const { defaultProtocol } = config;
+  if (!defaultProtocol || !address || /^\/(?!\/)/.test(address) || namesProtocol(address, config))
+    return address;
+  return `${defaultProtocol.split(':')[0]}://${address.replace(/^\/\//, '')}`;
 }
 
 /** Adds params to any query that the URL has. Adding some drops the fragment. */

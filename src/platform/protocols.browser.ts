@@ -1,9 +1,12 @@
+import { notSupported } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import type { HopRequest, Transport } from '../transports/transport';
 import { pageUrl } from './runtime';
 
 /** The runtime loads all of these itself. An extension or a packaged app has a scheme of its own. */
 export function transportFor({ url: { protocol }, config }: HopRequest, network: Transport): Transport {
+  const option = (['protocols', 'redirectHeaders', 'redirectReferer'] as const).find((name) => config[name]);
+  if (option) throw notSupported(option, 'in the browser build', config);
   if (/^(https?|data|blob|file):$/.test(protocol) || pageUrl()?.startsWith(protocol)) return network;
   throw new RezoError(`Unsupported protocol ${protocol}`, 'ERR_BAD_REQUEST', config);
 }

@@ -11,6 +11,7 @@ export type Checked = [
   Twins<typeof import('./decompress'), typeof import('./decompress.browser')>,
   Twins<typeof import('./fetch'), typeof import('./fetch.browser')>,
   Twins<typeof import('./form-data'), typeof import('./form-data.browser')>,
+  Twins<typeof import('./hash'), typeof import('./hash.browser')>,
   Twins<typeof import('./next-hop'), typeof import('./next-hop.browser')>,
   Twins<typeof import('./protocols'), typeof import('./protocols.browser')>,
   Twins<typeof import('./proxy'), typeof import('./proxy.browser')>,

@@ -1,5 +1,5 @@
 import { causedBy, RezoError } from '../errors/rezo-error';
-import type { HopRequest, HopResponse, Transport } from './transport';
+import { chunksFrom, type HopRequest, type HopResponse, type Transport } from './transport';
 
 /** Decodes in place: an escape is never shorter than its byte. A malformed one passes through. */
 function percentDecode(text: string): Buffer {
@@ -32,16 +32,12 @@ function parse({ url, config }: HopRequest): { mediaType: string; bytes: Buffer 
   };
 }
 
-async function* only(...chunks: Uint8Array[]): AsyncIterable<Uint8Array> {
-  yield* chunks;
-}
-
 async function send(request: HopRequest): Promise<HopResponse> {
   const reply = { headers: {}, discard: (): void => {} };
   if (request.method !== 'GET')
-    return { status: 405, statusText: 'method not allowed', body: only(), ...reply };
+    return { status: 405, statusText: 'method not allowed', body: chunksFrom(), ...reply };
   const { mediaType, bytes } = parse(request);
-  return { status: 200, statusText: 'OK', body: only(bytes), mediaType, ...reply };
+  return { status: 200, statusText: 'OK', body: chunksFrom(bytes), mediaType, ...reply };
 }
 
 /** Serves the content of a `data:` URL. */

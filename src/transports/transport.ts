@@ -13,6 +13,8 @@ export interface Transport {
   send(request: HopRequest): Promise<HopResponse>;
   /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
   readonly webTypes?: boolean;
+  /** The runtime turns the body into `data` by itself, and never shows the bytes. */
+  readonly readsBodies?: boolean;
   /** As on axios's xhr, a Basic user name goes as Latin-1 unless `encodeBasicAuthUsername` is set. */
   readonly latin1UserName?: boolean;
 }
@@ -82,7 +84,8 @@ export interface AbortHandle {
 }
 
 export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string {
-  return url.host ? `${url.protocol}//${url.host}${path}` : url.href;
+  const slashes = url.href.startsWith('//', url.protocol.length) ? '//' : '';
+  return `${url.protocol}${slashes}${url.host}${path}`;
 }
 
 /** The spelling under which `headers` holds `lowerCaseName`, if it does. */
@@ -91,4 +94,9 @@ export function findHeader(headers: WireHeaders, lowerCaseName: string): string 
     if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return name;
   }
   return undefined;
+}
+
+/** A body that is already in hand. */
+export async function* chunksFrom(...chunks: Uint8Array[]): AsyncIterable<Uint8Array> {
+  yield* chunks;
 }

@@ -8,7 +8,7 @@ import { refuseGuards } from './guards';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
 import { collect } from './whole-upload';
 
-export const xhrTransport: Transport = { webTypes: true, latin1UserName: true, send };
+export const xhrTransport: Transport = { webTypes: true, readsBodies: true, latin1UserName: true, send };
 
 async function send(request: HopRequest): Promise<HopResponse> {
   const { config, body } = request;

@@ -63,7 +63,12 @@ export interface ConnectionOptions {
   /** `false` accepts any server certificate. */
   rejectUnauthorized?: boolean;
   insecureHTTPParser?: boolean;
+  /** `2` insists on HTTP/2. */
   httpVersion?: 1 | 2;
+  /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
+  http2?: boolean;
+  /** Remembers name lookups. */
+  dnsCache?: boolean | { ttl?: number; maxEntries?: number };
   /** Options of `http2.connect`, and the milliseconds for which an idle session stays open. */
   http2Options?: { sessionTimeout?: number } & Record<string, any>;
   /** Passed to `fetch` by the fetch adapter. */

@@ -9,6 +9,10 @@ export interface RedirectOptions {
   maxRedirects?: number;
   /** Headers that, like Authorization, never follow a redirect to another origin. */
   sensitiveHeaders?: string[];
+  /** Which redirects a header follows, in place of the usual rule. */
+  redirectHeaders?: Record<string, 'always' | 'same-site' | 'never'>;
+  /** Sends the previous URL as Referer, except from https to http. */
+  redirectReferer?: boolean;
   /** Gets the next request's options to change, with `status`, `url` and `sameDomain`. See `RedirectDecision`. */
   beforeRedirect?: (
     next: Record<string, any>,
