@@ -17,7 +17,8 @@ type SchemaResult<Output> =
   | { readonly issues: readonly SchemaIssue[] };
 
 /** The part of the Standard Schema interface that we use. zod, valibot and ArkType have it. */
-export interface StandardSchema<Output = unknown> {
+// oxlint-disable-next-line no-explicit-any -- a config without a known schema must fit any `get<T>`, as in axios
+export interface StandardSchema<Output = any> {
   readonly '~standard': {
     readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
   };
