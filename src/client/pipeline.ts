@@ -1,6 +1,7 @@
 import { applyBodyOptions } from '../config/body-options';
 import { throwIfCancelled, unlessCancelled } from '../config/cancellation';
 import { contextOf } from '../config/context';
+import { type GuardedConfig, ORIGIN_GUARD, type OriginGuard } from '../config/foreign-origin';
 import { mergeRequest, withoutPrototype } from '../config/merge';
 import { transformRequest, transformResponse } from '../config/transforms';
 import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../config/types';
@@ -35,7 +36,9 @@ export function sendRequest(
   const config = mergeRequest(client.defaults, request);
   applyBodyOptions(config, request);
   stampSession(config, session);
-  return intercept(client.interceptors, config, (intercepted) => dispatch(intercepted, session));
+  // Read now, because an interceptor may return a new config without it.
+  const guard = (config as GuardedConfig)[ORIGIN_GUARD];
+  return intercept(client.interceptors, config, (intercepted) => dispatch(intercepted, session, guard));
 }
 
 /** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
@@ -44,11 +47,16 @@ function stampSession(config: RequestConfig, session: Session | undefined): void
   Object.defineProperty(config, 'sessionId', { value: session.id, writable: true, configurable: true });
 }
 
-async function dispatch(intercepted: RequestConfig, session: Session | undefined): AxiosPromise {
+async function dispatch(
+  intercepted: RequestConfig,
+  session: Session | undefined,
+  guard: OriginGuard | undefined,
+): AxiosPromise {
   if (!intercepted) throw new TypeError('A request interceptor must return the config');
   const config = withoutPrototype(intercepted);
   stampSession(config, session);
   validateOptions(config);
+  guard?.(config);
   session?.attach(config);
   throwIfCancelled(config);
   transformRequest(config);

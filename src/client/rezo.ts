@@ -11,7 +11,12 @@ import type {
 } from '../config/types';
 import type { ClientJar } from '../platform/cookies';
 import { download, stream, upload } from '../platform/transfers';
-import type { PaginateConfig, ServerSentEvent } from '../transfer/iteration-types';
+import type {
+  EventsConfig,
+  JsonLinesConfig,
+  PaginateConfig,
+  ServerSentEvent,
+} from '../transfer/iteration-types';
 import { events, fetchThrough, jsonLines, paginate } from '../transfer/on-demand';
 import type {
   DownloadConfig,
@@ -125,13 +130,13 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
   }
 
   /** Server-sent events, across reconnections. */
-  events(url: string | URL, config?: RezoRequestConfig): AsyncGenerator<ServerSentEvent, void> {
+  events(url: string | URL, config?: EventsConfig): AsyncGenerator<ServerSentEvent, void> {
     return events(this, url, config);
   }
 
   jsonLines<Line = unknown>(
     url: string | URL,
-    config?: RezoRequestConfig & Typed<Line>,
+    config?: JsonLinesConfig & Typed<Line>,
   ): AsyncGenerator<Line, void> {
     return jsonLines(this, url, config);
   }

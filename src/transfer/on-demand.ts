@@ -1,6 +1,57 @@
-export function events(..._call: unknown[]): never {
-  throw new Error('Not built yet');
+import type { FetchInput } from '../message/fetch-call';
+import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iteration-types';
+import type { Requester } from './requester';
+
+type Items<Item> = AsyncGenerator<Item, void>;
+
+/** A generator's own `return` would wait for a pending read, so leaving aborts the work first. */
+function lazily<Item>(load: (controller: AbortController) => Promise<Items<Item>>): Items<Item> {
+  const controller = new AbortController();
+  let hasLeft = false;
+  const items = (async function* (): Items<Item> {
+    try {
+      yield* await load(controller);
+    } catch (error) {
+      if (!hasLeft || (error as { code?: string })?.code !== 'ERR_CANCELED') throw error;
+    }
+  })();
+  for (const name of ['return', 'throw'] as const) {
+    const leave = items[name].bind(items);
+    items[name] = (value: never): ReturnType<typeof leave> => {
+      hasLeft = true;
+      controller.abort();
+      return leave(value);
+    };
+  }
+  return items;
 }
-export const jsonLines: typeof events = events;
-export const paginate: typeof events = events;
-export const fetchThrough: typeof events = events;
+
+export function events(client: Requester, url: string | URL, config?: EventsConfig): Items<ServerSentEvent> {
+  return lazily(async (controller) =>
+    (await import('./events')).events(client, { ...config, url }, controller),
+  );
+}
+
+export function jsonLines<Line>(client: Requester, url: string | URL, config?: JsonLinesConfig): Items<Line> {
+  return lazily(async (controller) =>
+    (await import('./json-lines')).jsonLines<Line>(client, { ...config, url }, controller),
+  );
+}
+
+export function paginate<Item>(
+  client: Requester,
+  url: string | URL,
+  config?: PaginateConfig<Item>,
+): Items<Item> {
+  return lazily(async (controller) =>
+    (await import('./paginate')).paginate(client, { ...config, url }, controller),
+  );
+}
+
+export async function fetchThrough(
+  client: Requester,
+  input: FetchInput,
+  init?: RequestInit,
+): Promise<Response> {
+  return (await import('./client-fetch')).clientFetch(client, input, init);
+}
