@@ -1,4 +1,7 @@
 // `npm start` tours the client against a local server. `npm start -- <url>` fetches that URL instead.
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import rezo, { Rezo } from 'rezo';
 import { startServer } from './tour-server.mjs';
 
@@ -26,6 +29,27 @@ async function tour(baseURL) {
   console.log(
     `   The child is ${asChild.name} of team ${asChild.team}; the parent has team ${asParent.team}`,
   );
+
+  console.log('\n5. A download that survives a cut connection');
+  const folder = await mkdtemp(join(tmpdir(), 'rezo-tour-'));
+  try {
+    const { data: checksum } = await client.get('/archive.sha256');
+    const file = await client
+      .download('/archive', join(folder, 'archive.bin'), {
+        retry: { delay: 200, onRetry: (error) => console.log(`   Cut off: ${error.message}`) },
+        checksum: { expected: checksum },
+        maxRate: 1_000_000,
+      })
+      .on('progress', drawBar);
+    console.log(`   Saved ${file.size} bytes in ${file.attempts} attempts, and the checksum holds`);
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
+
+function drawBar({ progress, rate }) {
+  const bar = '█'.repeat(Math.round(progress * 30)).padEnd(30, '░');
+  console.log(`   ${bar} ${Math.floor(progress * 100)}%${rate ? `, ${Math.round(rate / 1000)} kB/s` : ''}`);
 }
 
 async function show(url) {

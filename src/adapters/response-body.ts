@@ -1,3 +1,4 @@
+import { contextOf } from '../config/context';
 import type { RezoResponseType } from '../config/options/bodies';
 import type { RequestConfig } from '../config/types';
 import { responseTooLarge } from '../errors/failures';
@@ -91,6 +92,8 @@ export function streamBody(reply: HopResponse, exchange: Exchange, transport: Tr
   const { config, journey } = exchange;
   const limit = sizeLimit(config, Infinity);
   const source = reply.body[Symbol.asyncIterator]();
+  const context = contextOf(config);
+  if (context) context.lengthUnknown = reply.lengthUnknown;
   journey.onClose = [];
   const feed: BodyFeed = {
     async read(): Promise<Uint8Array | undefined> {

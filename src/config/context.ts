@@ -1,6 +1,6 @@
 import type { AxiosPromise } from '../message/response';
 import type { CookieContext } from './options/cookies';
-import type { RequestConfig } from './types';
+import type { AxiosAdapter, RequestConfig } from './types';
 
 /**
  * What the client, the layers and the adapter share during one call. It rides on the config, the only
@@ -16,6 +16,8 @@ export interface CallContext {
   waits?: number;
   /** The client's remembered name lookups, for `dnsCache`. */
   dnsEntries?: Map<string, unknown>;
+  /** The latest streamed body is not the bytes that Content-Length counts, as it was decompressed. */
+  lengthUnknown?: boolean;
   /** Calls of the adapter so far. */
   attempts?: number;
   /** The client's waits in progress, each as the function that cancels it. */
@@ -32,4 +34,16 @@ export function contextOf(config: RequestConfig): CallContext | undefined {
 
 export function ensureContext(config: RequestConfig): CallContext {
   return ((config as WithContext)[CONTEXT] ??= {});
+}
+
+/**
+ * A transfer's own step around each attempt, inside every layer. A body that it reads there is part of the
+ * attempt, so retry, the total timeout and the queue treat a cut body as they treat a failed request.
+ */
+export const RECEIVER: unique symbol = Symbol('rezo.receiver');
+
+export type Receiver = (config: RequestConfig, next: AxiosAdapter) => AxiosPromise;
+
+export function receiverOf(config: RequestConfig): Receiver | undefined {
+  return (config as { [RECEIVER]?: Receiver })[RECEIVER];
 }

@@ -1,4 +1,4 @@
-import { ensureContext } from '../config/context';
+import { ensureContext, receiverOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { AxiosPromise } from '../message/response';
 import { limitTotalTime } from './deadline';
@@ -11,6 +11,7 @@ const LAYERS: { applies: (config: RequestConfig) => unknown; layer: Layer }[] = 
   { applies: (config) => config.timeouts?.total, layer: limitTotalTime },
   { applies: (config) => config.retry, layer: retry },
   { applies: (config) => config.waitOnStatus, layer: waitOutRateLimits },
+  { applies: receiverOf, layer: (config, next) => receiverOf(config)!(config, next) },
 ];
 
 /** Sends `config` through its layers to `attempt`. Each is chosen late, as an outer one may change the config. */

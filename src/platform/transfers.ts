@@ -1,5 +1,20 @@
-export function stream(..._call: unknown[]): never {
-  throw new Error('Not built yet');
+import type { Requester } from '../transfer/requester';
+import { Transfer } from '../transfer/transfer';
+import type { DownloadConfig, DownloadResult, RezoDownloadResponse } from '../transfer/types';
+
+export { stream } from '../transfer/stream';
+export { upload } from '../transfer/upload';
+
+export function download(
+  client: Requester,
+  url: string | URL,
+  path: string | URL,
+  config?: DownloadConfig,
+): RezoDownloadResponse {
+  const request = { ...config, url };
+  const transfer: Transfer<DownloadResult> = new Transfer(async () => {
+    const { runDownload } = await import('../transfer/download');
+    return runDownload(transfer, client, path, request);
+  });
+  return transfer as RezoDownloadResponse;
 }
-export const download: typeof stream = stream;
-export const upload: typeof stream = stream;

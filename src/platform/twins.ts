@@ -19,6 +19,7 @@ export type Checked = [
   Twins<typeof import('./runtime'), typeof import('./runtime.browser')>,
   Twins<typeof import('./streams'), typeof import('./streams.browser')>,
   Twins<typeof import('./text'), typeof import('./text.browser')>,
+  Twins<typeof import('./transfers'), typeof import('./transfers.browser')>,
   Twins<Omit<typeof import('./cookies'), 'ClientJar'>, typeof import('./cookies.browser')>,
   Twins<Members<import('./cookies').ClientJar>, import('./cookies.browser').ClientJar>,
 ];

@@ -4,13 +4,14 @@ import { closedPort, serve } from '../support/server';
 
 const start = (...args: string[]) => runCommand('npm', ['start', '--silent', '--', ...args]);
 
-test('npm start tours a login, a retry, a rate-limit wait and a child client', async () => {
+test('npm start tours a login, a retry, a rate-limit wait, a child client and a resumed download', async () => {
   const output = await outputOf(start());
 
   expect(output).toMatch(/POST \/login → 302\s+server: GET \/me → 200\s+Logged in as Ada/);
   expect(output).toMatch(/GET \/report → 503[^]*GET \/report → 200\s+Got "ready" on attempt 2/);
   expect(output).toMatch(/GET \/search → 429\s+server: GET \/search → 200\s+Got 3 results/);
   expect(output).toContain('The child is Ada of team engines; the parent has team none');
+  expect(output).toMatch(/Cut off[^]*206, from byte \d+[^]*█{30} 100%[^]*Saved 1000000 bytes in 2 attempts/);
 });
 
 test('npm start with a URL prints its status, timing and body', async () => {
