@@ -5,6 +5,7 @@ import { findHeader, type HopRequest, type HopResponse } from '../transports/tra
 // Progress events and `maxRate`, in both directions.
 
 type Direction = 'upload' | 'download';
+type Result = IteratorResult<Uint8Array>;
 
 const LARGEST_PIECE: number = 64 * 1024;
 /** Milliseconds' worth of bytes in a piece, and so the longest that one is held back. */
@@ -25,27 +26,47 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
   const total = Number(declaredLength) >= 0 ? Number(declaredLength) : undefined;
   const rate = rateOf(request, direction);
   const pieceSize = Math.min(Math.ceil((rate * PACE) / 1000) || Infinity, LARGEST_PIECE);
-  return async function* (chunks): AsyncIterable<Uint8Array> {
+  // Written out, because an async generator costs several more promises for each chunk.
+  return (chunks) => {
+    const source = chunks[Symbol.asyncIterator]();
     const progress = progressOf(request, direction);
+    let rest: Uint8Array | undefined;
     let loaded = 0;
     let due = performance.now();
-    try {
-      for await (const chunk of chunks) {
-        for (let start = 0; start < chunk.byteLength; start += pieceSize) {
-          const piece = chunk.subarray(start, start + pieceSize);
-          if (rate) {
-            // A pause earns no burst afterwards.
-            const now = performance.now();
-            due = Math.max(due, now - PACE) + (piece.byteLength * 1000) / rate;
-            if (due > now) await new Promise((resolve) => setTimeout(resolve, due - now));
-          }
-          progress?.update((loaded += piece.byteLength), total);
-          yield piece;
-        }
-      }
-    } finally {
+    let left = false;
+    const finish = (): Result => {
+      left = true;
       progress?.finish();
-    }
+      return { done: true, value: undefined };
+    };
+    const fail = (error: unknown): never => {
+      finish();
+      throw error;
+    };
+    const count = (value: Uint8Array): Result => {
+      if (!left) progress?.update((loaded += value.byteLength), total);
+      return { done: false, value };
+    };
+    const cut = ({ done, value }: Result): Result | Promise<Result> => {
+      if (done) return finish();
+      rest = value.byteLength > pieceSize ? value.subarray(pieceSize) : undefined;
+      const piece: Uint8Array = rest ? value.subarray(0, pieceSize) : value;
+      if (!rate) return count(piece);
+      // A pause earns no burst afterwards.
+      const now = performance.now();
+      due = Math.max(due, now - PACE) + (piece.byteLength * 1000) / rate;
+      if (due <= now) return count(piece);
+      return new Promise((resolve) => setTimeout(resolve, due - now)).then(() => count(piece));
+    };
+    const iterator: AsyncIterator<Uint8Array> = {
+      next: () => (rest ? Promise.resolve(cut({ value: rest })) : source.next().then(cut, fail)),
+      async return(): Promise<Result> {
+        const end = finish();
+        await source.return?.();
+        return end;
+      },
+    };
+    return { [Symbol.asyncIterator]: () => iterator };
   };
 }
 

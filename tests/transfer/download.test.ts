@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import rezo from 'rezo';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { runProgram } from '../support/program';
 import { serve } from '../support/server';
 
 const FILE = randomBytes(600_000);
@@ -153,4 +154,33 @@ test('a folder as the target fails before anything is sent, and a cancel leaves 
   const download = rezo.download(server.url, path).once('data', () => download.cancel());
   await expect(download).rejects.toMatchObject({ code: 'ERR_CANCELED' });
   expect(readdirSync(folder)).toEqual([]);
+});
+
+test('resume continues the part of a process that was killed', async () => {
+  const server = await serve((request, response) =>
+    request.headers.range
+      ? rest(request, response)
+      : response
+          .writeHead(200, { etag: '"a"', 'content-length': FILE.length })
+          .write(FILE.subarray(0, 300_000)),
+  );
+  await runProgram(`
+    import rezo from 'rezo';
+    rezo.download('${server.url}', ${JSON.stringify(path)}, { resume: true })
+      .once('data', () => setTimeout(() => process.kill(process.pid, 'SIGKILL'), 500));
+  `);
+  const result = await rezo.download(server.url, path, { resume: true, checksum: { expected: sha(FILE) } });
+  expect([result.status, readdirSync(folder)]).toEqual([206, ['file']]);
+});
+
+test('a failure of the disk names the file and is not retried', async () => {
+  const server = await serve((_request, response) => {
+    writeFileSync(path, 'in the way');
+    response.end(FILE);
+  });
+  await expect(rezo.download(server.url, join(path, 'inner'), { retry })).rejects.toMatchObject({
+    code: 'ERR_DOWNLOAD_FILE',
+    message: expect.stringContaining(join(path, 'inner')),
+  });
+  expect(server.requests).toHaveLength(1);
 });
