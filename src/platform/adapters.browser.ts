@@ -10,5 +10,6 @@ export const fetchAdapter: AxiosAdapter = createAdapter('fetch', withWholeUpload
 export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
   xhr: () => typeof XMLHttpRequest !== 'undefined' && xhrAdapter,
   http: undefined,
+  http2: undefined,
   fetch: () => fetchAdapter,
 };

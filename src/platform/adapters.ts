@@ -1,10 +1,11 @@
 import { createAdapter } from '../adapters/adapter';
 import type { AxiosAdapter } from '../config/types';
 import { fetchTransport } from '../transports/fetch';
-import { httpTransport } from '../transports/http';
+import { http2Transport, nodeTransport } from '../transports/http-version';
 import { xhrTransport } from '../transports/xhr';
 
-export const httpAdapter: AxiosAdapter = createAdapter('http', httpTransport);
+export const httpAdapter: AxiosAdapter = createAdapter('http', nodeTransport);
+export const http2Adapter: AxiosAdapter = createAdapter('http2', http2Transport);
 export const xhrAdapter: AxiosAdapter = createAdapter('xhr', xhrTransport);
 export const fetchAdapter: AxiosAdapter = createAdapter('fetch', fetchTransport);
 
@@ -12,5 +13,6 @@ export const fetchAdapter: AxiosAdapter = createAdapter('fetch', fetchTransport)
 export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
   xhr: () => typeof XMLHttpRequest !== 'undefined' && xhrAdapter,
   http: () => httpAdapter,
+  http2: () => http2Adapter,
   fetch: () => fetchAdapter,
 };

@@ -2,6 +2,7 @@ import { notSupported } from '../errors/failures';
 import { hasConnectionSettings } from '../transports/connection';
 import { agentFor, readsProxyEnvironment } from '../transports/connection-pool';
 import { HopDispatcher } from '../transports/fetch-dispatcher';
+import { versionOf } from '../transports/http-version';
 import type { HopRequest } from '../transports/transport';
 
 /** A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it. */
@@ -28,13 +29,16 @@ export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDisp
   const bridged =
     Boolean(guard || request.proxy || config.insecureHTTPParser) ||
     (request.body !== undefined && (method === 'GET' || method === 'HEAD')) ||
+    versionOf(request) !== 1 ||
     hasConnectionSettings(config) ||
     readsProxyEnvironment(agentFor(config, url.protocol === 'https:'));
   return new HopDispatcher(request, bridged, guard);
 }
 
-/** The first option set that decides where this hop goes or whom it trusts. */
-function guardOf({ config, url }: HopRequest): string | undefined {
+/** The first option set that decides where this hop goes, how, or whom it trusts. */
+function guardOf(request: HopRequest): string | undefined {
+  const { config, url } = request;
+  if (versionOf(request) === 2) return 'httpVersion: 2';
   const secure = url.protocol === 'https:';
   if (secure && config.rejectUnauthorized === false) return 'rejectUnauthorized';
   const agent = secure ? 'httpsAgent' : 'httpAgent';

@@ -7,6 +7,7 @@ function lazily<T>(load: () => T): () => T {
 
 export const loadHttp: () => typeof import('node:http') = lazily(() => require('node:http'));
 export const loadHttps: () => typeof import('node:https') = lazily(() => require('node:https'));
+export const loadHttp2: () => typeof import('node:http2') = lazily(() => require('node:http2'));
 export const loadStream: () => typeof import('node:stream') = lazily(() => require('node:stream'));
 export const loadZlib: () => typeof import('node:zlib') = lazily(() => require('node:zlib'));
 export const loadPath: () => typeof import('node:path') = lazily(() => require('node:path'));

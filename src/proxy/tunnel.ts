@@ -1,7 +1,15 @@
 import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks } from '../platform/packages';
+import {
+  loadDns,
+  loadEvents,
+  loadHttp,
+  loadHttps,
+  loadNet,
+  loadProxyAgent,
+  loadSocks,
+} from '../platform/packages';
 import { decodeCredential } from '../message/url';
 import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
@@ -21,6 +29,8 @@ export interface TunnelOptions {
   family?: number;
   /** A plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
   plainRequest?: ClientRequest;
+  /** As in cleartext HTTP/2. Its first bytes may then come with the proxy's reply, and are left to be read. */
+  originSpeaksFirst?: boolean;
 }
 
 /** Opens a socket to the origin of `target` through a proxy. TLS with the origin is left to the caller. */
@@ -47,7 +57,8 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
 
 function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   if (isScript(proxy)) return connectByScript(proxy, target, options);
-  return speaksHttp(proxy) ? connectByHttp(proxy, target, options) : connectBySocks(proxy, target, options);
+  if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
+  return (options.originSpeaksFirst ? connectKeepingHead : connectByHttp)(proxy, target, options);
 }
 
 function destinationOf(target: URL): string {
@@ -81,6 +92,43 @@ async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): P
   throw proxyRefused(proxy, destinationOf(target), status || 'its reply is not HTTP');
 }
 
+/** proxy-agent drops whatever follows the proxy's reply in the same read. */
+function connectKeepingHead(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const authorization = authorizationOf(proxy) ?? options.authorization;
+  const path = destinationOf(target);
+  const host = hostOf(proxy);
+  const request = (proxy.protocol === 'https:' ? loadHttps() : loadHttp()).request(proxy.origin, {
+    ...options.proxyOptions,
+    method: 'CONNECT',
+    path,
+    headers: { Host: path, ...(authorization && { 'Proxy-Authorization': authorization }) },
+    servername: loadNet().isIP(host) ? '' : host,
+    agent: false,
+    signal: options.signal,
+  });
+  return new Promise((resolve, reject) => {
+    request.on('error', (error) => reject(proxyFailed(proxy, error)));
+    request.end().once('connect', ({ statusCode }, socket, head) => {
+      if (statusCode !== 200) {
+        socket.destroy();
+        return reject(proxyRefused(proxy, path, statusCode!));
+      }
+      if (head.length > 0) socket.unshift(head);
+      resolve(socket);
+    });
+  });
+}
+
+/** A turn after its handshake, the SOCKS client emits what it read too much, and sets the socket flowing. */
+async function takeBackHead(socket: Socket): Promise<void> {
+  const head: Buffer[] = [];
+  const keep = (chunk: Buffer): unknown => head.push(chunk);
+  socket.on('data', keep).on('error', () => {});
+  await new Promise((resolve) => setImmediate(resolve));
+  socket.off('data', keep).pause();
+  if (head.length > 0) socket.unshift(Buffer.concat(head));
+}
+
 /** Calls proxy-agent's SOCKS client directly: through its agent, a stalled handshake cannot be closed. */
 async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const type = proxy.protocol.startsWith('socks4') ? 4 : 5;
@@ -99,6 +147,7 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
       destination: { host, port: portOf(target) },
       existing_socket: socket,
     });
+    if (options.originSpeaksFirst) await takeBackHead(socket);
     return socket;
   } catch (error) {
     socket.destroy();

@@ -2,11 +2,13 @@ import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
 import type { RequestConfig } from '../config/types';
 import { badOption } from '../errors/failures';
+import { loadDns } from '../platform/packages';
+import { withDnsCache } from './dns-cache';
 
 export interface Resolver {
   /** In the form that `net.connect` takes. */
   lookup: LookupFunction;
-  /** Tells this function's sockets from those of any other. */
+  /** Tells this function's sockets from those of any other. The system's resolver is 0. */
   id: number;
 }
 
@@ -16,7 +18,16 @@ type Answer = (error: unknown, found?: unknown) => void;
 const resolvers = new WeakMap<object, Resolver>();
 let resolverCount = 0;
 
+const systemLookup: LookupFunction = (...query) => (loadDns().lookup as LookupFunction)(...query);
+
 export function resolverOf(config: RequestConfig): Resolver | undefined {
+  const given = givenResolver(config);
+  if (!config.dnsCache) return given;
+  const id = given?.id ?? 0;
+  return { lookup: withDnsCache(given?.lookup ?? systemLookup, id, config), id };
+}
+
+function givenResolver(config: RequestConfig): Resolver | undefined {
   const given = config.lookup ?? config.dnsLookup;
   if (!given) return undefined;
   if (typeof given !== 'function') {

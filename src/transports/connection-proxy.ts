@@ -89,7 +89,7 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
 }
 
 /** An https proxy is trusted as the origin is, but the origin's name and pin are not the proxy's. */
-function proxyOptionsOf({ config }: HopRequest): Route['proxyOptions'] {
+export function proxyOptionsOf({ config }: HopRequest): Route['proxyOptions'] {
   const options = { ...(config.httpsAgent?.options ?? { ca: agentFor(config, true).options?.ca }) };
   for (const name of ['servername', 'checkServerIdentity', 'ALPNProtocols', 'timeout']) delete options[name];
   if (config.rejectUnauthorized != null) options.rejectUnauthorized = config.rejectUnauthorized;

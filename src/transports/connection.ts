@@ -60,7 +60,7 @@ export function hasConnectionSettings(config: RequestConfig): boolean {
       config.family ??
       config.rejectUnauthorized ??
       config.keepAlive ??
-      config.keepAliveMsecs) != null
+      config.keepAliveMsecs) != null || Boolean(config.dnsCache)
   );
 }
 
@@ -73,7 +73,7 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if (config.socketPath) options.socketPath = permittedSocketPath(config);
 
   // A socket that one lookup allowed must not serve a request whose own lookup would refuse it.
-  let partition = resolver ? `:lookup=${resolver.id}` : '';
+  let partition = resolver?.id ? `:lookup=${resolver.id}` : '';
   if (proxy && isForwarded(request)) forwardThrough(proxy, request, options);
   else if (proxy) partition += `:proxy=${tunnelThrough(proxy, request, options)}`;
 
@@ -92,7 +92,7 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if (partition) usePartition(options, agent, { name: partition, idleLimit });
 }
 
-function checkSettings(config: RequestConfig): void {
+export function checkSettings(config: RequestConfig): void {
   const { family, keepAliveMsecs, socketPath } = config;
   for (const name of ['keepAlive', 'rejectUnauthorized'] as const) {
     const value = config[name];
@@ -114,7 +114,10 @@ function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | u
 }
 
 /** Node lets an agent's setting win without a word, which could switch off a check that was asked for. */
-function verification(config: RequestConfig, agent: NodeAgent): boolean | undefined {
+export function verification(
+  config: RequestConfig,
+  agent: { options?: { rejectUnauthorized?: boolean } },
+): boolean | undefined {
   const { rejectUnauthorized } = config;
   if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized)
     return rejectUnauthorized;
@@ -122,7 +125,7 @@ function verification(config: RequestConfig, agent: NodeAgent): boolean | undefi
   throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
 }
 
-function permittedSocketPath(config: RequestConfig): string {
+export function permittedSocketPath(config: RequestConfig): string {
   const socketPath = config.socketPath!;
   if (config.allowedSocketPaths == null) return socketPath;
   // The resolved path is also the one connected to: through a link, `a/../b` is not `b`.

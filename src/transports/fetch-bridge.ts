@@ -1,9 +1,9 @@
 import type { RequestBody } from '../message/body';
 import { type DispatchOptions, type Handler, HandlerDriver } from './fetch-handler';
-import { httpTransport } from './http';
+import { nodeTransport } from './http-version';
 import { type AbortHandle, findHeader, type HopRequest, type WireHeaders } from './transport';
 
-/** Performs fetch's exchange over `node:http`, which has the connection options that fetch lacks. */
+/** Performs fetch's exchange over `node:http` or `node:http2`, which has the connection options that fetch lacks. */
 export async function bridge(request: HopRequest, options: DispatchOptions, handler: Handler): Promise<void> {
   const outer = request.handle;
   let aborted = false;
@@ -27,7 +27,7 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
     driver.start();
     if (aborted) return;
     const body = bodyOf(request, options);
-    const response = await httpTransport.send({
+    const response = await nodeTransport.send({
       ...request,
       headers: headersOf(request, options),
       body,

@@ -13,6 +13,7 @@ export function refuseGuards({ config, url }: HopRequest, where: string): void {
   const settings = Object.entries({ ...agent, ...agent?.options });
   const guard =
     ROUTE_OPTIONS.find((name) => config[name]) ||
+    (Number(config.httpVersion) === 2 && 'httpVersion: 2') ||
     (secure && config.rejectUnauthorized === false && 'rejectUnauthorized') ||
     (settings.some(([name, value]) => value && AGENT_GUARD.test(name)) && agentName);
   if (guard) throw notSupported(guard, where, config);

@@ -12,8 +12,10 @@ const CODERS = {
 
 /** Every route also takes `status`, and any `h-name=value` as a response header. */
 const ROUTES = {
-  echo: (response, _, log) =>
-    response.setHeader('content-type', 'application/json').end(JSON.stringify(log.at(-1))),
+  echo(response, _, log) {
+    response.setHeader('content-type', 'application/json');
+    response.end(JSON.stringify(log.at(-1)));
+  },
   /** `text` (`repeat` times) or `hex`, put through `codings`, less the last `drop` bytes. */
   reply(response, { text = '', hex, repeat = 1, codings, drop = 0 }) {
     let body = hex ? Buffer.from(hex, 'hex') : Buffer.from(text.repeat(repeat));
@@ -23,7 +25,8 @@ const ROUTES = {
   /** With no `to`, it leads to itself. */
   redirect(response, { to, status = 302 }, log) {
     response.statusCode = Number(status);
-    response.setHeader('location', Buffer.from(to ?? log.at(-1).url).toString('latin1')).end();
+    response.setHeader('location', Buffer.from(to ?? log.at(-1).url).toString('latin1'));
+    response.end();
   },
   /** Gives `status` to the first `times` requests, and then echoes. */
   flaky(response, query, log) {
@@ -32,7 +35,8 @@ const ROUTES = {
   },
   stall: (response, { text }) => text && response.write(text),
   cut(response, { text }) {
-    if (text) response.setHeader('content-length', 1000).write(text);
+    if (text) response.setHeader('content-length', 1000);
+    if (text) response.write(text);
     setTimeout(() => response.destroy(new Error('cut')), text ? 50 : 0);
   },
   drip(response, { count, every }) {
@@ -53,7 +57,8 @@ export function createRoutes() {
     response.setHeader('access-control-allow-credentials', 'true');
     for (const kind of ['allow-methods', 'allow-headers', 'expose-headers'])
       response.setHeader(`access-control-${kind}`, '*, authorization');
-    response.setHeader('cache-control', 'no-store').setHeader('x-content-type-options', 'nosniff');
+    response.setHeader('cache-control', 'no-store');
+    response.setHeader('x-content-type-options', 'nosniff');
     if (headers['access-control-request-method']) return response.end();
     if (route === 'received') return response.end(JSON.stringify(log));
 

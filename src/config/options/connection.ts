@@ -67,7 +67,7 @@ export interface ConnectionOptions {
   httpVersion?: 1 | 2;
   /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
   http2?: boolean;
-  /** Remembers name lookups. */
+  /** Remembers name lookups: by default 1,000 of them, for a `ttl` of 60,000 milliseconds. */
   dnsCache?: boolean | { ttl?: number; maxEntries?: number };
   /** Options of `http2.connect`, and the milliseconds for which an idle session stays open. */
   http2Options?: { sessionTimeout?: number } & Record<string, any>;

@@ -1,0 +1,55 @@
+import type { ClientHttp2Stream } from 'node:http2';
+
+export const REFUSED_STREAM = 7;
+export const CANCEL = 8;
+
+export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
+  return Object.assign(new Error(message), { code });
+}
+
+/** A response body that ends cleanly only if the server said that it was whole. */
+export class StreamBody implements AsyncIterableIterator<Uint8Array> {
+  readonly #stream: ClientHttp2Stream;
+  #whole = false;
+  #error: Error | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(stream: ClientHttp2Stream) {
+    this.#stream = stream;
+    // Node also ends the data when a stream is reset or its connection is lost. All that sets the
+    // server's END_STREAM apart is that it comes while the stream is still open.
+    const { push } = stream;
+    stream.push = (chunk: Uint8Array | null): boolean => {
+      if (chunk === null && !stream.closed && !stream.destroyed) this.#whole = true;
+      return push.call(stream, chunk);
+    };
+    const wake = (): void => this.#wake?.();
+    stream.on('readable', wake).on('close', wake);
+    stream.on('error', (error) => (this.#error ??= error));
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    const stream = this.#stream;
+    for (;;) {
+      // This works on a destroyed stream too, so a whole body outlives its connection.
+      const value: Uint8Array | null = stream.read();
+      if (value) return { done: false, value };
+      if (this.#whole) return { done: true, value: undefined };
+      if (stream.closed || stream.destroyed) throw this.failure(!stream.session);
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+  }
+
+  /** Why the stream ended early. */
+  failure(connectionLost: boolean): Error {
+    const error = this.#error as NodeJS.ErrnoException | undefined;
+    if (error?.code === 'ERR_HTTP2_ERROR') return streamFailure(error.message, 'ERR_HTTP2_SESSION_ERROR');
+    if (error) return error;
+    if (connectionLost) return streamFailure('socket hang up', 'ECONNRESET');
+    return streamFailure(`The server reset the HTTP/2 stream with code ${this.#stream.rstCode}`);
+  }
+}
