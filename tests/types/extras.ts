@@ -31,3 +31,9 @@ export class Api extends Rezo {
     return super.get<T>(`/v1${url}`, config);
   }
 }
+
+export async function typedBySchema() {
+  const schema = { '~standard': { validate: (value: unknown) => ({ value: { id: Number(value) } }) } };
+  const { data } = await client.get('/', { schema });
+  same<typeof data, { id: number }>(true);
+}
