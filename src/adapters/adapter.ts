@@ -4,7 +4,7 @@ import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notSupported } from '../errors/failures';
 import { Checksum } from '../message/checksum';
 import type { AxiosResponse } from '../message/response';
-import type { HopRequest, HopResponse, Transport } from '../transports/transport';
+import type { Transport } from '../transports/transport';
 import { exchangeCookies } from './cookies';
 import { Exchange } from './exchange';
 import { sendOverWire } from './hop';
@@ -13,13 +13,22 @@ import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
 import { checkStatus, createResponse } from './response';
 import { bufferBody, streamBody } from './response-body';
+import type { HopStep, SendHop } from './step';
+import { traceHop } from './trace';
 import { withXsrfToken } from './xsrf';
 
-/** The steps of each hop, outermost first: cookies → proxy choice, decoding → transport. */
-function sendHop(request: HopRequest, exchange: Exchange, transport: Transport): Promise<HopResponse> {
-  const wire = (outgoing: HopRequest): Promise<HopResponse> =>
-    sendOverWire(transport.webTypes ? withXsrfToken(outgoing) : outgoing, exchange, transport);
-  return contextOf(request.config)?.cookies ? exchangeCookies(request, wire) : wire(request);
+function around(step: HopStep, next: SendHop): SendHop {
+  return (request) => step(request, next);
+}
+
+/** The steps of each hop, outermost first: cookies → trace → proxy choice, decoding → transport. */
+function hopSteps(exchange: Exchange, transport: Transport): SendHop {
+  const context = contextOf(exchange.config);
+  let send: SendHop = (request) =>
+    sendOverWire(transport.webTypes ? withXsrfToken(request) : request, exchange, transport);
+  if (context?.trace) send = around(traceHop, send);
+  if (context?.cookies) send = around(exchangeCookies, send);
+  return send;
 }
 
 async function perform(exchange: Exchange, transport: Transport): Promise<AxiosResponse> {
@@ -33,7 +42,7 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
     preparing instanceof Promise ? await preparing : preparing,
     transport,
   );
-  const reply = await followRedirects(request, exchange, (hop) => sendHop(hop, exchange, transport));
+  const reply = await followRedirects(request, exchange, hopSteps(exchange, transport));
   exchange.throwIfAborted();
   const response = (exchange.response = createResponse(reply, config, exchange.request, journey));
   if (checksum && config.method?.toLowerCase() !== 'head') reply.body = checksum.over(reply.body, response);

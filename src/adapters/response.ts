@@ -16,6 +16,7 @@ type Extras = {
 const EXTRAS: Extras = {
   finalUrl: (journey) => journey.finalUrl(),
   redirects: (journey) => (journey.redirects ??= []),
+  fromCache: (journey) => journey.fromCache,
   attempts: (journey) => journey.attempts,
   sizes: (journey) => ({ wire: journey.wireBytes, decoded: journey.decodedBytes }),
   timings: ({ queue, dns, connect, tls, firstByte, download, total }) => ({

@@ -53,6 +53,9 @@ async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): Axi
 export function attempt(config: RequestConfig): AxiosPromise {
   const adapter = getAdapter(config.adapter || DEFAULT_ADAPTERS);
   const context = contextOf(config);
-  if (context) context.attempts = (context.attempts ?? 0) + 1;
+  if (context) {
+    context.attempts = (context.attempts ?? 0) + 1;
+    context.trace?.({ type: 'attempt', attempt: context.attempts });
+  }
   return isBuiltIn(adapter) ? adapter(config) : callOwnAdapter(adapter, config);
 }

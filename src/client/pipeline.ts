@@ -8,6 +8,7 @@ import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../config/
 import { validateOptions } from '../config/validate';
 import { isCancel } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
+import { failThroughHooks } from '../layers/announce';
 import { runLayers } from '../layers/chain';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { applySchema } from '../message/schema';
@@ -38,7 +39,11 @@ export function sendRequest(
   stampSession(config, session);
   // Read now, because an interceptor may return a new config without it.
   const guard = (config as GuardedConfig)[ORIGIN_GUARD];
-  return intercept(client.interceptors, config, (intercepted) => dispatch(intercepted, session, guard));
+  return intercept(client.interceptors, config, (intercepted) => {
+    const outcome = dispatch(intercepted, session, guard);
+    const hooks = intercepted?.hooks?.beforeError;
+    return Array.isArray(hooks) ? outcome.catch((error: unknown) => failThroughHooks(hooks, error)) : outcome;
+  });
 }
 
 /** Not enumerable, so that programs which compare or copy configs see what axios gives them. */

@@ -9,6 +9,11 @@ import type {
   RezoDefaultOptions,
   RezoRequestConfig,
 } from '../config/types';
+import type { Middleware } from '../config/options/hooks';
+import { badOption } from '../errors/failures';
+import { isPlainObject } from '../message/kinds';
+import { type ProxyManager, proxyManagerOf } from '../platform/proxy-pool';
+import { queueOf, type RezoQueue } from '../queue';
 import type { ClientJar } from '../platform/cookies';
 import { download, stream, upload } from '../platform/transfers';
 import type {
@@ -51,9 +56,21 @@ type Members = {
 /** A client that can also be called as a function. */
 export interface RezoInstance extends Members, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
 
-function mergeDefaults(base: AxiosDefaults, config: RezoDefaultOptions | undefined): AxiosDefaults {
-  const merged = mergeConfig(base as AxiosRequestConfig, config as AxiosRequestConfig);
-  return merged as AxiosDefaults;
+/** A queue or a proxy pool is found by the identity of its options, so a copy of them is a new one. */
+const SERVICES = ['queue', 'proxyManager'] as const;
+
+function mergeDefaults(
+  base: AxiosDefaults,
+  config: RezoDefaultOptions | undefined,
+  shareServices?: boolean,
+): AxiosDefaults {
+  const merged = mergeConfig(base as AxiosRequestConfig, config as AxiosRequestConfig) as AxiosDefaults;
+  for (const name of SERVICES) {
+    const options: unknown = merged[name];
+    if (isPlainObject(options) && (config?.[name] || !shareServices))
+      Object.assign(merged, { [name]: { ...options } });
+  }
+  return merged;
 }
 
 /** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
@@ -115,6 +132,24 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
     return sessionOf(this).cookies.saveCookies(path);
   }
 
+  /** The queue that the `queue` option made or named. */
+  get queue(): RezoQueue | undefined {
+    return queueOf(this.defaults.queue);
+  }
+
+  /** The pool that the `proxyManager` option made or named. */
+  get proxyManager(): ProxyManager | undefined {
+    return proxyManagerOf(this.defaults.proxyManager);
+  }
+
+  /** Adds middleware around the layers, inside any added before. Returns a function that removes it. */
+  use(middleware: Middleware): () => void {
+    if (typeof middleware !== 'function') throw badOption('Middleware', 'a function', middleware);
+    const session = sessionOf(this);
+    session.middleware = [...session.middleware, middleware];
+    return () => void (session.middleware = session.middleware.filter((each) => each !== middleware));
+  }
+
   /** The body as it arrives: an emitter that can be awaited, iterated or piped. */
   stream(url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
     return stream(this, url, config);
@@ -166,14 +201,14 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
 
   /** A child that also has these interceptors, and shares this client's services unless given its own. */
   extend(config?: RezoDefaultOptions): RezoInstance {
-    const defaults = mergeDefaults(this.defaults, config);
+    const defaults = mergeDefaults(this.defaults, config, true);
     const child = instanceWith(defaults, sessionOf(this).extended(defaults, config));
     copyInterceptors(this.interceptors.request, child.interceptors.request);
     copyInterceptors(this.interceptors.response, child.interceptors.response);
     return child;
   }
 
-  /** Cancels the requests of this client that are waiting to be retried. It can still be used afterwards. */
+  /** Cancels the requests of this client that are queued, or waiting to be sent again. It can still be used afterwards. */
   destroy(): void {
     sessionOf(this).destroy();
   }

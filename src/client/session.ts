@@ -1,4 +1,5 @@
 import { ensureContext } from '../config/context';
+import type { Middleware } from '../config/options/hooks';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../config/types';
 import { ClientJar } from '../platform/cookies';
 import type { Session } from './pipeline';
@@ -10,6 +11,8 @@ export class ClientSession implements Session {
   readonly id: string = `ses_${Date.now()}_${(sessionsStarted++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
   readonly cookies: ClientJar;
   readonly dnsEntries: Map<string, unknown>;
+  /** Replaced and never changed, so that a call in flight keeps the list it began with. */
+  middleware: readonly Middleware[];
   fetch: typeof globalThis.fetch | undefined;
   readonly #waits = new Set<() => void>();
 
@@ -19,6 +22,7 @@ export class ClientSession implements Session {
 
   private constructor(cookies: ClientJar, parent?: ClientSession) {
     this.cookies = cookies;
+    this.middleware = parent?.middleware ?? [];
     this.dnsEntries = parent?.dnsEntries ?? new Map();
   }
 
@@ -33,7 +37,8 @@ export class ClientSession implements Session {
   attach(config: RequestConfig): void {
     this.cookies.attach(config);
     if (config.dnsCache) ensureContext(config).dnsEntries = this.dnsEntries;
-    if (config.retry || config.waitOnStatus) ensureContext(config).sleepers = this.#waits;
+    if (this.middleware.length > 0) ensureContext(config).middleware = this.middleware;
+    if (config.retry || config.waitOnStatus || config.queue) ensureContext(config).sleepers = this.#waits;
   }
 
   destroy(): void {

@@ -1,5 +1,7 @@
 import type { AxiosPromise } from '../message/response';
+import type { TraceFact } from '../message/trace';
 import type { CookieContext } from './options/cookies';
+import type { Middleware } from './options/hooks';
 import type { AxiosAdapter, RequestConfig } from './types';
 
 /**
@@ -18,6 +20,9 @@ export interface CallContext {
   dnsEntries?: Map<string, unknown>;
   /** The latest streamed body is not the bytes that Content-Length counts, as it was decompressed. */
   lengthUnknown?: boolean;
+  middleware?: readonly Middleware[];
+  /** Set while someone watches the call. */
+  trace?: (fact: TraceFact) => void;
   /** Calls of the adapter so far. */
   attempts?: number;
   /** The client's waits in progress, each as the function that cancels it. */

@@ -58,14 +58,27 @@ const mergeRetry: Rule = (base, over) => {
   return mergeDeeply(inherited, own);
 };
 
+/** A hook that is already there is not added again, so a config that is sent twice runs each hook once. */
+const appendHooks: Rule = (base, over) => {
+  if (!isPlainObject(over)) return over;
+  const merged = copy(isPlainObject(base) ? base : {}) as Options;
+  for (const [name, hooks] of Object.entries(over)) {
+    if (hooks === undefined || NEVER_COPIED.has(name)) continue;
+    const inherited = own(merged, name);
+    merged[name] = Array.isArray(hooks) ? [...new Set([inherited ?? [], hooks].flat())] : hooks;
+  }
+  return merged;
+};
+
 /** How a request's value meets a default. Any other option is merged deeply, and arrays are replaced. */
 const RULES = new Map<PropertyKey, Rule>([
   ...['paramsSerializer', 'transport', 'httpAgent', 'httpsAgent'].map((key) => [key, replace] as const),
   // An object that stands for a service or holds state is shared even if it is written as a literal.
-  ...['jar', 'schema', 'signal', 'cancelToken'].map(
+  ...['jar', 'queue', 'proxyManager', 'bearer', 'schema', 'signal', 'cancelToken'].map(
     (key) => [key, (_base: unknown, over: unknown) => over] as const,
   ),
   ['retry', mergeRetry],
+  ['hooks', appendHooks],
   ['protocols', (base, over) => (isPlainObject(over) ? { ...(base as object), ...over } : over)],
 ]);
 

@@ -13,6 +13,9 @@ import type {
 import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
+import type { HookOptions } from './options/hooks';
+import type { ProxyPoolOptions } from './options/proxy-pool';
+import type { QueueingOptions } from './options/queue';
 import type { CheckOptions } from './options/checks';
 import type { ProtocolOptions } from './options/protocols';
 import type { CookieOptions, JarOption } from './options/cookies';
@@ -59,6 +62,9 @@ export interface AxiosRequestConfig<D = any, P = any>
     ConnectionOptions,
     TimingOptions,
     CheckOptions,
+    HookOptions,
+    QueueingOptions,
+    ProxyPoolOptions,
     ProtocolOptions,
     ProgressOptions,
     RedirectOptions,

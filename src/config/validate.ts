@@ -1,6 +1,7 @@
 import { badOption } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import type { StandardSchema } from './options/checks';
+import type { BearerOptions } from './options/hooks';
 import type { RequestConfig } from './types';
 import { checkRetryOptions } from './validate-retry';
 
@@ -94,6 +95,16 @@ const EXPECTATIONS = new Map<string, Expectation>(
     bigint: BOOLEAN,
     http2: BOOLEAN,
     dnsCache: ['true, false or an object', (value) => typeof value === 'boolean' || isObject(value)],
+    hooks: ['an object', isObject],
+    bearer: [
+      '{ token, refresh } or false',
+      (value: BearerOptions | false) =>
+        value === false ||
+        (isObject(value) &&
+          (value.token == null || isText(value.token) || isFunction(value.token)) &&
+          (value.refresh == null || isFunction(value.refresh))),
+    ],
+    useProxyManager: BOOLEAN,
     followRedirects: BOOLEAN,
     keepAlive: BOOLEAN,
     keepAliveMsecs: DURATION,
@@ -103,6 +114,11 @@ const EXPECTATIONS = new Map<string, Expectation>(
   }),
 );
 
+const HOOKS = new Set(['beforeRequest', 'afterResponse', 'beforeRetry', 'onRateLimitWait', 'beforeError']);
+const HOOK_LIST: Expectation = [
+  'an array of functions',
+  (value: unknown) => Array.isArray(value) && value.every(isFunction),
+];
 const TIMEOUTS = new Set(['connect', 'response', 'idle', 'total']);
 const TRANSITIONAL = new Set([
   'advertiseZstdAcceptEncoding',
@@ -120,7 +136,7 @@ function check(name: string, value: unknown, [takes, accepts]: Expectation, conf
 
 function checkGroup(
   config: RequestConfig,
-  name: 'timeouts' | 'transitional',
+  name: 'timeouts' | 'transitional' | 'hooks',
   keys: Set<string>,
   each: Expectation,
 ): void {
@@ -140,5 +156,6 @@ export function validateOptions(config: RequestConfig): void {
   }
   checkGroup(config, 'transitional', TRANSITIONAL, BOOLEAN);
   checkGroup(config, 'timeouts', TIMEOUTS, DURATION);
+  checkGroup(config, 'hooks', HOOKS, HOOK_LIST);
   if (config.retry || config.waitOnStatus) checkRetryOptions(config);
 }

@@ -69,3 +69,7 @@ export type { ChecksumOptions, StandardSchema } from '../config/options/checks';
 export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../config/options/protocols';
 export type * from '../transfer/iteration-types';
 export type * from '../transfer/types';
+export type { BearerOptions, Hooks, Middleware } from '../config/options/hooks';
+export type { TraceEvent } from '../message/trace';
+export type * from '../proxy/manager-types';
+export type * from '../queue/types';

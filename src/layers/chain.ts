@@ -1,16 +1,39 @@
-import { ensureContext, receiverOf } from '../config/context';
+import { contextOf, ensureContext, receiverOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { AxiosPromise } from '../message/response';
+import { diagnostics } from '../platform/diagnostics';
+import { rotateProxies } from '../platform/proxy-pool';
 import { limitTotalTime } from './deadline';
 import type { Layer } from './layer';
+import { runMiddleware } from './middleware';
+import { throughQueue } from './queue';
 import { waitOutRateLimits } from './rate-limit';
 import { retry } from './retry';
 
+function onFirstUse(load: () => Promise<Layer>): Layer {
+  let layer: Layer | undefined;
+  return (config, next) =>
+    layer ? layer(config, next) : load().then((loaded) => (layer = loaded)(config, next));
+}
+
+const traceCall = onFirstUse(async () => (await import('./trace')).traceCall);
+const sendBearer = onFirstUse(async () => (await import('./bearer')).sendBearer);
+const runHooks = onFirstUse(async () => (await import('./hooks')).runHooks);
+
 /** Outermost first. A layer that is not configured is not in the chain. */
 const LAYERS: { applies: (config: RequestConfig) => unknown; layer: Layer }[] = [
+  {
+    applies: (config) => config.debug || config.verbose || config.trackUrl || diagnostics.hasSubscribers,
+    layer: traceCall,
+  },
   { applies: (config) => config.timeouts?.total, layer: limitTotalTime },
+  { applies: (config) => contextOf(config)?.middleware, layer: runMiddleware },
+  { applies: (config) => config.bearer, layer: sendBearer },
   { applies: (config) => config.retry, layer: retry },
   { applies: (config) => config.waitOnStatus, layer: waitOutRateLimits },
+  { applies: ({ hooks }) => hooks?.beforeRequest?.length || hooks?.afterResponse?.length, layer: runHooks },
+  { applies: (config) => config.queue, layer: throughQueue },
+  { applies: (config) => config.proxyManager && config.useProxyManager !== false, layer: rotateProxies },
   { applies: receiverOf, layer: (config, next) => receiverOf(config)!(config, next) },
 ];
 

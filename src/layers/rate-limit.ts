@@ -1,6 +1,9 @@
 import { ensureContext } from '../config/context';
 import type { RequestConfig } from '../config/types';
 import type { RezoError } from '../errors/rezo-error';
+import { parseEarly } from '../config/transforms';
+import type { RezoResponse } from '../message/response';
+import { announce } from './announce';
 import type { Layer } from './layer';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import { DEFAULT_MAX_WAIT, readWait, unservedWaits } from './wait-time';
@@ -26,10 +29,17 @@ async function decide(
     return undefined;
   }
   context.waits = waits + 1;
-  return { delay };
+  const hooks = config.hooks?.onRateLimitWait;
+  if (hooks) parseEarly(response);
+  return { delay, prepare: () => announce(hooks, response as RezoResponse, waits + 1, delay) };
 }
 
-const policy: ResendPolicy = { purpose: 'after a rate-limit wait', objectsTo: isRateLimit, decide };
+const policy: ResendPolicy = {
+  name: 'rate limit',
+  purpose: 'after a rate-limit wait',
+  objectsTo: isRateLimit,
+  decide,
+};
 
 /** Waits as long as the server asks, then sends again. Any method qualifies: the server did not act on it. */
 export const waitOutRateLimits: Layer = (config, next) => resend(policy, config, next);

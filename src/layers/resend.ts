@@ -1,5 +1,6 @@
 import { isBuiltIn } from '../config/built-in';
 import { sleep, throwIfCancelled, unlessCancelled } from '../config/cancellation';
+import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notReplayable, statusError } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
@@ -19,6 +20,8 @@ export interface Resend {
 
 /** What differs between the layers that send a request again. */
 export interface ResendPolicy {
+  /** For the trace. */
+  name: string;
   /** Completes "The request body cannot be replayed…". */
   purpose: string;
   /** Whether a status counts as a failure even when the adapter resolves with it. Runs for every response. */
@@ -108,6 +111,12 @@ async function getReady(
   } finally {
     discard(data);
   }
+  contextOf(config)?.trace?.({
+    type: 'wait',
+    reason: policy.name,
+    delay: decision.delay,
+    cause: error.message,
+  });
   // A timer can fire up to a millisecond early, and a server's wait is a minimum.
   await sleep(config, decision.delay && decision.delay + 1);
   // An upload that the server answered early may have gone on, past what is kept.

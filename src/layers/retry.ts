@@ -4,6 +4,7 @@ import type { RequestConfig } from '../config/types';
 import { TRANSIENT_STATUSES } from '../errors/diagnosis';
 import { badOption } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';
+import { announce } from './announce';
 import type { Layer } from './layer';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import { DEFAULT_MAX_WAIT, unservedWaits, waitInHeader } from './wait-time';
@@ -86,10 +87,11 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
   if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
 
   const delay = Math.max(asked, backoffDelay(attempt, config));
-  return { delay, prepare: () => onRetry?.(shown(error), attempt, delay) };
+  const listeners = [...(onRetry ? [onRetry] : []), ...(config.hooks?.beforeRetry ?? [])];
+  return { delay, prepare: () => listeners.length > 0 && announce(listeners, shown(error), attempt, delay) };
 }
 
-const policy: ResendPolicy = { purpose: 'for a retry', objectsTo: retriesStatus, decide };
+const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', objectsTo: retriesStatus, decide };
 
 /** Sends a failed request again, after a delay that grows with each attempt. */
 export const retry: Layer = (config, next) => resend(policy, config, next);

@@ -3,6 +3,7 @@ import type { AxiosResponse, Redirect } from './response';
 /** What happened on the way to one response, as raw facts. The response's extras are computed from them. */
 export class Journey {
   attempts = 1;
+  fromCache = false;
   /** Gives the URL that answered; building it is left until someone asks. */
   finalUrl: () => string = () => '';
   redirects: Redirect[] | undefined = undefined;

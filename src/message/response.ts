@@ -33,6 +33,7 @@ export interface ResponseExtras {
   sizes: { wire: number; decoded: number };
   /** How many times the adapter was called. */
   attempts: number;
+  fromCache: boolean;
   /** Of the body, if the `checksum` option asked for it. A stream has it once it has ended. */
   checksum?: string;
 }

@@ -9,6 +9,8 @@ type Members<Client> = Omit<Client, 'created' | 'extended'>;
 export type Checked = [
   Twins<typeof import('./adapters'), typeof import('./adapters.browser')>,
   Twins<typeof import('./decompress'), typeof import('./decompress.browser')>,
+  Twins<typeof import('./diagnostics'), typeof import('./diagnostics.browser')>,
+  Twins<Members<import('./scope').Scope>, import('./scope.browser').Scope>,
   Twins<typeof import('./fetch'), typeof import('./fetch.browser')>,
   Twins<typeof import('./form-data'), typeof import('./form-data.browser')>,
   Twins<typeof import('./hash'), typeof import('./hash.browser')>,

@@ -1,0 +1,4 @@
+export interface ProxyPoolOptions {
+  proxyManager?: object | false;
+  useProxyManager?: boolean;
+}

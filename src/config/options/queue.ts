@@ -1,0 +1,4 @@
+export interface QueueingOptions {
+  queue?: object | false;
+  priority?: number;
+}

@@ -1,0 +1,3 @@
+export interface ProxyManagerOptions {
+  proxies: string[];
+}

@@ -1,0 +1,3 @@
+export interface QueueOptions {
+  concurrency?: number;
+}
