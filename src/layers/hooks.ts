@@ -41,7 +41,10 @@ async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): Ax
     if (!isAnswer(answer, config)) continue;
     // As an adapter's answer it gets the extras and reaches a download, but it takes no slot and no proxy.
     const adapter = (): AxiosPromise => toResponse(answer, config);
-    return next(Object.assign(Object.create(null), config, { adapter, queue: false, proxyManager: false }));
+    const response = await next(
+      Object.assign(Object.create(null), config, { adapter, queue: false, proxyManager: false }),
+    );
+    return Object.assign(response, { config });
   }
   return next(config);
 }
