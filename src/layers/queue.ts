@@ -1,3 +1,121 @@
+import { onCancel, throwIfCancelled, unlessCancelled } from '../config/cancellation';
+import { ensureContext } from '../config/context';
+import type { RequestConfig } from '../config/types';
+import { checkRetryOptions } from '../config/validate-retry';
+import { CanceledError } from '../errors/canceled-error';
+import type { RezoError } from '../errors/rezo-error';
+import { isStream } from '../message/body';
+import { AxiosHeaders } from '../message/headers';
+import { journeyOf } from '../message/journey';
+import type { AxiosResponse } from '../message/response';
+import { addressOf } from '../message/url';
+import { pageUrl } from '../platform/runtime';
+import { destroyStream } from '../platform/streams';
+import { queueOf } from '../queue';
+import { readPriority } from '../queue/queue';
+import type { RequestQueue } from '../queue/types';
 import type { Layer } from './layer';
+import { isRateLimit } from './rate-limit';
+import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait } from './wait-time';
 
-export const throughQueue: Layer = () => Promise.reject(new Error('Not built yet'));
+function hostOf(address: string): string {
+  try {
+    return new URL(address, pageUrl()).host;
+  } catch {
+    // Whether such an address will do is for the adapter to say.
+    return '';
+  }
+}
+
+/** Ends at once when the call is cancelled, whether or not the queue heeds its signal. */
+function waitForTurn(
+  turn: PromiseLike<() => void>,
+  controller: AbortController,
+  config: RequestConfig,
+): Promise<() => void> {
+  const { sleepers } = ensureContext(config);
+  return new Promise((resolve, reject) => {
+    const stopWatching = (): void => {
+      unsubscribe?.();
+      sleepers?.delete(destroy);
+    };
+    const fail = (reason: unknown): void => {
+      stopWatching();
+      if (reason instanceof CanceledError) reason.config ??= config;
+      reject(reason);
+      controller.abort(reason);
+    };
+    const destroy = (): void => fail(new CanceledError('The client was destroyed', config));
+    const unsubscribe = onCancel(config, fail);
+    sleepers?.add(destroy);
+    turn.then((release) => {
+      stopWatching();
+      if (controller.signal.aborted) release();
+      else resolve(release);
+    }, fail);
+  });
+}
+
+async function pauseHosts(
+  queue: RequestQueue,
+  host: string,
+  response: AxiosResponse,
+  config: RequestConfig,
+): Promise<void> {
+  const data: unknown = response.data;
+  response.config ??= config;
+  response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
+  try {
+    const asked = await unlessCancelled(config, readWait(response, config.waitTimeSource));
+    const delay = Math.min(
+      asked ?? config.defaultWaitTime ?? DEFAULT_WAIT,
+      config.maxWaitTime ?? DEFAULT_MAX_WAIT,
+    );
+    // After a redirect, more requests to either host would reach the one that refused.
+    for (const name of new Set([host, hostOf(response.finalUrl ?? '') || host]))
+      await unlessCancelled(config, queue.pauseHost(name, delay));
+  } catch (error) {
+    if (isStream(data)) destroyStream(data);
+    throw error;
+  }
+}
+
+/**
+ * Holds a slot for one attempt. A streamed response gives it up with the headers, because its reader may
+ * be waiting for another request.
+ */
+export const throughQueue: Layer = async (config, next) => {
+  const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
+  checkRetryOptions(config);
+  throwIfCancelled(config);
+  const host = hostOf(addressOf(config));
+  const controller = new AbortController();
+  const priority = readPriority(config.priority, config);
+  let release = queue.acquire({ host, priority, signal: controller.signal });
+  let waited = 0;
+  if (typeof release !== 'function') {
+    const queuedAt = performance.now();
+    release = await waitForTurn(release, controller, config);
+    waited = performance.now() - queuedAt;
+    const delay = Math.round(waited);
+    ensureContext(config).trace?.({ type: 'wait', reason: 'queue', delay, cause: `a turn for ${host}` });
+  }
+  let response: AxiosResponse | undefined;
+  try {
+    throwIfCancelled(config);
+    return (response = await next(config));
+  } catch (error) {
+    response = (error as RezoError | undefined)?.response;
+    throw error;
+  } finally {
+    const journey = journeyOf(response);
+    if (journey) {
+      journey.queue += waited;
+      journey.total += waited;
+    }
+    // The pause comes first, or the next request would take the slot and be refused too.
+    if (response && (response.status === 429 || isRateLimit(response.status, config)))
+      await pauseHosts(queue, host, response, config).finally(release);
+    else release();
+  }
+};

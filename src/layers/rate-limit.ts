@@ -6,9 +6,9 @@ import type { RezoResponse } from '../message/response';
 import { announce } from './announce';
 import type { Layer } from './layer';
 import { resend, type Resend, type ResendPolicy } from './resend';
-import { DEFAULT_MAX_WAIT, readWait, unservedWaits } from './wait-time';
+import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait, unservedWaits } from './wait-time';
 
-function isRateLimit(status: number, { waitOnStatus }: RequestConfig): boolean {
+export function isRateLimit(status: number, { waitOnStatus }: RequestConfig): boolean {
   return Array.isArray(waitOnStatus) ? waitOnStatus.includes(status) : status === 429;
 }
 
@@ -20,7 +20,7 @@ async function decide(
   if (!response || !isRateLimit(response.status, config)) return undefined;
   const longest = config.maxWaitTime ?? DEFAULT_MAX_WAIT;
   const asked = await readWait(response, config.waitTimeSource);
-  const delay = asked ?? Math.min(config.defaultWaitTime ?? 1000, longest);
+  const delay = asked ?? Math.min(config.defaultWaitTime ?? DEFAULT_WAIT, longest);
   const context = ensureContext(config);
   const waits = context.waits ?? 0;
   if (delay > longest || waits >= (config.maxWaitAttempts ?? 3)) {

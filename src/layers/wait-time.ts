@@ -8,10 +8,14 @@ import type { AxiosResponse } from '../message/response';
 // Every wait here is in milliseconds from now, and `undefined` when none can be read.
 type Wait = number | undefined;
 
+export const DEFAULT_WAIT = 1000;
 export const DEFAULT_MAX_WAIT = 60_000;
 
 /** What the rate-limit layer read and did not wait out, so that retry never comes back sooner. */
 export const unservedWaits: WeakMap<AxiosResponse, number> = new WeakMap();
+
+/** The queue and the rate-limit layer both need what a user's function says, and it is asked once. */
+const answers = new WeakMap<AxiosResponse, unknown>();
 
 /** Relative forms come first, because they do not depend on a clock. */
 const RESET_HEADERS = [
@@ -87,7 +91,8 @@ async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> 
 export async function readWait(response: AxiosResponse, source?: WaitTimeSource): Promise<Wait> {
   if (typeof source === 'function') {
     parseEarly(response);
-    const seconds = await source(response as Parameters<typeof source>[0]);
+    if (!answers.has(response)) answers.set(response, source(response as Parameters<typeof source>[0]));
+    const seconds = await answers.get(response);
     // `reset - now` is negative once the reset has passed.
     return Number(seconds) < 0 ? 0 : parseWait(String(seconds), response);
   }

@@ -1,7 +1,25 @@
-export class RezoQueue {
-  size = 0;
-}
+import { badOption } from '../errors/failures';
+import { isObject } from '../message/kinds';
+import { RezoQueue } from './queue';
 
-export function queueOf(_option: unknown): RezoQueue | undefined {
-  throw new Error('Not built yet');
+export { RezoQueue };
+
+/** By the identity of the options, which merging keeps. */
+const queues = new WeakMap<object, RezoQueue>();
+
+/** The `RezoQueue` that a `queue` option stands for. A queue of another make has none. */
+export function queueOf(option: unknown): RezoQueue | undefined {
+  if (option instanceof RezoQueue) return option;
+  if (!option) return undefined;
+  // Taken for options, an object such as another library's task queue would limit nothing.
+  if (!isObject(option) || ('add' in option && !option.acquire))
+    throw badOption('queue', 'options, a RezoQueue or false', option);
+  if (option.acquire) {
+    for (const name of ['acquire', 'pauseHost']) {
+      if (typeof option[name] !== 'function') throw badOption(`queue.${name}`, 'a function', option[name]);
+    }
+    return undefined;
+  }
+  if (!queues.has(option)) queues.set(option, new RezoQueue(option));
+  return queues.get(option);
 }

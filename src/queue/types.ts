@@ -1,3 +1,1 @@
-export interface QueueOptions {
-  concurrency?: number;
-}
+export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from '../config/options/queue';

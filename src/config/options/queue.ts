@@ -1,4 +1,35 @@
+export interface QueueLimits {
+  /** How many may be in flight at once. No limit by default. */
+  concurrency?: number;
+  /** Milliseconds. No stretch of time this long holds more than `intervalCap` starts. */
+  interval?: number;
+  intervalCap?: number;
+}
+
+export interface QueueOptions extends QueueLimits {
+  /** Limits that each host has to itself, within those of the whole queue. A number is a `concurrency`. */
+  perHost?: QueueLimits | number;
+}
+
+/** One attempt that asks for its turn. */
+export interface QueueTicket {
+  /** As `URL.host` gives it: with the port, unless that is the default. */
+  host: string;
+  priority: number;
+  /** Aborts when the request stops waiting. */
+  signal: AbortSignal;
+}
+
+/** What the client needs of a queue. `RezoQueue` is one; a queue shared between processes is another. */
+export interface RequestQueue {
+  /** Gives, once the attempt may start, a function that is called when it has ended. A rejection fails it. */
+  acquire(ticket: QueueTicket): (() => void) | PromiseLike<() => void>;
+  /** Starts nothing for `host` during that time. It is awaited before the refused attempt ends. */
+  pauseHost(host: string, milliseconds: number): void | PromiseLike<unknown>;
+}
+
 export interface QueueingOptions {
-  queue?: object | false;
+  queue?: QueueOptions | RequestQueue | false;
+  /** Higher leaves the queue first. Default 0. */
   priority?: number;
 }
