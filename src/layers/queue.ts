@@ -6,10 +6,10 @@ import { CanceledError } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
 import { isStream } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
-import { journeyOf } from '../message/journey';
+import { journeyOf, whenClosed } from '../message/journey';
 import type { AxiosResponse } from '../message/response';
 import { addressOf } from '../message/url';
-import { pageUrl } from '../platform/runtime';
+import { pageUrl, parseAddress } from '../platform/runtime';
 import { destroyStream } from '../platform/streams';
 import { queueOf } from '../queue';
 import { readPriority } from '../queue/queue';
@@ -20,7 +20,7 @@ import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait } from './wait-time';
 
 function hostOf(address: string): string {
   try {
-    return new URL(address, pageUrl()).host;
+    return parseAddress(address, pageUrl()).host;
   } catch {
     // Whether such an address will do is for the adapter to say.
     return '';
@@ -111,7 +111,8 @@ export const throughQueue: Layer = async (config, next) => {
     const journey = journeyOf(response);
     if (journey) {
       journey.queue += waited;
-      journey.total += waited;
+      // The total is not final before then.
+      whenClosed(response, () => (journey.total += waited));
     }
     // The pause comes first, or the next request would take the slot and be refused too.
     if (response && (response.status === 429 || isRateLimit(response.status, config)))
