@@ -1,10 +1,17 @@
 import { parseProxy } from '../proxy/address';
 import { environmentProxy } from '../proxy/environment';
+import { leaseOf } from '../proxy/lease';
 import { agentFor, readsProxyEnvironment } from '../transports/connection-pool';
 import type { HopRequest, ProxyChoice } from '../transports/transport';
 
-/** The proxy for one hop: the `proxy` option, or else the environment's. */
+/** The proxy for one hop: the pool's, the `proxy` option, or else the environment's. */
 export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefined {
+  const lease = leaseOf(config);
+  if (lease) {
+    lease.seesHops = true;
+    const pooled = lease.route(url, config);
+    if (pooled) return pooled;
+  }
   const option: unknown = config.proxy;
   if (option === false || config.socketPath) return undefined;
   const secure = url.protocol === 'https:';

@@ -17,6 +17,7 @@ export type Checked = [
   Twins<typeof import('./next-hop'), typeof import('./next-hop.browser')>,
   Twins<typeof import('./protocols'), typeof import('./protocols.browser')>,
   Twins<typeof import('./proxy'), typeof import('./proxy.browser')>,
+  Twins<typeof import('./proxy-pool'), typeof import('./proxy-pool.browser')>,
   Twins<typeof import('./qs'), typeof import('./qs.browser')>,
   Twins<typeof import('./runtime'), typeof import('./runtime.browser')>,
   Twins<typeof import('./streams'), typeof import('./streams.browser')>,

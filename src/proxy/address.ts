@@ -13,7 +13,7 @@ const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
 const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL';
 
 /** Reads the `proxy` option in any of its forms. */
-export function parseProxy(option: unknown, config: RequestConfig): ProxyChoice {
+export function parseProxy(option: unknown, config?: RequestConfig): ProxyChoice {
   if (typeof option === 'string' || option instanceof URL) {
     return { url: parseProxyUrl(String(option), 'proxy', config), timeout: undefined };
   }
@@ -42,7 +42,7 @@ export function parseProxy(option: unknown, config: RequestConfig): ProxyChoice 
   return { url, timeout: timeout || undefined };
 }
 
-function credentialFields(fields: Record<string, unknown>, config: RequestConfig): string[] {
+function credentialFields(fields: Record<string, unknown>, config?: RequestConfig): string[] {
   const auth = fields.username ? fields : fields.auth;
   if (!auth) return ['', ''];
   if (typeof auth === 'string') {
@@ -55,7 +55,7 @@ function credentialFields(fields: Record<string, unknown>, config: RequestConfig
 }
 
 /** `source` is the option or variable that held the text. */
-export function parseProxyUrl(text: string, source: string, config: RequestConfig): URL {
+export function parseProxyUrl(text: string, source: string, config?: RequestConfig): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && PROTOCOL.test(url.protocol) && (url.hostname || isScript(url))) return url;
   throw badOption(source, TAKES, text, config);

@@ -1,4 +1,8 @@
+import type { ProxyManagerOptions, ProxyStatus } from '../../proxy/manager-types';
+
 export interface ProxyPoolOptions {
-  proxyManager?: object | false;
+  /** Proxies to rotate through: options, or a `ProxyManager` to share. A `proxy` option wins over it. */
+  proxyManager?: ProxyManagerOptions | { status(): ProxyStatus[] } | false;
+  /** `false` leaves the pool out of this request. */
   useProxyManager?: boolean;
 }

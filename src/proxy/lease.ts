@@ -1,0 +1,59 @@
+import type { ProxyOptions } from '../config/options/connection';
+import type { RequestConfig } from '../config/types';
+import { decodeCredential } from '../message/url';
+import { hostOf, portOf, type ProxyChoice } from './address';
+import type { Member, ProxyPool } from './pool';
+
+/** What the attempts of one call have in common. */
+export interface CallHistory {
+  tried: Member[];
+  lastFailure?: unknown;
+}
+
+export const LEASE: unique symbol = Symbol('rezo.lease');
+
+export type LeasedConfig = RequestConfig & { [LEASE]?: Lease };
+
+export function leaseOf(config: RequestConfig | undefined): Lease | undefined {
+  return (config as LeasedConfig | undefined)?.[LEASE];
+}
+
+/** The form in which axios's adapters take a proxy. */
+function toOption({ url, timeout }: ProxyChoice): ProxyOptions {
+  const option: ProxyOptions = { protocol: url.protocol.slice(0, -1), host: hostOf(url), port: portOf(url) };
+  if (url.username || url.password)
+    option.auth = { username: decodeCredential(url.username), password: decodeCredential(url.password) };
+  if (timeout) option.timeout = timeout;
+  return option;
+}
+
+/** One attempt's use of a pool. It takes a proxy at the first hop that needs one, and keeps it for the rest. */
+export class Lease {
+  /** Whether a built-in adapter asks about each hop. A user's own adapter follows redirects unseen. */
+  seesHops = false;
+  readonly #pool: ProxyPool;
+  readonly #history: CallHistory;
+  #member: Member | undefined;
+  #target: URL | undefined;
+
+  constructor(pool: ProxyPool, history: CallHistory) {
+    this.#pool = pool;
+    this.#history = history;
+  }
+
+  /** The latest hop, if it went through the pool. */
+  get hop(): { member: Member; target: URL } | undefined {
+    return this.#target && { member: this.#member!, target: this.#target };
+  }
+
+  /** Also sets `config.proxy`, which a transport that cannot use a proxy refuses. */
+  route(target: URL, config: RequestConfig): ProxyChoice | undefined {
+    this.#target = config.proxy = undefined;
+    if (!this.#pool.covers(target)) return undefined;
+    const { tried, lastFailure } = this.#history;
+    if (!this.#member) tried.push((this.#member = this.#pool.take(tried, lastFailure)));
+    this.#target = target;
+    config.proxy = toOption(this.#member.proxy);
+    return this.#member.proxy;
+  }
+}
