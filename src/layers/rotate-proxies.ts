@@ -1,4 +1,3 @@
-import { ensureContext } from '../config/context';
 import type { RequestConfig } from '../config/types';
 import { notSupported } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
@@ -9,22 +8,13 @@ import { addressOf } from '../message/url';
 import { destroyStream } from '../platform/streams';
 import { speaksHttp } from '../proxy/address';
 import { proxyDemandedLogin } from '../proxy/failures';
-import { type CallHistory, LEASE, Lease, type LeasedConfig, leaseOf } from '../proxy/lease';
+import { LEASE, Lease, type LeasedConfig, leaseOf } from '../proxy/lease';
 import { poolOf, proxyManagerOf } from '../proxy/manager';
 import type { ProxyPool } from '../proxy/pool';
 import type { Layer } from './layer';
 
 /** An adapter that was given a proxy connects to nothing else, so these are not the origin's. */
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH)$/;
-
-const histories = new WeakMap<object, CallHistory>();
-
-function historyOf(config: RequestConfig): CallHistory {
-  const context = ensureContext(config);
-  let history = histories.get(context);
-  if (!history) histories.set(context, (history = { tried: [] }));
-  return history;
-}
 
 /** A copy of `config` for one attempt, with the proxy for its first hop. */
 function leased(config: RequestConfig, lease: Lease, pool: ProxyPool): LeasedConfig {
@@ -76,7 +66,7 @@ function judge(
     return undefined;
   }
   pool.failed(member);
-  historyOf(config).lastFailure = failure;
+  lease.history.lastFailure = failure;
   // Whatever made this proxy refuse, the next one may not.
   return Object.assign(failure, { config, isProxyError: true, isRetryable: true });
 }
@@ -85,7 +75,7 @@ function judge(
 export const rotateProxies: Layer = async (config, next) => {
   if (config.proxy != null || config.socketPath) return next(config);
   const pool = poolOf(proxyManagerOf(config.proxyManager)!);
-  const lease = new Lease(pool, historyOf(config));
+  const lease = new Lease(pool, config);
   let copy: LeasedConfig | undefined;
   // A plugin that sends `error.config` again must get a new choice, not an explicit `proxy`.
   const restore = (outcome: { config?: RequestConfig } | undefined): void => {
@@ -104,7 +94,7 @@ export const rotateProxies: Layer = async (config, next) => {
   }
   restore(response);
   // A streamed body that fails later reports the copy as its config.
-  Object.assign(copy, { [LEASE]: undefined, proxy: undefined, beforeRedirect: config.beforeRedirect });
+  Object.assign(copy, { proxy: undefined, beforeRedirect: config.beforeRedirect });
   const failure = judge(pool, lease, config, response);
   if (failure) throw failure;
   return response;
