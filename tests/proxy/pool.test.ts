@@ -120,6 +120,24 @@ describe.each(adapters)('a proxy pool on %s', (adapter) => {
     expect(inside.requests).toHaveLength(1);
   });
 
+  it('streams a body through the next proxy after a 407', async () => {
+    const [origin, good] = [await serveOk(), await serveProxy()];
+    const client = pooled({ proxies: [(await refusing(407)).url, good.url] }, { retry });
+    let text = '';
+    for await (const chunk of client.stream(origin.url)) text += Buffer.from(chunk);
+    expect([text, good.requests.length]).toEqual(['ok', 1]);
+  });
+
+  it('refuses a request that swaps in a fetch with no proxy support', async () => {
+    const origin = await serveOk();
+    const client = pooled(
+      { proxies: [(await serveProxy()).url] },
+      { adapter: 'fetch', env: { fetch: (...call: [string]) => fetch(...call) } },
+    );
+    expect((await failureOf(client.get(origin.url))).code).toBe('ERR_NOT_SUPPORT');
+    expect(origin.connections).toBe(0);
+  });
+
   it('takes the next proxy when a config is sent again', async () => {
     const [origin, good] = [await serveOk(), await serveProxy()];
     const client = pooled({ proxies: [await deadProxy(), good.url] });
