@@ -17,15 +17,25 @@ import type { HopStep, SendHop } from './step';
 import { traceHop } from './trace';
 import { withXsrfToken } from './xsrf';
 
+/** Loaded by the first request that has a cache or names a cache mode. */
+let cacheStep: typeof import('./cache') | undefined;
+
+function throughCache(exchange: Exchange, transport: Transport, wire: SendHop): SendHop {
+  return async (request) =>
+    (cacheStep ??= await import('./cache')).sendThroughCache(request, exchange, transport, wire);
+}
+
 function around(step: HopStep, next: SendHop): SendHop {
   return (request) => step(request, next);
 }
 
-/** The steps of each hop, outermost first: cookies → trace → proxy choice, decoding → transport. */
+/** The steps of each hop, outermost first: cookies → trace → cache → proxy choice, decoding → transport. */
 function hopSteps(exchange: Exchange, transport: Transport): SendHop {
   const context = contextOf(exchange.config);
   let send: SendHop = (request) =>
     sendOverWire(transport.webTypes ? withXsrfToken(request) : request, exchange, transport);
+  if (context?.cache || typeof exchange.config.cache === 'string')
+    send = throughCache(exchange, transport, send);
   if (context?.trace) send = around(traceHop, send);
   if (context?.cookies) send = around(exchangeCookies, send);
   return send;

@@ -35,6 +35,8 @@ export class Exchange implements AbortHandle {
   onFailure: (error: Error) => void;
   /** Lets go of a streamed request body. */
   releaseBody: (() => void) | undefined = undefined;
+  /** Hears of a timeout first, and returns true if it has a response to give in its place. */
+  rescue: ((timeout: Error) => boolean) | undefined = undefined;
 
   readonly #startedAt: number = performance.now();
   #phaseStartedAt: number = this.#startedAt;
@@ -50,7 +52,8 @@ export class Exchange implements AbortHandle {
     this.onFailure = onFailure;
     this.journey.attempts = contextOf(config)?.attempts ?? 1;
     const abort = (reason: Error): void => this.abort(reason);
-    if (config.timeout || config.timeouts) this.#timeouts = new Timeouts(config, this.#startedAt, abort);
+    if (config.timeout || config.timeouts)
+      this.#timeouts = new Timeouts(config, this.#startedAt, (error) => this.rescue?.(error) || abort(error));
     this.#unsubscribe = onCancel(config, abort);
   }
 

@@ -1,5 +1,7 @@
+import { isCacheOption } from '../cache/client-cache';
 import { builtInDefaults } from '../config/defaults';
-import { mergeConfig } from '../config/merge';
+import { mergeConfig, mergeRequest } from '../config/merge';
+import type { CacheStats } from '../config/options/cache';
 import type { CookieJarLike } from '../config/options/cookies';
 import type {
   AxiosAdapter,
@@ -64,7 +66,9 @@ function mergeDefaults(
   config: RezoDefaultOptions | undefined,
   shareServices?: boolean,
 ): AxiosDefaults {
-  const merged = mergeConfig(base as AxiosRequestConfig, config as AxiosRequestConfig) as AxiosDefaults;
+  // The session holds the cache: in `defaults`, plugins would take its options for their own.
+  const given = isCacheOption(config?.cache) ? { ...config, cache: undefined } : config;
+  const merged = mergeConfig(base as AxiosRequestConfig, given as AxiosRequestConfig) as AxiosDefaults;
   for (const name of SERVICES) {
     const options: unknown = merged[name];
     if (isPlainObject(options) && (config?.[name] || !shareServices))
@@ -86,7 +90,7 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
   constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
     super(mergeDefaults(builtInDefaults(), config) as AxiosRequestConfig);
     if (adapter) this.defaults.adapter = adapter;
-    sessions.set(this, ClientSession.start(this.defaults, { jarOn: true }));
+    sessions.set(this, ClientSession.start(this.defaults, config, { jarOn: true }));
   }
 
   /** `create()` and `extend()` give functions, which count as clients too. */
@@ -130,6 +134,27 @@ export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client
   /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
   saveCookies(path?: string | URL): Promise<void> {
     return sessionOf(this).cookies.saveCookies(path);
+  }
+
+  /** Forgets every cached response and name lookup. Only an outside store needs awaiting. */
+  async clearCache(): Promise<void> {
+    const { cache, dnsEntries } = sessionOf(this);
+    dnsEntries.clear();
+    await cache?.use((loaded) => loaded.clear());
+  }
+
+  /** Forgets every cached response of one URL, which may be relative to `baseURL`. */
+  async invalidateCache(url: string | URL): Promise<void> {
+    const config = mergeRequest(this.defaults, { url: String(url) });
+    await sessionOf(this).cache?.use((loaded) => loaded.invalidateAddress(config));
+  }
+
+  getCacheStats(): CacheStats {
+    const { cache, dnsEntries } = sessionOf(this);
+    const stats: CacheStats = {};
+    if (cache) stats.response = { size: cache.loaded?.shelf.size ?? 0, ...cache.counts };
+    if (this.defaults.dnsCache || dnsEntries.size > 0) stats.dns = { size: dnsEntries.size };
+    return stats;
   }
 
   /** The queue that the `queue` option made or named. */
@@ -234,5 +259,5 @@ function instanceWith(defaults: AxiosDefaults, session: ClientSession): RezoInst
 export function createSharedInstance(config?: RezoDefaultOptions, adapter?: AxiosAdapter): RezoInstance {
   const defaults = mergeDefaults(builtInDefaults(), config);
   if (adapter) defaults.adapter = adapter;
-  return instanceWith(defaults, ClientSession.start(defaults, { jarOn: false }));
+  return instanceWith(defaults, ClientSession.start(defaults, config, { jarOn: false }));
 }

@@ -1,3 +1,4 @@
+import type { ClientCache } from '../cache/client-cache';
 import type { AxiosPromise } from '../message/response';
 import type { TraceFact } from '../message/trace';
 import type { CookieContext } from './options/cookies';
@@ -9,6 +10,7 @@ import type { AxiosAdapter, RequestConfig } from './types';
  * argument of an adapter, under a symbol that survives spreading. Most calls never need one.
  */
 export interface CallContext {
+  cache?: ClientCache;
   cookies?: CookieContext;
   /** Keeps the call from settling until its cookies are on disk. */
   holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;

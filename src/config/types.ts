@@ -13,6 +13,7 @@ import type {
 import type { AxiosPromise } from '../message/response';
 import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './options/bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './options/connection';
+import type { CacheMode, CacheOptions, CachingOptions } from './options/cache';
 import type { HookOptions } from './options/hooks';
 import type { ProxyPoolOptions } from './options/proxy-pool';
 import type { QueueingOptions } from './options/queue';
@@ -62,6 +63,7 @@ export interface AxiosRequestConfig<D = any, P = any>
     ConnectionOptions,
     TimingOptions,
     CheckOptions,
+    CachingOptions,
     HookOptions,
     QueueingOptions,
     ProxyPoolOptions,
@@ -116,6 +118,8 @@ interface WiderOptions {
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
   proxy?: ProxyOption;
   jar?: JarOption;
+  /** Only the modes are ours. The rest is for plugins. */
+  cache?: CacheMode | boolean | object;
   responseType?: RezoResponseType;
   formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
 }
@@ -124,6 +128,8 @@ export interface RezoRequestConfig<D = any, P = any>
   extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
 
 export interface RezoDefaultOptions extends RezoRequestConfig {
+  /** Turns on the HTTP cache. Any other object is a plugin's, and goes into `defaults`. */
+  cache?: boolean | CacheOptions | CacheMode | object;
   /** Loaded when the client is made, and kept up to date. JSON if it ends in `.json`, else Netscape format. */
   cookieFile?: string | URL;
 }

@@ -65,6 +65,7 @@ export type {
   RawAxiosResponseHeaders,
 } from '../message/headers';
 export type { AxiosPromise, AxiosResponse, Redirect, RezoResponse, Timings } from '../message/response';
+export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../config/options/cache';
 export type { ChecksumOptions, StandardSchema } from '../config/options/checks';
 export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../config/options/protocols';
 export type * from '../transfer/iteration-types';

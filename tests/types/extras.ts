@@ -1,5 +1,7 @@
 import rezo, { CookieJar, Rezo, RezoFormData } from 'rezo';
 import type {
+  CacheOptions,
+  CacheStats,
   Cookie,
   CookieJarOptions,
   RetryOptions,
@@ -37,3 +39,7 @@ export async function typedBySchema() {
   const { data } = await client.get('/', { schema });
   same<typeof data, { id: number }>(true);
 }
+
+const cacheOptions: CacheOptions = { maxEntries: 10, ttl: 1000, store: new Map<string, string>() };
+export const cacheStats: CacheStats = new Rezo({ cache: cacheOptions }).getCacheStats();
+void rezo.create({ cache: true }).extend({ cache: false }).get('/', { cache: 'reload' });

@@ -1,0 +1,34 @@
+/** Fetch's cache modes. */
+export type CacheMode = 'default' | 'no-store' | 'reload' | 'no-cache' | 'force-cache' | 'only-if-cached';
+
+/** A Keyv, a Map, or anything like them. Each method may return a promise. */
+export interface CacheStore {
+  get(key: string): unknown;
+  /** `ttl` is the milliseconds after which the store may drop the value. */
+  set(key: string, value: string, ttl: number): unknown;
+  delete(key: string): unknown;
+  clear(): unknown;
+}
+
+export interface CacheOptions {
+  /** 1,000 by default. A `store` has no limit unless this is set. */
+  maxEntries?: number;
+  /** Bytes in memory, 64 MiB by default. With a `store`, the largest body to put there. */
+  maxSize?: number;
+  /** Milliseconds for which a response is fresh when its server does not say. */
+  ttl?: number;
+  store?: CacheStore;
+}
+
+export interface CacheStats {
+  /** Absent while the cache is off. With a `store`, `size` counts only what this cache put there. */
+  response?: { size: number; hits: number; misses: number; revalidations: number; storeErrors: number };
+  /** Absent until `dnsCache` is on or has been used. */
+  dns?: { size: number };
+}
+
+export interface CachingOptions {
+  /** A `CacheMode`. Plugins give this name types of their own, which any stricter one would clash with. */
+  // oxlint-disable-next-line no-explicit-any -- see above
+  cache?: any;
+}
