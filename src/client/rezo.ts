@@ -15,7 +15,7 @@ import type { Middleware } from '../config/options/hooks';
 import { badOption } from '../errors/failures';
 import { isPlainObject } from '../message/kinds';
 import { type ProxyManager, proxyManagerOf } from '../platform/proxy-pool';
-import { queueOf, type RezoQueue } from '../queue';
+import { queueOf, type RezoQueue } from '../queue/index';
 import type { ClientJar } from '../platform/cookies';
 import { download, stream, upload } from '../platform/transfers';
 import type {
