@@ -79,7 +79,7 @@ function callableModule(types, client, exported) {
     `import { ByConfig, ByUrl, Result } from './types/client/signatures.cjs';`,
     ...['ByConfig', 'ByUrl'].map(
       (call) =>
-        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<true, D, P>): Result<true, T, R, D, P>;`,
+        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<true, T, D, P>): Result<true, T, R, D, P>;`,
     ),
     'declare namespace rezo {',
     `  export { ${aliases.join(', ')} };`,

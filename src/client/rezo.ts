@@ -1,6 +1,5 @@
-import { isCacheOption } from '../cache/client-cache';
 import { builtInDefaults } from '../config/defaults';
-import { mergeConfig, mergeRequest } from '../config/merge';
+import { mergeRequest } from '../config/merge';
 import type { CacheStats } from '../config/options/cache';
 import type { CookieJarLike } from '../config/options/cookies';
 import type {
@@ -13,7 +12,6 @@ import type {
 } from '../config/types';
 import type { Middleware } from '../config/options/hooks';
 import { badOption } from '../errors/failures';
-import { isPlainObject } from '../message/kinds';
 import { type ProxyManager, proxyManagerOf } from '../platform/proxy-pool';
 import { queueOf, type RezoQueue } from '../queue/index';
 import type { ClientJar } from '../platform/cookies';
@@ -41,6 +39,7 @@ import {
   type Client,
 } from './axios';
 import { clientBehind, toCallable } from './callable';
+import { mergeDefaults } from './defaults';
 import { getAdapter } from './get-adapter';
 import { copyInterceptors } from './interceptors';
 import { ClientSession } from './session';
@@ -57,25 +56,6 @@ type Members = {
 
 /** A client that can also be called as a function. */
 export interface RezoInstance extends Members, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
-
-/** A queue or a proxy pool is found by the identity of its options, so a copy of them is a new one. */
-const SERVICES = ['queue', 'proxyManager'] as const;
-
-function mergeDefaults(
-  base: AxiosDefaults,
-  config: RezoDefaultOptions | undefined,
-  shareServices?: boolean,
-): AxiosDefaults {
-  // The session holds the cache: in `defaults`, plugins would take its options for their own.
-  const given = isCacheOption(config?.cache) ? { ...config, cache: undefined } : config;
-  const merged = mergeConfig(base as AxiosRequestConfig, given as AxiosRequestConfig) as AxiosDefaults;
-  for (const name of SERVICES) {
-    const options: unknown = merged[name];
-    if (isPlainObject(options) && (config?.[name] || !shareServices))
-      Object.assign(merged, { [name]: { ...options } });
-  }
-  return merged;
-}
 
 /** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
 export class Rezo extends (Axios as new (defaults: AxiosRequestConfig) => Client) {

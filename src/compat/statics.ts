@@ -11,7 +11,7 @@ export { AxiosHeaders, AxiosHeaders as RezoHeaders } from '../message/headers';
 export { CookieJar, CookieJar as RezoCookieJar } from '../platform/cookies';
 export { RezoFormData } from '../platform/form-data';
 export { ProxyManager } from '../platform/proxy-pool';
-export { RezoQueue } from '../queue';
+export { RezoQueue } from '../queue/index';
 export { Cancel, CancelToken } from './cancel-token';
 export { all, spread } from './promises';
 export { HttpStatusCode } from './status-codes';

@@ -11,7 +11,7 @@ import type { AxiosResponse } from '../message/response';
 import { addressOf } from '../message/url';
 import { pageUrl, parseAddress } from '../platform/runtime';
 import { destroyStream } from '../platform/streams';
-import { queueOf } from '../queue';
+import { queueOf } from '../queue/index';
 import { readPriority } from '../queue/queue';
 import type { RequestQueue } from '../queue/types';
 import type { Layer } from './layer';

@@ -43,7 +43,7 @@ function describe(event: TraceEvent, { debug, verbose }: RequestConfig): string 
     case 'response':
       return `← ${event.status}${event.proxy ? ` through ${event.proxy}` : ''}`;
     case 'wait':
-      return `waiting ${inMilliseconds(event.delay)} (${event.reason}): ${event.cause}`;
+      return `${event.reason === 'queue' ? 'waited' : 'waiting'} ${inMilliseconds(event.delay)} (${event.reason}): ${event.cause}`;
     case 'error':
       return `failed: ${event.message}${event.code ? ` (${event.code})` : ''}`;
     case 'end': {

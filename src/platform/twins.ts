@@ -11,6 +11,7 @@ export type Checked = [
   Twins<typeof import('./decompress'), typeof import('./decompress.browser')>,
   Twins<typeof import('./diagnostics'), typeof import('./diagnostics.browser')>,
   Twins<Members<import('./scope').Scope>, import('./scope.browser').Scope>,
+  Twins<typeof import('./trust'), typeof import('./trust.browser')>,
   Twins<typeof import('./fetch'), typeof import('./fetch.browser')>,
   Twins<typeof import('./form-data'), typeof import('./form-data.browser')>,
   Twins<typeof import('./hash'), typeof import('./hash.browser')>,

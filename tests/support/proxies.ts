@@ -42,6 +42,7 @@ export async function serveProxy({ tls = false } = {}): Promise<HttpProxy> {
       reply.pipe(response.writeHead(reply.statusCode!, reply.headers));
     });
     request.pipe(onward).on('error', () => response.destroy());
+    response.on('close', () => onward.destroy());
   });
   server.on('connect', (request: http.IncomingMessage, client: Duplex) => {
     record(request);
