@@ -1,0 +1,160 @@
+// Makes the call that a case describes, and holds its outcome to what the origin has.
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
+import rezo from 'rezo';
+import { ADAPTERS, content } from './cases.mjs';
+
+/** A broken guarantee, as opposed to a failure that the call is right to report. */
+export class Violation extends Error {}
+/** Thrown by the caller's own code. */
+class OwnFailure extends Error {}
+
+async function* pieces(bytes, kind) {
+  const size = Math.ceil(bytes.length / 3);
+  for (let at = 0; at < bytes.length; at += size) {
+    if (at > 0 && kind !== 'stream') await delay(2);
+    if (at > 0 && kind === 'failing stream') throw new OwnFailure('The source failed');
+    yield bytes.subarray(at, at + size);
+  }
+}
+
+function bodyOf({ id, body, bodyLines }) {
+  if (!body) return undefined;
+  const text = content(`up${id}`, bodyLines);
+  if (body === 'text') return text;
+  if (body === 'blob') return new Blob([text]);
+  if (body === 'bytes') return new TextEncoder().encode(`<${text}>`).subarray(1, -1);
+  const source = pieces(Buffer.from(text), body);
+  return body === 'web stream' ? ReadableStream.from(source) : Readable.from(source, { objectMode: false });
+}
+
+function hooksOf({ hooks, id }) {
+  const pause = () => (hooks === 'slow' ? delay(1) : undefined);
+  const all = {
+    beforeRequest: [pause],
+    afterResponse: [pause],
+    beforeRetry: [pause],
+    onRateLimitWait: [pause],
+  };
+  if (hooks === 'throwing')
+    Object.values(all)[id % 4].push(() => Promise.reject(new OwnFailure('A hook failed')));
+  return all;
+}
+
+function configOf(plan, world) {
+  const config = {
+    ...ADAPTERS[plan.adapter].config,
+    ...plan.timing,
+    method: plan.method,
+    data: bodyOf(plan),
+  };
+  if (plan.responseType) config.responseType = plan.responseType;
+  if (plan.retry) config.retry = { limit: 2, delay: 1 };
+  if (plan.retry === 'any method') config.retry.methods = ['get', 'put', 'post'];
+  if (plan.wait) config.waitOnStatus = true;
+  if (plan.jar) config.jar = world.jar;
+  if (plan.queue) Object.assign(config, { queue: world.queue, priority: plan.id % 3 });
+  if (plan.proxies) config.proxyManager = world.proxies;
+  else config.proxy = false;
+  if (plan.bearer) config.bearer = world.bearer;
+  if (plan.hooks) config.hooks = hooksOf(plan);
+  if (plan.progress) config.onUploadProgress = config.onDownloadProgress = () => {};
+  if (plan.lastingSignal) config.signal = world.lastingSignal;
+  return config;
+}
+
+/** Returns the timer that will cancel the call, if one will. */
+function arrangeAbort({ abort, abortAfter }, config, world) {
+  if (abort === 'before') config.signal = AbortSignal.abort();
+  if (abort === 'shared signal') config.signal = world.shared.signal;
+  if (abort === 'token') {
+    const { token, cancel } = rezo.CancelToken.source();
+    config.cancelToken = token;
+    return setTimeout(cancel, abortAfter);
+  }
+  if (abort !== 'signal') return undefined;
+  const controller = new AbortController();
+  config.signal = controller.signal;
+  return setTimeout(() => controller.abort(), abortAfter);
+}
+
+/** Gives nothing if the case leaves before the end. */
+async function drain(source, plan, toBytes = (chunk) => chunk) {
+  const chunks = [];
+  for await (const item of source) {
+    if (plan.abort === 'leave') return undefined;
+    chunks.push(toBytes(item));
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+const lineOf = (value) => `${JSON.stringify(value)}\n`;
+
+function textOf(data) {
+  if (typeof data === 'string') return data;
+  return data.byteLength === undefined ? lineOf(data) : Buffer.from(data).toString();
+}
+
+/** A promise can settle only once, but an emitter could report twice. */
+function watched(transfer, plan, world) {
+  let endings = 0;
+  const count = () => ++endings > 1 && world.report(plan.id, 'a transfer ended twice');
+  return transfer.on('finish', count).on('error', count);
+}
+
+const CALLS = {
+  async request(client, url, config, plan) {
+    if (plan.responseType !== 'stream') return textOf((await client.request({ ...config, url })).data);
+    const { data } = await client.request({ ...config, url }).catch(async (error) => {
+      // The body of an error status is the caller's to close.
+      const body = error.response?.data;
+      if (body?.cancel) await body.cancel().catch(() => {});
+      else body?.destroy?.();
+      throw error;
+    });
+    return drain(data ?? [], plan);
+  },
+  stream: (client, url, config, plan, world) => drain(watched(client.stream(url, config), plan, world), plan),
+  jsonLines: (client, url, config, plan) =>
+    drain(client.jsonLines(url, config), plan, (value) => Buffer.from(lineOf(value))),
+  upload: async (client, url, { data, ...config }, plan, world) =>
+    textOf((await watched(client.upload(url, data, config), plan, world)).data),
+  async download(client, url, config, plan, world) {
+    const { path } = await watched(
+      client.download(url, join(world.folder, `${plan.id}`), config),
+      plan,
+      world,
+    );
+    const text = readFileSync(path, 'utf8');
+    rmSync(path);
+    return text;
+  },
+};
+
+/** Resolves with a word for the outcome, and rejects if the outcome is not an allowed one. */
+export async function perform(plan, world) {
+  const config = configOf(plan, world);
+  const timer = arrangeAbort(plan, config, world);
+  const port = world.ports[ADAPTERS[plan.adapter].origin][0];
+  const path = plan.shared === undefined ? `call/${plan.id}` : `shared/${plan.shared}`;
+  const client = plan.cache ? world.cachingClient : world.client;
+  let text;
+  try {
+    text = await CALLS[plan.call](client, `http://127.0.0.1:${port}/${path}/0`, config, plan, world);
+  } catch (error) {
+    if (error instanceof OwnFailure || error.cause instanceof OwnFailure) return 'own failure';
+    const isMistake = /^ERR_(BAD_OPTION|INVALID|INTERNAL|NOT_SUPPORT)/.test(error.code);
+    if (!error.isAxiosError || !error.code || isMistake) throw error;
+    if (rezo.isCancel(error) && !plan.abort) throw new Violation('cancelled, though nobody asked');
+    return error.code;
+  } finally {
+    clearTimeout(timer);
+  }
+  if (text === undefined) return 'left';
+  if (plan.abort === 'before') throw new Violation('succeeded with a signal that had aborted');
+  const expected = plan.method === 'head' ? '' : content(plan.resource.name, plan.resource.lines);
+  if (text === expected) return 'success';
+  throw new Violation(`wrong data: ${text.length} of ${expected.length} characters: ${text.slice(0, 60)}`);
+}

@@ -1,0 +1,90 @@
+// What each call does. It follows from the seed and the call's number, so the servers can work it out too.
+
+/** Ways of sending. `origin` names the servers that speak the protocol. To cover another, add a row. */
+export const ADAPTERS = {
+  http: { origin: 'http1', config: { adapter: 'http' } },
+  fetch: { origin: 'http1', config: { adapter: 'fetch' } },
+  http2: { origin: 'http2', config: { adapter: 'http2' } },
+};
+
+/** Resources that many calls ask for at once, so that they meet in the cache. */
+export const SHARED_RESOURCES = 6;
+
+/** Choices that depend on the given integers alone. */
+export function dice(...keys) {
+  let state = 0;
+  const next = () => {
+    state = (state + 0x9e3779b9) | 0;
+    let mixed = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
+    mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
+    return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
+  };
+  for (const key of keys) state = (next() * 2 ** 32) ^ key;
+  const integer = (min, max) => min + Math.floor(next() * (max - min + 1));
+  return { integer, chance: (share) => next() < share, pick: (items) => items[integer(0, items.length - 1)] };
+}
+
+/** JSON lines that no other resource has, with characters that a chunk boundary can split. */
+export function content(name, lines) {
+  let text = '';
+  for (let line = 0; line < lines; line++)
+    text += `{"name":"${name}","line":${line},"text":"${'é日本語 '.repeat(line % 40)}"}\n`;
+  return text;
+}
+
+export function sharedResource(number) {
+  return { name: `shared${number}`, lines: 1 + number * 9 };
+}
+
+export function caseOf(seed, id) {
+  const { integer, chance, pick } = dice(seed, id);
+  const lines = () => (chance(0.02) ? integer(200, 600) : pick([1, 1, 2, 5, 20]));
+  const call = chance(0.03)
+    ? 'download'
+    : pick([...Array(6).fill('request'), 'stream', 'jsonLines', 'upload']);
+  const methods = {
+    request: ['get', 'get', 'get', 'post', 'post', 'put', 'delete', 'head'],
+    upload: ['post', 'put'],
+  };
+  const method = pick(methods[call] ?? ['get', 'get', 'get', 'post']);
+  const cache = chance(0.3);
+  const shared = cache && method === 'get' && chance(0.6) ? integer(0, SHARED_RESOURCES - 1) : undefined;
+  const short = integer(40, 250);
+  // A timer that is left behind shows only if it is a long one.
+  const long = 600_000;
+  const ending = [
+    { timeout: short },
+    { timeouts: { total: short * 2 } },
+    { timeouts: { connect: long, response: short, idle: short } },
+    { timeout: short, timeouts: { total: long } },
+  ];
+  const endsStalls = shared !== undefined || chance(0.6);
+  const sendsBody = method === 'post' || method === 'put';
+  return {
+    id,
+    adapter: pick(Object.keys(ADAPTERS)),
+    call,
+    method,
+    shared,
+    resource: shared === undefined ? { name: `down${id}`, lines: lines() } : sharedResource(shared),
+    body: sendsBody
+      ? pick(['text', 'bytes', 'blob', 'stream', 'slow stream', 'web stream', 'failing stream'])
+      : undefined,
+    bodyLines: lines(),
+    responseType: call === 'request' ? pick([undefined, 'text', 'arraybuffer', 'stream']) : undefined,
+    endsStalls,
+    timing: pick(endsStalls ? ending : [{}, { timeout: long }, { timeouts: { total: long } }]),
+    retry: chance(0.4) ? pick(['idempotent', 'idempotent', 'any method']) : undefined,
+    wait: chance(0.3),
+    jar: chance(0.3),
+    queue: chance(0.25),
+    cache,
+    proxies: chance(0.12),
+    bearer: chance(0.2),
+    hooks: chance(0.25) ? pick(['plain', 'slow', 'slow', 'throwing']) : undefined,
+    progress: chance(0.2),
+    abort: chance(0.25) ? pick(['signal', 'signal', 'shared signal', 'token', 'before', 'leave']) : undefined,
+    abortAfter: pick([0, 1, integer(0, 20), integer(0, 100)]),
+    lastingSignal: chance(0.3),
+  };
+}

@@ -1,0 +1,22 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+
+const script = fileURLToPath(new URL('soak.mjs', import.meta.url));
+
+// A process of its own, because it must exit by itself and Vitest's timers would count as leftovers.
+test('random faults, options and aborts break no guarantee', { timeout: 180_000 }, () => {
+  const flags = ['--requests', '1500', '--concurrency', '24'];
+  const { status, stdout, stderr } = spawnSync(process.execPath, [script, ...flags], {
+    encoding: 'utf8',
+    timeout: 170_000,
+  });
+  expect(stderr).toBe('');
+  expect(status).toBe(0);
+  const { outcomes } = JSON.parse(stdout) as { outcomes: Record<string, Record<string, number>> };
+  for (const counts of Object.values(outcomes)) {
+    expect(counts.success).toBeGreaterThan(20);
+    expect(counts.ERR_CANCELED).toBeGreaterThan(0);
+    expect(counts.ECONNABORTED).toBeGreaterThan(0);
+  }
+});

@@ -1,0 +1,135 @@
+// Runs cases against the servers, and looks for what they leave behind.
+import { fork } from 'node:child_process';
+import { getEventListeners, once } from 'node:events';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import http from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import rezo, { CookieJar, ProxyManager, RezoQueue } from 'rezo';
+import { perform, Violation } from './call.mjs';
+import { ADAPTERS, caseOf, SHARED_RESOURCES, sharedResource } from './cases.mjs';
+
+/** `patience` is how many milliseconds a call may take to settle, and its leavings to go. */
+export async function startChaos({ seed, patience, report }) {
+  const servers = fork(new URL('servers.mjs', import.meta.url), [seed], { execArgv: [] });
+  servers.on('exit', (code) => {
+    report(undefined, `the servers exited with ${code}`);
+    process.exit(1);
+  });
+  const [{ ports }] = await once(servers, 'message');
+  let onAnswer;
+  servers.on('message', (message) =>
+    message.problem ? report(message.id, message.problem) : onAnswer(message),
+  );
+  const ask = (isCalm) => new Promise((resolve) => ((onAnswer = resolve), servers.send({ isCalm })));
+
+  const world = {
+    ports,
+    report,
+    folder: mkdtempSync(join(tmpdir(), 'rezo-chaos-')),
+    client: rezo.create(),
+    cachingClient: rezo.create({ cache: { maxEntries: 100 } }),
+    jar: new CookieJar(),
+    queue: new RezoQueue({ concurrency: 16 }),
+    proxies: new ProxyManager({
+      proxies: ports.proxy.map((port) => `http://127.0.0.1:${port}`),
+      cooldown: 5,
+    }),
+    bearer: { token: 'first', refresh: () => delay(1, `token${performance.now()}`) },
+    lastingSignal: new AbortController().signal,
+    shared: new AbortController(),
+  };
+  process.on('exit', () => rmSync(world.folder, { recursive: true, force: true }));
+  const outcomes = Object.fromEntries(Object.keys(ADAPTERS).map((name) => [name, {}]));
+
+  function settle(plan) {
+    let timer;
+    return new Promise((resolve, reject) => {
+      timer = setTimeout(() => reject(new Violation('the call never settled')), patience);
+      perform(plan, world).then(resolve, reject);
+    })
+      .catch((error) => {
+        report(
+          plan.id,
+          error instanceof Violation ? error.message : `unexpected ${error.code} ${error.stack}`,
+        );
+        return 'violation';
+      })
+      .finally(() => clearTimeout(timer));
+  }
+
+  async function run(first, count, concurrency) {
+    await ask(false);
+    const aborter = setInterval(() => {
+      const { shared } = world;
+      world.shared = new AbortController();
+      shared.abort();
+    }, 50);
+    let next = first;
+    const work = async () => {
+      while (next < first + count) {
+        const plan = caseOf(seed, next++);
+        const outcome = await settle(plan);
+        outcomes[plan.adapter][outcome] = (outcomes[plan.adapter][outcome] ?? 0) + 1;
+      }
+    };
+    await Promise.all(Array.from({ length: concurrency }, work));
+    clearInterval(aborter);
+  }
+
+  async function leftovers() {
+    const { open } = await ask(true);
+    const { sockets, requests } = http.globalAgent;
+    const counts = {
+      'sockets in use': Object.values(sockets).flat().length,
+      'requests waiting for a socket': Object.values(requests).flat().length,
+      'timers and sockets that hold the process': process
+        .getActiveResourcesInfo()
+        .filter((name) => /^(Timeout|TCP)/.test(name)).length,
+      'signal listeners': getEventListeners(world.lastingSignal, 'abort').length,
+      'queue slots': world.queue.size + world.queue.pending,
+    };
+    return [
+      ...Object.entries(counts).flatMap(([name, count]) => (count ? [[undefined, `${count} ${name}`]] : [])),
+      ...open.map(({ id, fault, url }) => [id, `an open exchange (${fault}, ${url})`]),
+      ...readdirSync(world.folder).map((name) => [Number(/\d+/.exec(name)), `the file ${name}`]),
+    ];
+  }
+
+  async function checkNothingIsLeft() {
+    const deadline = performance.now() + patience;
+    let left;
+    while ((left = await leftovers()).length > 0 && performance.now() < deadline) await delay(50);
+    for (const [id, what] of left) report(id, `left behind: ${what}`);
+  }
+
+  /** A flight that was left in the cache would be joined by these calls, which have no timeout. */
+  async function checkCacheRecovers() {
+    await ask(true);
+    for (const adapter of Object.keys(ADAPTERS)) {
+      for (let shared = 0; shared < SHARED_RESOURCES; shared++) {
+        const resource = sharedResource(shared);
+        const plan = { adapter, call: 'request', method: 'get', cache: true, shared, resource };
+        // A connection that the origin has doomed may spoil a call or two.
+        const outcome = await settle({ ...plan, retry: 'idempotent' });
+        if (outcome !== 'success') report(undefined, `a calm origin gave ${outcome} on ${adapter}`);
+      }
+    }
+  }
+
+  /** The servers stay up until this process ends, so they close no connection for it. */
+  async function finish() {
+    await checkCacheRecovers();
+    const { faults } = await ask(true);
+    servers.unref();
+    servers.channel.unref();
+    setTimeout(() => {
+      report(undefined, `the process did not exit: ${process.getActiveResourcesInfo()}`);
+      process.exit(1);
+    }, patience).unref();
+    return { outcomes, faults };
+  }
+
+  return { run, checkNothingIsLeft, finish };
+}

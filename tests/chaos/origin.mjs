@@ -1,0 +1,132 @@
+// An origin that misbehaves, over HTTP/1.1 and HTTP/2 alike, and checks what it is sent.
+import { constants } from 'node:http2';
+import { setTimeout as delay } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { caseOf, content, dice, sharedResource } from './cases.mjs';
+
+const FAULTS = [
+  ...Array(18).fill('none'),
+  ...['reset', 'stall', 'stall in body', 'cut', 'cut', 'cut gzip', 'drip', 'drip'],
+  ...['redirect', 'redirect', 'redirect', 'refuse', 'refuse', 'refuse early', 'close when idle'],
+];
+const REMEMBERED_CALLS = 20_000;
+
+export function createOrigin({ seed, ports, report }) {
+  const calls = new Map();
+  const state = { open: new Set(), faults: {}, isCalm: false };
+
+  function historyOf(name) {
+    if (!calls.has(name)) calls.set(name, { visits: 0, posted: new Set() });
+    if (calls.size > REMEMBERED_CALLS) calls.delete(calls.keys().next().value);
+    return calls.get(name);
+  }
+
+  /** Resolves once the whole body is here, and never if the client gives up. */
+  function receive(request, plan) {
+    const chunks = [];
+    request.on('data', (chunk) => chunks.push(chunk));
+    return new Promise((resolve) =>
+      request.on('end', () => {
+        if (request.aborted || request.stream?.destroyed) return;
+        const received = Buffer.concat(chunks).toString();
+        const expected = /POST|PUT/.test(request.method) ? content(`up${plan.id}`, plan.bodyLines) : '';
+        if (received === expected) resolve();
+        else
+          report(plan.id, `a request ended cleanly with ${received.length} of ${expected.length} characters`);
+      }),
+    );
+  }
+
+  async function serve(request, response) {
+    const [, kind, number, hop] = /\/(call|shared)\/(\d+)\/(\d+)$/.exec(request.url);
+    const plan =
+      kind === 'call' ? caseOf(seed, +number) : { resource: sharedResource(+number), endsStalls: true };
+    const history = historyOf(kind + number);
+    const { integer, chance, pick } = dice(seed, +number, ++history.visits);
+    const fault = state.isCalm ? 'none' : pick(FAULTS);
+    state.faults[fault] = (state.faults[fault] ?? 0) + 1;
+    const exchange = { id: plan.id, fault, url: request.url };
+    state.open.add(exchange);
+    (request.stream ?? response).on('close', () => state.open.delete(exchange));
+    request.on('error', () => {});
+    response.on('error', () => {});
+
+    if (request.method === 'POST') {
+      if (history.posted.has(hop) && plan.retry !== 'any method') report(plan.id, 'a POST was sent twice');
+      history.posted.add(hop);
+    }
+    const session = request.stream?.session;
+    const socket = request.socket;
+    const reset = () => {
+      if (!session) return chance(0.5) ? socket.destroy() : socket.destroyed || socket.resetAndDestroy();
+      if (chance(0.05)) session.destroy();
+      else request.stream.destroy(new Error('reset'));
+    };
+    // A client that has a timeout must be the one to hang up.
+    const stall = () => plan.endsStalls || setTimeout(reset, 30);
+    const refuse = (status) => {
+      if ((status === 429 && plan.wait) || (status === 401 && plan.bearer)) history.posted.clear();
+      response.writeHead(status, { 'retry-after': pick(['0', '0.002']) }).end('refused');
+    };
+
+    const received = receive(request, plan);
+    if (fault === 'refuse early') return refuse(pick([401, 413, 429, 503]));
+    if (fault === 'reset' && chance(0.5)) return reset();
+    await received;
+    if (fault === 'reset') return reset();
+    if (fault === 'stall') return stall();
+    if (fault === 'refuse') return refuse(pick([401, 429, 429, 500, 503]));
+    if (chance(0.2)) response.setHeader('set-cookie', `c${integer(0, 9)}=${number}; Path=/`);
+    if (fault === 'redirect') {
+      const port = pick(ports[session ? 'http2' : 'http1']);
+      const location = `http://127.0.0.1:${port}/${kind}/${number}/${+hop + 1}`;
+      return response.writeHead(pick([302, 303, 307, 308]), { location }).end('moved');
+    }
+
+    const etag = `"${plan.resource.name}"`;
+    response.setHeader('etag', etag);
+    response.setHeader(
+      'cache-control',
+      pick(['no-cache', 'no-cache', 'max-age=0, stale-if-error=60', 'no-store']),
+    );
+    if (kind === 'call' && chance(0.5)) response.setHeader('cache-control', 'max-age=60');
+    if (request.headers['if-none-match'] === etag && chance(0.5)) return response.writeHead(304).end();
+    let body = Buffer.from(content(plan.resource.name, plan.resource.lines));
+    const from = Number(/^bytes=(\d+)-$/.exec(request.headers.range)?.[1]);
+    if (from < body.length && chance(0.8)) {
+      response.statusCode = 206;
+      response.setHeader('content-range', `bytes ${from}-${body.length - 1}/${body.length}`);
+      body = body.subarray(from);
+    } else if (fault === 'cut gzip' || chance(0.15)) {
+      response.setHeader('content-encoding', 'gzip');
+      body = gzipSync(body);
+      // The message is whole, and only the data inside it ends early.
+      if (fault === 'cut gzip') body = body.subarray(0, integer(1, body.length - 12));
+    }
+    const hasLength = chance(0.5);
+    if (hasLength) response.setHeader('content-length', body.length);
+    if (request.method === 'HEAD') return response.end();
+
+    if (fault === 'cut' || fault === 'stall in body') {
+      response.write(body.subarray(0, integer(0, body.length - 1)));
+      await delay(integer(0, 3));
+      if (fault !== 'cut') return stall();
+      // Ends inside the framing of a chunk.
+      if (!session && !hasLength && chance(0.5)) return socket.end(pick(['f', 'f\r', 'f\r\n']));
+      return reset();
+    }
+    while (fault === 'drip' && body.length > 1 && chance(0.8)) {
+      const size = integer(1, body.length - 1);
+      response.write(body.subarray(0, size));
+      body = body.subarray(size);
+      await delay(integer(0, 5));
+    }
+    response.end(body);
+    if (fault !== 'close when idle') return;
+    await delay(integer(0, 5));
+    if (!session) socket.end();
+    else if (!session.destroyed && chance(0.3)) session.goaway(constants.NGHTTP2_NO_ERROR);
+  }
+
+  return { state, serve };
+}
