@@ -1,5 +1,4 @@
 // An origin that misbehaves, over HTTP/1.1 and HTTP/2 alike, and checks what it is sent.
-import { constants } from 'node:http2';
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { caseOf, content, dice, sharedResource } from './cases.mjs';
@@ -125,7 +124,8 @@ export function createOrigin({ seed, ports, report }) {
     if (fault !== 'close when idle') return;
     await delay(integer(0, 5));
     if (!session) socket.end();
-    else if (!session.destroyed && chance(0.3)) session.goaway(constants.NGHTTP2_NO_ERROR);
+    // After a bare `goaway`, Node could still deliver a request that it has just promised to ignore.
+    else if (chance(0.3)) session.close();
   }
 
   return { state, serve };

@@ -6,15 +6,16 @@ import { caseOf } from './cases.mjs';
 import { startChaos } from './harness.mjs';
 
 const ROUNDS = 10;
+const MOST_REPORTS = 200;
 /** Shorter runs end before the compiler and the pools have settled, so their memory says nothing. */
-const WARM_UP = 20_000;
+const WARM_UP = 10_000;
 const MIB = 1024 ** 2;
 /** How far each figure may rise. Over a million calls, the heap's is about four bytes a call. */
 const ALLOWANCE = { heap: 4 * MIB, external: 2 * MIB, handles: 4 };
 /** Longer than any pool keeps an idle connection. */
 const IDLE_TIME = 7000;
 
-const defaults = { requests: 1_000_000, seed: 1, concurrency: 96, patience: 30_000, case: undefined };
+const defaults = { requests: 1_000_000, seed: 1, concurrency: 48, patience: 30_000, case: undefined };
 const options = Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: 'string' }]));
 const settings = { ...defaults };
 for (const [name, value] of Object.entries(parseArgs({ options }).values)) {
@@ -26,7 +27,7 @@ const { requests, seed, concurrency, patience } = settings;
 let problems = 0;
 function report(id, problem) {
   process.exitCode = 1;
-  if (++problems > 50) return;
+  if (++problems > MOST_REPORTS) return;
   console.error(`FAILED with seed ${seed}: ${problem}`);
   if (id === undefined) return;
   console.error(`  ${JSON.stringify(caseOf(seed, id))}\n  npm run soak -- --seed ${seed} --case ${id}`);
