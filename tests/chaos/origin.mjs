@@ -58,8 +58,8 @@ export function createOrigin({ seed, ports, report }) {
     const socket = request.socket;
     const reset = () => {
       if (!session) return chance(0.5) ? socket.destroy() : socket.destroyed || socket.resetAndDestroy();
-      if (chance(0.05)) session.destroy();
-      else request.stream.destroy(new Error('reset'));
+      // Node can crash if a session is destroyed while it is reading.
+      setImmediate(() => (chance(0.05) ? session.destroy() : request.stream.destroy(new Error('reset'))));
     };
     // A client that has a timeout must be the one to hang up.
     const stall = () => plan.endsStalls || setTimeout(reset, 30);
