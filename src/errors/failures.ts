@@ -67,9 +67,15 @@ export function requestTooLarge(config: RequestConfig): RezoError {
   return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);
 }
 
+export const LONGEST_STRING = 0x1fffffe8;
+
 export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
   const error = new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
-  return suggest(error, "Raise maxContentLength, or use responseType: 'stream'.");
+  const remedy =
+    limit === LONGEST_STRING
+      ? "No string can be longer: use responseType: 'buffer' with maxContentLength"
+      : 'Raise maxContentLength';
+  return suggest(error, `${remedy}, or use responseType: 'stream'.`);
 }
 
 /** `purpose` completes "The request body cannot be replayed…". */

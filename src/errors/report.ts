@@ -1,45 +1,71 @@
 import type { RequestConfig } from '../config/types';
 import type { RezoError } from './rezo-error';
-import { isSecretName, MASK, maskPairs, maskUrl, ownSecrets } from './secrets';
+import { isSecretName, MASK, maskPairs, maskProse, maskUrl, ownSecrets } from './secrets';
 
 const LONGEST_TEXT = 1000;
 const MOST_ENTRIES = 100;
+const MOST_OBJECTS = 200;
 const DEEPEST = 5;
 /** Some browsers put these on errors, and axios's `toJSON` has them. */
 const BROWSER_FIELDS: string[] = ['description', 'number', 'fileName', 'lineNumber', 'columnNumber'];
 
+/** When every address of a name fails, Node's error has a list and no message. */
+export function messageOf(error: Error): string {
+  const { message, errors } = error as AggregateError;
+  return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
+}
+
+function shorten(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+}
+
 function maskText(key: string, text: string, masked: string[]): string {
-  const short = text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
-  if (/url$|^prox|^referer$/i.test(key)) return maskUrl(short, masked);
-  return maskPairs(short, masked).replace(/"([^"]*)": ?"(?:[^"\\]|\\.)*"?/g, (pair, name: string) =>
-    isSecretName(name, masked) ? `"${name}":"${MASK}"` : pair,
+  if (/url$|^prox|^referer$|^location$/i.test(key)) return shorten(maskUrl(text, masked));
+  return maskPairs(maskProse(shorten(text), masked), masked).replace(
+    /"([^"]*)": ?(?:"(?:[^"\\]|\\.)*"?|-?\d[\d.]*)/g,
+    (pair, name: string) => (isSecretName(name, masked) ? `"${name}":"${MASK}"` : pair),
   );
 }
 
-/** A small copy of `value` without credentials. Agents, jars, streams and the like become their names. */
-function snapshot(value: unknown, key: string, masked: string[], depth: number): unknown {
-  if (value == null || typeof value === 'boolean') return value;
-  if (isSecretName(key, masked)) return MASK;
-  if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value), masked);
-  if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
-  if (value instanceof Date) return value;
-  const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
-  if (depth === DEEPEST || !/^(Object|Array|AxiosHeaders)$/.test(kind)) return `[${kind}]`;
-  const copy = (item: unknown, name: string): unknown => snapshot(item, name, masked, depth + 1);
-  if (Array.isArray(value)) return value.slice(0, MOST_ENTRIES).map((item) => copy(item, key));
-  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-  return Object.fromEntries(entries.slice(0, MOST_ENTRIES).map(([name, item]) => [name, copy(item, name)]));
+/** A small copy of `root` without credentials. Agents, jars, streams and the like become their names. */
+function snapshot(root: unknown, masked: string[]): unknown {
+  let objects = 0;
+  function copy(value: unknown, key: string, depth: number): unknown {
+    if (value == null || typeof value === 'boolean') return value;
+    if (isSecretName(key, masked)) return MASK;
+    if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value), masked);
+    if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
+    if (value instanceof Date) return value;
+    const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
+    if (depth === DEEPEST || ++objects > MOST_OBJECTS || !/^(Object|Array|AxiosHeaders)$/.test(kind))
+      return `[${kind}]`;
+    if (Array.isArray(value)) {
+      const isPair = value.length === 2 && /^[\w-]+$/.test(typeof value[0] === 'string' ? value[0] : '');
+      if (isPair && depth > 1 && isSecretName(value[0], masked)) return [value[0], MASK];
+      return value.slice(0, MOST_ENTRIES).map((item) => copy(item, key, depth + 1));
+    }
+    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+    return Object.fromEntries(
+      entries.slice(0, MOST_ENTRIES).map(([name, item]) => [name, copy(item, name, depth + 1)]),
+    );
+  }
+  return copy(root, '', 0);
 }
 
 function safeConfig(config: RequestConfig): unknown {
-  return snapshot({ ...config }, '', ownSecrets(config), 0);
+  return snapshot({ ...config }, ownSecrets(config));
+}
+
+function safeProse(text: unknown, { config }: RezoError): unknown {
+  return typeof text === 'string' ? maskProse(text, config && ownSecrets(config)) : text;
 }
 
 function safeUrl(config: RequestConfig): string {
   const { baseURL, url = '' } = config;
   const joined = baseURL && !String(url).includes('://');
-  return maskUrl(
-    joined ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : url,
+  return maskText(
+    'url',
+    joined ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : String(url),
     ownSecrets(config),
   );
 }
@@ -48,10 +74,10 @@ export function serialiseError(error: RezoError): object {
   const { message, name, stack, config, code, status, phase, suggestion } = error;
   const request = config && { method: config.method?.toUpperCase(), url: safeUrl(config) };
   return {
-    message,
+    message: safeProse(message, error),
     name,
     ...Object.fromEntries(BROWSER_FIELDS.map((field) => [field, Reflect.get(error, field)])),
-    stack,
+    stack: safeProse(stack, error),
     config: config && safeConfig(config),
     code,
     status,
@@ -65,7 +91,39 @@ export function serialiseError(error: RezoError): object {
 export function describeError(error: RezoError): string {
   const { config, code, status, phase, cause, suggestion } = error;
   const request = config && `${config.method?.toUpperCase()} ${safeUrl(config)}`;
-  const facts = Object.entries({ request, code, status, phase, cause: cause?.message ?? cause, suggestion });
-  const lines = facts.filter(([, fact]) => fact).map(([label, fact]) => `  ${label}: ${String(fact)}`);
-  return [error.stack ?? String(error), ...lines].join('\n');
+  const reason = cause && snapshot(messageOf(cause) ?? cause, []);
+  const facts = Object.entries({ request, code, status, phase, cause: reason, suggestion });
+  const lines = facts
+    .filter(([, fact]) => fact)
+    .map(([label, fact]) => `  ${label}: ${typeof fact === 'object' ? JSON.stringify(fact) : String(fact)}`);
+  return [safeProse(error.stack ?? String(error), error), ...lines].join('\n');
+}
+
+/**
+ * Loggers such as pino skip `toJSON`: they copy an error's properties and serialise the copy. So each
+ * member that holds credentials masks itself when it is serialised under its name, and only then.
+ */
+export function guardMembers(error: RezoError): void {
+  const { config, request, response } = error;
+  const guard = (member: unknown, name: string, describe: () => unknown): void => {
+    if (typeof member !== 'object' || !member) return;
+    // Node prints an uncaught error without asking it how, and shows all but what is behind a getter.
+    let held: unknown = member;
+    Reflect.defineProperty(error, name, {
+      get: () => held,
+      set: (other) => {
+        held = other;
+      },
+      configurable: true,
+    });
+    if ('toJSON' in member) return;
+    const value = (key: string): unknown => (key === name ? describe() : member);
+    Reflect.defineProperty(member, 'toJSON', { value, writable: true, configurable: true });
+  };
+  guard(config, 'config', () => safeConfig(config!));
+  guard(request, 'request', () => config && { method: config.method?.toUpperCase(), url: safeUrl(config) });
+  guard(response, 'response', () => {
+    const { status, statusText, headers, data } = response!;
+    return snapshot({ status, statusText, headers, data }, ownSecrets(config ?? {}));
+  });
 }

@@ -4,7 +4,7 @@ import type { Phase } from '../config/options/timing';
 import type { InternalAxiosRequestConfig } from '../config/types';
 import type { AxiosResponse } from '../message/response';
 import { diagnoses } from './diagnosis';
-import { describeError, serialiseError } from './report';
+import { describeError, messageOf, serialiseError } from './report';
 
 /** Every failure of a request. `RezoError` is this same class. */
 export class AxiosError<T = unknown, D = any, P = any> extends Error {
@@ -101,12 +101,6 @@ export function isAxiosError<T = any, D = any, P = any>(value: any): value is Ax
 /** Sets `cause` as the language does: not enumerable. */
 export function causedBy<E extends Error>(error: E, cause: unknown): E {
   return cause === undefined ? error : Object.defineProperty(error, 'cause', { ...HIDDEN, value: cause });
-}
-
-/** When every address of a name fails, Node's error has a list and no message. */
-function messageOf(error: Error): string {
-  const { message, errors } = error as AggregateError;
-  return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
 }
 
 // Computed on access, yet assignable: programs and plugins put flags of these names on errors.

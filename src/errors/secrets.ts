@@ -1,23 +1,38 @@
 export const MASK = '[REDACTED ****]';
 
 const SECRET_NAME =
-  /auth(?!or$)|cookie(?!name|file)|token|secret|pass(w|phrase|$)|pwd|credential|session(?!id$)|sig(nature)?$|(api|access|private|subscription)[-_]?key|^key$|bearer|jwt/i;
+  /auth(?!or$)|cookie(?!name|file)|token|secret|pass(w|phrase|$)|pwd|credential|session(?!id$)|sig(nature)?$|(api|access|private|subscription)[-_]?key|^(key|pfx)$|bearer|jwt/i;
 
 /** Whether a header, parameter or option of this name usually holds a credential, or is listed in `also`. */
 export function isSecretName(name: string, also: string[] = []): boolean {
   return SECRET_NAME.test(name) || also.includes(name.toLowerCase());
 }
 
-/** Masks the values of secret-looking `name=value` pairs. */
+/** Masks the values of secret-looking `name=value` pairs, also in a URL that is another pair's value. */
 export function maskPairs(text: string, also?: string[]): string {
-  return text.replace(/(^|[?&#])([^?&#=]*)=[^&#]*/g, (pair, lead: string, name: string) =>
-    isSecretName(name, also) ? `${lead}${name}=${MASK}` : pair,
-  );
+  return text.replace(/[^&#]+/g, (part) => {
+    for (const { 0: lead, 1: name, index } of part.matchAll(/(?:^|\?)([^?=]*)=/g)) {
+      if (isSecretName(name, also)) return part.slice(0, index + lead.length) + MASK;
+    }
+    return part;
+  });
 }
 
 /** Works on text, because the URLs that end up in errors often do not parse. */
 export function maskUrl(url: unknown, also?: string[]): string {
-  return maskPairs(String(url).replace(/^([^/?#@]*\/\/)?[^/?#]*@/, `$1${MASK}@`), also);
+  const anonymous = String(url)
+    // What follows the colon is no port, so it is a password, which may hold an unescaped / ? or #.
+    .replace(/^(\w+:\/\/)[^/?#:@[]*:(?!\d*(?:[/?#]|$))[^@]*@/, `$1${MASK}@`)
+    .replace(/(^|\/\/)[^/?#]*@/g, `$1${MASK}@`);
+  return maskPairs(anonymous, also);
+}
+
+/** Masks the URLs in a message or a stack. */
+export function maskProse(text: string, also?: string[]): string {
+  // A mask that is already there has a space in it, and does not end a word.
+  return text.replace(/[^\s"]+(?: \*{4}][^\s"]*)*/g, (word) =>
+    /:\/\/|\?/.test(word) ? maskUrl(word, also) : word,
+  );
 }
 
 /** The names, in lower case, that a config asks to have masked beyond the usual ones. */

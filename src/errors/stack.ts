@@ -1,9 +1,14 @@
+import { guardMembers } from './report';
+import { isAxiosError } from './rezo-error';
+
 /**
  * Adds the awaiting callers to an error that was made in a socket's or a timer's callback. They can be
  * read only now, while the rejection passes through them; a request that succeeds captures nothing.
+ * The error is complete by now, so it is also made safe for loggers.
  */
 export function appendCallers(error: unknown): void {
   if (!(error instanceof Error) || typeof error.stack !== 'string') return;
+  if (isAxiosError(error)) guardMembers(error);
   const here: { stack?: string } = {};
   if (Error.captureStackTrace) Error.captureStackTrace(here, appendCallers);
   else here.stack = new Error().stack;

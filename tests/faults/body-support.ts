@@ -1,0 +1,34 @@
+import http2 from 'node:http2';
+import { expect } from 'vitest';
+import { adapters } from '../support/adapters';
+import { type Handler, listen, serve } from '../support/server';
+
+export const everyAdapter = [...new Set([...adapters, 'http2'])];
+
+/** A server that speaks the adapter's protocol. The handler finds the request's bytes in `request.body`. */
+export function serveFor(adapter: string, handler: Handler) {
+  if (adapter !== 'http2') return serve(handler);
+  const server = http2.createServer((request, response) => {
+    const chunks = [];
+    request.on('data', (chunk) => chunks.push(chunk));
+    request.on('end', () => handler(Object.assign(request, { body: Buffer.concat(chunks) }), response));
+  });
+  return listen(server.on('sessionError', () => {}));
+}
+
+export const failure = (promise) =>
+  promise.then(
+    () => expect.unreachable(),
+    (error) => error,
+  );
+
+/** Writes `piece` until the client hangs up, or 2 GiB have gone. */
+export function flood(response, piece: Buffer) {
+  let left = 2 ** 31;
+  const write = () => {
+    while ((left -= piece.length) > 0) if (!response.write(piece)) return;
+    response.off('drain', write).end();
+  };
+  response.on('error', () => {}).on('drain', write);
+  write();
+}

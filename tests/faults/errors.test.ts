@@ -1,0 +1,101 @@
+import { inspect } from 'node:util';
+import rezo, { RezoError } from 'rezo';
+import { describe, expect, test } from 'vitest';
+import { runProgram } from '../support/program';
+import { closedPort } from '../support/server';
+import { everyAdapter, failure, serveFor } from './body-support';
+
+/** As the console, JSON, and loggers that copy the enumerable properties would write it. */
+const logsOf = (error) => [inspect(error), JSON.stringify(error), JSON.stringify({ err: { ...error } })];
+
+function expectNoCredential(error) {
+  for (const text of logsOf(error)) {
+    expect(text).not.toContain('s3cret');
+    expect(text.length).toBeLessThan(8000);
+  }
+}
+
+describe.each(everyAdapter)('errors on %s', (adapter) => {
+  const client = rezo.create({ adapter });
+  const refusing = () =>
+    serveFor(adapter, (_, response) => response.writeHead(500, { 'set-cookie': 'id=s3cret' }).end('why'));
+
+  test.each(
+    Object.entries({
+      headers: { headers: { Authorization: 'Bearer s3cret', Cookie: 'a=s3cret' } },
+      auth: { auth: { username: 'ada', password: 's3cret' } },
+      bearer: { bearer: { token: 's3cret' } },
+      cookies: { cookies: { a: 's3cret' } },
+      proxyManager: { proxyManager: { proxies: ['http://ada:s3cret@127.0.0.1:1'] }, useProxyManager: false },
+      http2Options: { http2Options: { key: 's3cret', pfx: 's3cret', passphrase: 's3cret' } },
+      'a list of pairs': { method: 'post', form: [['password', 's3cret']] },
+      'a URL in params': { params: { next: 'https://ada:s3cret@example.com/?token=s3cret' } },
+    }),
+  )('a logged error has no credential from %s', async (_, config) => {
+    const error = await failure(client((await refusing()).url, config));
+    expect(error.status).toBe(500);
+    expectNoCredential(error);
+  });
+
+  test('an uncaught error prints no credential', async () => {
+    const config = JSON.stringify({ adapter, headers: { Authorization: 'Bearer s3cret' } });
+    const source = `import rezo from 'rezo'; await rezo('${(await refusing()).url}', JSON.parse(process.env.CONFIG));`;
+    const { stderr } = await runProgram(source, { env: { CONFIG: config } });
+    expect(stderr).toContain('status code 500');
+    expect(stderr).not.toContain('s3cret');
+  });
+
+  test('a logger still sees the response, and the config keeps its real values', async () => {
+    const auth = { username: 'ada', password: 's3cret' };
+    const error = await failure(client((await refusing()).url, { auth }));
+    expect(JSON.parse(JSON.stringify({ ...error })).response).toMatchObject({ status: 500, data: 'why' });
+    expect(JSON.parse(JSON.stringify(error.config)).auth).toEqual(auth);
+  });
+
+  test.each(['http://ada:s3cret@[bad/?token=s3cret', 'ftp://ada:s3cret@127.0.0.1/', '/?token=s3cret'])(
+    'a logged error has no credential from the Location %s',
+    async (location) => {
+      const { url } = await serveFor(adapter, (_, response) => response.writeHead(302, { location }).end());
+      expectNoCredential(await failure(client(url, { maxRedirects: 2 })));
+    },
+  );
+
+  test.each(['http://ada:s3cret/s3cret@127.0.0.1/', 'http://ada:s3cret#@127.0.0.1/'])(
+    'a logged error has no credential from the invalid URL %s',
+    async (url) => expectNoCredential(await failure(client(url))),
+  );
+
+  test('a named async function is in the stack, after retries and redirects', async () => {
+    const { url } = await serveFor(adapter, (request, response) =>
+      response.writeHead(request.url === '/' ? 302 : 503, { location: '/next' }).end(),
+    );
+    async function loadInvoices() {
+      await client.get(url, { retry: { limit: 1, delay: 1 } });
+    }
+    expect((await failure(loadInvoices())).stack).toContain('loadInvoices');
+  });
+
+  test('when every address of a name fails, the message lists them', async () => {
+    const lookup = async () => [[{ address: '127.0.0.1' }, { address: '::ffff:127.0.0.1' }]];
+    const error = await failure(client.get(`http://two.test:${await closedPort()}`, { lookup }));
+    // On fetch the message is axios's "Network Error", and the list is printed under it.
+    expect(adapter === 'fetch' ? inspect(error) : error.message).toMatch(/127\.0\.0\.1.*::ffff:127\.0\.0\.1/);
+  });
+
+  test('a mistyped option value is named, and an unknown key passes', async () => {
+    const { url } = await refusing();
+    for (const name of ['timeout', 'maxContentLength', 'validateStatus', 'hooks', 'bigint', 'retry']) {
+      const error = await failure(client(url, { [name]: 'soon' }));
+      expect([error.code, error.message]).toEqual(['ERR_BAD_OPTION_VALUE', expect.stringContaining(name)]);
+    }
+    expect((await failure(client(url, { ours: 1 }))).config.ours).toBe(1);
+  });
+});
+
+test('a URL in a message, a stack or a cause is masked in print', () => {
+  const error = RezoError.from(new Error('No way to https://ada:s3cret@example.com/a?key=s3cret today'));
+  for (const text of [inspect(error), JSON.stringify(error)]) {
+    expect(text).not.toContain('s3cret');
+    expect(text).toContain('@example.com/a?key=[REDACTED ****] today');
+  }
+});
