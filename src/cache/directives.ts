@@ -24,7 +24,7 @@ export function duration(seconds: string | undefined): number | undefined {
 /** NaN unless it has the look of an HTTP date: `Date.parse` alone would read `Expires: 3000` as a year. */
 export function parseDate(header: string | string[] | undefined): number {
   const text = String(header);
-  if (!/^[a-z]{3,9},? .*\d\d:\d\d:\d\d/i.test(text)) return NaN;
-  // The asctime form names no zone, and means GMT.
-  return Date.parse(/:\d\d \d{4}$/.test(text) ? `${text} GMT` : text);
+  // The asctime form names no zone, and means GMT. Any other zone, or none, is invalid (RFC 9111, 4.2).
+  const form = /^[a-z]{3,9},? .{5,16} \d\d:\d\d:\d\d (gmt|\d{4})$/i.exec(text);
+  return form ? Date.parse(form[1].length === 4 ? `${text} GMT` : text) : NaN;
 }

@@ -17,9 +17,11 @@ export interface Head {
 const DAY = 86_400_000;
 /** The statuses that may be cached without the server's say (RFC 9110, 15.1). */
 const CACHEABLE = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501]);
+/** Others whose rules we know, as `must-understand` demands. */
+const UNDERSTOOD = new Set([...CACHEABLE, 302, 303, 307]);
 /** Fields of one connection, and those that hand out a credential. */
 const NEVER_KEPT =
-  /^(connection|keep-alive|te|transfer-encoding|upgrade|proxy-.*|set-cookie2?|authorization|authentication-info)$/;
+  /^(connection|keep-alive|te|transfer-encoding|upgrade|proxy-(connection|auth.*)|set-cookie2?|authorization|authentication-info)$/;
 /** They describe the stored bytes, which a 304 does not change. */
 const OF_THE_BODY = /^content-(length|encoding|range)$/;
 
@@ -56,7 +58,9 @@ export class Entry {
     const age = duration(namesIn(headers.age)[0]) ?? 0;
     this.head = head;
     this.#ttl = ttl;
-    this.directives = parseDirectives(headers['cache-control'] ?? headers.pragma);
+    this.directives = parseDirectives(
+      headers['cache-control'] ?? namesIn(headers.pragma).find((name) => name === 'no-cache'),
+    );
     this.vary = namesIn(headers.vary);
     const stated = this.#statedLifetime(date);
     this.lifetime = this.directives.has('no-cache') ? 0 : (stated ?? this.#guessedLifetime(date));
@@ -77,7 +81,10 @@ export class Entry {
   get isSingleUse(): boolean {
     const type = String(this.head.headers['content-type']);
     return (
-      this.directives.has('no-store') ||
+      // RFC 9111, 5.2.2.3.
+      (this.directives.has('must-understand')
+        ? !UNDERSTOOD.has(this.head.status)
+        : this.directives.has('no-store')) ||
       this.vary.includes('*') ||
       /^\s*(text\/event-stream|multipart\/x-mixed-replace)/i.test(type)
     );
@@ -103,8 +110,9 @@ export class Entry {
   agreesWith({ etag, 'last-modified': modified }: Fields): boolean {
     const own = this.head.headers;
     const weakly = (tag: Fields[string]): string => String(tag).replace(/^W\//, '');
-    if (etag && own.etag) return weakly(etag) === weakly(own.etag);
-    return !modified || !own['last-modified'] || modified === own['last-modified'];
+    // Weakly, though the RFC asks for more: nginx weakens the tag of what it compresses, but not of its 304.
+    if (etag) return weakly(etag) === weakly(own.etag);
+    return !modified || modified === own['last-modified'];
   }
 
   /** This response under the headers of a later one that confirmed it (3.2). */

@@ -28,7 +28,11 @@ export class MemoryShelf implements Shelf {
   }
 
   find(lookup: Lookup): Entry | undefined {
-    const slot = this.#variants(lookup).find(({ entry, selector }) => lookup.select(entry.vary) === selector);
+    const matches = this.#variants(lookup).filter(
+      ({ entry, selector }) => lookup.select(entry.vary) === selector,
+    );
+    // Some servers leave Vary out of their default response (RFC 9111, 4.1).
+    const slot = matches.find(({ entry }) => entry.vary.length > 0) ?? matches[0];
     if (slot && this.#byLastUse.delete(slot)) this.#byLastUse.add(slot);
     return slot?.entry;
   }

@@ -69,6 +69,8 @@ export class StoreShelf implements Shelf {
     return this.#bounded(async () => {
       await Promise.all([this.#clearing, this.#changes.get(lookup.url)]);
       const { key, variants } = await this.#read(lookup);
+      // Some servers leave Vary out of their default response (RFC 9111, 4.1), so that one comes last.
+      variants.sort((one, other) => Math.sign(other.vary.length) - Math.sign(one.vary.length));
       for (const variant of variants) {
         if (variant.selector !== (await digest(key + lookup.select(variant.vary)))) continue;
         if (!this.#isLive(variant, lookup.url)) return undefined;
