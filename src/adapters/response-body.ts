@@ -1,7 +1,7 @@
 import { contextOf } from '../config/context';
 import type { RezoResponseType } from '../config/options/bodies';
 import type { RequestConfig } from '../config/types';
-import { responseTooLarge } from '../errors/failures';
+import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
 import { CanceledError } from '../errors/canceled-error';
 import { decodeText } from '../message/text';
 import { joinChunks, toNodeStream } from '../platform/streams';
@@ -10,7 +10,9 @@ import type { HopResponse, Transport } from '../transports/transport';
 import type { Exchange } from './exchange';
 
 const BUFFER_LIMIT: number = 1024 ** 3;
-const LONGEST_STRING = 0x1fffffe8;
+/** A chunk costs some hundred bytes beyond its own, so a run of small ones is joined as it arrives. */
+const RUN_LENGTH = 256;
+const SMALL_RUN: number = RUN_LENGTH * 4096;
 const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
 
 type Shape = 'text' | 'buffer' | 'arrayBuffer' | 'blob' | 'formdata' | 'document';
@@ -80,9 +82,15 @@ export async function bufferBody(
     });
   }
   const chunks: Uint8Array[] = [];
+  let runLength = 0;
+  let runBytes = 0;
   for await (const chunk of reply.body) {
     if ((journey.decodedBytes += chunk.byteLength) > limit) throw responseTooLarge(config, limit);
     chunks.push(chunk);
+    runBytes += chunk.byteLength;
+    if (++runLength < RUN_LENGTH) continue;
+    if (runBytes < SMALL_RUN) chunks.push(joinChunks(chunks.splice(-RUN_LENGTH), runBytes));
+    runLength = runBytes = 0;
   }
   return convert(joinChunks(chunks, journey.decodedBytes), shape, contentType, config);
 }

@@ -14,7 +14,8 @@ function adoptBody(config: RequestConfig): string | undefined {
     config.data = typeof json === 'object' && json !== null ? json : JSON.stringify(json);
     return /json/i.test(String(config.headers.getContentType())) ? undefined : JSON_TYPE;
   } else if (form != null) {
-    config.data = encodeForm(form);
+    const { formSerializer } = config;
+    config.data = encodeForm(form, typeof formSerializer === 'object' ? formSerializer?.maxDepth : undefined);
     return URL_ENCODED;
   } else if (typeof multipart === 'object' && multipart !== null) {
     config.data = multipart;

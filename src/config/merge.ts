@@ -9,33 +9,50 @@ type Rule = (base: unknown, over: unknown) => unknown;
 const { hasOwnProperty } = Object.prototype;
 const DEEPEST_COPY = 200;
 
-/**
- * Copies plain objects and arrays, so that nothing done to the result reaches the source. A cycle, or
- * nesting past reason, is shared instead: the serializer that meets it reports it.
- */
-function copy(value: unknown, ancestors?: object[]): unknown {
+interface Walk {
+  ancestors: object[];
+  /** Kept from the first cycle on: the paths through a web of references are beyond counting. */
+  seen?: Set<object>;
+}
+
+/** A cycle, or nesting past reason, is shared and not copied: the serializer that meets it reports it. */
+function mayEnter(value: object, walk: Walk): boolean {
+  if (walk.ancestors.includes(value) || walk.ancestors.length === DEEPEST_COPY) {
+    walk.seen ??= new Set();
+    return false;
+  }
+  if (walk.seen?.has(value)) return false;
+  walk.seen?.add(value);
+  return true;
+}
+
+/** Copies plain objects and arrays, so that nothing done to the result reaches the source. */
+function copy(value: unknown, walk?: Walk): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.slice();
-  if (!isPlainObject(value) || ancestors?.includes(value) || ancestors?.length === DEEPEST_COPY) return value;
+  if (!isPlainObject(value) || (walk && !mayEnter(value, walk))) return value;
   // Spreading defines keys, so one named `__proto__` stays data and sets no prototype.
   const result: Options = { ...value };
   for (const key of Object.keys(result)) {
     if (typeof result[key] !== 'object') continue;
-    (ancestors ??= []).push(value);
-    result[key] = copy(result[key], ancestors);
-    ancestors.pop();
+    (walk ??= { ancestors: [] }).ancestors.push(value);
+    result[key] = copy(result[key], walk);
+    walk.ancestors.pop();
   }
   return result;
 }
 
-function mergeDeeply(base: unknown, over: unknown, depth: number = 0): unknown {
-  if (!isPlainObject(base) || !isPlainObject(over) || depth === DEEPEST_COPY) return copy(over);
+function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
+  if (!isPlainObject(base) || !isPlainObject(over)) return copy(over, walk);
+  if (walk && !mayEnter(over, walk)) return over;
   // A literal that starts with a spread and then grows costs Node 20 a new hidden class each time.
   const result: Options = { __proto__: Object.prototype, ...base, ...over };
   for (const key of Object.keys(result)) {
     if (typeof result[key] !== 'object') continue;
     const inBoth = Object.hasOwn(base, key) && Object.hasOwn(over, key);
-    result[key] = inBoth ? mergeDeeply((base as Options)[key], result[key], depth + 1) : copy(result[key]);
+    (walk ??= { ancestors: [] }).ancestors.push(over);
+    result[key] = mergeDeeply(inBoth ? (base as Options)[key] : undefined, result[key], walk);
+    walk.ancestors.pop();
   }
   return result;
 }

@@ -1,4 +1,5 @@
 import { chunksOf, destroyStream } from '../platform/streams';
+import { ByteStore } from './byte-store';
 import type { Progress } from './progress';
 
 /** A request body, ready for a transport. */
@@ -46,9 +47,10 @@ export class StreamBody implements RequestBody {
   length: number | undefined = undefined;
   readonly #stream: object;
   readonly #source: AsyncIterator<unknown>;
-  /** The last chunks read: all of them, until the limit is passed. */
-  #kept: Uint8Array[] = [];
-  #chunksRead = 0;
+  /** A copy of the start, up to the limit: a source may fill one buffer again and again. */
+  #kept: ByteStore | undefined = new ByteStore();
+  /** The last chunk, once the limit is passed. */
+  #latest: Uint8Array | undefined;
   #bytesRead = 0;
   #pending: Promise<void> | undefined;
   #ended = false;
@@ -79,7 +81,7 @@ export class StreamBody implements RequestBody {
       held = false;
       if (--this.#holders > 0 || this.#ended) return;
       this.#lost = true;
-      this.#kept = [];
+      this.#kept = this.#latest = undefined;
       this.#source.return?.().catch(() => {});
       destroyStream(this.#stream);
     };
@@ -96,10 +98,12 @@ export class StreamBody implements RequestBody {
     };
     // Not a generator: its `return` would wait for a stalled stream, and never release it.
     const next = async (): Promise<IteratorResult<Uint8Array>> => {
-      if (position === this.#chunksRead && !this.#ended && !stopped) await (this.#pending ??= this.#read());
-      if (stopped || position === this.#chunksRead) return stop();
-      const value = this.#kept.at(position++ - this.#chunksRead);
+      if (position === this.#bytesRead && !this.#ended && !stopped) await (this.#pending ??= this.#read());
+      if (stopped || (position === this.#bytesRead && this.#ended)) return stop();
+      const isLatest = position + (this.#latest?.length ?? NaN) === this.#bytesRead;
+      const value = isLatest ? this.#latest : this.#kept?.from(position);
       if (!value) throw new Error('The request body cannot be replayed: its start is no longer kept');
+      position += value.length;
       return { done: false, value };
     };
     return { [Symbol.asyncIterator]: () => ({ next, return: stop }) };
@@ -114,11 +118,11 @@ export class StreamBody implements RequestBody {
       return;
     }
     const chunk = toBytes(value);
-    if (this.#bytesRead > REPLAY_LIMIT) this.#kept = [];
-    this.#kept.push(chunk);
-    this.#chunksRead += 1;
+    if (this.#latest) this.#kept = undefined;
     this.#bytesRead += chunk.byteLength;
-    this.#lost ||= this.#bytesRead > REPLAY_LIMIT;
+    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk);
+    this.#latest = chunk;
+    this.#lost = true;
   }
 }
 

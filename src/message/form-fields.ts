@@ -1,3 +1,4 @@
+import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { acceptsBlobs, copyBytes } from '../platform/form-data';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from './form-types';
@@ -23,10 +24,12 @@ export function readOption<Options extends object, Name extends keyof Options>(
 
 export function checkDepth(subject: string, depth: number, maxDepth: number): void {
   if (depth <= maxDepth) return;
-  throw new RezoError(
+  const error = new RezoError(
     `${subject} is too deeply nested (${depth} levels). Max depth: ${maxDepth}`,
     RezoError.ERR_FORM_DATA_DEPTH_EXCEEDED,
   );
+  const remedy = subject === 'Object' ? ', or raise maxDepth in paramsSerializer or formSerializer' : '';
+  throw suggest(error, `Nest it less deeply${remedy}.`);
 }
 
 export function isVisitable(value: unknown): boolean {

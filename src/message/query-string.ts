@@ -1,6 +1,6 @@
 import { RezoError } from '../errors/rezo-error';
 import { stringify } from '../platform/qs';
-import { appendFields, isVisitable, readOption } from './form-fields';
+import { appendFields, readOption } from './form-fields';
 import type { ParamsSerializerOptions } from './form-types';
 import { isBlob, isNodeStream, isObject, isUrlSearchParams, isWebStream } from './kinds';
 
@@ -16,7 +16,8 @@ function checkFields(option: string, source: unknown, maxDepth?: number, cycleEr
     if (isBlob(value) || isNodeStream(value) || isWebStream(value)) {
       throw badValue(`${option} cannot hold a file or stream (at "${key}"); send it with formData`);
     }
-    return isVisitable(value);
+    // qs looks into instances of classes too.
+    return isObject(value) && !ArrayBuffer.isView(value);
   }
   appendFields(source, new URLSearchParams(), { maxDepth, visitor }, cycleError);
 }
@@ -38,13 +39,13 @@ export function encodeQuery(
 }
 
 /** The body for the `form` option. A string is taken as already encoded. */
-export function encodeForm(value: unknown): string {
+export function encodeForm(value: unknown, maxDepth?: number): string {
   if (typeof value === 'string' || isUrlSearchParams(value)) return value.toString();
   if (!isObject(value)) throw badValue('form must be an object, a string or URLSearchParams');
   // qs sees no fields in a Map or FormData, and numbered ones in a list of pairs.
   const groups =
     Symbol.iterator in value ? Array.from(value as unknown as Iterable<unknown>, toGroup) : [value];
-  for (const group of groups) checkFields('form', group);
+  for (const group of groups) checkFields('form', group, maxDepth);
   return groups
     .map((group) => stringify(group))
     .filter(Boolean)

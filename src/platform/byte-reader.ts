@@ -2,10 +2,12 @@
 export class ByteReader {
   readonly #source: AsyncIterator<Uint8Array>;
   readonly #returned: Uint8Array[] = [];
+  readonly #onChunk: ((length: number) => void) | undefined;
   #ended = false;
 
-  constructor(source: AsyncIterable<Uint8Array>) {
+  constructor(source: AsyncIterable<Uint8Array>, onChunk?: (length: number) => void) {
     this.#source = source[Symbol.asyncIterator]();
+    this.#onChunk = onChunk;
   }
 
   /** Whatever comes next, which is never empty, or nothing at the end. */
@@ -14,7 +16,10 @@ export class ByteReader {
     while (!this.#ended) {
       const { done, value } = await this.#source.next();
       if (done) this.#ended = true;
-      else if (value.length > 0) return value;
+      else if (value.length > 0) {
+        this.#onChunk?.(value.length);
+        return value;
+      }
     }
     return undefined;
   }

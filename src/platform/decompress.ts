@@ -6,6 +6,7 @@ import { brotli, type Decoder, deflate, gzip, zstd, zstdEngine } from './codings
 type Chunks = AsyncIterable<Uint8Array>;
 
 const MOST_CODINGS = 5;
+const MOST_PADDING: number = 4 * 1024 * 1024;
 
 function decoderFor(coding: string): Decoder | undefined {
   // Nothing decodes real `compress` (LZW). Like axios, we take it for a mislabelled gzip.
@@ -20,37 +21,34 @@ function refusal(message: string): RezoError {
   return suggest(error, 'Set decompress: false to get the body as it was sent.');
 }
 
-async function* decode(body: Chunks, decoder: Decoder): Chunks {
-  const input = new ByteReader(body);
+/**
+ * Bytes that the decoders of one body may still take in. Only final output earns more: a body can go on
+ * for ever and decode to nothing, which no limit on the output would stop.
+ */
+interface Allowance {
+  bytes: number;
+}
+
+async function* decode(body: Chunks, decoder: Decoder, allowance: Allowance, isLast: boolean): Chunks {
+  const input = new ByteReader(body, (length) => {
+    // Judged before this chunk counts, as its output is still to come.
+    if (allowance.bytes < 0)
+      throw refusal('The content codings of the response hold mostly padding, past the limit of 4 MiB');
+    allowance.bytes -= length;
+  });
   try {
     const first = await input.next();
     if (!first) return;
     input.putBack(first);
-    yield* decoder(input);
+    for await (const piece of decoder(input)) {
+      if (isLast) allowance.bytes += piece.length * 32;
+      yield piece;
+    }
     // What follows the data is ignored, but a connection can be reused only once it has been read.
+    allowance.bytes = Math.min(allowance.bytes, MOST_PADDING);
     await input.skipToEnd();
   } finally {
     await input.close();
-  }
-}
-
-/** An inner coding can hide terabytes that decode to nothing, which no limit on the output would ever stop. */
-async function* decodeStack(body: Chunks, decoders: Decoder[]): Chunks {
-  let allowance = 4 * 1024 * 1024;
-  async function* metered(chunks: Chunks): Chunks {
-    for await (const chunk of chunks) {
-      allowance -= chunk.length;
-      if (allowance < 0) throw refusal('The stacked content codings of the response hold mostly padding');
-      yield chunk;
-    }
-  }
-  const [outermost, ...inner] = decoders;
-  for await (const chunk of inner.reduce(
-    (chunks, next) => decode(metered(chunks), next),
-    decode(body, outermost),
-  )) {
-    allowance += chunk.length * 32;
-    yield chunk;
   }
 }
 
@@ -59,12 +57,14 @@ export function decompress(body: Chunks, contentEncoding: string): Chunks | unde
   const codings = contentEncoding.split(',').map((coding) => coding.trim().toLowerCase());
   const decoders = codings.filter((coding) => coding && coding !== 'identity').map(decoderFor);
   if (decoders.length === 0 || !decoders.every((decoder) => decoder !== undefined)) return undefined;
-  if (decoders.length === 1) return decode(body, decoders[0]);
-  if (decoders.length <= MOST_CODINGS) return decodeStack(body, decoders.reverse());
+  const allowance = { bytes: MOST_PADDING };
+  if (decoders.length <= MOST_CODINGS)
+    return decoders.reduceRight((chunks, next, index) => decode(chunks, next, allowance, index === 0), body);
   // Refused when read, like any other bad body, so that the source is closed in the same way.
-  return decode(body, () => {
+  const refuse = (): never => {
     throw refusal(`The response has ${decoders.length} content codings, and the limit is ${MOST_CODINGS}`);
-  });
+  };
+  return decode(body, refuse, allowance, true);
 }
 
 /** Only what we can decode. zlib stays unloaded unless zstd is asked for. */

@@ -7,6 +7,8 @@ import { loadFormData, loadStream } from './packages';
 
 type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
 
+const MANY_PARTS = 10_000;
+
 /** Stands in for the `form-data` class, which joins the prototype chain when the first form is made. */
 function DeferredFormData(options?: FormOptions): NodeFormData {
   const base = loadFormData();
@@ -29,6 +31,14 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
       contentType: options?.contentType || value.type,
       knownLength: value.size,
     });
+  }
+
+  /** form-data takes its parts with `shift`, which moves all the rest once there are many thousands. */
+  override resume(): this {
+    const parts = (this as { _streams?: unknown[] })._streams;
+    if (parts && parts.length > MANY_PARTS && !Object.hasOwn(parts, 'shift'))
+      Object.assign(parts.reverse(), { shift: parts.pop, push: parts.unshift });
+    return super.resume();
   }
 }
 

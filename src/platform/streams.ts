@@ -14,7 +14,9 @@ const MOST_QUEUED_CHUNKS = 64;
  */
 export class StreamReader implements AsyncIterableIterator<Uint8Array> {
   readonly #stream: Readable;
-  readonly #queue: Uint8Array[] = [];
+  /** Two stacks, because `shift` is slow on the long queue that a form, which does not pause, can cause. */
+  #queue: Uint8Array[] = [];
+  #leaving: Uint8Array[] = [];
   #queuedBytes = 0;
   #waiting: ((result: Result | Promise<Result>) => void) | undefined;
   #started = false;
@@ -33,7 +35,12 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
 
   next(): Promise<Result> {
     if (!this.#started) this.#start();
-    const value = this.#queue.shift();
+    if (this.#leaving.length === 0 && this.#queue.length > 0) {
+      const empty = this.#leaving;
+      this.#leaving = this.#queue.reverse();
+      this.#queue = empty;
+    }
+    const value = this.#leaving.pop();
     if (value !== undefined) {
       this.#queuedBytes -= value.length;
       return Promise.resolve({ done: false, value });

@@ -1,5 +1,6 @@
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
+import { ByteStore } from '../message/byte-store';
 import type { RezoResponse } from '../message/response';
 
 export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
@@ -28,7 +29,8 @@ export class LineSplitter {
   held = 0;
   readonly #rules: LineRules;
   readonly #decoder = new TextDecoder('utf-8', { ignoreBOM: true });
-  #text = '';
+  /** The part of the current line that came in earlier chunks. */
+  #start: ByteStore | undefined;
   #afterCr = false;
   #isFirst = true;
 
@@ -50,19 +52,20 @@ export class LineSplitter {
       const end = Math.min(lineFeed, carriageReturn);
       this.#afterCr = chunk[end] === CR;
       if (this.held + (this.size += end - start) > this.#rules.limit) throw this.#rules.tooLarge();
-      this.#text += this.#decoder.decode(chunk.subarray(start, end), { stream: true });
-      if (end === chunk.length) return;
-      yield this.takeLine();
+      const part = chunk.subarray(start, end);
+      if (end === chunk.length) return (this.#start ??= new ByteStore()).add(part);
+      yield this.takeLine(part);
       this.size = 0;
       start = end + 1;
     }
   }
 
   /** The text since the last line ended. */
-  takeLine(): string {
-    const line = this.#text + this.#decoder.decode();
+  takeLine(rest: Uint8Array = new Uint8Array()): string {
+    this.#start?.add(rest);
+    const line = this.#decoder.decode(this.#start?.from(0) ?? rest);
     const hasBom = this.#isFirst && line[0] === '\ufeff';
-    this.#text = '';
+    this.#start = undefined;
     this.#isFirst = false;
     return hasBom ? line.slice(1) : line;
   }
