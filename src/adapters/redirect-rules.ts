@@ -1,4 +1,6 @@
 import type { RedirectDecision } from '../config/options/redirects';
+import { suggest } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
 import { loadFollowRedirects } from '../platform/packages';
 import { findHeader, type HopRequest, type HopResponse, type WireHeaders } from '../transports/transport';
 import { carryHeaders } from './redirect-headers';
@@ -79,6 +81,10 @@ function consult(
     destroy: nothing,
   });
   asked = undefined;
+  if (failure && remaining <= 0) {
+    const advice = `Look for a redirect loop, or raise maxRedirects, which is ${config.maxRedirects || 21}.`;
+    throw suggest(RezoError.from(failure, undefined, config, request.handle.request), advice);
+  }
   if (failure) throw failure;
   return options;
 }

@@ -1,6 +1,7 @@
 import { notSupported } from '../errors/failures';
 import { hasConnectionSettings } from '../transports/connection';
 import { agentFor, readsProxyEnvironment } from '../transports/connection-pool';
+import { outgrowsDefaultDispatcher, withBareAgents } from '../transports/fetch-default';
 import { HopDispatcher } from '../transports/fetch-dispatcher';
 import { versionOf } from '../transports/http-version';
 import type { HopRequest } from '../transports/transport';
@@ -32,6 +33,8 @@ export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDisp
     versionOf(request) !== 1 ||
     hasConnectionSettings(config) ||
     readsProxyEnvironment(agentFor(config, url.protocol === 'https:'));
+  if (!bridged && outgrowsDefaultDispatcher(request))
+    return new HopDispatcher(withBareAgents(request), true, guard);
   return new HopDispatcher(request, bridged, guard);
 }
 

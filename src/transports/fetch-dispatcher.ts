@@ -2,11 +2,12 @@ import type { Socket } from 'node:net';
 import { notSupported } from '../errors/failures';
 import { loadDiagnostics } from '../platform/packages';
 import { bridge } from './fetch-bridge';
+import { GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER, usesDefaultDispatcher } from './fetch-default';
 import { type Dispatcher, type DispatchOptions, type Handler, observe } from './fetch-handler';
+import { countInterimReply, explainOverflow } from './reply-limits';
+import { endsWithConnection, resetOf } from './resets';
 import type { HopRequest, HopResponse } from './transport';
 
-const GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.1');
-const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.2');
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 
 /** undici names a request's socket only on a diagnostics channel, straight after telling its handler. */
@@ -30,6 +31,7 @@ export class HopDispatcher implements Dispatcher {
   readonly #bridged: boolean;
   readonly #guard: string | undefined;
   #hidesRedirects = false;
+  #reset: Error | undefined;
   #sent: { status: number; encoding: string | undefined } | undefined;
 
   /** A `bridged` exchange goes over `node:http`. `guard` names an option that must not be bypassed. */
@@ -53,22 +55,32 @@ export class HopDispatcher implements Dispatcher {
   dispatch(options: DispatchOptions, handler: Handler): boolean {
     const { handle, freshConnection } = this.#request;
     let isStale: (() => boolean) | undefined;
+    let connection: Socket | undefined;
     handle.enter('connect');
     observe(handler, {
       connected: () => {
         if (this.#bridged) return;
         handle.enter('response');
         watchNextSocket((socket) => {
-          const { bytesRead } = socket;
+          const { bytesRead } = (connection = socket);
           isStale = () => bytesRead > 0 && socket.bytesRead === bytesRead;
         });
       },
       responded: (status, encoding) => {
+        const excess = status < 200 && countInterimReply(this);
+        if (excess) handle.abort(excess);
         this.#sent = { status, encoding };
         // fetch turns these into network errors.
         return status === 407 || (this.#hidesRedirects && REDIRECT_STATUSES.includes(status)) ? 400 : status;
       },
-      failed: () => {
+      completed: () => {
+        this.#reset = connection && resetOf(connection);
+      },
+      failed: (error) => {
+        // A dispatcher that was given may have a limit of its own.
+        const overflow =
+          !this.#bridged && !this.#sent && usesDefaultDispatcher(this.#request) && explainOverflow(error);
+        if (overflow) handle.abort(overflow);
         if (isStale?.()) handle.stale = true;
       },
     });
@@ -90,11 +102,18 @@ export class HopDispatcher implements Dispatcher {
     if (this.#sent) {
       response.status = this.#sent.status;
       response.decoded = false;
+      if (endsWithConnection(response.headers)) response.body = this.#unlessReset(response.body);
       if (this.#sent.encoding) response.headers['content-encoding'] = this.#sent.encoding;
     } else if (this.#guard && native.type === 'basic') {
       response.discard();
       throw notSupported(this.#guard, 'by a global fetch that drops its dispatcher', this.#request.config);
     }
+  }
+
+  /** undici takes a reset for the end of a body that has no declared length. */
+  async *#unlessReset(body: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+    yield* body;
+    if (this.#reset) throw this.#reset;
   }
 
   #next(key: symbol): Dispatcher | undefined {

@@ -103,7 +103,8 @@ export interface Observer {
   connected(): void;
   /** Returns the status for fetch to see. */
   responded(status: number, encoding: string | undefined): number;
-  failed(): void;
+  completed(): void;
+  failed(error: unknown): void;
 }
 
 /** Reports a handler's events, and keeps Content-Encoding from it. */
@@ -111,6 +112,8 @@ export function observe(handler: Handler, observer: Observer): void {
   const { onHeaders, onResponseStart } = handler;
   precede(handler, 'onConnect', observer.connected);
   precede(handler, 'onRequestStart', observer.connected);
+  precede(handler, 'onComplete', observer.completed);
+  precede(handler, 'onResponseEnd', observer.completed);
   precede(handler, 'onError', observer.failed);
   precede(handler, 'onResponseError', observer.failed);
   if (onHeaders) {
@@ -130,11 +133,11 @@ export function observe(handler: Handler, observer: Observer): void {
   }
 }
 
-function precede(handler: Handler, name: keyof Handler, listener: () => void): void {
+function precede(handler: Handler, name: keyof Handler, listener: (last: unknown) => void): void {
   const method = handler[name];
   if (!method) return;
   handler[name] = function (this: Handler, ...values: unknown[]): unknown {
-    listener();
+    listener(values.at(-1));
     return Reflect.apply(method, this, values);
   };
 }

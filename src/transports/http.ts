@@ -3,6 +3,8 @@ import type { Socket } from 'node:net';
 import { loadHttp, loadHttps } from '../platform/packages';
 import { StreamReader } from '../platform/streams';
 import { abandonConnection, connectionOptions, proxyFailure } from './connection';
+import { countInterimReply, explainOverflow } from './reply-limits';
+import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from './resets';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
 import { upload } from './upload';
 
@@ -33,6 +35,8 @@ function watchConnection(outgoing: ClientRequest, { handle, proxy }: HopRequest)
   if (queued || proxy) handle.enter(queued ? 'queue' : 'proxy');
   outgoing.once('socket', (socket: Socket & { encrypted?: boolean; secureConnecting?: boolean }) => {
     if (queued) handle.enter('connect');
+    // Node does not mark a socket that goes straight from one request to the next in the queue.
+    if (socket.bytesRead > 0 && (socket.encrypted || !proxy)) outgoing.reusedSocket = true;
     socket.setKeepAlive?.(true, TCP_KEEP_ALIVE);
     const ready = (): void => handle.enter('response');
     const connected = (): void => {
@@ -55,6 +59,22 @@ function discard(incoming: IncomingMessage, outgoing: ClientRequest): void | Pro
   return new Promise((resolve) => incoming.once('close', resolve).once('end', resolve).resume());
 }
 
+function limitInterimReplies(this: ClientRequest): void {
+  const error = countInterimReply(this);
+  if (error) this.destroy(error);
+}
+
+/** Keeps a reset from passing for the end of a body that has no declared length. */
+function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
+  const { socket } = incoming;
+  const check = (): void => {
+    const reset = !incoming.complete && resetOf(socket);
+    if (reset) incoming.destroy(reset);
+  };
+  socket?.prependListener('end', check);
+  outgoing.once('close', () => socket?.off('end', check));
+}
+
 function toReply(
   incoming: IncomingMessage & { responseUrl?: string },
   outgoing: ClientRequest,
@@ -65,6 +85,7 @@ function toReply(
   // A server that has refused the request will not read the rest of it.
   if (request.body && status >= 300)
     incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
+  else if (endsWithConnection(incoming.headers)) watchEnding(incoming, outgoing);
   return {
     status,
     statusText: incoming.statusMessage ?? '',
@@ -104,8 +125,12 @@ function send(request: HopRequest): Promise<HopResponse> {
       // Node would end a body of undeclared length cleanly here, as if it were whole.
       if (answer) return void (answer.complete || answer.destroy(error));
       handle.stale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
-      reject(request.proxy ? proxyFailure(error, request) : error);
+      const failure = explainOverflow(error) ?? error;
+      reject(request.proxy ? proxyFailure(failure, request) : failure);
     });
+    outgoing.on('information', limitInterimReplies);
+    if (takesManyWrites(request.body))
+      outgoing.once('socket', (socket) => readPastFailedWrites(outgoing, socket));
     // Without a listener Node closes the connection and reports nothing.
     outgoing.on(
       request.method === 'CONNECT' ? 'connect' : 'upgrade',

@@ -1,10 +1,24 @@
-import type { ClientHttp2Stream } from 'node:http2';
+import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
+import type { RequestConfig } from '../config/types';
+import { suggest } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
 
 export const REFUSED_STREAM = 7;
 export const CANCEL = 8;
+export const ENHANCE_YOUR_CALM = 11;
 
 export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
   return Object.assign(new Error(message), { code });
+}
+
+/** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */
+export function tooDemanding(cause: Error, config: RequestConfig): Error {
+  const { maxHeaderListPairs = 128, settings } = (config.http2Options ?? {}) as SessionOptions;
+  const limits = `${maxHeaderListPairs} fields or ${settings?.maxHeaderListSize ?? 65_535} bytes`;
+  return suggest(
+    RezoError.from(cause, undefined, config),
+    `Either the server wants fewer requests, or its headers exceed ${limits}: raise maxHeaderListPairs or settings.maxHeaderListSize in http2Options.`,
+  );
 }
 
 /** A response body that ends cleanly only if the server said that it was whole. */

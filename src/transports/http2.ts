@@ -6,7 +6,15 @@ import { proxyFailure } from './connection';
 import { httpTransport } from './http';
 import { type Connection, connectionFor, lacksHttp2, type Turn } from './http2-pool';
 import { bypassedOption, type Route, routeOf } from './http2-route';
-import { CANCEL, REFUSED_STREAM, StreamBody, streamFailure } from './http2-stream';
+import {
+  CANCEL,
+  ENHANCE_YOUR_CALM,
+  REFUSED_STREAM,
+  StreamBody,
+  streamFailure,
+  tooDemanding,
+} from './http2-stream';
+import { countInterimReply } from './reply-limits';
 import { findHeader, type HopRequest, type HopResponse, hrefOf } from './transport';
 import { pump } from './upload';
 
@@ -134,6 +142,10 @@ class Attempt implements Turn {
       answered = connection.hasAnswered = true;
       this.#resolve(toReply(stream, headers, reply, cancel, this.request));
     });
+    stream.on('headers', () => {
+      const excess = countInterimReply(stream);
+      if (excess) handle.abort(excess);
+    });
     stream.once('close', () => {
       if (answered || this.#abortReason) return;
       if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);
@@ -141,6 +153,8 @@ class Attempt implements Turn {
         connection.retire();
         return this.move('refused');
       }
+      if (stream.rstCode === ENHANCE_YOUR_CALM && !connection.isLost)
+        return this.#reject(tooDemanding(reply.failure(false), this.request.config));
       handle.stale = reused && connection.isLost;
       this.#reject(reply.failure(connection.isLost));
     });

@@ -13,7 +13,7 @@ import { createRoutes } from './routes';
 const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'rawBody', 'streamUpload', 'streamDownload'];
 const PROFILES = {
   http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
-  fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes'] },
+  fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes', 'tlsPhase'] },
 };
 
 describe.each(adapters)('the %s adapter', (adapter) => {

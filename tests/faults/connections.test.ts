@@ -1,0 +1,245 @@
+import { getEventListeners } from 'node:events';
+import http from 'node:http';
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import rezo from 'rezo';
+import { describe, expect, it, vi } from 'vitest';
+import { adapters } from '../support/adapters';
+import { certificates } from '../support/certificates';
+import { outputOf, runProgram } from '../support/program';
+import { serveProxy, serveSilence, serveSocks } from '../support/proxies';
+import { serve, serveRaw } from '../support/server';
+import { failureOf, serveFor, trustingAgent, wires } from '../support/wires';
+
+const soon = (check) => vi.waitFor(check, { timeout: 5000 });
+async function drain(stream) {
+  for await (const chunk of stream) void chunk;
+}
+
+describe.each(wires)('connections on %s', (adapter) => {
+  const client = rezo.create({ adapter });
+
+  it.each([
+    ['directly', false, undefined],
+    ['over TLS', true, undefined],
+    ['through a tunnel', true, serveProxy],
+    ['through SOCKS', false, serveSocks],
+  ])('a pooled socket dies before any reply, %s', async (_name, tls, startProxy) => {
+    const seen = [];
+    const used = new WeakSet();
+    const handler = (request, response) => {
+      const connection = request.stream?.session ?? request.socket;
+      seen.push(request.method);
+      if (used.has(connection)) return connection.destroy();
+      used.add(connection);
+      response.end('ok');
+    };
+    const { url } = await serveFor(adapter, handler, { tls });
+    const proxy = startProxy && `${tls ? 'http' : 'socks5'}://127.0.0.1:${(await startProxy()).port}`;
+    const config = { proxy, httpsAgent: tls ? trustingAgent() : undefined };
+    const warm = () => client.get(url, config).then(() => sleep(20));
+    await warm();
+    expect((await client.put(url, 'x', config)).data).toBe('ok');
+    if (adapter !== 'http2') await warm();
+    expect((await failureOf(client.post(url, 'x', config))).isNetworkError).toBe(true);
+    expect(seen.filter((method) => method !== 'GET')).toEqual(['PUT', 'PUT', 'POST']);
+  });
+
+  it('a slow request that reuses the socket of a timed one is untouched', async () => {
+    const server = await serveFor(adapter, (request, response) =>
+      setTimeout(() => response.end('ok'), request.url === '/slow' ? 1300 : 0),
+    );
+    await client.get(server.url, { timeout: 1000 });
+    expect((await client.get(`${server.url}/slow`, { timeout: 20_000 })).data).toBe('ok');
+    expect(server.connections).toBe(1);
+  });
+
+  it.each(['tls', 'proxy'])('the %s phase stalls', async (phase) => {
+    const silent = await serveSilence();
+    const proxy = phase === 'proxy' ? silent.url : undefined;
+    const error = await failureOf(client.get(`https://127.0.0.1:${silent.port}`, { timeout: 800, proxy }));
+    expect(error).toMatchObject({ code: 'ECONNABORTED', message: 'timeout of 800ms exceeded', phase });
+    await silent.closed;
+  });
+
+  it('the connect phase stalls', async () => {
+    const call = client.get('http://localhost:1234', { timeout: 100, lookup: () => new Promise(() => {}) });
+    expect(await failureOf(call)).toMatchObject({ code: 'ECONNABORTED', phase: 'connect' });
+  });
+
+  it.each(['response', 'body'])('the %s phase stalls', async (phase) => {
+    let closed = false;
+    const { url } = await serveFor(adapter, (_request, response) => {
+      response.on('close', () => (closed = true));
+      if (phase === 'body') response.write('a');
+    });
+    expect(await failureOf(client.get(url, { timeout: 800 }))).toMatchObject({ code: 'ECONNABORTED', phase });
+    await soon(() => expect(closed).toBe(true));
+  });
+
+  it('the upload source fails', async () => {
+    const source = new Readable({ read() {} });
+    const cause = new Error('The disk is gone');
+    let ending;
+    const { url } = await serveFor(adapter, (request) => {
+      request.once('data', () => source.destroy(cause)).on('error', () => {});
+      request.on('close', () => (ending = request.aborted));
+    });
+    source.push('a');
+    expect((await failureOf(client.post(url, source))).cause).toBe(cause);
+    await soon(() => expect(ending).toBe(true));
+  });
+
+  it('the connection drops mid-body', async () => {
+    const { url } = await serveFor(adapter, (request, response) => {
+      response.writeHead(201, { 'x-mark': 'a' }).write('part');
+      setTimeout(() => (request.stream?.session ?? request.socket).destroy(), 100);
+    });
+    const error = await failureOf(client.get(url));
+    expect(error.response).toMatchObject({ status: 201, headers: { 'x-mark': 'a' } });
+    const streamed = client.get(url, { responseType: 'stream' }).then(({ data }) => drain(data));
+    expect((await failureOf(streamed)).code).toBe('ERR_BAD_RESPONSE');
+  });
+
+  it('hundreds of requests share one signal', async () => {
+    const { url } = await serveFor(adapter, (request, response) => request.url === '/' && response.end());
+    const warn = vi.spyOn(process, 'emitWarning');
+    const controller = new AbortController();
+    const { signal } = controller;
+    const many = (path) => Array.from({ length: 200 }, () => client.get(url + path, { signal }));
+    await Promise.all(many('/'));
+    expect(getEventListeners(signal, 'abort')).toEqual([]);
+    const failures = Promise.all(many('/never').map(failureOf));
+    controller.abort(new Error('Enough'));
+    for (const error of await failures) expect(error.cause).toBe(signal.reason);
+    expect(getEventListeners(signal, 'abort')).toEqual([]);
+    expect(warn).not.toHaveBeenCalled();
+    warn.mockRestore();
+  });
+
+  it('the process exits after a success, and a timeout or cancel in each phase', async () => {
+    const { port } = await serveRaw((socket) => socket.resume());
+    const { url } = await serveFor(adapter, (request, response) => {
+      if (request.url === '/') response.end();
+      if (request.url === '/body') response.write('a');
+    });
+    const program = `
+      import rezo from 'rezo';
+      const client = rezo.create({ adapter: '${adapter}' });
+      await client.get('${url}', { timeout: 60000 });
+      const silent = 'https://127.0.0.1:${port}';
+      const stalls = [[silent], ['${url}/head'], ['${url}/body'],
+        ...['http', 'https', 'socks5'].map((scheme) => [silent, scheme + '://127.0.0.1:${port}'])];
+      const calls = stalls.flatMap(([url, proxy]) =>
+        [{ timeout: 400 }, { signal: AbortSignal.timeout(400) }].map((end) => client.get(url, { proxy, ...end })));
+      const results = await Promise.allSettled(calls);
+      console.log(results.filter(({ reason }) => reason).length);
+      setTimeout(() => console.log('held by', process.getActiveResourcesInfo()), 3000).unref();`;
+    expect(await outputOf(runProgram(program))).toBe('12');
+  });
+});
+
+describe.each(adapters)('HTTP/1.1 connections on %s', (adapter) => {
+  const client = rezo.create({ adapter });
+
+  it.each([false, true])('the server answers 413 mid-upload and hangs up (TLS: %s)', async (tls) => {
+    const refuse = (request, response) =>
+      response.writeHead(413, { 'content-length': 3 }).end('big', () => request.socket.destroy());
+    const { url } = await serve(refuse, { tls, readBody: false });
+    // In another process, so that the server can hang up between two writes.
+    const program = `
+      import https from 'node:https';
+      import { Readable } from 'node:stream';
+      import rezo from 'rezo';
+      const httpsAgent = new https.Agent({ ca: ${JSON.stringify(certificates.ca)} });
+      const bytes = Buffer.alloc(8 << 20);
+      const seen = new Set();
+      const sources = [];
+      for (let round = 0; round < 12; round++) {
+        const form = new FormData();
+        form.append('file', new Blob([bytes]));
+        const source = new Readable({ read() { this.push(bytes.subarray(0, 16384)); } });
+        sources.push(source);
+        for (const body of [bytes, source, form]) {
+          const error = await rezo.post('${url}', body, { adapter: '${adapter}', httpsAgent }).catch((e) => e);
+          seen.add(error.status ? error.status + ' ' + error.response.data : error.message + error.cause);
+        }
+      }
+      process.on('exit', () => console.log([...seen].join(), sources.every((source) => source.destroyed)));`;
+    expect(await outputOf(runProgram(program))).toBe('413 big true');
+  });
+
+  it('a hang-up in mid-upload without an answer is a network error', async () => {
+    const { url } = await serveRaw((socket) => socket.once('data', () => socket.resetAndDestroy()));
+    expect((await failureOf(client.post(url, Buffer.alloc(8 << 20)))).isNetworkError).toBe(true);
+  });
+
+  it.each([0, 50])('a body of undeclared length is reset after %d ms', async (delay) => {
+    const { url } = await serveRaw((socket) =>
+      socket.once('data', (request) => {
+        const end = () => (request.includes('/whole') ? socket.end() : socket.resetAndDestroy());
+        socket.write('HTTP/1.1 200 OK\r\n\r\npart', () => (delay ? setTimeout(end, delay) : end()));
+      }),
+    );
+    expect(await failureOf(client.get(url))).toMatchObject({ code: 'ERR_BAD_RESPONSE', status: 200 });
+    await failureOf(client.get(url, { responseType: 'stream' }).then(({ data }) => drain(data)));
+    expect((await client.get(`${url}/whole`)).data).toBe('part');
+  });
+
+  it('sockets return to the pool without our listeners or timers', async () => {
+    const { url } = await serve((request, response) =>
+      response.writeHead(request.body.length ? 200 : 204).end(),
+    );
+    const httpAgent = new http.Agent({ keepAlive: true });
+    const pooled = async () => {
+      await sleep(50);
+      const [socket] = Object.values(httpAgent.freeSockets).flat();
+      const listeners = socket.eventNames().map((name) => [name, socket.listenerCount(name)]);
+      return { listeners: Object.fromEntries(listeners), timeout: socket.timeout || 0, write: socket._write };
+    };
+    await new Promise((resolve) => http.get(url, { agent: httpAgent }, (reply) => resolve(reply.resume())));
+    const before = await pooled();
+    for (const data of [undefined, Buffer.alloc(100_000), Readable.from(['a'])])
+      await client.put(url, data, { httpAgent, timeout: 9000, signal: new AbortController().signal });
+    expect(await pooled()).toEqual(before);
+  });
+
+  it('waiting for a pool socket counts only toward timeouts.total', async () => {
+    const { url } = await serve((request, response) =>
+      setTimeout(() => response.end('ok'), request.url === '/slow' ? 1200 : 0),
+    );
+    const httpAgent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+    const [, waited, expired] = await Promise.all([
+      client.get(`${url}/slow`, { httpAgent }),
+      client.get(url, { httpAgent, timeout: 700 }),
+      failureOf(client.get(url, { httpAgent, timeouts: { total: 200 } })),
+    ]);
+    expect([waited.data, expired.phase]).toEqual(['ok', 'total']);
+  });
+
+  it('a socket dies as it is handed to a waiting request', async () => {
+    const server = await serveRaw((socket) =>
+      socket.once('data', () => {
+        socket.write('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok');
+        socket.once('data', () => socket.destroy());
+      }),
+    );
+    const httpAgent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+    const replies = await Promise.all([1, 2].map(() => client.get(server.url, { httpAgent })));
+    expect(replies.map(({ data }) => data)).toEqual(['ok', 'ok']);
+  });
+});
+
+it('a timeout does not take fetch past a global dispatcher that has settings', async () => {
+  const { url } = await serve((_request, response) => response.end('ok'), { tls: true });
+  const program = `
+    import https from 'node:https';
+    import rezo from 'rezo';
+    const ca = (https.globalAgent.options.ca = ${JSON.stringify(certificates.ca)});
+    const get = () => rezo.get('${url}', { adapter: 'fetch', timeout: 9000 });
+    console.log((await get().catch((error) => error)).isTlsError);
+    const key = [2, 1].map((n) => Symbol.for('undici.globalDispatcher.' + n)).find((each) => globalThis[each]);
+    globalThis[key] = new globalThis[key].constructor({ connect: { ca } });
+    console.log((await get()).data);`;
+  expect(await outputOf(runProgram(program))).toBe('true\nok');
+});

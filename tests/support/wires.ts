@@ -1,0 +1,30 @@
+import http from 'node:http';
+import http2 from 'node:http2';
+import https from 'node:https';
+import { adapters } from './adapters';
+import { certificates } from './certificates';
+import { listen } from './server';
+
+/** Every adapter that opens its own connections. */
+export const wires = [...adapters, 'http2'] as const;
+
+/** Starts a server that speaks what `adapter` does. The handler reads the body itself. */
+export function serveFor(adapter: string, handler: http.RequestListener, { tls = false } = {}) {
+  const keys = { key: certificates.key, cert: certificates.cert };
+  const overHttp2 = () => (tls ? http2.createSecureServer(keys) : http2.createServer());
+  const overHttp1 = () => (tls ? https.createServer(keys) : http.createServer());
+  const server = adapter === 'http2' ? overHttp2() : overHttp1();
+  return listen(server.on('request', handler), tls ? 'https' : 'http');
+}
+
+export function trustingAgent(options: https.AgentOptions = {}) {
+  return new https.Agent({ ca: certificates.ca, keepAlive: true, ...options });
+}
+
+/** The error of a call that must fail. */
+export function failureOf(call: Promise<unknown>) {
+  return call.then(
+    () => Promise.reject(new Error('The call succeeded')),
+    (error) => error,
+  );
+}
