@@ -1,6 +1,5 @@
 // Runs cases against the servers, and looks for what they leave behind.
-import { fork } from 'node:child_process';
-import { getEventListeners, once } from 'node:events';
+import { getEventListeners } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import http from 'node:http';
 import { tmpdir } from 'node:os';
@@ -9,20 +8,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import rezo, { CookieJar, ProxyManager, RezoQueue } from 'rezo';
 import { perform, Violation } from './call.mjs';
 import { ADAPTERS, caseOf, SHARED_RESOURCES, sharedResource } from './cases.mjs';
+import { startServers } from './server-process.mjs';
 
 /** `patience` is how many milliseconds a call may take to settle, and its leavings to go. */
 export async function startChaos({ seed, patience, report }) {
-  const servers = fork(new URL('servers.mjs', import.meta.url), [seed], { execArgv: [] });
-  servers.on('exit', (code) => {
-    report(undefined, `the servers exited with ${code}`);
-    process.exit(1);
-  });
-  const [{ ports }] = await once(servers, 'message');
-  let onAnswer;
-  servers.on('message', (message) =>
-    message.problem ? report(message.id, message.problem) : onAnswer(message),
-  );
-  const ask = (isCalm) => new Promise((resolve) => ((onAnswer = resolve), servers.send({ isCalm })));
+  const servers = await startServers(seed, report);
+  const { ports, ask } = servers;
 
   const world = {
     ports,
@@ -123,12 +114,11 @@ export async function startChaos({ seed, patience, report }) {
     await checkCacheRecovers();
     const { faults } = await ask(true);
     servers.unref();
-    servers.channel.unref();
     setTimeout(() => {
       report(undefined, `the process did not exit: ${process.getActiveResourcesInfo()}`);
       process.exit(1);
     }, patience).unref();
-    return { outcomes, faults };
+    return { serverCrashes: servers.crashes(), outcomes, faults };
   }
 
   return { run, checkNothingIsLeft, finish };

@@ -58,7 +58,7 @@ export function createOrigin({ seed, ports, report }) {
     const socket = request.socket;
     const reset = () => {
       if (!session) return chance(0.5) ? socket.destroy() : socket.destroyed || socket.resetAndDestroy();
-      // Node can crash if a session is destroyed while it is reading.
+      // Outside the callback in which Node is reading the session.
       setImmediate(() => (chance(0.05) ? session.destroy() : request.stream.destroy(new Error('reset'))));
     };
     // A client that has a timeout must be the one to hang up.

@@ -8,9 +8,11 @@ import { dice } from './cases.mjs';
 import { createOrigin } from './origin.mjs';
 
 const seed = Number(process.argv[2]);
+/** The ports of the process that this one replaces. */
+const formerPorts = JSON.parse(process.argv[3]);
 const ports = { http1: [], http2: [], proxy: [] };
 const report = (id, problem) => process.send({ id, problem });
-const { state, serve } = createOrigin({ seed, ports, report });
+const { state, serve } = createOrigin({ seed, ports: formerPorts ?? ports, report });
 const { chance } = dice(seed);
 const ignore = () => {};
 
@@ -47,7 +49,7 @@ const makers = {
 };
 for (const [kind, make] of Object.entries(makers)) {
   while (ports[kind].length < 2) {
-    const server = make().listen(0, '127.0.0.1');
+    const server = make().listen(formerPorts?.[kind][ports[kind].length] ?? 0, '127.0.0.1');
     await once(server, 'listening');
     ports[kind].push(server.address().port);
   }
