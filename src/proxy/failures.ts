@@ -44,6 +44,12 @@ export function proxyTimedOut(proxy: URL, limit: number): RezoError {
   return error;
 }
 
+export function socksTimedOut(proxy: URL): RezoError {
+  const error = proxyError(proxy, 'did not finish the SOCKS handshake in 30 seconds', 'ECONNABORTED');
+  error.phase = 'proxy';
+  return error;
+}
+
 /** A pool's proxy answered a forwarded request with 407, which it reports as it does a refused tunnel. */
 export function proxyDemandedLogin(proxy: URL, destination: string): RezoError {
   return proxyError(proxy, `refused a request to ${destination}: status 407`, 'ERR_PROXY_TUNNEL');

@@ -1,18 +1,11 @@
 import type { ClientRequest } from 'node:http';
-import type { LookupFunction, Socket } from 'node:net';
+import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import {
-  loadDns,
-  loadEvents,
-  loadHttp,
-  loadHttps,
-  loadNet,
-  loadProxyAgent,
-  loadSocks,
-} from '../platform/packages';
+import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks, loadTls } from '../platform/packages';
 import { decodeCredential } from '../message/url';
 import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
-import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
+import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut, socksTimedOut } from './failures';
+import { requestTunnel } from './handshake';
 import { runScript } from './script';
 
 export const LONGEST_TIMER: number = 2 ** 31 - 1;
@@ -58,7 +51,7 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
 function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   if (isScript(proxy)) return connectByScript(proxy, target, options);
   if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
-  return (options.originSpeaksFirst ? connectKeepingHead : connectByHttp)(proxy, target, options);
+  return (options.plainRequest ? connectToForward : connectByHttp)(proxy, target, options);
 }
 
 function destinationOf(target: URL): string {
@@ -66,57 +59,37 @@ function destinationOf(target: URL): string {
 }
 
 async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { signal } = options;
+  signal.throwIfAborted();
+  const host = hostOf(proxy);
+  const settings = { ...options.proxyOptions, host, port: portOf(proxy), path: undefined, signal };
+  const servername = loadNet().isIP(host) ? undefined : host;
+  const socket =
+    proxy.protocol === 'https:'
+      ? loadTls().connect({ ...settings, servername, ALPNProtocols: ['http/1.1'] })
+      : loadNet().connect(settings as TcpNetConnectOpts);
+  const authorization = authorizationOf(proxy) ?? options.authorization;
+  const head = await requestTunnel(socket.setNoDelay(true), proxy, destinationOf(target), authorization);
+  // Otherwise these bytes are the proxy's own, and must not pass for the origin's.
+  if (options.originSpeaksFirst && head.length > 0) socket.unshift(head);
+  return socket;
+}
+
+/** Has proxy-agent connect to the HTTP proxy that a script picked, and rewrite the request for it. */
+async function connectToForward(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const { signal, plainRequest } = options;
   const authorization = authorizationOf(proxy) ?? options.authorization;
-  const Connector = await loadProxyAgent().proxies.http[plainRequest ? 0 : 1]();
+  const Connector = await loadProxyAgent().proxies.http[0]();
   signal.throwIfAborted();
   // The credentials go in as a header: the package's own decoding throws on a stray `%`.
   const headers = authorization ? { 'Proxy-Authorization': authorization } : {};
-  const settings = { ...options.proxyOptions, keepAlive: !plainRequest, headers, signal };
-  const connector = new Connector(proxy.origin as never, settings);
-
-  // The package would replay a refusal to the request as if the origin had sent it, so it gets a stand-in.
-  const standIn = new (loadEvents())() as ClientRequest;
-  let status = 200;
-  standIn.once('proxyConnect', (reply: { statusCode: number }) => (status = reply.statusCode));
+  const settings = { ...options.proxyOptions, keepAlive: false, headers, signal };
   const origin = { host: hostOf(target), port: portOf(target), secureEndpoint: false as const };
-  let socket: Socket;
   try {
-    socket = (await connector.connect(plainRequest ?? standIn, origin)) as Socket;
+    return (await new Connector(proxy.origin as never, settings).connect(plainRequest!, origin)) as Socket;
   } catch (error) {
-    const closed = (error as Error).message.includes('ended before');
-    throw closed ? proxyClosed(proxy, destinationOf(target)) : proxyFailed(proxy, error);
+    throw proxyFailed(proxy, error);
   }
-  if (status === 200) return socket;
-  socket.destroy();
-  throw proxyRefused(proxy, destinationOf(target), status || 'its reply is not HTTP');
-}
-
-/** proxy-agent drops whatever follows the proxy's reply in the same read. */
-function connectKeepingHead(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
-  const authorization = authorizationOf(proxy) ?? options.authorization;
-  const path = destinationOf(target);
-  const host = hostOf(proxy);
-  const request = (proxy.protocol === 'https:' ? loadHttps() : loadHttp()).request(proxy.origin, {
-    ...options.proxyOptions,
-    method: 'CONNECT',
-    path,
-    headers: { Host: path, ...(authorization && { 'Proxy-Authorization': authorization }) },
-    servername: loadNet().isIP(host) ? '' : host,
-    agent: false,
-    signal: options.signal,
-  });
-  return new Promise((resolve, reject) => {
-    request.on('error', (error) => reject(proxyFailed(proxy, error)));
-    request.end().once('connect', ({ statusCode }, socket, head) => {
-      if (statusCode !== 200) {
-        socket.destroy();
-        return reject(proxyRefused(proxy, path, statusCode!));
-      }
-      if (head.length > 0) socket.unshift(head);
-      resolve(socket);
-    });
-  });
 }
 
 /** A turn after its handshake, the SOCKS client emits what it read too much, and sets the socket flowing. */
@@ -153,6 +126,8 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
     socket.destroy();
     // Only the message is kept: the package's error carries the password.
     const { message } = error as Error;
+    // The package's own limit, which cannot be lifted: it never clears the timer, which holds the socket.
+    if (/timed out/.test(message)) throw socksTimedOut(proxy);
     if (/closed|ECONNRESET|EPIPE/.test(message)) throw proxyClosed(proxy, destinationOf(target));
     throw proxyRefused(proxy, destinationOf(target), message);
   }
@@ -173,9 +148,7 @@ async function connectByScript(script: URL, target: URL, options: TunnelOptions)
   throw failure;
 }
 
-async function connectDirectly(
-  options: import('node:net').TcpNetConnectOpts & { signal: AbortSignal },
-): Promise<Socket> {
+async function connectDirectly(options: TcpNetConnectOpts & { signal: AbortSignal }): Promise<Socket> {
   options.signal.throwIfAborted();
   const socket = loadNet().connect({ ...options, noDelay: true });
   await loadEvents().once(socket, 'connect');

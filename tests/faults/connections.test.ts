@@ -3,7 +3,7 @@ import http from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../support/adapters';
 import { certificates } from '../support/certificates';
 import { outputOf, runProgram } from '../support/program';
@@ -228,6 +228,18 @@ describe.each(adapters)('HTTP/1.1 connections on %s', (adapter) => {
     const replies = await Promise.all([1, 2].map(() => client.get(server.url, { httpAgent })));
     expect(replies.map(({ data }) => data)).toEqual(['ok', 'ok']);
   });
+});
+
+it('a SOCKS handshake that outlasts its own limit is a timeout', async () => {
+  const silent = await serveSilence();
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const failure = failureOf(
+    rezo.get('http://127.0.0.1:1234', { proxy: `socks5://127.0.0.1:${silent.port}` }),
+  );
+  await silent.reached;
+  vi.advanceTimersByTime(30_000);
+  expect(await failure).toMatchObject({ isTimeout: true, isProxyError: true, phase: 'proxy' });
 });
 
 it('a timeout does not take fetch past a global dispatcher that has settings', async () => {

@@ -45,6 +45,16 @@ describe.each(wires)('under a memory cap on %s', (adapter) => {
     expect(await refusal(url)).toMatch(/1024 interim.*--max-http-header-size/);
   });
 
+  it.each([
+    ['headers', 'HTTP/1.1 200 OK\r\n', 'X-More: more\r\n'],
+    ['1xx replies', '', 'HTTP/1.1 100 Continue\r\n\r\n'],
+  ])("a proxy's endless %s are refused", async (_name, start, piece) => {
+    const { url: proxy } = await serveEndless(start, piece);
+    expect(await refusal('https://localhost:1234', { proxy })).toMatch(
+      /Proxy .*16384 bytes.*--max-http-header-size/,
+    );
+  });
+
   it('an endless redirect chain is refused', async () => {
     let hops = 0;
     const { url } = await serveFor(adapter, (_request, response) =>

@@ -1,3 +1,4 @@
+import net from 'node:net';
 import rezo, { CookieJar } from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { serveProxy } from '../support/proxies';
@@ -80,6 +81,17 @@ describe.each(wires)('redirects and proxies on %s', (adapter) => {
     expect(error.message).toMatch(new RegExp(`${proxy.url}.*${words}`));
     expect(error.response).toBeUndefined();
     expect(await jar.getCookies('https://localhost:1234')).toEqual([]);
+  });
+
+  it('any 2xx opens a tunnel, after a 1xx too', async () => {
+    const { url, port } = await start({ tls: true });
+    const proxy = await serveRaw((socket) =>
+      socket.once('data', () => {
+        socket.write('HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 204 Open\r\n\r\n');
+        socket.pipe(net.connect(port, '127.0.0.1').on('error', () => {})).pipe(socket);
+      }),
+    );
+    expect((await client.get(url, { proxy: proxy.url, httpsAgent: trustingAgent() })).status).toBe(200);
   });
 
   it('NO_PROXY is decided afresh on each hop', async () => {
