@@ -80,11 +80,19 @@ export class RequestLookup implements Lookup {
 
   select(names: string[]): string {
     if (names.length === 0) return '';
-    return JSON.stringify(names.map((name) => this.headers.get(name)?.replace(/\s*,\s*/g, ',')));
+    return JSON.stringify(
+      names.map((name) =>
+        this.headers
+          .get(name)
+          ?.split(',')
+          .map((part) => part.trim())
+          .join(),
+      ),
+    );
   }
 
   secrets(): string[] {
-    const parameters = Array.from(this.url.matchAll(/[?&]([^=&]*)=([^&]*)/g), (match) => match.slice(1));
+    const parameters = Array.from(this.url.matchAll(/[?&]([^=&?]*)=([^&]*)/g), (match) => match.slice(1));
     return [...this.headers, ...parameters]
       .filter(([name]) => this.#isSecret(name))
       .flatMap(([, value]) => [value, value.replace(/^\w+ /, '')])

@@ -15,7 +15,7 @@ export class EventParser {
   readonly #state: StreamState;
   #id: string | undefined;
   #type = '';
-  #data: string | undefined;
+  #data: string[] = [];
 
   constructor(state: StreamState, limit: number, tooLarge: () => Error) {
     this.#lines = new LineSplitter({ endsAtCr: true, limit, tooLarge });
@@ -32,9 +32,9 @@ export class EventParser {
       const [event, data] = [this.#type || 'message', this.#data];
       this.#state.lastId = this.#id;
       this.#type = '';
-      this.#data = undefined;
+      this.#data = [];
       this.#lines.held = 0;
-      if (data !== undefined) yield { event, data, id: this.#id ?? '' };
+      if (data.length > 0) yield { event, data: data.join('\n'), id: this.#id ?? '' };
     }
   }
 
@@ -43,7 +43,7 @@ export class EventParser {
     const name = colon < 0 ? line : line.slice(0, colon);
     const value = colon < 0 ? '' : line.slice(colon + (line[colon + 1] === ' ' ? 2 : 1));
     if (name === 'data') {
-      this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`;
+      this.#data.push(value);
       this.#lines.held += this.#lines.size;
     } else if (name === 'event') this.#type = value;
     else if (name === 'id' && !value.includes('\0')) this.#id = value;
