@@ -31,6 +31,7 @@ export class HopDispatcher implements Dispatcher {
   readonly #bridged: boolean;
   readonly #guard: string | undefined;
   #hidesRedirects = false;
+  #abort: ((reason: Error) => void) | undefined;
   #reset: Error | undefined;
   #sent: { status: number; encoding: string | undefined } | undefined;
 
@@ -46,7 +47,9 @@ export class HopDispatcher implements Dispatcher {
     return !this.#bridged && this.#next(GLOBAL_DISPATCHER)?.isMockActive === true;
   }
 
-  fetchOptions({ body, redirect }: RequestInit): RequestInit {
+  fetchOptions({ body, redirect, signal }: RequestInit): RequestInit {
+    // fetch follows the signal through a weak reference, which a collection can break mid-body.
+    signal?.addEventListener('abort', () => queueMicrotask(() => this.#abort?.(signal.reason)));
     // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
     this.#hidesRedirects = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
     return { dispatcher: this, redirect: this.#hidesRedirects ? 'error' : redirect } as RequestInit;
@@ -58,6 +61,7 @@ export class HopDispatcher implements Dispatcher {
     let connection: Socket | undefined;
     handle.enter('connect');
     observe(handler, {
+      started: (abort) => (this.#abort = abort),
       connected: () => {
         if (this.#bridged) return;
         handle.enter('response');
@@ -74,15 +78,18 @@ export class HopDispatcher implements Dispatcher {
         return status === 407 || (this.#hidesRedirects && REDIRECT_STATUSES.includes(status)) ? 400 : status;
       },
       completed: () => {
+        this.#abort = undefined;
         this.#reset = connection && resetOf(connection);
       },
       failed: (error) => {
+        this.#abort = undefined;
         // A dispatcher that was given may have a limit of its own.
         const overflow =
           !this.#bridged && !this.#sent && usesDefaultDispatcher(this.#request) && explainOverflow(error);
         if (overflow) handle.abort(overflow);
         if (isStale?.()) handle.stale = true;
       },
+      isDisconnected: () => connection !== undefined && (connection.readableEnded || connection.destroyed),
     });
     if (this.#bridged) {
       void bridge(this.#request, options, handler);

@@ -100,16 +100,35 @@ export class HandlerDriver implements Controller {
 }
 
 export interface Observer {
+  /** Hands over what ends the exchange. */
+  started(abort: (reason: Error) => void): void;
   connected(): void;
   /** Returns the status for fetch to see. */
   responded(status: number, encoding: string | undefined): number;
   completed(): void;
   failed(error: unknown): void;
+  isDisconnected(): boolean;
 }
 
 /** Reports a handler's events, and keeps Content-Encoding from it. */
 export function observe(handler: Handler, observer: Observer): void {
-  const { onHeaders, onResponseStart } = handler;
+  const { onHeaders, onResponseStart, onComplete, onResponseEnd } = handler;
+  // After `Connection: close`, undici takes the end of the connection for the end of a chunked body.
+  let isChunked = false;
+  const isCut = (): boolean => isChunked && observer.isDisconnected();
+  const { onConnect, onRequestStart } = handler;
+  if (onConnect) {
+    handler.onConnect = function (abort) {
+      observer.started(abort);
+      return onConnect.call(this, abort);
+    };
+  }
+  if (onRequestStart) {
+    handler.onRequestStart = function (controller, context) {
+      observer.started((reason) => controller.abort(reason));
+      return onRequestStart.call(this, controller, context);
+    };
+  }
   precede(handler, 'onConnect', observer.connected);
   precede(handler, 'onRequestStart', observer.connected);
   precede(handler, 'onComplete', observer.completed);
@@ -119,18 +138,41 @@ export function observe(handler: Handler, observer: Observer): void {
   if (onHeaders) {
     handler.onHeaders = function (status, raw, resume, statusText) {
       const [rest, encoding] = takeEncoding(raw);
+      isChunked = raw.some(
+        (name, at) =>
+          at % 2 === 0 &&
+          name.length === 17 &&
+          /^transfer-encoding:.*chunked\s*$/i.test(`${name}:${raw[at + 1]}`),
+      );
       return onHeaders.call(this, observer.responded(status, encoding), rest, resume, statusText);
     };
   }
   if (onResponseStart) {
     handler.onResponseStart = function (controller, status, headers, statusText) {
       const { 'content-encoding': encoding, ...rest } = headers;
+      isChunked = /chunked\s*$/i.test(String(headers['transfer-encoding']));
       const raw = controller?.rawHeaders;
       if (raw) controller.rawHeaders = Array.isArray(raw) ? takeEncoding(raw)[0] : rest;
       const shown = observer.responded(status, encoding && [encoding].flat().join(', '));
       return onResponseStart.call(this, controller, shown, rest, statusText);
     };
   }
+  if (onComplete) {
+    handler.onComplete = function (trailers) {
+      return isCut() ? this.onError?.(cutShort()) : onComplete.call(this, trailers);
+    };
+  }
+  if (onResponseEnd) {
+    handler.onResponseEnd = function (controller, trailers) {
+      return isCut()
+        ? this.onResponseError?.(controller, cutShort())
+        : onResponseEnd.call(this, controller, trailers);
+    };
+  }
+}
+
+function cutShort(): Error {
+  return Object.assign(new Error('The connection closed before the last chunk'), { code: 'ECONNRESET' });
 }
 
 function precede(handler: Handler, name: keyof Handler, listener: (last: unknown) => void): void {

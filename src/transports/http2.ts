@@ -146,6 +146,8 @@ class Attempt implements Turn {
       const excess = countInterimReply(stream);
       if (excess) handle.abort(excess);
     });
+    // After a reset with NO_ERROR, Node waits for ever for a write that was under way, and never closes.
+    stream.once('end', () => answered || stream.destroy());
     stream.once('close', () => {
       if (answered || this.#abortReason) return;
       if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);

@@ -255,3 +255,19 @@ it('a timeout does not take fetch past a global dispatcher that has settings', a
     console.log((await get()).data);`;
   expect(await outputOf(runProgram(program))).toBe('true\nok');
 });
+
+describe.each(adapters)('a chunked body on %s', (adapter) => {
+  it.each(['keep-alive', 'close'])(
+    'that lacks its last chunk rejects, with Connection: %s',
+    async (connection) => {
+      const head = `HTTP/1.1 200 OK\r\nConnection: ${connection}\r\nTransfer-Encoding: chunked\r\n\r\n`;
+      const { url } = await serveRaw((socket) =>
+        socket.once('data', () => socket.end(`${head}4\r\npart\r\n`)),
+      );
+      expect(await failureOf(rezo.get(url, { adapter }))).toMatchObject({
+        code: 'ERR_BAD_RESPONSE',
+        status: 200,
+      });
+    },
+  );
+});
