@@ -41,6 +41,8 @@ class WatchedBody implements AsyncIterableIterator<Uint8Array> {
     exchange.awaitingBody();
     try {
       const result = await this.#source.next();
+      // Node drops the unread part of an aborted message, and then ends it as if it were whole.
+      if (result.done) exchange.throwIfAborted();
       exchange.received(result.done ? 0 : result.value.byteLength);
       return result;
     } catch (cause) {

@@ -47,9 +47,12 @@ export class HopDispatcher implements Dispatcher {
     return !this.#bridged && this.#next(GLOBAL_DISPATCHER)?.isMockActive === true;
   }
 
-  fetchOptions({ body, redirect, signal }: RequestInit): RequestInit {
-    // fetch follows the signal through a weak reference, which a collection can break mid-body.
-    signal?.addEventListener('abort', () => queueMicrotask(() => this.#abort?.(signal.reason)));
+  /** fetch follows its signal through a weak reference, which a collection can break mid-body. */
+  abort(reason: Error): void {
+    queueMicrotask(() => this.#abort?.(reason));
+  }
+
+  fetchOptions({ body, redirect }: RequestInit): RequestInit {
     // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
     this.#hidesRedirects = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
     return { dispatcher: this, redirect: this.#hidesRedirects ? 'error' : redirect } as RequestInit;

@@ -120,19 +120,17 @@ export function observe(handler: Handler, observer: Observer): void {
   if (onConnect) {
     handler.onConnect = function (abort) {
       observer.started(abort);
+      observer.connected();
       return onConnect.call(this, abort);
     };
   }
   if (onRequestStart) {
     handler.onRequestStart = function (controller, context) {
       observer.started((reason) => controller.abort(reason));
+      observer.connected();
       return onRequestStart.call(this, controller, context);
     };
   }
-  precede(handler, 'onConnect', observer.connected);
-  precede(handler, 'onRequestStart', observer.connected);
-  precede(handler, 'onComplete', observer.completed);
-  precede(handler, 'onResponseEnd', observer.completed);
   precede(handler, 'onError', observer.failed);
   precede(handler, 'onResponseError', observer.failed);
   if (onHeaders) {
@@ -159,14 +157,16 @@ export function observe(handler: Handler, observer: Observer): void {
   }
   if (onComplete) {
     handler.onComplete = function (trailers) {
-      return isCut() ? this.onError?.(cutShort()) : onComplete.call(this, trailers);
+      if (isCut()) return this.onError?.(cutShort());
+      observer.completed();
+      return onComplete.call(this, trailers);
     };
   }
   if (onResponseEnd) {
     handler.onResponseEnd = function (controller, trailers) {
-      return isCut()
-        ? this.onResponseError?.(controller, cutShort())
-        : onResponseEnd.call(this, controller, trailers);
+      if (isCut()) return this.onResponseError?.(controller, cutShort());
+      observer.completed();
+      return onResponseEnd.call(this, controller, trailers);
     };
   }
 }

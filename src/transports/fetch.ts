@@ -44,6 +44,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
   const extras = { ...withoutRequestFields(config.fetchOptions), ...dispatcher?.fetchOptions(init) };
   handle.onAbort = (reason) => {
     controller.abort(reason);
+    dispatcher?.abort(reason);
     upload?.stop();
   };
 

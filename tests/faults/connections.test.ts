@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
 import http from 'node:http';
 import { Readable } from 'node:stream';
@@ -270,4 +271,25 @@ describe.each(adapters)('a chunked body on %s', (adapter) => {
       });
     },
   );
+});
+
+it('a body that has arrived, but is abandoned before it is read, is not cached as a shorter one', async () => {
+  const head = 'HTTP/1.1 200 OK\r\nCache-Control: max-age=60\r\nTransfer-Encoding: chunked\r\n\r\n';
+  const { url } = await serveRaw((socket) =>
+    socket.on('data', () => socket.write(`${head}4\r\nbody\r\n0\r\n\r\n`)),
+  );
+  // The abort falls at each step between the reply's arrival and the end of its reading.
+  for (let steps = 0; steps < 30; steps++) {
+    const client = rezo.create({ cache: true });
+    const controller = new AbortController();
+    const abortLater = async () => {
+      for (let step = 0; step < steps; step++) await null;
+      controller.abort();
+    };
+    subscribe('http.client.response.finish', abortLater);
+    await client.get(url, { signal: controller.signal }).catch(() => {});
+    unsubscribe('http.client.response.finish', abortLater);
+    await sleep(2);
+    expect((await client.get(url)).data).toBe('body');
+  }
 });
