@@ -2,12 +2,14 @@ import { createAdapter } from '../adapters/adapter';
 import type { AxiosAdapter } from '../config/types';
 import { fetchTransport } from '../transports/fetch';
 import { http2Transport, nodeTransport } from '../transports/http-version';
+import { undiciTransport } from '../transports/undici-loader';
 import { xhrTransport } from '../transports/xhr';
 
 export const httpAdapter: AxiosAdapter = createAdapter('http', nodeTransport);
 export const http2Adapter: AxiosAdapter = createAdapter('http2', http2Transport);
 export const xhrAdapter: AxiosAdapter = createAdapter('xhr', xhrTransport);
 export const fetchAdapter: AxiosAdapter = createAdapter('fetch', fetchTransport);
+export const undiciAdapter: AxiosAdapter = createAdapter('undici', undiciTransport);
 
 /** Each gives `false` where the runtime lacks what it needs. */
 export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
@@ -15,4 +17,5 @@ export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefi
   http: () => httpAdapter,
   http2: () => http2Adapter,
   fetch: () => fetchAdapter,
+  undici: () => undiciAdapter,
 };

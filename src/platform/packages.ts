@@ -30,3 +30,14 @@ export const loadEvents: () => typeof import('node:events') = lazily(() => requi
 export const loadDiagnostics: () => typeof import('node:diagnostics_channel') = lazily(() =>
   require('node:diagnostics_channel'),
 );
+
+/** An optional peer. Bundlers let a `require` that they cannot resolve pass when it is inside `try`. */
+export const loadUndici: () => typeof import('undici') = lazily(() => {
+  try {
+    return require('undici');
+  } catch (cause) {
+    const message =
+      'The undici adapter could not load the undici package. Install it with: npm install undici@7';
+    throw Object.assign(new Error(message, { cause }), { code: 'ERR_NOT_SUPPORT' });
+  }
+});

@@ -10,6 +10,8 @@ export const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatch
 const IDLE_LIMIT = 4000;
 
 let agents: Pick<RequestConfig, 'httpAgent' | 'httpsAgent'> | undefined;
+/** An Agent's settings are fixed when it is made. */
+let knownBare: object | undefined;
 
 function fieldOf(dispatcher: object, name: string): unknown {
   const key = Object.getOwnPropertySymbols(dispatcher).find(({ description }) => description === name);
@@ -21,10 +23,22 @@ function isUnconfigured(key: symbol): boolean {
   const dispatcher: { dispatch: unknown } | undefined = Reflect.get(globalThis, key);
   // Node makes its own when fetch is first used.
   if (!dispatcher) return true;
-  const kind = dispatcher.constructor?.name;
-  if (dispatcher.dispatch !== Object.getPrototypeOf(dispatcher)?.dispatch) return false;
-  if (kind === 'Dispatcher1Wrapper') return key === GLOBAL_DISPATCHER;
-  const options = kind === 'Agent' && fieldOf(dispatcher, 'options');
+  if (dispatcher.constructor?.name !== 'Dispatcher1Wrapper') return isBareAgent(dispatcher);
+  return key === GLOBAL_DISPATCHER && !isPatched(dispatcher);
+}
+
+function isPatched(dispatcher: { dispatch: unknown }): boolean {
+  return dispatcher.dispatch !== Object.getPrototypeOf(dispatcher)?.dispatch;
+}
+
+export function isBareAgent(dispatcher: { dispatch: unknown }): boolean {
+  if (isPatched(dispatcher)) return false;
+  if (dispatcher !== knownBare && hasNoSettings(dispatcher)) knownBare = dispatcher;
+  return dispatcher === knownBare;
+}
+
+function hasNoSettings(dispatcher: object): boolean {
+  const options = dispatcher.constructor?.name === 'Agent' && fieldOf(dispatcher, 'options');
   return (
     Boolean(options) &&
     (fieldOf(dispatcher, 'factory') as { name?: string } | undefined)?.name === 'defaultFactory' &&

@@ -1,29 +1,14 @@
 import type { Socket } from 'node:net';
 import { notSupported } from '../errors/failures';
-import { loadDiagnostics } from '../platform/packages';
 import { bridge } from './fetch-bridge';
 import { GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER, usesDefaultDispatcher } from './fetch-default';
 import { type Dispatcher, type DispatchOptions, type Handler, observe } from './fetch-handler';
 import { countInterimReply, explainOverflow } from './reply-limits';
 import { endsWithConnection, resetOf } from './resets';
 import type { HopRequest, HopResponse } from './transport';
+import { isDisconnected, type SocketWatcher, stopWatching, unpooled, watchNextSocket } from './undici-socket';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
-
-/** undici names a request's socket only on a diagnostics channel, straight after telling its handler. */
-let onSocket: ((socket: Socket) => void) | undefined;
-let subscribed = false;
-
-function watchNextSocket(listener: (socket: Socket) => void): void {
-  onSocket = listener;
-  queueMicrotask(() => (onSocket = undefined));
-  if (subscribed) return;
-  subscribed = true;
-  loadDiagnostics().subscribe('undici:client:sendHeaders', (message) => {
-    onSocket?.((message as { socket: Socket }).socket);
-    onSocket = undefined;
-  });
-}
 
 /** Stands between Node's fetch and the network for one hop, so that the response reaches us as it was sent. */
 export class HopDispatcher implements Dispatcher {
@@ -68,10 +53,14 @@ export class HopDispatcher implements Dispatcher {
       connected: () => {
         if (this.#bridged) return;
         handle.enter('response');
-        watchNextSocket((socket) => {
-          const { bytesRead } = (connection = socket);
-          isStale = () => bytesRead > 0 && socket.bytesRead === bytesRead;
-        });
+        const watcher: SocketWatcher = {
+          onSocket(socket) {
+            const { bytesRead } = (connection = socket);
+            isStale = () => bytesRead > 0 && socket.bytesRead === bytesRead;
+          },
+        };
+        watchNextSocket(watcher);
+        queueMicrotask(() => stopWatching(watcher));
       },
       responded: (status, encoding) => {
         const excess = status < 200 && countInterimReply(this);
@@ -92,7 +81,7 @@ export class HopDispatcher implements Dispatcher {
         if (overflow) handle.abort(overflow);
         if (isStale?.()) handle.stale = true;
       },
-      isDisconnected: () => connection !== undefined && (connection.readableEnded || connection.destroyed),
+      isDisconnected: () => isDisconnected(connection),
     });
     if (this.#bridged) {
       void bridge(this.#request, options, handler);
@@ -100,8 +89,7 @@ export class HopDispatcher implements Dispatcher {
     }
 
     const adjusted = { ...options };
-    // undici pools by the origin's spelling. Under this one no connection is ever kept, so each is new.
-    if (freshConnection) Object.assign(adjusted, { origin: `${options.origin}/`, reset: true });
+    if (freshConnection) Object.assign(adjusted, { origin: unpooled(options.origin), reset: true });
     if (handle.timed) adjusted.headersTimeout = adjusted.bodyTimeout = 0;
     const next = (!handler.onHeaders && this.#next(NEWER_GLOBAL_DISPATCHER)) || this.#next(GLOBAL_DISPATCHER);
     return next!.dispatch(adjusted, handler);

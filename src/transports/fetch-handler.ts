@@ -1,3 +1,5 @@
+import { cutShort } from './undici-socket';
+
 // The part of undici's dispatcher protocol that Node's fetch speaks. It has two styles of handler.
 
 export type HeaderRecord = Record<string, string | string[] | undefined>;
@@ -113,7 +115,6 @@ export interface Observer {
 /** Reports a handler's events, and keeps Content-Encoding from it. */
 export function observe(handler: Handler, observer: Observer): void {
   const { onHeaders, onResponseStart, onComplete, onResponseEnd } = handler;
-  // After `Connection: close`, undici takes the end of the connection for the end of a chunked body.
   let isChunked = false;
   const isCut = (): boolean => isChunked && observer.isDisconnected();
   const { onConnect, onRequestStart } = handler;
@@ -169,10 +170,6 @@ export function observe(handler: Handler, observer: Observer): void {
       return onResponseEnd.call(this, controller, trailers);
     };
   }
-}
-
-function cutShort(): Error {
-  return Object.assign(new Error('The connection closed before the last chunk'), { code: 'ECONNRESET' });
 }
 
 function precede(handler: Handler, name: keyof Handler, listener: (last: unknown) => void): void {

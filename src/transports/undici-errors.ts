@@ -1,0 +1,29 @@
+import { causedBy, RezoError } from '../errors/rezo-error';
+import { explainOverflow } from './reply-limits';
+
+const HANG_UPS: unknown[] = [
+  'UND_ERR_SOCKET',
+  'UND_ERR_RES_CONTENT_LENGTH_MISMATCH',
+  'HPE_INVALID_EOF_STATE',
+];
+/** undici reports these as socket errors, though the server did answer. */
+const UNASKED_REPLIES: Map<string, string> = new Map([
+  ['bad response', 'undici refuses a 100 Continue, or any other reply, that was not asked for'],
+  ['bad upgrade', 'undici refuses a change of protocol that was not asked for'],
+]);
+
+/** Gives one of undici's errors the code that `node:http` has for the same failure. */
+export function translateError(error: NodeJS.ErrnoException, answered: boolean): Error {
+  const recode = (message: string, code: string): Error => causedBy(new RezoError(message, code), error);
+  const unasked = error.code === 'UND_ERR_SOCKET' && UNASKED_REPLIES.get(error.message);
+  if (unasked) return recode(unasked, 'ERR_BAD_RESPONSE');
+  if (error.code === 'UND_ERR_CONNECT_TIMEOUT') return recode(error.message, 'ETIMEDOUT');
+  if (!HANG_UPS.includes(error.code)) return explainOverflow(error) ?? error;
+  const hangUp = new Error(answered ? 'aborted' : 'socket hang up', { cause: error });
+  return Object.assign(hangUp, { code: 'ECONNRESET' });
+}
+
+/** Whether undici would not even start the request, as with an `Expect` or `Upgrade` header. */
+export function isRefusal({ code }: NodeJS.ErrnoException): boolean {
+  return code === 'UND_ERR_INVALID_ARG' || code === 'UND_ERR_NOT_SUPPORTED';
+}
