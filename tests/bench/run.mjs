@@ -8,7 +8,7 @@ for (const name of Object.keys(process.env)) {
 }
 
 const args = process.argv.slice(2);
-const name = args.length > 0 && !args[0].startsWith('-') ? args.shift() : 'cpu';
+const name = args.length > 0 && !args[0].startsWith('-') ? args.shift() : 'compare';
 const benchmark = await load('benchmarks', name);
 
 console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);

@@ -1,5 +1,11 @@
-import rezo from 'rezo';
+import rezo, { CookieJar } from 'rezo';
+import { callOf } from '../harness/axios-calls.mjs';
 
-export function prepare({ url, method, data }) {
-  return () => rezo.request({ url, method, data });
+export async function prepare(request, client = rezo) {
+  const { url, cookies, instance } = request;
+  if (!cookies && !instance) return callOf(client, request);
+  const jar = new CookieJar();
+  if (!instance) return callOf(client.create({ jar }), request);
+  await jar.setCookie(instance.cookie, url);
+  return callOf(client.create({ jar, retry: { limit: instance.retries } }), request);
 }

@@ -1,20 +1,33 @@
 import { fork } from 'node:child_process';
+import { pinning } from './programs.mjs';
 
-/** Forks a script that sends one message when it is ready, then one in answer to each that it gets. */
-export async function startChild(script, args) {
-  const child = fork(script, args);
+/** Starts a contender in a process of its own, on the clients' core. It answers each message with one. */
+export async function startContender(name, nginx, nodeOptions = []) {
+  const [taskset, ...pin] = pinning().client;
+  const child = fork(new URL('client.mjs', import.meta.url), [name], {
+    execPath: taskset,
+    execArgv: [...pin, process.execPath, ...nodeOptions],
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: nginx.certificate },
+  });
   const ended = new Promise((_resolve, reject) => {
     child.on('error', reject);
-    child.on('exit', (code) => reject(new Error(`${script} ${args.join(' ')} ended with code ${code}`)));
+    child.on('exit', (code) => reject(new Error(`The contender ${name} ended with code ${code}`)));
   });
   const answer = () => Promise.race([new Promise((resolve) => child.once('message', resolve)), ended]);
+  const ask = (message) => {
+    child.send(message);
+    return answer();
+  };
 
+  await answer();
   return {
-    greeting: await answer(),
-    ask(message) {
-      child.send(message);
-      return answer();
+    name,
+    /** Resolves to whether the contender takes part. */
+    prepare: (workload) => ask({ workload: workload.name, url: nginx.urlOf(workload.request) }),
+    run: (requests) => ask({ requests }),
+    async stop() {
+      if (child.connected) child.disconnect();
+      await ended.catch(() => {});
     },
-    stop: () => child.kill(),
   };
 }

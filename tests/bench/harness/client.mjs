@@ -1,30 +1,60 @@
-// Runs one contender on one workload. Each message is a number of requests; the answer is what they cost.
+// Runs one contender. A message names the next workload, or a number of requests, whose cost is the answer.
 import { load } from './catalogue.mjs';
+import { percentile } from './statistics.mjs';
 
-const [contenderName, workloadName, url] = process.argv.slice(2);
-const contender = await load('contenders', contenderName);
-const workload = await load('workloads', workloadName);
-const send = await contender.prepare({ url, ...workload.request });
+const name = process.argv[2];
+const contender = await load('contenders', name);
+const microseconds = () => Number(process.hrtime.bigint() / 1000n);
+let workload;
+let send;
 
-async function sendMany(count) {
+async function prepare(message) {
+  workload = await load('workloads', message.workload);
+  send = await contender.prepare({ url: message.url, ...workload.request });
+  // Alone, so that no other request can have filled the jar for it.
+  if (send) await sendMany(1);
+  return send !== undefined;
+}
+
+async function sendMany(count, latencies) {
   let remaining = count;
   const lane = async () => {
     while (remaining-- > 0) {
-      const { status, data } = await send();
-      if (!workload.isCorrect(status, data)) throw new Error(`${contenderName} got a wrong response`);
+      const started = latencies && performance.now();
+      const response = await send();
+      latencies?.push((performance.now() - started) * 1000);
+      if (!workload.isCorrect(response)) {
+        throw new Error(
+          `${name} got a wrong response, with status ${response.status}, in "${workload.title}"`,
+        );
+      }
     }
   };
   await Promise.all(Array.from({ length: workload.inFlight }, lane));
 }
 
-process.on('message', async (count) => {
-  // Connections may have timed out while the others had their turn, and reopening them is not what is measured.
-  await sendMany(workload.inFlight * 2);
-  const started = performance.now();
+/** Times are in microseconds; `cpu` and `elapsed` are for one request. */
+async function measure(requests) {
+  // While the others had their turn, caches went cold and connections may have timed out.
+  await sendMany(Math.min(requests, workload.inFlight));
+  const latencies = workload.inFlight === 1 ? [] : undefined;
+  const start = microseconds();
   const before = process.cpuUsage();
-  await sendMany(count);
+  await sendMany(requests, latencies);
   const { user, system } = process.cpuUsage(before);
-  process.send({ cpuSeconds: (user + system) / 1e6, seconds: (performance.now() - started) / 1000 });
+  const end = microseconds();
+  return {
+    cpu: (user + system) / requests,
+    elapsed: (end - start) / requests,
+    p50: latencies && percentile(latencies, 0.5),
+    p99: latencies && percentile(latencies, 0.99),
+    start,
+    end,
+  };
+}
+
+process.on('message', async (message) => {
+  process.send(await (message.workload ? prepare(message) : measure(message.requests)));
 });
 process.on('disconnect', () => process.exit());
 process.send('ready');

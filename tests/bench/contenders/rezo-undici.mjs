@@ -1,0 +1,4 @@
+import rezo from 'rezo';
+import { prepare as prepareRezo } from './rezo.mjs';
+
+export const prepare = (request) => prepareRezo(request, rezo.create({ adapter: 'undici' }));
