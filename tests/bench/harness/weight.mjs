@@ -40,6 +40,7 @@ async function bundledSize(name, splitting) {
     minify: true,
     metafile: true,
     write: false,
+    logLevel: 'error',
     splitting,
   });
   const upFront = new Set(['bundle/stdin.js']);
