@@ -1,11 +1,14 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
+
+const SHARED = 'core/shared/';
 
 const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
   name: 'entry-wrappers',
   generateBundle(_options, bundle) {
     for (const chunk of Object.values(bundle)) {
-      if (chunk.type !== 'chunk' || !chunk.isEntry) continue;
+      if (chunk.type !== 'chunk' || !chunk.isEntry || chunk.fileName.startsWith(SHARED)) continue;
       const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
       for (const extension of extensions) {
         const source = `${wrappers[extension].join('\n')}\n`;
@@ -27,6 +30,49 @@ const browserPlatform: Rolldown.Plugin = {
   },
 };
 
+/** A `require` of our own module gets a file of its own. Rolldown would inline it, for Node to parse at once. */
+const lazyParts: Rolldown.Plugin = {
+  name: 'lazy-parts',
+  async resolveId(source, importer, { kind }) {
+    if (kind !== 'require-call' || !source.startsWith('.')) return null;
+    const { id } = (await this.resolve(source, importer))!;
+    const file = `${basename(id, '.ts')}.part.cjs`;
+    this.emitFile({ type: 'chunk', id, fileName: SHARED + file });
+    return { id: `./${file}`, external: true };
+  },
+};
+
+/** One character beyond Latin-1 makes V8 keep a whole file at two bytes a character. */
+const asciiOnly: Rolldown.Plugin = {
+  name: 'ascii-only',
+  generateBundle(_options, bundle) {
+    const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(bundle))
+      if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escape);
+  },
+};
+
+/** Rolldown leaves these behind for inlined constants and re-exports, and `sideEffects: false` makes bundlers warn. */
+const noBareImports: Rolldown.Plugin = {
+  name: 'no-bare-imports',
+  generateBundle(_options, bundle) {
+    for (const chunk of Object.values(bundle))
+      if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/^import "\.[^"]*";\n/gm, '');
+  },
+};
+
+/** A compiled enum spells each name twice. The source stays an enum, because programs use it as a type. */
+const compactStatusCodes: Rolldown.Plugin = {
+  name: 'compact-status-codes',
+  load(id) {
+    if (basename(id) !== 'status-codes.ts') return null;
+    const members = [...readFileSync(id, 'utf8').matchAll(/^ +(\w+) = (\d+),$/gm)];
+    return `const codes = { ${members.map(([, name, code]) => `${name}: ${code}`).join(', ')} };
+      const withNames = () => { for (const name of Object.keys(codes)) codes[codes[name]] = name; return codes; };
+      export const HttpStatusCode = /* @__PURE__ */ withNames();`;
+  },
+};
+
 /**
  * Node gets one CommonJS build, in dist/core, so that `require` and `import` share every object and a lazy
  * `require('package')` stays synchronous and visible to bundlers. Each file in src/entries then gets thin
@@ -45,16 +91,18 @@ const node: UserConfig = {
   outputOptions: {
     entryFileNames: 'core/[name].cjs',
     // The variable that holds a chunk is named after it, and Rolldown cannot bundle that again if the file is too.
-    chunkFileNames: 'core/shared/[name].chunk.cjs',
+    chunkFileNames: `${SHARED}[name].chunk.cjs`,
     exports: 'named',
     esModule: false,
     // A feature behind `import()` becomes a lazy `require`, which Jest can run too.
     dynamicImportInCjs: false,
     strict: true,
+    // Reading the source is most of the time that an import takes.
+    comments: { jsdoc: false },
     // All that the main entry needs is one file; what only other entries need stays out of it.
     codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },
   },
-  plugins: [entryWrappers('cjs', 'mjs')],
+  plugins: [lazyParts, compactStatusCodes, asciiOnly, entryWrappers('cjs', 'mjs')],
 };
 
 const browserEntries = {
@@ -78,7 +126,7 @@ const browserModules: UserConfig = {
     preserveModulesRoot: 'src',
     entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'core/[name].mjs'),
   },
-  plugins: [browserPlatform],
+  plugins: [browserPlatform, compactStatusCodes, noBareImports],
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
@@ -87,7 +135,7 @@ const browserCommonJs: UserConfig = {
   entry: browserEntries,
   outDir: 'dist/browser',
   target: 'es2019',
-  plugins: [browserPlatform, entryWrappers('cjs')],
+  plugins: [browserPlatform, compactStatusCodes, entryWrappers('cjs')],
 };
 
 export default defineConfig([node, browserModules, browserCommonJs]);

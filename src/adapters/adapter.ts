@@ -2,10 +2,9 @@ import { markBuiltIn } from '../config/built-in';
 import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notSupported } from '../errors/failures';
-import { Checksum } from '../message/checksum';
 import type { AxiosResponse } from '../message/response';
+import { exchangeCookies } from '../platform/cookies';
 import type { Transport } from '../transports/transport';
-import { exchangeCookies } from './cookies';
 import { Exchange } from './exchange';
 import { sendOverWire } from './hop';
 import { followRedirects } from './redirects';
@@ -43,7 +42,9 @@ function hopSteps(exchange: Exchange, transport: Transport): SendHop {
 
 async function perform(exchange: Exchange, transport: Transport): Promise<AxiosResponse> {
   const { config, journey } = exchange;
-  const checksum = config.checksum && new Checksum(config.checksum, config);
+  const checksum =
+    config.checksum && new (await import('../message/checksum')).Checksum(config.checksum, config);
+  if (checksum) exchange.throwIfAborted();
   if (checksum && transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
   const preparing = prepareBody(exchange);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.

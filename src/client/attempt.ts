@@ -1,17 +1,18 @@
 import { isBuiltIn } from '../config/built-in';
-import { cookiesAroundAdapter } from '../adapters/cookies';
 import { adoptResponse } from '../adapters/response';
+import { throwIfCancelled } from '../config/cancellation';
 import { contextOf } from '../config/context';
 import { DEFAULT_ADAPTERS } from '../config/defaults';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { RezoError } from '../errors/rezo-error';
 import { notSupported } from '../errors/failures';
 import { toBytes } from '../message/body';
-import { Checksum } from '../message/checksum';
+import type { Checksum } from '../message/checksum';
 import { isArrayBuffer } from '../message/kinds';
 import { Journey } from '../message/journey';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { addressOf, buildURL } from '../message/url';
+import { cookiesAroundAdapter } from '../platform/cookies';
 import { getAdapter } from './get-adapter';
 
 export function fullUrl(config: RequestConfig): string {
@@ -34,7 +35,9 @@ async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): Axi
   const startedAt = performance.now();
   journey.attempts = context?.attempts ?? 1;
   journey.finalUrl = () => fullUrl(config);
-  const checksum = config.checksum && new Checksum(config.checksum, config);
+  const checksum =
+    config.checksum && new (await import('../message/checksum')).Checksum(config.checksum, config);
+  if (checksum) throwIfCancelled(config);
   let response: AxiosResponse | undefined;
   try {
     response = await (context?.cookies ? cookiesAroundAdapter(config, adapter) : adapter(config));

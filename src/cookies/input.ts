@@ -2,11 +2,10 @@ import type { CookieFields, CookieInput, CookieValues } from '../config/options/
 import { badOption } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { isObject, isPlainObject } from '../message/kinds';
+import { loadCookieRecords, loadCookieText } from '../platform/parts';
 import { BREAKS_OUT, type CookieSource } from './admission';
 import { trimBlanks } from './formats/encoding';
-import { isJson, readEntries } from './formats/entries';
 import { isFault } from './formats/entry';
-import { readRecord } from './formats/json';
 import { isNetscapeLine } from './netscape';
 
 // The forms in which a program hands over cookies, reduced to one.
@@ -32,7 +31,7 @@ export function toSources(
   if (!list?.every((item) => typeof item === 'string' || isObject(item)))
     throw badOption('cookies', FORMS, input);
   return (list as CookieSource[]).flatMap((source) => {
-    const cookie = isExported(source) ? readRecord(source) : source;
+    const cookie = isExported(source) ? loadCookieRecords().readRecord(source) : source;
     if (!isFault(cookie)) return cookie;
     onBadLine(`${(source as CookieFields).name}=${(source as CookieFields).value}`, cookie.fault);
     return [];
@@ -78,7 +77,7 @@ function isExported(source: CookieSource): boolean {
 
 function fromText(text: string, onBadLine: (line: string, reason: string) => void): CookieSource[] {
   const line = trimBlanks(text.replace(/^\ufeff/, '').replace(/\r?\n$/, ''));
-  if (isJson(line)) {
+  if (loadCookieText().isJson(line)) {
     const values = valuesIn(line);
     if (values) return toSources(values, onBadLine);
   } else if (!FILE_TEXT.test(line) && !isNetscapeLine(line)) {
@@ -86,11 +85,13 @@ function fromText(text: string, onBadLine: (line: string, reason: string) => voi
     // With no attribute it reads as a Cookie header, so that the second cookie of `a=1; b=2` is not lost.
     return line.split(';').flatMap((pair) => (pair.trim() ? `${pair}; Path=/` : []));
   }
-  return readEntries(text, 'the text').flatMap(({ place, text: entry, content }) => {
-    if (!isFault(content)) return content;
-    onBadLine(entry, `${place}: ${content.fault}`);
-    return [];
-  });
+  return loadCookieText()
+    .readEntries(text, 'the text')
+    .flatMap(({ place, text: entry, content }) => {
+      if (!isFault(content)) return content;
+      onBadLine(entry, `${place}: ${content.fault}`);
+      return [];
+    });
 }
 
 /** `{ "name": "value" }` has no domains, so no file can hold it, but a program that gives a URL can. */

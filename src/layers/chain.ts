@@ -3,12 +3,10 @@ import type { AxiosAdapter, RequestConfig } from '../config/types';
 import type { AxiosPromise } from '../message/response';
 import { diagnostics } from '../platform/diagnostics';
 import { rotateProxies } from '../platform/proxy-pool';
+import { retry, throughQueue, waitOutRateLimits } from '../platform/waiting';
 import { limitTotalTime } from './deadline';
 import type { Layer } from './layer';
 import { runMiddleware } from './middleware';
-import { throughQueue } from './queue';
-import { waitOutRateLimits } from './rate-limit';
-import { retry } from './retry';
 
 function onFirstUse(load: () => Promise<Layer>): Layer {
   let layer: Layer | undefined;

@@ -22,6 +22,12 @@ export const cookiesSetBy: typeof node.cookiesSetBy = (hops) => {
   return { array: [], string, serialized: [], netscape: '', setCookiesString: lines };
 };
 
+export const exchangeCookies: typeof node.exchangeCookies = async (request, next) =>
+  (await import('../adapters/cookies')).exchangeCookies(request, next);
+
+export const cookiesAroundAdapter: typeof node.cookiesAroundAdapter = async (config, next) =>
+  (await import('../adapters/cookies')).cookiesAroundAdapter(config, next);
+
 function linkTo(jars: CookieJarLike[]): CookieContext {
   if (
     !jars.every((jar) => typeof jar?.getCookieString === 'function' && typeof jar.setCookie === 'function')

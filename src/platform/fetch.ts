@@ -1,10 +1,10 @@
 import { notSupported } from '../errors/failures';
 import { hasConnectionSettings } from '../transports/connection';
 import { agentFor, readsProxyEnvironment } from '../transports/connection-pool';
-import { outgrowsDefaultDispatcher, withBareAgents } from '../transports/fetch-default';
-import { HopDispatcher } from '../transports/fetch-dispatcher';
+import type { HopDispatcher as Dispatcher } from '../transports/fetch-dispatcher';
 import { versionOf } from '../transports/http-version';
 import type { HopRequest } from '../transports/transport';
+import { loadFetchDefault, loadFetchDispatcher } from './parts';
 
 /** A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it. */
 export const runtimeFollowsRedirects: boolean = false;
@@ -14,13 +14,15 @@ const FETCH_IS_UNDICI: boolean =
   !process.versions.bun && !process.versions.deno && 'undici' in process.versions;
 
 /** What gives fetch the connection options, on a runtime where that can be done. */
-export function chooseDispatcher(request: HopRequest, fetcher: unknown): HopDispatcher | undefined {
+export function chooseDispatcher(request: HopRequest, fetcher: unknown): Dispatcher | undefined {
   const { config, url, method } = request;
   const guard = guardOf(request);
   if (!FETCH_IS_UNDICI || fetcher !== globalThis.fetch) {
     if (!guard) return undefined;
     throw notSupported(guard, FETCH_IS_UNDICI ? 'with env.fetch' : "by this runtime's fetch", config);
   }
+  const { HopDispatcher } = loadFetchDispatcher();
+  const { outgrowsDefaultDispatcher, withBareAgents } = loadFetchDefault();
   if ((config.fetchOptions as { dispatcher?: unknown } | undefined)?.dispatcher) {
     if (guard) throw notSupported(guard, 'with fetchOptions.dispatcher', config);
     if (!request.body || (method !== 'GET' && method !== 'HEAD'))

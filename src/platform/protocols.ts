@@ -1,17 +1,15 @@
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { customTransport } from '../transports/custom';
-import { dataTransport } from '../transports/data';
-import { fileTransport } from '../transports/file';
 import type { HopRequest, Transport } from '../transports/transport';
+import { loadCustomTransport, loadDataTransport, loadFileTransport } from './parts';
 
 /** The transport for a hop's URL. `network` is the adapter's own. A redirect leads only to http or https. */
 export function transportFor({ url: { protocol }, config }: HopRequest, network: Transport): Transport {
   const custom = config.protocols?.[protocol];
-  if (custom) return customTransport(custom);
+  if (custom) return loadCustomTransport().customTransport(custom);
   if (protocol === 'http:' || protocol === 'https:') return network;
-  if (protocol === 'data:') return dataTransport;
-  if (protocol === 'file:' && config.allowFileUrls) return fileTransport;
+  if (protocol === 'data:') return loadDataTransport().dataTransport;
+  if (protocol === 'file:' && config.allowFileUrls) return loadFileTransport().fileTransport;
   const remedy =
     protocol === 'file:'
       ? 'Set allowFileUrls.'

@@ -1,9 +1,12 @@
 import type { Requester } from '../transfer/requester';
+import type * as streaming from '../transfer/stream';
 import { Transfer } from '../transfer/transfer';
 import type { DownloadConfig, DownloadResult, RezoDownloadResponse } from '../transfer/types';
+import { loadStreaming } from './parts';
 
-export { stream } from '../transfer/stream';
 export { upload } from '../transfer/upload';
+
+export const stream: typeof streaming.stream = (...call) => loadStreaming().stream(...call);
 
 export function download(
   client: Requester,

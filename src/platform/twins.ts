@@ -24,6 +24,7 @@ export type Checked = [
   Twins<typeof import('./streams'), typeof import('./streams.browser')>,
   Twins<typeof import('./text'), typeof import('./text.browser')>,
   Twins<typeof import('./transfers'), typeof import('./transfers.browser')>,
+  Twins<typeof import('./waiting'), typeof import('./waiting.browser')>,
   Twins<Omit<typeof import('./cookies'), 'ClientJar'>, typeof import('./cookies.browser')>,
   Twins<Members<import('./cookies').ClientJar>, import('./cookies.browser').ClientJar>,
 ];

@@ -1,8 +1,8 @@
 import { notSupported, suggest } from '../../errors/failures';
+import { loadCookieFiles, loadCookieLock } from '../../platform/parts';
 import type { CookieKeeper } from '../keeper';
 import type { Cookie, CookieStore } from '../types';
-import { JarFile } from './jar-file';
-import { Lock } from './lock';
+import type { JarFile } from './jar-file';
 
 /** Every change goes through one of these, whichever jar, client or plugin makes it. */
 const STORE_CHANGES = ['putCookie', 'updateCookie', 'removeCookie', 'removeCookies', 'removeAllCookies'];
@@ -49,7 +49,7 @@ export class Autosave {
   }
 
   private constructor(keeper: CookieKeeper, path: string) {
-    this.#file = new JarFile(keeper, path);
+    this.#file = new (loadCookieFiles().JarFile)(keeper, path);
     this.#file.open();
     watch(keeper.store, (cookie) => this.#onChange(cookie));
     if (this.#file.hasChanges()) this.#onChange();
@@ -126,7 +126,7 @@ export class Autosave {
 
   /** `process.exit()` and an uncaught error leave no time for a save in the background. */
   static #saveAllNow(): void {
-    Lock.abandonAll();
+    loadCookieLock().Lock.abandonAll();
     for (const autosave of unsaved) {
       try {
         if (autosave.#file.hasChanges()) autosave.#file.saveNow();

@@ -1,10 +1,11 @@
 import { badOption } from '../../errors/failures';
 import { isPlainObject } from '../../message/kinds';
+import { loadCookieFiles } from '../../platform/parts';
 import type { CookieKeeper } from '../keeper';
 import type { CookieStore, SaveCookiesOptions } from '../types';
 import { autosavesOf, whenSaved } from './autosave';
 import { toPath } from './disk';
-import { JarFile } from './jar-file';
+import type { JarFile } from './jar-file';
 
 // `load` and `save`, which touch a file only when they are called.
 
@@ -15,7 +16,7 @@ const met = new WeakMap<CookieStore, Map<string, JarFile>>();
 
 function fileFor(keeper: CookieKeeper, path: string): JarFile {
   const files = met.get(keeper.store) ?? new Map<string, JarFile>();
-  const file = files.get(path) ?? new JarFile(keeper, path);
+  const file = files.get(path) ?? new (loadCookieFiles().JarFile)(keeper, path);
   files.delete(path);
   met.set(keeper.store, files.set(path, file));
   if (files.size > FILES_REMEMBERED) files.delete(files.keys().next().value!);
