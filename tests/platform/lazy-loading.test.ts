@@ -1,0 +1,53 @@
+import { runInNewContext } from 'node:vm';
+import { describe, expect, test } from 'vitest';
+import { bundle } from '../support/bundle';
+import { outputOf, projectRoot, runCommand } from '../support/program';
+import { serve } from '../support/server';
+
+test('a plain request on Node reads no optional part', async () => {
+  const server = await serve((_request, response) => response.end('hello'));
+  const source = `require('rezo').get('${server.url}').then(() => console.log(Object.keys(require.cache).join()))`;
+  const loaded = await outputOf(runCommand(process.execPath, ['-e', source], { cwd: projectRoot }));
+
+  expect(loaded).toContain('rezo.chunk.cjs');
+  expect(loaded).not.toMatch(/\.part\.cjs|node_modules/);
+});
+
+describe('while the browser build loads its waiting layers', () => {
+  async function freshClient(options: object) {
+    const { code } = await bundle(`export { default as rezo } from 'rezo';`);
+    const globals = { setTimeout, clearTimeout, performance, AbortController, URL };
+    const sent: string[] = [];
+    const adapter = async (config) => (sent.push(config.url), { status: 200, headers: {}, config });
+    return {
+      sent,
+      client: runInNewContext(`${code}; bundled.rezo`, globals).create({ adapter, ...options }),
+    };
+  }
+
+  test('queued calls keep their order', async () => {
+    const { client, sent } = await freshClient({ queue: { concurrency: 1 } });
+    await Promise.all(['/1', '/2', '/3'].map((path) => client.get(path)));
+
+    expect(sent).toEqual(['/1', '/2', '/3']);
+  });
+
+  test('destroy() cancels a call on its way to the queue', async () => {
+    const { client, sent } = await freshClient({ queue: { concurrency: 1 } });
+    const call = client.get('/1');
+    client.destroy();
+
+    await expect(call).rejects.toMatchObject({ code: 'ERR_CANCELED' });
+    expect(sent).toEqual([]);
+  });
+
+  test('an aborted call is never sent', async () => {
+    const { client, sent } = await freshClient({ retry: 1 });
+    const controller = new AbortController();
+    const call = client.get('/1', { signal: controller.signal });
+    controller.abort();
+
+    await expect(call).rejects.toMatchObject({ code: 'ERR_CANCELED' });
+    expect(sent).toEqual([]);
+  });
+});
