@@ -4,6 +4,7 @@
 export const ADAPTERS = {
   http: { origin: 'http1', config: { adapter: 'http' } },
   fetch: { origin: 'http1', config: { adapter: 'fetch' } },
+  undici: { origin: 'http1', config: { adapter: 'undici' } },
   http2: { origin: 'http2', config: { adapter: 'http2' } },
 };
 

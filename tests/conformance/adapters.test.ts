@@ -3,6 +3,7 @@ import http from 'node:http';
 import rezo from 'rezo';
 import * as fetchEntry from 'rezo/adapters/fetch';
 import * as httpEntry from 'rezo/adapters/http';
+import * as undiciEntry from 'rezo/adapters/undici';
 import { afterAll, beforeAll, describe, test } from 'vitest';
 import { adapters } from '../support/adapters';
 import { applies, type Capability, runCase } from './case';
@@ -13,6 +14,7 @@ import { createRoutes } from './routes';
 const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'rawBody', 'streamUpload', 'streamDownload'];
 const PROFILES = {
   http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
+  undici: { entry: undiciEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
   fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes', 'tlsPhase'] },
 };
 

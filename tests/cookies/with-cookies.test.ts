@@ -172,7 +172,7 @@ describe('withCookies', () => {
     source.close();
   });
 
-  test("passes other options to each hop, a Request's dispatcher among them", async () => {
+  test('passes other options to each hop, a dispatcher among them', async () => {
     const { url } = await site();
     const dispatcher = new undici.Agent();
     const seen: unknown[] = [];
@@ -180,10 +180,13 @@ describe('withCookies', () => {
       seen.push([init.dispatcher === dispatcher, init.cache, init.extra]);
       return undici.fetch(input, init);
     });
-    await wrapped(new undici.Request(`${url}/302?to=/end`, { dispatcher, cache: 'no-store' }), { extra: 1 });
+    const request = () => new undici.Request(`${url}/302?to=/end`, { cache: 'no-store' });
+    await wrapped(request(), { dispatcher, extra: 1 });
+    // As undici 6 keeps it. From version 7 it is a private field, which nothing can read.
+    await wrapped(Object.assign(request(), { [Symbol('dispatcher')]: dispatcher }), { extra: 1 });
     await dispatcher.close();
 
-    expect(seen).toEqual(Array.from({ length: 2 }, () => [true, 'no-store', 1]));
+    expect(seen).toEqual(Array.from({ length: 4 }, () => [true, 'no-store', 1]));
   });
 
   test('refuses what is not a fetch or not a jar', () => {

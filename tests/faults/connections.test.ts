@@ -51,6 +51,8 @@ describe.each(wires)('connections on %s', (adapter) => {
       setTimeout(() => response.end('ok'), request.url === '/slow' ? 1300 : 0),
     );
     await client.get(server.url, { timeout: 1000 });
+    // undici frees a connection only in the next turn of the event loop.
+    if (adapter === 'undici') await new Promise(setImmediate);
     expect((await client.get(`${server.url}/slow`, { timeout: 20_000 })).data).toBe('ok');
     expect(server.connections).toBe(1);
   });
