@@ -44,7 +44,9 @@ export async function gitUrl(): Promise<string> {
 }
 
 async function install(folder: string, specifiers: string[]): Promise<void> {
-  await writeFile(join(folder, 'package.json'), '{ "private": true }\n');
+  // The optional peer, since these projects try every adapter.
+  const manifest = { private: true, dependencies: { undici: '7' } };
+  await writeFile(join(folder, 'package.json'), `${JSON.stringify(manifest)}\n`);
   await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specifiers);
 }
 
