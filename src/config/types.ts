@@ -32,7 +32,7 @@ export interface AxiosAdapter {
   (config: InternalAxiosRequestConfig): AxiosPromise;
 }
 
-export type AdapterChoice = AxiosAdapter | 'http' | 'fetch' | 'xhr' | (string & {});
+export type AdapterChoice = AxiosAdapter | 'http' | 'http2' | 'undici' | 'fetch' | 'xhr' | (string & {});
 
 export interface TransitionalOptions {
   advertiseZstdAcceptEncoding?: boolean;

@@ -10,6 +10,7 @@ export const fetchAdapter: AxiosAdapter = createAdapter('fetch', withWholeUpload
 export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
   xhr: () => typeof XMLHttpRequest !== 'undefined' && xhrAdapter,
   http: undefined,
+  undici: undefined,
   http2: undefined,
   fetch: () => fetchAdapter,
 };

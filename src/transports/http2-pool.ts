@@ -8,7 +8,7 @@ import type { Socket } from 'node:net';
 import type { Phase } from '../config/options/timing';
 import { openSocket, startSession } from './http2-connect';
 import type { Route } from './http2-route';
-import { streamFailure } from './http2-stream';
+import { afterParsing, streamFailure } from './http2-stream';
 import type { HopRequest } from './transport';
 
 /** A request that waits for a stream. It gets one call, of one of the three methods, unless `start` throws. */
@@ -171,10 +171,12 @@ export class Connection {
     }
     this.#leavePool();
     this.#opening!.abort();
-    this.#session?.destroy();
-    // The session only half-closes its socket, and would wait for ever on a server that does not follow.
-    const socket = this.#socket;
-    if (socket && !socket.destroyed) setImmediate(() => socket.destroy());
+    afterParsing(() => {
+      this.#session?.destroy();
+      // The session only half-closes its socket, and would wait for ever on a server that does not follow.
+      const socket = this.#socket;
+      if (socket && !socket.destroyed) setImmediate(() => socket.destroy());
+    });
   }
 
   #end(error: NodeJS.ErrnoException): void {

@@ -7,6 +7,14 @@ export const REFUSED_STREAM = 7;
 export const CANCEL = 8;
 export const ENHANCE_YOUR_CALM = 11;
 
+/**
+ * Node runs listeners, and the promises that they settle, while nghttp2 is still reading a frame. Closing a
+ * stream or a session from there frees memory that nghttp2 goes on to use.
+ */
+export function afterParsing(close: () => void): void {
+  setImmediate(close);
+}
+
 export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
   return Object.assign(new Error(message), { code });
 }

@@ -7,6 +7,7 @@ import { httpTransport } from './http';
 import { type Connection, connectionFor, lacksHttp2, type Turn } from './http2-pool';
 import { bypassedOption, type Route, routeOf } from './http2-route';
 import {
+  afterParsing,
   CANCEL,
   ENHANCE_YOUR_CALM,
   REFUSED_STREAM,
@@ -131,11 +132,12 @@ class Attempt implements Turn {
     const uploading = body && new AbortController();
     const reused = connection.hasAnswered;
     const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
-    const cancel = (this.#cancel = (): void => {
-      if (uploading) return uploading.abort();
-      stream.close(CANCEL);
-      stream.destroy();
-    });
+    const cancel = (this.#cancel = (): void =>
+      afterParsing(() => {
+        if (uploading) return uploading.abort();
+        stream.close(CANCEL);
+        stream.destroy();
+      }));
     const reply = new StreamBody(stream);
     let answered = false;
     stream.once('response', (headers) => {
@@ -147,7 +149,7 @@ class Attempt implements Turn {
       if (excess) handle.abort(excess);
     });
     // After a reset with NO_ERROR, Node waits for ever for a write that was under way, and never closes.
-    stream.once('end', () => answered || stream.destroy());
+    stream.once('end', () => answered || afterParsing(() => stream.destroy()));
     stream.once('close', () => {
       if (answered || this.#abortReason) return;
       if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);

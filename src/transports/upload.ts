@@ -32,7 +32,8 @@ export async function pump(body: RequestBody, destination: Writable, handle: Abo
   } catch (error) {
     if (closed) return;
     handle.abort(error);
-    destination.destroy();
+    // Not at once: an HTTP/2 stream must not be closed while its session is being read.
+    setImmediate(() => destination.destroy());
   }
 }
 
