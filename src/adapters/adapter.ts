@@ -10,7 +10,7 @@ import { sendOverWire } from './hop';
 import { followRedirects } from './redirects';
 import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
-import { checkStatus, createResponse } from './response';
+import { createResponse, settle } from './response';
 import { bufferBody, streamBody } from './response-body';
 import type { HopStep, SendHop } from './step';
 import { traceHop } from './trace';
@@ -72,11 +72,14 @@ export function createAdapter(name: string, transport: Transport): AxiosAdapter 
     new Promise<AxiosResponse>((resolve, reject) => {
       // An abort rejects at once, whatever the steps are waiting for.
       const exchange = new Exchange(config, reject);
-      perform(exchange, transport).then(resolve, (error: unknown) => {
-        exchange.abort(error);
-        reject(error);
-      });
-    }).then(checkStatus);
+      perform(exchange, transport).then(
+        (response) => settle(resolve, reject, response),
+        (error: unknown) => {
+          exchange.abort(error);
+          reject(error);
+        },
+      );
+    });
   markBuiltIn(adapter);
   return Object.defineProperties(adapter, { name: { value: name }, adapterName: { value: name } });
 }

@@ -19,6 +19,8 @@ const TIMING_OF: Record<Phase, Timing> = {
   body: 'download',
 };
 
+function ignore(): void {}
+
 /**
  * The life of one call of a built-in adapter, over all its hops: its cancellation, timers and timings.
  * However it ends, it ends here, once, and lets go of everything.
@@ -94,9 +96,10 @@ export class Exchange implements AbortHandle {
   abort(reason: unknown): void {
     if (this.#closed) return;
     const error = (this.#failure = this.#toError(reason));
+    const { onFailure } = this;
     this.onAbort?.(error);
     this.close();
-    this.onFailure(error);
+    onFailure(error);
   }
 
   close(): void {
@@ -107,6 +110,9 @@ export class Exchange implements AbortHandle {
     this.#timeouts?.stop();
     this.#unsubscribe?.();
     this.releaseBody?.();
+    // Node's objects outlive the exchange, and must not keep its response from being collected young.
+    this.response = this.onAbort = undefined;
+    this.onFailure = ignore;
     const waiting = journey.onClose;
     journey.onClose = undefined;
     waiting?.forEach((callback) => callback());

@@ -1,7 +1,7 @@
 import type { RequestConfig } from '../config/types';
 import { statusError } from '../errors/failures';
 import { fromWireHeaders } from '../message/headers';
-import { type Journey, journeyOf, setJourney } from '../message/journey';
+import { JOURNEY, type Journey, journeyOf, setJourney } from '../message/journey';
 import type { AxiosResponse, ResponseExtras } from '../message/response';
 import { cookiesSetBy } from '../platform/cookies';
 import type { HopResponse } from '../transports/transport';
@@ -60,13 +60,20 @@ class RezoResponse implements AxiosResponse {
   config: RequestConfig;
   request: unknown;
   data: unknown = undefined;
+  readonly #journey: Journey;
 
-  constructor(reply: HopResponse, config: RequestConfig, request: unknown) {
+  constructor(reply: HopResponse, config: RequestConfig, request: unknown, journey: Journey) {
+    this.#journey = journey;
     this.status = reply.status;
     this.statusText = reply.statusText;
     this.headers = fromWireHeaders(reply.headers) as AxiosResponse['headers'];
     this.config = config;
     this.request = request;
+  }
+
+  get [JOURNEY](): Journey | undefined {
+    // A Proxy around a response has no private fields.
+    return #journey in this ? this.#journey : undefined;
   }
 }
 defineExtras(RezoResponse.prototype);
@@ -77,9 +84,7 @@ export function createResponse(
   request: unknown,
   journey: Journey,
 ): AxiosResponse {
-  const response = new RezoResponse(reply, config, request);
-  setJourney(response, journey);
-  return response;
+  return new RezoResponse(reply, config, request, journey);
 }
 
 /** Gives our extras to a response that a user's own adapter made. */
@@ -89,9 +94,17 @@ export function adoptResponse(response: AxiosResponse, journey: Journey): void {
   defineExtras(response);
 }
 
-/** Returns the response, or throws it as an error if `validateStatus` refuses it. */
-export function checkStatus(response: AxiosResponse): AxiosResponse {
+/** Resolves with the response, or rejects with it as an error if `validateStatus` refuses it. */
+export function settle(
+  resolve: (response: AxiosResponse) => void,
+  reject: (error: unknown) => void,
+  response: AxiosResponse,
+): void {
   const { validateStatus } = response.config;
-  if (response.status && validateStatus && !validateStatus(response.status)) throw statusError(response);
-  return response;
+  try {
+    if (!response.status || !validateStatus || validateStatus(response.status)) resolve(response);
+    else reject(statusError(response));
+  } catch (error) {
+    reject(error);
+  }
 }

@@ -1,5 +1,6 @@
 /* oxlint-disable no-explicit-any -- axios's rejection handlers take and return anything */
 import type { RequestConfig } from '../config/types';
+import { AxiosHeaders } from '../message/headers';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 
 export interface AxiosInterceptorOptions {
@@ -109,8 +110,12 @@ export function intercept(
   const before = request.handlers.filter(
     (each) => each && (typeof each.runWhen !== 'function' || each.runWhen(config) !== false),
   );
+  // Assigning `headers['content-type']` can leave a header under two spellings.
+  const tidily: Dispatch = (changed) => {
+    if (changed?.headers instanceof AxiosHeaders) changed.headers.normalize();
+    return dispatch(changed);
+  };
   if (!config.transitional || config.transitional.legacyInterceptorReqResOrdering) before.reverse();
-  if (before.every((each) => each.synchronous))
-    return chain(runSynchronously(before, config, dispatch), after);
-  return chain(chain(Promise.resolve(config), before).then(dispatch), after);
+  if (before.every((each) => each.synchronous)) return chain(runSynchronously(before, config, tidily), after);
+  return chain(chain(Promise.resolve(config), before).then(tidily), after);
 }

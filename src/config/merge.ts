@@ -33,8 +33,8 @@ function copy(value: unknown, walk?: Walk): unknown {
   if (!isPlainObject(value) || (walk && !mayEnter(value, walk))) return value;
   // Spreading defines keys, so one named `__proto__` stays data and sets no prototype.
   const result: Options = { ...value };
-  for (const key of Object.keys(result)) {
-    if (typeof result[key] !== 'object') continue;
+  for (const key in result) {
+    if (typeof result[key] !== 'object' || !hasOwnProperty.call(result, key)) continue;
     (walk ??= { ancestors: [] }).ancestors.push(value);
     result[key] = copy(result[key], walk);
     walk.ancestors.pop();
@@ -47,8 +47,8 @@ function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
   if (walk && !mayEnter(over, walk)) return over;
   // A literal that starts with a spread and then grows costs Node 20 a new hidden class each time.
   const result: Options = { __proto__: Object.prototype, ...base, ...over };
-  for (const key of Object.keys(result)) {
-    if (typeof result[key] !== 'object') continue;
+  for (const key in result) {
+    if (typeof result[key] !== 'object' || !hasOwnProperty.call(result, key)) continue;
     const inBoth = Object.hasOwn(base, key) && Object.hasOwn(over, key);
     (walk ??= { ancestors: [] }).ancestors.push(over);
     result[key] = mergeDeeply(inBoth ? (base as Options)[key] : undefined, result[key], walk);

@@ -95,7 +95,6 @@ function runTransforms(
 }
 
 export function transformRequest(config: RequestConfig): void {
-  config.headers = AxiosHeaders.from(config.headers).normalize() as RequestConfig['headers'];
   runTransforms(config.transformRequest, config, config);
   const { method } = config;
   if (method === 'post' || method === 'put' || method === 'patch')

@@ -7,6 +7,7 @@ import { checkRetryOptions } from './validate-retry';
 
 type Expectation = [takes: string, accepts: (value: never) => boolean];
 
+const { hasOwnProperty } = Object.prototype;
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 const isObject = (value: unknown): boolean => typeof value === 'object';
 const isText = (value: unknown): boolean => typeof value === 'string';
@@ -142,7 +143,8 @@ function checkGroup(
 ): void {
   const group = config[name] as Record<string, unknown> | undefined;
   if (!group) return;
-  for (const key of Object.keys(group)) {
+  for (const key in group) {
+    if (!hasOwnProperty.call(group, key)) continue;
     if (!keys.has(key)) throw new RezoError(`Unknown option ${key}`, 'ERR_BAD_OPTION', config);
     if (!each[1](group[key] as never)) check(`${name}.${key}`, group[key], each, config);
   }
@@ -150,9 +152,9 @@ function checkGroup(
 
 /** Looks only at the options that are present. Unknown ones belong to plugins, and pass. */
 export function validateOptions(config: RequestConfig): void {
-  for (const name of Object.keys(config) as (keyof RequestConfig)[]) {
+  for (const name in config) {
     const expectation = EXPECTATIONS.get(name);
-    if (expectation) check(name, config[name], expectation, config);
+    if (expectation) check(name, config[name as keyof RequestConfig], expectation, config);
   }
   checkGroup(config, 'transitional', TRANSITIONAL, BOOLEAN);
   checkGroup(config, 'timeouts', TIMEOUTS, DURATION);

@@ -23,7 +23,7 @@ export class Journey {
   onClose: (() => void)[] | undefined = undefined;
 }
 
-const JOURNEY: unique symbol = Symbol('rezo.journey');
+export const JOURNEY: unique symbol = Symbol('rezo.journey');
 
 export function journeyOf(response: AxiosResponse | undefined): Journey | undefined {
   return (response as { [JOURNEY]?: Journey } | undefined)?.[JOURNEY];

@@ -16,6 +16,8 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype && prototype !== Object.prototype && Object.getPrototypeOf(prototype)) return false;
+  // `in` is by far the quicker, and nearly always settles it.
+  if (!(Symbol.toStringTag in value) && !(Symbol.iterator in value)) return true;
   return !Object.hasOwn(value, Symbol.toStringTag) && !Object.hasOwn(value, Symbol.iterator);
 }
 

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { CanceledError } from '../errors/canceled-error';
 import { isNodeStream } from '../message/kinds';
 import { type BodyFeed, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
-import { loadStream } from './packages';
+import { loadHttp, loadStream } from './packages';
 
 type Result = IteratorResult<Uint8Array>;
 
@@ -62,9 +62,14 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     if (stream.readableEnded)
       return this.#settle(stream.readableDidRead && new Error('The stream has already been read'));
     if (stream.destroyed) return this.#closedEarly();
-    stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
     stream.on('end', () => this.#settle(undefined));
     stream.on('close', () => this.#closedEarly());
+    // An HTTP message that has fully arrived gives all of itself in one read, and need not be made to flow.
+    const whole: Uint8Array | null =
+      stream instanceof loadHttp().IncomingMessage && stream.complete ? stream.read() : null;
+    if (whole === null) return void stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
+    this.#paused = false;
+    this.#leaving.push(whole);
   }
 
   #closedEarly(): void {

@@ -21,30 +21,43 @@ export { abandonConnection } from './connection-proxy';
 
 const KEEP_ALIVE_MSECS = 60_000;
 
+/** Only an own `undefined` keeps these from being inherited. */
+const UNSET: RequestOptions = {
+  auth: undefined,
+  createConnection: undefined,
+  defaultPort: undefined,
+  family: undefined,
+  localAddress: undefined,
+  lookup: undefined,
+  socketPath: undefined,
+};
+
 let freshConnections = 0;
 
-/** Everything that `http.request` needs but the method. The result's `protocol` says which module to call. */
+function isPrototypePolluted(): boolean {
+  const { auth, createConnection, defaultPort, family, localAddress, lookup, socketPath } =
+    Object.prototype as RequestOptions;
+  return (
+    (auth ?? createConnection ?? defaultPort ?? family ?? localAddress ?? lookup ?? socketPath) !== undefined
+  );
+}
+
+/** Everything that `http.request` needs. The result's `protocol` says which module to call. */
 export function connectionOptions(request: HopRequest): RequestOptions {
   const { config, url } = request;
   const { protocol } = url;
-  // Node copies these into an ordinary object, so only an own `undefined` keeps out a polluted prototype.
   const options: RequestOptions = {
     protocol,
     hostname: hostOf(url),
     port: url.port,
     path: request.path,
-    method: undefined,
+    method: request.method,
     headers: request.headers,
     agent: protocol === 'https:' ? config.httpsAgent : config.httpAgent,
     insecureHTTPParser: Boolean(config.insecureHTTPParser),
-    family: undefined,
-    lookup: undefined,
-    socketPath: undefined,
-    auth: undefined,
-    createConnection: undefined,
-    defaultPort: undefined,
-    localAddress: undefined,
   };
+  // Node copies the options into an ordinary object, and then twice more, at a cost for each key.
+  if (isPrototypePolluted()) Object.assign(options, UNSET);
   if (request.proxy || request.freshConnection || config.proxy === false || hasConnectionSettings(config)) {
     applySettings(request, options);
   }

@@ -53,12 +53,6 @@ function watchConnection(outgoing: ClientRequest, { handle, proxy }: HopRequest)
   });
 }
 
-/** A reply that has fully arrived is drained, which frees its connection for the next hop. */
-function discard(incoming: IncomingMessage, outgoing: ClientRequest): void | Promise<void> {
-  if (!incoming.complete || !outgoing.writableEnded || incoming.destroyed) return void outgoing.destroy();
-  return new Promise((resolve) => incoming.once('close', resolve).once('end', resolve).resume());
-}
-
 function limitInterimReplies(this: ClientRequest): void {
   const error = countInterimReply(this);
   if (error) this.destroy(error);
@@ -75,6 +69,32 @@ function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
   outgoing.once('close', () => socket?.off('end', check));
 }
 
+/** A class, for the reason that `FirstHop` is one. */
+class Reply implements HopResponse {
+  readonly status: number;
+  readonly statusText: string;
+  readonly headers: HopResponse['headers'];
+  readonly native: IncomingMessage;
+  body: HopResponse['body'];
+  readonly #outgoing: ClientRequest;
+
+  constructor(incoming: IncomingMessage, outgoing: ClientRequest) {
+    this.status = incoming.statusCode ?? 0;
+    this.statusText = incoming.statusMessage ?? '';
+    this.headers = incoming.headers;
+    this.native = incoming;
+    this.body = new StreamReader(incoming);
+    this.#outgoing = outgoing;
+  }
+
+  /** A reply that has fully arrived is drained, which frees its connection for the next hop. */
+  discard(): void | Promise<void> {
+    const [incoming, outgoing] = [this.native, this.#outgoing];
+    if (!incoming.complete || !outgoing.writableEnded || incoming.destroyed) return void outgoing.destroy();
+    return new Promise((resolve) => incoming.once('close', resolve).once('end', resolve).resume());
+  }
+}
+
 function toReply(
   incoming: IncomingMessage & { responseUrl?: string },
   outgoing: ClientRequest,
@@ -86,21 +106,13 @@ function toReply(
   if (request.body && status >= 300)
     incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
   else if (endsWithConnection(incoming.headers)) watchEnding(incoming, outgoing);
-  return {
-    status,
-    statusText: incoming.statusMessage ?? '',
-    headers: incoming.headers,
-    body: new StreamReader(incoming),
-    discard: () => discard(incoming, outgoing),
-    native: incoming,
-  };
+  return new Reply(incoming, outgoing);
 }
 
 function send(request: HopRequest): Promise<HopResponse> {
   return new Promise((resolve, reject) => {
     const { handle } = request;
     const options = connectionOptions(request);
-    options.method = request.method;
     let answer: IncomingMessage | undefined;
     const respond = (incoming: IncomingMessage): void => {
       answer = incoming;

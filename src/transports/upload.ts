@@ -1,5 +1,7 @@
 import type { ClientRequest } from 'node:http';
 import type { Writable } from 'node:stream';
+// Not the global, which a program's tests may have replaced with a fake clock.
+import { setImmediate } from 'node:timers';
 import type { RequestBody } from '../message/body';
 import type { AbortHandle, HopRequest } from './transport';
 
@@ -37,9 +39,16 @@ export async function pump(body: RequestBody, destination: Writable, handle: Abo
   }
 }
 
+/**
+ * Called once the event loop has read all that has arrived, so that the requests which those replies set off
+ * are written in one run, as undici writes them. Taking turns between reading and writing costs a third more CPU.
+ */
+function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
+  if (!outgoing.destroyed) outgoing.end(bytes);
+}
+
 export function upload(outgoing: ClientRequest, { body, method, handle }: HopRequest): void {
-  if (!body) return void outgoing.end();
-  if (ArrayBuffer.isView(body.whole)) return void outgoing.end(body.whole);
+  if (!body || ArrayBuffer.isView(body.whole)) return void setImmediate(sendWhole, outgoing, body?.whole);
   // For other methods Node would send a body of unknown length with no framing at all.
   if (!/^(POST|PUT|PATCH)$/.test(method) && !outgoing.getHeader('content-length')) {
     outgoing.setHeader('Transfer-Encoding', 'chunked');
