@@ -79,7 +79,7 @@ function takeBack(handover: Handover): string[] {
 }
 
 function withCookieHeader(request: HopRequest, found: string, stale: string[] | undefined): HopRequest {
-  const headers = { ...request.headers };
+  const headers = Object.assign({}, request.headers);
   const name = findHeader(headers, 'cookie');
   let value = toHeaderText(found);
   if (name) {

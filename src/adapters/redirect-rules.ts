@@ -36,7 +36,7 @@ function createRedirector(): Redirector {
   const protocol = {
     request(options: NextOptions, respond: (response: object) => void): object {
       asked = { options, respond };
-      return { ...UNSENT_REQUEST };
+      return Object.assign({}, UNSENT_REQUEST);
     },
   };
   return (loadFollowRedirects() as { wrap(protocols: object): Redirector }).wrap({
@@ -66,7 +66,7 @@ function consult(
       port: url.port,
       path: request.path,
       method: request.method,
-      headers: { ...request.headers },
+      headers: Object.assign({}, request.headers),
       agents: { http: config.httpAgent, https: config.httpsAgent },
       maxRedirects: remaining,
       beforeRedirect,

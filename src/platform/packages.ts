@@ -1,6 +1,6 @@
 // Everything here loads on first use. Each `require` is literal, so that bundlers can see it.
 
-function lazily<T>(load: () => T): () => T {
+export function lazily<T>(load: () => T): () => T {
   let loaded: T | undefined;
   return () => (loaded ??= load());
 }
