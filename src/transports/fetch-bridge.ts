@@ -1,4 +1,5 @@
 import type { RequestBody } from '../message/body';
+import { hasConnectionSettings } from './connection';
 import { type DispatchOptions, type Handler, HandlerDriver } from './fetch-handler';
 import { nodeTransport } from './http-version';
 import { type AbortHandle, findHeader, type HopRequest, type WireHeaders } from './transport';
@@ -55,6 +56,13 @@ function headersOf(request: HopRequest, { headers: given }: DispatchOptions): Wi
     const spelling = findHeader(request.headers, name);
     if (spelling && !findHeader(headers, name)) headers[spelling] = request.headers[spelling];
   }
+  // Node would add these two by itself, but not as fetch spells them.
+  const { url, config } = request;
+  const agent = url.protocol === 'https:' ? config.httpsAgent : config.httpAgent;
+  const staysOpen =
+    agent?.keepAlive && !hasConnectionSettings(config) && !request.freshConnection && !request.proxy;
+  if (!findHeader(headers, 'host')) headers.host = url.host;
+  if (staysOpen && !findHeader(headers, 'connection')) headers.connection = 'keep-alive';
   return headers;
 }
 
