@@ -12,7 +12,7 @@ import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
 import { createResponse, settle } from './response';
 import { bufferBody, streamBody } from './response-body';
-import type { HopStep, SendHop } from './step';
+import type { DisguiseSource, HopStep, SendHop } from './step';
 import { traceHop } from './trace';
 import { withXsrfToken } from './xsrf';
 
@@ -28,14 +28,18 @@ function around(step: HopStep, next: SendHop): SendHop {
   return (request) => step(request, next);
 }
 
-/** The steps of each hop, outermost first: cookies → trace → cache → proxy choice, decoding → transport. */
-function hopSteps(exchange: Exchange, transport: Transport): SendHop {
+/** The steps of each hop, outermost first: cookies → stealth → trace → cache → proxy choice, decoding → transport. */
+function hopSteps(exchange: Exchange, own: Transport): SendHop {
+  const stealth = exchange.config.stealth as DisguiseSource | false | undefined;
+  const disguise = stealth && stealth.disguise(own, exchange.config);
+  const transport = disguise || own;
   const context = contextOf(exchange.config);
   let send: SendHop = (request) =>
     sendOverWire(transport.webTypes ? withXsrfToken(request) : request, exchange, transport);
   if (context?.cache || typeof exchange.config.cache === 'string')
     send = throughCache(exchange, transport, send);
   if (context?.trace) send = around(traceHop, send);
+  if (disguise) send = around(disguise.step, send);
   if (context?.cookies) send = around(exchangeCookies, send);
   return send;
 }

@@ -9,7 +9,7 @@ function isDowngrade(from: URL, to: URL): boolean {
   return from.protocol === 'https:' && to.protocol !== 'https:';
 }
 
-function siteOf({ hostname }: URL): string {
+export function siteOf({ hostname }: URL): string {
   const isAddress = /^\[|^[\d.]+$/.test(hostname);
   const options = { allowSpecialUseDomain: true, ignoreError: true };
   return (!isAddress && loadToughCookie().getPublicSuffix(hostname, options)) || hostname;

@@ -87,7 +87,9 @@ export function prepareRequest(
   const shown = url.host && !transport.webTypes;
   const configured = shown ? AxiosHeaders.from(config.headers) : new AxiosHeaders(config.headers);
   if (credentials) configured.delete('authorization');
-  addRuntimeHeaders(configured, body?.length, config);
+  // A browser profile brings its own User-Agent and Accept-Encoding, hop by hop.
+  if (!config.stealth) addRuntimeHeaders(configured, body?.length, config);
+  else if (body?.length !== undefined) configured.set('Content-Length', body.length, false);
   const headers = toWireHeaders(configured);
   const latin1UserName = transport.latin1UserName && !config.transitional?.encodeBasicAuthUsername;
   if (credentials) headers.Authorization = basicAuthorization(credentials, latin1UserName);

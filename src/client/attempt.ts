@@ -30,6 +30,7 @@ function checkOwnResponse(checksum: Checksum, response: AxiosResponse, config: R
 
 /** A user's own adapter counts as one hop: it gets the jar's cookies, and its response gets our extras. */
 async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): AxiosPromise {
+  if (config.stealth) throw notSupported('stealth', 'by a custom adapter', config);
   const context = contextOf(config);
   const journey = new Journey();
   const startedAt = performance.now();

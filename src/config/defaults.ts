@@ -5,6 +5,7 @@ import type { AxiosDefaults } from './types';
 const METHODS: string[] = 'get delete head options post put patch purge link unlink query'.split(' ');
 
 export const DEFAULT_ADAPTERS: readonly string[] = ['xhr', 'http', 'fetch'];
+export const DEFAULT_ACCEPT = 'application/json, text/plain, */*';
 
 function validateStatus(status: number): boolean {
   return status >= 200 && status < 300;
@@ -34,7 +35,7 @@ export function builtInDefaults(): AxiosDefaults {
     validateStatus,
     headers: {
       // The empty Content-Type fixes that header's spelling and its place on the wire.
-      common: { Accept: 'application/json, text/plain, */*', 'Content-Type': undefined },
+      common: { Accept: DEFAULT_ACCEPT, 'Content-Type': undefined },
       ...Object.fromEntries(METHODS.map((method) => [method, {}])),
     } as AxiosDefaults['headers'],
   };

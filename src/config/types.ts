@@ -23,6 +23,7 @@ import type { CookieOptions, JarOption } from './options/cookies';
 import type { ProgressOptions } from './options/progress';
 import type { RedirectOptions } from './options/redirects';
 import type { ResendOptions } from './options/retry';
+import type { StealthOptions } from './options/stealth';
 import type { TimingOptions } from './options/timing';
 
 type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
@@ -71,6 +72,7 @@ export interface AxiosRequestConfig<D = any, P = any>
     ProgressOptions,
     RedirectOptions,
     ResendOptions,
+    StealthOptions,
     CookieOptions {
   method?: Method | (string & {});
   url?: string;

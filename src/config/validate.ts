@@ -95,6 +95,10 @@ const EXPECTATIONS = new Map<string, Expectation>(
     schema: ['a Standard Schema', (value: StandardSchema) => isFunction(value['~standard']?.validate)],
     bigint: BOOLEAN,
     http2: BOOLEAN,
+    stealth: [
+      "false or a profile (import { chrome } from 'rezo/stealth')",
+      (value: { disguise: unknown } | false) => value === false || isFunction(value.disguise),
+    ],
     dnsCache: ['true, false or an object', (value) => typeof value === 'boolean' || isObject(value)],
     hooks: ['an object', isObject],
     bearer: [

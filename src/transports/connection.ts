@@ -14,6 +14,7 @@ import {
   readsProxyEnvironment,
   usePartition,
 } from './connection-pool';
+import { profileOf } from './connection-profile';
 import { forwardThrough, isForwarded, tunnelThrough } from './connection-proxy';
 import { findHeader, type HopRequest, type WireHeaders } from './transport';
 
@@ -73,7 +74,7 @@ export function hasConnectionSettings(config: RequestConfig): boolean {
       config.family ??
       config.rejectUnauthorized ??
       config.keepAlive ??
-      config.keepAliveMsecs) != null || Boolean(config.dnsCache)
+      config.keepAliveMsecs) != null || Boolean(config.dnsCache || config.stealth)
   );
 }
 
@@ -95,6 +96,11 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if ((proxy || config.proxy === false) && readsProxyEnvironment(agent))
     options.agent = agent = directAgent(agent);
   if (secure && config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, agent);
+
+  const profile = profileOf(config);
+  if (profile) partition += `:stealth=${profile.browser}`;
+  if (profile && request.url.protocol === 'https:')
+    Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
 
   const idleLimit = idleLimitOf(request);
   if (idleLimit !== undefined) partition += `:idle=${idleLimit}`;

@@ -63,12 +63,15 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
   }
 }
 
-export function startSession({ target, options }: Route, socket: Socket): ClientHttp2Session {
+export function startSession(
+  { target, options, sessionWindow = SESSION_WINDOW }: Route,
+  socket: Socket,
+): ClientHttp2Session {
   const session = loadHttp2().connect(target.origin, {
     maxSessionMemory: SESSION_MEMORY,
     ...options,
     settings: { enablePush: false, initialWindowSize: STREAM_WINDOW, ...options.settings },
     createConnection: () => socket,
   });
-  return session.once('connect', () => session.destroyed || session.setLocalWindowSize(SESSION_WINDOW));
+  return session.once('connect', () => session.destroyed || session.setLocalWindowSize(sessionWindow));
 }

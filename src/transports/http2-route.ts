@@ -7,6 +7,7 @@ import { LONGEST_TIMER, type TunnelOptions } from '../proxy/tunnel';
 import { checkSettings, permittedSocketPath, verification } from './connection';
 import { resolverOf } from './connection-lookup';
 import { agentFor, readsProxyEnvironment } from './connection-pool';
+import { profileOf } from './connection-profile';
 import { proxyOptionsOf } from './connection-proxy';
 import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from './transport';
 
@@ -22,6 +23,8 @@ export interface Route {
   /** False for a connection that serves one request. */
   shared: boolean;
   idleLimit: number;
+  /** A browser profile's, in place of our own. */
+  sessionWindow: number | undefined;
 }
 
 const SESSION_TIMEOUT = 1000;
@@ -60,10 +63,12 @@ export function routeOf(request: HopRequest): Route {
   const secure = url.protocol === 'https:';
   const idleLimit = idleLimitOf(request);
   const options: SessionOptions = Object.create(null);
-  for (const source of [agentFor(config, secure).options, config.http2Options]) {
+  const profile = profileOf(config);
+  for (const source of [profile?.tls, agentFor(config, secure).options, config.http2Options]) {
     for (const [name, value] of Object.entries(source ?? {}))
       if (value != null && !NOT_INHERITED.test(name)) Reflect.set(options, name, value);
   }
+  if (profile) options.settings = { ...profile.http2.settings, ...options.settings };
   options.host = hostOf(url);
   options.port = portOf(url);
   options.path = config.socketPath ? permittedSocketPath(config) : undefined;
@@ -80,12 +85,28 @@ export function routeOf(request: HopRequest): Route {
     proxyOptions: proxyOptionsOf(request),
   };
   const resolver = resolverOf(config);
-  const key = describe([secure, options, proxy, resolver?.id || 0, process.env.NODE_TLS_REJECT_UNAUTHORIZED]);
+  const sessionWindow = profile?.http2.sessionWindow;
+  const key = describe([
+    secure,
+    options,
+    sessionWindow,
+    proxy,
+    resolver?.id || 0,
+    process.env.NODE_TLS_REJECT_UNAUTHORIZED,
+  ]);
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
   // A script may route the next request to the same origin differently.
   const scripted = proxy !== undefined && isScript(proxy.url);
   const target = scripted ? new URL(hrefOf(request)) : url;
-  return { key, target, options, proxy, idleLimit, shared: config.keepAlive !== false && !scripted };
+  return {
+    key,
+    target,
+    options,
+    proxy,
+    idleLimit,
+    sessionWindow,
+    shared: config.keepAlive !== false && !scripted,
+  };
 }
 
 function idleLimitOf({ config }: HopRequest): number {

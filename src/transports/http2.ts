@@ -3,6 +3,7 @@ import { notSupported, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { loadHttp } from '../platform/packages';
 import { proxyFailure } from './connection';
+import { profileOf } from './connection-profile';
 import { httpTransport } from './http';
 import { type Connection, connectionFor, lacksHttp2, type Turn } from './http2-pool';
 import { bypassedOption, type Route, routeOf } from './http2-route';
@@ -51,7 +52,7 @@ export async function sendHttp2(request: HopRequest, insists: boolean): Promise<
   }
 }
 
-function headersOf({ headers, method, path, url, proxy }: HopRequest): OutgoingHttpHeaders {
+function headersOf({ headers, method, path, url, proxy, config }: HopRequest): OutgoingHttpHeaders {
   const { validateHeaderName, validateHeaderValue } = loadHttp();
   const host = findHeader(headers, 'host');
   const connection = findHeader(headers, 'connection');
@@ -75,7 +76,7 @@ function headersOf({ headers, method, path, url, proxy }: HopRequest): OutgoingH
       name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.includes(name) || listed.includes(name);
     if (!dropped && !(proxy && name === 'proxy-authorization')) result[name] = value;
   }
-  return result;
+  return profileOf(config)?.http2Headers(result, config) ?? result;
 }
 
 /** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
