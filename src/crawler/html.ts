@@ -1,0 +1,99 @@
+import { parseContentType } from '../message/content-type';
+import { decodeText } from '../message/text';
+import { loadLinkedom } from './packages';
+import { toWebUrl } from './scope';
+import type { PageDocument, PageElement } from './types';
+
+const TEXT_TYPE = /^text\/|[/+](?:json|xml)$|javascript$/;
+const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w:.-]+)/i;
+/** Browsers look at 1 kB first, but still obey a later declaration. */
+const PRESCAN_BYTES = 8192;
+
+export function isHtml(contentType: unknown, text: string): boolean {
+  const { type } = parseContentType(contentType);
+  if (type) return type === 'text/html' || type === 'application/xhtml+xml';
+  return /^\s*<(?:!doctype html|!--|html|head|body|title|div|h1|a|p)[\s>]/i.test(text);
+}
+
+/** Text for a textual type, and the bytes for any other. */
+export function decodeBody(data: unknown, contentType: unknown, encoding: string | undefined): unknown {
+  if (!ArrayBuffer.isView(data)) return data;
+  const bytes = data as Uint8Array;
+  const { type, charset } = parseContentType(contentType);
+  if (type && !TEXT_TYPE.test(type)) return bytes;
+  const start = decodeText(bytes.subarray(0, PRESCAN_BYTES), undefined, undefined);
+  const isPage = isHtml(type, start);
+  if (!type && !isPage) return bytes;
+  // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+  const declared = DECLARED_CHARSET.exec(start.replace(/<!--[^]*?-->/g, ''))?.[1].replace(
+    /^utf-16.*/i,
+    'utf-8',
+  );
+  const label = charset ?? declared ?? (isPage ? 'windows-1252' : 'utf-8');
+  return decodeText(bytes, `text/plain; charset=${label}`, encoding);
+}
+
+export function parseDocument(html: string): PageDocument {
+  const { parseHTML } = loadLinkedom();
+  if (/<html[\s>]/i.test(html)) return parseHTML(html).document;
+  // HTML lets a page leave these tags out, and linkedom does not supply them.
+  const content = html.replace(/^\s*<!doctype[^>]*>/i, '');
+  const inner = /<body[\s>]/i.test(content) ? content : `<body>${content}</body>`;
+  const { document } = parseHTML(`<!doctype html><html>${inner}</html>`);
+  const title = document.querySelector('body > title, body > head > title');
+  if (title) document.head.append(title);
+  return document;
+}
+
+/** linkedom keeps the case of attribute names, which HTML ignores. */
+function attribute(element: PageElement, name: string): string | undefined {
+  for (const each of element.attributes) if (each.name.toLowerCase() === name) return each.value;
+  return undefined;
+}
+
+function saysNofollow(directives: string): boolean {
+  return directives
+    .toLowerCase()
+    .split(',')
+    .some((directive) => /^\s*none\s*$/.test(directive) || /(?:^|[\s;])nofollow(?:$|[\s;])/.test(directive));
+}
+
+export function metaForbidsFollowing(document: PageDocument, agent: string): boolean {
+  return document.querySelectorAll('meta').some((meta) => {
+    const name = attribute(meta, 'name')?.trim().toLowerCase();
+    return (name === 'robots' || name === agent) && saysNofollow(attribute(meta, 'content') ?? '');
+  });
+}
+
+/** In X-Robots-Tag, `name:` confines the directives after it to one crawler. */
+export function headerForbidsFollowing(header: unknown, agent: string): boolean {
+  return [header ?? []].flat().some((line) => {
+    let applies = true;
+    return String(line)
+      .toLowerCase()
+      .split(',')
+      .some((part) => {
+        const [, name, rest] = /^\s*(?!max-|unavailable_after)([\w*-]+)\s*:(.*)/.exec(part) ?? [];
+        if (name) applies = name === agent || name === '*';
+        return applies && saysNofollow(rest ?? part);
+      });
+  });
+}
+
+/** Each link, and whether any mention of it is free of `rel="nofollow"`. */
+export function findLinks(document: PageDocument, pageUrl: string): Map<string, boolean> {
+  const declared = document
+    .querySelectorAll('base')
+    .map((element) => attribute(element, 'href'))
+    .find((href) => href !== undefined);
+  const base = (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
+  const links = new Map<string, boolean>();
+  for (const element of document.querySelectorAll('a, area')) {
+    const href = attribute(element, 'href');
+    const url = href === undefined ? undefined : toWebUrl(href, base);
+    if (!url) continue;
+    const isEndorsed = !/\bnofollow\b/i.test(attribute(element, 'rel') ?? '');
+    links.set(url.href, isEndorsed || links.get(url.href) === true);
+  }
+  return links;
+}
