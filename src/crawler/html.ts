@@ -22,15 +22,24 @@ export function decodeBody(data: unknown, contentType: unknown, encoding: string
   const { type, charset } = parseContentType(contentType);
   if (type && !TEXT_TYPE.test(type)) return bytes;
   const start = decodeText(bytes.subarray(0, PRESCAN_BYTES), undefined, undefined);
-  const isPage = isHtml(type, start);
-  if (!type && !isPage) return bytes;
+  if (!type && !isHtml(type, start)) return bytes;
   // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
   const declared = DECLARED_CHARSET.exec(start.replace(/<!--[^]*?-->/g, ''))?.[1].replace(
     /^utf-16.*/i,
     'utf-8',
   );
-  const label = charset ?? declared ?? (isPage ? 'windows-1252' : 'utf-8');
-  return decodeText(bytes, `text/plain; charset=${label}`, encoding);
+  const label = charset ?? declared;
+  if (!label && !encoding) return decodeUndeclared(bytes);
+  return decodeText(bytes, `text/plain; charset=${label ?? 'utf-8'}`, encoding);
+}
+
+/** UTF-8, even with a stray byte in it; windows-1252, as in browsers, when most of what is not ASCII is invalid. */
+export function decodeUndeclared(bytes: Uint8Array): string {
+  const text = decodeText(bytes, undefined, undefined);
+  if (!text.includes('\ufffd')) return text;
+  let balance = 0;
+  for (const [unit] of text.matchAll(/[\u0080-\uffff]/g)) balance += unit === '\ufffd' ? -1 : 1;
+  return balance >= 0 ? text : decodeText(bytes, 'text/plain; charset=windows-1252', undefined);
 }
 
 export function parseDocument(html: string): PageDocument {

@@ -3,9 +3,9 @@ import type { RequestConfig } from '../config/types';
 import { isCancel } from '../errors/canceled-error';
 import { suggest } from '../errors/failures';
 import { causedBy, RezoError } from '../errors/rezo-error';
-import { decodeText } from '../message/text';
 import { joinChunks } from '../platform/streams';
 import type { Fetcher } from './fetcher';
+import { decodeUndeclared } from './html';
 import { loadRobotsParser, type RobotsFile } from './packages';
 
 /** RFC 9309 asks that at least 500 KiB be read. */
@@ -90,7 +90,7 @@ export class Robots {
       body.close();
     }
     const bytes = joinChunks(chunks, size).subarray(0, MAX_BYTES);
-    const text = decodeText(bytes, 'text/plain; charset=windows-1252', undefined);
+    const text = decodeUndeclared(bytes);
     // Half a rule would match more than the whole one.
     const end = size > MAX_BYTES ? Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'), 0) : undefined;
     // URLs are compared with these characters unescaped.

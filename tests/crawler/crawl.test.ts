@@ -65,6 +65,14 @@ describe('pages', () => {
     expect(stalled.error.isTimeout).toBe(true);
   });
 
+  test('with no charset declared, tells UTF-8 with a stray byte from windows-1252', async () => {
+    const { url } = await site({
+      '/': Buffer.concat([Buffer.from(`<title>Café</title>${links('/old')}`), Buffer.of(0xff)]),
+      '/old': Buffer.from('<title>Café</title>', 'latin1'),
+    });
+    expect((await collect(url)).map(({ document }) => document.title)).toEqual(['Café', 'Café']);
+  });
+
   test.each([
     ['/relative', {}, /Invalid URL/],
     [[], {}, /start must be/],
@@ -79,6 +87,30 @@ describe('pages', () => {
 });
 
 describe('redirects', () => {
+  test('a later run on the same frontier keeps the origin, and gives a target once', async () => {
+    const home = await site({
+      '/': links('/one', '/two'),
+      '/one': redirect('/page'),
+      '/two': redirect('/page'),
+      '/page': links('/', '/last'),
+    });
+    const { url } = await site({ '/': redirect(home.url) });
+    const seen = new Set();
+    const waiting = [];
+    const frontier = {
+      add: (entries) =>
+        void waiting.push(...entries.filter((entry) => !seen.has(entry.url) && seen.add(entry.url))),
+      async take() {
+        const entry = waiting.shift();
+        return entry && { ...entry, done() {}, release: () => void waiting.push(entry) };
+      },
+    };
+    const first = crawl(url, { frontier, concurrency: 1 });
+    expect(paths([(await first.next()).value, (await first.next()).value])).toEqual(['/', '/page']);
+    await first.return();
+    expect(paths(await collect(url, { frontier, concurrency: 1 }))).toEqual(['/last', '/page']);
+  });
+
   test('the start sets the origin; others stay in scope and give a page once', async () => {
     const outside = await site({});
     const home = await site({
