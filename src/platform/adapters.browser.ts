@@ -11,6 +11,7 @@ export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefi
   xhr: () => typeof XMLHttpRequest !== 'undefined' && xhrAdapter,
   http: undefined,
   undici: undefined,
+  curl: undefined,
   http2: undefined,
   fetch: () => fetchAdapter,
 };

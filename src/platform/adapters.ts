@@ -1,5 +1,6 @@
 import { createAdapter } from '../adapters/adapter';
 import type { AxiosAdapter } from '../config/types';
+import { curlTransport } from '../transports/curl-loader';
 import { fetchTransport } from '../transports/fetch';
 import { http2Transport, nodeTransport } from '../transports/http-version';
 import { undiciTransport } from '../transports/undici-loader';
@@ -10,6 +11,7 @@ export const http2Adapter: AxiosAdapter = createAdapter('http2', http2Transport)
 export const xhrAdapter: AxiosAdapter = createAdapter('xhr', xhrTransport);
 export const fetchAdapter: AxiosAdapter = createAdapter('fetch', fetchTransport);
 export const undiciAdapter: AxiosAdapter = createAdapter('undici', undiciTransport);
+export const curlAdapter: AxiosAdapter = createAdapter('curl', curlTransport);
 
 /** Each gives `false` where the runtime lacks what it needs. */
 export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefined> = {
@@ -18,4 +20,5 @@ export const namedAdapters: Record<string, (() => AxiosAdapter | false) | undefi
   http2: () => http2Adapter,
   fetch: () => fetchAdapter,
   undici: () => undiciAdapter,
+  curl: () => curlAdapter,
 };

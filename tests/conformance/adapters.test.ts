@@ -13,9 +13,9 @@ import { createRoutes } from './routes';
 
 const ON_NODE: Capability[] = ['node', 'manualRedirects', 'jar', 'rawBody', 'streamUpload', 'streamDownload'];
 const PROFILES = {
-  http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
-  undici: { entry: undiciEntry, capabilities: [...ON_NODE, 'http1', 'tlsPhase'] },
-  fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'webTypes', 'tlsPhase'] },
+  http: { entry: httpEntry, capabilities: [...ON_NODE, 'http1', 'reuse', 'tlsPhase'] },
+  undici: { entry: undiciEntry, capabilities: [...ON_NODE, 'http1', 'reuse', 'tlsPhase'] },
+  fetch: { entry: fetchEntry, capabilities: [...ON_NODE, 'http1', 'reuse', 'webTypes', 'tlsPhase'] },
 };
 
 describe.each(adapters)('the %s adapter', (adapter) => {

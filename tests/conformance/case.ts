@@ -6,7 +6,8 @@ import type { RezoInstance, RezoStatic } from 'rezo';
  * - `manualRedirects`: the client sees each hop;
  * - `jar`: it may read Set-Cookie and write Cookie;
  * - `streamUpload`, `streamDownload`: a stream as the body, and `responseType: 'stream'`;
- * - `http1`: status texts, and connections that are reused one request after another;
+ * - `http1`: status texts, and replies that may come in mid-upload;
+ * - `reuse`: connections are reused one request after another;
  * - `tlsPhase`: it can tell the handshake from the connecting;
  * - `rawBody`: we read the body's bytes, where XMLHttpRequest reads it for us;
  * - `xhr`: it is XMLHttpRequest;
@@ -19,6 +20,7 @@ export type Capability =
   | 'streamUpload'
   | 'streamDownload'
   | 'http1'
+  | 'reuse'
   | 'tlsPhase'
   | 'rawBody'
   | 'xhr'

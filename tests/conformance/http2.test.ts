@@ -38,7 +38,7 @@ describe.each([
   });
 
   describe.each(Object.entries({ ...topics, node }))('%s', (_, cases) => {
-    for (const each of cases.filter((candidate) => applies(candidate, [...ON_NODE, capability]))) {
+    for (const each of cases.filter((candidate) => applies(candidate, [...ON_NODE, 'reuse', capability]))) {
       test(each.name, () => {
         const [origin, otherOrigin] = servers.map(
           (server) => `${scheme}://127.0.0.1:${server.address().port}`,

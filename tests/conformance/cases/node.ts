@@ -84,6 +84,7 @@ add(
     await rejects(second('post'), { isNetworkError: true });
   },
   'http1',
+  'reuse',
 );
 
 add('requests that share a signal leave no listener on it', async ({ client, at }) => {

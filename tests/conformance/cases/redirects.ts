@@ -97,11 +97,15 @@ addManual('beforeRedirect can change, steer, stop or fail the next hop', async (
   );
 });
 
-addManual('reuses connections across hops', async ({ client, at, received }) => {
-  await rejects(client(at('redirect')), { code: 'ERR_FR_TOO_MANY_REDIRECTS' });
-  const ports = (await received()).map(({ port }) => port);
-  equal([ports.length, new Set(ports).size < 11], [22, true]);
-});
+addManual(
+  'reuses connections across hops',
+  async ({ client, at, received }) => {
+    await rejects(client(at('redirect')), { code: 'ERR_FR_TOO_MANY_REDIRECTS' });
+    const ports = (await received()).map(({ port }) => port);
+    equal([ports.length, new Set(ports).size < 11], [22, true]);
+  },
+  'reuse',
+);
 
 addManual(
   'the next hop sees the cookies that a redirect sets and expires',

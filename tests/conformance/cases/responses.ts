@@ -80,11 +80,11 @@ for (const [codings, header] of [
   ['gzip,br', 'gzip, br'],
 ]) {
   add(`decodes ${codings} labelled ${header}`, async ({ client, at }) => {
-    // As in axios, fetch and xhr keep the header. `res` marks the http adapter, and `origin` undici.
+    // As in axios, fetch and xhr keep the header. `res` marks the http adapter, and `path` undici and curl.
     const response = await client(at('reply', coded(codings, header)));
     has(response, {
       data: 'abc'.repeat(500),
-      'headers.content-encoding': response.request.res || response.request.origin ? undefined : header,
+      'headers.content-encoding': response.request.res || response.request.path ? undefined : header,
     });
   });
 }
