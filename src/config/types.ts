@@ -33,7 +33,15 @@ export interface AxiosAdapter {
   (config: InternalAxiosRequestConfig): AxiosPromise;
 }
 
-export type AdapterChoice = AxiosAdapter | 'http' | 'http2' | 'undici' | 'fetch' | 'xhr' | (string & {});
+export type AdapterChoice =
+  | AxiosAdapter
+  | 'http'
+  | 'http2'
+  | 'undici'
+  | 'curl'
+  | 'fetch'
+  | 'xhr'
+  | (string & {});
 
 export interface TransitionalOptions {
   advertiseZstdAcceptEncoding?: boolean;

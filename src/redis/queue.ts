@@ -9,6 +9,7 @@ import { rest, Waiters } from './waiters';
 /**
  * Counts a start against both rates or neither, and answers with the waits for the host and for the whole queue.
  * Like `Allowance`, each list holds the times of the latest starts, so that the window slides.
+ * rate-limiter-flexible counts fixed windows of whole seconds, which let twice the cap through at a boundary.
  */
 const START = `${NOW}
 local function waitFor(key, interval, cap)
