@@ -15,6 +15,9 @@ export const loadFs: () => typeof import('node:fs') = lazily(() => require('node
 export const loadOs: () => typeof import('node:os') = lazily(() => require('node:os'));
 export const loadUrl: () => typeof import('node:url') = lazily(() => require('node:url'));
 export const loadCrypto: () => typeof import('node:crypto') = lazily(() => require('node:crypto'));
+export const loadAsyncHooks: () => typeof import('node:async_hooks') = lazily(() =>
+  require('node:async_hooks'),
+);
 export const loadNet: () => typeof import('node:net') = lazily(() => require('node:net'));
 export const loadTls: () => typeof import('node:tls') = lazily(() => require('node:tls'));
 
