@@ -6,7 +6,7 @@ import type { AxiosResponse } from '../message/response';
 import { exchangeCookies } from '../platform/cookies';
 import type { Transport } from '../transports/transport';
 import { Exchange } from './exchange';
-import { sendOverWire } from './hop';
+import { sendOverWire } from './wire';
 import { followRedirects } from './redirects';
 import { prepareRequest } from './request';
 import { prepareBody } from './request-body';

@@ -10,7 +10,7 @@ import { type Recording, SharedBody } from './cache-body';
 import type { RequestLookup } from './cache-lookup';
 import { copyFields } from './cache-reply';
 import { Exchange } from './exchange';
-import { sendOverWire } from './hop';
+import { sendOverWire } from './wire';
 
 /** A stream of no stated length may never end, so less of it is held in hope of storing it. */
 const LONGEST_OPEN_STREAM: number = 8 * 1024 ** 2;

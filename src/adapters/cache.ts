@@ -32,6 +32,8 @@ const LONGEST_REFRESH = 30_000;
 const flightsOf = new WeakMap<HttpCache, Map<string, Flight>>();
 
 function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
+  // axios-cache-interceptor's spelling, which programs that have dropped it still use.
+  if (isOn && config.cache === false) return 'no-store';
   const mode: unknown = typeof config.cache === 'string' ? config.cache : config.fetchOptions?.cache;
   if (mode === undefined) return 'default';
   if (MODE.test(String(mode))) return mode as CacheMode;

@@ -16,11 +16,11 @@ import { attempt } from './attempt';
 import { intercept, type Interceptors } from './interceptors';
 
 // The way of a request:
-//   merge defaults → request interceptors → transformRequest      here, once per call
+//   merge → request interceptors → validate → transformRequest    here, once per call
 //     layers                                                      layers/chain.ts
 //       adapter                                                   client/attempt.ts, once per attempt
 //         hop steps → transport                                   adapters/adapter.ts, once per hop
-//   transformResponse → response interceptors                     here, once per call
+//   transformResponse → schema → beforeError → response interceptors
 
 /** What a `Rezo` has beyond a bare `Axios`. */
 export interface Session {

@@ -1,5 +1,4 @@
-import { badOption } from '../errors/failures';
-import { RezoError } from '../errors/rezo-error';
+import { badOption, unknownOption } from '../errors/failures';
 import type { StandardSchema } from './options/checks';
 import type { BearerOptions } from './options/hooks';
 import type { RequestConfig } from './types';
@@ -149,7 +148,8 @@ function checkGroup(
   if (!group) return;
   for (const key in group) {
     if (!hasOwnProperty.call(group, key)) continue;
-    if (!keys.has(key)) throw new RezoError(`Unknown option ${key}`, 'ERR_BAD_OPTION', config);
+    // axios names a flag of `transitional` without its group.
+    if (!keys.has(key)) throw unknownOption(name === 'transitional' ? key : `${name}.${key}`, config);
     if (!each[1](group[key] as never)) check(`${name}.${key}`, group[key], each, config);
   }
 }

@@ -6,6 +6,7 @@ import type { RequestConfig, RezoRequestConfig } from '../config/types';
 import { statusError } from '../errors/failures';
 import type { RezoResponse } from '../message/response';
 import { decodeCredential } from '../message/url';
+import { NotedCall } from '../transfer/noted-call';
 import { type OpenBody, openBody, requestStream } from '../transfer/open-body';
 import { guardOrigin } from '../transfer/page-origin';
 import type { Requester } from '../transfer/requester';
@@ -81,7 +82,7 @@ export class Fetcher {
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
     let follows = this.maxRedirects > 0;
     let target: string | undefined;
-    const response = await this.#client.request({
+    const response = await new NotedCall().send(this.#client, {
       ...this.#requestFor(url),
       headers: headers.get('accept') === builtInDefaults().headers.common.Accept ? { Accept: ACCEPT } : {},
       responseType: 'buffer',

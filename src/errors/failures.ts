@@ -42,6 +42,21 @@ export function badOption(name: string, takes: string, value: unknown, config?: 
   return new RezoError(`${name} must be ${takes}, not ${given}`, 'ERR_BAD_OPTION_VALUE', config);
 }
 
+/** For a group of options in which a misspelt key would silently drop a safeguard. */
+export function refuseUnknownKeys(
+  group: string,
+  given: object,
+  known: string[],
+  config?: RequestConfig,
+): void {
+  const unknown = Object.keys(given).find((key) => !known.includes(key));
+  if (unknown) throw unknownOption(`${group}.${unknown}`, config);
+}
+
+export function unknownOption(name: string, config?: RequestConfig): RezoError {
+  return new RezoError(`Unknown option ${name}`, 'ERR_BAD_OPTION', config);
+}
+
 /** For an option that guards something, on a transport or runtime that cannot honour it. */
 export function notSupported(what: string, where: string, config?: RequestConfig): RezoError {
   return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);

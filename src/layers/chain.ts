@@ -32,6 +32,7 @@ const LAYERS: { applies: (config: RequestConfig) => unknown; layer: Layer }[] = 
   { applies: ({ hooks }) => hooks?.beforeRequest?.length || hooks?.afterResponse?.length, layer: runHooks },
   { applies: (config) => config.queue, layer: throughQueue },
   { applies: (config) => config.proxyManager && config.useProxyManager !== false, layer: rotateProxies },
+  // A download reads its body here, so that a cut body is a failed attempt.
   { applies: receiverOf, layer: (config, next) => receiverOf(config)!(config, next) },
 ];
 

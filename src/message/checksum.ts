@@ -1,6 +1,6 @@
 import type { ChecksumOptions } from '../config/options/checks';
 import type { RequestConfig } from '../config/types';
-import { badOption, suggest } from '../errors/failures';
+import { badOption, refuseUnknownKeys, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { createHash, type Hash } from '../platform/hash';
 import type { AxiosResponse } from './response';
@@ -12,7 +12,9 @@ export class Checksum {
   readonly #digest: NonNullable<ChecksumOptions['digest']>;
   readonly #expected: string | undefined;
 
-  constructor({ algorithm = 'sha256', digest = 'hex', expected }: ChecksumOptions, config?: RequestConfig) {
+  constructor(options: ChecksumOptions, config?: RequestConfig) {
+    refuseUnknownKeys('checksum', options, ['algorithm', 'digest', 'expected'], config);
+    const { algorithm = 'sha256', digest = 'hex', expected } = options;
     const hash = createHash(algorithm);
     if (!hash)
       throw badOption(

@@ -1,10 +1,11 @@
-import { badOption } from '../errors/failures';
+import { badOption, refuseUnknownKeys } from '../errors/failures';
 import { isObject } from '../message/kinds';
 import type { QueueLimits } from './types';
 
 /** Checks the limits that a user gave as the option `name`, and fills in the rest. */
-export function readLimits(name: string, given: unknown): Required<QueueLimits> {
+export function readLimits(name: string, given: unknown, otherKeys: string[] = []): Required<QueueLimits> {
   if (!isObject(given) || Array.isArray(given)) throw badOption(name, 'an object of limits', given);
+  refuseUnknownKeys(name, given, ['concurrency', 'interval', 'intervalCap', ...otherKeys]);
   const count = (key: string, fallback?: number): number => {
     const value = given[key] ?? fallback;
     if (typeof value === 'number' && value >= 1 && Math.floor(value) === value) return value;

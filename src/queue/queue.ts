@@ -27,7 +27,7 @@ export class RezoQueue implements RequestQueue {
   #timerDue = Infinity;
 
   constructor(options: QueueOptions = {}) {
-    this.#all = new Allowance(readLimits('queue', options));
+    this.#all = new Allowance(readLimits('queue', options, ['perHost']));
     const perHost = options.perHost ?? {};
     const limits = typeof perHost === 'number' ? { concurrency: perHost } : perHost;
     this.#lanes = new Lanes(readLimits('queue.perHost', limits));

@@ -52,7 +52,7 @@ class RedisQueue implements RequestQueue {
   constructor(client: RedisClient, options: RedisQueueOptions) {
     this.#connection = new Connection(client, 'queue', options);
     const perHost = options.perHost ?? {};
-    const all = readLimits('queue', options);
+    const all = readLimits('queue', options, ['perHost', 'name', 'timeout']);
     const host = readLimits(
       'queue.perHost',
       typeof perHost === 'number' ? { concurrency: perHost } : perHost,

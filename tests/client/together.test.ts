@@ -40,7 +40,7 @@ async function setUp(adapter, statuses) {
 
 describe.for([...adapters, 'http2'])('a cached, queued, proxied request with cookies, on %s', (adapter) => {
   test('is redirected, refreshed, rate-limited and retried, and then served from the cache', async () => {
-    const { client, proxy, seen } = await setUp(adapter, [401, 429, 503, 200]);
+    const { client, proxy, seen } = await setUp(adapter, [401, 429, 503, 200, 200]);
     // The first attempt meets the dead proxy.
     expect(await client.get('/start')).toMatchObject({ data: 'ok', attempts: 5, fromCache: false });
     const again = ['/start id=1 Bearer new', '/report id=1 Bearer new'];
@@ -49,6 +49,7 @@ describe.for([...adapters, 'http2'])('a cached, queued, proxied request with coo
 
     expect(await client.get('/report')).toMatchObject({ data: 'ok', fromCache: true });
     expect(seen).toHaveLength(8);
+    expect(await client.get('/report', { cache: false })).toMatchObject({ data: 'ok', fromCache: false });
   });
 
   test('is redirected, rate-limited, retried and then cancelled, and leaves everything usable', async () => {
@@ -86,5 +87,6 @@ test("a child's pool replaces an inherited proxy, and one client cannot have bot
   await new Rezo({ proxy: false, proxyManager }).get(url);
   expect([inherited.requests.length, pooled.requests.length]).toEqual([0, 2]);
   expect(() => new Rezo({ proxy: inherited.url, proxyManager })).toThrow('proxy');
+  expect(() => new Rezo({ queue: { concurency: 1 } })).toThrow('Unknown option queue.concurency');
   expect(() => new Rezo({ queue: { concurrency: 'two' } })).toThrow('concurrency');
 });

@@ -113,7 +113,7 @@ test('a mistyped hook is named', async () => {
     'hooks.beforeRetry must be an array',
   );
   await expect(client.get('/', { hooks: { beforeRequests: [] } })).rejects.toThrow(
-    'Unknown option beforeRequests',
+    'Unknown option hooks.beforeRequests',
   );
 });
 

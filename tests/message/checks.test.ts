@@ -46,6 +46,7 @@ describe.for(adapters)('checksum on %s', (adapter) => {
     await expect(client.get(server.url, { checksum: { algorithm: 'sha257' } })).rejects.toThrow(
       'checksum.algorithm',
     );
+    await expect(client.get(server.url, { checksum: { expect: '00' } })).rejects.toThrow('checksum.expect');
     expect(server.requests).toEqual([]);
   });
 });
