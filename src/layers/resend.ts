@@ -6,7 +6,7 @@ import { notReplayable, statusError } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { isStream, type StreamBody, streamBodyOf } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
-import { isObject, isWebStream } from '../message/kinds';
+import { isObject } from '../message/kinds';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { destroyStream } from '../platform/streams';
 
@@ -126,6 +126,5 @@ async function getReady(
 
 /** A response stream that nobody will read would hold its connection for good. */
 function discard(data: unknown): void {
-  if (isWebStream(data)) data.cancel().catch(() => {});
-  else if (isStream(data)) destroyStream(data);
+  if (isStream(data)) destroyStream(data);
 }

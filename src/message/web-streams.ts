@@ -35,3 +35,8 @@ export function chunksOfWebStream(stream: ReadableStream<Uint8Array>): AsyncIter
   };
   return { [Symbol.asyncIterator]: () => iterator };
 }
+
+/** A stream that is locked belongs to its reader, who cancels it. */
+export function cancelWebStream(stream: ReadableStream): void {
+  if (!stream.locked) stream.cancel().catch(() => {});
+}

@@ -1,4 +1,5 @@
-import { chunksOfWebStream, toWebStream } from '../message/web-streams';
+import { isWebStream } from '../message/kinds';
+import { cancelWebStream, chunksOfWebStream, toWebStream } from '../message/web-streams';
 
 // React Native's engine lacks the symbol. Its compiled `for await` uses it once it exists.
 (Symbol as { asyncIterator?: symbol }).asyncIterator ??= Symbol.for('Symbol.asyncIterator');
@@ -11,6 +12,7 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 
 /** A web stream has been cancelled through its reader by now; this is for a polyfill of Node's. */
 export function destroyStream(stream: object): void {
+  if (isWebStream(stream)) return cancelWebStream(stream);
   (stream as { destroy?(): void }).destroy?.();
 }
 

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { CanceledError } from '../errors/canceled-error';
-import { isNodeStream } from '../message/kinds';
-import { type BodyFeed, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
+import { isNodeStream, isWebStream } from '../message/kinds';
+import { type BodyFeed, cancelWebStream, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
 import { loadHttp, loadStream } from './packages';
 
 type Result = IteratorResult<Uint8Array>;
@@ -108,6 +108,7 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 }
 
 export function destroyStream(stream: object): void {
+  if (isWebStream(stream)) return cancelWebStream(stream);
   const source = stream as Readable & { method?: string; httpVersion?: string };
   // Destroying a request that a server is forwarding would cut off the server's own answer to it.
   if (source.method && source.httpVersion) source.removeAllListeners('data').resume();

@@ -2,13 +2,14 @@
 import { readdirSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { getHeapCodeStatistics } from 'node:v8';
 import { caseOf } from './cases.mjs';
 import { startChaos } from './harness.mjs';
 
 const ROUNDS = 10;
 const MOST_REPORTS = 200;
 /** Shorter runs end before the compiler and the pools have settled, so their memory says nothing. */
-const WARM_UP = 10_000;
+const WARM_UP = 30_000;
 const MIB = 1024 ** 2;
 /** How far each figure may rise. Over a million calls, the heap's is about four bytes a call. */
 const ALLOWANCE = { heap: 4 * MIB, external: 2 * MIB, handles: 4 };
@@ -38,12 +39,16 @@ for (const event of ['uncaughtException', 'unhandledRejection', 'warning'])
 async function measure(label) {
   // Finalizers run between collections, and free more.
   for (let pass = 0; pass < 3; pass++) await delay(20, globalThis.gc());
-  const { heapUsed: heap, external } = process.memoryUsage();
+  const { heapUsed, external } = process.memoryUsage();
+  // V8 goes on compiling rare paths for hundreds of thousands of calls, so code is counted apart.
+  const statistics = getHeapCodeStatistics();
+  const code = statistics.code_and_metadata_size + statistics.bytecode_and_metadata_size;
+  const heap = heapUsed - code;
   const handles = process.platform === 'win32' ? process.getActiveResourcesInfo() : readdirSync('/dev/fd');
   const inMib = (bytes) => `${(bytes / MIB).toFixed(1)} MiB`;
   const time = `${Math.round(process.uptime())} s`;
   console.log(
-    `${label}: heap ${inMib(heap)}, external ${inMib(external)}, ${handles.length} handles, ${time}`,
+    `${label}: heap ${inMib(heap)}, code ${inMib(code)}, external ${inMib(external)}, ${handles.length} handles, ${time}`,
   );
   return { heap, external, handles: handles.length };
 }

@@ -58,6 +58,18 @@ describe.for(adapters)('on %s', (adapter) => {
     ]);
   });
 
+  test('an afterResponse that throws closes the stream that nobody will get', async () => {
+    let closed = false;
+    const { url } = await serve((_request, response) =>
+      response.on('close', () => (closed = true)).write('part'),
+    );
+    const hooks = { afterResponse: [() => Promise.reject(new Error('refused'))] };
+    await expect(new Rezo({ adapter, hooks }).get(url, { responseType: 'stream' })).rejects.toThrow(
+      'refused',
+    );
+    await vi.waitFor(() => expect(closed).toBe(true), 5000);
+  });
+
   test("afterResponse's replacement is the one whose status is judged", async () => {
     const { url } = await serveStatuses(404, 200);
     const flip = (response) => ({ ...response, status: response.status === 404 ? 200 : 418 });
