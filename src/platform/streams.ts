@@ -64,12 +64,11 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     if (stream.destroyed) return this.#closedEarly();
     stream.on('end', () => this.#settle(undefined));
     stream.on('close', () => this.#closedEarly());
-    // An HTTP message that has fully arrived gives all of itself in one read, and need not be made to flow.
-    const whole: Uint8Array | null =
-      stream instanceof loadHttp().IncomingMessage && stream.complete ? stream.read() : null;
-    if (whole === null) return void stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
+    if (!(stream instanceof loadHttp().IncomingMessage && stream.complete))
+      return void stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
+    // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
     this.#paused = false;
-    this.#leaving.push(whole);
+    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.#queue.push(chunk);
   }
 
   #closedEarly(): void {

@@ -1,3 +1,4 @@
+import http from 'node:http';
 import zlib from 'node:zlib';
 import rezo, { RezoFormData } from 'rezo';
 import { describe, expect, test } from 'vitest';
@@ -124,4 +125,15 @@ describe.each(everyAdapter)('bodies on %s', (adapter) => {
     const error = await failure(client.put(`${await echoing()}/${status}`, large(), config));
     expect([error.code, error.response.status]).toEqual(['ERR_BODY_NOT_REPLAYABLE', status]);
   });
+});
+
+test('a message that has fully arrived is forwarded whole, even while another listener makes it flow', async () => {
+  const target = await serve((request, response) => response.end(request.body));
+  const reply =
+    'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1\r\na\r\n1\r\nb\r\n1\r\nc\r\n0\r\n\r\n';
+  const source = await serveRaw((socket) => socket.once('data', () => socket.write(reply)));
+  expect((await rezo.get(source.url)).data).toBe('abc');
+  const message = await new Promise((resolve) => http.get(source.url, { agent: false }, resolve));
+  message.on('data', () => {});
+  expect((await rezo.post(target.url, message)).data).toBe('abc');
 });
