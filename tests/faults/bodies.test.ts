@@ -2,6 +2,7 @@ import http from 'node:http';
 import zlib from 'node:zlib';
 import rezo, { RezoFormData } from 'rezo';
 import { describe, expect, test } from 'vitest';
+import { serve, serveRaw } from '../support/server';
 import { everyAdapter, failure, serveFor } from './body-support';
 
 const TEXT = 'The same words, many times over. '.repeat(300);
