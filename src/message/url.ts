@@ -1,12 +1,11 @@
 import type { RequestConfig } from '../config/types';
 import { RezoError } from '../errors/rezo-error';
+import { MASK } from '../errors/secrets';
 import { kindOf } from './kinds';
 import { serializeParams, type ParamsSerializer } from './params';
 
 type ErrorConfig = ConstructorParameters<typeof RezoError>[2];
 type Address = string | URL | null | undefined;
-
-const HIDDEN = '[REDACTED ****]';
 
 /** True for `scheme://…` and for `//…`. */
 export function isAbsoluteURL(url: unknown): boolean {
@@ -24,12 +23,10 @@ export function combineURLs(baseURL: string, url?: string | null): string {
 }
 
 function hideSecrets(url: string): string {
-  const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${HIDDEN}@`);
+  const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${MASK}@`);
   const [, path, query, fragment] = /^([^?&#]*)([^#]*)(.*)$/s.exec(anonymous)!;
   return (
-    path +
-    query.replace(/=[^&]*/g, `=${HIDDEN}`) +
-    fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${HIDDEN}`)
+    path + query.replace(/=[^&]*/g, `=${MASK}`) + fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${MASK}`)
   );
 }
 

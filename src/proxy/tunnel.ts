@@ -1,14 +1,13 @@
 import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
+import { LONGEST_TIMER } from '../config/cancellation';
 import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks, loadTls } from '../platform/packages';
 import { decodeCredential } from '../message/url';
 import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut, socksTimedOut } from './failures';
 import { requestTunnel } from './handshake';
 import { runScript } from './script';
-
-export const LONGEST_TIMER: number = 2 ** 31 - 1;
 
 export interface TunnelOptions {
   /** Gives up, and closes whatever has been opened. */

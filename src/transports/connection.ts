@@ -1,11 +1,11 @@
 import type { RequestOptions } from 'node:https';
+import { LONGEST_TIMER } from '../config/cancellation';
 import type { RequestConfig } from '../config/types';
 import { badOption } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import { loadPath } from '../platform/packages';
 import { hostOf, isScript } from '../proxy/address';
 import { proxyFailed } from '../proxy/failures';
-import { LONGEST_TIMER } from '../proxy/tunnel';
 import { resolverOf } from './connection-lookup';
 import {
   agentFor,

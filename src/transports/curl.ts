@@ -1,8 +1,8 @@
 import { PassThrough } from 'node:stream';
+import { LONGEST_TIMER } from '../config/cancellation';
 import { notSupported } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { proxyTimedOut } from '../proxy/failures';
-import { LONGEST_TIMER } from '../proxy/tunnel';
 import { proxyFailure } from './connection';
 import { messageSettings, ON_CURL } from './curl-config';
 import { curlFailure } from './curl-errors';

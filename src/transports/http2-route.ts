@@ -1,9 +1,10 @@
 import type { SecureClientSessionOptions } from 'node:http2';
 import type { TcpNetConnectOpts } from 'node:net';
+import { LONGEST_TIMER } from '../config/cancellation';
 import { badOption } from '../errors/failures';
 import { loadCrypto, loadHttp, loadHttps, loadNet } from '../platform/packages';
 import { hostOf, isScript, portOf } from '../proxy/address';
-import { LONGEST_TIMER, type TunnelOptions } from '../proxy/tunnel';
+import { type TunnelOptions } from '../proxy/tunnel';
 import { checkSettings, permittedSocketPath, verification } from './connection';
 import { resolverOf } from './connection-lookup';
 import { agentFor, readsProxyEnvironment } from './connection-pool';
