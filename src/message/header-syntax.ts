@@ -3,8 +3,8 @@ const NOT_PLAIN_TEXT = /[^ -~]|^ | $/;
 const CONTROL_CHARACTERS = /[^\t -~\x80-\uffff]/g;
 const UNSENDABLE_CHARACTERS = /[^\t -~\x80-\xff]/g;
 
-/** Fields that hold one value, so that a repeated line is dropped, as Node drops it. */
-const SINGLE_VALUED =
+/** Fields that hold one value, so that a repeated line is dropped. Node's list also has `server`. */
+export const SINGLE_VALUED: RegExp =
   /^(?:age|(?:proxy-)?authorization|content-(?:length|type)|etag|expires|from|host|if-(?:un)?modified-since|last-modified|location|max-forwards|referer|retry-after|user-agent)$/;
 
 /** Unlike `trim()`, keeps U+00A0: in a header it may be one byte of a UTF-8 character. */

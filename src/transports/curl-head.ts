@@ -2,7 +2,7 @@ import { RezoError } from '../errors/rezo-error';
 import { loadHttp } from '../platform/packages';
 import { countInterimReply, explainOverflow } from './reply-limits';
 import type { HopResponse } from './transport';
-import { addHeader } from './undici-headers';
+import { addHeader } from './received-headers';
 
 export interface Head extends Pick<HopResponse, 'status' | 'statusText' | 'headers'> {
   httpVersion: string;

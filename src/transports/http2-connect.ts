@@ -4,6 +4,7 @@ import type { TLSSocket } from 'node:tls';
 import { loadEvents, loadHttp2, loadNet, loadTls } from '../platform/packages';
 import { openTunnel } from '../proxy/tunnel';
 import type { Route } from './http2-route';
+import { afterParsing, CANCEL, streamFailure } from './http2-stream';
 
 /** The protocol's own windows, of 64 kB, would allow only that much for each round trip. */
 const STREAM_WINDOW = 4 * 2 ** 20;
@@ -23,7 +24,6 @@ export interface Opening {
 export async function openSocket(route: Route, opening: Opening): Promise<Socket | undefined> {
   const { options, proxy, target } = route;
   const { signal } = opening;
-  const { once } = loadEvents();
   const secure = target.protocol === 'https:';
   const settings = { ...options, ALPNProtocols: ['h2', 'http/1.1'] };
 
@@ -49,11 +49,11 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
     // A failure reaches whoever waits below, and later the session. One in between must not be thrown.
     socket.on('error', () => {});
     socket.once('lookup', opening.resolved);
-    if (socket.connecting) await once(socket, 'connect', { signal });
+    if (socket.connecting) await reach(socket, 'connect', signal);
     socket.setKeepAlive?.(true, TCP_KEEP_ALIVE);
     if (!(socket as TLSSocket).encrypted) return socket;
     opening.enter('tls');
-    if (Reflect.get(socket, 'secureConnecting')) await once(socket, 'secureConnect', { signal });
+    if (Reflect.get(socket, 'secureConnecting')) await reach(socket, 'secureConnect', signal);
     if ((socket as TLSSocket).alpnProtocol === 'h2') return socket;
     socket.destroy();
     return undefined;
@@ -61,6 +61,13 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
     socket.destroy();
     throw error;
   }
+}
+
+/** A socket that is destroyed without an error emits neither the event nor an error. */
+async function reach(socket: Socket, event: string, signal: AbortSignal): Promise<void> {
+  const hangUp = (): unknown => socket.emit('error', streamFailure('socket hang up', 'ECONNRESET'));
+  await loadEvents().once(socket.once('close', hangUp), event, { signal });
+  socket.off('close', hangUp);
 }
 
 export function startSession(
@@ -72,6 +79,14 @@ export function startSession(
     ...options,
     settings: { enablePush: false, initialWindowSize: STREAM_WINDOW, ...options.settings },
     createConnection: () => socket,
+  });
+  // Where settings allow pushes, nothing would read them, and Node would throw their errors.
+  session.on('stream', (pushed) => {
+    pushed.on('error', () => {});
+    afterParsing(() => {
+      pushed.close(CANCEL);
+      pushed.destroy();
+    });
   });
   return session.once('connect', () => session.destroyed || session.setLocalWindowSize(sessionWindow));
 }

@@ -5,17 +5,21 @@ import type {
   OutgoingHttpHeaders,
 } from 'node:http2';
 import type { Socket } from 'node:net';
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { Phase } from '../config/options/timing';
 import { openSocket, startSession } from './http2-connect';
 import type { Route } from './http2-route';
-import { afterParsing, streamFailure } from './http2-stream';
+import { afterParsing, HTTP_1_1_REQUIRED, streamFailure } from './http2-stream';
 import type { HopRequest } from './transport';
+
+/** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
+export type ReasonToMove = 'displaced' | 'refused' | 'not offered';
 
 /** A request that waits for a stream. It gets one call, of one of the three methods, unless `start` throws. */
 export interface Turn {
   readonly request: HopRequest;
   start(connection: Connection): void;
-  move(reason: 'displaced' | 'refused' | 'not offered'): void;
+  move(reason: ReasonToMove): void;
   fail(error: Error): void;
 }
 
@@ -23,6 +27,8 @@ const LACKING_KEPT = 1000;
 const LACKING_LIFETIME = 600_000;
 /** Stream numbers are never reused, and end at 2³¹. */
 const MOST_STREAMS = 2 ** 29;
+/** A slower answer costs only a new connection: the requests in flight stay where they are. */
+const PING_PATIENCE = 1000;
 
 const connections = new Map<string, Connection>();
 /** When to ask again, for each route whose server did not offer HTTP/2. */
@@ -49,6 +55,8 @@ export function connectionFor(route: Route): Connection {
 /** One session, from before it connects, and the requests that wait for it. It belongs to none of them. */
 export class Connection {
   hasAnswered = false;
+  /** Whether the server has ended the session with an error. */
+  hasFailed = false;
   idleLimit = 0;
   readonly #route: Route;
   readonly #waiting = new Set<Turn>();
@@ -62,6 +70,8 @@ export class Connection {
   #opened = 0;
   #lastAccepted = Infinity;
   #retired = false;
+  #lacksHttp2 = false;
+  #pingTimer: NodeJS.Timeout | undefined;
   #idleTimer: NodeJS.Timeout | undefined;
 
   constructor(route: Route) {
@@ -72,7 +82,8 @@ export class Connection {
     return Boolean(this.#session?.destroyed || this.#socket?.destroyed);
   }
 
-  get reasonToMove(): 'displaced' | 'refused' {
+  get reasonToMove(): ReasonToMove {
+    if (this.#lacksHttp2) return 'not offered';
     const tookSome = this.#opened > 0 && this.#lastAccepted > 0 && this.#lastAccepted !== Infinity;
     return tookSome || this.hasAnswered ? 'displaced' : 'refused';
   }
@@ -114,6 +125,25 @@ export class Connection {
     this.#dismiss((turn) => turn.move(this.reasonToMove));
   }
 
+  /** Sends those who wait, and later requests, to HTTP/1.1. */
+  giveUpHttp2(): void {
+    this.#lacksHttp2 = true;
+    rememberLack(this.#route);
+    this.retire();
+  }
+
+  /** A connection that died without a word is never idle under steady load, and would take every request. */
+  checkAlive(): void {
+    const session = this.#session!;
+    if (this.#pingTimer || this.#retired) return;
+    this.#pingTimer = setTimeout(() => this.retire(), PING_PATIENCE).unref();
+    const answered = (): void => {
+      clearTimeout(this.#pingTimer);
+      this.#pingTimer = undefined;
+    };
+    afterParsing(() => (session.destroyed ? answered() : session.ping(answered)));
+  }
+
   async #connect(): Promise<void> {
     const { signal } = (this.#opening = new AbortController());
     const socket = await openSocket(this.#route, {
@@ -121,24 +151,22 @@ export class Connection {
       enter: (phase) => this.#enter(phase),
       resolved: () => this.#waiting.forEach((turn) => turn.request.handle.resolved()),
     });
-    if (!socket) {
-      rememberLack(this.#route);
-      return this.#dismiss((turn) => turn.move('not offered'));
-    }
+    if (!socket) return this.giveUpHttp2();
     this.#socket = socket;
     signal.throwIfAborted();
     const session = (this.#session = startSession(this.#route, socket));
     session.on('error', (error) => this.#end(error));
     session.on('close', () => this.#end(streamFailure('socket hang up', 'ECONNRESET')));
-    session.on('goaway', (_code, lastAccepted) => {
+    session.on('goaway', (code, lastAccepted) => {
       this.#lastAccepted = lastAccepted;
-      this.retire();
+      this.hasFailed = code !== 0;
+      if (code === HTTP_1_1_REQUIRED) this.giveUpHttp2();
+      else this.retire();
     });
     // Nothing is sent before the first settings, which show that the server speaks HTTP/2 and how much it takes.
     session.on('remoteSettings', ({ maxConcurrentStreams = Infinity }) => {
       this.#capacity = maxConcurrentStreams;
       this.#admit();
-      if (this.#phase !== 'queue') this.#enter('queue');
     });
   }
 
@@ -149,7 +177,13 @@ export class Connection {
 
   #admit(): void {
     for (const turn of this.#waiting) {
-      if (this.isLost || this.#active >= (this.#capacity ?? 0)) return;
+      if (this.isLost || this.#capacity === undefined) return;
+      if (this.#active >= this.#capacity) {
+        // Waiting behind other requests is a queue. A server that allows no stream at all has stalled.
+        const phase = this.#active > 0 ? 'queue' : 'connect';
+        if (phase !== this.#phase) this.#enter(phase);
+        return;
+      }
       if (this.#opened >= MOST_STREAMS || this.#session!.closed) return this.retire();
       this.#waiting.delete(turn);
       try {

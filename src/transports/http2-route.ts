@@ -1,8 +1,9 @@
-import type { SecureClientSessionOptions } from 'node:http2';
+import type { SecureClientSessionOptions, Settings } from 'node:http2';
 import type { TcpNetConnectOpts } from 'node:net';
 import { LONGEST_TIMER } from '../config/cancellation';
 import { badOption } from '../errors/failures';
-import { loadCrypto, loadHttp, loadHttps, loadNet } from '../platform/packages';
+import { causedBy, RezoError } from '../errors/rezo-error';
+import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../platform/packages';
 import { hostOf, isScript, portOf } from '../proxy/address';
 import { type TunnelOptions } from '../proxy/tunnel';
 import { checkSettings, permittedSocketPath, verification } from './connection';
@@ -69,6 +70,7 @@ export function routeOf(request: HopRequest): Route {
     for (const [name, value] of Object.entries(source ?? {}))
       if (value != null && !NOT_INHERITED.test(name)) Reflect.set(options, name, value);
   }
+  if (options.settings) checkProtocolSettings(options.settings, request);
   if (profile) options.settings = { ...profile.http2.settings, ...options.settings };
   options.host = hostOf(url);
   options.port = portOf(url);
@@ -117,6 +119,16 @@ function idleLimitOf({ config }: HopRequest): number {
   const limit = http2Options?.sessionTimeout ?? config.keepAliveMsecs ?? SESSION_TIMEOUT;
   if (typeof limit === 'number' && limit >= 0) return Math.min(limit, LONGEST_TIMER);
   throw badOption('http2Options.sessionTimeout', 'a number of milliseconds', limit, config);
+}
+
+/** Node would throw only once it had taken the socket over. */
+function checkProtocolSettings(settings: Settings, { config }: HopRequest): void {
+  try {
+    loadHttp2().getPackedSettings(settings);
+  } catch (cause) {
+    const message = `http2Options.settings must be valid HTTP/2 settings: ${(cause as Error).message}`;
+    throw causedBy(new RezoError(message, 'ERR_BAD_OPTION_VALUE', config), cause);
+  }
 }
 
 /** As on HTTP/1.1, the Host header names the certificate. An address is never sent as a name. */

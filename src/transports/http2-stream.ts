@@ -1,4 +1,6 @@
 import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
+// Not the global, which a program's tests may have replaced with a fake clock.
+import { setImmediate } from 'node:timers';
 import type { RequestConfig } from '../config/types';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
@@ -6,6 +8,7 @@ import { RezoError } from '../errors/rezo-error';
 export const REFUSED_STREAM = 7;
 export const CANCEL = 8;
 export const ENHANCE_YOUR_CALM = 11;
+export const HTTP_1_1_REQUIRED = 13;
 
 /**
  * Node runs listeners, and the promises that they settle, while nghttp2 is still reading a frame. Closing a
@@ -32,11 +35,13 @@ export function tooDemanding(cause: Error, config: RequestConfig): Error {
 /** A response body that ends cleanly only if the server said that it was whole. */
 export class StreamBody implements AsyncIterableIterator<Uint8Array> {
   readonly #stream: ClientHttp2Stream;
+  readonly #connection: { readonly isLost: boolean };
   #whole = false;
   #error: Error | undefined;
   #wake: (() => void) | undefined;
 
-  constructor(stream: ClientHttp2Stream) {
+  constructor(stream: ClientHttp2Stream, connection: { readonly isLost: boolean }) {
+    this.#connection = connection;
     this.#stream = stream;
     // Node also ends the data when a stream is reset or its connection is lost. All that sets the
     // server's END_STREAM apart is that it comes while the stream is still open.
@@ -61,17 +66,17 @@ export class StreamBody implements AsyncIterableIterator<Uint8Array> {
       const value: Uint8Array | null = stream.read();
       if (value) return { done: false, value };
       if (this.#whole) return { done: true, value: undefined };
-      if (stream.closed || stream.destroyed) throw this.failure(!stream.session);
+      if (stream.closed || stream.destroyed) throw this.failure();
       await new Promise<void>((resolve) => (this.#wake = resolve));
     }
   }
 
   /** Why the stream ended early. */
-  failure(connectionLost: boolean): Error {
+  failure(): Error {
     const error = this.#error as NodeJS.ErrnoException | undefined;
     if (error?.code === 'ERR_HTTP2_ERROR') return streamFailure(error.message, 'ERR_HTTP2_SESSION_ERROR');
     if (error) return error;
-    if (connectionLost) return streamFailure('socket hang up', 'ECONNRESET');
+    if (this.#connection.isLost) return streamFailure('socket hang up', 'ECONNRESET');
     return streamFailure(`The server reset the HTTP/2 stream with code ${this.#stream.rstCode}`);
   }
 }

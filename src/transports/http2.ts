@@ -1,29 +1,28 @@
-import type { ClientHttp2Stream, IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http2';
-import { notSupported, suggest } from '../errors/failures';
+import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
+import { notReplayable, notSupported, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { loadHttp } from '../platform/packages';
 import { proxyFailure } from './connection';
-import { profileOf } from './connection-profile';
 import { httpTransport } from './http';
-import { type Connection, connectionFor, lacksHttp2, type Turn } from './http2-pool';
+import { requestHeadersOf, responseHeadersOf } from './http2-headers';
+import { type Connection, connectionFor, lacksHttp2, type ReasonToMove, type Turn } from './http2-pool';
 import { bypassedOption, type Route, routeOf } from './http2-route';
 import {
   afterParsing,
   CANCEL,
   ENHANCE_YOUR_CALM,
+  HTTP_1_1_REQUIRED,
   REFUSED_STREAM,
   StreamBody,
   streamFailure,
   tooDemanding,
 } from './http2-stream';
 import { countInterimReply } from './reply-limits';
-import { findHeader, type HopRequest, type HopResponse, hrefOf } from './transport';
+import { type HopRequest, type HopResponse, hrefOf } from './transport';
 import { pump } from './upload';
 
 /** How often a request moves on from a connection that got no work done, before it fails. */
 const MOST_FRUITLESS_MOVES = 3;
-const CONNECTION_HEADERS =
-  'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
+const REFUSED = 'The server refused the HTTP/2 stream';
 
 /** One exchange over HTTP/2. Unless it `insists`, it goes over HTTP/1.1 where HTTP/2 cannot be had. */
 export async function sendHttp2(request: HopRequest, insists: boolean): Promise<HopResponse> {
@@ -34,7 +33,7 @@ export async function sendHttp2(request: HopRequest, insists: boolean): Promise<
   const route = routeOf(request);
   if (!insists && lacksHttp2(route)) return httpTransport.send(request);
 
-  const headers = headersOf(request);
+  const headers = requestHeadersOf(request);
   for (let fruitless = 0; ;) {
     const attempt = new Attempt(request, headers);
     const outcome = await attempt.run(route);
@@ -44,43 +43,16 @@ export async function sendHttp2(request: HopRequest, insists: boolean): Promise<
       const error = new RezoError(`${url.origin} does not offer HTTP/2`, 'ERR_NOT_SUPPORT', config);
       throw suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
     }
+    // The server has not acted on the request, so it is safe to repeat whatever its method.
+    if (request.body?.replayable === false)
+      throw notReplayable('on another connection', config, undefined, streamFailure(REFUSED));
+    if (outcome === 'refused' && ++fruitless > MOST_FRUITLESS_MOVES) throw streamFailure(REFUSED);
     request.handle.enter('connect');
     if (outcome === 'not offered') return httpTransport.send(request);
-    // The server has not acted on the request, so it is safe to repeat whatever its method.
-    if (request.body?.replayable === false || (outcome === 'refused' && ++fruitless > MOST_FRUITLESS_MOVES))
-      throw streamFailure('The server refused the HTTP/2 stream');
   }
 }
 
-function headersOf({ headers, method, path, url, proxy, config }: HopRequest): OutgoingHttpHeaders {
-  const { validateHeaderName, validateHeaderValue } = loadHttp();
-  const host = findHeader(headers, 'host');
-  const connection = findHeader(headers, 'connection');
-  const listed = connection
-    ? String(headers[connection])
-        .toLowerCase()
-        .split(/\s*,\s*/)
-    : [];
-  const result: OutgoingHttpHeaders = Object.create(null);
-  result[':method'] = method;
-  result[':scheme'] = url.protocol.slice(0, -1);
-  result[':authority'] = host ? String(headers[host]) : url.host;
-  result[':path'] = path;
-  for (const spelling in headers) {
-    const name = spelling.toLowerCase();
-    const value = headers[spelling];
-    // node:http2 would drop a bad header without a word.
-    validateHeaderName(spelling);
-    validateHeaderValue(spelling, value as string);
-    const dropped =
-      name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.includes(name) || listed.includes(name);
-    if (!dropped && !(proxy && name === 'proxy-authorization')) result[name] = value;
-  }
-  return profileOf(config)?.http2Headers(result, config) ?? result;
-}
-
-/** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
-type Outcome = HopResponse | 'displaced' | 'refused' | 'not offered';
+type Outcome = HopResponse | ReasonToMove;
 
 /** A request's time with one connection: the wait for its turn, and then its stream. */
 class Attempt implements Turn {
@@ -90,6 +62,7 @@ class Attempt implements Turn {
   #reject!: (error: Error) => void;
   #cancel: (() => void) | undefined;
   #abortReason: Error | undefined;
+  #answered = false;
 
   constructor(request: HopRequest, headers: OutgoingHttpHeaders) {
     this.request = request;
@@ -104,7 +77,9 @@ class Attempt implements Turn {
       this.request.handle.onAbort = (reason) => {
         reject((this.#abortReason = reason));
         connection.leave(this);
-        this.#cancel?.();
+        if (!this.#cancel) return;
+        this.#cancel();
+        if (!this.#answered || (reason as RezoError).isTimeout) connection.checkAlive();
       };
       connection.join(this);
     });
@@ -114,7 +89,7 @@ class Attempt implements Turn {
     if (this.#abortReason) throw this.#abortReason;
   }
 
-  move(reason: Exclude<Outcome, HopResponse>): void {
+  move(reason: ReasonToMove): void {
     this.#resolve(reason);
   }
 
@@ -139,47 +114,59 @@ class Attempt implements Turn {
         stream.close(CANCEL);
         stream.destroy();
       }));
-    const reply = new StreamBody(stream);
-    let answered = false;
-    stream.once('response', (headers) => {
-      answered = connection.hasAnswered = true;
-      this.#resolve(toReply(stream, headers, reply, cancel, this.request));
+    const reply = new StreamBody(stream, connection);
+    stream.once('response', (headers, _flags, raw?: string[]) => {
+      this.#answered = connection.hasAnswered = true;
+      const fields = responseHeadersOf(raw ?? headers);
+      this.#resolve(toReply(stream, Number(headers[':status']), fields, reply, cancel, this.request));
     });
     stream.on('headers', () => {
       const excess = countInterimReply(stream);
       if (excess) handle.abort(excess);
     });
     // After a reset with NO_ERROR, Node waits for ever for a write that was under way, and never closes.
-    stream.once('end', () => answered || afterParsing(() => stream.destroy()));
+    stream.once('end', () => this.#answered || afterParsing(() => stream.destroy()));
     stream.once('close', () => {
-      if (answered || this.#abortReason) return;
-      if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);
-      if (stream.rstCode === REFUSED_STREAM) {
-        connection.retire();
-        return this.move('refused');
-      }
-      if (stream.rstCode === ENHANCE_YOUR_CALM && !connection.isLost)
-        return this.#reject(tooDemanding(reply.failure(false), this.request.config));
-      handle.stale = reused && connection.isLost;
-      this.#reject(reply.failure(connection.isLost));
+      if (!this.#answered && !this.#abortReason) this.#closedUnanswered(stream, connection, reply, reused);
     });
     handle.request = stream;
     handle.enter('response');
     if (ArrayBuffer.isView(body?.whole)) stream.end(body.whole);
     else if (body) void pump(body, stream, handle);
   }
+
+  #closedUnanswered(
+    stream: ClientHttp2Stream,
+    connection: Connection,
+    reply: StreamBody,
+    reused: boolean,
+  ): void {
+    const { config, handle } = this.request;
+    if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);
+    // A session that fails gives its own code to every stream, even one that the server has acted on.
+    const code = connection.hasFailed ? undefined : stream.rstCode;
+    if (code === HTTP_1_1_REQUIRED) {
+      connection.giveUpHttp2();
+      return this.move('not offered');
+    }
+    if (code === REFUSED_STREAM) {
+      connection.retire();
+      return this.move('refused');
+    }
+    if (code === ENHANCE_YOUR_CALM) return this.#reject(tooDemanding(reply.failure(), config));
+    handle.stale = (reused || connection.reasonToMove === 'not offered') && connection.isLost;
+    this.#reject(reply.failure());
+  }
 }
 
 function toReply(
   stream: ClientHttp2Stream,
-  received: IncomingHttpHeaders,
+  status: number,
+  headers: HopResponse['headers'],
   body: StreamBody,
   cancel: () => void,
   request: HopRequest,
 ): HopResponse {
-  const status = Number(received[':status']);
-  const headers: HopResponse['headers'] = Object.create(null);
-  for (const name in received) if (name[0] !== ':') headers[name] = received[name];
   // What programs read off `response.request.res` on HTTP/1.1.
   const responseUrl = hrefOf(request) + request.url.hash;
   const native = { statusCode: status, statusMessage: '', headers, httpVersion: '2.0', responseUrl };

@@ -6,7 +6,7 @@ import { countInterimReply } from './reply-limits';
 import { endsWithConnection, resetOf } from './resets';
 import type { AbortHandle, HopResponse } from './transport';
 import { translateError } from './undici-errors';
-import { addHeader, type RawValue } from './undici-headers';
+import { addHeader, type RawValue } from './received-headers';
 import { cutShort, isDisconnected, type SocketWatcher, stopWatching, watchNextSocket } from './undici-socket';
 
 type Result = IteratorResult<Uint8Array>;

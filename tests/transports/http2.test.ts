@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import http from 'node:http';
-import http2 from 'node:http2';
 import https from 'node:https';
 import net from 'node:net';
 import { Readable } from 'node:stream';
@@ -8,31 +7,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { expect, test, vi } from 'vitest';
 import { certificates } from '../support/certificates';
+import { answer, serveStreams } from '../support/http2';
 import { outputOf, runProgram } from '../support/program';
 import { serveProxy, serveSocks } from '../support/proxies';
-import { closedPort, listen, serve, serveRaw } from '../support/server';
+import { closedPort, serve, serveRaw } from '../support/server';
 
-const { key, cert, ca } = certificates;
+const { ca } = certificates;
 const client = rezo.create({ httpVersion: 2, http2Options: { ca, sessionTimeout: 20_000 } });
 const many = (length, send) => Promise.all(Array.from({ length }, (_, index) => send(index)));
 const patiently = (check) => vi.waitFor(check, 5000);
-
-function answer(stream, text = 'ok', status = 200) {
-  if (stream.destroyed) return;
-  stream.respond({ ':status': status });
-  stream.end(text);
-}
-
-function serveStreams(onStream = (stream, _headers) => answer(stream), { tls = false, ...options } = {}) {
-  const server = tls ? http2.createSecureServer({ key, cert, ...options }) : http2.createServer(options);
-  server.on('stream', (stream, headers) =>
-    onStream(
-      stream.on('error', () => {}),
-      headers,
-    ),
-  );
-  return listen(server, tls ? 'https' : 'http');
-}
 
 test('concurrent requests share one connection, and queue beyond its limit', async () => {
   let active = 0;

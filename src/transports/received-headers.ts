@@ -1,12 +1,9 @@
+import { SINGLE_VALUED } from '../message/header-syntax';
 import type { HopResponse } from './transport';
 
 type Headers = HopResponse['headers'];
 /** Mocks and interceptors give text and lists where the parser gives bytes. */
 export type RawValue = Buffer | string | (Buffer | string)[];
-
-/** Of these, `node:http` keeps only the first. */
-const SINGLE_VALUED =
-  /^(?:age|(?:proxy-)?authorization|content-(?:length|type)|etag|expires|from|host|if-(?:un)?modified-since|last-modified|location|max-forwards|referer|retry-after|server|user-agent)$/;
 
 /** Adds a field, whose name is in lower case, as `node:http` would. */
 export function addHeader(headers: Headers, name: string, raw: RawValue): void {
@@ -20,7 +17,8 @@ export function addHeader(headers: Headers, name: string, raw: RawValue): void {
     if (Array.isArray(earlier)) earlier.push(value);
     else headers[name] = [value];
   } else if (typeof earlier !== 'string') headers[name] = value;
-  else if (!SINGLE_VALUED.test(name)) headers[name] = earlier + (name === 'cookie' ? '; ' : ', ') + value;
+  else if (name !== 'server' && !SINGLE_VALUED.test(name))
+    headers[name] = earlier + (name === 'cookie' ? '; ' : ', ') + value;
 }
 
 /** Not `trimEnd`, which would take the byte 0xA0 off the end of a UTF-8 character. */
