@@ -33,6 +33,16 @@ export default defineConfig({
           hookTimeout: 300_000,
         },
       },
+      {
+        extends: true,
+        test: {
+          name: 'curl',
+          include: ['tests/faults/*.test.ts'],
+          // curl has no pool, and the other two do not depend on the adapter.
+          exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],
+          env: { FAULTS_ON: 'curl' },
+        },
+      },
     ],
   },
 });

@@ -1,7 +1,11 @@
+import { suggest } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
 import { portOf } from '../proxy/address';
 import { proxyClosed, proxyFailed, proxyRefused } from '../proxy/failures';
 import type { CurlLog } from './curl-log';
 import type { HopRequest } from './transport';
+
+const SEND_FAILED = 55;
 
 /** The first row that fits curl's exit code, and its words if the row has any, gives Node's code. */
 const CODES: [exits: number[], code: string, words?: RegExp][] = [
@@ -37,7 +41,7 @@ const CODES: [exits: number[], code: string, words?: RegExp][] = [
 ];
 
 /** Why an exchange ended without a whole reply. `exit` is curl's exit code, or the signal that ended it. */
-export function curlFailure(exit: number | string, log: CurlLog, { proxy, url }: HopRequest): Error {
+export function curlFailure(exit: number | string, log: CurlLog, { proxy, url, body }: HopRequest): Error {
   const words = `${log.complaint} ${log.connectFailures.join()}`;
   const row = CODES.find(
     ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(words) ?? true),
@@ -48,9 +52,16 @@ export function curlFailure(exit: number | string, log: CurlLog, { proxy, url }:
     ? 'socket hang up'
     : [log.complaint || `curl ended with ${exit}`, ...attempts].join('; ');
   const error = Object.assign(new Error(message), { code: row?.[1] ?? 'ERR_NETWORK' });
+  if (exit === SEND_FAILED && body && !log.atProxy) {
+    const remedy =
+      'The server may have refused the upload. curl stops at once; the http adapter reads the answer.';
+    return suggest(RezoError.from(error), remedy);
+  }
   if (!proxy || !log.atProxy || error.code === 'ERR_NOT_SUPPORT') return error;
   const destination = `${url.hostname}:${portOf(url)}`;
   if (log.complaint.includes('CONNECT aborted')) return proxyClosed(proxy.url, destination);
+  if (error.code === 'HPE_HEADER_OVERFLOW')
+    return suggest(proxyFailed(proxy.url, error), "Check the proxy. The limit on its reply is curl's own.");
   const status = /(?:response|HTTP code) (\d{3})/.exec(log.complaint)?.[1];
   if (!status) return proxyFailed(proxy.url, error);
   return proxyRefused(proxy.url, destination, Number(status));

@@ -3,12 +3,13 @@ import zlib from 'node:zlib';
 import rezo, { RezoFormData } from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { serve, serveRaw } from '../support/server';
-import { everyAdapter, failure, serveFor } from './body-support';
+import { failureOf, wires } from '../support/wires';
+import { serveFor } from './body-support';
 
 const TEXT = 'The same words, many times over. '.repeat(300);
 const MIB = 1024 ** 2;
 
-describe.each(everyAdapter)('bodies on %s', (adapter) => {
+describe.each(wires)('bodies on %s', (adapter) => {
   const client = rezo.create({ adapter });
   const replying = async (headers, body, status = 200) =>
     (await serveFor(adapter, (_, response) => response.writeHead(status, headers).end(body))).url;
@@ -46,7 +47,7 @@ describe.each(everyAdapter)('bodies on %s', (adapter) => {
   ])('the coding "%s" is decoded, and rejects when it ends early', async (coding, body) => {
     const headers = { 'content-encoding': coding };
     expect((await client(await replying(headers, body))).data).toBe(TEXT);
-    await failure(client(await replying(headers, body.subarray(0, body.length >> 1))));
+    await failureOf(client(await replying(headers, body.subarray(0, body.length >> 1))));
   });
 
   test('a missing gzip trailer alone is tolerated', async () => {
@@ -123,7 +124,7 @@ describe.each(everyAdapter)('bodies on %s', (adapter) => {
     async function* large() {
       for (let count = 0; count < 17; count++) yield Buffer.alloc(MIB);
     }
-    const error = await failure(client.put(`${await echoing()}/${status}`, large(), config));
+    const error = await failureOf(client.put(`${await echoing()}/${status}`, large(), config));
     expect([error.code, error.response.status]).toEqual(['ERR_BODY_NOT_REPLAYABLE', status]);
   });
 });
@@ -137,4 +138,23 @@ test('a message that has fully arrived is forwarded whole, even while another li
   const message = await new Promise((resolve) => http.get(source.url, { agent: false }, resolve));
   message.on('data', () => {});
   expect((await rezo.post(target.url, message)).data).toBe('abc');
+});
+
+test('among hundreds of headers, a name still counts once in any case', async () => {
+  const many = (spell, value) =>
+    Object.fromEntries(Array.from({ length: 300 }, (_, index) => [spell(`X-${index}`), value]));
+  const lower = (name) => name.toLowerCase();
+  const server = await serve((_request, response) => response.end());
+  const client = rezo.create({ headers: many(String, 'parent') }).create({ headers: many(lower, 'child') });
+  client.interceptors.request.use((config) => {
+    config.headers.set(many(lower, 'late'), false);
+    config.headers['x-0'] = 'assigned';
+    return config;
+  });
+  await client(server.url, { headers: { 'x-299': 'own' } });
+  expect(server.requests[0].headers).toMatchObject({
+    ...many(lower, 'child'),
+    'x-0': 'assigned',
+    'x-299': 'own',
+  });
 });

@@ -1,9 +1,5 @@
 import http2 from 'node:http2';
-import { expect } from 'vitest';
-import { adapters } from '../support/adapters';
 import { type Handler, listen, serve } from '../support/server';
-
-export const everyAdapter = [...new Set([...adapters, 'http2'])];
 
 /** A server that speaks the adapter's protocol. The handler finds the request's bytes in `request.body`. */
 export function serveFor(adapter: string, handler: Handler) {
@@ -15,12 +11,6 @@ export function serveFor(adapter: string, handler: Handler) {
   });
   return listen(server.on('sessionError', () => {}));
 }
-
-export const failure = (promise) =>
-  promise.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 
 /** Writes `piece` until the client hangs up, or 2 GiB have gone. */
 export function flood(response, piece: Buffer) {

@@ -1,16 +1,14 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
-import http from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { adapters } from '../support/adapters';
 import { certificates } from '../support/certificates';
 import { outputOf, runProgram } from '../support/program';
-import { serveProxy, serveSilence, serveSocks } from '../support/proxies';
+import { serveSilence } from '../support/proxies';
 import { serve, serveRaw } from '../support/server';
-import { failureOf, serveFor, trustingAgent, wires } from '../support/wires';
+import { failureOf, http1Wires, serveFor, wires } from '../support/wires';
 
 const soon = (check) => vi.waitFor(check, { timeout: 5000 });
 async function drain(stream) {
@@ -19,43 +17,6 @@ async function drain(stream) {
 
 describe.each(wires)('connections on %s', (adapter) => {
   const client = rezo.create({ adapter });
-
-  it.each([
-    ['directly', false, undefined],
-    ['over TLS', true, undefined],
-    ['through a tunnel', true, serveProxy],
-    ['through SOCKS', false, serveSocks],
-  ])('a pooled socket dies before any reply, %s', async (_name, tls, startProxy) => {
-    const seen = [];
-    const used = new WeakSet();
-    const handler = (request, response) => {
-      const connection = request.stream?.session ?? request.socket;
-      seen.push(request.method);
-      if (used.has(connection)) return connection.destroy();
-      used.add(connection);
-      response.end('ok');
-    };
-    const { url } = await serveFor(adapter, handler, { tls });
-    const proxy = startProxy && `${tls ? 'http' : 'socks5'}://127.0.0.1:${(await startProxy()).port}`;
-    const config = { proxy, httpsAgent: tls ? trustingAgent() : undefined };
-    const warm = () => client.get(url, config).then(() => sleep(20));
-    await warm();
-    expect((await client.put(url, 'x', config)).data).toBe('ok');
-    if (adapter !== 'http2') await warm();
-    expect((await failureOf(client.post(url, 'x', config))).isNetworkError).toBe(true);
-    expect(seen.filter((method) => method !== 'GET')).toEqual(['PUT', 'PUT', 'POST']);
-  });
-
-  it('a slow request that reuses the socket of a timed one is untouched', async () => {
-    const server = await serveFor(adapter, (request, response) =>
-      setTimeout(() => response.end('ok'), request.url === '/slow' ? 1300 : 0),
-    );
-    await client.get(server.url, { timeout: 1000 });
-    // undici frees a connection only in the next turn of the event loop.
-    if (adapter === 'undici') await new Promise(setImmediate);
-    expect((await client.get(`${server.url}/slow`, { timeout: 20_000 })).data).toBe('ok');
-    expect(server.connections).toBe(1);
-  });
 
   it.each(['tls', 'proxy'])('the %s phase stalls', async (phase) => {
     const silent = await serveSilence();
@@ -142,7 +103,7 @@ describe.each(wires)('connections on %s', (adapter) => {
   });
 });
 
-describe.each(adapters)('HTTP/1.1 connections on %s', (adapter) => {
+describe.each(http1Wires)('HTTP/1.1 connections on %s', (adapter) => {
   const client = rezo.create({ adapter });
 
   it.each([false, true])('the server answers 413 mid-upload and hangs up (TLS: %s)', async (tls) => {
@@ -165,11 +126,26 @@ describe.each(adapters)('HTTP/1.1 connections on %s', (adapter) => {
         sources.push(source);
         for (const body of [bytes, source, form]) {
           const error = await rezo.post('${url}', body, { adapter: '${adapter}', httpsAgent }).catch((e) => e);
-          seen.add(error.status ? error.status + ' ' + error.response.data : error.message + error.cause);
+          seen.add(error.status ? error.status + ' ' + error.response.data : error.suggestion);
         }
       }
-      process.on('exit', () => console.log([...seen].join(), sources.every((source) => source.destroyed)));`;
-    expect(await outputOf(runProgram(program))).toBe('413 big true');
+      process.on('exit', () => console.log(JSON.stringify([sources.every((source) => source.destroyed), ...seen])));`;
+    const [allDestroyed, ...endings] = JSON.parse(await outputOf(runProgram(program)));
+    // curl gives up at its first failed write, with the answer unread. The error then says so.
+    const allowed = adapter === 'curl' ? /^413 big$|may have refused the upload/ : /^413 big$/;
+    expect(allDestroyed).toBe(true);
+    expect(endings.filter((ending) => !allowed.test(ending))).toEqual([]);
+  });
+
+  it('the server answers 413 mid-upload and goes on reading', async () => {
+    const refuse = (request, response) => (request.resume(), response.writeHead(413).end('big'));
+    const { url } = await serve(refuse, { readBody: false });
+    const source = new Readable({ read: () => setTimeout(() => source.push(Buffer.alloc(65_536)), 1) });
+    expect(await failureOf(client.post(url, source))).toMatchObject({
+      status: 413,
+      response: { data: 'big' },
+    });
+    await soon(() => expect(source.destroyed).toBe(true));
   });
 
   it('a hang-up in mid-upload without an answer is a network error', async () => {
@@ -187,49 +163,6 @@ describe.each(adapters)('HTTP/1.1 connections on %s', (adapter) => {
     expect(await failureOf(client.get(url))).toMatchObject({ code: 'ERR_BAD_RESPONSE', status: 200 });
     await failureOf(client.get(url, { responseType: 'stream' }).then(({ data }) => drain(data)));
     expect((await client.get(`${url}/whole`)).data).toBe('part');
-  });
-
-  it('sockets return to the pool without our listeners or timers', async () => {
-    const { url } = await serve((request, response) =>
-      response.writeHead(request.body.length ? 200 : 204).end(),
-    );
-    const httpAgent = new http.Agent({ keepAlive: true });
-    const pooled = async () => {
-      await sleep(50);
-      const [socket] = Object.values(httpAgent.freeSockets).flat();
-      const listeners = socket.eventNames().map((name) => [name, socket.listenerCount(name)]);
-      return { listeners: Object.fromEntries(listeners), timeout: socket.timeout || 0, write: socket._write };
-    };
-    await new Promise((resolve) => http.get(url, { agent: httpAgent }, (reply) => resolve(reply.resume())));
-    const before = await pooled();
-    for (const data of [undefined, Buffer.alloc(100_000), Readable.from(['a'])])
-      await client.put(url, data, { httpAgent, timeout: 9000, signal: new AbortController().signal });
-    expect(await pooled()).toEqual(before);
-  });
-
-  it('waiting for a pool socket counts only toward timeouts.total', async () => {
-    const { url } = await serve((request, response) =>
-      setTimeout(() => response.end('ok'), request.url === '/slow' ? 1200 : 0),
-    );
-    const httpAgent = new http.Agent({ keepAlive: true, maxSockets: 1 });
-    const [, waited, expired] = await Promise.all([
-      client.get(`${url}/slow`, { httpAgent }),
-      client.get(url, { httpAgent, timeout: 700 }),
-      failureOf(client.get(url, { httpAgent, timeouts: { total: 200 } })),
-    ]);
-    expect([waited.data, expired.phase]).toEqual(['ok', 'total']);
-  });
-
-  it('a socket dies as it is handed to a waiting request', async () => {
-    const server = await serveRaw((socket) =>
-      socket.once('data', () => {
-        socket.write('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok');
-        socket.once('data', () => socket.destroy());
-      }),
-    );
-    const httpAgent = new http.Agent({ keepAlive: true, maxSockets: 1 });
-    const replies = await Promise.all([1, 2].map(() => client.get(server.url, { httpAgent })));
-    expect(replies.map(({ data }) => data)).toEqual(['ok', 'ok']);
   });
 });
 
@@ -259,7 +192,7 @@ it('a timeout does not take fetch past a global dispatcher that has settings', a
   expect(await outputOf(runProgram(program))).toBe('true\nok');
 });
 
-describe.each(adapters)('a chunked body on %s', (adapter) => {
+describe.each(http1Wires)('a chunked body on %s', (adapter) => {
   it.each(['keep-alive', 'close'])(
     'that lacks its last chunk rejects, with Connection: %s',
     async (connection) => {

@@ -50,9 +50,10 @@ describe.each(wires)('under a memory cap on %s', (adapter) => {
     ['1xx replies', '', 'HTTP/1.1 100 Continue\r\n\r\n'],
   ])("a proxy's endless %s are refused", async (_name, start, piece) => {
     const { url: proxy } = await serveEndless(start, piece);
-    expect(await refusal('https://localhost:1234', { proxy })).toMatch(
-      /Proxy .*16384 bytes.*--max-http-header-size/,
-    );
+    // curl reads the proxy's reply itself.
+    const limit =
+      adapter === 'curl' ? /Proxy .*(curl's own|status 100)/ : /Proxy .*16384 bytes.*--max-http-header-size/;
+    expect(await refusal('https://localhost:1234', { proxy })).toMatch(limit);
   });
 
   it('an endless redirect chain is refused', async () => {

@@ -3,7 +3,8 @@ import rezo, { RezoError } from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { runProgram } from '../support/program';
 import { closedPort } from '../support/server';
-import { everyAdapter, failure, serveFor } from './body-support';
+import { failureOf, wires } from '../support/wires';
+import { serveFor } from './body-support';
 
 /** As the console, JSON, and loggers that copy the enumerable properties would write it. */
 const logsOf = (error) => [inspect(error), JSON.stringify(error), JSON.stringify({ err: { ...error } })];
@@ -15,7 +16,7 @@ function expectNoCredential(error) {
   }
 }
 
-describe.each(everyAdapter)('errors on %s', (adapter) => {
+describe.each(wires)('errors on %s', (adapter) => {
   const client = rezo.create({ adapter });
   const refusing = () =>
     serveFor(adapter, (_, response) => response.writeHead(500, { 'set-cookie': 'id=s3cret' }).end('why'));
@@ -32,7 +33,7 @@ describe.each(everyAdapter)('errors on %s', (adapter) => {
       'a URL in params': { params: { next: 'https://ada:s3cret@example.com/?token=s3cret' } },
     }),
   )('a logged error has no credential from %s', async (_, config) => {
-    const error = await failure(client((await refusing()).url, config));
+    const error = await failureOf(client((await refusing()).url, config));
     expect(error.status).toBe(500);
     expectNoCredential(error);
   });
@@ -47,7 +48,7 @@ describe.each(everyAdapter)('errors on %s', (adapter) => {
 
   test('a logger still sees the response, and the config keeps its real values', async () => {
     const auth = { username: 'ada', password: 's3cret' };
-    const error = await failure(client((await refusing()).url, { auth }));
+    const error = await failureOf(client((await refusing()).url, { auth }));
     expect(JSON.parse(JSON.stringify({ ...error })).response).toMatchObject({ status: 500, data: 'why' });
     expect(JSON.parse(JSON.stringify(error.config)).auth).toEqual(auth);
   });
@@ -56,13 +57,13 @@ describe.each(everyAdapter)('errors on %s', (adapter) => {
     'a logged error has no credential from the Location %s',
     async (location) => {
       const { url } = await serveFor(adapter, (_, response) => response.writeHead(302, { location }).end());
-      expectNoCredential(await failure(client(url, { maxRedirects: 2 })));
+      expectNoCredential(await failureOf(client(url, { maxRedirects: 2 })));
     },
   );
 
   test.each(['http://ada:s3cret/s3cret@127.0.0.1/', 'http://ada:s3cret#@127.0.0.1/'])(
     'a logged error has no credential from the invalid URL %s',
-    async (url) => expectNoCredential(await failure(client(url))),
+    async (url) => expectNoCredential(await failureOf(client(url))),
   );
 
   test('a named async function is in the stack, after retries and redirects', async () => {
@@ -72,23 +73,31 @@ describe.each(everyAdapter)('errors on %s', (adapter) => {
     async function loadInvoices() {
       await client.get(url, { retry: { limit: 1, delay: 1 } });
     }
-    expect((await failure(loadInvoices())).stack).toContain('loadInvoices');
+    expect((await failureOf(loadInvoices())).stack).toContain('loadInvoices');
   });
 
   test('when every address of a name fails, the message lists them', async () => {
     const lookup = async () => [[{ address: '127.0.0.1' }, { address: '::ffff:127.0.0.1' }]];
-    const error = await failure(client.get(`http://two.test:${await closedPort()}`, { lookup }));
+    const error = await failureOf(client.get(`http://two.test:${await closedPort()}`, { lookup }));
     // On fetch the message is axios's "Network Error", and the list is printed under it.
     expect(adapter === 'fetch' ? inspect(error) : error.message).toMatch(/127\.0\.0\.1.*::ffff:127\.0\.0\.1/);
   });
 
   test('a mistyped option value is named, and an unknown key passes', async () => {
     const { url } = await refusing();
-    for (const name of ['timeout', 'maxContentLength', 'validateStatus', 'hooks', 'bigint', 'retry']) {
-      const error = await failure(client(url, { [name]: 'soon' }));
+    for (const name of [
+      'timeout',
+      'maxContentLength',
+      'validateStatus',
+      'hooks',
+      'bigint',
+      'retry',
+      'adapter',
+    ]) {
+      const error = await failureOf(client(url, { [name]: 'soon' }));
       expect([error.code, error.message]).toEqual(['ERR_BAD_OPTION_VALUE', expect.stringContaining(name)]);
     }
-    expect((await failure(client(url, { ours: 1 }))).config.ours).toBe(1);
+    expect((await failureOf(client(url, { ours: 1 }))).config.ours).toBe(1);
   });
 });
 

@@ -3,7 +3,8 @@ import rezo from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { outputOf, runProgram } from '../support/program';
 import { serveRaw } from '../support/server';
-import { everyAdapter, failure, flood, serveFor } from './body-support';
+import { failureOf, wires } from '../support/wires';
+import { flood, serveFor } from './body-support';
 
 const MIB = 1024 ** 2;
 const member = zlib.gzipSync(Buffer.alloc(16 * MIB));
@@ -20,7 +21,7 @@ async function refusal(call: string, cap = 400) {
   return outputOf(runProgram(source, { nodeOptions: ['--max-old-space-size=64'], timeout: 55_000 }));
 }
 
-describe.each(everyAdapter)('limits on %s', { timeout: 60_000 }, (adapter) => {
+describe.each(wires)('limits on %s', { timeout: 60_000 }, (adapter) => {
   const get = (url, config = {}) => `await rezo.get('${url}', ${JSON.stringify({ adapter, ...config })})`;
   const coded = (coding, body) =>
     serveFor(adapter, (_, response) => response.writeHead(200, { 'content-encoding': coding }).end(body));
@@ -50,12 +51,12 @@ describe.each(everyAdapter)('limits on %s', { timeout: 60_000 }, (adapter) => {
       response.writeHead(200, { 'content-encoding': 'gzip' }).write(start);
       flood(response, Buffer.alloc(MIB, 'a'));
     });
-    expect((await failure(rezo.get(url, { adapter }))).message).toMatch(/padding.*4 MiB/);
+    expect((await failureOf(rezo.get(url, { adapter }))).message).toMatch(/padding.*4 MiB/);
   });
 
   test('six stacked codings are refused', async () => {
     const { url } = await coded(Array(6).fill('gzip').join(), member);
-    expect((await failure(rezo.get(url, { adapter }))).message).toContain('the limit is 5');
+    expect((await failureOf(rezo.get(url, { adapter }))).message).toContain('the limit is 5');
   });
 
   test.each([
@@ -65,7 +66,7 @@ describe.each(everyAdapter)('limits on %s', { timeout: 60_000 }, (adapter) => {
     const { url } = await serveFor(adapter, (_, response) =>
       flood(response.writeHead(200, { 'content-type': 'text/event-stream' }), Buffer.alloc(MIB, 'a')),
     );
-    const error = await failure(rezo[method](url, { adapter })[Symbol.asyncIterator]().next());
+    const error = await failureOf(rezo[method](url, { adapter })[Symbol.asyncIterator]().next());
     expect(error.message).toContain(`${option} limit of 16777216`);
   });
 });
@@ -75,7 +76,7 @@ describe('limits', { timeout: 60_000 }, () => {
     const { url } = await serveFor('http', (_, response) =>
       response.writeHead(200, { 'content-length': 600 * MIB }).write('a'),
     );
-    expect((await failure(rezo.get(url))).suggestion).toContain("responseType: 'buffer'");
+    expect((await failureOf(rezo.get(url))).suggestion).toContain("responseType: 'buffer'");
   });
 
   test('an endless body of one-byte chunks costs no more than its bytes', async () => {

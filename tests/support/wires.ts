@@ -5,8 +5,12 @@ import { adapters } from './adapters';
 import { certificates } from './certificates';
 import { listen } from './server';
 
-/** Every adapter that opens its own connections. */
-export const wires = [...adapters, 'http2'] as const;
+/** The integration tests run the faults again on curl, which `npm test` cannot count on. */
+const onCurl = process.env.FAULTS_ON === 'curl';
+
+/** The adapters that open their own connections. */
+export const wires = onCurl ? ['curl'] : [...adapters, 'http2'];
+export const http1Wires = wires.filter((adapter) => adapter !== 'http2');
 
 /** Starts a server that speaks what `adapter` does. The handler reads the body itself. */
 export function serveFor(adapter: string, handler: http.RequestListener, { tls = false } = {}) {
