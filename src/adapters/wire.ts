@@ -1,13 +1,12 @@
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import { suggest } from '../errors/failures';
+import { isIdempotent } from '../message/methods';
 import { decompress } from '../platform/decompress';
 import { transportFor } from '../platform/protocols';
 import { chooseProxy } from '../platform/proxy';
 import type { HopRequest, HopResponse, Transport } from '../transports/transport';
 import type { Exchange } from './exchange';
 import { meterDownload, meterUpload } from './metering';
-
-const IDEMPOTENT = /^(GET|HEAD|OPTIONS|PUT|DELETE|TRACE|QUERY)$/;
 
 function cutShort(cause: unknown, { config, request, response }: Exchange): Error {
   if (isAxiosError(cause)) return cause;
@@ -90,8 +89,7 @@ export async function sendOverWire(
   } catch (error) {
     // A server may close an idle connection just as we reuse it. That is no failure of this request,
     // but only an idempotent one is safe to repeat, since the server may have acted on it.
-    if (!exchange.stale || !IDEMPOTENT.test(request.method) || request.body?.replayable === false)
-      throw error;
+    if (!exchange.stale || !isIdempotent(request.method) || request.body?.replayable === false) throw error;
     reply = await start({ ...request, freshConnection: true }, exchange, transport);
   }
   reply.body = new WatchedBody(reply.body, exchange);

@@ -1,4 +1,5 @@
 import type { AdapterChoice, AxiosAdapter, AxiosRequestConfig } from '../config/types';
+import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { namedAdapters } from '../platform/adapters';
 
@@ -6,7 +7,10 @@ function resolve(choice: AdapterChoice | undefined): AxiosAdapter | false | null
   if (typeof choice === 'function' || choice === null || (choice as unknown) === false)
     return choice as AxiosAdapter;
   const name = String(choice).toLowerCase();
-  if (!Object.hasOwn(namedAdapters, name)) throw new RezoError(`Unknown adapter '${choice}'`);
+  if (!Object.hasOwn(namedAdapters, name)) {
+    const error = new RezoError(`Unknown adapter '${choice}'`, 'ERR_BAD_OPTION_VALUE');
+    throw suggest(error, `adapter takes a function, or one of: ${Object.keys(namedAdapters).join(', ')}.`);
+  }
   return namedAdapters[name]?.() ?? null;
 }
 

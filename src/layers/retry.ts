@@ -4,12 +4,12 @@ import type { RequestConfig } from '../config/types';
 import { TRANSIENT_STATUSES } from '../errors/diagnosis';
 import { badOption } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';
+import { isIdempotent } from '../message/methods';
 import { announce } from './announce';
 import type { Layer } from './layer';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import { DEFAULT_MAX_WAIT, unservedWaits, waitInHeader } from './wait-time';
 
-const IDEMPOTENT_METHODS = ['get', 'head', 'options', 'put', 'delete', 'trace', 'query'];
 const DEFAULT_MAX_DELAY = 30_000;
 
 function optionsOf({ retry }: RequestConfig): RetryOptions {
@@ -28,8 +28,8 @@ function retriesStatus(status: number, config: RequestConfig): boolean {
 
 function retriesMethod(method: string, { methods, retryOn }: RetryOptions): boolean {
   const named = [...(methods ?? []), ...(retryOn ?? []).filter((entry) => typeof entry === 'string')];
-  const allowed = methods || named.length > 0 ? named : IDEMPOTENT_METHODS;
-  return allowed.some((name) => name.toLowerCase() === method.toLowerCase());
+  if (!methods && named.length === 0) return isIdempotent(method);
+  return named.some((name) => name.toLowerCase() === method.toLowerCase());
 }
 
 /** Callbacks see the response's data as the caller would. */

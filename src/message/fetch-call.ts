@@ -1,4 +1,5 @@
-import { isNodeStream, isObject, isWebStream } from './kinds';
+import { isStream } from './body';
+import { isObject, isWebStream } from './kinds';
 
 // Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
 
@@ -57,10 +58,6 @@ export async function readFetchCall(input: FetchInput, init?: RequestInit | null
 
 function isRequest(input: unknown): input is Request {
   return isObject(input) && typeof input.url === 'string' && typeof input.method === 'string';
-}
-
-function isStream(body: unknown): boolean {
-  return isWebStream(body) || isNodeStream(body) || (isObject(body) && Symbol.asyncIterator in body);
 }
 
 function parseUrl(text: string): URL {

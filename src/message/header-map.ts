@@ -106,9 +106,10 @@ export class AxiosHeaders {
   set(target?: unknown, valueOrRewrite?: unknown, rewrite?: unknown): AxiosHeaders {
     if (isObject(target) || (typeof target === 'string' && isHeaderBlock(target))) {
       const fields = toFields(target);
-      for (const name of Object.keys(fields)) store(this, name, fields[name], valueOrRewrite);
+      const keys = Object.keys(this);
+      for (const name of Object.keys(fields)) store(this, keys, name, fields[name], valueOrRewrite);
     } else if (target !== undefined && target !== null) {
-      store(this, String(target), valueOrRewrite, rewrite);
+      store(this, Object.keys(this), String(target), valueOrRewrite, rewrite);
     }
     return this;
   }
@@ -202,10 +203,17 @@ export function toFields(source: object | string): Record<string, unknown> {
     return source as Record<string, unknown>;
   }
   const fields: Record<string, unknown> = Object.create(null);
+  // Only the lists that are made here may be added to: the others are the caller's.
+  const repeated = new Set<string>();
   for (const pair of source as Iterable<unknown>) {
     if (!Array.isArray(pair)) throw new TypeError('Object iterator must return a key-value pair');
     const [name, value] = pair;
-    fields[name] = name in fields ? [fields[name], value].flat() : value;
+    if (!(name in fields)) fields[name] = value;
+    else if (repeated.has(name)) (fields[name] as unknown[]).push(...[value].flat());
+    else {
+      repeated.add(name);
+      fields[name] = [fields[name], value].flat();
+    }
   }
   return fields;
 }
@@ -227,13 +235,20 @@ function keyOf(headers: AxiosHeaders, name: unknown): string | undefined {
   return name ? findName(Object.keys(headers), String(name).trim()) : undefined;
 }
 
-function store(headers: AxiosHeaders, spelling: string, value: unknown, rewrite: unknown): void {
+function store(
+  headers: AxiosHeaders,
+  keys: string[],
+  spelling: string,
+  value: unknown,
+  rewrite: unknown,
+): void {
   const name = spelling.trim();
   if (!name) return;
-  const key = findName(Object.keys(headers), name);
+  let key = findName(keys, name);
   const current = key === undefined ? undefined : headers[key];
+  if (key === undefined) keys.push((key = propertyFor(name)));
   if (current === undefined || (rewrite === undefined ? current !== false : rewrite === true)) {
-    headers[key ?? propertyFor(name)] = toStoredValue(value);
+    headers[key] = toStoredValue(value);
   }
 }
 

@@ -36,8 +36,21 @@ export function isAbsent(value: unknown): value is null | undefined | false {
   return value === undefined || value === null || value === false;
 }
 
-/** The last of `names` that is `name` in any case. */
+/** Up to this many names, comparing each is quicker than keeping an index. */
+const FEW_NAMES = 32;
+const indexes = new WeakMap<string[], { count: number; spellings: Map<string, string> }>();
+
+function spellingsOf(names: string[]): Map<string, string> {
+  const index = indexes.get(names) ?? { count: 0, spellings: new Map<string, string>() };
+  indexes.set(names, index);
+  for (const name of names.slice(index.count)) index.spellings.set(name.toLowerCase(), name);
+  index.count = names.length;
+  return index.spellings;
+}
+
+/** The last of `names` that is `name` in any case. Between calls, the list may only grow. */
 export function findName(names: string[], name: string): string | undefined {
+  if (names.length > FEW_NAMES) return spellingsOf(names).get(name.toLowerCase());
   for (let index = names.length; index-- > 0;) {
     const known = names[index]!;
     if (known.length !== name.length) continue;

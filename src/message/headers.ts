@@ -88,11 +88,14 @@ function isBucketEntry(name: string, value: unknown, method: string): boolean {
 
 function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
   const merged: Fields = {};
+  const names: string[] = [];
   for (const source of sources) {
     for (const [name, value] of Object.entries(source)) {
       if (name === '__proto__') continue;
-      const key = (ignoreCase && findName(Object.keys(merged), name)) || name;
-      const earlier = Object.hasOwn(merged, key) ? merged[key] : undefined;
+      const key = (ignoreCase && findName(names, name)) || name;
+      const isNew = !Object.hasOwn(merged, key);
+      if (isNew) names.push(key);
+      const earlier = isNew ? undefined : merged[key];
       // Buckets keep every spelling, since `delete defaults.headers.common.Name` needs its own.
       if (isPlainObject(value)) {
         merged[key] = mergeFields(isPlainObject(earlier) ? [earlier, value] : [value], false);

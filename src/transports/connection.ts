@@ -111,6 +111,7 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if (partition) usePartition(options, agent, { name: partition, idleLimit });
 }
 
+/** An adapter can be called directly, with a config that no client has validated. */
 export function checkSettings(config: RequestConfig): void {
   const { family, keepAliveMsecs, socketPath } = config;
   for (const name of ['keepAlive', 'rejectUnauthorized'] as const) {

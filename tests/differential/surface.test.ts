@@ -26,9 +26,10 @@ same({
       .sort(),
   'all and spread': ($) => $.all([1, Promise.resolve(2)]).then($.spread((a, b) => a + b)),
   getAdapter: ($) =>
-    ['http', 'FETCH', ['xhr', 'http'], 'nope', [], [null, false]].map((choice) =>
+    ['http', 'FETCH', ['xhr', 'http'], [], [null, false]].map((choice) =>
       attempt(() => $.getAdapter(choice)),
     ),
+  'the message for an unknown adapter': ($) => $.get('/', { adapter: 'nope' }).catch((error) => error.message),
   'xhr without XMLHttpRequest': ($) => attempt(() => $.getAdapter('xhr')),
   getUri: ($) =>
     [

@@ -1,7 +1,10 @@
 // CPU and memory at a usual size and at ten times it. Each figure comes from a process of its own.
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtemp, rm } from 'node:fs/promises';
 import http from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
@@ -41,7 +44,14 @@ const CASES = {
   params: [1e4, (size) => rezo.getUri({ url: '/', params: { nested: fields(size) } })],
   'form fields': [1e4, (size, url) => rezo(`${url}/plain/1`, { method: 'post', form: fields(size) })],
   'multipart fields': [3e3, (size, url) => rezo.postForm(`${url}/plain/1`, fields(size))],
-  headers: [100, (size, url) => rezo.get(`${url}/plain/1`, { headers: fields(size) })],
+  headers: [
+    1e3,
+    (size, url) => rezo.create({ headers: fields(size) })(`${url}/plain/1`, { headers: fields(size) }),
+  ],
+  'header pairs': [
+    1e4,
+    (size) => new rezo.AxiosHeaders([...Object.entries(fields(size)), ...Array(size).fill(['a', 'b'])]),
+  ],
   'crafted waits': [
     1e5,
     (size) =>
@@ -74,6 +84,20 @@ const CASES = {
       crafted(size, ['a="', ' ', 'a= ', 'a'], (text) =>
         rezo.create({ cache: true }).get('http://a.test/', fetching({ 'cache-control': `a${text}` }, 'a')),
       ),
+  ],
+  'crafted Content-Range': [
+    1e5,
+    (size) =>
+      crafted(size, ['1', '1-', '1/', ' '], async (text) => {
+        const folder = await mkdtemp(join(tmpdir(), 'rezo-range-'));
+        const adapter = replying(206, { etag: '"a"', 'content-range': `bytes 0-${text}` }, 'a');
+        const error = await rezo
+          .download('http://a.test/', join(folder, 'file'), { adapter })
+          .catch((failure) => failure);
+        await rm(folder, { recursive: true });
+        if (!/part of the file/.test(error.message))
+          throw new Error(`The range was not refused: ${error.message}`);
+      }),
   ],
   'crafted NO_PROXY': [
     1e4,
