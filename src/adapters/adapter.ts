@@ -50,7 +50,7 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
     config.checksum && new (await import('../message/checksum')).Checksum(config.checksum, config);
   if (checksum) exchange.throwIfAborted();
   if (checksum && transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
-  const preparing = prepareBody(exchange);
+  const preparing = prepareBody(exchange, transport);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
   const request = prepareRequest(
     exchange,
@@ -65,7 +65,7 @@ async function perform(exchange: Exchange, transport: Transport): Promise<AxiosR
     response.data = streamBody(reply, exchange, transport);
   } else {
     response.data = await bufferBody(reply, exchange, transport);
-    exchange.close();
+    exchange.finish();
   }
   return response;
 }

@@ -2,10 +2,11 @@ import { onCancel, throwIfCancelled } from '../config/cancellation';
 import { contextOf } from '../config/context';
 import type { Phase } from '../config/options/timing';
 import type { RequestConfig } from '../config/types';
+import { guardError } from '../errors/guard';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import { Journey } from '../message/journey';
 import type { AxiosResponse } from '../message/response';
-import type { AbortHandle } from '../transports/transport';
+import type { AbortHandle, Upload } from '../transports/transport';
 import { Timeouts } from './timeouts';
 
 type Timing = 'queue' | 'dns' | 'connect' | 'tls' | 'firstByte' | 'download';
@@ -46,6 +47,9 @@ export class Exchange implements AbortHandle {
   #timeouts: Timeouts | undefined;
   #unsubscribe: (() => void) | undefined;
   #closed = false;
+  #uploads: Set<Upload> | undefined;
+  /** The response is whole, and only its upload goes on. */
+  #isAnswered = false;
   #failure: Error | undefined;
 
   constructor(config: RequestConfig, onFailure: (error: Error) => void) {
@@ -79,8 +83,15 @@ export class Exchange implements AbortHandle {
     this.#charge('dns');
   }
 
+  sending(upload: Upload): void {
+    const uploads = (this.#uploads ??= new Set()).add(upload);
+    const ended = (): unknown => uploads.delete(upload) && this.#isAnswered && this.finish();
+    upload.once('finish', ended);
+    upload.once('close', ended);
+  }
+
   sent(): void {
-    if (this.#phase === 'response' && this.#timeouts) this.enter('response');
+    if (this.#timeouts && (this.#phase === 'response' || this.#isAnswered)) this.enter(this.#phase);
   }
 
   /** More of the response body is wanted; the server's silence counts from now. */
@@ -97,9 +108,21 @@ export class Exchange implements AbortHandle {
     if (this.#closed) return;
     const error = (this.#failure = this.#toError(reason));
     const { onFailure } = this;
+    // The failure of a streamed body does not pass through `request`, which guards the others.
+    if (this.journey.onClose) guardError(error);
     this.onAbort?.(error);
     this.close();
     onFailure(error);
+  }
+
+  /** The response is whole. A server may answer early and go on reading, so timers and signal stay for that. */
+  finish(): void {
+    if (this.#closed || !this.#uploads?.size) return this.close();
+    this.#isAnswered = true;
+    this.onFailure = ignore;
+    this.enter('body');
+    this.journey.total = this.#phaseStartedAt - this.#startedAt;
+    this.journey.onClose ??= [];
   }
 
   close(): void {

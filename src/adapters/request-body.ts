@@ -1,10 +1,11 @@
 import type { RequestConfig } from '../config/types';
-import { badOption, notReplayable, requestTooLarge } from '../errors/failures';
+import { badOption, notReplayable, requestTooLarge, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { filterBody, isStream, type RequestBody, StreamBody, toBytes, WholeBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isArrayBuffer, isBlob, isWebForm } from '../message/kinds';
 import { encodeStandardForm, encodeUtf8, labelBlob } from '../platform/runtime';
+import type { Transport } from '../transports/transport';
 import type { Exchange } from './exchange';
 
 /** What the `form-data` package and its lookalikes add to a stream. */
@@ -76,23 +77,35 @@ function toBody(data: unknown, exchange: Exchange): RequestBody | Promise<Reques
 }
 
 /** Too few bytes would leave the server waiting, and it would read any extra ones as another request. */
-function holdToLength(body: RequestBody, config: RequestConfig): RequestBody {
+function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Transport): RequestBody {
   const declared = parseInt(String(AxiosHeaders.from(config.headers).getContentLength()), 10);
   if (!(declared >= 0)) return body;
+  const mismatch = (size: number): Error => {
+    const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
+    return suggest(
+      new RezoError(message, 'ERR_BAD_REQUEST', config),
+      'Leave the header out, or count bytes.',
+    );
+  };
+  if (body.whole) {
+    // fetch and xhr ignore the header, and measure a whole body themselves.
+    if (webTypes || body.length === declared) return body;
+    // Programs say "no body" this way, while they pass `{}` to fill the argument.
+    if (declared === 0) return new WholeBody(new Uint8Array());
+    throw mismatch(body.length!);
+  }
   return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
     let size = 0;
     for await (const chunk of chunks) {
       if ((size += chunk.byteLength) > declared) break;
       yield chunk;
     }
-    if (size === declared) return;
-    const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
-    throw new RezoError(message, 'ERR_BAD_REQUEST', config);
+    if (size !== declared) throw mismatch(size);
   });
 }
 
-function limitSize(source: RequestBody, config: RequestConfig): RequestBody {
-  const body = source.whole ? source : holdToLength(source, config);
+function limitSize(source: RequestBody, config: RequestConfig, transport: Transport): RequestBody {
+  const body = holdToLength(source, config, transport);
   const limit = Number(config.maxBodyLength ?? -1);
   if (!(limit >= 0 && limit < Infinity)) return body;
   if (body.length !== undefined) {
@@ -109,9 +122,14 @@ function limitSize(source: RequestBody, config: RequestConfig): RequestBody {
 }
 
 /** The body source for `config.data`. Only a form that must first measure its files gives a promise. */
-export function prepareBody(exchange: Exchange): RequestBody | Promise<RequestBody> | undefined {
+export function prepareBody(
+  exchange: Exchange,
+  transport: Transport,
+): RequestBody | Promise<RequestBody> | undefined {
   const { config } = exchange;
   if (!config.data) return undefined;
   const body = toBody(config.data, exchange);
-  return body instanceof Promise ? body.then((ready) => limitSize(ready, config)) : limitSize(body, config);
+  return body instanceof Promise
+    ? body.then((ready) => limitSize(ready, config, transport))
+    : limitSize(body, config, transport);
 }

@@ -1,5 +1,5 @@
 import type { RequestConfig } from '../config/types';
-import { invalidUrl, requireUrl } from '../errors/failures';
+import { invalidUrl, requireUrl, suggest } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { RequestBody } from '../message/body';
 import { AxiosHeaders, toWireHeaders } from '../message/headers';
@@ -25,10 +25,9 @@ function pathWithParams(url: URL, config: RequestConfig): string {
     return config.params ? buildURL(path, config.params, config.paramsSerializer) : path;
   } catch (error) {
     if (isAxiosError(error) && error.code === 'ERR_BAD_OPTION_VALUE') throw error;
-    throw RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, {
-      url: config.url,
-      exists: true,
-    });
+    const fields = { url: config.url, exists: true };
+    const failure = RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, fields);
+    throw isAxiosError(error) ? suggest(failure, error.suggestion!) : failure;
   }
 }
 

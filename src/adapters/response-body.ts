@@ -107,7 +107,7 @@ export function streamBody(reply: HopResponse, exchange: Exchange, transport: Tr
     async read(): Promise<Uint8Array | undefined> {
       try {
         const { done, value } = await source.next();
-        if (done) return void exchange.close();
+        if (done) return void exchange.finish();
         if ((journey.decodedBytes += value.byteLength) > limit) throw responseTooLarge(config, limit);
         return value;
       } catch (error) {

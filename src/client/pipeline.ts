@@ -10,10 +10,13 @@ import { isCancel } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
 import { failThroughHooks } from '../layers/announce';
 import { runLayers } from '../layers/chain';
+import { isStream } from '../message/body';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { applySchema } from '../message/schema';
+import { destroyStream } from '../platform/streams';
 import { attempt } from './attempt';
 import { intercept, type Interceptors } from './interceptors';
+import { listenToSources, releaseSources } from './upload-sources';
 
 // The way of a request:
 //   merge → request interceptors → validate → transformRequest    here, once per call
@@ -37,6 +40,7 @@ export function sendRequest(
   const config = mergeRequest(client.defaults, request);
   applyBodyOptions(config, request);
   stampSession(config, session);
+  if (client.interceptors.request.handlers?.length) listenToSources(config);
   // Read now, because an interceptor may return a new config without it.
   const guard = (config as GuardedConfig)[ORIGIN_GUARD];
   return intercept(client.interceptors, config, (intercepted) => {
@@ -60,17 +64,24 @@ async function dispatch(
   if (!intercepted) throw new TypeError('A request interceptor must return the config');
   const config = withoutPrototype(intercepted);
   stampSession(config, session);
-  validateOptions(config);
-  guard?.(config);
-  session?.attach(config);
-  throwIfCancelled(config);
-  transformRequest(config);
+  try {
+    validateOptions(config);
+    guard?.(config);
+    session?.attach(config);
+    throwIfCancelled(config);
+    transformRequest(config);
+  } catch (error) {
+    releaseSources(config);
+    throw error;
+  }
+  listenToSources(config);
   const startedAt = performance.now();
   let response: AxiosResponse;
   try {
     const outcome = runLayers(config, attempt);
     response = await (contextOf(config)?.holdOutcome?.(outcome) ?? outcome);
   } catch (error) {
+    releaseSources(config);
     if (isCancel(error)) throw error;
     throwIfCancelled(config);
     const refused = (error as RezoError | undefined)?.response;
@@ -88,5 +99,11 @@ async function dispatch(
 
 function finish(response: AxiosResponse, config: RequestConfig, startedAt: number): void {
   response.duration = Math.round(performance.now() - startedAt);
-  transformResponse(config, response);
+  const data: unknown = response.data;
+  try {
+    transformResponse(config, response);
+  } catch (error) {
+    if (isStream(data)) destroyStream(data);
+    throw error;
+  }
 }

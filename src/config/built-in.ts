@@ -10,3 +10,8 @@ export function markBuiltIn(adapter: AxiosAdapter): void {
 export function isBuiltIn(adapter: unknown): boolean {
   return builtIn.has(adapter as AxiosAdapter);
 }
+
+/** Whether the `adapter` option may choose a user's own, which reads a streamed body by itself. */
+export function mayBeOwnAdapter(option: unknown): boolean {
+  return [option].flat().some((choice) => typeof choice === 'function' && !isBuiltIn(choice as never));
+}

@@ -1,4 +1,5 @@
 import { isCancel } from '../errors/canceled-error';
+import { guardError } from '../errors/guard';
 import { RezoError } from '../errors/rezo-error';
 import type { Redirect, RezoResponse } from '../message/response';
 import { Fetcher, type Hop } from './fetcher';
@@ -63,7 +64,7 @@ export class Visitor {
     let response: RezoResponse | undefined;
     const fail = (error: unknown, at: URL = url): CrawledPage => {
       if (isCancel(error)) throw error;
-      const failure = error instanceof Object ? (error as RezoError) : new RezoError(String(error));
+      const failure = error instanceof Object ? guardError(error as RezoError) : new RezoError(String(error));
       return new CrawledPage(at.href, depth, failure.response as RezoResponse | undefined, failure);
     };
     for (let previous: URL | undefined; ;) {
@@ -108,7 +109,7 @@ export class Visitor {
       links = this.#robots ? page.endorsedLinks(this.#fetcher.agent) : page.links;
     } catch (cause) {
       const error = RezoError.from(cause as Error, 'ERR_BAD_RESPONSE', page.response?.config);
-      return new CrawledPage(page.url, page.depth, page.response, error);
+      return new CrawledPage(page.url, page.depth, page.response, guardError(error));
     }
     const urls = links
       .map((link) => this.#fetcher.identify(link))

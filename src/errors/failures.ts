@@ -82,6 +82,16 @@ export function requestTooLarge(config: RequestConfig): RezoError {
   return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);
 }
 
+export function unsendable(message: string): RezoError {
+  const error = new RezoError(message, 'ERR_BAD_REQUEST');
+  return suggest(error, 'Give each request a new body, and leave its streams for rezo to read.');
+}
+
+export function unreadableBlob(cause: unknown): RezoError {
+  const error = RezoError.from(cause, 'ERR_BAD_REQUEST');
+  return suggest(error, "A Blob's file must not be changed or deleted until it has been sent.");
+}
+
 export const LONGEST_STRING = 0x1fffffe8;
 
 export function responseTooLarge(config: RequestConfig, limit: number): RezoError {

@@ -28,7 +28,7 @@ function maskText(key: string, text: string, masked: string[]): string {
 }
 
 /** A small copy of `root` without credentials. Agents, jars, streams and the like become their names. */
-function snapshot(root: unknown, masked: string[]): unknown {
+export function snapshot(root: unknown, masked: string[]): unknown {
   let objects = 0;
   function copy(value: unknown, key: string, depth: number): unknown {
     if (value == null || typeof value === 'boolean') return value;
@@ -52,7 +52,7 @@ function snapshot(root: unknown, masked: string[]): unknown {
   return copy(root, '', 0);
 }
 
-function safeConfig(config: RequestConfig): unknown {
+export function safeConfig(config: RequestConfig): unknown {
   return snapshot({ ...config }, ownSecrets(config));
 }
 
@@ -60,7 +60,7 @@ function safeProse(text: unknown, { config }: RezoError): unknown {
   return typeof text === 'string' ? maskProse(text, config && ownSecrets(config)) : text;
 }
 
-function safeUrl(config: RequestConfig): string {
+export function safeUrl(config: RequestConfig): string {
   const { baseURL, url = '' } = config;
   const joined = baseURL && !String(url).includes('://');
   return maskText(
@@ -97,33 +97,4 @@ export function describeError(error: RezoError): string {
     .filter(([, fact]) => fact)
     .map(([label, fact]) => `  ${label}: ${typeof fact === 'object' ? JSON.stringify(fact) : String(fact)}`);
   return [safeProse(error.stack ?? String(error), error), ...lines].join('\n');
-}
-
-/**
- * Loggers such as pino skip `toJSON`: they copy an error's properties and serialise the copy. So each
- * member that holds credentials masks itself when it is serialised under its name, and only then.
- */
-export function guardMembers(error: RezoError): void {
-  const { config, request, response } = error;
-  const guard = (member: unknown, name: string, describe: () => unknown): void => {
-    if (typeof member !== 'object' || !member) return;
-    // Node prints an uncaught error without asking it how, and shows all but what is behind a getter.
-    let held: unknown = member;
-    Reflect.defineProperty(error, name, {
-      get: () => held,
-      set: (other) => {
-        held = other;
-      },
-      configurable: true,
-    });
-    if ('toJSON' in member) return;
-    const value = (key: string): unknown => (key === name ? describe() : member);
-    Reflect.defineProperty(member, 'toJSON', { value, writable: true, configurable: true });
-  };
-  guard(config, 'config', () => safeConfig(config!));
-  guard(request, 'request', () => config && { method: config.method?.toUpperCase(), url: safeUrl(config) });
-  guard(response, 'response', () => {
-    const { status, statusText, headers, data } = response!;
-    return snapshot({ status, statusText, headers, data }, ownSecrets(config ?? {}));
-  });
 }

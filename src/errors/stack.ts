@@ -1,5 +1,4 @@
-import { guardMembers } from './report';
-import { isAxiosError } from './rezo-error';
+import { guardError } from './guard';
 
 /**
  * Adds the awaiting callers to an error that was made in a socket's or a timer's callback. They can be
@@ -8,7 +7,7 @@ import { isAxiosError } from './rezo-error';
  */
 export function appendCallers(error: unknown): void {
   if (!(error instanceof Error) || typeof error.stack !== 'string') return;
-  if (isAxiosError(error)) guardMembers(error);
+  guardError(error);
   const here: { stack?: string } = {};
   if (Error.captureStackTrace) Error.captureStackTrace(here, appendCallers);
   else here.stack = new Error().stack;

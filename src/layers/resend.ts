@@ -1,10 +1,10 @@
-import { isBuiltIn } from '../config/built-in';
+import { mayBeOwnAdapter } from '../config/built-in';
 import { sleep, throwIfCancelled, unlessCancelled } from '../config/cancellation';
 import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notReplayable, statusError } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { isStream, type StreamBody, streamBodyOf } from '../message/body';
+import { isStream, StreamBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isObject } from '../message/kinds';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
@@ -51,11 +51,9 @@ export async function resend(policy: ResendPolicy, config: RequestConfig, next: 
   }
 }
 
-/** A user's own adapter reads the stream itself: nothing is kept of it, and it must be left unlocked. */
+/** A user's own adapter reads the stream itself: nothing is kept of it. */
 function keptBody({ data, adapter }: RequestConfig): StreamBody | undefined {
-  if (!isStream(data)) return undefined;
-  const mayBeOwn = [adapter].flat().some((choice) => typeof choice === 'function' && !isBuiltIn(choice));
-  return mayBeOwn ? undefined : streamBodyOf(data);
+  return isStream(data) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
 }
 
 /** A user's own adapter may throw anything. Policies need our flags, and callbacks are promised them. */

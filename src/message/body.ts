@@ -1,5 +1,7 @@
-import { chunksOf, destroyStream } from '../platform/streams';
+import { unreadableBlob, unsendable } from '../errors/failures';
+import { chunksOf, destroyStream, hasBeenRead } from '../platform/streams';
 import { ByteStore } from './byte-store';
+import { isNodeStream } from './kinds';
 import type { Progress } from './progress';
 
 /** A request body, ready for a transport. */
@@ -30,8 +32,12 @@ export class WholeBody implements RequestBody {
   }
 
   async *open(): AsyncIterable<Uint8Array> {
-    if ('size' in this.whole) yield* chunksOf(this.whole.stream());
-    else yield this.whole;
+    if (!('size' in this.whole)) return yield this.whole;
+    try {
+      yield* chunksOf(this.whole.stream());
+    } catch (error) {
+      throw unreadableBlob(error);
+    }
   }
 }
 
@@ -46,7 +52,7 @@ export class StreamBody implements RequestBody {
   readonly whole: undefined = undefined;
   length: number | undefined = undefined;
   readonly #stream: object;
-  readonly #source: AsyncIterator<unknown>;
+  #source: AsyncIterator<unknown> | undefined;
   /** A copy of the start, up to the limit: a source may fill one buffer again and again. */
   #kept: ByteStore | undefined = new ByteStore();
   /** The last chunk, once the limit is passed. */
@@ -65,7 +71,8 @@ export class StreamBody implements RequestBody {
 
   private constructor(stream: object) {
     this.#stream = stream;
-    this.#source = chunksOf(stream)[Symbol.asyncIterator]();
+    // A Node stream needs a listener for its errors at once. A web stream stays unlocked until it is read.
+    if (isNodeStream(stream)) this.#source = chunksOf(stream)[Symbol.asyncIterator]();
   }
 
   get replayable(): boolean {
@@ -82,7 +89,7 @@ export class StreamBody implements RequestBody {
       if (--this.#holders > 0 || this.#ended) return;
       this.#lost = true;
       this.#kept = this.#latest = undefined;
-      this.#source.return?.().catch(() => {});
+      this.#source?.return?.().catch(() => {});
       destroyStream(this.#stream);
     };
   }
@@ -111,7 +118,11 @@ export class StreamBody implements RequestBody {
 
   /** A failed read stays pending, so that every later reader fails in the same way. */
   async #read(): Promise<void> {
+    const wasUsed = !this.#source && hasBeenRead(this.#stream);
+    this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
     const { done, value } = await this.#source.next();
+    // Sending the nothing that is left of a used stream would look like a success.
+    if (done && wasUsed) throw unsendable('The stream has already been read');
     this.#pending = undefined;
     if (done) {
       this.#ended = true;
@@ -131,12 +142,7 @@ export function toBytes(value: unknown): Uint8Array {
   if (typeof value === 'string') return new TextEncoder().encode(value);
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (typeof (value as ArrayBuffer)?.byteLength === 'number') return new Uint8Array(value as ArrayBuffer);
-  throw new TypeError(`A request body stream must give bytes or text, not ${typeof value}`);
-}
-
-/** The body of `data`, if it is a stream of any kind: the only data that may be impossible to send again. */
-export function streamBodyOf(data: unknown): StreamBody | undefined {
-  return isStream(data) ? StreamBody.of(data) : undefined;
+  throw unsendable(`A request body stream must give bytes or text, not ${typeof value}`);
 }
 
 export function isStream(data: unknown): data is object {

@@ -1,3 +1,5 @@
+import { guardError } from '../errors/guard';
+import { maskUrl } from '../errors/secrets';
 import { isStream } from './body';
 import { isObject, isWebStream } from './kinds';
 
@@ -64,7 +66,7 @@ function parseUrl(text: string): URL {
   try {
     return new URL(text, globalThis.location?.href);
   } catch (cause) {
-    throw new TypeError(`Failed to parse URL from ${text}`, { cause });
+    throw guardError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
   }
 }
 

@@ -10,6 +10,15 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
     : (stream as AsyncIterable<Uint8Array>);
 }
 
+/** Only a Response can tell: it refuses such a stream. */
+export function hasBeenRead(stream: object): boolean {
+  try {
+    return isWebStream(stream) && !new Response(stream);
+  } catch {
+    return true;
+  }
+}
+
 /** A web stream has been cancelled through its reader by now; this is for a polyfill of Node's. */
 export function destroyStream(stream: object): void {
   if (isWebStream(stream)) return cancelWebStream(stream);

@@ -1,7 +1,9 @@
 import type { Readable } from 'node:stream';
 import { CanceledError } from '../errors/canceled-error';
+import { suggest, unsendable } from '../errors/failures';
 import { isNodeStream, isWebStream } from '../message/kinds';
 import { type BodyFeed, cancelWebStream, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
+import { watchParts } from './form-parts';
 import { loadHttp, loadStream } from './packages';
 
 type Result = IteratorResult<Uint8Array>;
@@ -27,6 +29,7 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
   constructor(stream: Readable) {
     this.#stream = stream;
     stream.on('error', (error) => this.#settle(error));
+    this.#watchParts();
   }
 
   [Symbol.asyncIterator](): this {
@@ -60,10 +63,11 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     this.#started = true;
     // Sending the nothing that is left of a used stream would look like a success.
     if (stream.readableEnded)
-      return this.#settle(stream.readableDidRead && new Error('The stream has already been read'));
+      return this.#settle(stream.readableDidRead && unsendable('The stream has already been read'));
     if (stream.destroyed) return this.#closedEarly();
     stream.on('end', () => this.#settle(undefined));
     stream.on('close', () => this.#closedEarly());
+    this.#watchParts();
     if (!(stream instanceof loadHttp().IncomingMessage && stream.complete))
       return void stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
@@ -71,9 +75,14 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.#queue.push(chunk);
   }
 
+  #watchParts(): void {
+    if ('_streams' in this.#stream) watchParts(this.#stream, (error) => this.#settle(error), destroyStream);
+  }
+
   #closedEarly(): void {
-    if (!this.#ended)
-      this.#settle(this.#stream.errored ?? new CanceledError('Request stream has been aborted'));
+    if (this.#ended) return;
+    const aborted = new CanceledError('Request stream has been aborted');
+    this.#settle(this.#stream.errored ?? suggest(aborted, 'The stream was destroyed before its end.'));
   }
 
   #push(value: Uint8Array): void {
@@ -104,6 +113,11 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
   return 'getReader' in stream
     ? chunksOfWebStream(stream as ReadableStream)
     : (stream as AsyncIterable<Uint8Array>);
+}
+
+/** Of a web stream: whether anything has been taken from it. */
+export function hasBeenRead(stream: object): boolean {
+  return isWebStream(stream) && loadStream().Readable.isDisturbed(stream as never);
 }
 
 export function destroyStream(stream: object): void {

@@ -9,6 +9,10 @@ const CORRECTIONS: Record<string, Record<number, string>> = {
   ibm866: { 0x1a: '\x1a\x1b\x1c', 0x7f: '\x7f' },
 };
 
+/** Node lacks this charset, which is ISO-8859-1 up to 0xA0. */
+const ISO_8859_16 =
+  'ĄąŁ€„Š§š©Ș«Ź\xadźŻ°±ČłŽ”¶·žčș»ŒœŸżÀÁÂĂÄĆÆÇÈÉÊËÌÍÎÏĐŃÒÓÔŐÖŚŰÙÚÛÜĘȚßàáâăäćæçèéêëìíîïđńòóôőöśűùúûüęțÿ';
+
 /** Node's Shift_JIS rotates three control characters, as IBM's code page does. */
 const SHIFT_JIS_CONTROLS: Record<string, string> = { '\x1c': '\x1a', '\x7f': '\x1c', '\x1a': '\x7f' };
 
@@ -28,6 +32,10 @@ export function decodeNamed(bytes: Uint8Array, encoding: string): string | undef
 
 /** Decodes as browsers do; undefined for a label that the runtime does not know. */
 export function decodeCharset(bytes: Uint8Array, label: string): string | undefined {
+  if (/^iso-8859-16$/i.test(label)) {
+    const latin1 = asBuffer(bytes).toString('latin1');
+    return latin1.replace(/[\xa1-\xff]/g, (byte) => ISO_8859_16[byte.charCodeAt(0) - 0xa1]);
+  }
   let decoder: TextDecoder;
   try {
     decoder = new TextDecoder(label);

@@ -44,7 +44,11 @@ export async function runScript(
     return parseRoutes(String((await (await script.resolver)(visible)) || 'DIRECT'));
   } catch (error) {
     script.expires = 0;
-    throw proxyFailed(location, error);
+    const failure = proxyFailed(location, error);
+    // The loader makes up codes from the status, and calls a 404 ENOTFOUND, as if a name had not resolved.
+    const { statusCode, code, syscall } = Object(error);
+    if (statusCode || (code === 'ENOTFOUND' && !syscall)) failure.code = 'ERR_PROXY_TUNNEL';
+    throw failure;
   } finally {
     signal.removeEventListener('abort', leave);
     if (!signal.aborted) script.waiting -= 1;

@@ -124,7 +124,8 @@ class Download {
   async #receive(response: AxiosResponse, offset: number): Promise<boolean> {
     const { part } = this;
     const { config, status } = response;
-    const isRange = offset > 0 && (status === 206 || status === 416);
+    // Of the successes, only a 200 is sure to be the whole file: a 204 would replace it with nothing.
+    const isRange = offset > 0 && ((status > 200 && status < 300) || status === 416);
     // Whatever `validateStatus` allows, an error page is never saved as the file.
     if (!isRange && (status < 200 || status > 299 || config.validateStatus?.(status) === false)) {
       await readErrorBody(response);

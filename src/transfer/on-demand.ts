@@ -1,3 +1,4 @@
+import { guardError } from '../errors/guard';
 import type { FetchInput } from '../message/fetch-call';
 import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iteration-types';
 import type { Requester } from './requester';
@@ -12,7 +13,7 @@ function lazily<Item>(load: (controller: AbortController) => Promise<Items<Item>
     try {
       yield* await load(controller);
     } catch (error) {
-      if (!hasLeft || (error as { code?: string })?.code !== 'ERR_CANCELED') throw error;
+      if (!hasLeft || (error as { code?: string })?.code !== 'ERR_CANCELED') throw guardError(error);
     }
   })();
   for (const name of ['return', 'throw'] as const) {

@@ -1,6 +1,7 @@
 import { onCancel } from '../config/cancellation';
 import type { RequestConfig, RezoRequestConfig } from '../config/types';
 import { isCancel } from '../errors/canceled-error';
+import { guardError } from '../errors/guard';
 import type { AxiosResponse, RezoResponse } from '../message/response';
 import type { Requester } from './requester';
 
@@ -38,6 +39,7 @@ export class Transfer<Result> {
         },
         (thrown: unknown) => {
           const { error } = (this.failure = this.#thrown ?? { error: thrown });
+          guardError(error);
           // Otherwise this is a promise like any other, and the runtime reports it if nobody awaits it.
           if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
             this.#outcome.catch(() => {});

@@ -1,4 +1,4 @@
-import { notSupported } from '../errors/failures';
+import { notSupported, unreadableBlob } from '../errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import { chooseDispatcher, runtimeFollowsRedirects } from '../platform/fetch';
 import { chunksOf } from '../platform/streams';
@@ -115,6 +115,7 @@ async function* readBody(response: Response, upload: Upload | undefined): AsyncI
 function failureOf(error: unknown, { config, handle }: HopRequest): unknown {
   const { name, message, cause } = (error ?? {}) as Error;
   if (isAxiosError(cause)) return Object.assign(cause, { request: handle.request });
+  if ((cause as Error | undefined)?.name === 'NotReadableError') return unreadableBlob(cause);
   if (name !== 'TypeError' || !(cause || /fetch|network|load failed/i.test(message))) return error;
   return causedBy(new RezoError('Network Error', 'ERR_NETWORK', config, handle.request), cause ?? error);
 }

@@ -141,8 +141,11 @@ function send(request: HopRequest): Promise<HopResponse> {
       reject(request.proxy ? proxyFailure(failure, request) : failure);
     });
     outgoing.on('information', limitInterimReplies);
-    if (takesManyWrites(request.body))
+    if (takesManyWrites(request.body)) {
       outgoing.once('socket', (socket) => readPastFailedWrites(outgoing, socket));
+      // A custom transport's request need not tell when it is done.
+      if (!request.config.transport) handle.sending?.(outgoing);
+    }
     // Without a listener Node closes the connection and reports nothing.
     outgoing.on(
       request.method === 'CONNECT' ? 'connect' : 'upgrade',

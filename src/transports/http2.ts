@@ -131,6 +131,7 @@ class Attempt implements Turn {
     });
     handle.request = stream;
     handle.enter('response');
+    if (body) handle.sending?.(stream);
     if (ArrayBuffer.isView(body?.whole)) stream.end(body.whole);
     else if (body) void pump(body, stream, handle);
   }

@@ -63,6 +63,10 @@ export interface HopResponse {
   native?: object;
 }
 
+export interface Upload {
+  once(event: 'finish' | 'close', listener: () => void): unknown;
+}
+
 /** A transport's line to the request's timers and cancellation. */
 export interface AbortHandle {
   /** The transport puts its teardown here. It is called at most once, when the request fails for any reason. */
@@ -77,6 +81,8 @@ export interface AbortHandle {
   enter(phase: Phase): void;
   /** The host name has been resolved. */
   resolved(): void;
+  /** The request body is going out through this stream, which may outlast an early answer. */
+  sending?(upload: Upload): void;
   /** Part of the request body went out. */
   sent(): void;
   /** Fails the request from within: for a body source that threw, say. */

@@ -30,10 +30,19 @@ export function translateError(error: NodeJS.ErrnoException, answered: boolean):
     error.code ??= PARSER_CODES.find(([reason]) => reason.test(error.message))?.[1] ?? 'ERR_BAD_RESPONSE';
   const unasked = error.code === 'UND_ERR_SOCKET' && UNASKED_REPLIES.get(error.message);
   if (unasked) return recode(unasked, 'ERR_BAD_RESPONSE');
+  if (error.code === 'ERR_ASSERTION' && !answered)
+    return recode("undici refuses the reply's status line", 'ERR_BAD_RESPONSE');
+  if (error.code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH' && !answered)
+    return recode('Parse Error: Duplicate Content-Length', 'HPE_UNEXPECTED_CONTENT_LENGTH');
   if (error.code === 'UND_ERR_CONNECT_TIMEOUT') return recode(error.message, 'ETIMEDOUT');
   if (!HANG_UPS.includes(error.code)) return explainOverflow(error) ?? error;
   const hangUp = new Error(answered ? 'aborted' : 'socket hang up', { cause: error });
   return Object.assign(hangUp, { code: 'ECONNRESET' });
+}
+
+/** Some versions pass a 101 on as an interim reply, and then wait for a final one. */
+export function unaskedUpgrade(): Error {
+  return new RezoError(UNASKED_REPLIES.get('bad upgrade'), 'ERR_BAD_RESPONSE');
 }
 
 /** Whether undici would not even start the request, as with an `Expect` or `Upgrade` header. */

@@ -5,7 +5,7 @@ import type { Controller, HeaderRecord } from './fetch-handler';
 import { countInterimReply } from './reply-limits';
 import { endsWithConnection, resetOf } from './resets';
 import type { AbortHandle, HopResponse } from './transport';
-import { translateError } from './undici-errors';
+import { translateError, unaskedUpgrade } from './undici-errors';
 import { addHeader, type RawValue } from './received-headers';
 import { cutShort, isDisconnected, type SocketWatcher, stopWatching, watchNextSocket } from './undici-socket';
 
@@ -78,8 +78,8 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
   ): void {
     stopWatching(this);
     if (status < 200) {
-      const excess = countInterimReply(this);
-      if (excess) this.cancel(excess);
+      const refusal = status === 101 ? unaskedUpgrade() : countInterimReply(this);
+      if (refusal) this.cancel(refusal);
       return;
     }
     this.#headers = headers;

@@ -29,7 +29,8 @@ same({
     ['http', 'FETCH', ['xhr', 'http'], [], [null, false]].map((choice) =>
       attempt(() => $.getAdapter(choice)),
     ),
-  'the message for an unknown adapter': ($) => $.get('/', { adapter: 'nope' }).catch((error) => error.message),
+  'the message for an unknown adapter': ($) =>
+    $.get('/', { adapter: 'nope' }).catch((error) => error.message),
   'xhr without XMLHttpRequest': ($) => attempt(() => $.getAdapter('xhr')),
   getUri: ($) =>
     [

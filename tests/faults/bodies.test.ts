@@ -1,7 +1,10 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import http from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import zlib from 'node:zlib';
 import rezo, { RezoFormData } from 'rezo';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { serve, serveRaw } from '../support/server';
 import { failureOf, wires } from '../support/wires';
 import { serveFor } from './body-support';
@@ -60,10 +63,26 @@ describe.each(wires)('bodies on %s', (adapter) => {
     ['feff00e9', 'shift_jis', {}, 'é'],
     ['c3a9', 'iso-8859-1', {}, 'é'],
     ['8093', 'iso-8859-1', {}, '€“'],
+    ['aaa4ff', 'ISO-8859-16', {}, 'Ș€ÿ'],
     ['93fa967b', '"Shift_JIS"', {}, '日本'],
   ])('text that is not UTF-8: %s as %s', async (hex, charset, config, text) => {
     const url = await replying({ 'content-type': `text/plain; charset=${charset}` }, Buffer.from(hex, 'hex'));
     expect((await client(url, config)).data).toBe(text);
+  });
+
+  test('a download whose range is answered with 204 starts over', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'rezo-range-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const ranges = [];
+    const { url } = await serveFor(adapter, (request, response) => {
+      const visit = ranges.push(request.headers.range);
+      if (request.headers.range) return response.writeHead(204).end();
+      response.writeHead(200, { etag: '"a"', 'content-length': 10 }).write('01234');
+      if (visit > 1) response.end('56789');
+      else setTimeout(() => (request.stream?.session ?? request.socket).destroy(), 300);
+    });
+    const { path } = await client.download(url, join(folder, 'file'), { retry: { delay: 1 } });
+    expect([readFileSync(path, 'utf8'), ranges[1]]).toEqual(['0123456789', 'bytes=5-']);
   });
 
   test('a typed-array or DataView slice sends exactly its bytes', async () => {

@@ -2,8 +2,8 @@ import { inspect } from 'node:util';
 import rezo, { RezoError } from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { runProgram } from '../support/program';
-import { closedPort } from '../support/server';
-import { failureOf, wires } from '../support/wires';
+import { closedPort, serveRaw } from '../support/server';
+import { failureOf, http1Wires, wires } from '../support/wires';
 import { serveFor } from './body-support';
 
 /** As the console, JSON, and loggers that copy the enumerable properties would write it. */
@@ -44,6 +44,55 @@ describe.each(wires)('errors on %s', (adapter) => {
     const { stderr } = await runProgram(source, { env: { CONFIG: config } });
     expect(stderr).toContain('status code 500');
     expect(stderr).not.toContain('s3cret');
+  });
+
+  test.each([
+    "(await client(url + '/cut', { responseType: 'stream' })).data",
+    "client.stream(url + '/cut')",
+    "client.jsonLines(url + '/cut')",
+    "client.jsonLines(url + '/garbage')",
+    "client.events(url + '/cut', { signal: AbortSignal.abort() })",
+    "(await client.fetch(url + '/cut')).body",
+    "[await client.download(url + '/garbage', '.')]",
+    "[await client(url + '/lost?token=' + process.env.SECRET)]",
+    '[await client.fetch(`http://ada:${process.env.SECRET}@[bad/`)]',
+  ])('an uncaught error prints no credential: %s', async (items) => {
+    const { url } = await serveFor(adapter, (request, response) => {
+      response.setHeader('set-cookie', 'id=s3cret');
+      if (request.url.startsWith('/lost')) return response.writeHead(302, { location: 'http://[bad' }).end();
+      if (request.url === '/garbage') return response.end('{\n');
+      response.write('\n', () =>
+        setTimeout(() => (request.stream?.session ?? request.socket).destroy(), 200),
+      );
+    });
+    const source = `import rezo from 'rezo';
+      const url = '${url}';
+      const client = rezo.create({ adapter: '${adapter}', headers: { Authorization: process.env.SECRET } });
+      for await (const item of ${items});`;
+    const { stderr } = await runProgram(source, { env: { SECRET: 's3cret' } });
+    expect(stderr).toMatch(/code: 'ERR_/);
+    expect(stderr).not.toContain('s3cret');
+  });
+
+  test.each(['validateStatus', 'transformResponse'])(
+    'a %s that throws closes a streamed body',
+    async (name) => {
+      let closed = false;
+      const { url } = await serveFor(adapter, (_, response) =>
+        response.on('close', () => (closed = true)).write('a'),
+      );
+      const own = new Error('Mine');
+      const fail = () => {
+        throw own;
+      };
+      expect(await failureOf(client(url, { responseType: 'stream', [name]: fail }))).toBe(own);
+      await expect.poll(() => closed, { timeout: 5000 }).toBe(true);
+    },
+  );
+
+  test('params that are too deep name the option that allows them', async () => {
+    const params = Array.from({ length: 120 }).reduce((a) => ({ a }), 1);
+    expect((await failureOf(client((await refusing()).url, { params }))).suggestion).toContain('maxDepth');
   });
 
   test('a logger still sees the response, and the config keeps its real values', async () => {
@@ -99,6 +148,34 @@ describe.each(wires)('errors on %s', (adapter) => {
     }
     expect((await failureOf(client(url, { ours: 1 }))).config.ours).toBe(1);
   });
+});
+
+describe.each(http1Wires)('a malformed reply on %s', (adapter) => {
+  const replying = (text) => serveRaw((socket) => socket.once('data', () => socket.end(`HTTP/1.1 ${text}`)));
+
+  test('is not quoted by an uncaught error', async () => {
+    const { url } = await replying('200 OK\r\nbad header\r\nSet-Cookie: id=s3cret\r\n\r\n');
+    const { stderr } = await runProgram(
+      `import rezo from 'rezo'; await rezo('${url}', { adapter: '${adapter}' });`,
+    );
+    expect(stderr).toMatch(/code: '(HPE_|ERR_NETWORK)/);
+    expect(stderr).not.toContain('s3cret');
+  });
+
+  test.each([
+    '101 Switching\r\n\r\n',
+    '099 Early\r\n\r\n',
+    '200 OK\r\nContent-Length: 1\r\nContent-Length: 2\r\n\r\nab',
+  ])('has a listed code: %j', async (text) => {
+    const { code } = await failureOf(rezo((await replying(text)).url, { adapter }));
+    expect(code).toMatch(adapter === 'fetch' ? /^ERR_NETWORK$/ : /^(HPE_|ERR_BAD_RESPONSE$)/);
+  });
+});
+
+test.each([400, 404])('a PAC script that is answered with %i is a failure of the proxy', async (status) => {
+  const { url } = await serveFor('http', (_, response) => response.writeHead(status).end());
+  const error = await failureOf(rezo(url, { proxy: `pac+${url}/proxy.pac` }));
+  expect(error).toMatchObject({ code: 'ERR_PROXY_TUNNEL', isProxyError: true });
 });
 
 test('a URL in a message, a stack or a cause is masked in print', () => {

@@ -1,0 +1,185 @@
+import { getEventListeners, once } from 'node:events';
+import { createReadStream, mkdtempSync, openAsBlob, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import FormData from 'form-data';
+import rezo from 'rezo';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { serveRaw } from '../support/server';
+import { failureOf, serveFor, wires } from '../support/wires';
+
+const soon = (check) => vi.waitFor(check, 5000);
+const slowly = (value) => sleep(50, value);
+const refuse = () => Promise.reject(new Error('No'));
+
+function folder() {
+  const path = mkdtempSync(join(tmpdir(), 'rezo-upload-'));
+  onTestFinished(() => rmSync(path, { recursive: true }));
+  return path;
+}
+
+function stalled() {
+  const source = new PassThrough();
+  source.write('part');
+  return source;
+}
+
+function formOf(...parts) {
+  const form = new FormData();
+  for (const part of parts) form.append('part', part);
+  return form;
+}
+
+describe.each(wires)('upload sources on %s', (adapter) => {
+  const client = rezo.create({ adapter });
+  async function echo() {
+    const whole = [];
+    const { url } = await serveFor(adapter, (request, response) => {
+      let text = '';
+      request.on('error', () => {}).on('data', (chunk) => (text += chunk));
+      request.on('end', () => {
+        if (request.aborted) return;
+        whole.push(text);
+        setTimeout(() => response.end(text), request.url === '/slow' ? 100 : 0);
+      });
+    });
+    return { url, whole };
+  }
+
+  it.each(['the queue', 'a hook', 'an interceptor'])(
+    'a source fails while the call waits for %s',
+    async (wait) => {
+      const { url } = await echo();
+      const own = rezo.create({ adapter, queue: { concurrency: 1 } });
+      if (wait === 'a hook') own.defaults.hooks = { beforeRequest: [() => slowly()] };
+      if (wait === 'an interceptor') own.interceptors.request.use(slowly);
+      const missing = () => createReadStream(join(folder(), 'missing'));
+      const first = own.get(`${url}/slow`);
+      const calls = [
+        own.put(url, missing()),
+        own.put(url, formOf(missing())),
+        own.postForm(url, { a: [missing()] }),
+      ];
+      const errors = await Promise.all(calls.map(failureOf));
+      expect(errors.map(({ code }) => code)).toEqual(['ENOENT', 'ENOENT', 'ENOENT']);
+      await first;
+    },
+  );
+
+  it('a part of a form is destroyed, or was already read', async () => {
+    const { url, whole } = await echo();
+    const [dying, waiting, used] = [stalled(), stalled(), Readable.from(['a'])];
+    setTimeout(() => dying.destroy(), 100);
+    expect(await failureOf(client.postForm(url, { dying, waiting }))).toMatchObject({
+      code: 'ERR_BAD_REQUEST',
+      message: expect.stringContaining('destroyed before its end'),
+    });
+    await soon(() => expect(waiting.destroyed).toBe(true));
+    await used.toArray();
+    expect((await failureOf(client.post(url, formOf(used)))).message).toContain('already been read');
+    expect(whole).toEqual([]);
+  });
+
+  it('a part that another reader drains after it was appended is still sent', async () => {
+    const part = Readable.from([Buffer.from('kept')]);
+    const form = formOf(part);
+    await once(part.resume(), 'close');
+    expect((await client.post((await echo()).url, form)).data).toContain('kept');
+  });
+
+  it('a web stream that was already read is not sent as an empty body', async () => {
+    const { url, whole } = await echo();
+    const used = new Blob(['abc']).stream();
+    for await (const chunk of used) void chunk;
+    expect((await failureOf(client.put(url, used))).code).toBe('ERR_BAD_REQUEST');
+    expect(whole).toEqual([]);
+    expect((await client.put(url, new Blob([]).stream())).data).toBe('');
+  });
+
+  it('a hook can wrap a web stream, though retry is on', async () => {
+    const wrap = (config) => void (config.data = config.data.pipeThrough(new TransformStream()));
+    const config = { retry: 1, hooks: { beforeRequest: [wrap] } };
+    expect((await client.put((await echo()).url, new Blob(['abc']).stream(), config)).data).toBe('abc');
+  });
+
+  it.each(
+    Object.entries({
+      'an abort': { signal: AbortSignal.abort() },
+      'a bad option': { retry: '3' },
+      'a token': { bearer: { token: refuse } },
+      'a hook': { hooks: { beforeRequest: [refuse] } },
+      'a timeout': { timeout: 100 },
+    }),
+  )('a call that fails through %s closes its sources', async (_name, config) => {
+    const { url } = await echo();
+    const sources = [stalled(), stalled(), stalled()];
+    const cancel = vi.fn();
+    await failureOf(client.put(url, sources[0], config));
+    await failureOf(client.putForm(url, { a: sources[1], b: sources[2] }, config));
+    await failureOf(client.put(url, new ReadableStream({ cancel }), config));
+    await soon(() => expect(sources.map(({ destroyed }) => destroyed)).toEqual([true, true, true]));
+    await soon(() => expect(cancel).toHaveBeenCalledOnce());
+  });
+
+  it('a Blob whose file is gone, or a chunk that is no bytes, is a bad request', async () => {
+    const { url } = await echo();
+    const file = join(folder(), 'file');
+    writeFileSync(file, 'abc');
+    const blob = await openAsBlob(file);
+    rmSync(file);
+    for (const body of [blob, Readable.from([5])])
+      expect(await failureOf(client.put(url, body))).toMatchObject({
+        code: 'ERR_BAD_REQUEST',
+        isRetryable: false,
+      });
+  });
+
+  it('a wrong Content-Length neither hangs nor cuts the body', async () => {
+    const { url } = await echo();
+    const send = (length) =>
+      client.put(url, 'café', { headers: { 'Content-Length': length } }).then(
+        ({ data }) => data,
+        ({ code }) => code,
+      );
+    // fetch measures the body itself.
+    const expected =
+      adapter === 'fetch' ? Array(4).fill('café') : ['', 'ERR_BAD_REQUEST', 'café', 'ERR_BAD_REQUEST'];
+    expect(await Promise.all([0, 4, 5, 6].map(send))).toEqual(expected);
+  });
+});
+
+describe.each(wires.filter((adapter) => adapter !== 'curl'))('after an early 200 on %s', (adapter) => {
+  const early = () =>
+    serveFor(adapter, (request, response) => {
+      request.on('error', () => {}).resume();
+      // Node's own `end` would close an HTTP/2 stream.
+      (request.stream ? (response.flushHeaders(), request.stream) : response).end('early');
+    });
+
+  it.each(['signal', 'timeout', 'total'])('a stalled upload still obeys its %s', async (limit) => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const config = { timeout: { timeout: 1000 }, total: { timeouts: { total: 1000 } } }[limit];
+    const source = stalled();
+    expect((await rezo.put((await early()).url, source, { adapter, signal, ...config })).data).toBe('early');
+    if (limit === 'signal') controller.abort();
+    await soon(() => expect(source.destroyed).toBe(true));
+    expect(getEventListeners(signal, 'abort')).toEqual([]);
+  });
+});
+
+it('an upload goes on after an early 200, and then lets go of its signal', async () => {
+  let received = '';
+  const { url } = await serveRaw((socket) => {
+    socket.once('data', () => socket.write('HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n'));
+    socket.on('data', (chunk) => (received += chunk));
+  });
+  const { signal } = new AbortController();
+  const source = stalled();
+  await rezo.put(url, source, { signal, timeouts: { total: 60_000 } });
+  source.end('rest');
+  await soon(() => expect(received).toMatch(/part.*rest\r\n0\r\n\r\n$/s));
+  await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+});
