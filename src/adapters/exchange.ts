@@ -158,6 +158,9 @@ export class Exchange implements AbortHandle {
       return RezoError.from(reason, undefined, this.config, this.request, this.response);
     reason.config ??= this.config;
     if (this.request) reason.request ??= this.request;
+    // xhr reports a body that is cut short as it does any other failure.
+    if (reason.code === 'ERR_NETWORK' && this.response)
+      Object.assign(reason, { response: this.response, status: this.response.status });
     return reason;
   }
 }

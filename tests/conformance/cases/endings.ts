@@ -73,10 +73,6 @@ add('a lost connection is a network error', async ({ client, at }) => {
   await rejects(client(at('cut', { text: 'a' })), { isNetworkError: true });
 });
 
-add(
-  'a body that is cut short leaves its response on the error',
-  async ({ client, at }) => {
-    await rejects(client(at('cut', { text: 'a' })), { 'response.status': 200 });
-  },
-  'rawBody',
-);
+add('a body that is cut short leaves its response on the error', async ({ client, at }) => {
+  await rejects(client(at('cut', { text: 'a' })), { 'response.status': 200 });
+});
