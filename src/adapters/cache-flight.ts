@@ -278,7 +278,8 @@ export class Flight extends Exchange implements Arrival {
       }
       leave();
     };
-    const native = isOwner ? reply.native : undefined;
+    // Without `req`, which Node would abort for all when one caller leaves its stream.
+    const native = isOwner && reply.native ? Object.create(reply.native, { req: {} }) : undefined;
     return { ...reply, headers, native, discard, body: { [Symbol.asyncIterator]: () => ({ next }) } };
   }
 }

@@ -1,3 +1,4 @@
+import type { ClientRequest } from 'node:http';
 import type { Readable } from 'node:stream';
 import { CanceledError } from '../errors/canceled-error';
 import { suggest, unsendable } from '../errors/failures';
@@ -152,6 +153,10 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined): unkno
     },
   });
   if (message) for (const field of MESSAGE_FIELDS) Reflect.set(stream, field, Reflect.get(message, field));
+  // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
+  (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>
+    stream.destroy(new CanceledError()),
+  );
   feed.onFailure((error) => stream.destroy(error));
   // Like an IncomingMessage, a stream that nobody listens to must not crash the process.
   stream.on('error', () => {});

@@ -1,6 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { getEventListeners } from 'node:events';
-import { Readable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -65,6 +66,22 @@ describe.each(wires)('connections on %s', (adapter) => {
     expect((await failureOf(streamed)).code).toBe('ERR_BAD_RESPONSE');
   });
 
+  it.each(['loop', 'pipeline'])('a %s leaves a streamed body that has backed up', async (reader) => {
+    // The first size has all arrived by then, though it is more than is read ahead.
+    for (const size of [140_000, 4_000_000]) {
+      const { url } = await serveFor(adapter, (_request, response) => response.end(Buffer.alloc(size)));
+      const { signal } = new AbortController();
+      const { data } = await client.get(url, { responseType: 'stream', signal });
+      const leave = () => sleep(200).then(() => Promise.reject(new Error('Enough')));
+      const readOne = async () => {
+        for await (const chunk of data) await leave(chunk);
+      };
+      const full = new Writable({ write: (_chunk, _encoding, done) => leave().catch(done) });
+      expect((await failureOf(reader === 'loop' ? readOne() : pipeline(data, full))).message).toBe('Enough');
+      await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+    }
+  });
+
   it('hundreds of requests share one signal', async () => {
     const { url } = await serveFor(adapter, (request, response) => request.url === '/' && response.end());
     const warn = vi.spyOn(process, 'emitWarning');
@@ -113,7 +130,8 @@ describe.each(http1Wires)('HTTP/1.1 connections on %s', (adapter) => {
     // In another process, so that the server can hang up between two writes.
     const program = `
       import https from 'node:https';
-      import { Readable } from 'node:stream';
+      import { Readable, Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
       import rezo from 'rezo';
       const httpsAgent = new https.Agent({ ca: ${JSON.stringify(certificates.ca)} });
       const bytes = Buffer.alloc(8 << 20);
@@ -227,4 +245,15 @@ it('a body that has arrived, but is abandoned before it is read, is not cached a
     await sleep(2);
     expect((await client.get(url)).data).toBe('body');
   }
+});
+
+it('a loop that leaves a streamed body spares a caller who shares it through the cache', async () => {
+  const server = await serve((_request, response) => {
+    response.writeHead(200, { 'cache-control': 'max-age=60', 'content-length': 2 }).write('a');
+    setTimeout(() => response.end('b'), 300);
+  });
+  const client = rezo.create({ cache: true });
+  const [leaving, staying] = [client(server.url, { responseType: 'stream' }), client(server.url)];
+  for await (const chunk of (await leaving).data) if (chunk) break;
+  expect([(await staying).data, server.requests.length]).toEqual(['ab', 1]);
 });
