@@ -14,13 +14,10 @@ return found[1]`;
 
 /** A store for the `cache` option. The cache treats each of its failures as a miss. */
 export function redisCache(client: RedisClient, options: RedisOptions): CacheStore {
-  const connection = new Connection(client, 'cache', options);
-
   // A request is better sent at once than held until Redis is back.
-  const run = async <Result>(script: string, ...values: (string | number)[]): Promise<Result> => {
-    if (connection.isDown) throw connection.unavailable('the client is not connected');
-    return connection.run(script, values);
-  };
+  const connection = new Connection(client, 'cache', options, false);
+  const run = <Result>(script: string, ...values: (string | number)[]): Promise<Result> =>
+    connection.run(script, values);
 
   return {
     get: async (key) => (await run(GET, key)) ?? undefined,

@@ -13,22 +13,25 @@ local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
 
 interface Watch {
-  whenReady: Set<() => void>;
+  /** Calls that wait for a connection. Each looks again when the client's status changes. */
+  waiting: Set<() => void>;
   lastError?: Error;
 }
 
 const watches = new WeakMap<RedisClient, Watch>();
 
-/** One pair of listeners for a client, however much is built on it. */
+/** One set of listeners for a client, however much is built on it. */
 function watch(client: RedisClient): Watch {
   const known = watches.get(client);
   if (known) return known;
-  const state: Watch = { whenReady: new Set() };
+  const state: Watch = { waiting: new Set() };
   client.on('error', (error) => (state.lastError = error));
-  client.on('ready', () => {
-    state.lastError = undefined;
-    for (const send of state.whenReady) send();
-  });
+  client.on('ready', () => (state.lastError = undefined));
+  for (const event of ['ready', 'close', 'end'] as const) {
+    client.on(event, () => {
+      for (const proceed of state.waiting) proceed();
+    });
+  }
   watches.set(client, state);
   return state;
 }
@@ -46,8 +49,9 @@ export class Connection {
   readonly #watch: Watch;
   readonly #timeout: number;
   readonly #user: string;
+  readonly #waitsOutOutages: boolean;
 
-  constructor(client: RedisClient, kind: string, options: RedisOptions) {
+  constructor(client: RedisClient, kind: string, options: RedisOptions, waitsOutOutages = true) {
     if (!isObject(client) || typeof client.eval !== 'function' || typeof client.status !== 'string') {
       const error = badOption('The Redis client', 'an ioredis client', client);
       throw suggest(error, 'Install it with: npm install ioredis');
@@ -58,13 +62,9 @@ export class Connection {
     // Encoded, no name can reach into the keys of another.
     this.namespace = `rezo:v${FORMAT_VERSION}:${kind}:{${encodeURIComponent(name)}}:`;
     this.#user = `the ${kind} "${name}"`;
+    this.#waitsOutOutages = waitsOutOutages;
     this.#client = client;
     this.#watch = watch(client);
-  }
-
-  /** The client has lost its connection, and is not making one just now. */
-  get isDown(): boolean {
-    return ['reconnecting', 'close', 'end'].includes(this.#client.status);
   }
 
   /** Runs a Lua script, atomically. It finds the whole namespace in `KEYS[1]`, and `values` in `ARGV`. */
@@ -73,14 +73,19 @@ export class Connection {
     return this.bounded(send, signal) as Promise<Result>;
   }
 
+  /** For a script that answers with a list of integers, which a client with `stringNumbers` gives as text. */
+  async runForNumbers(script: string, values: (string | number)[], signal?: AbortSignal): Promise<number[]> {
+    return (await this.run<unknown[]>(script, values, signal)).map(Number);
+  }
+
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */
   bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    const { whenReady } = this.#watch;
+    const { waiting } = this.#watch;
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const end = (): void => {
         clearTimeout(timer);
-        whenReady.delete(send);
+        waiting.delete(proceed);
         signal?.removeEventListener('abort', abort);
       };
       const fail = (error: unknown): void => {
@@ -89,22 +94,27 @@ export class Connection {
       };
       const abort = (): void => fail(signal!.reason);
       const send = (): void => {
-        whenReady.delete(send);
+        waiting.delete(proceed);
         command()
           .then(resolve, (cause: Error) => reject(this.unavailable(cause.message, cause)))
           .finally(end);
+      };
+      const proceed = (): void => {
+        const { status } = this.#client;
+        if (status === 'ready') return send();
+        if (status === 'end') return fail(this.unavailable('the client is closed'));
+        if (!this.#waitsOutOutages && (status === 'reconnecting' || status === 'close'))
+          return fail(this.unavailable('the client is not connected'));
+        waiting.add(proceed);
+        // A lazy client. Its failure to connect is an `error` event too.
+        if (status === 'wait') this.#client.connect().catch(() => {});
       };
       const timer = setTimeout(
         () => fail(this.unavailable(`no answer within ${this.#timeout}ms`)),
         this.#timeout,
       );
       signal?.addEventListener('abort', abort);
-      const { status } = this.#client;
-      if (status === 'ready') return send();
-      if (status === 'end') return fail(this.unavailable('the client is closed'));
-      whenReady.add(send);
-      // A lazy client. Its failure to connect is an `error` event too.
-      if (status === 'wait') this.#client.connect().catch(() => {});
+      proceed();
     });
   }
 

@@ -51,7 +51,7 @@ class RedisFrontier implements Frontier {
     for (let start = 0; start < entries.length; start += BATCH) {
       const batch = entries.slice(start, start + BATCH);
       const values = [Math.min(limit, 2 ** 32), ...batch.flatMap(({ url, depth }) => [url, depth])];
-      const admitted = (await this.#connection.run<number[]>(ADMIT, values)).map((index) => batch[index]);
+      const admitted = (await this.#connection.runForNumbers(ADMIT, values)).map((index) => batch[index]);
       if (admitted.length > 0) await this.#connection.bounded(() => jobs.add(admitted));
     }
   }
@@ -90,7 +90,7 @@ class RedisFrontier implements Frontier {
         await claim?.release();
         continue;
       }
-      const [seen, open] = await connection.run<number[]>(COUNT, [], signal);
+      const [seen, open] = await connection.runForNumbers(COUNT, [], signal);
       if (seen === 0 && this.#hasClaimed) throw connection.unavailable('it has lost the pages of this crawl');
       if (open === 0) return undefined;
       if (await connection.bounded(() => jobs.isEmpty(), signal)) await this.#restoreJobs(jobs);
@@ -102,7 +102,7 @@ class RedisFrontier implements Frontier {
   async #claim(job: PageJob): Promise<FrontierClaim | undefined> {
     const connection = this.#connection;
     const { url, depth } = job.entry;
-    if (!(await connection.run(IS_OPEN, [url]))) return void (await connection.bounded(job.finish));
+    if (!Number(await connection.run(IS_OPEN, [url]))) return void (await connection.bounded(job.finish));
     this.#hasClaimed = true;
     job.hold();
     return {

@@ -36,8 +36,12 @@ export class Jobs {
 
   constructor(client: RedisClient, namespace: string, lease: number) {
     const { Queue, Worker } = loadBullMq();
+    const original = client as Redis;
     // BullMQ refuses a client with a key prefix or a limit on retries, so it gets a connection of its own.
-    this.#redis = (client as Redis).duplicate({
+    this.#redis = original.duplicate({
+      // The options still name the first database after a `select`.
+      db: original.condition?.select ?? original.options.db,
+      stringNumbers: false,
       keyPrefix: '',
       lazyConnect: false,
       enableOfflineQueue: true,

@@ -101,7 +101,7 @@ class RedisQueue implements RequestQueue {
     const leaveLine = await this.#commonLine.acquire(ticket);
     try {
       for (;;) {
-        const [forHost, forAll] = await this.#connection.run<number[]>(START, [host, ...this.#rates], signal);
+        const [forHost, forAll] = await this.#connection.runForNumbers(START, [host, ...this.#rates], signal);
         if (forHost > 0 || forAll === 0) return forHost;
         await rest(forAll, signal);
       }

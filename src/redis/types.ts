@@ -8,7 +8,7 @@ export interface RedisClient {
   connect(): Promise<unknown>;
   duplicate(): unknown;
   eval(script: string, keyCount: number, ...values: (string | number)[]): Promise<unknown>;
-  on(event: 'ready' | 'error', listener: (error?: Error) => void): unknown;
+  on(event: 'ready' | 'close' | 'end' | 'error', listener: (error?: Error) => void): unknown;
 }
 
 export interface RedisOptions {
