@@ -1,8 +1,7 @@
 import { parseContentType } from '../message/content-type';
 import { decodeText } from '../message/text';
-import { loadLinkedom } from './packages';
 import { toWebUrl } from './scope';
-import type { PageDocument, PageElement } from './types';
+import type { PageDocument } from './types';
 
 const TEXT_TYPE = /^text\/|[/+](?:json|xml)$|javascript$/;
 const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w:.-]+)/i;
@@ -42,24 +41,6 @@ export function decodeUndeclared(bytes: Uint8Array): string {
   return balance >= 0 ? text : decodeText(bytes, 'text/plain; charset=windows-1252', undefined);
 }
 
-export function parseDocument(html: string): PageDocument {
-  const { parseHTML } = loadLinkedom();
-  if (/<html[\s>]/i.test(html)) return parseHTML(html).document;
-  // HTML lets a page leave these tags out, and linkedom does not supply them.
-  const content = html.replace(/^\s*<!doctype[^>]*>/i, '');
-  const inner = /<body[\s>]/i.test(content) ? content : `<body>${content}</body>`;
-  const { document } = parseHTML(`<!doctype html><html>${inner}</html>`);
-  const title = document.querySelector('body > title, body > head > title');
-  if (title) document.head.append(title);
-  return document;
-}
-
-/** linkedom keeps the case of attribute names, which HTML ignores. */
-function attribute(element: PageElement, name: string): string | undefined {
-  for (const each of element.attributes) if (each.name.toLowerCase() === name) return each.value;
-  return undefined;
-}
-
 function saysNofollow(directives: string): boolean {
   return directives
     .toLowerCase()
@@ -69,8 +50,8 @@ function saysNofollow(directives: string): boolean {
 
 export function metaForbidsFollowing(document: PageDocument, agent: string): boolean {
   return document.querySelectorAll('meta').some((meta) => {
-    const name = attribute(meta, 'name')?.trim().toLowerCase();
-    return (name === 'robots' || name === agent) && saysNofollow(attribute(meta, 'content') ?? '');
+    const name = meta.getAttribute('name')?.trim().toLowerCase();
+    return (name === 'robots' || name === agent) && saysNofollow(meta.getAttribute('content') ?? '');
   });
 }
 
@@ -91,17 +72,14 @@ export function headerForbidsFollowing(header: unknown, agent: string): boolean 
 
 /** Each link, and whether any mention of it is free of `rel="nofollow"`. */
 export function findLinks(document: PageDocument, pageUrl: string): Map<string, boolean> {
-  const declared = document
-    .querySelectorAll('base')
-    .map((element) => attribute(element, 'href'))
-    .find((href) => href !== undefined);
+  const declared = document.querySelector('base[href]')?.getAttribute('href');
   const base = (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
   const links = new Map<string, boolean>();
   for (const element of document.querySelectorAll('a, area')) {
-    const href = attribute(element, 'href');
-    const url = href === undefined ? undefined : toWebUrl(href, base);
+    const href = element.getAttribute('href');
+    const url = href === null ? undefined : toWebUrl(href, base);
     if (!url) continue;
-    const isEndorsed = !/\bnofollow\b/i.test(attribute(element, 'rel') ?? '');
+    const isEndorsed = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
     links.set(url.href, isEndorsed || links.get(url.href) === true);
   }
   return links;

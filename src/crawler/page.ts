@@ -1,6 +1,7 @@
 import type { RezoError } from '../errors/rezo-error';
 import type { RezoResponse } from '../message/response';
-import { findLinks, headerForbidsFollowing, isHtml, metaForbidsFollowing, parseDocument } from './html';
+import { parseDocument } from './document';
+import { findLinks, headerForbidsFollowing, isHtml, metaForbidsFollowing } from './html';
 import type { PageDocument } from './types';
 
 /** What the consumer gets for one URL. */

@@ -7,6 +7,7 @@ import { joinChunks } from '../platform/streams';
 import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
 import { loadRobotsParser, type RobotsFile } from './packages';
+import { comparableRules, comparableUrl } from './robots-text';
 
 /** RFC 9309 asks that at least 500 KiB be read. */
 const MAX_BYTES: number = 512 * 1024;
@@ -39,7 +40,7 @@ export class Robots {
   /** Goes by the files already read, so that a link to another origin costs no request. */
   isKnownToForbid(url: URL): boolean {
     if (url.pathname === '/robots.txt') return false;
-    return this.#rules.get(url.origin)?.isAllowed(url.href, this.#fetcher.agent) === false;
+    return this.#rules.get(url.origin)?.isAllowed(comparableUrl(url), this.#fetcher.agent) === false;
   }
 
   /** Rejects when the file could not be read. */
@@ -90,10 +91,6 @@ export class Robots {
       body.close();
     }
     const bytes = joinChunks(chunks, size).subarray(0, MAX_BYTES);
-    const text = decodeUndeclared(bytes);
-    // Half a rule would match more than the whole one.
-    const end = size > MAX_BYTES ? Math.max(text.lastIndexOf('\n'), text.lastIndexOf('\r'), 0) : undefined;
-    // URLs are compared with these characters unescaped.
-    return text.slice(0, end).replace(/%(?:2d|3\d|[46][1-9a-f]|[57][\da]|5f|7e)/gi, decodeURIComponent);
+    return comparableRules(decodeUndeclared(bytes), size <= MAX_BYTES);
   }
 }
