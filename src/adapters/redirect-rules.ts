@@ -1,6 +1,7 @@
 import type { RedirectDecision } from '../config/options/redirects';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
+import { escapeRawBytes } from '../message/url';
 import { loadFollowRedirects } from '../platform/packages';
 import { findHeader, type HopRequest, type HopResponse, type WireHeaders } from '../transports/transport';
 import { carryHeaders } from './redirect-headers';
@@ -43,11 +44,6 @@ function createRedirector(): Redirector {
     http: protocol,
     https: protocol,
   });
-}
-
-/** Header values arrive as Latin-1, so raw UTF-8 would otherwise be encoded twice. */
-function escapeRawBytes(location: string): string {
-  return location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 /** Shows follow-redirects the exchange in hand, and reads off the request that it would send next. */

@@ -1,11 +1,12 @@
 import type { RequestConfig } from '../config/types';
-import { badOption, notReplayable, requestTooLarge, suggest } from '../errors/failures';
+import { badOption, notReplayable } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { filterBody, isStream, type RequestBody, StreamBody, toBytes, WholeBody } from '../message/body';
+import { isStream, type RequestBody, StreamBody, toBytes, WholeBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isArrayBuffer, isBlob, isWebForm } from '../message/kinds';
 import { encodeStandardForm, encodeUtf8, labelBlob } from '../platform/runtime';
 import type { Transport } from '../transports/transport';
+import { limitSize } from './body-size';
 import type { Exchange } from './exchange';
 
 /** What the `form-data` package and its lookalikes add to a stream. */
@@ -74,51 +75,6 @@ function toBody(data: unknown, exchange: Exchange): RequestBody | Promise<Reques
   }
   const message = 'Data after transformation must be a string, an ArrayBuffer, a Buffer, or a Stream';
   throw new RezoError(message, 'ERR_BAD_REQUEST', config);
-}
-
-/** Too few bytes would leave the server waiting, and it would read any extra ones as another request. */
-function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Transport): RequestBody {
-  const declared = parseInt(String(AxiosHeaders.from(config.headers).getContentLength()), 10);
-  if (!(declared >= 0)) return body;
-  const mismatch = (size: number): Error => {
-    const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
-    return suggest(
-      new RezoError(message, 'ERR_BAD_REQUEST', config),
-      'Leave the header out, or count bytes.',
-    );
-  };
-  if (body.whole) {
-    // fetch and xhr ignore the header, and measure a whole body themselves.
-    if (webTypes || body.length === declared) return body;
-    // Programs say "no body" this way, while they pass `{}` to fill the argument.
-    if (declared === 0) return new WholeBody(new Uint8Array());
-    throw mismatch(body.length!);
-  }
-  return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
-    let size = 0;
-    for await (const chunk of chunks) {
-      if ((size += chunk.byteLength) > declared) break;
-      yield chunk;
-    }
-    if (size !== declared) throw mismatch(size);
-  });
-}
-
-function limitSize(source: RequestBody, config: RequestConfig, transport: Transport): RequestBody {
-  const body = holdToLength(source, config, transport);
-  const limit = Number(config.maxBodyLength ?? -1);
-  if (!(limit >= 0 && limit < Infinity)) return body;
-  if (body.length !== undefined) {
-    if (body.length > limit) throw requestTooLarge(config);
-    return body;
-  }
-  return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
-    let size = 0;
-    for await (const chunk of chunks) {
-      if ((size += chunk.byteLength) > limit) throw requestTooLarge(config);
-      yield chunk;
-    }
-  });
 }
 
 /** The body source for `config.data`. Only a form that must first measure its files gives a promise. */

@@ -125,5 +125,5 @@ export function streamBody(reply: HopResponse, exchange: Exchange, transport: Tr
       exchange.onFailure = listener;
     },
   };
-  return transport.webTypes ? toWebStream(feed) : toNodeStream(feed, reply.native);
+  return transport.webTypes ? toWebStream(feed) : toNodeStream(feed, reply.native, reply.lengthUnknown);
 }

@@ -4,19 +4,30 @@ import type { RequestConfig } from '../config/types';
 import { isStream, StreamBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isNodeStream, isObject, isPlainObject } from '../message/kinds';
+import { holdBack } from '../platform/streams';
 
 /** The body if it is a stream, or the streams among the fields of a form that is still to be built. */
 function sourcesOf({ data, headers }: RequestConfig): object[] {
   if (isStream(data)) return [data];
   const isForm =
     isPlainObject(data) && String(AxiosHeaders.from(headers).getContentType()).includes(MULTIPART);
-  return isForm ? Object.values(data).flat().filter(isStream) : [];
+  if (!isForm) return [];
+  // A set visits what is added to it, and only once, so depth and cycles do no harm.
+  const values = new Set<unknown>([data]);
+  for (const value of values) {
+    if (isPlainObject(value) || Array.isArray(value))
+      for (const member of Object.values(value)) if (isObject(member)) values.add(member);
+  }
+  return [...values].filter(isStream);
 }
 
-/** Node throws the error of a stream that nobody listens to, and a call may wait long before it reads. */
+/** A call may wait long before it reads. Meanwhile a stream must neither flow away, nor throw its error. */
 export function listenToSources(config: RequestConfig): void {
   if (!isObject(config.data)) return;
-  for (const source of sourcesOf(config)) if (isNodeStream(source)) StreamBody.of(source);
+  for (const source of sourcesOf(config).filter(isNodeStream)) {
+    StreamBody.of(source);
+    if (!mayBeOwnAdapter(config.adapter)) holdBack(source);
+  }
 }
 
 /** A call that fails before it reads its streams would otherwise leave their files open. */

@@ -87,6 +87,10 @@ export function unsendable(message: string): RezoError {
   return suggest(error, 'Give each request a new body, and leave its streams for rezo to read.');
 }
 
+export function alreadyRead(): RezoError {
+  return unsendable('The stream has already been read');
+}
+
 export function unreadableBlob(cause: unknown): RezoError {
   const error = RezoError.from(cause, 'ERR_BAD_REQUEST');
   return suggest(error, "A Blob's file must not be changed or deleted until it has been sent.");
@@ -110,7 +114,7 @@ export function notReplayable(
   response?: AxiosResponse,
   cause?: unknown,
 ): RezoError {
-  const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read`;
+  const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read or closed`;
   const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
   error.isRetryable = false;
   return suggest(

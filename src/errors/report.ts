@@ -1,6 +1,6 @@
 import type { RequestConfig } from '../config/types';
 import type { RezoError } from './rezo-error';
-import { isSecretName, MASK, maskPairs, maskProse, maskUrl, ownSecrets } from './secrets';
+import { isSecretName, MASK, maskJson, maskPairs, maskProse, maskUrl, ownSecrets } from './secrets';
 
 const LONGEST_TEXT = 1000;
 const MOST_ENTRIES = 100;
@@ -21,10 +21,7 @@ function shorten(text: string): string {
 
 function maskText(key: string, text: string, masked: string[]): string {
   if (/url$|^prox|^referer$|^location$/i.test(key)) return shorten(maskUrl(text, masked));
-  return maskPairs(maskProse(shorten(text), masked), masked).replace(
-    /"([^"]*)": ?(?:"(?:[^"\\]|\\.)*"?|-?\d[\d.]*)/g,
-    (pair, name: string) => (isSecretName(name, masked) ? `"${name}":"${MASK}"` : pair),
-  );
+  return maskJson(maskPairs(maskProse(shorten(text), masked), masked), masked);
 }
 
 /** A small copy of `root` without credentials. Agents, jars, streams and the like become their names. */

@@ -12,10 +12,24 @@ export function isSecretName(name: string, also: string[] = []): boolean {
 export function maskPairs(text: string, also?: string[]): string {
   return text.replace(/[^&#]+/g, (part) => {
     for (const { 0: lead, 1: name, index } of part.matchAll(/(?:^|\?)([^?=]*)=/g)) {
-      if (isSecretName(name, also)) return part.slice(0, index + lead.length) + MASK;
+      // A nested field is spelt `user[pin]` or `user.pin`, and may be escaped.
+      const names = [name, ...name.split(/[[\].]|%5[bd]/i)];
+      if (names.some((each) => isSecretName(each, also))) return part.slice(0, index + lead.length) + MASK;
     }
     return part;
   });
+}
+
+/** Masks the values of secret-looking keys in JSON, which may have been cut short. */
+export function maskJson(text: string, also?: string[]): string {
+  const flat = text.replace(/"([^"\\]*)"\s*:\s*(?:"(?:[^"\\]|\\.)*"?|-?\d[\d.]*)/g, (pair, name: string) =>
+    isSecretName(name, also) ? `"${name}":"${MASK}"` : pair,
+  );
+  // An object, a list, or a value in JSON that is itself in a string, takes the rest of the text with it.
+  for (const { 0: lead, 1: name, index } of flat.matchAll(/"([^"\\]*)(?:"\s*:\s*(?=[[{])|\\+"\s*:)/g)) {
+    if (isSecretName(name, also)) return flat.slice(0, index + lead.length) + MASK;
+  }
+  return flat;
 }
 
 /** Works on text, because the URLs that end up in errors often do not parse. */

@@ -1,4 +1,4 @@
-import { unreadableBlob, unsendable } from '../errors/failures';
+import { alreadyRead, unreadableBlob, unsendable } from '../errors/failures';
 import { chunksOf, destroyStream, hasBeenRead } from '../platform/streams';
 import { ByteStore } from './byte-store';
 import { isNodeStream } from './kinds';
@@ -122,7 +122,7 @@ export class StreamBody implements RequestBody {
     this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
     const { done, value } = await this.#source.next();
     // Sending the nothing that is left of a used stream would look like a success.
-    if (done && wasUsed) throw unsendable('The stream has already been read');
+    if (done && wasUsed) throw alreadyRead();
     this.#pending = undefined;
     if (done) {
       this.#ended = true;

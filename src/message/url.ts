@@ -95,3 +95,8 @@ export function decodeCredential(text: string): string {
     return text;
   }
 }
+
+/** Header values arrive as Latin-1, so raw UTF-8 would otherwise be encoded twice. */
+export function escapeRawBytes(text: string): string {
+  return text.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}

@@ -40,6 +40,7 @@ export function watchParts(
     const source = part?.source;
     if (!isNodeStream(source) || sources.has(source)) continue;
     sources.add(source);
+    watchParts(source, fail, destroy);
     const failure = failureOf(source, part);
     if (failure) fail(failure);
     // Streams of the old kind do not tell whether they have ended, and may close with data still to come.

@@ -10,6 +10,9 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
     : (stream as AsyncIterable<Uint8Array>);
 }
 
+/** Web streams wait for their reader. */
+export function holdBack(): void {}
+
 /** Only a Response can tell: it refuses such a stream. */
 export function hasBeenRead(stream: object): boolean {
   try {

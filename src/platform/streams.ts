@@ -1,7 +1,7 @@
 import type { ClientRequest } from 'node:http';
 import type { Readable } from 'node:stream';
 import { CanceledError } from '../errors/canceled-error';
-import { suggest, unsendable } from '../errors/failures';
+import { alreadyRead, suggest } from '../errors/failures';
 import { isNodeStream, isWebStream } from '../message/kinds';
 import { type BodyFeed, cancelWebStream, chunksOfWebStream, READ_AHEAD } from '../message/web-streams';
 import { watchParts } from './form-parts';
@@ -10,6 +10,9 @@ import { loadHttp, loadStream } from './packages';
 type Result = IteratorResult<Uint8Array>;
 
 const MOST_QUEUED_CHUNKS = 64;
+
+/** Streams that have given data since they were held back. */
+const overtaken = new WeakSet<object>();
 
 /**
  * Pulls chunks from a Node stream. Node's own iterator costs several times as much, and does not work on
@@ -26,6 +29,7 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
   #paused = true;
   #ended = false;
   #failure: unknown;
+  #listener: ((chunk: Uint8Array) => void) | undefined;
 
   constructor(stream: Readable) {
     this.#stream = stream;
@@ -59,18 +63,24 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     });
   }
 
+  /** Stops listening. The stream may have other readers. */
+  async return(): Promise<Result> {
+    if (this.#listener) this.#stream.removeListener('data', this.#listener);
+    return { done: true, value: undefined };
+  }
+
   #start(): void {
     const stream = this.#stream;
     this.#started = true;
     // Sending the nothing that is left of a used stream would look like a success.
-    if (stream.readableEnded)
-      return this.#settle(stream.readableDidRead && unsendable('The stream has already been read'));
+    if (stream.readableEnded) return this.#settle(stream.readableDidRead && alreadyRead());
     if (stream.destroyed) return this.#closedEarly();
     stream.on('end', () => this.#settle(undefined));
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
+    if (overtaken.has(stream)) return this.#settle(alreadyRead());
     if (!(stream instanceof loadHttp().IncomingMessage && stream.complete))
-      return void stream.on('data', (chunk: Uint8Array) => this.#push(chunk));
+      return void stream.on('data', (this.#listener = (chunk) => this.#push(chunk)));
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
     this.#paused = false;
     for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.#queue.push(chunk);
@@ -116,6 +126,12 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
     : (stream as AsyncIterable<Uint8Array>);
 }
 
+/** A stream that the program listens to is flowing, and would lose its start before the request reads it. */
+export function holdBack(stream: object): void {
+  const source = stream as Readable;
+  if (source.readableFlowing) source.pause().once('data', () => overtaken.add(source));
+}
+
 /** Of a web stream: whether anything has been taken from it. */
 export function hasBeenRead(stream: object): boolean {
   return isWebStream(stream) && loadStream().Readable.isDisturbed(stream as never);
@@ -125,7 +141,7 @@ export function destroyStream(stream: object): void {
   if (isWebStream(stream)) return cancelWebStream(stream);
   const source = stream as Readable & { method?: string; httpVersion?: string };
   // Destroying a request that a server is forwarding would cut off the server's own answer to it.
-  if (source.method && source.httpVersion) source.removeAllListeners('data').resume();
+  if (source.method && source.httpVersion) source.resume();
   else source.destroy?.();
 }
 
@@ -138,7 +154,7 @@ export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<Arr
 const MESSAGE_FIELDS: string[] =
   'statusCode statusMessage headers rawHeaders httpVersion responseUrl req socket client'.split(' ');
 
-export function toNodeStream(feed: BodyFeed, message: object | undefined): unknown {
+export function toNodeStream(feed: BodyFeed, message: object | undefined, isDecoded?: boolean): unknown {
   const stream = new (loadStream().Readable)({
     highWaterMark: READ_AHEAD,
     read(): void {
@@ -153,6 +169,8 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined): unkno
     },
   });
   if (message) for (const field of MESSAGE_FIELDS) Reflect.set(stream, field, Reflect.get(message, field));
+  // `form-data` trusts the Content-Length of whatever has this.
+  if (isDecoded) Reflect.deleteProperty(stream, 'httpVersion');
   // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
   (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>
     stream.destroy(new CanceledError()),

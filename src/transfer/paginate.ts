@@ -4,10 +4,11 @@ import { mergeConfig, mergeRequest } from '../config/merge';
 import type { AxiosRequestConfig, RezoRequestConfig } from '../config/types';
 import { badOption, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { isObject, isPlainObject, kindOf } from '../message/kinds';
+import { isStream, toBytes } from '../message/body';
+import { isArrayBuffer, isBlob, isObject, isPlainObject, kindOf } from '../message/kinds';
 import { findLink } from '../message/link-header';
 import type { RezoResponse } from '../message/response';
-import { addressOf } from '../message/url';
+import { addressOf, escapeRawBytes } from '../message/url';
 import type { PaginateConfig } from './iteration-types';
 import { NotedCall } from './noted-call';
 import { checkCount, followSignal } from './open-body';
@@ -34,7 +35,7 @@ function badPage(message: string, suggestion: string, response: RezoResponse): R
 }
 
 function nextLink({ headers }: RezoResponse): string | undefined {
-  return findLink([headers.link ?? []].flat().join(','), 'next');
+  return findLink(escapeRawBytes([headers.link ?? []].flat().join(',')), 'next');
 }
 
 function resolveLink(link: string | URL, response: RezoResponse, home: URL, staysHome: boolean): string {
@@ -79,6 +80,15 @@ function toRequest({ request, isLinked }: Page, home: URL | undefined): RezoRequ
   };
 }
 
+const numbers = new WeakMap<object, number>();
+let numbered = 0;
+
+/** Stands for a body whose content cannot be looked at. */
+function numberOf(body: object): number {
+  if (!numbers.has(body)) numbers.set(body, ++numbered);
+  return numbers.get(body)!;
+}
+
 /** Equal for two requests that ask for the same page. A cursor may be in the URL, a header or the body. */
 function identify(address: string, request: RezoRequestConfig): string {
   const url = toUrl(address);
@@ -93,6 +103,8 @@ function identify(address: string, request: RezoRequestConfig): string {
   ];
   return JSON.stringify(parts, (_key, value: unknown) => {
     if (typeof value === 'bigint') return String(value);
+    if (isArrayBuffer(value) || ArrayBuffer.isView(value)) return toBytes(value).join();
+    if (isBlob(value) || isStream(value)) return numberOf(value);
     return isObject(value) && Symbol.iterator in value
       ? Array.from(value as object as Iterable<unknown>)
       : value;

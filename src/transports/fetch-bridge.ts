@@ -1,4 +1,4 @@
-import type { RequestBody } from '../message/body';
+import { filterBody, type RequestBody } from '../message/body';
 import { hasConnectionSettings } from './connection';
 import { type DispatchOptions, type Handler, HandlerDriver } from './fetch-handler';
 import { nodeTransport } from './http-version';
@@ -27,7 +27,7 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
   try {
     driver.start();
     if (aborted) return;
-    const body = bodyOf(request, options);
+    const body = bodyOf(request, options, () => aborted);
     const response = await nodeTransport.send({
       ...request,
       headers: headersOf(request, options),
@@ -67,6 +67,16 @@ function headersOf(request: HopRequest, { headers: given }: DispatchOptions): Wi
 }
 
 /** fetch has no body for a GET, whatever the request had. */
-function bodyOf({ body }: HopRequest, { body: chunks }: DispatchOptions): RequestBody | undefined {
-  return chunks ? { length: body?.length, whole: undefined, replayable: false, open: () => chunks } : body;
+function bodyOf(
+  { body }: HopRequest,
+  { body: chunks }: DispatchOptions,
+  isAborted: () => boolean,
+): RequestBody | undefined {
+  if (!chunks) return body;
+  const given = { length: body?.length, whole: undefined, replayable: false, open: () => chunks };
+  return filterBody(given, async function* (source): AsyncIterable<Uint8Array> {
+    yield* source;
+    // fetch ends the chunks of a source that has failed as if they were whole.
+    if (isAborted()) throw new Error('The upload was stopped');
+  });
 }

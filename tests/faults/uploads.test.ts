@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import FormData from 'form-data';
 import rezo from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -87,6 +88,64 @@ describe.each(wires)('upload sources on %s', (adapter) => {
     const form = formOf(part);
     await once(part.resume(), 'close');
     expect((await client.post((await echo()).url, form)).data).toContain('kept');
+  });
+
+  it('sources that are nested in a form are watched too', async () => {
+    const { url } = await echo();
+    const own = rezo.create({ adapter });
+    own.interceptors.request.use(slowly);
+    const file = createReadStream(join(folder(), 'missing'));
+    expect((await failureOf(own.postForm(url, { user: { files: [file] } }))).code).toBe('ENOENT');
+    const [dying, waiting] = [stalled(), stalled()];
+    setTimeout(() => dying.destroy(), 100);
+    const outer = formOf();
+    outer.append('inner', formOf(dying, waiting));
+    expect((await failureOf(client.post(url, outer))).code).toBe('ERR_BAD_REQUEST');
+    await soon(() => expect(waiting.destroyed).toBe(true));
+  });
+
+  it('a stream that the program also listens to loses nothing while the call waits', async () => {
+    const { url } = await echo();
+    const hooks = { beforeRequest: [() => slowly()] };
+    let counted = 0;
+    const source = Readable.from(['a', 'b', 'c']).on('data', () => counted++);
+    expect([(await client.put(url, source, { hooks })).data, counted]).toEqual(['abc', 3]);
+
+    const resumed = stalled().resume();
+    const failure = failureOf(client.put(url, resumed, { hooks }));
+    resumed.resume();
+    expect((await failure).message).toContain('already been read');
+  });
+
+  it('a forward that fails leaves the request to its other readers', async () => {
+    const mirror = await serveRaw((socket) => socket.once('data', () => socket.resetAndDestroy()));
+    const source = stalled();
+    const { url } = await serveFor('http', (request, response) => {
+      request.pipe(response);
+      client.post(mirror.url, request, { timeout: 1000 }).catch(() => source.end('rest'));
+    });
+    expect((await rezo.post(url, source)).data).toBe('partrest');
+  });
+
+  it('a decoded response is forwarded whole as a part', async () => {
+    const text = 'word '.repeat(5000);
+    const packed = gzipSync(text);
+    const origin = await serveFor('http', (_request, response) =>
+      response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': packed.length }).end(packed),
+    );
+    const { data: part } = await rezo.get(origin.url, { responseType: 'stream' });
+    expect((await client.post((await echo()).url, formOf(part))).data).toContain(text);
+  });
+
+  it('a stream or a form that outruns its length is never a whole request', async () => {
+    const { url, whole } = await echo();
+    const headers = { 'Content-Length': 5 };
+    const tooLong = client.put(url, Readable.from(['12345', '678']), { headers });
+    expect((await failureOf(tooLong)).message).toContain('longer than its Content-Length');
+    const form = formOf();
+    form.append('part', Readable.from([Buffer.from('12')]), { knownLength: 5 });
+    expect((await failureOf(client.put(url, form))).message).toContain('shorter than its Content-Length');
+    expect(whole).toEqual([]);
   });
 
   it('a web stream that was already read is not sent as an empty body', async () => {
@@ -182,4 +241,22 @@ it('an upload goes on after an early 200, and then lets go of its signal', async
   source.end('rest');
   await soon(() => expect(received).toMatch(/part.*rest\r\n0\r\n\r\n$/s));
   await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+});
+
+it('a stream that gives all its Content-Length is answered, though it never ends', async () => {
+  const { url } = await serveFor('http', (request, response) => request.pipe(response));
+  const config = { headers: { 'Content-Length': 4 }, timeouts: { idle: 1000 } };
+  expect((await rezo.put(url, stalled(), config)).data).toBe('part');
+});
+
+it('a source that fails on fetch over HTTP/2 resets its stream', async () => {
+  let ending;
+  const source = stalled();
+  const { url } = await serveFor('http2', (request) => {
+    request.once('data', () => source.destroy(new Error('No'))).on('error', () => {});
+    request.on('end', () => (ending ??= request.aborted ? 'reset' : 'whole'));
+    request.on('close', () => (ending ??= 'reset'));
+  });
+  await failureOf(rezo.post(url, source, { adapter: 'fetch', httpVersion: 2 }));
+  await soon(() => expect(ending).toBe('reset'));
 });
