@@ -22,9 +22,7 @@ function fieldOf(dispatcher: object, name: string): unknown {
 function isUnconfigured(key: symbol): boolean {
   const dispatcher: { dispatch: unknown } | undefined = Reflect.get(globalThis, key);
   // Node makes its own when fetch is first used.
-  if (!dispatcher) return true;
-  if (dispatcher.constructor?.name !== 'Dispatcher1Wrapper') return isBareAgent(dispatcher);
-  return key === GLOBAL_DISPATCHER && !isPatched(dispatcher);
+  return !dispatcher || isBareAgent(dispatcher);
 }
 
 function isPatched(dispatcher: { dispatch: unknown }): boolean {
@@ -33,7 +31,13 @@ function isPatched(dispatcher: { dispatch: unknown }): boolean {
 
 export function isBareAgent(dispatcher: { dispatch: unknown }): boolean {
   if (isPatched(dispatcher)) return false;
-  if (dispatcher !== knownBare && hasNoSettings(dispatcher)) knownBare = dispatcher;
+  if (dispatcher === knownBare) return true;
+  // A Node that has undici 8 offers its Agent to older versions inside this.
+  if (dispatcher.constructor?.name === 'Dispatcher1Wrapper') {
+    const wrapped = Reflect.get(globalThis, NEWER_GLOBAL_DISPATCHER);
+    return wrapped?.constructor?.name === 'Agent' && isBareAgent(wrapped);
+  }
+  if (hasNoSettings(dispatcher)) knownBare = dispatcher;
   return dispatcher === knownBare;
 }
 

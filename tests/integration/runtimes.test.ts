@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { certificates } from '../support/certificates';
 import { packedTarball, projectWith } from '../support/installed';
-import { outputOf, runCommand } from '../support/program';
+import { outputOf, projectRoot, runCommand } from '../support/program';
 import { serveProxy, serveSocks } from '../support/proxies';
 import { type Handler, serve } from '../support/server';
 
@@ -166,4 +166,12 @@ test.each([
   const output = await withServers((env) => run('this node', [program], env, folder));
 
   expect(JSON.parse(output)).toEqual(serverResults);
+});
+
+test('the guarantees that lean on the internals of Node hold on Node 26', async () => {
+  const files = ['connections', 'pools', 'http2', 'uploads'].map((name) => `tests/faults/${name}.test.ts`);
+  const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', ...files];
+  const output = await run('node', vitest, { NO_COLOR: '1', NODE_EXTRA_CA_CERTS: undefined }, projectRoot);
+
+  expect(output).toMatch(/Test Files +4 passed/);
 });
