@@ -57,7 +57,8 @@ export function createOrigin({ seed, ports, report }) {
     const session = request.stream?.session;
     const socket = request.socket;
     const reset = () => {
-      if (!session) return chance(0.5) ? socket.destroy() : socket.destroyed || socket.resetAndDestroy();
+      // Node fails to reset a socket that is being shut down, and then never closes it.
+      if (!session) return chance(0.5) || !socket.writable ? socket.destroy() : socket.resetAndDestroy();
       // Outside the callback in which Node is reading the session.
       setImmediate(() => (chance(0.05) ? session.destroy() : request.stream.destroy(new Error('reset'))));
     };
