@@ -1,11 +1,10 @@
 import type { RequestConfig } from '../config/types';
 import { statusError } from '../errors/failures';
-import { isStream } from '../message/body';
+import { discardIfStream } from '../message/body';
 import { fromWireHeaders } from '../message/headers';
 import { JOURNEY, type Journey, journeyOf, setJourney } from '../message/journey';
 import type { AxiosResponse, ResponseExtras } from '../message/response';
 import { cookiesSetBy } from '../platform/cookies';
-import { destroyStream } from '../platform/streams';
 import type { HopResponse } from '../transports/transport';
 
 type Extras = {
@@ -107,7 +106,7 @@ export function settle(
     if (!response.status || !validateStatus || validateStatus(response.status)) resolve(response);
     else reject(statusError(response));
   } catch (error) {
-    if (isStream(response.data)) destroyStream(response.data);
+    discardIfStream(response.data);
     reject(error);
   }
 }

@@ -10,10 +10,9 @@ import { isCancel } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
 import { failThroughHooks } from '../layers/announce';
 import { runLayers } from '../layers/chain';
-import { isStream } from '../message/body';
+import { discardIfStream } from '../message/body';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
 import { applySchema } from '../message/schema';
-import { destroyStream } from '../platform/streams';
 import { attempt } from './attempt';
 import { intercept, type Interceptors } from './interceptors';
 import { listenToSources, releaseSources } from './upload-sources';
@@ -103,7 +102,7 @@ function finish(response: AxiosResponse, config: RequestConfig, startedAt: numbe
   try {
     transformResponse(config, response);
   } catch (error) {
-    if (isStream(data)) destroyStream(data);
+    discardIfStream(data);
     throw error;
   }
 }

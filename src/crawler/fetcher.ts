@@ -1,4 +1,4 @@
-import { builtInDefaults } from '../config/defaults';
+import { DEFAULT_ACCEPT } from '../config/defaults';
 import { ORIGIN_GUARD } from '../config/foreign-origin';
 import { mergeRequest } from '../config/merge';
 import type { RedirectDecision } from '../config/options/redirects';
@@ -8,7 +8,7 @@ import type { RezoResponse } from '../message/response';
 import { decodeCredential } from '../message/url';
 import { NotedCall } from '../transfer/noted-call';
 import { type OpenBody, openBody, requestStream } from '../transfer/open-body';
-import { guardOrigin } from '../transfer/page-origin';
+import { guardOrigin, OwnParams } from '../transfer/page-origin';
 import type { Requester } from '../transfer/requester';
 import { decodeBody } from './html';
 
@@ -16,10 +16,6 @@ const MAX_BYTES: number = 10 * 1024 * 1024;
 const MAX_SILENCE = 30_000;
 const MAX_TIME = 300_000;
 const ACCEPT = 'text/html, application/xhtml+xml, */*;q=0.8';
-
-/** Not a plain object, so it replaces the default `params` instead of merging with them. */
-// oxlint-disable-next-line no-extraneous-class -- see above
-class NoParams {}
 
 export interface Hop {
   response: RezoResponse;
@@ -84,7 +80,7 @@ export class Fetcher {
     let target: string | undefined;
     const response = await new NotedCall().send(this.#client, {
       ...this.#requestFor(url),
-      headers: headers.get('accept') === builtInDefaults().headers.common.Accept ? { Accept: ACCEPT } : {},
+      headers: headers.get('accept') === DEFAULT_ACCEPT ? { Accept: ACCEPT } : {},
       responseType: 'buffer',
       maxContentLength: maxContentLength >= 0 ? maxContentLength : MAX_BYTES,
       transformResponse: (data, received) => decodeBody(data, received?.['content-type'], encoding),
@@ -127,7 +123,7 @@ export class Fetcher {
       url: url.href,
       method: 'get',
       allowAbsoluteUrls: true,
-      params: new NoParams(),
+      params: new OwnParams(),
       signal: this.#signal,
       timeout: timeout || MAX_SILENCE,
       // Silence alone would not end a body that trickles.

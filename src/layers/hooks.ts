@@ -4,10 +4,9 @@ import { parseEarly } from '../config/transforms';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { statusError } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';
-import { isStream } from '../message/body';
+import { discardIfStream } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import type { AxiosPromise, AxiosResponse, RezoResponse } from '../message/response';
-import { destroyStream } from '../platform/streams';
 import type { Layer } from './layer';
 
 type Answer = Partial<AxiosResponse> | Response;
@@ -68,7 +67,7 @@ export const runHooks: Layer = async (config, next) => {
       }
     }
   } catch (error) {
-    if (isStream(data)) destroyStream(data);
+    discardIfStream(data);
     throw error;
   }
   const isAccepted = !response.status || !config.validateStatus || config.validateStatus(response.status);

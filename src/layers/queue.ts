@@ -4,13 +4,12 @@ import type { RequestConfig } from '../config/types';
 import { checkRetryOptions } from '../config/validate-retry';
 import { CanceledError } from '../errors/canceled-error';
 import type { RezoError } from '../errors/rezo-error';
-import { isStream } from '../message/body';
+import { discardIfStream } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { journeyOf, whenClosed } from '../message/journey';
 import type { AxiosResponse } from '../message/response';
 import { addressOf } from '../message/url';
 import { pageUrl, parseAddress } from '../platform/runtime';
-import { destroyStream } from '../platform/streams';
 import { queueOf } from '../queue/index';
 import { readPriority } from '../queue/queue';
 import type { RequestQueue } from '../queue/types';
@@ -75,7 +74,7 @@ async function pauseHosts(
     for (const name of new Set([host, hostOf(response.finalUrl ?? '') || host]))
       await unlessCancelled(config, queue.pauseHost(name, delay));
   } catch (error) {
-    if (isStream(data)) destroyStream(data);
+    discardIfStream(data);
     throw error;
   }
 }

@@ -4,11 +4,10 @@ import { contextOf } from '../config/context';
 import type { AxiosAdapter, RequestConfig } from '../config/types';
 import { notReplayable, statusError } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { isStream, StreamBody } from '../message/body';
+import { discardIfStream, isStream, StreamBody } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
 import { isObject } from '../message/kinds';
 import type { AxiosPromise, AxiosResponse } from '../message/response';
-import { destroyStream } from '../platform/streams';
 
 /** A decision to send again. */
 export interface Resend {
@@ -94,7 +93,7 @@ async function getReady(
     throwIfCancelled(config);
     decision = await unlessCancelled(config, policy.decide(error, attempt, config));
   } catch (failure) {
-    discard(data);
+    discardIfStream(data);
     throw failure;
   }
   if (!decision) return false;
@@ -107,7 +106,7 @@ async function getReady(
   try {
     await unlessCancelled(config, decision.prepare?.());
   } finally {
-    discard(data);
+    discardIfStream(data);
   }
   contextOf(config)?.trace?.({
     type: 'wait',
@@ -120,9 +119,4 @@ async function getReady(
   // An upload that the server answered early may have gone on, past what is kept.
   requireReplayable();
   return true;
-}
-
-/** A response stream that nobody will read would hold its connection for good. */
-function discard(data: unknown): void {
-  if (isStream(data)) destroyStream(data);
 }

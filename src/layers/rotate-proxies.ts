@@ -1,11 +1,10 @@
 import type { RequestConfig } from '../config/types';
 import { notSupported } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { isStream } from '../message/body';
+import { discardIfStream } from '../message/body';
 import { isObject } from '../message/kinds';
 import type { AxiosResponse } from '../message/response';
 import { addressOf } from '../message/url';
-import { destroyStream } from '../platform/streams';
 import { speaksHttp } from '../proxy/address';
 import { proxyDemandedLogin } from '../proxy/failures';
 import { LEASE, Lease, type LeasedConfig, leaseOf } from '../proxy/lease';
@@ -57,7 +56,7 @@ function judge(
   const { member, target } = lease.hop;
   let failure: RezoError;
   if (response?.status === 407 && (!lease.seesHops || isForwarded(lease, config))) {
-    if (isStream(response.data)) destroyStream(response.data);
+    discardIfStream(response.data);
     failure = proxyDemandedLogin(member.proxy.url, target.host);
   } else if (error && isProxysFault(error, lease, config)) {
     failure = error.isAxiosError ? error : RezoError.from(error);

@@ -151,6 +151,11 @@ export function isStream(data: unknown): data is object {
   return typeof pipe === 'function' || typeof getReader === 'function' || Symbol.asyncIterator in data;
 }
 
+/** A response stream that nobody will read would hold its connection for good. */
+export function discardIfStream(data: unknown): void {
+  if (isStream(data)) destroyStream(data);
+}
+
 export type ChunkFilter = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
 /** The same body, passed through `filter` each time it is read. */

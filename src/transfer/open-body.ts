@@ -1,14 +1,14 @@
 import { onCancel } from '../config/cancellation';
-import { builtInDefaults, DEFAULT_ADAPTERS } from '../config/defaults';
+import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../config/defaults';
 import { mergeRequest } from '../config/merge';
 import type { RequestConfig, RezoRequestConfig } from '../config/types';
 import { badOption } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';
-import { isStream, toBytes } from '../message/body';
+import { discardIfStream, isStream, toBytes } from '../message/body';
 import { mergeHeaders } from '../message/headers';
 import { isArrayBuffer, isBlob } from '../message/kinds';
 import type { RezoResponse } from '../message/response';
-import { chunksOf, destroyStream } from '../platform/streams';
+import { chunksOf } from '../platform/streams';
 import { NotedCall } from './noted-call';
 import type { Requester } from './requester';
 
@@ -34,7 +34,7 @@ export function openBody(data: unknown): OpenBody {
     },
     close(): void {
       Promise.resolve(source.return?.()).catch(() => {});
-      if (isStream(stream)) destroyStream(stream);
+      discardIfStream(stream);
     },
   };
 }
@@ -61,7 +61,7 @@ export function asStreaming(
   // xhr, which comes first in a browser, cannot stream.
   if (String(adapter) === String(DEFAULT_ADAPTERS)) streaming.adapter = ['http', 'fetch', 'xhr'];
   const given = headers.get('accept');
-  const isChosen = given !== undefined && given !== builtInDefaults().headers.common.Accept;
+  const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
   const isOwn = mergeRequest({}, request).headers.has('accept');
   return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
 }

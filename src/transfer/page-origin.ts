@@ -32,3 +32,7 @@ export function guardOrigin(home: URL, params: unknown): OriginGuard {
     config.transformRequest = [config.transformRequest ?? [], removeHeaders].flat();
   };
 }
+
+/** Not a plain object, so it replaces the default `params` instead of merging with them. */
+// oxlint-disable-next-line no-extraneous-class -- see above
+export class OwnParams {}

@@ -12,14 +12,10 @@ import { addressOf, escapeRawBytes } from '../message/url';
 import type { PaginateConfig } from './iteration-types';
 import { NotedCall } from './noted-call';
 import { checkCount, followSignal } from './open-body';
-import { guardOrigin, NO_BASE, toUrl } from './page-origin';
+import { guardOrigin, NO_BASE, toUrl, OwnParams } from './page-origin';
 import type { Requester } from './requester';
 
 const BODY_OPTIONS = ['data', 'body', 'json', 'form', 'formData', 'multipart'] as const;
-
-/** Not a plain object, so it replaces the default `params` instead of merging with them. */
-// oxlint-disable-next-line no-extraneous-class -- see above
-class OwnParams {}
 
 interface Page {
   request: RezoRequestConfig;

@@ -1,8 +1,8 @@
 import type { ProtocolResponse, ProtocolTransport } from '../config/options/protocols';
 import { RezoError } from '../errors/rezo-error';
-import { isStream, toBytes } from '../message/body';
+import { discardIfStream, isStream, toBytes } from '../message/body';
 import { AxiosHeaders } from '../message/headers';
-import { chunksOf, destroyStream } from '../platform/streams';
+import { chunksOf } from '../platform/streams';
 import { httpTransport } from './http';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from './transport';
 
@@ -41,7 +41,7 @@ async function sendTo(handler: Handler, request: HopRequest): Promise<HopRespons
     chunks?.[Symbol.asyncIterator]()
       .return?.()
       .catch(() => {});
-    if (isStream(body)) destroyStream(body);
+    discardIfStream(body);
   };
   if (signal.aborted) discard();
   else signal.addEventListener('abort', discard);

@@ -4,7 +4,7 @@ import type { TLSSocket } from 'node:tls';
 import { loadEvents, loadHttp2, loadNet, loadTls } from '../platform/packages';
 import { openTunnel } from '../proxy/tunnel';
 import type { Route } from './http2-route';
-import { afterParsing, CANCEL, streamFailure } from './http2-stream';
+import { cancelStream, hungUp } from './http2-stream';
 
 /** The protocol's own windows, of 64 kB, would allow only that much for each round trip. */
 const STREAM_WINDOW = 4 * 2 ** 20;
@@ -65,7 +65,7 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
 
 /** A socket that is destroyed without an error emits neither the event nor an error. */
 async function reach(socket: Socket, event: string, signal: AbortSignal): Promise<void> {
-  const hangUp = (): unknown => socket.emit('error', streamFailure('socket hang up', 'ECONNRESET'));
+  const hangUp = (): unknown => socket.emit('error', hungUp());
   await loadEvents().once(socket.once('close', hangUp), event, { signal });
   socket.off('close', hangUp);
 }
@@ -81,12 +81,6 @@ export function startSession(
     createConnection: () => socket,
   });
   // Where settings allow pushes, nothing would read them, and Node would throw their errors.
-  session.on('stream', (pushed) => {
-    pushed.on('error', () => {});
-    afterParsing(() => {
-      pushed.close(CANCEL);
-      pushed.destroy();
-    });
-  });
+  session.on('stream', (pushed) => cancelStream(pushed.on('error', () => {})));
   return session.once('connect', () => session.destroyed || session.setLocalWindowSize(sessionWindow));
 }

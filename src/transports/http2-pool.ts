@@ -9,7 +9,7 @@ import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { Phase } from '../config/options/timing';
 import { openSocket, startSession } from './http2-connect';
 import type { Route } from './http2-route';
-import { afterParsing, HTTP_1_1_REQUIRED, streamFailure } from './http2-stream';
+import { afterParsing, HTTP_1_1_REQUIRED, hungUp, streamFailure } from './http2-stream';
 import type { HopRequest } from './transport';
 
 /** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
@@ -156,7 +156,7 @@ export class Connection {
     signal.throwIfAborted();
     const session = (this.#session = startSession(this.#route, socket));
     session.on('error', (error) => this.#end(error));
-    session.on('close', () => this.#end(streamFailure('socket hang up', 'ECONNRESET')));
+    session.on('close', () => this.#end(hungUp()));
     session.on('goaway', (code, lastAccepted) => {
       this.#lastAccepted = lastAccepted;
       this.hasFailed = code !== 0;

@@ -6,7 +6,7 @@ import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 
 export const REFUSED_STREAM = 7;
-export const CANCEL = 8;
+const CANCEL = 8;
 export const ENHANCE_YOUR_CALM = 11;
 export const HTTP_1_1_REQUIRED = 13;
 
@@ -18,8 +18,20 @@ export function afterParsing(close: () => void): void {
   setImmediate(close);
 }
 
+/** For a stream with nothing left to send. */
+export function cancelStream(stream: ClientHttp2Stream): void {
+  afterParsing(() => {
+    stream.close(CANCEL);
+    stream.destroy();
+  });
+}
+
 export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
   return Object.assign(new Error(message), { code });
+}
+
+export function hungUp(): Error {
+  return streamFailure('socket hang up', 'ECONNRESET');
 }
 
 /** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */
@@ -76,7 +88,7 @@ export class StreamBody implements AsyncIterableIterator<Uint8Array> {
     const error = this.#error as NodeJS.ErrnoException | undefined;
     if (error?.code === 'ERR_HTTP2_ERROR') return streamFailure(error.message, 'ERR_HTTP2_SESSION_ERROR');
     if (error) return error;
-    if (this.#connection.isLost) return streamFailure('socket hang up', 'ECONNRESET');
+    if (this.#connection.isLost) return hungUp();
     return streamFailure(`The server reset the HTTP/2 stream with code ${this.#stream.rstCode}`);
   }
 }

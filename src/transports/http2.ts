@@ -8,7 +8,7 @@ import { type Connection, connectionFor, lacksHttp2, type ReasonToMove, type Tur
 import { bypassedOption, type Route, routeOf } from './http2-route';
 import {
   afterParsing,
-  CANCEL,
+  cancelStream,
   ENHANCE_YOUR_CALM,
   HTTP_1_1_REQUIRED,
   REFUSED_STREAM,
@@ -109,11 +109,7 @@ class Attempt implements Turn {
     const reused = connection.hasAnswered;
     const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
     const cancel = (this.#cancel = (): void =>
-      afterParsing(() => {
-        if (uploading) return uploading.abort();
-        stream.close(CANCEL);
-        stream.destroy();
-      }));
+      uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream));
     const reply = new StreamBody(stream, connection);
     stream.once('response', (headers, _flags, raw?: string[]) => {
       this.#answered = connection.hasAnswered = true;
