@@ -102,7 +102,7 @@ keeps<LostMembers<rezo.RawAxiosResponseHeaders, RawAxiosResponseHeaders>>();
 keeps<Refused<rezo.AxiosPromise<T, D, P>, AxiosPromise<T, D, P>>>();
 keeps<LostMembers<rezo.AxiosResponse<T, D, H, P>, AxiosResponse<T, D, H, P>>>();
 keeps<LostMembers<rezo.Redirect, Redirect>>();
-keeps<Refused<rezo.RezoResponse<T, D, P>, RezoResponse<T, D, P>>>();
+keeps<LostMembers<rezo.RezoResponse<T, D, P>, RezoResponse<T, D, P>>>();
 keeps<LostMembers<rezo.Timings, Timings>>();
 keeps<Refused<rezo.CacheMode, CacheMode>>();
 keeps<LostOptions<rezo.CacheOptions, CacheOptions>>();
