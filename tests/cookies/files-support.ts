@@ -1,8 +1,7 @@
-import { mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CookieJar } from 'rezo';
-import { onTestFinished } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 import { serve } from '../support/server';
 
 export const HEADER = '# Netscape HTTP Cookie File\n';
@@ -14,8 +13,7 @@ export function line(name, value = '1', domain = 'example.com') {
 
 /** A path in an empty folder that lasts for the current test. */
 export function scratch(name = 'cookies.txt') {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'rezo-cookies-')));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = temporaryFolder();
   return { folder, file: join(folder, name) };
 }
 

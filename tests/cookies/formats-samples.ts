@@ -1,13 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CookieJar } from 'rezo';
-import { onTestFinished } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 
 /** A path in a folder that goes when the test ends. */
 export function scratchFile(name = 'cookies.txt'): string {
-  const folder = mkdtempSync(join(tmpdir(), 'rezo-formats-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = temporaryFolder();
   return join(folder, name);
 }
 

@@ -41,11 +41,6 @@ export function reply(body: string | Buffer, headers = {}, status = 200): string
 }
 
 export const redirect = (status: number, location: string): string => reply('', { location }, status);
-export const failure = (promise: Promise<unknown>): Promise<any> =>
-  promise.then(
-    () => expect.unreachable('the call should have failed'),
-    (error) => error,
-  );
 
 /** Evens out boundaries, which are random, and the two default headers that are ours to choose. */
 function evenOut(text: string): string {

@@ -1,14 +1,14 @@
 import { getEventListeners, once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import http from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { onTestFinished } from 'vitest';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
 import { serve, serveRaw } from '../support/server';
-import { differs, failure, redirect, reply } from './compare';
+import { differs, redirect, reply } from './compare';
 
 // The differences that docs/migrating-from-axios.md lists, pinned on both sides.
 
@@ -164,12 +164,11 @@ differs(
 differs(
   "the URL's host over a Unix socket",
   async ($) => {
-    const folder = mkdtempSync(join(tmpdir(), 'socket-'));
+    const folder = temporaryFolder();
     const socketPath = join(folder, 's');
     const server = http.createServer((request, response) => response.end(request.headers.host));
     onTestFinished(() => {
       server.close();
-      rmSync(folder, { recursive: true, force: true });
     });
     await once(server.listen(socketPath), 'listening');
     return $.get('http://localhost/', { socketPath });
@@ -195,7 +194,7 @@ differs(
 );
 differs(
   'a mistyped option',
-  async ($, url) => (await failure($.get(url, { transformRequest: 'no' }))).code,
+  async ($, url) => (await failureOf($.get(url, { transformRequest: 'no' }))).code,
   itself,
   { axios: undefined, rezo: 'ERR_BAD_OPTION_VALUE' },
 );

@@ -1,12 +1,12 @@
 import http from 'node:http';
 import { Readable } from 'node:stream';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { once } from 'node:events';
 import FormDataPackage from 'form-data';
 import { describe, vi } from 'vitest';
-import { failure, redirect, reply, same, withEach } from './compare';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
+import { redirect, reply, same, withEach } from './compare';
 
 const typed = (type: string) => ({ headers: { 'Content-Type': type } });
 const stream = () => Readable.from([Buffer.from('a'), Buffer.from('b')]);
@@ -49,7 +49,7 @@ describe('options', () => {
 
   same({
     'circular params': async ($, url) =>
-      ((error) => [error.code, error.message])(await failure($.get(url, { params: circular }))),
+      ((error) => [error.code, error.message])(await failureOf($.get(url, { params: circular }))),
     baseURL: async ($, url, other) => [
       await $.get('/b', { baseURL: `${url}/a/` }),
       await $.get(other, { baseURL: url }),
@@ -76,7 +76,7 @@ describe('options', () => {
     'an async lookup': ($, url) =>
       $.get(named(url), { httpAgent: new http.Agent(), lookup: async () => ['127.0.0.1', 4] }),
     socketPath: async ($) => {
-      const folder = mkdtempSync(join(tmpdir(), 'socket-'));
+      const folder = temporaryFolder();
       const socketPath = join(folder, 's');
       const server = http.createServer((request, response) =>
         response.end(request.headers.host + request.url!),
@@ -85,11 +85,10 @@ describe('options', () => {
       try {
         return [
           (await $.get('/a', { socketPath, maxRedirects: 0 })).data,
-          (await failure($.get('/a', { socketPath, allowedSocketPaths: [] }))).code,
+          (await failureOf($.get('/a', { socketPath, allowedSocketPaths: [] }))).code,
         ];
       } finally {
         server.close();
-        rmSync(folder, { recursive: true, force: true });
       }
     },
     'a proxy': async ($, url, other) =>
@@ -128,7 +127,7 @@ describe('options', () => {
       );
     },
     'a post to a data: URL': async ($) =>
-      ((error) => [error.code, error.status, error.response.statusText])(await failure($.post('data:,a'))),
+      ((error) => [error.code, error.status, error.response.statusText])(await failureOf($.post('data:,a'))),
     'progress and maxRate': async ($, url) => {
       const last: any = {};
       const keep = (name) => (event) =>

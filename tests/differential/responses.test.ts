@@ -1,8 +1,9 @@
 import { text } from 'node:stream/consumers';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe } from 'vitest';
+import { failureOf } from '../support/failure';
 import { closedPort } from '../support/server';
-import { failure, reply, same, withEach } from './compare';
+import { reply, same, withEach } from './compare';
 
 const refused = `http://127.0.0.1:${await closedPort()}`;
 const gzip = { 'content-encoding': 'gzip' };
@@ -62,7 +63,7 @@ describe.each(['http', 'fetch'])('over %s', (adapter) => {
         signal: controller.signal,
         responseType: 'stream',
       });
-      const reading = failure(text(data));
+      const reading = failureOf(text(data));
       controller.abort();
       return (await reading).code;
     },
@@ -101,7 +102,7 @@ describe('over http alone', () => {
   );
   same({
     'error.request before a response': async ($) => {
-      const { request, cause } = await failure($.get(`${refused}/a`));
+      const { request, cause } = await failureOf($.get(`${refused}/a`));
       return [
         request._currentUrl,
         request._options.path,
@@ -117,7 +118,7 @@ describe('over http alone', () => {
     'no slashes': ($) => $.get('https:localhost'),
     'another protocol': ($) => $.get('ftp://127.0.0.1/'),
     'an unknown transitional flag': async ($, url) =>
-      ((error) => [error.code, error.message])(await failure($.get(url, { transitional: { nope: true } }))),
+      ((error) => [error.code, error.message])(await failureOf($.get(url, { transitional: { nope: true } }))),
   });
 });
 

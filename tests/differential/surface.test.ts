@@ -1,5 +1,6 @@
 import { vi } from 'vitest';
-import { attempt, failure, reply, same } from './compare';
+import { failureOf } from '../support/failure';
+import { attempt, reply, same } from './compare';
 
 const members = (owner, names: string) => names.split(' ').map((name) => [name, typeof owner[name]]);
 const VERBS =
@@ -185,7 +186,7 @@ same({
     ];
   },
   'keys of errors': async ($, url) =>
-    [new $.AxiosError(), new $.CanceledError(), await failure($.get(url + reply('', {}, 404)))].map(
+    [new $.AxiosError(), new $.CanceledError(), await failureOf($.get(url + reply('', {}, 404)))].map(
       (error) => [error, Object.keys(error).sort(), String(error)],
     ),
   'legacy fields of toJSON': ($) => {

@@ -1,7 +1,7 @@
-import { mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand } from '../support/program';
 import { serveExamples } from './example-server';
 
@@ -50,8 +50,7 @@ function collapseSpace(text: string): string {
 
 /** A temporary folder in which `rezo` and the development dependencies resolve. */
 async function createProject(): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), 'rezo-example-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
+  const folder = temporaryFolder();
   // Two levels, so that one link serves all the dependencies and another the package itself.
   const project = join(folder, 'project');
   await mkdir(join(project, 'node_modules'), { recursive: true });

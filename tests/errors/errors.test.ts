@@ -2,13 +2,9 @@ import { inspect } from 'node:util';
 import rezo, { AxiosError, RezoError } from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { adapters } from '../support/adapters';
+import { failureOf } from '../support/failure';
 import { closedPort, serve } from '../support/server';
 
-const failure = (promise) =>
-  promise.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 const serveStatus = () =>
   serve((request, response) => response.writeHead(Number(request.url.slice(1, 4))).end());
 const FLAGS = ['isTimeout', 'isNetworkError', 'isHttpError', 'isProxyError', 'isTlsError', 'isRetryable'];
@@ -24,12 +20,12 @@ describe.for(adapters)('on %s', (adapter) => {
       serve(() => {}, { tls: true }),
     ]);
     const errors = [
-      await failure(client.get(`${statuses.url}/404`)),
-      await failure(client.get(`${statuses.url}/503`)),
-      await failure(client.get(silent.url, { timeout: 20 })),
-      await failure(client.get(`http://127.0.0.1:${await closedPort()}`)),
-      await failure(client.get(secure.url)),
-      await failure(client.get(silent.url, { signal: AbortSignal.timeout(20) })),
+      await failureOf(client.get(`${statuses.url}/404`)),
+      await failureOf(client.get(`${statuses.url}/503`)),
+      await failureOf(client.get(silent.url, { timeout: 20 })),
+      await failureOf(client.get(`http://127.0.0.1:${await closedPort()}`)),
+      await failureOf(client.get(secure.url)),
+      await failureOf(client.get(silent.url, { signal: AbortSignal.timeout(20) })),
     ];
     expect(errors.map(flagsOf)).toEqual([
       ['isHttpError'],
@@ -44,7 +40,7 @@ describe.for(adapters)('on %s', (adapter) => {
 
   test('a logged or serialised error is short and holds no credential', async () => {
     const { port } = await serveStatus();
-    const error = await failure(
+    const error = await failureOf(
       client.post(
         `http://ada:s3cret1@127.0.0.1:${port}/500?api_key=s3cret2&page=7`,
         { password: 's3cret3', pin: 's3cret0' },
@@ -72,11 +68,11 @@ describe.for(adapters)('on %s', (adapter) => {
     async function loadInvoices() {
       await client.get(url, { timeout: 10, retry: { limit: 1, delay: 1 } });
     }
-    expect((await failure(loadInvoices())).stack).toContain('loadInvoices');
+    expect((await failureOf(loadInvoices())).stack).toContain('loadInvoices');
   });
 
   test('a bad URL is named', async () => {
-    const error = await failure(client.get('example/users'));
+    const error = await failureOf(client.get('example/users'));
     expect(error).toMatchObject({ name: 'TypeError', code: 'ERR_INVALID_URL', message: 'Invalid URL' });
     for (const text of [error.input, error.suggestion, error.stack]) expect(text).toContain('example/users');
   });
@@ -96,6 +92,6 @@ test('RezoError is AxiosError, and its flags can be overwritten', () => {
 test('when every address of a name fails, the message lists them', async () => {
   const port = await closedPort();
   const lookup = async () => [[{ address: '127.0.0.1' }, { address: '127.0.0.2' }]];
-  const { message } = await failure(rezo.get(`http://two.test:${port}`, { lookup }));
+  const { message } = await failureOf(rezo.get(`http://two.test:${port}`, { lookup }));
   expect(message).toMatch(/127\.0\.0\.1.*127\.0\.0\.2/);
 });

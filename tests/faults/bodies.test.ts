@@ -1,12 +1,13 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import http from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import zlib from 'node:zlib';
 import rezo, { RezoFormData } from 'rezo';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
 import { serve, serveRaw } from '../support/server';
-import { failureOf, wires } from '../support/wires';
+import { wires } from '../support/wires';
 import { serveFor } from './body-support';
 
 const TEXT = 'The same words, many times over. '.repeat(300);
@@ -71,8 +72,7 @@ describe.each(wires)('bodies on %s', (adapter) => {
   });
 
   test('a download whose range is answered with 204 starts over', async () => {
-    const folder = mkdtempSync(join(tmpdir(), 'rezo-range-'));
-    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const folder = temporaryFolder();
     const ranges = [];
     const { url } = await serveFor(adapter, (request, response) => {
       const visit = ranges.push(request.headers.range);

@@ -6,12 +6,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { certificates } from '../support/certificates';
+import { failureOf } from '../support/failure';
 import { outputOf, runProgram } from '../support/program';
 import { serveSilence } from '../support/proxies';
 import { serve, serveRaw } from '../support/server';
-import { failureOf, http1Wires, serveFor, wires } from '../support/wires';
+import { soon } from '../support/soon';
+import { http1Wires, serveFor, wires } from '../support/wires';
 
-const soon = (check) => vi.waitFor(check, { timeout: 5000 });
 async function drain(stream) {
   for await (const chunk of stream) void chunk;
 }

@@ -1,9 +1,10 @@
 import { inspect } from 'node:util';
 import rezo, { RezoError } from 'rezo';
 import { describe, expect, test } from 'vitest';
+import { failureOf } from '../support/failure';
 import { runProgram } from '../support/program';
 import { closedPort, serveRaw } from '../support/server';
-import { failureOf, http1Wires, wires } from '../support/wires';
+import { http1Wires, wires } from '../support/wires';
 import { serveFor } from './body-support';
 
 /** As the console, JSON, and loggers that copy the enumerable properties would write it. */

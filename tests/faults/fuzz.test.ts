@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import { inspect } from 'node:util';
 import rezo, { Rezo, RezoError } from 'rezo';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 import { seededRandom } from '../support/random';
 import { serve } from '../support/server';
 
@@ -82,9 +84,7 @@ test('any Content-Type gives text', async () => {
 });
 
 test('no Content-Range makes a download join the wrong bytes', async () => {
-  const [fs, { tmpdir }] = await Promise.all([import('node:fs'), import('node:os')]);
-  const folder = fs.mkdtempSync(`${tmpdir()}/rezo-fuzz-`);
-  onTestFinished(() => fs.rmSync(folder, { recursive: true }));
+  const folder = temporaryFolder();
   let range;
   let resumed = 0;
   const { url } = await serve(({ headers }, response) => {

@@ -6,6 +6,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import rezo from 'rezo';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { certificates } from '../support/certificates';
+import { failureOf } from '../support/failure';
 import {
   answer,
   END_STREAM,
@@ -18,13 +19,13 @@ import {
 } from '../support/http2';
 import { outputOf, runProgram } from '../support/program';
 import { listen } from '../support/server';
-import { failureOf, trustingAgent } from '../support/wires';
+import { soon } from '../support/soon';
+import { trustingAgent } from '../support/wires';
 
 const { NGHTTP2_CANCEL, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
   http2.constants;
 const client = rezo.create({ httpVersion: 2, http2Options: { sessionTimeout: 20_000 } });
 const OK = [':status', '200'];
-const soon = (check) => vi.waitFor(check, 10_000);
 
 it('repeated response fields are read as on HTTP/1.1', async () => {
   const fields = [
@@ -90,9 +91,9 @@ it('a connection that has gone silent is left after a timeout, though it is neve
     if (socket !== (silent ??= socket)) socket.write(headersFrame(id, [OK], END_STREAM));
   });
   await failureOf(client(server.url, { timeout: 300 }));
-  await soon(() => client(server.url, { timeout: 300 }));
+  await soon(() => client(server.url, { timeout: 300 }), 10_000);
   expect(server.connections).toBe(2);
-  await soon(() => expect(silent.destroyed).toBe(true));
+  await soon(() => expect(silent.destroyed).toBe(true), 10_000);
 });
 
 it('a connection that is alive outlasts a timeout', async () => {
@@ -231,5 +232,5 @@ it('a stream is reset under a fake clock', async () => {
   onTestFinished(() => void vi.useRealTimers());
   await failureOf(client(url, { signal: controller.signal }));
   vi.useRealTimers();
-  await soon(() => expect(code).toBe(NGHTTP2_CANCEL));
+  await soon(() => expect(code).toBe(NGHTTP2_CANCEL), 10_000);
 });

@@ -1,9 +1,10 @@
 import zlib from 'node:zlib';
 import rezo from 'rezo';
 import { describe, expect, test } from 'vitest';
+import { failureOf } from '../support/failure';
 import { outputOf, runProgram } from '../support/program';
 import { serveRaw } from '../support/server';
-import { failureOf, wires } from '../support/wires';
+import { wires } from '../support/wires';
 import { flood, serveFor } from './body-support';
 
 const MIB = 1024 ** 2;

@@ -3,9 +3,10 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { describe, expect, it } from 'vitest';
+import { failureOf } from '../support/failure';
 import { serveProxy, serveSocks } from '../support/proxies';
 import { serve, serveRaw } from '../support/server';
-import { failureOf, http1Wires, serveFor, trustingAgent, wires } from '../support/wires';
+import { http1Wires, serveFor, trustingAgent, wires } from '../support/wires';
 
 describe.each(wires)('pooled connections on %s', (adapter) => {
   const client = rezo.create({ adapter });

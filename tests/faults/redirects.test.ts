@@ -1,9 +1,10 @@
 import net from 'node:net';
 import rezo, { CookieJar } from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { failureOf } from '../support/failure';
 import { serveProxy } from '../support/proxies';
 import { serveRaw } from '../support/server';
-import { failureOf, serveFor, trustingAgent, wires } from '../support/wires';
+import { serveFor, trustingAgent, wires } from '../support/wires';
 
 /** Sets the cookies and the Location that the query names, and otherwise echoes. */
 function route(request, response) {

@@ -1,25 +1,20 @@
 import { getEventListeners, once } from 'node:events';
-import { createReadStream, mkdtempSync, openAsBlob, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { createReadStream, openAsBlob, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import FormData from 'form-data';
 import rezo from 'rezo';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
 import { serveRaw } from '../support/server';
-import { failureOf, serveFor, wires } from '../support/wires';
+import { soon } from '../support/soon';
+import { serveFor, wires } from '../support/wires';
 
-const soon = (check) => vi.waitFor(check, 5000);
 const slowly = (value) => sleep(50, value);
 const refuse = () => Promise.reject(new Error('No'));
-
-function folder() {
-  const path = mkdtempSync(join(tmpdir(), 'rezo-upload-'));
-  onTestFinished(() => rmSync(path, { recursive: true }));
-  return path;
-}
 
 function stalled() {
   const source = new PassThrough();
@@ -56,7 +51,7 @@ describe.each(wires)('upload sources on %s', (adapter) => {
       const own = rezo.create({ adapter, queue: { concurrency: 1 } });
       if (wait === 'a hook') own.defaults.hooks = { beforeRequest: [() => slowly()] };
       if (wait === 'an interceptor') own.interceptors.request.use(slowly);
-      const missing = () => createReadStream(join(folder(), 'missing'));
+      const missing = () => createReadStream(join(temporaryFolder(), 'missing'));
       const first = own.get(`${url}/slow`);
       const calls = [
         own.put(url, missing()),
@@ -94,7 +89,7 @@ describe.each(wires)('upload sources on %s', (adapter) => {
     const { url } = await echo();
     const own = rezo.create({ adapter });
     own.interceptors.request.use(slowly);
-    const file = createReadStream(join(folder(), 'missing'));
+    const file = createReadStream(join(temporaryFolder(), 'missing'));
     expect((await failureOf(own.postForm(url, { user: { files: [file] } }))).code).toBe('ENOENT');
     const [dying, waiting] = [stalled(), stalled()];
     setTimeout(() => dying.destroy(), 100);
@@ -184,7 +179,7 @@ describe.each(wires)('upload sources on %s', (adapter) => {
 
   it('a Blob whose file is gone, or a chunk that is no bytes, is a bad request', async () => {
     const { url } = await echo();
-    const file = join(folder(), 'file');
+    const file = join(temporaryFolder(), 'file');
     writeFileSync(file, 'abc');
     const blob = await openAsBlob(file);
     rmSync(file);

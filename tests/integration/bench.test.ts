@@ -1,14 +1,8 @@
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 import { outputOf, runCommand } from '../support/program';
-
-async function temporaryFolder() {
-  const folder = await mkdtemp(join(tmpdir(), 'rezo-bench-test-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
-  return folder;
-}
 
 const bench = (args: string[], env = {}) =>
   runCommand(process.execPath, ['tests/bench/run.mjs', '--no-warm-up', '--rounds=1', ...args], {
@@ -17,7 +11,7 @@ const bench = (args: string[], env = {}) =>
   });
 
 test('runs every contender and workload, judges every target and draws the chart', async () => {
-  const chart = join(await temporaryFolder(), 'chart.svg');
+  const chart = join(temporaryFolder(), 'chart.svg');
   const output = await outputOf(bench(['--requests=2', '--chart-file', chart]));
 
   expect(output.match(/^\| rezo on undici /gm)).toHaveLength(7);
@@ -27,7 +21,7 @@ test('runs every contender and workload, judges every target and draws the chart
 });
 
 test('profiles one contender', async () => {
-  const output = await outputOf(bench(['--profile', '--requests=200'], { TMPDIR: await temporaryFolder() }));
+  const output = await outputOf(bench(['--profile', '--requests=200'], { TMPDIR: temporaryFolder() }));
   expect(output).toMatch(/^\| .+:\d+ +\| \d+\.\d\d +\| \d+\.\d% +\|$/m);
 });
 

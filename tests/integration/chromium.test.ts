@@ -1,17 +1,17 @@
 import { once } from 'node:events';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import http from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Browser, Page } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { applies, type Capability } from '../conformance/case';
 import { topics } from '../conformance/cases/index';
 import { cases as page } from '../conformance/cases/page';
 import { createRoutes } from '../conformance/routes';
 import { bundle } from '../support/bundle';
 import { launchChromium } from '../support/chromium';
+import { temporaryFolder } from '../support/folder';
 
 const PROFILES: Record<string, Capability[]> = {
   xhr: ['http1', 'webTypes', 'xhr'],
@@ -95,8 +95,7 @@ test('a web worker makes requests with both adapters', async () => {
 });
 
 test('a page on file: reads the file beside it', async () => {
-  const folder = await mkdtemp(join(tmpdir(), 'rezo-page-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
+  const folder = temporaryFolder();
   await writeFile(join(folder, 'index.html'), '<title>App</title>');
   await writeFile(join(folder, 'data.json'), '[1]');
   const local = await open(pathToFileURL(join(folder, 'index.html')).href);

@@ -3,7 +3,6 @@ import fs from 'node:fs';
 import http from 'node:http';
 import http2 from 'node:http2';
 import https from 'node:https';
-import os from 'node:os';
 import { Readable } from 'node:stream';
 import rezo from 'rezo';
 import curl, { executeRequest } from 'rezo/adapters/curl';
@@ -13,6 +12,8 @@ import { topics } from '../conformance/cases/index';
 import { cases as node } from '../conformance/cases/node';
 import { createRoutes } from '../conformance/routes';
 import { certificates } from '../support/certificates';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
 import { serveProxy, serveSilence, serveSocks } from '../support/proxies';
 import { closedPort, listen, serve, serveRaw } from '../support/server';
 
@@ -29,20 +30,9 @@ const CAPABILITIES = [
 const { ca, key, cert } = certificates;
 const httpsAgent = new https.Agent({ ca });
 const ok = (_, response) => response.end('ok');
-const failure = (call) =>
-  call.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 const reply = (text) => serveRaw((socket) => socket.once('data', () => socket.end(text, 'latin1')));
 const children = () =>
   fs.readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8').split(' ').filter(Boolean);
-
-function folder() {
-  const path = fs.mkdtempSync(`${os.tmpdir()}/curl-test-`);
-  onTestFinished(() => fs.rmSync(path, { recursive: true }));
-  return path;
-}
 
 afterEach(async () => {
   vi.unstubAllEnvs();
@@ -64,7 +54,7 @@ describe('conformance', () => {
 });
 
 test("a curlrc and curl's own proxy variables are not read", async () => {
-  const home = folder();
+  const home = temporaryFolder();
   fs.writeFileSync(`${home}/.curlrc`, 'header = "X-Curlrc: 1"\n');
   for (const name of ['HOME', 'CURL_HOME']) vi.stubEnv(name, home);
   vi.stubEnv('http_proxy', `http://127.0.0.1:${await closedPort()}`);
@@ -78,7 +68,7 @@ test("a curlrc and curl's own proxy variables are not read", async () => {
 
 test('the child shows no secret, and an abort leaves nothing behind', async () => {
   const proxy = await serveSilence();
-  const temporary = folder();
+  const temporary = temporaryFolder();
   vi.stubEnv('TMPDIR', temporary);
   vi.stubEnv('API_TOKEN', 'hush');
   const controller = new AbortController();
@@ -87,7 +77,7 @@ test('the child shows no secret, and an abort leaves nothing behind', async () =
     headers: { a: 'hush' },
     signal: controller.signal,
   };
-  const call = failure(curl.post('http://u:hush@localhost/hush', 'hush', options));
+  const call = failureOf(curl.post('http://u:hush@localhost/hush', 'hush', options));
   await proxy.reached;
   const [pid] = children();
   expect(fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8')).toBe('curl\0-q\0--config\0-\0');
@@ -122,7 +112,7 @@ test('a failing source is not a whole upload', async () => {
     (request) => (incoming = request.once('data', () => source.destroy(new Error('disk')))),
     { readBody: false },
   );
-  expect((await failure(curl.post(url, source))).message).toContain('disk');
+  expect((await failureOf(curl.post(url, source))).message).toContain('disk');
   await expect.poll(() => incoming.destroyed).toBe(true);
   expect(incoming.complete).toBe(false);
 });
@@ -145,18 +135,21 @@ test.each([
   'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\n',
 ])('%j fails as on the http adapter', async (text) => {
   const { url } = await reply(text);
-  const { code, isNetworkError } = await failure(rezo(url));
-  expect(await failure(curl(url))).toMatchObject({ code, isNetworkError });
+  const { code, isNetworkError } = await failureOf(rezo(url));
+  expect(await failureOf(curl(url))).toMatchObject({ code, isNetworkError });
 });
 
 test('certificates are checked, as the options say', async () => {
   const { url } = await serve(ok, { tls: { maxVersion: 'TLSv1.2' } });
-  expect(await failure(curl(url))).toMatchObject({ code: (await failure(rezo(url))).code, isTlsError: true });
+  expect(await failureOf(curl(url))).toMatchObject({
+    code: (await failureOf(rezo(url))).code,
+    isTlsError: true,
+  });
   expect((await curl(url, { httpsAgent })).data).toBe('ok');
   expect((await curl(url, { rejectUnauthorized: false })).data).toBe('ok');
   const strict = new https.Agent({ ca, minVersion: 'TLSv1.3' });
-  expect((await failure(curl(url, { httpsAgent: strict }))).isTlsError).toBe(true);
-  expect((await failure(curl(url, { httpsAgent: new https.Agent({ key, cert }) }))).code).toBe(
+  expect((await failureOf(curl(url, { httpsAgent: strict }))).isTlsError).toBe(true);
+  expect((await failureOf(curl(url, { httpsAgent: new https.Agent({ key, cert }) }))).code).toBe(
     'ERR_NOT_SUPPORT',
   );
 });
@@ -180,7 +173,7 @@ test.each([false, true])('proxies carry a request (TLS: %s), and keep their logi
 });
 
 test("a proxy's failures are the proxy's", async () => {
-  const through = (proxy) => failure(curl('https://localhost:1', { proxy }));
+  const through = (proxy) => failureOf(curl('https://localhost:1', { proxy }));
   const refusing = await reply('HTTP/1.1 403 No\r\nContent-Length: 0\r\n\r\n');
   expect(await through(refusing.url)).toMatchObject({ code: 'ERR_PROXY_TUNNEL', isProxyError: true });
   expect(await through(`http://127.0.0.1:${await closedPort()}`)).toMatchObject({
@@ -200,11 +193,11 @@ test('lookup, socketPath and httpVersion are honoured', async () => {
   expect((await curl(`http://pinned.localhost:${port}`, { lookup, proxy: false })).data).toBe('ok');
   expect(lookup).toHaveBeenCalledOnce();
 
-  const socketPath = `${folder()}/é.sock`;
+  const socketPath = `${temporaryFolder()}/é.sock`;
   const local = http.createServer(ok).listen(socketPath);
   onTestFinished(() => void local.close());
   expect((await curl('http://localhost/', { socketPath })).data).toBe('ok');
-  expect((await failure(curl('http://localhost/', { socketPath, allowedSocketPaths: [] }))).code).toBe(
+  expect((await failureOf(curl('http://localhost/', { socketPath, allowedSocketPaths: [] }))).code).toBe(
     'ERR_BAD_OPTION_VALUE',
   );
 
@@ -217,18 +210,18 @@ test('lookup, socketPath and httpVersion are honoured', async () => {
 
 test("a lookup's answer of the other family is not replaced by the system's", async () => {
   const { port, requests } = await serve(ok);
-  await failure(curl(`http://localhost:${port}`, { family: 4, lookup: async () => '::1', proxy: false }));
+  await failureOf(curl(`http://localhost:${port}`, { family: 4, lookup: async () => '::1', proxy: false }));
   expect(requests).toEqual([]);
 });
 
 test('a missing curl is named', async () => {
-  const path = folder();
+  const path = temporaryFolder();
   const mkfifo = process.env.PATH.split(':')
     .map((each) => `${each}/mkfifo`)
     .find((each) => fs.existsSync(each));
   fs.symlinkSync(mkfifo, `${path}/mkfifo`);
   vi.stubEnv('PATH', path);
-  expect(await failure(curl((await serve(ok)).url))).toMatchObject({
+  expect(await failureOf(curl((await serve(ok)).url))).toMatchObject({
     code: 'ERR_NOT_SUPPORT',
     message: 'The curl adapter could not find curl on the PATH',
   });

@@ -2,6 +2,7 @@ import { Rezo } from 'rezo';
 import { describe, expect, test, vi } from 'vitest';
 import { adapters } from '../support/adapters';
 import { serve } from '../support/server';
+import { soon } from '../support/soon';
 import { stubAdapter } from '../support/stub';
 
 const serveStatuses = (...statuses) =>
@@ -67,7 +68,7 @@ describe.for(adapters)('on %s', (adapter) => {
     await expect(new Rezo({ adapter, hooks }).get(url, { responseType: 'stream' })).rejects.toThrow(
       'refused',
     );
-    await vi.waitFor(() => expect(closed).toBe(true), 5000);
+    await soon(() => expect(closed).toBe(true));
   });
 
   test("afterResponse's replacement is the one whose status is judged", async () => {

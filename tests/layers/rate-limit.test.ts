@@ -1,6 +1,7 @@
 import rezo from 'rezo';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { failureOf, type Reply, script, senders } from './senders';
+import { failureOf } from '../support/failure';
+import { type Reply, script, senders } from './senders';
 
 const limited = (seconds: string): Reply => [429, { 'retry-after': seconds }];
 

@@ -4,8 +4,9 @@ import axios from 'axios';
 import rezo from 'rezo';
 import { describe, expect, it, vi } from 'vitest';
 import { adapters } from '../support/adapters';
+import { failureOf } from '../support/failure';
 import { closedPort, serve } from '../support/server';
-import { failureOf, script, senders } from './senders';
+import { script, senders } from './senders';
 
 describe.each(senders)('retry over %s', (_name, adapter) => {
   const client = rezo.create({ adapter, retry: { delay: 1 } });

@@ -36,10 +36,3 @@ export async function script(...replies: Reply[]) {
   });
   return Object.assign(server, { gap: (index = 0) => times[index + 1] - times[index] });
 }
-
-export function failureOf(call: Promise<unknown>): Promise<any> {
-  return call.then(
-    () => Promise.reject(new Error('The call should have failed')),
-    (error) => error,
-  );
-}

@@ -1,10 +1,10 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import nodeBuild from 'rezo';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { bundle } from '../support/bundle';
+import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand } from '../support/program';
 import { serve } from '../support/server';
 
@@ -49,8 +49,7 @@ test("the Node build's ES module can be bundled", async () => {
   const source = `import rezo, { Rezo } from 'rezo';
     new Rezo().get('${server.url}').then(({ data }) => console.log(data, typeof rezo.get));`;
   const { code } = await bundle(source, { conditions: ['node'], format: 'cjs' });
-  const folder = mkdtempSync(join(tmpdir(), 'rezo-bundle-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = temporaryFolder();
   writeFileSync(join(folder, 'program.cjs'), code);
 
   expect(await outputOf(runCommand(process.execPath, ['program.cjs'], { cwd: folder }))).toBe(

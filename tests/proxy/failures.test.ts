@@ -2,14 +2,10 @@ import { inspect } from 'node:util';
 import rezo from 'rezo';
 import { describe, expect, it } from 'vitest';
 import { adapters } from '../support/adapters';
+import { failureOf } from '../support/failure';
 import { serveSilence, serveSocks } from '../support/proxies';
 import { closedPort, serve, serveRaw } from '../support/server';
 
-const failureOf = (call) =>
-  call.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 const shown = (error) => `${error.stack} ${inspect(error)} ${inspect(error.cause)} ${JSON.stringify(error)}`;
 
 describe.each(adapters)('a failing proxy on %s', (adapter) => {

@@ -4,14 +4,10 @@ import axios from 'axios';
 import rezo, { ProxyManager } from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../support/adapters';
+import { failureOf } from '../support/failure';
 import { serveProxy, serveSilence, serveSocks } from '../support/proxies';
 import { closedPort, serve, serveRaw } from '../support/server';
 
-const failureOf = (call) =>
-  call.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 const serveOk = (options = {}) => serve((_request, response) => response.end('ok'), options);
 const deadProxy = async () => `http://127.0.0.1:${await closedPort()}`;
 const states = (client) => client.proxyManager.status().map(({ state }) => state);

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import net from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
 import { onTestFinished } from 'vitest';
 import { certificates } from './certificates';
+import { temporaryFolder } from './folder';
 import { closedPort, listen, type Listener } from './server';
 
 // Debian's proxies, each on a free loopback port until the current test ends.
@@ -54,8 +54,7 @@ async function run(command: string, args: string[], port: number): Promise<Proxy
 }
 
 async function configFile(lines: string[]): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), 'rezo-proxy-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
+  const folder = temporaryFolder();
   await writeFile(join(folder, 'proxy.conf'), `${lines.join('\n')}\n`);
   return join(folder, 'proxy.conf');
 }

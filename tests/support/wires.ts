@@ -24,11 +24,3 @@ export function serveFor(adapter: string, handler: http.RequestListener, { tls =
 export function trustingAgent(options: https.AgentOptions = {}) {
   return new https.Agent({ ca: certificates.ca, keepAlive: true, ...options });
 }
-
-/** The error of a call that must fail. */
-export function failureOf(call: Promise<unknown>) {
-  return call.then(
-    () => Promise.reject(new Error('The call succeeded')),
-    (error) => error,
-  );
-}

@@ -1,13 +1,12 @@
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import rezo from 'rezo';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../support/adapters';
 import { certificates } from '../support/certificates';
+import { temporaryFolder } from '../support/folder';
 import { outputOf, runProgram } from '../support/program';
 import { serveProxy } from '../support/proxies';
 import { listen, serve, serveRaw } from '../support/server';
@@ -15,13 +14,12 @@ import { listen, serve, serveRaw } from '../support/server';
 const hello = (options = {}) => serve((_request, response) => response.end('hello'), options);
 
 async function serveOnSocket() {
-  const directory = mkdtempSync(join(tmpdir(), 'rezo-'));
+  const directory = temporaryFolder();
   const socketPath = join(directory, 'api.sock');
   const server = http.createServer((request, response) => response.end(request.url));
   await once(server.listen(socketPath), 'listening');
   onTestFinished(() => {
     server.close().closeAllConnections();
-    rmSync(directory, { recursive: true, force: true });
   });
   return { directory, socketPath };
 }

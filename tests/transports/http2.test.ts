@@ -5,17 +5,17 @@ import net from 'node:net';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { certificates } from '../support/certificates';
 import { answer, serveStreams } from '../support/http2';
 import { outputOf, runProgram } from '../support/program';
 import { serveProxy, serveSocks } from '../support/proxies';
 import { closedPort, serve, serveRaw } from '../support/server';
+import { soon } from '../support/soon';
 
 const { ca } = certificates;
 const client = rezo.create({ httpVersion: 2, http2Options: { ca, sessionTimeout: 20_000 } });
 const many = (length, send) => Promise.all(Array.from({ length }, (_, index) => send(index)));
-const patiently = (check) => vi.waitFor(check, 5000);
 
 test('concurrent requests share one connection, and queue beyond its limit', async () => {
   let active = 0;
@@ -128,7 +128,7 @@ test("one caller's timeout spares the others, and the last closes a stalled conn
   const silent = await serveRaw((socket) => socket.resume().on('close', () => closed++));
   for (const scheme of ['http', 'https'])
     await expect(client(`${scheme}://127.0.0.1:${silent.port}`, { timeout: 200 })).rejects.toThrow('timeout');
-  await patiently(() => expect(closed).toBe(2));
+  await soon(() => expect(closed).toBe(2));
 });
 
 test('a refused POST moves to a new session, but not for ever', async () => {
@@ -182,7 +182,7 @@ test('an early answer in mid-upload is that status', async () => {
   const source = new Readable({ read: () => setTimeout(() => source.push(Buffer.alloc(65_536)), 1) });
   for (const body of [source, Buffer.alloc(2 ** 23)])
     await expect(client.post(url, body)).rejects.toMatchObject({ status: 413, response: { data: 'no' } });
-  await patiently(() => expect(source.destroyed).toBe(true));
+  await soon(() => expect(source.destroyed).toBe(true));
 });
 
 test('a cancelled upload is reset, not ended', async () => {
@@ -197,14 +197,14 @@ test('a cancelled upload is reset, not ended', async () => {
   const source = new Readable({ read() {} });
   source.push('part');
   await expect(client.post(url, source, { signal: controller.signal })).rejects.toThrow('canceled');
-  await patiently(() => expect(code).toBe(8));
+  await soon(() => expect(code).toBe(8));
 });
 
 test('an idle session closes after sessionTimeout, and never keeps the process alive', async () => {
   let session;
   const { url } = await serveStreams((stream) => ((session = stream.session), answer(stream)));
   await client(url, { http2Options: { sessionTimeout: 30 } });
-  await patiently(() => expect(session.destroyed).toBe(true));
+  await soon(() => expect(session.destroyed).toBe(true));
   const program = `
     import rezo from 'rezo/adapters/http2';
     for (const _ of [1, 2]) console.log((await rezo('${url}', { http2Options: { sessionTimeout: 1e6 } })).data);`;

@@ -1,18 +1,17 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import http from 'node:http';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import rezo, { Rezo } from 'rezo';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { adapters } from '../support/adapters';
+import { temporaryFolder } from '../support/folder';
 import { serve } from '../support/server';
 
 function fileWith(content) {
-  const folder = mkdtempSync(join(tmpdir(), 'rezo-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = temporaryFolder();
   writeFileSync(join(folder, 'a b.json'), content);
   return pathToFileURL(join(folder, 'a b.json'));
 }

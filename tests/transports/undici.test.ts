@@ -1,5 +1,4 @@
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,9 +7,10 @@ import rezo from 'rezo';
 import client from 'rezo/adapters/undici';
 import { Agent, getGlobalDispatcher, MockAgent, setGlobalDispatcher } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand, runProgram } from '../support/program';
 import { closedPort, serve, serveRaw } from '../support/server';
-import { failureOf } from '../support/wires';
 
 function useDispatcher(dispatcher) {
   const before = getGlobalDispatcher();
@@ -122,8 +122,7 @@ test('a 100 Continue that was not asked for is named', async () => {
 });
 
 test('without the package, the default import bundles, and the adapter gives the install command', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'rezo-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = temporaryFolder();
   cpSync(join(projectRoot, 'dist'), join(folder, 'dist'), { recursive: true });
   writeFileSync(
     join(folder, 'main.cjs'),
