@@ -1,7 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { SlowestFirst } from './tests/support/sequencer.mts';
 
 const dist = fileURLToPath(new URL('dist', import.meta.url));
+
+// The tests trust only their own authority, and a machine's extra ones slow the start of every Node process.
+const env = { NODE_EXTRA_CA_CERTS: '' };
 
 export default defineConfig({
   // Tests meet the package as users do: built, and loaded by Node itself.
@@ -16,10 +21,13 @@ export default defineConfig({
     setupFiles: ['tests/support/setup.ts'],
     testTimeout: 30_000,
     hookTimeout: 30_000,
+    // A worker spends about half of its time waiting for timers and sockets.
+    maxWorkers: Math.min(2 * availableParallelism(), 16),
+    sequence: { sequencer: SlowestFirst },
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['tests/**/*.test.ts'], exclude: ['tests/integration/**'] },
+        test: { name: 'unit', include: ['tests/**/*.test.ts'], exclude: ['tests/integration/**'], env },
       },
       {
         extends: true,
@@ -40,7 +48,7 @@ export default defineConfig({
           include: ['tests/faults/*.test.ts'],
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],
-          env: { FAULTS_ON: 'curl' },
+          env: { ...env, FAULTS_ON: 'curl' },
         },
       },
     ],

@@ -21,6 +21,8 @@ describe.each(wires)('connections on %s', (adapter) => {
   const client = rezo.create({ adapter });
 
   it.each(['tls', 'proxy'])('the %s phase stalls', async (phase) => {
+    // Loading the adapter and TLS can outlast the timeout on a busy machine.
+    await failureOf(client.get((await serveFor(adapter, () => {}, { tls: true })).url));
     const silent = await serveSilence();
     const proxy = phase === 'proxy' ? silent.url : undefined;
     const error = await failureOf(client.get(`https://127.0.0.1:${silent.port}`, { timeout: 800, proxy }));

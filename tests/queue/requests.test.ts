@@ -20,6 +20,8 @@ describe.each(adapters)('over %s', (adapter) => {
     'a wait is in the timings of a %s, and not in its timeout',
     async (responseType) => {
       const { client } = await setUp();
+      // Loading the adapter can outlast the timeout on a busy machine.
+      await client.get('/');
       client.queue.pause();
       const call = client.get('/', { timeout: 500, responseType });
       await delay(650);
