@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
 
 const SHARED = 'core/shared/';
@@ -22,10 +22,7 @@ const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
 const browserPlatform: Rolldown.Plugin = {
   name: 'browser-platform',
   async resolveId(source, importer) {
-    const twin = (await this.resolve(source, importer))?.id.replace(
-      /(platform[\\/][\w-]+)\.ts$/,
-      '$1.browser.ts',
-    );
+    const twin = (await this.resolve(source, importer))?.id.replace(/([\w-]+)\.ts$/, '$1.browser.ts');
     return twin?.endsWith('.browser.ts') && existsSync(twin) ? twin : null;
   },
 };
@@ -36,7 +33,7 @@ const lazyParts: Rolldown.Plugin = {
   async resolveId(source, importer, { kind }) {
     if (kind !== 'require-call' || !source.startsWith('.')) return null;
     const { id } = (await this.resolve(source, importer))!;
-    const file = `${basename(id, '.ts')}.part.cjs`;
+    const file = `${basename(dirname(id))}-${basename(id, '.ts')}.part.cjs`;
     this.emitFile({ type: 'chunk', id, fileName: SHARED + file });
     return { id: `./${file}`, external: true };
   },

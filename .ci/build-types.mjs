@@ -76,7 +76,7 @@ function callableModule(types, client, exported) {
   return [
     `import entry = require('${types}');`,
     `import { ${aliases.join(', ')} } from '${types}';`,
-    `import { ByConfig, ByUrl, Result } from './types/client/signatures.cjs';`,
+    `import { ByConfig, ByUrl, Result } from './types/core/client/signatures.cjs';`,
     ...['ByConfig', 'ByUrl'].map(
       (call) =>
         `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<true, T, D, P>): Result<true, T, R, D, P>;`,

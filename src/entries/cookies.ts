@@ -1,2 +1,2 @@
-export { type FetchWithCookies, withCookies } from '../adapters/with-cookies';
-export { CookieJar } from '../cookies/jar';
+export { type FetchWithCookies, withCookies } from '../addons/with-cookies/with-cookies';
+export { CookieJar } from '../features/cookies/jar';

@@ -1,20 +1,20 @@
-export { create, rezo as default } from '../compat/default-client';
-export { createRezoInstance } from '../compat/default-instance';
-export * from '../compat/statics';
+export { create, rezo as default } from '../presets/rezo/default-client';
+export { createRezoInstance } from '../presets/rezo/default-instance';
+export * from '../presets/rezo/statics';
 
-export type { AxiosInstance } from '../client/axios';
-export type { AxiosInterceptorManager, AxiosInterceptorOptions } from '../client/interceptors';
-export type { RezoInstance } from '../client/rezo';
-export type { AxiosResponseDefault } from '../client/signatures';
-export type { CancelStatic, CancelTokenSource, CancelTokenStatic } from '../compat/cancel-token';
-export type { AxiosStatic, RezoStatic } from '../compat/default-instance';
-export * from '../compat/type-names';
+export type { AxiosInstance } from '../core/client/axios';
+export type { AxiosInterceptorManager, AxiosInterceptorOptions } from '../core/client/interceptors';
+export type { RezoInstance } from '../presets/rezo/rezo';
+export type { AxiosResponseDefault } from '../core/client/signatures';
+export type { CancelStatic, CancelTokenSource, CancelTokenStatic } from '../core/client/cancel-token';
+export type { AxiosStatic, RezoStatic } from '../presets/rezo/default-instance';
+export * from '../core/client/type-names';
 export type {
   AxiosRequestTransformer,
   AxiosResponseTransformer,
   responseEncoding,
   ResponseType,
-} from '../config/options/bodies';
+} from '../core/types/bodies';
 export type {
   AddressFamily,
   AxiosBasicCredentials,
@@ -22,12 +22,12 @@ export type {
   LookupAddress,
   LookupAddressEntry,
   ProxyOptions,
-} from '../config/options/connection';
-export type { CookieFields, CookieInput, CookieJarLike, JarOption } from '../config/options/cookies';
-export type { AxiosProgressEvent } from '../config/options/progress';
-export type { RedirectDecision } from '../config/options/redirects';
-export type { RetryOptions, WaitTimeSource } from '../config/options/retry';
-export type { Canceler, GenericAbortSignal, Timeouts } from '../config/options/timing';
+} from '../core/types/connection';
+export type { CookieFields, CookieInput, CookieJarLike, JarOption } from '../features/cookies/rules/options';
+export type { AxiosProgressEvent } from '../core/types/progress';
+export type { RedirectDecision } from '../core/types/redirects';
+export type { RetryOptions, WaitTimeSource } from '../features/resend/types';
+export type { Canceler, GenericAbortSignal, Timeouts } from '../core/types/timing';
 export type {
   AxiosAdapter,
   AxiosDefaults,
@@ -39,10 +39,10 @@ export type {
   RezoDefaultOptions,
   RezoRequestConfig,
   TransitionalOptions,
-} from '../config/types';
-export type { Cookies } from '../cookies/collection';
-export type { SerializedJar } from '../cookies/jar';
-export type { Cookie, CookieFilter, CookieJarOptions, CookieStore } from '../cookies/types';
+} from '../core/types/config';
+export type { Cookies } from '../features/cookies/formats/collection';
+export type { SerializedJar } from '../features/cookies/jar';
+export type { Cookie, CookieFilter, CookieJarOptions, CookieStore } from '../features/cookies/rules/types';
 export type {
   CustomParamsSerializer,
   FormDataVisitorHelpers,
@@ -53,7 +53,7 @@ export type {
   ParamsSerializerOptions,
   SerializerOptions,
   SerializerVisitor,
-} from '../message/form-types';
+} from '../core/types/forms';
 export type {
   AxiosHeaderParameters,
   AxiosHeaderValue,
@@ -63,14 +63,14 @@ export type {
   RawAxiosHeaders,
   RawAxiosRequestHeaders,
   RawAxiosResponseHeaders,
-} from '../message/headers';
-export type { AxiosPromise, AxiosResponse, Redirect, RezoResponse, Timings } from '../message/response';
-export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../config/options/cache';
-export type { ChecksumOptions, StandardSchema } from '../config/options/checks';
-export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../config/options/protocols';
-export type * from '../transfer/iteration-types';
-export type * from '../transfer/types';
-export type { BearerOptions, Hooks, Middleware } from '../config/options/hooks';
-export type { TraceEvent } from '../message/trace';
-export type * from '../proxy/manager-types';
-export type * from '../queue/types';
+} from '../core/headers/merge';
+export type { AxiosPromise, AxiosResponse, Redirect, RezoResponse, Timings } from '../core/types/response';
+export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../features/cache/rules/types';
+export type { ChecksumOptions, StandardSchema } from '../features/checksum/types';
+export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../features/protocols/types';
+export type * from '../features/transfer/iterate/types';
+export type * from '../features/transfer/call/types';
+export type { BearerOptions, Hooks, Middleware } from '../features/hooks/types';
+export type { TraceEvent } from '../features/trace/types';
+export type * from '../features/proxy-pool/types';
+export type * from '../features/queue/old-types';

@@ -1,4 +1,4 @@
-export { redisCache } from '../redis/cache';
-export { redisFrontier } from '../redis/frontier';
-export { redisJar } from '../redis/jar';
-export { redisQueue } from '../redis/queue';
+export { redisCache } from '../addons/redis/cache';
+export { redisFrontier } from '../addons/redis/frontier';
+export { redisJar } from '../addons/redis/jar';
+export { redisQueue } from '../addons/redis/queue';

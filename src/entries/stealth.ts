@@ -1,4 +1,4 @@
-export type { StealthProfile } from '../config/options/stealth';
-export { chrome } from '../stealth/chrome';
-export { firefox } from '../stealth/firefox';
-export { safari } from '../stealth/safari';
+export type { StealthProfile } from '../features/stealth/types';
+export { chrome } from '../addons/stealth/chrome';
+export { firefox } from '../addons/stealth/firefox';
+export { safari } from '../addons/stealth/safari';

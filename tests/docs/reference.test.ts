@@ -25,9 +25,9 @@ test('every error code of ours is in the list of codes', () => {
 
 test('every option is in the list of options', () => {
   const groups = /interface AxiosRequestConfig<[^>]*>\s+extends([^{]*)/.exec(
-    readFileSync('src/config/types.ts', 'utf8'),
+    readFileSync('src/core/types/config.ts', 'utf8'),
   )[1];
-  const source = sourceIn('src/config');
+  const source = sourceIn('src');
   const options = [...groups.match(/\w+Options/g), 'AxiosRequestConfig', 'RezoDefaultOptions'].flatMap(
     (group) => {
       const body = new RegExp(`interface ${group}\\b[^{]*\\{(.*?)\\n\\}`, 's').exec(source)[1];

@@ -33,15 +33,18 @@ test('a program that imports a helper does not get the client', async () => {
   const { files } = await bundle(`export { isAxiosError } from 'rezo';`);
 
   expect(files.join()).toContain('/errors/');
-  expect(files.filter((file) => /\/(client|adapters|transports)\//.test(file))).toEqual([]);
+  expect(files.filter((file) => /\/(client|adapter|transports)\//.test(file))).toEqual([]);
 });
 
 test('every browser file is type-checked against its twin', () => {
-  const folder = join(projectRoot, 'src/platform');
-  const checked = readFileSync(join(folder, 'twins.ts'), 'utf8');
-  const twins = readdirSync(folder).filter((file) => file.endsWith('.browser.ts'));
+  const checked = readFileSync(join(projectRoot, 'src/presets/twins.ts'), 'utf8');
+  const twins = readdirSync(join(projectRoot, 'src'), { recursive: true }).filter((file) =>
+    file.endsWith('.browser.ts'),
+  );
 
-  expect(twins.filter((file) => !checked.includes(`'./${file.slice(0, -3)}'`))).toEqual([]);
+  expect(twins.filter((file) => !checked.includes(`${file.slice(0, -3).replace('presets', '')}'`))).toEqual(
+    [],
+  );
 });
 
 test("the Node build's ES module can be bundled", async () => {

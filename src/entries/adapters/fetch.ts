@@ -1,6 +1,6 @@
-import type { Rezo as Client } from '../../client/rezo';
-import { bindRezo, createRezoInstance, type RezoStatic } from '../../compat/default-instance';
-import { fetchAdapter } from '../../platform/adapters';
+import type { Rezo as Client } from '../../presets/rezo/rezo';
+import { bindRezo, createRezoInstance, type RezoStatic } from '../../presets/rezo/default-instance';
+import { fetchAdapter } from '../../presets/adapters';
 
 export { fetchAdapter as executeRequest };
 export const Rezo: typeof Client = bindRezo(fetchAdapter);

@@ -1,5 +1,5 @@
-import type { AxiosAdapter } from '../../../config/types';
-import { namedAdapters } from '../../../platform/adapters';
+import type { AxiosAdapter } from '../../../core/types/config';
+import { namedAdapters } from '../../../presets/adapters';
 
 /** As in axios, it is falsy where it cannot work. */
 const adapter = (namedAdapters.xhr?.() ?? null) as AxiosAdapter;

@@ -1,1 +1,1 @@
-export { buildFullPath as default } from '../../../message/url';
+export { buildFullPath as default } from '../../../core/url/url';

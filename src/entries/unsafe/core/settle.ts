@@ -1,1 +1,1 @@
-export { settle as default } from '../../../adapters/response';
+export { settle as default } from '../../../core/adapter/response';

@@ -1,2 +1,2 @@
-export { encodeReadably as encode } from '../../../message/params';
-export { buildURL as default } from '../../../message/url';
+export { encodeReadably as encode } from '../../../core/url/params';
+export { buildURL as default } from '../../../core/url/url';

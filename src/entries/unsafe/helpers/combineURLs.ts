@@ -1,1 +1,1 @@
-export { combineURLs as default } from '../../../message/url';
+export { combineURLs as default } from '../../../core/url/url';

@@ -1,0 +1,117 @@
+import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
+import type { RequestConfig } from '../../core/types/config';
+import type { Frontier } from './frontier';
+import { MemoryFrontier } from './memory-frontier';
+import { loadLinkedom } from './packages';
+import { readSettings, type Settings, type Start } from './settings';
+import type { CrawlOptions, Page } from './types';
+import { Visitor } from './visitor';
+
+/** One run of a crawl. Each worker holds its page until the consumer has had it, which is the backpressure. */
+class Crawl {
+  readonly #settings: Settings;
+  readonly #controller = new AbortController();
+  readonly #ready: Page[] = [];
+  /** Resumes the worker of each page that is ready or in the consumer's hands, oldest first. */
+  readonly #holders: ((wasConsumed: boolean) => void)[] = [];
+  #wakeConsumer: (() => void) | undefined;
+  #failure: { error: unknown } | undefined;
+  #isOver = false;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+  }
+
+  async *pages(): AsyncGenerator<Page, void> {
+    const { signal = this.#settings.client.defaults.signal } = this.#settings;
+    const cancellable = { signal } as RequestConfig;
+    throwIfCancelled(cancellable);
+    const unfollow = onCancel(cancellable, (reason) => this.#fail(reason));
+    const finished = this.#run().then(() => {
+      this.#isOver = true;
+      this.#wakeConsumer?.();
+    });
+    try {
+      while (!this.#isOver) {
+        const page = this.#ready.shift();
+        if (page) {
+          yield page;
+          this.#holders.shift()?.(true);
+        } else await new Promise<void>((resolve) => (this.#wakeConsumer = resolve));
+      }
+    } finally {
+      unfollow?.();
+      this.stop();
+      await finished;
+    }
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  stop(): void {
+    this.#controller.abort();
+    this.#ready.length = 0;
+    for (const resume of this.#holders.splice(0)) resume(false);
+  }
+
+  /** What goes wrong after the crawl has stopped is only the effect of stopping it. */
+  #fail(error: unknown): void {
+    if (!this.#controller.signal.aborted) this.#failure = { error };
+    this.stop();
+  }
+
+  async #run(): Promise<void> {
+    const { signal } = this.#controller;
+    const { concurrency, maxDepth } = this.#settings;
+    const frontier: Frontier = this.#settings.frontier ?? new MemoryFrontier(signal, maxDepth < Infinity);
+    const fail = (error: unknown): void => this.#fail(error);
+    try {
+      // Now, or a missing package would pass for a fault of each page.
+      loadLinkedom();
+      const visitor = new Visitor(this.#settings, frontier, signal);
+      await visitor.addStarts();
+      await Promise.all(Array.from({ length: concurrency }, () => this.#work(frontier, visitor).catch(fail)));
+    } catch (error) {
+      fail(error);
+    }
+    try {
+      await frontier.close?.();
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  async #work(frontier: Frontier, visitor: Visitor): Promise<void> {
+    const { signal } = this.#controller;
+    while (!signal.aborted) {
+      const claim = await frontier.take(signal);
+      if (!claim) return;
+      let isDone = false;
+      try {
+        const page = signal.aborted ? undefined : await visitor.visit(claim);
+        isDone = !signal.aborted && (!page || (await this.#handOver(page as Page)));
+      } catch (error) {
+        this.#fail(error);
+      }
+      await (isDone ? claim.done() : claim.release());
+    }
+  }
+
+  #handOver(page: Page): Promise<boolean> {
+    this.#ready.push(page);
+    this.#wakeConsumer?.();
+    return new Promise((resolve) => this.#holders.push(resolve));
+  }
+}
+
+/** Visits `start` and the pages that it leads to. Nothing is sent until the first page is asked for. */
+export function crawl(start: Start, options: CrawlOptions = {}): AsyncGenerator<Page, void> {
+  const run = new Crawl(readSettings(start, options));
+  const pages = run.pages();
+  const leave = pages.return.bind(pages);
+  // A generator would first wait for the page that it was asked for.
+  pages.return = (value) => {
+    run.stop();
+    return leave(value);
+  };
+  return pages;
+}

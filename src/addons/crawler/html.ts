@@ -1,0 +1,86 @@
+import { parseContentType } from '../../core/headers/content-type';
+import { decodeText } from '../../core/body/text';
+import { toWebUrl } from './scope';
+import type { PageDocument } from './types';
+
+const TEXT_TYPE = /^text\/|[/+](?:json|xml)$|javascript$/;
+const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w:.-]+)/i;
+/** Browsers look at 1 kB first, but still obey a later declaration. */
+const PRESCAN_BYTES = 8192;
+
+export function isHtml(contentType: unknown, text: string): boolean {
+  const { type } = parseContentType(contentType);
+  if (type) return type === 'text/html' || type === 'application/xhtml+xml';
+  return /^\s*<(?:!doctype html|!--|html|head|body|title|div|h1|a|p)[\s>]/i.test(text);
+}
+
+/** Text for a textual type, and the bytes for any other. */
+export function decodeBody(data: unknown, contentType: unknown, encoding: string | undefined): unknown {
+  if (!ArrayBuffer.isView(data)) return data;
+  const bytes = data as Uint8Array;
+  const { type, charset } = parseContentType(contentType);
+  if (type && !TEXT_TYPE.test(type)) return bytes;
+  const start = decodeText(bytes.subarray(0, PRESCAN_BYTES), undefined, undefined);
+  if (!type && !isHtml(type, start)) return bytes;
+  // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+  const declared = DECLARED_CHARSET.exec(start.replace(/<!--[^]*?-->/g, ''))?.[1].replace(
+    /^utf-16.*/i,
+    'utf-8',
+  );
+  const label = charset ?? declared;
+  if (!label && !encoding) return decodeUndeclared(bytes);
+  return decodeText(bytes, `text/plain; charset=${label ?? 'utf-8'}`, encoding);
+}
+
+/** UTF-8, even with a stray byte in it; windows-1252, as in browsers, when most of what is not ASCII is invalid. */
+export function decodeUndeclared(bytes: Uint8Array): string {
+  const text = decodeText(bytes, undefined, undefined);
+  if (!text.includes('\ufffd')) return text;
+  let balance = 0;
+  for (const [unit] of text.matchAll(/[\u0080-\uffff]/g)) balance += unit === '\ufffd' ? -1 : 1;
+  return balance >= 0 ? text : decodeText(bytes, 'text/plain; charset=windows-1252', undefined);
+}
+
+function saysNofollow(directives: string): boolean {
+  return directives
+    .toLowerCase()
+    .split(',')
+    .some((directive) => /^\s*none\s*$/.test(directive) || /(?:^|[\s;])nofollow(?:$|[\s;])/.test(directive));
+}
+
+export function metaForbidsFollowing(document: PageDocument, agent: string): boolean {
+  return document.querySelectorAll('meta').some((meta) => {
+    const name = meta.getAttribute('name')?.trim().toLowerCase();
+    return (name === 'robots' || name === agent) && saysNofollow(meta.getAttribute('content') ?? '');
+  });
+}
+
+/** In X-Robots-Tag, `name:` confines the directives after it to one crawler. */
+export function headerForbidsFollowing(header: unknown, agent: string): boolean {
+  return [header ?? []].flat().some((line) => {
+    let applies = true;
+    return String(line)
+      .toLowerCase()
+      .split(',')
+      .some((part) => {
+        const [, name, rest] = /^\s*(?!max-|unavailable_after)([\w*-]+)\s*:(.*)/.exec(part) ?? [];
+        if (name) applies = name === agent || name === '*';
+        return applies && saysNofollow(rest ?? part);
+      });
+  });
+}
+
+/** Each link, and whether any mention of it is free of `rel="nofollow"`. */
+export function findLinks(document: PageDocument, pageUrl: string): Map<string, boolean> {
+  const declared = document.querySelector('base[href]')?.getAttribute('href');
+  const base = (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
+  const links = new Map<string, boolean>();
+  for (const element of document.querySelectorAll('a, area')) {
+    const href = element.getAttribute('href');
+    const url = href === null ? undefined : toWebUrl(href, base);
+    if (!url) continue;
+    const isEndorsed = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
+    links.set(url.href, isEndorsed || links.get(url.href) === true);
+  }
+  return links;
+}

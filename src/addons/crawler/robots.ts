@@ -1,0 +1,96 @@
+import { sleep } from '../../core/call/cancellation';
+import type { RequestConfig } from '../../core/types/config';
+import { isCancel } from '../../core/errors/canceled-error';
+import { suggest } from '../../core/errors/failures';
+import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { joinChunks } from '../../core/body/streams';
+import type { Fetcher } from './fetcher';
+import { decodeUndeclared } from './html';
+import { loadRobotsParser, type RobotsFile } from './packages';
+import { comparableRules, comparableUrl } from './robots-text';
+
+/** RFC 9309 asks that at least 500 KiB be read. */
+const MAX_BYTES: number = 512 * 1024;
+
+interface Site {
+  /** Missing when the file could not be read, which forbids everything. */
+  rules?: RobotsFile;
+  failure?: Error;
+  lastRequestAt: number;
+}
+
+export function forbidden(reason: string): RezoError {
+  const error = new RezoError(reason, 'ERR_ROBOTS_DISALLOWED');
+  return suggest(error, 'If the site is yours to crawl, set robots: false.');
+}
+
+/** Reads each origin's robots.txt once, and applies it. */
+export class Robots {
+  readonly #sites = new Map<string, Promise<Site>>();
+  readonly #rules = new Map<string, RobotsFile>();
+  readonly #parse = loadRobotsParser();
+  readonly #fetcher: Fetcher;
+  readonly #signal: AbortSignal;
+
+  constructor(fetcher: Fetcher, signal: AbortSignal) {
+    this.#fetcher = fetcher;
+    this.#signal = signal;
+  }
+
+  /** Goes by the files already read, so that a link to another origin costs no request. */
+  isKnownToForbid(url: URL): boolean {
+    if (url.pathname === '/robots.txt') return false;
+    return this.#rules.get(url.origin)?.isAllowed(comparableUrl(url), this.#fetcher.agent) === false;
+  }
+
+  /** Rejects when the file could not be read. */
+  async allows(url: URL): Promise<boolean> {
+    const { failure } = await this.#site(url.origin);
+    if (!failure) return !this.isKnownToForbid(url);
+    const reason = `${url.origin}/robots.txt could not be read, which forbids the whole site: ${failure.message}`;
+    throw causedBy(forbidden(reason), failure);
+  }
+
+  /** Resolves when the crawl delay lets one more request start. */
+  async waitTurn(url: URL): Promise<void> {
+    const site = await this.#site(url.origin);
+    const delay = (site.rules?.getCrawlDelay(this.#fetcher.agent) ?? 0) * 1000;
+    const remaining = (): number => site.lastRequestAt + delay - performance.now();
+    while (remaining() > 0) await sleep({ signal: this.#signal } as unknown as RequestConfig, remaining());
+    site.lastRequestAt = performance.now();
+  }
+
+  #site(origin: string): Promise<Site> {
+    if (!this.#sites.has(origin)) this.#sites.set(origin, this.#load(origin));
+    return this.#sites.get(origin)!;
+  }
+
+  async #load(origin: string): Promise<Site> {
+    const url = new URL('/robots.txt', origin);
+    try {
+      const rules = this.#parse(url.href, await this.#read(url));
+      this.#rules.set(origin, rules);
+      return { rules, lastRequestAt: -Infinity };
+    } catch (error) {
+      if (isCancel(error)) throw error;
+      return { failure: error as Error, lastRequestAt: -Infinity };
+    }
+  }
+
+  async #read(url: URL): Promise<string> {
+    const { status, body } = await this.#fetcher.open(this.#fetcher.withDefaultParams(url));
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    try {
+      if (status >= 300) return '';
+      for await (const chunk of body) {
+        chunks.push(chunk);
+        if ((size += chunk.byteLength) > MAX_BYTES) break;
+      }
+    } finally {
+      body.close();
+    }
+    const bytes = joinChunks(chunks, size).subarray(0, MAX_BYTES);
+    return comparableRules(decodeUndeclared(bytes), size <= MAX_BYTES);
+  }
+}

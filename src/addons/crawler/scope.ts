@@ -1,0 +1,58 @@
+import { badOption } from '../../core/errors/failures';
+import type { UrlPattern } from './types';
+
+/** `%7e` and `~` name the same page, as do `%c3` and `%C3` (RFC 3986, 6.2.2). */
+function normalizeEscape(escape: string): string {
+  const character = String.fromCharCode(Number.parseInt(escape.slice(1), 16));
+  return /[\w~-]/.test(character) ? character : escape.toUpperCase();
+}
+
+/** An http or https URL without its fragment; nothing for any other text. */
+export function toWebUrl(text: string, base?: string): URL | undefined {
+  if (!URL.canParse(text, base)) return undefined;
+  const url = new URL(text, base);
+  if (url.protocol !== 'http:' && url.protocol !== 'https:') return undefined;
+  if (url.href.includes('#')) url.hash = '';
+  if (url.pathname.includes('%')) url.pathname = url.pathname.replace(/%[\da-f]{2}/gi, normalizeEscape);
+  return url;
+}
+
+/** Which URLs belong to a crawl. */
+export class Scope {
+  readonly #origins: Set<string>;
+  readonly #include: UrlPattern[];
+  readonly #exclude: UrlPattern[];
+
+  constructor(starts: URL[], include: UrlPattern[] = ['/'], exclude: UrlPattern[]) {
+    this.#origins = new Set(starts.map((url) => url.origin));
+    this.#include = include;
+    this.#exclude = exclude;
+  }
+
+  /** Counts the origin as a start's. */
+  adopt(url: URL): void {
+    this.#origins.add(url.origin);
+  }
+
+  has(url: URL): boolean {
+    const isHome = this.#origins.has(url.origin);
+    return this.#include.some((pattern) => matches(pattern, url, isHome)) && !this.excludes(url);
+  }
+
+  excludes(url: URL): boolean {
+    return this.#exclude.some((pattern) => matches(pattern, url, true));
+  }
+}
+
+function matches(pattern: UrlPattern, url: URL, pathsApply: boolean): boolean {
+  if (pattern === '/') return pathsApply;
+  if (typeof pattern === 'string') {
+    // Parsing ends the host with a slash, so that example.com is no prefix of example.com.test.
+    return (pathsApply || pattern[0] !== '/') && url.href.startsWith(toWebUrl(pattern, url.origin)!.href);
+  }
+  // Unlike `test`, `search` keeps no position in a global RegExp.
+  if (typeof pattern !== 'function') return url.href.search(pattern) >= 0;
+  const verdict: unknown = pattern(url.href);
+  if (!(verdict instanceof Promise)) return Boolean(verdict);
+  throw badOption('The result of include or exclude', 'a boolean rather than a promise', verdict);
+}

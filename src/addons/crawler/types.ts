@@ -1,0 +1,81 @@
+import type { RezoError } from '../../core/errors/rezo-error';
+import type { RezoResponse } from '../../core/types/response';
+import type { Frontier } from './frontier';
+
+/** A prefix of a URL, a prefix of a path on the start's origin, or a test of the whole URL. */
+export type UrlPattern = string | RegExp | ((url: string) => boolean);
+
+/** Any rezo client. */
+export interface CrawlClient {
+  readonly defaults: object;
+  request(config: object): Promise<unknown>;
+  getUri(config: object): string;
+}
+
+export interface CrawlOptions {
+  /** Sends every request. By default, a new client with a jar. */
+  client?: CrawlClient;
+  /** How many links to follow from a start, which has depth 0. */
+  maxDepth?: number;
+  /** Most URLs to visit. */
+  maxPages?: number;
+  /** Most pages that are being fetched, or are waiting for the consumer. */
+  concurrency?: number;
+  /** What to visit, in place of the start's origin. */
+  include?: UrlPattern | readonly UrlPattern[];
+  exclude?: UrlPattern | readonly UrlPattern[];
+  /** `false` ignores robots.txt, its crawl delay and every `nofollow`. */
+  robots?: boolean;
+  frontier?: Frontier;
+  signal?: AbortSignal;
+}
+
+interface Searchable {
+  querySelector(selectors: string): PageElement | null;
+  querySelectorAll(selectors: string): PageElement[];
+}
+
+/** The common part of a DOM element, declared here so that the typings need no DOM library. */
+export interface PageElement extends Searchable {
+  readonly tagName: string;
+  readonly id: string;
+  readonly className: string;
+  readonly attributes: Iterable<{ name: string; value: string }>;
+  readonly children: PageElement[];
+  readonly parentElement: PageElement | null;
+  readonly nextElementSibling: PageElement | null;
+  readonly previousElementSibling: PageElement | null;
+  textContent: string;
+  innerHTML: string;
+  outerHTML: string;
+  getAttribute(name: string): string | null;
+  hasAttribute(name: string): boolean;
+  matches(selectors: string): boolean;
+  closest(selectors: string): PageElement | null;
+  append(...nodes: (PageElement | string)[]): void;
+  remove(): void;
+}
+
+export interface PageDocument extends Searchable {
+  readonly title: string;
+  readonly documentElement: PageElement;
+  readonly head: PageElement;
+  readonly body: PageElement;
+  getElementById(id: string): PageElement | null;
+}
+
+interface PageFields {
+  /** After redirects, and without a fragment. */
+  readonly url: string;
+  readonly depth: number;
+  /** Parsed on first use. Only an HTML page has one. */
+  readonly document: PageDocument | undefined;
+  /** Every http and https link, once, whether or not the crawl follows it. */
+  readonly links: string[];
+}
+
+export type Page = PageFields &
+  (
+    | { readonly response: RezoResponse; readonly error: undefined }
+    | { readonly response: RezoResponse | undefined; readonly error: RezoError }
+  );

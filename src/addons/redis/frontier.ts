@@ -1,0 +1,136 @@
+import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/frontier';
+import { notSupported } from '../../core/errors/failures';
+import { RezoQueue } from '../../features/queue/queue';
+import { Connection, readDuration } from './connection';
+import { Jobs, type PageJob } from './jobs';
+import type { RedisClient, RedisFrontierOptions } from './types';
+import { rest, Waiters } from './waiters';
+
+// The set `seen` has every URL ever admitted, and the hash `open` the depth of each unfinished one. They are the
+// truth: a worker may die between changing them and changing the page's job.
+
+const ADMIT = `
+local seen, limit, admitted = KEYS[1] .. 'seen', tonumber(ARGV[1]), {}
+for index = 2, #ARGV, 2 do
+  if redis.call('SCARD', seen) >= limit then break end
+  if redis.call('SADD', seen, ARGV[index]) == 1 then
+    redis.call('HSET', KEYS[1] .. 'open', ARGV[index], ARGV[index + 1])
+    admitted[#admitted + 1] = index / 2 - 1
+  end
+end
+return admitted`;
+const COUNT = `return { redis.call('SCARD', KEYS[1] .. 'seen'), redis.call('HLEN', KEYS[1] .. 'open') }`;
+const IS_OPEN = `return redis.call('HEXISTS', KEYS[1] .. 'open', ARGV[1])`;
+const LIST_OPEN = `return redis.call('HGETALL', KEYS[1] .. 'open')`;
+const FINISH = `redis.call('HDEL', KEYS[1] .. 'open', ARGV[1])`;
+
+const BATCH = 500;
+/** Milliseconds between the questions of an idle worker. */
+const SHORTEST_REST = 10;
+const LONGEST_REST = 250;
+
+class RedisFrontier implements Frontier {
+  readonly #client: RedisClient;
+  readonly #connection: Connection;
+  readonly #lease: number;
+  /** Only the first in line asks Redis. */
+  readonly #line = new RezoQueue({ concurrency: 1 });
+  readonly #waiters = new Waiters();
+  #jobs: Jobs | undefined;
+  #hasClaimed = false;
+
+  constructor(client: RedisClient, options: RedisFrontierOptions) {
+    this.#connection = new Connection(client, 'frontier', options);
+    if ('isCluster' in client && client.isCluster) throw notSupported('redisFrontier', 'on Redis Cluster');
+    this.#lease = readDuration('lease', options.lease ?? 30_000);
+    this.#client = client;
+  }
+
+  async add(entries: FrontierEntry[], limit: number): Promise<void> {
+    const jobs = this.#open();
+    for (let start = 0; start < entries.length; start += BATCH) {
+      const batch = entries.slice(start, start + BATCH);
+      const values = [Math.min(limit, 2 ** 32), ...batch.flatMap(({ url, depth }) => [url, depth])];
+      const admitted = (await this.#connection.runForNumbers(ADMIT, values)).map((index) => batch[index]);
+      if (admitted.length > 0) await this.#connection.bounded(() => jobs.add(admitted));
+    }
+  }
+
+  async take(cancellation: AbortSignal): Promise<FrontierClaim | undefined> {
+    try {
+      return await this.#waiters.join(cancellation, (signal) =>
+        this.#line.add(() => this.#waitForPage(signal), { signal }),
+      );
+    } catch (error) {
+      if (cancellation.aborted) return undefined;
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#jobs?.close();
+    this.#jobs = undefined;
+    this.#hasClaimed = false;
+  }
+
+  #open(): Jobs {
+    return (this.#jobs ??= new Jobs(this.#client, this.#connection.namespace, this.#lease));
+  }
+
+  async #waitForPage(signal: AbortSignal): Promise<FrontierClaim | undefined> {
+    const connection = this.#connection;
+    for (let pause = SHORTEST_REST; ; pause = Math.min(pause * 2, LONGEST_REST)) {
+      signal.throwIfAborted();
+      const jobs = this.#open();
+      // Not cut short by the signal: a page that is on its way must be given back.
+      const job = await connection.bounded(() => jobs.next());
+      if (job) {
+        const claim = await this.#claim(job);
+        if (claim && !signal.aborted) return claim;
+        await claim?.release();
+        continue;
+      }
+      const [seen, open] = await connection.runForNumbers(COUNT, [], signal);
+      if (seen === 0 && this.#hasClaimed) throw connection.unavailable('it has lost the pages of this crawl');
+      if (open === 0) return undefined;
+      if (await connection.bounded(() => jobs.isEmpty(), signal)) await this.#restoreJobs(jobs);
+      await rest(pause, signal);
+    }
+  }
+
+  /** Gives nothing for a job that has outlived its page. */
+  async #claim(job: PageJob): Promise<FrontierClaim | undefined> {
+    const connection = this.#connection;
+    const { url, depth } = job.entry;
+    if (!Number(await connection.run(IS_OPEN, [url]))) return void (await connection.bounded(job.finish));
+    this.#hasClaimed = true;
+    job.hold();
+    return {
+      url,
+      depth,
+      async done(): Promise<void> {
+        job.drop();
+        await connection.run(FINISH, [url]);
+        await connection.bounded(job.finish);
+      },
+      async release(): Promise<void> {
+        job.drop();
+        await connection.bounded(job.giveBack);
+      },
+    };
+  }
+
+  /** For the pages of a worker that died after admitting them. */
+  async #restoreJobs(jobs: Jobs): Promise<void> {
+    const fields = await this.#connection.run<string[]>(LIST_OPEN);
+    const entries: FrontierEntry[] = [];
+    for (let index = 0; index < Math.min(fields.length, BATCH * 2); index += 2)
+      entries.push({ url: fields[index], depth: Number(fields[index + 1]) });
+    await this.#connection.bounded(() => jobs.add(entries));
+  }
+}
+
+/** The pages of one crawl, shared by all the workers that give its name. */
+export function redisFrontier(client: RedisClient, options: RedisFrontierOptions): Frontier {
+  return new RedisFrontier(client, options);
+}

@@ -1,0 +1,29 @@
+import type { QueueOptions } from '../../features/queue/types';
+import type { CookieJarOptions } from '../../features/cookies/rules/types';
+
+/** What is used of an ioredis client. It is declared here so that no program needs that package's typings. */
+export interface RedisClient {
+  readonly status: string;
+  readonly options: { keyPrefix?: string };
+  connect(): Promise<unknown>;
+  duplicate(): unknown;
+  eval(script: string, keyCount: number, ...values: (string | number)[]): Promise<unknown>;
+  on(event: 'ready' | 'close' | 'end' | 'error', listener: (error?: Error) => void): unknown;
+}
+
+export interface RedisOptions {
+  /** Processes that give the same name share the same data. */
+  name: string;
+  /** Milliseconds that Redis gets to answer, connecting included. Default 5,000. */
+  timeout?: number;
+}
+
+/** Rates are shared by all processes. `concurrency` is each one's own. */
+export interface RedisQueueOptions extends RedisOptions, QueueOptions {}
+
+export interface RedisJarOptions extends RedisOptions, Omit<CookieJarOptions, 'store'> {}
+
+export interface RedisFrontierOptions extends RedisOptions {
+  /** Milliseconds for which a silent worker keeps its pages. Default 30,000. */
+  lease?: number;
+}

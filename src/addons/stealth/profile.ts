@@ -1,0 +1,87 @@
+import type { OutgoingHttpHeaders } from 'node:http2';
+import type { Disguise, DisguiseSource } from '../../core/adapter/step';
+import type { RequestConfig } from '../../core/types/config';
+import { notSupported, suggest } from '../../core/errors/failures';
+import { loadTls } from '../../runtime/builtins';
+import type { ConnectionProfile } from '../../net/connection/settings';
+import { http2Transport, nodeTransport } from '../../transports/node/node';
+import { sendHttp2 } from '../../transports/http2/http2';
+import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+import { undiciTransport } from '../../transports/undici/loader';
+import { isSwitchedOff } from './headers';
+import { type Traits, wordsOf } from './traits';
+import { Visit } from './visit';
+
+const POST_QUANTUM = 'X25519MLKEM768';
+
+/** Like a browser, it offers HTTP/2 in every TLS handshake, unless the config names a version. */
+const negotiating: Transport = {
+  send(request: HopRequest): Promise<HopResponse> {
+    const { config, url } = request;
+    const offers = url.protocol === 'https:' && config.http2 == null && config.httpVersion === undefined;
+    return offers ? sendHttp2(request, false) : nodeTransport.send(request);
+  },
+};
+
+function transportFor(own: Transport, config: RequestConfig): Transport {
+  // Their `node:http` is an imitation, which need not keep to an order or to TLS settings.
+  if (process.versions.bun || process.versions.deno) throw notSupported('stealth', 'outside Node', config);
+  if (own === http2Transport) return own;
+  if (own === nodeTransport || own === undiciTransport) return negotiating;
+  throw suggest(notSupported('stealth', 'by this adapter', config), "Set adapter: 'http'.");
+}
+
+function curvesOf({ curves }: Traits): string {
+  const classic = wordsOf(curves).join(':');
+  try {
+    loadTls().createSecureContext({ ecdhCurve: POST_QUANTUM });
+    return `${POST_QUANTUM}:${classic}`;
+  } catch {
+    return classic;
+  }
+}
+
+/** A class, so that merging configs shares a profile and does not copy it. */
+export class Profile implements ConnectionProfile, DisguiseSource {
+  readonly browser: Traits['browser'];
+  readonly userAgent: string;
+  readonly #traits: Traits;
+  #tls: ConnectionProfile['tls'] | undefined;
+
+  constructor(traits: Traits) {
+    this.browser = traits.browser;
+    this.userAgent = traits.userAgent;
+    this.#traits = traits;
+    Object.freeze(this);
+  }
+
+  get tls(): ConnectionProfile['tls'] {
+    return (this.#tls ??= {
+      ciphers: wordsOf(this.#traits.ciphers).join(':'),
+      ecdhCurve: curvesOf(this.#traits),
+      sigalgs: wordsOf(this.#traits.signatures).join(':'),
+    });
+  }
+
+  get http2(): ConnectionProfile['http2'] {
+    return this.#traits.http2;
+  }
+
+  disguise(transport: Transport, config: RequestConfig): Disguise {
+    return new Visit(this.#traits, transportFor(transport, config));
+  }
+
+  http2Headers(headers: OutgoingHttpHeaders, config: RequestConfig): OutgoingHttpHeaders {
+    const { pseudoHeaders, http2Only, priority } = this.#traits;
+    const result: OutgoingHttpHeaders = Object.create(null);
+    for (const name of pseudoHeaders) result[name] = headers[name];
+    Object.assign(result, headers);
+    // A field for each cookie compresses better, so browsers send them apart.
+    if (typeof headers.cookie === 'string') Reflect.set(result, 'cookie', headers.cookie.split('; '));
+    if (http2Only && !isSwitchedOff(config, http2Only)) {
+      const style = headers['upgrade-insecure-requests'] ? 'navigation' : 'fetch';
+      result[http2Only] ??= http2Only === 'te' ? 'trailers' : priority[style];
+    }
+    return result;
+  }
+}

@@ -1,0 +1,84 @@
+import type { Disguise, HopStep } from '../../core/adapter/step';
+import { DEFAULT_ACCEPT } from '../../core/config/defaults';
+import { notSupported } from '../../core/errors/failures';
+import { acceptEncoding } from '../../net/decode/decompress';
+import { findHeader, type HopRequest, type HopResponse, type Transport } from '../../core/adapter/transport';
+import { arrange, isSwitchedOff } from './headers';
+import { Initiator, isTrustworthy } from './initiator';
+import { type Traits, wordsOf } from './traits';
+
+type Values = Record<string, string | false | undefined>;
+
+/** One request and its redirects, as a browser would send them. */
+export class Visit implements Disguise {
+  readonly #traits: Traits;
+  readonly #transport: Transport;
+  #initiator: Initiator | undefined;
+  #order: string[] = [];
+
+  constructor(traits: Traits, transport: Transport) {
+    this.#traits = traits;
+    this.#transport = transport;
+  }
+
+  /** Works on a copy, so that each hop's values are chosen afresh and none passes for the caller's own. */
+  readonly step: HopStep = async (request, next) => {
+    const { config, url } = request;
+    if (!/^https?:$/.test(url.protocol)) return next(request);
+    if (config.protocols?.[url.protocol])
+      throw notSupported('stealth', `by a custom transport for ${url.protocol}`, config);
+    const headers = { ...request.headers };
+    const accept = findHeader(headers, 'accept');
+    if (accept && headers[accept] === DEFAULT_ACCEPT) delete headers[accept];
+    const hop = { ...request, headers };
+
+    const initiator = (this.#initiator ??= new Initiator(hop));
+    initiator.arriveAt(url);
+    const { order } = this.#traits;
+    const isLaterPage = initiator.style === 'navigation' && initiator.isRedirected;
+    this.#order = wordsOf((isLaterPage && order.redirected) || order[initiator.style]);
+    const values = this.#valuesFor(hop, initiator);
+    for (const name of this.#order) {
+      const value = values[name];
+      if (value && !findHeader(headers, name.toLowerCase()) && !isSwitchedOff(config, name))
+        headers[name] = value;
+    }
+    try {
+      return await next(hop);
+    } finally {
+      request.proxy = hop.proxy;
+    }
+  };
+
+  /** The order is settled last, since the cache adds headers of its own. */
+  send(request: HopRequest): Promise<HopResponse> {
+    return this.#transport.send({ ...request, headers: arrange(request.headers, this.#order) });
+  }
+
+  #valuesFor({ url, method, body, config }: HopRequest, initiator: Initiator): Values {
+    const traits = this.#traits;
+    const isPage = initiator.style === 'navigation';
+    const isTrusted = isTrustworthy(url);
+    const common: Values = {
+      Host: url.host,
+      Connection: config.keepAlive === false ? 'close' : 'keep-alive',
+      'Content-Length': !body && /^(POST|PUT|PATCH)$/.test(method) && '0',
+      'Cache-Control': method === 'POST' && 'max-age=0',
+      'Upgrade-Insecure-Requests': '1',
+      'User-Agent': traits.userAgent,
+      Accept: isPage ? traits.accept : '*/*',
+      'Accept-Encoding': isTrusted ? acceptEncoding(true) : 'gzip, deflate',
+      'Accept-Language': 'en-US,en;q=0.9',
+      Origin: initiator.origin(method),
+      Referer: initiator.referer,
+      Priority: traits.priority[initiator.style],
+    };
+    if (!isTrusted) return common;
+    return Object.assign(common, traits.clientHints, {
+      'Sec-Fetch-Site': initiator.site,
+      'Sec-Fetch-Mode': isPage ? 'navigate' : 'cors',
+      'Sec-Fetch-User': '?1',
+      'Sec-Fetch-Dest': isPage ? 'document' : 'empty',
+    });
+  }
+}

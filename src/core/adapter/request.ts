@@ -1,0 +1,96 @@
+import type { RequestConfig } from '../types/config';
+import { invalidUrl, requireUrl, suggest } from '../errors/failures';
+import { isAxiosError, RezoError } from '../errors/rezo-error';
+import type { RequestBody } from '../body/body';
+import { AxiosHeaders, toWireHeaders } from '../headers/merge';
+import { addressOf, buildURL, decodeCredential } from '../url/url';
+import { addRuntimeHeaders, encodeUtf8, pageUrl, parseAddress } from '../body/encode';
+import type { HopRequest, ProxyChoice, Transport, WireHeaders } from './transport';
+import type { Exchange } from './attempt';
+
+function parseUrl(config: RequestConfig): URL {
+  const { socketPath } = config;
+  requireUrl(config);
+  const text = addressOf(config) ?? '';
+  try {
+    return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
+  } catch {
+    throw invalidUrl(text);
+  }
+}
+
+function pathWithParams(url: URL, config: RequestConfig): string {
+  const path = url.pathname + url.search;
+  try {
+    return config.params ? buildURL(path, config.params, config.paramsSerializer) : path;
+  } catch (error) {
+    if (isAxiosError(error) && error.code === 'ERR_BAD_OPTION_VALUE') throw error;
+    const fields = { url: config.url, exists: true };
+    const failure = RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, fields);
+    throw isAxiosError(error) ? suggest(failure, error.suggestion!) : failure;
+  }
+}
+
+/** Takes the credentials out of `url`. The `auth` option beats them. */
+function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined {
+  const { username, password } = url;
+  if (username || password) url.username = url.password = '';
+  if (auth) return `${auth.username || ''}:${auth.password || ''}`;
+  return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
+}
+
+/** In UTF-8, but for a user name that is wanted in Latin-1 and fits it. */
+export function basicAuthorization(credentials: string, latin1UserName?: boolean): string {
+  const name = (latin1UserName && /^[ -9;-\xff]*:/.exec(credentials)?.[0]) || '';
+  const rest = Array.from(encodeUtf8(credentials.slice(name.length)), (byte) => String.fromCharCode(byte));
+  return `Basic ${btoa(name + rest.join(''))}`;
+}
+
+/** As a literal, V8 comes to allocate this in its old space, where it keeps every finished request alive. */
+class FirstHop implements HopRequest {
+  method: string;
+  url: URL;
+  path: string;
+  headers: WireHeaders;
+  body: RequestBody | undefined;
+  proxy: ProxyChoice | undefined;
+  config: RequestConfig;
+  handle: Exchange;
+
+  constructor(exchange: Exchange, url: URL, headers: WireHeaders, body: RequestBody | undefined) {
+    const { config } = exchange;
+    this.method = (config.method ?? 'get').toUpperCase();
+    this.url = url;
+    this.path = pathWithParams(url, config);
+    this.headers = headers;
+    this.body = body;
+    this.config = config;
+    this.handle = exchange;
+  }
+}
+
+/**
+ * Turns a config into the first hop. As in axios, the headers added for `node:http` show on
+ * `config.headers` afterwards, but not the credentials.
+ */
+export function prepareRequest(
+  exchange: Exchange,
+  body: RequestBody | undefined,
+  transport: Transport,
+): HopRequest {
+  const { config } = exchange;
+  const url = parseUrl(config);
+  const credentials = takeCredentials(url, config);
+  // Only a redirect's fragment is reported in `responseUrl`.
+  if (url.hash && url.host) url.hash = '';
+  const shown = url.host && !transport.webTypes;
+  const configured = shown ? AxiosHeaders.from(config.headers) : new AxiosHeaders(config.headers);
+  if (credentials) configured.delete('authorization');
+  // A browser profile brings its own User-Agent and Accept-Encoding, hop by hop.
+  if (!config.stealth) addRuntimeHeaders(configured, body?.length, config);
+  else if (body?.length !== undefined) configured.set('Content-Length', body.length, false);
+  const headers = toWireHeaders(configured);
+  const latin1UserName = transport.latin1UserName && !config.transitional?.encodeBasicAuthUsername;
+  if (credentials) headers.Authorization = basicAuthorization(credentials, latin1UserName);
+  return new FirstHop(exchange, url, headers, body);
+}

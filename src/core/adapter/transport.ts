@@ -1,0 +1,108 @@
+import type { Phase } from '../types/timing';
+import type { RequestConfig } from '../types/config';
+import type { RequestBody } from '../body/body';
+import type { ProxyChoice } from '../../net/proxy/address';
+
+export type { ProxyChoice };
+
+export type WireHeaders = Record<string, string | string[]>;
+
+/** Does one exchange. It knows nothing of redirects, cookies, retry, timers or status validation. */
+export interface Transport {
+  /** Resolves when the response headers arrive. Rejects with the runtime's own error, or a `RezoError`. */
+  send(request: HopRequest): Promise<HopResponse>;
+  /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
+  readonly webTypes?: boolean;
+  /** The runtime turns the body into `data` by itself, and never shows the bytes. */
+  readonly readsBodies?: boolean;
+  /** As on axios's xhr, a Basic user name goes as Latin-1 unless `encodeBasicAuthUsername` is set. */
+  readonly latin1UserName?: boolean;
+}
+
+export interface HopRequest {
+  /** Upper case. */
+  method: string;
+  /** Says where to connect. It holds no credentials; for the request target, read `path`. */
+  url: URL;
+  /** Path and query, exactly as they go on the wire. */
+  path: string;
+  /** In the caller's order and spelling. */
+  headers: WireHeaders;
+  body: RequestBody | undefined;
+  /** The proxy chosen for this hop. */
+  proxy: ProxyChoice | undefined;
+  /** Set on the resend that follows a `stale` failure: no pooled connection may be used. */
+  freshConnection?: boolean;
+  /** For the options that concern the connection. */
+  config: RequestConfig;
+  handle: AbortHandle;
+}
+
+export interface HopResponse {
+  status: number;
+  statusText: string;
+  /** Names in lower case. `set-cookie` is always an array. */
+  headers: Record<string, string | string[] | undefined>;
+  /** Read once. It throws if the message is cut short. */
+  body: AsyncIterable<Uint8Array>;
+  /** Stands in for `body` where the runtime makes the response's `data` itself. `count` hears the bytes so far. */
+  read?(count: (bytes: number) => void): Promise<unknown>;
+  /** Gives up the body unread, keeping the connection where that is quick. */
+  discard(): void | Promise<void>;
+  /** The runtime has already undone the Content-Encoding. */
+  decoded?: boolean;
+  /** Content-Length does not give the length of `body`, which has been decoded. */
+  lengthUnknown?: boolean;
+  /** The transport has reported download progress by itself. */
+  progressReported?: boolean;
+  /** Of a `data:` URL, which has a type but no headers. */
+  mediaType?: string;
+  /** Where the runtime ended up, if it followed redirects itself. */
+  url?: string;
+  /** The runtime's own response object. */
+  native?: object;
+}
+
+export interface Upload {
+  once(event: 'finish' | 'close', listener: () => void): unknown;
+}
+
+/** A transport's line to the request's timers and cancellation. */
+export interface AbortHandle {
+  /** The transport puts its teardown here. It is called at most once, when the request fails for any reason. */
+  onAbort: ((reason: Error) => void) | undefined;
+  /** The runtime's own request object, for `response.request` and `error.request`. */
+  request: unknown;
+  /** The transport sets this before it rejects, if a reused connection died before any reply. */
+  stale: boolean;
+  /** Whether any timeout is set, so that phases which only matter to timers can go unwatched. */
+  readonly timed: boolean;
+  /** Each hop starts in `connect`. Report `response` once connected, or at once if that cannot be seen. */
+  enter(phase: Phase): void;
+  /** The host name has been resolved. */
+  resolved(): void;
+  /** The request body is going out through this stream, which may outlast an early answer. */
+  sending?(upload: Upload): void;
+  /** Part of the request body went out. */
+  sent(): void;
+  /** Fails the request from within: for a body source that threw, say. */
+  abort(reason: unknown): void;
+}
+
+export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string {
+  const slashes = url.href.startsWith('//', url.protocol.length) ? '//' : '';
+  return `${url.protocol}${slashes}${url.host}${path}`;
+}
+
+/** The spelling under which `headers` holds `lowerCaseName`, if it does. */
+export function findHeader(headers: WireHeaders, lowerCaseName: string): string | undefined {
+  for (const name in headers) {
+    if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return name;
+  }
+  return undefined;
+}
+
+/** A body that is already in hand. */
+export async function* chunksFrom(...chunks: Uint8Array[]): AsyncIterable<Uint8Array> {
+  yield* chunks;
+}

@@ -1,0 +1,41 @@
+import { isWebStream } from '../../runtime/kinds';
+import { cancelWebStream, chunksOfWebStream, toWebStream } from '../../runtime/web-streams';
+
+// React Native's engine lacks the symbol. Its compiled `for await` uses it once it exists.
+(Symbol as { asyncIterator?: symbol }).asyncIterator ??= Symbol.for('Symbol.asyncIterator');
+
+export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
+  return 'getReader' in stream
+    ? chunksOfWebStream(stream as ReadableStream)
+    : (stream as AsyncIterable<Uint8Array>);
+}
+
+/** Web streams wait for their reader. */
+export function holdBack(): void {}
+
+/** Only a Response can tell: it refuses such a stream. */
+export function hasBeenRead(stream: object): boolean {
+  try {
+    return isWebStream(stream) && !new Response(stream);
+  } catch {
+    return true;
+  }
+}
+
+/** A web stream has been cancelled through its reader by now; this is for a polyfill of Node's. */
+export function destroyStream(stream: object): void {
+  if (isWebStream(stream)) return cancelWebStream(stream);
+  (stream as { destroy?(): void }).destroy?.();
+}
+
+export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<ArrayBuffer> {
+  const joined = new Uint8Array(length);
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, offset);
+    offset += chunk.byteLength;
+  }
+  return joined;
+}
+
+export { toWebStream as toNodeStream };

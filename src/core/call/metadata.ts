@@ -1,0 +1,41 @@
+import type { AxiosResponse, Redirect } from '../types/response';
+
+/** What happened on the way to one response, as raw facts. The response's extras are computed from them. */
+export class Journey {
+  attempts = 1;
+  fromCache = false;
+  /** Gives the URL that answered; building it is left until someone asks. */
+  finalUrl: () => string = () => '';
+  redirects: Redirect[] | undefined = undefined;
+  wireBytes = 0;
+  decodedBytes = 0;
+
+  // Milliseconds, summed over the hops.
+  queue = 0;
+  dns = 0;
+  connect = 0;
+  tls = 0;
+  firstByte = 0;
+  download = 0;
+  total = 0;
+
+  /** Set while a streamed body is still arriving: what to call when it stops. */
+  onClose: (() => void)[] | undefined = undefined;
+}
+
+export const JOURNEY: unique symbol = Symbol('rezo.journey');
+
+export function journeyOf(response: AxiosResponse | undefined): Journey | undefined {
+  return (response as { [JOURNEY]?: Journey } | undefined)?.[JOURNEY];
+}
+
+export function setJourney(response: AxiosResponse, journey: Journey): void {
+  Object.defineProperty(response, JOURNEY, { value: journey, configurable: true });
+}
+
+/** Calls back once the response's body has stopped arriving: at once, unless it is a stream. */
+export function whenClosed(response: AxiosResponse | undefined, callback: () => void): void {
+  const waiting = journeyOf(response)?.onClose;
+  if (waiting) waiting.push(callback);
+  else callback();
+}

@@ -1,0 +1,41 @@
+import type { AdapterChoice, AxiosAdapter, AxiosRequestConfig } from '../types/config';
+import { suggest } from '../errors/failures';
+import { RezoError } from '../errors/rezo-error';
+import { namedAdapters } from '../../presets/adapters';
+
+function resolve(choice: AdapterChoice | undefined): AxiosAdapter | false | null {
+  if (typeof choice === 'function' || choice === null || (choice as unknown) === false)
+    return choice as AxiosAdapter;
+  const name = String(choice).toLowerCase();
+  if (!Object.hasOwn(namedAdapters, name)) {
+    const error = new RezoError(`Unknown adapter '${choice}'`, 'ERR_BAD_OPTION_VALUE');
+    throw suggest(error, `adapter takes a function, or one of: ${Object.keys(namedAdapters).join(', ')}.`);
+  }
+  return namedAdapters[name]?.() ?? null;
+}
+
+/** The first of the given adapters, by name or function, that works here. `fetch` keeps `config.env`. */
+export function getAdapter(
+  choices: AdapterChoice | readonly AdapterChoice[] | undefined,
+  config?: AxiosRequestConfig,
+): AxiosAdapter {
+  const list = (Array.isArray(choices) ? choices : [choices]) as AdapterChoice[];
+  for (const choice of list) {
+    const adapter = resolve(choice);
+    if (!adapter) continue;
+    const env = config?.env;
+    if (!env || adapter !== resolve('fetch')) return adapter;
+    return (request) => adapter(Object.assign(request, { env: { ...request.env, ...env } }));
+  }
+  const reasons = list.map((choice, index) => {
+    const lack = resolve(choice) === false ? 'supported by the environment' : 'available in the build';
+    return `- adapter ${choice || `#${index}`} is not ${lack}`;
+  });
+  const why =
+    list.length > 1
+      ? `since :\n${reasons.join('\n')}`
+      : list.length
+        ? ` ${reasons[0]}`
+        : 'as no adapter specified';
+  throw new RezoError(`There is no suitable adapter to dispatch the request ${why}`, 'ERR_NOT_SUPPORT');
+}

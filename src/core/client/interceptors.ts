@@ -1,0 +1,121 @@
+/* oxlint-disable no-explicit-any -- axios's rejection handlers take and return anything */
+import type { RequestConfig } from '../types/config';
+import { AxiosHeaders } from '../headers/merge';
+import type { AxiosPromise, AxiosResponse } from '../types/response';
+
+export interface AxiosInterceptorOptions {
+  /** With no asynchronous request interceptor, the adapter starts before the call returns. */
+  synchronous?: boolean;
+  runWhen?: ((config: RequestConfig) => boolean) | null;
+}
+
+export type Fulfilled<V> = (value: V) => V | Promise<V>;
+export type Rejected = (error: any) => any;
+
+export interface Interceptor<V> {
+  fulfilled: Fulfilled<V>;
+  rejected?: Rejected;
+  synchronous: boolean;
+  runWhen?: AxiosInterceptorOptions['runWhen'];
+}
+
+export interface AxiosInterceptorManager<V> {
+  use(fulfilled?: Fulfilled<V> | null, rejected?: Rejected | null, options?: AxiosInterceptorOptions): number;
+  eject(id: number): void;
+  clear(): void;
+  handlers?: Interceptor<V>[];
+}
+
+export interface Interceptors {
+  request: AxiosInterceptorManager<RequestConfig>;
+  response: AxiosInterceptorManager<AxiosResponse>;
+}
+
+const ids = new WeakMap<object, number>();
+
+/** Plugins read, reorder and replace `handlers`, so that array is the only record. Ejecting leaves a null. */
+export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
+  handlers: Interceptor<V>[] = [];
+  private nextId: number = 0;
+
+  use(
+    fulfilled?: Fulfilled<V> | null,
+    rejected?: Rejected | null,
+    options?: AxiosInterceptorOptions,
+  ): number {
+    const { synchronous = false, runWhen = null } = options ?? {};
+    const interceptor = { fulfilled, rejected, synchronous, runWhen } as Interceptor<V>;
+    this.handlers ??= [];
+    this.handlers.push(interceptor);
+    ids.set(interceptor, this.nextId);
+    return this.nextId++;
+  }
+
+  eject(id: number): void {
+    const index = this.handlers?.findIndex(
+      (handler) => ids.has(handler) && String(ids.get(handler)) === String(id),
+    );
+    if (index >= 0) (this.handlers as unknown[])[index] = null;
+    // Token refreshers add and eject one per request, which must not grow the array for ever.
+    while (this.handlers?.at(-1) === null) this.handlers.pop();
+  }
+
+  clear(): void {
+    this.handlers = [];
+  }
+
+  forEach(visit: (interceptor: Interceptor<V>) => void): void {
+    for (const interceptor of this.handlers ?? []) if (interceptor) visit(interceptor);
+  }
+}
+
+export function copyInterceptors<V>(from: AxiosInterceptorManager<V>, to: AxiosInterceptorManager<V>): void {
+  for (const each of from.handlers ?? []) if (each) to.use(each.fulfilled, each.rejected, each);
+}
+
+function chain<V>(start: Promise<V>, interceptors: Interceptor<V>[] | undefined): Promise<V> {
+  let promise = start;
+  for (const each of interceptors ?? []) if (each) promise = promise.then(each.fulfilled, each.rejected);
+  return promise;
+}
+
+type Dispatch = (config: RequestConfig) => AxiosPromise;
+
+/** If an interceptor throws and its own handler recovers, the request goes out as it stood. */
+function runSynchronously(
+  interceptors: Interceptor<RequestConfig>[],
+  first: RequestConfig,
+  dispatch: Dispatch,
+): AxiosPromise {
+  let config = first;
+  for (const { fulfilled, rejected } of interceptors) {
+    try {
+      if (fulfilled) config = fulfilled(config) as RequestConfig;
+    } catch (error) {
+      if (!rejected) return Promise.reject(error);
+      return new Promise((resolve) => resolve(rejected(error))).then(() => dispatch(config));
+    }
+  }
+  return dispatch(config);
+}
+
+/** Runs `dispatch` between the interceptors that are registered at this moment. */
+export function intercept(
+  { request, response }: Interceptors,
+  config: RequestConfig,
+  dispatch: Dispatch,
+): AxiosPromise {
+  const after = response.handlers?.length ? [...response.handlers] : undefined;
+  if (!request.handlers?.length) return chain(dispatch(config), after);
+  const before = request.handlers.filter(
+    (each) => each && (typeof each.runWhen !== 'function' || each.runWhen(config) !== false),
+  );
+  // Assigning `headers['content-type']` can leave a header under two spellings.
+  const tidily: Dispatch = (changed) => {
+    if (changed?.headers instanceof AxiosHeaders) changed.headers.normalize();
+    return dispatch(changed);
+  };
+  if (!config.transitional || config.transitional.legacyInterceptorReqResOrdering) before.reverse();
+  if (before.every((each) => each.synchronous)) return chain(runSynchronously(before, config, tidily), after);
+  return chain(chain(Promise.resolve(config), before).then(tidily), after);
+}

@@ -1,0 +1,71 @@
+/* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
+import type { StandardSchema } from '../../features/checksum/types';
+import type { AxiosRequestConfig, RezoRequestConfig } from '../types/config';
+import type { AxiosResponse, RezoResponse } from '../types/response';
+
+declare const useDefaultResponse: unique symbol;
+
+/** As the `R` of a call, it asks for the usual response type. */
+export interface AxiosResponseDefault {
+  readonly [useDefaultResponse]: true;
+}
+
+export type Usual = AxiosResponseDefault;
+
+// `Own` picks the dialect: `true` for rezo's wider arguments and richer response, `false` for exactly axios's.
+type Url<Own> = Own extends true ? string | URL : string;
+/** A `schema` gives `data` its type. */
+export type Typed<T> = { schema?: StandardSchema<T> };
+type Config<Own, T, D, P> = Own extends true ? RezoRequestConfig<D, P> & Typed<T> : AxiosRequestConfig<D, P>;
+type Reply<Own, T, D, P> = Own extends true ? RezoResponse<T, D, P> : AxiosResponse<T, D, {}, P>;
+
+export type ByConfig<Own, T, D, P> = [config: Config<Own, T, D, P>];
+export type ByUrl<Own, T, D, P> = [url: Url<Own>, config?: Config<Own, T, D, P>];
+type ByEither<Own, T, D, P> = Own extends true
+  ? [target: Url<Own> | Config<Own, T, D, P>, config?: Config<Own, T, D, P>]
+  : ByConfig<Own, T, D, P>;
+export type WithBody<Own, T, D, P> = [url: Url<Own>, data?: D, config?: Config<Own, T, D, P>];
+export type Result<Own, T, R, D, P> = Promise<R extends Usual ? Reply<Own, T, D, P> : R>;
+
+/**
+ * The verbs that axios has, as methods so that a subclass can override them. Each is declared twice. Mocking
+ * libraries read the last overload, which takes axios's arguments. And only for overloads does TypeScript ignore
+ * type parameters when comparing: without that, no client of ours would pass for an instance of the real axios.
+ */
+export interface Verbs<Own> {
+  request<T = any, R = Usual, D = any, P = any>(...call: ByEither<Own, T, D, P>): Result<Own, T, R, D, P>;
+  request<T = any, R = Usual, D = any, P = any>(...call: ByConfig<false, T, D, P>): Result<Own, T, R, D, P>;
+  get<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
+  get<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, T, D, P>): Result<Own, T, R, D, P>;
+  delete<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
+  delete<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, T, D, P>): Result<Own, T, R, D, P>;
+  head<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
+  head<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, T, D, P>): Result<Own, T, R, D, P>;
+  options<T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
+  options<T = any, R = Usual, D = any, P = any>(...call: ByUrl<false, T, D, P>): Result<Own, T, R, D, P>;
+  post<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  post<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  put<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  put<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  patch<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  patch<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  query<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  query<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  postForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  postForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  putForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  putForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+  patchForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<Own, T, D, P>): Result<Own, T, R, D, P>;
+  patchForm<T = any, R = Usual, D = any, P = any>(...call: WithBody<false, T, D, P>): Result<Own, T, R, D, P>;
+}
+
+/** `client(config)` and `client(url, config)`. */
+export interface Callable<Own> {
+  <T = any, R = Usual, D = any, P = any>(...call: ByConfig<Own, T, D, P>): Result<Own, T, R, D, P>;
+  <T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
+}
+
+/** The type of a further verb: `declare postJson: CallWithBody`. */
+export type CallWithBody = <T = any, R = Usual, D = any, P = any>(
+  ...call: WithBody<true, T, D, P>
+) => Result<true, T, R, D, P>;

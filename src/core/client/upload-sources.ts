@@ -1,0 +1,37 @@
+import { mayBeOwnAdapter } from '../call/built-in';
+import { MULTIPART } from '../config/transforms';
+import type { RequestConfig } from '../types/config';
+import { isStream, StreamBody } from '../body/body';
+import { AxiosHeaders } from '../headers/merge';
+import { isNodeStream, isObject, isPlainObject } from '../../runtime/kinds';
+import { holdBack } from '../body/streams';
+
+/** The body if it is a stream, or the streams among the fields of a form that is still to be built. */
+function sourcesOf({ data, headers }: RequestConfig): object[] {
+  if (isStream(data)) return [data];
+  const isForm =
+    isPlainObject(data) && String(AxiosHeaders.from(headers).getContentType()).includes(MULTIPART);
+  if (!isForm) return [];
+  // A set visits what is added to it, and only once, so depth and cycles do no harm.
+  const values = new Set<unknown>([data]);
+  for (const value of values) {
+    if (isPlainObject(value) || Array.isArray(value))
+      for (const member of Object.values(value)) if (isObject(member)) values.add(member);
+  }
+  return [...values].filter(isStream);
+}
+
+/** A call may wait long before it reads. Meanwhile a stream must neither flow away, nor throw its error. */
+export function listenToSources(config: RequestConfig): void {
+  if (!isObject(config.data)) return;
+  for (const source of sourcesOf(config).filter(isNodeStream)) {
+    StreamBody.of(source);
+    if (!mayBeOwnAdapter(config.adapter)) holdBack(source);
+  }
+}
+
+/** A call that fails before it reads its streams would otherwise leave their files open. */
+export function releaseSources(config: RequestConfig): void {
+  if (!isObject(config.data) || mayBeOwnAdapter(config.adapter)) return;
+  for (const source of sourcesOf(config)) StreamBody.of(source).hold()();
+}

@@ -1,0 +1,42 @@
+import { PlatformFormData } from '../forms/form-data';
+import { parseJson, serializeBody } from './transforms';
+import type { AxiosDefaults } from '../types/config';
+
+const METHODS: string[] = 'get delete head options post put patch purge link unlink query'.split(' ');
+
+export const DEFAULT_ADAPTERS: readonly string[] = ['xhr', 'http', 'fetch'];
+export const DEFAULT_ACCEPT = 'application/json, text/plain, */*';
+
+function validateStatus(status: number): boolean {
+  return status >= 200 && status < 300;
+}
+
+/** A fresh copy each time, because programs change their defaults in place. */
+export function builtInDefaults(): AxiosDefaults {
+  return {
+    transitional: {
+      silentJSONParsing: true,
+      forcedJSONParsing: true,
+      clarifyTimeoutError: false,
+      legacyInterceptorReqResOrdering: true,
+      advertiseZstdAcceptEncoding: false,
+      validateStatusUndefinedResolves: true,
+      encodeBasicAuthUsername: false,
+    },
+    adapter: [...DEFAULT_ADAPTERS],
+    transformRequest: [serializeBody],
+    transformResponse: [parseJson],
+    timeout: 0,
+    xsrfCookieName: 'XSRF-TOKEN',
+    xsrfHeaderName: 'X-XSRF-TOKEN',
+    maxContentLength: -1,
+    maxBodyLength: -1,
+    env: { FormData: PlatformFormData, Blob: globalThis.Blob } as AxiosDefaults['env'],
+    validateStatus,
+    headers: {
+      // The empty Content-Type fixes that header's spelling and its place on the wire.
+      common: { Accept: DEFAULT_ACCEPT, 'Content-Type': undefined },
+      ...Object.fromEntries(METHODS.map((method) => [method, {}])),
+    } as AxiosDefaults['headers'],
+  };
+}

@@ -1,0 +1,18 @@
+/* oxlint-disable no-explicit-any -- the signatures of axios's error class */
+import type { InternalAxiosRequestConfig } from '../types/config';
+import { AxiosError } from './rezo-error';
+
+export class CanceledError<T = unknown, D = any, P = any> extends AxiosError<T, D, P> {
+  declare readonly name: 'CanceledError';
+  declare __CANCEL__?: boolean;
+
+  constructor(message?: string, config?: InternalAxiosRequestConfig<D, P>, request?: any) {
+    super(message ?? 'canceled', 'ERR_CANCELED', config, request);
+    this.name = 'CanceledError';
+    this.__CANCEL__ = true;
+  }
+}
+
+export function isCancel<T = any, D = any, P = any>(value: any): value is CanceledError<T, D, P> {
+  return Boolean(value?.__CANCEL__);
+}

@@ -1,0 +1,124 @@
+import type { Phase } from '../types/timing';
+import type { RequestConfig } from '../types/config';
+import type { AxiosResponse } from '../types/response';
+import { causedBy, RezoError } from './rezo-error';
+import { maskUrl } from './secrets';
+
+// The failures that more than one module reports. Programs match on axios's wording, so it is kept.
+
+export function suggest<E extends Error>(error: E, suggestion: string): E {
+  return Object.defineProperty(error, 'suggestion', {
+    value: suggestion,
+    writable: true,
+    configurable: true,
+  });
+}
+
+export function statusError(response: AxiosResponse): RezoError {
+  const { status, config, request } = response;
+  const code = status >= 400 && status < 500 ? 'ERR_BAD_REQUEST' : 'ERR_BAD_RESPONSE';
+  return new RezoError(`Request failed with status code ${status}`, code, config, request, response);
+}
+
+export function timeoutError(
+  config: RequestConfig,
+  limit: number | string,
+  phase: Phase | 'total',
+): RezoError {
+  const message = config.timeoutErrorMessage || `timeout of ${limit}ms exceeded`;
+  const error = new RezoError(
+    message,
+    config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED',
+    config,
+  );
+  error.phase = phase;
+  return error;
+}
+
+/** Names the type and not the value of an option, which may be a credential. Numbers are safe to show. */
+export function badOption(name: string, takes: string, value: unknown, config?: RequestConfig): RezoError {
+  const kind = Array.isArray(value) ? 'array' : typeof value;
+  const given = kind === 'number' || kind === 'boolean' || value == null ? value : `this ${kind}`;
+  return new RezoError(`${name} must be ${takes}, not ${given}`, 'ERR_BAD_OPTION_VALUE', config);
+}
+
+/** For a group of options in which a misspelt key would silently drop a safeguard. */
+export function refuseUnknownKeys(
+  group: string,
+  given: object,
+  known: string[],
+  config?: RequestConfig,
+): void {
+  const unknown = Object.keys(given).find((key) => !known.includes(key));
+  if (unknown) throw unknownOption(`${group}.${unknown}`, config);
+}
+
+export function unknownOption(name: string, config?: RequestConfig): RezoError {
+  return new RezoError(`Unknown option ${name}`, 'ERR_BAD_OPTION', config);
+}
+
+/** For an option that guards something, on a transport or runtime that cannot honour it. */
+export function notSupported(what: string, where: string, config?: RequestConfig): RezoError {
+  return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);
+}
+
+/** axios lets the runtime's TypeError through, so the message stays and the URL is named around it. */
+export function invalidUrl(url: unknown): TypeError {
+  const input = maskUrl(url);
+  const suggestion = `Cannot request "${input}": give a full URL, such as https://example.com/path, or set baseURL.`;
+  const error = Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input, suggestion });
+  error.stack = error.stack?.replace('Invalid URL', () => `Invalid URL "${input}"`);
+  return error;
+}
+
+export function requireUrl(config: RequestConfig): void {
+  if (config.url != null || config.baseURL || config.socketPath) return;
+  const message = `Invalid URL: url cannot be ${config.url} when baseURL is not set`;
+  throw new RezoError(message, 'ERR_INVALID_URL', config);
+}
+
+export function requestTooLarge(config: RequestConfig): RezoError {
+  const error = new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
+  return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);
+}
+
+export function unsendable(message: string): RezoError {
+  const error = new RezoError(message, 'ERR_BAD_REQUEST');
+  return suggest(error, 'Give each request a new body, and leave its streams for rezo to read.');
+}
+
+export function alreadyRead(): RezoError {
+  return unsendable('The stream has already been read');
+}
+
+export function unreadableBlob(cause: unknown): RezoError {
+  const error = RezoError.from(cause, 'ERR_BAD_REQUEST');
+  return suggest(error, "A Blob's file must not be changed or deleted until it has been sent.");
+}
+
+export const LONGEST_STRING = 0x1fffffe8;
+
+export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
+  const error = new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
+  const remedy =
+    limit === LONGEST_STRING
+      ? "No string can be longer: use responseType: 'buffer' with maxContentLength"
+      : 'Raise maxContentLength';
+  return suggest(error, `${remedy}, or use responseType: 'stream'.`);
+}
+
+/** `purpose` completes "The request body cannot be replayed…". */
+export function notReplayable(
+  purpose: string,
+  config: RequestConfig,
+  response?: AxiosResponse,
+  cause?: unknown,
+): RezoError {
+  const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read or closed`;
+  const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
+  error.isRetryable = false;
+  return suggest(
+    causedBy(error, cause),
+    'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().',
+  );
+}

@@ -1,0 +1,36 @@
+import { toBytes } from '../body/body';
+import { isArrayBuffer } from '../../runtime/kinds';
+import type * as node from './form-data';
+
+/** The runtime's own FormData, which here also takes bytes, and a file's name and type as options. */
+class WebFormData extends (globalThis.FormData ?? Object) {
+  override append(
+    name: string,
+    value: unknown,
+    file?: string | { filename?: string; contentType?: string },
+  ): void {
+    const { filename, contentType: type } = typeof file === 'string' ? { filename: file } : { ...file };
+    const isBytes = isArrayBuffer(value) || ArrayBuffer.isView(value);
+    if (!isBytes && !filename && !type) return super.append(name, value as string);
+    const blob = value as File;
+    // React Native's `{ uri }` stands for a file, and has its name and type in it.
+    if (blob && 'uri' in Object(blob)) return super.append(name, blob);
+    super.append(name, new Blob([blob], { type: type ?? blob.type }), filename ?? blob.name ?? 'blob');
+  }
+}
+
+export const RezoFormData = WebFormData as unknown as typeof node.RezoFormData;
+export const PlatformFormData = globalThis.FormData as unknown as typeof node.PlatformFormData;
+
+/** React Native's FormData is the one that is not standard. */
+export function acceptsBlobs(form: unknown): boolean {
+  return 'getParts' in (form as object);
+}
+
+export function copyBytes(bytes: ArrayBuffer | ArrayBufferView): Uint8Array {
+  return toBytes(bytes).slice();
+}
+
+export function toBase64IfBuffer(): undefined {
+  return undefined;
+}

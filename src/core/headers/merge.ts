@@ -1,0 +1,138 @@
+import { AxiosHeaders, isAxiosHeaders, propertyFor, toFields } from './axios-headers';
+import { findName, isAbsent, toStoredValue, toWireValue } from './syntax';
+import { isObject, isPlainObject } from '../../runtime/kinds';
+
+export { AxiosHeaders };
+export type { AxiosHeaderParameters, AxiosHeaderValue, RawAxiosHeaders } from './axios-headers';
+export * from './types';
+
+type Fields = Record<string, unknown>;
+
+const { hasOwnProperty } = Object.prototype;
+const NO_FIELDS: Fields = {};
+const BUCKET_NAMES = new Set(
+  'common delete get head link options patch post purge put query unlink'.split(' '),
+);
+
+function fieldsOf(source: unknown): Fields {
+  return isObject(source) || typeof source === 'string' ? toFields(source) : NO_FIELDS;
+}
+
+/** Tells a bucket from a header that has a method's name, such as `Link`. */
+function isBucket(value: unknown): boolean {
+  return value === undefined || value === null || isPlainObject(value) || isAxiosHeaders(value);
+}
+
+/** Sets a header in `headers`, whose keys are `names`, under its first spelling. */
+function put(headers: AxiosHeaders, names: string[], spelling: string, value: unknown): void {
+  const name = spelling.trim();
+  if (!name) return;
+  let key = findName(names, name);
+  if (key === undefined) names.push((key = propertyFor(name)));
+  headers[key] = toStoredValue(value);
+}
+
+/** Buckets add up by exact spelling. Usually only one has entries, and nothing is copied. */
+function addBucket(fields: Fields, bucket: unknown): Fields {
+  if (!isObject(bucket) || !isBucket(bucket)) return fields;
+  if (fields === NO_FIELDS) return bucket;
+  return Object.keys(bucket).length === 0 ? fields : Object.assign({}, fields, bucket);
+}
+
+/**
+ * The headers of one request. From weakest to strongest: the `common` bucket, the method's bucket,
+ * flat defaults, the request's own. The result shares nothing with either argument.
+ */
+export function flattenHeaders(defaults: unknown, own: unknown, method: string): AxiosHeaders {
+  const headers = new AxiosHeaders();
+  if (own === null) return headers;
+  const base = fieldsOf(defaults);
+  const over = fieldsOf(own);
+  const baseNames = Object.keys(base);
+  const overNames = Object.keys(over);
+  const names: string[] = [];
+
+  let shared = NO_FIELDS;
+  for (const bucket of ['common', method]) {
+    const inherited = Object.hasOwn(base, bucket) ? base[bucket] : undefined;
+    const overName = findName(overNames, bucket);
+    // Two plain buckets add up; otherwise the request's takes the place of the default one.
+    if (overName === undefined || (isPlainObject(inherited) && isPlainObject(over[overName]))) {
+      shared = addBucket(shared, inherited);
+    }
+    if (overName !== undefined) shared = addBucket(shared, over[overName]);
+  }
+  for (const name of Object.keys(shared)) {
+    const earlier = findName(names, name);
+    if (earlier === undefined || headers[earlier] !== false) put(headers, names, name, shared[name]);
+  }
+
+  // `false` in a bucket holds against other spellings and flat headers, as it does against `set`.
+  const suppressed = names.filter((name) => headers[name] === false);
+  for (const name of baseNames) {
+    const overName = findName(overNames, name);
+    const value = overName === undefined ? base[name] : over[overName];
+    if (!isBucketEntry(name, value, method)) put(headers, names, name, value);
+  }
+  for (const name of overNames) {
+    if (findName(baseNames, name) !== undefined) continue;
+    if (!isBucketEntry(name, over[name], method)) put(headers, names, name, over[name]);
+  }
+  for (const name of suppressed) headers[name] = false;
+  return headers;
+}
+
+function isBucketEntry(name: string, value: unknown, method: string): boolean {
+  return (BUCKET_NAMES.has(name) || name === method) && isBucket(value);
+}
+
+function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
+  const merged: Fields = {};
+  const names: string[] = [];
+  for (const source of sources) {
+    for (const [name, value] of Object.entries(source)) {
+      if (name === '__proto__') continue;
+      const key = (ignoreCase && findName(names, name)) || name;
+      const isNew = !Object.hasOwn(merged, key);
+      if (isNew) names.push(key);
+      const earlier = isNew ? undefined : merged[key];
+      // Buckets keep every spelling, since `delete defaults.headers.common.Name` needs its own.
+      if (isPlainObject(value)) {
+        merged[key] = mergeFields(isPlainObject(earlier) ? [earlier, value] : [value], false);
+      } else {
+        merged[key] = Array.isArray(value) ? [...value] : value;
+      }
+    }
+  }
+  return merged;
+}
+
+/** The `headers` of two configs as one plain object, with copies of their buckets. */
+export function mergeHeaders(base: unknown, over: unknown): Fields | null | undefined {
+  const last = over === undefined ? base : over;
+  if (last === undefined || last === null) return last;
+  return mergeFields([fieldsOf(base), fieldsOf(over)], true);
+}
+
+/** What a transport sends: no absent header, and no character that a header cannot carry. */
+export function toWireHeaders(headers: AxiosHeaders): Record<string, string | string[]> {
+  const wire: Record<string, string | string[]> = {};
+  const names = Object.keys(headers);
+  for (const name of names) {
+    const value: unknown = headers[name];
+    // Assigning to a property can leave two spellings of a name; the later one counts.
+    if (isAbsent(value) || findName(names, name) !== name) continue;
+    wire[name] = Array.isArray(value) ? value.map(toWireValue) : toWireValue(value);
+  }
+  return wire;
+}
+
+/** Wraps what a transport received, whose names are already distinct and values clean. */
+export function fromWireHeaders(raw: Record<string, string | string[] | undefined>): AxiosHeaders {
+  const headers = new AxiosHeaders();
+  for (const name in raw) {
+    const value = raw[name];
+    if (value !== undefined && hasOwnProperty.call(raw, name)) headers[propertyFor(name)] = value;
+  }
+  return headers;
+}

@@ -1,0 +1,61 @@
+import { RezoError } from '../errors/rezo-error';
+import { appendFields, readOption } from '../forms/fields';
+import type { CustomParamsSerializer, ParamsSerializerOptions } from '../types/forms';
+import { isObject, isPlainObject, isUrlSearchParams } from '../../runtime/kinds';
+import { encodeQuery } from '../../features/body-options/query-string';
+
+export type ParamsSerializer = ParamsSerializerOptions | CustomParamsSerializer;
+
+const NEEDS_ESCAPING = /[^\w!$'()*,.:~-]/;
+const READABLE: Record<string, string> = { '%20': '+', '%24': '$', '%2C': ',', '%3A': ':' };
+
+export function encodeReadably(value: unknown): string {
+  const text = `${value}`;
+  if (!NEEDS_ESCAPING.test(text)) return text;
+  return encodeURIComponent(text).replace(/%(?:2[04C]|3A)/g, (escape) => READABLE[escape]);
+}
+
+/** What a custom `encode` is handed as the default encoder. It escapes more than the real default. */
+function encodeStrictly(value: unknown): string {
+  return encodeURIComponent(`${value}`).replace(/%20|[!'()~]/g, (found) =>
+    found === '%20' ? '+' : `%${found.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** The usual case, without the walker. Undefined if any value is an object. */
+function encodeFlat(params: Record<string, unknown>): string | undefined {
+  let query = '';
+  for (const name of Object.keys(params)) {
+    const value = params[name];
+    if (isObject(value)) return undefined;
+    if (value === undefined || value === null) continue;
+    query += `${query && '&'}${encodeReadably(name.trim())}=${encodeReadably(value)}`;
+  }
+  return query;
+}
+
+function cycleError(): Error {
+  return new RezoError('Circular reference detected in params', RezoError.ERR_BAD_OPTION_VALUE);
+}
+
+/** The query string for `params`, without the question mark. */
+export function serializeParams(params: unknown, serializer?: ParamsSerializer | null): string {
+  const flat = !serializer && isPlainObject(params) ? encodeFlat(params) : undefined;
+  if (flat !== undefined) return flat;
+
+  const options = typeof serializer === 'function' ? { serialize: serializer } : (serializer ?? undefined);
+  const serialize = readOption(options, 'serialize');
+  if (serialize) return serialize(params as object, options);
+  if (isUrlSearchParams(params)) return params.toString();
+
+  const custom = readOption(options, 'encode');
+  const encode = custom && ((value: unknown): string => custom(value, encodeStrictly));
+  if (readOption(options, 'arrayFormat') !== undefined)
+    return encodeQuery(params, options!, encode, cycleError);
+
+  const escape = encode || encodeReadably;
+  const pairs: string[] = [];
+  const append = (name: string, value: unknown): number => pairs.push(`${escape(name)}=${escape(value)}`);
+  appendFields(params, { append }, options, cycleError);
+  return pairs.join('&');
+}

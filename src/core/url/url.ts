@@ -1,0 +1,102 @@
+import type { RequestConfig } from '../types/config';
+import { RezoError } from '../errors/rezo-error';
+import { MASK } from '../errors/secrets';
+import { kindOf } from '../../runtime/kinds';
+import { serializeParams, type ParamsSerializer } from './params';
+
+type ErrorConfig = ConstructorParameters<typeof RezoError>[2];
+type Address = string | URL | null | undefined;
+
+/** True for `scheme://…` and for `//…`. */
+export function isAbsoluteURL(url: unknown): boolean {
+  return typeof url === 'string' && /^(?:[a-z][a-z\d+.-]*:)?\/\//i.test(url);
+}
+
+/** Joins with one slash. Unlike URL resolution, this keeps the whole path of the base. */
+export function combineURLs(baseURL: string, url?: string | null): string {
+  if (!url) return baseURL;
+  let end = baseURL.length;
+  while (baseURL[end - 1] === '/') end--;
+  // After a lone slash, whatever a URL parser takes for a second one would start a host name.
+  const leading = end === 0 ? /^[/\\\t\n\r]+/ : /^\/+/;
+  return `${baseURL.slice(0, end)}/${url.replace(leading, '')}`;
+}
+
+function hideSecrets(url: string): string {
+  const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${MASK}@`);
+  const [, path, query, fragment] = /^([^?&#]*)([^#]*)(.*)$/s.exec(anonymous)!;
+  return (
+    path + query.replace(/=[^&]*/g, `=${MASK}`) + fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${MASK}`)
+  );
+}
+
+/** URL parsers read `https:host` as a host or as a path, depending on the base; neither is safe. */
+function checkSlashes(url: unknown, config: ErrorConfig): void {
+  if (typeof url !== 'string' || /^(?:\/|https?:\/\/)/.test(url)) return;
+  const parsed = url.replace(/^[^!-\uffff]+|[\t\n\r]/g, '');
+  if (!/^https?:(?!\/\/)/i.test(parsed)) return;
+  throw new RezoError(
+    `Invalid URL ${JSON.stringify(hideSecrets(parsed))}: missing "//" after protocol`,
+    RezoError.ERR_INVALID_URL,
+    config,
+  );
+}
+
+function toText(address: Address): string {
+  return (typeof address === 'object' && kindOf(address) === 'URL' ? address!.href : address) as string;
+}
+
+/** The address of a request, before its params. Without a base, `url` comes back as it is. */
+export function buildFullPath(
+  baseURL: Address,
+  url: Address,
+  allowAbsoluteUrls?: boolean,
+  config?: ErrorConfig,
+): string {
+  const path = toText(url);
+  checkSlashes(path, config);
+  if (!baseURL || (allowAbsoluteUrls !== false && isAbsoluteURL(path))) return path;
+  const base = toText(baseURL);
+  checkSlashes(base, config);
+  return combineURLs(base, path);
+}
+
+/** `example.com:8080` and `user:password@example.com` only look as if they began with a protocol. */
+function namesProtocol(address: string, { protocols }: RequestConfig): boolean {
+  const [, name = '', slashes] = /^([a-z][a-z\d+.-]*:)(\/\/)?/.exec(address.toLowerCase()) ?? [];
+  return Boolean(slashes || protocols?.[name]) || /^(data|blob|file):$/.test(name);
+}
+
+/** The address that a config asks for, before its params. */
+export function addressOf(config: RequestConfig): string {
+  const address = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
+  const { defaultProtocol } = config;
+  if (!defaultProtocol || !address || /^\/(?!\/)/.test(address) || namesProtocol(address, config))
+    return address;
+  return `${defaultProtocol.split(':')[0]}://${address.replace(/^\/\//, '')}`;
+}
+
+/** Adds params to any query that the URL has. Adding some drops the fragment. */
+export function buildURL(url: string, params?: unknown, serializer?: ParamsSerializer | null): string {
+  if (!params) return url;
+  const query = serializeParams(params, serializer);
+  const address = url || '';
+  if (!query) return address;
+  const hash = address.indexOf('#');
+  const start = hash < 0 ? address : address.slice(0, hash);
+  return `${start}${start.includes('?') ? '&' : '?'}${query}`;
+}
+
+/** Decodes once. A malformed escape passes through. */
+export function decodeCredential(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Header values arrive as Latin-1, so raw UTF-8 would otherwise be encoded twice. */
+export function escapeRawBytes(text: string): string {
+  return text.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}

@@ -1,0 +1,105 @@
+import { toBase64 } from '../storage/format';
+import { urlKey } from '../storage/http-cache';
+import type { Lookup } from '../storage/storage';
+import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
+import { defaultTrust } from '../../../net/connection/trust';
+import type { HopRequest, Transport } from '../../../core/adapter/transport';
+
+const TLS_SETTING =
+  /^(ca|cert|key|pfx|crl|rejectUnauthorized|checkServerIdentity|servername|secure(Context|Protocol|Options)|minVersion|ciphers|socketPath|lookup|createConnection)$/;
+/** Anything shorter turns up in other text by chance. */
+const SHORTEST_SECRET = 6;
+
+const descriptions = new WeakMap<object, string>();
+
+/** Text that is equal only for equal settings. An object that cannot be looked into equals only itself. */
+function describe(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(describe);
+  if (!value || (typeof value !== 'object' && typeof value !== 'function')) return value;
+  if (!descriptions.has(value))
+    descriptions.set(value, value instanceof Uint8Array ? toBase64(value) : `${Date.now()}:${Math.random()}`);
+  return descriptions.get(value);
+}
+
+function describeSettings(options: object | undefined): unknown {
+  const settings = Object.entries(options ?? {}).filter(
+    ([name, value]) => value != null && TLS_SETTING.test(name),
+  );
+  return settings.length > 0 ? describe(settings) : undefined;
+}
+
+/** Node's own agents are told apart by their settings, so that other processes find the same entries. */
+function describeAgent(agent: { options?: object } | undefined): unknown {
+  const isPlain =
+    agent?.constructor?.name === 'Agent' && agent.options && !Object.hasOwn(agent, 'createConnection');
+  return isPlain ? describeSettings(agent.options) : describe(agent);
+}
+
+/** Whatever, apart from its headers, can change who a request speaks as, whom it believes, or what bytes it gets. */
+function describeConnection({ config, url }: HopRequest, transport: Transport): unknown[] {
+  const trust = url.protocol === 'https:' ? defaultTrust() : undefined;
+  const { dispatcher, integrity } = (config.fetchOptions ?? {}) as Record<string, unknown>;
+  return [
+    Boolean(transport.webTypes),
+    config.decompress !== false,
+    Boolean(config.insecureHTTPParser),
+    trust && (config.rejectUnauthorized ?? !trust.isUnchecked),
+    describeAgent(trust ? (config.httpsAgent ?? trust.agent) : config.httpAgent),
+    config.http2Options && describeSettings(config.http2Options),
+    config.socketPath && [config.socketPath, config.allowedSocketPaths],
+    describe(config.lookup ?? config.dnsLookup),
+    describe(config.transport),
+    describe(config.env?.fetch),
+    describe(config.protocols?.[url.protocol]),
+    describe(dispatcher),
+    integrity,
+  ];
+}
+
+export class RequestLookup implements Lookup {
+  readonly url: string;
+  readonly identity: string;
+  /** The request's headers, by their names in lower case. */
+  readonly headers: Map<string, string> = new Map();
+  /** The names that the config marks as secret. */
+  readonly ownSecrets: string[];
+
+  constructor(request: HopRequest, transport: Transport) {
+    const { config, headers } = request;
+    this.url = urlKey(request.url, request.path);
+    this.ownSecrets = config.sensitiveHeaders || config.redact ? ownSecrets(config) : [];
+    const credentials: string[] = [];
+    for (const spelling of Object.keys(headers)) {
+      const name = spelling.toLowerCase();
+      const value = String(headers[spelling]);
+      this.headers.set(name, value);
+      if (name === 'host' || this.#isSecret(name)) credentials.push(`${name}:${value}`);
+    }
+    this.identity = JSON.stringify([credentials.sort(), describeConnection(request, transport)]);
+  }
+
+  select(names: string[]): string {
+    if (names.length === 0) return '';
+    return JSON.stringify(
+      names.map((name) =>
+        this.headers
+          .get(name)
+          ?.split(',')
+          .map((part) => part.trim())
+          .join(),
+      ),
+    );
+  }
+
+  secrets(): string[] {
+    const parameters = Array.from(this.url.matchAll(/[?&]([^=&?]*)=([^&]*)/g), (match) => match.slice(1));
+    return [...this.headers, ...parameters]
+      .filter(([name]) => this.#isSecret(name))
+      .flatMap(([, value]) => [value, value.replace(/^\w+ /, '')])
+      .filter((value) => value.length >= SHORTEST_SECRET);
+  }
+
+  #isSecret(name: string): boolean {
+    return isSecretName(name, this.ownSecrets) || name.endsWith('-key');
+  }
+}

@@ -1,0 +1,72 @@
+import { createHash } from '../../../runtime/hash';
+import type { Head } from '../rules/entry';
+
+// What goes into an outside store: JSON text, under keys that are hashes.
+
+const VERSION = 1;
+const PIECE = 8192;
+
+/** One for each URL. A record counts only while it has this generation, so one deletion voids them all. */
+export interface Marker {
+  generation: string;
+  expires: number;
+  /** The latest records of the URL, so that their room can be freed with it. */
+  keys: string[];
+}
+
+/** One for each URL and identity. Newest variant first. */
+export interface StoredRecord {
+  generation: string;
+  variants: Variant[];
+}
+
+export interface Variant extends Head {
+  storedAt: number;
+  expires: number;
+  vary: string[];
+  /** The hash of the request's values for `vary`. */
+  selector: string;
+  /** In base64. */
+  body: string;
+}
+
+export async function digest(text: string): Promise<string> {
+  const hash = createHash('sha256')!;
+  hash.update(new TextEncoder().encode(text));
+  return hash.digest('hex');
+}
+
+export async function keyOf(...parts: string[]): Promise<string> {
+  return `rezo:${VERSION}:${await digest(JSON.stringify(parts))}`;
+}
+
+/** The checksum covers the key too, so a value that is damaged or misplaced is never served. */
+export async function seal(key: string, content: Marker | StoredRecord): Promise<string> {
+  return JSON.stringify({ version: VERSION, checksum: await digest(key + JSON.stringify(content)), content });
+}
+
+/** Nothing, for a value that is absent, damaged or of another version. */
+export async function unseal<Content>(key: string, value: unknown): Promise<Content | undefined> {
+  if (value == null) return undefined;
+  try {
+    const { version, checksum, content } = JSON.parse(String(value));
+    const isSound = version === VERSION && checksum === (await digest(key + JSON.stringify(content)));
+    return isSound ? content : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function toBase64(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += PIECE)
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + PIECE));
+  return btoa(text);
+}
+
+export function fromBase64(encoded: string): Uint8Array {
+  const text = atob(encoded);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}

@@ -1,0 +1,72 @@
+import type { Awaitable, CookieContext, CookieInput } from './rules/options';
+import { RezoError } from '../../core/errors/rezo-error';
+import { admit, type CookieSource } from './rules/admission';
+import { after, inTurn } from '../../runtime/awaitable';
+import { isValues, type NamedValue, toNamedValues, toSources } from './formats/input';
+import { destinationOf, expiryOf, goesTo } from './rules/matching';
+import type { Cookie } from './rules/types';
+
+/** Stands in for the first origin, which is not known until the first hop. */
+const HOME = 'first-origin.invalid';
+
+/** The cookies of a call that has several jars, or cookies of its own. */
+export class CallCookies implements CookieContext {
+  readonly #jars: CookieContext[];
+  readonly #values: NamedValue[] = [];
+  readonly #cookies: Cookie[] = [];
+  #firstOrigin: string | undefined;
+
+  constructor(jars: CookieContext[], own: CookieInput | undefined) {
+    this.#jars = jars;
+    if (isValues(own)) this.#values = toNamedValues(own);
+    else if (own != null) this.#cookies = toCookies(own);
+  }
+
+  read(url: URL, path: string): Awaitable<string> {
+    const isHome = (this.#firstOrigin ??= url.origin) === url.origin;
+    const values = isHome ? this.#values : [];
+    const headers = inTurn(this.#jars, (jar) => jar.read(url, path));
+    return after(headers, (fromJars) => {
+      let pairs: string[] = [];
+      // Jars that were written together hold the same cookies.
+      for (const header of fromJars)
+        if (header) pairs.push(...header.split('; ').filter((one) => !pairs.includes(one)));
+      for (const { key, replace } of values)
+        if (replace) pairs = pairs.filter((one) => !one.startsWith(`${key}=`));
+      for (const { key, value } of values) pairs.push(`${key}=${value}`);
+      return pairs.concat(this.#matching(url, path, isHome)).join('; ');
+    });
+  }
+
+  write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown> {
+    return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie));
+  }
+
+  #matching(url: URL, path: string, isHome: boolean): string[] {
+    if (this.#cookies.length === 0) return [];
+    const destination = destinationOf(url, path);
+    const home = { ...destination, host: HOME };
+    return this.#cookies
+      .filter((cookie) =>
+        cookie.domain === HOME ? isHome && goesTo(cookie, home) : goesTo(cookie, destination),
+      )
+      .filter((cookie) => expiryOf(cookie) > Date.now())
+      .map((cookie) => cookie.cookieString());
+  }
+}
+
+function toCookies(input: CookieInput): Cookie[] {
+  const home = new URL(`https://${HOME}/`);
+  return toSources(input, (_line, reason) => refuse(reason)).map((source) => {
+    const cookie = admit(source, namesDomain(source) ? undefined : home, Date.now());
+    return typeof cookie === 'string' ? refuse(cookie) : cookie;
+  });
+}
+
+function namesDomain(source: CookieSource): boolean {
+  return typeof source === 'string' ? /;\s*domain\s*=\s*[^\s;]/i.test(source) : Boolean(source.domain);
+}
+
+function refuse(reason: string): never {
+  throw new RezoError(`cookies holds one that cannot be sent: ${reason}`, 'ERR_BAD_OPTION_VALUE');
+}

@@ -1,0 +1,215 @@
+import { ensureContext } from '../../core/call/context';
+import type { Awaitable, CookieContext, CookieInput, CookieJarLike } from './rules/options';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
+import { badOption, notSupported, suggest } from '../../core/errors/failures';
+import { isObject } from '../../runtime/kinds';
+import { after, inTurn, isPending } from '../../runtime/awaitable';
+import { CallCookies } from './call-cookies';
+import { collect, type Cookies } from './formats/collection';
+import { Autosave, autosavesOf, hasCookieFiles, whenSaved } from './file/autosave';
+import { toPath } from './file/disk';
+import { saveJar } from './file/on-demand';
+import { settleAfterSaving } from './file/saved-call';
+import { type AnyJar, checkJar, linkTo } from './foreign';
+import { CookieJar, keeperOf, needsAwait, toUrl } from './jar';
+import { CookieKeeper } from './store/policy';
+import type { Cookie } from './rules/types';
+
+const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
+
+/** Which jar one client has, and whether its requests use it. A jar named in `defaults` comes first. */
+export class ClientJar {
+  readonly #defaults: AxiosDefaults;
+  /** Descends from `new Rezo()`, not from the default import, which a server shares between its users. */
+  readonly #isOnByDefault: boolean;
+  #isOn: boolean;
+  #own: CookieJarLike | undefined;
+  #path: string | undefined;
+
+  constructor(defaults: AxiosDefaults, on: boolean) {
+    this.#defaults = defaults;
+    this.#isOnByDefault = this.#isOn = on;
+    const { cookieFile } = defaults as RezoDefaultOptions;
+    if (cookieFile == null) return;
+    // Out of the defaults, it can reach a request's config only by mistake.
+    delete (defaults as RezoDefaultOptions).cookieFile;
+    if (defaults.jar === false) throw badOption('jar', 'true or a jar when there is a cookieFile', false);
+    this.#keepIn(toPath('cookieFile', cookieFile));
+  }
+
+  /** A jar that the user gave comes back as it was given; of several, the first. */
+  get jar(): CookieJar {
+    return (this.#jars()[0] ?? this.#ownJar()) as CookieJar;
+  }
+
+  set jar(jar: CookieJarLike) {
+    if (this.#path) Autosave.start(keeperForFile(checkJar(jar)), this.#path);
+    this.#own = checkJar(jar);
+    this.#isOn = true;
+    delete this.#defaults.jar;
+  }
+
+  created(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
+    const child = this.#child(childDefaults, given);
+    if (this.#passesOnFile(child, given)) child.#keepIn(this.#path!);
+    return child;
+  }
+
+  extended(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
+    const child = this.#child(childDefaults, given);
+    // A jar that is off is not shared, or two children that each turned it on would see each other's cookies.
+    if ((this.#defaults.jar ?? this.#isOn) === true && !isObject(given?.jar) && !child.#path) {
+      child.#own = this.#ownJar();
+      child.#isOn = true;
+    }
+    if (this.#passesOnFile(child, given)) child.#keepIn(this.#path!);
+    return child;
+  }
+
+  attach(config: RequestConfig): void {
+    if ((config as RezoDefaultOptions).cookieFile != null) {
+      const error = notSupported(
+        'cookieFile',
+        'on a request, or in the defaults of an existing client',
+        config,
+      );
+      throw suggest(error, 'Give it to new Rezo(), create() or extend().');
+    }
+    // The program may have put another jar in the defaults.
+    if (this.#path) this.#autosave();
+    const choice = config.jar ?? this.#isOn;
+    const isOff = choice === false || isPluginAgent(config.httpAgent) || isPluginAgent(config.httpsAgent);
+    let cookies: CookieContext | undefined;
+    if (config.cookies != null || Array.isArray(choice)) {
+      const jars = isOff ? [] : [choice === true ? this.#ownJar() : choice].flat();
+      cookies = new CallCookies(jars.map(linkTo), config.cookies);
+    } else if (!isOff) {
+      cookies = linkTo(choice === true ? this.#ownJar() : choice);
+    }
+    if (cookies) ensureContext(config).cookies = cookies;
+    if (!isOff && hasCookieFiles()) {
+      const jars: AnyJar[] = [choice === true ? this.#ownJar() : choice].flat();
+      settleAfterSaving(
+        config,
+        jars.flatMap((jar) => autosavesOf(jar.store) ?? []),
+      );
+    }
+  }
+
+  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {
+    const from = url === undefined ? url : toUrl(url);
+    const stored = inTurn(
+      this.#jars(),
+      (jar) => keeperFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
+    );
+    this.#isOn = true;
+    return after(stored, () => this.#whenSaved()) as void | Promise<void>;
+  }
+
+  /** Those that a request to `url` would carry, or all. */
+  getCookies(url?: string | URL): Cookies {
+    const target = url === undefined ? url : toUrl(url);
+    return collect(this.#jars().flatMap((jar) => cookiesIn(jar, target)));
+  }
+
+  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  clearCookies(): void | Promise<void> {
+    const cleared = inTurn(this.#jars(), (jar) => {
+      const keeper = keeperFor(jar);
+      if (keeper) return keeper.removeWhere(() => true);
+      if (!jar.removeAllCookies) throw notSupported('clearCookies()', 'by a jar without removeAllCookies');
+      return jar.removeAllCookies();
+    });
+    return after(cleared, () => this.#whenSaved()) as void | Promise<void>;
+  }
+
+  async saveCookies(path?: string | URL): Promise<void> {
+    if (path !== undefined) return saveJar(keeperForFile(this.jar), path);
+    const files = this.#path ? [this.#autosave()] : autosavesOf(this.jar.store);
+    if (!files) throw badOption("saveCookies()'s path", 'given when the client has no cookieFile', path);
+    await Promise.all(files.map((file) => file.save()));
+  }
+
+  #child(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
+    // With the parent's jar, the child's file and the parent's would fill with each other's cookies.
+    if (given?.cookieFile != null && given.jar == null && (this.#path || childDefaults.jar === false))
+      delete childDefaults.jar;
+    return new ClientJar(childDefaults, this.#isOnByDefault);
+  }
+
+  /** A child that was given a jar has cookies of its own, which do not belong in this file. */
+  #passesOnFile(child: ClientJar, given: RezoDefaultOptions | undefined): boolean {
+    return Boolean(this.#path) && !child.#path && (given?.jar ?? true) === true;
+  }
+
+  #keepIn(path: string): void {
+    this.#path = path;
+    this.#isOn = true;
+    this.#autosave();
+  }
+
+  #autosave(): Autosave {
+    return Autosave.start(keeperForFile(this.jar), this.#path!);
+  }
+
+  #whenSaved(): Promise<void> | undefined {
+    if (this.#path) this.#autosave();
+    return whenSaved(this.#jars().map((jar) => jar.store));
+  }
+
+  #ownJar(): CookieJarLike {
+    return (this.#own ??= new CookieJar());
+  }
+
+  #jars(): AnyJar[] {
+    const { jar } = this.#defaults;
+    return isObject(jar) ? [jar].flat().map(checkJar) : [this.#ownJar()];
+  }
+}
+
+/** axios-cookiejar-support reads `config.jar` too, and its agents then do the whole job. */
+function isPluginAgent(agent: unknown): boolean {
+  return (
+    isObject(agent) &&
+    Object.getOwnPropertySymbols(agent).some((symbol) => symbol.description === PLUGIN_AGENT)
+  );
+}
+
+/** A tough-cookie jar is reached through its store. */
+function keeperFor(jar: AnyJar): CookieKeeper | undefined {
+  return keeperOf(jar) ?? (jar.store?.findCookies ? new CookieKeeper({ store: jar.store }) : undefined);
+}
+
+function keeperForFile(jar: AnyJar): CookieKeeper {
+  const keeper = keeperFor(jar);
+  if (!keeper) throw notSupported('A cookie file', 'with a jar that cannot list its cookies');
+  return keeper;
+}
+
+function setEach(jar: AnyJar, input: CookieInput, url: URL | undefined): Awaitable<unknown> {
+  const parsed = new CookieJar();
+  parsed.setCookies(input, url);
+  return inTurn([...parsed], (cookie) => {
+    const host = cookie.domain!.includes(':') ? `[${cookie.domain}]` : cookie.domain;
+    return jar.setCookie(String(cookie), `https://${host}/`, { ignoreError: false });
+  });
+}
+
+function cookiesIn(jar: AnyJar, url: URL | undefined): Cookie[] {
+  const keeper = keeperFor(jar);
+  if (keeper) {
+    if (!keeper.store.synchronous) throw needsAwait('getCookies');
+    return (url ? keeper.lookUp(url, url.pathname) : keeper.live()) as Cookie[];
+  }
+  if (!url) throw notSupported('getCookies() without a URL', 'by a jar that cannot list its cookies');
+  const header = jar.getCookieString(url.href);
+  if (isPending(header)) {
+    // The error below is the one to report, whatever becomes of this lookup.
+    header.then(undefined, () => {});
+    throw needsAwait('getCookieString');
+  }
+  const parsed = new CookieJar();
+  parsed.setCookies(header ?? '', url);
+  return [...parsed];
+}

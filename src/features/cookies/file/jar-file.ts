@@ -1,0 +1,205 @@
+import type { Awaitable } from '../rules/options';
+import { after, inTurn } from '../../../runtime/awaitable';
+import type { CookieKeeper } from '../store/policy';
+import { expiryOf } from '../rules/matching';
+import type { Cookie } from '../rules/types';
+import { byId, type Contents, type CookieMap, idOf, parse, stateOf, succeed } from './contents';
+import { fileError, readBytes } from './disk';
+import { type Revise, rewrite, rewriteNow } from './rewrite';
+
+/** The jar's own changes by id, with nothing for a removal. */
+type Changes = Map<string, Cookie | undefined>;
+
+/** Noted apart from the cookie, which a store may change in place. */
+interface Note {
+  state: string;
+  expiry: number;
+}
+
+function noteOf(cookie: Cookie): Note {
+  return { state: stateOf(cookie), expiry: expiryOf(cookie) };
+}
+
+/**
+ * One jar's dealings with one file. It remembers how both stood when they last met, and so can tell the jar's
+ * changes from other writers'. A save applies only the former to whatever the file holds by then.
+ */
+export class JarFile {
+  readonly path: string;
+  readonly #keeper: CookieKeeper;
+  readonly #saved = new Map<string, Note>();
+  #last: Contents | undefined;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(keeper: CookieKeeper, path: string) {
+    this.#keeper = keeper;
+    this.path = path;
+  }
+
+  /** Adds the file's cookies to the jar, over any of the same name. */
+  async load(): Promise<void> {
+    await this.#turn;
+    const contents = this.#read();
+    if (!contents.bytes) {
+      throw fileError(
+        'read',
+        this.path,
+        Object.assign(new Error('there is no such file'), { code: 'ENOENT' }),
+      );
+    }
+    await this.#admit(contents, new Map());
+  }
+
+  /** As `load`, but a missing file is empty, and the cookies that the jar already has count as its changes. */
+  open(): void {
+    this.#admit(this.#read(), byId(this.#live()));
+  }
+
+  /** Leaves the jar as it is. A file that the jar has not met before is replaced. */
+  save(session: boolean): Promise<void> {
+    return this.#inTurn(async () => {
+      const live = await this.#keeper.live();
+      const cookies = byId(live.filter((cookie) => session || expiryOf(cookie) !== Infinity));
+      const changes = this.#changesIn(cookies);
+      let next: Contents | undefined;
+      await rewrite(this.path, (bytes) => {
+        const present = this.#parse(bytes);
+        const merged = this.#last && bytes ? this.#merge(present, changes) : cookies;
+        for (const [id, cookie] of merged) if (!session && expiryOf(cookie) === Infinity) merged.delete(id);
+        return (next = succeed(present, merged, this.path)).bytes!;
+      });
+      this.#settle(changes, next!);
+    });
+  }
+
+  /** Saves the jar's changes and gives it the other writers', inside `adopting`. Needs a synchronous store. */
+  exchange(adopting: (adopt: () => void) => void): Promise<void> {
+    return this.#inTurn(async () => {
+      const { revise, settle } = this.#plan(adopting);
+      await rewrite(this.path, revise);
+      settle();
+    });
+  }
+
+  /** For a process that is exiting, and so has no use for the others' changes. */
+  saveNow(): void {
+    const { revise, settle } = this.#plan(() => {});
+    rewriteNow(this.path, revise);
+    settle();
+  }
+
+  hasChanges(): boolean {
+    return this.#changesIn(byId(this.#live())).size > 0;
+  }
+
+  isSaved(cookie: Cookie): boolean {
+    return this.#saved.get(idOf(cookie))?.state === stateOf(cookie);
+  }
+
+  #plan(adopting: (adopt: () => void) => void): { revise: Revise; settle: () => void } {
+    let changes: Changes;
+    let next: Contents;
+    const revise: Revise = (bytes) => {
+      const present = this.#parse(bytes);
+      const cookies = byId(this.#live());
+      changes = this.#changesIn(cookies);
+      // A file that has vanished is no reason to lose the jar as well.
+      if (bytes && present !== this.#last) adopting(() => this.#adopt(present, changes));
+      return (next = succeed(present, bytes ? this.#merge(present, changes) : cookies, this.path)).bytes!;
+    };
+    return { revise, settle: () => this.#settle(changes, next) };
+  }
+
+  #changesIn(cookies: CookieMap): Changes {
+    const changes: Changes = new Map();
+    const now = this.#keeper.now();
+    for (const [id, cookie] of cookies) if (!this.isSaved(cookie)) changes.set(id, cookie);
+    for (const [id, { expiry }] of this.#saved) {
+      // Running out is not a removal: another writer may have renewed the cookie.
+      if (expiry <= now) this.#saved.delete(id);
+      else if (!cookies.has(id)) changes.set(id, undefined);
+    }
+    return changes;
+  }
+
+  #merge(present: Contents, changes: Changes): CookieMap {
+    const now = this.#keeper.now();
+    const merged = new Map(present.cookies);
+    for (const [id, cookie] of changes) merged.set(id, cookie!);
+    for (const [id, cookie] of merged) if (!cookie || expiryOf(cookie) <= now) merged.delete(id);
+    return merged;
+  }
+
+  #settle(changes: Changes, written: Contents): void {
+    for (const [id, cookie] of changes) {
+      if (cookie) this.#saved.set(id, noteOf(cookie));
+      else this.#saved.delete(id);
+    }
+    this.#last = written;
+  }
+
+  /** Where both changed one cookie, the jar's change is the later to reach the file, and wins. */
+  #adopt(present: Contents, own: Changes): void {
+    // Read anew, so that what the format leaves out, such as SameSite, does not pass for a change.
+    const before = parse(this.#last?.bytes, this.path, this.#keeper.rules);
+    const isTheirs = (id: string): boolean => !own.has(id);
+    this.#keeper.removeWhere((cookie) => {
+      const id = idOf(cookie);
+      return isTheirs(id) && before.cookies.has(id) && !present.cookies.has(id);
+    });
+    for (const [id, cookie] of present.cookies) {
+      const old = before.cookies.get(id);
+      if (isTheirs(id) && (!old || stateOf(old) !== stateOf(cookie)))
+        this.#keeper.set(cookie.toJSON(), undefined, { ignoreError: true });
+    }
+    for (const id of this.#saved.keys()) if (isTheirs(id)) this.#saved.delete(id);
+    for (const [id, cookie] of byId(this.#live())) if (isTheirs(id)) this.#saved.set(id, noteOf(cookie));
+    this.#last = present;
+
+    const reported = new Set(before.ignored.map(({ text }) => text));
+    for (const { text, reason } of present.ignored)
+      if (!reported.has(text)) this.#keeper.ignore(text, reason, { ignoreError: true });
+  }
+
+  #admit(contents: Contents, own: CookieMap): Awaitable<void> {
+    for (const { text, reason } of contents.ignored) {
+      try {
+        this.#keeper.ignore(text, reason);
+      } catch (error) {
+        throw fileError('read', this.path, error);
+      }
+    }
+    const now = this.#keeper.now();
+    const wanted = [...contents.cookies].filter(([id, cookie]) => !own.has(id) && expiryOf(cookie) > now);
+    const stored = inTurn(wanted, ([, cookie]) => this.#keeper.set(cookie.toJSON(), undefined));
+    return after(stored, () =>
+      after(this.#keeper.live(), (live) => {
+        // Only what the jar took is noted, or a save would remove from the file what its limits left out.
+        for (const [id, cookie] of byId(live)) {
+          const inFile = contents.cookies.get(id);
+          if (inFile) this.#saved.set(id, noteOf(own.has(id) ? inFile : cookie));
+        }
+        this.#last = contents;
+      }),
+    );
+  }
+
+  #read(): Contents {
+    return parse(readBytes(this.path), this.path, this.#keeper.rules);
+  }
+
+  #parse(bytes: Buffer | undefined): Contents {
+    const last = this.#last;
+    return bytes && last?.bytes?.equals(bytes) ? last : parse(bytes, this.path, this.#keeper.rules);
+  }
+
+  #live(): Cookie[] {
+    return this.#keeper.live() as Cookie[];
+  }
+
+  #inTurn(run: () => Promise<void>): Promise<void> {
+    const result = this.#turn.then(run);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+}

@@ -1,0 +1,137 @@
+import { loadCrypto, loadFs, loadOs, loadPath } from '../../../runtime/builtins';
+import { codeOf } from './disk';
+
+// A writer puts an empty draft, named after its process, in the folder `<file>.lock`. It holds the lock if it
+// then finds no other draft there. It fills the draft and renames it over the file, which also frees the lock.
+//
+// So the temporary file is the lock. Clearing away a dead writer's lock clears its half-written file, and a
+// writer that was wrongly taken for dead has nothing left to rename, so it starts again and overwrites no one.
+// proper-lockfile offers neither: it knows a dead owner only by a lock's age, which is two seconds at the least.
+
+/** For a writer whose process cannot be seen from here, or that has stopped. */
+const LEASE = 10_000;
+const DRAFT = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{12}$/;
+
+let identity: { machine: string; started: string } | undefined;
+
+function quietly<T>(run: () => T): T | undefined {
+  try {
+    return run();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Linux only. The start time tells a process from a later one with the same id. */
+function statusOf(pid: number | 'self'): { state: string; started: string } | undefined {
+  const text = quietly(() => loadFs().readFileSync(`/proc/${pid}/stat`, 'latin1'));
+  const fields = text?.slice(text.lastIndexOf(')') + 2).split(' ');
+  return fields && { state: fields[0], started: fields[19] ?? '' };
+}
+
+/** Process ids mean something only on one host, and in one container of it. */
+function identify(): { machine: string; started: string } {
+  const place = `${loadOs().hostname()} ${quietly(() => loadFs().readlinkSync('/proc/self/ns/pid'))}`;
+  const machine = loadCrypto().createHash('sha256').update(place).digest('hex').slice(0, 12);
+  return { machine, started: statusOf('self')?.started ?? '' };
+}
+
+function isDead(pid: number, started: string): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (codeOf(error) === 'ESRCH') return true;
+  }
+  const status = statusOf(pid);
+  return status !== undefined && (status.state === 'Z' || (started !== '' && status.started !== started));
+}
+
+/** Removes the draft if its writer is gone. */
+function isContender(folder: string, name: string): boolean {
+  const [, machine, pid, started] = DRAFT.exec(name) ?? [];
+  if (!machine) return false;
+  const { statSync, rmSync } = loadFs();
+  const draft = loadPath().join(folder, name);
+  const stats = statSync(draft, { throwIfNoEntry: false });
+  if (!stats) return false;
+  const isGone = machine === identity!.machine && isDead(Number(pid), started);
+  if (!isGone && Math.abs(Date.now() - stats.mtimeMs) < LEASE) return true;
+  rmSync(draft, { force: true });
+  return false;
+}
+
+/** The right to replace one file, once. */
+export class Lock {
+  static readonly #held = new Set<Lock>();
+  readonly descriptor: number;
+  readonly #target: string;
+  readonly #draft: string;
+
+  /** Gives nothing while another writer is at work. */
+  static take(target: string): Lock | undefined {
+    const { mkdirSync, readdirSync } = loadFs();
+    const { machine, started } = (identity ??= identify());
+    const name = `${machine}-${process.pid}-${started}-${loadCrypto().randomBytes(6).toString('hex')}`;
+    const folder = `${target}.lock`;
+    mkdirSync(loadPath().dirname(target), { recursive: true, mode: 0o700 });
+    try {
+      mkdirSync(folder, 0o700);
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw error;
+    }
+    let lock: Lock | undefined;
+    try {
+      lock = new Lock(target, loadPath().join(folder, name));
+      if (!readdirSync(folder).some((other) => other !== name && isContender(folder, other))) return lock;
+    } catch (error) {
+      // The last writer removes the folder as it leaves.
+      if (codeOf(error) !== 'ENOENT') {
+        lock?.release();
+        throw error;
+      }
+    }
+    lock?.release();
+    return undefined;
+  }
+
+  /** For a process that is exiting, whose saves in progress will never finish. */
+  static abandonAll(): void {
+    for (const lock of Lock.#held) lock.#withdraw();
+  }
+
+  private constructor(target: string, draft: string) {
+    this.#target = target;
+    this.#draft = draft;
+    this.descriptor = loadFs().openSync(draft, 'wx', 0o600);
+    Lock.#held.add(this);
+  }
+
+  /** Puts the draft in the file's place. False if another writer has taken the lock away. */
+  commit(): boolean {
+    const { fchownSync, renameSync, statSync } = loadFs();
+    // Otherwise one run under sudo would shut the owner out of their own file.
+    if (process.getuid?.() === 0) {
+      const old = statSync(this.#target, { throwIfNoEntry: false });
+      if (old) quietly(() => fchownSync(this.descriptor, old.uid, old.gid));
+    }
+    try {
+      renameSync(this.#draft, this.#target);
+      return true;
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return false;
+      throw error;
+    }
+  }
+
+  release(): void {
+    quietly(() => loadFs().closeSync(this.descriptor));
+    this.#withdraw();
+  }
+
+  #withdraw(): void {
+    Lock.#held.delete(this);
+    quietly(() => loadFs().unlinkSync(this.#draft));
+    // This fails while another writer has a draft there, as it should.
+    quietly(() => loadFs().rmdirSync(`${this.#target}.lock`));
+  }
+}

@@ -1,0 +1,43 @@
+import type { CookieFields } from '../rules/options';
+import { admit } from '../rules/admission';
+import { expiryOf, toCookieHeader } from '../rules/matching';
+import { toNetscape } from './netscape';
+import type { Cookie } from '../rules/types';
+
+/** The same cookies in each form. Any of them can be passed as `cookies`, or to `setCookies`. */
+export interface Cookies {
+  array: Cookie[];
+  /** As a Cookie header. */
+  string: string;
+  /** Plain objects, fit for JSON. */
+  serialized: CookieFields[];
+  /** As a file for curl or wget. */
+  netscape: string;
+  /** As Set-Cookie lines. */
+  setCookiesString: string[];
+}
+
+export function collect(array: Cookie[]): Cookies {
+  return {
+    array,
+    string: toCookieHeader(array),
+    serialized: array.map((cookie) => cookie.toJSON()),
+    netscape: toNetscape(array),
+    setCookiesString: array.map(String),
+  };
+}
+
+/** What a chain of responses leaves behind: a later hop replaces or expires the cookies of an earlier one. */
+export function cookiesSetBy(hops: { url: string; setCookie: string[] }[]): Cookies {
+  const now = Date.now();
+  const latest = new Map<string, Cookie>();
+  for (const { url, setCookie } of hops) {
+    // A user's own adapter may answer a relative URL.
+    const from = new URL(URL.canParse(url) ? url : 'https://unknown.invalid');
+    for (const line of setCookie) {
+      const cookie = admit(line, from, now);
+      if (typeof cookie !== 'string') latest.set(`${cookie.domain};${cookie.path};${cookie.key}`, cookie);
+    }
+  }
+  return collect([...latest.values()].filter((cookie) => expiryOf(cookie) > now));
+}

@@ -1,0 +1,212 @@
+import type { Awaitable, CookieFields, CookieInput } from './rules/options';
+import { badOption, invalidUrl, notSupported, suggest } from '../../core/errors/failures';
+import { isPlainObject } from '../../runtime/kinds';
+import { canonicalDomain } from './rules/admission';
+import { after } from '../../runtime/awaitable';
+import { whenSaved } from './file/autosave';
+import { loadJar, saveJar } from './file/on-demand';
+import { CookieKeeper } from './store/policy';
+import { expiryOf, toCookieHeader } from './rules/matching';
+import { toNetscape } from './formats/netscape';
+import type {
+  Cookie,
+  CookieFilter,
+  CookieJarOptions,
+  CookieStore,
+  GetCookieOptions,
+  SaveCookiesOptions,
+  SetCookieOptions,
+} from './rules/types';
+
+/** A jar in memory answers at once. One on a store of yours may answer with a promise, so await it. */
+type Answer<Store, T> = Store extends CookieStore ? T | Promise<T> : T;
+type Selection = CookieFilter | ((cookie: Cookie) => boolean);
+
+export interface SerializedJar {
+  version: 1;
+  cookies: CookieFields[];
+}
+
+const FILTER_KEYS = ['name', 'domain', 'path'];
+const keepers = new WeakMap<object, CookieKeeper>();
+
+/** Nothing for a jar that is not a `CookieJar`. */
+export function keeperOf(jar: object): CookieKeeper | undefined {
+  return keepers.get(jar);
+}
+
+/** An RFC 6265 cookie jar. The methods it shares with tough-cookie's give promises, and have `Sync` twins. */
+export class CookieJar<Store extends CookieStore | undefined = undefined> {
+  readonly #keeper: CookieKeeper;
+
+  constructor(options: CookieJarOptions<Store> = {}) {
+    keepers.set(this, (this.#keeper = new CookieKeeper(options)));
+  }
+
+  get store(): CookieStore {
+    return this.#keeper.store;
+  }
+
+  /** Stores a cookie as if `url` had sent it. Gives nothing if the cookie is ignored. */
+  async setCookie(
+    cookie: string | CookieFields,
+    url: string | URL,
+    options?: SetCookieOptions,
+  ): Promise<Cookie | undefined> {
+    const stored = await this.#keeper.set(cookie, toUrl(url), options);
+    await whenSaved([this.store]);
+    return stored;
+  }
+
+  setCookieSync(
+    cookie: string | CookieFields,
+    url: string | URL,
+    options?: SetCookieOptions,
+  ): Cookie | undefined {
+    return this.#atOnce('setCookie', () => this.#keeper.set(cookie, toUrl(url), options));
+  }
+
+  /** The cookies that a request to `url` would carry, in order. */
+  async getCookies(url: string | URL, options?: GetCookieOptions): Promise<Cookie[]> {
+    return this.#lookUp(url, options);
+  }
+
+  getCookiesSync(url: string | URL, options?: GetCookieOptions): Cookie[] {
+    return this.#atOnce('getCookies', () => this.#lookUp(url, options));
+  }
+
+  async getCookieString(url: string | URL, options?: GetCookieOptions): Promise<string> {
+    return toCookieHeader(await this.#lookUp(url, options));
+  }
+
+  getCookieStringSync(url: string | URL, options?: GetCookieOptions): string {
+    return toCookieHeader(this.#atOnce('getCookieString', () => this.#lookUp(url, options)));
+  }
+
+  async removeAllCookies(): Promise<void> {
+    await this.#keeper.removeWhere(() => true);
+    await whenSaved([this.store]);
+  }
+
+  removeAllCookiesSync(): void {
+    this.#atOnce('removeAllCookies', () => this.#keeper.removeWhere(() => true));
+  }
+
+  /** Adds the cookies of a file in any known format. Bad lines go to `onIgnored`. */
+  async load(path: string | URL): Promise<void> {
+    await loadJar(this.#keeper, path);
+  }
+
+  /** Writes JSON to a `.json` file, and Netscape format to any other. */
+  async save(path: string | URL, options?: SaveCookiesOptions): Promise<void> {
+    await saveJar(this.#keeper, path, options);
+  }
+
+  async serialize(): Promise<SerializedJar> {
+    return serialize(await this.#keeper.live());
+  }
+
+  /**
+   * Adds cookies in any form that the `cookies` option takes, as if `url` had sent them.
+   * A bad one is an error, unless there is an `onIgnored` to hear of it.
+   */
+  setCookies(cookies: CookieInput, url?: string | URL): Answer<Store, void> {
+    return this.#answer(this.#keeper.setAll(cookies, url === undefined ? url : toUrl(url)), () => {});
+  }
+
+  /** The first cookie of that name, on that domain and path if they are given. */
+  get(name: string, domain?: string, path?: string): Answer<Store, Cookie | undefined> {
+    return this.#answer(this.#keeper.live(), (cookies) => cookies.find(toTest({ name, domain, path })));
+  }
+
+  /** The unexpired cookies that match, or all of them. */
+  filter(selection: Selection = {}): Answer<Store, Cookie[]> {
+    return this.#answer(this.#keeper.live(), (cookies) => cookies.filter(toTest(selection)));
+  }
+
+  domains(): Answer<Store, string[]> {
+    return this.#answer(this.#keeper.live(), (cookies) => [
+      ...new Set(cookies.map((cookie) => cookie.domain!)),
+    ]);
+  }
+
+  /** Like the two below, it tells how many cookies went. */
+  remove(selection: Selection): Answer<Store, number> {
+    return this.#answer(this.#keeper.removeWhere(toTest(selection)), (count) => count);
+  }
+
+  removeExpired(): Answer<Store, number> {
+    const now = this.#keeper.now();
+    return this.remove((cookie) => expiryOf(cookie) <= now);
+  }
+
+  removeSessionCookies(): Answer<Store, number> {
+    return this.remove((cookie) => expiryOf(cookie) === Infinity);
+  }
+
+  /** When the next cookie expires, if any will. */
+  nextExpiry(): Answer<Store, Date | undefined> {
+    return this.#answer(this.#keeper.live(), (cookies) => {
+      const next = cookies.reduce((soonest, cookie) => Math.min(soonest, expiryOf(cookie)), Infinity);
+      return next === Infinity ? undefined : new Date(next);
+    });
+  }
+
+  /** The text of a cookie file for curl or wget. `setCookies` reads it back. */
+  toNetscape(): Answer<Store, string> {
+    return this.#answer(this.#keeper.live(), toNetscape);
+  }
+
+  toJSON(): SerializedJar {
+    return serialize(this.#atOnce('serialize', () => this.#keeper.live()));
+  }
+
+  [Symbol.iterator](): IterableIterator<Cookie> {
+    return this.#atOnce('filter', () => this.#keeper.live()).values();
+  }
+
+  #lookUp(url: string | URL, options?: GetCookieOptions): Awaitable<Cookie[]> {
+    const parsed = toUrl(url);
+    return this.#keeper.lookUp(parsed, parsed.pathname, options);
+  }
+
+  #answer<T, R>(value: Awaitable<T>, convert: (value: T) => R): Answer<Store, R> {
+    return after(value, convert) as Answer<Store, R>;
+  }
+
+  #atOnce<T>(alternative: string, run: () => Awaitable<T>): T {
+    if (this.store.synchronous) return run() as T;
+    throw needsAwait(alternative);
+  }
+}
+
+export function needsAwait(alternative: string): Error {
+  const error = notSupported('A synchronous call', 'by an asynchronous cookie jar');
+  return suggest(error, `Await jar.${alternative}() instead.`);
+}
+
+export function toUrl(url: string | URL): URL {
+  if (!URL.canParse(url)) throw invalidUrl(url);
+  return new URL(url);
+}
+
+function serialize(cookies: Cookie[]): SerializedJar {
+  return { version: 1, cookies: cookies.map((cookie) => cookie.toJSON()) };
+}
+
+function toTest(selection: Selection): (cookie: Cookie) => boolean {
+  if (typeof selection === 'function') return selection;
+  // Any other value would select everything, which `remove` must never do by mistake.
+  if (
+    !isPlainObject(selection as unknown) ||
+    Object.keys(selection).some((key) => !FILTER_KEYS.includes(key))
+  ) {
+    throw badOption('A cookie filter', 'a function or { name, domain, path }', selection);
+  }
+  const { name, path } = selection;
+  const domain = selection.domain && canonicalDomain(selection.domain);
+  return (cookie) =>
+    (name ?? cookie.key) === cookie.key &&
+    (domain ?? cookie.domain) === cookie.domain &&
+    (path ?? cookie.path) === cookie.path;
+}

@@ -1,0 +1,105 @@
+import type { CookieFields } from './options';
+
+// At run time a cookie is tough-cookie's. The shapes are declared here so that no program needs its typings.
+
+export interface Cookie {
+  key: string;
+  value: string;
+  domain: string | null;
+  path: string | null;
+  /** `'Infinity'` for a session cookie. A jar turns Max-Age into this date. */
+  expires: Date | 'Infinity' | null;
+  maxAge: number | 'Infinity' | '-Infinity' | null;
+  hostOnly: boolean | null;
+  secure: boolean;
+  httpOnly: boolean;
+  sameSite: string | undefined;
+  creation: Date | 'Infinity' | null;
+  creationIndex: number;
+  lastAccessed: Date | 'Infinity' | null;
+  /** `key=value`. */
+  cookieString(): string;
+  /** As a Set-Cookie line. */
+  toString(): string;
+  toJSON(): CookieFields;
+}
+
+export type StoreCallback<T = void> = (error: Error | null, result?: T) => void;
+
+/** tough-cookie's `Store`, in its callback form. */
+export interface CookieStore {
+  synchronous: boolean;
+  findCookie(domain: string, path: string, key: string, done: StoreCallback<Cookie | null>): void;
+  findCookies(
+    domain: string,
+    path: string | null,
+    allowSpecialUse: boolean,
+    done: StoreCallback<Cookie[]>,
+  ): void;
+  putCookie(cookie: Cookie, done: StoreCallback): void;
+  updateCookie?(old: Cookie, cookie: Cookie, done: StoreCallback): void;
+  removeCookie(domain: string, path: string, key: string, done: StoreCallback): void;
+  getAllCookies(done: StoreCallback<Cookie[]>): void;
+}
+
+/** Who is asking for a cookie, or setting one. */
+export interface CookieAccess {
+  /** `false` for a script, which can neither see nor set HttpOnly cookies. */
+  http?: boolean;
+  /** `strict` for a same-site request, `lax` for a cross-site navigation, `none` for any other cross-site one. */
+  sameSiteContext?: 'strict' | 'lax' | 'none';
+}
+
+export interface GetCookieOptions extends CookieAccess {
+  /** Whatever the URL's path. */
+  allPaths?: boolean;
+}
+
+export interface SetCookieOptions extends CookieAccess {
+  /** Overrides the jar's `strict`. */
+  ignoreError?: boolean;
+}
+
+export interface SaveCookiesOptions {
+  /** `false` leaves out the cookies that have no expiry. */
+  session?: boolean;
+}
+
+/** Each field that is given must be equal. */
+export interface CookieFilter {
+  name?: string;
+  domain?: string;
+  path?: string;
+}
+
+/** tough-cookie's options, with its defaults. */
+export interface CookieRules {
+  rejectPublicSuffixes?: boolean;
+  looseMode?: boolean;
+  allowSpecialUseDomain?: boolean;
+  allowSecureOnLocal?: boolean;
+  enforceSecureOriginOnStorage?: boolean;
+  prefixSecurity?: 'silent' | 'strict' | 'unsafe-disabled';
+}
+
+export interface CookieLimits {
+  /** Bytes in a name and its value. A larger cookie is ignored. */
+  size?: number;
+  /** Past this, the domain's least recently used cookie goes. */
+  perDomain?: number;
+  /** Past this, the least recently used cookies go. Not with `store`, which bounds itself. */
+  total?: number;
+}
+
+export interface CookieJarOptions<Store = CookieStore | undefined> extends CookieRules {
+  /** A tough-cookie store, synchronous or not. */
+  store?: Store;
+  /** Whether requests read from the jar, write to it, or both. The jar's own methods always do both. */
+  access?: 'rw' | 'r' | 'w';
+  onIgnored?: (cookie: string, reason: string) => void;
+  /** A cookie that would be ignored is an error. */
+  strict?: boolean;
+  /** The clock, as a date or in milliseconds. */
+  now?: () => number | Date;
+  limits?: CookieLimits;
+}

@@ -1,0 +1,206 @@
+import type { Awaitable, CookieContext, CookieInput } from '../rules/options';
+import { badOption, notSupported } from '../../../core/errors/failures';
+import { isObject, isPlainObject } from '../../../runtime/kinds';
+import { admit, type CookieSource } from '../rules/admission';
+import { after, inTurn } from '../../../runtime/awaitable';
+import { refusal, toSources } from '../formats/input';
+import {
+  bySendingOrder,
+  coversPath,
+  destinationOf,
+  expiryOf,
+  goesTo,
+  toCookieHeader,
+} from '../rules/matching';
+import { ask, leastNeeded, MemoryStore } from './store';
+import type {
+  Cookie,
+  CookieJarOptions,
+  CookieRules,
+  CookieStore,
+  GetCookieOptions,
+  SetCookieOptions,
+} from '../rules/types';
+
+/** The policies of one jar over its store. `CookieJar` is its public face; requests talk to it directly. */
+export class CookieKeeper implements CookieContext {
+  readonly store: CookieStore;
+  readonly now: () => number;
+  readonly #options: CookieJarOptions;
+  readonly #memory: MemoryStore | undefined;
+
+  constructor(options: CookieJarOptions) {
+    checkOptions(options);
+    const { now, store, limits } = (this.#options = { ...options });
+    this.now = now ? () => Number(now()) : () => Date.now();
+    this.store = store ?? (this.#memory = new MemoryStore(limits?.total ?? 50_000, this.now));
+  }
+
+  get rules(): CookieRules {
+    return this.#options;
+  }
+
+  read(url: URL, path: string): Awaitable<string> {
+    if (this.#memory?.size === 0 || this.#options.access === 'w') return '';
+    return after(this.lookUp(url, path), toCookieHeader);
+  }
+
+  write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown> {
+    if (this.#options.access === 'r') return undefined;
+    const from = new URL(url.origin + path);
+    return inTurn(setCookie, (line) => this.set(line, from));
+  }
+
+  /** The live cookies for a URL, in sending order. */
+  lookUp(url: URL, path: string, options?: GetCookieOptions): Awaitable<Cookie[]> {
+    const destination = destinationOf(url, path, this.#options.allowSecureOnLocal);
+    return after(this.#near(destination.host), (candidates = []) => {
+      const now = this.now();
+      const usedAt = new Date(now);
+      const cookies: Cookie[] = [];
+      let isSorted = true;
+      for (const cookie of candidates) {
+        if (expiryOf(cookie) <= now || !goesTo(cookie, destination, options)) continue;
+        // A remaining Max-Age counts from this date.
+        if (cookie.maxAge == null) cookie.lastAccessed = usedAt;
+        isSorted &&= cookies.length === 0 || bySendingOrder(cookies[cookies.length - 1], cookie) <= 0;
+        cookies.push(cookie);
+      }
+      return isSorted ? cookies : cookies.sort(bySendingOrder);
+    });
+  }
+
+  /** Resolves to nothing if the cookie is ignored. */
+  set(source: CookieSource, url: URL | undefined, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    const cookie = admit(source, url, this.now(), this.#options, options);
+    if (typeof cookie === 'string') return this.ignore(source, cookie, options);
+    const { key, value } = cookie;
+    const { size = 4096 } = this.#options.limits ?? {};
+    if (byteLength(key + value) > size) {
+      return this.ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
+    }
+    return after(this.#shadowsSecure(cookie, url), (shadows) =>
+      shadows
+        ? this.ignore(source, 'An insecure origin cannot replace a Secure cookie', options)
+        : this.#put(cookie, source, options),
+    );
+  }
+
+  #put(cookie: Cookie, source: CookieSource, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    const { domain, path, key } = cookie;
+    const found = ask<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
+    return after(found, (old) => {
+      const isLive = old && expiryOf(old) > this.now();
+      if (isLive && old.httpOnly && options?.http === false)
+        return this.ignore(source, 'A script cannot replace an HttpOnly cookie', options);
+      if (isLive) Object.assign(cookie, { creation: old.creation, creationIndex: old.creationIndex });
+      return after(this.#replace(old, cookie), () => cookie);
+    });
+  }
+
+  /** For cookies that the program supplies. A Set-Cookie line is judged against `url`; a record knows its domain. */
+  setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
+    // With no one to tell, dropping what the program asked to keep would go unnoticed.
+    const options = this.#options.onIgnored ? undefined : { ignoreError: false };
+    const sources = toSources(input, (line, reason) => this.ignore(line, reason, options));
+    return inTurn(sources, (source) =>
+      this.set(source, isObject(source) && source.domain ? undefined : url, options),
+    );
+  }
+
+  /** Expired cookies included. */
+  all(): Awaitable<Cookie[]> {
+    return after(
+      ask<Cookie[]>((done) => this.store.getAllCookies(done)),
+      (cookies) => cookies ?? [],
+    );
+  }
+
+  live(): Awaitable<Cookie[]> {
+    const now = this.now();
+    return after(this.all(), (cookies) => cookies.filter((cookie) => expiryOf(cookie) > now));
+  }
+
+  /** Resolves to how many went. */
+  removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
+    return after(this.all(), (cookies) => this.#remove(cookies.filter(test)));
+  }
+
+  /** Tells `onIgnored`, and throws if the jar is strict. */
+  ignore(source: CookieSource, reason: string, options?: SetCookieOptions): undefined {
+    const { onIgnored, strict } = this.#options;
+    onIgnored?.(typeof source === 'string' ? source : `${source.key ?? source.name}=${source.value}`, reason);
+    if (!(options?.ignoreError ?? !strict)) throw refusal(reason);
+    return undefined;
+  }
+
+  #near(host: string): Awaitable<Cookie[] | undefined> {
+    return ask((done) =>
+      this.store.findCookies(host, null, this.#options.allowSpecialUseDomain ?? true, done),
+    );
+  }
+
+  /** Whether an insecure origin is setting a cookie that would be sent in place of a Secure one, or ahead of it. */
+  #shadowsSecure({ key, path }: Cookie, url: URL | undefined): Awaitable<boolean> {
+    const { enforceSecureOriginOnStorage = true, allowSecureOnLocal } = this.#options;
+    if (!url || !enforceSecureOriginOnStorage) return false;
+    const { secure, host } = destinationOf(url, '/', allowSecureOnLocal);
+    if (secure) return false;
+    return after(this.#near(host), (near = []) =>
+      near.some(
+        (old) => old.secure && old.key === key && expiryOf(old) > this.now() && coversPath(old.path!, path!),
+      ),
+    );
+  }
+
+  #replace(old: Cookie | null | undefined, cookie: Cookie): Awaitable<unknown> {
+    const { store } = this;
+    if (expiryOf(cookie) <= this.now()) return old && this.#remove([old]);
+    if (old) return ask((done) => (store.updateCookie ? store.updateCookie(old, cookie, done) : put(done)));
+    return after(this.#makeRoom(cookie.domain!), () => ask(put));
+
+    function put(done: (error: Error | null) => void): void {
+      store.putCookie(cookie, done);
+    }
+  }
+
+  #makeRoom(domain: string): Awaitable<number> {
+    const { perDomain = 180 } = this.#options.limits ?? {};
+    return after(this.#near(domain), (near = []) => {
+      const cookies = near.filter((cookie) => cookie.domain === domain);
+      return this.#remove(leastNeeded(cookies, cookies.length + 1 - perDomain, this.now()));
+    });
+  }
+
+  #remove(cookies: Cookie[]): Awaitable<number> {
+    const removals = inTurn(cookies, ({ domain, path, key }) =>
+      ask((done) => this.store.removeCookie(domain!, path!, key, done)),
+    );
+    return after(removals, () => cookies.length);
+  }
+}
+
+/** A header's text has one character for each byte. Text beyond Latin-1 is the program's own, and goes as UTF-8. */
+function byteLength(text: string): number {
+  return /[\u0100-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+}
+
+function checkOptions(options: CookieJarOptions): void {
+  if (!isPlainObject(options as unknown))
+    throw badOption("A jar's options", 'an object such as { store }', options);
+  const { store, access = 'rw', limits = {} } = options;
+  if (store != null && typeof store.findCookies !== 'function')
+    throw badOption('store', 'a tough-cookie store', store);
+  if (!['rw', 'r', 'w'].includes(access)) throw badOption('access', "'rw', 'r' or 'w'", access);
+  for (const name of ['onIgnored', 'now'] as const) {
+    if (options[name] != null && typeof options[name] !== 'function')
+      throw badOption(name, 'a function', options[name]);
+  }
+  if (!isObject(limits)) throw badOption('limits', 'an object', limits);
+  for (const name of ['size', 'perDomain', 'total'] as const) {
+    const limit = limits[name] ?? 1;
+    if (typeof limit !== 'number' || !(limit >= 1))
+      throw badOption(`limits.${name}`, 'a number from 1 up', limit);
+  }
+  if (store && limits.total) throw notSupported('limits.total', 'with a store, which bounds its own size');
+}

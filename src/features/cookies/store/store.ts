@@ -1,0 +1,116 @@
+import type { Awaitable } from '../rules/options';
+import { bySendingOrder, coversPath, expiryOf, timeOf } from '../rules/matching';
+import type { Cookie, CookieStore, StoreCallback } from '../rules/types';
+
+/** The answer of a store: at once if it calls back at once, and otherwise a promise. */
+export function ask<T = void>(call: (done: StoreCallback<T>) => void): Awaitable<T | undefined> {
+  let answered = false;
+  let failure: Error | null | undefined;
+  let answer: T | undefined;
+  let settle: (() => void) | undefined;
+  call((error, result) => {
+    answered = true;
+    failure = error;
+    answer = result;
+    settle?.();
+  });
+  if (failure) throw failure;
+  if (answered) return answer;
+  return new Promise((resolve, reject) => {
+    settle = () => (failure ? reject(failure) : resolve(answer));
+  });
+}
+
+/** The `count` cookies to evict: the expired, and then the least recently used. */
+export function leastNeeded(cookies: readonly Cookie[], count: number, now: number): Cookie[] {
+  if (count <= 0) return [];
+  const worth = (cookie: Cookie): number =>
+    expiryOf(cookie) <= now ? -Infinity : timeOf(cookie.lastAccessed);
+  return cookies.toSorted((a, b) => worth(a) - worth(b) || a.creationIndex - b.creationIndex).slice(0, count);
+}
+
+/** A jar's own store. A lookup costs one map access for each label of the host, whatever else it holds. */
+export class MemoryStore implements CookieStore {
+  readonly synchronous: boolean = true;
+  readonly #domains = new Map<string, Cookie[]>();
+  readonly #capacity: number;
+  readonly #now: () => number;
+  #size = 0;
+
+  constructor(capacity: number, now: () => number) {
+    this.#capacity = capacity;
+    this.#now = now;
+  }
+
+  get size(): number {
+    return this.#size;
+  }
+
+  findCookie(domain: string, path: string, key: string, done: StoreCallback<Cookie | null>): void {
+    const cookies = this.#domains.get(domain);
+    done(null, cookies?.[indexIn(cookies, path, key)]);
+  }
+
+  findCookies(
+    host: string,
+    path: string | null,
+    _allowSpecialUse: boolean,
+    done: StoreCallback<Cookie[]>,
+  ): void {
+    const found: Cookie[] = [];
+    let start = 0;
+    do {
+      const cookies = this.#domains.get(host.slice(start));
+      if (cookies)
+        for (const cookie of cookies) if (!path || coversPath(cookie.path!, path)) found.push(cookie);
+      start = host.indexOf('.', start) + 1;
+    } while (start > 0);
+    done(null, found);
+  }
+
+  putCookie(cookie: Cookie, done: StoreCallback): void {
+    this.#remove(cookie.domain!, cookie.path!, cookie.key);
+    // Making room means sorting the whole jar, so it makes room for a hundredth of the jar at a time.
+    if (this.#size >= this.#capacity) {
+      const evicted = leastNeeded(this.#all(), Math.ceil(this.#capacity / 100), this.#now());
+      for (const { domain, path, key } of evicted) this.#remove(domain!, path!, key);
+    }
+    const cookies = this.#domains.get(cookie.domain!) ?? [];
+    // Kept in sending order, so that a lookup finds nothing to reorder.
+    cookies.splice(cookies.findLastIndex((other) => bySendingOrder(other, cookie) <= 0) + 1, 0, cookie);
+    this.#domains.set(cookie.domain!, cookies);
+    this.#size++;
+    done(null);
+  }
+
+  updateCookie(_old: Cookie, cookie: Cookie, done: StoreCallback): void {
+    this.putCookie(cookie, done);
+  }
+
+  removeCookie(domain: string, path: string, key: string, done: StoreCallback): void {
+    this.#remove(domain, path, key);
+    done(null);
+  }
+
+  getAllCookies(done: StoreCallback<Cookie[]>): void {
+    const cookies = this.#all().sort((a, b) => a.creationIndex - b.creationIndex);
+    done(null, cookies);
+  }
+
+  #all(): Cookie[] {
+    return [...this.#domains.values()].flat();
+  }
+
+  #remove(domain: string, path: string, key: string): void {
+    const cookies = this.#domains.get(domain) ?? [];
+    const index = indexIn(cookies, path, key);
+    if (index < 0) return;
+    cookies.splice(index, 1);
+    this.#size--;
+    if (cookies.length === 0) this.#domains.delete(domain);
+  }
+}
+
+function indexIn(cookies: Cookie[], path: string, key: string): number {
+  return cookies.findIndex((cookie) => cookie.key === key && cookie.path === path);
+}

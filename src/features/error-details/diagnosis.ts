@@ -1,0 +1,62 @@
+import type { RezoError } from '../../core/errors/rezo-error';
+
+/** The statuses that a later attempt may get past. */
+export const TRANSIENT_STATUSES: readonly number[] = [408, 429, 500, 502, 503, 504];
+
+const NETWORK_CODE =
+  /^(ERR_NETWORK|ECONN(RESET|REFUSED)|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOST|NET)(UNREACH|DOWN)|EADDRNOTAVAIL|UND_ERR_SOCKET|ERR_HTTP2_(STREAM|SESSION|GOAWAY)_\w+)$/;
+const TIMEOUT_CODE = /^(ECONNABORTED|ETIMEDOUT|UND_ERR_\w+_TIMEOUT)$/;
+const TLS_CODE = /CERT|^ERR_(TLS|SSL)_|^UNABLE_TO_|^EPROTO$/;
+
+/** fetch reports every failure as ERR_NETWORK and keeps the real code in the cause. */
+function hasCode(error: RezoError, pattern: RegExp): boolean {
+  return pattern.test(String(error.code)) || pattern.test(String((error.cause as RezoError)?.code));
+}
+
+const isTimeout = (error: RezoError): boolean =>
+  error.code !== 'ERR_CANCELED' && hasCode(error, TIMEOUT_CODE);
+const isTlsError = (error: RezoError): boolean => hasCode(error, TLS_CODE);
+const isNetworkError = (error: RezoError): boolean =>
+  error.code !== 'ERR_CANCELED' && hasCode(error, NETWORK_CODE) && !error.isTlsError;
+const isHttpError = (error: RezoError): boolean =>
+  error.response !== undefined && !error.cause && /^(ERR_BAD_RE(QUEST|SPONSE))?$/.test(error.code ?? '');
+
+function isRetryable(error: RezoError): boolean {
+  if (error.isHttpError) return TRANSIENT_STATUSES.includes(error.status ?? 0);
+  return Boolean(error.isTimeout || error.isNetworkError);
+}
+
+function suggestForStatus(status: number): string {
+  if (status === 401 || status === 403) return 'Check the credentials and what they allow.';
+  if (status === 404) return 'Check the URL and baseURL.';
+  if (status === 429) return 'Slow down, or set waitOnStatus to wait as the server asks.';
+  if (TRANSIENT_STATUSES.includes(status)) return 'This may pass: set retry to try again.';
+  if (status < 400) return 'Allow redirects, or accept this status in validateStatus.';
+  return 'See error.response.data for what the server said.';
+}
+
+/** A failure whose code says too little is given its own suggestion where it is made. */
+function suggestion(error: RezoError): string {
+  if (error.isHttpError) return suggestForStatus(error.status ?? 0);
+  if (error.isProxyError) return "Check the proxy's address and credentials.";
+  if (error.isTimeout) return 'Raise timeout or timeouts, or set retry.';
+  if (error.isTlsError) return "Check the server's certificate. For a private CA, give httpsAgent its ca.";
+  if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
+  if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
+  if (error.isNetworkError) return 'Check the connection, or set retry to try again.';
+  if (error.code === 'ERR_CANCELED') return 'The caller cancelled this request; error.cause may say why.';
+  if (hasCode(error, /TOO_MANY_REDIRECTS/)) return 'Look for a redirect loop, or raise maxRedirects.';
+  if (hasCode(error, /OPTION|URL|NOT_SUPPORT/)) return 'Correct what the message names.';
+  return 'See the message and error.cause.';
+}
+
+/** What an error's flags and suggestion are, unless they were set on it. */
+export const diagnoses: Record<string, (error: RezoError) => unknown> = {
+  isTimeout,
+  isNetworkError,
+  isHttpError,
+  isTlsError,
+  isProxyError: (error) => error.status === 407 || (error.cause as RezoError)?.isProxyError === true,
+  isRetryable,
+  suggestion,
+};

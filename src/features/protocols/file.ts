@@ -1,0 +1,29 @@
+import { RezoError } from '../../core/errors/rezo-error';
+import { loadFs } from '../../runtime/builtins';
+import { StreamReader } from '../../core/body/streams';
+import { chunksFrom, type HopRequest, type HopResponse, type Transport } from '../../core/adapter/transport';
+
+async function send({ url, method, config, handle }: HopRequest): Promise<HopResponse> {
+  const empty = { body: chunksFrom(), discard: (): void => {} };
+  if (method !== 'GET' && method !== 'HEAD') {
+    return { status: 405, statusText: 'Method Not Allowed', headers: { allow: 'GET, HEAD' }, ...empty };
+  }
+  const fs = loadFs();
+  handle.enter('response');
+  const stats = await fs.promises.stat(url);
+  // Opening a pipe or a device could wait, or go on, for ever.
+  if (!stats.isFile()) throw new RezoError(`${url.href} is not a regular file`, 'ERR_BAD_REQUEST', config);
+  const headers = { 'content-length': String(stats.size), 'last-modified': stats.mtime.toUTCString() };
+  if (method === 'HEAD') return { status: 200, statusText: 'OK', headers, ...empty };
+
+  // Opened when it is first read, so that a request which has been aborted meanwhile holds no descriptor.
+  async function* read(): AsyncIterable<Uint8Array> {
+    const stream = fs.createReadStream(url);
+    handle.onAbort = (reason) => stream.destroy(reason);
+    yield* new StreamReader(stream);
+  }
+  return { status: 200, statusText: 'OK', headers, body: read(), discard: empty.discard };
+}
+
+/** Serves a local file for a `file:` URL. */
+export const fileTransport: Transport = { send };

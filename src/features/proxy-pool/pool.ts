@@ -1,0 +1,121 @@
+import { badOption } from '../../core/errors/failures';
+import { isScript, parseProxy, portOf, type ProxyChoice } from '../../net/proxy/address';
+import { nameOf, noProxyLeft } from '../../net/proxy/failures';
+import type { ProxyManagerOptions, ProxyStatus } from './types';
+import { isExempt } from '../../net/proxy/no-proxy';
+import { type PoolSettings, readSettings } from './settings';
+
+export interface Member {
+  readonly proxy: ProxyChoice;
+  /** Holds the credentials: one gateway with two logins is two proxies. */
+  readonly identity: string;
+  requests: number;
+  failures: number;
+  /** On the clock of `performance.now()`, which is never set back. */
+  benchedUntil: number;
+}
+
+function toMember(given: unknown): Member {
+  const proxy = parseProxy(given);
+  const { url } = proxy;
+  // A script may answer DIRECT.
+  if (isScript(url)) throw badOption('A proxy in a pool', 'an HTTP or SOCKS proxy, not a PAC script', given);
+  const identity = `${url.protocol}//${url.username}:${url.password}@${url.hostname}:${portOf(url)}`;
+  return { proxy, identity, requests: 0, failures: 0, benchedUntil: 0 };
+}
+
+/** Whose turn it is, and who is on the bench. It keeps timestamps and no timers. */
+export class ProxyPool {
+  readonly #settings: PoolSettings;
+  readonly #members: Member[] = [];
+  readonly #identities = new Set<string>();
+  #turn = 0;
+  #usedInTurn = 0;
+
+  constructor(options: ProxyManagerOptions) {
+    this.#settings = readSettings(options);
+    for (const proxy of options.proxies) this.add(proxy);
+  }
+
+  add(proxy: unknown): void {
+    const member = toMember(proxy);
+    if (this.#identities.has(member.identity)) return;
+    this.#identities.add(member.identity);
+    this.#members.push(member);
+  }
+
+  /** Without credentials, `proxy` stands for every login at its address, as `status()` shows them. */
+  remove(proxy: unknown): boolean {
+    const { identity, proxy: choice } = toMember(proxy);
+    const { url } = choice;
+    const anyLogin = !url.username && !url.password;
+    const before = this.#members.length;
+    for (let index = before - 1; index >= 0; index -= 1) {
+      const member = this.#members[index];
+      if (anyLogin ? nameOf(member.proxy.url) !== nameOf(url) : member.identity !== identity) continue;
+      this.#members.splice(index, 1);
+      this.#identities.delete(member.identity);
+      if (index === this.#turn) this.#usedInTurn = 0;
+      else if (index < this.#turn) this.#turn -= 1;
+    }
+    return this.#members.length < before;
+  }
+
+  status(): ProxyStatus[] {
+    const now = performance.now();
+    return this.#members.map(({ proxy, requests, failures, benchedUntil }) => {
+      const readyIn = Math.max(0, Math.ceil(benchedUntil - now));
+      return { url: nameOf(proxy.url), state: readyIn ? 'benched' : 'ready', requests, failures, readyIn };
+    });
+  }
+
+  covers(target: URL): boolean {
+    if (target.protocol !== 'http:' && target.protocol !== 'https:') return false;
+    const { allowed, denied } = this.#settings;
+    return (allowed === '*' || isExempt(target, allowed)) && !isExempt(target, denied);
+  }
+
+  /** Prefers a proxy that this call has not `tried`, and then any but its latest. Throws if none is ready. */
+  take(tried: readonly Member[], lastFailure?: unknown): Member {
+    const now = performance.now();
+    const isReady = (member: Member): boolean => member.benchedUntil <= now;
+    const member =
+      this.#choose((each) => isReady(each) && !tried.includes(each)) ??
+      this.#choose((each) => isReady(each) && each !== tried.at(-1)) ??
+      this.#choose(isReady);
+    if (!member) throw noProxyLeft(this.status(), lastFailure);
+    member.requests += 1;
+    return member;
+  }
+
+  worked(member: Member): void {
+    if (member.benchedUntil <= performance.now()) member.failures = 0;
+  }
+
+  /** The count outlasts the cooldown, so a proxy that is still broken goes back after one failure. */
+  failed(member: Member): void {
+    const now = performance.now();
+    // Requests that were already under way say nothing new.
+    if (member.benchedUntil > now) return;
+    member.failures += 1;
+    if (member.failures >= this.#settings.maxFailures) member.benchedUntil = now + this.#settings.cooldown;
+  }
+
+  #choose(suits: (member: Member) => boolean): Member | undefined {
+    const members = this.#members;
+    if (this.#settings.isRandom) {
+      const suitable = members.filter(suits);
+      return suitable[Math.floor(Math.random() * suitable.length)];
+    }
+    for (let skipped = 0; skipped < members.length; skipped += 1) {
+      const index = (this.#turn + skipped) % members.length;
+      if (!suits(members[index])) continue;
+      const used = (skipped === 0 ? this.#usedInTurn : 0) + 1;
+      const isOver = used >= this.#settings.turnLength;
+      this.#turn = isOver ? index + 1 : index;
+      this.#usedInTurn = isOver ? 0 : used;
+      return members[index];
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,29 @@
+import type { ProxyOptions } from '../../core/types/connection';
+
+export interface ProxyManagerOptions {
+  proxies: readonly (string | URL | ProxyOptions)[];
+  /** `sequential` by default. */
+  rotation?: 'random' | 'sequential' | 'per-proxy-limit';
+  /** With `per-proxy-limit`: the requests that a proxy takes before the next has its turn. */
+  limit?: number;
+  /** Failures in a row that bench a proxy. 3 by default. */
+  maxFailures?: number;
+  /** Milliseconds on the bench. 60,000 by default. */
+  cooldown?: number;
+  /** Only these hosts go through the pool. Entries are written as in `no_proxy`. */
+  allowHosts?: readonly string[];
+  /** These hosts do not go through the pool, even if `allowHosts` covers them. */
+  denyHosts?: readonly string[];
+}
+
+export interface ProxyStatus {
+  /** Without credentials. */
+  url: string;
+  state: 'ready' | 'benched';
+  /** Attempts that it has been chosen for. */
+  requests: number;
+  /** Its own failures since it last worked. */
+  failures: number;
+  /** Milliseconds until it is ready again; 0 when it is. */
+  readyIn: number;
+}

@@ -1,0 +1,1 @@
+export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';

@@ -1,0 +1,122 @@
+import { mayBeOwnAdapter } from '../../core/call/built-in';
+import { sleep, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
+import { contextOf } from '../../core/call/context';
+import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
+import { notReplayable, statusError } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { discardIfStream, isStream, StreamBody } from '../../core/body/body';
+import { AxiosHeaders } from '../../core/headers/merge';
+import { isObject } from '../../runtime/kinds';
+import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
+
+/** A decision to send again. */
+export interface Resend {
+  /** Milliseconds to wait first. */
+  delay: number;
+  /** Runs before the wait, once it is certain that the request can be sent again. */
+  prepare?(): unknown;
+}
+
+/** What differs between the layers that send a request again. */
+export interface ResendPolicy {
+  /** For the trace. */
+  name: string;
+  /** Completes "The request body cannot be replayed…". */
+  purpose: string;
+  /** Whether a status counts as a failure even when the adapter resolves with it. Runs for every response. */
+  objectsTo(status: number, config: RequestConfig): boolean;
+  /** Nothing lets the outcome of this attempt stand. The first attempt is 1. */
+  decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined>;
+}
+
+/** Calls `next` until it succeeds or the policy gives up, and then settles as the last attempt did. */
+export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
+  const release = keptBody(config)?.hold();
+  try {
+    for (let attempt = 1; ; attempt++) {
+      let response: AxiosResponse;
+      try {
+        response = await next(config);
+      } catch (thrown) {
+        if (await getReady(policy, toRezoError(thrown, config), attempt, config)) continue;
+        throw thrown;
+      }
+      if (!policy.objectsTo(response?.status, config)) return response;
+      response.config ??= config;
+      if (!(await getReady(policy, statusError(response), attempt, config))) return response;
+    }
+  } finally {
+    release?.();
+  }
+}
+
+/** A user's own adapter reads the stream itself: nothing is kept of it. */
+function keptBody({ data, adapter }: RequestConfig): StreamBody | undefined {
+  return isStream(data) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
+}
+
+/** A user's own adapter may throw anything. Policies need our flags, and callbacks are promised them. */
+function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
+  if (thrown instanceof RezoError) return thrown;
+  const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
+  // fetch keeps the code of a failure in its cause.
+  const code = own.code ?? (own.cause as RezoError | undefined)?.code;
+  return RezoError.from(thrown, code, config, own.request, own.response, own);
+}
+
+/** The failures that no policy may overrule. `isRetryable` counts only when it was set, not diagnosed. */
+function isFinal(error: RezoError): boolean {
+  if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
+  return (
+    error.phase === 'total' ||
+    (Object.hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError)
+  );
+}
+
+/** Resolves true when it is time for the next attempt, and false when there will be none. */
+async function getReady(
+  policy: ResendPolicy,
+  error: RezoError,
+  attempt: number,
+  config: RequestConfig,
+): Promise<boolean> {
+  if (isFinal(error)) return false;
+  const { response } = error;
+  if (response) {
+    response.config ??= config;
+    response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
+  }
+  // Taken now, because a transform may replace it before a callback sees the response.
+  const data: unknown = response?.data;
+  let decision: Resend | undefined;
+  try {
+    throwIfCancelled(config);
+    decision = await unlessCancelled(config, policy.decide(error, attempt, config));
+  } catch (failure) {
+    discardIfStream(data);
+    throw failure;
+  }
+  if (!decision) return false;
+
+  const requireReplayable = (): void => {
+    if (isStream(config.data) && !keptBody(config)?.replayable)
+      throw notReplayable(policy.purpose, config, response, error);
+  };
+  requireReplayable();
+  try {
+    await unlessCancelled(config, decision.prepare?.());
+  } finally {
+    discardIfStream(data);
+  }
+  contextOf(config)?.trace?.({
+    type: 'wait',
+    reason: policy.name,
+    delay: decision.delay,
+    cause: error.message,
+  });
+  // A timer can fire up to a millisecond early, and a server's wait is a minimum.
+  await sleep(config, decision.delay && decision.delay + 1);
+  // An upload that the server answered early may have gone on, past what is kept.
+  requireReplayable();
+  return true;
+}

@@ -1,0 +1,97 @@
+import type { RetryOptions } from './types';
+import { parseEarly } from '../../core/config/transforms';
+import type { RequestConfig } from '../../core/types/config';
+import { TRANSIENT_STATUSES } from '../error-details/diagnosis';
+import { badOption } from '../../core/errors/failures';
+import type { RezoError } from '../../core/errors/rezo-error';
+import { isIdempotent } from '../../core/url/methods';
+import { announce } from '../hooks/announce';
+import type { Layer } from '../../core/call/layer';
+import { resend, type Resend, type ResendPolicy } from './resend';
+import { DEFAULT_MAX_WAIT, unservedWaits, waitInHeader } from './wait-time';
+
+const DEFAULT_MAX_DELAY = 30_000;
+
+function optionsOf({ retry }: RequestConfig): RetryOptions {
+  if (typeof retry === 'number') return { limit: retry };
+  return typeof retry === 'object' ? retry : {};
+}
+
+function retriesStatus(status: number, config: RequestConfig): boolean {
+  const { retryOn, retryStatusCodes } = optionsOf(config);
+  if (retryOn?.includes(status)) return true;
+  if (retryStatusCodes) return retryStatusCodes.includes(status);
+  // A `retryOn` of methods alone says nothing about statuses; an empty one asks for none.
+  if (retryOn && (retryOn.length === 0 || retryOn.some((entry) => typeof entry === 'number'))) return false;
+  return TRANSIENT_STATUSES.includes(status);
+}
+
+function retriesMethod(method: string, { methods, retryOn }: RetryOptions): boolean {
+  const named = [...(methods ?? []), ...(retryOn ?? []).filter((entry) => typeof entry === 'string')];
+  if (!methods && named.length === 0) return isIdempotent(method);
+  return named.some((name) => name.toLowerCase() === method.toLowerCase());
+}
+
+/** Callbacks see the response's data as the caller would. */
+function shown(error: RezoError): RezoError {
+  if (error.response) parseEarly(error.response);
+  return error;
+}
+
+function retriesFailure(
+  error: RezoError,
+  attempt: number,
+  config: RequestConfig,
+): boolean | Promise<boolean> {
+  const options = optionsOf(config);
+  const condition = options.condition ?? options.retryCondition;
+  if (condition) return condition(shown(error), attempt);
+  if (error.isTimeout) return options.retryOnTimeout ?? true;
+  if (error.isNetworkError) return options.retryOnNetworkError ?? true;
+  return error.response ? retriesStatus(error.response.status, config) : error.isRetryable === true;
+}
+
+function backoffDelay(attempt: number, config: RequestConfig): number {
+  const options = optionsOf(config);
+  const { backoff } = options;
+  const first = options.delay ?? 1000;
+  const longest = options.maxDelay ?? DEFAULT_MAX_DELAY;
+  if (typeof backoff === 'function') {
+    const chosen = backoff(attempt, first);
+    if (typeof chosen === 'number' && chosen >= 0) return Math.min(chosen, longest);
+    throw badOption('The result of retry.backoff', 'a number of milliseconds', chosen, config);
+  }
+  const growth =
+    backoff === 'linear' ? attempt : (typeof backoff === 'number' ? backoff : 2) ** (attempt - 1);
+  // Capped before the jitter too, or clients that have reached the cap would all come back together.
+  const jittered = Math.min(first && first * growth, longest) * (0.9 + Math.random() * 0.2);
+  return Math.min(Math.round(jittered), longest);
+}
+
+async function decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined> {
+  const options = optionsOf(config);
+  const { onRetry, onRetryExhausted } = options;
+  if (!retriesMethod(config.method ?? 'get', options)) return undefined;
+  if (attempt > (options.limit ?? options.retries ?? 3)) {
+    if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
+      await onRetryExhausted(shown(error), attempt);
+    return undefined;
+  }
+
+  const { response } = error;
+  const asked = response
+    ? Math.max(unservedWaits.get(response) ?? 0, waitInHeader(response, 'retry-after') ?? 0)
+    : 0;
+  // Coming back early would only be refused again, so a wait that is too long ends the call.
+  if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) return undefined;
+  if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
+
+  const delay = Math.max(asked, backoffDelay(attempt, config));
+  const listeners = [...(onRetry ? [onRetry] : []), ...(config.hooks?.beforeRetry ?? [])];
+  return { delay, prepare: () => listeners.length > 0 && announce(listeners, shown(error), attempt, delay) };
+}
+
+const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', objectsTo: retriesStatus, decide };
+
+/** Sends a failed request again, after a delay that grows with each attempt. */
+export const retry: Layer = (config, next) => resend(policy, config, next);

@@ -1,0 +1,99 @@
+import { ensureContext } from '../../core/call/context';
+import type { RequestConfig } from '../../core/types/config';
+import type { RezoError } from '../../core/errors/rezo-error';
+import { isSecretName, MASK, maskUrl, ownSecrets } from '../../core/errors/secrets';
+import { whenClosed } from '../../core/call/metadata';
+import type { TraceEvent, TraceFact } from './types';
+import { addressOf } from '../../core/url/url';
+import { diagnostics } from '../../runtime/diagnostics';
+import type { Layer } from '../../core/call/layer';
+
+let callsTraced = 0;
+
+function maskHeader(name: string, value: string, secrets: string[]): string {
+  if (isSecretName(name, secrets)) return MASK;
+  return /location$|^referer$|^link$|^refresh$/i.test(name) ? maskUrl(value, secrets) : value;
+}
+
+function mask(event: TraceEvent, secrets: string[]): void {
+  if ('url' in event) event.url = maskUrl(event.url, secrets);
+  if ('proxy' in event) event.proxy &&= maskUrl(event.proxy);
+  if ('headers' in event) {
+    const fields = Object.entries(event.headers).map(([name, value]) => [
+      name,
+      maskHeader(name, String(value), secrets),
+    ]);
+    event.headers = Object.fromEntries(fields);
+  }
+  // Subscribers need the config to add a header, but it holds the real credentials, so logging must pass it over.
+  if ('config' in event) Object.defineProperty(event, 'config', { enumerable: false });
+}
+
+const inMilliseconds = (time: number): string => `${Math.round(time)} ms`;
+
+function describe(event: TraceEvent, { debug, verbose }: RequestConfig): string | false | undefined {
+  const detailed = debug || verbose;
+  switch (event.type) {
+    case 'start':
+      return detailed && `${event.method} ${event.url}`;
+    case 'attempt':
+      return event.attempt > 1 && `attempt ${event.attempt}`;
+    case 'request':
+      return `→ ${event.method} ${event.url}`;
+    case 'response':
+      return `← ${event.status}${event.proxy ? ` through ${event.proxy}` : ''}`;
+    case 'wait':
+      return `${event.reason === 'queue' ? 'waited' : 'waiting'} ${inMilliseconds(event.delay)} (${event.reason}): ${event.cause}`;
+    case 'error':
+      return `failed: ${event.message}${event.code ? ` (${event.code})` : ''}`;
+    case 'end': {
+      const phases = Object.entries(event.timings ?? {}).filter(([, time]) => time > 0);
+      const times = phases.map(([phase, time]) => `, ${phase} ${inMilliseconds(time)}`).join('');
+      return detailed && `done: ${event.status}${event.fromCache ? ' from the cache' : ''}${times}`;
+    }
+  }
+}
+
+function print(event: TraceEvent, config: RequestConfig): void {
+  const text = describe(event, config);
+  if (!text) return;
+  const headers = config.verbose && 'headers' in event ? Object.entries(event.headers) : [];
+  const lines = [text, ...headers.map(([name, value]) => `    ${name}: ${value}`)];
+  // A server's text must not be able to move the cursor or forge a line.
+  const printable = lines.map(
+    (line) => `[rezo #${event.id} +${inMilliseconds(event.elapsed)}] ${line.replace(/\p{Cc}/gu, '?')}`,
+  );
+  console.error('%s', printable.join('\n'));
+}
+
+/** Opens and closes a call's trace. The steps below report through `context.trace`. */
+export const traceCall: Layer = async (config, next) => {
+  const id = ++callsTraced;
+  const startedAt = performance.now();
+  const secrets = ownSecrets(config);
+  const trace = (fact: TraceFact): void => {
+    const event: TraceEvent = {
+      id,
+      sessionId: config.sessionId,
+      elapsed: performance.now() - startedAt,
+      ...fact,
+    };
+    mask(event, secrets);
+    if (config.debug || config.verbose || config.trackUrl) print(event, config);
+    diagnostics.publish(event);
+  };
+  ensureContext(config).trace = trace;
+  trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
+  try {
+    const response = await next(config);
+    whenClosed(response, () => {
+      const { status, attempts = 1, timings } = response;
+      trace({ type: 'end', status, attempts, fromCache: Boolean(response.fromCache), timings });
+    });
+    return response;
+  } catch (error) {
+    const { status, code, message = String(error) } = (error ?? {}) as RezoError;
+    trace({ type: 'error', status, code, message });
+    throw error;
+  }
+};

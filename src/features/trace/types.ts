@@ -1,0 +1,23 @@
+import type { RequestConfig } from '../../core/types/config';
+import type { Timings } from '../../core/types/response';
+
+type Fields = Record<string, string | string[] | undefined>;
+
+/** What one part of the client reports of a call. */
+export type TraceFact =
+  | { type: 'start'; method: string; url: string; config: RequestConfig }
+  | { type: 'attempt'; attempt: number }
+  | { type: 'request'; method: string; url: string; headers: Fields }
+  | { type: 'response'; status: number; headers: Fields; proxy: string | undefined }
+  | { type: 'wait'; reason: string; delay: number; cause: string }
+  | { type: 'end'; status: number; attempts: number; fromCache: boolean; timings: Timings | undefined }
+  | { type: 'error'; status: number | undefined; code: string | undefined; message: string };
+
+/** A fact as it is printed and published, with its secrets masked. */
+export type TraceEvent = TraceFact & {
+  /** The same for all events of one call. */
+  id: number;
+  sessionId: string | undefined;
+  /** Milliseconds since the call's `start`. */
+  elapsed: number;
+};

@@ -1,0 +1,145 @@
+import { onCancel } from '../../../core/call/cancellation';
+import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
+import { isCancel } from '../../../core/errors/canceled-error';
+import { guardError } from '../../error-details/mask-error';
+import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
+import type { Requester } from './requester';
+
+type Listener = (value: never) => unknown;
+
+/** What `stream`, `download` and `upload` return: the events, the promise and the cancellation of one call. */
+export class Transfer<Result> {
+  /** Whether a loop is reading the transfer, and so will be thrown its failure. */
+  protected iterating = false;
+  protected failure: { error: unknown } | undefined;
+  readonly #controller = new AbortController();
+  readonly #outcome: Promise<Result>;
+  #listeners: [name: string, listener: Listener, once?: boolean][] = [];
+  #thrown: { error: unknown } | undefined;
+  #unlink: (() => void) | undefined;
+  #settled = false;
+  #cancelled = false;
+
+  /** `work` starts a moment later, so that the caller can listen first. */
+  constructor(work: () => Promise<Result>) {
+    this.#outcome = Promise.resolve()
+      .then(work)
+      .then((result) => {
+        if (this.#thrown) throw this.#thrown.error;
+        return result;
+      })
+      .finally(() => {
+        this.#settled = true;
+        this.#unlink?.();
+      })
+      .then(
+        (result) => {
+          this.emit('finish', result);
+          return result;
+        },
+        (thrown: unknown) => {
+          const { error } = (this.failure = this.#thrown ?? { error: thrown });
+          guardError(error);
+          // Otherwise this is a promise like any other, and the runtime reports it if nobody awaits it.
+          if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
+            this.#outcome.catch(() => {});
+          this.failed(error);
+          throw error;
+        },
+      );
+  }
+
+  on(name: string, listener: Listener, once?: boolean): this {
+    this.#listeners.push([name, listener, once]);
+    if (name === 'error' && this.failure) {
+      this.#outcome.catch(listener as (error: unknown) => void);
+    }
+    return this;
+  }
+
+  once(name: string, listener: Listener): this {
+    return this.on(name, listener, true);
+  }
+
+  off(name: string, listener: Listener): this {
+    this.#listeners = this.#listeners.filter((entry) => entry[0] !== name || entry[1] !== listener);
+    return this;
+  }
+
+  /** Node's stream functions use this name. */
+  removeListener(name: string, listener: Listener): this {
+    return this.off(name, listener);
+  }
+
+  // oxlint-disable-next-line no-thenable -- a transfer is meant to be awaited
+  then<Value = Result, Other = never>(
+    onFinish?: ((result: Result) => Value | PromiseLike<Value>) | null,
+    onError?: ((error: unknown) => Other | PromiseLike<Other>) | null,
+  ): Promise<Value | Other> {
+    return this.#outcome.then(onFinish, onError);
+  }
+
+  catch<Other = never>(
+    onError?: ((error: unknown) => Other | PromiseLike<Other>) | null,
+  ): Promise<Result | Other> {
+    return this.then(undefined, onError);
+  }
+
+  finally(onEnd?: (() => void) | null): Promise<Result> {
+    return this.then().finally(onEnd);
+  }
+
+  cancel(reason?: unknown): void {
+    this.#cancelled = true;
+    this.#controller.abort(reason);
+  }
+
+  /** A listener that throws fails the transfer. Once that is over, its error is left to the runtime. */
+  emit(name: string, value?: unknown): void {
+    for (const [own, listener, once] of this.#listeners.slice()) {
+      if (own !== name) continue;
+      if (once) this.off(name, listener);
+      try {
+        listener.call(this, value as never);
+      } catch (error) {
+        if (this.#settled) void Promise.reject(error);
+        else this.abort(error);
+      }
+    }
+  }
+
+  /** Sends the transfer's request, which both `cancel` and the caller's own signal can end. */
+  send(client: Requester, config: RezoRequestConfig): Promise<RezoResponse> {
+    const signal = (config.signal === undefined ? client.defaults.signal : config.signal) as AbortSignal;
+    const follow = (): void => this.#controller.abort(signal.reason);
+    if (signal?.aborted) follow();
+    this.#unlink = onCancel({ signal } as unknown as RequestConfig, follow);
+    const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
+    if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
+    return client.request({ ...config, signal: this.signal });
+  }
+
+  /** Tells of the response whose body is about to be used, and of the way to it. */
+  announce({ status, statusText, headers, redirects }: AxiosResponse): void {
+    for (const redirect of redirects ?? []) this.emit('redirect', redirect);
+    this.emit('headers', { status, statusText, headers });
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** Ends the transfer with this very error. */
+  protected abort(error: unknown): void {
+    this.#thrown ??= { error };
+    this.#controller.abort(error);
+  }
+
+  protected failed(error: unknown): void {
+    this.emit('error', error);
+  }
+
+  protected listens(name: string): boolean {
+    return this.#listeners.some((entry) => entry[0] === name);
+  }
+}

@@ -1,0 +1,64 @@
+/* oxlint-disable no-explicit-any -- a response's data is `any` unless the caller says otherwise, as in axios */
+import type { AxiosProgressEvent } from '../../../core/types/progress';
+import type { RezoRequestConfig } from '../../../core/types/config';
+import type { RezoError } from '../../../core/errors/rezo-error';
+import type { Redirect, RezoResponse } from '../../../core/types/response';
+
+export interface DownloadConfig extends RezoRequestConfig {
+  /** Keeps what has arrived if the download fails, and continues what an earlier one left. */
+  resume?: boolean;
+  /** Skips the download unless the server's file is newer than the one on disk. */
+  ifModified?: boolean;
+}
+
+export interface DownloadResult extends RezoResponse<undefined> {
+  /** Absolute. */
+  path: string;
+  /** Bytes of the whole file. */
+  size: number;
+  /** Whether `ifModified` found the file unchanged. */
+  skipped: boolean;
+}
+
+export interface TransferEvents<Result> {
+  start: { url: string; method: string };
+  redirect: Redirect;
+  headers: Pick<RezoResponse, 'status' | 'statusText' | 'headers'>;
+  progress: AxiosProgressEvent;
+  data: Uint8Array;
+  finish: Result;
+  error: RezoError;
+}
+
+/** A transfer under way: an emitter that can also be awaited. */
+export interface RezoTransfer<Result, Events = TransferEvents<Result>> extends Pick<
+  Promise<Result>,
+  'then' | 'catch' | 'finally'
+> {
+  on<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
+  once<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
+  off<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
+  /** Ends the transfer with a `CanceledError`, whose `cause` is the reason. */
+  cancel(reason?: unknown): void;
+}
+
+export interface RezoStreamResponse
+  extends
+    RezoTransfer<
+      RezoResponse<undefined>,
+      TransferEvents<RezoResponse<undefined>> & { end: void; close: void }
+    >,
+    AsyncIterable<Uint8Array> {
+  pipe<Destination extends { write(chunk: Uint8Array): unknown }>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination;
+  pause(): this;
+  resume(): this;
+}
+
+export type RezoDownloadResponse = RezoTransfer<DownloadResult>;
+export type RezoUploadResponse = RezoTransfer<
+  RezoResponse<any>,
+  Omit<TransferEvents<RezoResponse<any>>, 'data'>
+>;

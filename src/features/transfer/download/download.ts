@@ -1,0 +1,258 @@
+import { throwIfCancelled } from '../../../core/call/cancellation';
+import { RECEIVER } from '../../../core/call/context';
+import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
+import { badOption, responseTooLarge, statusError, suggest } from '../../../core/errors/failures';
+import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
+import { Checksum } from '../../checksum/checksum';
+import { AxiosHeaders } from '../../../core/headers/merge';
+import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
+import { addressOf, buildURL } from '../../../core/url/url';
+import { type Incoming, lengthOf, progressFrom, readErrorBody, takeBody } from '../call/incoming';
+import { PartFile } from './part-file';
+import { continuation, recordOf, requestKey, type Span, spanOf } from './ranges';
+import type { Requester } from '../call/requester';
+import { findTarget, hashFile, onDisk, type Target } from './target';
+import type { Transfer } from '../call/transfer';
+import type { DownloadConfig, DownloadResult } from '../call/types';
+
+function badBody(message: string, response: AxiosResponse, isNetworkError: boolean): RezoError {
+  const error = new RezoError(message, 'ERR_BAD_RESPONSE', response.config, response.request, response);
+  Object.assign(error, { isNetworkError, isHttpError: false });
+  return suggest(error, 'The server did not send the file that it announced. The target is unchanged.');
+}
+
+/** One download, over all its attempts. Whether there is another attempt is for the retry layer to say. */
+class Download {
+  readonly part: PartFile;
+  /** Set once the part is whole and checked, or the target is known to be current. */
+  outcome: { skipped: boolean; modified?: Date } | undefined;
+  readonly #transfer: Transfer<DownloadResult>;
+  readonly #target: Target;
+  readonly #options: DownloadConfig;
+  #request: string | undefined;
+  #checksum: Checksum | undefined;
+
+  constructor(transfer: Transfer<DownloadResult>, target: Target, options: DownloadConfig) {
+    this.#transfer = transfer;
+    this.#target = target;
+    this.#options = options;
+    this.part = new PartFile(target.realPath, target.existing, options.resume === true);
+  }
+
+  async attempt(config: RequestConfig, next: AxiosAdapter): AxiosPromise {
+    this.outcome = undefined;
+    let response: AxiosResponse | undefined;
+    try {
+      await this.#findPart(config);
+      // This goes round again only to start over after a useless range, or for a range that fell short.
+      for (let mayContinue = true; !this.outcome;) {
+        const offset = mayContinue ? await this.#offset(config) : 0;
+        const current = offset === 0 ? await this.#currentFile(config) : undefined;
+        response = await next(this.#configFor(config, offset, current?.since));
+        response.config = config;
+        response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
+        if (current && response.status === 304) this.#skip(response, current.checksum);
+        else if (!(await this.#receive(response, offset))) mayContinue = false;
+      }
+      return response!;
+    } catch (error) {
+      // An interceptor may send `error.config` again, which must not carry this attempt's range.
+      if (isAxiosError(error) && error !== config.cancelToken?.reason) error.config = config;
+      throw error;
+    }
+  }
+
+  #onDisk<T>(work: Promise<T>): Promise<T> {
+    return onDisk(this.#target.path, work);
+  }
+
+  async #findPart(config: RequestConfig): Promise<void> {
+    const request = requestKey(buildURL(addressOf(config), config.params, config.paramsSerializer));
+    if (this.#request === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
+    else if (this.#request !== request) await this.#onDisk(this.part.discard());
+    this.#request = request;
+  }
+
+  /** Where to continue from, with the checksum brought up to there. */
+  async #offset(config: RequestConfig): Promise<number> {
+    const { part } = this;
+    if (!part.record || part.size === 0) return 0;
+    // A part that is already whole asks for its last byte again, to learn that the file is still the same.
+    if (part.size === part.record.length) {
+      part.rewind(part.size - 1);
+      this.#checksum = undefined;
+    }
+    if (config.checksum && !this.#checksum) {
+      this.#checksum = new Checksum(config.checksum, config);
+      await this.#onDisk(hashFile(this.#checksum, part.path, part.size));
+    }
+    return part.size;
+  }
+
+  /** The file on disk, if `ifModified` may let it stand. One with the wrong checksum may not. */
+  async #currentFile(config: RequestConfig): Promise<{ since: Date; checksum?: string } | undefined> {
+    const { existing, realPath } = this.#target;
+    const checksum = config.checksum && new Checksum(config.checksum, config);
+    if (!existing || !this.#options.ifModified) return undefined;
+    if (!checksum) return { since: existing.mtime };
+    await this.#onDisk(hashFile(checksum, realPath, existing.size));
+    const probe = { status: 200 } as AxiosResponse;
+    return checksum.finish(probe).then(
+      () => ({ since: existing.mtime, checksum: probe.checksum }),
+      () => undefined,
+    );
+  }
+
+  #configFor(config: RequestConfig, offset: number, since: Date | undefined): RequestConfig {
+    const headers = new AxiosHeaders(config.headers);
+    headers.set('Accept-Encoding', 'identity', false);
+    if (offset) headers.set({ Range: `bytes=${offset}-`, 'If-Range': this.part.record!.validator }, true);
+    if (since) headers.set('If-Modified-Since', since.toUTCString(), false);
+    // These apply to the whole file, and the adapter sees only one piece of it.
+    const ours = { checksum: undefined, onDownloadProgress: undefined, validateStatus: null };
+    return Object.assign(Object.create(null), config, ours, { headers, responseType: 'stream' });
+  }
+
+  #skip(response: AxiosResponse, checksum: string | undefined): void {
+    takeBody(response).close();
+    if (checksum) response.checksum = checksum;
+    this.#transfer.announce(response);
+    this.outcome = { skipped: true };
+  }
+
+  /** False if the answer to a range is of no use, and the download has to start over. */
+  async #receive(response: AxiosResponse, offset: number): Promise<boolean> {
+    const { part } = this;
+    const { config, status } = response;
+    // Of the successes, only a 200 is sure to be the whole file: a 204 would replace it with nothing.
+    const isRange = offset > 0 && ((status > 200 && status < 300) || status === 416);
+    // Whatever `validateStatus` allows, an error page is never saved as the file.
+    if (!isRange && (status < 200 || status > 299 || config.validateStatus?.(status) === false)) {
+      await readErrorBody(response);
+      throw statusError(response);
+    }
+    const body = takeBody(response);
+    let span: Span | undefined;
+    try {
+      if (isRange) {
+        span = status === 206 ? continuation(response, part.record!, offset) : undefined;
+        if (!span) return await this.#onDisk(part.discard()).then(() => false);
+        part.record!.length = span.total;
+      } else {
+        await this.#startOver(response);
+      }
+      this.#transfer.announce(response);
+      await this.#save(response, body, span);
+    } finally {
+      body.close();
+    }
+    if (!span || span.end === span.total) await this.#verify(response);
+    return true;
+  }
+
+  async #startOver(response: AxiosResponse): Promise<void> {
+    const { config, status } = response;
+    const hasOwnRange = config.headers.has('range');
+    if (status === 206 && !hasOwnRange) {
+      const span = spanOf(response);
+      if (span?.start !== 0 || span.end !== span.total)
+        throw badBody('The server sent part of the file when asked for all of it', response, false);
+    }
+    const canContinue = config.method === 'get' && !hasOwnRange;
+    await this.#onDisk(this.part.restart(canContinue ? recordOf(response, this.#request!) : undefined));
+    this.#checksum = config.checksum && new Checksum(config.checksum, config);
+  }
+
+  async #save(response: AxiosResponse, body: Incoming, span: Span | undefined): Promise<void> {
+    const { part } = this;
+    const { config } = response;
+    const offset = part.size;
+    const end = span?.end ?? lengthOf(response);
+    const limit = Number(config.maxContentLength) >= 0 ? Number(config.maxContentLength) : Infinity;
+    let thrown: unknown;
+    const progress = progressFrom(
+      offset,
+      (event) => {
+        config.onDownloadProgress?.(event);
+        this.#transfer.emit('progress', event);
+      },
+      (error) => (thrown = error),
+    );
+    try {
+      for await (const chunk of body) {
+        if (part.size + chunk.length > limit) throw responseTooLarge(config, limit);
+        if (part.size + chunk.length > (end ?? Infinity)) {
+          await this.#onDisk(part.discard());
+          throw badBody('The body is longer than the server announced', response, true);
+        }
+        this.#checksum?.update(chunk);
+        const backlog = part.write(chunk);
+        this.#transfer.emit('data', chunk);
+        progress.update(part.size - offset, span ? span.total - offset : end);
+        if (thrown) break;
+        if (backlog) await this.#onDisk(backlog);
+      }
+    } finally {
+      progress.finish();
+      await this.#onDisk(part.flush());
+    }
+    if (thrown) throw thrown;
+    if (part.size < (end ?? 0))
+      throw badBody('The body is shorter than the server announced', response, true);
+  }
+
+  async #verify(response: AxiosResponse): Promise<void> {
+    try {
+      await this.#checksum?.finish(response);
+    } catch (error) {
+      await this.#onDisk(this.part.discard());
+      throw error;
+    }
+    const time = Date.parse(String(response.headers['last-modified']));
+    this.outcome = {
+      skipped: false,
+      modified: this.#options.ifModified && time >= 0 ? new Date(time) : undefined,
+    };
+  }
+}
+
+export async function runDownload(
+  transfer: Transfer<DownloadResult>,
+  client: Requester,
+  path: string | URL,
+  config: DownloadConfig,
+): Promise<DownloadResult> {
+  const options: DownloadConfig = {};
+  for (const name of ['resume', 'ifModified'] as const) {
+    const value = (options[name] = config[name] ?? (client.defaults as DownloadConfig)[name] ?? false);
+    if (typeof value !== 'boolean') throw badOption(name, 'true or false', value);
+  }
+  const target = await findTarget(path);
+  const download = new Download(transfer, target, options);
+  const { part } = download;
+  try {
+    const receiver = download.attempt.bind(download);
+    // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
+    const request = {
+      ...config,
+      responseType: 'stream' as const,
+      cache: 'no-store' as const,
+      [RECEIVER]: receiver,
+    };
+    const response = await transfer.send(client, request);
+    const { outcome } = download;
+    if (!outcome) {
+      if (response?.data) takeBody(response).close();
+      const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
+      throw new RezoError(message, 'ERR_BAD_RESPONSE', response?.config);
+    }
+    throwIfCancelled({ signal: transfer.signal } as unknown as RequestConfig);
+    const { skipped, modified } = outcome;
+    if (!skipped) await onDisk(target.path, part.commit(modified));
+    const facts = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };
+    // A response interceptor may have returned anything, such as the data alone.
+    return Object.assign(response ?? {}, facts) as DownloadResult;
+  } finally {
+    await part.close();
+  }
+}

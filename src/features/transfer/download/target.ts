@@ -1,0 +1,53 @@
+import type { Stats } from 'node:fs';
+import { badOption, suggest } from '../../../core/errors/failures';
+import { causedBy, RezoError } from '../../../core/errors/rezo-error';
+import type { Checksum } from '../../checksum/checksum';
+import { loadFs, loadPath, loadUrl } from '../../../runtime/builtins';
+
+/** Where a download is to end up. */
+export interface Target {
+  /** As the caller named it, made absolute. */
+  path: string;
+  /** Where that leads. Renaming onto a link would replace the link. */
+  realPath: string;
+  existing: Stats | undefined;
+}
+
+/** Gives a failure of the disk a message that names the file, and keeps retry from repeating it. */
+export async function onDisk<T>(path: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (cause) {
+    const message = `Cannot save the download to ${path}: ${(cause as Error).message}`;
+    const error = causedBy(new RezoError(message, 'ERR_DOWNLOAD_FILE'), cause);
+    error.isRetryable = false;
+    throw suggest(error, 'Check that the path names a file, its folder is writable and the disk has room.');
+  }
+}
+
+async function inspect(path: string, namesFolder: boolean): Promise<Target> {
+  const { realpath, stat } = loadFs().promises;
+  const existing = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+    return undefined;
+  });
+  if (namesFolder || existing?.isDirectory()) throw new Error('it is a folder; add the name of the file');
+  if (existing && !existing.isFile()) throw new Error('it is not a regular file');
+  return { path, realPath: existing ? await realpath(path) : path, existing };
+}
+
+export function findTarget(given: unknown): Promise<Target> {
+  const isUrl = (given instanceof URL || typeof given === 'string') && /^file:\//i.test(String(given));
+  const name = isUrl ? loadUrl().fileURLToPath(String(given)) : given;
+  if (typeof name !== 'string' || !name || name.includes('\0'))
+    throw badOption('The path of a download', 'a path or a file: URL', given);
+  const { resolve, sep } = loadPath();
+  const path = resolve(name);
+  return onDisk(path, inspect(path, name.endsWith('/') || name.endsWith(sep)));
+}
+
+/** Feeds the first `length` bytes of a file to a checksum. */
+export async function hashFile(checksum: Checksum, path: string, length: number): Promise<void> {
+  if (length === 0) return;
+  for await (const chunk of loadFs().createReadStream(path, { end: length - 1 })) checksum.update(chunk);
+}

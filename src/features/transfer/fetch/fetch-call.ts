@@ -1,0 +1,112 @@
+import { guardError } from '../../error-details/mask-error';
+import { maskUrl } from '../../../core/errors/secrets';
+import { isStream } from '../../../core/body/body';
+import { isObject, isWebStream } from '../../../runtime/kinds';
+
+// Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
+
+export type FetchInput = string | URL | Request;
+
+/** What one call of `fetch` asks for, whichever argument said it. */
+export interface FetchCall {
+  url: URL;
+  method: string;
+  /** In the caller's spelling, each name once. */
+  headers: Record<string, string>;
+  body: BodyInit | undefined;
+  /** `false` for a stream, which can be sent only once. */
+  replayable: boolean;
+  redirect: RequestRedirect;
+  /** All the other fields, such as `signal`, `credentials` and a runtime's own. */
+  options: RequestInit & Record<string, unknown>;
+}
+
+const REDIRECT_MODES = ['follow', 'manual', 'error'];
+/** fetch sends any other method as it was spelled. */
+const NORMALISED_METHOD = /^(?:delete|get|head|options|post|put)$/i;
+const STANDARD_FIELDS = 'cache credentials integrity keepalive mode referrer referrerPolicy signal';
+const NODE_FETCH_FIELDS = 'agent compress follow highWaterMark insecureHTTPParser size timeout';
+
+/** Uses up the body of a Request, and refuses bad arguments with a TypeError, as fetch does. */
+export async function readFetchCall(input: FetchInput, init?: RequestInit | null): Promise<FetchCall> {
+  const request = isRequest(input) ? input : undefined;
+  const url = parseUrl(request?.url ?? String(input));
+  const {
+    method = request?.method ?? 'GET',
+    headers = request?.headers,
+    redirect = request?.redirect ?? 'follow',
+    body: givenBody,
+    ...rest
+  } = init ?? {};
+  if (!REDIRECT_MODES.includes(redirect)) {
+    throw new TypeError(`redirect must be 'follow', 'manual' or 'error', not ${String(redirect)}`);
+  }
+  const options = request ? optionsOf(request) : {};
+  for (const [name, value] of Object.entries(rest)) if (value !== undefined) options[name] = value;
+
+  const record = toRecord(headers);
+  const body = givenBody ?? (request && (await takeBody(request)));
+  if (body === request?.body && isWebStream(body)) options.duplex = 'half';
+  return {
+    url,
+    method: NORMALISED_METHOD.test(method) ? method.toUpperCase() : method,
+    headers: record,
+    body,
+    replayable: !isStream(body),
+    redirect,
+    options,
+  };
+}
+
+function isRequest(input: unknown): input is Request {
+  return isObject(input) && typeof input.url === 'string' && typeof input.method === 'string';
+}
+
+function parseUrl(text: string): URL {
+  try {
+    return new URL(text, globalThis.location?.href);
+  } catch (cause) {
+    throw guardError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
+  }
+}
+
+function optionsOf(request: Request): FetchCall['options'] {
+  const fields = request as unknown as Record<PropertyKey, unknown>;
+  const options: FetchCall['options'] = {};
+  for (const name of `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ')) {
+    if (fields[name] != null && fields[name] !== '') options[name] = fields[name];
+  }
+  // undici has no getter for it, and a request that lost it would go around its proxy.
+  const dispatcher = Object.getOwnPropertySymbols(request).find((key) => key.description === 'dispatcher');
+  if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
+  return options;
+}
+
+function toRecord(given: HeadersInit | undefined): Record<string, string> {
+  const names = given && !(Symbol.iterator in given) ? Object.keys(given) : [];
+  const spellings = new Map(names.map((name) => [name.toLowerCase(), name]));
+  const record: Record<string, string> = Object.create(null);
+  new Headers(given ?? undefined).forEach((value, name) => (record[spellings.get(name) ?? name] = value));
+  return record;
+}
+
+/** Bytes, so that they can be sent again; or the stream that the Request was made from, unread. */
+async function takeBody(request: Request): Promise<BodyInit | undefined> {
+  const { body } = request;
+  if (request.bodyUsed) throw new TypeError('The body of this Request has already been used');
+  if (body === null) return undefined;
+  // A form of the `form-data` package flows only when it is piped.
+  if (isObject(body) && 'getBoundary' in body) return body;
+  let source = request;
+  if (isWebStream(body)) {
+    try {
+      // Every body looks like a stream. Only one that really is a stream makes the standard refuse this mode.
+      source = new (request.constructor as typeof Request)(request, { method: 'POST', mode: 'no-cors' });
+    } catch {
+      return body;
+    }
+  }
+  const bytes = new Uint8Array(await source.arrayBuffer());
+  // Some runtimes have no `body` at all, even on a GET.
+  return body === undefined && bytes.length === 0 ? undefined : bytes;
+}

@@ -1,0 +1,33 @@
+import type { RezoRequestConfig } from '../../../core/types/config';
+import type { RezoResponse } from '../../../core/types/response';
+
+export interface ServerSentEvent {
+  /** The `event` field, or `message`. */
+  event: string;
+  data: string;
+  /** The last `id` that the server gave, with this event or an earlier one. */
+  id: string;
+}
+
+export interface EventsConfig extends RezoRequestConfig {
+  /** On for GET, and off for other methods. A number is how many reconnections in a row may bring nothing. */
+  reconnect?: boolean | number;
+  /** In bytes; 16 MiB by default. */
+  maxEventSize?: number;
+}
+
+export interface JsonLinesConfig extends RezoRequestConfig {
+  /** In bytes; 16 MiB by default. */
+  maxLineSize?: number;
+}
+
+type NextPage = string | URL | RezoRequestConfig | null | undefined | false | void;
+
+export interface PaginateConfig<Item = unknown> extends RezoRequestConfig {
+  /** The items of a page. By default the body, which must be an array. */
+  items?: (response: RezoResponse) => Iterable<Item> | PromiseLike<Iterable<Item>>;
+  /** The next page's URL, changes to the last request, or nothing at the end. By default from `Link`. */
+  next?: (response: RezoResponse) => NextPage | PromiseLike<NextPage>;
+  /** The most items to give. */
+  limit?: number;
+}

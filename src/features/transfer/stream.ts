@@ -1,0 +1,226 @@
+import { cancellationOf } from '../../core/call/cancellation';
+import { RECEIVER, type Receiver } from '../../core/call/context';
+import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
+import { responseTooLarge } from '../../core/errors/failures';
+import type { RezoError } from '../../core/errors/rezo-error';
+import { Progress } from '../../core/body/progress';
+import type { RezoResponse } from '../../core/types/response';
+import { READ_AHEAD } from '../../runtime/web-streams';
+import { lengthOf, readErrorBody, takeBody } from './call/incoming';
+import type { Requester } from './call/requester';
+import { Transfer } from './call/transfer';
+import type { RezoStreamResponse } from './call/types';
+
+/** What is kept for a reader who awaits the end before reading: as much as a buffered response. */
+const MOST_UNREAD: number = 1024 ** 3;
+
+interface Destination {
+  write(chunk: Uint8Array): unknown;
+  end(): unknown;
+  on(name: string, listener: () => void): unknown;
+  off(name: string, listener: () => void): unknown;
+  fd?: number;
+}
+
+const receive: Receiver = async (config, next) => {
+  // XHR cannot stream, so it is passed over when there is a choice.
+  if (Array.isArray(config.adapter) && config.adapter.length > 1)
+    config.adapter = config.adapter.filter((choice) => choice !== 'xhr');
+  try {
+    return await next(config);
+  } catch (error) {
+    await readErrorBody((error as RezoError | undefined)?.response);
+    throw error;
+  }
+};
+
+/** Holds each chunk until a listener, a pipe or a loop takes it, and reads only a little ahead of them. */
+class StreamTransfer extends Transfer<RezoResponse> {
+  readonly #queue: Uint8Array[] = [];
+  #queuedBytes = 0;
+  #waiting: (() => void)[] = [];
+  #paused = false;
+  #fullPipes = 0;
+  #awaited = false;
+  #arrived = false;
+  #ended = false;
+  #destroyed = false;
+
+  constructor(client: Requester, config: RezoRequestConfig) {
+    super(() => this.#run(client, config));
+    this.signal.addEventListener('abort', () => this.#wake());
+  }
+
+  override on(name: string, listener: (value: never) => unknown, once?: boolean): this {
+    if (name === 'finish' || name === 'end') this.#awaited = true;
+    this.#flowSoon();
+    return super.on(name, listener, once);
+  }
+
+  // oxlint-disable-next-line no-thenable -- a transfer is meant to be awaited
+  override then<Value = RezoResponse, Other = never>(
+    onFinish?: ((result: RezoResponse) => Value | PromiseLike<Value>) | null,
+    onError?: ((error: unknown) => Other | PromiseLike<Other>) | null,
+  ): Promise<Value | Other> {
+    this.#awaited = true;
+    this.#flowSoon();
+    return super.then(onFinish, onError);
+  }
+
+  pause(): this {
+    this.#paused = true;
+    return this;
+  }
+
+  resume(): this {
+    this.#paused = false;
+    this.#flowSoon();
+    return this;
+  }
+
+  /** For a reader that leaves, as `stream.pipeline` does when it fails. That is no error of ours to emit. */
+  destroy(): void {
+    this.#destroyed = true;
+    this.cancel();
+  }
+
+  pipe(destination: Destination, options?: { end?: boolean }): Destination {
+    let full = false;
+    const write = (chunk: Uint8Array): void => {
+      if (destination.write(chunk) !== false || full) return;
+      full = true;
+      this.#fullPipes++;
+    };
+    const drained = (): void => {
+      if (full) this.#fullPipes--;
+      full = false;
+      this.#flow();
+    };
+    const left = (): void => this.destroy();
+    destination.on('drain', drained);
+    destination.on('close', left);
+    this.on('data', write).once('close', () => {
+      destination.off('drain', drained);
+      destination.off('close', left);
+    });
+    // As in Node, standard output and standard error stay open.
+    if (options?.end !== false && destination.fd !== 1 && destination.fd !== 2)
+      this.once('end', () => destination.end());
+    return destination;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array, void> {
+    this.iterating = true;
+    this.catch(() => {});
+    try {
+      while (!this.#ended || this.#queue.length > 0) {
+        if (this.#queue.length > 0 && !this.signal.aborted) yield this.#take();
+        else if (this.failure) throw this.failure.error;
+        else if (this.#arrived && this.#queue.length === 0) this.#flow();
+        else if (this.#arrived) throw this.#cancellation();
+        else await this.#change();
+      }
+    } finally {
+      if (!this.#ended) this.destroy();
+    }
+  }
+
+  protected override failed(error: unknown): void {
+    if (!this.#destroyed) super.failed(error);
+    this.emit('close');
+    this.#wake();
+  }
+
+  async #run(client: Requester, config: RezoRequestConfig): Promise<RezoResponse> {
+    const request = { ...config, responseType: 'stream' as const, [RECEIVER]: receive };
+    const response = await this.send(client, request);
+    let broken: unknown;
+    // A timeout must be heard even while the reader is not reading.
+    response.data?.on?.('error', (error: unknown) => {
+      broken = error;
+      this.#wake();
+    });
+    const body = takeBody(response);
+    const progress = new Progress(
+      (event) => this.emit('progress', event),
+      'download',
+      (error) => this.abort(error),
+    );
+    const holdWhile = async (isAhead: () => boolean): Promise<void> => {
+      for (;;) {
+        const failure = broken ?? this.#cancellation();
+        if (failure) throw failure;
+        if (!isAhead()) return;
+        await this.#change();
+      }
+    };
+    const isAhead = (): boolean => this.#queuedBytes > READ_AHEAD && (this.#hasReader() || !this.#awaited);
+    const total = lengthOf(response);
+    let loaded = 0;
+    try {
+      this.announce(response);
+      for await (const chunk of body) {
+        this.#queue.push(chunk);
+        if ((this.#queuedBytes += chunk.length) > MOST_UNREAD)
+          throw responseTooLarge(response.config, MOST_UNREAD);
+        progress.update((loaded += chunk.length), total);
+        this.#flow();
+        if (isAhead()) await holdWhile(isAhead);
+      }
+    } finally {
+      progress.finish();
+      body.close();
+    }
+    await holdWhile(() => this.#queue.length > 0 && this.#hasReader());
+    this.#arrived = true;
+    this.#flow();
+    return response;
+  }
+
+  #cancellation(): Error | undefined {
+    return cancellationOf({ signal: this.signal } as unknown as RequestConfig);
+  }
+
+  #hasReader(): boolean {
+    return this.iterating || this.listens('data');
+  }
+
+  #take(): Uint8Array {
+    const chunk = this.#queue.shift()!;
+    this.#queuedBytes -= chunk.length;
+    this.emit('data', chunk);
+    this.#wake();
+    return chunk;
+  }
+
+  #flow(): void {
+    const isFlowing = (): boolean =>
+      !this.iterating && !this.#paused && !this.#fullPipes && !this.signal.aborted && this.listens('data');
+    while (this.#queue.length > 0 && isFlowing()) this.#take();
+    // The end waits for a reader too, or one that came late would never hear it.
+    const isExpected = this.#hasReader() || this.listens('end');
+    if (this.#arrived && !this.#ended && isExpected && (this.#queue.length === 0 || !this.#hasReader())) {
+      this.#ended = true;
+      this.emit('end');
+      this.emit('close');
+    }
+    this.#wake();
+  }
+
+  /** Not at once, so that everyone who attaches in the same turn gets the same chunks. */
+  #flowSoon(): void {
+    void Promise.resolve().then(() => this.#flow());
+  }
+
+  #change(): Promise<void> {
+    return new Promise((resolve) => this.#waiting.push(resolve));
+  }
+
+  #wake(): void {
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+}
+
+export function stream(client: Requester, url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
+  return new StreamTransfer(client, { ...config, url }) as unknown as RezoStreamResponse;
+}

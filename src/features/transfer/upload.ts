@@ -1,0 +1,27 @@
+import type { AxiosProgressEvent } from '../../core/types/progress';
+import type { RezoRequestConfig } from '../../core/types/config';
+import type { RezoResponse } from '../../core/types/response';
+import type { Requester } from './call/requester';
+import { Transfer } from './call/transfer';
+import type { RezoUploadResponse } from './call/types';
+
+/** An ordinary request, a POST unless it says otherwise, whose progress is that of its body. */
+export function upload(
+  client: Requester,
+  url: string | URL,
+  data: unknown,
+  config?: RezoRequestConfig,
+): RezoUploadResponse {
+  const ownListener = config?.onUploadProgress ?? client.defaults.onUploadProgress;
+  const onUploadProgress = (event: AxiosProgressEvent): void => {
+    ownListener?.(event);
+    transfer.emit('progress', event);
+  };
+  const request = { ...config, method: config?.method ?? 'post', url, data, onUploadProgress };
+  const transfer: Transfer<RezoResponse> = new Transfer(async () => {
+    const response = await transfer.send(client, request);
+    transfer.announce(response);
+    return response;
+  });
+  return transfer as RezoUploadResponse;
+}

@@ -1,0 +1,73 @@
+import type { Agent, RequestOptions } from 'node:http';
+import type { AgentOptions } from 'node:https';
+import type { Socket } from 'node:net';
+import type { RequestConfig } from '../../core/types/config';
+import { loadHttp, loadHttps } from '../../runtime/builtins';
+
+/** Node's agent, with the members that its typings leave out. */
+export interface NodeAgent extends Agent {
+  options: AgentOptions & { proxyEnv?: object };
+  getName(options: RequestOptions): string;
+}
+
+/** A part of an agent's pool. Requests share sockets only within one. */
+export interface Partition {
+  name: string;
+  /** Milliseconds that a socket may stay idle. Unset, the agent decides. */
+  idleLimit: number | undefined;
+}
+
+const PARTITION: unique symbol = Symbol('rezo.partition');
+
+type PartitionedOptions = RequestOptions & { [PARTITION]?: Partition };
+
+const partitioned = new WeakSet<object>();
+const directAgents = new WeakMap<object, NodeAgent>();
+
+export function agentFor(config: RequestConfig, secure: boolean): NodeAgent {
+  return secure ? config.httpsAgent || loadHttps().globalAgent : config.httpAgent || loadHttp().globalAgent;
+}
+
+/** Whether Node itself sends this agent's requests through the environment's proxy. */
+export function readsProxyEnvironment({ options }: NodeAgent): boolean {
+  if (!options?.proxyEnv || !Object.hasOwn(options, 'proxyEnv')) return false;
+  return process.allowedNodeEnvironmentFlags.has('--use-env-proxy');
+}
+
+/** A twin of an agent that reads the proxy environment, for a request whose route is already settled. */
+export function directAgent(agent: NodeAgent): NodeAgent {
+  let twin = directAgents.get(agent);
+  if (!twin) {
+    const SameKind = agent.constructor as new (options: object) => NodeAgent;
+    directAgents.set(agent, (twin = new SameKind({ ...agent.options, proxyEnv: undefined })));
+  }
+  return twin;
+}
+
+/**
+ * Node pools by address and TLS settings alone. This teaches the agent one more key, rather than putting
+ * another agent in its place, so that whatever else it does still happens. Other requests are unaffected.
+ */
+export function usePartition(options: PartitionedOptions, agent: NodeAgent, partition: Partition): void {
+  if (typeof agent.getName !== 'function') return;
+  options[PARTITION] = partition;
+  if (partitioned.has(agent)) return;
+  partitioned.add(agent);
+
+  const { getName } = agent;
+  Object.defineProperty(agent, 'getName', {
+    configurable: true,
+    writable: true,
+    value(this: NodeAgent, each?: PartitionedOptions): string {
+      return getName.call(this, each!) + (each?.[PARTITION]?.name ?? '');
+    },
+  });
+  agent.on('free', (socket: Socket, each?: PartitionedOptions) => {
+    const limit = each?.[PARTITION]?.idleLimit;
+    if (limit === undefined || !agent.freeSockets[agent.getName(each!)]?.includes(socket)) return;
+    // Node has just set the agent's own timeout, or less if the server announced that it closes sooner.
+    const announced = socket.timeout && socket.timeout !== agent.options.timeout ? socket.timeout : Infinity;
+    if (limit === 0) socket.destroy();
+    else socket.setTimeout(Math.min(limit, announced));
+  });
+}

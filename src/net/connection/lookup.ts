@@ -1,0 +1,75 @@
+import type { LookupAddress } from 'node:dns';
+import type { LookupFunction } from 'node:net';
+import type { RequestConfig } from '../../core/types/config';
+import { badOption } from '../../core/errors/failures';
+import { loadDns } from '../../runtime/builtins';
+import { withDnsCache } from '../../features/dns-cache/lookup';
+
+export interface Resolver {
+  /** In the form that `net.connect` takes. */
+  lookup: LookupFunction;
+  /** Tells this function's sockets from those of any other. The system's resolver is 0. */
+  id: number;
+}
+
+type AnyLookup = (hostname: string, options: object, callback: Answer) => PromiseLike<unknown> | undefined;
+type Answer = (error: unknown, found?: unknown) => void;
+
+const resolvers = new WeakMap<object, Resolver>();
+let resolverCount = 0;
+
+const systemLookup: LookupFunction = (...query) => (loadDns().lookup as LookupFunction)(...query);
+
+export function resolverOf(config: RequestConfig): Resolver | undefined {
+  const given = givenResolver(config);
+  if (!config.dnsCache) return given;
+  const id = given?.id ?? 0;
+  return { lookup: withDnsCache(given?.lookup ?? systemLookup, id, config), id };
+}
+
+function givenResolver(config: RequestConfig): Resolver | undefined {
+  const given = config.lookup ?? config.dnsLookup;
+  if (!given) return undefined;
+  if (typeof given !== 'function') {
+    throw badOption(config.lookup ? 'lookup' : 'dnsLookup', 'a function', given, config);
+  }
+  let resolver = resolvers.get(given);
+  if (!resolver)
+    resolvers.set(given, (resolver = { lookup: normalise(given as AnyLookup), id: ++resolverCount }));
+  return resolver;
+}
+
+/** A lookup may call back or return a promise, with one address or many, whatever Node asked for. */
+function normalise(lookup: AnyLookup): LookupFunction {
+  return (hostname, options, callback) => {
+    let answered = false;
+    const answer: Answer = (error, found) => {
+      if (answered) return;
+      answered = true;
+      const addresses = error ? [] : addressesOf(found);
+      // Never at once: the socket has no error listener yet.
+      if (addresses.length === 0) process.nextTick(callback, error || notFound(hostname));
+      else if (options.all) process.nextTick(callback, null, addresses);
+      else process.nextTick(callback, null, addresses[0].address, addresses[0].family);
+    };
+    try {
+      lookup(hostname, options, answer)?.then?.(
+        (found) => (found !== undefined || lookup.length < 3) && answer(null, found),
+        (error) => answer(error),
+      );
+    } catch (error) {
+      answer(error);
+    }
+  };
+}
+
+function addressesOf(found: unknown): LookupAddress[] {
+  return [found].flat(2).flatMap((entry) => {
+    const address = typeof entry === 'string' ? entry : (entry as LookupAddress | undefined)?.address;
+    return typeof address === 'string' ? { address, family: address.includes(':') ? 6 : 4 } : [];
+  });
+}
+
+function notFound(hostname: string): Error {
+  return Object.assign(new Error(`lookup gave no address for ${hostname}`), { code: 'ENOTFOUND', hostname });
+}

@@ -1,0 +1,165 @@
+import type { RequestOptions } from 'node:https';
+import { LONGEST_TIMER } from '../../core/call/cancellation';
+import type { RequestConfig } from '../../core/types/config';
+import { badOption } from '../../core/errors/failures';
+import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
+import { loadPath } from '../../runtime/builtins';
+import { hostOf, isScript } from '../proxy/address';
+import { proxyFailed } from '../proxy/failures';
+import { resolverOf } from './lookup';
+import { agentFor, directAgent, type NodeAgent, readsProxyEnvironment, usePartition } from './agents';
+import { profileOf } from './settings';
+import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
+import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
+
+export { abandonConnection } from './through-proxy';
+
+const KEEP_ALIVE_MSECS = 60_000;
+
+/** Only an own `undefined` keeps these from being inherited. */
+const UNSET: RequestOptions = {
+  auth: undefined,
+  createConnection: undefined,
+  defaultPort: undefined,
+  family: undefined,
+  localAddress: undefined,
+  lookup: undefined,
+  socketPath: undefined,
+};
+
+let freshConnections = 0;
+
+function isPrototypePolluted(): boolean {
+  const { auth, createConnection, defaultPort, family, localAddress, lookup, socketPath } =
+    Object.prototype as RequestOptions;
+  return (
+    (auth ?? createConnection ?? defaultPort ?? family ?? localAddress ?? lookup ?? socketPath) !== undefined
+  );
+}
+
+/** Everything that `http.request` needs. The result's `protocol` says which module to call. */
+export function connectionOptions(request: HopRequest): RequestOptions {
+  const { config, url } = request;
+  const { protocol } = url;
+  const options: RequestOptions = {
+    protocol,
+    hostname: hostOf(url),
+    port: url.port,
+    path: request.path,
+    method: request.method,
+    headers: request.headers,
+    agent: protocol === 'https:' ? config.httpsAgent : config.httpAgent,
+    insecureHTTPParser: Boolean(config.insecureHTTPParser),
+  };
+  // Node copies the options into an ordinary object, and then twice more, at a cost for each key.
+  if (isPrototypePolluted()) Object.assign(options, UNSET);
+  if (request.proxy || request.freshConnection || config.proxy === false || hasConnectionSettings(config)) {
+    applySettings(request, options);
+  }
+  return options;
+}
+
+/** Whether the config asks for more than an agent gives by itself. */
+export function hasConnectionSettings(config: RequestConfig): boolean {
+  return (
+    (config.socketPath ??
+      config.lookup ??
+      config.dnsLookup ??
+      config.family ??
+      config.rejectUnauthorized ??
+      config.keepAlive ??
+      config.keepAliveMsecs) != null || Boolean(config.dnsCache || config.stealth)
+  );
+}
+
+function applySettings(request: HopRequest, options: RequestOptions): void {
+  const { config, proxy } = request;
+  checkSettings(config);
+  const resolver = resolverOf(config);
+  options.lookup = resolver?.lookup;
+  options.family = config.family ?? undefined;
+  if (config.socketPath) options.socketPath = permittedSocketPath(config);
+
+  // A socket that one lookup allowed must not serve a request whose own lookup would refuse it.
+  let partition = resolver?.id ? `:lookup=${resolver.id}` : '';
+  if (proxy && isForwarded(request)) forwardThrough(proxy, request, options);
+  else if (proxy) partition += `:proxy=${tunnelThrough(proxy, request, options)}`;
+
+  const secure = options.protocol === 'https:';
+  let agent = (options.agent || agentFor(config, secure)) as NodeAgent;
+  if ((proxy || config.proxy === false) && readsProxyEnvironment(agent))
+    options.agent = agent = directAgent(agent);
+  if (secure && config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, agent);
+
+  const profile = profileOf(config);
+  if (profile) partition += `:stealth=${profile.browser}`;
+  if (profile && request.url.protocol === 'https:')
+    Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
+
+  const idleLimit = idleLimitOf(request);
+  if (idleLimit !== undefined) partition += `:idle=${idleLimit}`;
+  if (request.freshConnection) partition += `:fresh=${++freshConnections}`;
+  const headers = options.headers as WireHeaders;
+  if (idleLimit === 0 && !findHeader(headers, 'connection'))
+    options.headers = { ...headers, Connection: 'close' };
+  if (partition) usePartition(options, agent, { name: partition, idleLimit });
+}
+
+/** An adapter can be called directly, with a config that no client has validated. */
+export function checkSettings(config: RequestConfig): void {
+  const { family, keepAliveMsecs, socketPath } = config;
+  for (const name of ['keepAlive', 'rejectUnauthorized'] as const) {
+    const value = config[name];
+    if (value != null && typeof value !== 'boolean') throw badOption(name, 'true or false', value, config);
+  }
+  if (family && !/^(IPv)?[46]$/.test(String(family))) throw badOption('family', '4 or 6', family, config);
+  if (keepAliveMsecs != null && !(typeof keepAliveMsecs === 'number' && keepAliveMsecs >= 0)) {
+    throw badOption('keepAliveMsecs', 'a number of milliseconds', keepAliveMsecs, config);
+  }
+  if (socketPath && typeof socketPath !== 'string')
+    throw badOption('socketPath', 'a string', socketPath, config);
+}
+
+function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
+  // A script may route the next request to the same origin differently.
+  if (config.keepAlive === false || freshConnection || (proxy && isScript(proxy.url))) return 0;
+  if (config.keepAliveMsecs != null) return Math.min(config.keepAliveMsecs, LONGEST_TIMER);
+  return config.keepAlive ? KEEP_ALIVE_MSECS : undefined;
+}
+
+/** Node lets an agent's setting win without a word, which could switch off a check that was asked for. */
+export function verification(
+  config: RequestConfig,
+  agent: { options?: { rejectUnauthorized?: boolean } },
+): boolean | undefined {
+  const { rejectUnauthorized } = config;
+  if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized)
+    return rejectUnauthorized;
+  const message = `rejectUnauthorized is ${rejectUnauthorized}, but the https agent says otherwise: set it in one place`;
+  throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
+}
+
+export function permittedSocketPath(config: RequestConfig): string {
+  const socketPath = config.socketPath!;
+  if (config.allowedSocketPaths == null) return socketPath;
+  // The resolved path is also the one connected to: through a link, `a/../b` is not `b`.
+  const resolve = (path: string): string => (path[0] === '\0' ? path : loadPath().resolve(path));
+  const resolved = resolve(socketPath);
+  const allowed = [config.allowedSocketPaths].flat();
+  if (allowed.some((path) => typeof path === 'string' && resolve(path) === resolved)) return resolved;
+  const message = `socketPath "${socketPath}" is not permitted by allowedSocketPaths`;
+  throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
+}
+
+/** What to reject with when a proxied request fails before any response. Inside a tunnel, the fault is the origin's. */
+export function proxyFailure(error: Error, request: HopRequest): Error {
+  const blamed =
+    isForwarded(request) && !isAxiosError(error) ? proxyFailed(request.proxy!.url, error) : error;
+  if (isAxiosError(blamed)) {
+    blamed.config ??= request.config;
+    blamed.request ??= request.handle.request;
+    if (blamed.phase === 'proxy' && request.config.transitional?.clarifyTimeoutError)
+      blamed.code = 'ETIMEDOUT';
+  }
+  return blamed;
+}

@@ -1,0 +1,152 @@
+import type { ClientRequest } from 'node:http';
+import type { RequestOptions } from 'node:https';
+import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { loadCrypto, loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
+import { authorizationOf, hostOf, isScript, portOf, speaksHttp } from '../proxy/address';
+import { proxyTimedOut } from '../proxy/failures';
+import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
+import { pendingSocket } from './pending-socket';
+import { agentFor, type NodeAgent } from './agents';
+import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+
+interface Route extends Pick<TunnelOptions, 'authorization' | 'proxyOptions'> {
+  proxy: ProxyChoice;
+  target: URL;
+}
+
+const ROUTE: unique symbol = Symbol('rezo.route');
+const REQUEST: unique symbol = Symbol('rezo.request');
+const IDLE_TUNNEL_LIMIT = 5000;
+
+type RoutedOptions = RequestOptions & { [ROUTE]?: Route; [REQUEST]?: ClientRequest };
+type Created = (error: unknown, socket?: Socket) => void;
+
+interface SocketMaker {
+  createSocket(request: ClientRequest, options: RoutedOptions, created: Created): void;
+  createConnection(options: RoutedOptions & { socket?: Socket }, created?: Created): Socket | undefined;
+}
+
+/** One tunnelling agent stands in for each real one. Proxies are partitions of its pool, gone when empty. */
+const tunnellingAgents = new WeakMap<object, NodeAgent>();
+const openings = new WeakMap<ClientRequest, AbortController>();
+
+/** Plain HTTP is handed to an HTTP proxy whole. Everything else needs a tunnel. */
+export function isForwarded({ url, proxy }: HopRequest): boolean {
+  return proxy !== undefined && url.protocol === 'http:' && speaksHttp(proxy.url);
+}
+
+/** Points `options` at the proxy, with the origin's full URL as the request target. */
+export function forwardThrough(proxy: ProxyChoice, request: HopRequest, options: RequestOptions): void {
+  const headers = { ...request.headers };
+  const authorization = authorizationOf(proxy.url);
+  if (authorization)
+    headers[findHeader(headers, 'proxy-authorization') ?? 'Proxy-Authorization'] = authorization;
+  if (!findHeader(headers, 'host')) headers.host = request.url.host;
+  const host = hostOf(proxy.url);
+  options.protocol = proxy.url.protocol;
+  options.hostname = host;
+  options.port = portOf(proxy.url);
+  options.path = hrefOf(request);
+  options.headers = headers;
+  if (options.protocol === 'https:') {
+    options.agent = request.config.httpsAgent;
+    // Node would check the proxy's certificate against the Host header, which names the origin.
+    options.servername = loadNet().isIP(host) ? '' : host;
+  }
+  // By the next tick the transport has made its request, and that has no socket yet.
+  if (proxy.timeout) process.nextTick(limitConnecting, proxy, request);
+}
+
+function limitConnecting({ url, timeout }: ProxyChoice, { handle }: HopRequest): void {
+  const outgoing = handle.request as ClientRequest | undefined;
+  outgoing?.once('socket', (socket: TLSSocket) => {
+    if (!socket.connecting) return;
+    const expire = (): unknown => outgoing.destroy(proxyTimedOut(url, timeout!));
+    const timer = setTimeout(expire, Math.min(timeout!, LONGEST_TIMER));
+    const stop = (): void => clearTimeout(timer);
+    socket.once(socket.encrypted ? 'secureConnect' : 'connect', stop);
+    outgoing.once('close', stop);
+  });
+}
+
+/** Gives `options` an agent that tunnels. Returns what sets its sockets apart from those of other proxies. */
+export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: RoutedOptions): string {
+  const { config, url } = request;
+  const headers = { ...request.headers };
+  const header = findHeader(headers, 'proxy-authorization');
+  const authorization = header && String(headers[header]);
+  if (header) {
+    loadHttp().validateHeaderValue(header, authorization!);
+    delete headers[header];
+  }
+  const target = isScript(proxy.url) ? new URL(hrefOf(request)) : url;
+  options[ROUTE] = { proxy, target, authorization, proxyOptions: proxyOptionsOf(request) };
+  options.headers = headers;
+  options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
+  // Hashed, because pool names show when a request is logged.
+  return loadCrypto().createHash('sha256').update(`${proxy.url.href} ${authorization}`).digest('base64');
+}
+
+/** An https proxy is trusted as the origin is, but the origin's name and pin are not the proxy's. */
+export function proxyOptionsOf({ config }: HopRequest): Route['proxyOptions'] {
+  const options = { ...(config.httpsAgent?.options ?? { ca: agentFor(config, true).options?.ca }) };
+  for (const name of ['servername', 'checkServerIdentity', 'ALPNProtocols', 'timeout']) delete options[name];
+  if (config.rejectUnauthorized != null) options.rejectUnauthorized = config.rejectUnauthorized;
+  return options;
+}
+
+function tunnellingAgent(original: NodeAgent, secure: boolean): NodeAgent {
+  const Agent = secure ? loadHttps().Agent : loadHttp().Agent;
+  const maker = Agent.prototype as unknown as SocketMaker;
+  // The cookie plugin's agents do their work as a request is added, and pool nothing, so they can be extended.
+  if (Object.getOwnPropertySymbols(original).some(({ description }) => description?.includes('COOKIEJAR'))) {
+    return Object.assign(Object.create(original), tunnelling(maker, secure));
+  }
+  // Read afresh each time: programs add a CA to the global agent's options at any moment.
+  const options = { timeout: IDLE_TUNNEL_LIMIT, ...original.options, path: undefined, proxyEnv: undefined };
+  let agent = tunnellingAgents.get(original);
+  if (!agent || agent instanceof loadHttps().Agent !== secure) {
+    agent = Object.assign(new Agent(options) as NodeAgent, tunnelling(maker, secure));
+    tunnellingAgents.set(original, agent);
+  }
+  return Object.assign(agent, { options });
+}
+
+function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
+  return {
+    createSocket(request, options, created) {
+      maker.createSocket.call(this, request, { ...options, [REQUEST]: request }, created);
+    },
+    createConnection(options, created) {
+      const { proxy, target, ...route } = options[ROUTE]!;
+      const { lookup, family, [REQUEST]: request } = options;
+      const opening = new AbortController();
+      const plainRequest = secure ? undefined : request;
+      const opened = openTunnel(proxy, target, {
+        ...route,
+        lookup,
+        family,
+        plainRequest,
+        signal: opening.signal,
+      }).then((socket) => {
+        try {
+          return secure ? maker.createConnection.call(this, { ...options, socket })! : socket;
+        } catch (error) {
+          socket.destroy();
+          throw error;
+        }
+      });
+      if (!request) return pendingSocket(opened, opening);
+      openings.set(request, opening);
+      opened.then((socket) => created!(null, socket), created);
+      return undefined;
+    },
+  };
+}
+
+/** Closes a tunnel that is still being opened, which destroying its request does not reach. */
+export function abandonConnection(request: ClientRequest): void {
+  openings.get(request)?.abort();
+}

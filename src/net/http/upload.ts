@@ -1,0 +1,57 @@
+import type { ClientRequest } from 'node:http';
+import type { Writable } from 'node:stream';
+// Not the global, which a program's tests may have replaced with a fake clock.
+import { setImmediate } from 'node:timers';
+import type { RequestBody } from '../../core/body/body';
+import type { AbortHandle, HopRequest } from '../../core/adapter/transport';
+
+/** Copies a body into a request, with backpressure. Only a whole body is ever ended. */
+export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {
+  const reader = body.open()[Symbol.asyncIterator]();
+  let closed = false;
+  let resume: (() => void) | undefined;
+  const wake = (): void => resume?.();
+  destination.on('drain', wake).once('close', () => {
+    closed = true;
+    reader.return?.().catch(() => {});
+    wake();
+  });
+  try {
+    for (;;) {
+      const { done, value } = await reader.next();
+      if (closed || destination.destroyed) return;
+      if (done) return void destination.end();
+      let flushed = false;
+      // Node stops emitting 'drain' once the response is complete, so the write's callback counts too.
+      let hasRoom = true;
+      hasRoom = destination.write(value, () => {
+        flushed = true;
+        if (!hasRoom) wake();
+      });
+      if (!hasRoom && !flushed) await new Promise<void>((resolve) => (resume = resolve));
+      handle.sent();
+    }
+  } catch (error) {
+    if (closed) return;
+    handle.abort(error);
+    // Not at once: an HTTP/2 stream must not be closed while its session is being read.
+    setImmediate(() => destination.destroy());
+  }
+}
+
+/**
+ * Called once the event loop has read all that has arrived, so that the requests which those replies set off
+ * are written in one run, as undici writes them. Taking turns between reading and writing costs a third more CPU.
+ */
+function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
+  if (!outgoing.destroyed) outgoing.end(bytes);
+}
+
+export function upload(outgoing: ClientRequest, { body, method, handle }: HopRequest): void {
+  if (!body || ArrayBuffer.isView(body.whole)) return void setImmediate(sendWhole, outgoing, body?.whole);
+  // For other methods Node would send a body of unknown length with no framing at all.
+  if (!/^(POST|PUT|PATCH)$/.test(method) && !outgoing.getHeader('content-length')) {
+    outgoing.setHeader('Transfer-Encoding', 'chunked');
+  }
+  void pump(body, outgoing, handle);
+}

@@ -1,0 +1,86 @@
+import type { RequestConfig } from '../../core/types/config';
+import { badOption } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { decodeCredential } from '../../core/url/url';
+
+export interface ProxyChoice {
+  /** With the credentials, if there are any. */
+  url: URL;
+  timeout?: number;
+}
+
+const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
+const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL';
+
+/** Reads the `proxy` option in any of its forms. */
+export function parseProxy(option: unknown, config?: RequestConfig): ProxyChoice {
+  if (typeof option === 'string' || option instanceof URL) {
+    return { url: parseProxyUrl(String(option), 'proxy', config), timeout: undefined };
+  }
+  if (typeof option !== 'object') throw badOption('proxy', 'a URL, { host, port } or false', option, config);
+
+  // Own fields only: a polluted Object.prototype must not pick the proxy or its credentials.
+  const fields: Record<string, unknown> = Object.assign(Object.create(null), option);
+  const { port, timeout } = fields;
+  const host = fields.hostname || fields.host;
+  const protocol = `${String(fields.protocol || 'http').replace(/:$/, '')}:`.toLowerCase();
+  if (typeof host !== 'string' || !/^[^\s/\\?#@]+$/.test(host)) {
+    throw badOption('proxy.host', 'a host name or address', host, config);
+  }
+  if (port && !(/^\d+$/.test(String(port)) && Number(port) < 65536)) {
+    throw badOption('proxy.port', 'a port number', port, config);
+  }
+  if (!PROTOCOL.test(protocol) || protocol.startsWith('pac')) {
+    throw badOption('proxy.protocol', 'http, https, socks4, socks4a, socks5 or socks5h', protocol, config);
+  }
+  if (timeout != null && !(typeof timeout === 'number' && timeout >= 0)) {
+    throw badOption('proxy.timeout', 'a number of milliseconds', timeout, config);
+  }
+  const authority = `${host[0] !== '[' && host.split(':').length > 2 ? `[${host}]` : host}${port ? `:${port}` : ''}`;
+  const url = parseProxyUrl(`${protocol}//${authority}`, 'proxy', config);
+  [url.username, url.password] = credentialFields(fields, config).map(encodeURIComponent);
+  return { url, timeout: timeout || undefined };
+}
+
+function credentialFields(fields: Record<string, unknown>, config?: RequestConfig): string[] {
+  const auth = fields.username ? fields : fields.auth;
+  if (!auth) return ['', ''];
+  if (typeof auth === 'string') {
+    const [username, ...rest] = auth.split(':');
+    return [username, rest.join(':')];
+  }
+  const { username, password } = Object.assign(Object.create(null), auth);
+  if (!username && !password) throw new RezoError('Invalid proxy authorization', 'ERR_BAD_OPTION', config);
+  return [String(username ?? ''), String(password ?? '')];
+}
+
+/** `source` is the option or variable that held the text. */
+export function parseProxyUrl(text: string, source: string, config?: RequestConfig): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url && PROTOCOL.test(url.protocol) && (url.hostname || isScript(url))) return url;
+  throw badOption(source, TAKES, text, config);
+}
+
+export function isScript(proxy: URL): boolean {
+  return proxy.protocol.startsWith('pac+');
+}
+
+export function speaksHttp(proxy: URL): boolean {
+  return proxy.protocol === 'http:' || proxy.protocol === 'https:';
+}
+
+/** Without the brackets of an IPv6 address, as sockets take it. */
+export function hostOf({ hostname }: URL): string {
+  return hostname[0] === '[' ? hostname.slice(1, -1) : hostname;
+}
+
+export function portOf({ port, protocol }: URL): number {
+  return Number(port) || (protocol === 'https:' ? 443 : protocol === 'http:' ? 80 : 1080);
+}
+
+/** The Proxy-Authorization value for the credentials in a proxy's URL. */
+export function authorizationOf({ username, password }: URL): string | undefined {
+  if (!username && !password) return undefined;
+  const pair = `${decodeCredential(username)}:${decodeCredential(password)}`;
+  return `Basic ${Buffer.from(pair).toString('base64')}`;
+}

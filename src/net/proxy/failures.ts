@@ -1,0 +1,68 @@
+import { TRANSIENT_STATUSES } from '../../features/error-details/diagnosis';
+import { suggest } from '../../core/errors/failures';
+import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { isScript, portOf } from './address';
+import type { ProxyStatus } from '../../features/proxy-pool/types';
+
+/** Never with credentials. The rest of a script's URL can hold some too, or be the script itself. */
+export function nameOf(proxy: URL): string {
+  if (isScript(proxy)) return proxy.host ? `${proxy.protocol}//${proxy.host}` : proxy.protocol;
+  return `${proxy.protocol}//${proxy.hostname}:${portOf(proxy)}`;
+}
+
+function proxyError(proxy: URL, what: string, code: string): RezoError {
+  const error = new RezoError(`Proxy ${nameOf(proxy)} ${what}`, code);
+  error.isProxyError = true;
+  return error;
+}
+
+/** The proxy could not be reached, or broke off. The socket's code is kept, for programs that match on it. */
+export function proxyFailed(proxy: URL, cause: unknown): RezoError {
+  if ((cause as RezoError)?.isProxyError) return cause as RezoError;
+  const { message, code = 'ERR_PROXY_TUNNEL' } = RezoError.from(cause);
+  return causedBy(proxyError(proxy, `failed: ${message}`, code), cause);
+}
+
+export function proxyClosed(proxy: URL, destination: string): RezoError {
+  return proxyError(proxy, `closed the connection before opening a tunnel to ${destination}`, 'ECONNRESET');
+}
+
+/** `answer` is an HTTP status or a SOCKS reason. It is not the origin's, so the error has no `status`. */
+export function proxyRefused(proxy: URL, destination: string, answer: number | string): RezoError {
+  const isStatus = typeof answer === 'number';
+  const reason = isStatus ? `status ${answer}` : answer;
+  const error = proxyError(proxy, `refused a tunnel to ${destination}: ${reason}`, 'ERR_PROXY_TUNNEL');
+  error.isRetryable = isStatus
+    ? TRANSIENT_STATUSES.includes(answer)
+    : /Unreachable|ConnectionRefused|TTLExpired/.test(answer);
+  return error;
+}
+
+export function proxyTimedOut(proxy: URL, limit: number): RezoError {
+  const error = proxyError(proxy, `did not answer: proxy.timeout of ${limit}ms exceeded`, 'ECONNABORTED');
+  error.phase = 'proxy';
+  return error;
+}
+
+export function socksTimedOut(proxy: URL): RezoError {
+  const error = proxyError(proxy, 'did not finish the SOCKS handshake in 30 seconds', 'ECONNABORTED');
+  error.phase = 'proxy';
+  return error;
+}
+
+/** A pool's proxy answered a forwarded request with 407, which it reports as it does a refused tunnel. */
+export function proxyDemandedLogin(proxy: URL, destination: string): RezoError {
+  return proxyError(proxy, `refused a request to ${destination}: status 407`, 'ERR_PROXY_TUNNEL');
+}
+
+export function noProxyLeft(proxies: ProxyStatus[], lastFailure: unknown): RezoError {
+  const soonest = proxies.reduce((least, { readyIn }) => Math.min(least, readyIn), Infinity);
+  const back = soonest === Infinity ? '' : `, and one is back in ${soonest}ms`;
+  const reason = proxies.length === 0 ? 'the pool is empty' : `all in the pool are benched${back}`;
+  const error = new RezoError(`No proxy is available: ${reason}`, 'ERR_PROXY_UNAVAILABLE');
+  Object.assign(error, { isProxyError: true, isRetryable: false, isNetworkError: false, isTimeout: false });
+  return suggest(
+    causedBy(error, lastFailure),
+    'See proxyManager.status(). Add a proxy, or wait for the cooldown.',
+  );
+}

@@ -1,0 +1,164 @@
+import type { ClientRequest } from 'node:http';
+import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks, loadTls } from '../../runtime/builtins';
+import { decodeCredential } from '../../core/url/url';
+import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
+import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut, socksTimedOut } from './failures';
+import { requestTunnel } from './handshake';
+import { runScript } from './pac';
+
+export interface TunnelOptions {
+  /** Gives up, and closes whatever has been opened. */
+  signal: AbortSignal;
+  /** Proxy-Authorization, for a proxy whose URL has no credentials. */
+  authorization?: string;
+  /** For the connection to an http or https proxy itself. */
+  proxyOptions?: ConnectionOptions;
+  /** Resolves the origin where that is not left to the proxy. */
+  lookup?: LookupFunction;
+  family?: number;
+  /** A plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
+  plainRequest?: ClientRequest;
+  /** As in cleartext HTTP/2. Its first bytes may then come with the proxy's reply, and are left to be read. */
+  originSpeaksFirst?: boolean;
+}
+
+/** Opens a socket to the origin of `target` through a proxy. TLS with the origin is left to the caller. */
+export async function openTunnel(proxy: ProxyChoice, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { url, timeout } = proxy;
+  options.signal.throwIfAborted();
+  // A signal of our own, because sockets obey theirs for life and this one must not reach an open tunnel.
+  const opening = new AbortController();
+  const { signal } = opening;
+  const giveUp = (): void => opening.abort(options.signal.reason);
+  const expire = (): void => opening.abort(proxyTimedOut(url, timeout!));
+  const timer = timeout ? setTimeout(expire, Math.min(timeout, LONGEST_TIMER)) : undefined;
+  options.signal.addEventListener('abort', giveUp);
+  try {
+    return await new Promise<Socket>((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason));
+      connect(url, target, { ...options, signal }).then(resolve, reject);
+    });
+  } finally {
+    clearTimeout(timer);
+    options.signal.removeEventListener('abort', giveUp);
+  }
+}
+
+function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  if (isScript(proxy)) return connectByScript(proxy, target, options);
+  if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
+  return (options.plainRequest ? connectToForward : connectByHttp)(proxy, target, options);
+}
+
+function destinationOf(target: URL): string {
+  return `${target.hostname}:${portOf(target)}`;
+}
+
+async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { signal } = options;
+  signal.throwIfAborted();
+  const host = hostOf(proxy);
+  const settings = { ...options.proxyOptions, host, port: portOf(proxy), path: undefined, signal };
+  const servername = loadNet().isIP(host) ? undefined : host;
+  const socket =
+    proxy.protocol === 'https:'
+      ? loadTls().connect({ ...settings, servername, ALPNProtocols: ['http/1.1'] })
+      : loadNet().connect(settings as TcpNetConnectOpts);
+  const authorization = authorizationOf(proxy) ?? options.authorization;
+  const head = await requestTunnel(socket.setNoDelay(true), proxy, destinationOf(target), authorization);
+  // Otherwise these bytes are the proxy's own, and must not pass for the origin's.
+  if (options.originSpeaksFirst && head.length > 0) socket.unshift(head);
+  return socket;
+}
+
+/** Has proxy-agent connect to the HTTP proxy that a script picked, and rewrite the request for it. */
+async function connectToForward(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { signal, plainRequest } = options;
+  const authorization = authorizationOf(proxy) ?? options.authorization;
+  const Connector = await loadProxyAgent().proxies.http[0]();
+  signal.throwIfAborted();
+  // The credentials go in as a header: the package's own decoding throws on a stray `%`.
+  const headers = authorization ? { 'Proxy-Authorization': authorization } : {};
+  const settings = { ...options.proxyOptions, keepAlive: false, headers, signal };
+  const origin = { host: hostOf(target), port: portOf(target), secureEndpoint: false as const };
+  try {
+    return (await new Connector(proxy.origin as never, settings).connect(plainRequest!, origin)) as Socket;
+  } catch (error) {
+    throw proxyFailed(proxy, error);
+  }
+}
+
+/** A turn after its handshake, the SOCKS client emits what it read too much, and sets the socket flowing. */
+async function takeBackHead(socket: Socket): Promise<void> {
+  const head: Buffer[] = [];
+  const keep = (chunk: Buffer): unknown => head.push(chunk);
+  socket.on('data', keep).on('error', () => {});
+  await new Promise((resolve) => setImmediate(resolve));
+  socket.off('data', keep).pause();
+  if (head.length > 0) socket.unshift(Buffer.concat(head));
+}
+
+/** Calls proxy-agent's SOCKS client directly: through its agent, a stalled handshake cannot be closed. */
+async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const type = proxy.protocol.startsWith('socks4') ? 4 : 5;
+  const resolvesHere = proxy.protocol === 'socks4:' || proxy.protocol === 'socks5:';
+  const family = type === 4 ? 4 : options.family;
+  const host = resolvesHere ? await resolveHost(hostOf(target), family, options.lookup) : hostOf(target);
+  const server = { host: hostOf(proxy), port: portOf(proxy) };
+  const socket = await connectDirectly({ ...server, signal: options.signal }).catch((error: unknown) => {
+    throw proxyFailed(proxy, error);
+  });
+  const [userId, password] = [proxy.username, proxy.password].map(decodeCredential);
+  try {
+    await loadSocks().SocksClient.createConnection({
+      command: 'connect',
+      proxy: { ...server, type, userId, password },
+      destination: { host, port: portOf(target) },
+      existing_socket: socket,
+    });
+    if (options.originSpeaksFirst) await takeBackHead(socket);
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    // Only the message is kept: the package's error carries the password.
+    const { message } = error as Error;
+    // The package's own limit, which cannot be lifted: it never clears the timer, which holds the socket.
+    if (/timed out/.test(message)) throw socksTimedOut(proxy);
+    if (/closed|ECONNRESET|EPIPE/.test(message)) throw proxyClosed(proxy, destinationOf(target));
+    throw proxyRefused(proxy, destinationOf(target), message);
+  }
+}
+
+/** Tries the routes that a PAC script gives, in its order. */
+async function connectByScript(script: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { signal, lookup, family } = options;
+  let failure: unknown;
+  for (const proxy of await runScript(script, target, signal)) {
+    try {
+      if (proxy) return await connect(proxy, target, options);
+      return await connectDirectly({ host: hostOf(target), port: portOf(target), lookup, family, signal });
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw failure;
+}
+
+async function connectDirectly(options: TcpNetConnectOpts & { signal: AbortSignal }): Promise<Socket> {
+  options.signal.throwIfAborted();
+  const socket = loadNet().connect({ ...options, noDelay: true });
+  await loadEvents().once(socket, 'connect');
+  return socket;
+}
+
+function resolveHost(host: string, family: number | undefined, lookup?: LookupFunction): Promise<string> {
+  return new Promise((resolve, reject) => {
+    if (loadNet().isIP(host)) return resolve(host);
+    (lookup ?? (loadDns().lookup as LookupFunction))(host, { family }, (error, address) =>
+      error ? reject(error) : resolve(address as string),
+    );
+  });
+}

@@ -1,0 +1,146 @@
+import type { RedirectDecision } from '../../core/types/redirects';
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { escapeRawBytes } from '../../core/url/url';
+import { loadFollowRedirects } from '../../runtime/builtins';
+import {
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  type WireHeaders,
+} from '../../core/adapter/transport';
+import { carryHeaders } from './headers';
+import { basicAuthorization } from '../../core/adapter/request';
+
+/** Node's request options, as follow-redirects rewrites them and `beforeRedirect` may change them. */
+interface NextOptions {
+  protocol: string;
+  hostname: string;
+  port: string | number;
+  path: string;
+  href: string;
+  method: string;
+  headers: WireHeaders;
+  auth?: string;
+  agents: { http: unknown; https: unknown };
+}
+
+type Hook = (next: NextOptions, response: unknown, previous: { url: string }) => unknown;
+type Redirector = Record<
+  string,
+  { request(options: object): { on(event: string, listener: (error: Error) => void): void } }
+>;
+
+const nothing = (): void => {};
+const UNSENT_REQUEST = { on: nothing, removeListener: nothing, destroy: nothing };
+
+/** What follow-redirects last asked of the protocol that sends nothing. It asks synchronously. */
+let asked: { options: NextOptions; respond: (response: object) => void } | undefined;
+let redirector: Redirector | undefined;
+
+function createRedirector(): Redirector {
+  const protocol = {
+    request(options: NextOptions, respond: (response: object) => void): object {
+      asked = { options, respond };
+      return Object.assign({}, UNSENT_REQUEST);
+    },
+  };
+  return (loadFollowRedirects() as { wrap(protocols: object): Redirector }).wrap({
+    http: protocol,
+    https: protocol,
+  });
+}
+
+/** Shows follow-redirects the exchange in hand, and reads off the request that it would send next. */
+function consult(
+  request: HopRequest,
+  reply: HopResponse,
+  remaining: number,
+  beforeRedirect: Hook,
+): NextOptions {
+  const { url, config } = request;
+  let failure: Error | undefined;
+  (redirector ??= createRedirector())
+    [url.protocol.slice(0, -1)]!.request({
+      protocol: url.protocol,
+      hostname: url.hostname.replace(/^\[|\]$/g, ''),
+      port: url.port,
+      path: request.path,
+      method: request.method,
+      headers: Object.assign({}, request.headers),
+      agents: { http: config.httpAgent, https: config.httpsAgent },
+      maxRedirects: remaining,
+      beforeRedirect,
+    })
+    .on('error', (error) => (failure = error));
+  const { options, respond } = asked!;
+  const host = request.headers[findHeader(request.headers, 'host') ?? ''] ?? url.host;
+  respond({
+    statusCode: reply.status,
+    headers: { ...reply.headers, location: escapeRawBytes(String(reply.headers.location)) },
+    req: { getHeader: () => host },
+    destroy: nothing,
+  });
+  asked = undefined;
+  if (failure && remaining <= 0) {
+    const advice = `Look for a redirect loop, or raise maxRedirects, which is ${config.maxRedirects || 21}.`;
+    throw suggest(RezoError.from(failure, undefined, config, request.handle.request), advice);
+  }
+  if (failure) throw failure;
+  return options;
+}
+
+function steer(
+  next: NextOptions,
+  from: HopRequest,
+  { url, method }: Exclude<RedirectDecision, boolean>,
+): void {
+  if (method) next.method = method.toUpperCase();
+  if (!url) return;
+  const target = new URL(url, next.href);
+  const { protocol, hostname, port, href } = target;
+  carryHeaders(next.headers, from, target);
+  Object.assign(next, { protocol, hostname, port, href, path: target.pathname + target.search });
+}
+
+function toHop(next: NextOptions, from: HopRequest): HopRequest {
+  const { method, headers, agents, hostname } = next;
+  const host = hostname.includes(':') && !hostname.startsWith('[') ? `[${hostname}]` : hostname;
+  const url = new URL(`${next.protocol}//${host}${next.port ? `:${next.port}` : ''}${next.path}`);
+  // Sign-in flows read their result from the fragment of `responseUrl`.
+  url.hash = /#.*/.exec(next.href)?.[0] ?? '';
+  if (next.auth && !findHeader(headers, 'authorization'))
+    headers.Authorization = basicAuthorization(next.auth);
+  // A hook may have changed the method again, and the body's headers go wherever the body does.
+  const dropsBody = method !== from.method && (method === 'GET' || method === 'HEAD');
+  for (const [name, value] of Object.entries(from.headers)) {
+    if (!/^(content-|transfer-encoding$)/i.test(name)) continue;
+    if (dropsBody) delete headers[name];
+    else if (from.body && !findHeader(headers, name.toLowerCase())) headers[name] = value;
+  }
+  let { config } = from;
+  if (agents.http !== config.httpAgent || agents.https !== config.httpsAgent) {
+    config = Object.assign(Object.create(null), config, { httpAgent: agents.http, httpsAgent: agents.https });
+  }
+  return { ...from, method, url, path: next.path, headers, body: dropsBody ? undefined : from.body, config };
+}
+
+/** The request that follows a 3xx, or nothing if `beforeRedirect` stops there. */
+export function nextHop(request: HopRequest, reply: HopResponse, remaining: number): HopRequest | undefined {
+  // A custom protocol's 3xx is its own affair.
+  if (!/^https?:$/.test(request.url.protocol)) return undefined;
+  let stopped = false;
+  const next = consult(request, reply, remaining, (options, response, previous) => {
+    const url = new URL(options.href);
+    carryHeaders(options.headers, request, url);
+    const hook = request.config.beforeRedirect as Hook | undefined;
+    if (!hook) return;
+    Object.assign(options, { status: reply.status, url, sameDomain: url.hostname === request.url.hostname });
+    const decision = hook(options, response, previous) as RedirectDecision | undefined;
+    stopped = decision === false || (decision as { redirect?: boolean })?.redirect === false;
+    // Stopping at a Location that we could not follow, such as an app's own scheme, is no failure.
+    if (stopped) options.protocol = request.url.protocol;
+    else if (typeof decision === 'object' && decision?.redirect === true) steer(options, request, decision);
+  });
+  return stopped ? undefined : toHop(next, request);
+}

@@ -1,0 +1,61 @@
+// Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
+import type { GenericFormData } from '../core/types/forms';
+
+export type { GenericFormData };
+
+/** The built-in name of a value's kind, such as `Date` or `FileList`. */
+export function kindOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (!isObject(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype && prototype !== Object.prototype && Object.getPrototypeOf(prototype)) return false;
+  // `in` is by far the quicker, and nearly always settles it.
+  if (!(Symbol.toStringTag in value) && !(Symbol.iterator in value)) return true;
+  return !Object.hasOwn(value, Symbol.toStringTag) && !Object.hasOwn(value, Symbol.iterator);
+}
+
+/** A standard FormData, or a form of the `form-data` package. */
+export function isFormData(value: unknown): value is GenericFormData {
+  if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
+  // Old versions of form-data name themselves only through toString().
+  return kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value;
+}
+
+/** A FormData whose entries can be read, which those of the `form-data` package cannot. */
+export function isStandardFormData(value: unknown): value is FormData {
+  return isFormData(value) && Symbol.iterator in value;
+}
+
+/** A standard FormData or React Native's: the forms that a runtime encodes by itself. */
+export function isWebForm(value: unknown): value is FormData {
+  return isFormData(value) && (Symbol.iterator in value || 'getParts' in value);
+}
+
+/** A Blob or a File. */
+export function isBlob(value: unknown): value is Blob {
+  const kind = isObject(value) && value[Symbol.toStringTag];
+  return kind === 'Blob' || kind === 'File';
+}
+
+export function isNodeStream(value: unknown): value is NodeJS.ReadableStream {
+  return isObject(value) && typeof value.pipe === 'function';
+}
+
+export function isWebStream(value: unknown): value is ReadableStream<Uint8Array> {
+  return isObject(value) && value[Symbol.toStringTag] === 'ReadableStream';
+}
+
+export function isArrayBuffer(value: unknown): value is ArrayBuffer {
+  return isObject(value) && value[Symbol.toStringTag] === 'ArrayBuffer';
+}
+
+export function isUrlSearchParams(value: unknown): value is URLSearchParams {
+  return isObject(value) && value[Symbol.toStringTag] === 'URLSearchParams';
+}

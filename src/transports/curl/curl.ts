@@ -1,0 +1,100 @@
+import { PassThrough } from 'node:stream';
+import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { notSupported } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { proxyTimedOut } from '../../net/proxy/failures';
+import { proxyFailure } from '../../net/connection/options';
+import { messageSettings, ON_CURL } from './config';
+import { curlFailure } from './errors';
+import { type Head, HeadReader } from './head';
+import { CurlLog } from './log';
+import { type CurlProcess, startCurl } from './process';
+import { routeOf } from './route';
+import { versionOf } from '../node/node';
+import { chunksFrom, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { pump } from '../../net/http/upload';
+
+/** Runs one curl for one exchange. `signal` fires when the request fails for any reason. */
+export async function sendCurl(request: HopRequest, signal: AbortSignal): Promise<HopResponse> {
+  const { config, handle, proxy, body } = request;
+  if (process.platform === 'win32') throw notSupported('Windows', ON_CURL, config);
+  signal.throwIfAborted();
+  const message = messageSettings(request);
+  if (proxy) handle.enter('proxy');
+  const route = await routeOf(request);
+  route.settings.push(...message);
+  const curl = await startCurl(route, body !== undefined, signal);
+  handle.request = { method: request.method, path: request.path, host: request.url.hostname };
+  if (signal.aborted) curl.kill();
+  else signal.addEventListener('abort', curl.kill);
+  try {
+    return await exchange(curl, request);
+  } catch (error) {
+    curl.kill();
+    throw signal.aborted ? signal.reason : error;
+  }
+}
+
+async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResponse> {
+  const { child, upload } = curl;
+  const { handle, proxy, body, config } = request;
+  let head: Head | undefined;
+  let proxyTimer: ReturnType<typeof setTimeout> | undefined;
+  const log = new CurlLog(child.stderr, request, () => {
+    clearTimeout(proxyTimer);
+    curl.removeFolder();
+    if (!head) handle.enter('response');
+    // Not sooner: a pipe forgets what was written if it is closed before its reader has opened it.
+    if (upload && !upload.destroyed && !child.killed) void pump(body!, upload, handle);
+  });
+  if (proxy?.timeout) {
+    const expire = (): unknown =>
+      log.atProxy && handle.abort(proxyFailure(proxyTimedOut(proxy.url, proxy.timeout!), request));
+    proxyTimer = setTimeout(expire, Math.min(proxy.timeout, LONGEST_TIMER));
+  }
+  for (const part of [child, child.stdout, child.stderr, upload])
+    part?.on('error', (error) => handle.abort(error));
+
+  // Node throws away the output of a child that exits while nothing is reading it.
+  const output = child.stdout.pipe(new PassThrough(), { end: false });
+  const exited = new Promise<number | string>((resolve) => {
+    child.once('close', (code, killedBy) => {
+      clearTimeout(proxyTimer);
+      output.end();
+      resolve(child.killed ? 'SIGKILL' : (code ?? killedBy!));
+    });
+  });
+  async function* chunks(): AsyncIterable<Uint8Array> {
+    yield* output;
+    const exit = await exited;
+    if (exit !== 0) throw curlFailure(exit, log, request);
+  }
+
+  head = await readHead(curl, new HeadReader(Boolean(config.insecureHTTPParser)));
+  if (!head) throw curlFailure(await exited, log, request);
+  log.atProxy = false;
+  if (versionOf(request) === 2 && head.httpVersion !== '2')
+    throw new RezoError('httpVersion is 2, but the server does not speak HTTP/2', 'ERR_HTTP2_ERROR', config);
+  const { status, statusText, headers } = head;
+  // What follows a change of protocol is not a body.
+  if (status === 101) curl.kill();
+  return { status, statusText, headers, body: status === 101 ? chunksFrom() : chunks(), discard: curl.kill };
+}
+
+/** Gives nothing if curl ends first. The pipe is drained afterwards, so that trailers cannot block curl. */
+function readHead({ heads }: CurlProcess, reader: HeadReader): Promise<Head | undefined> {
+  return new Promise((resolve, reject) => {
+    const read = (text: string): void => {
+      try {
+        const head = reader.push(text);
+        if (!head) return;
+        resolve(head);
+      } catch (error) {
+        reject(error);
+      }
+      heads.off('data', read).resume();
+    };
+    heads.setEncoding('latin1').on('data', read).on('error', reject);
+    heads.once('close', () => resolve(undefined));
+  });
+}

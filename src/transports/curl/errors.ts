@@ -1,0 +1,68 @@
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { portOf } from '../../net/proxy/address';
+import { proxyClosed, proxyFailed, proxyRefused } from '../../net/proxy/failures';
+import type { CurlLog } from './log';
+import type { HopRequest } from '../../core/adapter/transport';
+
+const SEND_FAILED = 55;
+
+/** The first row that fits curl's exit code, and its words if the row has any, gives Node's code. */
+const CODES: [exits: number[], code: string, words?: RegExp][] = [
+  [[1], 'HPE_INVALID_CONSTANT', /HTTP\/0\.9/],
+  [[1], 'HPE_INVALID_VERSION', /HTTP.*version/],
+  [[1], 'HPE_INVALID_STATUS', /response/],
+  [[1, 2, 4, 48], 'ERR_NOT_SUPPORT'],
+  [[5, 6], 'ENOTFOUND'],
+  [[7], 'ENOENT', /No such file/],
+  [[7], 'EACCES', /Permission denied/],
+  [[7], 'ENETUNREACH', /Network is unreachable/],
+  [[7], 'EHOSTUNREACH', /No route to host/],
+  [[7], 'ECONNREFUSED'],
+  [[8], 'HPE_INVALID_CONTENT_LENGTH', /Content-Length/],
+  [[8], 'HPE_INVALID_HEADER_TOKEN'],
+  [[16], 'ERR_HTTP2_SESSION_ERROR'],
+  [[92], 'ERR_HTTP2_STREAM_ERROR'],
+  [[28], 'ETIMEDOUT'],
+  [[27, 100], 'HPE_HEADER_OVERFLOW'],
+  [[35], 'ECONNRESET', /reset by peer|SSL_ERROR_SYSCALL|unexpected eof/],
+  [[35], 'EPROTO'],
+  [[51, 60], 'CERT_HAS_EXPIRED', /has expired/],
+  [[51, 60], 'CERT_NOT_YET_VALID', /not yet valid/],
+  [[51, 60], 'SELF_SIGNED_CERT_IN_CHAIN', /self.signed certificate in/],
+  [[51, 60], 'DEPTH_ZERO_SELF_SIGNED_CERT', /self.signed/],
+  [[51, 60], 'ERR_TLS_CERT_ALTNAME_INVALID', /subject name/],
+  [[51, 60, 77], 'UNABLE_TO_VERIFY_LEAF_SIGNATURE'],
+  [[56], 'HPE_INVALID_CHUNK_SIZE', /chunk/i],
+  [[56], 'HPE_HEADER_OVERFLOW', /Too large/],
+  [[56], 'EPROTO', /alert/],
+  [[0, 18, 52, 55, 56], 'ECONNRESET'],
+  [[97], 'ERR_PROXY_TUNNEL'],
+];
+
+/** Why an exchange ended without a whole reply. `exit` is curl's exit code, or the signal that ended it. */
+export function curlFailure(exit: number | string, log: CurlLog, { proxy, url, body }: HopRequest): Error {
+  const words = `${log.complaint} ${log.connectFailures.join()}`;
+  const row = CODES.find(
+    ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(words) ?? true),
+  );
+  const hungUp = exit === 0 || exit === 52;
+  const attempts = exit === 7 ? log.connectFailures : [];
+  const message = hungUp
+    ? 'socket hang up'
+    : [log.complaint || `curl ended with ${exit}`, ...attempts].join('; ');
+  const error = Object.assign(new Error(message), { code: row?.[1] ?? 'ERR_NETWORK' });
+  if (exit === SEND_FAILED && body && !log.atProxy) {
+    const remedy =
+      'The server may have refused the upload. curl stops at once; the http adapter reads the answer.';
+    return suggest(RezoError.from(error), remedy);
+  }
+  if (!proxy || !log.atProxy || error.code === 'ERR_NOT_SUPPORT') return error;
+  const destination = `${url.hostname}:${portOf(url)}`;
+  if (log.complaint.includes('CONNECT aborted')) return proxyClosed(proxy.url, destination);
+  if (error.code === 'HPE_HEADER_OVERFLOW')
+    return suggest(proxyFailed(proxy.url, error), "Check the proxy. The limit on its reply is curl's own.");
+  const status = /(?:response|HTTP code) (\d{3})/.exec(log.complaint)?.[1];
+  if (!status) return proxyFailed(proxy.url, error);
+  return proxyRefused(proxy.url, destination, Number(status));
+}

@@ -1,0 +1,48 @@
+import type { Readable } from 'node:stream';
+import { isForwarded } from '../../net/connection/through-proxy';
+import type { HopRequest } from '../../core/adapter/transport';
+
+const TUNNEL_OPEN = /^\* (CONNECT tunnel established|Proxy replied 2\d\d|SOCKS\w+ request granted)/;
+
+/**
+ * Follows curl's commentary, for the phases and the reason of a failure. It quotes certificates that nobody has
+ * checked yet, so no part of a response is ever taken from it. It also quotes our headers, so it is not kept.
+ */
+export class CurlLog {
+  /** curl's own error message. */
+  complaint = '';
+  /** What the system said of each attempt to connect. */
+  readonly connectFailures: string[] = [];
+  /** Whether a failure now would be the proxy's. */
+  atProxy: boolean;
+  readonly #request: HopRequest;
+  readonly #onSent: () => void;
+  #sent = false;
+
+  constructor(stderr: Readable, request: HopRequest, onSent: () => void) {
+    this.#request = request;
+    this.#onSent = onSent;
+    this.atProxy = request.proxy !== undefined;
+    let rest = '';
+    stderr.setEncoding('latin1').on('data', (text: string) => {
+      const lines = (rest + text).split('\n');
+      rest = lines.pop()!;
+      for (const line of lines) this.#read(line);
+    });
+  }
+
+  #read(line: string): void {
+    const { handle, url, method, proxy } = this.#request;
+    if (/^curl: \(\d+\)/.test(line)) this.complaint = line;
+    else if (this.#sent) return;
+    else if (line.startsWith(`> ${method} `)) {
+      this.#sent = true;
+      this.atProxy = isForwarded(this.#request);
+      this.#onSent();
+    } else if (/^\* (Immediate )?connect .*fail/.test(line)) this.connectFailures.push(line.slice(2));
+    else if (proxy ? TUNNEL_OPEN.test(line) : line.startsWith('* Connected to ')) {
+      this.atProxy = false;
+      if (url.protocol === 'https:') handle.enter('tls');
+    }
+  }
+}

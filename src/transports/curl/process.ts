@@ -1,0 +1,103 @@
+import { type ChildProcessWithoutNullStreams, execFile, spawn } from 'node:child_process';
+import { closeSync, constants, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { suggest } from '../../core/errors/failures';
+import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { fileBytes, formatConfig, type Setting } from './config';
+import type { Route } from './route';
+
+export interface CurlProcess {
+  /** Its stdout is the response body, and its stderr a commentary. */
+  child: ChildProcessWithoutNullStreams;
+  /** The header blocks of the reply. It ends after the child has. */
+  heads: Socket;
+  upload: Socket | undefined;
+  /** To be called once curl has opened all that it needs. */
+  removeFolder(): void;
+  kill(): void;
+}
+
+/** The rest may hold secrets, name a proxy, or have curl log TLS keys. */
+const INHERITED = ['PATH', 'LD_LIBRARY_PATH', 'CURL_CA_BUNDLE', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
+
+const running = new Set<CurlProcess>();
+
+/** An orphan would take the end of its pipe for the end of the upload. */
+function killAll(): void {
+  for (const curl of running) curl.kill();
+}
+
+export function explainSpawnFailure(program: string, cause: unknown): unknown {
+  if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') return cause;
+  const error = new RezoError(`The curl adapter could not find ${program} on the PATH`, 'ERR_NOT_SUPPORT');
+  return suggest(causedBy(error, cause), `Install ${program}, or use the http adapter.`);
+}
+
+/**
+ * The config takes stdin. Node's further pipes are sockets, which curl cannot open by name, so the request
+ * body and the response headers go through named pipes in a private folder. Nothing in them reaches a disk.
+ */
+export async function startCurl(route: Route, uploads: boolean, signal: AbortSignal): Promise<CurlProcess> {
+  const env = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
+  const folder = mkdtempSync(join(tmpdir(), 'rezo-curl-'));
+  const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
+  const [headPath, bodyPath, caPath] = ['head', 'body', 'ca.pem'].map((name) => join(folder, name));
+  const descriptors: number[] = [];
+  const open = (path: string, mode: number): number => {
+    descriptors.push(openSync(path, mode | constants.O_NONBLOCK));
+    return descriptors.at(-1)!;
+  };
+  try {
+    const settings: Setting[] = [...route.settings, ['dump-header', fileBytes(headPath)]];
+    if (uploads) settings.push(['upload-file', fileBytes(bodyPath)]);
+    if (route.authorities !== undefined) {
+      writeFileSync(caPath, route.authorities);
+      // Without a capath of ours, the system's authorities would be trusted as well.
+      for (const prefix of ['', 'proxy-'])
+        settings.push([`${prefix}cacert`, fileBytes(caPath)], [`${prefix}capath`, fileBytes(folder)]);
+    }
+    const config = formatConfig(settings);
+    await promisify(execFile)('mkfifo', ['-m', '600', headPath, bodyPath], { env }).catch((error) => {
+      throw explainSpawnFailure('mkfifo', error);
+    });
+    signal.throwIfAborted();
+
+    const headReader = open(headPath, constants.O_RDONLY);
+    // A pipe with no writer reads as ended, so we hold one until curl is gone.
+    const headWriter = open(headPath, constants.O_WRONLY);
+    const bodyWriter = uploads ? open(bodyPath, constants.O_RDWR) : undefined;
+    const child = spawn('curl', ['-q', '--config', '-'], { env });
+    if (child.pid === undefined) {
+      throw explainSpawnFailure('curl', await new Promise((resolve) => child.once('error', resolve)));
+    }
+    const curl: CurlProcess = {
+      child,
+      heads: new Socket({ fd: headReader, readable: true, writable: false }),
+      upload: uploads ? new Socket({ fd: bodyWriter, readable: false, writable: true }) : undefined,
+      removeFolder,
+      kill(): void {
+        child.kill('SIGKILL');
+        child.stdout.destroy();
+        removeFolder();
+      },
+    };
+    if (running.add(curl).size === 1) process.on('exit', killAll);
+    child.once('exit', () => {
+      running.delete(curl);
+      if (running.size === 0) process.off('exit', killAll);
+      closeSync(headWriter);
+      curl.upload?.destroy();
+      removeFolder();
+    });
+    // A curl that stops reading says why in its exit code.
+    child.stdin.on('error', () => {}).end(config);
+    return curl;
+  } catch (error) {
+    for (const descriptor of descriptors) closeSync(descriptor);
+    removeFolder();
+    throw error;
+  }
+}

@@ -1,0 +1,121 @@
+import type { Socket } from 'node:net';
+import { notSupported } from '../../core/errors/failures';
+import { bridge } from './bridge';
+import { GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER, usesDefaultDispatcher } from './default-dispatcher';
+import { type Dispatcher, type DispatchOptions, type Handler, observe } from './handler';
+import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { endsWithConnection, resetOf } from '../../net/http/resets';
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
+import { isDisconnected, type SocketWatcher, stopWatching, unpooled, watchNextSocket } from './socket';
+
+const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
+
+/** Stands between Node's fetch and the network for one hop, so that the response reaches us as it was sent. */
+export class HopDispatcher implements Dispatcher {
+  readonly #request: HopRequest;
+  readonly #bridged: boolean;
+  readonly #guard: string | undefined;
+  #hidesRedirects = false;
+  #abort: ((reason: Error) => void) | undefined;
+  #reset: Error | undefined;
+  #sent: { status: number; encoding: string | undefined } | undefined;
+
+  /** A `bridged` exchange goes over `node:http`. `guard` names an option that must not be bypassed. */
+  constructor(request: HopRequest, bridged: boolean, guard: string | undefined) {
+    this.#request = request;
+    this.#bridged = bridged;
+    this.#guard = guard;
+  }
+
+  /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
+  get isMockActive(): boolean {
+    return !this.#bridged && this.#next(GLOBAL_DISPATCHER)?.isMockActive === true;
+  }
+
+  /** fetch follows its signal through a weak reference, which a collection can break mid-body. */
+  abort(reason: Error): void {
+    queueMicrotask(() => this.#abort?.(reason));
+  }
+
+  fetchOptions({ body, redirect }: RequestInit): RequestInit {
+    // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
+    this.#hidesRedirects = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
+    return { dispatcher: this, redirect: this.#hidesRedirects ? 'error' : redirect } as RequestInit;
+  }
+
+  dispatch(options: DispatchOptions, handler: Handler): boolean {
+    const { handle, freshConnection } = this.#request;
+    let isStale: (() => boolean) | undefined;
+    let connection: Socket | undefined;
+    handle.enter('connect');
+    observe(handler, {
+      started: (abort) => (this.#abort = abort),
+      connected: () => {
+        if (this.#bridged) return;
+        handle.enter('response');
+        const watcher: SocketWatcher = {
+          onSocket(socket) {
+            const { bytesRead } = (connection = socket);
+            isStale = () => bytesRead > 0 && socket.bytesRead === bytesRead;
+          },
+        };
+        watchNextSocket(watcher);
+        queueMicrotask(() => stopWatching(watcher));
+      },
+      responded: (status, encoding) => {
+        const excess = status < 200 && countInterimReply(this);
+        if (excess) handle.abort(excess);
+        this.#sent = { status, encoding };
+        // fetch turns these into network errors.
+        return status === 407 || (this.#hidesRedirects && REDIRECT_STATUSES.includes(status)) ? 400 : status;
+      },
+      completed: () => {
+        this.#abort = undefined;
+        this.#reset = connection && resetOf(connection);
+      },
+      failed: (error) => {
+        this.#abort = undefined;
+        // A dispatcher that was given may have a limit of its own.
+        const overflow =
+          !this.#bridged && !this.#sent && usesDefaultDispatcher(this.#request) && explainOverflow(error);
+        if (overflow) handle.abort(overflow);
+        if (isStale?.()) handle.stale = true;
+      },
+      isDisconnected: () => isDisconnected(connection),
+    });
+    if (this.#bridged) {
+      void bridge(this.#request, options, handler);
+      return true;
+    }
+
+    const adjusted = { ...options };
+    if (freshConnection) Object.assign(adjusted, { origin: unpooled(options.origin), reset: true });
+    if (handle.timed) adjusted.headersTimeout = adjusted.bodyTimeout = 0;
+    const next = (!handler.onHeaders && this.#next(NEWER_GLOBAL_DISPATCHER)) || this.#next(GLOBAL_DISPATCHER);
+    return next!.dispatch(adjusted, handler);
+  }
+
+  /** Puts back what was hidden from fetch. A mock's response never came this way, and is left as it is. */
+  restore(response: HopResponse, native: Response): void {
+    if (this.#sent) {
+      response.status = this.#sent.status;
+      response.decoded = false;
+      if (endsWithConnection(response.headers)) response.body = this.#unlessReset(response.body);
+      if (this.#sent.encoding) response.headers['content-encoding'] = this.#sent.encoding;
+    } else if (this.#guard && native.type === 'basic') {
+      response.discard();
+      throw notSupported(this.#guard, 'by a global fetch that drops its dispatcher', this.#request.config);
+    }
+  }
+
+  /** undici takes a reset for the end of a body that has no declared length. */
+  async *#unlessReset(body: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+    yield* body;
+    if (this.#reset) throw this.#reset;
+  }
+
+  #next(key: symbol): Dispatcher | undefined {
+    const given = (this.#request.config.fetchOptions as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
+    return given ?? (globalThis as Record<symbol, Dispatcher | undefined>)[key];
+  }
+}

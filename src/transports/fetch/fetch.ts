@@ -1,0 +1,152 @@
+import { notSupported, unreadableBlob } from '../../core/errors/failures';
+import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
+import { chooseDispatcher, runtimeFollowsRedirects } from './dispatcher';
+import { chunksOf } from '../../core/body/streams';
+import type { RequestBody } from '../../core/body/body';
+import {
+  type AbortHandle,
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  type Transport,
+} from '../../core/adapter/transport';
+
+export const fetchTransport: Transport = { webTypes: true, send };
+
+async function send(request: HopRequest): Promise<HopResponse> {
+  const { config, handle, method, body } = request;
+  const fetcher = config.env?.fetch ?? globalThis.fetch;
+  if (typeof fetcher !== 'function') throw notSupported('fetch', 'by this runtime', config);
+  const dispatcher = chooseDispatcher(request, fetcher);
+  const bodiless = method === 'GET' || method === 'HEAD';
+  if (body && bodiless && !dispatcher) throw notSupported(`A ${method} body`, 'by this fetch', config);
+
+  const { Request: RequestClass = globalThis.Request } = (config.env ?? {}) as {
+    Request?: typeof Request | null;
+  };
+  const controller = new AbortController();
+  const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
+  const init: RequestInit & { duplex?: 'half' } = {
+    redirect: runtimeFollowsRedirects && config.maxRedirects !== 0 ? 'follow' : 'manual',
+    ...config.fetchOptions,
+    method,
+    headers: headerList(request),
+    body: bodiless ? undefined : (upload?.stream ?? (body?.whole as BodyInit | undefined)),
+    duplex: 'half',
+    signal: controller.signal,
+  };
+  // Some edge runtimes throw on any `credentials`.
+  if (config.withCredentials != null && RequestClass && 'credentials' in RequestClass.prototype) {
+    const mode: unknown = config.withCredentials;
+    init.credentials = typeof mode === 'string' ? (mode as RequestCredentials) : mode ? 'include' : 'omit';
+  }
+  const extras = { ...withoutRequestFields(config.fetchOptions), ...dispatcher?.fetchOptions(init) };
+  handle.onAbort = (reason) => {
+    controller.abort(reason);
+    dispatcher?.abort(reason);
+    upload?.stop();
+  };
+
+  let response: Response;
+  try {
+    const url = hrefOf(request);
+    const options = { ...init, ...extras };
+    // `env.Request: null` is for a fetch that takes only a URL and options.
+    const outgoing = RequestClass && (handle.request = new RequestClass(url, options));
+    handle.enter('response');
+    // Frameworks that patch fetch read their own options from the second argument.
+    response = await (outgoing ? fetcher(outgoing, extras) : fetcher(url, options));
+  } catch (error) {
+    upload?.stop();
+    throw failureOf(error, request);
+  }
+
+  const result = readResponse(response, upload);
+  if (runtimeFollowsRedirects || response.redirected) result.url = response.url || undefined;
+  dispatcher?.restore(result, response);
+  return result;
+}
+
+/** fetch measures a whole body itself, and would add its Content-Length to ours. */
+function headerList({ headers, body }: HopRequest): [string, string][] {
+  const measured = !body || body.whole ? findHeader(headers, 'content-length') : undefined;
+  return Object.entries(headers).flatMap(([name, value]) =>
+    name === measured ? [] : [value].flat().map((each): [string, string] => [name, each]),
+  );
+}
+
+function withoutRequestFields(options: object | undefined): RequestInit {
+  const rest: Record<string, unknown> = { ...options };
+  for (const name of ['method', 'headers', 'body', 'signal', 'duplex']) delete rest[name];
+  return rest;
+}
+
+function readResponse(response: Response, upload: Upload | undefined): HopResponse {
+  const headers: HopResponse['headers'] = Object.create(null);
+  response.headers.forEach((value, name) => (headers[name] = value));
+  const cookies = headers['set-cookie'] as string | undefined;
+  if (cookies !== undefined) headers['set-cookie'] = response.headers.getSetCookie?.() ?? [cookies];
+  return {
+    status: response.status,
+    statusText: response.statusText,
+    headers,
+    body: readBody(response, upload),
+    discard() {
+      upload?.stop();
+      response.body?.cancel?.().catch(() => {});
+    },
+    decoded: true,
+    native: response,
+  };
+}
+
+async function* readBody(response: Response, upload: Upload | undefined): AsyncIterable<Uint8Array> {
+  try {
+    if (response.body) yield* chunksOf(response.body);
+    // A polyfill may have no streams at all.
+    else if (response.body === undefined) yield new Uint8Array(await response.arrayBuffer());
+  } finally {
+    upload?.stop();
+  }
+}
+
+/** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */
+function failureOf(error: unknown, { config, handle }: HopRequest): unknown {
+  const { name, message, cause } = (error ?? {}) as Error;
+  if (isAxiosError(cause)) return Object.assign(cause, { request: handle.request });
+  if ((cause as Error | undefined)?.name === 'NotReadableError') return unreadableBlob(cause);
+  if (name !== 'TypeError' || !(cause || /fetch|network|load failed/i.test(message))) return error;
+  return causedBy(new RezoError('Network Error', 'ERR_NETWORK', config, handle.request), cause ?? error);
+}
+
+/** A request body as a web stream, read no faster than it is sent. */
+class Upload {
+  readonly stream: ReadableStream<Uint8Array>;
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  #stopped = false;
+
+  constructor(body: RequestBody, handle: AbortHandle) {
+    this.#chunks = body.open()[Symbol.asyncIterator]();
+    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+      try {
+        const { done, value } = await this.#chunks.next();
+        // Closing the stream would pass off part of the body as all of it.
+        if (this.#stopped) return controller.error(new Error('The upload was stopped'));
+        if (done) return controller.close();
+        controller.enqueue(value);
+        handle.sent();
+      } catch (error) {
+        if (!this.#stopped) handle.abort(error);
+        controller.error(error);
+      }
+    };
+    this.stream = new ReadableStream({ pull, cancel: () => this.stop() }, { highWaterMark: 0 });
+  }
+
+  stop(): void {
+    if (this.#stopped) return;
+    this.#stopped = true;
+    this.#chunks.return?.().catch(() => {});
+  }
+}

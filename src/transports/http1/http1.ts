@@ -1,0 +1,162 @@
+import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
+import type { Socket } from 'node:net';
+import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { StreamReader } from '../../core/body/streams';
+import { abandonConnection, connectionOptions, proxyFailure } from '../../net/connection/options';
+import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
+import { upload } from '../../net/http/upload';
+
+const TCP_KEEP_ALIVE = 60_000;
+
+function open(
+  request: HopRequest,
+  options: RequestOptions,
+  respond: (incoming: IncomingMessage) => void,
+): ClientRequest {
+  const { transport } = request.config;
+  // follow-redirects is the usual custom transport, and its own limit is 10 MB.
+  if (transport) return transport.request(Object.assign(options, { maxBodyLength: Infinity }), respond);
+  const protocol = options.protocol === 'https:' ? loadHttps() : loadHttp();
+  // Read off the module on each call, because nock and tracing libraries replace it.
+  return protocol.request(options, respond);
+}
+
+function isWaitingForSocket(outgoing: ClientRequest & { agent?: Agent }): boolean {
+  const queues = Object.values(outgoing.agent?.requests ?? {}) as unknown[][];
+  return queues.some((queue) => queue.at(-1) === outgoing);
+}
+
+/** Reports the phases of a new connection. The listeners fire before its first request is answered. */
+function watchConnection(outgoing: ClientRequest, { handle, proxy }: HopRequest): void {
+  if (outgoing.reusedSocket) return handle.enter('response');
+  const queued = handle.timed && isWaitingForSocket(outgoing);
+  if (queued || proxy) handle.enter(queued ? 'queue' : 'proxy');
+  outgoing.once('socket', (socket: Socket & { encrypted?: boolean; secureConnecting?: boolean }) => {
+    if (queued) handle.enter('connect');
+    // Node does not mark a socket that goes straight from one request to the next in the queue.
+    if (socket.bytesRead > 0 && (socket.encrypted || !proxy)) outgoing.reusedSocket = true;
+    socket.setKeepAlive?.(true, TCP_KEEP_ALIVE);
+    const ready = (): void => handle.enter('response');
+    const connected = (): void => {
+      if (!socket.encrypted || !socket.secureConnecting) return ready();
+      handle.enter('tls');
+      socket.once('secureConnect', ready);
+    };
+    if (!socket.connecting) return connected();
+    const resolved = (): void => handle.resolved();
+    socket.once('lookup', resolved).once('connect', () => {
+      socket.off('lookup', resolved);
+      connected();
+    });
+  });
+}
+
+function limitInterimReplies(this: ClientRequest): void {
+  const error = countInterimReply(this);
+  if (error) this.destroy(error);
+}
+
+/** Keeps a reset from passing for the end of a body that has no declared length. */
+function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
+  const { socket } = incoming;
+  const check = (): void => {
+    const reset = !incoming.complete && resetOf(socket);
+    if (reset) incoming.destroy(reset);
+  };
+  socket?.prependListener('end', check);
+  outgoing.once('close', () => socket?.off('end', check));
+}
+
+/** A class, for the reason that `FirstHop` is one. */
+class Reply implements HopResponse {
+  readonly status: number;
+  readonly statusText: string;
+  readonly headers: HopResponse['headers'];
+  readonly native: IncomingMessage;
+  body: HopResponse['body'];
+  readonly #outgoing: ClientRequest;
+
+  constructor(incoming: IncomingMessage, outgoing: ClientRequest) {
+    this.status = incoming.statusCode ?? 0;
+    this.statusText = incoming.statusMessage ?? '';
+    this.headers = incoming.headers;
+    this.native = incoming;
+    this.body = new StreamReader(incoming);
+    this.#outgoing = outgoing;
+  }
+
+  /** A reply that has fully arrived is drained, which frees its connection for the next hop. */
+  discard(): void | Promise<void> {
+    const [incoming, outgoing] = [this.native, this.#outgoing];
+    if (!incoming.complete || !outgoing.writableEnded || incoming.destroyed) return void outgoing.destroy();
+    return new Promise((resolve) => incoming.once('close', resolve).once('end', resolve).resume());
+  }
+}
+
+function toReply(
+  incoming: IncomingMessage & { responseUrl?: string },
+  outgoing: ClientRequest,
+  request: HopRequest,
+): HopResponse {
+  const status = incoming.statusCode ?? 0;
+  if (request.config.maxRedirects !== 0) incoming.responseUrl ??= hrefOf(request) + request.url.hash;
+  // A server that has refused the request will not read the rest of it.
+  if (request.body && status >= 300)
+    incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
+  else if (endsWithConnection(incoming.headers)) watchEnding(incoming, outgoing);
+  return new Reply(incoming, outgoing);
+}
+
+function send(request: HopRequest): Promise<HopResponse> {
+  return new Promise((resolve, reject) => {
+    const { handle } = request;
+    const options = connectionOptions(request);
+    let answer: IncomingMessage | undefined;
+    const respond = (incoming: IncomingMessage): void => {
+      answer = incoming;
+      resolve(toReply(incoming, outgoing, request));
+    };
+    const outgoing = open(request, options, respond);
+
+    handle.request = outgoing;
+    handle.onAbort = (reason) => {
+      // Before a response, programs read these off axios's `error.request`.
+      if (!answer)
+        Object.assign(outgoing, {
+          _currentUrl: hrefOf(request),
+          _options: options,
+          _currentRequest: outgoing,
+        });
+      abandonConnection(outgoing);
+      outgoing.destroy();
+      reject(reason);
+    };
+    outgoing.on('error', (error: NodeJS.ErrnoException) => {
+      // Node would end a body of undeclared length cleanly here, as if it were whole.
+      if (answer) return void (answer.complete || answer.destroy(error));
+      handle.stale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
+      const failure = explainOverflow(error) ?? error;
+      reject(request.proxy ? proxyFailure(failure, request) : failure);
+    });
+    outgoing.on('information', limitInterimReplies);
+    if (takesManyWrites(request.body)) {
+      outgoing.once('socket', (socket) => readPastFailedWrites(outgoing, socket));
+      // A custom transport's request need not tell when it is done.
+      if (!request.config.transport) handle.sending?.(outgoing);
+    }
+    // Without a listener Node closes the connection and reports nothing.
+    outgoing.on(
+      request.method === 'CONNECT' ? 'connect' : 'upgrade',
+      (incoming: IncomingMessage, socket: Socket) => {
+        socket.destroy();
+        respond(incoming);
+      },
+    );
+    watchConnection(outgoing, request);
+    upload(outgoing, request);
+  });
+}
+
+export const httpTransport: Transport = { send };

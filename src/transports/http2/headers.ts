@@ -1,0 +1,79 @@
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http2';
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import { loadHttp } from '../../runtime/builtins';
+import { profileOf } from '../../net/connection/settings';
+import { addHeader } from '../../net/http/received-headers';
+import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+
+const CONNECTION_HEADERS =
+  'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
+
+// nghttp2 judges a block by the most that it could come to, before it compresses it.
+const LARGEST_BLOCK = 65_536;
+const BLOCK_OVERHEAD = 17;
+const FIELD_OVERHEAD = 12;
+
+export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
+  const { headers, method, path, url, proxy, config } = request;
+  const { validateHeaderName, validateHeaderValue } = loadHttp();
+  const host = findHeader(headers, 'host');
+  const connection = findHeader(headers, 'connection');
+  const listed = connection
+    ? String(headers[connection])
+        .split(',')
+        .map((name) => name.trim().toLowerCase())
+    : [];
+  const own: OutgoingHttpHeaders = Object.create(null);
+  own[':method'] = method;
+  own[':scheme'] = url.protocol.slice(0, -1);
+  own[':authority'] = host ? String(headers[host]) : url.host;
+  own[':path'] = path;
+  for (const spelling in headers) {
+    const name = spelling.toLowerCase();
+    const value = headers[spelling];
+    // node:http2 would drop a bad header without a word.
+    validateHeaderName(spelling);
+    validateHeaderValue(spelling, value as string);
+    const dropped =
+      name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.includes(name) || listed.includes(name);
+    if (!dropped && !(proxy && name === 'proxy-authorization')) own[name] = sendable(name, value);
+  }
+  const result = profileOf(config)?.http2Headers(own, config) ?? own;
+  checkSize(result, request);
+  return result;
+}
+
+/** Node throws for a second line of some lists, such as If-None-Match. One line with commas means the same. */
+function sendable(name: string, value: string | string[]): string | string[] {
+  const keepsLines = typeof value === 'string' || value.length === 0 || name.endsWith('cookie');
+  return keepsLines ? value : value.join(', ');
+}
+
+/** Node would report such a request as refused by the server, and close the connection that others share. */
+function checkSize(headers: OutgoingHttpHeaders, { config }: HopRequest): void {
+  const limit = Number(config.http2Options?.maxSendHeaderBlockLength ?? LARGEST_BLOCK);
+  let size = BLOCK_OVERHEAD;
+  for (const name in headers) {
+    const value = headers[name];
+    for (const line of Array.isArray(value) ? value : [value])
+      size += FIELD_OVERHEAD + name.length + String(line).length;
+  }
+  if (size <= limit) return;
+  throw suggest(
+    new RezoError(`The request's URL and headers exceed ${limit} bytes`, 'ERR_BAD_REQUEST', config),
+    'Move data into the body, or raise maxSendHeaderBlockLength in http2Options.',
+  );
+}
+
+/**
+ * Node's own object drops a second Content-Encoding, among others, so the names and values in turn are
+ * preferred. Not every runtime gives them.
+ */
+export function responseHeadersOf(received: string[] | IncomingHttpHeaders): HopResponse['headers'] {
+  const raw = Array.isArray(received) ? received : (Object.entries(received).flat() as string[]);
+  const headers: HopResponse['headers'] = Object.create(null);
+  for (let index = 0; index < raw.length; index += 2)
+    if (raw[index][0] !== ':') addHeader(headers, raw[index], raw[index + 1]);
+  return headers;
+}

@@ -1,0 +1,171 @@
+import type { SecureClientSessionOptions, Settings } from 'node:http2';
+import type { TcpNetConnectOpts } from 'node:net';
+import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { badOption } from '../../core/errors/failures';
+import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../../runtime/builtins';
+import { hostOf, isScript, portOf } from '../../net/proxy/address';
+import { type TunnelOptions } from '../../net/proxy/tunnel';
+import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
+import { resolverOf } from '../../net/connection/lookup';
+import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
+import { profileOf } from '../../net/connection/settings';
+import { proxyOptionsOf } from '../../net/connection/through-proxy';
+import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+
+export type SessionOptions = SecureClientSessionOptions & TcpNetConnectOpts;
+
+/** All that decides where an HTTP/2 connection goes and whom it trusts. */
+export interface Route {
+  /** Equal for requests that may share a connection. */
+  key: string;
+  target: URL;
+  options: SessionOptions;
+  proxy: (ProxyChoice & Pick<TunnelOptions, 'authorization' | 'proxyOptions'>) | undefined;
+  /** False for a connection that serves one request. */
+  shared: boolean;
+  idleLimit: number;
+  /** A browser profile's, in place of our own. */
+  sessionWindow: number | undefined;
+}
+
+const SESSION_TIMEOUT = 1000;
+const DIGESTS_KEPT = 512;
+/** These shape an agent's own pool, or are the URL's to say. */
+const NOT_INHERITED =
+  /^(keepAlive\w*|max(Free|Total)?Sockets|scheduling|timeout|sessionTimeout|proxyEnv|path|host|port|protocol|defaultPort)$/;
+
+const identities = new WeakMap<object, string>();
+const digests = new Map<string, string>();
+let identityCount = 0;
+
+/** An option that makes connections in its own way, which an HTTP/2 session would go around. */
+export function bypassedOption({ config, url, proxy }: HopRequest): string | undefined {
+  if (config.transport) return 'transport';
+  if (config.http2Options?.createConnection)
+    return proxy || config.socketPath
+      ? 'http2Options.createConnection with a proxy or socketPath'
+      : undefined;
+  const secure = url.protocol === 'https:';
+  const agent = agentFor(config, secure);
+  const plain = (secure ? loadHttps() : loadHttp()).Agent.prototype;
+  const connectsItself =
+    ['addRequest', 'createConnection'].some(
+      (name) => Reflect.get(agent, name) !== Reflect.get(plain, name),
+    ) ||
+    (config.proxy !== false && readsProxyEnvironment(agent));
+  // As on HTTP/1.1, a proxy takes the agent's place.
+  if (proxy || !connectsItself) return undefined;
+  return `An ${secure ? 'httpsAgent' : 'httpAgent'} that makes its own connections`;
+}
+
+export function routeOf(request: HopRequest): Route {
+  const { config, url, headers } = request;
+  checkSettings(config);
+  const secure = url.protocol === 'https:';
+  const idleLimit = idleLimitOf(request);
+  const options: SessionOptions = Object.create(null);
+  const profile = profileOf(config);
+  for (const source of [profile?.tls, agentFor(config, secure).options, config.http2Options]) {
+    for (const [name, value] of Object.entries(source ?? {}))
+      if (value != null && !NOT_INHERITED.test(name)) Reflect.set(options, name, value);
+  }
+  if (options.settings) checkProtocolSettings(options.settings, request);
+  if (profile) options.settings = { ...profile.http2.settings, ...options.settings };
+  options.host = hostOf(url);
+  options.port = portOf(url);
+  options.path = config.socketPath ? permittedSocketPath(config) : undefined;
+  if (config.family) options.family = config.family;
+  if (secure) {
+    if (config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, { options });
+    options.servername ??= serverNameOf(request);
+  }
+
+  const header = findHeader(headers, 'proxy-authorization');
+  const proxy = request.proxy && {
+    ...request.proxy,
+    authorization: header && String(headers[header]),
+    proxyOptions: proxyOptionsOf(request),
+  };
+  const resolver = resolverOf(config);
+  const sessionWindow = profile?.http2.sessionWindow;
+  const key = describe([
+    secure,
+    options,
+    sessionWindow,
+    proxy,
+    resolver?.id || 0,
+    process.env.NODE_TLS_REJECT_UNAUTHORIZED,
+  ]);
+  if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
+  // A script may route the next request to the same origin differently.
+  const scripted = proxy !== undefined && isScript(proxy.url);
+  const target = scripted ? new URL(hrefOf(request)) : url;
+  return {
+    key,
+    target,
+    options,
+    proxy,
+    idleLimit,
+    sessionWindow,
+    shared: config.keepAlive !== false && !scripted,
+  };
+}
+
+function idleLimitOf({ config }: HopRequest): number {
+  const { http2Options } = config;
+  if (http2Options && typeof http2Options !== 'object')
+    throw badOption('http2Options', 'an object', http2Options, config);
+  const limit = http2Options?.sessionTimeout ?? config.keepAliveMsecs ?? SESSION_TIMEOUT;
+  if (typeof limit === 'number' && limit >= 0) return Math.min(limit, LONGEST_TIMER);
+  throw badOption('http2Options.sessionTimeout', 'a number of milliseconds', limit, config);
+}
+
+/** Node would throw only once it had taken the socket over. */
+function checkProtocolSettings(settings: Settings, { config }: HopRequest): void {
+  try {
+    loadHttp2().getPackedSettings(settings);
+  } catch (cause) {
+    const message = `http2Options.settings must be valid HTTP/2 settings: ${(cause as Error).message}`;
+    throw causedBy(new RezoError(message, 'ERR_BAD_OPTION_VALUE', config), cause);
+  }
+}
+
+/** As on HTTP/1.1, the Host header names the certificate. An address is never sent as a name. */
+function serverNameOf({ url, headers }: HopRequest): string {
+  const header = findHeader(headers, 'host');
+  const named = header && `https://${headers[header]}`;
+  const name = hostOf(named && URL.canParse(named) ? new URL(named) : url);
+  return loadNet().isIP(name) ? '' : name;
+}
+
+/** Data by its content, since merging copies it for each request, and anything else by its identity. */
+function describe(value: unknown): string {
+  if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : JSON.stringify(value);
+  if (Object(value) !== value) return String(value);
+  if (value instanceof URL) return describe(value.href);
+  if (Array.isArray(value)) return `[${value.map(describe)}]`;
+  const object = value as object;
+  const prototype = Object.getPrototypeOf(object);
+  if (prototype === null || Object.getPrototypeOf(prototype) === null)
+    return `{${Object.entries(object).map(([name, each]) => `${name}:${describe(each)}`)}}`;
+  let identity = identities.get(object);
+  if (!identity) {
+    identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
+    identities.set(object, identity);
+  }
+  return identity;
+}
+
+/** A list of authorities can run to hundreds of kilobytes. */
+function digestOfText(text: string): string {
+  if (!digests.has(text)) {
+    if (digests.size >= DIGESTS_KEPT) digests.clear();
+    digests.set(text, digest(text));
+  }
+  return digests.get(text)!;
+}
+
+function digest(content: string | Uint8Array): string {
+  return loadCrypto().createHash('sha256').update(content).digest('base64');
+}

@@ -1,0 +1,94 @@
+import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
+// Not the global, which a program's tests may have replaced with a fake clock.
+import { setImmediate } from 'node:timers';
+import type { RequestConfig } from '../../core/types/config';
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+
+export const REFUSED_STREAM = 7;
+const CANCEL = 8;
+export const ENHANCE_YOUR_CALM = 11;
+export const HTTP_1_1_REQUIRED = 13;
+
+/**
+ * Node runs listeners, and the promises that they settle, while nghttp2 is still reading a frame. Closing a
+ * stream or a session from there frees memory that nghttp2 goes on to use.
+ */
+export function afterParsing(close: () => void): void {
+  setImmediate(close);
+}
+
+/** For a stream with nothing left to send. */
+export function cancelStream(stream: ClientHttp2Stream): void {
+  afterParsing(() => {
+    stream.close(CANCEL);
+    stream.destroy();
+  });
+}
+
+export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
+  return Object.assign(new Error(message), { code });
+}
+
+export function hungUp(): Error {
+  return streamFailure('socket hang up', 'ECONNRESET');
+}
+
+/** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */
+export function tooDemanding(cause: Error, config: RequestConfig): Error {
+  const { maxHeaderListPairs = 128, settings } = (config.http2Options ?? {}) as SessionOptions;
+  const limits = `${maxHeaderListPairs} fields or ${settings?.maxHeaderListSize ?? 65_535} bytes`;
+  return suggest(
+    RezoError.from(cause, undefined, config),
+    `Either the server wants fewer requests, or its headers exceed ${limits}: raise maxHeaderListPairs or settings.maxHeaderListSize in http2Options.`,
+  );
+}
+
+/** A response body that ends cleanly only if the server said that it was whole. */
+export class StreamBody implements AsyncIterableIterator<Uint8Array> {
+  readonly #stream: ClientHttp2Stream;
+  readonly #connection: { readonly isLost: boolean };
+  #whole = false;
+  #error: Error | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(stream: ClientHttp2Stream, connection: { readonly isLost: boolean }) {
+    this.#connection = connection;
+    this.#stream = stream;
+    // Node also ends the data when a stream is reset or its connection is lost. All that sets the
+    // server's END_STREAM apart is that it comes while the stream is still open.
+    const { push } = stream;
+    stream.push = (chunk: Uint8Array | null): boolean => {
+      if (chunk === null && !stream.closed && !stream.destroyed) this.#whole = true;
+      return push.call(stream, chunk);
+    };
+    const wake = (): void => this.#wake?.();
+    stream.on('readable', wake).on('close', wake);
+    stream.on('error', (error) => (this.#error ??= error));
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    const stream = this.#stream;
+    for (;;) {
+      // This works on a destroyed stream too, so a whole body outlives its connection.
+      const value: Uint8Array | null = stream.read();
+      if (value) return { done: false, value };
+      if (this.#whole) return { done: true, value: undefined };
+      if (stream.closed || stream.destroyed) throw this.failure();
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+  }
+
+  /** Why the stream ended early. */
+  failure(): Error {
+    const error = this.#error as NodeJS.ErrnoException | undefined;
+    if (error?.code === 'ERR_HTTP2_ERROR') return streamFailure(error.message, 'ERR_HTTP2_SESSION_ERROR');
+    if (error) return error;
+    if (this.#connection.isLost) return hungUp();
+    return streamFailure(`The server reset the HTTP/2 stream with code ${this.#stream.rstCode}`);
+  }
+}

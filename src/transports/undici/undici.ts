@@ -1,0 +1,85 @@
+import type { Dispatcher } from 'undici';
+import type { RequestBody } from '../../core/body/body';
+import { loadUndici } from '../../runtime/builtins';
+import { hasConnectionSettings } from '../../net/connection/options';
+import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
+import { isBareAgent, withBareAgents } from '../fetch-bridge/default-dispatcher';
+import { nodeTransport, versionOf } from '../node/node';
+import { takesManyWrites } from '../../net/http/resets';
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
+import { dispatchAbortably } from './agent';
+import { isRefusal } from './errors';
+import { ControlledHandler, UndiciHandler } from './handler';
+import { unpooled } from '../fetch-bridge/socket';
+
+/** Bun puts a stand-in, which cannot dispatch, in the package's place. */
+const IS_BUN: boolean = 'bun' in process.versions;
+
+let Handler: typeof UndiciHandler | undefined;
+
+export function sendUndici(request: HopRequest): Promise<HopResponse> {
+  const undici = loadUndici();
+  if (IS_BUN || choosesConnection(request)) return nodeTransport.send(request);
+  const { config, handle, body } = request;
+  const dispatcher = undici.getGlobalDispatcher();
+  // undici loses an answer that comes in mid-upload. A dispatcher with settings is never bypassed for that.
+  if (takesManyWrites(body) && isBareAgent(dispatcher)) return sendOverHttp(request);
+
+  // Version 8 exports this wrapper for the style of handler that it dropped.
+  Handler ??= 'Dispatcher1Wrapper' in undici ? ControlledHandler : UndiciHandler;
+  const handler = new Handler(handle);
+  const options = (handle.request = optionsOf(request, handler));
+  if ((handle.timed || config.signal || config.cancelToken) && isBareAgent(dispatcher))
+    dispatchAbortably(options, handler);
+  else dispatcher.dispatch(options, handler as Dispatcher.DispatchHandler);
+
+  if (!handler.failure || !isRefusal(handler.failure) || !isBareAgent(dispatcher)) return handler.response;
+  handler.response.catch(() => {});
+  return sendOverHttp(request);
+}
+
+/** Whether any option says how to connect. Those are all implemented once, on `node:http` and `node:http2`. */
+function choosesConnection(request: HopRequest): boolean {
+  const { config } = request;
+  const secure = request.url.protocol === 'https:';
+  return (
+    Boolean(request.proxy || (secure ? config.httpsAgent : config.httpAgent)) ||
+    Boolean(config.transport || config.insecureHTTPParser) ||
+    hasConnectionSettings(config) ||
+    versionOf(request) !== 1 ||
+    readsProxyEnvironment(agentFor(config, secure))
+  );
+}
+
+function sendOverHttp(request: HopRequest): Promise<HopResponse> {
+  return nodeTransport.send(withBareAgents(request));
+}
+
+function optionsOf(request: HopRequest, handler: UndiciHandler): Dispatcher.DispatchOptions {
+  const { url, freshConnection, body } = request;
+  return {
+    origin: freshConnection ? unpooled(url.origin) : url.origin,
+    path: request.path,
+    method: request.method,
+    headers: request.headers,
+    body: body && ((ArrayBuffer.isView(body.whole) ? body.whole : streamed(body, handler)) as Uint8Array),
+    reset: freshConnection || undefined,
+    headersTimeout: 0,
+    bodyTimeout: 0,
+  };
+}
+
+/** Only a whole body is ever ended. */
+async function* streamed(body: RequestBody, handler: UndiciHandler): AsyncIterable<Uint8Array> {
+  const chunks = (handler.upload = body.open()[Symbol.asyncIterator]());
+  for (;;) {
+    const { done, value } = await chunks.next().catch((error: unknown) => {
+      if (handler.upload) handler.handle.abort(error);
+      throw error;
+    });
+    if (!handler.upload) throw new Error('The upload was stopped');
+    if (done) return;
+    yield value;
+    handler.handle.sent();
+  }
+}

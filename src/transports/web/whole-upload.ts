@@ -1,0 +1,37 @@
+import type { RequestBody } from '../../core/body/body';
+import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+
+/** Reads a streamed body into a Blob, for a runtime that cannot send one as it comes. */
+export async function collect(body: RequestBody, { handle }: HopRequest): Promise<Blob> {
+  const source = body.open()[Symbol.asyncIterator]();
+  const chunks: BlobPart[] = [];
+  let failure: Error | undefined;
+  handle.onAbort = (reason) => {
+    failure = reason;
+    source.return?.().catch(() => {});
+  };
+  for (let next; !(next = await source.next()).done;) chunks.push(next.value as BlobPart);
+  // A source that was stopped looks like one that ended.
+  if (failure) throw failure;
+  return new Blob(chunks);
+}
+
+/** Pages and their workers stream an upload only over HTTP/2, and only in some browsers. Edge runtimes always can. */
+function streamsUploads(): boolean {
+  return typeof XMLHttpRequest === 'undefined' && !('importScripts' in globalThis);
+}
+
+/** fetch tells nothing of a whole body's progress, so the answer to it counts as its completion. */
+export function withWholeUploads(transport: Transport): Transport {
+  async function send(request: HopRequest): Promise<HopResponse> {
+    const { body } = request;
+    if (!body || body.whole || (!body.metered && streamsUploads())) return transport.send(request);
+    const whole = body.metered?.whole ?? (await collect(body, request));
+    const reply = await transport.send({ ...request, body: { ...body, whole } });
+    const progress = body.metered?.progress();
+    progress?.update(body.length!, body.length);
+    progress?.finish();
+    return reply;
+  }
+  return { ...transport, send };
+}
