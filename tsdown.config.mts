@@ -2,14 +2,16 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
 
-const SHARED = 'core/shared/';
+const SHARED = 'internal/shared/';
+
+const CALLABLE_ENTRIES = ['index', 'core'];
 
 const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
   name: 'entry-wrappers',
   generateBundle(_options, bundle) {
     for (const chunk of Object.values(bundle)) {
       if (chunk.type !== 'chunk' || !chunk.isEntry || chunk.fileName.startsWith(SHARED)) continue;
-      const wrappers = chunk.name === 'index' ? callableWrappers(chunk) : plainWrappers(chunk);
+      const wrappers = CALLABLE_ENTRIES.includes(chunk.name) ? callableWrappers(chunk) : plainWrappers(chunk);
       for (const extension of extensions) {
         const source = `${wrappers[extension].join('\n')}\n`;
         this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
@@ -18,9 +20,9 @@ const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
   },
 });
 
-/** The whole difference between the builds: `platform/x.browser.ts` takes the place of `platform/x.ts`. */
-const browserPlatform: Rolldown.Plugin = {
-  name: 'browser-platform',
+/** In the browser builds, `x.browser.ts` takes the place of `x.ts`. */
+const browserTwins: Rolldown.Plugin = {
+  name: 'browser-twins',
   async resolveId(source, importer) {
     const twin = (await this.resolve(source, importer))?.id.replace(/([\w-]+)\.ts$/, '$1.browser.ts');
     return twin?.endsWith('.browser.ts') && existsSync(twin) ? twin : null;
@@ -36,6 +38,19 @@ const lazyParts: Rolldown.Plugin = {
     const file = `${basename(dirname(id))}-${basename(id, '.ts')}.part.cjs`;
     this.emitFile({ type: 'chunk', id, fileName: SHARED + file });
     return { id: `./${file}`, external: true };
+  },
+};
+
+/** Turns `const load = lazy(() => require('./part'))` into an import, so that a browser never loads late. */
+const eagerParts: Rolldown.Plugin = {
+  name: 'eager-parts',
+  transform(source) {
+    let code = source;
+    for (const [loader, name, path] of source.matchAll(
+      /const (\w+) = lazy<[^>]*>\(\s*\(\) =>\s*require\('(\.[^']*)'\),?\s*\);/g,
+    ))
+      code = code.replace(loader, `import * as ${name} from '${path}';`).replaceAll(`${name}()`, name);
+    return code === source ? null : code;
   },
 };
 
@@ -71,7 +86,7 @@ const compactStatusCodes: Rolldown.Plugin = {
 };
 
 /**
- * Node gets one CommonJS build, in dist/core, so that `require` and `import` share every object and a lazy
+ * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
  * `require('package')` stays synchronous and visible to bundlers. Each file in src/entries then gets thin
  * wrappers, which package.json exports.
  */
@@ -86,24 +101,28 @@ const node: UserConfig = {
   deps: { skipNodeModulesBundle: true },
   checks: { legacyCjs: false },
   outputOptions: {
-    entryFileNames: 'core/[name].cjs',
+    entryFileNames: 'internal/[name].cjs',
     // The variable that holds a chunk is named after it, and Rolldown cannot bundle that again if the file is too.
     chunkFileNames: `${SHARED}[name].chunk.cjs`,
     exports: 'named',
     esModule: false,
-    // A feature behind `import()` becomes a lazy `require`, which Jest can run too.
-    dynamicImportInCjs: false,
+
     strict: true,
     // Reading the source is most of the time that an import takes.
     comments: { jsdoc: false },
-    // All that the main entry needs is one file; what only other entries need stays out of it.
-    codeSplitting: { groups: [{ name: 'rezo', test: /src[\\/]entries[\\/]index\.ts$/ }] },
+    // Few files load quickest. The core is one and the features another, so `rezo/core` reads no feature.
+    codeSplitting: {
+      groups: [
+        { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 1 },
+        { name: 'features', test: /src[\\/]features[\\/][\w-]+[\\/]index\.ts$/ },
+      ],
+    },
   },
   plugins: [lazyParts, compactStatusCodes, asciiOnly, entryWrappers('cjs', 'mjs')],
 };
 
 const browserEntries = {
-  index: 'src/entries/index.ts',
+  '*': 'src/entries/{index,core,features}.ts',
   'adapters/*': 'src/entries/adapters/{fetch,xhr}.ts',
   'unsafe/*': 'src/entries/unsafe/**/*.ts',
 };
@@ -121,9 +140,9 @@ const browserModules: UserConfig = {
   outputOptions: {
     preserveModules: true,
     preserveModulesRoot: 'src',
-    entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'core/[name].mjs'),
+    entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'internal/[name].mjs'),
   },
-  plugins: [browserPlatform, compactStatusCodes, noBareImports],
+  plugins: [browserTwins, eagerParts, compactStatusCodes, noBareImports],
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
@@ -132,7 +151,7 @@ const browserCommonJs: UserConfig = {
   entry: browserEntries,
   outDir: 'dist/browser',
   target: 'es2019',
-  plugins: [browserPlatform, compactStatusCodes, entryWrappers('cjs')],
+  plugins: [browserTwins, eagerParts, compactStatusCodes, entryWrappers('cjs')],
 };
 
 export default defineConfig([node, browserModules, browserCommonJs]);
@@ -151,7 +170,7 @@ function callableWrappers(chunk: Rolldown.OutputChunk): Wrappers {
       `rezo.default = rezo;`,
       `module.exports = rezo;`,
     ],
-    mjs: [`import rezo from './index.cjs';`, namedExports(chunk, 'rezo'), `export default rezo;`],
+    mjs: [`import rezo from './${chunk.name}.cjs';`, namedExports(chunk, 'rezo'), `export default rezo;`],
   };
 }
 

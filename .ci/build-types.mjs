@@ -57,7 +57,9 @@ for (const name of entries) {
   write(`dist/${entry}.d.mts`, forward(`${types}.mjs`));
   write(
     `dist/${entry}.d.cts`,
-    entry === 'index' ? callableModule(`${types}.cjs`, client, exported) : forward(`${types}.cjs`),
+    ['index', 'core'].includes(entry)
+      ? callableModule(`${types}.cjs`, client, exported, entry === 'index')
+      : forward(`${types}.cjs`),
   );
 }
 
@@ -65,7 +67,7 @@ for (const name of entries) {
  * Declares a module that is itself the client. Only a function can merge with a namespace of aliases, and only
  * aliases let a plugin augment our interfaces, so the client is spelled out as a function and its members.
  */
-function callableModule(types, client, exported) {
+function callableModule(types, client, exported, isWide) {
   const aliases = exported.map(({ name }) => name).filter((name) => name !== 'default');
   const members = checker
     .getTypeOfSymbol(client)
@@ -79,7 +81,7 @@ function callableModule(types, client, exported) {
     `import { ByConfig, ByUrl, Result } from './types/core/client/signatures.cjs';`,
     ...['ByConfig', 'ByUrl'].map(
       (call) =>
-        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<true, T, D, P>): Result<true, T, R, D, P>;`,
+        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<${isWide}, T, D, P>): Result<${isWide}, T, R, D, P>;`,
     ),
     'declare namespace rezo {',
     `  export { ${aliases.join(', ')} };`,

@@ -1,2 +1,2 @@
-export { type FetchWithCookies, withCookies } from '../addons/with-cookies/with-cookies';
-export { CookieJar } from '../features/cookies/jar';
+export { CookieJar } from '../features/cookies/index';
+export { type FetchWithCookies, withCookies } from '../features/cookies/wrap-fetch/index';

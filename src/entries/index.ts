@@ -2,75 +2,52 @@ export { create, rezo as default } from '../presets/rezo/default-client';
 export { createRezoInstance } from '../presets/rezo/default-instance';
 export * from '../presets/rezo/statics';
 
-export type { AxiosInstance } from '../core/client/axios';
-export type { AxiosInterceptorManager, AxiosInterceptorOptions } from '../core/client/interceptors';
-export type { RezoInstance } from '../presets/rezo/rezo';
-export type { AxiosResponseDefault } from '../core/client/signatures';
-export type { CancelStatic, CancelTokenSource, CancelTokenStatic } from '../core/client/cancel-token';
-export type { AxiosStatic, RezoStatic } from '../presets/rezo/default-instance';
-export * from '../core/client/type-names';
+export * from '../presets/platform/axios-types';
+export type { RezoInstance } from '../presets/rezo/clients';
+export type { RezoStatic } from '../presets/rezo/default-instance';
 export type {
-  AxiosRequestTransformer,
-  AxiosResponseTransformer,
-  responseEncoding,
-  ResponseType,
-} from '../core/types/bodies';
-export type {
-  AddressFamily,
-  AxiosBasicCredentials,
-  AxiosProxyConfig,
-  LookupAddress,
-  LookupAddressEntry,
   ProxyOptions,
-} from '../core/types/connection';
-export type { CookieFields, CookieInput, CookieJarLike, JarOption } from '../features/cookies/rules/options';
-export type { AxiosProgressEvent } from '../core/types/progress';
-export type { RedirectDecision } from '../core/types/redirects';
-export type { RetryOptions, WaitTimeSource } from '../features/resend/types';
-export type { Canceler, GenericAbortSignal, Timeouts } from '../core/types/timing';
-export type {
-  AxiosAdapter,
-  AxiosDefaults,
-  AxiosRequestConfig,
-  CreateAxiosDefaults,
-  InternalAxiosRequestConfig,
-  Method,
-  RawAxiosRequestConfig,
+  Redirect,
   RezoDefaultOptions,
   RezoRequestConfig,
-  TransitionalOptions,
-} from '../core/types/config';
-export type { Cookies } from '../features/cookies/formats/collection';
-export type { SerializedJar } from '../features/cookies/jar';
-export type { Cookie, CookieFilter, CookieJarOptions, CookieStore } from '../features/cookies/rules/types';
+  RezoResponse,
+  StandardSchema,
+  Timeouts,
+  Timings,
+} from '../core/index';
+export type { BearerOptions } from '../features/bearer/index';
+export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../features/cache/index';
+export type { ChecksumOptions } from '../features/checksum/index';
 export type {
-  CustomParamsSerializer,
-  FormDataVisitorHelpers,
-  FormSerializerOptions,
-  GenericFormData,
-  GenericHTMLFormElement,
-  ParamEncoder,
-  ParamsSerializerOptions,
-  SerializerOptions,
-  SerializerVisitor,
-} from '../core/types/forms';
+  CookieFields,
+  CookieInput,
+  CookieJarLike,
+  JarOption,
+  Cookie,
+  CookieFilter,
+  CookieJarOptions,
+  Cookies,
+  CookieStore,
+  SerializedJar,
+} from '../features/cookies/index';
+export type { Hooks } from '../features/hooks/index';
+export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../features/protocols/index';
+export type { ProxyManagerOptions, ProxyStatus } from '../features/proxy-pool/index';
+export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from '../features/queue/index';
+export type { RedirectDecision } from '../features/redirects/index';
+export type { RetryOptions, WaitTimeSource } from '../features/resend/index';
+export type { TraceEvent } from '../features/trace/index';
 export type {
-  AxiosHeaderParameters,
-  AxiosHeaderValue,
-  AxiosRequestHeaders,
-  AxiosResponseHeaders,
-  HeadersDefaults,
-  RawAxiosHeaders,
-  RawAxiosRequestHeaders,
-  RawAxiosResponseHeaders,
-} from '../core/headers/merge';
-export type { AxiosPromise, AxiosResponse, Redirect, RezoResponse, Timings } from '../core/types/response';
-export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../features/cache/rules/types';
-export type { ChecksumOptions, StandardSchema } from '../features/checksum/types';
-export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from '../features/protocols/types';
-export type * from '../features/transfer/iterate/types';
-export type * from '../features/transfer/call/types';
-export type { BearerOptions, Hooks, Middleware } from '../features/hooks/types';
-export type { TraceEvent } from '../features/trace/types';
-export type * from '../features/proxy-pool/types';
-export type * from '../features/queue/old-types';
+  DownloadConfig,
+  DownloadResult,
+  TransferEvents,
+  RezoTransfer,
+  RezoStreamResponse,
+  RezoDownloadResponse,
+  RezoUploadResponse,
+  ServerSentEvent,
+  EventsConfig,
+  JsonLinesConfig,
+  PaginateConfig,
+} from '../features/transfer/index';
+export type { Middleware } from '../features/middleware/index';

@@ -1,4 +1,1 @@
-export { redisCache } from '../addons/redis/cache';
-export { redisFrontier } from '../addons/redis/frontier';
-export { redisJar } from '../addons/redis/jar';
-export { redisQueue } from '../addons/redis/queue';
+export * from '../addons/redis/index';

@@ -1,6 +1,6 @@
-import type { Awaitable } from '../features/cookies/rules/options';
-
 // One body of code serves synchronous and asynchronous jars, and makes a promise only for the latter.
+
+export type Awaitable<T> = T | PromiseLike<T>;
 
 export function isPending<T>(value: Awaitable<T>): value is PromiseLike<T> {
   return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
@@ -27,7 +27,10 @@ export function inTurn<T, R>(items: readonly T[], map: (item: T) => Awaitable<R>
 }
 
 /** `try` and `catch`, for a failure that may be thrown or rejected. */
-export function attempt<T>(run: () => Awaitable<T>, recover: (error: unknown) => Awaitable<T>): Awaitable<T> {
+export function recovering<T>(
+  run: () => Awaitable<T>,
+  recover: (error: unknown) => Awaitable<T>,
+): Awaitable<T> {
   try {
     const result = run();
     return isPending(result) ? Promise.resolve(result).catch(recover) : result;

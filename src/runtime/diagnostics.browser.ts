@@ -1,3 +1,1 @@
-import type * as node from './diagnostics';
-
-export const diagnostics: typeof node.diagnostics = { hasSubscribers: false, publish(): void {} };
+export const diagnostics = { hasSubscribers: false, publish(_event: object): void {} };

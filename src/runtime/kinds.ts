@@ -1,7 +1,5 @@
 // Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
-import type { GenericFormData } from '../core/types/forms';
-
-export type { GenericFormData };
+import { hasOwn } from './properties';
 
 /** The built-in name of a value's kind, such as `Date` or `FileList`. */
 export function kindOf(value: unknown): string {
@@ -18,11 +16,11 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   if (prototype && prototype !== Object.prototype && Object.getPrototypeOf(prototype)) return false;
   // `in` is by far the quicker, and nearly always settles it.
   if (!(Symbol.toStringTag in value) && !(Symbol.iterator in value)) return true;
-  return !Object.hasOwn(value, Symbol.toStringTag) && !Object.hasOwn(value, Symbol.iterator);
+  return !hasOwn(value, Symbol.toStringTag) && !hasOwn(value, Symbol.iterator);
 }
 
 /** A standard FormData, or a form of the `form-data` package. */
-export function isFormData(value: unknown): value is GenericFormData {
+export function isFormData(value: unknown): value is { append(name: string, value: unknown): unknown } {
   if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
   // Old versions of form-data name themselves only through toString().
   return kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value;
@@ -58,4 +56,11 @@ export function isArrayBuffer(value: unknown): value is ArrayBuffer {
 
 export function isUrlSearchParams(value: unknown): value is URLSearchParams {
   return isObject(value) && value[Symbol.toStringTag] === 'URLSearchParams';
+}
+
+/** Exactly the bytes of a view, not its whole backing buffer. */
+export function bytesOf(value: ArrayBuffer | ArrayBufferView): Uint8Array {
+  return ArrayBuffer.isView(value)
+    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+    : new Uint8Array(value);
 }

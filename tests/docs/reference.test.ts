@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const sourceIn = (folder) =>
@@ -24,15 +25,15 @@ test('every error code of ours is in the list of codes', () => {
 });
 
 test('every option is in the list of options', () => {
-  const groups = /interface AxiosRequestConfig<[^>]*>\s+extends([^{]*)/.exec(
-    readFileSync('src/core/types/config.ts', 'utf8'),
-  )[1];
-  const source = sourceIn('src');
-  const options = [...groups.match(/\w+Options/g), 'AxiosRequestConfig', 'RezoDefaultOptions'].flatMap(
-    (group) => {
-      const body = new RegExp(`interface ${group}\\b[^{]*\\{(.*?)\\n\\}`, 's').exec(source)[1];
-      return [...body.matchAll(/^ {2}(\w+)\?:/gm)].map(([, name]) => name);
-    },
+  const program = ts.createProgram(['dist/index.d.mts'], { module: ts.ModuleKind.NodeNext, types: [] });
+  const checker = program.getTypeChecker();
+  const exported = checker.getExportsOfModule(
+    checker.getSymbolAtLocation(program.getSourceFile('dist/index.d.mts')),
   );
+  const type = checker.getDeclaredTypeOfSymbol(
+    checker.getAliasedSymbol(exported.find(({ name }) => name === 'RezoDefaultOptions')),
+  );
+  const options = type.getProperties().map(({ name }) => name);
+
   expect(missingFrom('docs/options.md', options)).toEqual([]);
 });

@@ -36,15 +36,19 @@ test('a program that imports a helper does not get the client', async () => {
   expect(files.filter((file) => /\/(client|adapter|transports)\//.test(file))).toEqual([]);
 });
 
-test('every browser file is type-checked against its twin', () => {
-  const checked = readFileSync(join(projectRoot, 'src/presets/twins.ts'), 'utf8');
-  const twins = readdirSync(join(projectRoot, 'src'), { recursive: true }).filter((file) =>
-    file.endsWith('.browser.ts'),
+test('the browser builds load nothing late', () => {
+  const files = ['esm', 'browser'].flatMap((build) =>
+    readdirSync(join(projectRoot, 'dist', build), { recursive: true })
+      .filter((file) => /\.[cm]js$/.test(file))
+      .map((file) => join(projectRoot, 'dist', build, file)),
+  );
+  // At the top of a CommonJS file, `require` is an ordinary import.
+  const late = files.filter((file) =>
+    /\bimport\(|^\s.*\brequire\(|=> require\(/m.test(readFileSync(file, 'utf8')),
   );
 
-  expect(twins.filter((file) => !checked.includes(`${file.slice(0, -3).replace('presets', '')}'`))).toEqual(
-    [],
-  );
+  expect(files.length).toBeGreaterThan(100);
+  expect(late).toEqual([]);
 });
 
 test("the Node build's ES module can be bundled", async () => {

@@ -9,11 +9,11 @@ test('a plain request on Node reads no optional part', async () => {
   const source = `require('rezo').get('${server.url}').then(() => console.log(Object.keys(require.cache).join()))`;
   const loaded = await outputOf(runCommand(process.execPath, ['-e', source], { cwd: projectRoot }));
 
-  expect(loaded).toContain('rezo.chunk.cjs');
+  expect(loaded).toContain('core.chunk.cjs');
   expect(loaded).not.toMatch(/\.part\.cjs|node_modules/);
 });
 
-describe('while the browser build loads its waiting layers', () => {
+describe('on the first calls of the browser build', () => {
   async function freshClient(options: object) {
     const { code } = await bundle(`export { default as rezo } from 'rezo';`);
     const globals = { setTimeout, clearTimeout, performance, AbortController, URL };
@@ -32,8 +32,9 @@ describe('while the browser build loads its waiting layers', () => {
     expect(sent).toEqual(['/1', '/2', '/3']);
   });
 
-  test('destroy() cancels a call on its way to the queue', async () => {
+  test('destroy() cancels a queued call', async () => {
     const { client, sent } = await freshClient({ queue: { concurrency: 1 } });
+    client.queue.pause();
     const call = client.get('/1');
     client.destroy();
 
@@ -44,8 +45,8 @@ describe('while the browser build loads its waiting layers', () => {
   test('an aborted call is never sent', async () => {
     const { client, sent } = await freshClient({ retry: 1 });
     const controller = new AbortController();
-    const call = client.get('/1', { signal: controller.signal });
     controller.abort();
+    const call = client.get('/1', { signal: controller.signal });
 
     await expect(call).rejects.toMatchObject({ code: 'ERR_CANCELED' });
     expect(sent).toEqual([]);

@@ -1,5 +1,4 @@
-import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
-import type { RequestConfig } from '../../core/types/config';
+import { onCancel, throwIfCancelled } from '../../core/index';
 import type { Frontier } from './frontier';
 import { MemoryFrontier } from './memory-frontier';
 import { loadLinkedom } from './packages';
@@ -24,9 +23,9 @@ class Crawl {
 
   async *pages(): AsyncGenerator<Page, void> {
     const { signal = this.#settings.client.defaults.signal } = this.#settings;
-    const cancellable = { signal } as RequestConfig;
-    throwIfCancelled(cancellable);
-    const unfollow = onCancel(cancellable, (reason) => this.#fail(reason));
+
+    throwIfCancelled(signal);
+    const unfollow = onCancel(signal, (reason) => this.#fail(reason));
     const finished = this.#run().then(() => {
       this.#isOver = true;
       this.#wakeConsumer?.();

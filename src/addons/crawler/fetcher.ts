@@ -1,15 +1,23 @@
-import { DEFAULT_ACCEPT } from '../../core/config/defaults';
-import { ORIGIN_GUARD } from '../../core/call/foreign-origin';
-import { mergeRequest } from '../../core/config/merge';
-import type { RedirectDecision } from '../../core/types/redirects';
-import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
-import { statusError } from '../../core/errors/failures';
-import type { RezoResponse } from '../../core/types/response';
-import { decodeCredential } from '../../core/url/url';
-import { NotedCall } from '../../features/transfer/call/noted-call';
-import { type OpenBody, openBody, requestStream } from '../../features/transfer/call/open-body';
-import { guardOrigin, OwnParams } from '../../features/transfer/call/page-origin';
-import type { Requester } from '../../features/transfer/call/requester';
+import {
+  type Client,
+  decodeCredential,
+  DEFAULT_ACCEPT,
+  ORIGIN_CHECK,
+  type RequestConfig,
+  resolveConfig,
+  type RezoRequestConfig,
+  type RezoResponse,
+  statusError,
+} from '../../core/index';
+import type { RedirectDecision } from '../../features/redirects/index';
+import {
+  confineToOrigin,
+  NotedCall,
+  openBody,
+  type OpenBody,
+  OwnParams,
+  requestStream,
+} from '../../features/transfer/index';
 import { decodeBody } from './html';
 
 const MAX_BYTES: number = 10 * 1024 * 1024;
@@ -31,16 +39,16 @@ export class Fetcher {
   /** The product token that robots rules are matched against. */
   readonly agent: string;
   readonly maxRedirects: number;
-  readonly #client: Requester;
+  readonly #client: Client;
   readonly #defaults: RequestConfig;
   readonly #homes = new Map<string, URL>();
   readonly #defaultPairs: string[];
   readonly #signal: AbortSignal;
 
-  constructor(client: Requester, starts: URL[], signal: AbortSignal) {
+  constructor(client: Client, starts: URL[], signal: AbortSignal) {
     this.#client = client;
     this.#signal = signal;
-    this.#defaults = mergeRequest(client.defaults, { method: 'get' });
+    this.#defaults = resolveConfig(client, { method: 'get' });
     for (const start of starts) {
       if (start.username || !this.#homes.has(start.origin)) this.#homes.set(start.origin, start);
     }
@@ -128,7 +136,7 @@ export class Fetcher {
       timeout: timeout || MAX_SILENCE,
       // Silence alone would not end a body that trickles.
       timeouts: { ...timeouts, total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) },
-      [ORIGIN_GUARD]: guardOrigin(home ?? this.#homes.values().next().value!, undefined),
+      [ORIGIN_CHECK]: confineToOrigin(home ?? this.#homes.values().next().value!, undefined),
     };
     if (!home?.username && !home?.password) return request;
     const auth = { username: decodeCredential(home.username), password: decodeCredential(home.password) };

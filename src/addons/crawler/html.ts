@@ -1,5 +1,4 @@
-import { parseContentType } from '../../core/headers/content-type';
-import { decodeText } from '../../core/body/text';
+import { decodeText, parseContentType } from '../../core/index';
 import { toWebUrl } from './scope';
 import type { PageDocument } from './types';
 

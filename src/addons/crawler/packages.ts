@@ -1,5 +1,5 @@
-import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { lazily } from '../../runtime/builtins';
+import { causedBy, RezoError } from '../../core/index';
+import { lazy } from '../../runtime/index';
 import type { PageDocument } from './types';
 
 // Optional peers. Bundlers let a `require` that they cannot resolve pass when it is inside `try`.
@@ -14,7 +14,7 @@ function missing(name: string, cause: unknown): RezoError {
   return causedBy(new RezoError(message, 'ERR_NOT_SUPPORT'), cause);
 }
 
-export const loadLinkedom: () => { parseHTML(html: string): { document: PageDocument } } = lazily(() => {
+export const loadLinkedom: () => { parseHTML(html: string): { document: PageDocument } } = lazy(() => {
   try {
     return require('linkedom');
   } catch (cause) {
@@ -22,7 +22,7 @@ export const loadLinkedom: () => { parseHTML(html: string): { document: PageDocu
   }
 });
 
-export const loadRobotsParser: () => (url: string, text: string) => RobotsFile = lazily(() => {
+export const loadRobotsParser: () => (url: string, text: string) => RobotsFile = lazy(() => {
   try {
     return require('robots-parser');
   } catch (cause) {

@@ -1,5 +1,4 @@
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RezoResponse } from '../../core/types/response';
+import type { RezoError, RezoResponse } from '../../core/index';
 import { parseDocument } from './document';
 import { findLinks, headerForbidsFollowing, isHtml, metaForbidsFollowing } from './html';
 import type { PageDocument } from './types';

@@ -1,9 +1,4 @@
-import { sleep } from '../../core/call/cancellation';
-import type { RequestConfig } from '../../core/types/config';
-import { isCancel } from '../../core/errors/canceled-error';
-import { suggest } from '../../core/errors/failures';
-import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { joinChunks } from '../../core/body/streams';
+import { causedBy, isCancel, joinChunks, RezoError, sleep, suggest } from '../../core/index';
 import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
 import { loadRobotsParser, type RobotsFile } from './packages';
@@ -56,7 +51,7 @@ export class Robots {
     const site = await this.#site(url.origin);
     const delay = (site.rules?.getCrawlDelay(this.#fetcher.agent) ?? 0) * 1000;
     const remaining = (): number => site.lastRequestAt + delay - performance.now();
-    while (remaining() > 0) await sleep({ signal: this.#signal } as unknown as RequestConfig, remaining());
+    while (remaining() > 0) await sleep(this.#signal, remaining());
     site.lastRequestAt = performance.now();
   }
 

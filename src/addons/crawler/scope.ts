@@ -1,4 +1,4 @@
-import { badOption } from '../../core/errors/failures';
+import { badOption } from '../../core/index';
 import type { UrlPattern } from './types';
 
 /** `%7e` and `~` name the same page, as do `%c3` and `%C3` (RFC 3986, 6.2.2). */

@@ -1,9 +1,7 @@
-import { Rezo } from '../../presets/rezo/rezo';
-import { badOption, invalidUrl } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import { isObject, kindOf } from '../../runtime/kinds';
-import { checkCount } from '../../features/transfer/call/open-body';
-import type { Requester } from '../../features/transfer/call/requester';
+import { badOption, type Client, invalidUrl, RezoError } from '../../core/index';
+import { checkCount } from '../../features/transfer/index';
+import { Rezo } from '../../presets/rezo/clients';
+import { isObject, kindOf } from '../../runtime/index';
 import type { Frontier } from './frontier';
 import { toWebUrl } from './scope';
 import type { CrawlOptions, UrlPattern } from './types';
@@ -12,7 +10,7 @@ export type Start = string | URL | readonly (string | URL)[];
 
 export interface Settings {
   starts: URL[];
-  client: Requester;
+  client: Client;
   maxDepth: number;
   maxPages: number;
   concurrency: number;
@@ -37,7 +35,7 @@ function readPatterns(name: string, value: unknown): UrlPattern[] {
   });
 }
 
-function readStarts(start: unknown, client: Requester): URL[] {
+function readStarts(start: unknown, client: Client): URL[] {
   const takes = 'a URL or a non-empty array of URLs';
   if (Array.isArray(start) && start.length === 0) throw badOption('start', takes, start);
   return [start].flat().map((given) => {
@@ -77,7 +75,7 @@ export function readSettings(start: Start, options: CrawlOptions): Settings {
   checkMethods('client', 'a rezo client', given, ['request', 'getUri']);
   checkMethods('frontier', 'an object with add and take methods', frontier, ['add', 'take']);
   checkMethods('signal', 'an AbortSignal', signal, ['addEventListener']);
-  const client = (given ?? new Rezo()) as Requester;
+  const client = (given ?? new Rezo()) as Client;
   return {
     starts: readStarts(start, client),
     client,

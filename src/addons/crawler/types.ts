@@ -1,5 +1,4 @@
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RezoResponse } from '../../core/types/response';
+import type { RezoError, RezoResponse } from '../../core/index';
 import type { Frontier } from './frontier';
 
 /** A prefix of a URL, a prefix of a path on the start's origin, or a test of the whole URL. */

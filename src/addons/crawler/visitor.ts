@@ -1,7 +1,5 @@
-import { isCancel } from '../../core/errors/canceled-error';
-import { guardError } from '../../features/error-details/mask-error';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { Redirect, RezoResponse } from '../../core/types/response';
+import { isCancel, type Redirect, RezoError, type RezoResponse } from '../../core/index';
+import { maskError } from '../../features/error-details/index';
 import { Fetcher, type Hop } from './fetcher';
 import type { Frontier, FrontierEntry } from './frontier';
 import { CrawledPage } from './page';
@@ -64,7 +62,7 @@ export class Visitor {
     let response: RezoResponse | undefined;
     const fail = (error: unknown, at: URL = url): CrawledPage => {
       if (isCancel(error)) throw error;
-      const failure = error instanceof Object ? guardError(error as RezoError) : new RezoError(String(error));
+      const failure = error instanceof Object ? maskError(error as RezoError) : new RezoError(String(error));
       return new CrawledPage(at.href, depth, failure.response as RezoResponse | undefined, failure);
     };
     for (let previous: URL | undefined; ;) {
@@ -109,7 +107,7 @@ export class Visitor {
       links = this.#robots ? page.endorsedLinks(this.#fetcher.agent) : page.links;
     } catch (cause) {
       const error = RezoError.from(cause as Error, 'ERR_BAD_RESPONSE', page.response?.config);
-      return new CrawledPage(page.url, page.depth, page.response, guardError(error));
+      return new CrawledPage(page.url, page.depth, page.response, maskError(error));
     }
     const urls = links
       .map((link) => this.#fetcher.identify(link))

@@ -1,4 +1,4 @@
-import type { CacheStore } from '../../features/cache/rules/types';
+import type { CacheStore } from '../../features/cache/index';
 import { Connection } from './connection';
 import type { RedisClient, RedisOptions } from './types';
 

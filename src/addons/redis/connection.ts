@@ -1,7 +1,5 @@
-import { LONGEST_TIMER } from '../../core/call/cancellation';
-import { badOption, suggest } from '../../core/errors/failures';
-import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { isObject } from '../../runtime/kinds';
+import { badOption, causedBy, RezoError, suggest } from '../../core/index';
+import { isObject, LONGEST_TIMER } from '../../runtime/index';
 import type { RedisClient, RedisOptions } from './types';
 
 /** Part of every key, so that releases which store different things never read each other's. */

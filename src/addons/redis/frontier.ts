@@ -1,6 +1,6 @@
-import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/frontier';
-import { notSupported } from '../../core/errors/failures';
-import { RezoQueue } from '../../features/queue/queue';
+import { notSupported } from '../../core/index';
+import { RezoQueue } from '../../features/queue/index';
+import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/index';
 import { Connection, readDuration } from './connection';
 import { Jobs, type PageJob } from './jobs';
 import type { RedisClient, RedisFrontierOptions } from './types';

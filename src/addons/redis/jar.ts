@@ -1,9 +1,7 @@
-import { badOption, notSupported } from '../../core/errors/failures';
-import { CookieJar } from '../../features/cookies/jar';
-import { coversPath, expiryOf } from '../../features/cookies/rules/matching';
-import type { Cookie, CookieStore, StoreCallback } from '../../features/cookies/rules/types';
-import { isObject } from '../../runtime/kinds';
-import { loadToughCookie } from '../../runtime/builtins';
+import { badOption, notSupported } from '../../core/index';
+import { type Cookie, CookieJar, type CookieStore } from '../../features/cookies/index';
+import { coversPath, expiryOf, type StoreCallback } from '../../features/cookies/rules/index';
+import { isObject, loadToughCookie } from '../../runtime/index';
 import { Connection, NOW } from './connection';
 import type { RedisClient, RedisJarOptions } from './types';
 

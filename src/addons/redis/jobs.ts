@@ -1,11 +1,11 @@
 import type { Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { FrontierEntry } from '../crawler/frontier';
-import { lazily, loadCrypto } from '../../runtime/builtins';
+import { lazy, loadCrypto } from '../../runtime/index';
+import type { FrontierEntry } from '../crawler/index';
 import type { RedisClient } from './types';
 
 /** An optional peer. Bundlers let a `require` that they cannot resolve pass when it is inside `try`. */
-const loadBullMq: () => typeof import('bullmq') = lazily(() => {
+const loadBullMq: () => typeof import('bullmq') = lazy(() => {
   try {
     return require('bullmq');
   } catch (cause) {

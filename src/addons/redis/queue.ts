@@ -1,7 +1,5 @@
-import { badOption } from '../../core/errors/failures';
-import { readLimits } from '../../features/queue/allowance';
-import { RezoQueue } from '../../features/queue/queue';
-import type { QueueTicket, RequestQueue } from '../../features/queue/old-types';
+import { badOption } from '../../core/index';
+import { type QueueTicket, readLimits, type RequestQueue, RezoQueue } from '../../features/queue/index';
 import { Connection, NOW } from './connection';
 import type { RedisClient, RedisQueueOptions } from './types';
 import { rest, Waiters } from './waiters';

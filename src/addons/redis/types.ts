@@ -1,5 +1,5 @@
-import type { QueueOptions } from '../../features/queue/types';
-import type { CookieJarOptions } from '../../features/cookies/rules/types';
+import type { CookieJarOptions } from '../../features/cookies/index';
+import type { QueueOptions } from '../../features/queue/index';
 
 /** What is used of an ioredis client. It is declared here so that no program needs that package's typings. */
 export interface RedisClient {

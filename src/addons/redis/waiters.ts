@@ -1,4 +1,4 @@
-import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { LONGEST_TIMER } from '../../runtime/index';
 
 /** Ends early when `signal` aborts. */
 export function rest(milliseconds: number, signal: AbortSignal): Promise<void> {

@@ -1,4 +1,4 @@
-import type { StealthProfile } from '../../features/stealth/types';
+import type { StealthProfile } from '../../features/stealth/index';
 import { Profile } from './profile';
 
 /** Chrome 156 on Windows. */

@@ -1,6 +1,4 @@
-import type { RequestConfig } from '../../core/types/config';
-import { AxiosHeaders } from '../../core/headers/merge';
-import { findHeader, type WireHeaders } from '../../core/adapter/transport';
+import { AxiosHeaders, findHeader, type RequestConfig, type WireHeaders } from '../../core/index';
 
 export function headerOf(headers: WireHeaders, lowerCaseName: string): string | undefined {
   const spelling = findHeader(headers, lowerCaseName);

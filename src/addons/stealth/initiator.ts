@@ -1,5 +1,5 @@
-import { siteOf } from '../../net/redirect/headers';
-import type { HopRequest } from '../../core/adapter/transport';
+import type { HopRequest } from '../../core/index';
+import { siteOf } from '../../runtime/index';
 import { headerOf } from './headers';
 import type { Style } from './traits';
 

@@ -1,13 +1,18 @@
 import type { OutgoingHttpHeaders } from 'node:http2';
-import type { Disguise, DisguiseSource } from '../../core/adapter/step';
-import type { RequestConfig } from '../../core/types/config';
-import { notSupported, suggest } from '../../core/errors/failures';
-import { loadTls } from '../../runtime/builtins';
-import type { ConnectionProfile } from '../../net/connection/settings';
-import { http2Transport, nodeTransport } from '../../transports/node/node';
-import { sendHttp2 } from '../../transports/http2/http2';
-import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
-import { undiciTransport } from '../../transports/undici/loader';
+import {
+  type HopRequest,
+  type HopResponse,
+  notSupported,
+  type RequestConfig,
+  settingsOf,
+  suggest,
+  type Transport,
+} from '../../core/index';
+import type { BrowserProfile, ProfiledTransport, StealthProfile } from '../../features/stealth/index';
+import type { ConnectionProfile } from '../../net/index';
+import { loadTls } from '../../runtime/index';
+import { http2Transport, nodeTransport, offeringHttp2 } from '../../transports/node/index';
+import { undiciTransport } from '../../transports/undici/index';
 import { isSwitchedOff } from './headers';
 import { type Traits, wordsOf } from './traits';
 import { Visit } from './visit';
@@ -18,8 +23,9 @@ const POST_QUANTUM = 'X25519MLKEM768';
 const negotiating: Transport = {
   send(request: HopRequest): Promise<HopResponse> {
     const { config, url } = request;
-    const offers = url.protocol === 'https:' && config.http2 == null && config.httpVersion === undefined;
-    return offers ? sendHttp2(request, false) : nodeTransport.send(request);
+    const offers =
+      url.protocol === 'https:' && settingsOf(config).offersHttp2 == null && config.httpVersion === undefined;
+    return offers ? offeringHttp2(request) : nodeTransport.send(request);
   },
 };
 
@@ -42,7 +48,7 @@ function curvesOf({ curves }: Traits): string {
 }
 
 /** A class, so that merging configs shares a profile and does not copy it. */
-export class Profile implements ConnectionProfile, DisguiseSource {
+export class Profile implements BrowserProfile, StealthProfile {
   readonly browser: Traits['browser'];
   readonly userAgent: string;
   readonly #traits: Traits;
@@ -67,7 +73,7 @@ export class Profile implements ConnectionProfile, DisguiseSource {
     return this.#traits.http2;
   }
 
-  disguise(transport: Transport, config: RequestConfig): Disguise {
+  applyTo(transport: Transport, config: RequestConfig): ProfiledTransport {
     return new Visit(this.#traits, transportFor(transport, config));
   }
 

@@ -1,4 +1,4 @@
-import type { StealthProfile } from '../../features/stealth/types';
+import type { StealthProfile } from '../../features/stealth/index';
 import { Profile } from './profile';
 
 /** Safari 27 on macOS. */

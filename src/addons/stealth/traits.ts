@@ -1,5 +1,5 @@
-import type { StealthProfile } from '../../features/stealth/types';
-import type { ConnectionProfile } from '../../net/connection/settings';
+import type { StealthProfile } from '../../features/stealth/index';
+import type { ConnectionProfile } from '../../net/index';
 
 /** A page load or a form's submission, or else a script's call of `fetch`. */
 export type Style = 'navigation' | 'fetch';

@@ -1,8 +1,15 @@
-import type { Disguise, HopStep } from '../../core/adapter/step';
-import { DEFAULT_ACCEPT } from '../../core/config/defaults';
-import { notSupported } from '../../core/errors/failures';
-import { acceptEncoding } from '../../net/decode/decompress';
-import { findHeader, type HopRequest, type HopResponse, type Transport } from '../../core/adapter/transport';
+import {
+  DEFAULT_ACCEPT,
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  type HopStep,
+  notSupported,
+  settingsOf,
+  type Transport,
+} from '../../core/index';
+import type { ProfiledTransport } from '../../features/stealth/index';
+import { acceptEncoding } from '../../net/index';
 import { arrange, isSwitchedOff } from './headers';
 import { Initiator, isTrustworthy } from './initiator';
 import { type Traits, wordsOf } from './traits';
@@ -10,7 +17,7 @@ import { type Traits, wordsOf } from './traits';
 type Values = Record<string, string | false | undefined>;
 
 /** One request and its redirects, as a browser would send them. */
-export class Visit implements Disguise {
+export class Visit implements ProfiledTransport {
   readonly #traits: Traits;
   readonly #transport: Transport;
   #initiator: Initiator | undefined;
@@ -61,7 +68,7 @@ export class Visit implements Disguise {
     const isTrusted = isTrustworthy(url);
     const common: Values = {
       Host: url.host,
-      Connection: config.keepAlive === false ? 'close' : 'keep-alive',
+      Connection: settingsOf(config).keepAlive === false ? 'close' : 'keep-alive',
       'Content-Length': !body && /^(POST|PUT|PATCH)$/.test(method) && '0',
       'Cache-Control': method === 'POST' && 'max-age=0',
       'Upgrade-Insecure-Requests': '1',

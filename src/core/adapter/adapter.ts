@@ -1,95 +1,77 @@
-import { markBuiltIn } from '../call/built-in';
 import { contextOf } from '../call/context';
 import type { AxiosAdapter, RequestConfig } from '../types/config';
-import { notSupported } from '../errors/failures';
-import type { AxiosResponse } from '../types/response';
-import { exchangeCookies } from '../../features/cookies/index';
-import type { Transport } from './transport';
-import { Exchange } from './attempt';
-import { sendOverWire } from './wire';
+import type { AxiosPromise, AxiosResponse } from '../types/response';
+import { type AdapterFeatures, Attempt } from './attempt';
+import { builtInTransports } from './built-in';
+import type { SendHop } from './contract';
 import { followRedirects } from './redirects';
 import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
-import { createResponse, settle } from './response';
+import { settle } from './response';
 import { bufferBody, streamBody } from './response-body';
-import type { DisguiseSource, HopStep, SendHop } from './step';
-import { traceHop } from '../../features/trace/hop';
-import { withXsrfToken } from './xsrf';
+import type { Transport } from './transport';
+import { sendOverWire } from './wire';
 
-/** Loaded by the first request that has a cache or names a cache mode. */
-let cacheStep: typeof import('../../features/cache/step/step') | undefined;
-
-function throughCache(exchange: Exchange, transport: Transport, wire: SendHop): SendHop {
-  return async (request) =>
-    (cacheStep ??= await import('../../features/cache/step/step')).sendThroughCache(
-      request,
-      exchange,
-      transport,
-      wire,
-    );
+declare module '../call/context' {
+  interface CallContext {
+    /** The client's, for a built-in adapter that a user's own adapter calls. */
+    features?: AdapterFeatures;
+  }
 }
 
-function around(step: HopStep, next: SendHop): SendHop {
-  return (request) => step(request, next);
-}
-
-/** The steps of each hop, outermost first: cookies → stealth → trace → cache → proxy choice, decoding → transport. */
-function hopSteps(exchange: Exchange, own: Transport): SendHop {
-  const stealth = exchange.config.stealth as DisguiseSource | false | undefined;
-  const disguise = stealth && stealth.disguise(own, exchange.config);
-  const transport = disguise || own;
-  const context = contextOf(exchange.config);
-  let send: SendHop = (request) =>
-    sendOverWire(transport.webTypes ? withXsrfToken(request) : request, exchange, transport);
-  if (context?.cache || typeof exchange.config.cache === 'string')
-    send = throughCache(exchange, transport, send);
-  if (context?.trace) send = around(traceHop, send);
-  if (disguise) send = around(disguise.step, send);
-  if (context?.cookies) send = around(exchangeCookies, send);
+function hopSteps(attempt: Attempt): SendHop {
+  let send: SendHop = (request) => sendOverWire(request, attempt);
+  for (const step of attempt.features.hops) {
+    if (!step.when(attempt.config)) continue;
+    const next = send;
+    send = (request) => step.run(request, next, attempt);
+  }
   return send;
 }
 
-async function perform(exchange: Exchange, transport: Transport): Promise<AxiosResponse> {
-  const { config, journey } = exchange;
-  const checksum =
-    config.checksum &&
-    new (await import('../../features/checksum/checksum')).Checksum(config.checksum, config);
-  if (checksum) exchange.throwIfAborted();
-  if (checksum && transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
-  const preparing = prepareBody(exchange, transport);
+async function perform(attempt: Attempt): Promise<AxiosResponse> {
+  const preparing = prepareBody(attempt);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
-  const request = prepareRequest(
-    exchange,
-    preparing instanceof Promise ? await preparing : preparing,
-    transport,
-  );
-  const reply = await followRedirects(request, exchange, hopSteps(exchange, transport));
-  exchange.throwIfAborted();
-  const response = (exchange.response = createResponse(reply, config, exchange.request, journey));
-  if (checksum && config.method?.toLowerCase() !== 'head') reply.body = checksum.over(reply.body, response);
-  if (config.responseType === 'stream' && !reply.read) {
-    response.data = streamBody(reply, exchange, transport);
+  const request = prepareRequest(attempt, preparing instanceof Promise ? await preparing : preparing);
+  const reply = await followRedirects(request, attempt, hopSteps(attempt));
+  attempt.throwIfAborted();
+
+  const response = (attempt.response = attempt.toResponse(reply));
+  if (attempt.config.responseType === 'stream' && !reply.read) {
+    response.data = streamBody(reply, attempt);
   } else {
-    response.data = await bufferBody(reply, exchange, transport);
-    exchange.finish();
+    response.data = await bufferBody(reply, attempt);
+    attempt.finish();
   }
   return response;
 }
 
-/** Composes the hop steps over one transport. The result honours axios's adapter contract by itself. */
-export function createAdapter(name: string, transport: Transport): AxiosAdapter {
-  const adapter = (config: RequestConfig): Promise<AxiosResponse> =>
-    new Promise<AxiosResponse>((resolve, reject) => {
-      // An abort rejects at once, whatever the steps are waiting for.
-      const exchange = new Exchange(config, reject);
-      perform(exchange, transport).then(
-        (response) => settle(resolve, reject, response),
-        (error: unknown) => {
-          exchange.abort(error);
-          reject(error);
-        },
-      );
-    });
-  markBuiltIn(adapter);
+/** Runs the hop steps over one transport, and settles as axios's adapters do. */
+export function runAttempt(
+  config: RequestConfig,
+  transport: Transport,
+  features: AdapterFeatures,
+  isConfigured?: boolean,
+): AxiosPromise {
+  return new Promise((resolve, reject) => {
+    // A layer may have changed the options. Without a context, none has run.
+    if (!isConfigured || contextOf(config)) features.configure(config);
+    // An abort rejects at once, whatever the steps are waiting for.
+    const attempt = new Attempt(config, transport, features, reject);
+    perform(attempt).then(
+      (response) => settle(resolve, reject, response),
+      (error: unknown) => {
+        attempt.abort(error);
+        reject(error);
+      },
+    );
+  });
+}
+
+/** An adapter that also works without a client. It then has the features of the preset that made it. */
+export function createAdapter(name: string, transport: Transport, preset: AdapterFeatures): AxiosAdapter {
+  const adapter = (config: RequestConfig): AxiosPromise =>
+    runAttempt(config, transport, contextOf(config)?.features ?? preset);
+  builtInTransports.set(adapter, transport);
   return Object.defineProperties(adapter, { name: { value: name }, adapterName: { value: name } });
 }

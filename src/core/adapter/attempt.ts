@@ -1,13 +1,14 @@
-import { onCancel, throwIfCancelled } from '../call/cancellation';
-import { contextOf } from '../call/context';
-import type { Phase } from '../types/timing';
-import type { RequestConfig } from '../types/config';
-import { guardError } from '../../features/error-details/mask-error';
+import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
+import { contextOf, settingsOf } from '../call/context';
+import { ResponseMetadata } from '../call/metadata';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
-import { Journey } from '../call/metadata';
+import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
-import type { AbortHandle, Upload } from './transport';
-import { Timeouts } from './timeouts';
+import type { Phase } from '../types/timing';
+import type { Platform, SendHop } from './contract';
+import type { AdapterResponse } from './response';
+import { PhaseTimer } from './timeouts';
+import type { AbortHandle, HopRequest, HopResponse, Transport, UploadStream } from './transport';
 
 type Timing = 'queue' | 'dns' | 'connect' | 'tls' | 'firstByte' | 'download';
 
@@ -20,15 +21,33 @@ const TIMING_OF: Record<Phase, Timing> = {
   body: 'download',
 };
 
+/** One policy of the built-in adapters. It passes on a copy of a request that it changes. */
+export type HopStep = (request: HopRequest, next: SendHop, attempt: Attempt) => Promise<HopResponse>;
+
+/** What a built-in adapter needs of a client's features. */
+export interface AdapterFeatures {
+  readonly platform: Platform;
+  /** Innermost first. */
+  readonly hops: readonly { when(config: RequestConfig): unknown; run: HopStep }[];
+  readonly Response: typeof AdapterResponse;
+  /** Derives the call's settings from its options, afresh. */
+  configure(config: RequestConfig): void;
+  /** Readies an error that is about to reach the caller. */
+  release(error: unknown): void;
+}
+
 function ignore(): void {}
 
 /**
  * The life of one call of a built-in adapter, over all its hops: its cancellation, timers and timings.
  * However it ends, it ends here, once, and lets go of everything.
  */
-export class Exchange implements AbortHandle {
+export class Attempt implements AbortHandle {
   readonly config: RequestConfig;
-  readonly journey: Journey = new Journey();
+  readonly features: AdapterFeatures;
+  /** The adapter's own, unless a hop step has put another in its place. */
+  transport: Transport;
+  readonly metadata: ResponseMetadata = new ResponseMetadata();
   onAbort: ((reason: Error) => void) | undefined = undefined;
   request: unknown = undefined;
   stale = false;
@@ -44,27 +63,40 @@ export class Exchange implements AbortHandle {
   readonly #startedAt: number = performance.now();
   #phaseStartedAt: number = this.#startedAt;
   #phase: Phase = 'connect';
-  #timeouts: Timeouts | undefined;
+  #timer: PhaseTimer | undefined;
   #unsubscribe: (() => void) | undefined;
   #closed = false;
-  #uploads: Set<Upload> | undefined;
+  #uploads: Set<UploadStream> | undefined;
   /** The response is whole, and only its upload goes on. */
   #isAnswered = false;
   #failure: Error | undefined;
 
-  constructor(config: RequestConfig, onFailure: (error: Error) => void) {
-    throwIfCancelled(config);
+  constructor(
+    config: RequestConfig,
+    transport: Transport,
+    features: AdapterFeatures,
+    onFailure: (error: Error) => void,
+  ) {
+    const signal = signalOf(config);
+    throwIfCancelled(signal);
     this.config = config;
+    this.transport = transport;
+    this.features = features;
     this.onFailure = onFailure;
-    this.journey.attempts = contextOf(config)?.attempts ?? 1;
+    this.metadata.attempts = contextOf(config)?.attempts ?? 1;
     const abort = (reason: Error): void => this.abort(reason);
-    if (config.timeout || config.timeouts)
-      this.#timeouts = new Timeouts(config, this.#startedAt, (error) => this.rescue?.(error) || abort(error));
-    this.#unsubscribe = onCancel(config, abort);
+    if (config.timeout || settingsOf(config).limits)
+      this.#timer = new PhaseTimer(config, this.#startedAt, (error) => this.rescue?.(error) || abort(error));
+    this.#unsubscribe = onCancel(signal, abort);
   }
 
   get timed(): boolean {
-    return this.#timeouts !== undefined;
+    return this.#timer !== undefined;
+  }
+
+  /** The response to give the caller, still without its `data`. */
+  toResponse(reply: HopResponse): AxiosResponse {
+    return new this.features.Response(reply, this.config, this.request, this.metadata);
   }
 
   /** A step that resumes after an abort must not go on to send anything. */
@@ -76,14 +108,14 @@ export class Exchange implements AbortHandle {
     if (this.#closed) return;
     const now = this.#charge(TIMING_OF[this.#phase]);
     this.#phase = phase;
-    this.#timeouts?.enter(phase, now);
+    this.#timer?.enter(phase, now);
   }
 
   resolved(): void {
     this.#charge('dns');
   }
 
-  sending(upload: Upload): void {
+  sending(upload: UploadStream): void {
     const uploads = (this.#uploads ??= new Set()).add(upload);
     const ended = (): unknown => uploads.delete(upload) && this.#isAnswered && this.finish();
     upload.once('finish', ended);
@@ -91,25 +123,25 @@ export class Exchange implements AbortHandle {
   }
 
   sent(): void {
-    if (this.#timeouts && (this.#phase === 'response' || this.#isAnswered)) this.enter(this.#phase);
+    if (this.#timer && (this.#phase === 'response' || this.#isAnswered)) this.enter(this.#phase);
   }
 
   /** More of the response body is wanted; the server's silence counts from now. */
   awaitingBody(): void {
-    if (this.#phase !== 'body' || this.#timeouts) this.enter('body');
+    if (this.#phase !== 'body' || this.#timer) this.enter('body');
   }
 
   received(bytes: number): void {
-    this.journey.wireBytes += bytes;
-    this.#timeouts?.rest();
+    this.metadata.wireBytes += bytes;
+    this.#timer?.rest();
   }
 
   abort(reason: unknown): void {
     if (this.#closed) return;
     const error = (this.#failure = this.#toError(reason));
     const { onFailure } = this;
-    // The failure of a streamed body does not pass through `request`, which guards the others.
-    if (this.journey.onClose) guardError(error);
+    // The failure of a streamed body does not pass through `request`, which releases the others.
+    if (this.metadata.onClose) this.features.release(error);
     this.onAbort?.(error);
     this.close();
     onFailure(error);
@@ -121,30 +153,30 @@ export class Exchange implements AbortHandle {
     this.#isAnswered = true;
     this.onFailure = ignore;
     this.enter('body');
-    this.journey.total = this.#phaseStartedAt - this.#startedAt;
-    this.journey.onClose ??= [];
+    this.metadata.total = this.#phaseStartedAt - this.#startedAt;
+    this.metadata.onClose ??= [];
   }
 
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    const { journey } = this;
-    journey.total = this.#charge(TIMING_OF[this.#phase]) - this.#startedAt;
-    this.#timeouts?.stop();
+    const { metadata } = this;
+    metadata.total = this.#charge(TIMING_OF[this.#phase]) - this.#startedAt;
+    this.#timer?.stop();
     this.#unsubscribe?.();
     this.releaseBody?.();
-    // Node's objects outlive the exchange, and must not keep its response from being collected young.
+    // Node's objects outlive the attempt, and must not keep its response from being collected young.
     this.response = this.onAbort = undefined;
     this.onFailure = ignore;
-    const waiting = journey.onClose;
-    journey.onClose = undefined;
+    const waiting = metadata.onClose;
+    metadata.onClose = undefined;
     waiting?.forEach((callback) => callback());
   }
 
   /** Adds the time since the last charge to one of the timings. */
   #charge(timing: Timing): number {
     const now = performance.now();
-    this.journey[timing] += now - this.#phaseStartedAt;
+    this.metadata[timing] += now - this.#phaseStartedAt;
     this.#phaseStartedAt = now;
     return now;
   }

@@ -1,18 +1,34 @@
-import type { RequestConfig } from '../types/config';
+import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import { within } from '../../runtime/timers';
+import { filterBody, type RequestBody, WholeBody } from '../body/body';
 import { requestTooLarge, suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { filterBody, type RequestBody, WholeBody } from '../body/body';
-import { AxiosHeaders } from '../headers/merge';
+import { AxiosHeaders } from '../headers/axios-headers';
+import type { RequestConfig } from '../types/config';
 import type { Transport } from './transport';
 
 /** Milliseconds for which the last chunk waits to be known as the last. A source need never end. */
 const END_PATIENCE = 100;
 
-async function bringsMore(next: Promise<IteratorResult<Uint8Array>>): Promise<boolean> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const patience = new Promise<void>((resolve) => (timer = setTimeout(resolve, END_PATIENCE)));
-  const step = await Promise.race([next, patience]).finally(() => clearTimeout(timer));
-  return step?.value?.byteLength > 0;
+/** The same body, with `check` called on its size so far before each chunk is passed on, and at its end. */
+function watchSize(
+  body: RequestBody,
+  check: (size: number, isEnd: boolean) => void,
+  lastByte?: number,
+): RequestBody {
+  return filterBody(body, (chunks) => {
+    const source = iteratorOf(chunks);
+    let size = 0;
+    let ahead: Promise<Uint8Array | undefined> | undefined;
+    return chunksBy(async () => {
+      const chunk = await (ahead ?? nextChunk(source));
+      check((size += chunk?.byteLength ?? 0), !chunk);
+      // With its last declared byte, the server would take the request for whole.
+      ahead = chunk && size === lastByte ? nextChunk(source) : undefined;
+      if (ahead) check(size + ((await within(END_PATIENCE, ahead))?.byteLength ?? 0), false);
+      return chunk;
+    });
+  });
 }
 
 /** Too few bytes would leave the server waiting, and it would read any extra ones as another request. */
@@ -35,19 +51,10 @@ function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Tr
     if (declared === 0) return new WholeBody(new Uint8Array());
     throw mismatch(body.length!);
   }
-  return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
-    const source = chunks[Symbol.asyncIterator]();
-    let size = 0;
-    let ahead: Promise<IteratorResult<Uint8Array>> | undefined;
-    for (let step; !(step = await (ahead ?? source.next())).done;) {
-      if ((size += step.value.byteLength) > declared) break;
-      // With its last declared byte, the server would take the request for whole.
-      ahead = size === declared ? source.next() : undefined;
-      if (ahead && (await bringsMore(ahead))) throw mismatch(Infinity);
-      yield step.value;
-    }
-    if (size !== declared) throw mismatch(size);
-  });
+  const check = (size: number, isEnd: boolean): void => {
+    if (size > declared || (isEnd && size < declared)) throw mismatch(size);
+  };
+  return watchSize(body, check, declared);
 }
 
 /** Holds a body to its Content-Length, and to `maxBodyLength`. */
@@ -55,15 +62,10 @@ export function limitSize(source: RequestBody, config: RequestConfig, transport:
   const body = holdToLength(source, config, transport);
   const limit = Number(config.maxBodyLength ?? -1);
   if (!(limit >= 0 && limit < Infinity)) return body;
-  if (body.length !== undefined) {
-    if (body.length > limit) throw requestTooLarge(config);
-    return body;
-  }
-  return filterBody(body, async function* (chunks): AsyncIterable<Uint8Array> {
-    let size = 0;
-    for await (const chunk of chunks) {
-      if ((size += chunk.byteLength) > limit) throw requestTooLarge(config);
-      yield chunk;
-    }
-  });
+  const check = (size: number): void => {
+    if (size > limit) throw requestTooLarge(config);
+  };
+  if (body.length === undefined) return watchSize(body, check);
+  check(body.length);
+  return body;
 }

@@ -1,3 +1,4 @@
+import { iteratorOf } from '../../runtime/streams/chunks';
 import { type ChunkFilter, filterBody, type RequestBody } from '../body/body';
 import { Progress } from '../body/progress';
 import { findHeader, type HopRequest, type HopResponse } from './transport';
@@ -28,7 +29,7 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
   const pieceSize = Math.min(Math.ceil((rate * PACE) / 1000) || Infinity, LARGEST_PIECE);
   // Written out, because an async generator costs several more promises for each chunk.
   return (chunks) => {
-    const source = chunks[Symbol.asyncIterator]();
+    const source = iteratorOf(chunks);
     const progress = progressOf(request, direction);
     let rest: Uint8Array | undefined;
     let loaded = 0;

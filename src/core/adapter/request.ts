@@ -1,12 +1,14 @@
-import type { RequestConfig } from '../types/config';
+import { pageUrl, parseAddress } from '../../runtime/page';
+import { encodeUtf8 } from '../../runtime/text/decode';
+import type { RequestBody } from '../body/body';
 import { invalidUrl, requireUrl, suggest } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
-import type { RequestBody } from '../body/body';
-import { AxiosHeaders, toWireHeaders } from '../headers/merge';
-import { addressOf, buildURL, decodeCredential } from '../url/url';
-import { addRuntimeHeaders, encodeUtf8, pageUrl, parseAddress } from '../body/encode';
-import type { HopRequest, ProxyChoice, Transport, WireHeaders } from './transport';
-import type { Exchange } from './attempt';
+import { AxiosHeaders } from '../headers/axios-headers';
+import { toWireHeaders } from '../headers/merge';
+import type { RequestConfig } from '../types/config';
+import { addressOf, decodeCredential, withParams } from '../url/url';
+import type { Attempt } from './attempt';
+import type { HopRequest, ProxyChoice, WireHeaders } from './transport';
 
 function parseUrl(config: RequestConfig): URL {
   const { socketPath } = config;
@@ -22,7 +24,7 @@ function parseUrl(config: RequestConfig): URL {
 function pathWithParams(url: URL, config: RequestConfig): string {
   const path = url.pathname + url.search;
   try {
-    return config.params ? buildURL(path, config.params, config.paramsSerializer) : path;
+    return withParams(path, config);
   } catch (error) {
     if (isAxiosError(error) && error.code === 'ERR_BAD_OPTION_VALUE') throw error;
     const fields = { url: config.url, exists: true };
@@ -55,17 +57,17 @@ class FirstHop implements HopRequest {
   body: RequestBody | undefined;
   proxy: ProxyChoice | undefined;
   config: RequestConfig;
-  handle: Exchange;
+  handle: Attempt;
 
-  constructor(exchange: Exchange, url: URL, headers: WireHeaders, body: RequestBody | undefined) {
-    const { config } = exchange;
+  constructor(attempt: Attempt, url: URL, headers: WireHeaders, body: RequestBody | undefined) {
+    const { config } = attempt;
     this.method = (config.method ?? 'get').toUpperCase();
     this.url = url;
     this.path = pathWithParams(url, config);
     this.headers = headers;
     this.body = body;
     this.config = config;
-    this.handle = exchange;
+    this.handle = attempt;
   }
 }
 
@@ -73,12 +75,8 @@ class FirstHop implements HopRequest {
  * Turns a config into the first hop. As in axios, the headers added for `node:http` show on
  * `config.headers` afterwards, but not the credentials.
  */
-export function prepareRequest(
-  exchange: Exchange,
-  body: RequestBody | undefined,
-  transport: Transport,
-): HopRequest {
-  const { config } = exchange;
+export function prepareRequest(attempt: Attempt, body: RequestBody | undefined): HopRequest {
+  const { config, transport } = attempt;
   const url = parseUrl(config);
   const credentials = takeCredentials(url, config);
   // Only a redirect's fragment is reported in `responseUrl`.
@@ -86,11 +84,9 @@ export function prepareRequest(
   const shown = url.host && !transport.webTypes;
   const configured = shown ? AxiosHeaders.from(config.headers) : new AxiosHeaders(config.headers);
   if (credentials) configured.delete('authorization');
-  // A browser profile brings its own User-Agent and Accept-Encoding, hop by hop.
-  if (!config.stealth) addRuntimeHeaders(configured, body?.length, config);
-  else if (body?.length !== undefined) configured.set('Content-Length', body.length, false);
+  attempt.features.platform.addDefaultHeaders?.(configured, body?.length, config);
   const headers = toWireHeaders(configured);
   const latin1UserName = transport.latin1UserName && !config.transitional?.encodeBasicAuthUsername;
   if (credentials) headers.Authorization = basicAuthorization(credentials, latin1UserName);
-  return new FirstHop(exchange, url, headers, body);
+  return new FirstHop(attempt, url, headers, body);
 }

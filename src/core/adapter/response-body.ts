@@ -1,39 +1,28 @@
-import { contextOf } from '../call/context';
-import type { RezoResponseType } from '../types/bodies';
-import type { RequestConfig } from '../types/config';
-import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
-import { CanceledError } from '../errors/canceled-error';
-import { decodeText } from '../body/text';
+import { abandon, iteratorOf } from '../../runtime/streams/chunks';
+import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { joinChunks, toNodeStream } from '../body/streams';
-import { type BodyFeed, toWebStream } from '../../runtime/web-streams';
+import { decodeText } from '../body/text';
+import { contextOf, settingsOf } from '../call/context';
+import { CanceledError } from '../errors/canceled-error';
+import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
+import type { ResponseType } from '../types/bodies';
+import type { RequestConfig } from '../types/config';
+import type { Attempt } from './attempt';
+import type { Shape } from './contract';
 import type { HopResponse, Transport } from './transport';
-import type { Exchange } from './attempt';
 
 const BUFFER_LIMIT: number = 1024 ** 3;
 /** A chunk costs some hundred bytes beyond its own, so a run of small ones is joined as it arrives. */
 const RUN_LENGTH = 256;
 const SMALL_RUN: number = RUN_LENGTH * 4096;
-const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
-
-type Shape = 'text' | 'buffer' | 'arrayBuffer' | 'blob' | 'formdata' | 'document';
 
 /** axios's adapters disagree on what some response types give, and programs rely on each. */
-function shapeOf(
-  type: RezoResponseType | undefined,
-  contentType: string | undefined,
-  webTypes?: boolean,
-): Shape {
-  if (type === 'buffer' || type === 'arrayBuffer') return type;
+function shapeOf(type: ResponseType | undefined, { mediaType }: HopResponse, { webTypes }: Transport): Shape {
+  // axios's http adapter gives the bytes of a `data:` URL unless it is asked for text or a Blob.
+  if (mediaType !== undefined && !webTypes) return type === 'text' || type === 'blob' ? type : 'buffer';
   if (type === 'arraybuffer') return webTypes ? 'arrayBuffer' : 'buffer';
-  if (type === 'auto') return !contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer';
   if (type === 'document') return typeof DOMParser === 'function' ? type : 'text';
   return webTypes && (type === 'blob' || type === 'formdata') ? type : 'text';
-}
-
-/** axios's http adapter gives the bytes of a `data:` URL unless it is asked for text or a Blob. */
-function shapeOfDataUrl(type: RezoResponseType | undefined, mediaType: string): Shape {
-  if (type === 'text' || type === 'blob') return type;
-  return type === 'auto' || type === 'arrayBuffer' ? shapeOf(type, mediaType) : 'buffer';
 }
 
 function sizeLimit(config: RequestConfig, otherwise: number): number {
@@ -53,76 +42,74 @@ function convert(
   if (shape === 'blob') return new Blob([bytes], { type });
   if (shape === 'formdata')
     return new Response(bytes, { headers: { 'content-type': type ?? '' } }).formData();
-  const text = decodeText(bytes, type, config.responseEncoding ?? config.encoding ?? undefined);
+  const text = decodeText(bytes, type, config.responseEncoding ?? settingsOf(config).textEncoding);
   if (shape === 'text') return text;
   return new DOMParser().parseFromString(text, /xml/.test(type ?? '') ? 'application/xml' : 'text/html');
 }
 
 /** Reads the whole body into what `responseType` asks for. */
-export async function bufferBody(
-  reply: HopResponse,
-  exchange: Exchange,
-  transport: Transport,
-): Promise<unknown> {
-  const { config, journey } = exchange;
+export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<unknown> {
+  const { config, metadata, transport } = attempt;
   const contentType = (reply.headers['content-type'] as string | undefined) ?? reply.mediaType;
-  const shape =
-    reply.mediaType === undefined || transport.webTypes
-      ? shapeOf(config.responseType, contentType, transport.webTypes)
-      : shapeOfDataUrl(config.responseType, reply.mediaType);
+  const shape = settingsOf(config).shapeOf?.(contentType) ?? shapeOf(config.responseType, reply, transport);
   const limit = Math.min(sizeLimit(config, BUFFER_LIMIT), shape === 'text' ? LONGEST_STRING : Infinity);
   if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
     throw responseTooLarge(config, limit);
   }
   if (reply.read) {
-    exchange.awaitingBody();
+    attempt.awaitingBody();
     return reply.read((bytes) => {
-      journey.wireBytes = journey.decodedBytes = bytes;
-      if (bytes > limit) exchange.abort(responseTooLarge(config, limit));
+      metadata.wireBytes = metadata.decodedBytes = bytes;
+      if (bytes > limit) attempt.abort(responseTooLarge(config, limit));
     });
   }
   const chunks: Uint8Array[] = [];
   let runLength = 0;
   let runBytes = 0;
-  for await (const chunk of reply.body) {
-    if ((journey.decodedBytes += chunk.byteLength) > limit) throw responseTooLarge(config, limit);
+  const source = iteratorOf(reply.body);
+  for (let step; !(step = await source.next()).done;) {
+    const chunk = step.value;
+    if ((metadata.decodedBytes += chunk.byteLength) > limit) {
+      abandon(source);
+      throw responseTooLarge(config, limit);
+    }
     chunks.push(chunk);
     runBytes += chunk.byteLength;
     if (++runLength < RUN_LENGTH) continue;
     if (runBytes < SMALL_RUN) chunks.push(joinChunks(chunks.splice(-RUN_LENGTH), runBytes));
     runLength = runBytes = 0;
   }
-  return convert(joinChunks(chunks, journey.decodedBytes), shape, contentType, config);
+  return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, config);
 }
 
-/** Hands the body over as a stream. The exchange, with its signal and timers, lasts as long as it flows. */
-export function streamBody(reply: HopResponse, exchange: Exchange, transport: Transport): unknown {
-  const { config, journey } = exchange;
+/** Hands the body over as a stream. The attempt, with its signal and timers, lasts as long as it flows. */
+export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
+  const { config, metadata, transport } = attempt;
   const limit = sizeLimit(config, Infinity);
   const source = reply.body[Symbol.asyncIterator]();
   const context = contextOf(config);
   if (context) context.lengthUnknown = reply.lengthUnknown;
-  journey.onClose = [];
+  metadata.onClose = [];
   const feed: BodyFeed = {
     async read(): Promise<Uint8Array | undefined> {
       try {
         const { done, value } = await source.next();
-        if (done) return void exchange.finish();
-        if ((journey.decodedBytes += value.byteLength) > limit) throw responseTooLarge(config, limit);
+        if (done) return void attempt.finish();
+        if ((metadata.decodedBytes += value.byteLength) > limit) throw responseTooLarge(config, limit);
         return value;
       } catch (error) {
-        exchange.abort(error);
-        source.return?.().catch(() => {});
+        attempt.abort(error);
+        abandon(source);
         throw error;
       }
     },
     cancel(): void {
-      exchange.onFailure = () => {};
-      exchange.abort(new CanceledError(undefined, config));
-      source.return?.().catch(() => {});
+      attempt.onFailure = () => {};
+      attempt.abort(new CanceledError(undefined, config));
+      abandon(source);
     },
     onFailure(listener: (error: Error) => void): void {
-      exchange.onFailure = listener;
+      attempt.onFailure = listener;
     },
   };
   return transport.webTypes ? toWebStream(feed) : toNodeStream(feed, reply.native, reply.lengthUnknown);

@@ -1,8 +1,8 @@
-import { LONGEST_TIMER } from '../call/cancellation';
-import { contextOf } from '../call/context';
-import type { Phase } from '../types/timing';
-import type { RequestConfig } from '../types/config';
+import { LONGEST_TIMER } from '../../runtime/timers';
+import { contextOf, type Settings, settingsOf } from '../call/context';
 import { timeoutError } from '../errors/failures';
+import type { RequestConfig } from '../types/config';
+import type { Phase } from '../types/timing';
 
 /** A limit in milliseconds, and the time at which it runs out. */
 type Deadline = { limit: number; due: number };
@@ -14,13 +14,14 @@ function after(limit: number | undefined, now: number): Deadline {
 }
 
 /**
- * Enforces `timeout` and `timeouts` for one call of an adapter, with one timer. Progress only moves a
+ * Enforces `timeout` and the limits of each phase for one call of an adapter, with one timer. Progress only moves a
  * deadline: the timer looks again when it fires, so a chunk of data costs no timer of its own.
  */
-export class Timeouts {
+export class PhaseTimer {
   readonly #config: RequestConfig;
   readonly #expire: (error: Error) => void;
   readonly #timeout: number;
+  readonly #limits: Settings['limits'];
   readonly #total: Deadline;
   /** axios's `timeout`: a wall clock up to the final headers, across redirects. */
   #headers: Deadline;
@@ -35,22 +36,23 @@ export class Timeouts {
     this.#expire = expire;
     this.#timeout = parseInt(String(config.timeout || 0), 10);
     this.#headers = after(this.#timeout, now);
-    // Through a client, the deadline layer already counts the total, and over all attempts.
-    this.#total = contextOf(config)?.deadline ? NEVER : after(config.timeouts?.total, now);
+    this.#limits = settingsOf(config).limits;
+    // A layer that has set its own signal counts the total, and over all attempts.
+    this.#total = contextOf(config)?.ownSignal ? NEVER : after(this.#limits?.total, now);
     if (this.#timeout < 0) throw timeoutError(config, this.#timeout, 'connect');
   }
 
   /** Entering a phase again restarts its limit. */
   enter(phase: Phase, now: number): void {
-    const { timeouts } = this.#config;
+    const limits = this.#limits;
     if (this.#phase === 'queue')
       this.#headers = { ...this.#headers, due: this.#headers.due + now - this.#queuedAt };
     this.#phase = phase;
     if (phase === 'queue') this.#queuedAt = now;
-    else if (phase === 'connect' || phase === 'response') this.#current = after(timeouts?.[phase], now);
+    else if (phase === 'connect' || phase === 'response') this.#current = after(limits?.[phase], now);
     else if (phase === 'body') {
       this.#headers = NEVER;
-      this.#current = after(timeouts?.idle ?? this.#timeout, now);
+      this.#current = after(limits?.idle ?? this.#timeout, now);
     }
     this.#arm(now);
   }

@@ -1,9 +1,12 @@
-import type { Phase } from '../types/timing';
-import type { RequestConfig } from '../types/config';
 import type { RequestBody } from '../body/body';
-import type { ProxyChoice } from '../../net/proxy/address';
+import type { RequestConfig } from '../types/config';
+import type { Phase } from '../types/timing';
 
-export type { ProxyChoice };
+export interface ProxyChoice {
+  /** With the credentials, if there are any. */
+  url: URL;
+  timeout?: number;
+}
 
 export type WireHeaders = Record<string, string | string[]>;
 
@@ -11,6 +14,8 @@ export type WireHeaders = Record<string, string | string[]>;
 export interface Transport {
   /** Resolves when the response headers arrive. Rejects with the runtime's own error, or a `RezoError`. */
   send(request: HopRequest): Promise<HopResponse>;
+  /** Without it, the transport works wherever it is built. */
+  isAvailable?(): boolean;
   /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
   readonly webTypes?: boolean;
   /** The runtime turns the body into `data` by itself, and never shows the bytes. */
@@ -63,7 +68,7 @@ export interface HopResponse {
   native?: object;
 }
 
-export interface Upload {
+export interface UploadStream {
   once(event: 'finish' | 'close', listener: () => void): unknown;
 }
 
@@ -82,7 +87,7 @@ export interface AbortHandle {
   /** The host name has been resolved. */
   resolved(): void;
   /** The request body is going out through this stream, which may outlast an early answer. */
-  sending?(upload: Upload): void;
+  sending?(upload: UploadStream): void;
   /** Part of the request body went out. */
   sent(): void;
   /** Fails the request from within: for a body source that threw, say. */
@@ -100,9 +105,4 @@ export function findHeader(headers: WireHeaders, lowerCaseName: string): string 
     if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return name;
   }
   return undefined;
-}
-
-/** A body that is already in hand. */
-export async function* chunksFrom(...chunks: Uint8Array[]): AsyncIterable<Uint8Array> {
-  yield* chunks;
 }

@@ -1,5 +1,5 @@
 import { toWireValue } from '../headers/syntax';
-import { buildFullPath, buildURL, decodeCredential } from '../url/url';
+import { decodeCredential, fullUrl } from '../url/url';
 import { findHeader, type HopRequest } from './transport';
 
 function readCookie(name: string): string | undefined {
@@ -10,8 +10,7 @@ function readCookie(name: string): string | undefined {
 function isWanted({ config, url }: HopRequest): boolean {
   let choice = config.withXSRFToken;
   if (typeof choice === 'function') {
-    const path = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls);
-    choice = choice({ ...config, url: buildURL(path, config.params, config.paramsSerializer) });
+    choice = choice({ ...config, url: fullUrl(config) });
   }
   // Schemes without origins, such as an app's own, all have the origin "null", so the parts are compared.
   return choice == null ? url.protocol === location.protocol && url.host === location.host : choice === true;

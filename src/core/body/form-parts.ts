@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import { unsendable } from '../errors/failures';
 import { isNodeStream } from '../../runtime/kinds';
+import { unsendable } from '../errors/failures';
 
 /** What the `form-data` package wraps around each stream that is appended to it. */
 interface DelayedPart {

@@ -43,7 +43,7 @@ export class Progress {
     const [loaded, total, event] = this.#pending;
     this.#pending = undefined;
     const now = performance.now();
-    const bytes = loaded - this.#samples.at(-1)![1];
+    const bytes = loaded - this.#samples[this.#samples.length - 1][1];
     const [since, loadedThen] = this.#samples[0]!;
     if (this.#samples.push([now, loaded]) > RATE_SAMPLES) this.#samples.shift();
     const rate =

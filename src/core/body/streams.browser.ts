@@ -1,5 +1,10 @@
 import { isWebStream } from '../../runtime/kinds';
-import { cancelWebStream, chunksOfWebStream, toWebStream } from '../../runtime/web-streams';
+import {
+  type BodyFeed,
+  cancelWebStream,
+  chunksOfWebStream,
+  toWebStream,
+} from '../../runtime/streams/web-streams';
 
 // React Native's engine lacks the symbol. Its compiled `for await` uses it once it exists.
 (Symbol as { asyncIterator?: symbol }).asyncIterator ??= Symbol.for('Symbol.asyncIterator');
@@ -11,7 +16,7 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 }
 
 /** Web streams wait for their reader. */
-export function holdBack(): void {}
+export function holdBack(_stream: object): void {}
 
 /** Only a Response can tell: it refuses such a stream. */
 export function hasBeenRead(stream: object): boolean {
@@ -38,4 +43,6 @@ export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<Arr
   return joined;
 }
 
-export { toWebStream as toNodeStream };
+export function toNodeStream(feed: BodyFeed, ..._message: unknown[]): unknown {
+  return toWebStream(feed);
+}

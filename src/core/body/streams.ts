@@ -1,11 +1,16 @@
 import type { ClientRequest } from 'node:http';
 import type { Readable } from 'node:stream';
+import { loadHttp, loadStream } from '../../runtime/builtins';
+import { isNodeStream, isWebStream } from '../../runtime/kinds';
+import {
+  type BodyFeed,
+  cancelWebStream,
+  chunksOfWebStream,
+  READ_AHEAD,
+} from '../../runtime/streams/web-streams';
 import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
-import { isNodeStream, isWebStream } from '../../runtime/kinds';
-import { type BodyFeed, cancelWebStream, chunksOfWebStream, READ_AHEAD } from '../../runtime/web-streams';
 import { watchParts } from './form-parts';
-import { loadHttp, loadStream } from '../../runtime/builtins';
 
 type Result = IteratorResult<Uint8Array>;
 

@@ -1,5 +1,5 @@
-import { RezoError } from '../errors/rezo-error';
 import { decodeCharset, decodeNamed, decodeUtf8 } from '../../runtime/text/decode';
+import { RezoError } from '../errors/rezo-error';
 import { parseContentType } from '../headers/content-type';
 
 /**

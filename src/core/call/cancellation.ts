@@ -1,13 +1,22 @@
+import { LONGEST_TIMER } from '../../runtime/timers';
 import { CanceledError } from '../errors/canceled-error';
 import { causedBy } from '../errors/rezo-error';
-import { contextOf } from './context';
-import type { GenericAbortSignal } from '../types/timing';
 import type { RequestConfig } from '../types/config';
+import type { GenericAbortSignal } from '../types/timing';
+import { contextOf } from './context';
 
 type Unsubscribe = () => void;
 
-/** Timers fire at once when given more than this. */
-export const LONGEST_TIMER: number = 2 ** 31 - 1;
+/** All that can cancel one call: its `signal`, its `cancelToken`, and a signal that a layer has set. */
+class CallSignal {
+  readonly config: RequestConfig;
+
+  constructor(config: RequestConfig) {
+    this.config = config;
+  }
+}
+
+export type Signal = GenericAbortSignal | CallSignal | undefined;
 
 const watchers = new WeakMap<GenericAbortSignal, { callbacks: Set<() => void>; notify: () => void }>();
 
@@ -27,56 +36,62 @@ function watchSignal(signal: GenericAbortSignal, callback: () => void): Unsubscr
   };
 }
 
-/** The error that ends this call, if it has been cancelled or its total time is up. */
-export function cancellationOf(config: RequestConfig): Error | undefined {
-  const deadline = contextOf(config)?.deadline;
-  if (deadline?.aborted) return deadline.reason as Error;
-  if (config.cancelToken?.reason) return config.cancelToken.reason as Error;
-  if (!config.signal?.aborted) return undefined;
-  return causedBy(new CanceledError(undefined, config), (config.signal as AbortSignal).reason);
+/** `undefined` for a call that nothing can cancel. */
+export function signalOf(config: RequestConfig): Signal {
+  return config.signal || config.cancelToken || contextOf(config)?.ownSignal
+    ? new CallSignal(config)
+    : undefined;
 }
 
-export function throwIfCancelled(config: RequestConfig): void {
-  const reason = cancellationOf(config);
+function abortOf(signal: GenericAbortSignal | undefined, config?: RequestConfig): Error | undefined {
+  if (!signal?.aborted) return undefined;
+  return causedBy(new CanceledError(undefined, config), (signal as AbortSignal).reason);
+}
+
+/** The error to reject with, if the signal has fired. */
+export function cancellationOf(signal: Signal): Error | undefined {
+  if (!(signal instanceof CallSignal)) return abortOf(signal);
+  const { config } = signal;
+  const own = contextOf(config)?.ownSignal;
+  return own?.aborted ? own.reason : (config.cancelToken?.reason as Error) || abortOf(config.signal, config);
+}
+
+export function throwIfCancelled(signal: Signal): void {
+  const reason = cancellationOf(signal);
   if (reason) throw reason;
 }
 
-/** Calls `listener` if the call is cancelled from now on. Returns nothing when nothing can cancel it. */
-export function onCancel(config: RequestConfig, listener: (reason: Error) => void): Unsubscribe | undefined {
-  const { cancelToken } = config;
-  const signal = contextOf(config)?.deadline ?? config.signal;
-  if (!signal && !cancelToken) return undefined;
-  const notify = (): void => listener(cancellationOf(config) ?? new CanceledError(undefined, config));
-  const unwatch = signal ? watchSignal(signal, notify) : undefined;
-  cancelToken?.subscribe(notify);
+/** Calls `listener` if the signal fires from now on. */
+export function onCancel(signal: Signal, listener: (reason: Error) => void): Unsubscribe | undefined {
+  if (!signal) return undefined;
+  const config = signal instanceof CallSignal ? signal.config : undefined;
+  const source = config ? (contextOf(config)?.ownSignal ?? config.signal) : (signal as GenericAbortSignal);
+  const token = config?.cancelToken;
+  const notify = (): void => listener(cancellationOf(signal) ?? new CanceledError(undefined, config));
+  const unwatch = source ? watchSignal(source, notify) : undefined;
+  if (token) token.subscribe(notify);
   return () => {
     unwatch?.();
-    cancelToken?.unsubscribe(notify);
+    if (token) token.unsubscribe(notify);
   };
 }
 
-/** Settles as `work` does, or rejects as soon as the call is cancelled. */
-export function unlessCancelled<T>(config: RequestConfig, work: T | PromiseLike<T>): Promise<T> {
+/** Settles as `work` does, or rejects as soon as the signal fires. */
+export function unlessCancelled<T>(signal: Signal, work: T | PromiseLike<T>): Promise<T> {
   let unsubscribe: Unsubscribe | undefined;
   return new Promise<T>((resolve, reject) => {
     Promise.resolve(work).then(resolve, reject);
-    throwIfCancelled(config);
-    unsubscribe = onCancel(config, reject);
+    throwIfCancelled(signal);
+    unsubscribe = onCancel(signal, reject);
   }).finally(() => unsubscribe?.());
 }
 
-/** Waits, and rejects as soon as the call is cancelled or its client is destroyed. */
-export function sleep(config: RequestConfig, milliseconds: number): Promise<void> {
-  const sleepers = contextOf(config)?.sleepers;
+/** Waits, and rejects as soon as the signal fires, or `interruption` rejects. */
+export function sleep(signal: Signal, milliseconds: number, interruption?: Promise<never>): Promise<void> {
   let timer: ReturnType<typeof setTimeout>;
-  let cancel: () => void;
   const elapsed = new Promise<void>((resolve, reject) => {
     timer = setTimeout(resolve, Math.min(Math.ceil(milliseconds), LONGEST_TIMER));
-    cancel = () => reject(new CanceledError('The client was destroyed', config));
-    sleepers?.add(cancel);
+    interruption?.catch(reject);
   });
-  return unlessCancelled(config, elapsed).finally(() => {
-    clearTimeout(timer);
-    sleepers?.delete(cancel);
-  });
+  return unlessCancelled(signal, elapsed).finally(() => clearTimeout(timer));
 }

@@ -1,37 +1,40 @@
-import type { ClientCache } from '../../features/cache/storage/client-cache';
-import type { AxiosPromise } from '../types/response';
-import type { TraceFact } from '../../features/trace/types';
-import type { CookieContext } from '../../features/cookies/rules/options';
-import type { Middleware } from '../../features/hooks/types';
-import type { AxiosAdapter, RequestConfig } from '../types/config';
+import type { AxiosHeaders } from '../headers/axios-headers';
+import type { RequestConfig } from '../types/config';
+import type { Timeouts } from '../types/timing';
+
+/** How one call is carried out, where axios has no option for it. Features derive these from their own options. */
+export interface Settings {
+  /** Changes the address that `baseURL` and `url` make. */
+  address?(address: string): string;
+  /** Takes the place of the config's. */
+  paramsSerializer?: RequestConfig['paramsSerializer'];
+  /** Takes the place of `JSON` in the default transforms. */
+  json?: Pick<JSON, 'parse'> & { stringify(data: unknown): string | undefined };
+  /** Whether a response is parsed as JSON, for a `responseType` that axios lacks. */
+  isJson?(headers: AxiosHeaders | undefined): boolean;
+  /** The time allowed for each phase, beside `timeout`. */
+  limits?: Timeouts;
+}
 
 /**
  * What the client, the layers and the adapter share during one call. It rides on the config, the only
  * argument of an adapter, under a symbol that survives spreading. Most calls never need one.
+ * Other folders add their own fields to this and to `Settings`.
  */
 export interface CallContext {
-  cache?: ClientCache;
-  cookies?: CookieContext;
-  /** Keeps the call from settling until its cookies are on disk. */
-  holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
-  /** Aborts when `timeouts.total` runs out or the caller cancels, with the error to reject with. */
-  deadline?: AbortSignal;
-  /** Rate-limit waits so far: retries do not renew that budget. */
-  waits?: number;
-  /** The client's remembered name lookups, for `dnsCache`. */
-  dnsEntries?: Map<string, unknown>;
-  /** The latest streamed body is not the bytes that Content-Length counts, as it was decompressed. */
-  lengthUnknown?: boolean;
-  middleware?: readonly Middleware[];
-  /** Set while someone watches the call. */
-  trace?: (fact: TraceFact) => void;
+  settings?: Settings;
+  /** Takes the place of the config's `signal`. Its reason is the very error to reject with. */
+  ownSignal?: AbortSignal;
   /** Calls of the adapter so far. */
   attempts?: number;
-  /** The client's waits in progress, each as the function that cancels it. */
-  sleepers?: Set<() => void>;
+  /** The latest streamed body is not the bytes that Content-Length counts, as it was decompressed. */
+  lengthUnknown?: boolean;
+  /** Hears of each time that a layer holds the call back. */
+  onWait?(reason: string, delay: number, cause: string): void;
 }
 
-export const CONTEXT: unique symbol = Symbol('rezo.context');
+export const CONTEXT: unique symbol = /* @__PURE__ */ Symbol('rezo.context');
+const NO_SETTINGS: Settings = /* @__PURE__ */ Object.create(null);
 
 type WithContext = RequestConfig & { [CONTEXT]?: CallContext };
 
@@ -43,14 +46,16 @@ export function ensureContext(config: RequestConfig): CallContext {
   return ((config as WithContext)[CONTEXT] ??= {});
 }
 
-/**
- * A transfer's own step around each attempt, inside every layer. A body that it reads there is part of the
- * attempt, so retry, the total timeout and the queue treat a cut body as they treat a failed request.
- */
-export const RECEIVER: unique symbol = Symbol('rezo.receiver');
+export function settingsOf(config: RequestConfig): Readonly<Settings> {
+  return contextOf(config)?.settings ?? NO_SETTINGS;
+}
 
-export type Receiver = (config: RequestConfig, next: AxiosAdapter) => AxiosPromise;
+/** The settings of a call, to be changed. Without a prototype, a polluted `Object.prototype` cannot add one. */
+export function ensureSettings(config: RequestConfig): Settings {
+  return (ensureContext(config).settings ??= Object.setPrototypeOf({}, null));
+}
 
-export function receiverOf(config: RequestConfig): Receiver | undefined {
-  return (config as { [RECEIVER]?: Receiver })[RECEIVER];
+/** A copy with some changes, which shares the call's context. */
+export function copyConfig(config: RequestConfig, ...changes: (object | undefined)[]): RequestConfig {
+  return Object.assign(Object.create(null), config, ...changes);
 }

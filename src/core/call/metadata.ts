@@ -1,7 +1,7 @@
 import type { AxiosResponse, Redirect } from '../types/response';
 
 /** What happened on the way to one response, as raw facts. The response's extras are computed from them. */
-export class Journey {
+export class ResponseMetadata {
   attempts = 1;
   fromCache = false;
   /** Gives the URL that answered; building it is left until someone asks. */
@@ -23,19 +23,15 @@ export class Journey {
   onClose: (() => void)[] | undefined = undefined;
 }
 
-export const JOURNEY: unique symbol = Symbol('rezo.journey');
+export const METADATA: unique symbol = /* @__PURE__ */ Symbol('rezo.metadata');
 
-export function journeyOf(response: AxiosResponse | undefined): Journey | undefined {
-  return (response as { [JOURNEY]?: Journey } | undefined)?.[JOURNEY];
-}
-
-export function setJourney(response: AxiosResponse, journey: Journey): void {
-  Object.defineProperty(response, JOURNEY, { value: journey, configurable: true });
+export function metadataOf(response: AxiosResponse | undefined): ResponseMetadata | undefined {
+  return (response as { [METADATA]?: ResponseMetadata } | undefined)?.[METADATA];
 }
 
 /** Calls back once the response's body has stopped arriving: at once, unless it is a stream. */
 export function whenClosed(response: AxiosResponse | undefined, callback: () => void): void {
-  const waiting = journeyOf(response)?.onClose;
+  const waiting = metadataOf(response)?.onClose;
   if (waiting) waiting.push(callback);
   else callback();
 }

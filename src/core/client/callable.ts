@@ -1,3 +1,5 @@
+import { hasOwn } from '../../runtime/properties';
+import { sessionOf, sessions } from '../feature/session';
 import type { Axios } from './axios';
 
 const clients = new WeakMap<object, Axios>();
@@ -12,11 +14,10 @@ export function clientBehind(value: unknown): Axios | undefined {
  */
 export function toCallable(client: Axios): object {
   const callable = (client.request as (...args: unknown[]) => unknown).bind(client);
-  let owner = Object.getPrototypeOf(client);
-  for (; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+  for (let owner: object = client; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
     for (const [name, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-      if (name === 'constructor' || Object.hasOwn(callable, name)) continue;
-      if (!get) Reflect.set(callable, name, value.bind(client));
+      if (name === 'constructor' || hasOwn(callable, name)) continue;
+      if (!get) Reflect.set(callable, name, typeof value === 'function' ? value.bind(client) : value);
       else {
         // A plugin's own property of the same name as a read-only one simply replaces it.
         const set = (next: unknown): unknown =>
@@ -27,5 +28,6 @@ export function toCallable(client: Axios): object {
     }
   }
   clients.set(callable, client);
-  return Object.assign(callable, { defaults: client.defaults, interceptors: client.interceptors });
+  sessions.set(callable, sessionOf(client));
+  return callable;
 }

@@ -1,6 +1,6 @@
-import type { Cancel as Reason, Canceler, CancelToken as Token } from '../types/timing';
-import type { RequestConfig } from '../types/config';
 import { CanceledError } from '../errors/canceled-error';
+import type { RequestConfig } from '../types/config';
+import type { Cancel as Reason, Canceler, CancelToken as Token } from '../types/timing';
 
 /** As a type, any reason for cancelling; as a value, the old name of `CanceledError`. */
 export interface Cancel extends Reason {}

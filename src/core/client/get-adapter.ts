@@ -1,34 +1,41 @@
-import type { AdapterChoice, AxiosAdapter, AxiosRequestConfig } from '../types/config';
+import { hasOwn } from '../../runtime/properties';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { namedAdapters } from '../../presets/adapters';
+import type { FeatureSet } from '../feature/feature-set';
+import type { AdapterChoice, AxiosAdapter, AxiosRequestConfig } from '../types/config';
 
-function resolve(choice: AdapterChoice | undefined): AxiosAdapter | false | null {
+/** `false` where the runtime lacks what the adapter needs, and `null` where the build lacks the adapter. */
+export function resolveAdapter(
+  { adapters, platform }: FeatureSet,
+  choice: AdapterChoice | undefined,
+): AxiosAdapter | false | null {
   if (typeof choice === 'function' || choice === null || (choice as unknown) === false)
     return choice as AxiosAdapter;
   const name = String(choice).toLowerCase();
-  if (!Object.hasOwn(namedAdapters, name)) {
+  if (!hasOwn(adapters, name)) {
     const error = new RezoError(`Unknown adapter '${choice}'`, 'ERR_BAD_OPTION_VALUE');
-    throw suggest(error, `adapter takes a function, or one of: ${Object.keys(namedAdapters).join(', ')}.`);
+    throw suggest(error, `adapter takes a function, or one of: ${Object.keys(adapters).join(', ')}.`);
   }
-  return namedAdapters[name]?.() ?? null;
+  return platform.transports[name]?.isAvailable?.() === false ? false : (adapters[name] ?? null);
 }
 
 /** The first of the given adapters, by name or function, that works here. `fetch` keeps `config.env`. */
-export function getAdapter(
+export function chooseAdapter(
+  features: FeatureSet,
   choices: AdapterChoice | readonly AdapterChoice[] | undefined,
   config?: AxiosRequestConfig,
 ): AxiosAdapter {
   const list = (Array.isArray(choices) ? choices : [choices]) as AdapterChoice[];
   for (const choice of list) {
-    const adapter = resolve(choice);
+    const adapter = resolveAdapter(features, choice);
     if (!adapter) continue;
     const env = config?.env;
-    if (!env || adapter !== resolve('fetch')) return adapter;
+    if (!env || adapter !== features.adapters.fetch) return adapter;
     return (request) => adapter(Object.assign(request, { env: { ...request.env, ...env } }));
   }
   const reasons = list.map((choice, index) => {
-    const lack = resolve(choice) === false ? 'supported by the environment' : 'available in the build';
+    const lack =
+      resolveAdapter(features, choice) === false ? 'supported by the environment' : 'available in the build';
     return `- adapter ${choice || `#${index}`} is not ${lack}`;
   });
   const why =

@@ -1,6 +1,6 @@
 /* oxlint-disable no-explicit-any -- axios's rejection handlers take and return anything */
+import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
-import { AxiosHeaders } from '../headers/merge';
 import type { AxiosPromise, AxiosResponse } from '../types/response';
 
 export interface AxiosInterceptorOptions {
@@ -57,7 +57,7 @@ export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
     );
     if (index >= 0) (this.handlers as unknown[])[index] = null;
     // Token refreshers add and eject one per request, which must not grow the array for ever.
-    while (this.handlers?.at(-1) === null) this.handlers.pop();
+    while (this.handlers?.[this.handlers.length - 1] === null) this.handlers.pop();
   }
 
   clear(): void {
@@ -67,10 +67,6 @@ export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
   forEach(visit: (interceptor: Interceptor<V>) => void): void {
     for (const interceptor of this.handlers ?? []) if (interceptor) visit(interceptor);
   }
-}
-
-export function copyInterceptors<V>(from: AxiosInterceptorManager<V>, to: AxiosInterceptorManager<V>): void {
-  for (const each of from.handlers ?? []) if (each) to.use(each.fulfilled, each.rejected, each);
 }
 
 function chain<V>(start: Promise<V>, interceptors: Interceptor<V>[] | undefined): Promise<V> {

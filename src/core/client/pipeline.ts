@@ -1,98 +1,87 @@
-import { applyBodyOptions } from '../../features/body-options/body-options';
-import { throwIfCancelled, unlessCancelled } from '../call/cancellation';
-import { contextOf } from '../call/context';
-import { type GuardedConfig, ORIGIN_GUARD, type OriginGuard } from '../call/foreign-origin';
-import { mergeRequest, withoutPrototype } from '../config/merge';
-import { transformRequest, transformResponse } from '../config/transforms';
-import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../types/config';
-import { validateOptions } from '../config/validate';
-import { isCancel } from '../errors/canceled-error';
-import type { RezoError } from '../errors/rezo-error';
-import { failThroughHooks } from '../../features/hooks/announce';
-import { runLayers } from '../feature/chain';
 import { discardIfStream } from '../body/body';
+import { signalOf, throwIfCancelled } from '../call/cancellation';
+import { ORIGIN_CHECK, type OriginCheck, type OriginCheckedConfig } from '../call/foreign-origin';
+import { mergeRequest, withoutPrototype } from '../config/merge';
+import { validateOptions } from '../config/options';
+import { transformRequest, transformResponse } from '../config/transforms';
+import { isCancel } from '../errors/canceled-error';
+import { responseOf } from '../errors/failures';
+import type { Session } from '../feature/session';
+import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../types/config';
 import type { AxiosPromise, AxiosResponse } from '../types/response';
-import { applySchema } from '../../features/schema/apply';
-import { attempt } from './send';
 import { intercept, type Interceptors } from './interceptors';
+import { callAdapter, runSteps } from './send';
 import { listenToSources, releaseSources } from './upload-sources';
 
-// The way of a request:
-//   merge → request interceptors → validate → transformRequest    here, once per call
-//     layers                                                      layers/chain.ts
-//       adapter                                                   client/attempt.ts, once per attempt
-//         hop steps → transport                                   adapters/adapter.ts, once per hop
-//   transformResponse → schema → beforeError → response interceptors
-
-/** What a `Rezo` has beyond a bare `Axios`. */
-export interface Session {
-  readonly id: string;
-  /** Puts the client's services into the call's context. */
-  attach(config: RequestConfig): void;
-}
+// The way of a request. core/feature/stages.ts has the order within each kind of step.
+//   merge → request interceptors
+//     call steps
+//       validate → transformRequest          here, once per call
+//         layers
+//           adapter                          send.ts, once per attempt
+//             hop steps → transport          core/adapter/, once per hop
+//       transformResponse
+//   response interceptors
 
 export function sendRequest(
   client: { defaults: AxiosDefaults; interceptors: Interceptors },
   request: RezoRequestConfig,
-  session: Session | undefined,
+  session: Session,
 ): AxiosPromise {
-  const config = mergeRequest(client.defaults, request);
-  applyBodyOptions(config, request);
-  stampSession(config, session);
+  const { features, states } = session;
+  const config = mergeRequest(features.options, client.defaults, request);
+  for (const each of features.preparing) {
+    if (!each.setUp || states.size > 0) each.prepare(config, states.get(each.name), request);
+  }
   if (client.interceptors.request.handlers?.length) listenToSources(config);
   // Read now, because an interceptor may return a new config without it.
-  const guard = (config as GuardedConfig)[ORIGIN_GUARD];
+  const checkOrigin = (config as OriginCheckedConfig)[ORIGIN_CHECK];
   return intercept(client.interceptors, config, (intercepted) => {
-    const outcome = dispatch(intercepted, session, guard);
-    const hooks = intercepted?.hooks?.beforeError;
-    return Array.isArray(hooks) ? outcome.catch((error: unknown) => failThroughHooks(hooks, error)) : outcome;
+    if (!intercepted) return Promise.reject(new TypeError('A request interceptor must return the config'));
+    return runSteps(
+      features.calls,
+      withoutPrototype(intercepted),
+      (final) => dispatch(final, session, checkOrigin),
+      session,
+    );
   });
 }
 
-/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
-function stampSession(config: RequestConfig, session: Session | undefined): void {
-  if (!session || 'sessionId' in config) return;
-  Object.defineProperty(config, 'sessionId', { value: session.id, writable: true, configurable: true });
-}
-
 async function dispatch(
-  intercepted: RequestConfig,
-  session: Session | undefined,
-  guard: OriginGuard | undefined,
+  config: RequestConfig,
+  session: Session,
+  checkOrigin: OriginCheck | undefined,
 ): AxiosPromise {
-  if (!intercepted) throw new TypeError('A request interceptor must return the config');
-  const config = withoutPrototype(intercepted);
-  stampSession(config, session);
+  const { features, states } = session;
   try {
-    validateOptions(config);
-    guard?.(config);
-    session?.attach(config);
-    throwIfCancelled(config);
+    validateOptions(config, features.options);
+    features.configure(config);
+    checkOrigin?.(config);
+    for (const each of features.attaching) {
+      if (!each.setUp || states.size > 0) each.attach(config, states.get(each.name));
+    }
+    throwIfCancelled(signalOf(config));
     transformRequest(config);
   } catch (error) {
     releaseSources(config);
     throw error;
   }
   listenToSources(config);
+
   const startedAt = performance.now();
   let response: AxiosResponse;
   try {
-    const outcome = runLayers(config, attempt);
-    response = await (contextOf(config)?.holdOutcome?.(outcome) ?? outcome);
+    response = await runSteps(features.layers, config, (final) => callAdapter(final, session), session);
   } catch (error) {
     releaseSources(config);
     if (isCancel(error)) throw error;
-    throwIfCancelled(config);
-    const refused = (error as RezoError | undefined)?.response;
+    throwIfCancelled(signalOf(config));
+    const refused = responseOf(error);
     if (refused) finish(refused, config, startedAt);
     throw error;
   }
-  throwIfCancelled(config);
+  throwIfCancelled(signalOf(config));
   finish(response, config, startedAt);
-  // What is read from a stream is validated as it is read.
-  if (config.schema && config.responseType !== 'stream') {
-    response.data = await unlessCancelled(config, applySchema(config.schema, response.data, response));
-  }
   return response;
 }
 

@@ -1,66 +1,49 @@
-import { isBuiltIn } from '../call/built-in';
-import { adoptResponse } from '../adapter/response';
-import { throwIfCancelled } from '../call/cancellation';
-import { contextOf } from '../call/context';
+import { defineValue } from '../../runtime/properties';
+import { runAttempt } from '../adapter/adapter';
+import { builtInTransports } from '../adapter/built-in';
+import { contextOf, ensureContext } from '../call/context';
 import { DEFAULT_ADAPTERS } from '../config/defaults';
+import type { ClientLayer, Step } from '../feature/feature';
+import type { Session } from '../feature/session';
 import type { AxiosAdapter, RequestConfig } from '../types/config';
-import type { RezoError } from '../errors/rezo-error';
-import { notSupported } from '../errors/failures';
-import { toBytes } from '../body/body';
-import type { Checksum } from '../../features/checksum/checksum';
-import { isArrayBuffer } from '../../runtime/kinds';
-import { Journey } from '../call/metadata';
-import type { AxiosPromise, AxiosResponse } from '../types/response';
-import { addressOf, buildURL } from '../url/url';
-import { cookiesAroundAdapter } from '../../features/cookies/index';
-import { getAdapter } from './get-adapter';
+import type { AxiosPromise } from '../types/response';
+import { chooseAdapter } from './get-adapter';
 
-export function fullUrl(config: RequestConfig): string {
-  return buildURL(addressOf(config), config.params, config.paramsSerializer);
+/** Lets the layers, and a built-in adapter that is called through a user's own, find the client's session. */
+export function joinSession(config: RequestConfig, { features, states }: Session): void {
+  const context = ensureContext(config);
+  // Hidden, so that tools which print or copy a config do not walk through every feature.
+  if (context.features !== features)
+    defineValue(defineValue(context, 'features', features), 'states', states);
 }
 
-function checkOwnResponse(checksum: Checksum, response: AxiosResponse, config: RequestConfig): Promise<void> {
-  const data: unknown = response.data ?? '';
-  if (typeof data !== 'string' && !ArrayBuffer.isView(data) && !isArrayBuffer(data)) {
-    throw notSupported('checksum', 'by an adapter that gives neither text nor bytes', config);
+/** Sends `config` through the steps that it needs. Each is chosen late, as an outer one may change the config. */
+export function runSteps(
+  steps: readonly Step<readonly string[], ClientLayer>[],
+  config: RequestConfig,
+  last: AxiosAdapter,
+  session: Session,
+  from: number = 0,
+): AxiosPromise {
+  for (let index = from; index < steps.length; index += 1) {
+    const step = steps[index];
+    if (!step.when(config)) continue;
+    // The other steps run for every call of some clients, whose configs are to look as they do in axios.
+    if (steps === session.features.layers) joinSession(config, session);
+    return step.run(config, (next) => runSteps(steps, next, last, session, index + 1), session.features);
   }
-  checksum.update(toBytes(data));
-  return checksum.finish(response);
-}
-
-/** A user's own adapter counts as one hop: it gets the jar's cookies, and its response gets our extras. */
-async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): AxiosPromise {
-  if (config.stealth) throw notSupported('stealth', 'by a custom adapter', config);
-  const context = contextOf(config);
-  const journey = new Journey();
-  const startedAt = performance.now();
-  journey.attempts = context?.attempts ?? 1;
-  journey.finalUrl = () => fullUrl(config);
-  const checksum =
-    config.checksum &&
-    new (await import('../../features/checksum/checksum')).Checksum(config.checksum, config);
-  if (checksum) throwIfCancelled(config);
-  let response: AxiosResponse | undefined;
-  try {
-    response = await (context?.cookies ? cookiesAroundAdapter(config, adapter) : adapter(config));
-    if (checksum && response.checksum === undefined) await checkOwnResponse(checksum, response, config);
-    return response;
-  } catch (error) {
-    response = (error as RezoError | undefined)?.response;
-    throw error;
-  } finally {
-    journey.total = performance.now() - startedAt;
-    if (response) adoptResponse(response, journey);
-  }
+  return last(config);
 }
 
 /** One call of the adapter, which is chosen only now because interceptors and layers may swap it. */
-export function attempt(config: RequestConfig): AxiosPromise {
-  const adapter = getAdapter(config.adapter || DEFAULT_ADAPTERS);
+export function callAdapter(config: RequestConfig, session: Session): AxiosPromise {
+  const { features } = session;
+  const adapter = chooseAdapter(features, config.adapter || DEFAULT_ADAPTERS);
+  const transport = builtInTransports.get(adapter);
   const context = contextOf(config);
-  if (context) {
-    context.attempts = (context.attempts ?? 0) + 1;
-    context.trace?.({ type: 'attempt', attempt: context.attempts });
-  }
-  return isBuiltIn(adapter) ? adapter(config) : callOwnAdapter(adapter, config);
+  if (context) context.attempts = (context.attempts ?? 0) + 1;
+  if (transport) return runAttempt(config, transport, features, true);
+  if (context || features !== features.preset) joinSession(config, session);
+  // The adapter may throw, or return its response as it is.
+  return runSteps(features.customAdapters, config, async (own) => adapter(own), session);
 }

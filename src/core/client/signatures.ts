@@ -1,7 +1,7 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
-import type { StandardSchema } from '../../features/checksum/types';
 import type { AxiosRequestConfig, RezoRequestConfig } from '../types/config';
 import type { AxiosResponse, RezoResponse } from '../types/response';
+import type { StandardSchema } from '../types/schema';
 
 declare const useDefaultResponse: unique symbol;
 
@@ -12,11 +12,19 @@ export interface AxiosResponseDefault {
 
 export type Usual = AxiosResponseDefault;
 
-// `Own` picks the dialect: `true` for rezo's wider arguments and richer response, `false` for exactly axios's.
+// `Own` picks the dialect: `true` for rezo's wider arguments and richer response, `false` for exactly axios's,
+// or the options of the features that a client of `rezo/core` lists.
 type Url<Own> = Own extends true ? string | URL : string;
 /** A `schema` gives `data` its type. */
 export type Typed<T> = { schema?: StandardSchema<T> };
-type Config<Own, T, D, P> = Own extends true ? RezoRequestConfig<D, P> & Typed<T> : AxiosRequestConfig<D, P>;
+
+/** axios's config with the options of some features. */
+export type ListedConfig<Options, D = any, P = any> = Omit<AxiosRequestConfig<D, P>, keyof Options> & Options;
+type Config<Own, T, D, P> = Own extends true
+  ? RezoRequestConfig<D, P> & Typed<T>
+  : Own extends false
+    ? AxiosRequestConfig<D, P>
+    : ListedConfig<Own, D, P> & ('schema' extends keyof Own ? Typed<T> : unknown);
 type Reply<Own, T, D, P> = Own extends true ? RezoResponse<T, D, P> : AxiosResponse<T, D, {}, P>;
 
 export type ByConfig<Own, T, D, P> = [config: Config<Own, T, D, P>];
@@ -65,7 +73,7 @@ export interface Callable<Own> {
   <T = any, R = Usual, D = any, P = any>(...call: ByUrl<Own, T, D, P>): Result<Own, T, R, D, P>;
 }
 
-/** The type of a further verb: `declare postJson: CallWithBody`. */
-export type CallWithBody = <T = any, R = Usual, D = any, P = any>(
-  ...call: WithBody<true, T, D, P>
-) => Result<true, T, R, D, P>;
+/** The type of a further verb, such as `postJson`. */
+export type CallWithBody<Own> = <T = any, R = Usual, D = any, P = any>(
+  ...call: WithBody<Own, T, D, P>
+) => Result<Own, T, R, D, P>;

@@ -1,8 +1,8 @@
 // Names that only axios's CommonJS typings export. rezo itself has no use for them.
-import type { AxiosInterceptorManager, Fulfilled, Interceptor, Rejected } from './interceptors';
+import type { RawAxiosResponseHeaders } from '../headers/types';
 import type { responseEncoding } from '../types/bodies';
 import type { AdapterChoice, Method } from '../types/config';
-import type { RawAxiosResponseHeaders } from '../headers/merge';
+import type { AxiosInterceptorManager, Fulfilled, Interceptor, Rejected } from './interceptors';
 
 export type AxiosAdapterConfig = AdapterChoice;
 export type AxiosAdapterName = Extract<AdapterChoice, string>;

@@ -1,10 +1,11 @@
-import { mayBeOwnAdapter } from '../call/built-in';
-import { MULTIPART } from '../config/transforms';
-import type { RequestConfig } from '../types/config';
-import { isStream, StreamBody } from '../body/body';
-import { AxiosHeaders } from '../headers/merge';
 import { isNodeStream, isObject, isPlainObject } from '../../runtime/kinds';
+import { mayBeOwnAdapter } from '../adapter/built-in';
+import { isStream } from '../body/body';
+import { StreamBody } from '../body/stream-body';
 import { holdBack } from '../body/streams';
+import { MULTIPART } from '../config/transforms';
+import { AxiosHeaders } from '../headers/axios-headers';
+import type { RequestConfig } from '../types/config';
 
 /** The body if it is a stream, or the streams among the fields of a form that is still to be built. */
 function sourcesOf({ data, headers }: RequestConfig): object[] {

@@ -1,11 +1,21 @@
 import { PlatformFormData } from '../forms/form-data';
+import type { AxiosDefaults, TransitionalOptions } from '../types/config';
 import { parseJson, serializeBody } from './transforms';
-import type { AxiosDefaults } from '../types/config';
 
 const METHODS: string[] = 'get delete head options post put patch purge link unlink query'.split(' ');
 
 export const DEFAULT_ADAPTERS: readonly string[] = ['xhr', 'http', 'fetch'];
 export const DEFAULT_ACCEPT = 'application/json, text/plain, */*';
+
+export const TRANSITIONAL: TransitionalOptions = {
+  silentJSONParsing: true,
+  forcedJSONParsing: true,
+  clarifyTimeoutError: false,
+  legacyInterceptorReqResOrdering: true,
+  advertiseZstdAcceptEncoding: false,
+  validateStatusUndefinedResolves: true,
+  encodeBasicAuthUsername: false,
+};
 
 function validateStatus(status: number): boolean {
   return status >= 200 && status < 300;
@@ -14,15 +24,7 @@ function validateStatus(status: number): boolean {
 /** A fresh copy each time, because programs change their defaults in place. */
 export function builtInDefaults(): AxiosDefaults {
   return {
-    transitional: {
-      silentJSONParsing: true,
-      forcedJSONParsing: true,
-      clarifyTimeoutError: false,
-      legacyInterceptorReqResOrdering: true,
-      advertiseZstdAcceptEncoding: false,
-      validateStatusUndefinedResolves: true,
-      encodeBasicAuthUsername: false,
-    },
+    transitional: { ...TRANSITIONAL },
     adapter: [...DEFAULT_ADAPTERS],
     transformRequest: [serializeBody],
     transformResponse: [parseJson],

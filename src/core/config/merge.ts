@@ -1,10 +1,11 @@
-import { flattenHeaders, mergeHeaders } from '../headers/merge';
 import { isPlainObject } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
 import { CONTEXT } from '../call/context';
+import { flattenHeaders, mergeHeaders } from '../headers/merge';
 import type { AxiosRequestConfig, RequestConfig } from '../types/config';
+import type { OptionTable } from './options';
 
 type Options = Record<PropertyKey, unknown>;
-type Rule = (base: unknown, over: unknown) => unknown;
 
 const { hasOwnProperty } = Object.prototype;
 const DEEPEST_COPY = 200;
@@ -27,7 +28,7 @@ function mayEnter(value: object, walk: Walk): boolean {
 }
 
 /** Copies plain objects and arrays, so that nothing done to the result reaches the source. */
-function copy(value: unknown, walk?: Walk): unknown {
+export function copy(value: unknown, walk?: Walk): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.slice();
   if (!isPlainObject(value) || (walk && !mayEnter(value, walk))) return value;
@@ -42,14 +43,14 @@ function copy(value: unknown, walk?: Walk): unknown {
   return result;
 }
 
-function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
+export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
   if (!isPlainObject(base) || !isPlainObject(over)) return copy(over, walk);
   if (walk && !mayEnter(over, walk)) return over;
   // A literal that starts with a spread and then grows costs Node 20 a new hidden class each time.
   const result: Options = { __proto__: Object.prototype, ...base, ...over };
   for (const key in result) {
     if (typeof result[key] !== 'object' || !hasOwnProperty.call(result, key)) continue;
-    const inBoth = Object.hasOwn(base, key) && Object.hasOwn(over, key);
+    const inBoth = hasOwn(base, key) && hasOwn(over, key);
     (walk ??= { ancestors: [] }).ancestors.push(over);
     result[key] = mergeDeeply(inBoth ? (base as Options)[key] : undefined, result[key], walk);
     walk.ancestors.pop();
@@ -57,52 +58,7 @@ function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
   return result;
 }
 
-const replace: Rule = (_base, over) => copy(over);
-
-/** `retry: 5` changes only the limit, and either spelling of an option overrides the other. */
-const mergeRetry: Rule = (base, over) => {
-  if (!isPlainObject(base)) return copy(over);
-  if (over === true) return copy(base);
-  const own = (typeof over === 'number' ? { limit: over } : over) as Options;
-  if (!isPlainObject(own)) return over;
-  const inherited: Options = { ...base };
-  for (const twins of [
-    ['limit', 'retries'],
-    ['condition', 'retryCondition'],
-  ]) {
-    if (twins.some((name) => own[name] !== undefined)) for (const name of twins) delete inherited[name];
-  }
-  return mergeDeeply(inherited, own);
-};
-
-/** A hook that is already there is not added again, so a config that is sent twice runs each hook once. */
-const appendHooks: Rule = (base, over) => {
-  if (!isPlainObject(over)) return over;
-  const merged = copy(isPlainObject(base) ? base : {}) as Options;
-  for (const [name, hooks] of Object.entries(over)) {
-    if (hooks === undefined || NEVER_COPIED.has(name)) continue;
-    const inherited = own(merged, name);
-    merged[name] = Array.isArray(hooks) ? [...new Set([inherited ?? [], hooks].flat())] : hooks;
-  }
-  return merged;
-};
-
-/** How a request's value meets a default. Any other option is merged deeply, and arrays are replaced. */
-const RULES = new Map<PropertyKey, Rule>([
-  ...['paramsSerializer', 'transport', 'httpAgent', 'httpsAgent'].map((key) => [key, replace] as const),
-  // An object that stands for a service or holds state is shared even if it is written as a literal.
-  ...['jar', 'queue', 'proxyManager', 'bearer', 'schema', 'signal', 'cancelToken'].map(
-    (key) => [key, (_base: unknown, over: unknown) => over] as const,
-  ),
-  ['retry', mergeRetry],
-  ['hooks', appendHooks],
-  ['protocols', (base, over) => (isPlainObject(over) ? { ...(base as object), ...over } : over)],
-]);
-
-/** These describe one request. */
-const NEVER_INHERITED: string[] = ['url', 'method', 'data', 'body', 'json', 'form', 'formData', 'multipart'];
 const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype', CONTEXT]);
-const NOT_FROM_DEFAULTS = new Set<PropertyKey>([...NEVER_INHERITED, ...NEVER_COPIED]);
 const HAS_OWN_PROPERTY: PropertyDescriptor = { value: hasOwnProperty, writable: true, configurable: true };
 
 /**
@@ -125,22 +81,22 @@ function keysOf(options: Options): PropertyKey[] {
 }
 
 /** Every option but `headers`, which the callers merge in their own ways. */
-function mergeOptions(base: Options, over: Options): Options {
+function mergeOptions(options: OptionTable, base: Options, over: Options): Options {
   const changes: Options = {};
   for (const key of keysOf(over)) {
     const value = over[key];
     if (value === undefined || key === 'headers' || NEVER_COPIED.has(key)) continue;
-    const inherited = NOT_FROM_DEFAULTS.has(key) ? undefined : own(base, key);
-    changes[key] = (RULES.get(key) ?? mergeDeeply)(inherited, value);
+    const option = options.get(key);
+    changes[key] = (option?.merge ?? mergeDeeply)(option?.isPerRequest ? undefined : own(base, key), value);
   }
   const merged = configFrom(base, changes);
   for (const key of keysOf(base)) {
     const value = base[key];
-    const isDropped = value === undefined || NOT_FROM_DEFAULTS.has(key);
-    if ((typeof value !== 'object' && !isDropped) || key === 'headers' || Object.hasOwn(changes, key))
-      continue;
+    const option = options.get(key);
+    const isDropped = value === undefined || option?.isPerRequest || NEVER_COPIED.has(key);
+    if ((typeof value !== 'object' && !isDropped) || key === 'headers' || hasOwn(changes, key)) continue;
     if (isDropped) delete merged[key];
-    else merged[key] = (RULES.get(key) ?? replace)(undefined, value);
+    else merged[key] = option?.merge ? option.merge(undefined, value) : copy(value);
   }
   if (hasOwnProperty.call(over, 'validateStatus') && over.validateStatus === undefined) {
     const { transitional } = merged as AxiosRequestConfig;
@@ -149,23 +105,22 @@ function mergeOptions(base: Options, over: Options): Options {
   return merged;
 }
 
-/* oxlint-disable no-explicit-any -- the signature of axios's mergeConfig */
-export function mergeConfig<D = any, P = any>(
-  base: AxiosRequestConfig<D, P> | undefined,
-  over: AxiosRequestConfig<D, P> | undefined,
-): AxiosRequestConfig<D, P> {
+export function mergeConfigs(
+  options: OptionTable,
+  base: object | undefined,
+  over: object | undefined,
+): AxiosRequestConfig {
   const [first, second] = [(base || {}) as Options, (over || {}) as Options];
-  const merged = mergeOptions(first, second);
+  const merged = mergeOptions(options, first, second);
   const headers = mergeHeaders(own(first, 'headers'), own(second, 'headers'));
   if (headers !== undefined) merged.headers = headers;
   return merged;
 }
-/* oxlint-enable no-explicit-any */
 
-/** The config of one call: as `mergeConfig`, with the method settled and its headers flattened. */
-export function mergeRequest(defaults: object, request: object): RequestConfig {
+/** The config of one call: as `mergeConfigs`, with the method settled and its headers flattened. */
+export function mergeRequest(options: OptionTable, defaults: object, request: object): RequestConfig {
   const [base, over] = [defaults as Options, request as Options];
-  const merged = mergeOptions(base, over);
+  const merged = mergeOptions(options, base, over);
   const method = String(merged.method || own(base, 'method') || 'get').toLowerCase();
   if (typeof merged.paramsSerializer === 'function')
     merged.paramsSerializer = { serialize: merged.paramsSerializer };

@@ -1,11 +1,11 @@
-import { RezoError } from '../errors/rezo-error';
-import { parseBigJson, stringifyBigJson } from '../../features/bigint/json';
-import { isStream } from '../body/body';
-import { formToJSON, toFormData, toUrlEncoded } from '../forms/convert';
-import { AxiosHeaders } from '../headers/merge';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams, kindOf } from '../../runtime/kinds';
-import type { AxiosResponse } from '../types/response';
+import { isStream } from '../body/body';
+import { type Settings, settingsOf } from '../call/context';
+import { RezoError } from '../errors/rezo-error';
+import { formToJSON, toFormData, toUrlEncoded } from '../forms/convert';
+import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
+import type { AxiosResponse } from '../types/response';
 
 export const JSON_TYPE = 'application/json';
 export const URL_ENCODED = 'application/x-www-form-urlencoded';
@@ -15,9 +15,13 @@ type Transform = (this: RequestConfig, data: unknown, headers: never, status?: n
 /** While a response is being transformed, transforms find it on `this`. */
 type Transforming = RequestConfig & { response?: AxiosResponse };
 
+export function jsonOf(config: RequestConfig | undefined): NonNullable<Settings['json']> {
+  return (config && settingsOf(config).json) || JSON;
+}
+
 /** Text that is already JSON is not quoted again, so a config can be sent twice. */
 function toJson(data: unknown, config: RequestConfig | undefined): string | undefined {
-  if (typeof data !== 'string') return config?.bigint ? stringifyBigJson(data) : JSON.stringify(data);
+  if (typeof data !== 'string') return jsonOf(config).stringify(data);
   try {
     JSON.parse(data);
     return data.trim();
@@ -64,14 +68,13 @@ export function parseJson(this: Transforming | undefined, data: unknown, headers
   if (typeof data !== 'string' || data === '') return data;
   const type: string | undefined = this?.responseType;
   const flags = this?.transitional ?? { forcedJSONParsing: true, silentJSONParsing: true };
-  const wanted =
-    type === 'auto' ? /json/i.test(String(headers?.getContentType() ?? 'json')) : type === 'json';
+  const wanted = type === 'json' || (this && settingsOf(this).isJson?.(headers));
   if (!wanted && (type || !flags.forcedJSONParsing)) return data;
   const strict = type === 'json' && !flags.silentJSONParsing;
   // A failed parse costs more than a whole request, and most text shows at once that it is not JSON.
   if (!strict && !/^\s*[-{["\dtfn]/.test(data)) return data;
   try {
-    return this?.bigint ? parseBigJson(data, this.parseReviver) : JSON.parse(data, this?.parseReviver);
+    return jsonOf(this).parse(data, this?.parseReviver);
   } catch (error) {
     if (!strict) return data;
     if ((error as Error).name !== 'SyntaxError') throw error;

@@ -1,23 +1,33 @@
-import type { Phase } from '../types/timing';
+import { defineValue } from '../../runtime/properties';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
+import type { Phase } from '../types/timing';
 import { causedBy, RezoError } from './rezo-error';
 import { maskUrl } from './secrets';
 
 // The failures that more than one module reports. Programs match on axios's wording, so it is kept.
 
 export function suggest<E extends Error>(error: E, suggestion: string): E {
-  return Object.defineProperty(error, 'suggestion', {
-    value: suggestion,
-    writable: true,
-    configurable: true,
-  });
+  return defineValue(error, 'suggestion', suggestion);
+}
+
+/** The statuses that a later attempt may get past. */
+export const TRANSIENT_STATUSES: readonly number[] = [408, 429, 500, 502, 503, 504];
+
+/** The response of a failed call, if it got one. Anything may have been thrown. */
+export function responseOf(error: unknown): AxiosResponse | undefined {
+  return (error as RezoError | undefined)?.response;
 }
 
 export function statusError(response: AxiosResponse): RezoError {
-  const { status, config, request } = response;
+  const { status } = response;
   const code = status >= 400 && status < 500 ? 'ERR_BAD_REQUEST' : 'ERR_BAD_RESPONSE';
-  return new RezoError(`Request failed with status code ${status}`, code, config, request, response);
+  return responseError(`Request failed with status code ${status}`, code, response);
+}
+
+/** An error about a response that has arrived. */
+export function responseError(message: string, code: string, response: AxiosResponse): RezoError {
+  return new RezoError(message, code, response.config, response.request, response);
 }
 
 export function timeoutError(

@@ -1,10 +1,17 @@
+/* oxlint-disable no-unsafe-declaration-merging -- features add the fields of `ErrorExtras` */
 /* oxlint-disable no-explicit-any -- the signatures of axios's error class */
-import type { SchemaIssue } from '../../features/checksum/types';
-import type { Phase } from '../types/timing';
+import { isObject } from '../../runtime/kinds';
+import { defineValue } from '../../runtime/properties';
+import { isAxiosHeaders } from '../headers/axios-headers';
 import type { InternalAxiosRequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
-import { diagnoses } from '../../features/error-details/diagnosis';
-import { describeError, messageOf, serialiseError } from '../../features/error-details/report';
+import type { Phase } from '../types/timing';
+
+/** The fields that features add to an error. */
+export interface ErrorExtras {}
+
+// oxlint-disable-next-line no-unused-vars -- it repeats the parameters of the class
+export interface AxiosError<T = unknown, D = any, P = any> extends ErrorExtras {}
 
 /** Every failure of a request. `RezoError` is this same class. */
 export class AxiosError<T = unknown, D = any, P = any> extends Error {
@@ -34,10 +41,8 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   declare event?: any;
   /** Of a timeout: where the request was, or `total` when the whole call ran out of time. */
   declare phase?: Phase | 'total';
-  /** Of `ERR_SCHEMA_MISMATCH`: what the schema found. */
-  declare issues?: readonly SchemaIssue[];
 
-  // Optional only so that programs can still write an error as an object literal.
+  // A failure may state these of itself. With the `errorDetails` feature, every error has them.
   declare suggestion?: string;
   declare isTimeout?: boolean;
   declare isNetworkError?: boolean;
@@ -54,7 +59,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
     response?: AxiosResponse<T, D, {}, P>,
   ) {
     super(message);
-    Object.defineProperty(this, 'message', { ...HIDDEN, value: message, enumerable: true });
+    defineValue(this, 'message', message, true);
     this.name = 'AxiosError';
     this.isAxiosError = true;
     if (code) this.code = code;
@@ -82,17 +87,45 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
     return Object.assign(causedBy(wrapped, error), properties);
   }
 
-  static isRezoError: typeof isAxiosError = isAxiosError;
+  declare static isRezoError: typeof isAxiosError;
 
-  /** Safe to log: it holds no cycle and no credential. */
+  /** It holds no cycle. With the `errorDetails` feature, it holds no credential either. */
   toJSON(): object {
-    return serialiseError(this);
+    const fields =
+      'message name description number fileName lineNumber columnNumber stack config code status';
+    const json: Record<string, unknown> = Object.fromEntries(
+      fields.split(' ').map((name) => [name, Reflect.get(this, name)]),
+    );
+    const redacted = [this.config?.redact ?? []].flat().map((name) => String(name).toLowerCase());
+    json.config = toPlainData(json.config, redacted, []);
+    return json;
   }
 }
 
 export { AxiosError as RezoError };
 
-const HIDDEN: PropertyDescriptor = { writable: true, configurable: true };
+export const MASK = '[REDACTED ****]';
+
+/** A copy without cycles, in which the keys that `redacted` lists are masked. */
+function toPlainData(value: any, redacted: string[], ancestors: unknown[]): unknown {
+  if (!isObject(value as unknown)) return value;
+  if (ancestors.includes(value)) return undefined;
+  if ('toJSON' in value && !(redacted.length > 0 && isAxiosHeaders(value as unknown))) return value;
+  const copy: any = Array.isArray(value) ? [] : {};
+  for (const key of Object.keys(value)) {
+    const member = redacted.includes(key.toLowerCase())
+      ? MASK
+      : toPlainData(value[key], redacted, [...ancestors, value]);
+    if (member !== undefined && key !== '__proto__') copy[key] = member;
+  }
+  return copy;
+}
+
+/** When every address of a name fails, Node's error has a list and no message. */
+export function messageOf(error: Error): string {
+  const { message, errors } = error as AggregateError;
+  return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
+}
 
 export function isAxiosError<T = any, D = any, P = any>(value: any): value is AxiosError<T, D, P> {
   return typeof value === 'object' && value?.isAxiosError === true;
@@ -100,25 +133,5 @@ export function isAxiosError<T = any, D = any, P = any>(value: any): value is Ax
 
 /** Sets `cause` as the language does: not enumerable. */
 export function causedBy<E extends Error>(error: E, cause: unknown): E {
-  return cause === undefined ? error : Object.defineProperty(error, 'cause', { ...HIDDEN, value: cause });
+  return cause === undefined ? error : defineValue(error, 'cause', cause);
 }
-
-// Computed on access, yet assignable: programs and plugins put flags of these names on errors.
-for (const [name, diagnose] of Object.entries(diagnoses)) {
-  Object.defineProperty(AxiosError.prototype, name, {
-    configurable: true,
-    get(this: AxiosError): unknown {
-      return diagnose(this);
-    },
-    set(this: AxiosError, value: unknown): void {
-      Object.defineProperty(this, name, { ...HIDDEN, value, enumerable: true });
-    },
-  });
-}
-
-Object.defineProperty(AxiosError.prototype, Symbol.for('nodejs.util.inspect.custom'), {
-  ...HIDDEN,
-  value(this: AxiosError): string {
-    return describeError(this);
-  },
-});

@@ -1,4 +1,4 @@
-export const MASK = '[REDACTED ****]';
+import { MASK } from './rezo-error';
 
 const SECRET_NAME =
   /auth(?!or$)|cookie(?!name|file)|token|secret|pass(w|phrase|$)|pwd|credential|session(?!id$)|sig(nature)?$|(api|access|private|subscription)[-_]?key|^(key|pfx)$|bearer|jwt/i;

@@ -1,13 +1,10 @@
-import { guardError } from '../../features/error-details/mask-error';
-
 /**
  * Adds the awaiting callers to an error that was made in a socket's or a timer's callback. They can be
  * read only now, while the rejection passes through them; a request that succeeds captures nothing.
- * The error is complete by now, so it is also made safe for loggers.
  */
 export function appendCallers(error: unknown): void {
   if (!(error instanceof Error) || typeof error.stack !== 'string') return;
-  guardError(error);
+
   const here: { stack?: string } = {};
   if (Error.captureStackTrace) Error.captureStackTrace(here, appendCallers);
   else here.stack = new Error().stack;

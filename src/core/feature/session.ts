@@ -1,60 +1,96 @@
-import { cacheFor, ClientCache } from '../../features/cache/storage/client-cache';
-import { ensureContext } from '../call/context';
-import type { Middleware } from '../../features/hooks/types';
-import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../types/config';
-import { ClientJar } from '../../features/cookies/index';
-import type { Session } from '../client/pipeline';
+import { AXIOS_OPTIONS } from '../config/axios-options';
+import { mergeConfigs, mergeDeeply, mergeRequest } from '../config/merge';
+import { badOption } from '../errors/failures';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions, RezoRequestConfig } from '../types/config';
+import type { Feature } from '../types/feature';
+import { type Client, type ClientSetup, descriptorOf } from './feature';
+import { FeatureSet } from './feature-set';
 
-let sessionsStarted = 0;
+/** The features of one client, and the state that they keep for it. */
+export interface Session {
+  readonly features: FeatureSet;
+  /** By the name of the feature. A bare `Axios` has none, and skips the features that need state. */
+  readonly states: Map<string, unknown>;
+}
 
-/** The state that one client keeps between its requests, and how its children inherit it. */
-export class ClientSession implements Session {
-  readonly id: string = `ses_${Date.now()}_${(sessionsStarted++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
-  readonly cookies: ClientJar;
-  readonly cache: ClientCache | undefined;
-  readonly dnsEntries: Map<string, unknown>;
-  /** Replaced and never changed, so that a call in flight keeps the list it began with. */
-  middleware: readonly Middleware[];
-  fetch: typeof globalThis.fetch | undefined;
-  readonly #waits = new Set<() => void>();
+declare module '../call/context' {
+  interface CallContext {
+    /** Those of the client's session, for layers. */
+    states?: Session['states'];
+  }
+}
 
-  static start(
-    defaults: AxiosDefaults,
-    given: RezoDefaultOptions | undefined,
-    { jarOn }: { jarOn: boolean },
-  ): ClientSession {
-    return new ClientSession(new ClientJar(defaults, jarOn), cacheFor(given?.cache));
+/** Kept off the clients themselves, whose types must stay interchangeable with axios's. */
+export const sessions: WeakMap<object, Session> = /* @__PURE__ */ new WeakMap();
+
+/** On the prototype of a preset's `Axios`: the session of a client that has none of its own. */
+export const BARE_SESSION: unique symbol = /* @__PURE__ */ Symbol('rezo.session');
+
+export function sessionOf(client: object): Session {
+  return sessions.get(client) ?? Reflect.get(client, BARE_SESSION);
+}
+
+/** The state of one feature in a client, for that feature's members. */
+export function stateOf<State>(client: object, name: string): State {
+  return sessionOf(client).states.get(name) as State;
+}
+
+/** The config of a request as it stands before the interceptors, for code that has to look ahead. */
+export function resolveConfig(client: Pick<Client, 'defaults'>, request: RezoRequestConfig): RequestConfig {
+  // A stand-in for a client has no session.
+  const features = (sessionOf(client) as Session | undefined)?.features;
+  const config = mergeRequest(
+    features?.options ?? new Map(Object.entries(AXIOS_OPTIONS)),
+    client.defaults,
+    request,
+  );
+  features?.configure(config);
+  return config;
+}
+
+/** The features in a `features` option. With none of ours in it, the option is the program's own. */
+export function listedFeatures(option: unknown): Feature[] {
+  // A false entry is what `isWanted && feature()` leaves.
+  const entries = [option].flat().filter(Boolean);
+  if (!entries.some(descriptorOf)) return [];
+  const stranger = entries.find((entry) => !descriptorOf(entry));
+  if (stranger)
+    throw badOption('Each entry of features', 'what a function of rezo/features returns', stranger);
+  return entries as Feature[];
+}
+
+/** The defaults and the session of a new client. */
+export function startSession(
+  parent: Session,
+  inherited: AxiosDefaults,
+  config: RezoDefaultOptions | undefined,
+  origin: ClientSetup<unknown>['origin'],
+): [AxiosDefaults, Session] {
+  let { features } = parent;
+  let given = config ?? {};
+  const listed = listedFeatures(given.features);
+  if (listed.length > 0) {
+    inherited = { ...inherited };
+    // A feature that is replaced takes its values with it.
+    for (const { name } of listed) {
+      for (const key of Object.keys(features.byName.get(name)?.defaults ?? {}))
+        Reflect.deleteProperty(inherited, key);
+    }
+    features = new FeatureSet(listed, features.platform, features);
+    const values = Object.assign({}, ...listed.map(({ name }) => features.byName.get(name)!.defaults));
+    given = { ...given, features: undefined };
+    for (const key of Object.keys(values)) {
+      const own = Reflect.get(given, key);
+      const merge = features.options.get(key)?.merge ?? mergeDeeply;
+      Reflect.set(given, key, own === undefined ? values[key] : merge(values[key], own));
+    }
   }
 
-  private constructor(cookies: ClientJar, cache: ClientCache | undefined, parent?: ClientSession) {
-    this.cookies = cookies;
-    this.cache = cache;
-    this.middleware = parent?.middleware ?? [];
-    this.dnsEntries = parent?.dnsEntries ?? new Map();
+  const defaults = mergeConfigs(features.options, inherited, given) as AxiosDefaults;
+  const states = new Map<string, unknown>();
+  for (const [name, { setUp }] of features.byName) {
+    if (setUp)
+      states.set(name, setUp({ defaults, given, inherited, parent: parent.states.get(name), origin }));
   }
-
-  created(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientSession {
-    const cache = cacheFor(given?.cache, this.cache && new ClientCache(this.cache.options));
-    return new ClientSession(this.cookies.created(defaults, given), cache);
-  }
-
-  extended(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientSession {
-    return new ClientSession(
-      this.cookies.extended(defaults, given),
-      cacheFor(given?.cache, this.cache),
-      this,
-    );
-  }
-
-  attach(config: RequestConfig): void {
-    this.cookies.attach(config);
-    if (this.cache) ensureContext(config).cache = this.cache;
-    if (config.dnsCache) ensureContext(config).dnsEntries = this.dnsEntries;
-    if (this.middleware.length > 0) ensureContext(config).middleware = this.middleware;
-    if (config.retry || config.waitOnStatus || config.queue) ensureContext(config).sleepers = this.#waits;
-  }
-
-  destroy(): void {
-    for (const cancel of this.#waits) cancel();
-  }
+  return [defaults, { features, states }];
 }

@@ -1,7 +1,8 @@
-import { PlatformFormData, toBase64IfBuffer } from './form-data';
-import { appendFields, checkDepth, MAX_DEPTH } from './fields';
-import type { FormSerializerOptions, GenericFormData, GenericHTMLFormElement } from '../types/forms';
 import { isFormData, isObject, isPlainObject, kindOf } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
+import type { FormSerializerOptions, GenericFormData, GenericHTMLFormElement } from '../types/forms';
+import { appendFields, checkDepth, MAX_DEPTH } from './fields';
+import { PlatformFormData, toBase64IfBuffer } from './form-data';
 
 type Branch = Record<string, unknown>;
 
@@ -64,7 +65,7 @@ function insert(root: Branch, keys: string[], value: unknown, indexed: Set<unkno
     if (given === '__proto__') return;
     if (given) indexed.add(branch);
     const key = !given && Array.isArray(branch) ? String(branch.length) : given;
-    let member = Object.hasOwn(branch, key) ? branch[key] : undefined;
+    let member = hasOwn(branch, key) ? branch[key] : undefined;
 
     if (position < keys.length - 1) {
       if (!isObject(member)) member = [];

@@ -1,8 +1,9 @@
+import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import { acceptsBlobs, copyBytes } from './form-data';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from '../types/forms';
-import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from '../../runtime/kinds';
+import { acceptsBlobs, copyBytes } from './form-data';
 import { visitorPredicates } from './visitor-predicates';
 
 type Key = string | number;
@@ -18,7 +19,7 @@ export function readOption<Options extends object, Name extends keyof Options>(
   name: Name,
 ): Options[Name] | undefined {
   const value = options?.[name];
-  if (value === undefined || Object.hasOwn(options!, name)) return value;
+  if (value === undefined || hasOwn(options!, name)) return value;
   return value === ({} as Options)[name] ? undefined : value;
 }
 

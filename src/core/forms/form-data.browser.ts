@@ -1,6 +1,4 @@
-import { toBytes } from '../body/body';
-import { isArrayBuffer } from '../../runtime/kinds';
-import type * as node from './form-data';
+import { bytesOf, isArrayBuffer } from '../../runtime/kinds';
 
 /** The runtime's own FormData, which here also takes bytes, and a file's name and type as options. */
 class WebFormData extends (globalThis.FormData ?? Object) {
@@ -19,8 +17,8 @@ class WebFormData extends (globalThis.FormData ?? Object) {
   }
 }
 
-export const RezoFormData = WebFormData as unknown as typeof node.RezoFormData;
-export const PlatformFormData = globalThis.FormData as unknown as typeof node.PlatformFormData;
+export const RezoFormData = WebFormData;
+export const PlatformFormData = globalThis.FormData;
 
 /** React Native's FormData is the one that is not standard. */
 export function acceptsBlobs(form: unknown): boolean {
@@ -28,9 +26,9 @@ export function acceptsBlobs(form: unknown): boolean {
 }
 
 export function copyBytes(bytes: ArrayBuffer | ArrayBufferView): Uint8Array {
-  return toBytes(bytes).slice();
+  return bytesOf(bytes).slice();
 }
 
-export function toBase64IfBuffer(): undefined {
+export function toBase64IfBuffer(_value: unknown): undefined {
   return undefined;
 }

@@ -1,12 +1,15 @@
 import type NodeFormData from 'form-data';
 import type { Readable } from 'node:stream';
-import type { NodeFormClass, PartOptions } from './node-form-types';
+import { loadStream } from '../../runtime/builtins';
 import { isArrayBuffer, isBlob } from '../../runtime/kinds';
+import { lazy } from '../../runtime/lazy';
+import { hasOwn } from '../../runtime/properties';
 import { normalizeLineBreaks } from './multipart';
-import { loadFormData, loadStream } from '../../runtime/builtins';
+import type { NodeFormClass, PartOptions } from './node-form-types';
 
 type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
 
+const loadFormData: () => typeof import('form-data') = lazy(() => require('form-data'));
 const MANY_PARTS = 10_000;
 
 /** Stands in for the `form-data` class, which joins the prototype chain when the first form is made. */
@@ -36,7 +39,7 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
   /** form-data takes its parts with `shift`, which moves all the rest once there are many thousands. */
   override resume(): this {
     const parts = (this as { _streams?: unknown[] })._streams;
-    if (parts && parts.length > MANY_PARTS && !Object.hasOwn(parts, 'shift'))
+    if (parts && parts.length > MANY_PARTS && !hasOwn(parts, 'shift'))
       Object.assign(parts.reverse(), { shift: parts.pop, push: parts.unshift });
     return super.resume();
   }

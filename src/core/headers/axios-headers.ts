@@ -1,3 +1,4 @@
+import { isObject, isPlainObject, kindOf } from '../../runtime/kinds';
 import {
   findName,
   isAbsent,
@@ -7,7 +8,6 @@ import {
   parseWords,
   toStoredValue,
 } from './syntax';
-import { isObject, isPlainObject, kindOf } from '../../runtime/kinds';
 
 /** `null` and `false` keep a header from being sent; `false` also resists a later `set`. */
 export type AxiosHeaderValue = AxiosHeaders | string | string[] | number | boolean | null;

@@ -1,10 +1,7 @@
+import { isObject, isPlainObject } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
 import { AxiosHeaders, isAxiosHeaders, propertyFor, toFields } from './axios-headers';
 import { findName, isAbsent, toStoredValue, toWireValue } from './syntax';
-import { isObject, isPlainObject } from '../../runtime/kinds';
-
-export { AxiosHeaders };
-export type { AxiosHeaderParameters, AxiosHeaderValue, RawAxiosHeaders } from './axios-headers';
-export * from './types';
 
 type Fields = Record<string, unknown>;
 
@@ -54,7 +51,7 @@ export function flattenHeaders(defaults: unknown, own: unknown, method: string):
 
   let shared = NO_FIELDS;
   for (const bucket of ['common', method]) {
-    const inherited = Object.hasOwn(base, bucket) ? base[bucket] : undefined;
+    const inherited = hasOwn(base, bucket) ? base[bucket] : undefined;
     const overName = findName(overNames, bucket);
     // Two plain buckets add up; otherwise the request's takes the place of the default one.
     if (overName === undefined || (isPlainObject(inherited) && isPlainObject(over[overName]))) {
@@ -93,7 +90,7 @@ function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
     for (const [name, value] of Object.entries(source)) {
       if (name === '__proto__') continue;
       const key = (ignoreCase && findName(names, name)) || name;
-      const isNew = !Object.hasOwn(merged, key);
+      const isNew = !hasOwn(merged, key);
       if (isNew) names.push(key);
       const earlier = isNew ? undefined : merged[key];
       // Buckets keep every spelling, since `delete defaults.headers.common.Name` needs its own.

@@ -1,7 +1,7 @@
 /* oxlint-disable no-explicit-any -- transforms and revivers take whatever a program sends, as axios's types allow */
-import type { FormSerializerOptions } from './forms';
-import type { AxiosRequestHeaders, AxiosResponseHeaders } from '../headers/merge';
+import type { AxiosRequestHeaders, AxiosResponseHeaders } from '../headers/types';
 import type { InternalAxiosRequestConfig } from './config';
+import type { FormSerializerOptions } from './forms';
 
 export interface AxiosRequestTransformer {
   (this: InternalAxiosRequestConfig, data: any, headers: AxiosRequestHeaders): any;
@@ -12,7 +12,6 @@ export interface AxiosResponseTransformer {
 }
 
 export type ResponseType = 'json' | 'text' | 'arraybuffer' | 'blob' | 'stream' | 'formdata' | 'document';
-export type RezoResponseType = ResponseType | 'auto' | 'buffer' | 'arrayBuffer';
 
 type EncodingName =
   | `utf${'8' | '-8' | '16le'}`
@@ -27,17 +26,7 @@ export type responseEncoding = EncodingName | Uppercase<EncodingName>;
 
 export interface RequestBodyOptions<D> {
   data?: D;
-  /** The same as `data`. This and the next four apply only when `data` is undefined. */
-  body?: unknown;
-  /** Sent as JSON. */
-  json?: unknown;
-  /** Sent URL-encoded. */
-  form?: unknown;
-  /** Sent as multipart. */
-  formData?: unknown;
-  /** Another name for `formData`. */
-  multipart?: unknown;
-  contentType?: string;
+
   transformRequest?: AxiosRequestTransformer | AxiosRequestTransformer[];
   formSerializer?: FormSerializerOptions;
   formDataHeaderPolicy?: 'legacy' | 'content-only';
@@ -47,8 +36,7 @@ export interface RequestBodyOptions<D> {
 export interface ResponseBodyOptions {
   responseType?: ResponseType;
   responseEncoding?: responseEncoding | (string & {});
-  /** The character encoding of a text request body, and of the response unless `responseEncoding` is set. */
-  encoding?: string | null;
+
   transformResponse?: AxiosResponseTransformer | AxiosResponseTransformer[];
   parseReviver?: (this: any, key: string, value: any, context?: { source?: string }) => any;
   decompress?: boolean;

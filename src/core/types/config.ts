@@ -1,25 +1,12 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
-import type { CustomParamsSerializer, FormSerializerOptions, ParamsSerializerOptions } from './forms';
-import type {
-  AxiosHeaders,
-  AxiosRequestHeaders,
-  HeadersDefaults,
-  RawAxiosRequestHeaders,
-} from '../headers/merge';
-import type { AxiosPromise } from './response';
-import type { RequestBodyOptions, ResponseBodyOptions, RezoResponseType } from './bodies';
+import type { AxiosHeaders } from '../headers/axios-headers';
+import type { AxiosRequestHeaders, HeadersDefaults, RawAxiosRequestHeaders } from '../headers/types';
+import type { RequestBodyOptions, ResponseBodyOptions } from './bodies';
 import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './connection';
-import type { CacheMode, CacheOptions, CachingOptions } from '../../features/cache/rules/types';
-import type { HookOptions } from '../../features/hooks/types';
-import type { ProxyPoolOptions } from '../../features/proxy-pool/options';
-import type { QueueingOptions } from '../../features/queue/types';
-import type { CheckOptions } from '../../features/checksum/types';
-import type { ProtocolOptions } from '../../features/protocols/types';
-import type { CookieOptions, JarOption } from '../../features/cookies/rules/options';
+import type { CustomParamsSerializer, ParamsSerializerOptions } from './forms';
 import type { ProgressOptions } from './progress';
 import type { RedirectOptions } from './redirects';
-import type { ResendOptions } from '../../features/resend/types';
-import type { StealthOptions } from '../../features/stealth/types';
+import type { AxiosPromise } from './response';
 import type { TimingOptions } from './timing';
 
 type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
@@ -60,6 +47,18 @@ interface Environment {
 type HeadersByMethod = Partial<Record<MethodName | 'common', AxiosHeaders>>;
 type ParamsOf<P> = unknown extends P ? Record<string, any> : P;
 
+/** The options that features bring. The default import's preset fills in this and the next two. */
+export interface FeatureOptions {}
+/** Those that take more on the way in than programs read back. */
+export interface FeatureInputs {}
+/** Those that only a new client takes. */
+export interface FeatureClientOptions {}
+
+interface OwnKeys {
+  /** A list from `rezo/features`, for a new client. Any other value is the program's own, so it is not typed. */
+  features?: any;
+}
+
 /** Every option, typed as programs read it back. `RezoRequestConfig` takes more spellings of a few. */
 export interface AxiosRequestConfig<D = any, P = any>
   extends
@@ -67,17 +66,10 @@ export interface AxiosRequestConfig<D = any, P = any>
     ResponseBodyOptions,
     ConnectionOptions,
     TimingOptions,
-    CheckOptions,
-    CachingOptions,
-    HookOptions,
-    QueueingOptions,
-    ProxyPoolOptions,
-    ProtocolOptions,
     ProgressOptions,
     RedirectOptions,
-    ResendOptions,
-    StealthOptions,
-    CookieOptions {
+    OwnKeys,
+    FeatureOptions {
   method?: Method | (string & {});
   url?: string;
   baseURL?: string;
@@ -100,11 +92,13 @@ export interface AxiosRequestConfig<D = any, P = any>
 
 export type RawAxiosRequestConfig<D = any, P = any> = AxiosRequestConfig<D, P>;
 
+/** The fields that features put on a request's config. */
+export interface RequestFields {}
+
 /** A request's config once it is merged over the defaults. */
-export interface InternalAxiosRequestConfig<D = any, P = any> extends AxiosRequestConfig<D, P> {
+export interface InternalAxiosRequestConfig<D = any, P = any>
+  extends AxiosRequestConfig<D, P>, RequestFields {
   headers: AxiosRequestHeaders;
-  /** The `sessionId` of the client that made the request. */
-  sessionId?: string;
 }
 
 export type RequestConfig = InternalAxiosRequestConfig;
@@ -118,24 +112,14 @@ export interface CreateAxiosDefaults<D = any, P = any> extends Omit<AxiosRequest
 }
 
 /** The options that take more on the way in than axios's types allow. */
-interface WiderOptions {
+interface WiderOptions extends FeatureInputs {
   url?: string | URL;
   baseURL?: string | URL;
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
   proxy?: ProxyOption;
-  jar?: JarOption;
-  /** Only the modes are ours. The rest is for plugins. */
-  cache?: CacheMode | boolean | object;
-  responseType?: RezoResponseType;
-  formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
 }
 
 export interface RezoRequestConfig<D = any, P = any>
   extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
 
-export interface RezoDefaultOptions extends RezoRequestConfig {
-  /** Turns on the HTTP cache. Any other object is a plugin's, and goes into `defaults`. */
-  cache?: boolean | CacheOptions | CacheMode | object;
-  /** Loaded when the client is made, and kept up to date. JSON if it ends in `.json`, else Netscape format. */
-  cookieFile?: string | URL;
-}
+export interface RezoDefaultOptions extends RezoRequestConfig, FeatureClientOptions {}

@@ -53,22 +53,13 @@ export interface ConnectionOptions {
   socketPath?: string | null;
   allowedSocketPaths?: string | string[] | null;
   lookup?: Lookup;
-  /** Another name for `lookup`. */
-  dnsLookup?: Lookup;
+
   family?: AddressFamily;
-  /** `false` closes the connection after the request. */
-  keepAlive?: boolean;
-  /** How long an idle connection stays in the pool. */
-  keepAliveMsecs?: number;
-  /** `false` accepts any server certificate. */
-  rejectUnauthorized?: boolean;
+
   insecureHTTPParser?: boolean;
   /** `2` insists on HTTP/2. */
   httpVersion?: 1 | 2;
-  /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
-  http2?: boolean;
-  /** Remembers name lookups: by default 1,000 of them, for a `ttl` of 60,000 milliseconds. */
-  dnsCache?: boolean | { ttl?: number; maxEntries?: number };
+
   /** Options of `http2.connect`, and the milliseconds for which an idle session stays open. */
   http2Options?: { sessionTimeout?: number } & Record<string, any>;
   /** Passed to `fetch` by the fetch adapter. */

@@ -1,7 +1,6 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
+import type { AxiosResponseHeaders, RawAxiosResponseHeaders } from '../headers/types';
 import type { InternalAxiosRequestConfig } from './config';
-import type { Cookies } from '../../features/cookies/formats/collection';
-import type { AxiosResponseHeaders, RawAxiosResponseHeaders } from '../headers/merge';
 
 /** A 3xx that was followed. */
 export interface Redirect {
@@ -22,21 +21,8 @@ export interface Timings {
   total: number;
 }
 
-/** What a response tells beyond axios's fields. All are computed on access, and none is enumerable. */
-export interface ResponseExtras {
-  finalUrl: string;
-  redirects: Redirect[];
-  /** The cookies set along the chain of redirects. */
-  cookies: Cookies;
-  timings: Timings;
-  /** Bytes of the body, as they arrived and after decompression. */
-  sizes: { wire: number; decoded: number };
-  /** How many times the adapter was called. */
-  attempts: number;
-  fromCache: boolean;
-  /** Of the body, if the `checksum` option asked for it. A stream has it once it has ended. */
-  checksum?: string;
-}
+/** What features add to a response. All are computed on access, and none is enumerable. */
+export interface ResponseExtras {}
 
 export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partial<ResponseExtras> {
   status: number;
@@ -51,3 +37,12 @@ export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partia
 export type RezoResponse<T = any, D = any, P = any> = AxiosResponse<T, D, {}, P> & ResponseExtras;
 
 export type AxiosPromise<T = any, D = any, P = any> = Promise<AxiosResponse<T, D, {}, P>>;
+
+/** A response that a program has written out. */
+export interface WrittenResponse {
+  /** Default 200. */
+  status?: number;
+  statusText?: string;
+  headers?: Record<string, string | string[] | undefined> | Headers;
+  body?: string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array> | null;
+}

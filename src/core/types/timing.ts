@@ -43,7 +43,7 @@ export interface TimingOptions {
   /** Milliseconds until the final response headers, and then of silence in the body. */
   timeout?: number;
   timeoutErrorMessage?: string;
-  timeouts?: Timeouts;
+
   signal?: GenericAbortSignal;
   cancelToken?: CancelToken | undefined;
 }

@@ -1,8 +1,7 @@
+import { isObject, isPlainObject, isUrlSearchParams } from '../../runtime/kinds';
 import { RezoError } from '../errors/rezo-error';
 import { appendFields, readOption } from '../forms/fields';
 import type { CustomParamsSerializer, ParamsSerializerOptions } from '../types/forms';
-import { isObject, isPlainObject, isUrlSearchParams } from '../../runtime/kinds';
-import { encodeQuery } from '../../features/body-options/query-string';
 
 export type ParamsSerializer = ParamsSerializerOptions | CustomParamsSerializer;
 
@@ -34,7 +33,14 @@ function encodeFlat(params: Record<string, unknown>): string | undefined {
   return query;
 }
 
-function cycleError(): Error {
+export function customEncoder(
+  options: ParamsSerializerOptions | undefined,
+): ((value: unknown) => string) | undefined {
+  const custom = readOption(options, 'encode');
+  return custom ? (value) => custom(value, encodeStrictly) : undefined;
+}
+
+export function cycleError(): Error {
   return new RezoError('Circular reference detected in params', RezoError.ERR_BAD_OPTION_VALUE);
 }
 
@@ -48,12 +54,7 @@ export function serializeParams(params: unknown, serializer?: ParamsSerializer |
   if (serialize) return serialize(params as object, options);
   if (isUrlSearchParams(params)) return params.toString();
 
-  const custom = readOption(options, 'encode');
-  const encode = custom && ((value: unknown): string => custom(value, encodeStrictly));
-  if (readOption(options, 'arrayFormat') !== undefined)
-    return encodeQuery(params, options!, encode, cycleError);
-
-  const escape = encode || encodeReadably;
+  const escape = customEncoder(options) ?? encodeReadably;
   const pairs: string[] = [];
   const append = (name: string, value: unknown): number => pairs.push(`${escape(name)}=${escape(value)}`);
   appendFields(params, { append }, options, cycleError);

@@ -1,8 +1,8 @@
-import type { RequestConfig } from '../types/config';
-import { RezoError } from '../errors/rezo-error';
-import { MASK } from '../errors/secrets';
 import { kindOf } from '../../runtime/kinds';
-import { serializeParams, type ParamsSerializer } from './params';
+import { settingsOf } from '../call/context';
+import { MASK, RezoError } from '../errors/rezo-error';
+import type { RequestConfig } from '../types/config';
+import { type ParamsSerializer, serializeParams } from './params';
 
 type ErrorConfig = ConstructorParameters<typeof RezoError>[2];
 type Address = string | URL | null | undefined;
@@ -61,19 +61,22 @@ export function buildFullPath(
   return combineURLs(base, path);
 }
 
-/** `example.com:8080` and `user:password@example.com` only look as if they began with a protocol. */
-function namesProtocol(address: string, { protocols }: RequestConfig): boolean {
-  const [, name = '', slashes] = /^([a-z][a-z\d+.-]*:)(\/\/)?/.exec(address.toLowerCase()) ?? [];
-  return Boolean(slashes || protocols?.[name]) || /^(data|blob|file):$/.test(name);
-}
-
 /** The address that a config asks for, before its params. */
 export function addressOf(config: RequestConfig): string {
   const address = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
-  const { defaultProtocol } = config;
-  if (!defaultProtocol || !address || /^\/(?!\/)/.test(address) || namesProtocol(address, config))
-    return address;
-  return `${defaultProtocol.split(':')[0]}://${address.replace(/^\/\//, '')}`;
+  return settingsOf(config).address?.(address) ?? address;
+}
+
+/** `url` with the params of a config. */
+export function withParams(url: string, config: RequestConfig): string {
+  return config.params
+    ? buildURL(url, config.params, settingsOf(config).paramsSerializer ?? config.paramsSerializer)
+    : url;
+}
+
+/** The URL that a config asks for. */
+export function fullUrl(config: RequestConfig): string {
+  return withParams(addressOf(config), config);
 }
 
 /** Adds params to any query that the URL has. Adding some drops the fragment. */

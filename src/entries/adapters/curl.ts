@@ -1,10 +1,15 @@
-import type { Rezo as Client } from '../../presets/rezo/rezo';
-import { bindRezo, createRezoInstance, type RezoStatic } from '../../presets/rezo/default-instance';
-import { curlAdapter } from '../../presets/adapters';
+import type { AxiosAdapter } from '../../core/index';
+import type { Rezo as Client } from '../../presets/rezo/clients';
+import {
+  adapterNamed,
+  bindRezo,
+  createRezoInstance,
+  type RezoStatic,
+} from '../../presets/rezo/default-instance';
 
-export { curlAdapter as executeRequest };
-export const Rezo: typeof Client = bindRezo(curlAdapter);
+export const executeRequest: AxiosAdapter = adapterNamed('curl');
+export const Rezo: typeof Client = bindRezo(executeRequest);
 export type Rezo = Client;
 
-const rezo: RezoStatic = createRezoInstance(curlAdapter);
+const rezo: RezoStatic = createRezoInstance(executeRequest);
 export default rezo;

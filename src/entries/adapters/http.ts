@@ -1,10 +1,15 @@
-import type { Rezo as Client } from '../../presets/rezo/rezo';
-import { bindRezo, createRezoInstance, type RezoStatic } from '../../presets/rezo/default-instance';
-import { httpAdapter } from '../../presets/adapters';
+import type { AxiosAdapter } from '../../core/index';
+import type { Rezo as Client } from '../../presets/rezo/clients';
+import {
+  adapterNamed,
+  bindRezo,
+  createRezoInstance,
+  type RezoStatic,
+} from '../../presets/rezo/default-instance';
 
-export { httpAdapter as executeRequest };
-export const Rezo: typeof Client = bindRezo(httpAdapter);
+export const executeRequest: AxiosAdapter = adapterNamed('http');
+export const Rezo: typeof Client = bindRezo(executeRequest);
 export type Rezo = Client;
 
-const rezo: RezoStatic = createRezoInstance(httpAdapter);
+const rezo: RezoStatic = createRezoInstance(executeRequest);
 export default rezo;

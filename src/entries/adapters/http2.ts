@@ -1,10 +1,15 @@
-import type { Rezo as Client } from '../../presets/rezo/rezo';
-import { bindRezo, createRezoInstance, type RezoStatic } from '../../presets/rezo/default-instance';
-import { http2Adapter } from '../../presets/adapters';
+import type { AxiosAdapter } from '../../core/index';
+import type { Rezo as Client } from '../../presets/rezo/clients';
+import {
+  adapterNamed,
+  bindRezo,
+  createRezoInstance,
+  type RezoStatic,
+} from '../../presets/rezo/default-instance';
 
-export { http2Adapter as executeRequest };
-export const Rezo: typeof Client = bindRezo(http2Adapter);
+export const executeRequest: AxiosAdapter = adapterNamed('http2');
+export const Rezo: typeof Client = bindRezo(executeRequest);
 export type Rezo = Client;
 
-const rezo: RezoStatic = createRezoInstance(http2Adapter);
+const rezo: RezoStatic = createRezoInstance(executeRequest);
 export default rezo;

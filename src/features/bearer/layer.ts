@@ -1,15 +1,15 @@
-import { unlessCancelled } from '../../core/call/cancellation';
-import { FOREIGN_ORIGIN, type GuardedConfig } from '../../core/call/foreign-origin';
-import type { BearerOptions } from '../hooks/types';
-import type { RequestConfig } from '../../core/types/config';
+import { signalOf, unlessCancelled } from '../../core/call/cancellation';
+import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreign-origin';
+import type { Layer } from '../../core/call/layer';
 import { badOption, suggest } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
-import { pageUrl } from '../../core/body/encode';
+import { pageUrl } from '../../runtime/page';
 import { Scope } from '../../runtime/scope';
-import type { Layer } from '../../core/call/layer';
-import { resend, type Resend } from '../resend/resend';
+import { resend, type Resend } from '../resend/index';
+import type { BearerOptions } from './types';
 
 /** How long a 401 waits for a refresh of which it may itself be a part, where the runtime cannot tell. */
 const DOUBTFUL_WAIT = 10_000;
@@ -66,7 +66,7 @@ function originOf(address: string | undefined): string | undefined {
   }
 }
 
-function takesToken(config: GuardedConfig, origin: string | undefined): boolean {
+function takesToken(config: OriginCheckedConfig, origin: string | undefined): boolean {
   if (config[FOREIGN_ORIGIN] || config.auth || config.headers.has('authorization')) return false;
   return !config.baseURL || origin === originOf(addressOf(Object.assign({}, config, { url: '' })));
 }
@@ -98,7 +98,7 @@ export const sendBearer: Layer = (config, next) => {
 
   async function send(): AxiosPromise {
     term = source.term;
-    const token = await unlessCancelled(config, source.current());
+    const token = await unlessCancelled(signalOf(config), source.current());
     if (token) config.headers.set('Authorization', `Bearer ${token}`);
     // Taken off again, or a plugin that resends the config would send a stale token.
     return next(config).finally(() => config.headers.delete('authorization'));

@@ -1,8 +1,9 @@
 import { RezoError } from '../../core/errors/rezo-error';
-import { stringify } from '../../runtime/qs';
 import { appendFields, readOption } from '../../core/forms/fields';
 import type { ParamsSerializerOptions } from '../../core/types/forms';
+import { customEncoder, cycleError, type ParamsSerializer } from '../../core/url/params';
 import { isBlob, isNodeStream, isObject, isUrlSearchParams, isWebStream } from '../../runtime/kinds';
+import { stringify } from '../../runtime/qs/qs';
 
 const ARRAY_FORMATS: unknown[] = ['brackets', 'comma', 'indices', 'repeat'];
 
@@ -11,7 +12,7 @@ function badValue(message: string): Error {
 }
 
 /** qs has no limit on nesting, and drops a file without a word. */
-function checkFields(option: string, source: unknown, maxDepth?: number, cycleError?: () => Error): void {
+function checkFields(option: string, source: unknown, maxDepth?: number, onCycle?: () => Error): void {
   function visitor(value: unknown, key: string | number): boolean {
     if (isBlob(value) || isNodeStream(value) || isWebStream(value)) {
       throw badValue(`${option} cannot hold a file or stream (at "${key}"); send it with formData`);
@@ -19,23 +20,31 @@ function checkFields(option: string, source: unknown, maxDepth?: number, cycleEr
     // qs looks into instances of classes too.
     return isObject(value) && !ArrayBuffer.isView(value);
   }
-  appendFields(source, new URLSearchParams(), { maxDepth, visitor }, cycleError);
+  appendFields(source, new URLSearchParams(), { maxDepth, visitor }, onCycle);
 }
 
 /** The query string for `paramsSerializer: { arrayFormat }`. */
-export function encodeQuery(
-  params: unknown,
-  options: ParamsSerializerOptions,
-  encode: ((value: unknown) => string) | undefined,
-  cycleError: () => Error,
-): string {
+function encodeQuery(params: unknown, options: ParamsSerializerOptions): string {
   const { arrayFormat } = options;
   if (!ARRAY_FORMATS.includes(arrayFormat)) {
     throw badValue(`paramsSerializer.arrayFormat must be one of ${ARRAY_FORMATS.join(', ')}`);
   }
   checkFields('params', params, readOption(options, 'maxDepth'), cycleError);
   const allowDots = Boolean(readOption(options, 'dots'));
-  return stringify(params, { arrayFormat, allowDots, encoder: encode });
+  return stringify(params, { arrayFormat, allowDots, encoder: customEncoder(options) });
+}
+
+/** A serializer that has qs write the query, if `serializer` asks for an `arrayFormat`. */
+export function withArrayFormat(
+  serializer: ParamsSerializer | null | undefined,
+): ParamsSerializer | undefined {
+  if (
+    !isObject(serializer) ||
+    readOption(serializer, 'arrayFormat') === undefined ||
+    readOption(serializer, 'serialize')
+  )
+    return undefined;
+  return (params) => (isUrlSearchParams(params) ? String(params) : encodeQuery(params, serializer));
 }
 
 /** The body for the `form` option. A string is taken as already encoded. */

@@ -1,9 +1,19 @@
-import type { ChecksumOptions } from './types';
+import type { Attempt } from '../../core/adapter/attempt';
+import { type Check, checkOption, closedGroup, TEXT } from '../../core/config/checks';
+import { badOption, responseError, suggest } from '../../core/errors/failures';
 import type { RequestConfig } from '../../core/types/config';
-import { badOption, refuseUnknownKeys, suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import { createHash, type Hash } from '../../runtime/hash';
 import type { AxiosResponse } from '../../core/types/response';
+import { createHash } from '../../runtime/hash/hash';
+import type { Hash } from '../../runtime/hash/types';
+import { defineValue } from '../../runtime/properties';
+import type { Chunks } from '../../runtime/streams/chunks';
+import type { ChecksumOptions } from './types';
+
+export const CHECKSUM_CHECK: Check = /* @__PURE__ */ closedGroup({
+  algorithm: TEXT,
+  digest: { takes: "'hex', 'base64' or 'base64url'", accepts: (value) => /^(hex|base64(url)?)$/.test(value) },
+  expected: TEXT,
+});
 
 /** The checksum of one body. Making one checks the options, so make it before anything is sent. */
 export class Checksum {
@@ -13,7 +23,7 @@ export class Checksum {
   readonly #expected: string | undefined;
 
   constructor(options: ChecksumOptions, config?: RequestConfig) {
-    refuseUnknownKeys('checksum', options, ['algorithm', 'digest', 'expected'], config);
+    checkOption('checksum', options, CHECKSUM_CHECK, config);
     const { algorithm = 'sha256', digest = 'hex', expected } = options;
     const hash = createHash(algorithm);
     if (!hash)
@@ -23,10 +33,7 @@ export class Checksum {
         algorithm,
         config,
       );
-    if (!/^(hex|base64(url)?)$/.test(digest))
-      throw badOption('checksum.digest', "'hex', 'base64' or 'base64url'", digest, config);
-    if (expected != null && typeof expected !== 'string')
-      throw badOption('checksum.expected', 'a string', expected, config);
+
     this.#hash = hash;
     this.#algorithm = algorithm;
     this.#digest = digest;
@@ -40,21 +47,17 @@ export class Checksum {
   /** Sets `response.checksum`. Only a 2xx is held to `expected`: an error page is reported for its status. */
   async finish(response: AxiosResponse): Promise<void> {
     const actual = await this.#hash.digest(this.#digest);
-    Object.defineProperty(response, 'checksum', { value: actual, writable: true, configurable: true });
+    defineValue(response, 'checksum', actual);
     if (this.#expected === undefined || this.#expected === actual || response.status >= 300) return;
     const message = `The ${this.#algorithm} checksum of the body is ${actual}, not the expected ${this.#expected}`;
-    const error = new RezoError(
-      message,
-      'ERR_CHECKSUM_MISMATCH',
-      response.config,
-      response.request,
-      response,
-    );
+    const error = responseError(message, 'ERR_CHECKSUM_MISMATCH', response);
     throw suggest(error, 'The content is damaged or has changed. Check checksum.expected and its algorithm.');
   }
 
   /** The same chunks, ending in an error if they do not add up. */
-  async *over(chunks: AsyncIterable<Uint8Array>, response: AxiosResponse): AsyncIterable<Uint8Array> {
+  async *over(chunks: Chunks, attempt: Attempt): Chunks {
+    // Only the last reply is read, and by then it is the attempt's response.
+    const response = attempt.response!;
     for await (const chunk of chunks) {
       this.update(chunk);
       yield chunk;

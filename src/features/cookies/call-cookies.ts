@@ -1,9 +1,9 @@
-import type { Awaitable, CookieContext, CookieInput } from './rules/options';
 import { RezoError } from '../../core/errors/rezo-error';
-import { admit, type CookieSource } from './rules/admission';
-import { after, inTurn } from '../../runtime/awaitable';
+import { after, type Awaitable, inTurn } from '../../runtime/awaitable';
 import { isValues, type NamedValue, toNamedValues, toSources } from './formats/input';
+import { admit, type CookieSource } from './rules/admission';
 import { destinationOf, expiryOf, goesTo } from './rules/matching';
+import type { CookieContext, CookieInput } from './rules/options';
 import type { Cookie } from './rules/types';
 
 /** Stands in for the first origin, which is not known until the first hop. */

@@ -1,19 +1,19 @@
 import { ensureContext } from '../../core/call/context';
-import type { Awaitable, CookieContext, CookieInput, CookieJarLike } from './rules/options';
-import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
 import { badOption, notSupported, suggest } from '../../core/errors/failures';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
+import { after, type Awaitable, inTurn, isPending } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
-import { after, inTurn, isPending } from '../../runtime/awaitable';
 import { CallCookies } from './call-cookies';
-import { collect, type Cookies } from './formats/collection';
 import { Autosave, autosavesOf, hasCookieFiles, whenSaved } from './file/autosave';
 import { toPath } from './file/disk';
 import { saveJar } from './file/on-demand';
 import { settleAfterSaving } from './file/saved-call';
 import { type AnyJar, checkJar, linkTo } from './foreign';
-import { CookieJar, keeperOf, needsAwait, toUrl } from './jar';
-import { CookieKeeper } from './store/policy';
-import type { Cookie } from './rules/types';
+import { collect } from './formats/collection';
+import { CookieJar, needsAwait, policyOf, toUrl } from './jar';
+import type { CookieContext, CookieInput, CookieJarLike } from './rules/options';
+import type { Cookie, Cookies } from './rules/types';
+import { JarPolicy } from './store/policy';
 
 const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
 
@@ -43,7 +43,7 @@ export class ClientJar {
   }
 
   set jar(jar: CookieJarLike) {
-    if (this.#path) Autosave.start(keeperForFile(checkJar(jar)), this.#path);
+    if (this.#path) Autosave.start(policyForFile(checkJar(jar)), this.#path);
     this.#own = checkJar(jar);
     this.#isOn = true;
     delete this.#defaults.jar;
@@ -101,7 +101,7 @@ export class ClientJar {
     const from = url === undefined ? url : toUrl(url);
     const stored = inTurn(
       this.#jars(),
-      (jar) => keeperFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
+      (jar) => policyFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
     );
     this.#isOn = true;
     return after(stored, () => this.#whenSaved()) as void | Promise<void>;
@@ -116,8 +116,8 @@ export class ClientJar {
   /** Gives a promise only if the jar is asynchronous or has a cookie file. */
   clearCookies(): void | Promise<void> {
     const cleared = inTurn(this.#jars(), (jar) => {
-      const keeper = keeperFor(jar);
-      if (keeper) return keeper.removeWhere(() => true);
+      const policy = policyFor(jar);
+      if (policy) return policy.removeWhere(() => true);
       if (!jar.removeAllCookies) throw notSupported('clearCookies()', 'by a jar without removeAllCookies');
       return jar.removeAllCookies();
     });
@@ -125,7 +125,7 @@ export class ClientJar {
   }
 
   async saveCookies(path?: string | URL): Promise<void> {
-    if (path !== undefined) return saveJar(keeperForFile(this.jar), path);
+    if (path !== undefined) return saveJar(policyForFile(this.jar), path);
     const files = this.#path ? [this.#autosave()] : autosavesOf(this.jar.store);
     if (!files) throw badOption("saveCookies()'s path", 'given when the client has no cookieFile', path);
     await Promise.all(files.map((file) => file.save()));
@@ -150,7 +150,7 @@ export class ClientJar {
   }
 
   #autosave(): Autosave {
-    return Autosave.start(keeperForFile(this.jar), this.#path!);
+    return Autosave.start(policyForFile(this.jar), this.#path!);
   }
 
   #whenSaved(): Promise<void> | undefined {
@@ -177,14 +177,14 @@ function isPluginAgent(agent: unknown): boolean {
 }
 
 /** A tough-cookie jar is reached through its store. */
-function keeperFor(jar: AnyJar): CookieKeeper | undefined {
-  return keeperOf(jar) ?? (jar.store?.findCookies ? new CookieKeeper({ store: jar.store }) : undefined);
+function policyFor(jar: AnyJar): JarPolicy | undefined {
+  return policyOf(jar) ?? (jar.store?.findCookies ? new JarPolicy({ store: jar.store }) : undefined);
 }
 
-function keeperForFile(jar: AnyJar): CookieKeeper {
-  const keeper = keeperFor(jar);
-  if (!keeper) throw notSupported('A cookie file', 'with a jar that cannot list its cookies');
-  return keeper;
+function policyForFile(jar: AnyJar): JarPolicy {
+  const policy = policyFor(jar);
+  if (!policy) throw notSupported('A cookie file', 'with a jar that cannot list its cookies');
+  return policy;
 }
 
 function setEach(jar: AnyJar, input: CookieInput, url: URL | undefined): Awaitable<unknown> {
@@ -197,10 +197,10 @@ function setEach(jar: AnyJar, input: CookieInput, url: URL | undefined): Awaitab
 }
 
 function cookiesIn(jar: AnyJar, url: URL | undefined): Cookie[] {
-  const keeper = keeperFor(jar);
-  if (keeper) {
-    if (!keeper.store.synchronous) throw needsAwait('getCookies');
-    return (url ? keeper.lookUp(url, url.pathname) : keeper.live()) as Cookie[];
+  const policy = policyFor(jar);
+  if (policy) {
+    if (!policy.store.synchronous) throw needsAwait('getCookies');
+    return (url ? policy.lookUp(url, url.pathname) : policy.live()) as Cookie[];
   }
   if (!url) throw notSupported('getCookies() without a URL', 'by a jar that cannot list its cookies');
   const header = jar.getCookieString(url.href);

@@ -1,9 +1,9 @@
-import type { CookieContext, CookieJarLike } from './rules/options';
 import { badOption } from '../../core/errors/failures';
+import { after, inTurn, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
+import { policyOf } from './jar';
 import { admit } from './rules/admission';
-import { after, attempt, inTurn } from '../../runtime/awaitable';
-import { keeperOf } from './jar';
+import type { CookieContext, CookieJarLike } from './rules/options';
 import type { CookieStore } from './rules/types';
 
 /** What a tough-cookie jar has beyond the two methods that every jar has. */
@@ -27,7 +27,7 @@ export function checkJar(jar: unknown): AnyJar {
 
 /** How a request reads and writes one jar, whoever made it. */
 export function linkTo(candidate: unknown): CookieContext {
-  return keeperOf(candidate as object) ?? linkToForeign(checkJar(candidate));
+  return policyOf(candidate as object) ?? linkToForeign(checkJar(candidate));
 }
 
 function linkToForeign(jar: AnyJar): CookieContext {
@@ -39,7 +39,7 @@ function linkToForeign(jar: AnyJar): CookieContext {
     write(url, path, setCookie) {
       const href = url.origin + path;
       return inTurn(setCookie, (line) =>
-        attempt(
+        recovering(
           () => set.call(jar, line, href, { ignoreError: true }),
           (error) => {
             // Not every jar heeds `ignoreError`. A bad cookie must not fail the request, but a broken jar must.

@@ -1,6 +1,126 @@
-// The core reaches the jar only through this file, so that a build without one holds no tough-cookie.
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
+import { contextOf } from '../../core/call/context';
+import type { ResponseMetadata } from '../../core/call/metadata';
+import { SHARED } from '../../core/config/options';
+import { type ClientSetup, feature } from '../../core/feature/feature';
+import { stateOf } from '../../core/feature/session';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import type { AxiosResponse } from '../../core/types/response';
+import { responseDetails } from '../response-details/index';
+import { ClientJar } from './client-jar';
+import { cookiesSetBy } from './formats/collection';
+import type { CookieJar } from './jar';
+import type { CookieInput, CookieJarLike, CookieOptions, JarOption } from './rules/options';
+import type { Cookies } from './rules/types';
+import { cookiesAroundAdapter, exchangeCookies } from './steps';
 
-export { cookiesAroundAdapter, exchangeCookies } from './steps';
-export { ClientJar } from './client-jar';
-export { cookiesSetBy } from './formats/collection';
 export { CookieJar } from './jar';
+export type { CookieFields, CookieInput, CookieJarLike, JarOption } from './rules/options';
+export type {
+  Cookie,
+  CookieFilter,
+  CookieJarOptions,
+  Cookies,
+  CookieStore,
+  SerializedJar,
+} from './rules/types';
+
+declare module '../../core/types/response' {
+  interface ResponseExtras {
+    /** The cookies set along the chain of redirects. */
+    cookies: Cookies;
+  }
+}
+
+export interface CookieTypes extends FeatureTypes {
+  options: CookieOptions;
+  inputs: { jar?: JarOption };
+  clientOptions: {
+    /** Loaded when the client is made, and kept up to date. JSON if it ends in `.json`, else Netscape format. */
+    cookieFile?: string | URL;
+  };
+  members: CookieMembers;
+}
+
+export interface CookieMembers {
+  get jar(): CookieJar;
+  set jar(jar: CookieJarLike);
+  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void>;
+  /** Those that a request to `url` would carry, or all. */
+  getCookies(url?: string | URL): Cookies;
+  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  clearCookies(): void | Promise<void>;
+  /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
+  saveCookies(path?: string | URL): Promise<void>;
+}
+
+const jarOf = (client: object): ClientJar => stateOf(client, 'cookies');
+
+const members: CookieMembers = {
+  get jar(): CookieJar {
+    return jarOf(this).jar;
+  },
+  set jar(jar: CookieJarLike) {
+    jarOf(this).jar = jar;
+  },
+  setCookies(input, url) {
+    return jarOf(this).setCookies(input, url);
+  },
+  getCookies(url) {
+    return jarOf(this).getCookies(url);
+  },
+  clearCookies() {
+    return jarOf(this).clearCookies();
+  },
+  saveCookies(path) {
+    return jarOf(this).saveCookies(path);
+  },
+};
+
+function setUp({ defaults, given, parent, origin }: ClientSetup<ClientJar>): ClientJar {
+  if (!parent) return new ClientJar(defaults, origin === 'new');
+  return origin === 'extend' ? parent.extended(defaults, given) : parent.created(defaults, given);
+}
+
+function attach(config: RequestConfig, jar: ClientJar): void {
+  jar.attach(config);
+  const context = contextOf(config);
+  if (context?.cookies) context.onLateHeaders = storeLateCookies;
+}
+
+function storeLateCookies({ config, url, path }: HopRequest, headers: HopResponse['headers']): unknown {
+  return contextOf(config)!.cookies!.write(url, path, headers['set-cookie'] as string[]);
+}
+
+function cookiesOf(metadata: ResponseMetadata, response: AxiosResponse): Cookies {
+  const hops = [...(metadata.redirects ?? []), { url: metadata.finalUrl(), headers: response.headers }];
+  return cookiesSetBy(
+    hops.map(({ url, headers }) => ({ url, setCookie: [headers?.['set-cookie'] ?? []].flat() })),
+  );
+}
+
+/** Takes what the `jar` option takes. */
+export function cookies(option: JarOption | null = true): Feature<CookieTypes> {
+  const when = (config: RequestConfig): unknown => contextOf(config)?.cookies;
+  return feature<CookieTypes, ClientJar>({
+    name: 'cookies',
+    requires: [responseDetails()],
+    options: { jar: SHARED },
+    defaults: { jar: option },
+    setUp,
+    attach,
+    layers: [
+      {
+        stage: 'commit',
+        when: (config) => contextOf(config)?.holdOutcome,
+        run: (config, next) => contextOf(config)!.holdOutcome!(next(config)),
+      },
+    ],
+    customAdapters: [{ stage: 'identify', when, run: cookiesAroundAdapter }],
+    hops: [{ stage: 'identify', when, run: exchangeCookies }],
+    responseExtras: { cookies: cookiesOf },
+    members,
+  });
+}

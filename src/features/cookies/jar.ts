@@ -1,13 +1,12 @@
-import type { Awaitable, CookieFields, CookieInput } from './rules/options';
 import { badOption, invalidUrl, notSupported, suggest } from '../../core/errors/failures';
+import { after, type Awaitable } from '../../runtime/awaitable';
 import { isPlainObject } from '../../runtime/kinds';
-import { canonicalDomain } from './rules/admission';
-import { after } from '../../runtime/awaitable';
 import { whenSaved } from './file/autosave';
 import { loadJar, saveJar } from './file/on-demand';
-import { CookieKeeper } from './store/policy';
-import { expiryOf, toCookieHeader } from './rules/matching';
 import { toNetscape } from './formats/netscape';
+import { canonicalDomain } from './rules/admission';
+import { expiryOf, toCookieHeader } from './rules/matching';
+import type { CookieFields, CookieInput } from './rules/options';
 import type {
   Cookie,
   CookieFilter,
@@ -15,36 +14,33 @@ import type {
   CookieStore,
   GetCookieOptions,
   SaveCookiesOptions,
+  SerializedJar,
   SetCookieOptions,
 } from './rules/types';
+import { JarPolicy } from './store/policy';
 
 /** A jar in memory answers at once. One on a store of yours may answer with a promise, so await it. */
 type Answer<Store, T> = Store extends CookieStore ? T | Promise<T> : T;
 type Selection = CookieFilter | ((cookie: Cookie) => boolean);
 
-export interface SerializedJar {
-  version: 1;
-  cookies: CookieFields[];
-}
-
 const FILTER_KEYS = ['name', 'domain', 'path'];
-const keepers = new WeakMap<object, CookieKeeper>();
+const policies = new WeakMap<object, JarPolicy>();
 
 /** Nothing for a jar that is not a `CookieJar`. */
-export function keeperOf(jar: object): CookieKeeper | undefined {
-  return keepers.get(jar);
+export function policyOf(jar: object): JarPolicy | undefined {
+  return policies.get(jar);
 }
 
 /** An RFC 6265 cookie jar. The methods it shares with tough-cookie's give promises, and have `Sync` twins. */
 export class CookieJar<Store extends CookieStore | undefined = undefined> {
-  readonly #keeper: CookieKeeper;
+  readonly #policy: JarPolicy;
 
   constructor(options: CookieJarOptions<Store> = {}) {
-    keepers.set(this, (this.#keeper = new CookieKeeper(options)));
+    policies.set(this, (this.#policy = new JarPolicy(options)));
   }
 
   get store(): CookieStore {
-    return this.#keeper.store;
+    return this.#policy.store;
   }
 
   /** Stores a cookie as if `url` had sent it. Gives nothing if the cookie is ignored. */
@@ -53,7 +49,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Promise<Cookie | undefined> {
-    const stored = await this.#keeper.set(cookie, toUrl(url), options);
+    const stored = await this.#policy.set(cookie, toUrl(url), options);
     await whenSaved([this.store]);
     return stored;
   }
@@ -63,7 +59,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Cookie | undefined {
-    return this.#atOnce('setCookie', () => this.#keeper.set(cookie, toUrl(url), options));
+    return this.#atOnce('setCookie', () => this.#policy.set(cookie, toUrl(url), options));
   }
 
   /** The cookies that a request to `url` would carry, in order. */
@@ -84,26 +80,26 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
   }
 
   async removeAllCookies(): Promise<void> {
-    await this.#keeper.removeWhere(() => true);
+    await this.#policy.removeWhere(() => true);
     await whenSaved([this.store]);
   }
 
   removeAllCookiesSync(): void {
-    this.#atOnce('removeAllCookies', () => this.#keeper.removeWhere(() => true));
+    this.#atOnce('removeAllCookies', () => this.#policy.removeWhere(() => true));
   }
 
   /** Adds the cookies of a file in any known format. Bad lines go to `onIgnored`. */
   async load(path: string | URL): Promise<void> {
-    await loadJar(this.#keeper, path);
+    await loadJar(this.#policy, path);
   }
 
   /** Writes JSON to a `.json` file, and Netscape format to any other. */
   async save(path: string | URL, options?: SaveCookiesOptions): Promise<void> {
-    await saveJar(this.#keeper, path, options);
+    await saveJar(this.#policy, path, options);
   }
 
   async serialize(): Promise<SerializedJar> {
-    return serialize(await this.#keeper.live());
+    return serialize(await this.#policy.live());
   }
 
   /**
@@ -111,32 +107,32 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
    * A bad one is an error, unless there is an `onIgnored` to hear of it.
    */
   setCookies(cookies: CookieInput, url?: string | URL): Answer<Store, void> {
-    return this.#answer(this.#keeper.setAll(cookies, url === undefined ? url : toUrl(url)), () => {});
+    return this.#answer(this.#policy.setAll(cookies, url === undefined ? url : toUrl(url)), () => {});
   }
 
   /** The first cookie of that name, on that domain and path if they are given. */
   get(name: string, domain?: string, path?: string): Answer<Store, Cookie | undefined> {
-    return this.#answer(this.#keeper.live(), (cookies) => cookies.find(toTest({ name, domain, path })));
+    return this.#answer(this.#policy.live(), (cookies) => cookies.find(toTest({ name, domain, path })));
   }
 
   /** The unexpired cookies that match, or all of them. */
   filter(selection: Selection = {}): Answer<Store, Cookie[]> {
-    return this.#answer(this.#keeper.live(), (cookies) => cookies.filter(toTest(selection)));
+    return this.#answer(this.#policy.live(), (cookies) => cookies.filter(toTest(selection)));
   }
 
   domains(): Answer<Store, string[]> {
-    return this.#answer(this.#keeper.live(), (cookies) => [
+    return this.#answer(this.#policy.live(), (cookies) => [
       ...new Set(cookies.map((cookie) => cookie.domain!)),
     ]);
   }
 
   /** Like the two below, it tells how many cookies went. */
   remove(selection: Selection): Answer<Store, number> {
-    return this.#answer(this.#keeper.removeWhere(toTest(selection)), (count) => count);
+    return this.#answer(this.#policy.removeWhere(toTest(selection)), (count) => count);
   }
 
   removeExpired(): Answer<Store, number> {
-    const now = this.#keeper.now();
+    const now = this.#policy.now();
     return this.remove((cookie) => expiryOf(cookie) <= now);
   }
 
@@ -146,7 +142,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /** When the next cookie expires, if any will. */
   nextExpiry(): Answer<Store, Date | undefined> {
-    return this.#answer(this.#keeper.live(), (cookies) => {
+    return this.#answer(this.#policy.live(), (cookies) => {
       const next = cookies.reduce((soonest, cookie) => Math.min(soonest, expiryOf(cookie)), Infinity);
       return next === Infinity ? undefined : new Date(next);
     });
@@ -154,20 +150,20 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /** The text of a cookie file for curl or wget. `setCookies` reads it back. */
   toNetscape(): Answer<Store, string> {
-    return this.#answer(this.#keeper.live(), toNetscape);
+    return this.#answer(this.#policy.live(), toNetscape);
   }
 
   toJSON(): SerializedJar {
-    return serialize(this.#atOnce('serialize', () => this.#keeper.live()));
+    return serialize(this.#atOnce('serialize', () => this.#policy.live()));
   }
 
   [Symbol.iterator](): IterableIterator<Cookie> {
-    return this.#atOnce('filter', () => this.#keeper.live()).values();
+    return this.#atOnce('filter', () => this.#policy.live()).values();
   }
 
   #lookUp(url: string | URL, options?: GetCookieOptions): Awaitable<Cookie[]> {
     const parsed = toUrl(url);
-    return this.#keeper.lookUp(parsed, parsed.pathname, options);
+    return this.#policy.lookUp(parsed, parsed.pathname, options);
   }
 
   #answer<T, R>(value: Awaitable<T>, convert: (value: T) => R): Answer<Store, R> {

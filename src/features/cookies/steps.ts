@@ -1,15 +1,16 @@
+import type { SendHop } from '../../core/adapter/contract';
+import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
 import { contextOf } from '../../core/call/context';
-import type { CookieContext } from './rules/options';
-import type { RequestConfig } from '../../core/types/config';
-import { isPending } from '../../runtime/awaitable';
 import type { Layer } from '../../core/call/layer';
+import { responseOf } from '../../core/errors/failures';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireValue } from '../../core/headers/syntax';
-import { AxiosHeaders } from '../../core/headers/merge';
-import { isObject } from '../../runtime/kinds';
+import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
-import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
-import type { HopStep } from '../../core/adapter/step';
+import { isPending } from '../../runtime/awaitable';
+import { isObject } from '../../runtime/kinds';
+import type { CookieContext } from './rules/options';
 
 /** It comes from a proxy, and its cookies are not the origin's. */
 const PROXY_AUTHENTICATION_REQUIRED = 407;
@@ -26,7 +27,7 @@ interface Handover {
 
 type HandedConfig = RequestConfig & { [HANDOVER]?: Handover };
 
-export const exchangeCookies: HopStep = async (request, next) => {
+export async function exchangeCookies(request: HopRequest, next: SendHop): Promise<HopResponse> {
   const cookies = contextOf(request.config)?.cookies;
   const { url, path } = request;
   if (!cookies || !url.host) return next(request);
@@ -38,7 +39,7 @@ export const exchangeCookies: HopStep = async (request, next) => {
   const response = await next(header || stale ? withCookieHeader(request, header, stale) : request);
   if (response.headers['set-cookie']) await storeHop(cookies, request, response);
   return response;
-};
+}
 
 export const cookiesAroundAdapter: Layer = async (config, next) => {
   const cookies = contextOf(config)?.cookies;
@@ -65,7 +66,7 @@ export const cookiesAroundAdapter: Layer = async (config, next) => {
     return (response = await next(copy));
   } catch (error) {
     restore(error);
-    response = (error as { response?: AxiosResponse } | undefined)?.response;
+    response = responseOf(error);
     throw error;
   } finally {
     restore(response);

@@ -1,7 +1,5 @@
+import { TRANSIENT_STATUSES } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
-
-/** The statuses that a later attempt may get past. */
-export const TRANSIENT_STATUSES: readonly number[] = [408, 429, 500, 502, 503, 504];
 
 const NETWORK_CODE =
   /^(ERR_NETWORK|ECONN(RESET|REFUSED)|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOST|NET)(UNREACH|DOWN)|EADDRNOTAVAIL|UND_ERR_SOCKET|ERR_HTTP2_(STREAM|SESSION|GOAWAY)_\w+)$/;
@@ -43,6 +41,11 @@ function suggestion(error: RezoError): string {
   if (error.isTlsError) return "Check the server's certificate. For a private CA, give httpsAgent its ca.";
   if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
   if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
+  if (error.message === 'stream has been aborted')
+    return 'The connection ended before the whole body arrived. Set retry to try again.';
+  if (error.message === 'Unsupported protocol file:') return 'Set allowFileUrls.';
+  if (/^Unsupported protocol \S+:$/.test(error.message))
+    return 'Start the URL with https://, or set defaultProtocol or protocols.';
   if (error.isNetworkError) return 'Check the connection, or set retry to try again.';
   if (error.code === 'ERR_CANCELED') return 'The caller cancelled this request; error.cause may say why.';
   if (hasCode(error, /TOO_MANY_REDIRECTS/)) return 'Look for a redirect loop, or raise maxRedirects.';

@@ -1,22 +1,22 @@
-import { safeConfig, safeUrl, snapshot } from './report';
 import { isAxiosError, type RezoError } from '../../core/errors/rezo-error';
 import { maskUrl, ownSecrets } from '../../core/errors/secrets';
+import { safeConfig, safeUrl, snapshot } from './report';
 
 const DEEPEST_CAUSE = 5;
 
 /** Readies an error, as it leaves for the caller, to be logged or to go uncaught. Node prints its causes too. */
-export function guardError<Failure>(error: Failure): Failure {
+export function maskError<Failure>(error: Failure): Failure {
   let link: unknown = error;
   for (let depth = 0; depth <= DEEPEST_CAUSE && link instanceof Object; depth++) {
-    if (isAxiosError(link)) guardMembers(link);
-    else guardQuotations(link as Record<string, unknown>);
+    if (isAxiosError(link)) maskMembers(link);
+    else maskQuotations(link as Record<string, unknown>);
     link = (link as Error).cause;
   }
   return error;
 }
 
 /** The runtime's parsers quote what they could not read: a URL, or the headers of a reply. */
-function guardQuotations(error: Record<string, unknown>): void {
+function maskQuotations(error: Record<string, unknown>): void {
   if (error.code === 'ERR_INVALID_URL') {
     for (const name of ['input', 'base']) if (error[name]) Reflect.set(error, name, maskUrl(error[name]));
   } else if (error.name === 'HTTPParserError' || 'rawPacket' in error) {
@@ -29,9 +29,9 @@ function guardQuotations(error: Record<string, unknown>): void {
  * Loggers such as pino skip `toJSON`: they copy an error's properties and serialise the copy. So each
  * member that holds credentials masks itself when it is serialised under its name, and only then.
  */
-function guardMembers(error: RezoError): void {
+function maskMembers(error: RezoError): void {
   const { config, request, response } = error;
-  const guard = (member: unknown, name: string, describe: () => unknown): void => {
+  const mask = (member: unknown, name: string, describe: () => unknown): void => {
     if (typeof member !== 'object' || !member) return;
     // Node prints an uncaught error without asking it how, and shows all but what is behind a getter.
     let held: unknown = member;
@@ -46,9 +46,9 @@ function guardMembers(error: RezoError): void {
     const value = (key: string): unknown => (key === name ? describe() : member);
     Reflect.defineProperty(member, 'toJSON', { value, writable: true, configurable: true });
   };
-  guard(config, 'config', () => safeConfig(config!));
-  guard(request, 'request', () => config && { method: config.method?.toUpperCase(), url: safeUrl(config) });
-  guard(response, 'response', () => {
+  mask(config, 'config', () => safeConfig(config!));
+  mask(request, 'request', () => config && { method: config.method?.toUpperCase(), url: safeUrl(config) });
+  mask(response, 'response', () => {
     const { status, statusText, headers, data } = response!;
     return snapshot({ status, statusText, headers, data }, ownSecrets(config ?? {}));
   });

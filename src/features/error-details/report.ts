@@ -1,14 +1,6 @@
+import { MASK, messageOf, type RezoError } from '../../core/errors/rezo-error';
+import { isSecretName, maskJson, maskPairs, maskProse, maskUrl, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
-import type { RezoError } from '../../core/errors/rezo-error';
-import {
-  isSecretName,
-  MASK,
-  maskJson,
-  maskPairs,
-  maskProse,
-  maskUrl,
-  ownSecrets,
-} from '../../core/errors/secrets';
 
 const LONGEST_TEXT = 1000;
 const MOST_ENTRIES = 100;
@@ -16,12 +8,6 @@ const MOST_OBJECTS = 200;
 const DEEPEST = 5;
 /** Some browsers put these on errors, and axios's `toJSON` has them. */
 const BROWSER_FIELDS: string[] = ['description', 'number', 'fileName', 'lineNumber', 'columnNumber'];
-
-/** When every address of a name fails, Node's error has a list and no message. */
-export function messageOf(error: Error): string {
-  const { message, errors } = error as AggregateError;
-  return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
-}
 
 function shorten(text: string): string {
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;

@@ -1,5 +1,5 @@
-import type { Hooks } from './types';
 import type { RezoError } from '../../core/errors/rezo-error';
+import type { Hooks } from './types';
 
 /** Calls hooks that only listen, one after another. */
 export async function announce<Arguments extends unknown[]>(

@@ -1,13 +1,14 @@
-import { unlessCancelled } from '../../core/call/cancellation';
-import type { Hooks } from './types';
+import { discardIfStream } from '../../core/body/body';
+import { signalOf, unlessCancelled } from '../../core/call/cancellation';
+import { copyConfig } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
 import { parseEarly } from '../../core/config/transforms';
-import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import { statusError } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
-import { discardIfStream } from '../../core/body/body';
-import { AxiosHeaders } from '../../core/headers/merge';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
+import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse, RezoResponse } from '../../core/types/response';
-import type { Layer } from '../../core/call/layer';
+import type { Hooks } from './types';
 
 type Answer = Partial<AxiosResponse> | Response;
 
@@ -36,13 +37,11 @@ async function toResponse(answer: Answer, config: RequestConfig): AxiosPromise {
 
 async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): AxiosPromise {
   for (const hook of hooks.beforeRequest ?? []) {
-    const answer = await unlessCancelled(config, hook(config));
+    const answer = await unlessCancelled(signalOf(config), hook(config));
     if (!isAnswer(answer, config)) continue;
     // As an adapter's answer it gets the extras and reaches a download, but it takes no slot and no proxy.
     const adapter = (): AxiosPromise => toResponse(answer, config);
-    const response = await next(
-      Object.assign(Object.create(null), config, { adapter, queue: false, proxyManager: false }),
-    );
+    const response = await next(copyConfig(config, { adapter, queue: false, proxyManager: false }));
     return Object.assign(response, { config });
   }
   return next(config);
@@ -61,7 +60,7 @@ export const runHooks: Layer = async (config, next) => {
   try {
     for (const hook of hooks.afterResponse ?? []) {
       parseEarly(response);
-      const answer = await unlessCancelled(config, hook(response as RezoResponse));
+      const answer = await unlessCancelled(signalOf(config), hook(response as RezoResponse));
       if (answer !== response && isAnswer(answer, config)) {
         response = 'config' in answer ? answer : await toResponse(answer, config);
       }

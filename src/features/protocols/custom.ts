@@ -1,24 +1,11 @@
-import type { ProtocolResponse, ProtocolTransport } from './types';
-import { RezoError } from '../../core/errors/rezo-error';
-import { discardIfStream, isStream, toBytes } from '../../core/body/body';
-import { AxiosHeaders } from '../../core/headers/merge';
-import { chunksOf } from '../../core/body/streams';
-import { httpTransport } from '../../transports/http1/http1';
+import type { Platform, SendHop } from '../../core/adapter/contract';
+import { toHopResponse } from '../../core/adapter/reply';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
+import { copyConfig } from '../../core/call/context';
+import { RezoError } from '../../core/errors/rezo-error';
+import type { ProtocolTransport } from './types';
 
 type Handler = Extract<ProtocolTransport, Function>;
-
-async function* read(source: AsyncIterable<unknown> | unknown[]): AsyncIterable<Uint8Array> {
-  for await (const chunk of source) yield toBytes(chunk);
-}
-
-function toHeaders(given: ProtocolResponse['headers']): HopResponse['headers'] {
-  const headers: HopResponse['headers'] = Object.create(null);
-  for (const [name, value] of Object.entries(new AxiosHeaders(given).toJSON()))
-    headers[name.toLowerCase()] = value;
-  if (headers['set-cookie']) headers['set-cookie'] = [headers['set-cookie']].flat();
-  return headers;
-}
 
 async function sendTo(handler: Handler, request: HopRequest): Promise<HopResponse> {
   const { method, headers, handle, config, url, proxy } = request;
@@ -35,34 +22,19 @@ async function sendTo(handler: Handler, request: HopRequest): Promise<HopRespons
   const answer = await handler({ url: hrefOf(request), method, headers, body: request.body?.open(), signal });
   if (!answer)
     throw new RezoError(`protocols['${url.protocol}'] gave no response`, 'ERR_BAD_RESPONSE', config);
-  const { status = 200, statusText = '', body } = answer;
-  const chunks = isStream(body) ? chunksOf(body) : undefined;
-  const discard = (): void => {
-    chunks?.[Symbol.asyncIterator]()
-      .return?.()
-      .catch(() => {});
-    discardIfStream(body);
-  };
-  if (signal.aborted) discard();
-  else signal.addEventListener('abort', discard);
-  const decoded = answer instanceof Response && answer.type !== 'default';
-  return {
-    status,
-    statusText,
-    headers: toHeaders(answer.headers),
-    body: read(chunks ?? (body ? [body] : [])),
-    discard,
-    decoded,
-  };
+  const reply = toHopResponse(answer);
+  if (signal.aborted) void reply.discard();
+  else signal.addEventListener('abort', reply.discard);
+  return reply;
 }
 
 /** A transport for an entry of the `protocols` option. */
-export function customTransport(given: ProtocolTransport): Transport {
+export function customTransport(given: ProtocolTransport, { transports }: Platform): Transport {
   if (typeof given === 'function') return { send: (request) => sendTo(given, request) };
-  return {
-    send(request): Promise<HopResponse> {
-      const config = Object.assign(Object.create(null), request.config, { transport: given });
-      return httpTransport.send({ ...request, config });
-    },
-  };
+  const send: SendHop = (request) =>
+    transports.http!.send({
+      ...request,
+      config: copyConfig(request.config, { transport: given, httpVersion: 1 }),
+    });
+  return { send };
 }

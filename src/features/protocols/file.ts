@@ -1,7 +1,8 @@
+import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+import { StreamReader } from '../../core/body/streams';
 import { RezoError } from '../../core/errors/rezo-error';
 import { loadFs } from '../../runtime/builtins';
-import { StreamReader } from '../../core/body/streams';
-import { chunksFrom, type HopRequest, type HopResponse, type Transport } from '../../core/adapter/transport';
+import { chunksFrom } from '../../runtime/streams/chunks';
 
 async function send({ url, method, config, handle }: HopRequest): Promise<HopResponse> {
   const empty = { body: chunksFrom(), discard: (): void => {} };

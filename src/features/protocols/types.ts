@@ -1,3 +1,5 @@
+import type { WrittenResponse } from '../../core/types/response';
+
 export interface ProtocolRequest {
   /** With the params. */
   url: string;
@@ -8,13 +10,7 @@ export interface ProtocolRequest {
   signal: AbortSignal;
 }
 
-export interface ProtocolResponse {
-  /** Default 200. */
-  status?: number;
-  statusText?: string;
-  headers?: Record<string, string | string[]> | Headers;
-  body?: string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array> | null;
-}
+export interface ProtocolResponse extends WrittenResponse {}
 
 /** A function that does one exchange, or an object with the `request` of `node:http`. */
 export type ProtocolTransport =

@@ -1,6 +1,53 @@
-import type { Layer } from '../../core/call/layer';
-import { loadProxyRotation } from '../../presets/parts';
+import { BOOLEAN } from '../../core/config/checks';
+import { SHARED } from '../../core/config/options';
+import { badOption } from '../../core/errors/failures';
+import { type ClientSetup, feature, makeOwnService } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { errorDetails } from '../error-details/index';
+import { type ProxyManager, proxyManagerOf } from './manager';
+import { routeHops, throughPool } from './routing';
+import type { ProxyPoolOptions } from './types';
 
-export { ProxyManager, proxyManagerOf } from './manager';
+export { ProxyManager } from './manager';
+export type { ProxyManagerOptions, ProxyStatus } from './types';
 
-export const rotateProxies: Layer = (config, next) => loadProxyRotation().rotateProxies(config, next);
+export interface ProxyPoolTypes extends FeatureTypes {
+  options: ProxyPoolOptions;
+  members: {
+    /** The pool that the `proxyManager` option made or named. */
+    get proxyManager(): ProxyManager | undefined;
+  };
+}
+
+function setUp(client: ClientSetup<undefined>): undefined {
+  const { given, defaults } = client;
+  if (given.proxyManager) {
+    if (given.proxy) throw badOption('proxy', 'left out when there is a proxyManager', given.proxy);
+    // A `proxy` wins over the pool, so an inherited one would take every request around it.
+    delete defaults.proxy;
+  }
+  makeOwnService(client, 'proxyManager', proxyManagerOf);
+}
+
+export function proxyManager(option?: ProxyPoolOptions['proxyManager']): Feature<ProxyPoolTypes> {
+  return feature({
+    name: 'proxyManager',
+    requires: [errorDetails()],
+    options: { proxyManager: SHARED, useProxyManager: BOOLEAN },
+    defaults: { proxyManager: option },
+    setUp,
+    configure: routeHops,
+    layers: [
+      {
+        stage: 'route',
+        when: (config) => config.proxyManager && config.useProxyManager !== false,
+        run: throughPool,
+      },
+    ],
+    members: {
+      get proxyManager(): ProxyManager | undefined {
+        return proxyManagerOf(this.defaults.proxyManager);
+      },
+    },
+  });
+}

@@ -1,23 +1,24 @@
-import type { RequestConfig } from '../../core/types/config';
+import { discardIfStream } from '../../core/body/body';
+import { copyConfig } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { discardIfStream } from '../../core/body/body';
-import { isObject } from '../../runtime/kinds';
+import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { speaksHttp } from '../../net/proxy/address';
 import { proxyDemandedLogin } from '../../net/proxy/failures';
-import { LEASE, Lease, type LeasedConfig, leaseOf } from './lease';
+import { isObject } from '../../runtime/kinds';
+import { Lease, LEASE, type LeasedConfig, leaseOf } from './lease';
 import { poolOf, proxyManagerOf } from './manager';
 import type { ProxyPool } from './pool';
-import type { Layer } from '../../core/call/layer';
 
 /** An adapter that was given a proxy connects to nothing else, so these are not the origin's. */
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH)$/;
 
 /** A copy of `config` for one attempt, with the proxy for its first hop. */
 function leased(config: RequestConfig, lease: Lease, pool: ProxyPool): LeasedConfig {
-  const copy: LeasedConfig = Object.assign(Object.create(null), config);
+  const copy: LeasedConfig = copyConfig(config);
   copy[LEASE] = lease;
   const address = addressOf(config);
   // An address that only the adapter can complete might be any host, so an own adapter gets a proxy for it.

@@ -1,8 +1,9 @@
+import type { ProxyChoice } from '../../core/adapter/transport';
 import { contextOf, ensureContext } from '../../core/call/context';
-import type { AxiosProxyConfig } from '../../core/types/connection';
 import type { RequestConfig } from '../../core/types/config';
+import type { AxiosProxyConfig } from '../../core/types/connection';
 import { decodeCredential } from '../../core/url/url';
-import { hostOf, portOf, type ProxyChoice } from '../../net/proxy/address';
+import { hostOf, portOf } from '../../net/proxy/address';
 import type { Member, ProxyPool } from './pool';
 
 /** What the attempts of one call have in common. */
@@ -10,8 +11,6 @@ interface CallHistory {
   tried: Member[];
   lastFailure?: unknown;
 }
-
-export const LEASE: unique symbol = Symbol('rezo.lease');
 
 const histories = new WeakMap<object, CallHistory>();
 
@@ -21,6 +20,8 @@ function historyOf(config: RequestConfig): CallHistory {
   if (!history) histories.set(context, (history = { tried: [] }));
   return history;
 }
+
+export const LEASE: unique symbol = Symbol('rezo.lease');
 
 export type LeasedConfig = RequestConfig & { [LEASE]?: Lease };
 

@@ -1,7 +1,7 @@
-import type { ProxyOptions } from '../../core/types/connection';
 import { badOption } from '../../core/errors/failures';
-import type { ProxyManagerOptions, ProxyStatus } from './types';
+import type { ProxyOptions } from '../../core/types/connection';
 import { ProxyPool } from './pool';
+import type { ProxyManagerOptions, ProxyStatus } from './types';
 
 const pools = new WeakMap<ProxyManager, ProxyPool>();
 const managers = new WeakMap<object, ProxyManager>();

@@ -1,9 +1,11 @@
-import { badOption } from '../../core/errors/failures';
-import { isScript, parseProxy, portOf, type ProxyChoice } from '../../net/proxy/address';
-import { nameOf, noProxyLeft } from '../../net/proxy/failures';
-import type { ProxyManagerOptions, ProxyStatus } from './types';
+import type { ProxyChoice } from '../../core/adapter/transport';
+import { badOption, suggest } from '../../core/errors/failures';
+import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { isPac, parseProxy, portOf } from '../../net/proxy/address';
+import { nameOf } from '../../net/proxy/failures';
 import { isExempt } from '../../net/proxy/no-proxy';
 import { type PoolSettings, readSettings } from './settings';
+import type { ProxyManagerOptions, ProxyStatus } from './types';
 
 export interface Member {
   readonly proxy: ProxyChoice;
@@ -19,7 +21,7 @@ function toMember(given: unknown): Member {
   const proxy = parseProxy(given);
   const { url } = proxy;
   // A script may answer DIRECT.
-  if (isScript(url)) throw badOption('A proxy in a pool', 'an HTTP or SOCKS proxy, not a PAC script', given);
+  if (isPac(url)) throw badOption('A proxy in a pool', 'an HTTP or SOCKS proxy, not a PAC script', given);
   const identity = `${url.protocol}//${url.username}:${url.password}@${url.hostname}:${portOf(url)}`;
   return { proxy, identity, requests: 0, failures: 0, benchedUntil: 0 };
 }
@@ -118,4 +120,16 @@ export class ProxyPool {
     }
     return undefined;
   }
+}
+
+function noProxyLeft(proxies: ProxyStatus[], lastFailure: unknown): RezoError {
+  const soonest = proxies.reduce((least, { readyIn }) => Math.min(least, readyIn), Infinity);
+  const back = soonest === Infinity ? '' : `, and one is back in ${soonest}ms`;
+  const reason = proxies.length === 0 ? 'the pool is empty' : `all in the pool are benched${back}`;
+  const error = new RezoError(`No proxy is available: ${reason}`, 'ERR_PROXY_UNAVAILABLE');
+  Object.assign(error, { isProxyError: true, isRetryable: false, isNetworkError: false, isTimeout: false });
+  return suggest(
+    causedBy(error, lastFailure),
+    'See proxyManager.status(). Add a proxy, or wait for the cooldown.',
+  );
 }

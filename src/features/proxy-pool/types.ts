@@ -27,3 +27,10 @@ export interface ProxyStatus {
   /** Milliseconds until it is ready again; 0 when it is. */
   readyIn: number;
 }
+
+export interface ProxyPoolOptions {
+  /** Proxies to rotate through: options, or a `ProxyManager` to share. A `proxy` option wins over it. */
+  proxyManager?: ProxyManagerOptions | { status(): ProxyStatus[] } | false;
+  /** `false` leaves the pool out of this request. */
+  useProxyManager?: boolean;
+}

@@ -1,6 +1,6 @@
 import { badOption, refuseUnknownKeys } from '../../core/errors/failures';
 import { isObject } from '../../runtime/kinds';
-import type { QueueLimits } from './old-types';
+import type { QueueLimits } from './types';
 
 /** Checks the limits that a user gave as the option `name`, and fills in the rest. */
 export function readLimits(name: string, given: unknown, otherKeys: string[] = []): Required<QueueLimits> {

@@ -1,6 +1,6 @@
 import { Allowance } from './allowance';
 import { Heap, type Placed } from './heap';
-import type { QueueLimits } from './old-types';
+import type { QueueLimits } from './types';
 
 export interface Waiter extends Placed {
   priority: number;

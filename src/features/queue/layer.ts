@@ -1,21 +1,20 @@
-import { onCancel, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
-import { ensureContext } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
-import { checkRetryOptions } from '../resend/checks';
-import { CanceledError } from '../../core/errors/canceled-error';
-import type { RezoError } from '../../core/errors/rezo-error';
 import { discardIfStream } from '../../core/body/body';
-import { AxiosHeaders } from '../../core/headers/merge';
-import { journeyOf, whenClosed } from '../../core/call/metadata';
+import { onCancel, signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
+import { contextOf } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
+import { metadataOf, whenClosed } from '../../core/call/metadata';
+import { CanceledError } from '../../core/errors/canceled-error';
+import { responseOf } from '../../core/errors/failures';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
+import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
-import { pageUrl, parseAddress } from '../../core/body/encode';
-import { queueOf } from './queue-of';
+import { pageUrl, parseAddress } from '../../runtime/page';
+import { onDestroy } from '../destroy/index';
+import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
 import { readPriority } from './queue';
-import type { RequestQueue } from './old-types';
-import type { Layer } from '../../core/call/layer';
-import { isRateLimit } from '../resend/rate-limit-layer';
-import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait } from '../resend/wait-time';
+import { queueOf } from './queue-of';
+import type { RequestQueue } from './types';
 
 function hostOf(address: string): string {
   try {
@@ -32,11 +31,10 @@ function waitForTurn(
   controller: AbortController,
   config: RequestConfig,
 ): Promise<() => void> {
-  const { sleepers } = ensureContext(config);
   return new Promise((resolve, reject) => {
     const stopWatching = (): void => {
       unsubscribe?.();
-      sleepers?.delete(destroy);
+      stopListening();
     };
     const fail = (reason: unknown): void => {
       stopWatching();
@@ -44,9 +42,9 @@ function waitForTurn(
       reject(reason);
       controller.abort(reason);
     };
-    const destroy = (): void => fail(new CanceledError('The client was destroyed', config));
-    const unsubscribe = onCancel(config, fail);
-    sleepers?.add(destroy);
+
+    const unsubscribe = onCancel(signalOf(config), fail);
+    const stopListening = onDestroy(config, fail);
     turn.then((release) => {
       stopWatching();
       if (controller.signal.aborted) release();
@@ -65,14 +63,14 @@ async function pauseHosts(
   response.config ??= config;
   response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
   try {
-    const asked = await unlessCancelled(config, readWait(response, config.waitTimeSource));
+    const asked = await unlessCancelled(signalOf(config), readWait(response, config.waitTimeSource));
     const delay = Math.min(
       asked ?? config.defaultWaitTime ?? DEFAULT_WAIT,
       config.maxWaitTime ?? DEFAULT_MAX_WAIT,
     );
     // After a redirect, more requests to either host would reach the one that refused.
     for (const name of new Set([host, hostOf(response.finalUrl ?? '') || host]))
-      await unlessCancelled(config, queue.pauseHost(name, delay));
+      await unlessCancelled(signalOf(config), queue.pauseHost(name, delay));
   } catch (error) {
     discardIfStream(data);
     throw error;
@@ -85,8 +83,8 @@ async function pauseHosts(
  */
 export const throughQueue: Layer = async (config, next) => {
   const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
-  checkRetryOptions(config);
-  throwIfCancelled(config);
+  checkWaitOptions(config);
+  throwIfCancelled(signalOf(config));
   const host = hostOf(addressOf(config));
   const controller = new AbortController();
   const priority = readPriority(config.priority, config);
@@ -96,22 +94,21 @@ export const throughQueue: Layer = async (config, next) => {
     const queuedAt = performance.now();
     release = await waitForTurn(release, controller, config);
     waited = performance.now() - queuedAt;
-    const delay = Math.round(waited);
-    ensureContext(config).trace?.({ type: 'wait', reason: 'queue', delay, cause: `a turn for ${host}` });
+    contextOf(config)?.onWait?.('queue', Math.round(waited), `a turn for ${host}`);
   }
   let response: AxiosResponse | undefined;
   try {
-    throwIfCancelled(config);
+    throwIfCancelled(signalOf(config));
     return (response = await next(config));
   } catch (error) {
-    response = (error as RezoError | undefined)?.response;
+    response = responseOf(error);
     throw error;
   } finally {
-    const journey = journeyOf(response);
-    if (journey) {
-      journey.queue += waited;
+    const metadata = metadataOf(response);
+    if (metadata) {
+      metadata.queue += waited;
       // The total is not final before then.
-      whenClosed(response, () => (journey.total += waited));
+      whenClosed(response, () => (metadata.total += waited));
     }
     // The pause comes first, or the next request would take the slot and be refused too.
     if (response && (response.status === 429 || isRateLimit(response.status, config)))

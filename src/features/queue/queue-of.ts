@@ -2,8 +2,6 @@ import { badOption } from '../../core/errors/failures';
 import { isObject } from '../../runtime/kinds';
 import { RezoQueue } from './queue';
 
-export { RezoQueue };
-
 /** By the identity of the options, which merging keeps. */
 const queues = new WeakMap<object, RezoQueue>();
 

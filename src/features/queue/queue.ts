@@ -1,10 +1,11 @@
-import { LONGEST_TIMER, onCancel, throwIfCancelled } from '../../core/call/cancellation';
-import type { RequestConfig } from '../../core/types/config';
+import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
 import { CanceledError } from '../../core/errors/canceled-error';
 import { badOption } from '../../core/errors/failures';
+import type { RequestConfig } from '../../core/types/config';
+import { LONGEST_TIMER } from '../../runtime/timers';
 import { Allowance, readLimits } from './allowance';
 import { goesFirst, Lane, Lanes, type Waiter } from './lanes';
-import type { QueueOptions, QueueTicket, RequestQueue } from './old-types';
+import type { QueueOptions, QueueTicket, RequestQueue } from './types';
 
 type Release = () => void;
 
@@ -102,8 +103,8 @@ export class RezoQueue implements RequestQueue {
   /** Gives no promise when there is no wait, so that a start follows at once on being counted. */
   #enter(host: string | undefined, options: Partial<QueueTicket>): Release | Promise<Release> {
     const priority = readPriority(options.priority);
-    const cancellable = { signal: options.signal } as RequestConfig;
-    throwIfCancelled(cancellable);
+
+    throwIfCancelled(options.signal);
     const lane = host === undefined ? this.#tasks : this.#lanes.of(host);
     let granted: Release | undefined;
     const turn = new Promise<Release>((resolve, reject) => {
@@ -132,7 +133,7 @@ export class RezoQueue implements RequestQueue {
       this.#lanes.sort(lane);
       this.#advance();
       if (granted) return;
-      unsubscribe = onCancel(cancellable, (reason) => {
+      unsubscribe = onCancel(options.signal, (reason) => {
         waiter.drop(reason);
         this.#advance();
       });

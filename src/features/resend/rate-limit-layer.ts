@@ -1,12 +1,19 @@
 import { ensureContext } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { parseEarly } from '../../core/config/transforms';
-import type { RezoResponse } from '../../core/types/response';
-import { announce } from '../hooks/announce';
 import type { Layer } from '../../core/call/layer';
+import { parseEarly } from '../../core/config/transforms';
+import type { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
+import type { RezoResponse } from '../../core/types/response';
+import { announce } from '../hooks/index';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait, unservedWaits } from './wait-time';
+
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** Rate-limit waits so far. Retries do not renew that budget. */
+    waits?: number;
+  }
+}
 
 export function isRateLimit(status: number, { waitOnStatus }: RequestConfig): boolean {
   return Array.isArray(waitOnStatus) ? waitOnStatus.includes(status) : status === 429;

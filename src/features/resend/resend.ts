@@ -1,13 +1,16 @@
-import { mayBeOwnAdapter } from '../../core/call/built-in';
-import { sleep, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
+import { mayBeOwnAdapter } from '../../core/adapter/built-in';
+import { discardIfStream, isStream } from '../../core/body/body';
+import { StreamBody } from '../../core/body/stream-body';
+import { signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
 import { contextOf } from '../../core/call/context';
-import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import { notReplayable, statusError } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { discardIfStream, isStream, StreamBody } from '../../core/body/body';
-import { AxiosHeaders } from '../../core/headers/merge';
-import { isObject } from '../../runtime/kinds';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
+import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
+import { isObject } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
+import { sleepUnlessDestroyed } from '../destroy/index';
 
 /** A decision to send again. */
 export interface Resend {
@@ -25,7 +28,7 @@ export interface ResendPolicy {
   purpose: string;
   /** Whether a status counts as a failure even when the adapter resolves with it. Runs for every response. */
   objectsTo(status: number, config: RequestConfig): boolean;
-  /** Nothing lets the outcome of this attempt stand. The first attempt is 1. */
+  /** Returns `undefined` to accept this attempt's outcome. The first attempt is 1. */
   decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined>;
 }
 
@@ -68,8 +71,7 @@ function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
 function isFinal(error: RezoError): boolean {
   if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
   return (
-    error.phase === 'total' ||
-    (Object.hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError)
+    error.phase === 'total' || (hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError)
   );
 }
 
@@ -90,8 +92,8 @@ async function getReady(
   const data: unknown = response?.data;
   let decision: Resend | undefined;
   try {
-    throwIfCancelled(config);
-    decision = await unlessCancelled(config, policy.decide(error, attempt, config));
+    throwIfCancelled(signalOf(config));
+    decision = await unlessCancelled(signalOf(config), policy.decide(error, attempt, config));
   } catch (failure) {
     discardIfStream(data);
     throw failure;
@@ -104,18 +106,13 @@ async function getReady(
   };
   requireReplayable();
   try {
-    await unlessCancelled(config, decision.prepare?.());
+    await unlessCancelled(signalOf(config), decision.prepare?.());
   } finally {
     discardIfStream(data);
   }
-  contextOf(config)?.trace?.({
-    type: 'wait',
-    reason: policy.name,
-    delay: decision.delay,
-    cause: error.message,
-  });
+  contextOf(config)?.onWait?.(policy.name, decision.delay, error.message);
   // A timer can fire up to a millisecond early, and a server's wait is a minimum.
-  await sleep(config, decision.delay && decision.delay + 1);
+  await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1);
   // An upload that the server answered early may have gone on, past what is kept.
   requireReplayable();
   return true;

@@ -1,13 +1,12 @@
-import type { RetryOptions } from './types';
-import { parseEarly } from '../../core/config/transforms';
-import type { RequestConfig } from '../../core/types/config';
-import { TRANSIENT_STATUSES } from '../error-details/diagnosis';
-import { badOption } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { isIdempotent } from '../../core/url/methods';
-import { announce } from '../hooks/announce';
 import type { Layer } from '../../core/call/layer';
+import { parseEarly } from '../../core/config/transforms';
+import { badOption, TRANSIENT_STATUSES } from '../../core/errors/failures';
+import type { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
+import { isIdempotent } from '../../core/url/methods';
+import { announce } from '../hooks/index';
 import { resend, type Resend, type ResendPolicy } from './resend';
+import type { RetryOptions } from './types';
 import { DEFAULT_MAX_WAIT, unservedWaits, waitInHeader } from './wait-time';
 
 const DEFAULT_MAX_DELAY = 30_000;
@@ -94,4 +93,4 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
 const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', objectsTo: retriesStatus, decide };
 
 /** Sends a failed request again, after a delay that grows with each attempt. */
-export const retry: Layer = (config, next) => resend(policy, config, next);
+export const retryFailures: Layer = (config, next) => resend(policy, config, next);

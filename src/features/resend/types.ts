@@ -1,6 +1,6 @@
 import type { RezoError } from '../../core/errors/rezo-error';
+import type { AxiosResponseHeaders } from '../../core/headers/types';
 import type { RezoResponse } from '../../core/types/response';
-import type { AxiosResponseHeaders } from '../../core/headers/merge';
 
 type RetryCondition = (error: RezoError, attempt: number) => boolean | Promise<boolean>;
 
@@ -35,9 +35,7 @@ export type WaitTimeSource =
   | { body: string }
   | ((response: RezoResponse & { headers: AxiosResponseHeaders }) => number | null | undefined);
 
-/** When a request is sent again. */
-export interface ResendOptions {
-  retry?: boolean | number | RetryOptions;
+export interface WaitOptions {
   /** Statuses to wait out; `true` means 429. */
   waitOnStatus?: boolean | number[];
   waitTimeSource?: WaitTimeSource;

@@ -1,9 +1,9 @@
-import type { WaitTimeSource } from './types';
-import { parseEarly } from '../../core/config/transforms';
 import { toBytes } from '../../core/body/body';
-import type { AxiosHeaders } from '../../core/headers/merge';
-import { isArrayBuffer, isBlob, isObject } from '../../runtime/kinds';
+import { parseEarly } from '../../core/config/transforms';
+import type { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosResponse } from '../../core/types/response';
+import { isArrayBuffer, isBlob, isObject } from '../../runtime/kinds';
+import type { WaitTimeSource } from './types';
 
 // Every wait here is in milliseconds from now, and `undefined` when none can be read.
 type Wait = number | undefined;

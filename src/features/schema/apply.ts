@@ -1,7 +1,6 @@
-import type { SchemaIssue, StandardSchema } from '../checksum/types';
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { responseError, suggest } from '../../core/errors/failures';
 import type { AxiosResponse } from '../../core/types/response';
+import type { SchemaIssue, StandardSchema } from '../../core/types/schema';
 
 const ISSUES_SHOWN = 3;
 
@@ -21,7 +20,7 @@ export async function applySchema(
   const { issues } = result;
   const more = issues.length > ISSUES_SHOWN ? `; and ${issues.length - ISSUES_SHOWN} more` : '';
   const message = `Response does not match the schema: ${issues.slice(0, ISSUES_SHOWN).map(describe).join('; ')}${more}`;
-  const error = new RezoError(message, 'ERR_SCHEMA_MISMATCH', response.config, response.request, response);
+  const error = responseError(message, 'ERR_SCHEMA_MISMATCH', response);
   error.issues = issues;
   throw suggest(error, 'See error.issues, and error.response.data for what arrived.');
 }

@@ -1,12 +1,14 @@
-import { ensureContext } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { isSecretName, MASK, maskUrl, ownSecrets } from '../../core/errors/secrets';
+import type { HopStep } from '../../core/adapter/attempt';
+import { hrefOf } from '../../core/adapter/transport';
+import { contextOf, ensureContext } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
 import { whenClosed } from '../../core/call/metadata';
-import type { TraceEvent, TraceFact } from './types';
+import { MASK, type RezoError } from '../../core/errors/rezo-error';
+import { isSecretName, maskUrl, ownSecrets } from '../../core/errors/secrets';
+import type { RequestConfig } from '../../core/types/config';
 import { addressOf } from '../../core/url/url';
 import { diagnostics } from '../../runtime/diagnostics';
-import type { Layer } from '../../core/call/layer';
+import type { TraceEvent, TraceFact } from './types';
 
 let callsTraced = 0;
 
@@ -82,7 +84,9 @@ export const traceCall: Layer = async (config, next) => {
     if (config.debug || config.verbose || config.trackUrl) print(event, config);
     diagnostics.publish(event);
   };
-  ensureContext(config).trace = trace;
+  const context = ensureContext(config);
+  context.trace = trace;
+  context.onWait = (reason, delay, cause) => trace({ type: 'wait', reason, delay, cause });
   trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
   try {
     const response = await next(config);
@@ -96,4 +100,20 @@ export const traceCall: Layer = async (config, next) => {
     trace({ type: 'error', status, code, message });
     throw error;
   }
+};
+
+/** Reports each call of the adapter. */
+export const traceAttempt: Layer = (config, next) => {
+  const { trace, attempts = 0 } = ensureContext(config);
+  trace!({ type: 'attempt', attempt: attempts + 1 });
+  return next(config);
+};
+
+/** Reports each hop to the call's trace. */
+export const traceHop: HopStep = async (request, next) => {
+  const trace = contextOf(request.config)!.trace!;
+  trace({ type: 'request', method: request.method, url: hrefOf(request), headers: request.headers });
+  const reply = await next(request);
+  trace({ type: 'response', status: reply.status, headers: reply.headers, proxy: request.proxy?.url.href });
+  return reply;
 };

@@ -21,3 +21,19 @@ export type TraceEvent = TraceFact & {
   /** Milliseconds since the call's `start`. */
   elapsed: number;
 };
+
+export interface TraceOptions {
+  /** Prints attempts, hops, waits and timings. */
+  debug?: boolean;
+  /** As `debug`, with the headers. */
+  verbose?: boolean;
+  /** Prints only the URLs, statuses and waits. */
+  trackUrl?: boolean;
+}
+
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** Set while someone watches the call. */
+    trace?: (fact: TraceFact) => void;
+  }
+}

@@ -1,13 +1,13 @@
-import { cancellationOf } from '../../core/call/cancellation';
-import { RECEIVER, type Receiver } from '../../core/call/context';
-import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
-import { responseTooLarge } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
 import { Progress } from '../../core/body/progress';
+import { cancellationOf } from '../../core/call/cancellation';
+import type { Layer } from '../../core/call/layer';
+import { responseOf, responseTooLarge } from '../../core/errors/failures';
+import type { Client } from '../../core/feature/feature';
+import type { RezoRequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
-import { READ_AHEAD } from '../../runtime/web-streams';
+import { READ_AHEAD } from '../../runtime/streams/web-streams';
 import { lengthOf, readErrorBody, takeBody } from './call/incoming';
-import type { Requester } from './call/requester';
+import { RECEIVER } from './call/receiver';
 import { Transfer } from './call/transfer';
 import type { RezoStreamResponse } from './call/types';
 
@@ -22,14 +22,14 @@ interface Destination {
   fd?: number;
 }
 
-const receive: Receiver = async (config, next) => {
+const receive: Layer = async (config, next) => {
   // XHR cannot stream, so it is passed over when there is a choice.
   if (Array.isArray(config.adapter) && config.adapter.length > 1)
     config.adapter = config.adapter.filter((choice) => choice !== 'xhr');
   try {
     return await next(config);
   } catch (error) {
-    await readErrorBody((error as RezoError | undefined)?.response);
+    await readErrorBody(responseOf(error));
     throw error;
   }
 };
@@ -46,7 +46,7 @@ class StreamTransfer extends Transfer<RezoResponse> {
   #ended = false;
   #destroyed = false;
 
-  constructor(client: Requester, config: RezoRequestConfig) {
+  constructor(client: Client, config: RezoRequestConfig) {
     super(() => this.#run(client, config));
     this.signal.addEventListener('abort', () => this.#wake());
   }
@@ -131,7 +131,7 @@ class StreamTransfer extends Transfer<RezoResponse> {
     this.#wake();
   }
 
-  async #run(client: Requester, config: RezoRequestConfig): Promise<RezoResponse> {
+  async #run(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
     const request = { ...config, responseType: 'stream' as const, [RECEIVER]: receive };
     const response = await this.send(client, request);
     let broken: unknown;
@@ -178,7 +178,7 @@ class StreamTransfer extends Transfer<RezoResponse> {
   }
 
   #cancellation(): Error | undefined {
-    return cancellationOf({ signal: this.signal } as unknown as RequestConfig);
+    return cancellationOf(this.signal);
   }
 
   #hasReader(): boolean {
@@ -221,6 +221,6 @@ class StreamTransfer extends Transfer<RezoResponse> {
   }
 }
 
-export function stream(client: Requester, url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
+export function stream(client: Client, url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
   return new StreamTransfer(client, { ...config, url }) as unknown as RezoStreamResponse;
 }

@@ -1,13 +1,13 @@
-import type { AxiosProgressEvent } from '../../core/types/progress';
+import type { Client } from '../../core/feature/feature';
 import type { RezoRequestConfig } from '../../core/types/config';
+import type { AxiosProgressEvent } from '../../core/types/progress';
 import type { RezoResponse } from '../../core/types/response';
-import type { Requester } from './call/requester';
 import { Transfer } from './call/transfer';
 import type { RezoUploadResponse } from './call/types';
 
 /** An ordinary request, a POST unless it says otherwise, whose progress is that of its body. */
 export function upload(
-  client: Requester,
+  client: Client,
   url: string | URL,
   data: unknown,
   config?: RezoRequestConfig,

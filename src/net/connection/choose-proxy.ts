@@ -1,17 +1,10 @@
+import type { HopRequest, ProxyChoice } from '../../core/adapter/transport';
 import { parseProxy } from '../proxy/address';
 import { environmentProxy } from '../proxy/environment';
-import { leaseOf } from '../../features/proxy-pool/lease';
 import { agentFor, readsProxyEnvironment } from './agents';
-import type { HopRequest, ProxyChoice } from '../../core/adapter/transport';
 
-/** The proxy for one hop: the pool's, the `proxy` option, or else the environment's. */
+/** The proxy for one hop: the `proxy` option, or else the environment's. */
 export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefined {
-  const lease = leaseOf(config);
-  if (lease) {
-    lease.seesHops = true;
-    const pooled = lease.route(url, config);
-    if (pooled) return pooled;
-  }
   const option: unknown = config.proxy;
   if (option === false || config.socketPath) return undefined;
   const secure = url.protocol === 'https:';

@@ -1,9 +1,10 @@
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
+import { settingsOf } from '../../core/call/context';
+import { checkOption, FUNCTION } from '../../core/config/checks';
 import type { RequestConfig } from '../../core/types/config';
-import { badOption } from '../../core/errors/failures';
 import { loadDns } from '../../runtime/builtins';
-import { withDnsCache } from '../../features/dns-cache/lookup';
+import { lookupOf } from './settings';
 
 export interface Resolver {
   /** In the form that `net.connect` takes. */
@@ -22,17 +23,16 @@ const systemLookup: LookupFunction = (...query) => (loadDns().lookup as LookupFu
 
 export function resolverOf(config: RequestConfig): Resolver | undefined {
   const given = givenResolver(config);
-  if (!config.dnsCache) return given;
+  const { wrapLookup } = settingsOf(config);
+  if (!wrapLookup) return given;
   const id = given?.id ?? 0;
-  return { lookup: withDnsCache(given?.lookup ?? systemLookup, id, config), id };
+  return { lookup: wrapLookup(given?.lookup ?? systemLookup, id), id };
 }
 
 function givenResolver(config: RequestConfig): Resolver | undefined {
-  const given = config.lookup ?? config.dnsLookup;
+  const given = lookupOf(config);
   if (!given) return undefined;
-  if (typeof given !== 'function') {
-    throw badOption(config.lookup ? 'lookup' : 'dnsLookup', 'a function', given, config);
-  }
+  checkOption('lookup', given, FUNCTION, config);
   let resolver = resolvers.get(given);
   if (!resolver)
     resolvers.set(given, (resolver = { lookup: normalise(given as AnyLookup), id: ++resolverCount }));

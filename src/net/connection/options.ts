@@ -1,18 +1,16 @@
 import type { RequestOptions } from 'node:https';
-import { LONGEST_TIMER } from '../../core/call/cancellation';
-import type { RequestConfig } from '../../core/types/config';
+import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
 import { badOption } from '../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
 import { loadPath } from '../../runtime/builtins';
-import { hostOf, isScript } from '../proxy/address';
+import { LONGEST_TIMER } from '../../runtime/timers';
+import { hostOf, isPac } from '../proxy/address';
 import { proxyFailed } from '../proxy/failures';
-import { resolverOf } from './lookup';
 import { agentFor, directAgent, type NodeAgent, readsProxyEnvironment, usePartition } from './agents';
-import { profileOf } from './settings';
+import { resolverOf } from './lookup';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
-import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
-
-export { abandonConnection } from './through-proxy';
 
 const KEEP_ALIVE_MSECS = 60_000;
 
@@ -61,15 +59,9 @@ export function connectionOptions(request: HopRequest): RequestOptions {
 
 /** Whether the config asks for more than an agent gives by itself. */
 export function hasConnectionSettings(config: RequestConfig): boolean {
-  return (
-    (config.socketPath ??
-      config.lookup ??
-      config.dnsLookup ??
-      config.family ??
-      config.rejectUnauthorized ??
-      config.keepAlive ??
-      config.keepAliveMsecs) != null || Boolean(config.dnsCache || config.stealth)
-  );
+  const { lookup, rejectUnauthorized, keepAlive, idleLimit, wrapLookup, profile } = settingsOf(config);
+  const own = lookup ?? rejectUnauthorized ?? keepAlive ?? idleLimit ?? wrapLookup ?? profile;
+  return (config.socketPath ?? config.lookup ?? config.family ?? own) != null;
 }
 
 function applySettings(request: HopRequest, options: RequestOptions): void {
@@ -89,10 +81,11 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   let agent = (options.agent || agentFor(config, secure)) as NodeAgent;
   if ((proxy || config.proxy === false) && readsProxyEnvironment(agent))
     options.agent = agent = directAgent(agent);
-  if (secure && config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, agent);
+  if (secure && settingsOf(config).rejectUnauthorized != null)
+    options.rejectUnauthorized = verification(config, agent);
 
-  const profile = profileOf(config);
-  if (profile) partition += `:stealth=${profile.browser}`;
+  const profile = settingsOf(config).profile;
+  if (profile) partition += `:profile=${profile.browser}`;
   if (profile && request.url.protocol === 'https:')
     Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
 
@@ -107,24 +100,19 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
 
 /** An adapter can be called directly, with a config that no client has validated. */
 export function checkSettings(config: RequestConfig): void {
-  const { family, keepAliveMsecs, socketPath } = config;
-  for (const name of ['keepAlive', 'rejectUnauthorized'] as const) {
-    const value = config[name];
-    if (value != null && typeof value !== 'boolean') throw badOption(name, 'true or false', value, config);
-  }
+  const { family, socketPath } = config;
   if (family && !/^(IPv)?[46]$/.test(String(family))) throw badOption('family', '4 or 6', family, config);
-  if (keepAliveMsecs != null && !(typeof keepAliveMsecs === 'number' && keepAliveMsecs >= 0)) {
-    throw badOption('keepAliveMsecs', 'a number of milliseconds', keepAliveMsecs, config);
-  }
+
   if (socketPath && typeof socketPath !== 'string')
     throw badOption('socketPath', 'a string', socketPath, config);
 }
 
 function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
-  // A script may route the next request to the same origin differently.
-  if (config.keepAlive === false || freshConnection || (proxy && isScript(proxy.url))) return 0;
-  if (config.keepAliveMsecs != null) return Math.min(config.keepAliveMsecs, LONGEST_TIMER);
-  return config.keepAlive ? KEEP_ALIVE_MSECS : undefined;
+  const { keepAlive, idleLimit } = settingsOf(config);
+  // A PAC script may route the next request to the same origin differently.
+  if (keepAlive === false || freshConnection || (proxy && isPac(proxy.url))) return 0;
+  if (idleLimit != null) return Math.min(idleLimit, LONGEST_TIMER);
+  return keepAlive ? KEEP_ALIVE_MSECS : undefined;
 }
 
 /** Node lets an agent's setting win without a word, which could switch off a check that was asked for. */
@@ -132,7 +120,7 @@ export function verification(
   config: RequestConfig,
   agent: { options?: { rejectUnauthorized?: boolean } },
 ): boolean | undefined {
-  const { rejectUnauthorized } = config;
+  const { rejectUnauthorized } = settingsOf(config);
   if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized)
     return rejectUnauthorized;
   const message = `rejectUnauthorized is ${rejectUnauthorized}, but the https agent says otherwise: set it in one place`;

@@ -2,14 +2,15 @@ import type { ClientRequest } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
 import { loadCrypto, loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
-import { authorizationOf, hostOf, isScript, portOf, speaksHttp } from '../proxy/address';
+import { LONGEST_TIMER } from '../../runtime/timers';
+import { authorizationOf, hostOf, isPac, portOf, speaksHttp } from '../proxy/address';
 import { proxyTimedOut } from '../proxy/failures';
 import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
-import { pendingSocket } from './pending-socket';
 import { agentFor, type NodeAgent } from './agents';
-import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { pendingSocket } from './pending-socket';
 
 interface Route extends Pick<TunnelOptions, 'authorization' | 'proxyOptions'> {
   proxy: ProxyChoice;
@@ -81,7 +82,7 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
     loadHttp().validateHeaderValue(header, authorization!);
     delete headers[header];
   }
-  const target = isScript(proxy.url) ? new URL(hrefOf(request)) : url;
+  const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   options[ROUTE] = { proxy, target, authorization, proxyOptions: proxyOptionsOf(request) };
   options.headers = headers;
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
@@ -93,7 +94,8 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
 export function proxyOptionsOf({ config }: HopRequest): Route['proxyOptions'] {
   const options = { ...(config.httpsAgent?.options ?? { ca: agentFor(config, true).options?.ca }) };
   for (const name of ['servername', 'checkServerIdentity', 'ALPNProtocols', 'timeout']) delete options[name];
-  if (config.rejectUnauthorized != null) options.rejectUnauthorized = config.rejectUnauthorized;
+  if (settingsOf(config).rejectUnauthorized != null)
+    options.rejectUnauthorized = settingsOf(config).rejectUnauthorized;
   return options;
 }
 

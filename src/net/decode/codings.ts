@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import type { Zlib, ZlibOptions } from 'node:zlib';
-import { ByteReader, corrupt } from './byte-reader';
 import { loadZlib } from '../../runtime/builtins';
+import { ByteReader, corrupt } from './byte-reader';
 
 /** Decodes one coding, and leaves in `input` whatever follows its data. */
 export type Decoder = (input: ByteReader) => AsyncIterable<Uint8Array>;

@@ -1,16 +1,13 @@
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import type { Chunks } from '../../runtime/streams/chunks';
 import { ByteReader } from './byte-reader';
-import type { Decoder } from './codings';
-import { loadCodings } from '../../presets/parts';
-
-type Chunks = AsyncIterable<Uint8Array>;
+import { brotli, type Decoder, deflate, gzip, zstd, zstdEngine } from './codings';
 
 const MOST_CODINGS = 5;
 const MOST_PADDING: number = 4 * 1024 * 1024;
 
 function decoderFor(coding: string): Decoder | undefined {
-  const { brotli, deflate, gzip, zstd, zstdEngine } = loadCodings();
   // Nothing decodes real `compress` (LZW). Like axios, we take it for a mislabelled gzip.
   if (/^(x-)?(gzip|compress)$/.test(coding)) return gzip;
   if (coding === 'deflate') return deflate;
@@ -71,5 +68,5 @@ export function decompress(body: Chunks, contentEncoding: string): Chunks | unde
 
 /** Only what we can decode. zlib stays unloaded unless zstd is asked for. */
 export function acceptEncoding(withZstd: boolean): string {
-  return withZstd && loadCodings().zstdEngine() ? 'gzip, deflate, br, zstd' : 'gzip, deflate, br';
+  return withZstd && zstdEngine() ? 'gzip, deflate, br, zstd' : 'gzip, deflate, br';
 }

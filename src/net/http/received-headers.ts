@@ -1,5 +1,5 @@
-import { SINGLE_VALUED } from '../../core/headers/syntax';
 import type { HopResponse } from '../../core/adapter/transport';
+import { SINGLE_VALUED } from '../../core/headers/syntax';
 
 type Headers = HopResponse['headers'];
 /** Mocks and interceptors give text and lists where the parser gives bytes. */

@@ -1,7 +1,7 @@
 import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
-import type { RequestBody } from '../../core/body/body';
 import type { HopResponse } from '../../core/adapter/transport';
+import type { RequestBody } from '../../core/body/body';
 
 type Written = (error?: NodeJS.ErrnoException | null) => void;
 

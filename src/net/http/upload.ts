@@ -2,8 +2,9 @@ import type { ClientRequest } from 'node:http';
 import type { Writable } from 'node:stream';
 // Not the global, which a program's tests may have replaced with a fake clock.
 import { setImmediate } from 'node:timers';
-import type { RequestBody } from '../../core/body/body';
 import type { AbortHandle, HopRequest } from '../../core/adapter/transport';
+import type { RequestBody } from '../../core/body/body';
+import { abandon } from '../../runtime/streams/chunks';
 
 /** Copies a body into a request, with backpressure. Only a whole body is ever ended. */
 export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {
@@ -13,7 +14,7 @@ export async function pump(body: RequestBody, destination: Writable, handle: Abo
   const wake = (): void => resume?.();
   destination.on('drain', wake).once('close', () => {
     closed = true;
-    reader.return?.().catch(() => {});
+    abandon(reader);
     wake();
   });
   try {

@@ -1,13 +1,8 @@
-import type { RequestConfig } from '../../core/types/config';
+import type { ProxyChoice } from '../../core/adapter/transport';
 import { badOption } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
 import { decodeCredential } from '../../core/url/url';
-
-export interface ProxyChoice {
-  /** With the credentials, if there are any. */
-  url: URL;
-  timeout?: number;
-}
 
 const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
 const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL';
@@ -57,11 +52,11 @@ function credentialFields(fields: Record<string, unknown>, config?: RequestConfi
 /** `source` is the option or variable that held the text. */
 export function parseProxyUrl(text: string, source: string, config?: RequestConfig): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && PROTOCOL.test(url.protocol) && (url.hostname || isScript(url))) return url;
+  if (url && PROTOCOL.test(url.protocol) && (url.hostname || isPac(url))) return url;
   throw badOption(source, TAKES, text, config);
 }
 
-export function isScript(proxy: URL): boolean {
+export function isPac(proxy: URL): boolean {
   return proxy.protocol.startsWith('pac+');
 }
 

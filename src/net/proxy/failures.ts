@@ -1,12 +1,10 @@
-import { TRANSIENT_STATUSES } from '../../features/error-details/diagnosis';
-import { suggest } from '../../core/errors/failures';
+import { TRANSIENT_STATUSES } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { isScript, portOf } from './address';
-import type { ProxyStatus } from '../../features/proxy-pool/types';
+import { isPac, portOf } from './address';
 
 /** Never with credentials. The rest of a script's URL can hold some too, or be the script itself. */
 export function nameOf(proxy: URL): string {
-  if (isScript(proxy)) return proxy.host ? `${proxy.protocol}//${proxy.host}` : proxy.protocol;
+  if (isPac(proxy)) return proxy.host ? `${proxy.protocol}//${proxy.host}` : proxy.protocol;
   return `${proxy.protocol}//${proxy.hostname}:${portOf(proxy)}`;
 }
 
@@ -53,16 +51,4 @@ export function socksTimedOut(proxy: URL): RezoError {
 /** A pool's proxy answered a forwarded request with 407, which it reports as it does a refused tunnel. */
 export function proxyDemandedLogin(proxy: URL, destination: string): RezoError {
   return proxyError(proxy, `refused a request to ${destination}: status 407`, 'ERR_PROXY_TUNNEL');
-}
-
-export function noProxyLeft(proxies: ProxyStatus[], lastFailure: unknown): RezoError {
-  const soonest = proxies.reduce((least, { readyIn }) => Math.min(least, readyIn), Infinity);
-  const back = soonest === Infinity ? '' : `, and one is back in ${soonest}ms`;
-  const reason = proxies.length === 0 ? 'the pool is empty' : `all in the pool are benched${back}`;
-  const error = new RezoError(`No proxy is available: ${reason}`, 'ERR_PROXY_UNAVAILABLE');
-  Object.assign(error, { isProxyError: true, isRetryable: false, isNetworkError: false, isTimeout: false });
-  return suggest(
-    causedBy(error, lastFailure),
-    'See proxyManager.status(). Add a proxy, or wait for the cooldown.',
-  );
 }

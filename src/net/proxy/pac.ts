@@ -1,5 +1,5 @@
-import { loadProxyAgent } from '../../runtime/builtins';
 import { proxyFailed } from './failures';
+import { loadProxyAgent } from './packages';
 
 type Resolver = (url: URL) => Promise<unknown>;
 
@@ -25,7 +25,7 @@ const SCHEMES = new Map<string, string>([
 const scripts = new Map<string, Script>();
 
 /** The routes that a PAC script gives for `target`, at least one. `undefined` stands for DIRECT. */
-export async function runScript(
+export async function runPacScript(
   location: URL,
   target: URL,
   signal: AbortSignal,

@@ -1,13 +1,15 @@
 import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { LONGEST_TIMER } from '../../core/call/cancellation';
-import { loadDns, loadEvents, loadNet, loadProxyAgent, loadSocks, loadTls } from '../../runtime/builtins';
+import type { ProxyChoice } from '../../core/adapter/transport';
 import { decodeCredential } from '../../core/url/url';
-import { authorizationOf, hostOf, isScript, portOf, type ProxyChoice, speaksHttp } from './address';
+import { loadDns, loadEvents, loadNet, loadTls } from '../../runtime/builtins';
+import { LONGEST_TIMER } from '../../runtime/timers';
+import { authorizationOf, hostOf, isPac, portOf, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut, socksTimedOut } from './failures';
 import { requestTunnel } from './handshake';
-import { runScript } from './pac';
+import { runPacScript } from './pac';
+import { loadProxyAgent, loadSocks } from './packages';
 
 export interface TunnelOptions {
   /** Gives up, and closes whatever has been opened. */
@@ -48,7 +50,7 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
 }
 
 function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
-  if (isScript(proxy)) return connectByScript(proxy, target, options);
+  if (isPac(proxy)) return connectByPac(proxy, target, options);
   if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
   return (options.plainRequest ? connectToForward : connectByHttp)(proxy, target, options);
 }
@@ -133,10 +135,10 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
 }
 
 /** Tries the routes that a PAC script gives, in its order. */
-async function connectByScript(script: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+async function connectByPac(script: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const { signal, lookup, family } = options;
   let failure: unknown;
-  for (const proxy of await runScript(script, target, signal)) {
+  for (const proxy of await runPacScript(script, target, signal)) {
     try {
       if (proxy) return await connect(proxy, target, options);
       return await connectDirectly({ host: hostOf(target), port: portOf(target), lookup, family, signal });

@@ -1,35 +1,20 @@
-import type { RedirectDecision } from '../../core/types/redirects';
+import { basicAuthorization } from '../../core/adapter/request';
+import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { copyConfig, settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { escapeRawBytes } from '../../core/url/url';
-import { loadFollowRedirects } from '../../runtime/builtins';
-import {
-  findHeader,
-  type HopRequest,
-  type HopResponse,
-  type WireHeaders,
-} from '../../core/adapter/transport';
-import { carryHeaders } from './headers';
-import { basicAuthorization } from '../../core/adapter/request';
-
-/** Node's request options, as follow-redirects rewrites them and `beforeRedirect` may change them. */
-interface NextOptions {
-  protocol: string;
-  hostname: string;
-  port: string | number;
-  path: string;
-  href: string;
-  method: string;
-  headers: WireHeaders;
-  auth?: string;
-  agents: { http: unknown; https: unknown };
-}
+import { lazy } from '../../runtime/lazy';
+import { carryHeaders, type NextOptions } from './headers';
 
 type Hook = (next: NextOptions, response: unknown, previous: { url: string }) => unknown;
 type Redirector = Record<
   string,
   { request(options: object): { on(event: string, listener: (error: Error) => void): void } }
 >;
+
+/** The package ships no types, so `Redirector` declares the little that is used. */
+const loadFollowRedirects = lazy<{ wrap(protocols: object): Redirector }>(() => require('follow-redirects'));
 
 const nothing = (): void => {};
 const UNSENT_REQUEST = { on: nothing, removeListener: nothing, destroy: nothing };
@@ -45,7 +30,7 @@ function createRedirector(): Redirector {
       return Object.assign({}, UNSENT_REQUEST);
     },
   };
-  return (loadFollowRedirects() as { wrap(protocols: object): Redirector }).wrap({
+  return loadFollowRedirects().wrap({
     http: protocol,
     https: protocol,
   });
@@ -90,19 +75,6 @@ function consult(
   return options;
 }
 
-function steer(
-  next: NextOptions,
-  from: HopRequest,
-  { url, method }: Exclude<RedirectDecision, boolean>,
-): void {
-  if (method) next.method = method.toUpperCase();
-  if (!url) return;
-  const target = new URL(url, next.href);
-  const { protocol, hostname, port, href } = target;
-  carryHeaders(next.headers, from, target);
-  Object.assign(next, { protocol, hostname, port, href, path: target.pathname + target.search });
-}
-
 function toHop(next: NextOptions, from: HopRequest): HopRequest {
   const { method, headers, agents, hostname } = next;
   const host = hostname.includes(':') && !hostname.startsWith('[') ? `[${hostname}]` : hostname;
@@ -120,7 +92,7 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   }
   let { config } = from;
   if (agents.http !== config.httpAgent || agents.https !== config.httpsAgent) {
-    config = Object.assign(Object.create(null), config, { httpAgent: agents.http, httpsAgent: agents.https });
+    config = copyConfig(config, { httpAgent: agents.http, httpsAgent: agents.https });
   }
   return { ...from, method, url, path: next.path, headers, body: dropsBody ? undefined : from.body, config };
 }
@@ -131,16 +103,15 @@ export function nextHop(request: HopRequest, reply: HopResponse, remaining: numb
   if (!/^https?:$/.test(request.url.protocol)) return undefined;
   let stopped = false;
   const next = consult(request, reply, remaining, (options, response, previous) => {
-    const url = new URL(options.href);
-    carryHeaders(options.headers, request, url);
+    carryHeaders(options.headers, request, new URL(options.href));
     const hook = request.config.beforeRedirect as Hook | undefined;
     if (!hook) return;
-    Object.assign(options, { status: reply.status, url, sameDomain: url.hostname === request.url.hostname });
-    const decision = hook(options, response, previous) as RedirectDecision | undefined;
-    stopped = decision === false || (decision as { redirect?: boolean })?.redirect === false;
+    const call = (): unknown => hook(options, response, previous);
+    const { steerRedirect } = settingsOf(request.config);
+    if (steerRedirect) stopped = !steerRedirect(options, request, reply.status, call);
+    else call();
     // Stopping at a Location that we could not follow, such as an app's own scheme, is no failure.
     if (stopped) options.protocol = request.url.protocol;
-    else if (typeof decision === 'object' && decision?.redirect === true) steer(options, request, decision);
   });
   return stopped ? undefined : toHop(next, request);
 }

@@ -1,30 +1,11 @@
-import type { AxiosInstance } from '../../core/client/axios';
-import { createSharedInstance, Rezo, type RezoInstance } from './rezo';
-import type { AxiosAdapter, RezoDefaultOptions } from '../../core/types/config';
 import * as statics from './statics';
+import { resolveAdapter } from '../../core/client/get-adapter';
+import { createSharedInstance } from '../../core/client/instance';
+import type { AxiosStatic } from '../../core/client/static-types';
+import type { AxiosAdapter, RezoDefaultOptions } from '../../core/types/config';
+import { preset, Rezo, type RezoInstance } from './clients';
 
 type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name] };
-
-type AxiosStaticName =
-  | 'Axios'
-  | 'AxiosError'
-  | 'AxiosHeaders'
-  | 'Cancel'
-  | 'CanceledError'
-  | 'CancelToken'
-  | 'HttpStatusCode'
-  | 'VERSION'
-  | 'all'
-  | 'formToJSON'
-  | 'getAdapter'
-  | 'isAxiosError'
-  | 'isCancel'
-  | 'mergeConfig'
-  | 'spread'
-  | 'toFormData';
-
-/** axios's default import, and no more. */
-export interface AxiosStatic extends AxiosInstance, Pick<Statics, AxiosStaticName> {}
 
 /** The default import. It also has whatever a program adds to `AxiosStatic`. */
 export interface RezoStatic
@@ -35,8 +16,19 @@ export interface RezoStatic
 
 /** A callable client like the default import, statics included, on the given adapter. */
 export function createRezoInstance(adapter?: AxiosAdapter, config?: RezoDefaultOptions): RezoStatic {
-  const instance = createSharedInstance(config, adapter) as RezoStatic;
+  const instance = createSharedInstance(preset, config) as RezoStatic;
+  if (adapter) instance.defaults.adapter = adapter;
   return Object.assign(instance, statics, { createRezoInstance, default: instance });
+}
+
+/** The adapter of this name, whether or not it can work here. */
+export function adapterNamed(name: string): AxiosAdapter {
+  return preset.adapters[name]!;
+}
+
+/** The adapter of this name. As in axios, it is falsy where it cannot work. */
+export function adapterIfAvailable(name: string): AxiosAdapter {
+  return resolveAdapter(preset, name) as AxiosAdapter;
 }
 
 /** The `Rezo` class of an adapter's entry point. */

@@ -31,3 +31,13 @@ export function decodeCharset(bytes: Uint8Array, label: string): string | undefi
     return undefined;
   }
 }
+
+/** One character for each byte of UTF-8. */
+function toByteString(text: string): string {
+  return unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
+}
+
+export function encodeUtf8(text: string): Uint8Array {
+  if (typeof TextEncoder !== 'undefined') return new TextEncoder().encode(text);
+  return Uint8Array.from(toByteString(text), (byte) => byte.charCodeAt(0));
+}

@@ -64,3 +64,7 @@ function decodeSingleBytes(bytes: Uint8Array, decoder: TextDecoder): string {
   }
   return units.toString('utf16le');
 }
+
+export function encodeUtf8(text: string): Uint8Array {
+  return Buffer.from(text);
+}

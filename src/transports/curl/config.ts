@@ -1,9 +1,9 @@
+import { findHeader, type HopRequest, hrefOf } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { loadHttp } from '../../runtime/builtins';
-import { authorizationOf, speaksHttp } from '../../net/proxy/address';
 import { isForwarded } from '../../net/connection/through-proxy';
-import { findHeader, type HopRequest, hrefOf } from '../../core/adapter/transport';
+import { authorizationOf, speaksHttp } from '../../net/proxy/address';
+import { loadHttp } from '../../runtime/builtins';
 
 /** One line of a curl config: an option, and its value if it takes one. */
 export type Setting = [option: string, value?: string];

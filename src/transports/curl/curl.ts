@@ -1,18 +1,19 @@
 import { PassThrough } from 'node:stream';
-import { LONGEST_TIMER } from '../../core/call/cancellation';
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { proxyTimedOut } from '../../net/proxy/failures';
 import { proxyFailure } from '../../net/connection/options';
+import { pump } from '../../net/http/upload';
+import { versionOf } from '../../net/http/version';
+import { proxyTimedOut } from '../../net/proxy/failures';
+import { chunksFrom } from '../../runtime/streams/chunks';
+import { LONGEST_TIMER } from '../../runtime/timers';
 import { messageSettings, ON_CURL } from './config';
 import { curlFailure } from './errors';
 import { type Head, HeadReader } from './head';
 import { CurlLog } from './log';
 import { type CurlProcess, startCurl } from './process';
 import { routeOf } from './route';
-import { versionOf } from '../node/node';
-import { chunksFrom, type HopRequest, type HopResponse } from '../../core/adapter/transport';
-import { pump } from '../../net/http/upload';
 
 /** Runs one curl for one exchange. `signal` fires when the request fails for any reason. */
 export async function sendCurl(request: HopRequest, signal: AbortSignal): Promise<HopResponse> {

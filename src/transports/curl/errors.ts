@@ -1,9 +1,9 @@
+import type { HopRequest } from '../../core/adapter/transport';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { portOf } from '../../net/proxy/address';
 import { proxyClosed, proxyFailed, proxyRefused } from '../../net/proxy/failures';
 import type { CurlLog } from './log';
-import type { HopRequest } from '../../core/adapter/transport';
 
 const SEND_FAILED = 55;
 

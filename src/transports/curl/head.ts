@@ -1,8 +1,8 @@
-import { RezoError } from '../../core/errors/rezo-error';
-import { loadHttp } from '../../runtime/builtins';
-import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
 import type { HopResponse } from '../../core/adapter/transport';
+import { RezoError } from '../../core/errors/rezo-error';
 import { addHeader } from '../../net/http/received-headers';
+import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { loadHttp } from '../../runtime/builtins';
 
 export interface Head extends Pick<HopResponse, 'status' | 'statusText' | 'headers'> {
   httpVersion: string;

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import { isForwarded } from '../../net/connection/through-proxy';
 import type { HopRequest } from '../../core/adapter/transport';
+import { isForwarded } from '../../net/connection/through-proxy';
 
 const TUNNEL_OPEN = /^\* (CONNECT tunnel established|Proxy replied 2\d\d|SOCKS\w+ request granted)/;
 

@@ -1,15 +1,16 @@
 import type { LookupAddress } from 'node:dns';
-import { notSupported } from '../../core/errors/failures';
-import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
-import { hostOf, isScript, portOf } from '../../net/proxy/address';
-import { proxyFailed } from '../../net/proxy/failures';
-import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
-import { resolverOf } from '../../net/connection/lookup';
-import { agentFor } from '../../net/connection/agents';
-import { isForwarded } from '../../net/connection/through-proxy';
-import { fileBytes, ON_CURL, type Setting } from './config';
-import { versionOf } from '../node/node';
 import type { HopRequest } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
+import { notSupported } from '../../core/errors/failures';
+import { agentFor } from '../../net/connection/agents';
+import { resolverOf } from '../../net/connection/lookup';
+import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
+import { isForwarded } from '../../net/connection/through-proxy';
+import { versionOf } from '../../net/http/version';
+import { hostOf, isPac, portOf } from '../../net/proxy/address';
+import { proxyFailed } from '../../net/proxy/failures';
+import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
+import { fileBytes, ON_CURL, type Setting } from './config';
 
 export interface Route {
   settings: Setting[];
@@ -70,7 +71,7 @@ function versionSetting(request: HopRequest): Setting {
 
 function proxySettings({ proxy, config }: HopRequest): Setting[] {
   if (!proxy) return [['proxy', '']];
-  if (isScript(proxy.url)) throw notSupported('A PAC proxy', ON_CURL, config);
+  if (isPac(proxy.url)) throw notSupported('A PAC proxy', ON_CURL, config);
   if (config.socketPath) throw notSupported('socketPath with a proxy', ON_CURL, config);
   const { protocol, hostname, username, password } = proxy.url;
   const login = protocol.startsWith('socks') && (username || password) ? `${username}:${password}@` : '';
@@ -81,7 +82,9 @@ function proxySettings({ proxy, config }: HopRequest): Setting[] {
 function tlsSettings({ config, proxy }: HopRequest, options: AgentOptions): Setting[] {
   const settings: Setting[] = [];
   const verifies =
-    config.rejectUnauthorized == null ? options.rejectUnauthorized : verification(config, { options });
+    settingsOf(config).rejectUnauthorized == null
+      ? options.rejectUnauthorized
+      : verification(config, { options });
   if (verifies === false) settings.push(['insecure'], ['proxy-insecure']);
   const [least, most] = (['minVersion', 'maxVersion'] as const).map((name) => {
     const given = options[name];

@@ -1,13 +1,13 @@
-import { filterBody, type RequestBody } from '../../core/body/body';
-import { hasConnectionSettings } from '../../net/connection/options';
-import { type DispatchOptions, type Handler, HandlerDriver } from './handler';
-import { nodeTransport } from '../node/node';
 import {
   type AbortHandle,
   findHeader,
   type HopRequest,
   type WireHeaders,
 } from '../../core/adapter/transport';
+import { filterBody, type RequestBody } from '../../core/body/body';
+import { hasConnectionSettings } from '../../net/connection/options';
+import { nodeTransport } from '../node/index';
+import { type DispatchOptions, type Handler, HandlerDriver } from './handler';
 
 /** Performs fetch's exchange over `node:http` or `node:http2`, which has the connection options that fetch lacks. */
 export async function bridge(request: HopRequest, options: DispatchOptions, handler: Handler): Promise<void> {

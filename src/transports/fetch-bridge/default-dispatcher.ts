@@ -1,7 +1,7 @@
-import type { RequestConfig } from '../../core/types/config';
-import { loadHttp, loadHttps } from '../../runtime/builtins';
-import { takesManyWrites } from '../../net/http/resets';
 import type { HopRequest } from '../../core/adapter/transport';
+import type { RequestConfig } from '../../core/types/config';
+import { takesManyWrites } from '../../net/http/resets';
+import { loadHttp, loadHttps } from '../../runtime/builtins';
 
 export const GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.1');
 export const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.2');

@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
+import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { endsWithConnection, resetOf } from '../../net/http/resets';
 import { bridge } from './bridge';
 import { GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER, usesDefaultDispatcher } from './default-dispatcher';
 import { type Dispatcher, type DispatchOptions, type Handler, observe } from './handler';
-import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
-import { endsWithConnection, resetOf } from '../../net/http/resets';
-import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { isDisconnected, type SocketWatcher, stopWatching, unpooled, watchNextSocket } from './socket';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];

@@ -1,8 +1,3 @@
-import { notSupported, unreadableBlob } from '../../core/errors/failures';
-import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
-import { chooseDispatcher, runtimeFollowsRedirects } from './dispatcher';
-import { chunksOf } from '../../core/body/streams';
-import type { RequestBody } from '../../core/body/body';
 import {
   type AbortHandle,
   findHeader,
@@ -11,6 +6,20 @@ import {
   hrefOf,
   type Transport,
 } from '../../core/adapter/transport';
+import type { RequestBody } from '../../core/body/body';
+import { chunksOf } from '../../core/body/streams';
+import { settingsOf } from '../../core/call/context';
+import { notSupported, unreadableBlob } from '../../core/errors/failures';
+import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
+import {
+  abandon,
+  type Chunks,
+  chunksBy,
+  chunksFrom,
+  iteratorOf,
+  nextChunk,
+} from '../../runtime/streams/chunks';
+import { chooseDispatcher, runtimeFollowsRedirects } from './dispatcher';
 
 export const fetchTransport: Transport = { webTypes: true, send };
 
@@ -28,7 +37,10 @@ async function send(request: HopRequest): Promise<HopResponse> {
   const controller = new AbortController();
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
   const init: RequestInit & { duplex?: 'half' } = {
-    redirect: runtimeFollowsRedirects && config.maxRedirects !== 0 ? 'follow' : 'manual',
+    redirect:
+      runtimeFollowsRedirects && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect
+        ? 'follow'
+        : 'manual',
     ...config.fetchOptions,
     method,
     headers: headerList(request),
@@ -101,14 +113,24 @@ function readResponse(response: Response, upload: Upload | undefined): HopRespon
   };
 }
 
-async function* readBody(response: Response, upload: Upload | undefined): AsyncIterable<Uint8Array> {
-  try {
-    if (response.body) yield* chunksOf(response.body);
+function readBody(response: Response, upload: Upload | undefined): Chunks {
+  let source: AsyncIterator<Uint8Array> | undefined;
+  const open = (): Chunks => {
+    if (response.body) return chunksOf(response.body);
     // A polyfill may have no streams at all.
-    else if (response.body === undefined) yield new Uint8Array(await response.arrayBuffer());
-  } finally {
-    upload?.stop();
-  }
+    return chunksFrom(
+      response.body === null ? undefined : async () => new Uint8Array(await response.arrayBuffer()),
+    );
+  };
+  const read = async (): Promise<Uint8Array | undefined> => {
+    let chunk: Uint8Array | undefined;
+    try {
+      return (chunk = await nextChunk((source ??= iteratorOf(open()))));
+    } finally {
+      if (!chunk) upload?.stop();
+    }
+  };
+  return chunksBy(read, () => (upload?.stop(), source?.return?.()));
 }
 
 /** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */
@@ -147,6 +169,6 @@ class Upload {
   stop(): void {
     if (this.#stopped) return;
     this.#stopped = true;
-    this.#chunks.return?.().catch(() => {});
+    abandon(this.#chunks);
   }
 }

@@ -1,12 +1,13 @@
 import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
-import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { StreamReader } from '../../core/body/streams';
-import { abandonConnection, connectionOptions, proxyFailure } from '../../net/connection/options';
+import { connectionOptions, proxyFailure } from '../../net/connection/options';
+import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
-import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { upload } from '../../net/http/upload';
+import { loadHttp, loadHttps } from '../../runtime/builtins';
 
 const TCP_KEEP_ALIVE = 60_000;
 

@@ -1,8 +1,8 @@
 import type { ClientHttp2Session } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import { loadEvents, loadHttp2, loadNet, loadTls } from '../../runtime/builtins';
 import { openTunnel } from '../../net/proxy/tunnel';
+import { loadEvents, loadHttp2, loadNet, loadTls } from '../../runtime/builtins';
 import type { Route } from './route';
 import { cancelStream, hungUp } from './stream';
 

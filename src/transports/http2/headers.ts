@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http2';
+import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { loadHttp } from '../../runtime/builtins';
-import { profileOf } from '../../net/connection/settings';
 import { addHeader } from '../../net/http/received-headers';
-import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { loadHttp } from '../../runtime/builtins';
 
 const CONNECTION_HEADERS =
   'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
@@ -39,7 +39,7 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
       name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.includes(name) || listed.includes(name);
     if (!dropped && !(proxy && name === 'proxy-authorization')) own[name] = sendable(name, value);
   }
-  const result = profileOf(config)?.http2Headers(own, config) ?? own;
+  const result = settingsOf(config).profile?.http2Headers(own, config) ?? own;
   checkSize(result, request);
   return result;
 }

@@ -1,7 +1,10 @@
 import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
+import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { notReplayable, notSupported, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { proxyFailure } from '../../net/connection/options';
+import { countInterimReply } from '../../net/http/reply-limits';
+import { pump } from '../../net/http/upload';
 import { httpTransport } from '../http1/http1';
 import { requestHeadersOf, responseHeadersOf } from './headers';
 import { type Connection, connectionFor, lacksHttp2, type ReasonToMove, type Turn } from './pool';
@@ -11,14 +14,11 @@ import {
   cancelStream,
   ENHANCE_YOUR_CALM,
   HTTP_1_1_REQUIRED,
+  Http2Body,
   REFUSED_STREAM,
-  StreamBody,
   streamFailure,
   tooDemanding,
 } from './stream';
-import { countInterimReply } from '../../net/http/reply-limits';
-import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
-import { pump } from '../../net/http/upload';
 
 /** How often a request moves on from a connection that got no work done, before it fails. */
 const MOST_FRUITLESS_MOVES = 3;
@@ -35,10 +35,10 @@ export async function sendHttp2(request: HopRequest, insists: boolean): Promise<
 
   const headers = requestHeadersOf(request);
   for (let fruitless = 0; ;) {
-    const attempt = new Attempt(request, headers);
-    const outcome = await attempt.run(route);
+    const turn = new StreamTurn(request, headers);
+    const outcome = await turn.run(route);
     if (typeof outcome === 'object') return outcome;
-    attempt.throwIfAborted();
+    turn.throwIfAborted();
     if (outcome === 'not offered' && insists) {
       const error = new RezoError(`${url.origin} does not offer HTTP/2`, 'ERR_NOT_SUPPORT', config);
       throw suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
@@ -55,7 +55,7 @@ export async function sendHttp2(request: HopRequest, insists: boolean): Promise<
 type Outcome = HopResponse | ReasonToMove;
 
 /** A request's time with one connection: the wait for its turn, and then its stream. */
-class Attempt implements Turn {
+class StreamTurn implements Turn {
   readonly request: HopRequest;
   readonly #headers: OutgoingHttpHeaders;
   #resolve!: (outcome: Outcome) => void;
@@ -79,7 +79,7 @@ class Attempt implements Turn {
         connection.leave(this);
         if (!this.#cancel) return;
         this.#cancel();
-        if (!this.#answered || (reason as RezoError).isTimeout) connection.checkAlive();
+        if (!this.#answered || (reason as RezoError).phase) connection.checkAlive();
       };
       connection.join(this);
     });
@@ -110,7 +110,7 @@ class Attempt implements Turn {
     const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
     const cancel = (this.#cancel = (): void =>
       uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream));
-    const reply = new StreamBody(stream, connection);
+    const reply = new Http2Body(stream, connection);
     stream.once('response', (headers, _flags, raw?: string[]) => {
       this.#answered = connection.hasAnswered = true;
       const fields = responseHeadersOf(raw ?? headers);
@@ -135,7 +135,7 @@ class Attempt implements Turn {
   #closedUnanswered(
     stream: ClientHttp2Stream,
     connection: Connection,
-    reply: StreamBody,
+    reply: Http2Body,
     reused: boolean,
   ): void {
     const { config, handle } = this.request;
@@ -160,7 +160,7 @@ function toReply(
   stream: ClientHttp2Stream,
   status: number,
   headers: HopResponse['headers'],
-  body: StreamBody,
+  body: Http2Body,
   cancel: () => void,
   request: HopRequest,
 ): HopResponse {

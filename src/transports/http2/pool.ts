@@ -6,11 +6,11 @@ import type {
 } from 'node:http2';
 import type { Socket } from 'node:net';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
 import { openSocket, startSession } from './connect';
 import type { Route } from './route';
 import { afterParsing, HTTP_1_1_REQUIRED, hungUp, streamFailure } from './stream';
-import type { HopRequest } from '../../core/adapter/transport';
 
 /** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
 export type ReasonToMove = 'displaced' | 'refused' | 'not offered';

@@ -1,17 +1,17 @@
 import type { SecureClientSessionOptions, Settings } from 'node:http2';
 import type { TcpNetConnectOpts } from 'node:net';
-import { LONGEST_TIMER } from '../../core/call/cancellation';
+import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
 import { badOption } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../../runtime/builtins';
-import { hostOf, isScript, portOf } from '../../net/proxy/address';
-import { type TunnelOptions } from '../../net/proxy/tunnel';
-import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
-import { resolverOf } from '../../net/connection/lookup';
 import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
-import { profileOf } from '../../net/connection/settings';
+import { resolverOf } from '../../net/connection/lookup';
+import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
 import { proxyOptionsOf } from '../../net/connection/through-proxy';
-import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { hostOf, isPac, portOf } from '../../net/proxy/address';
+import type { TunnelOptions } from '../../net/proxy/tunnel';
+import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../../runtime/builtins';
+import { LONGEST_TIMER } from '../../runtime/timers';
 
 export type SessionOptions = SecureClientSessionOptions & TcpNetConnectOpts;
 
@@ -65,7 +65,7 @@ export function routeOf(request: HopRequest): Route {
   const secure = url.protocol === 'https:';
   const idleLimit = idleLimitOf(request);
   const options: SessionOptions = Object.create(null);
-  const profile = profileOf(config);
+  const profile = settingsOf(config).profile;
   for (const source of [profile?.tls, agentFor(config, secure).options, config.http2Options]) {
     for (const [name, value] of Object.entries(source ?? {}))
       if (value != null && !NOT_INHERITED.test(name)) Reflect.set(options, name, value);
@@ -77,7 +77,8 @@ export function routeOf(request: HopRequest): Route {
   options.path = config.socketPath ? permittedSocketPath(config) : undefined;
   if (config.family) options.family = config.family;
   if (secure) {
-    if (config.rejectUnauthorized != null) options.rejectUnauthorized = verification(config, { options });
+    if (settingsOf(config).rejectUnauthorized != null)
+      options.rejectUnauthorized = verification(config, { options });
     options.servername ??= serverNameOf(request);
   }
 
@@ -99,7 +100,7 @@ export function routeOf(request: HopRequest): Route {
   ]);
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
   // A script may route the next request to the same origin differently.
-  const scripted = proxy !== undefined && isScript(proxy.url);
+  const scripted = proxy !== undefined && isPac(proxy.url);
   const target = scripted ? new URL(hrefOf(request)) : url;
   return {
     key,
@@ -108,7 +109,7 @@ export function routeOf(request: HopRequest): Route {
     proxy,
     idleLimit,
     sessionWindow,
-    shared: config.keepAlive !== false && !scripted,
+    shared: settingsOf(config).keepAlive !== false && !scripted,
   };
 }
 
@@ -116,7 +117,7 @@ function idleLimitOf({ config }: HopRequest): number {
   const { http2Options } = config;
   if (http2Options && typeof http2Options !== 'object')
     throw badOption('http2Options', 'an object', http2Options, config);
-  const limit = http2Options?.sessionTimeout ?? config.keepAliveMsecs ?? SESSION_TIMEOUT;
+  const limit = http2Options?.sessionTimeout ?? settingsOf(config).idleLimit ?? SESSION_TIMEOUT;
   if (typeof limit === 'number' && limit >= 0) return Math.min(limit, LONGEST_TIMER);
   throw badOption('http2Options.sessionTimeout', 'a number of milliseconds', limit, config);
 }

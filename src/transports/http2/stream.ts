@@ -1,9 +1,9 @@
 import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
 // Not the global, which a program's tests may have replaced with a fake clock.
 import { setImmediate } from 'node:timers';
-import type { RequestConfig } from '../../core/types/config';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
 
 export const REFUSED_STREAM = 7;
 const CANCEL = 8;
@@ -45,7 +45,7 @@ export function tooDemanding(cause: Error, config: RequestConfig): Error {
 }
 
 /** A response body that ends cleanly only if the server said that it was whole. */
-export class StreamBody implements AsyncIterableIterator<Uint8Array> {
+export class Http2Body implements AsyncIterableIterator<Uint8Array> {
   readonly #stream: ClientHttp2Stream;
   readonly #connection: { readonly isLost: boolean };
   #whole = false;

@@ -1,5 +1,6 @@
+import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { chunksFrom, type HopRequest, type HopResponse, type Transport } from '../../core/adapter/transport';
+import { chunksFrom } from '../../runtime/streams/chunks';
 
 /** Decodes in place: an escape is never shorter than its byte. A malformed one passes through. */
 function percentDecode(text: string): Buffer {

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { buildConnector, Dispatcher } from 'undici';
-import { loadUndici } from '../../runtime/builtins';
 import type { UndiciHandler } from './handler';
+import { loadUndici } from './package';
 
 let agent: Dispatcher | undefined;
 /** undici opens a connection from within `dispatch`, without saying for whom. */

@@ -1,12 +1,11 @@
 import type { Socket } from 'node:net';
-import { READ_AHEAD } from '../../runtime/web-streams';
-import { loadUndici } from '../../runtime/builtins';
-import type { Controller, HeaderRecord } from '../fetch-bridge/handler';
+import type { AbortHandle, HopResponse } from '../../core/adapter/transport';
+import { addHeader, type RawValue } from '../../net/http/received-headers';
 import { countInterimReply } from '../../net/http/reply-limits';
 import { endsWithConnection, resetOf } from '../../net/http/resets';
-import type { AbortHandle, HopResponse } from '../../core/adapter/transport';
-import { translateError, unaskedUpgrade } from './errors';
-import { addHeader, type RawValue } from '../../net/http/received-headers';
+import { abandon } from '../../runtime/streams/chunks';
+import { READ_AHEAD } from '../../runtime/streams/web-streams';
+import type { Controller, HeaderRecord } from '../fetch-bridge/handler';
 import {
   cutShort,
   isDisconnected,
@@ -14,6 +13,8 @@ import {
   stopWatching,
   watchNextSocket,
 } from '../fetch-bridge/socket';
+import { translateError, unaskedUpgrade } from './errors';
+import { loadUndici } from './package';
 
 type Result = IteratorResult<Uint8Array>;
 
@@ -169,7 +170,7 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
     if (this.#ended) return;
     this.#ended = true;
     this.failure = failure;
-    this.upload?.return?.().catch(() => {});
+    abandon(this.upload);
     this.upload = undefined;
     if (!this.#headers) this.#reject(this.#error());
     else if (this.#waiting)

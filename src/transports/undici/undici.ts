@@ -1,16 +1,17 @@
 import type { Dispatcher } from 'undici';
-import type { RequestBody } from '../../core/body/body';
-import { loadUndici } from '../../runtime/builtins';
-import { hasConnectionSettings } from '../../net/connection/options';
-import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
-import { isBareAgent, withBareAgents } from '../fetch-bridge/default-dispatcher';
-import { nodeTransport, versionOf } from '../node/node';
-import { takesManyWrites } from '../../net/http/resets';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
+import type { RequestBody } from '../../core/body/body';
+import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
+import { hasConnectionSettings } from '../../net/connection/options';
+import { takesManyWrites } from '../../net/http/resets';
+import { versionOf } from '../../net/http/version';
+import { isBareAgent, withBareAgents } from '../fetch-bridge/default-dispatcher';
+import { unpooled } from '../fetch-bridge/socket';
+import { nodeTransport } from '../node/index';
 import { dispatchAbortably } from './agent';
 import { isRefusal } from './errors';
 import { ControlledHandler, UndiciHandler } from './handler';
-import { unpooled } from '../fetch-bridge/socket';
+import { loadUndici } from './package';
 
 /** Bun puts a stand-in, which cannot dispatch, in the package's place. */
 const IS_BUN: boolean = 'bun' in process.versions;

@@ -1,5 +1,6 @@
-import type { RequestBody } from '../../core/body/body';
 import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+import type { RequestBody } from '../../core/body/body';
+import { abandon } from '../../runtime/streams/chunks';
 
 /** Reads a streamed body into a Blob, for a runtime that cannot send one as it comes. */
 export async function collect(body: RequestBody, { handle }: HopRequest): Promise<Blob> {
@@ -8,7 +9,7 @@ export async function collect(body: RequestBody, { handle }: HopRequest): Promis
   let failure: Error | undefined;
   handle.onAbort = (reason) => {
     failure = reason;
-    source.return?.().catch(() => {});
+    abandon(source);
   };
   for (let next; !(next = await source.next()).done;) chunks.push(next.value as BlobPart);
   // A source that was stopped looks like one that ended.

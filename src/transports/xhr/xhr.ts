@@ -1,22 +1,34 @@
-import type { RequestConfig } from '../../core/types/config';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
+import { Progress } from '../../core/body/progress';
+import { settingsOf } from '../../core/call/context';
 import { VERSION } from '../../core/config/version';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
 import { isWebForm } from '../../runtime/kinds';
-import { Progress } from '../../core/body/progress';
-import { refuseGuards } from '../web/refusals';
-import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
+import { chunksFrom } from '../../runtime/streams/chunks';
+import { refuseConnectionOptions } from '../web/refusals';
 import { collect } from '../web/whole-upload';
 
-export const xhrTransport: Transport = { webTypes: true, readsBodies: true, latin1UserName: true, send };
+export const xhrTransport: Transport = {
+  webTypes: true,
+  readsBodies: true,
+  latin1UserName: true,
+  isAvailable,
+  send,
+};
+
+function isAvailable(): boolean {
+  return typeof XMLHttpRequest !== 'undefined';
+}
 
 async function send(request: HopRequest): Promise<HopResponse> {
   const { config, body } = request;
-  if (typeof XMLHttpRequest === 'undefined') throw notSupported('XMLHttpRequest', 'by this runtime', config);
-  refuseGuards(request, 'by the xhr adapter');
+  if (!isAvailable()) throw notSupported('XMLHttpRequest', 'by this runtime', config);
+  refuseConnectionOptions(request, 'by the xhr adapter');
   const { data } = config;
   // Text stays text for mocks and developer tools, and a form is the runtime's to encode.
-  const asGiven = isWebForm(data) || (typeof data === 'string' && !config.encoding);
+  const asGiven = isWebForm(data) || (typeof data === 'string' && !settingsOf(config).encodeText);
   const payload =
     body && (asGiven ? data : (body.whole ?? body.metered?.whole ?? (await collect(body, request))));
 
@@ -37,7 +49,8 @@ async function send(request: HopRequest): Promise<HopResponse> {
 function nativeTypeOf(config: RequestConfig): XMLHttpRequestResponseType | undefined {
   const type = String(config.responseType).toLowerCase();
   if (type === 'arraybuffer' || type === 'blob' || type === 'document') return type;
-  return /^(auto|buffer|formdata)$/.test(type) || config.responseEncoding || config.encoding ? undefined : '';
+  const { shapeOf, textEncoding } = settingsOf(config);
+  return type === 'formdata' || shapeOf || config.responseEncoding || textEncoding ? undefined : '';
 }
 
 function setHeaders(xhr: XMLHttpRequest, { headers, config: { data } }: HopRequest): void {
@@ -110,11 +123,6 @@ function watch(
     };
   });
 
-  async function* bytes(): AsyncIterable<Uint8Array> {
-    await ended;
-    yield new Uint8Array(xhr.response);
-  }
-
   async function read(onBytes: (total: number) => void): Promise<unknown> {
     count = onBytes;
     await ended;
@@ -129,7 +137,7 @@ function watch(
     status: xhr.status,
     statusText: xhr.statusText,
     headers: readHeaders(xhr),
-    body: bytes(),
+    body: chunksFrom(() => ended.then(() => new Uint8Array(xhr.response))),
     read: nativeType === undefined ? undefined : read,
     discard: () => xhr.abort(),
     decoded: true,

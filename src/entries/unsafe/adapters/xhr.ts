@@ -1,6 +1,5 @@
-import type { AxiosAdapter } from '../../../core/types/config';
-import { namedAdapters } from '../../../presets/adapters';
+import type { AxiosAdapter } from '../../../core/index';
+import { adapterIfAvailable } from '../../../presets/rezo/default-instance';
 
-/** As in axios, it is falsy where it cannot work. */
-const adapter = (namedAdapters.xhr?.() ?? null) as AxiosAdapter;
+const adapter: AxiosAdapter = adapterIfAvailable('xhr');
 export default adapter;

@@ -1,1 +1,1 @@
-export { buildFullPath as default } from '../../../core/url/url';
+export { buildFullPath as default } from '../../../core/index';

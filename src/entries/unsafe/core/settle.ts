@@ -1,1 +1,1 @@
-export { settle as default } from '../../../core/adapter/response';
+export { settle as default } from '../../../core/index';

@@ -1,1 +1,1 @@
-export { combineURLs as default } from '../../../core/url/url';
+export { combineURLs as default } from '../../../core/index';

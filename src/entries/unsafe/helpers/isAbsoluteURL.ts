@@ -1,1 +1,1 @@
-export { isAbsoluteURL as default } from '../../../core/url/url';
+export { isAbsoluteURL as default } from '../../../core/index';

@@ -26,9 +26,3 @@ export interface CacheStats {
   /** Absent until `dnsCache` is on or has been used. */
   dns?: { size: number };
 }
-
-export interface CachingOptions {
-  /** A `CacheMode`. Plugins give this name types of their own, which any stricter one would clash with. */
-  // oxlint-disable-next-line no-explicit-any -- see above
-  cache?: any;
-}

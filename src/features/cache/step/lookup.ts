@@ -1,9 +1,12 @@
+import type { HopRequest, Transport } from '../../../core/adapter/transport';
+import { settingsOf } from '../../../core/call/context';
+import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
+import { lookupOf } from '../../../net/connection/settings';
+import { defaultTrust } from '../../../net/connection/trust';
+import { hasOwn } from '../../../runtime/properties';
 import { toBase64 } from '../storage/format';
 import { urlKey } from '../storage/http-cache';
 import type { Lookup } from '../storage/storage';
-import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
-import { defaultTrust } from '../../../net/connection/trust';
-import type { HopRequest, Transport } from '../../../core/adapter/transport';
 
 const TLS_SETTING =
   /^(ca|cert|key|pfx|crl|rejectUnauthorized|checkServerIdentity|servername|secure(Context|Protocol|Options)|minVersion|ciphers|socketPath|lookup|createConnection)$/;
@@ -30,8 +33,7 @@ function describeSettings(options: object | undefined): unknown {
 
 /** Node's own agents are told apart by their settings, so that other processes find the same entries. */
 function describeAgent(agent: { options?: object } | undefined): unknown {
-  const isPlain =
-    agent?.constructor?.name === 'Agent' && agent.options && !Object.hasOwn(agent, 'createConnection');
+  const isPlain = agent?.constructor?.name === 'Agent' && agent.options && !hasOwn(agent, 'createConnection');
   return isPlain ? describeSettings(agent.options) : describe(agent);
 }
 
@@ -43,11 +45,11 @@ function describeConnection({ config, url }: HopRequest, transport: Transport): 
     Boolean(transport.webTypes),
     config.decompress !== false,
     Boolean(config.insecureHTTPParser),
-    trust && (config.rejectUnauthorized ?? !trust.isUnchecked),
+    trust && (settingsOf(config).rejectUnauthorized ?? !trust.isUnchecked),
     describeAgent(trust ? (config.httpsAgent ?? trust.agent) : config.httpAgent),
     config.http2Options && describeSettings(config.http2Options),
     config.socketPath && [config.socketPath, config.allowedSocketPaths],
-    describe(config.lookup ?? config.dnsLookup),
+    describe(lookupOf(config)),
     describe(config.transport),
     describe(config.env?.fetch),
     describe(config.protocols?.[url.protocol]),

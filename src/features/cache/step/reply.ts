@@ -1,7 +1,8 @@
-import type { Entry, Fields } from '../rules/entry';
-import { chunksFrom, type HopRequest, type HopResponse } from '../../../core/adapter/transport';
-import type { Exchange } from '../../../core/adapter/attempt';
+import type { Attempt } from '../../../core/adapter/attempt';
 import { meterDownload } from '../../../core/adapter/metering';
+import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
+import { chunksFrom } from '../../../runtime/streams/chunks';
+import type { Entry, Fields } from '../rules/entry';
 
 export function copyFields(fields: Fields): Fields {
   const copy: Fields = Object.create(null);
@@ -16,7 +17,7 @@ export function copyFields(fields: Fields): Fields {
 export function replyFrom(
   entry: Entry,
   request: HopRequest,
-  exchange: Exchange,
+  attempt: Attempt,
   setCookie?: Fields[string],
 ): HopResponse {
   const { status, statusText, lengthUnknown } = entry.head;
@@ -33,10 +34,10 @@ export function replyFrom(
     lengthUnknown: lengthUnknown || isHead,
     discard(): void {},
   };
-  exchange.journey.fromCache = true;
+  attempt.metadata.fromCache = true;
   // Nothing more is awaited from a server, so no timer may run while the caller reads.
-  if (exchange.timed && !headers.location) exchange.awaitingBody();
-  exchange.received(0);
+  if (attempt.timed && !headers.location) attempt.awaitingBody();
+  attempt.received(0);
   if (request.config.onDownloadProgress) {
     const counted = { ...reply, headers: { 'content-length': String(entry.body.length) } };
     meterDownload({ ...request, config: { ...request.config, maxRate: undefined } }, counted);

@@ -1,16 +1,17 @@
-import { Entry, fieldsToKeep } from '../rules/entry';
-import type { Arrival, HttpCache } from '../storage/http-cache';
-import { CONTEXT, contextOf } from '../../../core/call/context';
-import type { Phase } from '../../../core/types/timing';
-import type { RequestConfig } from '../../../core/types/config';
+import { type AdapterFeatures, Attempt } from '../../../core/adapter/attempt';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
+import { sendOverWire } from '../../../core/adapter/wire';
+import { CONTEXT, contextOf, copyConfig, settingsOf } from '../../../core/call/context';
 import { CanceledError } from '../../../core/errors/canceled-error';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
-import { type Recording, SharedBody } from './shared-body';
+import type { RequestConfig } from '../../../core/types/config';
+import type { Phase } from '../../../core/types/timing';
+import { within } from '../../../runtime/timers';
+import { Entry, fieldsToKeep } from '../rules/entry';
+import type { Arrival, HttpCache } from '../storage/http-cache';
 import type { RequestLookup } from './lookup';
 import { copyFields } from './reply';
-import { Exchange } from '../../../core/adapter/attempt';
-import { sendOverWire } from '../../../core/adapter/wire';
+import { type Recording, SharedBody } from './shared-body';
 
 /** A stream of no stated length may never end, so less of it is held in hope of storing it. */
 const LONGEST_OPEN_STREAM: number = 8 * 1024 ** 2;
@@ -26,6 +27,7 @@ export type Outcome =
 export interface Plan {
   request: HopRequest;
   transport: Transport;
+  features: AdapterFeatures;
   cache: HttpCache;
   lookup: RequestLookup;
   /** What the cache holds for the request. */
@@ -34,13 +36,17 @@ export interface Plan {
 
 /** A config that no caller's signal or timeout has a hold on. */
 export function detach(config: RequestConfig, changes?: Partial<RequestConfig>): RequestConfig {
-  const context = { ...contextOf(config), deadline: undefined };
-  const unbound = { signal: undefined, cancelToken: undefined, timeout: 0, timeouts: undefined };
-  return Object.assign(Object.create(null), config, unbound, { [CONTEXT]: context }, changes);
+  const settings = Object.assign(Object.create(null), settingsOf(config), { limits: undefined });
+  const context = { ...contextOf(config), ownSignal: undefined, settings };
+  return copyConfig(
+    config,
+    { signal: undefined, cancelToken: undefined, timeout: 0, [CONTEXT]: context },
+    changes,
+  );
 }
 
 /** Each caller gets an error of its own, with its own config to send again. */
-function errorFor({ config, request, response }: Exchange, error: unknown): unknown {
+function errorFor({ config, request, response }: Attempt, error: unknown): unknown {
   if (!isAxiosError(error)) return error;
   const fields = Object.entries(Object.getOwnPropertyDescriptors(error));
   const kept = fields.filter(([name]) => !/^(stack|config|request|response|status)$/.test(name));
@@ -60,11 +66,11 @@ function hasNoSureEnd({ status, headers, native }: HopResponse): boolean {
  * One exchange with the server on behalf of any number of callers, whose reply goes into the cache.
  * Each caller keeps its own timers and cancellation, and the flight is given up when the last one leaves.
  */
-export class Flight extends Exchange implements Arrival {
+export class SharedRequest extends Attempt implements Arrival {
   readonly lookup: RequestLookup;
   isOutdated = false;
   readonly #plan: Plan;
-  readonly #callers = new Set<Exchange>();
+  readonly #callers = new Set<Attempt>();
   readonly #onOver: () => void;
   #stage: Phase = 'connect';
   /** A caller has timed out. Were newcomers let in, they could keep a dead connection in use for ever. */
@@ -74,10 +80,10 @@ export class Flight extends Exchange implements Arrival {
   #entry: Entry | undefined;
   #body: SharedBody | undefined;
   /** The caller whose reply it is: the first that was still waiting. Only it sees Set-Cookie. */
-  #owner: Exchange | undefined;
+  #owner: Attempt | undefined;
 
   constructor(plan: Plan, onOver: () => void) {
-    super(detach(plan.request.config), () => {});
+    super(detach(plan.request.config), plan.transport, plan.features, () => {});
     this.#plan = plan;
     this.lookup = plan.lookup;
     this.#onOver = onOver;
@@ -116,7 +122,7 @@ export class Flight extends Exchange implements Arrival {
     this.#onOver();
   }
 
-  async join(caller: Exchange, request: HopRequest): Promise<Outcome> {
+  async join(caller: Attempt, request: HopRequest): Promise<Outcome> {
     this.#callers.add(caller);
     caller.onAbort = (reason) => this.leave(caller, reason);
     caller.enter(this.#stage);
@@ -140,14 +146,14 @@ export class Flight extends Exchange implements Arrival {
     return { confirmed: this.#entry!, setCookie: isOwner ? this.#reply!.headers['set-cookie'] : undefined };
   }
 
-  leave(caller: Exchange, reason?: Error): void {
+  leave(caller: Attempt, reason?: Error): void {
     if (isAxiosError(reason) && reason.isTimeout) this.#isSlow = true;
     if (!this.#callers.delete(caller)) return;
     caller.onAbort = undefined;
     if (this.#callers.size === 0) this.abort(new CanceledError(undefined, this.config));
   }
 
-  #mayShareWith(caller: Exchange): boolean {
+  #mayShareWith(caller: Attempt): boolean {
     const [entry, reply] = [this.#entry!, this.#reply!];
     if (entry.isSingleUse || this.#body?.isPastStart) return false;
     // The body may belong to the session that the cookie starts, which is the owner's alone.
@@ -164,7 +170,7 @@ export class Flight extends Exchange implements Arrival {
   }
 
   async #send(conditions: Record<string, string> | undefined): Promise<Entry> {
-    const { request, transport, cache } = this.#plan;
+    const { request, cache } = this.#plan;
     const hop = {
       ...request,
       headers: { ...request.headers, ...conditions },
@@ -172,7 +178,7 @@ export class Flight extends Exchange implements Arrival {
       handle: this,
     };
     const requestedAt = Date.now();
-    const reply = (this.#reply = await sendOverWire(hop, this, transport));
+    const reply = (this.#reply = await sendOverWire(hop, this));
     this.throwIfAborted();
     request.proxy = hop.proxy;
     const { status, statusText, lengthUnknown } = reply;
@@ -239,7 +245,7 @@ export class Flight extends Exchange implements Arrival {
     };
   }
 
-  #replyFor(caller: Exchange, body: SharedBody, isOwner: boolean): HopResponse {
+  #replyFor(caller: Attempt, body: SharedBody, isOwner: boolean): HopResponse {
     const reply = this.#reply!;
     const headers = copyFields(reply.headers);
     if (!isOwner) delete headers['set-cookie'];
@@ -256,8 +262,8 @@ export class Flight extends Exchange implements Arrival {
         leave();
         throw errorFor(caller, error);
       });
-      caller.received(this.journey.wireBytes - counted);
-      counted = this.journey.wireBytes;
+      caller.received(this.metadata.wireBytes - counted);
+      counted = this.metadata.wireBytes;
       if (value) return { done: false, value };
       await body.kept;
       leave();
@@ -268,10 +274,10 @@ export class Flight extends Exchange implements Arrival {
     };
     const discard = async (): Promise<void> => {
       if (body.isRecording) {
-        let timer: ReturnType<typeof setTimeout> | undefined;
-        const patience = new Promise((resolve) => (timer = setTimeout(resolve, DISCARD_PATIENCE)));
-        await Promise.race([drain().catch(() => {}), patience]);
-        clearTimeout(timer);
+        await within(
+          DISCARD_PATIENCE,
+          drain().catch(() => {}),
+        );
       } else if (this.#callers.size === 1) {
         this.close();
         await reply.discard();

@@ -1,25 +1,20 @@
-import type { ClientCache } from '../storage/client-cache';
+import { Attempt } from '../../../core/adapter/attempt';
+import type { SendHop } from '../../../core/adapter/contract';
+import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
+import { contextOf, copyConfig, ensureSettings } from '../../../core/call/context';
+import { badOption, suggest } from '../../../core/errors/failures';
+import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
+import type { RequestConfig } from '../../../core/types/config';
+import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
 import type { Entry } from '../rules/entry';
 import { isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/freshness';
-import { type HttpCache, urlKey } from '../storage/http-cache';
-import { contextOf } from '../../../core/call/context';
 import type { CacheMode } from '../rules/types';
-import type { RequestConfig } from '../../../core/types/config';
-import { badOption, suggest } from '../../../core/errors/failures';
-import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import {
-  chunksFrom,
-  type HopRequest,
-  type HopResponse,
-  hrefOf,
-  type Transport,
-} from '../../../core/adapter/transport';
-import { detach, Flight, type Outcome, type Plan } from './shared-request';
+import type { ClientCache } from '../storage/client-cache';
+import { type HttpCache, urlKey } from '../storage/http-cache';
 import { RequestLookup } from './lookup';
 import { replyFrom } from './reply';
-import { Exchange } from '../../../core/adapter/attempt';
-import type { SendHop } from '../../../core/adapter/step';
+import { detach, type Outcome, type Plan, SharedRequest } from './shared-request';
 
 const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
 const SAFE_METHOD = /^(GET|HEAD|OPTIONS|TRACE|QUERY)$/;
@@ -29,7 +24,7 @@ const SERVER_FAILURES = new Set([500, 502, 503, 504]);
 /** Milliseconds that a refresh in the background may take. */
 const LONGEST_REFRESH = 30_000;
 
-const flightsOf = new WeakMap<HttpCache, Map<string, Flight>>();
+const sharedRequestsOf = new WeakMap<HttpCache, Map<string, SharedRequest>>();
 
 function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
   // axios-cache-interceptor's spelling, which programs that have dropped it still use.
@@ -66,7 +61,7 @@ function passOn(
   if (mode === 'only-if-cached' && config.cache === mode) throw notCached(request);
   if (config.cache !== mode || !isBrowsers(transport)) return wire(request);
   const fetchOptions = { ...config.fetchOptions, cache: mode };
-  return wire({ ...request, config: Object.assign(Object.create(null), config, { fetchOptions }) });
+  return wire({ ...request, config: copyConfig(config, { fetchOptions }) });
 }
 
 /** RFC 9111, 4.4. A server may invalidate only URLs of its own origin. */
@@ -80,12 +75,12 @@ async function invalidateAfter(request: HopRequest, reply: HopResponse, cache: H
 }
 
 /** Joins the flight of an identical request, or starts one. */
-function flightFor(plan: Plan): Flight {
+function sharedRequestFor(plan: Plan): SharedRequest {
   const { cache, lookup, request, stored } = plan;
   // Progress and pace belong to one caller.
-  if (request.config.onDownloadProgress || request.config.maxRate) return new Flight(plan, () => {});
-  const flights = flightsOf.get(cache) ?? new Map<string, Flight>();
-  flightsOf.set(cache, flights);
+  if (request.config.onDownloadProgress || request.config.maxRate) return new SharedRequest(plan, () => {});
+  const underWay = sharedRequestsOf.get(cache) ?? new Map<string, SharedRequest>();
+  sharedRequestsOf.set(cache, underWay);
   const key = JSON.stringify([
     request.method,
     lookup.url,
@@ -93,11 +88,14 @@ function flightFor(plan: Plan): Flight {
     request.headers,
     stored?.conditions,
   ]);
-  const current = flights.get(key);
+  const current = underWay.get(key);
   if (current?.isJoinable) return current;
-  const flight: Flight = new Flight(plan, () => flights.get(key) === flight && flights.delete(key));
-  flights.set(key, flight);
-  return flight;
+  const shared: SharedRequest = new SharedRequest(
+    plan,
+    () => underWay.get(key) === shared && underWay.delete(key),
+  );
+  underWay.set(key, shared);
+  return shared;
 }
 
 async function refresh(plan: Plan, stored: Entry): Promise<void> {
@@ -106,25 +104,27 @@ async function refresh(plan: Plan, stored: Entry): Promise<void> {
   if (cache.refreshing.has(key)) return;
   cache.refreshing.add(key);
   const config = detach(plan.request.config, {
-    timeouts: { total: LONGEST_REFRESH },
     onDownloadProgress: undefined,
     responseType: undefined,
   });
-  let exchange: Exchange | undefined;
-  const run = async (caller: Exchange): Promise<void> => {
+  ensureSettings(config).limits = { total: LONGEST_REFRESH };
+  let attempt: Attempt | undefined;
+  const run = async (caller: Attempt): Promise<void> => {
     const request = { ...plan.request, method: 'GET', config, handle: caller };
-    const outcome = await flightFor({ ...plan, request }).join(caller, request);
+    const outcome = await sharedRequestFor({ ...plan, request }).join(caller, request);
     if (!outcome) return;
     const reply = 'reply' in outcome ? outcome.reply : undefined;
     const setCookie = 'reply' in outcome ? outcome.reply.headers['set-cookie'] : outcome.setCookie;
     if (setCookie && reply?.status !== 407)
-      await contextOf(config)?.cookies?.write(request.url, request.path, setCookie as string[]);
+      await contextOf(config)?.onLateHeaders?.(request, { 'set-cookie': setCookie });
     let size = 0;
     for await (const chunk of reply?.body ?? []) if ((size += chunk.byteLength) > cache.maxSize) break;
   };
   // Nobody is waiting to hear of a failure, and the next request tries again.
-  await new Promise((resolve) => run((exchange = new Exchange(config, resolve))).then(resolve, resolve));
-  exchange?.abort(new Error('The refresh is over'));
+  await new Promise((resolve) =>
+    run((attempt = new Attempt(config, plan.transport, plan.features, resolve))).then(resolve, resolve),
+  );
+  attempt?.abort(new Error('The refresh is over'));
   cache.refreshing.delete(key);
 }
 
@@ -136,26 +136,26 @@ function isOutage(error: unknown): boolean {
 /** Asks the server, and falls back on the stored response where `stale-if-error` allows. */
 async function ask(
   plan: Plan,
-  exchange: Exchange,
+  attempt: Attempt,
   asked: Directives,
   client: ClientCache,
 ): Promise<HopResponse> {
   const { request, stored } = plan;
   const mayFallBack = (): boolean => stored !== undefined && isUsableOnError(stored, asked);
-  let flight = flightFor(plan);
+  let shared = sharedRequestFor(plan);
   const fly = async (): Promise<Outcome> => {
-    const outcome = await flight.join(exchange, request);
-    exchange.throwIfAborted();
-    if (outcome || !exchange.rescue) return outcome;
-    return (flight = new Flight(plan, () => {})).join(exchange, request);
+    const outcome = await shared.join(attempt, request);
+    attempt.throwIfAborted();
+    if (outcome || !attempt.rescue) return outcome;
+    return (shared = new SharedRequest(plan, () => {})).join(attempt, request);
   };
   let outcome: Outcome;
   try {
     outcome = await new Promise<Outcome>((resolve, reject) => {
-      exchange.rescue = (timeout) => {
+      attempt.rescue = (timeout) => {
         if ((timeout as RezoError).phase === 'total' || !mayFallBack()) return false;
-        exchange.rescue = undefined;
-        flight.leave(exchange, timeout);
+        attempt.rescue = undefined;
+        shared.leave(attempt, timeout);
         resolve(undefined);
         return true;
       };
@@ -164,18 +164,18 @@ async function ask(
   } catch (error) {
     if (!mayFallBack() || !isOutage(error)) throw error;
   } finally {
-    exchange.rescue = undefined;
+    attempt.rescue = undefined;
   }
-  exchange.throwIfAborted();
-  if (!outcome) return replyFrom(stored!, request, exchange);
+  attempt.throwIfAborted();
+  if (!outcome) return replyFrom(stored!, request, attempt);
   if ('confirmed' in outcome) {
     client.counts.revalidations++;
-    return replyFrom(outcome.confirmed, request, exchange, outcome.setCookie);
+    return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
   }
   const { reply } = outcome;
   if (!SERVER_FAILURES.has(reply.status) || !mayFallBack()) return reply;
   await reply.discard();
-  return replyFrom(stored!, request, exchange, reply.headers['set-cookie']);
+  return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);
 }
 
 /** As Fetch does, tells the caches on the way that their copies will not do either. */
@@ -188,21 +188,21 @@ function withModeHeader(request: HopRequest, mode: CacheMode, lookup: RequestLoo
 /** The cache's hop step. `wire` sends a hop that the cache has no part in. */
 export async function sendThroughCache(
   given: HopRequest,
-  exchange: Exchange,
-  transport: Transport,
   wire: SendHop,
+  attempt: Attempt,
 ): Promise<HopResponse> {
+  const { transport } = attempt;
   const client = contextOf(given.config)?.cache;
   const mode = modeOf(given.config, client !== undefined);
-  exchange.journey.fromCache = false;
+  attempt.metadata.fromCache = false;
   if (!client || !/^https?:$/.test(given.url.protocol)) return passOn(given, mode, transport, wire);
-  const cache = client.loaded ?? (await client.use((loaded) => loaded));
+  const cache = client.loaded;
 
   if (!SAFE_METHOD.test(given.method)) {
     const reply = await passOn(given, mode, transport, wire);
     if (reply.status >= 400) return reply;
     // No timeout of the request runs while it waits for a store.
-    if (client.options.store) exchange.enter('queue');
+    if (client.options.store) attempt.enter('queue');
     await invalidateAfter(given, reply, cache);
     return reply;
   }
@@ -219,21 +219,28 @@ export async function sendThroughCache(
     return wire(given);
   }
 
-  let stored = mode === 'reload' ? undefined : cache.shelf.find(lookup);
+  let stored = mode === 'reload' ? undefined : cache.storage.find(lookup);
   if (stored instanceof Promise) {
-    exchange.enter('queue');
+    attempt.enter('queue');
     stored = await stored;
-    exchange.enter('connect');
+    attempt.enter('connect');
   }
-  exchange.throwIfAborted();
-  const plan: Plan = { request: withModeHeader(given, mode, lookup), transport, cache, lookup, stored };
+  attempt.throwIfAborted();
+  const plan: Plan = {
+    request: withModeHeader(given, mode, lookup),
+    transport,
+    features: attempt.features,
+    cache,
+    lookup,
+    stored,
+  };
   if (stored) {
     const isReady = mode === 'force-cache' || mode === 'only-if-cached' || isUsable(stored, asked);
     if (isReady || isUsableWhileRefreshing(stored, asked)) {
       if (!isReady && !asked.has('only-if-cached')) void refresh(plan, stored);
       client.counts.hits++;
-      exchange.request = exchange.onAbort = undefined;
-      return replyFrom(stored, given, exchange);
+      attempt.request = attempt.onAbort = undefined;
+      return replyFrom(stored, given, attempt);
     }
   }
   client.counts.misses++;
@@ -247,5 +254,5 @@ export async function sendThroughCache(
       body: chunksFrom(),
       discard(): void {},
     };
-  return ask(plan, exchange, asked, client);
+  return ask(plan, attempt, asked, client);
 }

@@ -1,9 +1,25 @@
-import type { CacheOptions, CacheStats, CacheStore } from '../rules/types';
-import { badOption } from '../../../core/errors/failures';
+import {
+  type Check,
+  checkOption,
+  closedGroup,
+  eachOf,
+  isAmount,
+  isFunction,
+} from '../../../core/config/checks';
 import { isPlainObject } from '../../../runtime/kinds';
+import { lazy } from '../../../runtime/lazy';
+import type { CacheOptions, CacheStats, CacheStore } from '../rules/types';
 import type { HttpCache } from './http-cache';
 
-const STORE_METHODS: (keyof CacheStore)[] = ['get', 'set', 'delete', 'clear'];
+const load = lazy<typeof import('./http-cache')>(() => require('./http-cache'));
+
+export const CACHE_CHECK: Check = /* @__PURE__ */ closedGroup({
+  ...eachOf('maxEntries maxSize ttl', { takes: 'a number from 0 up', accepts: isAmount }),
+  store: {
+    takes: 'an object with get, set, delete and clear',
+    accepts: (store: CacheStore) => [store.get, store.set, store.delete, store.clear].every(isFunction),
+  },
+});
 
 /** Plugins keep objects of their own under the name `cache`, and those are left alone. */
 export function isCacheOption(value: unknown): value is boolean | CacheOptions {
@@ -11,10 +27,11 @@ export function isCacheOption(value: unknown): value is boolean | CacheOptions {
   return Object.keys(value).every((key) => /^(maxEntries|maxSize|ttl|store)$/.test(key));
 }
 
-/** The cache that `given` asks for, or else `inherited`. */
-export function cacheFor(given: unknown, inherited?: ClientCache): ClientCache | undefined {
-  if (!isCacheOption(given)) return inherited;
-  return given ? new ClientCache(given === true ? {} : given) : undefined;
+declare module '../../../core/call/context' {
+  interface CallContext {
+    /** @internal */
+    cache?: ClientCache;
+  }
 }
 
 /** What a client holds of its cache. The rest loads on first use. */
@@ -26,26 +43,14 @@ export class ClientCache {
     revalidations: 0,
     storeErrors: 0,
   };
-  loaded: HttpCache | undefined;
+  #loaded: HttpCache | undefined;
 
   constructor(options: CacheOptions) {
-    for (const name of ['maxEntries', 'maxSize', 'ttl'] as const) {
-      const value = options[name] ?? 0;
-      if (!(typeof value === 'number' && value >= 0))
-        throw badOption(`cache.${name}`, 'a number from 0 up', value);
-    }
-    const { store } = options;
-    if (store != null && STORE_METHODS.some((name) => typeof store[name] !== 'function'))
-      throw badOption('cache.store', 'an object with get, set, delete and clear', store);
+    checkOption('cache', options, CACHE_CHECK);
     this.options = { ...options };
   }
 
-  /** Calls `action` at once if the cache has loaded, so that a change to memory needs no `await`. */
-  async use<Result>(action: (cache: HttpCache) => Result | Promise<Result>): Promise<Result> {
-    if (!this.loaded) {
-      const { HttpCache } = await import('./http-cache');
-      this.loaded ??= new HttpCache(this.options, () => this.counts.storeErrors++);
-    }
-    return action(this.loaded);
+  get loaded(): HttpCache {
+    return (this.#loaded ??= new (load().HttpCache)(this.options, () => this.counts.storeErrors++));
   }
 }

@@ -1,6 +1,6 @@
-import type { CacheOptions, CacheStore } from '../rules/types';
 import { duration } from '../rules/directives';
 import { Entry } from '../rules/entry';
+import type { CacheOptions, CacheStore } from '../rules/types';
 import {
   digest,
   fromBase64,
@@ -12,7 +12,7 @@ import {
   unseal,
   type Variant,
 } from './format';
-import { type Lookup, MOST_VARIANTS, type Shelf } from './storage';
+import { type EntryStorage, type Lookup, MOST_VARIANTS } from './storage';
 
 /** Milliseconds that the store gets for one job, and for which it is left alone after taking longer. */
 const PATIENCE = 1000;
@@ -37,7 +37,7 @@ function repeatsSecret(entry: Entry, lookup: Lookup): boolean {
 }
 
 /** Keeps entries in a user's store, which may be shared with other processes, and may fail or hang. */
-export class StoreShelf implements Shelf {
+export class ExternalStorage implements EntryStorage {
   readonly #store: CacheStore;
   readonly #options: CacheOptions;
   readonly #onError: () => void;

@@ -1,4 +1,4 @@
-import { createHash } from '../../../runtime/hash';
+import { createHash } from '../../../runtime/hash/hash';
 import type { Head } from '../rules/entry';
 
 // What goes into an outside store: JSON text, under keys that are hashes.

@@ -1,12 +1,12 @@
-import type { CacheOptions } from '../rules/types';
-import type { RequestConfig } from '../../../core/types/config';
 import { invalidUrl } from '../../../core/errors/failures';
-import { addressOf, buildURL } from '../../../core/url/url';
-import { pageUrl } from '../../../core/body/encode';
+import type { RequestConfig } from '../../../core/types/config';
+import { addressOf, withParams } from '../../../core/url/url';
+import { pageUrl } from '../../../runtime/page';
 import type { Entry } from '../rules/entry';
-import { MemoryShelf } from './memory-storage';
-import type { Lookup, Shelf } from './storage';
-import { StoreShelf } from './external-storage';
+import type { CacheOptions } from '../rules/types';
+import { ExternalStorage } from './external-storage';
+import { MemoryStorage } from './memory-storage';
+import type { EntryStorage, Lookup } from './storage';
 
 const MAX_ENTRIES = 1000;
 const MAX_SIZE: number = 64 * 1024 ** 2;
@@ -25,7 +25,7 @@ export function urlKey({ protocol, host }: URL, path: string): string {
 
 /** The stored responses of a client, and those on their way. */
 export class HttpCache {
-  readonly shelf: Shelf;
+  readonly storage: EntryStorage;
   readonly ttl: number | undefined;
   readonly maxSize: number;
   /** The variants that are being refreshed in the background. */
@@ -36,9 +36,9 @@ export class HttpCache {
   constructor(options: CacheOptions, onStoreError: () => void) {
     this.ttl = options.ttl ?? undefined;
     this.maxSize = options.maxSize ?? MAX_SIZE;
-    this.shelf = options.store
-      ? new StoreShelf(options.store, options, onStoreError)
-      : new MemoryShelf(options.maxEntries ?? MAX_ENTRIES, this.maxSize);
+    this.storage = options.store
+      ? new ExternalStorage(options.store, options, onStoreError)
+      : new MemoryStorage(options.maxEntries ?? MAX_ENTRIES, this.maxSize);
   }
 
   expect(arrival: Arrival): void {
@@ -62,12 +62,12 @@ export class HttpCache {
       if (earlier.lookup.identity === lookup.identity && earlier.lookup.select(vary) === lookup.select(vary))
         earlier.isOutdated = true;
     }
-    return this.shelf.replace(lookup, entry);
+    return this.storage.replace(lookup, entry);
   }
 
   async invalidate(keys: string[]): Promise<void> {
     for (const key of keys) for (const arrival of this.#arrivals.get(key) ?? []) arrival.isOutdated = true;
-    await Promise.all([...new Set(keys)].map((key) => this.shelf.remove(key)));
+    await Promise.all([...new Set(keys)].map((key) => this.storage.remove(key)));
   }
 
   /** Invalidates a config's URL, both as it is and with the config's `params`. */
@@ -77,12 +77,12 @@ export class HttpCache {
     if (!URL.canParse(address, base)) throw invalidUrl(address);
     const url = new URL(address, base);
     const path = url.pathname + url.search;
-    const paths = [path, buildURL(path, config.params, config.paramsSerializer)];
+    const paths = [path, withParams(path, config)];
     return this.invalidate(paths.map((each) => urlKey(url, each)));
   }
 
   clear(): void | Promise<void> {
     for (const arrivals of this.#arrivals.values()) for (const each of arrivals) each.isOutdated = true;
-    return this.shelf.clear();
+    return this.storage.clear();
   }
 }

@@ -1,5 +1,5 @@
 import type { Entry } from '../rules/entry';
-import { type Lookup, MOST_VARIANTS, type Shelf } from './storage';
+import { type EntryStorage, type Lookup, MOST_VARIANTS } from './storage';
 
 interface Slot {
   url: string;
@@ -10,7 +10,7 @@ interface Slot {
 }
 
 /** Holds entries up to a count and a size, and drops the one that has gone unused the longest. */
-export class MemoryShelf implements Shelf {
+export class MemoryStorage implements EntryStorage {
   /** By URL and then by identity, newest first. */
   readonly #slots = new Map<string, Map<string, Slot[]>>();
   readonly #byLastUse = new Set<Slot>();

@@ -12,7 +12,7 @@ export interface Lookup {
 }
 
 /** Where entries are kept. No method fails, and only an outside store causes a promise. */
-export interface Shelf {
+export interface EntryStorage {
   readonly size: number;
   find(lookup: Lookup): Entry | undefined | Promise<Entry | undefined>;
   /** Drops the variants that match the request, and keeps `entry`, if there is one, in their place. */

@@ -1,8 +1,12 @@
 import { notSupported, suggest } from '../../../core/errors/failures';
-import { loadCookieFiles, loadCookieLock } from '../../../presets/parts';
-import type { CookieKeeper } from '../store/policy';
+import { lazy } from '../../../runtime/lazy';
 import type { Cookie, CookieStore } from '../rules/types';
+import type { JarPolicy } from '../store/policy';
 import type { JarFile } from './jar-file';
+
+const loadCookieFiles = lazy<typeof import('./jar-file')>(() => require('./jar-file'));
+
+const loadCookieLock = lazy<typeof import('./lock')>(() => require('./lock'));
 
 /** Every change goes through one of these, whichever jar, client or plugin makes it. */
 const STORE_CHANGES = ['putCookie', 'updateCookie', 'removeCookie', 'removeCookies', 'removeAllCookies'];
@@ -32,8 +36,8 @@ export class Autosave {
   #hasFailed = false;
 
   /** Loads the file into the jar, unless the two are already joined. */
-  static start(keeper: CookieKeeper, path: string): Autosave {
-    const { store } = keeper;
+  static start(policy: JarPolicy, path: string): Autosave {
+    const { store } = policy;
     const others = byStore.get(store) ?? [];
     const existing = others.find((other) => other.path === path);
     if (existing) return existing;
@@ -41,17 +45,17 @@ export class Autosave {
       const error = notSupported('cookieFile', 'with an asynchronous cookie store');
       throw suggest(error, 'Await jar.load(path) and jar.save(path) instead.');
     }
-    const autosave = new Autosave(keeper, path);
+    const autosave = new Autosave(policy, path);
     byStore.set(store, [...others, autosave]);
     if (!isInUse) process.on('exit', Autosave.#saveAllNow);
     isInUse = true;
     return autosave;
   }
 
-  private constructor(keeper: CookieKeeper, path: string) {
-    this.#file = new (loadCookieFiles().JarFile)(keeper, path);
+  private constructor(policy: JarPolicy, path: string) {
+    this.#file = new (loadCookieFiles().JarFile)(policy, path);
     this.#file.open();
-    watch(keeper.store, (cookie) => this.#onChange(cookie));
+    watch(policy.store, (cookie) => this.#onChange(cookie));
     if (this.#file.hasChanges()) this.#onChange();
   }
 

@@ -1,8 +1,7 @@
-import type { Awaitable } from '../rules/options';
-import { after, inTurn } from '../../../runtime/awaitable';
-import type { CookieKeeper } from '../store/policy';
+import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
 import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
+import type { JarPolicy } from '../store/policy';
 import { byId, type Contents, type CookieMap, idOf, parse, stateOf, succeed } from './contents';
 import { fileError, readBytes } from './disk';
 import { type Revise, rewrite, rewriteNow } from './rewrite';
@@ -26,13 +25,13 @@ function noteOf(cookie: Cookie): Note {
  */
 export class JarFile {
   readonly path: string;
-  readonly #keeper: CookieKeeper;
+  readonly #policy: JarPolicy;
   readonly #saved = new Map<string, Note>();
   #last: Contents | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(keeper: CookieKeeper, path: string) {
-    this.#keeper = keeper;
+  constructor(policy: JarPolicy, path: string) {
+    this.#policy = policy;
     this.path = path;
   }
 
@@ -58,7 +57,7 @@ export class JarFile {
   /** Leaves the jar as it is. A file that the jar has not met before is replaced. */
   save(session: boolean): Promise<void> {
     return this.#inTurn(async () => {
-      const live = await this.#keeper.live();
+      const live = await this.#policy.live();
       const cookies = byId(live.filter((cookie) => session || expiryOf(cookie) !== Infinity));
       const changes = this.#changesIn(cookies);
       let next: Contents | undefined;
@@ -112,7 +111,7 @@ export class JarFile {
 
   #changesIn(cookies: CookieMap): Changes {
     const changes: Changes = new Map();
-    const now = this.#keeper.now();
+    const now = this.#policy.now();
     for (const [id, cookie] of cookies) if (!this.isSaved(cookie)) changes.set(id, cookie);
     for (const [id, { expiry }] of this.#saved) {
       // Running out is not a removal: another writer may have renewed the cookie.
@@ -123,7 +122,7 @@ export class JarFile {
   }
 
   #merge(present: Contents, changes: Changes): CookieMap {
-    const now = this.#keeper.now();
+    const now = this.#policy.now();
     const merged = new Map(present.cookies);
     for (const [id, cookie] of changes) merged.set(id, cookie!);
     for (const [id, cookie] of merged) if (!cookie || expiryOf(cookie) <= now) merged.delete(id);
@@ -141,16 +140,16 @@ export class JarFile {
   /** Where both changed one cookie, the jar's change is the later to reach the file, and wins. */
   #adopt(present: Contents, own: Changes): void {
     // Read anew, so that what the format leaves out, such as SameSite, does not pass for a change.
-    const before = parse(this.#last?.bytes, this.path, this.#keeper.rules);
+    const before = parse(this.#last?.bytes, this.path, this.#policy.rules);
     const isTheirs = (id: string): boolean => !own.has(id);
-    this.#keeper.removeWhere((cookie) => {
+    this.#policy.removeWhere((cookie) => {
       const id = idOf(cookie);
       return isTheirs(id) && before.cookies.has(id) && !present.cookies.has(id);
     });
     for (const [id, cookie] of present.cookies) {
       const old = before.cookies.get(id);
       if (isTheirs(id) && (!old || stateOf(old) !== stateOf(cookie)))
-        this.#keeper.set(cookie.toJSON(), undefined, { ignoreError: true });
+        this.#policy.set(cookie.toJSON(), undefined, { ignoreError: true });
     }
     for (const id of this.#saved.keys()) if (isTheirs(id)) this.#saved.delete(id);
     for (const [id, cookie] of byId(this.#live())) if (isTheirs(id)) this.#saved.set(id, noteOf(cookie));
@@ -158,22 +157,22 @@ export class JarFile {
 
     const reported = new Set(before.ignored.map(({ text }) => text));
     for (const { text, reason } of present.ignored)
-      if (!reported.has(text)) this.#keeper.ignore(text, reason, { ignoreError: true });
+      if (!reported.has(text)) this.#policy.ignore(text, reason, { ignoreError: true });
   }
 
   #admit(contents: Contents, own: CookieMap): Awaitable<void> {
     for (const { text, reason } of contents.ignored) {
       try {
-        this.#keeper.ignore(text, reason);
+        this.#policy.ignore(text, reason);
       } catch (error) {
         throw fileError('read', this.path, error);
       }
     }
-    const now = this.#keeper.now();
+    const now = this.#policy.now();
     const wanted = [...contents.cookies].filter(([id, cookie]) => !own.has(id) && expiryOf(cookie) > now);
-    const stored = inTurn(wanted, ([, cookie]) => this.#keeper.set(cookie.toJSON(), undefined));
+    const stored = inTurn(wanted, ([, cookie]) => this.#policy.set(cookie.toJSON(), undefined));
     return after(stored, () =>
-      after(this.#keeper.live(), (live) => {
+      after(this.#policy.live(), (live) => {
         // Only what the jar took is noted, or a save would remove from the file what its limits left out.
         for (const [id, cookie] of byId(live)) {
           const inFile = contents.cookies.get(id);
@@ -185,16 +184,16 @@ export class JarFile {
   }
 
   #read(): Contents {
-    return parse(readBytes(this.path), this.path, this.#keeper.rules);
+    return parse(readBytes(this.path), this.path, this.#policy.rules);
   }
 
   #parse(bytes: Buffer | undefined): Contents {
     const last = this.#last;
-    return bytes && last?.bytes?.equals(bytes) ? last : parse(bytes, this.path, this.#keeper.rules);
+    return bytes && last?.bytes?.equals(bytes) ? last : parse(bytes, this.path, this.#policy.rules);
   }
 
   #live(): Cookie[] {
-    return this.#keeper.live() as Cookie[];
+    return this.#policy.live() as Cookie[];
   }
 
   #inTurn(run: () => Promise<void>): Promise<void> {

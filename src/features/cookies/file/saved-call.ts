@@ -1,7 +1,7 @@
 import { ensureContext } from '../../../core/call/context';
-import type { RequestConfig } from '../../../core/types/config';
 import { suggest } from '../../../core/errors/failures';
 import { causedBy, RezoError } from '../../../core/errors/rezo-error';
+import type { RequestConfig } from '../../../core/types/config';
 import type { AxiosResponse } from '../../../core/types/response';
 import type { Autosave } from './autosave';
 

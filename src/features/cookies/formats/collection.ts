@@ -1,21 +1,7 @@
-import type { CookieFields } from '../rules/options';
 import { admit } from '../rules/admission';
 import { expiryOf, toCookieHeader } from '../rules/matching';
+import type { Cookie, Cookies } from '../rules/types';
 import { toNetscape } from './netscape';
-import type { Cookie } from '../rules/types';
-
-/** The same cookies in each form. Any of them can be passed as `cookies`, or to `setCookies`. */
-export interface Cookies {
-  array: Cookie[];
-  /** As a Cookie header. */
-  string: string;
-  /** Plain objects, fit for JSON. */
-  serialized: CookieFields[];
-  /** As a file for curl or wget. */
-  netscape: string;
-  /** As Set-Cookie lines. */
-  setCookiesString: string[];
-}
 
 export function collect(array: Cookie[]): Cookies {
   return {

@@ -1,10 +1,10 @@
 import { admit } from '../rules/admission';
 import { timeOf } from '../rules/matching';
-import { checkWritable, toNetscape } from './netscape';
 import type { Cookie, CookieRules } from '../rules/types';
 import { readEntries } from './entries';
 import { type Entry, isFault, unreadable } from './entry';
 import { toJson } from './json';
+import { checkWritable, toNetscape } from './netscape';
 
 export interface CookieFileContent {
   /** In the file's order, expired ones included. */

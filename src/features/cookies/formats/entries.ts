@@ -1,8 +1,8 @@
-import { readNetscapeLine } from './netscape';
 import { decodeFile, type FileText, fromUtf8Bytes, isUtf8, trimBlanks } from './encoding';
 import { type Entry, type Fault, isFault, unreadable } from './entry';
 import { parseJson, readJson } from './json';
 import { readLwpLine } from './lwp';
+import { readNetscapeLine } from './netscape';
 
 // Tells the formats apart by content, and reduces each to a list of entries.
 

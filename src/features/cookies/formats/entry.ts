@@ -1,5 +1,5 @@
-import type { CookieFields } from '../rules/options';
 import { RezoError } from '../../../core/errors/rezo-error';
+import type { CookieFields } from '../rules/options';
 
 export type SavedCookie = CookieFields & { creation?: Date };
 

@@ -1,9 +1,9 @@
-import type { CookieFields, CookieInput, CookieValues } from '../rules/options';
 import { badOption } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
-import { loadCookieRecords, loadCookieText } from '../../../presets/parts';
+import { lazy } from '../../../runtime/lazy';
 import { BREAKS_OUT, type CookieSource } from '../rules/admission';
+import type { CookieFields, CookieInput, CookieValues } from '../rules/options';
 import { trimBlanks } from './encoding';
 import { isFault } from './entry';
 import { isNetscapeLine } from './netscape';
@@ -14,6 +14,10 @@ const FORMS = 'an array of Set-Cookie lines or cookie objects, an object of valu
 const ATTRIBUTE = /;\s*(?:domain|path|expires|max-age|secure|httponly|samesite|partitioned)\s*(?:[=;]|$)/i;
 const FILE_TEXT = /^(?:#|Set-Cookie3?:)|[\t\r\n]/i;
 const EXPORTED_FIELDS = ['expirationDate', 'expiry', 'session', 'subdomains'];
+
+const loadCookieText = lazy<typeof import('./entries')>(() => require('./entries'));
+
+const loadCookieRecords = lazy<typeof import('./json')>(() => require('./json'));
 
 export interface NamedValue {
   key: string;

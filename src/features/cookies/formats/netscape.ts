@@ -1,10 +1,10 @@
 import { RezoError } from '../../../core/errors/rezo-error';
 import { BREAKS_OUT } from '../rules/admission';
+import { expiryOf } from '../rules/matching';
+import type { Cookie } from '../rules/types';
 import { toHeaderBytes, trimBlanks } from './encoding';
 import type { Fault, SavedCookie } from './entry';
 import { BAD_EXPIRY, readDomain, readExpiry, readFlag } from './fields';
-import { expiryOf } from '../rules/matching';
-import type { Cookie } from '../rules/types';
 
 // The format of curl and wget: domain, subdomains too, path, secure, expiry in seconds, name, value.
 

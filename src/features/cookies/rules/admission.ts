@@ -1,6 +1,6 @@
 import type * as tough from 'tough-cookie';
+import { loadToughCookie } from '../../../runtime/tough-cookie';
 import type { CookieFields } from './options';
-import { loadToughCookie } from '../../../runtime/builtins';
 import type { Cookie, CookieAccess, CookieRules } from './types';
 
 // Whether a cookie may be stored, and in what form. tough-cookie parses and judges; it stores nothing here.

@@ -1,4 +1,5 @@
-export type Awaitable<T> = T | PromiseLike<T>;
+import type { AxiosPromise } from '../../../core/types/response';
+import type { Awaitable } from '../../../runtime/awaitable';
 
 /** A cookie as plain data. */
 export interface CookieFields {
@@ -54,4 +55,12 @@ export interface CookieContext {
   /** The value for a Cookie header, or `''`. */
   read(url: URL, path: string): Awaitable<string>;
   write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown>;
+}
+
+declare module '../../../core/call/context' {
+  interface CallContext {
+    cookies?: CookieContext;
+    /** Keeps the call from settling until its cookies are on disk. */
+    holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
+  }
 }

@@ -103,3 +103,21 @@ export interface CookieJarOptions<Store = CookieStore | undefined> extends Cooki
   now?: () => number | Date;
   limits?: CookieLimits;
 }
+
+/** The same cookies in each form. Any of them can be passed as `cookies`, or to `setCookies`. */
+export interface Cookies {
+  array: Cookie[];
+  /** As a Cookie header. */
+  string: string;
+  /** Plain objects, fit for JSON. */
+  serialized: CookieFields[];
+  /** As a file for curl or wget. */
+  netscape: string;
+  /** As Set-Cookie lines. */
+  setCookiesString: string[];
+}
+
+export interface SerializedJar {
+  version: 1;
+  cookies: CookieFields[];
+}

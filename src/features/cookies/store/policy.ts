@@ -1,9 +1,8 @@
-import type { Awaitable, CookieContext, CookieInput } from '../rules/options';
 import { badOption, notSupported } from '../../../core/errors/failures';
+import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
-import { admit, type CookieSource } from '../rules/admission';
-import { after, inTurn } from '../../../runtime/awaitable';
 import { refusal, toSources } from '../formats/input';
+import { admit, type CookieSource } from '../rules/admission';
 import {
   bySendingOrder,
   coversPath,
@@ -12,7 +11,7 @@ import {
   goesTo,
   toCookieHeader,
 } from '../rules/matching';
-import { ask, leastNeeded, MemoryStore } from './store';
+import type { CookieContext, CookieInput } from '../rules/options';
 import type {
   Cookie,
   CookieJarOptions,
@@ -21,9 +20,10 @@ import type {
   GetCookieOptions,
   SetCookieOptions,
 } from '../rules/types';
+import { ask, leastNeeded, MemoryStore } from './store';
 
 /** The policies of one jar over its store. `CookieJar` is its public face; requests talk to it directly. */
-export class CookieKeeper implements CookieContext {
+export class JarPolicy implements CookieContext {
   readonly store: CookieStore;
   readonly now: () => number;
   readonly #options: CookieJarOptions;

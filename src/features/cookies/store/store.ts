@@ -1,4 +1,4 @@
-import type { Awaitable } from '../rules/options';
+import type { Awaitable } from '../../../runtime/awaitable';
 import { bySendingOrder, coversPath, expiryOf, timeOf } from '../rules/matching';
 import type { Cookie, CookieStore, StoreCallback } from '../rules/types';
 

@@ -1,11 +1,11 @@
+import { toBytes } from '../../../core/body/body';
+import { Progress } from '../../../core/body/progress';
+import { chunksOf, destroyStream, joinChunks } from '../../../core/body/streams';
+import { decodeText } from '../../../core/body/text';
 import { contextOf } from '../../../core/call/context';
 import type { ProgressListener } from '../../../core/types/progress';
-import { toBytes } from '../../../core/body/body';
-import { isArrayBuffer, isNodeStream, isWebStream } from '../../../runtime/kinds';
-import { Progress } from '../../../core/body/progress';
 import type { AxiosResponse } from '../../../core/types/response';
-import { decodeText } from '../../../core/body/text';
-import { chunksOf, destroyStream, joinChunks } from '../../../core/body/streams';
+import { isArrayBuffer, isNodeStream, isWebStream } from '../../../runtime/kinds';
 
 // Reading a response that was asked for as a stream.
 

@@ -1,7 +1,7 @@
-import { mergeRequest } from '../../../core/config/merge';
+import type { Client } from '../../../core/feature/feature';
+import { resolveConfig } from '../../../core/feature/session';
 import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
-import type { Requester } from './requester';
 
 /**
  * A request whose response is noted on its way to the interceptors. Many programs have one that unwraps
@@ -10,16 +10,13 @@ import type { Requester } from './requester';
 export class NotedCall {
   response: RezoResponse | undefined;
 
-  async send(client: Requester, request: RezoRequestConfig): Promise<RezoResponse> {
+  async send(client: Client, request: RezoRequestConfig): Promise<RezoResponse> {
     const note = (response: RezoResponse | undefined): unknown => (this.response = response);
     function transform(this: object, data: unknown): unknown {
       note((this as { response?: RezoResponse }).response);
       return data;
     }
-    const transformResponse = [
-      mergeRequest(client.defaults, request).transformResponse ?? [],
-      transform,
-    ].flat();
+    const transformResponse = [resolveConfig(client, request).transformResponse ?? [], transform].flat();
     const outcome = await client.request({ ...request, transformResponse });
     const isResponse = typeof outcome?.status === 'number' && 'headers' in outcome;
     return isResponse ? outcome : (this.response ?? outcome);

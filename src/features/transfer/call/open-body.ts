@@ -1,16 +1,15 @@
+import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
+import { chunksOf } from '../../../core/body/streams';
 import { onCancel } from '../../../core/call/cancellation';
 import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../../../core/config/defaults';
-import { mergeRequest } from '../../../core/config/merge';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import { badOption } from '../../../core/errors/failures';
-import type { RezoError } from '../../../core/errors/rezo-error';
-import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
+import { badOption, responseOf } from '../../../core/errors/failures';
+import type { Client } from '../../../core/feature/feature';
+import { resolveConfig } from '../../../core/feature/session';
 import { mergeHeaders } from '../../../core/headers/merge';
-import { isArrayBuffer, isBlob } from '../../../runtime/kinds';
+import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
-import { chunksOf } from '../../../core/body/streams';
+import { isArrayBuffer, isBlob } from '../../../runtime/kinds';
 import { NotedCall } from './noted-call';
-import type { Requester } from './requester';
 
 // What the features that read a body piece by piece have in common.
 
@@ -51,31 +50,27 @@ export function withHeaders(request: RezoRequestConfig, headers: object): RezoRe
 }
 
 /** The request with its body left unread. `accept` replaces only the built-in Accept header. */
-export function asStreaming(
-  client: Requester,
-  request: RezoRequestConfig,
-  accept: string,
-): RezoRequestConfig {
-  const { adapter = DEFAULT_ADAPTERS, headers } = mergeRequest(client.defaults, request);
+export function asStreaming(client: Client, request: RezoRequestConfig, accept: string): RezoRequestConfig {
+  const { adapter = DEFAULT_ADAPTERS, headers } = resolveConfig(client, request);
   const streaming: RezoRequestConfig = { ...request, responseType: 'stream', transformResponse: [] };
   // xhr, which comes first in a browser, cannot stream.
   if (String(adapter) === String(DEFAULT_ADAPTERS)) streaming.adapter = ['http', 'fetch', 'xhr'];
   const given = headers.get('accept');
   const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
-  const isOwn = mergeRequest({}, request).headers.has('accept');
+  const isOwn = resolveConfig({ defaults: {} as AxiosDefaults }, request).headers.has('accept');
   return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
 }
 
 /** Has `controller` abort when the caller's signal does, until the returned function is called. */
 export function followSignal(
-  client: Requester,
+  client: Client,
   request: RezoRequestConfig,
   controller: AbortController,
 ): () => void {
   const signal = (request.signal === undefined ? client.defaults.signal : request.signal) as AbortSignal;
   const abort = (): void => controller.abort(signal.reason);
   if (signal?.aborted) abort();
-  return onCancel({ signal } as unknown as RequestConfig, abort) ?? ((): void => {});
+  return onCancel(signal, abort) ?? ((): void => {});
 }
 
 export function checkCount(name: string, value: unknown): void {
@@ -105,12 +100,12 @@ export async function readRefusal(response: RezoResponse): Promise<void> {
   }
 }
 
-export async function requestStream(client: Requester, request: RezoRequestConfig): Promise<RezoResponse> {
+export async function requestStream(client: Client, request: RezoRequestConfig): Promise<RezoResponse> {
   const call = new NotedCall();
   try {
     return await call.send(client, request);
   } catch (error) {
-    const response = (error as RezoError | undefined)?.response;
+    const response = responseOf(error);
     if (response) await readRefusal(response as RezoResponse);
     else openBody(call.response?.data).close();
     throw error;

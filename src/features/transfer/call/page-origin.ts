@@ -1,8 +1,8 @@
-import { FOREIGN_ORIGIN, type OriginGuard } from '../../../core/call/foreign-origin';
+import { FOREIGN_ORIGIN, type OriginCheck } from '../../../core/call/foreign-origin';
+import type { AxiosHeaders } from '../../../core/headers/axios-headers';
 import type { RequestConfig } from '../../../core/types/config';
-import type { AxiosHeaders } from '../../../core/headers/merge';
 import { addressOf } from '../../../core/url/url';
-import { pageUrl } from '../../../core/body/encode';
+import { pageUrl } from '../../../runtime/page';
 
 /** A user's adapter, such as a mock, may take relative URLs. */
 export const NO_BASE = 'https://unknown.invalid';
@@ -17,7 +17,7 @@ function privateHeaders({ sensitiveHeaders, redirectHeaders }: RequestConfig): s
 }
 
 /** Takes every credential off a request that leaves `home`. `params` are the ones that may go along. */
-export function guardOrigin(home: URL, params: unknown): OriginGuard {
+export function confineToOrigin(home: URL, params: unknown): OriginCheck {
   return (config) => {
     const { protocol, host } = toUrl(addressOf(config));
     if (protocol === home.protocol && host === home.host) return;

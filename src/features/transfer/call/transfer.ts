@@ -1,9 +1,9 @@
 import { onCancel } from '../../../core/call/cancellation';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import { isCancel } from '../../../core/errors/canceled-error';
-import { guardError } from '../../error-details/mask-error';
+import type { Client } from '../../../core/feature/feature';
+import type { RezoRequestConfig } from '../../../core/types/config';
 import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
-import type { Requester } from './requester';
+import { maskError } from '../../error-details/index';
 
 type Listener = (value: never) => unknown;
 
@@ -39,7 +39,7 @@ export class Transfer<Result> {
         },
         (thrown: unknown) => {
           const { error } = (this.failure = this.#thrown ?? { error: thrown });
-          guardError(error);
+          maskError(error);
           // Otherwise this is a promise like any other, and the runtime reports it if nobody awaits it.
           if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
             this.#outcome.catch(() => {});
@@ -109,11 +109,11 @@ export class Transfer<Result> {
   }
 
   /** Sends the transfer's request, which both `cancel` and the caller's own signal can end. */
-  send(client: Requester, config: RezoRequestConfig): Promise<RezoResponse> {
+  send(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
     const signal = (config.signal === undefined ? client.defaults.signal : config.signal) as AbortSignal;
     const follow = (): void => this.#controller.abort(signal.reason);
     if (signal?.aborted) follow();
-    this.#unlink = onCancel({ signal } as unknown as RequestConfig, follow);
+    this.#unlink = onCancel(signal, follow);
     const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
     if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
     return client.request({ ...config, signal: this.signal });

@@ -1,7 +1,7 @@
 /* oxlint-disable no-explicit-any -- a response's data is `any` unless the caller says otherwise, as in axios */
-import type { AxiosProgressEvent } from '../../../core/types/progress';
-import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoError } from '../../../core/errors/rezo-error';
+import type { RezoRequestConfig } from '../../../core/types/config';
+import type { AxiosProgressEvent } from '../../../core/types/progress';
 import type { Redirect, RezoResponse } from '../../../core/types/response';
 
 export interface DownloadConfig extends RezoRequestConfig {

@@ -1,22 +1,29 @@
 import { throwIfCancelled } from '../../../core/call/cancellation';
-import { RECEIVER } from '../../../core/call/context';
-import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
-import { badOption, responseTooLarge, statusError, suggest } from '../../../core/errors/failures';
+import { copyConfig } from '../../../core/call/context';
+import {
+  badOption,
+  responseError,
+  responseTooLarge,
+  statusError,
+  suggest,
+} from '../../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import { Checksum } from '../../checksum/checksum';
-import { AxiosHeaders } from '../../../core/headers/merge';
+import type { Client } from '../../../core/feature/feature';
+import { AxiosHeaders } from '../../../core/headers/axios-headers';
+import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
-import { addressOf, buildURL } from '../../../core/url/url';
+import { fullUrl } from '../../../core/url/url';
+import { Checksum } from '../../checksum/index';
 import { type Incoming, lengthOf, progressFrom, readErrorBody, takeBody } from '../call/incoming';
-import { PartFile } from './part-file';
-import { continuation, recordOf, requestKey, type Span, spanOf } from './ranges';
-import type { Requester } from '../call/requester';
-import { findTarget, hashFile, onDisk, type Target } from './target';
+import { RECEIVER } from '../call/receiver';
 import type { Transfer } from '../call/transfer';
 import type { DownloadConfig, DownloadResult } from '../call/types';
+import { PartFile } from './part-file';
+import { continuation, recordOf, requestKey, type Span, spanOf } from './ranges';
+import { findTarget, hashFile, onDisk, type Target } from './target';
 
 function badBody(message: string, response: AxiosResponse, isNetworkError: boolean): RezoError {
-  const error = new RezoError(message, 'ERR_BAD_RESPONSE', response.config, response.request, response);
+  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
   Object.assign(error, { isNetworkError, isHttpError: false });
   return suggest(error, 'The server did not send the file that it announced. The target is unchanged.');
 }
@@ -67,7 +74,7 @@ class Download {
   }
 
   async #findPart(config: RequestConfig): Promise<void> {
-    const request = requestKey(buildURL(addressOf(config), config.params, config.paramsSerializer));
+    const request = requestKey(fullUrl(config));
     if (this.#request === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
     else if (this.#request !== request) await this.#onDisk(this.part.discard());
     this.#request = request;
@@ -110,7 +117,7 @@ class Download {
     if (since) headers.set('If-Modified-Since', since.toUTCString(), false);
     // These apply to the whole file, and the adapter sees only one piece of it.
     const ours = { checksum: undefined, onDownloadProgress: undefined, validateStatus: null };
-    return Object.assign(Object.create(null), config, ours, { headers, responseType: 'stream' });
+    return copyConfig(config, ours, { headers, responseType: 'stream' });
   }
 
   #skip(response: AxiosResponse, checksum: string | undefined): void {
@@ -218,7 +225,7 @@ class Download {
 
 export async function runDownload(
   transfer: Transfer<DownloadResult>,
-  client: Requester,
+  client: Client,
   path: string | URL,
   config: DownloadConfig,
 ): Promise<DownloadResult> {
@@ -246,7 +253,7 @@ export async function runDownload(
       const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
       throw new RezoError(message, 'ERR_BAD_RESPONSE', response?.config);
     }
-    throwIfCancelled({ signal: transfer.signal } as unknown as RequestConfig);
+    throwIfCancelled(transfer.signal);
     const { skipped, modified } = outcome;
     if (!skipped) await onDisk(target.path, part.commit(modified));
     const facts = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };

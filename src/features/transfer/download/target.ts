@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs';
 import { badOption, suggest } from '../../../core/errors/failures';
 import { causedBy, RezoError } from '../../../core/errors/rezo-error';
-import type { Checksum } from '../../checksum/checksum';
 import { loadFs, loadPath, loadUrl } from '../../../runtime/builtins';
+import type { Checksum } from '../../checksum/index';
 
 /** Where a download is to end up. */
 export interface Target {

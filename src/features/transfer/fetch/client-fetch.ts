@@ -1,15 +1,15 @@
-import type { RezoRequestConfig } from '../../../core/types/config';
-import type { RezoError } from '../../../core/errors/rezo-error';
 import { isStream } from '../../../core/body/body';
-import { type FetchCall, type FetchInput, readFetchCall } from './fetch-call';
-import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
+import type { RezoError } from '../../../core/errors/rezo-error';
+import type { Client } from '../../../core/feature/feature';
+import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isAbsoluteURL } from '../../../core/url/url';
-import { toFetchResponse } from './fetch-response';
+import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
 import { NotedCall } from '../call/noted-call';
 import { asStreaming, openBody } from '../call/open-body';
 import { toUrl } from '../call/page-origin';
-import type { Requester } from '../call/requester';
+import { type FetchCall, type FetchInput, readFetchCall } from './fetch-call';
+import { toFetchResponse } from './fetch-response';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 
@@ -59,7 +59,7 @@ function toConfig({ url, method, headers, body, redirect, options }: FetchCall):
 }
 
 async function readCall(
-  client: Requester,
+  client: Client,
   input: FetchInput,
   init: RequestInit | undefined,
 ): Promise<FetchCall> {
@@ -80,7 +80,7 @@ function isRefused({ status, config, data }: RezoResponse): boolean {
 }
 
 export async function clientFetch(
-  client: Requester,
+  client: Client,
   input: FetchInput,
   init: RequestInit | undefined,
 ): Promise<Response> {

@@ -1,7 +1,7 @@
-import { guardError } from '../../error-details/mask-error';
-import { maskUrl } from '../../../core/errors/secrets';
 import { isStream } from '../../../core/body/body';
+import { maskUrl } from '../../../core/errors/secrets';
 import { isObject, isWebStream } from '../../../runtime/kinds';
+import { maskError } from '../../error-details/index';
 
 // Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
 
@@ -66,7 +66,7 @@ function parseUrl(text: string): URL {
   try {
     return new URL(text, globalThis.location?.href);
   } catch (cause) {
-    throw guardError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
+    throw maskError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
   }
 }
 

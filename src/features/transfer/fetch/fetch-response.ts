@@ -1,5 +1,5 @@
 import type { RezoResponse } from '../../../core/types/response';
-import { addressOf, buildURL } from '../../../core/url/url';
+import { fullUrl } from '../../../core/url/url';
 import { openBody } from '../call/open-body';
 
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
@@ -32,7 +32,7 @@ function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean
   if (redirects?.length) return true;
   if (!config) return false;
   // A browser follows redirects by itself and reports only where they ended.
-  const first = new URL(buildURL(addressOf(config), config.params, config.paramsSerializer), final);
+  const first = new URL(fullUrl(config), final);
   return first.origin + first.pathname + first.search !== final.origin + final.pathname + final.search;
 }
 

@@ -1,5 +1,5 @@
-import type { ServerSentEvent } from './types';
 import { LineSplitter } from './line-splitter';
+import type { ServerSentEvent } from './types';
 
 /** What outlasts a connection. */
 export interface StreamState {

@@ -1,12 +1,10 @@
-import { sleep, throwIfCancelled } from '../../../core/call/cancellation';
-import { mergeRequest } from '../../../core/config/merge';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import { badOption, suggest } from '../../../core/errors/failures';
+import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
+import { badOption, responseError, suggest } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
+import type { Client } from '../../../core/feature/feature';
+import { resolveConfig } from '../../../core/feature/session';
+import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
-import { EventParser, type StreamState } from './event-parser';
-import type { EventsConfig, ServerSentEvent } from './types';
-import { DEFAULT_SIZE_LIMIT, tooLarge } from './line-splitter';
 import {
   asStreaming,
   checkCount,
@@ -16,7 +14,9 @@ import {
   requestStream,
   withHeaders,
 } from '../call/open-body';
-import type { Requester } from '../call/requester';
+import { EventParser, type StreamState } from './event-parser';
+import { DEFAULT_SIZE_LIMIT, tooLarge } from './line-splitter';
+import type { EventsConfig, ServerSentEvent } from './types';
 
 const DEFAULT_RECONNECTIONS = 5;
 const DEFAULT_DELAY = 1000;
@@ -43,7 +43,7 @@ async function checkType(response: RezoResponse): Promise<void> {
   if (/^\s*text\/event-stream\s*(;|$)/i.test(type)) return;
   await readRefusal(response);
   const message = `Expected Content-Type text/event-stream, not ${type || 'none'}`;
-  const error = new RezoError(message, 'ERR_BAD_RESPONSE', response.config, response.request, response);
+  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
   throw suggest(error, 'See error.response.data for what the server sent.');
 }
 
@@ -63,7 +63,7 @@ function gaveUp(limit: number, config: RequestConfig): RezoError {
 }
 
 export async function* events(
-  client: Requester,
+  client: Client,
   { reconnect, maxEventSize = DEFAULT_SIZE_LIMIT, ...given }: EventsConfig,
   controller: AbortController,
 ): AsyncGenerator<ServerSentEvent, void> {
@@ -74,7 +74,7 @@ export async function* events(
     signal: controller.signal,
   };
   const request = asStreaming(client, { ...given, ...fresh }, 'text/event-stream');
-  const config = mergeRequest(client.defaults, request);
+  const config = resolveConfig(client, request);
   const limit = reconnectionLimit(reconnect ?? config.method === 'get');
   const firstId = config.headers.get('last-event-id');
   const state: StreamState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
@@ -97,7 +97,7 @@ export async function* events(
         try {
           for await (const chunk of body) {
             for (const event of parser.parse(chunk)) {
-              throwIfCancelled(config);
+              throwIfCancelled(signalOf(config));
               fruitless = 0;
               yield event;
             }
@@ -106,7 +106,7 @@ export async function* events(
           body.close();
         }
       } catch (error) {
-        throwIfCancelled(config);
+        throwIfCancelled(signalOf(config));
         // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.
         if (!hasConnected || !isConnectionLost(error)) throw error;
         failure = error;
@@ -114,7 +114,7 @@ export async function* events(
       if (performance.now() - connectedAt >= HEALTHY_DURATION) fruitless = 0;
       if (limit === 0 && !failure) return;
       if (fruitless >= limit) throw failure ?? gaveUp(limit, config);
-      await sleep(config, backoff(state.delay, fruitless));
+      await sleep(signalOf(config), backoff(state.delay, fruitless));
     }
   } finally {
     unfollow();

@@ -1,21 +1,21 @@
-import { throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
-import { mergeRequest } from '../../../core/config/merge';
-import type { RequestConfig } from '../../../core/types/config';
+import { signalOf, throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
+import { jsonOf } from '../../../core/config/transforms';
 import { suggest } from '../../../core/errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import { parseBigJson } from '../../bigint/json';
+import type { Client } from '../../../core/feature/feature';
+import { resolveConfig } from '../../../core/feature/session';
+import type { RequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
-import { applySchema } from '../../schema/apply';
-import type { JsonLinesConfig } from './types';
-import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
+import { applySchema } from '../../schema/index';
 import { asStreaming, checkCount, followSignal, openBody, requestStream } from '../call/open-body';
-import type { Requester } from '../call/requester';
+import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
+import type { JsonLinesConfig } from './types';
 
 const ACCEPT = 'application/x-ndjson, application/jsonl, */*';
 
 function parseLine(line: string, number: number, config: RequestConfig, response: RezoResponse): unknown {
   try {
-    return (config.bigint ? parseBigJson : JSON.parse)(line, config.parseReviver);
+    return jsonOf(config).parse(line, config.parseReviver);
   } catch (cause) {
     if ((cause as Error)?.name !== 'SyntaxError') throw cause;
     response.data = line;
@@ -31,11 +31,11 @@ async function readLine(
   config: RequestConfig,
   response: RezoResponse,
 ): Promise<unknown> {
-  throwIfCancelled(config);
+  throwIfCancelled(signalOf(config));
   const value = parseLine(line, number, config, response);
   if (!config.schema) return value;
   try {
-    return await unlessCancelled(config, applySchema(config.schema, value, response));
+    return await unlessCancelled(signalOf(config), applySchema(config.schema, value, response));
   } catch (error) {
     if (isAxiosError(error) && error.code === 'ERR_SCHEMA_MISMATCH') {
       response.data = value;
@@ -46,7 +46,7 @@ async function readLine(
 }
 
 export async function* jsonLines<Line>(
-  client: Requester,
+  client: Client,
   { maxLineSize: limit = DEFAULT_SIZE_LIMIT, ...given }: JsonLinesConfig,
   controller: AbortController,
 ): AsyncGenerator<Line, void> {
@@ -55,7 +55,7 @@ export async function* jsonLines<Line>(
   const unfollow = followSignal(client, given, controller);
   try {
     const response = await requestStream(client, request);
-    const config = mergeRequest(client.defaults, response.config ?? request);
+    const config = resolveConfig(client, response.config ?? request);
     let number = 1;
     const lines = new LineSplitter({
       endsAtCr: false,

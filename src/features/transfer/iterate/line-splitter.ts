@@ -1,7 +1,7 @@
-import { suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import { ByteStore } from '../../../runtime/byte-store';
+import { responseError, suggest } from '../../../core/errors/failures';
+import type { RezoError } from '../../../core/errors/rezo-error';
 import type { RezoResponse } from '../../../core/types/response';
+import { ByteStore } from '../../../runtime/streams/byte-store';
 
 export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
 
@@ -17,7 +17,7 @@ interface LineRules {
 
 export function tooLarge(what: string, option: string, limit: number, response: RezoResponse): RezoError {
   const message = `${what} is larger than the ${option} limit of ${limit} bytes`;
-  const error = new RezoError(message, 'ERR_BAD_RESPONSE', response.config, response.request, response);
+  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
   return suggest(error, `Raise ${option}.`);
 }
 

@@ -1,19 +1,20 @@
-import { throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
-import { ORIGIN_GUARD } from '../../../core/call/foreign-origin';
-import { mergeConfig, mergeRequest } from '../../../core/config/merge';
-import type { AxiosRequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import { badOption, suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
 import { isStream, toBytes } from '../../../core/body/body';
-import { isArrayBuffer, isBlob, isObject, isPlainObject, kindOf } from '../../../runtime/kinds';
-import { findLink } from './link-header';
+import { signalOf, throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
+import { ORIGIN_CHECK } from '../../../core/call/foreign-origin';
+import { mergeConfigs } from '../../../core/config/merge';
+import { badOption, responseError, suggest } from '../../../core/errors/failures';
+import type { RezoError } from '../../../core/errors/rezo-error';
+import type { Client } from '../../../core/feature/feature';
+import { resolveConfig, sessionOf } from '../../../core/feature/session';
+import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { addressOf, escapeRawBytes } from '../../../core/url/url';
-import type { PaginateConfig } from './types';
+import { isArrayBuffer, isBlob, isObject, isPlainObject, kindOf } from '../../../runtime/kinds';
 import { NotedCall } from '../call/noted-call';
 import { checkCount, followSignal } from '../call/open-body';
-import { guardOrigin, NO_BASE, toUrl, OwnParams } from '../call/page-origin';
-import type { Requester } from '../call/requester';
+import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
+import { findLink } from './link-header';
+import type { PaginateConfig } from './types';
 
 const BODY_OPTIONS = ['data', 'body', 'json', 'form', 'formData', 'multipart'] as const;
 
@@ -24,10 +25,7 @@ interface Page {
 }
 
 function badPage(message: string, suggestion: string, response: RezoResponse): RezoError {
-  return suggest(
-    new RezoError(message, 'ERR_BAD_RESPONSE', response.config, response.request, response),
-    suggestion,
-  );
+  return suggest(responseError(message, 'ERR_BAD_RESPONSE', response), suggestion);
 }
 
 function nextLink({ headers }: RezoResponse): string | undefined {
@@ -50,9 +48,9 @@ function resolveLink(link: string | URL, response: RezoResponse, home: URL, stay
   return url.origin === NO_BASE ? url.pathname + url.search : url.href;
 }
 
-function change(page: Page, changes: RezoRequestConfig, url: string | undefined): Page {
+function change(client: Client, page: Page, changes: RezoRequestConfig, url: string | undefined): Page {
   const previous = url === undefined ? page.request : { ...page.request, params: undefined };
-  const merged = mergeConfig(previous as AxiosRequestConfig, changes as AxiosRequestConfig);
+  const merged = mergeConfigs(sessionOf(client).features.options, previous, changes);
   const request: RezoRequestConfig = {
     ...merged,
     url: url ?? previous.url,
@@ -67,7 +65,7 @@ function change(page: Page, changes: RezoRequestConfig, url: string | undefined)
 function toRequest({ request, isLinked }: Page, home: URL | undefined): RezoRequestConfig {
   if (!home) return request;
   const { params = {} } = request;
-  const guarded = { ...request, [ORIGIN_GUARD]: guardOrigin(home, request.params) };
+  const guarded = { ...request, [ORIGIN_CHECK]: confineToOrigin(home, request.params) };
   if (!isLinked) return guarded;
   return {
     ...guarded,
@@ -88,7 +86,7 @@ function numberOf(body: object): number {
 /** Equal for two requests that ask for the same page. A cursor may be in the URL, a header or the body. */
 function identify(address: string, request: RezoRequestConfig): string {
   const url = toUrl(address);
-  const { method, headers } = mergeRequest({}, request);
+  const { method, headers } = resolveConfig({ defaults: {} as AxiosDefaults }, request);
   const parts = [
     method,
     url.origin,
@@ -108,7 +106,7 @@ function identify(address: string, request: RezoRequestConfig): string {
 }
 
 export async function* paginate<Item>(
-  client: Requester,
+  client: Client,
   { items, next, limit = Infinity, ...given }: PaginateConfig<Item>,
   controller: AbortController,
 ): AsyncGenerator<Item, void> {
@@ -117,7 +115,7 @@ export async function* paginate<Item>(
     if (value !== undefined && typeof value !== 'function') throw badOption(name, 'a function', value);
   }
   let page: Page = { request: { ...given, signal: controller.signal }, isLinked: false };
-  const config = mergeRequest(client.defaults, page.request);
+  const config = resolveConfig(client, page.request);
   const staysHome = config.allowAbsoluteUrls === false && Boolean(config.baseURL);
   const seen = new Set<string>();
   const unfollow = followSignal(client, given, controller);
@@ -134,7 +132,7 @@ export async function* paginate<Item>(
       home ??= toUrl(addressOf(response.config ?? config));
 
       const found: unknown = items
-        ? await unlessCancelled(config, items(response))
+        ? await unlessCancelled(signalOf(config), items(response))
         : response.status === 204
           ? []
           : response.data;
@@ -143,12 +141,14 @@ export async function* paginate<Item>(
         throw badPage(message, 'Give items, a function that finds the items in a response.', response);
       }
       for (const item of found as Iterable<Item>) {
-        throwIfCancelled(config);
+        throwIfCancelled(signalOf(config));
         yield item;
         if (--remaining === 0) return;
       }
 
-      const step: unknown = next ? await unlessCancelled(config, next(response)) : nextLink(response);
+      const step: unknown = next
+        ? await unlessCancelled(signalOf(config), next(response))
+        : nextLink(response);
       if (step == null || step === false || step === '') return;
       const changes = (
         typeof step === 'string' || kindOf(step) === 'URL' ? { url: step } : step
@@ -156,6 +156,7 @@ export async function* paginate<Item>(
       if (!isPlainObject(changes as unknown))
         throw badOption('The result of next', 'a URL, a config or nothing', step);
       page = change(
+        client,
         page,
         changes,
         changes.url ? resolveLink(changes.url, response, home, staysHome) : undefined,

@@ -1,0 +1,3 @@
+export { chrome } from './chrome';
+export { firefox } from './firefox';
+export { safari } from './safari';

@@ -1,0 +1,99 @@
+import { isNodeStream } from '../../runtime/kinds';
+import { ByteStore } from '../../runtime/streams/byte-store';
+import { abandon, chunksBy } from '../../runtime/streams/chunks';
+import { alreadyRead } from '../errors/failures';
+import { type RequestBody, toBytes } from './body';
+import { chunksOf, destroyStream, hasBeenRead } from './streams';
+
+const REPLAY_LIMIT: number = 16 * 1024 * 1024;
+
+/** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
+const streamBodies = new WeakMap<object, StreamBody>();
+
+/** A stream, read once and remembered up to a limit, so that a small upload can be sent again. */
+export class StreamBody implements RequestBody {
+  readonly whole: undefined = undefined;
+  length: number | undefined = undefined;
+  readonly #stream: object;
+  #source: AsyncIterator<unknown> | undefined;
+  /** A copy of the start, up to the limit: a source may fill one buffer again and again. */
+  #kept: ByteStore | undefined = new ByteStore();
+  /** The last chunk, once the limit is passed. */
+  #latest: Uint8Array | undefined;
+  #bytesRead = 0;
+  #pending: Promise<void> | undefined;
+  #ended = false;
+  #lost = false;
+  #holders = 0;
+
+  static of(stream: object): StreamBody {
+    let body = streamBodies.get(stream);
+    if (!body) streamBodies.set(stream, (body = new StreamBody(stream)));
+    return body;
+  }
+
+  private constructor(stream: object) {
+    this.#stream = stream;
+    // A Node stream needs a listener for its errors at once. A web stream stays unlocked until it is read.
+    if (isNodeStream(stream)) this.#source = chunksOf(stream)[Symbol.asyncIterator]();
+  }
+
+  get replayable(): boolean {
+    return !this.#lost;
+  }
+
+  /** Keeps the stream open until the returned function is called. The last holder to let go destroys it. */
+  hold(): () => void {
+    let held = true;
+    this.#holders += 1;
+    return () => {
+      if (!held) return;
+      held = false;
+      if (--this.#holders > 0 || this.#ended) return;
+      this.#lost = true;
+      this.#kept = this.#latest = undefined;
+      abandon(this.#source);
+      destroyStream(this.#stream);
+    };
+  }
+
+  open(): AsyncIterable<Uint8Array> {
+    const release = this.hold();
+    let position = 0;
+    let stopped = false;
+    const stop = (): undefined => {
+      stopped = true;
+      release();
+    };
+    const read = async (): Promise<Uint8Array | undefined> => {
+      if (position === this.#bytesRead && !this.#ended && !stopped) await (this.#pending ??= this.#read());
+      if (stopped || (position === this.#bytesRead && this.#ended)) return stop();
+      const isLatest = position + (this.#latest?.length ?? NaN) === this.#bytesRead;
+      const value = isLatest ? this.#latest : this.#kept?.from(position);
+      if (!value) throw new Error('The request body cannot be replayed: its start is no longer kept');
+      position += value.length;
+      return value;
+    };
+    return chunksBy(read, stop);
+  }
+
+  /** A failed read stays pending, so that every later reader fails in the same way. */
+  async #read(): Promise<void> {
+    const wasUsed = !this.#source && hasBeenRead(this.#stream);
+    this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
+    const { done, value } = await this.#source.next();
+    // Sending the nothing that is left of a used stream would look like a success.
+    if (done && wasUsed) throw alreadyRead();
+    this.#pending = undefined;
+    if (done) {
+      this.#ended = true;
+      return;
+    }
+    const chunk = toBytes(value);
+    if (this.#latest) this.#kept = undefined;
+    this.#bytesRead += chunk.byteLength;
+    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk);
+    this.#latest = chunk;
+    this.#lost = true;
+  }
+}

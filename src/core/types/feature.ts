@@ -1,0 +1,31 @@
+/** What a feature adds to the types of a client. Each part is optional. */
+export interface FeatureTypes {
+  /** The options of all the features that a client lists, for members that take a config. */
+  listed: unknown;
+  options: unknown;
+  /** Options that take more on the way in than programs read back. */
+  inputs: unknown;
+  /** Options that only a new client takes. */
+  clientOptions: unknown;
+  members: unknown;
+}
+
+declare const types: unique symbol;
+
+/** An entry of the `features` option. */
+export interface Feature<Types extends FeatureTypes = FeatureTypes> {
+  /** A client has one feature of each name. */
+  readonly name: string;
+  readonly [types]: Types;
+}
+
+type Intersection<Union> = (Union extends unknown ? (all: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never;
+
+/** One part of the types of all the features in the union `F`. */
+export type PartOf<F, Part extends keyof FeatureTypes, Listed = unknown> = Intersection<
+  F extends Feature<infer Types> ? (Types & { listed: Listed })[Part] & {} : never
+>;

@@ -1,0 +1,16 @@
+export interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+type SchemaResult<Output> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | { readonly issues: readonly SchemaIssue[] };
+
+/** The part of the Standard Schema interface that we use. zod, valibot and ArkType have it. */
+// oxlint-disable-next-line no-explicit-any -- a config without a known schema must fit any `get<T>`, as in axios
+export interface StandardSchema<Output = any> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+  };
+}

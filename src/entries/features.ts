@@ -1,0 +1,33 @@
+export type { Feature } from '../core/index';
+export { bearer, type BearerOptions } from '../features/bearer/index';
+export { bigint } from '../features/bigint/index';
+export { bodyOptions } from '../features/body-options/index';
+export { cache, type CacheMode, type CacheOptions, type CacheStore } from '../features/cache/index';
+export { checksum, type ChecksumOptions } from '../features/checksum/index';
+export { connections } from '../features/connections/index';
+export { CookieJar, cookies, type JarOption } from '../features/cookies/index';
+export {
+  defineFeature,
+  type FeatureDefinition,
+  type FeatureHopRequest,
+  type FeatureHopResponse,
+} from '../features/custom/index';
+export { destroy } from '../features/destroy/index';
+export { dnsCache } from '../features/dns-cache/index';
+export { errorDetails } from '../features/error-details/index';
+export { extend } from '../features/extend/index';
+export { hooks, type Hooks } from '../features/hooks/index';
+export { middleware, type Middleware } from '../features/middleware/index';
+export { optionChecks } from '../features/option-checks/index';
+export { protocols } from '../features/protocols/index';
+export { ProxyManager, proxyManager } from '../features/proxy-pool/index';
+export { queue, type QueueOptions, RezoQueue } from '../features/queue/index';
+export { redirects } from '../features/redirects/index';
+export { rateLimitWait, retry, type RetryOptions } from '../features/resend/index';
+export { responseDetails } from '../features/response-details/index';
+export { schema } from '../features/schema/index';
+export { sessionId } from '../features/session-id/index';
+export { stealth } from '../features/stealth/index';
+export { timeouts } from '../features/timeouts/index';
+export { trace } from '../features/trace/index';
+export { transfers } from '../features/transfer/index';

@@ -1,0 +1,39 @@
+import { isFunction, isText } from '../../core/config/checks';
+import { SHARED } from '../../core/config/options';
+import { feature } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { isObject } from '../../runtime/kinds';
+import { lazy } from '../../runtime/lazy';
+import { errorDetails } from '../error-details/index';
+import { responseDetails } from '../response-details/index';
+import type { BearerOptions } from './types';
+
+export type { BearerOptions } from './types';
+
+export interface BearerTypes extends FeatureTypes {
+  options: { bearer?: BearerOptions | false };
+}
+
+const load = lazy<typeof import('./layer')>(() => require('./layer'));
+
+function accepts(value: BearerOptions | false): boolean {
+  if (!isObject(value as unknown)) return value === false;
+  const { token, refresh } = value as BearerOptions;
+  return (token == null || isText(token) || isFunction(token)) && (refresh == null || isFunction(refresh));
+}
+
+export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
+  return feature({
+    name: 'bearer',
+    requires: [errorDetails(), responseDetails()],
+    options: { bearer: { ...SHARED, takes: '{ token, refresh } or false', accepts } },
+    defaults: { bearer: option },
+    layers: [
+      {
+        stage: 'authorize',
+        when: (config) => config.bearer,
+        run: (config, next) => load().sendBearer(config, next),
+      },
+    ],
+  });
+}

@@ -1,0 +1,23 @@
+import { ensureSettings } from '../../core/call/context';
+import { BOOLEAN } from '../../core/config/checks';
+import { feature } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { parseBigJson, stringifyBigJson } from './json';
+
+export interface BigintTypes extends FeatureTypes {
+  options: {
+    /** Integers beyond 2^53 are read from JSON as BigInts, and BigInts are written as numbers. */
+    bigint?: boolean;
+  };
+}
+
+export function bigint(option: boolean | null = true): Feature<BigintTypes> {
+  return feature({
+    name: 'bigint',
+    options: { bigint: BOOLEAN },
+    defaults: { bigint: option },
+    configure(config): void {
+      if (config.bigint) ensureSettings(config).json = { parse: parseBigJson, stringify: stringifyBigJson };
+    },
+  });
+}

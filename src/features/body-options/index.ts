@@ -1,0 +1,102 @@
+import { ensureSettings } from '../../core/call/context';
+import { bodyVerb, type Shorthand, withContentType } from '../../core/client/axios';
+import type { CallWithBody } from '../../core/client/signatures';
+import { eachOf, TEXT } from '../../core/config/checks';
+import { PER_REQUEST } from '../../core/config/options';
+import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
+import { feature } from '../../core/feature/feature';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
+import type { ResponseType } from '../../core/types/bodies';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import type { FormSerializerOptions } from '../../core/types/forms';
+import { isObject } from '../../runtime/kinds';
+import { applyBodyOptions } from './apply';
+import { encodeText } from './encode-text';
+import { withArrayFormat } from './query-string';
+
+export { withArrayFormat } from './query-string';
+
+export interface BodyOptions {
+  /** The same as `data`. This and the next four apply only when `data` is undefined. */
+  body?: unknown;
+  /** Sent as JSON. */
+  json?: unknown;
+  /** Sent URL-encoded. */
+  form?: unknown;
+  /** Sent as multipart. */
+  formData?: unknown;
+  /** Another name for `formData`. */
+  multipart?: unknown;
+  contentType?: string;
+  /** The character encoding of a text request body, and of the response unless `responseEncoding` is set. */
+  encoding?: string | null;
+}
+
+export interface BodyTypes extends FeatureTypes {
+  options: BodyOptions;
+  inputs: {
+    responseType?: ResponseType | 'auto' | 'buffer' | 'arrayBuffer';
+    formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
+  };
+  members: BodyMembers<unknown extends this['listed'] ? true : this['listed']>;
+}
+
+export interface BodyMembers<Own> {
+  postJson: CallWithBody<Own>;
+  putJson: CallWithBody<Own>;
+  patchJson: CallWithBody<Own>;
+  postMultipart: CallWithBody<Own>;
+  putMultipart: CallWithBody<Own>;
+  patchMultipart: CallWithBody<Own>;
+}
+
+const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
+
+const asMultipart: Shorthand = (config) => withContentType(config, MULTIPART);
+const asJson: Shorthand = (config) =>
+  AxiosHeaders.from(config?.headers as AxiosHeaders).hasContentType()
+    ? config!
+    : withContentType(config, JSON_TYPE);
+
+function configure(config: RequestConfig): void {
+  const { encoding, paramsSerializer } = config;
+  const type: string | undefined = config.responseType;
+  const serializer = paramsSerializer && withArrayFormat(paramsSerializer);
+  if (serializer) ensureSettings(config).paramsSerializer = serializer;
+  if (encoding)
+    Object.assign(ensureSettings(config), {
+      textEncoding: encoding,
+      encodeText: (text: string) => encodeText(text, config),
+    });
+  if (type === 'buffer' || type === 'arrayBuffer') ensureSettings(config).shapeOf = () => type;
+  if (type !== 'auto') return;
+  const settings = ensureSettings(config);
+  settings.shapeOf = (contentType) => (!contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer');
+  settings.isJson = (headers) => /json/i.test(String(headers?.getContentType() ?? 'json'));
+}
+
+/** More ways to write a body or a query, and to read a response. */
+export function bodyOptions(): Feature<BodyTypes> {
+  const members: Record<string, unknown> = {};
+  for (const method of ['post', 'put', 'patch']) {
+    members[`${method}Json`] = bodyVerb(method, asJson);
+    members[`${method}Multipart`] = bodyVerb(method, asMultipart);
+  }
+  return feature({
+    name: 'bodyOptions',
+    options: {
+      ...eachOf('body json form formData multipart', PER_REQUEST),
+      ...eachOf('contentType encoding', TEXT),
+      formSerializer: {
+        takes: "an object, 'urlencoded' or 'formdata'",
+        accepts: (value) => isObject(value) || value === 'urlencoded' || value === 'formdata',
+      },
+    },
+    members,
+    prepare: (config, _state, request) => applyBodyOptions(config, request),
+    formType: (request, defaults) =>
+      (request.formSerializer ?? defaults.formSerializer) === 'urlencoded' ? URL_ENCODED : undefined,
+    configure,
+  });
+}

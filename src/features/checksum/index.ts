@@ -1,0 +1,60 @@
+import type { HopStep } from '../../core/adapter/attempt';
+import { toBytes } from '../../core/body/body';
+import type { Layer } from '../../core/call/layer';
+import { notSupported } from '../../core/errors/failures';
+import { feature } from '../../core/feature/feature';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { isArrayBuffer } from '../../runtime/kinds';
+import { Checksum, CHECKSUM_CHECK } from './checksum';
+import type { ChecksumOptions } from './types';
+
+export { Checksum } from './checksum';
+export type { ChecksumOptions } from './types';
+
+declare module '../../core/types/response' {
+  interface ResponseExtras {
+    /** Of the body, if the `checksum` option asked for it. A stream has it once it has ended. */
+    checksum?: string;
+  }
+}
+
+export interface ChecksumTypes extends FeatureTypes {
+  options: {
+    /** Hashes the body, after decompression, into `response.checksum`. */
+    checksum?: ChecksumOptions;
+  };
+}
+
+const hashReply: HopStep = async (request, next, attempt) => {
+  const { config } = attempt;
+  const hash = new Checksum(config.checksum!, config);
+  if (attempt.transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
+  const reply = await next(request);
+  if (config.method?.toLowerCase() !== 'head') reply.body = hash.over(reply.body, attempt);
+  return reply;
+};
+
+const hashData: Layer = async (config, next) => {
+  const hash = new Checksum(config.checksum!, config);
+  const response = await next(config);
+  // The adapter may have called one of ours.
+  if (response.checksum !== undefined) return response;
+  const data: unknown = response.data ?? '';
+  if (typeof data !== 'string' && !ArrayBuffer.isView(data) && !isArrayBuffer(data))
+    throw notSupported('checksum', 'by an adapter that gives neither text nor bytes', config);
+  hash.update(toBytes(data));
+  await hash.finish(response);
+  return response;
+};
+
+export function checksum(option?: ChecksumOptions): Feature<ChecksumTypes> {
+  const when = (config: RequestConfig): unknown => config.checksum;
+  return feature({
+    name: 'checksum',
+    options: { checksum: CHECKSUM_CHECK },
+    defaults: { checksum: option },
+    customAdapters: [{ stage: 'verify', when, run: hashData }],
+    hops: [{ stage: 'verify', when, run: hashReply }],
+  });
+}

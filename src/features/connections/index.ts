@@ -1,0 +1,60 @@
+import { ensureSettings } from '../../core/call/context';
+import {
+  BOOLEAN,
+  checkOption,
+  checkOptions,
+  type Checks,
+  closedGroup,
+  DURATION,
+  FUNCTION,
+  isFunction,
+} from '../../core/config/checks';
+import { feature } from '../../core/feature/feature';
+import type { RequestConfig } from '../../core/types/config';
+import type { Lookup } from '../../core/types/connection';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+
+export interface ConnectionTuning {
+  /** Another name for `lookup`. */
+  dnsLookup?: Lookup;
+  /** `false` closes the connection after the request. */
+  keepAlive?: boolean;
+  /** How long an idle connection stays in the pool. */
+  keepAliveMsecs?: number;
+  /** `false` accepts any server certificate. */
+  rejectUnauthorized?: boolean;
+  /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
+  http2?: boolean;
+}
+
+export interface ConnectionTypes extends FeatureTypes {
+  options: ConnectionTuning;
+}
+
+const CHECKS: Checks = {
+  dnsLookup: { ...FUNCTION, accepts: (value) => !value || isFunction(value) },
+  keepAlive: BOOLEAN,
+  keepAliveMsecs: DURATION,
+  rejectUnauthorized: BOOLEAN,
+  http2: BOOLEAN,
+};
+
+function configure(config: RequestConfig): void {
+  const {
+    dnsLookup: lookup,
+    keepAlive,
+    keepAliveMsecs: idleLimit,
+    rejectUnauthorized,
+    http2: offersHttp2,
+  } = config;
+  if ((lookup ?? keepAlive ?? idleLimit ?? rejectUnauthorized ?? offersHttp2) == null) return;
+  // An adapter can be called directly, with a config that no client has validated.
+  checkOptions(config, CHECKS, config);
+  Object.assign(ensureSettings(config), { lookup, keepAlive, idleLimit, rejectUnauthorized, offersHttp2 });
+}
+
+/** Options for what otherwise takes an agent. */
+export function connections(options?: ConnectionTuning): Feature<ConnectionTypes> {
+  checkOption('connections', options, closedGroup(CHECKS));
+  return feature({ name: 'connections', options: CHECKS, defaults: { ...options }, configure });
+}

@@ -1,0 +1,9 @@
+import { notSupported } from '../../core/errors/failures';
+
+/** The runtime keeps the cookies, so there is never an instance. */
+// oxlint-disable-next-line no-extraneous-class -- it stands in for the real one
+export class CookieJar {
+  constructor() {
+    throw notSupported('CookieJar', 'in the browser build, which leaves cookies to the runtime');
+  }
+}

@@ -1,0 +1,123 @@
+import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
+import { ensureContext } from '../../../core/call/context';
+import { badOption } from '../../../core/errors/failures';
+import type { RequestConfig } from '../../../core/types/config';
+import { nextHop } from '../../../net/redirect/next-hop';
+import { isNodeStream } from '../../../runtime/kinds';
+import { READ_AHEAD } from '../../../runtime/streams/web-streams';
+import { type FetchCall, type FetchInput, readFetchCall } from '../../transfer/index';
+import { CallCookies } from '../call-cookies';
+import { linkTo } from '../foreign';
+import { CookieJar } from '../jar';
+import type { CookieContext, CookieJarLike } from '../rules/options';
+import { exchangeCookies } from '../steps';
+
+// The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
+
+/** Each library declares its own Request and Response, so the types are taken from the function given. */
+type AnyFetch = (input: never, init?: never) => Promise<unknown>;
+type Jars = CookieJarLike | readonly CookieJarLike[];
+
+export interface FetchWithCookies<Fetch extends AnyFetch = typeof fetch, Jar = CookieJar> {
+  (
+    input: Parameters<Fetch>[0],
+    init?: Parameters<Fetch>[1] & { maxRedirect?: number },
+  ): Promise<Awaited<ReturnType<Fetch>>>;
+  readonly jar: Jar;
+}
+
+const FOLLOWED_STATUSES = [301, 302, 303, 307, 308];
+
+/** Gives `fetch` a jar, which is read and written at every hop of a redirect chain. */
+export function withCookies<Fetch extends AnyFetch, Jar extends Jars = CookieJar>(
+  fetch: Fetch,
+  jar: Jar = new CookieJar() as Jars as Jar,
+): FetchWithCookies<Fetch, Jar> {
+  if (typeof fetch !== 'function') throw badOption('fetch', 'a function', fetch);
+  const cookies = Array.isArray(jar) ? new CallCookies(jar.map(linkTo), undefined) : linkTo(jar);
+  const wrapped = async (input: FetchInput, init?: RequestInit): Promise<Response> =>
+    follow(fetch as unknown as typeof globalThis.fetch, await readFetchCall(input, init), cookies);
+  Object.defineProperty(wrapped, 'jar', { value: jar, enumerable: true });
+  return wrapped as unknown as FetchWithCookies<Fetch, Jar>;
+}
+
+async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieContext): Promise<Response> {
+  // `follow` is node-fetch's name for the same limit.
+  const { maxRedirect: limit = call.options.follow ?? 20, ...options } = call.options;
+  if (typeof limit !== 'number' || !(limit >= 0))
+    throw new TypeError('maxRedirect must be a number from 0 up');
+  const send = async ({ url, method, headers, body }: HopRequest): Promise<HopResponse> => {
+    const init = { ...options, method, headers, body: body && call.body, redirect: 'manual' };
+    return toReply(await fetcher(url.href, init as RequestInit));
+  };
+
+  let request = firstHop(call, cookies);
+  for (let followed = 0; ; followed += 1) {
+    const reply = await exchangeCookies(request, send);
+    const isFinal =
+      !FOLLOWED_STATUSES.includes(reply.status) ||
+      call.redirect === 'manual' ||
+      (call.redirect === 'follow' && !reply.headers.location);
+    if (isFinal) return followed > 0 ? markRedirected(reply.native as Response) : (reply.native as Response);
+    await reply.discard();
+    if (call.redirect === 'error') throw failure(`redirect is 'error', and the reply was a ${reply.status}`);
+    try {
+      request = nextHop(request, reply, limit - followed)!;
+    } catch (cause) {
+      throw failure((cause as Error).message, { cause });
+    }
+    if (request.body?.replayable === false) {
+      throw failure(`a stream body cannot be sent again to follow a ${reply.status} redirect`);
+    }
+  }
+}
+
+/** Holds what the two steps read. The connection and the bytes of the body are the wrapped fetch's business. */
+function firstHop(call: FetchCall, cookies: CookieContext): HopRequest {
+  const { url, method, headers, replayable } = call;
+  const config = {} as RequestConfig;
+  if (call.options.credentials !== 'omit') ensureContext(config).cookies = cookies;
+  const body = call.body === undefined ? undefined : { replayable };
+  return { url, path: url.pathname + url.search, method, headers, body, config } as HopRequest;
+}
+
+function toReply(response: Response): HopResponse {
+  const setCookie = setCookieLines(response.headers);
+  const headers: HopResponse['headers'] = {
+    location: response.headers.get('location') ?? undefined,
+    'set-cookie': setCookie.length > 0 ? setCookie : undefined,
+  };
+  // A fetch that followed redirects after all brings the cookies of the place where it ended up.
+  const url = response.redirected ? response.url : undefined;
+  const discard = (): void => discardBody(response.body);
+  return { status: response.status, headers, url, discard, native: response } as HopResponse;
+}
+
+function setCookieLines(headers: Headers & { raw?(): Record<string, string[]> }): string[] {
+  const lines = headers.getSetCookie?.() ?? headers.raw?.()['set-cookie'];
+  // Where they come only joined, a comma before `name=` starts a cookie; the one in a date does not.
+  return lines ?? headers.get('set-cookie')?.split(/,\s*(?=[^\s;,=]+=)/) ?? [];
+}
+
+function discardBody(body: unknown): void {
+  if (!isNodeStream(body)) return void (body as ReadableStream | null)?.cancel?.().catch(() => {});
+  // Reading a short body to its end keeps the connection for the next hop.
+  let bytes = 0;
+  body.on('error', () => {});
+  body.on('data', (chunk: Uint8Array) => {
+    if ((bytes += chunk.length) > READ_AHEAD) (body as { destroy?(): void }).destroy?.();
+  });
+}
+
+/** The wrapped fetch saw only the last hop, so it has the right `url` but knows of no redirect. */
+function markRedirected(response: Response): Response {
+  const { clone } = response;
+  return Object.defineProperties(response, {
+    redirected: { value: true, configurable: true },
+    clone: { value: () => markRedirected(clone.call(response)), configurable: true, writable: true },
+  });
+}
+
+function failure(reason: string, options?: ErrorOptions): TypeError {
+  return new TypeError(`fetch failed: ${reason}`, options);
+}

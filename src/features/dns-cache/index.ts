@@ -1,0 +1,68 @@
+import { contextOf, ensureContext, ensureSettings } from '../../core/call/context';
+import { type Check, checkOption, DURATION, isBoolean } from '../../core/config/checks';
+import { feature } from '../../core/feature/feature';
+import { stateOf } from '../../core/feature/session';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { BoundedMap } from '../../runtime/bounded-map';
+import { isObject } from '../../runtime/kinds';
+import { withDnsCache } from './lookup';
+import type { DnsCacheOptions } from './types';
+
+export interface DnsCacheTypes extends FeatureTypes {
+  options: {
+    /** Remembers name lookups. */
+    dnsCache?: boolean | DnsCacheOptions;
+  };
+}
+
+type Lookups = BoundedMap<string, unknown>;
+
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** @internal The client's remembered name lookups. */
+    lookups?: Lookups;
+  }
+}
+
+const CHECK: Check = {
+  takes: 'true, false or an object',
+  accepts: (value) => isBoolean(value) || isObject(value),
+  fields: {
+    ttl: DURATION,
+    maxEntries: {
+      takes: 'a whole number from 1 up',
+      accepts: (value) => Number.isInteger(value) && value > 0,
+    },
+  },
+};
+
+/** For an adapter that is called without a client. */
+let processLookups: Lookups | undefined;
+
+function configure(config: RequestConfig): void {
+  const option = config.dnsCache;
+  if (!option) return;
+  checkOption('dnsCache', option, CHECK, config);
+  const lookups = contextOf(config)?.lookups ?? (processLookups ??= new BoundedMap(0));
+  ensureSettings(config).wrapLookup = (lookup, id) =>
+    withDnsCache(lookup, id, option === true ? {} : option, lookups);
+}
+
+/** `undefined` for a client without the feature. */
+export function lookupsOf(client: object): Map<string, unknown> | undefined {
+  return stateOf(client, 'dnsCache');
+}
+
+export function dnsCache(option: boolean | DnsCacheOptions | null = true): Feature<DnsCacheTypes> {
+  return feature<DnsCacheTypes, Lookups>({
+    name: 'dnsCache',
+    options: { dnsCache: CHECK },
+    defaults: { dnsCache: option },
+    setUp: ({ parent, origin }) => (origin === 'extend' && parent) || new BoundedMap(0),
+    attach(config, lookups): void {
+      if (config.dnsCache) ensureContext(config).lookups = lookups;
+    },
+    configure,
+  });
+}

@@ -1,0 +1,33 @@
+import type { AxiosInstance } from '../../core/client/axios';
+import { createChild } from '../../core/client/instance';
+import type { AxiosInterceptorManager } from '../../core/client/interceptors';
+import { feature } from '../../core/feature/feature';
+import type { RezoDefaultOptions } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+
+export interface ExtendTypes extends FeatureTypes {
+  members: ExtendMembers<this['listed']>;
+}
+
+export interface ExtendMembers<Listed> {
+  /** A child that also has these interceptors, and shares this client's services unless given its own. */
+  extend(config?: RezoDefaultOptions & Listed): this;
+}
+
+function copyInterceptors<V>(from: AxiosInterceptorManager<V>, to: AxiosInterceptorManager<V>): void {
+  for (const each of from.handlers ?? []) if (each) to.use(each.fulfilled, each.rejected, each);
+}
+
+export function extend(): Feature<ExtendTypes> {
+  return feature({
+    name: 'extend',
+    members: {
+      extend(this: AxiosInstance, config?: RezoDefaultOptions): object {
+        const child = createChild(this, config, 'extend') as AxiosInstance;
+        copyInterceptors(this.interceptors.request, child.interceptors.request);
+        copyInterceptors(this.interceptors.response, child.interceptors.response);
+        return child;
+      },
+    },
+  });
+}

@@ -1,0 +1,51 @@
+import { type Check, eachOf, isFunction, isListOf, isText, TEXT } from '../../core/config/checks';
+import { feature } from '../../core/feature/feature';
+import type { Feature } from '../../core/types/feature';
+import { isObject } from '../../runtime/kinds';
+
+// axios takes numeric strings, and any falsy value as "unset". So these refuse only what could never work.
+const isNumeric = (value: unknown): boolean => !value || !Number.isNaN(Number(value));
+const NUMBER: Check = { takes: 'a number', accepts: isNumeric };
+const CALLBACK: Check = { takes: 'a function', accepts: (value) => !value || isFunction(value) };
+const TRANSFORMS: Check = {
+  takes: 'a function or an array of functions',
+  accepts: (value) => [value].flat().every(isFunction),
+};
+
+/** Refuses a mistyped value of one of axios's own options, and names the option. */
+export function optionChecks(): Feature {
+  return feature({
+    name: 'optionChecks',
+    options: {
+      ...eachOf('maxRedirects maxContentLength maxBodyLength', NUMBER),
+      ...eachOf('validateStatus beforeRedirect onUploadProgress onDownloadProgress lookup', CALLBACK),
+      ...eachOf('transformRequest transformResponse', TRANSFORMS),
+      baseURL: {
+        takes: 'a string or a URL',
+        accepts: (value: unknown) => !value || isText(value) || value instanceof URL,
+      },
+      timeout: {
+        takes: 'a number of milliseconds',
+        accepts: (value: string) => !value || !Number.isNaN(parseInt(value, 10)),
+      },
+      maxRate: {
+        takes: 'bytes a second, or [upload, download]',
+        accepts: (value) => [value].flat().every(isNumeric),
+      },
+      responseType: { ...TEXT, accepts: (value) => !value || isText(value) },
+      paramsSerializer: {
+        takes: 'a function or an object',
+        accepts: (value) => isFunction(value) || isObject(value),
+      },
+      signal: {
+        takes: 'an AbortSignal',
+        accepts: (value: AbortSignal) => !value || isFunction(value.addEventListener) || value.aborted,
+      },
+      cancelToken: {
+        takes: 'a CancelToken',
+        accepts: (value: { subscribe: unknown }) => !value || isFunction(value.subscribe),
+      },
+      sensitiveHeaders: { takes: 'an array of strings', accepts: (value) => isListOf(value, isText) },
+    },
+  });
+}

@@ -1,0 +1,7 @@
+import type { HopRequest } from '../../core/adapter/transport';
+import { notSupported } from '../../core/errors/failures';
+
+/** The runtime loads `file:` URLs by itself, where it allows them. */
+export function transportByProtocol({ config }: HopRequest): undefined {
+  if (config.protocols) throw notSupported('protocols', 'in the browser build', config);
+}

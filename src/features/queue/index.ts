@@ -1,0 +1,48 @@
+import { SHARED } from '../../core/config/options';
+import { feature, makeOwnService } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { lazy } from '../../runtime/lazy';
+import { destroy, type DestroyTypes } from '../destroy/index';
+import { responseDetails } from '../response-details/index';
+import type { RezoQueue } from './queue';
+import { queueOf } from './queue-of';
+import type { QueueingOptions } from './types';
+
+export { RezoQueue } from './queue';
+export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';
+
+export interface QueueTypes extends FeatureTypes {
+  options: QueueingOptions;
+  members: DestroyTypes['members'] & {
+    /** The queue that the `queue` option made or named. */
+    get queue(): RezoQueue | undefined;
+  };
+}
+
+const load = lazy<typeof import('./layer')>(() => require('./layer'));
+
+export function queue(option: QueueingOptions['queue'] | null = {}): Feature<QueueTypes> {
+  return feature({
+    name: 'queue',
+    requires: [responseDetails(), destroy()],
+    options: { queue: SHARED },
+    defaults: { queue: option },
+    setUp(client): undefined {
+      if (!Reflect.has(Object(client.defaults.queue), 'acquire')) makeOwnService(client, 'queue', queueOf);
+    },
+    layers: [
+      {
+        stage: 'schedule',
+        when: (config) => config.queue,
+        run: (config, next) => load().throughQueue(config, next),
+      },
+    ],
+    members: {
+      get queue(): RezoQueue | undefined {
+        return queueOf(this.defaults.queue);
+      },
+    },
+  });
+}
+/** @internal */
+export { readLimits } from './allowance';

@@ -1,1 +1,0 @@
-export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';

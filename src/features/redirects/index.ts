@@ -1,0 +1,38 @@
+import { ensureSettings } from '../../core/call/context';
+import { BOOLEAN, checkOption, type Checks, closedGroup } from '../../core/config/checks';
+import { feature } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { isObject } from '../../runtime/kinds';
+import { applyRedirectRules } from './rules';
+import type { RedirectRules } from './types';
+
+export type { RedirectDecision } from './types';
+
+export interface RedirectTypes extends FeatureTypes {
+  options: RedirectRules;
+}
+
+const CHECKS: Checks = {
+  followRedirects: BOOLEAN,
+  redirectReferer: BOOLEAN,
+  redirectHeaders: {
+    takes: "an object of 'always', 'same-site' or 'never'",
+    accepts: (value: object) =>
+      isObject(value) &&
+      Object.values(value).every((rule) => /^(always|same-site|never)$/.test(String(rule))),
+  },
+};
+
+/** Rules for redirects, and a `beforeRedirect` that can stop or steer them. */
+export function redirects(options?: RedirectRules): Feature<RedirectTypes> {
+  checkOption('redirects', options, closedGroup(CHECKS));
+  return feature({
+    name: 'redirects',
+    options: CHECKS,
+    defaults: { ...options },
+    configure(config): void {
+      if (config.followRedirects === false) ensureSettings(config).stopsAtRedirect = true;
+      applyRedirectRules(config);
+    },
+  });
+}

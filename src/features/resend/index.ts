@@ -1,0 +1,88 @@
+import { checkOption, closedGroup } from '../../core/config/checks';
+import { copy, mergeDeeply } from '../../core/config/merge';
+import { feature } from '../../core/feature/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { isPlainObject } from '../../runtime/kinds';
+import { lazy } from '../../runtime/lazy';
+import { destroy, type DestroyTypes } from '../destroy/index';
+import { errorDetails } from '../error-details/index';
+import { responseDetails } from '../response-details/index';
+import { checkWaitOptions, RETRY_CHECK, WAIT_CHECKS } from './checks';
+import type { RetryOptions, WaitOptions } from './types';
+
+export type { RetryOptions, WaitTimeSource } from './types';
+
+export interface RetryTypes extends FeatureTypes {
+  options: { retry?: boolean | number | RetryOptions } & Pick<WaitOptions, 'maxWaitTime'>;
+  members: DestroyTypes['members'];
+}
+
+export interface RateLimitTypes extends FeatureTypes {
+  options: WaitOptions;
+  members: DestroyTypes['members'];
+}
+
+const loadRetry = lazy<typeof import('./retry-layer')>(() => require('./retry-layer'));
+const loadRateLimit = lazy<typeof import('./rate-limit-layer')>(() => require('./rate-limit-layer'));
+
+/** `retry: 5` changes only the limit, and either spelling of an option overrides the other. */
+function mergeRetry(base: unknown, over: unknown): unknown {
+  if (!isPlainObject(base)) return copy(over);
+  if (over === true) return copy(base);
+  const own = (typeof over === 'number' ? { limit: over } : over) as Record<string, unknown>;
+  if (!isPlainObject(own)) return over;
+  const inherited = { ...base };
+  for (const twins of [
+    ['limit', 'retries'],
+    ['condition', 'retryCondition'],
+  ]) {
+    if (twins.some((name) => own[name] !== undefined)) for (const name of twins) delete inherited[name];
+  }
+  return mergeDeeply(inherited, own);
+}
+
+export function retry(option: boolean | number | RetryOptions | null = true): Feature<RetryTypes> {
+  return feature({
+    name: 'retry',
+    requires: [errorDetails(), responseDetails(), destroy()],
+    options: { retry: { ...RETRY_CHECK, merge: mergeRetry } },
+    defaults: { retry: option },
+    attach: (config) => void (config.retry && checkWaitOptions(config)),
+    layers: [
+      {
+        stage: 'resend',
+        when: (config) => config.retry,
+        run: (config, next) => loadRetry().retryFailures(config, next),
+      },
+    ],
+  });
+}
+
+/** Takes what `waitOnStatus` takes, or an object of that option and its companions. */
+export function rateLimitWait(
+  option: boolean | number[] | WaitOptions | null = true,
+): Feature<RateLimitTypes> {
+  const defaults = isPlainObject(option) ? { waitOnStatus: true, ...option } : { waitOnStatus: option };
+  checkOption('rateLimitWait', defaults, closedGroup(WAIT_CHECKS));
+  return feature({
+    name: 'rateLimitWait',
+    requires: [errorDetails(), responseDetails(), destroy()],
+    defaults,
+    attach: (config) => void (config.waitOnStatus && checkWaitOptions(config)),
+    layers: [
+      {
+        stage: 'pause',
+        when: (config) => config.waitOnStatus,
+        run: (config, next) => loadRateLimit().waitOutRateLimits(config, next),
+      },
+    ],
+  });
+}
+/** @internal */
+export { checkWaitOptions } from './checks';
+/** @internal */
+export { isRateLimit } from './rate-limit-layer';
+/** @internal */
+export { type Resend, resend } from './resend';
+/** @internal */
+export { readWait, DEFAULT_WAIT, DEFAULT_MAX_WAIT } from './wait-time';

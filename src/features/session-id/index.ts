@@ -1,0 +1,41 @@
+import { feature } from '../../core/feature/feature';
+import { stateOf } from '../../core/feature/session';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { defineValue } from '../../runtime/properties';
+
+declare module '../../core/types/config' {
+  interface RequestFields {
+    /** The `sessionId` of the client that made the request. */
+    sessionId?: string;
+  }
+}
+
+export interface SessionIdTypes extends FeatureTypes {
+  members: {
+    /** Unique to this client, and on the config of each of its requests. */
+    get sessionId(): string;
+  };
+}
+
+let clients = 0;
+
+/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
+function stamp(config: RequestConfig, id: string): void {
+  if (!('sessionId' in config)) defineValue(config, 'sessionId', id);
+}
+
+export function sessionId(): Feature<SessionIdTypes> {
+  return feature<SessionIdTypes, string>({
+    name: 'sessionId',
+    setUp: () => `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`,
+    // Twice, because an interceptor may return a copy.
+    prepare: stamp,
+    attach: stamp,
+    members: {
+      get sessionId(): string {
+        return stateOf(this, 'sessionId');
+      },
+    },
+  });
+}

@@ -1,0 +1,63 @@
+import type { HopStep } from '../../core/adapter/attempt';
+import type { Transport } from '../../core/adapter/transport';
+import { ensureSettings } from '../../core/call/context';
+import { isFunction } from '../../core/config/checks';
+import { notSupported } from '../../core/errors/failures';
+import { feature } from '../../core/feature/feature';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import type { ConnectionProfile } from '../../net/connection/settings';
+
+/** One of the profiles that `rezo/stealth` exports. It carries its own behaviour, so it cannot be written by hand. */
+export interface StealthProfile {
+  readonly browser: 'chrome' | 'firefox' | 'safari';
+  readonly userAgent: string;
+}
+
+export interface StealthTypes extends FeatureTypes {
+  options: {
+    /** Sends requests with a browser's headers, and with its TLS and HTTP/2 settings as far as Node allows. */
+    stealth?: StealthProfile | false;
+  };
+}
+
+/** @internal A profile's part in one attempt: a step that adds its headers, and the transport that sends them. */
+export interface ProfiledTransport extends Transport {
+  readonly step: HopStep;
+}
+
+/** @internal */
+export interface BrowserProfile extends ConnectionProfile {
+  /** Throws if the adapter's `transport` cannot keep to the profile, and no other can stand in for it. */
+  applyTo(transport: Transport, config: RequestConfig): ProfiledTransport;
+}
+
+const sendAsBrowser: HopStep = (request, next, attempt) => {
+  const profile = attempt.config.stealth as unknown as BrowserProfile;
+  if (!('step' in attempt.transport)) attempt.transport = profile.applyTo(attempt.transport, attempt.config);
+  return (attempt.transport as ProfiledTransport).step(request, next, attempt);
+};
+
+export function stealth(option?: StealthProfile | false): Feature<StealthTypes> {
+  const when = (config: RequestConfig): unknown => config.stealth;
+  const accepts = (value: BrowserProfile | false): boolean => value === false || isFunction(value.applyTo);
+  return feature({
+    name: 'stealth',
+    options: { stealth: { takes: "false or a profile (import { chrome } from 'rezo/stealth')", accepts } },
+    defaults: { stealth: option },
+    configure(config): void {
+      if (config.stealth)
+        Object.assign(ensureSettings(config), { profile: config.stealth, bringsDefaultHeaders: true });
+    },
+    customAdapters: [
+      {
+        stage: 'admit',
+        when,
+        run: async (config) => {
+          throw notSupported('stealth', 'by a custom adapter', config);
+        },
+      },
+    ],
+    hops: [{ stage: 'present', when, run: sendAsBrowser }],
+  });
+}

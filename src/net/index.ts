@@ -1,0 +1,4 @@
+/** @internal */
+export { type ConnectionProfile } from './connection/settings';
+/** @internal */
+export { acceptEncoding } from './decode/decompress';

@@ -1,0 +1,39 @@
+import type { AxiosInstance } from '../../core/client/axios';
+import type { Callable, Verbs } from '../../core/client/signatures';
+import type { AxiosStatic } from '../../core/client/static-types';
+import type { CreateAxiosDefaults } from '../../core/types/config';
+import type { Feature, PartOf } from '../../core/types/feature';
+
+type Override<Base, Over> = Omit<Base, keyof Over> & Over;
+
+/** The options that the features in the union `F` bring to a request. */
+type OptionsOf<F> = Override<PartOf<F, 'options'>, PartOf<F, 'inputs'>>;
+
+type FeatureList<F> = readonly (F | false | null | undefined)[];
+
+type ClientConfig<F> = Override<CreateAxiosDefaults, OptionsOf<F> & PartOf<F, 'clientOptions'>>;
+
+interface CreatesWith<Inherited> {
+  /** A child with further features. It also has those of this client. */
+  create<F extends Feature>(
+    config: { features: FeatureList<F> } & Omit<ClientConfig<Inherited | F>, 'features'>,
+  ): InstanceWith<Inherited | F>;
+}
+
+interface ListedClient<F>
+  extends Verbs<OptionsOf<F>>, Callable<OptionsOf<F>>, Pick<AxiosInstance, 'interceptors' | 'getUri'> {
+  defaults: AxiosInstance['defaults'] & PartOf<F, 'options'>;
+}
+
+/** A client with the options and members of the features in the union `F`. */
+export type InstanceWith<F> = CreatesWith<F> & {
+  create(config?: ClientConfig<F>): InstanceWith<F>;
+} & ListedClient<F> &
+  PartOf<F, 'members', OptionsOf<F>>;
+
+export type CoreInstance = CreatesWith<never> & {
+  create(config?: CreateAxiosDefaults): CoreInstance;
+} & AxiosInstance;
+
+/** The default import of `rezo/core`. */
+export type CoreStatic = CoreInstance & AxiosStatic & { default: CoreStatic };

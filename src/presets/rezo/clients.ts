@@ -1,0 +1,82 @@
+/* oxlint-disable no-unsafe-declaration-merging -- the features put their members on the prototype */
+import { adopt, Axios as BaseAxios, type AxiosInstance, type WideClient } from '../../core/client/axios';
+import { clientBehind } from '../../core/client/callable';
+import { chooseAdapter } from '../../core/client/get-adapter';
+import { bindClasses, createChild } from '../../core/client/instance';
+import type { Callable, Verbs } from '../../core/client/signatures';
+import type { GetAdapter, MergeConfig } from '../../core/client/static-types';
+import { builtInDefaults } from '../../core/config/defaults';
+import { mergeConfigs } from '../../core/config/merge';
+import { FeatureSet } from '../../core/feature/feature-set';
+import { sessionOf, startSession } from '../../core/feature/session';
+import type { AxiosAdapter, CreateAxiosDefaults, RezoDefaultOptions } from '../../core/types/config';
+import { moreTransports } from '../platform/more-transports';
+import { platform } from '../platform/platform';
+import { type FeatureMembers, FEATURES } from './features';
+
+/** @internal */
+export const preset: FeatureSet = new FeatureSet(FEATURES, {
+  ...platform,
+  transports: { ...platform.transports, ...moreTransports },
+});
+
+declare module '../../core/client/axios' {
+  interface AxiosMembers extends Axios {}
+}
+
+/** Defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
+export class Axios extends BaseAxios {}
+
+type IfSame<A, B, Yes, No> = (<G>() => G extends A ? 1 : 0) extends <G>() => G extends B ? 1 : 0 ? Yes : No;
+
+/** Where a program redeclares a verb by augmenting `AxiosInstance`, its declaration wins. */
+type Members = {
+  [Name in keyof Rezo]: Name extends keyof Verbs<true>
+    ? IfSame<AxiosInstance[Name], Axios[Name], Rezo[Name], AxiosInstance[Name]>
+    : Rezo[Name];
+};
+
+/** A client that can also be called as a function. */
+export interface RezoInstance extends Members, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
+
+export interface Rezo extends FeatureMembers {
+  /** A child that also has these interceptors, and shares this client's services unless given its own. */
+  extend(config?: RezoDefaultOptions): RezoInstance;
+}
+
+/** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
+export class Rezo extends (Axios as new () => WideClient<Axios>) {
+  declare defaults: AxiosInstance['defaults'];
+
+  constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
+    super();
+    adopt(this, ...startSession(sessionOf(this), builtInDefaults(), config, 'new'));
+    if (adapter) this.defaults.adapter = adapter;
+  }
+
+  /** `create()` and `extend()` give functions, which count as clients too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return Object.prototype.isPrototypeOf.call(this.prototype, clientBehind(value) ?? (value as object));
+  }
+
+  get adapter(): AxiosAdapter {
+    return getAdapter(this.defaults.adapter);
+  }
+
+  set adapter(adapter: AxiosAdapter) {
+    this.defaults.adapter = adapter;
+  }
+
+  /** A separate client that starts from a copy of these defaults. */
+  create(config?: RezoDefaultOptions): RezoInstance;
+  /** Mocking libraries read the last overload, and their stand-ins have only axios's members. */
+  create(config?: CreateAxiosDefaults): AxiosInstance;
+  create(config?: RezoDefaultOptions): RezoInstance {
+    return createChild(this, config, 'create') as RezoInstance;
+  }
+}
+
+bindClasses(preset, Axios, Rezo);
+
+export const getAdapter: GetAdapter = (choices, config) => chooseAdapter(preset, choices, config);
+export const mergeConfig: MergeConfig = (base, over) => mergeConfigs(preset.options, base, over);

@@ -1,0 +1,69 @@
+import type { Feature, PartOf } from '../../core/types/feature';
+import { bearer } from '../../features/bearer/index';
+import { bigint } from '../../features/bigint/index';
+import { bodyOptions } from '../../features/body-options/index';
+import { cache } from '../../features/cache/index';
+import { checksum } from '../../features/checksum/index';
+import { connections } from '../../features/connections/index';
+import { cookies } from '../../features/cookies/index';
+import { destroy } from '../../features/destroy/index';
+import { dnsCache } from '../../features/dns-cache/index';
+import { errorDetails } from '../../features/error-details/index';
+import { extend, type ExtendTypes } from '../../features/extend/index';
+import { hooks } from '../../features/hooks/index';
+import { middleware } from '../../features/middleware/index';
+import { optionChecks } from '../../features/option-checks/index';
+import { protocols } from '../../features/protocols/index';
+import { proxyManager } from '../../features/proxy-pool/index';
+import { queue } from '../../features/queue/index';
+import { redirects } from '../../features/redirects/index';
+import { rateLimitWait, retry } from '../../features/resend/index';
+import { responseDetails } from '../../features/response-details/index';
+import { schema } from '../../features/schema/index';
+import { sessionId } from '../../features/session-id/index';
+import { stealth } from '../../features/stealth/index';
+import { timeouts } from '../../features/timeouts/index';
+import { trace } from '../../features/trace/index';
+import { transfers } from '../../features/transfer/index';
+
+/** The features of the default import. `null` brings an option without turning it on. */
+export const FEATURES = [
+  bearer(),
+  bigint(null),
+  bodyOptions(),
+  cache(null),
+  checksum(),
+  connections(),
+  cookies(null),
+  destroy(),
+  dnsCache(null),
+  errorDetails(),
+  extend(),
+  hooks(),
+  middleware(),
+  optionChecks(),
+  protocols(),
+  proxyManager(),
+  queue(null),
+  rateLimitWait(null),
+  redirects(),
+  responseDetails(),
+  retry(null),
+  schema(),
+  sessionId(),
+  stealth(),
+  timeouts(),
+  trace(),
+  transfers(),
+] as const;
+
+type All = (typeof FEATURES)[number];
+
+/** `Rezo` declares `extend` itself, since that gives a callable instance. */
+export type FeatureMembers = PartOf<Exclude<All, Feature<ExtendTypes>>, 'members'>;
+
+declare module '../../core/types/config' {
+  interface FeatureOptions extends PartOf<All, 'options'> {}
+  interface FeatureInputs extends PartOf<All, 'inputs'> {}
+  interface FeatureClientOptions extends PartOf<All, 'clientOptions'> {}
+}

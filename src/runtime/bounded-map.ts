@@ -1,0 +1,17 @@
+/** A map that holds at most `limit` entries, and drops the one that was set longest ago. */
+export class BoundedMap<Key, Value> extends Map<Key, Value> {
+  limit: number;
+
+  constructor(limit: number) {
+    super();
+    this.limit = limit;
+  }
+
+  override set(key: Key, value: Value): this {
+    // A Map keeps its keys in the order in which they were first set.
+    this.delete(key);
+    super.set(key, value);
+    while (this.size > this.limit) this.delete(this.keys().next().value!);
+    return this;
+  }
+}

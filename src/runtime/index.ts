@@ -1,0 +1,10 @@
+/** @internal */
+export { loadCrypto, loadTls } from './builtins';
+/** @internal */
+export { kindOf, isObject } from './kinds';
+/** @internal */
+export { lazy } from './lazy';
+/** @internal */
+export { LONGEST_TIMER } from './timers';
+/** @internal */
+export { loadToughCookie, siteOf } from './tough-cookie';

@@ -1,0 +1,8 @@
+/** What relative URLs resolve against. Node has a page only under jsdom. */
+export function pageUrl(): string | undefined {
+  return typeof document === 'undefined' ? undefined : document.baseURI;
+}
+
+export function parseAddress(text: string, base: string | undefined): URL {
+  return new URL(text, base);
+}

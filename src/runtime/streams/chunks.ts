@@ -1,0 +1,38 @@
+// Iterators over the chunks of a body. They are written out, because older browsers lack async generators.
+
+export type Chunks = AsyncIterable<Uint8Array>;
+export type ChunkResult = IteratorResult<Uint8Array>;
+
+export const FINISHED: ChunkResult = { done: true, value: undefined };
+
+export function iteratorOf<T>(iterable: AsyncIterable<T>): AsyncIterator<T> {
+  return iterable[Symbol.asyncIterator]();
+}
+
+/** `read` gives the next chunk, or `undefined` at the end. `stop` is called when the reader leaves early. */
+export function chunksBy(read: () => Promise<Uint8Array | undefined>, stop?: () => unknown): Chunks {
+  const iterator: AsyncIterator<Uint8Array> = {
+    next: () => read().then((value) => (value ? { done: false, value } : FINISHED)),
+    return: async () => (await stop?.(), FINISHED),
+  };
+  return { [Symbol.asyncIterator]: () => iterator };
+}
+
+/** A body of one chunk or none. A function is called only when the body is read. */
+export function chunksFrom(chunk?: Uint8Array | (() => Promise<Uint8Array>)): Chunks {
+  return chunksBy(async () => {
+    const only = chunk;
+    chunk = undefined;
+    return typeof only === 'function' ? only() : only;
+  });
+}
+
+export async function nextChunk(source: AsyncIterator<Uint8Array>): Promise<Uint8Array | undefined> {
+  const { done, value } = await source.next();
+  return done ? undefined : value;
+}
+
+/** Tells a source that nobody will read on. Whatever becomes of that is of no interest. */
+export function abandon(source: AsyncIterator<unknown> | undefined): void {
+  source?.return?.().catch(() => {});
+}

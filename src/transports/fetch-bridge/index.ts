@@ -1,0 +1,2 @@
+export { outgrowsDefaultDispatcher, withBareAgents } from './default-dispatcher';
+export { HopDispatcher } from './hop-dispatcher';

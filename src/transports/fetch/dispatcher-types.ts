@@ -1,0 +1,9 @@
+import type { HopResponse } from '../../core/adapter/transport';
+
+/** Stands between the runtime's fetch and the network for one hop. */
+export interface FetchDispatcher {
+  fetchOptions(init: RequestInit): RequestInit;
+  abort(reason: Error): void;
+  /** Puts back what was hidden from fetch. */
+  restore(response: HopResponse, native: Response): void;
+}
