@@ -96,3 +96,55 @@ describe.each(adapters)('the installed package against nginx, on the %s adapter'
     await expect.poll(async () => Number((await nginx.accessLog())[0])).toBeGreaterThan(2);
   });
 });
+
+test('the installed rezo/core with retry() and cookies() logs in, and retries with the session', async () => {
+  const nginx = await startNginx({
+    server: `
+      location = /login {
+        add_header Set-Cookie "session=s3cret; Path=/; HttpOnly";
+        return 303 /account.json;
+      }
+      location / {
+        if ($cookie_session != s3cret) { return 401; }
+        if (-f $document_root/maintenance) { return 503; }
+      }`,
+    files: { 'account.json': '{"name":"Ada"}', 'orders.json': '[7]' },
+  });
+  const source = `
+    import { rmSync, writeFileSync } from 'node:fs';
+    import core from 'rezo/core';
+    import { cookies, retry } from 'rezo/features';
+
+    const client = core.create({ features: [retry({ limit: 2, delay: 10 }), cookies()] });
+    client.defaults.baseURL = '${nginx.url}';
+    const statusOf = (request) => request.then(({ status }) => status, (error) => error.response.status);
+
+    const refused = await statusOf(client.get('/account.json'));
+    const account = (await client.post('/login', { name: 'Ada' })).data;
+
+    const maintenance = ${JSON.stringify(join(nginx.root, 'maintenance'))};
+    writeFileSync(maintenance, '');
+    const exhausted = await statusOf(client.get('/orders.json'));
+    const orders = (await client.get('/orders.json', { retry: { onRetry: () => rmSync(maintenance) } })).data;
+    console.log(JSON.stringify({ refused, account, exhausted, orders }));
+  `;
+
+  expect(JSON.parse(await outputOf(runProgram(source, { cwd: project })))).toEqual({
+    refused: 401,
+    account: { name: 'Ada' },
+    exhausted: 503,
+    orders: [7],
+  });
+  await expect
+    .poll(nginx.accessLog)
+    .toEqual([
+      'GET /account.json 401',
+      'POST /login 303',
+      'GET /account.json 200',
+      'GET /orders.json 503',
+      'GET /orders.json 503',
+      'GET /orders.json 503',
+      'GET /orders.json 503',
+      'GET /orders.json 200',
+    ]);
+});
