@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { seededRandom, type Random } from '../support/random';
 import { attempt, libraries, same } from './compare';
 
-// tests/message/ compares params, AxiosHeaders calls and formToJSON in the same way.
+// tests/core/ compares params, AxiosHeaders calls and formToJSON in the same way.
 
 const KEYS = ['a', 'b', 'c d', ' e ', 'f[]', 'g{}', 'é', '0', 'h.i'];
 const LEAVES = [0, 1.5, '', 'x y', 'é&=+', true, false, null, undefined, new Date(0)];

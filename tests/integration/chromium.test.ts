@@ -10,7 +10,7 @@ import { topics } from '../conformance/cases/index';
 import { cases as page } from '../conformance/cases/page';
 import { createRoutes } from '../conformance/routes';
 import { bundle } from '../support/bundle';
-import { launchChromium } from '../support/chromium';
+import { launchChromium } from '../support/programs/chromium';
 import { temporaryFolder } from '../support/folder';
 
 const PROFILES: Record<string, Capability[]> = {

@@ -3,7 +3,7 @@ import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import rezo from 'rezo';
 import { expect, test } from 'vitest';
-import { startNginx } from '../support/nginx';
+import { startNginx } from '../support/programs/nginx';
 
 const FILE = randomBytes(2_000_000);
 

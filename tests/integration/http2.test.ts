@@ -2,7 +2,7 @@ import https from 'node:https';
 import rezo, { Rezo } from 'rezo';
 import { expect, test } from 'vitest';
 import { certificates } from '../support/certificates';
-import { startNginx } from '../support/nginx';
+import { startNginx } from '../support/programs/nginx';
 import { closedPort } from '../support/server';
 
 const options = { http2: true, httpsAgent: new https.Agent({ ca: certificates.ca, keepAlive: true }) };

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { adapters } from '../support/adapters';
 import { installedPackage } from '../support/installed';
-import { startNginx } from '../support/nginx';
+import { startNginx } from '../support/programs/nginx';
 import { outputOf, runProgram } from '../support/program';
 
 let project: string;

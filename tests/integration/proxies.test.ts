@@ -4,7 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { describe, expect, it } from 'vitest';
 import { certificates } from '../support/certificates';
-import { login, serveFront, startDante, startMicrosocks, startTinyproxy } from '../support/proxy-programs';
+import {
+  login,
+  serveFront,
+  startDante,
+  startMicrosocks,
+  startTinyproxy,
+} from '../support/programs/proxy-programs';
 import { listen, serve } from '../support/server';
 
 const programs = {

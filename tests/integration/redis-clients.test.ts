@@ -4,7 +4,7 @@ import { crawl } from 'rezo/crawler';
 import { redisCache, redisFrontier, redisJar, redisQueue } from 'rezo/redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runProgram } from '../support/program';
-import { startRedis } from '../support/redis';
+import { startRedis } from '../support/programs/redis';
 import { closedPort, serve } from '../support/server';
 
 /** Longer than any test may take, so that a call which sits it out fails the test. */

@@ -5,7 +5,7 @@ import { redisCache, redisFrontier, redisJar, redisQueue } from 'rezo/redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runExample } from '../docs/run-example';
 import { outputOf, runProgram } from '../support/program';
-import { startRedis } from '../support/redis';
+import { startRedis } from '../support/programs/redis';
 import { serve } from '../support/server';
 
 const SITE = 'https://example.com/';

@@ -2,8 +2,8 @@ import zlib from 'node:zlib';
 import rezo from 'rezo';
 import { chrome } from 'rezo/stealth';
 import { expect, onTestFinished, test } from 'vitest';
-import { pairsOf, serveHttp2, trusting } from '../stealth/servers';
-import { launchChromium } from '../support/chromium';
+import { pairsOf, serveHttp2, trusting } from '../addons/stealth/servers';
+import { launchChromium } from '../support/programs/chromium';
 import { serve } from '../support/server';
 
 function site(request, response) {

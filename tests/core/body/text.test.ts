@@ -1,0 +1,59 @@
+import rezo from 'rezo';
+import { describe, expect, test } from 'vitest';
+import { adapters } from '../../support/adapters';
+import { serve } from '../../support/server';
+
+describe.each(adapters)('text over %s', (adapter) => {
+  async function read(hex, parameters, config = {}) {
+    const server = await serve((_, response) =>
+      response.writeHead(200, { 'content-type': `text/plain${parameters}` }).end(Buffer.from(hex, 'hex')),
+    );
+    return (await rezo.get(server.url, { adapter, responseType: 'text', ...config })).data;
+  }
+
+  test.each([
+    ['windows-1252', '8093e994', '€“é”'],
+    ['ISO-8859-1', '80e9', '€é'],
+    ['"Shift_JIS"', '93fa967b7f', '日本\x7f'],
+    ['euc-kr', '8c63b9e6b0a2c7cf', '똠방각하'],
+    ['gb2312', 'd6d0a2e395328236', '中€𠀀'],
+    ['koi8-u', 'aeb4', 'ўЄ'],
+    ['no-such-charset', '61ff', 'a\ufffd'],
+  ])('the charset %s is decoded as browsers decode it', async (charset, hex, text) => {
+    expect(await read(hex, `; charset=${charset}`)).toBe(text);
+  });
+
+  test('a charset inside another parameter does not count', async () => {
+    expect(await read('e9', '; note="; charset=koi8-r"; Charset=latin1')).toBe('é');
+  });
+
+  test('valid UTF-8 beats the declared charset, even when it holds U+FFFD', async () => {
+    expect(await read('c3a9efbfbd', '; charset=latin1')).toBe('é\ufffd');
+  });
+
+  test.each([
+    ['efbbbfc3a9ff', 'é\ufffd'],
+    ['fffee900', 'é'],
+    ['feff00e9', 'é'],
+  ])('the byte order mark of %s beats the declared charset, and is removed', async (hex, text) => {
+    expect(await read(hex, '; charset=latin1')).toBe(text);
+  });
+
+  test.each([
+    ['latin1', 'c3a980', 'Ã©\x80'],
+    ['binary', 'fffe', 'ÿþ'],
+    ['base64', 'efbbbf', '77u/'],
+    ['hex', 'c3a9', 'c3a9'],
+    ['utf8', 'efbbbfe9', '\ufffd'],
+    ['windows-1251', 'c3a9', 'Г©'],
+  ])('responseEncoding %s beats everything', async (responseEncoding, hex, text) => {
+    expect(await read(hex, '; charset=shift_jis', { responseEncoding })).toBe(text);
+  });
+
+  test('an unknown responseEncoding is named', async () => {
+    await expect(read('61', '', { responseEncoding: 'utf-9' })).rejects.toMatchObject({
+      code: 'ERR_BAD_OPTION_VALUE',
+      message: expect.stringContaining('utf-9'),
+    });
+  });
+});

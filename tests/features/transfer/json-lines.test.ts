@@ -1,0 +1,40 @@
+import rezo from 'rezo';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { adapters } from '../../support/adapters';
+import { seededRandom } from '../../support/random';
+import { serve } from '../../support/server';
+import { chopped, collect } from './events-support';
+
+test('lines are the same wherever chunks end', async () => {
+  const random = seededRandom(2);
+  for (let round = 0; round < 200; round++) {
+    const sent = random.array(5, () => random.pick([null, 0, { text: random.string(6, 'aé😀\n"') }]));
+    const text = sent.map((value) => JSON.stringify(value)).join(random.pick(['\n', '\r\n', '\n \r\n']));
+    expect(await collect(rezo.jsonLines('/', { adapter: chopped(`\ufeff${text}`, random) }))).toEqual(sent);
+  }
+});
+
+test('an adapter may give text', async () => {
+  const adapter = async (config) => ({
+    status: 200,
+    statusText: '',
+    headers: {},
+    config,
+    data: '1\n12345678901234567890',
+  });
+  expect(await collect(rezo.jsonLines('/', { adapter, bigint: true }))).toEqual([1, 12345678901234567890n]);
+});
+
+test.each(adapters)('a bad line is named by its number over %s', async (adapter) => {
+  const { url } = await serve((request, response) =>
+    response.end(request.url === '/long' ? 'x'.repeat(2 ** 24 + 1) : '1\n\n"a"\n{'),
+  );
+  await expect(collect(rezo.jsonLines(url, { adapter }))).rejects.toThrow('Line 4 is not valid JSON');
+  await expect(collect(rezo.jsonLines(url, { adapter, schema: z.number() }))).rejects.toThrow(
+    'Line 3 does not match',
+  );
+  await expect(collect(rezo.jsonLines(`${url}/long`, { adapter }))).rejects.toThrow(
+    'maxLineSize limit of 16777216',
+  );
+});
