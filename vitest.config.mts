@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { quickStart } from './tests/support/quick-start.mts';
 import { SlowestFirst } from './tests/support/sequencer.mts';
 
 const dist = fileURLToPath(new URL('dist', import.meta.url));
@@ -23,6 +24,7 @@ export default defineConfig({
     hookTimeout: 30_000,
     // A worker spends about half of its time waiting for timers and sockets.
     maxWorkers: Math.min(2 * availableParallelism(), 16),
+    execArgv: quickStart,
     sequence: { sequencer: SlowestFirst },
     projects: [
       {
@@ -35,8 +37,9 @@ export default defineConfig({
           name: 'integration',
           include: ['tests/integration/**/*.test.ts'],
           globalSetup: ['tests/support/run-folder.ts'],
-          // One file at a time, so that the first to need the installed package makes it for the rest.
-          fileParallelism: false,
+          // Compilers, bundlers and browsers keep a core busy each. Another worker count needs its own group.
+          maxWorkers: Math.min(availableParallelism(), 4),
+          sequence: { groupOrder: 1 },
           testTimeout: 300_000,
           hookTimeout: 300_000,
         },

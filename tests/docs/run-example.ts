@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand } from '../support/program';
+import { quickStart } from '../support/quick-start.mts';
 import { serveExamples } from './example-server';
 
 const STATED_OUTPUT = /console\.log\(.*\/\/ =>(.*)$/;
@@ -32,7 +33,7 @@ export async function runExample(documented: string): Promise<void> {
   await writeFile(join(cwd, file), source.join('\n'));
   await writeFile(join(cwd, 'printed.jsonl'), '');
   const preload = join(import.meta.dirname, 'preload.cjs');
-  await outputOf(runCommand(process.execPath, ['--require', preload, file], { cwd }));
+  await outputOf(runCommand(process.execPath, [...quickStart, '--require', preload, file], { cwd }));
 
   const records = (await readFile(join(cwd, 'printed.jsonl'), 'utf8')).split('\n').filter(Boolean);
   const printed = records.map((record) => JSON.parse(record));

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { cp, mkdtemp, readdir, rename, rm, symlink, writeFile } from 'node:fs/promises';
+import { cp, mkdir, mkdtemp, readdir, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { inject } from 'vitest';
 import { outputOf, projectRoot, runCommand } from './program';
@@ -57,15 +58,36 @@ async function copyWorkingTree(destination: string): Promise<void> {
   }
 }
 
-/** Test files share no memory, so the finished folder is itself the record that the work was done. */
+/**
+ * Test files share no memory, so the finished folder is itself the record that the work was done. The file that
+ * creates the draft folder does the work, and the others wait for it.
+ */
 async function oncePerRun(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
   const finished = join(inject('runFolder'), name);
-  if (!existsSync(finished)) {
-    const draft = await mkdtemp(`${finished}-`);
-    await fill(draft);
-    await rename(draft, finished);
+  const draft = `${finished}-draft`;
+  while (!existsSync(finished)) {
+    if (!(await claim(draft))) {
+      await sleep(100);
+      continue;
+    }
+    try {
+      // Another file may have finished between the check and the claim.
+      if (existsSync(finished)) break;
+      await fill(draft);
+      await rename(draft, finished);
+    } finally {
+      await rm(draft, { recursive: true, force: true });
+    }
   }
   return finished;
+}
+
+/** Creates a folder, and says whether this call was the one that did. */
+function claim(folder: string): Promise<boolean> {
+  return mkdir(folder).then(
+    () => true,
+    (error) => (error.code === 'EEXIST' ? false : Promise.reject(error)),
+  );
 }
 
 function run(cwd: string, command: string, ...args: string[]): Promise<string> {

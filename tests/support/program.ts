@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { quickStart } from './quick-start.mts';
 
 export const projectRoot = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -27,7 +28,11 @@ export interface Outcome {
 /** Runs JavaScript, an ES module by default, in a child Node. Resolves however the child ends. */
 export function runProgram(source: string, options: ProgramOptions = {}): Promise<Outcome> {
   const { type = 'module', nodeOptions = [] } = options;
-  return runCommand(process.execPath, [...nodeOptions, `--input-type=${type}`, '--eval', source], options);
+  return runCommand(
+    process.execPath,
+    [...quickStart, ...nodeOptions, `--input-type=${type}`, '--eval', source],
+    options,
+  );
 }
 
 /** Runs a command without blocking, so that this process's servers can answer it. */

@@ -120,13 +120,14 @@ describe.each<[string, any, any, any]>([
   test("a Request's signal aborts a later hop", async () => {
     const { url, requests } = await site();
     const controller = new AbortController();
-    const outcome = wrap()(new OwnRequest(`${url}/302?to=/hang`, { signal: controller.signal })).catch(
-      (e) => e,
-    );
+    const request = new OwnRequest(`${url}/302?to=/hang`, { signal: controller.signal });
+    const outcome = wrap()(request).catch((e) => e);
     await expect.poll(() => requests.length, { timeout: 5000 }).toBe(2);
     controller.abort();
 
     expect((await outcome).name).toBe('AbortError');
+    // This also keeps the Request alive. Once collected, undici's no longer follows its signal.
+    expect(request.signal.aborted).toBe(true);
   });
 
   test('bad arguments and a Location that is not HTTP are TypeErrors', async () => {
