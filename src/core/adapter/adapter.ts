@@ -4,13 +4,11 @@ import type { AxiosPromise, AxiosResponse } from '../types/response';
 import { type AdapterFeatures, Attempt } from './attempt';
 import { builtInTransports } from './built-in';
 import type { SendHop } from './contract';
-import { followRedirects } from './redirects';
 import { prepareRequest } from './request';
 import { prepareBody } from './request-body';
 import { settle } from './response';
 import { bufferBody, streamBody } from './response-body';
 import type { Transport } from './transport';
-import { sendOverWire } from './wire';
 
 declare module '../call/context' {
   interface CallContext {
@@ -20,9 +18,9 @@ declare module '../call/context' {
 }
 
 function hopSteps(attempt: Attempt): SendHop {
-  let send: SendHop = (request) => sendOverWire(request, attempt);
+  let send: SendHop = (request) => attempt.features.platform.sendOverWire(request, attempt);
   for (const step of attempt.features.hops) {
-    if (!step.when(attempt.config)) continue;
+    if (!step.when(attempt.config, attempt)) continue;
     const next = send;
     send = (request) => step.run(request, next, attempt);
   }
@@ -33,7 +31,7 @@ async function perform(attempt: Attempt): Promise<AxiosResponse> {
   const preparing = prepareBody(attempt);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
   const request = prepareRequest(attempt, preparing instanceof Promise ? await preparing : preparing);
-  const reply = await followRedirects(request, attempt, hopSteps(attempt));
+  const reply = await attempt.features.platform.followRedirects(request, attempt, hopSteps(attempt));
   attempt.throwIfAborted();
 
   const response = (attempt.response = attempt.toResponse(reply));

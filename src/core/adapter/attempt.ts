@@ -2,10 +2,11 @@ import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';
 import { ResponseMetadata } from '../call/metadata';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
+import type { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
-import type { Platform, SendHop } from './contract';
+import type { SendHop } from './contract';
 import type { AdapterResponse } from './response';
 import { PhaseTimer } from './timeouts';
 import type { AbortHandle, HopRequest, HopResponse, Transport, UploadStream } from './transport';
@@ -24,11 +25,32 @@ const TIMING_OF: Record<Phase, Timing> = {
 /** One policy of the built-in adapters. It passes on a copy of a request that it changes. */
 export type HopStep = (request: HopRequest, next: SendHop, attempt: Attempt) => Promise<HopResponse>;
 
+/** What differs between runtimes below the hop steps. A browser does by itself what its platform leaves out. */
+export interface Platform {
+  /** By the names of their adapters. `undefined` stands for one that this build lacks. */
+  transports: Record<string, Transport | undefined>;
+  /** The transport for a hop's URL, if its protocol has one. `network` is the adapter's own. */
+  transportFor(request: HopRequest, network: Transport): Transport | undefined;
+  addDefaultHeaders?(headers: AxiosHeaders, bodyLength: number | undefined, config: RequestConfig): void;
+
+  /** The innermost step of a hop. */
+  sendOverWire(request: HopRequest, attempt: Attempt): Promise<HopResponse>;
+  /** Sends hop after hop until a reply is final. */
+  followRedirects(first: HopRequest, attempt: Attempt, send: SendHop): Promise<HopResponse>;
+}
+
+declare module '../call/context' {
+  interface Settings {
+    /** Asked before the platform. */
+    transportFor?(request: HopRequest, platform: Platform): Transport | undefined;
+  }
+}
+
 /** What a built-in adapter needs of a client's features. */
 export interface AdapterFeatures {
   readonly platform: Platform;
   /** Innermost first. */
-  readonly hops: readonly { when(config: RequestConfig): unknown; run: HopStep }[];
+  readonly hops: readonly { when(config: RequestConfig, attempt: Attempt): unknown; run: HopStep }[];
   readonly Response: typeof AdapterResponse;
   /** Derives the call's settings from its options, afresh. */
   configure(config: RequestConfig): void;

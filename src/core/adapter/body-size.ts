@@ -1,7 +1,7 @@
 import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { within } from '../../runtime/timers';
 import { filterBody, type RequestBody, WholeBody } from '../body/body';
-import { requestTooLarge, suggest } from '../errors/failures';
+import { requestTooLarge } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
@@ -39,10 +39,7 @@ function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Tr
   if (!(declared >= 0) || (body.whole && body.length === declared)) return body;
   const mismatch = (size: number): Error => {
     const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
-    return suggest(
-      new RezoError(message, 'ERR_BAD_REQUEST', config),
-      'Leave the header out, or count bytes.',
-    );
+    return new RezoError(message, 'ERR_BAD_REQUEST', config);
   };
   if (body.whole) {
     // fetch and xhr ignore the header, and measure a whole body themselves.

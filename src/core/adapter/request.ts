@@ -1,7 +1,7 @@
 import { pageUrl, parseAddress } from '../../runtime/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import type { RequestBody } from '../body/body';
-import { invalidUrl, requireUrl, suggest } from '../errors/failures';
+import { requireUrl, unparsableUrl } from '../errors/failures';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import { toWireHeaders } from '../headers/merge';
@@ -10,14 +10,17 @@ import { addressOf, decodeCredential, withParams } from '../url/url';
 import type { Attempt } from './attempt';
 import type { HopRequest, ProxyChoice, WireHeaders } from './transport';
 
-function parseUrl(config: RequestConfig): URL {
+function parseUrl({ config, features }: Attempt): URL {
   const { socketPath } = config;
   requireUrl(config);
   const text = addressOf(config) ?? '';
   try {
     return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
   } catch {
-    throw invalidUrl(text);
+    const error = unparsableUrl(text);
+    // It is released here too, because an adapter that is called directly has no client to do that.
+    features.release(error);
+    throw error;
   }
 }
 
@@ -28,8 +31,7 @@ function pathWithParams(url: URL, config: RequestConfig): string {
   } catch (error) {
     if (isAxiosError(error) && error.code === 'ERR_BAD_OPTION_VALUE') throw error;
     const fields = { url: config.url, exists: true };
-    const failure = RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, fields);
-    throw isAxiosError(error) ? suggest(failure, error.suggestion!) : failure;
+    throw RezoError.from(error, 'ERR_BAD_REQUEST', config, null, undefined, fields);
   }
 }
 
@@ -77,7 +79,7 @@ class FirstHop implements HopRequest {
  */
 export function prepareRequest(attempt: Attempt, body: RequestBody | undefined): HopRequest {
   const { config, transport } = attempt;
-  const url = parseUrl(config);
+  const url = parseUrl(attempt);
   const credentials = takeCredentials(url, config);
   // Only a redirect's fragment is reported in `responseUrl`.
   if (url.hash && url.host) url.hash = '';

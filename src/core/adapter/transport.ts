@@ -16,6 +16,8 @@ export interface Transport {
   send(request: HopRequest): Promise<HopResponse>;
   /** Without it, the transport works wherever it is built. */
   isAvailable?(): boolean;
+  /** Names what makes the connections, where no option can reach them. */
+  readonly connectedBy?: string;
   /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
   readonly webTypes?: boolean;
   /** The runtime turns the body into `data` by itself, and never shows the bytes. */

@@ -1,6 +1,5 @@
 import { settingsOf } from '../call/context';
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
-import { isIdempotent } from '../url/methods';
 import type { Attempt } from './attempt';
 import { meterDownload, meterUpload } from './metering';
 import type { HopRequest, HopResponse, Transport } from './transport';
@@ -48,22 +47,8 @@ class WatchedBody implements AsyncIterableIterator<Uint8Array> {
   }
 }
 
-function hasBody(method: string | undefined, status: number): boolean {
+export function hasBody(method: string | undefined, status: number): boolean {
   return status !== 204 && status !== 304 && method !== 'HEAD';
-}
-
-function decode(reply: HopResponse, request: HopRequest, { transport, features }: Attempt): void {
-  const coding = reply.headers['content-encoding'];
-  if (!coding || (request.config.decompress === false && !reply.decoded)) return;
-  if (hasBody(request.method, reply.status) && !reply.decoded) {
-    const decoded = features.platform.decompress?.(reply.body, String(coding));
-    // A coding that we do not know stays on the body, and so does its header.
-    if (!decoded) return;
-    reply.body = decoded;
-  }
-  reply.lengthUnknown = true;
-  // As in axios, the header stays on the adapters of the web platform.
-  if (!transport.webTypes) delete reply.headers['content-encoding'];
 }
 
 function transportFor(request: HopRequest, { transport, features: { platform } }: Attempt): Transport {
@@ -74,32 +59,22 @@ function transportFor(request: HopRequest, { transport, features: { platform } }
   return chosen;
 }
 
-function start(request: HopRequest, attempt: Attempt): Promise<HopResponse> {
+/** Has the transport do one exchange. */
+export function startExchange(given: HopRequest, attempt: Attempt): Promise<HopResponse> {
   attempt.throwIfAborted();
+  const request = attempt.transport.webTypes ? withXsrfToken(given) : given;
   attempt.stale = false;
   attempt.enter('connect');
   const body = meterUpload(request);
   return transportFor(request, attempt).send(body === request.body ? request : { ...request, body });
 }
 
-/** The innermost step: chooses the proxy, has the transport do the exchange, and decodes the reply. */
-export async function sendOverWire(given: HopRequest, attempt: Attempt): Promise<HopResponse> {
-  given.proxy =
-    settingsOf(given.config).chooseProxy?.(given) ?? attempt.features.platform.chooseProxy?.(given);
-  const request = attempt.transport.webTypes ? withXsrfToken(given) : given;
-  let reply: HopResponse;
-  try {
-    reply = await start(request, attempt);
-  } catch (error) {
-    // A server may close an idle connection just as we reuse it. That is no failure of this request,
-    // but only an idempotent one is safe to repeat, since the server may have acted on it.
-    if (!attempt.stale || !isIdempotent(request.method) || request.body?.replayable === false) throw error;
-    reply = await start({ ...request, freshConnection: true }, attempt);
-  }
+/** Puts the reply's body under the attempt's timers, counters and progress events. */
+export function watchReply(reply: HopResponse, request: HopRequest, attempt: Attempt): HopResponse {
   reply.body = new WatchedBody(reply.body, attempt);
-  // Content-Length then describes a body that is not sent.
-  if (!hasBody(request.method, reply.status)) reply.lengthUnknown = true;
+  // Content-Length then describes a body that is not sent, or one that the runtime has decoded.
+  if (!hasBody(request.method, reply.status) || (reply.decoded && reply.headers['content-encoding']))
+    reply.lengthUnknown = true;
   meterDownload(request, reply);
-  decode(reply, request, attempt);
   return reply;
 }

@@ -4,14 +4,8 @@ import { builtInTransports } from '../adapter/built-in';
 import { MULTIPART } from '../config/transforms';
 import { requireUrl } from '../errors/failures';
 import { appendCallers } from '../errors/stack';
-import {
-  listedFeatures,
-  resolveConfig,
-  type Session,
-  sessionOf,
-  sessions,
-  startSession,
-} from '../feature/session';
+import { defineMembersOf, firstRegistration } from '../feature/feature-set';
+import { resolveConfig, type Session, sessionOf, sessions, startSession } from '../feature/session';
 import type { AxiosHeaders, AxiosHeaderValue } from '../headers/axios-headers';
 import { mergeHeaders } from '../headers/merge';
 import type {
@@ -51,7 +45,7 @@ export class Axios {
 
   constructor(defaults?: AxiosRequestConfig) {
     this.defaults = (defaults ?? {}) as AxiosDefaults;
-    if (listedFeatures(defaults?.features).length > 0)
+    if (firstRegistration(defaults?.features))
       adopt(this, ...startSession(sessionOf(this), {} as AxiosDefaults, defaults, 'new'));
   }
 
@@ -76,7 +70,7 @@ export class Axios {
 export function adopt(client: Axios, defaults: AxiosDefaults, session: Session): void {
   client.defaults = defaults;
   sessions.set(client, session);
-  session.features.defineMembersOn(client, Reflect.get(client, PRESET_MEMBERS));
+  defineMembersOf(session.features, client, Reflect.get(client, PRESET_MEMBERS));
 }
 
 /** On the prototype of a class that has all the members of its preset: that preset. */
@@ -96,7 +90,7 @@ export function withContentType(config: RezoRequestConfig | undefined, type: str
 }
 
 const asForm: Shorthand = (config, client) => {
-  const chosen = [...sessionOf(client).features.byName.values()].find((each) => each.formType);
+  const chosen = sessionOf(client).features.all.find((each) => each.formType);
   return withContentType(config, chosen?.formType?.(config ?? {}, client.defaults) ?? MULTIPART);
 };
 

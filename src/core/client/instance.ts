@@ -1,6 +1,6 @@
 import { defineMembers, defineValue } from '../../runtime/properties';
 import { builtInDefaults } from '../config/defaults';
-import type { FeatureSet } from '../feature/feature-set';
+import { defineMembersOf, type FeatureSet } from '../feature/feature-set';
 import { BARE_SESSION, type Session, sessionOf, startSession } from '../feature/session';
 import type { AxiosDefaults, RezoDefaultOptions } from '../types/config';
 import { adopt, Axios, PRESET_MEMBERS } from './axios';
@@ -14,7 +14,7 @@ export function bindClasses(preset: FeatureSet, Bare: { prototype: object }, Ins
   // As its own, so that code which wraps or lists the methods of `Axios.prototype` finds them there.
   defineMembers(Bare.prototype, Axios.prototype);
   defineValue(Bare.prototype, BARE_SESSION, { features: preset, states: new Map() });
-  preset.defineMembersOn(defineValue(Instance.prototype, PRESET_MEMBERS, preset));
+  defineMembersOf(preset, defineValue(Instance.prototype, PRESET_MEMBERS, preset));
   instanceClasses.set(preset, Instance);
 }
 

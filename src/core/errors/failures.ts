@@ -72,13 +72,21 @@ export function notSupported(what: string, where: string, config?: RequestConfig
   return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);
 }
 
-/** axios lets the runtime's TypeError through, so the message stays and the URL is named around it. */
-export function invalidUrl(url: unknown): TypeError {
-  const input = maskUrl(url);
+/** The TypeError that Node's URL parser throws, which axios lets through. */
+export function unparsableUrl(input: string): TypeError {
+  return Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input });
+}
+
+/** Masks the URL in such an error, and names it around the message, which programs match on. */
+export function explainInvalidUrl(error: TypeError & { input?: unknown }): TypeError {
+  const input = maskUrl(error.input);
   const suggestion = `Cannot request "${input}": give a full URL, such as https://example.com/path, or set baseURL.`;
-  const error = Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input, suggestion });
   error.stack = error.stack?.replace('Invalid URL', () => `Invalid URL "${input}"`);
-  return error;
+  return Object.assign(error, { input, suggestion });
+}
+
+export function invalidUrl(url: unknown): TypeError {
+  return explainInvalidUrl(unparsableUrl(String(url)));
 }
 
 export function requireUrl(config: RequestConfig): void {
@@ -88,13 +96,11 @@ export function requireUrl(config: RequestConfig): void {
 }
 
 export function requestTooLarge(config: RequestConfig): RezoError {
-  const error = new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
-  return suggest(error, `Raise maxBodyLength, which is ${config.maxBodyLength}.`);
+  return new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
 }
 
 export function unsendable(message: string): RezoError {
-  const error = new RezoError(message, 'ERR_BAD_REQUEST');
-  return suggest(error, 'Give each request a new body, and leave its streams for rezo to read.');
+  return new RezoError(message, 'ERR_BAD_REQUEST');
 }
 
 export function alreadyRead(): RezoError {
@@ -109,12 +115,7 @@ export function unreadableBlob(cause: unknown): RezoError {
 export const LONGEST_STRING = 0x1fffffe8;
 
 export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
-  const error = new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
-  const remedy =
-    limit === LONGEST_STRING
-      ? "No string can be longer: use responseType: 'buffer' with maxContentLength"
-      : 'Raise maxContentLength';
-  return suggest(error, `${remedy}, or use responseType: 'stream'.`);
+  return new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
 }
 
 /** `purpose` completes "The request body cannot be replayed…". */
@@ -127,8 +128,5 @@ export function notReplayable(
   const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read or closed`;
   const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
   error.isRetryable = false;
-  return suggest(
-    causedBy(error, cause),
-    'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().',
-  );
+  return causedBy(error, cause);
 }

@@ -1,9 +1,7 @@
-import { isPlainObject } from '../../runtime/kinds';
-import type { AdapterFeatures, HopStep } from '../adapter/attempt';
-import { copyConfig } from '../call/context';
+import type { AdapterFeatures, Attempt, HopStep } from '../adapter/attempt';
 import type { Layer } from '../call/layer';
 import type { ResponseMetadata } from '../call/metadata';
-import { type Option, validateOptions } from '../config/options';
+import type { Option } from '../config/options';
 import type {
   AxiosAdapter,
   AxiosDefaults,
@@ -11,14 +9,14 @@ import type {
   RezoDefaultOptions,
   RezoRequestConfig,
 } from '../types/config';
-import type { Feature, FeatureTypes } from '../types/feature';
+import type { Feature } from '../types/feature';
 import type { AxiosPromise, AxiosResponse, RezoResponse } from '../types/response';
 import type { CALL_STAGES, CUSTOM_ADAPTER_STAGES, HOP_STAGES, LAYER_STAGES } from './stages';
 
 /** A step runs at its stage, and only for a request that `when` picks. */
-export interface Step<Stages extends readonly string[], Run> {
+export interface Step<Stages extends readonly string[], Run, More extends unknown[] = []> {
   stage: Stages[number];
-  when(config: RequestConfig): unknown;
+  when(config: RequestConfig, ...more: More): unknown;
   run: Run;
 }
 
@@ -74,7 +72,7 @@ export interface FeatureDescriptor<State = unknown> {
   calls?: Step<typeof CALL_STAGES, Layer>[];
   layers?: Step<typeof LAYER_STAGES, Layer>[];
   customAdapters?: Step<typeof CUSTOM_ADAPTER_STAGES, ClientLayer>[];
-  hops?: Step<typeof HOP_STAGES, HopStep>[];
+  hops?: Step<typeof HOP_STAGES, HopStep, [attempt: Attempt]>[];
 }
 
 /** A client as its members see it. */
@@ -82,39 +80,4 @@ export interface Client {
   defaults: AxiosDefaults;
   request(config: RezoRequestConfig): Promise<RezoResponse>;
   getUri(config: RezoRequestConfig): string;
-}
-
-const descriptors = /* @__PURE__ */ new WeakMap<object, FeatureDescriptor>();
-
-export function feature<Types extends FeatureTypes, State = undefined>(
-  descriptor: FeatureDescriptor<State>,
-): Feature<Types> {
-  const given = Object.entries(descriptor.defaults ?? {}).filter(([, value]) => value != null);
-  const defaults = Object.fromEntries(given);
-  validateOptions(copyConfig(defaults as never), new Map(Object.entries(descriptor.options ?? {})));
-  // The tag keeps a merge from copying it.
-  const handle = Object.freeze({ name: descriptor.name, [Symbol.toStringTag]: 'Feature' });
-  descriptors.set(handle, { ...descriptor, defaults } as FeatureDescriptor);
-  return handle as unknown as Feature<Types>;
-}
-
-/** `undefined` for anything that is not a feature. */
-export function descriptorOf(value: unknown): FeatureDescriptor | undefined {
-  return descriptors.get(value as object);
-}
-
-/**
- * For an option that holds the settings of a service, which is found by their identity. A copy of them gives the
- * client a service of its own, which is made now, so that a bad setting fails where it was written.
- */
-export function makeOwnService(
-  { defaults, given, origin }: ClientSetup<undefined>,
-  name: string,
-  serviceOf: (settings: unknown) => unknown,
-): void {
-  const settings: unknown = Reflect.get(defaults, name);
-  if (!isPlainObject(settings) || (origin === 'extend' && !Reflect.get(given, name))) return;
-  const own = { ...settings };
-  Reflect.set(defaults, name, own);
-  serviceOf(own);
 }

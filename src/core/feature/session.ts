@@ -1,10 +1,7 @@
-import { AXIOS_OPTIONS } from '../config/axios-options';
-import { mergeConfigs, mergeDeeply, mergeRequest } from '../config/merge';
-import { badOption } from '../errors/failures';
+import { mergeConfigs, mergeRequest } from '../config/merge';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions, RezoRequestConfig } from '../types/config';
-import type { Feature } from '../types/feature';
-import { type Client, type ClientSetup, descriptorOf } from './feature';
-import { FeatureSet } from './feature-set';
+import type { Client, ClientSetup } from './feature';
+import { type FeatureSet, firstRegistration, NO_FEATURES } from './feature-set';
 
 /** The features of one client, and the state that they keep for it. */
 export interface Session {
@@ -38,57 +35,28 @@ export function stateOf<State>(client: object, name: string): State {
 /** The config of a request as it stands before the interceptors, for code that has to look ahead. */
 export function resolveConfig(client: Pick<Client, 'defaults'>, request: RezoRequestConfig): RequestConfig {
   // A stand-in for a client has no session.
-  const features = (sessionOf(client) as Session | undefined)?.features;
-  const config = mergeRequest(
-    features?.options ?? new Map(Object.entries(AXIOS_OPTIONS)),
-    client.defaults,
-    request,
-  );
-  features?.configure(config);
+  const features = (sessionOf(client) as Session | undefined)?.features ?? NO_FEATURES;
+  const config = mergeRequest(features.options, client.defaults, request);
+  features.configure(config);
   return config;
-}
-
-/** The features in a `features` option. With none of ours in it, the option is the program's own. */
-export function listedFeatures(option: unknown): Feature[] {
-  // A false entry is what `isWanted && feature()` leaves.
-  const entries = [option].flat().filter(Boolean);
-  if (!entries.some(descriptorOf)) return [];
-  const stranger = entries.find((entry) => !descriptorOf(entry));
-  if (stranger)
-    throw badOption('Each entry of features', 'what a function of rezo/features returns', stranger);
-  return entries as Feature[];
 }
 
 /** The defaults and the session of a new client. */
 export function startSession(
   parent: Session,
-  inherited: AxiosDefaults,
+  parentDefaults: AxiosDefaults,
   config: RezoDefaultOptions | undefined,
   origin: ClientSetup<unknown>['origin'],
 ): [AxiosDefaults, Session] {
-  let { features } = parent;
-  let given = config ?? {};
-  const listed = listedFeatures(given.features);
-  if (listed.length > 0) {
-    inherited = { ...inherited };
-    // A feature that is replaced takes its values with it.
-    for (const { name } of listed) {
-      for (const key of Object.keys(features.byName.get(name)?.defaults ?? {}))
-        Reflect.deleteProperty(inherited, key);
-    }
-    features = new FeatureSet(listed, features.platform, features);
-    const values = Object.assign({}, ...listed.map(({ name }) => features.byName.get(name)!.defaults));
-    given = { ...given, features: undefined };
-    for (const key of Object.keys(values)) {
-      const own = Reflect.get(given, key);
-      const merge = features.options.get(key)?.merge ?? mergeDeeply;
-      Reflect.set(given, key, own === undefined ? values[key] : merge(values[key], own));
-    }
-  }
-
+  const [features, inherited, given] = firstRegistration(config?.features)?.list(
+    parent.features,
+    [config!.features].flat(),
+    parentDefaults,
+    config!,
+  ) ?? [parent.features, parentDefaults, config ?? {}];
   const defaults = mergeConfigs(features.options, inherited, given) as AxiosDefaults;
   const states = new Map<string, unknown>();
-  for (const [name, { setUp }] of features.byName) {
+  for (const { name, setUp } of features.all) {
     if (setUp)
       states.set(name, setUp({ defaults, given, inherited, parent: parent.states.get(name), origin }));
   }

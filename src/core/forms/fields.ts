@@ -1,6 +1,5 @@
 import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
-import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from '../types/forms';
 import { acceptsBlobs, copyBytes } from './form-data';
@@ -25,12 +24,10 @@ export function readOption<Options extends object, Name extends keyof Options>(
 
 export function checkDepth(subject: string, depth: number, maxDepth: number): void {
   if (depth <= maxDepth) return;
-  const error = new RezoError(
+  throw new RezoError(
     `${subject} is too deeply nested (${depth} levels). Max depth: ${maxDepth}`,
     RezoError.ERR_FORM_DATA_DEPTH_EXCEEDED,
   );
-  const remedy = subject === 'Object' ? ', or raise maxDepth in paramsSerializer or formSerializer' : '';
-  throw suggest(error, `Nest it less deeply${remedy}.`);
 }
 
 export function isVisitable(value: unknown): boolean {

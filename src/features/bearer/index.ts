@@ -1,6 +1,6 @@
 import { isFunction, isText } from '../../core/config/checks';
 import { SHARED } from '../../core/config/options';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';

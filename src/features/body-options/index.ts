@@ -4,7 +4,7 @@ import type { CallWithBody } from '../../core/client/signatures';
 import { eachOf, TEXT } from '../../core/config/checks';
 import { PER_REQUEST } from '../../core/config/options';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { ResponseType } from '../../core/types/bodies';
 import type { RequestConfig } from '../../core/types/config';

@@ -1,7 +1,8 @@
 import { contextOf, ensureContext } from '../../core/call/context';
 import { checkOption } from '../../core/config/checks';
 import { copy } from '../../core/config/merge';
-import { type Client, type ClientSetup, feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
+import type { Client, ClientSetup } from '../../core/feature/feature';
 import { resolveConfig, stateOf } from '../../core/feature/session';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { lazy } from '../../runtime/lazy';

@@ -2,7 +2,7 @@ import type { HopStep } from '../../core/adapter/attempt';
 import { toBytes } from '../../core/body/body';
 import type { Layer } from '../../core/call/layer';
 import { notSupported } from '../../core/errors/failures';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isArrayBuffer } from '../../runtime/kinds';

@@ -9,10 +9,11 @@ import {
   FUNCTION,
   isFunction,
 } from '../../core/config/checks';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Lookup } from '../../core/types/connection';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { refuseBypassedOptions } from './refusals';
 
 export interface ConnectionTuning {
   /** Another name for `lookup`. */
@@ -56,5 +57,13 @@ function configure(config: RequestConfig): void {
 /** Options for what otherwise takes an agent. */
 export function connections(options?: ConnectionTuning): Feature<ConnectionTypes> {
   checkOption('connections', options, closedGroup(CHECKS));
-  return feature({ name: 'connections', options: CHECKS, defaults: { ...options }, configure });
+  return feature({
+    name: 'connections',
+    options: CHECKS,
+    defaults: { ...options },
+    configure,
+    hops: [
+      { stage: 'admit', when: (_config, { transport }) => transport.connectedBy, run: refuseBypassedOptions },
+    ],
+  });
 }

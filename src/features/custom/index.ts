@@ -3,7 +3,7 @@ import { toHopResponse } from '../../core/adapter/reply';
 import { type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { type Check, checkOption, closedGroup, FUNCTION, TEXT } from '../../core/config/checks';
 import { badOption } from '../../core/errors/failures';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireHeaders } from '../../core/headers/merge';
 import type { InternalAxiosRequestConfig } from '../../core/types/config';

@@ -1,7 +1,7 @@
 import { signalOf, sleep } from '../../core/call/cancellation';
 import { contextOf } from '../../core/call/context';
 import { CanceledError } from '../../core/errors/canceled-error';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';

@@ -1,6 +1,6 @@
 import { contextOf, ensureContext, ensureSettings } from '../../core/call/context';
 import { type Check, checkOption, DURATION, isBoolean } from '../../core/config/checks';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';

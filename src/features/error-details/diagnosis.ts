@@ -1,4 +1,4 @@
-import { TRANSIENT_STATUSES } from '../../core/errors/failures';
+import { LONGEST_STRING, TRANSIENT_STATUSES } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
 
 const NETWORK_CODE =
@@ -24,6 +24,30 @@ function isRetryable(error: RezoError): boolean {
   return Boolean(error.isTimeout || error.isNetworkError);
 }
 
+/** For the core's failures, by their messages. They are here so that `rezo/core` does not carry them. */
+const SUGGESTIONS: [message: RegExp, suggestion: string][] = [
+  [/^stream has been aborted/, 'The connection ended before the whole body arrived. Set retry to try again.'],
+  [/^Unsupported protocol file:/, 'Set allowFileUrls.'],
+  [/^Unsupported protocol \S+:$/, 'Start the URL with https://, or set defaultProtocol or protocols.'],
+  [
+    /^(The stream has already|A stream in the form|A request body stream must)/,
+    'Give each request a new body, and leave its streams for rezo to read.',
+  ],
+  [/^Request body larger/, 'Raise maxBodyLength, which is %d.'],
+  [/^Request body is \w+ than/, 'Leave the header out, or count bytes.'],
+  [
+    /^The request body cannot be replayed/,
+    'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().',
+  ],
+  [
+    new RegExp(`^maxContentLength size of ${LONGEST_STRING}`),
+    "No string can be longer: use responseType: 'buffer' with maxContentLength, or use responseType: 'stream'.",
+  ],
+  [/^maxContentLength size/, "Raise maxContentLength, or use responseType: 'stream'."],
+  [/^Object is too deeply/, 'Nest it less deeply, or raise maxDepth in paramsSerializer or formSerializer.'],
+  [/ is too deeply nested/, 'Nest it less deeply.'],
+];
+
 function suggestForStatus(status: number): string {
   if (status === 401 || status === 403) return 'Check the credentials and what they allow.';
   if (status === 404) return 'Check the URL and baseURL.';
@@ -35,17 +59,15 @@ function suggestForStatus(status: number): string {
 
 /** A failure whose code says too little is given its own suggestion where it is made. */
 function suggestion(error: RezoError): string {
+  const known = SUGGESTIONS.find(([message]) => message.test(error.message));
+  if (known) return known[1].replace('%d', String(error.config?.maxBodyLength));
   if (error.isHttpError) return suggestForStatus(error.status ?? 0);
   if (error.isProxyError) return "Check the proxy's address and credentials.";
   if (error.isTimeout) return 'Raise timeout or timeouts, or set retry.';
   if (error.isTlsError) return "Check the server's certificate. For a private CA, give httpsAgent its ca.";
   if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
   if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
-  if (error.message === 'stream has been aborted')
-    return 'The connection ended before the whole body arrived. Set retry to try again.';
-  if (error.message === 'Unsupported protocol file:') return 'Set allowFileUrls.';
-  if (/^Unsupported protocol \S+:$/.test(error.message))
-    return 'Start the URL with https://, or set defaultProtocol or protocols.';
+
   if (error.isNetworkError) return 'Check the connection, or set retry to try again.';
   if (error.code === 'ERR_CANCELED') return 'The caller cancelled this request; error.cause may say why.';
   if (hasCode(error, /TOO_MANY_REDIRECTS/)) return 'Look for a redirect loop, or raise maxRedirects.';

@@ -1,5 +1,5 @@
 import { AxiosError, isAxiosError } from '../../core/errors/rezo-error';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature } from '../../core/types/feature';
 import { defineComputed, defineValue } from '../../runtime/properties';
 import { diagnoses } from './diagnosis';

@@ -1,3 +1,4 @@
+import { explainInvalidUrl } from '../../core/errors/failures';
 import { isAxiosError, type RezoError } from '../../core/errors/rezo-error';
 import { maskUrl, ownSecrets } from '../../core/errors/secrets';
 import { safeConfig, safeUrl, snapshot } from './report';
@@ -6,6 +7,13 @@ const DEEPEST_CAUSE = 5;
 
 /** Readies an error, as it leaves for the caller, to be logged or to go uncaught. Node prints its causes too. */
 export function maskError<Failure>(error: Failure): Failure {
+  if (
+    error instanceof TypeError &&
+    'input' in error &&
+    error.message === 'Invalid URL' &&
+    !('suggestion' in error)
+  )
+    explainInvalidUrl(error);
   let link: unknown = error;
   for (let depth = 0; depth <= DEEPEST_CAUSE && link instanceof Object; depth++) {
     if (isAxiosError(link)) maskMembers(link);

@@ -1,7 +1,7 @@
 import type { AxiosInstance } from '../../core/client/axios';
 import { createChild } from '../../core/client/instance';
 import type { AxiosInterceptorManager } from '../../core/client/interceptors';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RezoDefaultOptions } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 

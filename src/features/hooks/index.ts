@@ -1,6 +1,6 @@
 import { type Check, closedGroup, eachOf, isFunction, isListOf } from '../../core/config/checks';
 import { copy } from '../../core/config/merge';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isPlainObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';

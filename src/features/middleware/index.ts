@@ -2,7 +2,7 @@ import { contextOf, ensureContext } from '../../core/call/context';
 import { withoutPrototype } from '../../core/config/merge';
 import { parseEarly } from '../../core/config/transforms';
 import { badOption } from '../../core/errors/failures';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosAdapter, InternalAxiosRequestConfig, RequestConfig } from '../../core/types/config';

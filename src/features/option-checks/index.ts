@@ -1,5 +1,5 @@
 import { type Check, eachOf, isFunction, isListOf, isText, TEXT } from '../../core/config/checks';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature } from '../../core/types/feature';
 import { isObject } from '../../runtime/kinds';
 

@@ -1,4 +1,4 @@
-import type { Platform } from '../../core/adapter/contract';
+import type { Platform } from '../../core/adapter/attempt';
 import type { HopRequest, Transport } from '../../core/adapter/transport';
 import { lazy } from '../../runtime/lazy';
 

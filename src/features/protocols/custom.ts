@@ -1,4 +1,5 @@
-import type { Platform, SendHop } from '../../core/adapter/contract';
+import type { Platform } from '../../core/adapter/attempt';
+import type { SendHop } from '../../core/adapter/contract';
 import { toHopResponse } from '../../core/adapter/reply';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { copyConfig } from '../../core/call/context';

@@ -1,7 +1,7 @@
 import { ensureSettings } from '../../core/call/context';
 import { BOOLEAN, isFunction, isText } from '../../core/config/checks';
 import type { Option } from '../../core/config/options';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject, isPlainObject } from '../../runtime/kinds';

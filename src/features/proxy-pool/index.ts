@@ -1,7 +1,8 @@
 import { BOOLEAN } from '../../core/config/checks';
 import { SHARED } from '../../core/config/options';
 import { badOption } from '../../core/errors/failures';
-import { type ClientSetup, feature, makeOwnService } from '../../core/feature/feature';
+import { feature, makeOwnService } from '../../core/feature/assemble';
+import type { ClientSetup } from '../../core/feature/feature';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { errorDetails } from '../error-details/index';
 import { type ProxyManager, proxyManagerOf } from './manager';

@@ -1,5 +1,5 @@
 import { SHARED } from '../../core/config/options';
-import { feature, makeOwnService } from '../../core/feature/feature';
+import { feature, makeOwnService } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { lazy } from '../../runtime/lazy';
 import { destroy, type DestroyTypes } from '../destroy/index';

@@ -1,6 +1,6 @@
 import { ensureSettings } from '../../core/call/context';
 import { BOOLEAN, checkOption, type Checks, closedGroup } from '../../core/config/checks';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject } from '../../runtime/kinds';
 import { applyRedirectRules } from './rules';

@@ -1,6 +1,6 @@
 import { checkOption, closedGroup } from '../../core/config/checks';
 import { copy, mergeDeeply } from '../../core/config/merge';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isPlainObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';

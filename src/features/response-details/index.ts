@@ -3,7 +3,7 @@ import { AdapterResponse } from '../../core/adapter/response';
 import { contextOf } from '../../core/call/context';
 import { finallyWithResponse } from '../../core/call/layer';
 import { METADATA, ResponseMetadata } from '../../core/call/metadata';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { AxiosPromise } from '../../core/types/response';

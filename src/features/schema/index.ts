@@ -2,7 +2,7 @@ import { signalOf, unlessCancelled } from '../../core/call/cancellation';
 import type { Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
 import { SHARED } from '../../core/config/options';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { SchemaIssue, StandardSchema } from '../../core/types/schema';
 import { applySchema } from './apply';

@@ -1,4 +1,4 @@
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';

@@ -3,7 +3,7 @@ import type { Transport } from '../../core/adapter/transport';
 import { ensureSettings } from '../../core/call/context';
 import { isFunction } from '../../core/config/checks';
 import { notSupported } from '../../core/errors/failures';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { ConnectionProfile } from '../../net/connection/settings';

@@ -4,7 +4,7 @@ import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { whenClosed } from '../../core/call/metadata';
 import { closedGroup, DURATION, eachOf } from '../../core/config/checks';
 import { timeoutError } from '../../core/errors/failures';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { Timeouts } from '../../core/types/timing';
 import { LONGEST_TIMER } from '../../runtime/timers';

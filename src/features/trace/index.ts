@@ -1,6 +1,6 @@
 import { contextOf } from '../../core/call/context';
 import { BOOLEAN, checkOption, closedGroup, eachOf } from '../../core/config/checks';
-import { feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { diagnostics } from '../../runtime/diagnostics';

@@ -1,5 +1,6 @@
 import type { Typed } from '../../core/client/signatures';
-import { type Client, feature } from '../../core/feature/feature';
+import { feature } from '../../core/feature/assemble';
+import type { Client } from '../../core/feature/feature';
 import { stateOf } from '../../core/feature/session';
 import type { RezoRequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';

@@ -1,4 +1,4 @@
-import type { Platform } from '../../core/adapter/contract';
+import type { Platform } from '../../core/adapter/attempt';
 
 export const moreTransports: Platform['transports'] = {
   http2: undefined,

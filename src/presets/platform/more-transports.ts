@@ -1,4 +1,4 @@
-import type { Platform } from '../../core/adapter/contract';
+import type { Platform } from '../../core/adapter/attempt';
 import { curlTransport } from '../../transports/curl/index';
 import { http2Transport } from '../../transports/node/index';
 import { undiciTransport } from '../../transports/undici/index';

@@ -1,9 +1,8 @@
-import type { Platform } from '../../core/adapter/contract';
+import type { Platform } from '../../core/adapter/attempt';
 import type { Transport } from '../../core/adapter/transport';
-import { chooseProxy } from '../../net/connection/choose-proxy';
-import { decompress } from '../../net/decode/decompress';
 import { addDefaultHeaders } from '../../net/http/default-headers';
-import { nextHop } from '../../net/redirect/next-hop';
+import { followRedirects } from '../../net/redirect/follow';
+import { sendOverWire } from '../../net/wire/wire';
 import { lazy } from '../../runtime/lazy';
 import { fetchTransport } from '../../transports/fetch/fetch';
 import { nodeTransport } from '../../transports/node/index';
@@ -21,7 +20,6 @@ export const platform: Platform = {
     return protocol === 'data:' ? loadData().dataTransport : undefined;
   },
   addDefaultHeaders,
-  chooseProxy,
-  decompress,
-  nextHop,
+  sendOverWire,
+  followRedirects,
 };

@@ -7,7 +7,8 @@ import type { Callable, Verbs } from '../../core/client/signatures';
 import type { GetAdapter, MergeConfig } from '../../core/client/static-types';
 import { builtInDefaults } from '../../core/config/defaults';
 import { mergeConfigs } from '../../core/config/merge';
-import { FeatureSet } from '../../core/feature/feature-set';
+import { assemble } from '../../core/feature/assemble';
+import { createPreset, type FeatureSet } from '../../core/feature/feature-set';
 import { sessionOf, startSession } from '../../core/feature/session';
 import type { AxiosAdapter, CreateAxiosDefaults, RezoDefaultOptions } from '../../core/types/config';
 import { moreTransports } from '../platform/more-transports';
@@ -15,10 +16,10 @@ import { platform } from '../platform/platform';
 import { type FeatureMembers, FEATURES } from './features';
 
 /** @internal */
-export const preset: FeatureSet = new FeatureSet(FEATURES, {
-  ...platform,
-  transports: { ...platform.transports, ...moreTransports },
-});
+export const preset: FeatureSet = createPreset(
+  { ...platform, transports: { ...platform.transports, ...moreTransports } },
+  assemble(FEATURES),
+);
 
 declare module '../../core/client/axios' {
   interface AxiosMembers extends Axios {}

@@ -1,11 +1,8 @@
-import type { HopRequest } from '../../core/adapter/transport';
-import { refuseConnectionOptions } from '../web/refusals';
 import type { FetchDispatcher } from './dispatcher-types';
 
 export const runtimeFollowsRedirects: boolean = true;
 
 /** Nothing can give this fetch the connection options. */
-export function chooseDispatcher(request: HopRequest, _fetcher: unknown): FetchDispatcher | undefined {
-  refuseConnectionOptions(request, "by this runtime's fetch");
+export function chooseDispatcher(..._call: unknown[]): FetchDispatcher | undefined {
   return undefined;
 }

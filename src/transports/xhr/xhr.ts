@@ -7,10 +7,10 @@ import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { isWebForm } from '../../runtime/kinds';
 import { chunksFrom } from '../../runtime/streams/chunks';
-import { refuseConnectionOptions } from '../web/refusals';
 import { collect } from '../web/whole-upload';
 
 export const xhrTransport: Transport = {
+  connectedBy: 'the xhr adapter',
   webTypes: true,
   readsBodies: true,
   latin1UserName: true,
@@ -25,7 +25,7 @@ function isAvailable(): boolean {
 async function send(request: HopRequest): Promise<HopResponse> {
   const { config, body } = request;
   if (!isAvailable()) throw notSupported('XMLHttpRequest', 'by this runtime', config);
-  refuseConnectionOptions(request, 'by the xhr adapter');
+
   const { data } = config;
   // Text stays text for mocks and developer tools, and a form is the runtime's to encode.
   const asGiven = isWebForm(data) || (typeof data === 'string' && !settingsOf(config).encodeText);

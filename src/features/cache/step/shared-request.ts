@@ -1,6 +1,5 @@
 import { type AdapterFeatures, Attempt } from '../../../core/adapter/attempt';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
-import { sendOverWire } from '../../../core/adapter/wire';
 import { CONTEXT, contextOf, copyConfig, settingsOf } from '../../../core/call/context';
 import { CanceledError } from '../../../core/errors/canceled-error';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
@@ -178,7 +177,7 @@ export class SharedRequest extends Attempt implements Arrival {
       handle: this,
     };
     const requestedAt = Date.now();
-    const reply = (this.#reply = await sendOverWire(hop, this));
+    const reply = (this.#reply = await this.features.platform.sendOverWire(hop, this));
     this.throwIfAborted();
     request.proxy = hop.proxy;
     const { status, statusText, lengthUnknown } = reply;

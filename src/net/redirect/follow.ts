@@ -1,11 +1,12 @@
-import { settingsOf } from '../call/context';
-import { notReplayable } from '../errors/failures';
-import { fromWireHeaders } from '../headers/merge';
-import type { RequestConfig } from '../types/config';
-import type { Redirect } from '../types/response';
-import type { Attempt } from './attempt';
-import type { SendHop } from './contract';
-import { type HopRequest, type HopResponse, hrefOf } from './transport';
+import type { Attempt } from '../../core/adapter/attempt';
+import type { SendHop } from '../../core/adapter/contract';
+import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
+import { settingsOf } from '../../core/call/context';
+import { notReplayable } from '../../core/errors/failures';
+import { fromWireHeaders } from '../../core/headers/merge';
+import type { RequestConfig } from '../../core/types/config';
+import type { Redirect } from '../../core/types/response';
+import { nextHop } from './next-hop';
 
 function redirectLimit(config: RequestConfig): number {
   if (config.transport || settingsOf(config).stopsAtRedirect) return 0;
@@ -29,10 +30,7 @@ export async function followRedirects(
   metadata.finalUrl = () => reply?.url ?? hrefOf(request);
   for (let followed = 0; ; followed += 1) {
     reply = await send(request);
-    const next =
-      limit !== 0 && isRedirect(reply)
-        ? attempt.features.platform.nextHop?.(request, reply, limit - followed)
-        : undefined;
+    const next = limit !== 0 && isRedirect(reply) ? nextHop(request, reply, limit - followed) : undefined;
     if (!next) return reply;
     await reply.discard();
     if (next.body?.replayable === false) {

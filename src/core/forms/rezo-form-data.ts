@@ -1,0 +1,66 @@
+import type NodeFormData from 'form-data';
+import type { Readable } from 'node:stream';
+import { loadStream } from '../../runtime/builtins';
+import { isArrayBuffer, isBlob } from '../../runtime/kinds';
+import { lazy } from '../../runtime/lazy';
+import { hasOwn } from '../../runtime/properties';
+import { normalizeLineBreaks } from './multipart';
+import type { NodeFormClass, PartOptions } from './node-form-types';
+
+type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
+
+const loadFormData: () => typeof import('form-data') = lazy(() => require('form-data'));
+const MANY_PARTS = 10_000;
+
+/** Stands in for the `form-data` class, which joins the prototype chain when the first form is made. */
+function DeferredFormData(options?: FormOptions): NodeFormData {
+  const base = loadFormData();
+  Object.setPrototypeOf(DeferredFormData.prototype, base.prototype);
+  return Reflect.construct(base, [options], new.target);
+}
+
+/** A form of the `form-data` package that also takes Blobs, any kind of bytes, and booleans. */
+export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass) {
+  override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
+    const field = normalizeLineBreaks(String(name));
+    if (!isBlob(value)) return super.append(field, toFieldValue(value), filenameOrOptions);
+
+    const options =
+      typeof filenameOrOptions === 'string' ? { filename: filenameOrOptions } : filenameOrOptions;
+    // form-data takes a known length of 0 for an unknown one.
+    super.append(field, value.size === 0 ? Buffer.alloc(0) : streamWhenRead(value), {
+      ...options,
+      filename: options?.filename || (value as File).name || 'blob',
+      contentType: options?.contentType || value.type,
+      knownLength: value.size,
+    });
+  }
+
+  /** form-data takes its parts with `shift`, which moves all the rest once there are many thousands. */
+  override resume(): this {
+    const parts = (this as { _streams?: unknown[] })._streams;
+    if (parts && parts.length > MANY_PARTS && !hasOwn(parts, 'shift'))
+      Object.assign(parts.reverse(), { shift: parts.pop, push: parts.unshift });
+    return super.resume();
+  }
+}
+
+function toFieldValue(value: unknown): unknown {
+  if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  return isArrayBuffer(value) || ArrayBuffer.isView(value) ? viewBytes(value) : value;
+}
+
+export function viewBytes(bytes: ArrayBuffer | ArrayBufferView): Buffer {
+  // A Buffer stays itself: form-data reads a file name from its `name` or `path`.
+  if (Buffer.isBuffer(bytes)) return bytes;
+  return isArrayBuffer(bytes)
+    ? Buffer.from(bytes)
+    : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+function streamWhenRead(blob: Blob): Readable {
+  async function* read(): AsyncGenerator<Uint8Array> {
+    yield* blob.stream() as unknown as AsyncIterable<Uint8Array>;
+  }
+  return loadStream().Readable.from(read(), { objectMode: false });
+}

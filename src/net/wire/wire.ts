@@ -1,0 +1,37 @@
+import type { Attempt } from '../../core/adapter/attempt';
+import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+import { hasBody, startExchange, watchReply } from '../../core/adapter/wire';
+import { settingsOf } from '../../core/call/context';
+import { isIdempotent } from '../../core/url/methods';
+import { chooseProxy } from '../connection/choose-proxy';
+import { decompress } from '../decode/decompress';
+
+function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport): void {
+  const coding = reply.headers['content-encoding'];
+  if (!coding || (request.config.decompress === false && !reply.decoded)) return;
+  if (hasBody(request.method, reply.status) && !reply.decoded) {
+    const decoded = decompress(reply.body, String(coding));
+    // A coding that we do not know stays on the body, and so does its header.
+    if (!decoded) return;
+    reply.body = decoded;
+  }
+  reply.lengthUnknown = true;
+  // As in axios, the header stays on the adapters of the web platform.
+  if (!webTypes) delete reply.headers['content-encoding'];
+}
+
+/** Chooses the proxy, has the transport do the exchange, and decodes the reply. */
+export async function sendOverWire(request: HopRequest, attempt: Attempt): Promise<HopResponse> {
+  request.proxy = settingsOf(request.config).chooseProxy?.(request) ?? chooseProxy(request);
+  let reply: HopResponse;
+  try {
+    reply = await startExchange(request, attempt);
+  } catch (error) {
+    // A server may close an idle connection just as we reuse it. That is no failure of this request,
+    // but only an idempotent one is safe to repeat, since the server may have acted on it.
+    if (!attempt.stale || !isIdempotent(request.method) || request.body?.replayable === false) throw error;
+    reply = await startExchange({ ...request, freshConnection: true }, attempt);
+  }
+  decode(watchReply(reply, request, attempt), request, attempt.transport);
+  return reply;
+}
