@@ -61,8 +61,8 @@ export interface AdapterFeatures {
 function ignore(): void {}
 
 /**
- * The life of one call of a built-in adapter, over all its hops: its cancellation, timers and timings.
- * However it ends, it ends here, once, and lets go of everything.
+ * One call of a built-in adapter, over all its hops: its cancellation, timers and timings.
+ * Success and failure both end in `close`, which runs once and releases everything.
  */
 export class Attempt implements AbortHandle {
   readonly config: RequestConfig;
@@ -79,7 +79,7 @@ export class Attempt implements AbortHandle {
   onFailure: (error: Error) => void;
   /** Lets go of a streamed request body. */
   releaseBody: (() => void) | undefined = undefined;
-  /** Hears of a timeout first, and returns true if it has a response to give in its place. */
+  /** Called on a timeout. It returns `true` if it supplies a response, and the attempt then does not fail. */
   rescue: ((timeout: Error) => boolean) | undefined = undefined;
 
   readonly #startedAt: number = performance.now();
@@ -89,7 +89,7 @@ export class Attempt implements AbortHandle {
   #unsubscribe: (() => void) | undefined;
   #closed = false;
   #uploads: Set<UploadStream> | undefined;
-  /** The response is whole, and only its upload goes on. */
+  /** The response is complete, but the request body is still being sent. */
   #isAnswered = false;
   #failure: Error | undefined;
 
@@ -128,13 +128,13 @@ export class Attempt implements AbortHandle {
 
   enter(phase: Phase): void {
     if (this.#closed) return;
-    const now = this.#charge(TIMING_OF[this.#phase]);
+    const now = this.#addTime(TIMING_OF[this.#phase]);
     this.#phase = phase;
     this.#timer?.enter(phase, now);
   }
 
   resolved(): void {
-    this.#charge('dns');
+    this.#addTime('dns');
   }
 
   sending(upload: UploadStream): void {
@@ -148,14 +148,14 @@ export class Attempt implements AbortHandle {
     if (this.#timer && (this.#phase === 'response' || this.#isAnswered)) this.enter(this.#phase);
   }
 
-  /** More of the response body is wanted; the server's silence counts from now. */
+  /** Starts the idle timer, because the reader is now waiting for more of the body. */
   awaitingBody(): void {
     if (this.#phase !== 'body' || this.#timer) this.enter('body');
   }
 
   received(bytes: number): void {
     this.metadata.wireBytes += bytes;
-    this.#timer?.rest();
+    this.#timer?.pauseIdle();
   }
 
   abort(reason: unknown): void {
@@ -169,7 +169,7 @@ export class Attempt implements AbortHandle {
     onFailure(error);
   }
 
-  /** The response is whole. A server may answer early and go on reading, so timers and signal stay for that. */
+  /** Called when the response is complete. If the upload is still going on, the timers and signal stay active for it. */
   finish(): void {
     if (this.#closed || !this.#uploads?.size) return this.close();
     this.#isAnswered = true;
@@ -183,11 +183,11 @@ export class Attempt implements AbortHandle {
     if (this.#closed) return;
     this.#closed = true;
     const { metadata } = this;
-    metadata.total = this.#charge(TIMING_OF[this.#phase]) - this.#startedAt;
+    metadata.total = this.#addTime(TIMING_OF[this.#phase]) - this.#startedAt;
     this.#timer?.stop();
     this.#unsubscribe?.();
     this.releaseBody?.();
-    // Node's objects outlive the attempt, and must not keep its response from being collected young.
+    // Pooled sockets still refer to the attempt, so it must not keep the response in memory.
     this.response = this.onAbort = undefined;
     this.onFailure = ignore;
     const waiting = metadata.onClose;
@@ -195,8 +195,8 @@ export class Attempt implements AbortHandle {
     waiting?.forEach((callback) => callback());
   }
 
-  /** Adds the time since the last charge to one of the timings. */
-  #charge(timing: Timing): number {
+  /** Adds the time since the last call to one of the timings. */
+  #addTime(timing: Timing): number {
     const now = performance.now();
     this.metadata[timing] += now - this.#phaseStartedAt;
     this.#phaseStartedAt = now;

@@ -7,8 +7,8 @@ import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { Transport } from './transport';
 
-/** Milliseconds for which the last chunk waits to be known as the last. A source need never end. */
-const END_PATIENCE = 100;
+/** Milliseconds to wait for proof that the last declared byte is the end. Some sources never signal their end. */
+const END_WAIT = 100;
 
 /** The same body, with `check` called on its size so far before each chunk is passed on, and at its end. */
 function watchSize(
@@ -23,16 +23,16 @@ function watchSize(
     return chunksBy(async () => {
       const chunk = await (ahead ?? nextChunk(source));
       check((size += chunk?.byteLength ?? 0), !chunk);
-      // With its last declared byte, the server would take the request for whole.
+      // Once the server has the last declared byte, it accepts the request. So check first that no more follows.
       ahead = chunk && size === lastByte ? nextChunk(source) : undefined;
-      if (ahead) check(size + ((await within(END_PATIENCE, ahead))?.byteLength ?? 0), false);
+      if (ahead) check(size + ((await within(END_WAIT, ahead))?.byteLength ?? 0), false);
       return chunk;
     });
   });
 }
 
 /** Too few bytes would leave the server waiting, and it would read any extra ones as another request. */
-function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Transport): RequestBody {
+function enforceLength(body: RequestBody, config: RequestConfig, { webTypes }: Transport): RequestBody {
   const given = AxiosHeaders.from(config.headers).getContentLength();
   // A form measures itself, and can be wrong.
   const declared = given === undefined ? (body.length ?? NaN) : parseInt(String(given), 10);
@@ -44,7 +44,7 @@ function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Tr
   if (body.whole) {
     // fetch and xhr ignore the header, and measure a whole body themselves.
     if (webTypes) return body;
-    // Programs say "no body" this way, while they pass `{}` to fill the argument.
+    // Programs pass `{}` as a placeholder body with `Content-Length: 0`, and mean no body.
     if (declared === 0) return new WholeBody(new Uint8Array());
     throw mismatch(body.length!);
   }
@@ -54,9 +54,9 @@ function holdToLength(body: RequestBody, config: RequestConfig, { webTypes }: Tr
   return watchSize(body, check, declared);
 }
 
-/** Holds a body to its Content-Length, and to `maxBodyLength`. */
+/** Enforces Content-Length and `maxBodyLength`. */
 export function limitSize(source: RequestBody, config: RequestConfig, transport: Transport): RequestBody {
-  const body = holdToLength(source, config, transport);
+  const body = enforceLength(source, config, transport);
   const limit = Number(config.maxBodyLength ?? -1);
   if (!(limit >= 0 && limit < Infinity)) return body;
   const check = (size: number): void => {

@@ -9,7 +9,7 @@ type Direction = 'upload' | 'download';
 type Result = IteratorResult<Uint8Array>;
 
 const LARGEST_PIECE: number = 64 * 1024;
-/** Milliseconds' worth of bytes in a piece, and so the longest that one is held back. */
+/** Under `maxRate`, chunks are cut into pieces that take this many milliseconds to send. */
 const PACE = 50;
 
 function rateOf({ config }: HopRequest, direction: Direction): number {
@@ -53,7 +53,7 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
       rest = value.byteLength > pieceSize ? value.subarray(pieceSize) : undefined;
       const piece: Uint8Array = rest ? value.subarray(0, pieceSize) : value;
       if (!rate) return count(piece);
-      // A pause earns no burst afterwards.
+      // Time spent paused is not made up for by a burst.
       const now = performance.now();
       due = Math.max(due, now - PACE) + (piece.byteLength * 1000) / rate;
       if (due <= now) return count(piece);

@@ -43,14 +43,14 @@ function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined 
   return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
 }
 
-/** In UTF-8, but for a user name that is wanted in Latin-1 and fits it. */
+/** Encodes as UTF-8. With `latin1UserName`, a user name that fits Latin-1 is sent as that. */
 export function basicAuthorization(credentials: string, latin1UserName?: boolean): string {
   const name = (latin1UserName && /^[ -9;-\xff]*:/.exec(credentials)?.[0]) || '';
   const rest = Array.from(encodeUtf8(credentials.slice(name.length)), (byte) => String.fromCharCode(byte));
   return `Basic ${btoa(name + rest.join(''))}`;
 }
 
-/** As a literal, V8 comes to allocate this in its old space, where it keeps every finished request alive. */
+/** A class, because V8 moves a hot object literal to its old generation, which keeps finished requests in memory. */
 class FirstHop implements HopRequest {
   method: string;
   url: URL;

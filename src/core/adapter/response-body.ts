@@ -12,7 +12,7 @@ import type { Shape } from './contract';
 import type { HopResponse, Transport } from './transport';
 
 const BUFFER_LIMIT: number = 1024 ** 3;
-/** A chunk costs some hundred bytes beyond its own, so a run of small ones is joined as it arrives. */
+/** Each chunk has some hundred bytes of overhead, so many small ones in a row are joined as they arrive. */
 const RUN_LENGTH = 256;
 const SMALL_RUN: number = RUN_LENGTH * 4096;
 

@@ -57,8 +57,8 @@ export class PhaseTimer {
     this.#arm(now);
   }
 
-  /** Time that the reader of a body takes is not the server's silence. */
-  rest(): void {
+  /** Stops the idle limit while the reader is busy with a chunk. */
+  pauseIdle(): void {
     this.#current = NEVER;
   }
 

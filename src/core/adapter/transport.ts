@@ -52,7 +52,7 @@ export interface HopResponse {
   headers: Record<string, string | string[] | undefined>;
   /** Read once. It throws if the message is cut short. */
   body: AsyncIterable<Uint8Array>;
-  /** Stands in for `body` where the runtime makes the response's `data` itself. `count` hears the bytes so far. */
+  /** Stands in for `body` where the runtime makes the response's `data` itself. `count` is called with the bytes so far. */
   read?(count: (bytes: number) => void): Promise<unknown>;
   /** Gives up the body unread, keeping the connection where that is quick. */
   discard(): void | Promise<void>;
@@ -74,7 +74,7 @@ export interface UploadStream {
   once(event: 'finish' | 'close', listener: () => void): unknown;
 }
 
-/** A transport's line to the request's timers and cancellation. */
+/** How a transport reports to the request's timers, and hears of its cancellation. */
 export interface AbortHandle {
   /** The transport puts its teardown here. It is called at most once, when the request fails for any reason. */
   onAbort: ((reason: Error) => void) | undefined;
@@ -92,7 +92,7 @@ export interface AbortHandle {
   sending?(upload: UploadStream): void;
   /** Part of the request body went out. */
   sent(): void;
-  /** Fails the request from within: for a body source that threw, say. */
+  /** Fails the request, for example when its body source throws. */
   abort(reason: unknown): void;
 }
 

@@ -42,7 +42,7 @@ export class StreamBody implements RequestBody {
     return !this.#lost;
   }
 
-  /** Keeps the stream open until the returned function is called. The last holder to let go destroys it. */
+  /** Keeps the stream open until the returned function is called. The stream is destroyed when nothing holds it. */
   hold(): () => void {
     let held = true;
     this.#holders += 1;
@@ -82,7 +82,7 @@ export class StreamBody implements RequestBody {
     const wasUsed = !this.#source && hasBeenRead(this.#stream);
     this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
     const { done, value } = await this.#source.next();
-    // Sending the nothing that is left of a used stream would look like a success.
+    // A used stream is empty, and sending it would look like a success.
     if (done && wasUsed) throw alreadyRead();
     this.#pending = undefined;
     if (done) {

@@ -18,7 +18,7 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 /** Web streams wait for their reader. */
 export function holdBack(_stream: object): void {}
 
-/** Only a Response can tell: it refuses such a stream. */
+/** The only test that browsers offer is that the Response constructor refuses a used stream. */
 export function hasBeenRead(stream: object): boolean {
   try {
     return isWebStream(stream) && !new Response(stream);

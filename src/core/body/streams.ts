@@ -16,7 +16,7 @@ type Result = IteratorResult<Uint8Array>;
 
 const MOST_QUEUED_CHUNKS = 64;
 
-/** Streams that have given data since they were held back. */
+/** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const overtaken = new WeakSet<object>();
 
 /**
@@ -25,7 +25,7 @@ const overtaken = new WeakSet<object>();
  */
 export class StreamReader implements AsyncIterableIterator<Uint8Array> {
   readonly #stream: Readable;
-  /** Two stacks, because `shift` is slow on the long queue that a form, which does not pause, can cause. */
+  /** A queue made of two stacks. A form cannot be paused, so the queue can grow long, and `shift` would be slow. */
   #queue: Uint8Array[] = [];
   #leaving: Uint8Array[] = [];
   #queuedBytes = 0;
@@ -77,7 +77,7 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
   #start(): void {
     const stream = this.#stream;
     this.#started = true;
-    // Sending the nothing that is left of a used stream would look like a success.
+    // A used stream is empty, and sending it would look like a success.
     if (stream.readableEnded) return this.#settle(stream.readableDidRead && alreadyRead());
     if (stream.destroyed) return this.#closedEarly();
     stream.on('end', () => this.#settle(undefined));

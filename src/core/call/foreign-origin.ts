@@ -1,6 +1,6 @@
 import type { RequestConfig } from '../types/config';
 
-/** On a request whose address a server chose: a check that runs once the interceptors have had their say. */
+/** A check for a request whose URL came from a server. It runs after the interceptors. */
 export const ORIGIN_CHECK: unique symbol = /* @__PURE__ */ Symbol('rezo.originCheck');
 /** Set by that check when the request goes to another origin. No layer may then add a credential. */
 export const FOREIGN_ORIGIN: unique symbol = /* @__PURE__ */ Symbol('rezo.foreignOrigin');

@@ -22,7 +22,7 @@ import type { Callable, Verbs } from './signatures';
 
 type Target = string | URL | RezoRequestConfig | undefined;
 
-/** Not a spread: adding keys to one costs Node 20 a new hidden class each time. */
+/** `Object.assign`, because on Node 20 an object spread that then gains keys is slow. */
 function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig): RezoRequestConfig {
   return Object.assign({}, config, changes);
 }
@@ -30,7 +30,7 @@ function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig
 /** The presets extend this with their `Axios`, so that what a program adds to that class reaches its instances. */
 export interface AxiosMembers {}
 
-/** What `create()` gives in axios, and no more, so that a mock written for axios is a whole one. */
+/** What `create()` gives in axios, and no more, so that a mock written for axios satisfies this type. */
 export interface AxiosInstance extends AxiosMembers, Axios, Callable<false> {
   defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
   create(config?: CreateAxiosDefaults): AxiosInstance;
@@ -76,7 +76,7 @@ export function adopt(client: Axios, defaults: AxiosDefaults, session: Session):
 /** On the prototype of a class that has all the members of its preset: that preset. */
 export const PRESET_MEMBERS: unique symbol = /* @__PURE__ */ Symbol('rezo.members');
 
-/** An `Axios` as it really behaves: its verbs take all that rezo's do. */
+/** An `Axios` whose verbs are typed with rezo's wider arguments, which they accept at run time. */
 export type WideClient<Base = Axios> = Verbs<true> & Omit<Base, keyof Verbs<true>>;
 
 function defineMethod(name: string, method: (this: WideClient, ...args: never[]) => unknown): void {

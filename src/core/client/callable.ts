@@ -19,7 +19,7 @@ export function toCallable(client: Axios): object {
       if (name === 'constructor' || hasOwn(callable, name)) continue;
       if (!get) Reflect.set(callable, name, typeof value === 'function' ? value.bind(client) : value);
       else {
-        // A plugin's own property of the same name as a read-only one simply replaces it.
+        // A plugin may assign to a name that is read-only here. Its value then replaces ours.
         const set = (next: unknown): unknown =>
           Reflect.set(client, name, next) ||
           Object.defineProperty(callable, name, { value: next, writable: true });

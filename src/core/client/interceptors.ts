@@ -33,7 +33,7 @@ export interface Interceptors {
 
 const ids = new WeakMap<object, number>();
 
-/** Plugins read, reorder and replace `handlers`, so that array is the only record. Ejecting leaves a null. */
+/** Plugins read, reorder and replace `handlers`, so no other list is kept. Ejecting leaves a null. */
 export class InterceptorManager<V> implements AxiosInterceptorManager<V> {
   handlers: Interceptor<V>[] = [];
   private nextId: number = 0;
@@ -77,7 +77,7 @@ function chain<V>(start: Promise<V>, interceptors: Interceptor<V>[] | undefined)
 
 type Dispatch = (config: RequestConfig) => AxiosPromise;
 
-/** If an interceptor throws and its own handler recovers, the request goes out as it stood. */
+/** If an interceptor throws and its own handler recovers, the request is sent with the config so far. */
 function runSynchronously(
   interceptors: Interceptor<RequestConfig>[],
   first: RequestConfig,
@@ -107,11 +107,12 @@ export function intercept(
     (each) => each && (typeof each.runWhen !== 'function' || each.runWhen(config) !== false),
   );
   // Assigning `headers['content-type']` can leave a header under two spellings.
-  const tidily: Dispatch = (changed) => {
+  const normalizeAndDispatch: Dispatch = (changed) => {
     if (changed?.headers instanceof AxiosHeaders) changed.headers.normalize();
     return dispatch(changed);
   };
   if (!config.transitional || config.transitional.legacyInterceptorReqResOrdering) before.reverse();
-  if (before.every((each) => each.synchronous)) return chain(runSynchronously(before, config, tidily), after);
-  return chain(chain(Promise.resolve(config), before).then(tidily), after);
+  if (before.every((each) => each.synchronous))
+    return chain(runSynchronously(before, config, normalizeAndDispatch), after);
+  return chain(chain(Promise.resolve(config), before).then(normalizeAndDispatch), after);
 }

@@ -22,7 +22,7 @@ function sourcesOf({ data, headers }: RequestConfig): object[] {
   return [...values].filter(isStream);
 }
 
-/** A call may wait long before it reads. Meanwhile a stream must neither flow away, nor throw its error. */
+/** A call may wait before it reads its streams. Until then they must not lose data or emit an unhandled error. */
 export function listenToSources(config: RequestConfig): void {
   if (!isObject(config.data)) return;
   for (const source of sourcesOf(config).filter(isNodeStream)) {

@@ -36,7 +36,7 @@ export function builtInDefaults(): AxiosDefaults {
     env: { FormData: PlatformFormData, Blob: globalThis.Blob } as AxiosDefaults['env'],
     validateStatus,
     headers: {
-      // The empty Content-Type fixes that header's spelling and its place on the wire.
+      // The empty Content-Type gives that header axios's spelling and position when it is set later.
       common: { Accept: DEFAULT_ACCEPT, 'Content-Type': undefined },
       ...Object.fromEntries(METHODS.map((method) => [method, {}])),
     } as AxiosDefaults['headers'],

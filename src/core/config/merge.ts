@@ -12,11 +12,11 @@ const DEEPEST_COPY = 200;
 
 interface Walk {
   ancestors: object[];
-  /** Kept from the first cycle on: the paths through a web of references are beyond counting. */
+  /** Set once a cycle is found. Without it, an object with many cross-references would take exponential time. */
   seen?: Set<object>;
 }
 
-/** A cycle, or nesting past reason, is shared and not copied: the serializer that meets it reports it. */
+/** A cycle, or very deep nesting, is shared and not copied. The serializer reports it later. */
 function mayEnter(value: object, walk: Walk): boolean {
   if (walk.ancestors.includes(value) || walk.ancestors.length === DEEPEST_COPY) {
     walk.seen ??= new Set();
@@ -46,7 +46,7 @@ export function copy(value: unknown, walk?: Walk): unknown {
 export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown {
   if (!isPlainObject(base) || !isPlainObject(over)) return copy(over, walk);
   if (walk && !mayEnter(over, walk)) return over;
-  // A literal that starts with a spread and then grows costs Node 20 a new hidden class each time.
+  // The explicit prototype keeps this fast: on Node 20, a literal that starts with a spread is slow to extend.
   const result: Options = { __proto__: Object.prototype, ...base, ...over };
   for (const key in result) {
     if (typeof result[key] !== 'object' || !hasOwnProperty.call(result, key)) continue;

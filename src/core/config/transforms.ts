@@ -71,7 +71,7 @@ export function parseJson(this: Transforming | undefined, data: unknown, headers
   const wanted = type === 'json' || (this && settingsOf(this).isJson?.(headers));
   if (!wanted && (type || !flags.forcedJSONParsing)) return data;
   const strict = type === 'json' && !flags.silentJSONParsing;
-  // A failed parse costs more than a whole request, and most text shows at once that it is not JSON.
+  // A failed parse costs more than a whole request, and the first character rules out most text that is not JSON.
   if (!strict && !/^\s*[-{["\dtfn]/.test(data)) return data;
   try {
     return jsonOf(this).parse(data, this?.parseReviver);

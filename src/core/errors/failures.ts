@@ -67,7 +67,7 @@ export function unknownOption(name: string, config?: RequestConfig): RezoError {
   return new RezoError(`Unknown option ${name}`, 'ERR_BAD_OPTION', config);
 }
 
-/** For an option that guards something, on a transport or runtime that cannot honour it. */
+/** For an option that the transport or runtime cannot honour, and that must not be ignored. */
 export function notSupported(what: string, where: string, config?: RequestConfig): RezoError {
   return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);
 }

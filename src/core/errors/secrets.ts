@@ -25,7 +25,7 @@ export function maskJson(text: string, also?: string[]): string {
   const flat = text.replace(/"([^"\\]*)"\s*:\s*(?:"(?:[^"\\]|\\.)*"?|-?\d[\d.]*)/g, (pair, name: string) =>
     isSecretName(name, also) ? `"${name}":"${MASK}"` : pair,
   );
-  // An object, a list, or a value in JSON that is itself in a string, takes the rest of the text with it.
+  // The end of a nested value is hard to find, so all the text after its key is masked.
   for (const { 0: lead, 1: name, index } of flat.matchAll(/"([^"\\]*)(?:"\s*:\s*(?=[[{])|\\+"\s*:)/g)) {
     if (isSecretName(name, also)) return flat.slice(0, index + lead.length) + MASK;
   }
@@ -35,7 +35,7 @@ export function maskJson(text: string, also?: string[]): string {
 /** Works on text, because the URLs that end up in errors often do not parse. */
 export function maskUrl(url: unknown, also?: string[]): string {
   const anonymous = String(url)
-    // What follows the colon is no port, so it is a password, which may hold an unescaped / ? or #.
+    // If what follows the colon is not a port, it is a password, which may hold an unescaped / ? or #.
     .replace(/^(\w+:\/\/)[^/?#:@[]*:(?!\d*(?:[/?#]|$))[^@]*@/, `$1${MASK}@`)
     .replace(/(^|\/\/)[^/?#]*@/g, `$1${MASK}@`);
   return maskPairs(anonymous, also);

@@ -9,7 +9,7 @@ export const LAYER_STAGES = [
   'commit',
   'observe',
   'deadline',
-  // The program's own, which so sees a call once.
+  // The program's own layers. They are outside `resend`, so they see a call once.
   'wrap',
   'authorize',
   'resend',
@@ -31,7 +31,7 @@ export const HOP_STAGES = [
   'verify',
   'identify',
   'present',
-  // The program's own, which so sees the final headers, and may add a credential that the next stages respect.
+  // The program's own steps. They see the final headers, and later stages see any credential that they add.
   'wrap',
   'observe',
   // May answer in the server's place.

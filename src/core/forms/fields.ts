@@ -12,7 +12,7 @@ export const MAX_DEPTH = 100;
 
 let predicates: object | undefined;
 
-/** Reads an option, unless all that supplies it is a polluted `Object.prototype`. */
+/** Reads an option, but ignores a value that comes from a polluted `Object.prototype`. */
 export function readOption<Options extends object, Name extends keyof Options>(
   options: Options | null | undefined,
   name: Name,

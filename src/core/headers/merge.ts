@@ -29,7 +29,7 @@ function put(headers: AxiosHeaders, names: string[], spelling: string, value: un
   headers[key] = toStoredValue(value);
 }
 
-/** Buckets add up by exact spelling. Usually only one has entries, and nothing is copied. */
+/** Merges a bucket into `fields`, by exact spelling. Usually only one has entries, and nothing is copied. */
 function addBucket(fields: Fields, bucket: unknown): Fields {
   if (!isObject(bucket) || !isBucket(bucket)) return fields;
   if (fields === NO_FIELDS) return bucket;
@@ -64,7 +64,7 @@ export function flattenHeaders(defaults: unknown, own: unknown, method: string):
     if (earlier === undefined || headers[earlier] !== false) put(headers, names, name, shared[name]);
   }
 
-  // `false` in a bucket holds against other spellings and flat headers, as it does against `set`.
+  // `false` in a bucket suppresses the header, even if another spelling or a flat header sets it.
   const suppressed = names.filter((name) => headers[name] === false);
   for (const name of baseNames) {
     const overName = findName(overNames, name);

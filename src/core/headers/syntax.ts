@@ -21,7 +21,7 @@ function strip(value: unknown, unwanted: RegExp): string {
   return NOT_PLAIN_TEXT.test(text) ? trimBlanks(text.replace(unwanted, '')) : text;
 }
 
-/** The form in which a value is kept: text without control characters, or a mark of absence. */
+/** The form in which a value is kept: text without control characters, or `null`, `undefined` or `false`. */
 export function toStoredValue(value: unknown): unknown {
   if (isAbsent(value)) return value;
   return Array.isArray(value) ? value.map(toStoredValue) : strip(value, CONTROL_CHARACTERS);

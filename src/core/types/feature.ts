@@ -1,4 +1,4 @@
-/** What a feature adds to the types of a client. Each part is optional. */
+/** What a feature adds to the types of a client. It overrides only the parts that it has. */
 export interface FeatureTypes {
   /** The options of all the features that a client lists, for members that take a config. */
   listed: unknown;

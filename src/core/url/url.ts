@@ -17,7 +17,7 @@ export function combineURLs(baseURL: string, url?: string | null): string {
   if (!url) return baseURL;
   let end = baseURL.length;
   while (baseURL[end - 1] === '/') end--;
-  // After a lone slash, whatever a URL parser takes for a second one would start a host name.
+  // With the base `/`, a leading slash or backslash would give `//host`, which names another server.
   const leading = end === 0 ? /^[/\\\t\n\r]+/ : /^\/+/;
   return `${baseURL.slice(0, end)}/${url.replace(leading, '')}`;
 }

@@ -1,12 +1,12 @@
 import { type ChunkResult, FINISHED } from './chunks';
 
-/** What a response stream of either kind draws on. */
+/** The source of a response stream, which may be a Node stream or a web stream. */
 export interface BodyFeed {
   /** The next chunk, or nothing at the end. */
   read(): Promise<Uint8Array | undefined>;
-  /** The reader has left. */
+  /** Called when the reader stops early. */
   cancel(): void;
-  /** Hears of a failure even while nothing is being read. */
+  /** Reports a failure even while nothing is being read. */
   onFailure(listener: (error: Error) => void): void;
 }
 
