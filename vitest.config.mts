@@ -34,6 +34,14 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'core',
+          include: ['tests/differential/*.test.ts'],
+          env: { ...env, DIFFERENTIAL_ON: 'rezo/core' },
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'integration',
           include: ['tests/integration/**/*.test.ts'],
           globalSetup: ['tests/support/run-folder.ts'],

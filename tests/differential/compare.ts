@@ -2,12 +2,18 @@ import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import axios from 'axios';
 import FormDataPackage from 'form-data';
-import rezo from 'rezo';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { serve, type Handler } from '../support/server';
 
 /** Runs with `$` as axios, then as rezo. `url` and `other` are two origins with the same routes. */
 export type Program = ($: any, url: string, other: string) => unknown;
+
+/** The `core` project of vitest.config.mts runs this suite again, on `rezo/core`. */
+const onCore = process.env.DIFFERENTIAL_ON === 'rezo/core';
+const { default: rezo } = onCore ? await import('rezo/core') : await import('rezo');
+
+// Loading `rezo` extends the error class that the two share, and would hide what the core lacks.
+afterAll(() => expect('isTimeout' in rezo.AxiosError.prototype).toBe(!onCore));
 
 export const libraries: any[] = [axios, rezo];
 
@@ -121,19 +127,23 @@ export function same(programs: Record<string, Program>): void {
   });
 }
 
-/** A deliberate difference. `read` gets the program's value or error, and the requests that arrived. */
+/**
+ * A deliberate difference. `read` gets the program's value or error, and the requests that arrived.
+ * `core` is given where the difference comes from a feature, which `rezo/core` lacks.
+ */
 export function differs(
   name: string,
   program: Program,
   read: (result: any, requests: any[]) => unknown,
-  expected: { axios: unknown; rezo: unknown },
+  expected: { axios: unknown; rezo: unknown; core?: unknown },
 ): void {
   test(name, async () => {
     const runs = await runBoth(program);
     const [theirs, ours] = runs.map(({ outcome, requests }) =>
       read(outcome.error ?? outcome.value, requests),
     );
-    expect({ axios: theirs, rezo: ours }).toEqual(expected);
+    expect(theirs).toEqual(expected.axios);
+    expect(ours).toEqual(onCore && 'core' in expected ? expected.core : expected.rezo);
   });
 }
 

@@ -184,7 +184,7 @@ differs(
     [JSON.stringify(error), inspect(error), error.config.auth.password].map((text) =>
       text.includes('hunter2'),
     ),
-  { axios: [true, true, true], rezo: [false, false, true] },
+  { axios: [true, true, true], rezo: [false, false, true], core: [true, true, true] },
 );
 differs(
   'credentials in responseUrl',
@@ -196,18 +196,22 @@ differs(
   'a mistyped option',
   async ($, url) => (await failureOf($.get(url, { transformRequest: 'no' }))).code,
   itself,
-  { axios: undefined, rezo: 'ERR_BAD_OPTION_VALUE' },
+  { axios: undefined, rezo: 'ERR_BAD_OPTION_VALUE', core: undefined },
 );
 differs(
   'config.retry',
   ($, url) => $.get(url + reply('', { 'retry-after': '0' }, 503), { retry: 1 }),
   (_error, requests) => requests.length,
-  { axios: 1, rezo: 2 },
+  { axios: 1, rezo: 2, core: 1 },
 );
-differs('config.body', ($, url) => $(url, { method: 'post', body: 'a' }), body, { axios: '', rezo: 'a' });
+differs('config.body', ($, url) => $(url, { method: 'post', body: 'a' }), body, {
+  axios: '',
+  rezo: 'a',
+  core: '',
+});
 differs(
   'false from beforeRedirect',
   ($, url) => $.get(url + redirect(302, '/'), { beforeRedirect: () => false }),
   (result) => result.status,
-  { axios: 200, rezo: 302 },
+  { axios: 200, rezo: 302, core: 200 },
 );
