@@ -106,6 +106,14 @@ describe('installed beside axios', () => {
   ])('rezo’s own types and augmentations work under $setting', async ({ files, options }) => {
     expect(await errorsIn(cwd, files, options)).toBe('');
   });
+
+  test.each([
+    { setting: 'Node without the DOM', options: node, files: both('core') },
+    { setting: 'a bundler without Node’s types', options: browser, files: ['core.ts'] },
+    { setting: 'node10 resolution', options: legacy, files: ['core.ts'] },
+  ])('the core takes the types of its features under $setting', async ({ files, options }) => {
+    expect(await errorsIn(cwd, files, options)).toBe('');
+  });
 });
 
 describe('installed as axios', () => {

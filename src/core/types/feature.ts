@@ -12,11 +12,15 @@ export interface FeatureTypes {
 
 declare const types: unique symbol;
 
-/** An entry of the `features` option. */
-export interface Feature<Types extends FeatureTypes = FeatureTypes> {
+/**
+ * An entry of the `features` option. It is invariant in its types: otherwise TypeScript would reduce a list to
+ * the feature that brings least. Without an argument it stands for any feature, and brings no types.
+ */
+// oxlint-disable-next-line no-explicit-any -- only `any` matches every argument of an invariant type
+export interface Feature<Types extends FeatureTypes = any> {
   /** A client has one feature of each name. */
   readonly name: string;
-  readonly [types]: Types;
+  readonly [types]: (types: Types) => Types;
 }
 
 type Intersection<Union> = (Union extends unknown ? (all: Union) => void : never) extends (
@@ -27,5 +31,9 @@ type Intersection<Union> = (Union extends unknown ? (all: Union) => void : never
 
 /** One part of the types of all the features in the union `F`. */
 export type PartOf<F, Part extends keyof FeatureTypes, Listed = unknown> = Intersection<
-  F extends Feature<infer Types> ? (Types & { listed: Listed })[Part] & {} : never
+  F extends Feature<infer Types>
+    ? unknown extends Types
+      ? {}
+      : (Types & { listed: Listed })[Part] & {}
+    : never
 >;

@@ -1,4 +1,4 @@
-import type { HopStep } from '../../core/adapter/attempt';
+import type { Attempt, HopStep } from '../../core/adapter/attempt';
 import { toHopResponse } from '../../core/adapter/reply';
 import { type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { type Check, checkOption, closedGroup, FUNCTION, TEXT } from '../../core/config/checks';
@@ -11,6 +11,7 @@ import type { Feature } from '../../core/types/feature';
 import type { WrittenResponse } from '../../core/types/response';
 import { isObject } from '../../runtime/kinds';
 import { parseAddress } from '../../runtime/page';
+import { chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import { type Middleware, runMiddleware } from '../middleware/index';
 
 /** One exchange, as it is about to be sent. */
@@ -50,8 +51,28 @@ export interface FeatureDefinition {
 
 const DEFINITION: Check = /* @__PURE__ */ closedGroup({ name: TEXT, layer: FUNCTION, hop: FUNCTION });
 
+/** Its body is under the idle limit, as a server's is, and is no longer read once the attempt has failed. */
+function madeUpReply(answer: WrittenResponse, attempt: Attempt): HopResponse {
+  const reply = toHopResponse(answer);
+  const source = iteratorOf(reply.body);
+  const { onAbort } = attempt;
+  attempt.onAbort = (reason) => {
+    onAbort?.(reason);
+    void reply.discard();
+  };
+  const read = async (): Promise<Uint8Array | undefined> => {
+    attempt.throwIfAborted();
+    attempt.awaitingBody();
+    const { value } = await source.next();
+    attempt.throwIfAborted();
+    attempt.received(0);
+    return value;
+  };
+  return { ...reply, body: chunksBy(read, reply.discard) };
+}
+
 function toHopStep(name: string, hop: NonNullable<FeatureDefinition['hop']>): HopStep {
-  return async (request, next) => {
+  return async (request, next, attempt) => {
     const { config } = request;
     const href = hrefOf(request);
     // The headers are a copy, so that a signature is made afresh for the next hop and never follows a redirect.
@@ -77,10 +98,12 @@ function toHopStep(name: string, hop: NonNullable<FeatureDefinition['hop']>): Ho
         request.proxy = changed.proxy;
       }
     };
+    // Starts the clock, which otherwise waits for a transport that the hop may never call.
+    attempt.enter('connect');
     const answer = await hop(shown, send);
     if (!isObject(answer as unknown))
       throw new TypeError(`The hop of the feature "${name}" must return the response`);
-    return 'discard' in answer ? (answer as HopResponse) : toHopResponse(answer);
+    return 'discard' in answer ? (answer as HopResponse) : madeUpReply(answer, attempt);
   };
 }
 
