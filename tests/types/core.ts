@@ -45,24 +45,24 @@ export async function aListedFeatureBringsItsTypes(): Promise<void> {
   // In a list, one that brings less must not hide one that brings more.
   const features = [checksum(), transfers(), errorDetails(), destroy(), retry(), signing];
   axios.create({ features }).stream('/', { retry: 1 });
-  // @ts-expect-error
+  // @ts-expect-error: not a value of the option
   await api.get('/', { retry: 'often' });
-  // @ts-expect-error
+  // @ts-expect-error: a limit is a number
   retry({ limit: 'two' });
 }
 
 export async function anUnlistedOneDoesNot(): Promise<void> {
-  // @ts-expect-error
+  // @ts-expect-error: queue() is not listed
   await api.get('/', { queue: false });
-  // @ts-expect-error
+  // @ts-expect-error: cookies() is not listed
   api.getCookies();
-  // @ts-expect-error
+  // @ts-expect-error: the core has no such option
   await axios.get('/', { retry: 1 });
-  // @ts-expect-error
+  // @ts-expect-error: nor has its child
   axios.create({ retry: 1 });
-  // @ts-expect-error
+  // @ts-expect-error: retry() is not listed
   axios.create({ features: [cache()], retry: 1 });
-  // @ts-expect-error
+  // @ts-expect-error: cache() is not listed
   await axios.create().clearCache();
 }
 
