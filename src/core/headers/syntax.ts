@@ -8,7 +8,8 @@ export const SINGLE_VALUED: RegExp =
   /^(?:age|(?:proxy-)?authorization|content-(?:length|type)|etag|expires|from|host|if-(?:un)?modified-since|last-modified|location|max-forwards|referer|retry-after|user-agent)$/;
 
 /** Unlike `trim()`, keeps U+00A0: in a header it may be one byte of a UTF-8 character. */
-function trimBlanks(text: string): string {
+/** Removes spaces and tabs. `trim()` would also remove the byte A0, which ends many UTF-8 letters. */
+export function trimBlanks(text: string): string {
   let start = 0;
   let end = text.length;
   while (text[start] === ' ' || text[start] === '\t') start++;

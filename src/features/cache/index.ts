@@ -16,19 +16,19 @@ export type { CacheMode, CacheOptions, CacheStats, CacheStore } from './rules/ty
 
 export interface CacheTypes extends FeatureTypes {
   options: {
-    /** A `CacheMode`. Plugins give this name types of their own, which any stricter one would clash with. */
+    /** A `CacheMode`. It is `any` because plugins declare this option too, with their own types. */
     // oxlint-disable-next-line no-explicit-any -- see above
     cache?: any;
   };
   inputs: {
-    /** On a new client it turns on the cache, and on a request it is a mode. Any other object is a plugin's. */
+    /** On a new client it turns the cache on. On a request it is a mode. Other objects are left to plugins. */
     cache?: boolean | CacheOptions | CacheMode | object;
   };
   members: CacheMembers;
 }
 
 export interface CacheMembers {
-  /** Forgets every cached response and name lookup. Only an outside store needs awaiting. */
+  /** Forgets every cached response and name lookup. Await it if the cache has a `store`. */
   clearCache(): Promise<void>;
   /** Forgets every cached response of one URL, which may be relative to `baseURL`. */
   invalidateCache(url: string | URL): Promise<void>;
@@ -39,16 +39,11 @@ const load = lazy<typeof import('./step/step')>(() => require('./step/step'));
 
 const cacheOf = (client: object): ClientCache | undefined => stateOf(client, 'cache');
 
-function setUp({
-  defaults,
-  given,
-  inherited,
-  parent,
-  origin,
-}: ClientSetup<ClientCache | undefined>): ClientCache | undefined {
+function setUp(client: ClientSetup<ClientCache | undefined>): ClientCache | undefined {
+  const { defaults, given, inherited, parent, origin } = client;
   const option: unknown = given.cache;
   if (!isCacheOption(option)) return origin === 'extend' ? parent : parent && new ClientCache(parent.options);
-  // In `defaults`, plugins would take our options for their own.
+  // Our options must not stay in `defaults`, where plugins would read them as their own.
   if (inherited.cache === undefined) delete defaults.cache;
   else defaults.cache = copy(inherited.cache);
   return option ? new ClientCache(option === true ? {} : option) : undefined;
@@ -63,10 +58,10 @@ const members: CacheMembers & ThisType<Client> = {
     await cacheOf(this)?.loaded.invalidateAddress(resolveConfig(this, { url: String(url) }));
   },
   getCacheStats() {
-    const [client, size = 0] = [cacheOf(this), lookupsOf(this)?.size];
+    const [client, lookups] = [cacheOf(this), lookupsOf(this)];
     const stats: CacheStats = {};
     if (client) stats.response = { size: client.loaded.storage.size, ...client.counts };
-    if (lookupsOf(this) && (this.defaults.dnsCache || size > 0)) stats.dns = { size };
+    if (lookups && (this.defaults.dnsCache || lookups.size > 0)) stats.dns = { size: lookups.size };
     return stats;
   },
 };

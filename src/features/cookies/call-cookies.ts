@@ -3,11 +3,10 @@ import { after, type Awaitable, inTurn } from '../../runtime/awaitable';
 import { isValues, type NamedValue, toNamedValues, toSources } from './formats/input';
 import { admit, type CookieSource } from './rules/admission';
 import { destinationOf, expiryOf, goesTo } from './rules/matching';
-import type { CookieContext, CookieInput } from './rules/options';
-import type { Cookie } from './rules/types';
+import type { Cookie, CookieContext, CookieInput } from './rules/types';
 
-/** Stands in for the first origin, which is not known until the first hop. */
-const HOME = 'first-origin.invalid';
+/** A placeholder for the first origin, which is not known until the first hop. */
+const FIRST_ORIGIN = 'first-origin.invalid';
 
 /** The cookies of a call that has several jars, or cookies of its own. */
 export class CallCookies implements CookieContext {
@@ -23,8 +22,8 @@ export class CallCookies implements CookieContext {
   }
 
   read(url: URL, path: string): Awaitable<string> {
-    const isHome = (this.#firstOrigin ??= url.origin) === url.origin;
-    const values = isHome ? this.#values : [];
+    const isFirstOrigin = (this.#firstOrigin ??= url.origin) === url.origin;
+    const values = isFirstOrigin ? this.#values : [];
     const headers = inTurn(this.#jars, (jar) => jar.read(url, path));
     return after(headers, (fromJars) => {
       let pairs: string[] = [];
@@ -34,7 +33,7 @@ export class CallCookies implements CookieContext {
       for (const { key, replace } of values)
         if (replace) pairs = pairs.filter((one) => !one.startsWith(`${key}=`));
       for (const { key, value } of values) pairs.push(`${key}=${value}`);
-      return pairs.concat(this.#matching(url, path, isHome)).join('; ');
+      return pairs.concat(this.#matching(url, path, isFirstOrigin)).join('; ');
     });
   }
 
@@ -42,13 +41,13 @@ export class CallCookies implements CookieContext {
     return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie));
   }
 
-  #matching(url: URL, path: string, isHome: boolean): string[] {
+  #matching(url: URL, path: string, isFirstOrigin: boolean): string[] {
     if (this.#cookies.length === 0) return [];
     const destination = destinationOf(url, path);
-    const home = { ...destination, host: HOME };
+    const first = { ...destination, host: FIRST_ORIGIN };
     return this.#cookies
       .filter((cookie) =>
-        cookie.domain === HOME ? isHome && goesTo(cookie, home) : goesTo(cookie, destination),
+        cookie.domain === FIRST_ORIGIN ? isFirstOrigin && goesTo(cookie, first) : goesTo(cookie, destination),
       )
       .filter((cookie) => expiryOf(cookie) > Date.now())
       .map((cookie) => cookie.cookieString());
@@ -56,9 +55,9 @@ export class CallCookies implements CookieContext {
 }
 
 function toCookies(input: CookieInput): Cookie[] {
-  const home = new URL(`https://${HOME}/`);
+  const first = new URL(`https://${FIRST_ORIGIN}/`);
   return toSources(input, (_line, reason) => refuse(reason)).map((source) => {
-    const cookie = admit(source, namesDomain(source) ? undefined : home, Date.now());
+    const cookie = admit(source, namesDomain(source) ? undefined : first, Date.now());
     return typeof cookie === 'string' ? refuse(cookie) : cookie;
   });
 }

@@ -2,20 +2,18 @@ import { ensureContext } from '../../core/call/context';
 import { badOption, notSupported } from '../../core/errors/failures';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
 import type { CookieJar } from './jar';
-import type { CookieContext, CookieJarLike } from './rules/options';
+import type { CookieContext, CookieJarLike } from './rules/types';
+import { isJar } from './steps';
 
-// The runtime keeps the cookies. A jar of the program's own is still served, for runtimes that show them.
+// The runtime keeps the cookies. A jar from the program still works where the runtime exposes them.
 
 function refuse(what: string, config?: RequestConfig): never {
   throw notSupported(what, 'in the browser build, which leaves cookies to the runtime', config);
 }
 
-function linkTo(jars: CookieJarLike[]): CookieContext {
-  if (
-    !jars.every((jar) => typeof jar?.getCookieString === 'function' && typeof jar.setCookie === 'function')
-  ) {
+function accessToAll(jars: CookieJarLike[]): CookieContext {
+  if (!jars.every(isJar))
     throw badOption('jar', 'a boolean, or objects with getCookieString and setCookie', jars[0]);
-  }
   return {
     async read(url, path): Promise<string> {
       const headers = await Promise.all(jars.map((jar) => jar.getCookieString(url.origin + path)));
@@ -36,7 +34,7 @@ export class ClientJar {
     this.#defaults = defaults;
   }
 
-  /** Undefined unless the program gave one. Tools that walk an object's properties must not meet an error. */
+  /** `undefined` unless the program gave a jar. It must not throw: some tools read every property. */
   get jar(): CookieJar {
     return [this.#defaults.jar].flat().find((jar) => typeof jar === 'object') as CookieJar;
   }
@@ -45,19 +43,15 @@ export class ClientJar {
     this.#defaults.jar = jar;
   }
 
-  created(childDefaults: AxiosDefaults, _given: unknown): ClientJar {
-    return new ClientJar(childDefaults);
-  }
-
-  extended(childDefaults: AxiosDefaults, _given: unknown): ClientJar {
-    return new ClientJar(childDefaults);
+  child(defaults: AxiosDefaults, _given: unknown, _isExtended: boolean): ClientJar {
+    return new ClientJar(defaults);
   }
 
   attach(config: RequestConfig): void {
     if ((config as RezoDefaultOptions).cookieFile != null) refuse('cookieFile', config);
     const { jar, cookies } = config;
     if (cookies != null) refuse('The cookies option', config);
-    if (jar && jar !== true) ensureContext(config).cookies = linkTo([jar].flat());
+    if (jar && jar !== true) ensureContext(config).cookies = accessToAll([jar].flat());
   }
 
   setCookies(..._call: unknown[]): never {

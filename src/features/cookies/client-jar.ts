@@ -4,15 +4,12 @@ import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../cor
 import { after, type Awaitable, inTurn, isPending } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { CallCookies } from './call-cookies';
-import { Autosave, autosavesOf, hasCookieFiles, whenSaved } from './file/autosave';
 import { toPath } from './file/disk';
-import { saveJar } from './file/on-demand';
-import { settleAfterSaving } from './file/saved-call';
-import { type AnyJar, checkJar, linkTo } from './foreign';
+import { Autosave, autosavesOf, hasCookieFiles, saveJar, settleAfterSaving, whenSaved } from './file/saving';
+import { accessTo, type AnyJar, checkJar } from './foreign';
 import { collect } from './formats/collection';
 import { CookieJar, needsAwait, policyOf, toUrl } from './jar';
-import type { CookieContext, CookieInput, CookieJarLike } from './rules/options';
-import type { Cookie, Cookies } from './rules/types';
+import type { Cookie, CookieInput, CookieJarLike, Cookies } from './rules/types';
 import { JarPolicy } from './store/policy';
 
 const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
@@ -20,7 +17,7 @@ const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
 /** Which jar one client has, and whether its requests use it. A jar named in `defaults` comes first. */
 export class ClientJar {
   readonly #defaults: AxiosDefaults;
-  /** Descends from `new Rezo()`, not from the default import, which a server shares between its users. */
+  /** True for `new Rezo()` and its children, but not the default import, which a server's users share. */
   readonly #isOnByDefault: boolean;
   #isOn: boolean;
   #own: CookieJarLike | undefined;
@@ -31,13 +28,13 @@ export class ClientJar {
     this.#isOnByDefault = this.#isOn = on;
     const { cookieFile } = defaults as RezoDefaultOptions;
     if (cookieFile == null) return;
-    // Out of the defaults, it can reach a request's config only by mistake.
+    // It is removed from the defaults, so that `attach` can refuse it on any request.
     delete (defaults as RezoDefaultOptions).cookieFile;
     if (defaults.jar === false) throw badOption('jar', 'true or a jar when there is a cookieFile', false);
     this.#keepIn(toPath('cookieFile', cookieFile));
   }
 
-  /** A jar that the user gave comes back as it was given; of several, the first. */
+  /** Returns the user's jar unchanged, or the first of several, or else the client's own. */
   get jar(): CookieJar {
     return (this.#jars()[0] ?? this.#ownJar()) as CookieJar;
   }
@@ -49,54 +46,43 @@ export class ClientJar {
     delete this.#defaults.jar;
   }
 
-  created(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
-    const child = this.#child(childDefaults, given);
-    if (this.#passesOnFile(child, given)) child.#keepIn(this.#path!);
-    return child;
-  }
-
-  extended(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
-    const child = this.#child(childDefaults, given);
+  /** The jar of a client made by `extend()`, which shares this one's cookies, or by `create()`. */
+  child(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined, isExtended: boolean): ClientJar {
+    // With the parent's jar, the child's file and the parent's would fill with each other's cookies.
+    if (given?.cookieFile != null && given.jar == null && (this.#path || defaults.jar === false))
+      delete defaults.jar;
+    const child = new ClientJar(defaults, this.#isOnByDefault);
+    if (child.#path) return child;
     // A jar that is off is not shared, or two children that each turned it on would see each other's cookies.
-    if ((this.#defaults.jar ?? this.#isOn) === true && !isObject(given?.jar) && !child.#path) {
+    if (isExtended && (this.#defaults.jar ?? this.#isOn) === true && !isObject(given?.jar)) {
       child.#own = this.#ownJar();
       child.#isOn = true;
     }
-    if (this.#passesOnFile(child, given)) child.#keepIn(this.#path!);
+    // A child that was given a jar has cookies of its own, which do not belong in this file.
+    if (this.#path && (given?.jar ?? true) === true) child.#keepIn(this.#path);
     return child;
   }
 
   attach(config: RequestConfig): void {
     if ((config as RezoDefaultOptions).cookieFile != null) {
-      const error = notSupported(
-        'cookieFile',
-        'on a request, or in the defaults of an existing client',
-        config,
+      const where = 'on a request, or in the defaults of an existing client';
+      throw suggest(
+        notSupported('cookieFile', where, config),
+        'Give it to new Rezo(), create() or extend().',
       );
-      throw suggest(error, 'Give it to new Rezo(), create() or extend().');
     }
     // The program may have put another jar in the defaults.
     if (this.#path) this.#autosave();
     const choice = config.jar ?? this.#isOn;
     const isOff = choice === false || isPluginAgent(config.httpAgent) || isPluginAgent(config.httpsAgent);
-    let cookies: CookieContext | undefined;
-    if (config.cookies != null || Array.isArray(choice)) {
-      const jars = isOff ? [] : [choice === true ? this.#ownJar() : choice].flat();
-      cookies = new CallCookies(jars.map(linkTo), config.cookies);
-    } else if (!isOff) {
-      cookies = linkTo(choice === true ? this.#ownJar() : choice);
-    }
-    if (cookies) ensureContext(config).cookies = cookies;
-    if (!isOff && hasCookieFiles()) {
-      const jars: AnyJar[] = [choice === true ? this.#ownJar() : choice].flat();
-      settleAfterSaving(
-        config,
-        jars.flatMap((jar) => autosavesOf(jar.store) ?? []),
-      );
-    }
+    const jar = isOff ? [] : choice === true ? this.#ownJar() : choice;
+    if (config.cookies != null || Array.isArray(choice))
+      ensureContext(config).cookies = new CallCookies([jar].flat().map(accessTo), config.cookies);
+    else if (!isOff) ensureContext(config).cookies = accessTo(jar);
+    if (hasCookieFiles())
+      settleAfterSaving(config, autosavesOf([jar].flat().map(({ store }: AnyJar) => store)));
   }
 
-  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {
     const from = url === undefined ? url : toUrl(url);
     const stored = inTurn(
@@ -107,13 +93,11 @@ export class ClientJar {
     return after(stored, () => this.#whenSaved()) as void | Promise<void>;
   }
 
-  /** Those that a request to `url` would carry, or all. */
   getCookies(url?: string | URL): Cookies {
     const target = url === undefined ? url : toUrl(url);
     return collect(this.#jars().flatMap((jar) => cookiesIn(jar, target)));
   }
 
-  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
   clearCookies(): void | Promise<void> {
     const cleared = inTurn(this.#jars(), (jar) => {
       const policy = policyFor(jar);
@@ -126,21 +110,10 @@ export class ClientJar {
 
   async saveCookies(path?: string | URL): Promise<void> {
     if (path !== undefined) return saveJar(policyForFile(this.jar), path);
-    const files = this.#path ? [this.#autosave()] : autosavesOf(this.jar.store);
-    if (!files) throw badOption("saveCookies()'s path", 'given when the client has no cookieFile', path);
+    const files = this.#path ? [this.#autosave()] : autosavesOf([this.jar.store]);
+    if (files.length === 0)
+      throw badOption("saveCookies()'s path", 'given when the client has no cookieFile', path);
     await Promise.all(files.map((file) => file.save()));
-  }
-
-  #child(childDefaults: AxiosDefaults, given: RezoDefaultOptions | undefined): ClientJar {
-    // With the parent's jar, the child's file and the parent's would fill with each other's cookies.
-    if (given?.cookieFile != null && given.jar == null && (this.#path || childDefaults.jar === false))
-      delete childDefaults.jar;
-    return new ClientJar(childDefaults, this.#isOnByDefault);
-  }
-
-  /** A child that was given a jar has cookies of its own, which do not belong in this file. */
-  #passesOnFile(child: ClientJar, given: RezoDefaultOptions | undefined): boolean {
-    return Boolean(this.#path) && !child.#path && (given?.jar ?? true) === true;
   }
 
   #keepIn(path: string): void {
@@ -168,7 +141,7 @@ export class ClientJar {
   }
 }
 
-/** axios-cookiejar-support reads `config.jar` too, and its agents then do the whole job. */
+/** axios-cookiejar-support reads `config.jar` too, and its agents then handle all cookies. */
 function isPluginAgent(agent: unknown): boolean {
   return (
     isObject(agent) &&
@@ -205,7 +178,7 @@ function cookiesIn(jar: AnyJar, url: URL | undefined): Cookie[] {
   if (!url) throw notSupported('getCookies() without a URL', 'by a jar that cannot list its cookies');
   const header = jar.getCookieString(url.href);
   if (isPending(header)) {
-    // The error below is the one to report, whatever becomes of this lookup.
+    // Only the error below is reported, even if this lookup fails.
     header.then(undefined, () => {});
     throw needsAwait('getCookieString');
   }

@@ -3,8 +3,8 @@ import { after, inTurn, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { policyOf } from './jar';
 import { admit } from './rules/admission';
-import type { CookieContext, CookieJarLike } from './rules/options';
-import type { CookieStore } from './rules/types';
+import type { CookieContext, CookieJarLike, CookieStore } from './rules/types';
+import { isJar } from './steps';
 
 /** What a tough-cookie jar has beyond the two methods that every jar has. */
 export interface AnyJar extends CookieJarLike {
@@ -15,22 +15,16 @@ export interface AnyJar extends CookieJarLike {
 }
 
 export function checkJar(jar: unknown): AnyJar {
-  if (isObject(jar) && typeof jar.getCookieString === 'function' && typeof jar.setCookie === 'function') {
-    return jar as unknown as AnyJar;
-  }
-  throw badOption(
-    'jar',
-    'a boolean, an object with getCookieString and setCookie, or an array of such objects',
-    jar,
-  );
+  if (isObject(jar) && isJar(jar)) return jar;
+  const takes = 'a boolean, an object with getCookieString and setCookie, or an array of such objects';
+  throw badOption('jar', takes, jar);
 }
 
-/** How a request reads and writes one jar, whoever made it. */
-export function linkTo(candidate: unknown): CookieContext {
-  return policyOf(candidate as object) ?? linkToForeign(checkJar(candidate));
-}
-
-function linkToForeign(jar: AnyJar): CookieContext {
+/** Lets a request read and write a jar, whether it is ours or another library's. */
+export function accessTo(candidate: unknown): CookieContext {
+  const policy = policyOf(candidate as object);
+  if (policy) return policy;
+  const jar = checkJar(candidate);
   const isSynchronous = jar.store?.synchronous;
   const get = (isSynchronous && jar.getCookieStringSync) || jar.getCookieString;
   const set = (isSynchronous && jar.setCookieSync) || jar.setCookie;
@@ -42,7 +36,7 @@ function linkToForeign(jar: AnyJar): CookieContext {
         recovering(
           () => set.call(jar, line, href, { ignoreError: true }),
           (error) => {
-            // Not every jar heeds `ignoreError`. A bad cookie must not fail the request, but a broken jar must.
+            // Some jars throw despite `ignoreError`. Only a broken jar may fail the request, not a bad cookie.
             if (typeof admit(line, new URL(href), Date.now()) !== 'string') throw error;
           },
         ),

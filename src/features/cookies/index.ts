@@ -12,20 +12,12 @@ import { responseDetails } from '../response-details/index';
 import { ClientJar } from './client-jar';
 import { cookiesSetBy } from './formats/collection';
 import type { CookieJar } from './jar';
-import type { CookieInput, CookieJarLike, CookieOptions, JarOption } from './rules/options';
-import type { Cookies } from './rules/types';
+import type { CookieInput, CookieJarLike, CookieOptions, Cookies, JarOption } from './rules/types';
 import { cookiesAroundAdapter, exchangeCookies } from './steps';
 
 export { CookieJar } from './jar';
-export type { CookieFields, CookieInput, CookieJarLike, JarOption } from './rules/options';
-export type {
-  Cookie,
-  CookieFilter,
-  CookieJarOptions,
-  Cookies,
-  CookieStore,
-  SerializedJar,
-} from './rules/types';
+export type { Cookie, CookieFields, CookieFilter, CookieInput, CookieJarLike } from './rules/types';
+export type { CookieJarOptions, Cookies, CookieStore, JarOption, SerializedJar } from './rules/types';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
@@ -81,8 +73,9 @@ const members: CookieMembers = {
 };
 
 function setUp({ defaults, given, parent, origin }: ClientSetup<ClientJar>): ClientJar {
-  if (!parent) return new ClientJar(defaults, origin === 'new');
-  return origin === 'extend' ? parent.extended(defaults, given) : parent.created(defaults, given);
+  return parent
+    ? parent.child(defaults, given, origin === 'extend')
+    : new ClientJar(defaults, origin === 'new');
 }
 
 function attach(config: RequestConfig, jar: ClientJar): void {

@@ -1,6 +1,6 @@
 import { notSupported } from '../../core/errors/failures';
 
-/** The runtime keeps the cookies, so there is never an instance. */
+/** The runtime keeps the cookies, so the constructor always throws. */
 // oxlint-disable-next-line no-extraneous-class -- it stands in for the real one
 export class CookieJar {
   constructor() {

@@ -1,15 +1,15 @@
 import { badOption, invalidUrl, notSupported, suggest } from '../../core/errors/failures';
 import { after, type Awaitable } from '../../runtime/awaitable';
 import { isPlainObject } from '../../runtime/kinds';
-import { whenSaved } from './file/autosave';
-import { loadJar, saveJar } from './file/on-demand';
+import { loadJar, saveJar, whenSaved } from './file/saving';
 import { toNetscape } from './formats/netscape';
 import { canonicalDomain } from './rules/admission';
 import { expiryOf, toCookieHeader } from './rules/matching';
-import type { CookieFields, CookieInput } from './rules/options';
 import type {
   Cookie,
+  CookieFields,
   CookieFilter,
+  CookieInput,
   CookieJarOptions,
   CookieStore,
   GetCookieOptions,
@@ -23,15 +23,15 @@ import { JarPolicy } from './store/policy';
 type Answer<Store, T> = Store extends CookieStore ? T | Promise<T> : T;
 type Selection = CookieFilter | ((cookie: Cookie) => boolean);
 
-const FILTER_KEYS = ['name', 'domain', 'path'];
+const isFilterKey = (key: string): boolean => ['name', 'domain', 'path'].includes(key);
 const policies = new WeakMap<object, JarPolicy>();
 
-/** Nothing for a jar that is not a `CookieJar`. */
+/** Returns `undefined` for a jar that is not a `CookieJar`. */
 export function policyOf(jar: object): JarPolicy | undefined {
   return policies.get(jar);
 }
 
-/** An RFC 6265 cookie jar. The methods it shares with tough-cookie's give promises, and have `Sync` twins. */
+/** An RFC 6265 cookie jar. As in tough-cookie, the basic methods return promises and have `Sync` versions. */
 export class CookieJar<Store extends CookieStore | undefined = undefined> {
   readonly #policy: JarPolicy;
 
@@ -43,7 +43,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return this.#policy.store;
   }
 
-  /** Stores a cookie as if `url` had sent it. Gives nothing if the cookie is ignored. */
+  /** Stores a cookie as if `url` had sent it. Resolves to `undefined` if the cookie is ignored. */
   async setCookie(
     cookie: string | CookieFields,
     url: string | URL,
@@ -104,7 +104,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /**
    * Adds cookies in any form that the `cookies` option takes, as if `url` had sent them.
-   * A bad one is an error, unless there is an `onIgnored` to hear of it.
+   * A bad cookie is an error, unless the jar has `onIgnored`, which is then called instead.
    */
   setCookies(cookies: CookieInput, url?: string | URL): Answer<Store, void> {
     return this.#answer(this.#policy.setAll(cookies, url === undefined ? url : toUrl(url)), () => {});
@@ -121,12 +121,10 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
   }
 
   domains(): Answer<Store, string[]> {
-    return this.#answer(this.#policy.live(), (cookies) => [
-      ...new Set(cookies.map((cookie) => cookie.domain!)),
-    ]);
+    return this.#answer(this.#policy.live(), (all) => [...new Set(all.map((cookie) => cookie.domain!))]);
   }
 
-  /** Like the two below, it tells how many cookies went. */
+  /** Returns how many cookies were removed, as do `removeExpired` and `removeSessionCookies`. */
   remove(selection: Selection): Answer<Store, number> {
     return this.#answer(this.#policy.removeWhere(toTest(selection)), (count) => count);
   }
@@ -193,12 +191,8 @@ function serialize(cookies: Cookie[]): SerializedJar {
 function toTest(selection: Selection): (cookie: Cookie) => boolean {
   if (typeof selection === 'function') return selection;
   // Any other value would select everything, which `remove` must never do by mistake.
-  if (
-    !isPlainObject(selection as unknown) ||
-    Object.keys(selection).some((key) => !FILTER_KEYS.includes(key))
-  ) {
-    throw badOption('A cookie filter', 'a function or { name, domain, path }', selection);
-  }
+  const isFilter = isPlainObject(selection as unknown) && Object.keys(selection).every(isFilterKey);
+  if (!isFilter) throw badOption('A cookie filter', 'a function or { name, domain, path }', selection);
   const { name, path } = selection;
   const domain = selection.domain && canonicalDomain(selection.domain);
   return (cookie) =>

@@ -7,7 +7,13 @@ import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { isObject } from '../../runtime/kinds';
 import { withDnsCache } from './lookup';
-import type { DnsCacheOptions } from './types';
+
+export interface DnsCacheOptions {
+  /** Milliseconds. Default 60,000. */
+  ttl?: number;
+  /** Default 1,000. */
+  maxEntries?: number;
+}
 
 export interface DnsCacheTypes extends FeatureTypes {
   options: {
@@ -30,10 +36,7 @@ const CHECK: Check = {
   accepts: (value) => isBoolean(value) || isObject(value),
   fields: {
     ttl: DURATION,
-    maxEntries: {
-      takes: 'a whole number from 1 up',
-      accepts: (value) => Number.isInteger(value) && value > 0,
-    },
+    maxEntries: { takes: 'a whole number from 1 up', accepts: (n) => Number.isInteger(n) && n > 0 },
   },
 };
 

@@ -1,4 +1,4 @@
-/** The runtime looks names up by itself, so no transport calls this. */
-export function withDnsCache<Lookup>(lookup: Lookup, ..._settings: unknown[]): Lookup {
+/** A browser does its own name lookups, so no transport calls this. */
+export function withDnsCache<T>(lookup: T, ..._settings: unknown[]): T {
   return lookup;
 }

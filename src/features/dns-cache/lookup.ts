@@ -1,28 +1,26 @@
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
 import type { BoundedMap } from '../../runtime/bounded-map';
-import type { DnsCacheOptions } from './types';
 
 interface CachedLookup {
   addresses: Promise<LookupAddress[]>;
-  /** When the lookup was answered, or until then when it began. */
+  /** When the lookup was answered. Until it is, when it began. */
   since: number;
   answered: boolean;
 }
 
 const TTL = 60_000;
 const MAX_ENTRIES = 1000;
-/** A lookup that never answers must not hold up its name for good. */
+/** A lookup that never answers must not block its name for ever. */
 const LONGEST_SHARED_WAIT = 10_000;
 
-/** Puts the remembered lookups in front of a lookup. `id` keeps its answers apart from those of any other. */
+/** Wraps a lookup function in the cache. `id` keeps its answers apart from those of other functions. */
 export function withDnsCache(
   lookup: LookupFunction,
   id: number,
-  limits: DnsCacheOptions,
+  { ttl = TTL, maxEntries = MAX_ENTRIES }: { ttl?: number; maxEntries?: number },
   remembered: BoundedMap<string, unknown>,
 ): LookupFunction {
-  const { ttl = TTL, maxEntries = MAX_ENTRIES } = limits;
   const entries = remembered as BoundedMap<string, CachedLookup>;
   entries.limit = maxEntries;
 
@@ -44,9 +42,7 @@ export function withDnsCache(
     const known = entries.get(key);
     const isFresh = known && performance.now() - known.since < (known.answered ? ttl : LONGEST_SHARED_WAIT);
     const entry = isFresh ? known : ask();
-
     entries.set(key, entry);
-
     entry.addresses.then(
       (all) => (options.all ? callback(null, [...all]) : callback(null, all[0].address, all[0].family)),
       (error) => callback(error, []),

@@ -5,8 +5,7 @@ import { feature, makeOwnService } from '../../core/feature/assemble';
 import type { ClientSetup } from '../../core/feature/feature';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { errorDetails } from '../error-details/index';
-import { type ProxyManager, proxyManagerOf } from './manager';
-import { routeHops, throughPool } from './routing';
+import { type ProxyManager, proxyManagerOf, routeHops, throughPool } from './manager';
 import type { ProxyPoolOptions } from './types';
 
 export { ProxyManager } from './manager';
@@ -24,7 +23,7 @@ function setUp(client: ClientSetup<undefined>): undefined {
   const { given, defaults } = client;
   if (given.proxyManager) {
     if (given.proxy) throw badOption('proxy', 'left out when there is a proxyManager', given.proxy);
-    // A `proxy` wins over the pool, so an inherited one would take every request around it.
+    // `proxy` takes priority over the pool, so with an inherited one no request would use the pool.
     delete defaults.proxy;
   }
   makeOwnService(client, 'proxyManager', proxyManagerOf);

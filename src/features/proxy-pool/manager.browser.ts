@@ -1,6 +1,8 @@
+import type { Layer } from '../../core/call/layer';
 import { notSupported } from '../../core/errors/failures';
+import type { RequestConfig } from '../../core/types/config';
 
-/** The route is the runtime's to choose, so there is never an instance. */
+/** A browser chooses its own proxy, so the constructor always throws. */
 // oxlint-disable-next-line no-extraneous-class -- it stands in for the real one
 export class ProxyManager {
   constructor() {
@@ -11,3 +13,8 @@ export class ProxyManager {
 export function proxyManagerOf(option: unknown): ProxyManager | undefined {
   return option ? new ProxyManager() : undefined;
 }
+
+/** The browser build's `proxyManagerOf` refuses any pool. */
+export const throughPool: Layer = async (config) => proxyManagerOf(config.proxyManager) as never;
+
+export function routeHops(_config: RequestConfig): void {}

@@ -1,12 +1,17 @@
+import { ensureSettings } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
 import { badOption } from '../../core/errors/failures';
+import type { RequestConfig } from '../../core/types/config';
 import type { ProxyOptions } from '../../core/types/connection';
+import { lazy } from '../../runtime/lazy';
+import { assignmentOf } from './assignment';
 import { ProxyPool } from './pool';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
 
 const pools = new WeakMap<ProxyManager, ProxyPool>();
 const managers = new WeakMap<object, ProxyManager>();
 
-/** Rotates through proxies, benches those that fail and brings them back. Clients may share one. */
+/** Rotates through proxies, and skips a failing one until its cooldown ends. Clients may share one. */
 export class ProxyManager {
   constructor(options: ProxyManagerOptions) {
     pools.set(this, new ProxyPool(options));
@@ -28,7 +33,7 @@ export class ProxyManager {
   }
 }
 
-/** The side of a manager that requests use, which is not public. */
+/** The internal part of a manager, which requests use. */
 export function poolOf(manager: ProxyManager): ProxyPool {
   return pools.get(manager)!;
 }
@@ -39,7 +44,20 @@ export function proxyManagerOf(option: unknown): ProxyManager | undefined {
   if (option instanceof ProxyManager) return option;
   if (typeof option !== 'object')
     throw badOption('proxyManager', '{ proxies }, a ProxyManager or false', option);
-  let manager = managers.get(option);
-  if (!manager) managers.set(option, (manager = new ProxyManager(option as ProxyManagerOptions)));
-  return manager;
+  if (!managers.has(option)) managers.set(option, new ProxyManager(option as ProxyManagerOptions));
+  return managers.get(option);
+}
+
+const load = lazy<typeof import('./layer')>(() => require('./layer'));
+
+export const throughPool: Layer = (config, next) => load().rotateProxies(config, next);
+
+/** Makes a built-in adapter ask the pool about each hop. */
+export function routeHops(config: RequestConfig): void {
+  const assignment = assignmentOf(config);
+  if (!assignment) return;
+  ensureSettings(config).chooseProxy = (request) => {
+    assignment.seesHops = true;
+    return assignment.route(request.url, request.config);
+  };
 }

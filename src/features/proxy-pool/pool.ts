@@ -7,29 +7,29 @@ import { isExempt } from '../../net/proxy/no-proxy';
 import { type PoolSettings, readSettings } from './settings';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
 
-export interface Member {
+export interface PoolMember {
   readonly proxy: ProxyChoice;
-  /** Holds the credentials: one gateway with two logins is two proxies. */
+  /** Includes the credentials, because one gateway with two logins counts as two proxies. */
   readonly identity: string;
   requests: number;
   failures: number;
-  /** On the clock of `performance.now()`, which is never set back. */
-  benchedUntil: number;
+  /** When its cooldown ends, by `performance.now()`, which never goes backwards. */
+  readyAt: number;
 }
 
-function toMember(given: unknown): Member {
+function toMember(given: unknown): PoolMember {
   const proxy = parseProxy(given);
   const { url } = proxy;
-  // A script may answer DIRECT.
+  // A PAC script may answer DIRECT, which would send the request without a proxy.
   if (isPac(url)) throw badOption('A proxy in a pool', 'an HTTP or SOCKS proxy, not a PAC script', given);
   const identity = `${url.protocol}//${url.username}:${url.password}@${url.hostname}:${portOf(url)}`;
-  return { proxy, identity, requests: 0, failures: 0, benchedUntil: 0 };
+  return { proxy, identity, requests: 0, failures: 0, readyAt: 0 };
 }
 
-/** Whose turn it is, and who is on the bench. It keeps timestamps and no timers. */
+/** Tracks the rotation and the cooldowns. It uses timestamps, not timers. */
 export class ProxyPool {
   readonly #settings: PoolSettings;
-  readonly #members: Member[] = [];
+  readonly #members: PoolMember[] = [];
   readonly #identities = new Set<string>();
   #turn = 0;
   #usedInTurn = 0;
@@ -65,8 +65,8 @@ export class ProxyPool {
 
   status(): ProxyStatus[] {
     const now = performance.now();
-    return this.#members.map(({ proxy, requests, failures, benchedUntil }) => {
-      const readyIn = Math.max(0, Math.ceil(benchedUntil - now));
+    return this.#members.map(({ proxy, requests, failures, readyAt }) => {
+      const readyIn = Math.max(0, Math.ceil(readyAt - now));
       return { url: nameOf(proxy.url), state: readyIn ? 'benched' : 'ready', requests, failures, readyIn };
     });
   }
@@ -77,10 +77,10 @@ export class ProxyPool {
     return (allowed === '*' || isExempt(target, allowed)) && !isExempt(target, denied);
   }
 
-  /** Prefers a proxy that this call has not `tried`, and then any but its latest. Throws if none is ready. */
-  take(tried: readonly Member[], lastFailure?: unknown): Member {
+  /** Prefers a proxy that this call has not `tried`, then any but the last one tried. Throws if none is ready. */
+  take(tried: readonly PoolMember[], lastFailure?: unknown): PoolMember {
     const now = performance.now();
-    const isReady = (member: Member): boolean => member.benchedUntil <= now;
+    const isReady = (member: PoolMember): boolean => member.readyAt <= now;
     const member =
       this.#choose((each) => isReady(each) && !tried.includes(each)) ??
       this.#choose((each) => isReady(each) && each !== tried.at(-1)) ??
@@ -90,20 +90,20 @@ export class ProxyPool {
     return member;
   }
 
-  worked(member: Member): void {
-    if (member.benchedUntil <= performance.now()) member.failures = 0;
+  recordSuccess(member: PoolMember): void {
+    if (member.readyAt <= performance.now()) member.failures = 0;
   }
 
-  /** The count outlasts the cooldown, so a proxy that is still broken goes back after one failure. */
-  failed(member: Member): void {
+  /** A cooldown does not reset the count, so a proxy that is still broken gets another after one failure. */
+  recordFailure(member: PoolMember): void {
     const now = performance.now();
-    // Requests that were already under way say nothing new.
-    if (member.benchedUntil > now) return;
+    // Ignore failures of requests that started before the cooldown.
+    if (member.readyAt > now) return;
     member.failures += 1;
-    if (member.failures >= this.#settings.maxFailures) member.benchedUntil = now + this.#settings.cooldown;
+    if (member.failures >= this.#settings.maxFailures) member.readyAt = now + this.#settings.cooldown;
   }
 
-  #choose(suits: (member: Member) => boolean): Member | undefined {
+  #choose(suits: (member: PoolMember) => boolean): PoolMember | undefined {
     const members = this.#members;
     if (this.#settings.isRandom) {
       const suitable = members.filter(suits);
@@ -128,8 +128,6 @@ function noProxyLeft(proxies: ProxyStatus[], lastFailure: unknown): RezoError {
   const reason = proxies.length === 0 ? 'the pool is empty' : `all in the pool are benched${back}`;
   const error = new RezoError(`No proxy is available: ${reason}`, 'ERR_PROXY_UNAVAILABLE');
   Object.assign(error, { isProxyError: true, isRetryable: false, isNetworkError: false, isTimeout: false });
-  return suggest(
-    causedBy(error, lastFailure),
-    'See proxyManager.status(). Add a proxy, or wait for the cooldown.',
-  );
+  causedBy(error, lastFailure);
+  return suggest(error, 'See proxyManager.status(). Add a proxy, or wait for the cooldown.');
 }

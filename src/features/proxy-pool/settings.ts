@@ -1,3 +1,4 @@
+import { isAmount, isCount } from '../../core/config/checks';
 import { badOption } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { ProxyManagerOptions } from './types';
@@ -15,23 +16,15 @@ export interface PoolSettings {
 }
 
 const ROTATIONS: unknown[] = ['random', 'sequential', 'per-proxy-limit'];
-const NAMES: string[] = [
-  'proxies',
-  'rotation',
-  'limit',
-  'maxFailures',
-  'cooldown',
-  'allowHosts',
-  'denyHosts',
-];
+const NAMES: string[] = 'proxies rotation limit maxFailures cooldown allowHosts denyHosts'.split(' ');
 const HOST_ENTRY = /^(\*|\*?[^\s,/@*]+(\/\d+)?)$/;
 
 function count(name: string, value: unknown): number {
-  if (value === Infinity || (Number.isInteger(value) && (value as number) > 0)) return value as number;
+  if (isCount(value) && value > 0) return value;
   throw badOption(`proxyManager.${name}`, 'a whole number above 0', value);
 }
 
-/** An entry that could never match would let a host go direct, so it is refused. */
+/** An entry that can never match is refused, because its host would silently get no proxy. */
 function hostList(name: string, hosts: unknown): string {
   if (Array.isArray(hosts) && hosts.every((host) => typeof host === 'string' && HOST_ENTRY.test(host)))
     return hosts.join(',');
@@ -56,8 +49,7 @@ export function readSettings(options: ProxyManagerOptions): PoolSettings {
     throw badOption('proxyManager.rotation', 'random, sequential or per-proxy-limit', rotation);
   if (limit !== undefined && rotation !== 'per-proxy-limit')
     throw badOption('proxyManager.limit', 'left out unless rotation is per-proxy-limit', limit);
-  if (!(typeof cooldown === 'number' && cooldown >= 0))
-    throw badOption('proxyManager.cooldown', 'a number of milliseconds', cooldown);
+  if (!isAmount(cooldown)) throw badOption('proxyManager.cooldown', 'a number of milliseconds', cooldown);
   const allowed = hostList('allowHosts', allowHosts);
   if (!allowed) throw badOption('proxyManager.allowHosts', 'left out, or name at least one host', allowHosts);
   return {

@@ -6,9 +6,9 @@ export interface ProxyManagerOptions {
   rotation?: 'random' | 'sequential' | 'per-proxy-limit';
   /** With `per-proxy-limit`: the requests that a proxy takes before the next has its turn. */
   limit?: number;
-  /** Failures in a row that bench a proxy. 3 by default. */
+  /** Failures in a row after which a proxy is skipped for `cooldown`. 3 by default. */
   maxFailures?: number;
-  /** Milliseconds on the bench. 60,000 by default. */
+  /** Milliseconds for which a failing proxy is skipped. 60,000 by default. */
   cooldown?: number;
   /** Only these hosts go through the pool. Entries are written as in `no_proxy`. */
   allowHosts?: readonly string[];
@@ -19,10 +19,11 @@ export interface ProxyManagerOptions {
 export interface ProxyStatus {
   /** Without credentials. */
   url: string;
+  /** `benched` while it is skipped after failures. */
   state: 'ready' | 'benched';
-  /** Attempts that it has been chosen for. */
+  /** The number of attempts that used it. */
   requests: number;
-  /** Its own failures since it last worked. */
+  /** Failures caused by the proxy since it last worked. */
   failures: number;
   /** Milliseconds until it is ready again; 0 when it is. */
   readyIn: number;

@@ -1,10 +1,10 @@
-/** An item knows its place, so it can be in only one heap at a time. */
-export interface Placed {
+/** An item stores its own index, so it can be in only one heap at a time. */
+export interface HeapItem {
   index: number;
 }
 
 /** A binary heap from which any item can be taken in logarithmic time. */
-export class Heap<Item extends Placed> {
+export class Heap<Item extends HeapItem> {
   readonly #items: Item[] = [];
   readonly #precedes: (one: Item, other: Item) => boolean;
 

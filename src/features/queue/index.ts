@@ -4,10 +4,11 @@ import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { lazy } from '../../runtime/lazy';
 import { destroy, type DestroyTypes } from '../destroy/index';
 import { responseDetails } from '../response-details/index';
-import type { RezoQueue } from './queue';
-import { queueOf } from './queue-of';
+import { queueOf, type RezoQueue } from './queue';
 import type { QueueingOptions } from './types';
 
+/** @internal */
+export { readLimits } from './limits';
 export { RezoQueue } from './queue';
 export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';
 
@@ -44,5 +45,3 @@ export function queue(option: QueueingOptions['queue'] | null = {}): Feature<Que
     },
   });
 }
-/** @internal */
-export { readLimits } from './allowance';

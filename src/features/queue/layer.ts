@@ -1,31 +1,30 @@
 import { discardIfStream } from '../../core/body/body';
 import { onCancel, signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
 import { contextOf } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
+import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { metadataOf, whenClosed } from '../../core/call/metadata';
+import { checkOption } from '../../core/config/checks';
 import { CanceledError } from '../../core/errors/canceled-error';
-import { responseOf } from '../../core/errors/failures';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
+import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { pageUrl, parseAddress } from '../../runtime/page';
 import { onDestroy } from '../destroy/index';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
-import { readPriority } from './queue';
-import { queueOf } from './queue-of';
+import { PRIORITY, queueOf } from './queue';
 import type { RequestQueue } from './types';
 
-function hostOf(address: string): string {
+function hostOfAddress(address: string): string {
   try {
     return parseAddress(address, pageUrl()).host;
   } catch {
-    // Whether such an address will do is for the adapter to say.
+    // The adapter decides whether such an address is valid.
     return '';
   }
 }
 
-/** Ends at once when the call is cancelled, whether or not the queue heeds its signal. */
+/** Rejects as soon as the call is cancelled, even if the queue ignores its signal. */
 function waitForTurn(
   turn: PromiseLike<() => void>,
   controller: AbortController,
@@ -64,12 +63,10 @@ async function pauseHosts(
   response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
   try {
     const asked = await unlessCancelled(signalOf(config), readWait(response, config.waitTimeSource));
-    const delay = Math.min(
-      asked ?? config.defaultWaitTime ?? DEFAULT_WAIT,
-      config.maxWaitTime ?? DEFAULT_MAX_WAIT,
-    );
+    const wait = asked ?? config.defaultWaitTime ?? DEFAULT_WAIT;
+    const delay = Math.min(wait, config.maxWaitTime ?? DEFAULT_MAX_WAIT);
     // After a redirect, more requests to either host would reach the one that refused.
-    for (const name of new Set([host, hostOf(response.finalUrl ?? '') || host]))
+    for (const name of new Set([host, hostOfAddress(response.finalUrl ?? '') || host]))
       await unlessCancelled(signalOf(config), queue.pauseHost(name, delay));
   } catch (error) {
     discardIfStream(data);
@@ -78,17 +75,17 @@ async function pauseHosts(
 }
 
 /**
- * Holds a slot for one attempt. A streamed response gives it up with the headers, because its reader may
+ * Holds a slot for one attempt. A streamed response releases it when the headers arrive, because its reader may
  * be waiting for another request.
  */
 export const throughQueue: Layer = async (config, next) => {
   const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
   checkWaitOptions(config);
   throwIfCancelled(signalOf(config));
-  const host = hostOf(addressOf(config));
+  const host = hostOfAddress(addressOf(config));
   const controller = new AbortController();
-  const priority = readPriority(config.priority, config);
-  let release = queue.acquire({ host, priority, signal: controller.signal });
+  checkOption('priority', config.priority, PRIORITY, config);
+  let release = queue.acquire({ host, priority: config.priority ?? 0, signal: controller.signal });
   let waited = 0;
   if (typeof release !== 'function') {
     const queuedAt = performance.now();
@@ -96,23 +93,20 @@ export const throughQueue: Layer = async (config, next) => {
     waited = performance.now() - queuedAt;
     contextOf(config)?.onWait?.('queue', Math.round(waited), `a turn for ${host}`);
   }
-  let response: AxiosResponse | undefined;
-  try {
+  const send = (): AxiosPromise => {
     throwIfCancelled(signalOf(config));
-    return (response = await next(config));
-  } catch (error) {
-    response = responseOf(error);
-    throw error;
-  } finally {
+    return next(config);
+  };
+  return finallyWithResponse(send, (response) => {
     const metadata = metadataOf(response);
     if (metadata) {
       metadata.queue += waited;
-      // The total is not final before then.
+      // The total is final only when the body has ended.
       whenClosed(response, () => (metadata.total += waited));
     }
     // The pause comes first, or the next request would take the slot and be refused too.
     if (response && (response.status === 429 || isRateLimit(response.status, config)))
-      await pauseHosts(queue, host, response, config).finally(release);
-    else release();
-  }
+      return pauseHosts(queue, host, response, config).finally(release);
+    return void release();
+  });
 };

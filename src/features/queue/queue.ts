@@ -1,25 +1,25 @@
 import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
+import { type Check, checkOption, isAmount } from '../../core/config/checks';
 import { CanceledError } from '../../core/errors/canceled-error';
 import { badOption } from '../../core/errors/failures';
-import type { RequestConfig } from '../../core/types/config';
+import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';
-import { Allowance, readLimits } from './allowance';
-import { goesFirst, Lane, Lanes, type Waiter } from './lanes';
+import { goesFirst, HostQueue, HostQueues, type Waiter } from './hosts';
+import { LimitUsage, readLimits } from './limits';
 import type { QueueOptions, QueueTicket, RequestQueue } from './types';
 
 type Release = () => void;
 
-export function readPriority(priority: unknown, config?: RequestConfig): number {
-  priority ??= 0;
-  if (typeof priority === 'number' && !Number.isNaN(priority)) return priority;
-  throw badOption('priority', 'a number', priority, config);
-}
+export const PRIORITY: Check = {
+  takes: 'a number',
+  accepts: (n) => typeof n === 'number' && !Number.isNaN(n),
+};
 
 /** Limits how many requests are in flight and how often they start, in all and for each host. */
 export class RezoQueue implements RequestQueue {
-  readonly #all: Allowance;
-  readonly #lanes: Lanes;
-  readonly #tasks = new Lane(readLimits('', {}));
+  readonly #all: LimitUsage;
+  readonly #hosts: HostQueues;
+  readonly #tasks = new HostQueue(readLimits('', {}));
   #size = 0;
   #arrivals = 0;
   #isPaused = false;
@@ -28,10 +28,10 @@ export class RezoQueue implements RequestQueue {
   #timerDue = Infinity;
 
   constructor(options: QueueOptions = {}) {
-    this.#all = new Allowance(readLimits('queue', options, ['perHost']));
+    this.#all = new LimitUsage(readLimits('queue', options, ['perHost']));
     const perHost = options.perHost ?? {};
     const limits = typeof perHost === 'number' ? { concurrency: perHost } : perHost;
-    this.#lanes = new Lanes(readLimits('queue.perHost', limits));
+    this.#hosts = new HostQueues(readLimits('queue.perHost', limits));
   }
 
   /** How many requests and tasks are waiting. */
@@ -72,8 +72,9 @@ export class RezoQueue implements RequestQueue {
 
   /** Rejects all that is waiting with a `CanceledError`. What is running goes on. */
   clear(): void {
-    for (const lane of [this.#tasks, ...this.#lanes.byHost.values()]) {
-      while (lane.waiting.first) lane.waiting.first.drop(new CanceledError('The queue was cleared'));
+    for (const hostQueue of [this.#tasks, ...this.#hosts.byHost.values()]) {
+      while (hostQueue.waiting.first)
+        hostQueue.waiting.first.drop(new CanceledError('The queue was cleared'));
     }
     this.#advance();
   }
@@ -90,34 +91,32 @@ export class RezoQueue implements RequestQueue {
     return this.#enter(ticket.host, ticket);
   }
 
-  /** A pause is only ever lengthened. */
+  /** It can make an existing pause longer, but never shorter. */
   pauseHost(host: string, milliseconds: number): void {
-    if (typeof milliseconds !== 'number' || !(milliseconds >= 0))
-      throw badOption('A pause', 'a number of milliseconds', milliseconds);
-    const lane = this.#lanes.of(host);
-    lane.pausedUntil = Math.max(lane.pausedUntil, performance.now() + milliseconds);
-    this.#lanes.sort(lane);
+    if (!isAmount(milliseconds)) throw badOption('A pause', 'a number of milliseconds', milliseconds);
+    const hostQueue = this.#hosts.of(host);
+    hostQueue.pausedUntil = Math.max(hostQueue.pausedUntil, performance.now() + milliseconds);
+    this.#hosts.sort(hostQueue);
     this.#advance();
   }
 
-  /** Gives no promise when there is no wait, so that a start follows at once on being counted. */
+  /** Returns no promise if there is no wait, so that the work starts at the moment it is counted. */
   #enter(host: string | undefined, options: Partial<QueueTicket>): Release | Promise<Release> {
-    const priority = readPriority(options.priority);
-
+    checkOption('priority', options.priority, PRIORITY);
     throwIfCancelled(options.signal);
-    const lane = host === undefined ? this.#tasks : this.#lanes.of(host);
+    const hostQueue = host === undefined ? this.#tasks : this.#hosts.of(host);
     let granted: Release | undefined;
     const turn = new Promise<Release>((resolve, reject) => {
       let unsubscribe: (() => void) | undefined;
       const leave = (): void => {
         unsubscribe?.();
         this.#size--;
-        lane.waiting.remove(waiter);
-        this.#lanes.sort(lane);
+        hostQueue.waiting.remove(waiter);
+        this.#hosts.sort(hostQueue);
       };
       const waiter: Waiter = {
         index: 0,
-        priority,
+        priority: options.priority ?? 0,
         arrival: this.#arrivals++,
         start: (release) => {
           leave();
@@ -129,8 +128,8 @@ export class RezoQueue implements RequestQueue {
         },
       };
       this.#size++;
-      lane.waiting.add(waiter);
-      this.#lanes.sort(lane);
+      hostQueue.waiting.add(waiter);
+      this.#hosts.sort(hostQueue);
       this.#advance();
       if (granted) return;
       unsubscribe = onCancel(options.signal, (reason) => {
@@ -141,39 +140,40 @@ export class RezoQueue implements RequestQueue {
     return granted ?? turn;
   }
 
-  /** The lane that is next, if there is room for it. */
-  #nextLane(): Lane | undefined {
+  /** The host, or the tasks, to start from next, if the concurrency limit allows. */
+  #nextHostQueue(): HostQueue | undefined {
     const tasks = this.#tasks;
     const room = this.#all.limits.concurrency - this.#all.running;
     // A request never waits for a task to end, because the task may be waiting for that request.
-    const lane = room + tasks.running > 0 ? this.#lanes.ready.first : undefined;
+    const hostQueue = room + tasks.running > 0 ? this.#hosts.ready.first : undefined;
     const task = room > 0 && tasks.waiting.first;
-    return task && (!lane || goesFirst(task, lane.waiting.first!)) ? tasks : lane;
+    return task && (!hostQueue || goesFirst(task, hostQueue.waiting.first!)) ? tasks : hostQueue;
   }
 
-  /** Starts all that may start. Must follow every change. */
+  /** Starts everything that the limits allow. Call it after every change. */
   #advance(): void {
     const all = this.#all;
     const now = performance.now();
-    this.#lanes.wake(now);
-    for (let lane; !this.#isPaused && all.opensAt <= now && (lane = this.#nextLane());) this.#grant(lane);
-    // There is a timer only while something waits for it, so it never holds an idle process.
+    this.#hosts.wake(now);
+    for (let hostQueue; !this.#isPaused && all.opensAt <= now && (hostQueue = this.#nextHostQueue());)
+      this.#grant(hostQueue);
+    // A timer runs only while something is waiting, so it never keeps an idle process alive.
     if (this.#isPaused || this.#size === 0) this.#wakeAt(Infinity);
-    else this.#wakeAt(all.opensAt > now ? all.opensAt : (this.#lanes.asleep.first?.wakesAt ?? Infinity));
+    else this.#wakeAt(all.opensAt > now ? all.opensAt : (this.#hosts.delayed.first?.dueAt ?? Infinity));
     if (this.#size + all.running === 0) for (const resolve of this.#whenIdle.splice(0)) resolve();
   }
 
-  #grant(lane: Lane): void {
+  #grant(hostQueue: HostQueue): void {
     const now = performance.now();
     let isHeld = true;
     this.#all.take(now);
-    lane.take(now);
-    lane.waiting.first!.start(() => {
+    hostQueue.take(now);
+    hostQueue.waiting.first!.start(() => {
       if (!isHeld) return;
       isHeld = false;
       this.#all.running--;
-      lane.running--;
-      this.#lanes.sort(lane);
+      hostQueue.running--;
+      this.#hosts.sort(hostQueue);
       this.#advance();
     });
   }
@@ -189,4 +189,24 @@ export class RezoQueue implements RequestQueue {
     };
     this.#timer = setTimeout(wake, Math.min(Math.max(1, Math.ceil(due - performance.now())), LONGEST_TIMER));
   }
+}
+
+/** Keyed by the options object, which merging does not copy. */
+const queues = new WeakMap<object, RezoQueue>();
+
+/** Returns the `RezoQueue` for a `queue` option, or `undefined` if it is off or another kind of queue. */
+export function queueOf(option: unknown): RezoQueue | undefined {
+  if (option instanceof RezoQueue) return option;
+  if (!option) return undefined;
+  // Another library's task queue must not be read as options, because it would then limit nothing.
+  if (!isObject(option) || ('add' in option && !option.acquire))
+    throw badOption('queue', 'options, a RezoQueue or false', option);
+  if (option.acquire) {
+    for (const name of ['acquire', 'pauseHost']) {
+      if (typeof option[name] !== 'function') throw badOption(`queue.${name}`, 'a function', option[name]);
+    }
+    return undefined;
+  }
+  if (!queues.has(option)) queues.set(option, new RezoQueue(option));
+  return queues.get(option);
 }

@@ -1,13 +1,13 @@
 export interface QueueLimits {
   /** How many may be in flight at once. No limit by default. */
   concurrency?: number;
-  /** Milliseconds. No stretch of time this long holds more than `intervalCap` starts. */
+  /** Milliseconds. At most `intervalCap` requests start in any period of this length. */
   interval?: number;
   intervalCap?: number;
 }
 
 export interface QueueOptions extends QueueLimits {
-  /** Limits that each host has to itself, within those of the whole queue. A number is a `concurrency`. */
+  /** Limits for each host, within those of the whole queue. A number is a `concurrency`. */
   perHost?: QueueLimits | number;
 }
 
@@ -22,9 +22,9 @@ export interface QueueTicket {
 
 /** What the client needs of a queue. `RezoQueue` is one; a queue shared between processes is another. */
 export interface RequestQueue {
-  /** Gives, once the attempt may start, a function that is called when it has ended. A rejection fails it. */
+  /** Gives a function once the attempt may start, to be called when it ends. A rejection fails the attempt. */
   acquire(ticket: QueueTicket): (() => void) | PromiseLike<() => void>;
-  /** Starts nothing for `host` during that time. It is awaited before the refused attempt ends. */
+  /** Starts nothing for `host` during that time. The rate-limited attempt awaits this before it ends. */
   pauseHost(host: string, milliseconds: number): void | PromiseLike<unknown>;
 }
 

@@ -15,13 +15,13 @@ export function parseDirectives(header: string | string[] | undefined): Directiv
   return directives;
 }
 
-/** Seconds as milliseconds. What is not a whole number counts as 0, which makes a response stale. */
+/** Converts seconds to milliseconds. Anything but a whole number gives 0, which makes a response stale. */
 export function duration(seconds: string | undefined): number | undefined {
   if (seconds === undefined) return undefined;
   return /^\d+$/.test(seconds) ? Math.min(Number(seconds), MOST_SECONDS) * 1000 : 0;
 }
 
-/** NaN unless it has the look of an HTTP date: `Date.parse` alone would read `Expires: 3000` as a year. */
+/** Returns NaN for anything but an HTTP date. `Date.parse` alone would read `Expires: 3000` as a year. */
 export function parseDate(header: string | string[] | undefined): number {
   const text = String(header);
   // The asctime form names no zone, and means GMT. Any other zone, or none, is invalid (RFC 9111, 4.2).

@@ -1,13 +1,13 @@
 import { type Directives, duration, parseDate, parseDirectives } from './directives';
 
 /** Names in lower case. */
-export type Fields = Record<string, string | string[] | undefined>;
+export type HeaderFields = Record<string, string | string[] | undefined>;
 
-/** A response, but for its body. */
-export interface Head {
+/** A response without its body. */
+export interface StoredHead {
   status: number;
   statusText: string;
-  headers: Fields;
+  headers: HeaderFields;
   /** Content-Length does not count the body, which has been decoded. */
   lengthUnknown?: boolean;
   requestedAt: number;
@@ -15,44 +15,49 @@ export interface Head {
 }
 
 const DAY = 86_400_000;
-/** The statuses that may be cached without the server's say (RFC 9110, 15.1). */
+/** The statuses that may be cached even if the server gives no lifetime (RFC 9110, 15.1). */
 const CACHEABLE = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501]);
-/** Others whose rules we know, as `must-understand` demands. */
+/** The statuses whose caching rules we know, as `must-understand` requires. */
 const UNDERSTOOD = new Set([...CACHEABLE, 302, 303, 307]);
-/** Fields of one connection, and those that hand out a credential. */
+/** Headers that belong to one connection, or that carry a credential. */
 const NEVER_KEPT =
   /^(connection|keep-alive|te|transfer-encoding|upgrade|proxy-(connection|auth.*)|set-cookie2?|authorization|authentication-info)$/;
-/** They describe the stored bytes, which a 304 does not change. */
-const OF_THE_BODY = /^content-(length|encoding|range)$/;
+/** Headers that describe the stored body, so a 304 must not change them. */
+const BODY_FIELD = /^content-(length|encoding|range)$/;
+const ENDLESS_TYPE = /^\s*(text\/event-stream|multipart\/x-mixed-replace)/i;
 
-function namesIn(header: Fields[string]): string[] {
-  return (
-    String(header ?? '')
-      .toLowerCase()
-      .match(/[^\s,]+/g) ?? []
-  );
+function namesIn(header: HeaderFields[string]): string[] {
+  const text = String(header ?? '').toLowerCase();
+  return text.match(/[^\s,]+/g) ?? [];
+}
+
+/** A copy that shares no array with `fields`, and leaves out the names that `isKept` refuses. */
+export function copyFields(fields: HeaderFields, isKept?: (name: string) => boolean): HeaderFields {
+  const copy: HeaderFields = Object.create(null);
+  for (const [name, value] of Object.entries(fields))
+    if (!isKept || isKept(name)) copy[name] = Array.isArray(value) ? [...value] : value;
+  return copy;
 }
 
 /** A copy of the fields that may be stored (RFC 9111, 3.1). */
-export function fieldsToKeep(headers: Fields, secrets: string[]): Fields {
+export function fieldsToKeep(headers: HeaderFields, secrets: string[]): HeaderFields {
   const dropped = [...namesIn(headers.connection), ...secrets];
-  const kept = Object.entries(headers).filter(([name]) => !NEVER_KEPT.test(name) && !dropped.includes(name));
-  return Object.fromEntries(kept.map(([name, value]) => [name, Array.isArray(value) ? [...value] : value]));
+  return copyFields(headers, (name) => !NEVER_KEPT.test(name) && !dropped.includes(name));
 }
 
-/** A response as the cache holds it, with what RFC 9111 makes of its headers worked out once. */
-export class Entry {
-  readonly head: Head;
+/** A stored response. What RFC 9111 derives from its headers is computed once. */
+export class CacheEntry {
+  readonly head: StoredHead;
   readonly directives: Directives;
-  /** The request headers that chose this response. */
+  /** The names in its Vary header. */
   readonly vary: string[];
-  /** Milliseconds of age up to which it is fresh. */
+  /** It is fresh until it is this many milliseconds old. */
   readonly lifetime: number;
   body: Uint8Array = new Uint8Array();
   readonly #ageOnArrival: number;
   readonly #ttl: number | undefined;
 
-  constructor(head: Head, ttl: number | undefined) {
+  constructor(head: StoredHead, ttl: number | undefined) {
     const { headers, requestedAt, receivedAt } = head;
     const date = parseDate(headers.date) || receivedAt;
     const age = duration(namesIn(headers.age)[0]) ?? 0;
@@ -66,7 +71,7 @@ export class Entry {
     this.lifetime = this.directives.has('no-cache') ? 0 : (stated ?? this.#guessedLifetime(date));
     // Date is cut to whole seconds, so up to a second of the apparent age (4.2.3) is not real.
     const apparentAge = receivedAt - date - 999;
-    // `ttl` is the user's own clock, and runs from arrival.
+    // A lifetime that comes from the `ttl` option counts from the response's arrival.
     this.#ageOnArrival =
       stated === undefined && ttl !== undefined
         ? 0
@@ -77,27 +82,24 @@ export class Entry {
     return this.#ageOnArrival + Math.max(Date.now() - this.head.receivedAt, 0);
   }
 
-  /** Whether it may go to no request but the one that it answers. */
+  /** Whether it may be given only to the request that caused it. */
   get isSingleUse(): boolean {
-    const type = String(this.head.headers['content-type']);
-    return (
-      // RFC 9111, 5.2.2.3.
-      (this.directives.has('must-understand')
-        ? !UNDERSTOOD.has(this.head.status)
-        : this.directives.has('no-store')) ||
-      this.vary.includes('*') ||
-      /^\s*(text\/event-stream|multipart\/x-mixed-replace)/i.test(type)
-    );
+    const { status, headers } = this.head;
+    // RFC 9111, 5.2.2.3.
+    const isForbidden = this.directives.has('must-understand')
+      ? !UNDERSTOOD.has(status)
+      : this.directives.has('no-store');
+    return isForbidden || this.vary.includes('*') || ENDLESS_TYPE.test(String(headers['content-type']));
   }
 
-  /** RFC 9111, 3. A 407 is the proxy's word, and not the origin's. */
+  /** RFC 9111, 3. A 407 comes from the proxy, not from the origin. */
   get isStorable(): boolean {
     const { status, headers } = this.head;
     if (this.isSingleUse || status < 200 || status === 206 || status === 304 || status === 407) return false;
     return this.#mayGuess || this.directives.has('max-age') || headers.expires !== undefined;
   }
 
-  /** The headers that ask the server whether this response still holds. */
+  /** The headers that ask the server whether this response is still valid. */
   get conditions(): Record<string, string> {
     const { etag, 'last-modified': modified } = this.head.headers;
     const conditions: Record<string, string> = {};
@@ -106,22 +108,22 @@ export class Entry {
     return conditions;
   }
 
-  /** Whether the validators of a 304, or of a reply to HEAD, are not those of some other version (4.3.4). */
-  agreesWith({ etag, 'last-modified': modified }: Fields): boolean {
+  /** Whether the validators of a 304, or of a reply to HEAD, fit this version of the response (4.3.4). */
+  agreesWith({ etag, 'last-modified': modified }: HeaderFields): boolean {
     const own = this.head.headers;
-    const weakly = (tag: Fields[string]): string => String(tag).replace(/^W\//, '');
-    // Weakly, though the RFC asks for more: nginx weakens the tag of what it compresses, but not of its 304.
+    const weakly = (tag: HeaderFields[string]): string => String(tag).replace(/^W\//, '');
+    // The RFC wants a strong match, but nginx weakens the tag of a compressed body and not of its 304.
     if (etag) return weakly(etag) === weakly(own.etag);
     return !modified || modified === own['last-modified'];
   }
 
-  /** This response under the headers of a later one that confirmed it (3.2). */
-  freshenedBy({ headers: newer, requestedAt, receivedAt }: Head): Entry {
+  /** A copy of this response, updated with the headers of a later one that confirmed it (3.2). */
+  freshenedBy({ headers: newer, requestedAt, receivedAt }: StoredHead): CacheEntry {
     const headers = Object.fromEntries([
       ...Object.entries(this.head.headers).filter(([name]) => name !== 'age' && name !== 'date'),
-      ...Object.entries(newer).filter(([name]) => !OF_THE_BODY.test(name)),
+      ...Object.entries(newer).filter(([name]) => !BODY_FIELD.test(name)),
     ]);
-    const entry = new Entry({ ...this.head, headers, requestedAt, receivedAt }, this.#ttl);
+    const entry = new CacheEntry({ ...this.head, headers, requestedAt, receivedAt }, this.#ttl);
     entry.body = this.body;
     return entry;
   }
@@ -136,7 +138,7 @@ export class Entry {
     return maxAge ?? (expires === undefined ? undefined : Math.max(parseDate(expires) - date || 0, 0));
   }
 
-  /** RFC 9111, 4.2.2: a tenth of the time for which it had gone unchanged. */
+  /** RFC 9111, 4.2.2: a tenth of the time since it was last modified. */
   #guessedLifetime(date: number): number {
     const { status, headers } = this.head;
     if (!this.#mayGuess) return 0;
@@ -144,4 +146,39 @@ export class Entry {
     if (status === 301 || status === 308) return DAY;
     return Math.min(Math.max((date - parseDate(headers['last-modified'])) / 10 || 0, 0), DAY);
   }
+}
+
+// Whether a stored response may answer a request whose directives are `asked` (RFC 9111, 4.2, 5.2; RFC 5861).
+
+function mayGoStale({ directives }: CacheEntry): boolean {
+  return !directives.has('must-revalidate') && !directives.has('no-cache');
+}
+
+function isYoungEnough(entry: CacheEntry, asked: Directives): boolean {
+  return !asked.has('no-cache') && entry.age < (duration(asked.get('max-age')) ?? Infinity);
+}
+
+function isWithin(entry: CacheEntry, grace: number | undefined): boolean {
+  return grace !== undefined && mayGoStale(entry) && entry.age < entry.lifetime + grace;
+}
+
+/** Whether it may be used without contacting the server. */
+export function isUsable(entry: CacheEntry, asked: Directives): boolean {
+  if (!isYoungEnough(entry, asked)) return false;
+  if (entry.age + (duration(asked.get('min-fresh')) ?? 0) < entry.lifetime) return true;
+  const maxStale = asked.get('max-stale');
+  return !asked.has('min-fresh') && isWithin(entry, maxStale === '' ? Infinity : duration(maxStale));
+}
+
+export function isUsableWhileRefreshing(entry: CacheEntry, asked: Directives): boolean {
+  // With any of these the caller sets its own limit on staleness, which `isUsable` has already applied.
+  if (asked.has('no-cache') || asked.has('max-age') || asked.has('min-fresh') || asked.has('max-stale'))
+    return false;
+  return isWithin(entry, duration(entry.directives.get('stale-while-revalidate')));
+}
+
+export function isUsableOnError(entry: CacheEntry, asked: Directives): boolean {
+  const own = asked.get('stale-if-error');
+  if (own !== undefined) return isWithin(entry, duration(own));
+  return isYoungEnough(entry, asked) && isWithin(entry, duration(entry.directives.get('stale-if-error')));
 }

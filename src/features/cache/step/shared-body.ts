@@ -1,4 +1,6 @@
-/** A reader's place in the body: the chunks that have arrived and that it has yet to take. */
+import { type Chunks, iteratorOf } from '../../../runtime/streams/chunks';
+
+/** The chunks that have arrived and that one reader has not read yet. */
 export type Backlog = Uint8Array[];
 
 export interface Recording {
@@ -7,7 +9,7 @@ export interface Recording {
   keep(body: Uint8Array): void | Promise<void>;
 }
 
-/** One body for several readers. It is pulled only as fast as the quickest reads, and recorded on the way. */
+/** One body for several readers. It is read as fast as the fastest of them asks, and recorded for the cache. */
 export class SharedBody {
   readonly #source: AsyncIterator<Uint8Array>;
   readonly #backlogs = new Set<Backlog>();
@@ -17,19 +19,15 @@ export class SharedBody {
   #size = 0;
   #pulling: Promise<void> | undefined;
   #ended = false;
-  #isPastStart = false;
+  /** Whether a new reader would miss some of the body. */
+  isPastStart = false;
   /** Settles once the recording is in the store. */
   kept: void | Promise<void> = undefined;
 
-  constructor(body: AsyncIterable<Uint8Array>, recording: Recording | undefined, onEnd: () => void) {
-    this.#source = body[Symbol.asyncIterator]();
+  constructor(body: Chunks, recording: Recording | undefined, onEnd: () => void) {
+    this.#source = iteratorOf(body);
     this.#recording = recording;
     this.#onEnd = onEnd;
-  }
-
-  /** Whether a new reader would miss some of it. */
-  get isPastStart(): boolean {
-    return this.#isPastStart;
   }
 
   get isRecording(): boolean {
@@ -46,14 +44,14 @@ export class SharedBody {
     this.#backlogs.delete(backlog);
   }
 
-  /** The next chunk, which the reader is free to change, or nothing at the end. */
+  /** Returns the next chunk, which the reader may change, or `undefined` at the end. */
   async read(backlog: Backlog): Promise<Uint8Array | undefined> {
     while (backlog.length === 0 && !this.#ended) await (this.#pulling ??= this.#pull());
     const chunk = backlog.shift();
     return chunk && (this.#recording || this.#backlogs.size > 1 ? new Uint8Array(chunk) : chunk);
   }
 
-  /** A failure leaves `#pulling` rejected, so every reader meets it. */
+  /** A failure leaves `#pulling` rejected, so every reader gets the error. */
   async #pull(): Promise<void> {
     const { done, value } = await this.#source.next();
     this.#pulling = undefined;
@@ -61,7 +59,7 @@ export class SharedBody {
     for (const backlog of this.#backlogs) backlog.push(value);
     this.#size += value.byteLength;
     if (this.#recording && this.#size <= this.#recording.limit) return void this.#recorded.push(value);
-    this.#isPastStart = true;
+    this.isPastStart = true;
     this.#recording = undefined;
     this.#recorded = [];
   }

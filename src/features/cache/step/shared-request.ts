@@ -5,43 +5,40 @@ import { CanceledError } from '../../../core/errors/canceled-error';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import type { Phase } from '../../../core/types/timing';
+import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
-import { Entry, fieldsToKeep } from '../rules/entry';
-import type { Arrival, HttpCache } from '../storage/http-cache';
-import type { RequestLookup } from './lookup';
-import { copyFields } from './reply';
+import { CacheEntry, copyFields, fieldsToKeep } from '../rules/entry';
+import type { CacheKey } from '../storage/cache-key';
+import type { HttpCache, PendingResponse } from '../storage/http-cache';
 import { type Recording, SharedBody } from './shared-body';
 
-/** A stream of no stated length may never end, so less of it is held in hope of storing it. */
+/** A stream without Content-Length may never end, so at most this much of it is recorded. */
 const LONGEST_OPEN_STREAM: number = 8 * 1024 ** 2;
 /** Milliseconds for which the body of a redirect is awaited, in order to store it. */
-const DISCARD_PATIENCE = 250;
+const DISCARD_TIMEOUT = 250;
 
-/** The server's reply, or the stored response that it confirmed. Nothing tells the caller to ask for itself. */
-export type Outcome =
+/** The server's reply, the stored response that it confirmed, or `undefined` if the caller cannot use it. */
+export type SharedResult =
   | { reply: HopResponse }
-  | { confirmed: Entry; setCookie?: string | string[] }
+  | { confirmed: CacheEntry; setCookie?: string | string[] }
   | undefined;
 
-export interface Plan {
+export interface RequestPlan {
   request: HopRequest;
   transport: Transport;
   features: AdapterFeatures;
   cache: HttpCache;
-  lookup: RequestLookup;
+  cacheKey: CacheKey;
   /** What the cache holds for the request. */
-  stored: Entry | undefined;
+  stored: CacheEntry | undefined;
 }
 
-/** A config that no caller's signal or timeout has a hold on. */
+/** A copy of the config without the caller's signals and timeouts. */
 export function detach(config: RequestConfig, changes?: Partial<RequestConfig>): RequestConfig {
   const settings = Object.assign(Object.create(null), settingsOf(config), { limits: undefined });
   const context = { ...contextOf(config), ownSignal: undefined, settings };
-  return copyConfig(
-    config,
-    { signal: undefined, cancelToken: undefined, timeout: 0, [CONTEXT]: context },
-    changes,
-  );
+  const uncancellable = { signal: undefined, cancelToken: undefined, timeout: 0, [CONTEXT]: context };
+  return copyConfig(config, uncancellable, changes);
 }
 
 /** Each caller gets an error of its own, with its own config to send again. */
@@ -53,42 +50,43 @@ function errorFor({ config, request, response }: Attempt, error: unknown): unkno
   return Object.defineProperties(copy, Object.fromEntries(kept));
 }
 
-/** Where only the end of the connection ends the body, a cut one looks whole. */
+/** If the body ends only when the connection closes, a truncated body looks complete. */
 function hasNoSureEnd({ status, headers, native }: HopResponse): boolean {
   if (status === 204 || headers['content-length'] || headers['transfer-encoding']) return false;
-  return (
-    /close/i.test(String(headers.connection)) || (native as { httpVersion?: string })?.httpVersion === '1.0'
-  );
+  const version = (native as { httpVersion?: string } | undefined)?.httpVersion;
+  return version === '1.0' || /close/i.test(String(headers.connection));
 }
 
 /**
- * One exchange with the server on behalf of any number of callers, whose reply goes into the cache.
- * Each caller keeps its own timers and cancellation, and the flight is given up when the last one leaves.
+ * One request to the server for any number of callers. Its reply goes into the cache.
+ * Each caller keeps its own timers and cancellation. The request is aborted when the last caller leaves.
  */
-export class SharedRequest extends Attempt implements Arrival {
-  readonly lookup: RequestLookup;
+export class SharedRequest extends Attempt implements PendingResponse {
+  readonly cacheKey: CacheKey;
   isOutdated = false;
-  readonly #plan: Plan;
+  readonly #plan: RequestPlan;
   readonly #callers = new Set<Attempt>();
-  readonly #onOver: () => void;
+  /** Its key among the cache's joinable responses, unless it serves one caller only. */
+  readonly #joinKey: string | undefined;
   #stage: Phase = 'connect';
-  /** A caller has timed out. Were newcomers let in, they could keep a dead connection in use for ever. */
+  /** A caller has timed out. Nobody may join now, or new callers could keep a dead connection in use for ever. */
   #isSlow = false;
-  #landing: Promise<void> | undefined;
+  #fetching: Promise<void> | undefined;
   #reply: HopResponse | undefined;
-  #entry: Entry | undefined;
+  #entry: CacheEntry | undefined;
   #body: SharedBody | undefined;
-  /** The caller whose reply it is: the first that was still waiting. Only it sees Set-Cookie. */
+  /** The first caller that was still waiting when the reply came. Only it sees Set-Cookie. */
   #owner: Attempt | undefined;
 
-  constructor(plan: Plan, onOver: () => void) {
+  constructor(plan: RequestPlan, joinKey?: string) {
     super(detach(plan.request.config), plan.transport, plan.features, () => {});
     this.#plan = plan;
-    this.lookup = plan.lookup;
-    this.#onOver = onOver;
-    // A failure from within, such as a progress listener that threw, ends every call.
+    this.cacheKey = plan.cacheKey;
+    this.#joinKey = joinKey;
+    if (joinKey) plan.cache.joinable.set(joinKey, this);
+    // A failure of this request itself, such as a progress listener that threw, fails every caller.
     this.onFailure = (error) => this.#callers.forEach((caller) => caller.abort(errorFor(caller, error)));
-    plan.cache.expect(this);
+    plan.cache.track(this);
   }
 
   get isJoinable(): boolean {
@@ -117,16 +115,17 @@ export class SharedRequest extends Attempt implements Arrival {
 
   override close(): void {
     super.close();
-    this.#plan.cache.forget(this);
-    this.#onOver();
+    const { cache } = this.#plan;
+    cache.untrack(this);
+    if (cache.joinable.get(this.#joinKey!) === this) cache.joinable.delete(this.#joinKey!);
   }
 
-  async join(caller: Attempt, request: HopRequest): Promise<Outcome> {
+  async join(caller: Attempt, request: HopRequest): Promise<SharedResult> {
     this.#callers.add(caller);
     caller.onAbort = (reason) => this.leave(caller, reason);
     caller.enter(this.#stage);
     try {
-      await (this.#landing ??= this.#land());
+      await (this.#fetching ??= this.#fetch());
     } catch (error) {
       if (!this.#callers.has(caller)) return undefined;
       caller.request = this.request;
@@ -155,60 +154,54 @@ export class SharedRequest extends Attempt implements Arrival {
   #mayShareWith(caller: Attempt): boolean {
     const [entry, reply] = [this.#entry!, this.#reply!];
     if (entry.isSingleUse || this.#body?.isPastStart) return false;
-    // The body may belong to the session that the cookie starts, which is the owner's alone.
+    // The body may be private to the session that the cookie starts, so only the owner may see it.
     if (reply.headers['set-cookie'] && !(entry.isStorable && entry.lifetime > 0)) return false;
-    // A stream may go unread, and what the others pull would pile up for it without bound.
+    // A caller may never read its stream, and the chunks that the others read would pile up without limit.
     const hasStream = [caller, this.#owner!].some(({ config }) => config.responseType === 'stream');
     return !this.#body || !hasStream || this.#statedLength <= this.#plan.cache.maxSize;
   }
 
-  /** NaN where the headers do not tell. */
+  /** The length of the body, or NaN if the headers do not give it. */
   get #statedLength(): number {
     const reply = this.#reply!;
     return reply.lengthUnknown ? NaN : Number(reply.headers['content-length']);
   }
 
-  async #send(conditions: Record<string, string> | undefined): Promise<Entry> {
+  async #send(conditions: Record<string, string> | undefined): Promise<CacheEntry> {
     const { request, cache } = this.#plan;
-    const hop = {
-      ...request,
-      headers: { ...request.headers, ...conditions },
-      config: this.config,
-      handle: this,
-    };
+    const sent = { ...request.headers, ...conditions };
+    const hop = { ...request, headers: sent, config: this.config, handle: this };
     const requestedAt = Date.now();
     const reply = (this.#reply = await this.features.platform.sendOverWire(hop, this));
     this.throwIfAborted();
     request.proxy = hop.proxy;
     const { status, statusText, lengthUnknown } = reply;
-    const headers = fieldsToKeep(reply.headers, this.lookup.ownSecrets);
-    return new Entry(
-      { status, statusText, headers, lengthUnknown, requestedAt, receivedAt: Date.now() },
-      cache.ttl,
-    );
+    const headers = fieldsToKeep(reply.headers, this.cacheKey.ownSecrets);
+    const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt: Date.now() };
+    return new CacheEntry(head, cache.ttl);
   }
 
-  async #land(): Promise<void> {
+  async #fetch(): Promise<void> {
     const { request, cache, stored } = this.#plan;
     const isGet = request.method === 'GET';
     let entry = await this.#send(isGet ? stored?.conditions : undefined);
     if (isGet && stored && entry.head.status === 304) {
       await this.#reply!.discard();
       if (stored.agreesWith(entry.head.headers)) return this.#confirm(stored.freshenedBy(entry.head));
-      // The 304 speaks of a version that we do not hold.
+      // The 304 is about a version that the cache does not hold.
       entry = await this.#send(undefined);
     }
     this.#entry = entry;
     const { status } = entry.head;
-    // Trouble at the server says nothing about what is stored, which may yet stand in for it.
-    const isTrouble = status >= 500 || status === 407 || status === 408 || status === 429;
-    const recording = isGet && !(isTrouble && stored) ? this.#recordingOf(entry) : undefined;
+    // A server failure does not invalidate the stored response, which `stale-if-error` may still use.
+    const isServerFailure = status >= 500 || status === 407 || status === 408 || status === 429;
+    const recording = isGet && !(isServerFailure && stored) ? this.#recordingOf(entry) : undefined;
     if (stored && !isGet && status === 200) void cache.settle(this, this.#afterHead(stored, entry));
-    else if (isGet && !isTrouble && !recording) void cache.settle(this, undefined);
+    else if (isGet && !isServerFailure && !recording) void cache.settle(this, undefined);
     this.#body = new SharedBody(this.#reply!.body, recording, () => this.close());
   }
 
-  async #confirm(entry: Entry): Promise<void> {
+  async #confirm(entry: CacheEntry): Promise<void> {
     this.#entry = entry;
     const storing = this.#plan.cache.settle(this, entry.isStorable ? entry : undefined);
     this.close();
@@ -217,7 +210,7 @@ export class SharedRequest extends Attempt implements Arrival {
   }
 
   /** RFC 9111, 4.3.5: a reply to HEAD renews the stored response, or shows it to be out of date. */
-  #afterHead(stored: Entry, { head }: Entry): Entry | undefined {
+  #afterHead(stored: CacheEntry, { head }: CacheEntry): CacheEntry | undefined {
     const isSame = ['etag', 'last-modified', 'content-length'].every(
       (name) => !head.headers[name] || head.headers[name] === stored.head.headers[name],
     );
@@ -227,7 +220,7 @@ export class SharedRequest extends Attempt implements Arrival {
     return renewed?.isStorable ? renewed : undefined;
   }
 
-  #recordingOf(entry: Entry): Recording | undefined {
+  #recordingOf(entry: CacheEntry): Recording | undefined {
     const { request, cache } = this.#plan;
     const reply = this.#reply!;
     const isFromElsewhere = reply.url !== undefined && reply.url !== new URL(hrefOf(request)).href;
@@ -255,7 +248,7 @@ export class SharedRequest extends Attempt implements Arrival {
     };
     caller.onAbort = leave;
     let counted = 0;
-    const next = async (): Promise<IteratorResult<Uint8Array>> => {
+    const read = async (): Promise<Uint8Array | undefined> => {
       caller.awaitingBody();
       const value = await body.read(backlog).catch((error: unknown) => {
         leave();
@@ -263,28 +256,23 @@ export class SharedRequest extends Attempt implements Arrival {
       });
       caller.received(this.metadata.wireBytes - counted);
       counted = this.metadata.wireBytes;
-      if (value) return { done: false, value };
+      if (value) return value;
       await body.kept;
-      leave();
-      return { done: true, value };
+      return void leave();
     };
     const drain = async (): Promise<void> => {
-      while (body.isRecording && (await body.read(backlog)));
+      while (body.isRecording && (await body.read(backlog).catch(() => {})));
     };
     const discard = async (): Promise<void> => {
-      if (body.isRecording) {
-        await within(
-          DISCARD_PATIENCE,
-          drain().catch(() => {}),
-        );
-      } else if (this.#callers.size === 1) {
+      if (body.isRecording) await within(DISCARD_TIMEOUT, drain());
+      else if (this.#callers.size === 1) {
         this.close();
         await reply.discard();
       }
       leave();
     };
-    // Without `req`, which Node would abort for all when one caller leaves its stream.
+    // `req` is hidden, or Node would abort it for everyone when one caller destroys its stream.
     const native = isOwner && reply.native ? Object.create(reply.native, { req: {} }) : undefined;
-    return { ...reply, headers, native, discard, body: { [Symbol.asyncIterator]: () => ({ next }) } };
+    return { ...reply, headers, native, discard, body: chunksBy(read) };
   }
 }

@@ -7,24 +7,20 @@ import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
-import type { Entry } from '../rules/entry';
-import { isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/freshness';
+import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';
 import type { CacheMode } from '../rules/types';
-import type { ClientCache } from '../storage/client-cache';
-import { type HttpCache, urlKey } from '../storage/http-cache';
-import { RequestLookup } from './lookup';
+import { CacheKey, urlKey } from '../storage/cache-key';
+import type { HttpCache } from '../storage/http-cache';
 import { replyFrom } from './reply';
-import { detach, type Outcome, type Plan, SharedRequest } from './shared-request';
+import { detach, type RequestPlan, SharedRequest, type SharedResult } from './shared-request';
 
 const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
 const SAFE_METHOD = /^(GET|HEAD|OPTIONS|TRACE|QUERY)$/;
-/** With one of these, the caller is asking about a copy of its own, and the server must answer. */
+/** With one of these headers, the caller asks about its own copy, so only the server can answer. */
 const OWN_CONDITIONS = ['range', 'if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
 const SERVER_FAILURES = new Set([500, 502, 503, 504]);
 /** Milliseconds that a refresh in the background may take. */
 const LONGEST_REFRESH = 30_000;
-
-const sharedRequestsOf = new WeakMap<HttpCache, Map<string, SharedRequest>>();
 
 function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
   // axios-cache-interceptor's spelling, which programs that have dropped it still use.
@@ -37,29 +33,22 @@ function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
 }
 
 function notCached({ config }: HopRequest): Error {
-  const error = new RezoError(
-    "The response is not cached, and cache is 'only-if-cached'",
-    'ERR_CACHE_MISS',
-    config,
-  );
+  const message = "The response is not cached, and cache is 'only-if-cached'";
+  const error = new RezoError(message, 'ERR_CACHE_MISS', config);
   error.isRetryable = false;
   return suggest(error, "Make the client with cache: true, and use 'force-cache' to fetch what is missing.");
 }
 
-/** A browser has a cache of its own, and adds cookies that we cannot see and so could not keep apart. */
-function isBrowsers(transport: Transport): boolean {
+/** A browser has its own cache. It also adds cookies that we cannot see, so we could mix up its users. */
+function isBrowser(transport: Transport): boolean {
   return Boolean(transport.readsBodies || (transport.webTypes && globalThis.location));
 }
 
-function passOn(
-  request: HopRequest,
-  mode: CacheMode,
-  transport: Transport,
-  wire: SendHop,
-): Promise<HopResponse> {
+/** Sends a request that our cache takes no part in. A browser's own cache is given the mode. */
+function bypass(request: HopRequest, mode: CacheMode, via: Transport, wire: SendHop): Promise<HopResponse> {
   const { config } = request;
   if (mode === 'only-if-cached' && config.cache === mode) throw notCached(request);
-  if (config.cache !== mode || !isBrowsers(transport)) return wire(request);
+  if (config.cache !== mode || !isBrowser(via)) return wire(request);
   const fetchOptions = { ...config.fetchOptions, cache: mode };
   return wire({ ...request, config: copyConfig(config, { fetchOptions }) });
 }
@@ -74,39 +63,23 @@ async function invalidateAfter(request: HopRequest, reply: HopResponse, cache: H
   await cache.invalidate([urlKey(request.url, request.path), ...named]);
 }
 
-/** Joins the flight of an identical request, or starts one. */
-function sharedRequestFor(plan: Plan): SharedRequest {
-  const { cache, lookup, request, stored } = plan;
-  // Progress and pace belong to one caller.
-  if (request.config.onDownloadProgress || request.config.maxRate) return new SharedRequest(plan, () => {});
-  const underWay = sharedRequestsOf.get(cache) ?? new Map<string, SharedRequest>();
-  sharedRequestsOf.set(cache, underWay);
-  const key = JSON.stringify([
-    request.method,
-    lookup.url,
-    lookup.identity,
-    request.headers,
-    stored?.conditions,
-  ]);
-  const current = underWay.get(key);
-  if (current?.isJoinable) return current;
-  const shared: SharedRequest = new SharedRequest(
-    plan,
-    () => underWay.get(key) === shared && underWay.delete(key),
-  );
-  underWay.set(key, shared);
-  return shared;
+/** Finds an identical request that is under way, or starts a new one. */
+function sharedRequestFor(plan: RequestPlan): SharedRequest {
+  const { cache, cacheKey, request, stored } = plan;
+  // Progress events and `maxRate` cannot be shared between callers.
+  if (request.config.onDownloadProgress || request.config.maxRate) return new SharedRequest(plan);
+  const { url, identity } = cacheKey;
+  const key = JSON.stringify([request.method, url, identity, request.headers, stored?.conditions]);
+  const current = cache.joinable.get(key) as SharedRequest | undefined;
+  return current?.isJoinable ? current : new SharedRequest(plan, key);
 }
 
-async function refresh(plan: Plan, stored: Entry): Promise<void> {
-  const { cache, lookup } = plan;
-  const key = JSON.stringify([lookup.url, lookup.identity, lookup.select(stored.vary)]);
+async function refresh(plan: RequestPlan, stored: CacheEntry): Promise<void> {
+  const { cache, cacheKey } = plan;
+  const key = JSON.stringify([cacheKey.url, cacheKey.identity, cacheKey.select(stored.vary)]);
   if (cache.refreshing.has(key)) return;
   cache.refreshing.add(key);
-  const config = detach(plan.request.config, {
-    onDownloadProgress: undefined,
-    responseType: undefined,
-  });
+  const config = detach(plan.request.config, { onDownloadProgress: undefined, responseType: undefined });
   ensureSettings(config).limits = { total: LONGEST_REFRESH };
   let attempt: Attempt | undefined;
   const run = async (caller: Attempt): Promise<void> => {
@@ -120,7 +93,7 @@ async function refresh(plan: Plan, stored: Entry): Promise<void> {
     let size = 0;
     for await (const chunk of reply?.body ?? []) if ((size += chunk.byteLength) > cache.maxSize) break;
   };
-  // Nobody is waiting to hear of a failure, and the next request tries again.
+  // A failure is ignored: nobody waits for this refresh, and the next request tries again.
   await new Promise((resolve) =>
     run((attempt = new Attempt(config, plan.transport, plan.features, resolve))).then(resolve, resolve),
   );
@@ -134,24 +107,19 @@ function isOutage(error: unknown): boolean {
 }
 
 /** Asks the server, and falls back on the stored response where `stale-if-error` allows. */
-async function ask(
-  plan: Plan,
-  attempt: Attempt,
-  asked: Directives,
-  client: ClientCache,
-): Promise<HopResponse> {
+async function askServer(plan: RequestPlan, attempt: Attempt, asked: Directives): Promise<HopResponse> {
   const { request, stored } = plan;
   const mayFallBack = (): boolean => stored !== undefined && isUsableOnError(stored, asked);
   let shared = sharedRequestFor(plan);
-  const fly = async (): Promise<Outcome> => {
+  const send = async (): Promise<SharedResult> => {
     const outcome = await shared.join(attempt, request);
     attempt.throwIfAborted();
     if (outcome || !attempt.rescue) return outcome;
-    return (shared = new SharedRequest(plan, () => {})).join(attempt, request);
+    return (shared = new SharedRequest(plan)).join(attempt, request);
   };
-  let outcome: Outcome;
+  let outcome: SharedResult;
   try {
-    outcome = await new Promise<Outcome>((resolve, reject) => {
+    outcome = await new Promise<SharedResult>((resolve, reject) => {
       attempt.rescue = (timeout) => {
         if ((timeout as RezoError).phase === 'total' || !mayFallBack()) return false;
         attempt.rescue = undefined;
@@ -159,7 +127,7 @@ async function ask(
         resolve(undefined);
         return true;
       };
-      fly().then(resolve, reject);
+      send().then(resolve, reject);
     });
   } catch (error) {
     if (!mayFallBack() || !isOutage(error)) throw error;
@@ -169,7 +137,7 @@ async function ask(
   attempt.throwIfAborted();
   if (!outcome) return replyFrom(stored!, request, attempt);
   if ('confirmed' in outcome) {
-    client.counts.revalidations++;
+    contextOf(request.config)!.cache!.counts.revalidations++;
     return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
   }
   const { reply } = outcome;
@@ -178,28 +146,28 @@ async function ask(
   return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);
 }
 
-/** As Fetch does, tells the caches on the way that their copies will not do either. */
-function withModeHeader(request: HopRequest, mode: CacheMode, lookup: RequestLookup): HopRequest {
-  if ((mode !== 'reload' && mode !== 'no-cache') || lookup.headers.has('cache-control')) return request;
+/** As Fetch does, tells proxies and other caches not to use their copies either. */
+function withModeHeader(request: HopRequest, mode: CacheMode, cacheKey: CacheKey): HopRequest {
+  if ((mode !== 'reload' && mode !== 'no-cache') || cacheKey.headers.has('cache-control')) return request;
   const headers = { ...request.headers, 'Cache-Control': mode === 'reload' ? 'no-cache' : 'max-age=0' };
   return { ...request, headers };
 }
 
-/** The cache's hop step. `wire` sends a hop that the cache has no part in. */
+/** The cache's hop step. `wire` sends a hop without the cache. */
 export async function sendThroughCache(
   given: HopRequest,
   wire: SendHop,
   attempt: Attempt,
 ): Promise<HopResponse> {
-  const { transport } = attempt;
+  const { transport, features } = attempt;
   const client = contextOf(given.config)?.cache;
   const mode = modeOf(given.config, client !== undefined);
   attempt.metadata.fromCache = false;
-  if (!client || !/^https?:$/.test(given.url.protocol)) return passOn(given, mode, transport, wire);
+  if (!client || !/^https?:$/.test(given.url.protocol)) return bypass(given, mode, transport, wire);
   const cache = client.loaded;
 
   if (!SAFE_METHOD.test(given.method)) {
-    const reply = await passOn(given, mode, transport, wire);
+    const reply = await bypass(given, mode, transport, wire);
     if (reply.status >= 400) return reply;
     // No timeout of the request runs while it waits for a store.
     if (client.options.store) attempt.enter('queue');
@@ -207,33 +175,27 @@ export async function sendThroughCache(
     return reply;
   }
   const hidesCookies =
-    isBrowsers(transport) && (transport.readsBodies || given.config.withCredentials !== false);
+    isBrowser(transport) && (transport.readsBodies || given.config.withCredentials !== false);
   if (mode === 'no-store' || hidesCookies || given.body || !/^(GET|HEAD)$/.test(given.method))
-    return passOn(given, mode, transport, wire);
+    return bypass(given, mode, transport, wire);
 
-  const lookup = new RequestLookup(given, transport);
-  const control = lookup.headers.get('cache-control') ?? lookup.headers.get('pragma');
+  const cacheKey = new CacheKey(given, transport);
+  const control = cacheKey.headers.get('cache-control') ?? cacheKey.headers.get('pragma');
   const asked = parseDirectives(mode === 'no-cache' ? `no-cache,${control ?? ''}` : control);
-  if (asked.has('no-store') || OWN_CONDITIONS.some((name) => lookup.headers.has(name))) {
+  if (asked.has('no-store') || OWN_CONDITIONS.some((name) => cacheKey.headers.has(name))) {
     if (mode === 'only-if-cached') throw notCached(given);
     return wire(given);
   }
 
-  let stored = mode === 'reload' ? undefined : cache.storage.find(lookup);
+  let stored = mode === 'reload' ? undefined : cache.storage.find(cacheKey);
   if (stored instanceof Promise) {
     attempt.enter('queue');
     stored = await stored;
     attempt.enter('connect');
   }
   attempt.throwIfAborted();
-  const plan: Plan = {
-    request: withModeHeader(given, mode, lookup),
-    transport,
-    features: attempt.features,
-    cache,
-    lookup,
-    stored,
-  };
+  const request = withModeHeader(given, mode, cacheKey);
+  const plan: RequestPlan = { request, transport, features, cache, cacheKey, stored };
   if (stored) {
     const isReady = mode === 'force-cache' || mode === 'only-if-cached' || isUsable(stored, asked);
     if (isReady || isUsableWhileRefreshing(stored, asked)) {
@@ -245,14 +207,7 @@ export async function sendThroughCache(
   }
   client.counts.misses++;
   if (mode === 'only-if-cached') throw notCached(given);
+  if (!asked.has('only-if-cached')) return askServer(plan, attempt, asked);
   // RFC 9111, 5.2.1.7.
-  if (asked.has('only-if-cached'))
-    return {
-      status: 504,
-      statusText: 'Gateway Timeout',
-      headers: {},
-      body: chunksFrom(),
-      discard(): void {},
-    };
-  return ask(plan, attempt, asked, client);
+  return { status: 504, statusText: 'Gateway Timeout', headers: {}, body: chunksFrom(), discard(): void {} };
 }

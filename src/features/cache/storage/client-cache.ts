@@ -8,6 +8,7 @@ import {
 } from '../../../core/config/checks';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
+import { hasOwn } from '../../../runtime/properties';
 import type { CacheOptions, CacheStats, CacheStore } from '../rules/types';
 import type { HttpCache } from './http-cache';
 
@@ -21,10 +22,10 @@ export const CACHE_CHECK: Check = /* @__PURE__ */ closedGroup({
   },
 });
 
-/** Plugins keep objects of their own under the name `cache`, and those are left alone. */
+/** Plugins also keep objects in the `cache` option. Those are not ours, and are left alone. */
 export function isCacheOption(value: unknown): value is boolean | CacheOptions {
   if (!isPlainObject(value)) return typeof value === 'boolean';
-  return Object.keys(value).every((key) => /^(maxEntries|maxSize|ttl|store)$/.test(key));
+  return Object.keys(value).every((key) => hasOwn(CACHE_CHECK.fields!, key));
 }
 
 declare module '../../../core/call/context' {
@@ -34,15 +35,12 @@ declare module '../../../core/call/context' {
   }
 }
 
-/** What a client holds of its cache. The rest loads on first use. */
+type Counts = Omit<NonNullable<CacheStats['response']>, 'size'>;
+
+/** The part of the cache that a client always holds. The rest loads on first use. */
 export class ClientCache {
   readonly options: CacheOptions;
-  readonly counts: Omit<NonNullable<CacheStats['response']>, 'size'> = {
-    hits: 0,
-    misses: 0,
-    revalidations: 0,
-    storeErrors: 0,
-  };
+  readonly counts: Counts = { hits: 0, misses: 0, revalidations: 0, storeErrors: 0 };
   #loaded: HttpCache | undefined;
 
   constructor(options: CacheOptions) {

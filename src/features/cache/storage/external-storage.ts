@@ -1,39 +1,45 @@
+import { BoundedMap } from '../../../runtime/bounded-map';
+import { within } from '../../../runtime/timers';
 import { duration } from '../rules/directives';
-import { Entry } from '../rules/entry';
+import { CacheEntry } from '../rules/entry';
 import type { CacheOptions, CacheStore } from '../rules/types';
+import type { CacheKey } from './cache-key';
 import {
+  deserialize,
   digest,
   fromBase64,
   keyOf,
   type Marker,
-  seal,
+  serialize,
   type StoredRecord,
   toBase64,
-  unseal,
   type Variant,
 } from './format';
-import { type EntryStorage, type Lookup, MOST_VARIANTS } from './storage';
+import { type EntryStorage, MOST_VARIANTS } from './storage';
 
-/** Milliseconds that the store gets for one job, and for which it is left alone after taking longer. */
-const PATIENCE = 1000;
-const REST = 5000;
+/** Milliseconds that the store gets for one job. */
+const STORE_TIMEOUT = 1000;
+/** Milliseconds for which the store is not used after a timeout. */
+const PAUSE_AFTER_TIMEOUT = 5000;
 /** A stale entry is still good for revalidation. */
 const KEPT_STALE = 86_400_000;
 const LONGEST_KEPT: number = 365 * KEPT_STALE;
 const MOST_LISTED = 100;
 const MOST_REMEMBERED = 10_000;
 
-function keptFor({ lifetime, directives }: Entry): number {
-  const graces = ['stale-while-revalidate', 'stale-if-error'].map(
-    (name) => duration(directives.get(name)) ?? 0,
-  );
-  return Math.min(Math.ceil(lifetime + Math.max(KEPT_STALE, ...graces)), LONGEST_KEPT);
+/** What the store holds for one URL and identity, and under which keys. */
+type Found = { key: string; markerKey: string; marker?: Marker; variants: Variant[] };
+
+function keptFor({ lifetime, directives }: CacheEntry): number {
+  const grace = (name: string): number => duration(directives.get(name)) ?? 0;
+  const stale = Math.max(KEPT_STALE, grace('stale-while-revalidate'), grace('stale-if-error'));
+  return Math.min(Math.ceil(lifetime + stale), LONGEST_KEPT);
 }
 
-/** A Location or a Link may repeat the key that the request's URL had. */
-function repeatsSecret(entry: Entry, lookup: Lookup): boolean {
+/** A Location or Link header may repeat an API key from the request's URL. */
+function repeatsSecret(entry: CacheEntry, cacheKey: CacheKey): boolean {
   const text = Object.values(entry.head.headers).join('\n');
-  return lookup.secrets().some((secret) => text.includes(secret));
+  return cacheKey.secrets().some((secret) => text.includes(secret));
 }
 
 /** Keeps entries in a user's store, which may be shared with other processes, and may fail or hang. */
@@ -41,16 +47,16 @@ export class ExternalStorage implements EntryStorage {
   readonly #store: CacheStore;
   readonly #options: CacheOptions;
   readonly #onError: () => void;
-  /** The records written from here, oldest first. */
+  /** The records that this cache wrote, oldest first. */
   readonly #written = new Map<string, { url: string; variants: number }>();
-  /** The last change under way to each URL, so that they happen in order. */
+  /** The latest unfinished change to each URL. The next change waits for it. */
   readonly #changes = new Map<string, Promise<void>>();
   #clearing: Promise<void> | undefined;
-  // A store may lose a deletion without a word, so the time of each is remembered here too.
-  readonly #removedAt = new Map<string, number>();
+  // A store may silently lose a deletion, so the time of each one is also remembered here.
+  readonly #removedAt = new BoundedMap<string, number>(MOST_REMEMBERED);
   #clearedAt = 0;
   #clock = 0;
-  #restingUntil = 0;
+  #pausedUntil = 0;
 
   constructor(store: CacheStore, options: CacheOptions, onError: () => void) {
     this.#store = store;
@@ -64,33 +70,33 @@ export class ExternalStorage implements EntryStorage {
     return size;
   }
 
-  find(lookup: Lookup): Promise<Entry | undefined> | undefined {
-    if (this.#isResting) return undefined;
-    return this.#bounded(async () => {
-      await Promise.all([this.#clearing, this.#changes.get(lookup.url)]);
-      const { key, variants } = await this.#read(lookup);
+  find(cacheKey: CacheKey): Promise<CacheEntry | undefined> | undefined {
+    if (this.#isPaused) return undefined;
+    return this.#withTimeout(async () => {
+      await Promise.all([this.#clearing, this.#changes.get(cacheKey.url)]);
+      const { key, variants } = await this.#read(cacheKey);
       // Some servers leave Vary out of their default response (RFC 9111, 4.1), so that one comes last.
       variants.sort((one, other) => Math.sign(other.vary.length) - Math.sign(one.vary.length));
       for (const variant of variants) {
-        if (variant.selector !== (await digest(key + lookup.select(variant.vary)))) continue;
-        if (!this.#isLive(variant, lookup.url)) return undefined;
+        if (variant.selector !== (await digest(key + cacheKey.select(variant.vary)))) continue;
+        if (!this.#isLive(variant, cacheKey.url)) return undefined;
         const { status, statusText, headers, lengthUnknown, requestedAt, receivedAt } = variant;
         const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
-        return Object.assign(new Entry(head, this.#options.ttl), { body: fromBase64(variant.body) });
+        return Object.assign(new CacheEntry(head, this.#options.ttl), { body: fromBase64(variant.body) });
       }
       return undefined;
     });
   }
 
-  replace(lookup: Lookup, entry: Entry | undefined): Promise<void> | undefined {
-    if (entry && this.#isResting) return undefined;
+  replace(cacheKey: CacheKey, entry: CacheEntry | undefined): Promise<void> | undefined {
+    if (entry && this.#isPaused) return undefined;
     const storedAt = this.#tick();
-    return this.#change(lookup.url, async () => {
-      const { key, markerKey, marker, variants: found } = await this.#read(lookup);
-      const selectorOf = (vary: string[]): Promise<string> => digest(key + lookup.select(vary));
+    return this.#change(cacheKey.url, async () => {
+      const { key, markerKey, marker, variants: found } = await this.#read(cacheKey);
+      const selectorOf = (vary: string[]): Promise<string> => digest(key + cacheKey.select(vary));
       const selectors = await Promise.all(found.map(({ vary }) => selectorOf(vary)));
       const variants = found.filter(({ selector }, index) => selector !== selectors[index]);
-      if (entry && !repeatsSecret(entry, lookup)) {
+      if (entry && !repeatsSecret(entry, cacheKey)) {
         const { head, vary, body } = entry;
         const [expires, selector] = [Date.now() + keptFor(entry), await selectorOf(vary)];
         variants.unshift({ ...head, storedAt, expires, vary, selector, body: toBase64(body) });
@@ -105,21 +111,18 @@ export class ExternalStorage implements EntryStorage {
         this.#write(key, { generation, variants }, expires),
         this.#write(markerKey, { generation, expires: latest, keys }, latest),
       ]);
-      await this.#noteWritten(key, lookup.url, variants.length);
+      await this.#noteWritten(key, cacheKey.url, variants.length);
     });
   }
 
   remove(url: string): Promise<void> | undefined {
-    this.#removedAt.delete(url);
+    // When the oldest removal is forgotten, everything stored before it counts as removed.
+    if (this.#removedAt.size === MOST_REMEMBERED && !this.#removedAt.has(url))
+      [this.#clearedAt] = this.#removedAt.values();
     this.#removedAt.set(url, this.#tick());
-    for (const [oldest, time] of this.#removedAt) {
-      if (this.#removedAt.size <= MOST_REMEMBERED) break;
-      this.#removedAt.delete(oldest);
-      this.#clearedAt = time;
-    }
     return this.#change(url, async () => {
       const markerKey = await keyOf(url);
-      const marker = await unseal<Marker>(markerKey, await this.#store.get(markerKey));
+      const marker = await this.#get<Marker>(markerKey);
       await Promise.all([markerKey, ...(marker?.keys ?? [])].map((key) => this.#delete(key)));
     });
   }
@@ -128,18 +131,18 @@ export class ExternalStorage implements EntryStorage {
     this.#clearedAt = this.#tick();
     this.#removedAt.clear();
     const earlier = [...this.#changes.values()];
-    return (this.#clearing = this.#bounded(async () => {
+    return (this.#clearing = this.#withTimeout(async () => {
       if (earlier.length > 0) await Promise.all(earlier);
       this.#written.clear();
       await this.#store.clear();
     }));
   }
 
-  get #isResting(): boolean {
-    return Date.now() < this.#restingUntil;
+  get #isPaused(): boolean {
+    return Date.now() < this.#pausedUntil;
   }
 
-  /** The time, but never the same twice, so that it puts writes and removals in order. */
+  /** The current time, made unique, so that writes and removals can be ordered by it. */
   #tick(): number {
     return (this.#clock = Math.max(Date.now(), this.#clock + 0.001));
   }
@@ -148,20 +151,19 @@ export class ExternalStorage implements EntryStorage {
     return expires > Date.now() && storedAt > Math.max(this.#clearedAt, this.#removedAt.get(url) ?? 0);
   }
 
-  async #read({
-    url,
-    identity,
-  }: Lookup): Promise<{ key: string; markerKey: string; marker?: Marker; variants: Variant[] }> {
+  async #get<Content>(key: string): Promise<Content | undefined> {
+    return deserialize<Content>(key, await this.#store.get(key));
+  }
+
+  async #read({ url, identity }: CacheKey): Promise<Found> {
     const [markerKey, key] = await Promise.all([keyOf(url), keyOf(url, identity)]);
-    const get = async <Content>(name: string): Promise<Content | undefined> =>
-      unseal<Content>(name, await this.#store.get(name));
-    const [marker, record] = await Promise.all([get<Marker>(markerKey), get<StoredRecord>(key)]);
+    const [marker, record] = await Promise.all([this.#get<Marker>(markerKey), this.#get<StoredRecord>(key)]);
     const variants = record && record.generation === marker?.generation ? record.variants : [];
     return { key, markerKey, marker, variants: variants.filter((variant) => this.#isLive(variant, url)) };
   }
 
   async #write(key: string, content: Marker | StoredRecord, expires: number): Promise<void> {
-    await this.#store.set(key, await seal(key, content), Math.max(expires - Date.now(), 1));
+    await this.#store.set(key, await serialize(key, content), Math.max(expires - Date.now(), 1));
   }
 
   async #delete(key: string): Promise<void> {
@@ -178,31 +180,25 @@ export class ExternalStorage implements EntryStorage {
     if (maxEntries === undefined) return void this.#written.delete(oldest);
     await this.#delete(oldest);
     const markerKey = await keyOf(evicted.url);
-    const marker = await unseal<Marker>(markerKey, await this.#store.get(markerKey));
+    const marker = await this.#get<Marker>(markerKey);
     if (marker?.keys.every((each) => each === oldest)) await this.#delete(markerKey);
   }
 
-  /** A store that is resting is still told of a removal, but nobody waits for it. */
+  /** Runs changes to one URL in order. A paused store still gets removals, but nobody waits for them. */
   #change(url: string, job: () => Promise<void>): Promise<void> | undefined {
     const earlier = [this.#clearing, this.#changes.get(url)];
-    const change = this.#bounded(() => Promise.all(earlier).then(job)).then(() => {
+    const change = this.#withTimeout(() => Promise.all(earlier).then(job)).then(() => {
       if (this.#changes.get(url) === change) this.#changes.delete(url);
     });
     this.#changes.set(url, change);
-    return this.#isResting ? undefined : change;
+    return this.#isPaused ? undefined : change;
   }
 
-  /** Gives nothing if the job fails or takes too long. */
-  #bounded<Result>(job: () => Promise<Result>): Promise<Result | undefined> {
-    let timer: ReturnType<typeof setTimeout>;
-    return new Promise<Result>((resolve, reject) => {
-      timer = setTimeout(() => {
-        this.#restingUntil = Date.now() + REST;
-        reject(new Error('The cache store did not answer'));
-      }, PATIENCE);
-      job().then(resolve, reject);
-    })
-      .catch(() => void this.#onError())
-      .finally(() => clearTimeout(timer));
+  /** Returns `undefined` if the job fails or times out. A timeout also pauses the use of the store. */
+  async #withTimeout<Result>(job: () => Promise<Result>): Promise<Result | undefined> {
+    const [outcome] = (await within(STORE_TIMEOUT, Promise.allSettled([job()]))) ?? [];
+    if (outcome?.status === 'fulfilled') return outcome.value;
+    if (!outcome) this.#pausedUntil = Date.now() + PAUSE_AFTER_TIMEOUT;
+    return void this.#onError();
   }
 }

@@ -1,16 +1,16 @@
 import { createHash } from '../../../runtime/hash/hash';
-import type { Head } from '../rules/entry';
+import type { StoredHead } from '../rules/entry';
 
-// What goes into an outside store: JSON text, under keys that are hashes.
+// The format of a user's `store`: JSON text, under keys that are hashes.
 
 const VERSION = 1;
 const PIECE = 8192;
 
-/** One for each URL. A record counts only while it has this generation, so one deletion voids them all. */
+/** One for each URL. A record is valid only with this generation, so deleting the marker invalidates them all. */
 export interface Marker {
   generation: string;
   expires: number;
-  /** The latest records of the URL, so that their room can be freed with it. */
+  /** The keys of the URL's latest records, so that they can be deleted with the marker. */
   keys: string[];
 }
 
@@ -20,7 +20,7 @@ export interface StoredRecord {
   variants: Variant[];
 }
 
-export interface Variant extends Head {
+export interface Variant extends StoredHead {
   storedAt: number;
   expires: number;
   vary: string[];
@@ -41,17 +41,17 @@ export async function keyOf(...parts: string[]): Promise<string> {
 }
 
 /** The checksum covers the key too, so a value that is damaged or misplaced is never served. */
-export async function seal(key: string, content: Marker | StoredRecord): Promise<string> {
+export async function serialize(key: string, content: Marker | StoredRecord): Promise<string> {
   return JSON.stringify({ version: VERSION, checksum: await digest(key + JSON.stringify(content)), content });
 }
 
-/** Nothing, for a value that is absent, damaged or of another version. */
-export async function unseal<Content>(key: string, value: unknown): Promise<Content | undefined> {
+/** Returns `undefined` for a value that is absent, damaged or of another version. */
+export async function deserialize<Content>(key: string, value: unknown): Promise<Content | undefined> {
   if (value == null) return undefined;
   try {
     const { version, checksum, content } = JSON.parse(String(value));
-    const isSound = version === VERSION && checksum === (await digest(key + JSON.stringify(content)));
-    return isSound ? content : undefined;
+    const isIntact = version === VERSION && checksum === (await digest(key + JSON.stringify(content)));
+    return isIntact ? content : undefined;
   } catch {
     return undefined;
   }

@@ -2,36 +2,34 @@ import { invalidUrl } from '../../../core/errors/failures';
 import type { RequestConfig } from '../../../core/types/config';
 import { addressOf, withParams } from '../../../core/url/url';
 import { pageUrl } from '../../../runtime/page';
-import type { Entry } from '../rules/entry';
+import type { CacheEntry } from '../rules/entry';
 import type { CacheOptions } from '../rules/types';
+import { type CacheKey, urlKey } from './cache-key';
 import { ExternalStorage } from './external-storage';
 import { MemoryStorage } from './memory-storage';
-import type { EntryStorage, Lookup } from './storage';
+import type { EntryStorage } from './storage';
 
 const MAX_ENTRIES = 1000;
 const MAX_SIZE: number = 64 * 1024 ** 2;
 
-/** A response on its way that may come to be stored. */
-export interface Arrival {
-  readonly lookup: Lookup;
-  /** Something newer has happened, so it must be neither stored nor joined. */
+/** A response that has been requested, and may be stored when it arrives. */
+export interface PendingResponse {
+  readonly cacheKey: CacheKey;
+  /** A newer response or an invalidation has replaced it, so it must not be stored or joined. */
   isOutdated: boolean;
 }
 
-/** `params` leaves an apostrophe as it is, and the URL parser escapes it. */
-export function urlKey({ protocol, host }: URL, path: string): string {
-  return `${protocol}//${host}${path.replaceAll("'", '%27')}`;
-}
-
-/** The stored responses of a client, and those on their way. */
+/** A client's stored responses, and its pending ones. */
 export class HttpCache {
   readonly storage: EntryStorage;
   readonly ttl: number | undefined;
   readonly maxSize: number;
   /** The variants that are being refreshed in the background. */
   readonly refreshing: Set<string> = new Set();
+  /** The pending responses that an identical request may join, by a key made of the whole request. */
+  readonly joinable: Map<string, PendingResponse> = new Map();
   /** By URL, oldest first. */
-  readonly #arrivals = new Map<string, Set<Arrival>>();
+  readonly #pendingByUrl = new Map<string, Set<PendingResponse>>();
 
   constructor(options: CacheOptions, onStoreError: () => void) {
     this.ttl = options.ttl ?? undefined;
@@ -41,32 +39,36 @@ export class HttpCache {
       : new MemoryStorage(options.maxEntries ?? MAX_ENTRIES, this.maxSize);
   }
 
-  expect(arrival: Arrival): void {
-    const { url } = arrival.lookup;
-    this.#arrivals.set(url, (this.#arrivals.get(url) ?? new Set<Arrival>()).add(arrival));
+  track(pending: PendingResponse): void {
+    const { url } = pending.cacheKey;
+    this.#pendingByUrl.set(url, (this.#pendingByUrl.get(url) ?? new Set<PendingResponse>()).add(pending));
   }
 
-  forget(arrival: Arrival): void {
-    const arrivals = this.#arrivals.get(arrival.lookup.url);
-    if (arrivals?.delete(arrival) && arrivals.size === 0) this.#arrivals.delete(arrival.lookup.url);
+  untrack(pending: PendingResponse): void {
+    const ofUrl = this.#pendingByUrl.get(pending.cacheKey.url);
+    if (ofUrl?.delete(pending) && ofUrl.size === 0) this.#pendingByUrl.delete(pending.cacheKey.url);
   }
 
-  /** Puts `entry`, or nothing, in the place of what was stored for the request. */
-  settle(arrival: Arrival, entry: Entry | undefined): void | Promise<void> {
-    if (arrival.isOutdated) return;
-    const { lookup } = arrival;
+  /** Replaces what was stored for the request with `entry`. Without an entry, it only removes. */
+  settle(pending: PendingResponse, entry: CacheEntry | undefined): void | Promise<void> {
+    if (pending.isOutdated) return;
+    const { cacheKey } = pending;
     const vary = entry?.vary ?? [];
     // An earlier request that is answered later must not overwrite this.
-    for (const earlier of this.#arrivals.get(lookup.url) ?? []) {
-      if (earlier === arrival || !entry) break;
-      if (earlier.lookup.identity === lookup.identity && earlier.lookup.select(vary) === lookup.select(vary))
+    for (const earlier of this.#pendingByUrl.get(cacheKey.url) ?? []) {
+      if (earlier === pending || !entry) break;
+      if (
+        earlier.cacheKey.identity === cacheKey.identity &&
+        earlier.cacheKey.select(vary) === cacheKey.select(vary)
+      )
         earlier.isOutdated = true;
     }
-    return this.storage.replace(lookup, entry);
+    return this.storage.replace(cacheKey, entry);
   }
 
   async invalidate(keys: string[]): Promise<void> {
-    for (const key of keys) for (const arrival of this.#arrivals.get(key) ?? []) arrival.isOutdated = true;
+    for (const key of keys)
+      for (const pending of this.#pendingByUrl.get(key) ?? []) pending.isOutdated = true;
     await Promise.all([...new Set(keys)].map((key) => this.storage.remove(key)));
   }
 
@@ -77,12 +79,11 @@ export class HttpCache {
     if (!URL.canParse(address, base)) throw invalidUrl(address);
     const url = new URL(address, base);
     const path = url.pathname + url.search;
-    const paths = [path, withParams(path, config)];
-    return this.invalidate(paths.map((each) => urlKey(url, each)));
+    return this.invalidate([urlKey(url, path), urlKey(url, withParams(path, config))]);
   }
 
   clear(): void | Promise<void> {
-    for (const arrivals of this.#arrivals.values()) for (const each of arrivals) each.isOutdated = true;
+    for (const ofUrl of this.#pendingByUrl.values()) for (const each of ofUrl) each.isOutdated = true;
     return this.storage.clear();
   }
 }

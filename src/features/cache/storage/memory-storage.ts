@@ -1,19 +1,20 @@
-import type { Entry } from '../rules/entry';
-import { type EntryStorage, type Lookup, MOST_VARIANTS } from './storage';
+import type { CacheEntry } from '../rules/entry';
+import type { CacheKey } from './cache-key';
+import { type EntryStorage, MOST_VARIANTS } from './storage';
 
-interface Slot {
+interface MemoryRecord {
   url: string;
   identity: string;
   selector: string;
-  entry: Entry;
+  entry: CacheEntry;
   bytes: number;
 }
 
-/** Holds entries up to a count and a size, and drops the one that has gone unused the longest. */
+/** Holds entries up to a count and a size, and evicts the least recently used. */
 export class MemoryStorage implements EntryStorage {
   /** By URL and then by identity, newest first. */
-  readonly #slots = new Map<string, Map<string, Slot[]>>();
-  readonly #byLastUse = new Set<Slot>();
+  readonly #records = new Map<string, Map<string, MemoryRecord[]>>();
+  readonly #byLastUse = new Set<MemoryRecord>();
   readonly #maxEntries: number;
   readonly #maxSize: number;
   #bytes = 0;
@@ -27,31 +28,30 @@ export class MemoryStorage implements EntryStorage {
     return this.#byLastUse.size;
   }
 
-  find(lookup: Lookup): Entry | undefined {
-    const matches = this.#variants(lookup).filter(
-      ({ entry, selector }) => lookup.select(entry.vary) === selector,
-    );
+  find(cacheKey: CacheKey): CacheEntry | undefined {
+    const matches = this.#matching(cacheKey);
     // Some servers leave Vary out of their default response (RFC 9111, 4.1).
-    const slot = matches.find(({ entry }) => entry.vary.length > 0) ?? matches[0];
-    if (slot && this.#byLastUse.delete(slot)) this.#byLastUse.add(slot);
-    return slot?.entry;
+    const record = matches.find(({ entry }) => entry.vary.length > 0) ?? matches[0];
+    if (record && this.#byLastUse.delete(record)) this.#byLastUse.add(record);
+    return record?.entry;
   }
 
-  replace(lookup: Lookup, entry: Entry | undefined): void {
-    for (const slot of this.#variants(lookup)) {
-      if (lookup.select(slot.entry.vary) === slot.selector) this.#drop(slot);
-    }
+  replace(cacheKey: CacheKey, entry: CacheEntry | undefined): void {
+    for (const record of this.#matching(cacheKey)) this.#drop(record);
     if (!entry) return;
-    const { url, identity } = lookup;
-    const selector = lookup.select(entry.vary);
+    const { url, identity } = cacheKey;
+    const selector = cacheKey.select(entry.vary);
     const text = url.length + identity.length + selector.length + JSON.stringify(entry.head.headers).length;
-    const slot: Slot = { url, identity, selector, entry, bytes: entry.body.byteLength + text };
-    if (slot.bytes > this.#maxSize) return;
+    const record: MemoryRecord = { url, identity, selector, entry, bytes: entry.body.byteLength + text };
+    if (record.bytes > this.#maxSize) return;
 
-    const variants = [slot, ...this.#variants(lookup)];
-    this.#slots.set(url, (this.#slots.get(url) ?? new Map<string, Slot[]>()).set(identity, variants));
-    this.#byLastUse.add(slot);
-    this.#bytes += slot.bytes;
+    const variants = [record, ...this.#variants(cacheKey)];
+    this.#records.set(
+      url,
+      (this.#records.get(url) ?? new Map<string, MemoryRecord[]>()).set(identity, variants),
+    );
+    this.#byLastUse.add(record);
+    this.#bytes += record.bytes;
     if (variants.length > MOST_VARIANTS) this.#drop(variants[MOST_VARIANTS]);
     for (const oldest of this.#byLastUse) {
       if (this.size <= this.#maxEntries && this.#bytes <= this.#maxSize) break;
@@ -60,26 +60,30 @@ export class MemoryStorage implements EntryStorage {
   }
 
   remove(url: string): void {
-    for (const slot of [...(this.#slots.get(url)?.values() ?? [])].flat()) this.#drop(slot);
+    for (const record of [...(this.#records.get(url)?.values() ?? [])].flat()) this.#drop(record);
   }
 
   clear(): void {
-    this.#slots.clear();
+    this.#records.clear();
     this.#byLastUse.clear();
     this.#bytes = 0;
   }
 
-  #variants({ url, identity }: Lookup | Slot): Slot[] {
-    return this.#slots.get(url)?.get(identity) ?? [];
+  #variants({ url, identity }: CacheKey | MemoryRecord): MemoryRecord[] {
+    return this.#records.get(url)?.get(identity) ?? [];
   }
 
-  #drop(slot: Slot): void {
-    const identities = this.#slots.get(slot.url)!;
-    const others = this.#variants(slot).filter((each) => each !== slot);
-    if (others.length > 0) identities.set(slot.identity, others);
-    else identities.delete(slot.identity);
-    if (identities.size === 0) this.#slots.delete(slot.url);
-    this.#byLastUse.delete(slot);
-    this.#bytes -= slot.bytes;
+  #matching(cacheKey: CacheKey): MemoryRecord[] {
+    return this.#variants(cacheKey).filter(({ entry, selector }) => cacheKey.select(entry.vary) === selector);
+  }
+
+  #drop(record: MemoryRecord): void {
+    const identities = this.#records.get(record.url)!;
+    const others = this.#variants(record).filter((each) => each !== record);
+    if (others.length > 0) identities.set(record.identity, others);
+    else identities.delete(record.identity);
+    if (identities.size === 0) this.#records.delete(record.url);
+    this.#byLastUse.delete(record);
+    this.#bytes -= record.bytes;
   }
 }

@@ -31,7 +31,7 @@ export function fileError(action: 'read' | 'save', path: string, cause: unknown)
   );
 }
 
-/** Where a path leads, even if nothing is there yet. Renaming onto a link would replace the link. */
+/** Resolves symbolic links, even to a missing file, because renaming onto a link would replace it. */
 export function followLinks(path: string): string {
   const { realpathSync, lstatSync, readlinkSync } = loadFs();
   const { basename, dirname, join, resolve } = loadPath();
@@ -45,7 +45,7 @@ export function followLinks(path: string): string {
   return isLink ? followLinks(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
 }
 
-/** Nothing if there is no such file. */
+/** Returns `undefined` if there is no such file. */
 export function readBytes(path: string): Buffer | undefined {
   const { statSync, readFileSync } = loadFs();
   try {

@@ -1,32 +1,32 @@
 import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
-import { expiryOf } from '../rules/matching';
+import { expiryOf, idOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
-import { byId, type Contents, type CookieMap, idOf, parse, stateOf, succeed } from './contents';
+import { byId, type Contents, type CookieMap, fingerprintOf, nextContents, parse } from './contents';
 import { fileError, readBytes } from './disk';
 import { type Revise, rewrite, rewriteNow } from './rewrite';
 
-/** The jar's own changes by id, with nothing for a removal. */
+/** The jar's own changes by cookie id. `undefined` means a removal. */
 type Changes = Map<string, Cookie | undefined>;
 
-/** Noted apart from the cookie, which a store may change in place. */
-interface Note {
+/** A cookie as it was last saved. It is a copy, because a store may change the cookie in place. */
+interface SavedState {
   state: string;
   expiry: number;
 }
 
-function noteOf(cookie: Cookie): Note {
-  return { state: stateOf(cookie), expiry: expiryOf(cookie) };
+function savedStateOf(cookie: Cookie): SavedState {
+  return { state: fingerprintOf(cookie), expiry: expiryOf(cookie) };
 }
 
 /**
- * One jar's dealings with one file. It remembers how both stood when they last met, and so can tell the jar's
- * changes from other writers'. A save applies only the former to whatever the file holds by then.
+ * Synchronises one jar with one file. It remembers the state of both at the last load or save, so it can tell
+ * the jar's changes from other writers'. A save applies only the jar's changes to the file's current contents.
  */
 export class JarFile {
   readonly path: string;
   readonly #policy: JarPolicy;
-  readonly #saved = new Map<string, Note>();
+  readonly #saved = new Map<string, SavedState>();
   #last: Contents | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -35,16 +35,13 @@ export class JarFile {
     this.path = path;
   }
 
-  /** Adds the file's cookies to the jar, over any of the same name. */
+  /** Adds the file's cookies to the jar, replacing any with the same id. */
   async load(): Promise<void> {
     await this.#turn;
     const contents = this.#read();
     if (!contents.bytes) {
-      throw fileError(
-        'read',
-        this.path,
-        Object.assign(new Error('there is no such file'), { code: 'ENOENT' }),
-      );
+      const missing = Object.assign(new Error('there is no such file'), { code: 'ENOENT' });
+      throw fileError('read', this.path, missing);
     }
     await this.#admit(contents, new Map());
   }
@@ -54,7 +51,7 @@ export class JarFile {
     this.#admit(this.#read(), byId(this.#live()));
   }
 
-  /** Leaves the jar as it is. A file that the jar has not met before is replaced. */
+  /** Does not change the jar. A file that the jar has never loaded or saved is replaced, not merged. */
   save(session: boolean): Promise<void> {
     return this.#inTurn(async () => {
       const live = await this.#policy.live();
@@ -65,13 +62,13 @@ export class JarFile {
         const present = this.#parse(bytes);
         const merged = this.#last && bytes ? this.#merge(present, changes) : cookies;
         for (const [id, cookie] of merged) if (!session && expiryOf(cookie) === Infinity) merged.delete(id);
-        return (next = succeed(present, merged, this.path)).bytes!;
+        return (next = nextContents(present, merged, this.path)).bytes!;
       });
       this.#settle(changes, next!);
     });
   }
 
-  /** Saves the jar's changes and gives it the other writers', inside `adopting`. Needs a synchronous store. */
+  /** Saves the jar's changes, and takes in other writers' inside `adopting`. Needs a synchronous store. */
   exchange(adopting: (adopt: () => void) => void): Promise<void> {
     return this.#inTurn(async () => {
       const { revise, settle } = this.#plan(adopting);
@@ -80,7 +77,7 @@ export class JarFile {
     });
   }
 
-  /** For a process that is exiting, and so has no use for the others' changes. */
+  /** For a process that is exiting, which does not need other writers' changes. */
   saveNow(): void {
     const { revise, settle } = this.#plan(() => {});
     rewriteNow(this.path, revise);
@@ -92,7 +89,7 @@ export class JarFile {
   }
 
   isSaved(cookie: Cookie): boolean {
-    return this.#saved.get(idOf(cookie))?.state === stateOf(cookie);
+    return this.#saved.get(idOf(cookie))?.state === fingerprintOf(cookie);
   }
 
   #plan(adopting: (adopt: () => void) => void): { revise: Revise; settle: () => void } {
@@ -102,9 +99,10 @@ export class JarFile {
       const present = this.#parse(bytes);
       const cookies = byId(this.#live());
       changes = this.#changesIn(cookies);
-      // A file that has vanished is no reason to lose the jar as well.
+      // If the file was deleted, the jar keeps its cookies.
       if (bytes && present !== this.#last) adopting(() => this.#adopt(present, changes));
-      return (next = succeed(present, bytes ? this.#merge(present, changes) : cookies, this.path)).bytes!;
+      return (next = nextContents(present, bytes ? this.#merge(present, changes) : cookies, this.path))
+        .bytes!;
     };
     return { revise, settle: () => this.#settle(changes, next) };
   }
@@ -114,7 +112,7 @@ export class JarFile {
     const now = this.#policy.now();
     for (const [id, cookie] of cookies) if (!this.isSaved(cookie)) changes.set(id, cookie);
     for (const [id, { expiry }] of this.#saved) {
-      // Running out is not a removal: another writer may have renewed the cookie.
+      // An expiry is not a removal, because another writer may have renewed the cookie.
       if (expiry <= now) this.#saved.delete(id);
       else if (!cookies.has(id)) changes.set(id, undefined);
     }
@@ -131,15 +129,15 @@ export class JarFile {
 
   #settle(changes: Changes, written: Contents): void {
     for (const [id, cookie] of changes) {
-      if (cookie) this.#saved.set(id, noteOf(cookie));
+      if (cookie) this.#saved.set(id, savedStateOf(cookie));
       else this.#saved.delete(id);
     }
     this.#last = written;
   }
 
-  /** Where both changed one cookie, the jar's change is the later to reach the file, and wins. */
+  /** Applies other writers' changes to the jar. If both changed a cookie, the jar's change wins. */
   #adopt(present: Contents, own: Changes): void {
-    // Read anew, so that what the format leaves out, such as SameSite, does not pass for a change.
+    // Parse the old bytes again, so that a field that the format omits, such as SameSite, does not look changed.
     const before = parse(this.#last?.bytes, this.path, this.#policy.rules);
     const isTheirs = (id: string): boolean => !own.has(id);
     this.#policy.removeWhere((cookie) => {
@@ -148,11 +146,12 @@ export class JarFile {
     });
     for (const [id, cookie] of present.cookies) {
       const old = before.cookies.get(id);
-      if (isTheirs(id) && (!old || stateOf(old) !== stateOf(cookie)))
+      if (isTheirs(id) && (!old || fingerprintOf(old) !== fingerprintOf(cookie)))
         this.#policy.set(cookie.toJSON(), undefined, { ignoreError: true });
     }
     for (const id of this.#saved.keys()) if (isTheirs(id)) this.#saved.delete(id);
-    for (const [id, cookie] of byId(this.#live())) if (isTheirs(id)) this.#saved.set(id, noteOf(cookie));
+    for (const [id, cookie] of byId(this.#live()))
+      if (isTheirs(id)) this.#saved.set(id, savedStateOf(cookie));
     this.#last = present;
 
     const reported = new Set(before.ignored.map(({ text }) => text));
@@ -173,10 +172,10 @@ export class JarFile {
     const stored = inTurn(wanted, ([, cookie]) => this.#policy.set(cookie.toJSON(), undefined));
     return after(stored, () =>
       after(this.#policy.live(), (live) => {
-        // Only what the jar took is noted, or a save would remove from the file what its limits left out.
+        // Note only the cookies that the jar accepted, or a save would delete those that its limits left out.
         for (const [id, cookie] of byId(live)) {
           const inFile = contents.cookies.get(id);
-          if (inFile) this.#saved.set(id, noteOf(own.has(id) ? inFile : cookie));
+          if (inFile) this.#saved.set(id, savedStateOf(own.has(id) ? inFile : cookie));
         }
         this.#last = contents;
       }),

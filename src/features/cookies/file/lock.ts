@@ -4,12 +4,12 @@ import { codeOf } from './disk';
 // A writer puts an empty draft, named after its process, in the folder `<file>.lock`. It holds the lock if it
 // then finds no other draft there. It fills the draft and renames it over the file, which also frees the lock.
 //
-// So the temporary file is the lock. Clearing away a dead writer's lock clears its half-written file, and a
-// writer that was wrongly taken for dead has nothing left to rename, so it starts again and overwrites no one.
-// proper-lockfile offers neither: it knows a dead owner only by a lock's age, which is two seconds at the least.
+// So the temporary file is the lock. Removing a dead writer's lock also removes its half-written file. A live
+// writer whose lock was removed has nothing to rename, so it starts again and overwrites nobody's changes.
+// proper-lockfile does neither: it detects a dead owner only by the lock's age, after two seconds at least.
 
-/** For a writer whose process cannot be seen from here, or that has stopped. */
-const LEASE = 10_000;
+/** Milliseconds after which a lock is stale, even if its writer is on another machine or is suspended. */
+const LOCK_LIFETIME = 10_000;
 const DRAFT = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{12}$/;
 
 let identity: { machine: string; started: string } | undefined;
@@ -22,7 +22,7 @@ function quietly<T>(run: () => T): T | undefined {
   }
 }
 
-/** Linux only. The start time tells a process from a later one with the same id. */
+/** Linux only. The start time distinguishes a process from a later one with the same id. */
 function statusOf(pid: number | 'self'): { state: string; started: string } | undefined {
   const text = quietly(() => loadFs().readFileSync(`/proc/${pid}/stat`, 'latin1'));
   const fields = text?.slice(text.lastIndexOf(')') + 2).split(' ');
@@ -46,8 +46,8 @@ function isDead(pid: number, started: string): boolean {
   return status !== undefined && (status.state === 'Z' || (started !== '' && status.started !== started));
 }
 
-/** Removes the draft if its writer is gone. */
-function isContender(folder: string, name: string): boolean {
+/** Whether a live writer owns this draft. A stale draft is removed. */
+function isActiveDraft(folder: string, name: string): boolean {
   const [, machine, pid, started] = DRAFT.exec(name) ?? [];
   if (!machine) return false;
   const { statSync, rmSync } = loadFs();
@@ -55,7 +55,7 @@ function isContender(folder: string, name: string): boolean {
   const stats = statSync(draft, { throwIfNoEntry: false });
   if (!stats) return false;
   const isGone = machine === identity!.machine && isDead(Number(pid), started);
-  if (!isGone && Math.abs(Date.now() - stats.mtimeMs) < LEASE) return true;
+  if (!isGone && Math.abs(Date.now() - stats.mtimeMs) < LOCK_LIFETIME) return true;
   rmSync(draft, { force: true });
   return false;
 }
@@ -67,7 +67,7 @@ export class Lock {
   readonly #target: string;
   readonly #draft: string;
 
-  /** Gives nothing while another writer is at work. */
+  /** Returns `undefined` while another writer holds the lock. */
   static take(target: string): Lock | undefined {
     const { mkdirSync, readdirSync } = loadFs();
     const { machine, started } = (identity ??= identify());
@@ -82,7 +82,7 @@ export class Lock {
     let lock: Lock | undefined;
     try {
       lock = new Lock(target, loadPath().join(folder, name));
-      if (!readdirSync(folder).some((other) => other !== name && isContender(folder, other))) return lock;
+      if (!readdirSync(folder).some((other) => other !== name && isActiveDraft(folder, other))) return lock;
     } catch (error) {
       // The last writer removes the folder as it leaves.
       if (codeOf(error) !== 'ENOENT') {

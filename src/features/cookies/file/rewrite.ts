@@ -8,7 +8,7 @@ import { Lock } from './lock';
 /** Given the file's present bytes, gives the new ones. It runs again if the lock was lost. */
 export type Revise = (present: Buffer | undefined) => Buffer;
 
-/** What can take long: a pause in milliseconds, or making bytes durable. */
+/** A step that can take long: a pause in milliseconds, or a write and sync to disk. */
 type SlowStep = number | { descriptor: number; bytes?: Buffer };
 
 const LONGEST_WAIT = 60_000;
@@ -19,7 +19,7 @@ function* steps(path: string, revise: Revise): Generator<SlowStep, void> {
     const target = followLinks(path);
     const lock = Lock.take(target);
     if (!lock) {
-      // At random, or two writers that met would meet again.
+      // The pause is random, so that two writers that collided do not collide again.
       yield 1 + Math.random() * Math.min(2 ** round, 40);
       continue;
     }
@@ -38,7 +38,7 @@ function* steps(path: string, revise: Revise): Generator<SlowStep, void> {
   throw new Error(`other writers kept it locked for ${LONGEST_WAIT / 1000} seconds`);
 }
 
-/** Makes the rename outlast a power cut. */
+/** Makes the rename survive a power failure. */
 function* syncFolder(folder: string): Generator<SlowStep, void> {
   let descriptor: number | undefined;
   try {

@@ -1,5 +1,5 @@
 import { admit } from '../rules/admission';
-import { expiryOf, toCookieHeader } from '../rules/matching';
+import { expiryOf, idOf, toCookieHeader } from '../rules/matching';
 import type { Cookie, Cookies } from '../rules/types';
 import { toNetscape } from './netscape';
 
@@ -13,7 +13,7 @@ export function collect(array: Cookie[]): Cookies {
   };
 }
 
-/** What a chain of responses leaves behind: a later hop replaces or expires the cookies of an earlier one. */
+/** The cookies set by a chain of responses. A later hop replaces or expires those of an earlier one. */
 export function cookiesSetBy(hops: { url: string; setCookie: string[] }[]): Cookies {
   const now = Date.now();
   const latest = new Map<string, Cookie>();
@@ -22,7 +22,7 @@ export function cookiesSetBy(hops: { url: string; setCookie: string[] }[]): Cook
     const from = new URL(URL.canParse(url) ? url : 'https://unknown.invalid');
     for (const line of setCookie) {
       const cookie = admit(line, from, now);
-      if (typeof cookie !== 'string') latest.set(`${cookie.domain};${cookie.path};${cookie.key}`, cookie);
+      if (typeof cookie !== 'string') latest.set(idOf(cookie), cookie);
     }
   }
   return collect([...latest.values()].filter((cookie) => expiryOf(cookie) > now));

@@ -8,7 +8,7 @@ export interface FileText {
 
 const BEYOND_ASCII = /[\u0080-\uffff]/;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
-/** More than one when a tool added its own to a file that had one. */
+/** There may be several, if a tool added one to a file that already had one. */
 const BYTE_ORDER_MARKS = /^(?:\ufeff|\xef\xbb\xbf)+/;
 
 export function decodeFile(content: Uint8Array | string): FileText {
@@ -19,7 +19,7 @@ export function decodeFile(content: Uint8Array | string): FileText {
   return { text: text.replace(BYTE_ORDER_MARKS, ''), isBytes: true };
 }
 
-/** Every format starts with ASCII, so without a byte order mark the zero bytes tell. */
+/** Every format starts with ASCII, so without a byte order mark, a zero byte shows UTF-16 and its byte order. */
 function decodeUtf16(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
   if (bytes.length < 2) return undefined;
@@ -48,13 +48,4 @@ export function fromUtf8Bytes(text: string): string {
 
 export function isUtf8(bytes: string): boolean {
   return !BEYOND_ASCII.test(bytes) || fromUtf8Bytes(bytes) !== bytes;
-}
-
-/** `trim()` would also take the byte A0, which ends many UTF-8 letters. */
-export function trimBlanks(text: string): string {
-  let start = 0;
-  let end = text.length;
-  while (start < end && (text[start] === ' ' || text[start] === '\t')) start++;
-  while (start < end && (text[end - 1] === ' ' || text[end - 1] === '\t')) end--;
-  return text.slice(start, end);
 }

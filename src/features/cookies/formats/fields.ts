@@ -1,13 +1,35 @@
+import { RezoError } from '../../../core/errors/rezo-error';
+import { LAST_DATE } from '../rules/admission';
+import type { CookieFields } from '../rules/types';
 import { fromUtf8Bytes } from './encoding';
-import type { Fault } from './entry';
+
+export type SavedCookie = CookieFields & { creation?: Date };
+
+/** Why a line or record is not a cookie. It quotes nothing, because any part may be a credential. */
+export interface Fault {
+  fault: string;
+}
+
+/** One line or record of a file. A string as `content` is a Set-Cookie line. */
+export interface FileEntry {
+  /** `Line 3` or `Index 0`. */
+  place: string;
+  text: string;
+  content: SavedCookie | string | Fault;
+}
+
+export function isFault(content: FileEntry['content']): content is Fault {
+  return typeof content === 'object' && 'fault' in content;
+}
+
+export function unreadable(name: string, cause: string): RezoError {
+  return new RezoError(`Cannot read cookies from ${name}: ${cause}`, 'ERR_COOKIE_FILE');
+}
 
 // The spellings of an expiry, a flag and a domain, which all formats share.
 
-export const BAD_EXPIRY: Fault = {
-  fault: 'The expiry is not an epoch, an ISO 8601 date or an HTTP date',
-};
+export const BAD_EXPIRY: Fault = { fault: 'The expiry is not an epoch, an ISO 8601 date or an HTTP date' };
 
-const LAST_TIME = Date.UTC(9999, 11, 31);
 /** Chromium's database counts microseconds from 1601. */
 const WEBKIT_EPOCH = Date.UTC(1601, 0, 1);
 const LONGEST_DATE = 100;
@@ -18,7 +40,7 @@ const ISO_DATE =
 const HTTP_DATE =
   /^(?:[a-z]{3,9},? )?(?:\d\d?[ -][a-z]{3}[ -]\d{2,4}|[a-z]{3} +\d\d?(?: \d{4})?) \d\d:\d\d:\d\d(?: \d{4})?( (?:GMT|UTC)(?:[+-]\d{4})?| [+-]\d{4})?(?: \(.*\))?$/i;
 
-/** `null` for a session cookie, and nothing for what is not a date or could be two, as 01/02/2030 is. */
+/** Returns `null` for a session cookie, and `undefined` for an invalid or ambiguous date, such as 01/02/2030. */
 export function readExpiry(given: unknown): Date | null | undefined {
   if (given == null || given === Infinity) return null;
   if (typeof given === 'number') return fromEpoch(given);
@@ -38,7 +60,7 @@ export function readExpiry(given: unknown): Date | null | undefined {
   return http ? toDate(Date.parse(http[1] ? text : `${text} GMT`)) : undefined;
 }
 
-/** The size tells the unit: in the next smaller one, each range would end before 2002. */
+/** The size shows the unit. In the next smaller unit, each range would be a date before 2002. */
 function fromEpoch(count: number): Date | null | undefined {
   if (count === 0 || count === -1) return null;
   if (count < 1e12) return toDate(count * 1000);
@@ -47,10 +69,10 @@ function fromEpoch(count: number): Date | null | undefined {
 }
 
 function toDate(time: number): Date | undefined {
-  return Number.isNaN(time) ? undefined : new Date(Math.max(0, Math.min(Math.round(time), LAST_TIME)));
+  return Number.isNaN(time) ? undefined : new Date(Math.max(0, Math.min(Math.round(time), LAST_DATE)));
 }
 
-/** Nothing for what is neither true nor false. */
+/** Returns `undefined` for a value that is neither true nor false. */
 export function readFlag(given: unknown): boolean | undefined {
   if (typeof given === 'object') return undefined;
   const text = String(given).trim();
@@ -58,7 +80,7 @@ export function readFlag(given: unknown): boolean | undefined {
   return /^(?:false|no|0)$/i.test(text) ? false : undefined;
 }
 
-/** Without the port that wget adds: cookies do not tell ports apart. */
+/** Removes the port that wget adds, because cookies ignore ports. */
 export function readDomain(given: string, isFromWget: boolean = false): string {
   const domain = fromUtf8Bytes(given).trim().replace(/^\./, '');
   // Python's name for a host without a dot.

@@ -1,14 +1,14 @@
 import { badOption } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
+import { trimBlanks } from '../../../core/headers/syntax';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
-import { BREAKS_OUT, type CookieSource } from '../rules/admission';
-import type { CookieFields, CookieInput, CookieValues } from '../rules/options';
-import { trimBlanks } from './encoding';
-import { isFault } from './entry';
+import { type CookieSource, FORBIDDEN_IN_COOKIE } from '../rules/admission';
+import type { CookieFields, CookieInput, CookieValues } from '../rules/types';
+import { isFault } from './fields';
 import { isNetscapeLine } from './netscape';
 
-// The forms in which a program hands over cookies, reduced to one.
+// Converts the forms in which a program may give cookies into one form.
 
 const FORMS = 'an array of Set-Cookie lines or cookie objects, an object of values, or Netscape or JSON text';
 const ATTRIBUTE = /;\s*(?:domain|path|expires|max-age|secure|httponly|samesite|partitioned)\s*(?:[=;]|$)/i;
@@ -16,7 +16,6 @@ const FILE_TEXT = /^(?:#|Set-Cookie3?:)|[\t\r\n]/i;
 const EXPORTED_FIELDS = ['expirationDate', 'expiry', 'session', 'subdomains'];
 
 const loadCookieText = lazy<typeof import('./entries')>(() => require('./entries'));
-
 const loadCookieRecords = lazy<typeof import('./json')>(() => require('./json'));
 
 export interface NamedValue {
@@ -51,10 +50,10 @@ export function toNamedValues(values: CookieValues): NamedValue[] {
   for (const [key, given] of Object.entries(values)) {
     if (given == null) continue;
     const { value, replace } = typeof given === 'object' ? given : { value: given, replace: false };
-    if (!key || /[=\s]/.test(key) || BREAKS_OUT.test(key)) {
+    if (!key || /[=\s]/.test(key) || FORBIDDEN_IN_COOKIE.test(key)) {
       throw badOption('A name in cookies', 'text without "=", ";", spaces or control characters', key);
     }
-    if (typeof value !== 'number' && (typeof value !== 'string' || BREAKS_OUT.test(value))) {
+    if (typeof value !== 'number' && (typeof value !== 'string' || FORBIDDEN_IN_COOKIE.test(value))) {
       throw badOption(`cookies.${key}`, 'a number, or text without ";" or control characters', value);
     }
     named.push({ key, value: String(value), replace: replace === true });
@@ -62,7 +61,7 @@ export function toNamedValues(values: CookieValues): NamedValue[] {
   return named;
 }
 
-/** Names no value, which may be a credential. */
+/** The message leaves out the cookie's value, which may be a credential. */
 export function refusal(reason: string): RezoError {
   return new RezoError(`A cookie was refused: ${reason}`, 'ERR_BAD_COOKIE');
 }
@@ -72,7 +71,7 @@ function listIn(input: unknown): unknown[] | undefined {
   return (isObject(input) ? [input, input.array, input.cookies] : []).find(Array.isArray);
 }
 
-/** As a browser, its driver or another library hands it out, which is not how a program's own fields read. */
+/** Whether a browser, its driver or another library exported this object. Their fields have other meanings. */
 function isExported(source: CookieSource): boolean {
   if (typeof source === 'string' || source.name === undefined) return false;
   const isFromPlaywright = typeof source.expires === 'number' && 'sameSite' in source && 'httpOnly' in source;
@@ -98,7 +97,7 @@ function fromText(text: string, onBadLine: (line: string, reason: string) => voi
     });
 }
 
-/** `{ "name": "value" }` has no domains, so no file can hold it, but a program that gives a URL can. */
+/** Reads `{ "name": "value" }`. It has no domains, so it is valid only with a URL, and never in a file. */
 function valuesIn(json: string): CookieValues | undefined {
   try {
     const parsed: unknown = JSON.parse(json);

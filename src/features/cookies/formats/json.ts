@@ -1,9 +1,18 @@
+import { trimBlanks } from '../../../core/headers/syntax';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { expiryOf, timeOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
-import { toUtf8Bytes, trimBlanks } from './encoding';
-import { type Entry, type Fault, type SavedCookie, unreadable } from './entry';
-import { BAD_EXPIRY, readDomain, readExpiry, readFlag } from './fields';
+import { toUtf8Bytes } from './encoding';
+import {
+  BAD_EXPIRY,
+  type Fault,
+  type FileEntry,
+  readDomain,
+  readExpiry,
+  readFlag,
+  type SavedCookie,
+  unreadable,
+} from './fields';
 
 type Fields = Record<string, unknown>;
 
@@ -60,8 +69,8 @@ export function parseJson(text: string, name: string): unknown {
   }
 }
 
-/** Nothing if the document has no list of cookies. */
-export function readJson(document: unknown, name: string): Entry[] | undefined {
+/** Returns `undefined` if the document has no list of cookies. */
+export function readJson(document: unknown, name: string): FileEntry[] | undefined {
   const { version, cookies, array } = document as Fields;
   // tough-cookie's version is its name and release, which is not a number.
   const number = typeof version === 'string' || typeof version === 'number' ? Number(version) : NaN;
@@ -113,7 +122,7 @@ export function readRecord(given: unknown): SavedCookie | Fault {
     (name) => scalar(field(record, name)),
   );
   if (isObject(field(record, 'value'))) return { fault: 'The value is not text' };
-  // Only tough-cookie leaves out an empty value. Any other list of things with names is not one of cookies.
+  // Only tough-cookie omits an empty value. Any other record without a value is not a cookie.
   if (value === undefined && record.key === undefined) return { fault: 'The entry has no value' };
   const expires = readFlag(record.session) ? null : readExpiry(field(record, 'expires'));
   if (expires === undefined) return BAD_EXPIRY;

@@ -1,6 +1,5 @@
-import { trimBlanks } from './encoding';
-import type { Fault, SavedCookie } from './entry';
-import { BAD_EXPIRY, readDomain, readExpiry } from './fields';
+import { trimBlanks } from '../../../core/headers/syntax';
+import { BAD_EXPIRY, type Fault, readDomain, readExpiry, type SavedCookie } from './fields';
 
 // Python's LWPCookieJar and Perl's HTTP::Cookies: Set-Cookie3: id=1; path="/"; domain=".example.com"; secure
 

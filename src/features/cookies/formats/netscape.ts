@@ -1,18 +1,18 @@
 import { RezoError } from '../../../core/errors/rezo-error';
-import { BREAKS_OUT } from '../rules/admission';
+import { trimBlanks } from '../../../core/headers/syntax';
+import { FORBIDDEN_IN_COOKIE } from '../rules/admission';
 import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
-import { toHeaderBytes, trimBlanks } from './encoding';
-import type { Fault, SavedCookie } from './entry';
-import { BAD_EXPIRY, readDomain, readExpiry, readFlag } from './fields';
+import { toHeaderBytes } from './encoding';
+import { BAD_EXPIRY, type Fault, readDomain, readExpiry, readFlag, type SavedCookie } from './fields';
 
 // The format of curl and wget: domain, subdomains too, path, secure, expiry in seconds, name, value.
 
 const HEADER = '# Netscape HTTP Cookie File\n';
 const HTTP_ONLY = '#HttpOnly_';
-/** Up to the expiry, as programs write it. Tried first, or a path such as `/a TRUE 0` would read as three fields. */
+/** The fields before the expiry. Tried first, or the path `/a TRUE 0` would read as three fields. */
 const EXACT_SCOPE = /^(#HttpOnly_)?([^\t ]+)(\t)(true|false)\t(\/[^\t]*)\t(true|false)(?=\t)/i;
-/** The same as people save it. A path may hold spaces but ends in none, so no run of blanks is scanned twice. */
+/** The same, edited by hand. A path may hold spaces but not end in one, which keeps the match linear. */
 const SCOPE =
   /^(#HttpOnly_)?([^\t ]+)([\t ]+)(true|false|yes|no|[01])[\t ]+(?:(\/(?:[^\t]*?[^\t ])??)[\t ]+)?(true|false|yes|no|[01])(?=[\t ])/i;
 /** `Sun Nov 06 2033 08:49:37 GMT+0000` is among the longest. */
@@ -26,9 +26,9 @@ export function toNetscape(cookies: readonly Cookie[]): string {
   return HEADER + cookies.map(toLine).join('');
 }
 
-/** A jar admits no such cookie, but a store may be shared and a cookie may be changed in place. */
+/** A jar refuses such cookies, but its store may be shared, and a cookie may be changed in place. */
 export function checkWritable({ key, value, domain, path }: Cookie): void {
-  if (!BREAKS_OUT.test(key + value + domain + path)) return;
+  if (!FORBIDDEN_IN_COOKIE.test(key + value + domain + path)) return;
   throw new RezoError(
     `The cookie ${JSON.stringify(key)} of ${JSON.stringify(domain)} cannot be saved: it holds a control character or a semicolon`,
     'ERR_BAD_COOKIE',
@@ -76,15 +76,15 @@ export function readNetscapeLine(line: string, isFromWget: boolean): SavedCookie
   };
 }
 
-/** Nothing unless single tabs part the fields. Only then may a name hold spaces, or be empty. */
+/** Returns `undefined` unless single tabs separate the fields. Only then may a name hold spaces or be empty. */
 function splitAtTabs(rest: string): string[] | undefined {
   const [before, expiry, key, value, ...more] = rest.split('\t').map(trimBlanks);
   if (before || !(key || value) || more.some(Boolean)) return undefined;
-  // With no tab after it, a space in the name may as well be a tab that an editor replaced.
+  // If no tab follows the name, a space in it may be a tab that an editor replaced.
   return value === undefined && key.includes(' ') ? undefined : [expiry, key, value ?? ''];
 }
 
-/** For fields that an editor or a web page has parted with spaces. `tabWidth` is what a tab became. */
+/** For fields whose tabs an editor or a web page turned into spaces, `tabWidth` for each tab. */
 function splitAtBlanks(rest: string, tabWidth: number): (string | undefined)[] {
   const words: RegExpExecArray[] = [];
   for (const word of rest.matchAll(/[^\t ]+/g)) if (words.push(word) > MOST_WORDS_IN_A_DATE) break;

@@ -1,25 +1,24 @@
 import type * as tough from 'tough-cookie';
 import { loadToughCookie } from '../../../runtime/tough-cookie';
-import type { CookieFields } from './options';
-import type { Cookie, CookieAccess, CookieRules } from './types';
+import type { Cookie, CookieAccess, CookieFields, CookieRules } from './types';
 
-// Whether a cookie may be stored, and in what form. tough-cookie parses and judges; it stores nothing here.
+// Whether a cookie may be stored, and in what form. Here tough-cookie only parses and validates.
 
 export type CookieSource = string | CookieFields;
 
 /** A control character would end a header or a line of a file, and a semicolon would start another cookie. */
 // oxlint-disable-next-line no-control-regex -- finding them is the point
-export const BREAKS_OUT: RegExp = /[\x00-\x1f\x7f;]/;
-const LAST_DATE = Date.UTC(9999, 11, 31);
+export const FORBIDDEN_IN_COOKIE: RegExp = /[\x00-\x1f\x7f;]/;
+export const LAST_DATE: number = Date.UTC(9999, 11, 31);
 /** As seconds this is the year 5138, and as milliseconds 1973. */
 const LARGEST_EPOCH_IN_SECONDS = 1e12;
-
 const LONGEST_ATTRIBUTE = 1024;
+const SUFFIX_OPTIONS = { allowSpecialUseDomain: true, ignoreError: true };
 
-const judges = new WeakMap<CookieRules, tough.CookieJar>();
+const validators = new WeakMap<CookieRules, tough.CookieJar>();
 const DEFAULT_RULES: CookieRules = {};
 
-/** Gives the cookie to store, or the reason to ignore it. Without a URL, a cookie speaks for its own domain. */
+/** Returns the cookie to store, or the reason to ignore it. Without a URL, the cookie's own domain is trusted. */
 export function admit(
   source: CookieSource,
   url: URL | undefined,
@@ -32,12 +31,9 @@ export function admit(
     const cookie =
       typeof source === 'string' ? Cookie.parse(source, { loose: rules.looseMode }) : fromFields(source);
     if (!cookie || !(cookie.key || rules.looseMode)) return 'Cookie is not of the form name=value';
-    if (
-      cookie.key.includes('=') ||
-      BREAKS_OUT.test(cookie.key + cookie.value + cookie.path + cookie.domain)
-    ) {
+    const { key, value, path } = cookie;
+    if (key.includes('=') || FORBIDDEN_IN_COOKIE.test(key + value + path + cookie.domain))
       return 'Cookie holds a control character or a separator';
-    }
     if (typeof source === 'string') dropLongAttributes(cookie);
     const domain = canonicalDomain(cookie.domain);
     if (!url && !domain) return 'Cookie has no domain, and no URL was given';
@@ -51,7 +47,7 @@ export function admit(
     cookie.domain = isHostOnly ? null : (domain ?? null);
 
     const { http, sameSiteContext } = access ?? {};
-    judgeFor(rules).setCookieSync(cookie, url, { http, sameSiteContext, now: new Date(now) });
+    validatorFor(rules).setCookieSync(cookie, url, { http, sameSiteContext, now: new Date(now) });
     fixExpiry(cookie, now);
     return cookie;
   } catch (error) {
@@ -59,29 +55,27 @@ export function admit(
   }
 }
 
-const SUFFIX_OPTIONS = { allowSpecialUseDomain: true, ignoreError: true };
-
 export function canonicalDomain(domain: string): string {
   return loadToughCookie().canonicalDomain(domain) ?? domain;
 }
 
-function judgeFor(rules: CookieRules): tough.CookieJar {
-  let judge = judges.get(rules);
-  if (!judge) {
+function validatorFor(rules: CookieRules): tough.CookieJar {
+  let validator = validators.get(rules);
+  if (!validator) {
     const { CookieJar, Store } = loadToughCookie();
-    const nowhere = Object.assign(new Store(), {
+    const emptyStore = Object.assign(new Store(), {
       synchronous: true,
       findCookie: (_domain: string, _path: string, _key: string, done: (error: null) => void) => done(null),
       putCookie: (_cookie: Cookie, done: (error: null) => void) => done(null),
     });
-    // `silent` would keep the reason to itself.
+    // With `silent`, tough-cookie would not report why it refused a cookie.
     const prefixSecurity = rules.prefixSecurity === 'unsafe-disabled' ? rules.prefixSecurity : 'strict';
-    judges.set(rules, (judge = new CookieJar(nowhere, { ...rules, prefixSecurity })));
+    validators.set(rules, (validator = new CookieJar(emptyStore, { ...rules, prefixSecurity })));
   }
-  return judge;
+  return validator;
 }
 
-/** As browsers do. The size limit counts only the name and the value, so these would get around it. */
+/** Browsers drop them too. The size limit counts only the name and value, so long attributes would avoid it. */
 function dropLongAttributes(cookie: tough.Cookie): void {
   if (cookie.path && cookie.path.length > LONGEST_ATTRIBUTE) cookie.path = null;
   if (cookie.extensions && cookie.extensions.join().length > LONGEST_ATTRIBUTE) cookie.extensions = null;
@@ -111,9 +105,9 @@ function fromFields(fields: CookieFields & { creation?: unknown }): tough.Cookie
   if (fields.maxAge != null) {
     cookie.maxAge = Number(fields.maxAge);
     if (Number.isNaN(cookie.maxAge)) throw new Error('Cookie has a maxAge that is not a number');
-    // A saved cookie has already lived some of its time.
-    const born = new Date(fields.creation as string).getTime();
-    if (born) fixExpiry(cookie, born);
+    // The Max-Age of a saved cookie counts from its creation.
+    const createdAt = new Date(fields.creation as string).getTime();
+    if (createdAt) fixExpiry(cookie, createdAt);
   }
   return cookie;
 }

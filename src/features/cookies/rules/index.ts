@@ -1,3 +1,3 @@
-// What a cookie store of another folder needs.
+// For cookie stores outside this folder.
 export { coversPath, expiryOf } from './matching';
 export type { StoreCallback } from './types';

@@ -23,7 +23,7 @@ export function destinationOf(url: URL, target: string, secureOnLocal: boolean =
   };
 }
 
-/** Says nothing of expiry. */
+/** Whether the cookie is sent to this destination. The caller checks its expiry. */
 export function goesTo(
   cookie: Cookie,
   { host, path, secure }: Destination,
@@ -53,10 +53,8 @@ export function coversPath(scope: string, path: string): boolean {
 }
 
 function isWithin(scope: string, path: string): boolean {
-  return (
-    path.startsWith(scope) &&
-    (path.length === scope.length || scope.endsWith('/') || path[scope.length] === '/')
-  );
+  if (!path.startsWith(scope)) return false;
+  return path.length === scope.length || scope.endsWith('/') || path[scope.length] === '/';
 }
 
 export function timeOf(date: Cookie['creation']): number {
@@ -72,15 +70,20 @@ export function expiryOf({ maxAge, expires, lastAccessed, creation }: Cookie): n
 
 /** Longer paths first, then older cookies. */
 export function bySendingOrder(a: Cookie, b: Cookie): number {
-  return (
-    (b.path?.length ?? 0) - (a.path?.length ?? 0) ||
-    timeOf(a.creation) - timeOf(b.creation) ||
-    a.creationIndex - b.creationIndex
-  );
+  return (b.path?.length ?? 0) - (a.path?.length ?? 0) || byAge(a, b);
+}
+
+export function byAge(a: Cookie, b: Cookie): number {
+  return timeOf(a.creation) - timeOf(b.creation) || a.creationIndex - b.creationIndex;
 }
 
 export function toCookieHeader(cookies: readonly Cookie[]): string {
   let header = '';
   for (const cookie of cookies) header += header ? `; ${cookie.cookieString()}` : cookie.cookieString();
   return header;
+}
+
+/** A jar holds at most one cookie with each id. */
+export function idOf({ domain, path, key }: Cookie): string {
+  return `${domain};${path};${key}`;
 }

@@ -1,4 +1,5 @@
-import type { CookieFields } from './options';
+import type { AxiosPromise } from '../../../core/types/response';
+import type { Awaitable } from '../../../runtime/awaitable';
 
 // At run time a cookie is tough-cookie's. The shapes are declared here so that no program needs its typings.
 
@@ -30,12 +31,7 @@ export type StoreCallback<T = void> = (error: Error | null, result?: T) => void;
 export interface CookieStore {
   synchronous: boolean;
   findCookie(domain: string, path: string, key: string, done: StoreCallback<Cookie | null>): void;
-  findCookies(
-    domain: string,
-    path: string | null,
-    allowSpecialUse: boolean,
-    done: StoreCallback<Cookie[]>,
-  ): void;
+  findCookies(domain: string, path: string | null, specialUse: boolean, done: StoreCallback<Cookie[]>): void;
   putCookie(cookie: Cookie, done: StoreCallback): void;
   updateCookie?(old: Cookie, cookie: Cookie, done: StoreCallback): void;
   removeCookie(domain: string, path: string, key: string, done: StoreCallback): void;
@@ -51,7 +47,7 @@ export interface CookieAccess {
 }
 
 export interface GetCookieOptions extends CookieAccess {
-  /** Whatever the URL's path. */
+  /** Ignores the URL's path. */
   allPaths?: boolean;
 }
 
@@ -85,9 +81,9 @@ export interface CookieRules {
 export interface CookieLimits {
   /** Bytes in a name and its value. A larger cookie is ignored. */
   size?: number;
-  /** Past this, the domain's least recently used cookie goes. */
+  /** Above this count, the domain's least recently used cookie is evicted. */
   perDomain?: number;
-  /** Past this, the least recently used cookies go. Not with `store`, which bounds itself. */
+  /** Above this count, the least recently used cookies are evicted. Not allowed with a `store`. */
   total?: number;
 }
 
@@ -120,4 +116,68 @@ export interface Cookies {
 export interface SerializedJar {
   version: 1;
   cookies: CookieFields[];
+}
+
+/** A cookie as plain data. */
+export interface CookieFields {
+  key?: string;
+  /** What browsers call the key. */
+  name?: string;
+  value?: string;
+  domain?: string | null;
+  path?: string | null;
+  /** A date, its text, or an epoch in seconds or milliseconds. Without one it lasts for the session. */
+  expires?: Date | string | number | null;
+  /** In seconds. */
+  maxAge?: number | string | null;
+  /** Not for subdomains. */
+  hostOnly?: boolean | null;
+  secure?: boolean;
+  httpOnly?: boolean;
+  sameSite?: string;
+}
+
+/** With `replace`, the jar's cookies of that name are left out of the request. */
+export type CookieValues = Record<
+  string,
+  string | number | { value: string | number; replace?: boolean } | undefined
+>;
+
+/** Set-Cookie lines or cookie objects; values by name; Netscape or JSON text; or a response's `cookies`. */
+export type CookieInput =
+  | readonly (string | CookieFields)[]
+  | CookieValues
+  | string
+  | { array: readonly CookieFields[] };
+
+/** All that a client needs of a jar. A `CookieJar` has it, and so has a tough-cookie jar. */
+export interface CookieJarLike {
+  getCookieString(url: string): Awaitable<string | null | undefined>;
+  setCookie(cookie: string, url: string, options: { ignoreError: boolean }): unknown;
+}
+
+/** `true` is the client's own jar. Of several jars, each is read and each is written. */
+export type JarOption = boolean | CookieJarLike | readonly CookieJarLike[];
+
+export interface CookieOptions {
+  /** A `JarOption`. It is `any` because plugins declare this option too, with narrower types. */
+  // oxlint-disable-next-line no-explicit-any -- see above
+  jar?: any;
+  /** Sent with the jar's cookies, and never stored. Those without a domain go only to the first origin. */
+  cookies?: CookieInput;
+}
+
+/** The cookies of one call. Only the origin of `url` is used. Only an asynchronous jar gives promises. */
+export interface CookieContext {
+  /** The value for a Cookie header, or `''`. */
+  read(url: URL, path: string): Awaitable<string>;
+  write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown>;
+}
+
+declare module '../../../core/call/context' {
+  interface CallContext {
+    cookies?: CookieContext;
+    /** Keeps the call from settling until its cookies are on disk. */
+    holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
+  }
 }

@@ -1,6 +1,16 @@
+import {
+  type Check,
+  checkOption,
+  checkOptions,
+  type Checks,
+  FUNCTION,
+  isAmount,
+  isFunction,
+} from '../../../core/config/checks';
 import { badOption, notSupported } from '../../../core/errors/failures';
 import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
+import { toHeaderBytes } from '../formats/encoding';
 import { refusal, toSources } from '../formats/input';
 import { admit, type CookieSource } from '../rules/admission';
 import {
@@ -11,18 +21,19 @@ import {
   goesTo,
   toCookieHeader,
 } from '../rules/matching';
-import type { CookieContext, CookieInput } from '../rules/options';
 import type {
   Cookie,
+  CookieContext,
+  CookieInput,
   CookieJarOptions,
   CookieRules,
   CookieStore,
   GetCookieOptions,
   SetCookieOptions,
 } from '../rules/types';
-import { ask, leastNeeded, MemoryStore } from './store';
+import { callStore, cookiesToEvict, MemoryStore } from './store';
 
-/** The policies of one jar over its store. `CookieJar` is its public face; requests talk to it directly. */
+/** Applies a jar's rules and limits to its store. `CookieJar` wraps it, and requests use it directly. */
 export class JarPolicy implements CookieContext {
   readonly store: CookieStore;
   readonly now: () => number;
@@ -30,7 +41,7 @@ export class JarPolicy implements CookieContext {
   readonly #memory: MemoryStore | undefined;
 
   constructor(options: CookieJarOptions) {
-    checkOptions(options);
+    checkJarOptions(options);
     const { now, store, limits } = (this.#options = { ...options });
     this.now = now ? () => Number(now()) : () => Date.now();
     this.store = store ?? (this.#memory = new MemoryStore(limits?.total ?? 50_000, this.now));
@@ -61,7 +72,7 @@ export class JarPolicy implements CookieContext {
       let isSorted = true;
       for (const cookie of candidates) {
         if (expiryOf(cookie) <= now || !goesTo(cookie, destination, options)) continue;
-        // A remaining Max-Age counts from this date.
+        // A Max-Age counts from `lastAccessed`, so updating that would extend the cookie's life.
         if (cookie.maxAge == null) cookie.lastAccessed = usedAt;
         isSorted &&= cookies.length === 0 || bySendingOrder(cookies[cookies.length - 1], cookie) <= 0;
         cookies.push(cookie);
@@ -70,13 +81,13 @@ export class JarPolicy implements CookieContext {
     });
   }
 
-  /** Resolves to nothing if the cookie is ignored. */
+  /** Resolves to `undefined` if the cookie is ignored. */
   set(source: CookieSource, url: URL | undefined, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     const cookie = admit(source, url, this.now(), this.#options, options);
     if (typeof cookie === 'string') return this.ignore(source, cookie, options);
     const { key, value } = cookie;
     const { size = 4096 } = this.#options.limits ?? {};
-    if (byteLength(key + value) > size) {
+    if (toHeaderBytes(key + value).length > size) {
       return this.ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
     }
     return after(this.#shadowsSecure(cookie, url), (shadows) =>
@@ -88,7 +99,7 @@ export class JarPolicy implements CookieContext {
 
   #put(cookie: Cookie, source: CookieSource, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     const { domain, path, key } = cookie;
-    const found = ask<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
+    const found = callStore<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
     return after(found, (old) => {
       const isLive = old && expiryOf(old) > this.now();
       if (isLive && old.httpOnly && options?.http === false)
@@ -98,9 +109,9 @@ export class JarPolicy implements CookieContext {
     });
   }
 
-  /** For cookies that the program supplies. A Set-Cookie line is judged against `url`; a record knows its domain. */
+  /** Adds cookies that the program supplies. `url` is used for all but the objects that have a `domain`. */
   setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
-    // With no one to tell, dropping what the program asked to keep would go unnoticed.
+    // Without `onIgnored`, a bad cookie throws. Otherwise the program would never learn that it was dropped.
     const options = this.#options.onIgnored ? undefined : { ignoreError: false };
     const sources = toSources(input, (line, reason) => this.ignore(line, reason, options));
     return inTurn(sources, (source) =>
@@ -110,10 +121,8 @@ export class JarPolicy implements CookieContext {
 
   /** Expired cookies included. */
   all(): Awaitable<Cookie[]> {
-    return after(
-      ask<Cookie[]>((done) => this.store.getAllCookies(done)),
-      (cookies) => cookies ?? [],
-    );
+    const found = callStore<Cookie[]>((done) => this.store.getAllCookies(done));
+    return after(found, (cookies) => cookies ?? []);
   }
 
   live(): Awaitable<Cookie[]> {
@@ -121,7 +130,7 @@ export class JarPolicy implements CookieContext {
     return after(this.all(), (cookies) => cookies.filter((cookie) => expiryOf(cookie) > now));
   }
 
-  /** Resolves to how many went. */
+  /** Resolves to the number of cookies removed. */
   removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
     return after(this.all(), (cookies) => this.#remove(cookies.filter(test)));
   }
@@ -135,7 +144,7 @@ export class JarPolicy implements CookieContext {
   }
 
   #near(host: string): Awaitable<Cookie[] | undefined> {
-    return ask((done) =>
+    return callStore((done) =>
       this.store.findCookies(host, null, this.#options.allowSpecialUseDomain ?? true, done),
     );
   }
@@ -156,51 +165,41 @@ export class JarPolicy implements CookieContext {
   #replace(old: Cookie | null | undefined, cookie: Cookie): Awaitable<unknown> {
     const { store } = this;
     if (expiryOf(cookie) <= this.now()) return old && this.#remove([old]);
-    if (old) return ask((done) => (store.updateCookie ? store.updateCookie(old, cookie, done) : put(done)));
-    return after(this.#makeRoom(cookie.domain!), () => ask(put));
-
-    function put(done: (error: Error | null) => void): void {
-      store.putCookie(cookie, done);
-    }
+    const put = (): Awaitable<void> => callStore((done) => store.putCookie(cookie, done));
+    if (!old) return after(this.#makeRoom(cookie.domain!), put);
+    return store.updateCookie ? callStore((done) => store.updateCookie!(old, cookie, done)) : put();
   }
 
   #makeRoom(domain: string): Awaitable<number> {
     const { perDomain = 180 } = this.#options.limits ?? {};
     return after(this.#near(domain), (near = []) => {
       const cookies = near.filter((cookie) => cookie.domain === domain);
-      return this.#remove(leastNeeded(cookies, cookies.length + 1 - perDomain, this.now()));
+      return this.#remove(cookiesToEvict(cookies, cookies.length + 1 - perDomain, this.now()));
     });
   }
 
   #remove(cookies: Cookie[]): Awaitable<number> {
     const removals = inTurn(cookies, ({ domain, path, key }) =>
-      ask((done) => this.store.removeCookie(domain!, path!, key, done)),
+      callStore((done) => this.store.removeCookie(domain!, path!, key, done)),
     );
     return after(removals, () => cookies.length);
   }
 }
 
-/** A header's text has one character for each byte. Text beyond Latin-1 is the program's own, and goes as UTF-8. */
-function byteLength(text: string): number {
-  return /[\u0100-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
-}
+const LIMIT: Check = { takes: 'a number from 1 up', accepts: (n) => isAmount(n) && n >= 1 };
+const CHECKS: Checks = {
+  store: { takes: 'a tough-cookie store', accepts: (store: CookieStore) => isFunction(store.findCookies) },
+  onIgnored: FUNCTION,
+  now: FUNCTION,
+};
 
-function checkOptions(options: CookieJarOptions): void {
+function checkJarOptions(options: CookieJarOptions): void {
   if (!isPlainObject(options as unknown))
     throw badOption("A jar's options", 'an object such as { store }', options);
   const { store, access = 'rw', limits = {} } = options;
-  if (store != null && typeof store.findCookies !== 'function')
-    throw badOption('store', 'a tough-cookie store', store);
+  checkOptions(options, CHECKS);
   if (!['rw', 'r', 'w'].includes(access)) throw badOption('access', "'rw', 'r' or 'w'", access);
-  for (const name of ['onIgnored', 'now'] as const) {
-    if (options[name] != null && typeof options[name] !== 'function')
-      throw badOption(name, 'a function', options[name]);
-  }
   if (!isObject(limits)) throw badOption('limits', 'an object', limits);
-  for (const name of ['size', 'perDomain', 'total'] as const) {
-    const limit = limits[name] ?? 1;
-    if (typeof limit !== 'number' || !(limit >= 1))
-      throw badOption(`limits.${name}`, 'a number from 1 up', limit);
-  }
+  for (const name of ['size', 'perDomain', 'total']) checkOption(`limits.${name}`, limits[name], LIMIT);
   if (store && limits.total) throw notSupported('limits.total', 'with a store, which bounds its own size');
 }

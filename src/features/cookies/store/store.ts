@@ -2,8 +2,8 @@ import type { Awaitable } from '../../../runtime/awaitable';
 import { bySendingOrder, coversPath, expiryOf, timeOf } from '../rules/matching';
 import type { Cookie, CookieStore, StoreCallback } from '../rules/types';
 
-/** The answer of a store: at once if it calls back at once, and otherwise a promise. */
-export function ask<T = void>(call: (done: StoreCallback<T>) => void): Awaitable<T | undefined> {
+/** Calls a store's method. Returns its result if it calls back at once, and otherwise a promise. */
+export function callStore<T = void>(call: (done: StoreCallback<T>) => void): Awaitable<T | undefined> {
   let answered = false;
   let failure: Error | null | undefined;
   let answer: T | undefined;
@@ -22,7 +22,7 @@ export function ask<T = void>(call: (done: StoreCallback<T>) => void): Awaitable
 }
 
 /** The `count` cookies to evict: the expired, and then the least recently used. */
-export function leastNeeded(cookies: readonly Cookie[], count: number, now: number): Cookie[] {
+export function cookiesToEvict(cookies: readonly Cookie[], count: number, now: number): Cookie[] {
   if (count <= 0) return [];
   const worth = (cookie: Cookie): number =>
     expiryOf(cookie) <= now ? -Infinity : timeOf(cookie.lastAccessed);
@@ -51,12 +51,7 @@ export class MemoryStore implements CookieStore {
     done(null, cookies?.[indexIn(cookies, path, key)]);
   }
 
-  findCookies(
-    host: string,
-    path: string | null,
-    _allowSpecialUse: boolean,
-    done: StoreCallback<Cookie[]>,
-  ): void {
+  findCookies(host: string, path: string | null, _specialUse: boolean, done: StoreCallback<Cookie[]>): void {
     const found: Cookie[] = [];
     let start = 0;
     do {
@@ -70,9 +65,9 @@ export class MemoryStore implements CookieStore {
 
   putCookie(cookie: Cookie, done: StoreCallback): void {
     this.#remove(cookie.domain!, cookie.path!, cookie.key);
-    // Making room means sorting the whole jar, so it makes room for a hundredth of the jar at a time.
+    // Eviction sorts the whole jar, so it evicts a hundredth of the jar at a time.
     if (this.#size >= this.#capacity) {
-      const evicted = leastNeeded(this.#all(), Math.ceil(this.#capacity / 100), this.#now());
+      const evicted = cookiesToEvict(this.#all(), Math.ceil(this.#capacity / 100), this.#now());
       for (const { domain, path, key } of evicted) this.#remove(domain!, path!, key);
     }
     const cookies = this.#domains.get(cookie.domain!) ?? [];

@@ -7,9 +7,9 @@ import { isNodeStream } from '../../../runtime/kinds';
 import { READ_AHEAD } from '../../../runtime/streams/web-streams';
 import { type FetchCall, type FetchInput, readFetchCall } from '../../transfer/index';
 import { CallCookies } from '../call-cookies';
-import { linkTo } from '../foreign';
+import { accessTo } from '../foreign';
 import { CookieJar } from '../jar';
-import type { CookieContext, CookieJarLike } from '../rules/options';
+import type { CookieContext, CookieJarLike } from '../rules/types';
 import { exchangeCookies } from '../steps';
 
 // The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
@@ -34,7 +34,7 @@ export function withCookies<Fetch extends AnyFetch, Jar extends Jars = CookieJar
   jar: Jar = new CookieJar() as Jars as Jar,
 ): FetchWithCookies<Fetch, Jar> {
   if (typeof fetch !== 'function') throw badOption('fetch', 'a function', fetch);
-  const cookies = Array.isArray(jar) ? new CallCookies(jar.map(linkTo), undefined) : linkTo(jar);
+  const cookies = Array.isArray(jar) ? new CallCookies(jar.map(accessTo), undefined) : accessTo(jar);
   const wrapped = async (input: FetchInput, init?: RequestInit): Promise<Response> =>
     follow(fetch as unknown as typeof globalThis.fetch, await readFetchCall(input, init), cookies);
   Object.defineProperty(wrapped, 'jar', { value: jar, enumerable: true });
@@ -72,7 +72,7 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
   }
 }
 
-/** Holds what the two steps read. The connection and the bytes of the body are the wrapped fetch's business. */
+/** Holds only what the cookie and redirect steps read. The wrapped fetch handles the connection and the body. */
 function firstHop(call: FetchCall, cookies: CookieContext): HopRequest {
   const { url, method, headers, replayable } = call;
   const config = {} as RequestConfig;
@@ -87,7 +87,7 @@ function toReply(response: Response): HopResponse {
     location: response.headers.get('location') ?? undefined,
     'set-cookie': setCookie.length > 0 ? setCookie : undefined,
   };
-  // A fetch that followed redirects after all brings the cookies of the place where it ended up.
+  // If the fetch followed redirects anyway, the cookies belong to the final URL.
   const url = response.redirected ? response.url : undefined;
   const discard = (): void => discardBody(response.body);
   return { status: response.status, headers, url, discard, native: response } as HopResponse;
@@ -95,7 +95,7 @@ function toReply(response: Response): HopResponse {
 
 function setCookieLines(headers: Headers & { raw?(): Record<string, string[]> }): string[] {
   const lines = headers.getSetCookie?.() ?? headers.raw?.()['set-cookie'];
-  // Where they come only joined, a comma before `name=` starts a cookie; the one in a date does not.
+  // If the lines are joined, a comma before `name=` starts a new cookie. The comma in a date does not.
   return lines ?? headers.get('set-cookie')?.split(/,\s*(?=[^\s;,=]+=)/) ?? [];
 }
 

@@ -1,11 +1,18 @@
-import { notSupported, suggest } from '../../../core/errors/failures';
+import { ensureContext } from '../../../core/call/context';
+import { finallyWithResponse } from '../../../core/call/layer';
+import { badOption, notSupported, suggest } from '../../../core/errors/failures';
+import { causedBy, RezoError } from '../../../core/errors/rezo-error';
+import type { RequestConfig } from '../../../core/types/config';
+import type { AxiosResponse } from '../../../core/types/response';
+import { BoundedMap } from '../../../runtime/bounded-map';
+import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
-import type { Cookie, CookieStore } from '../rules/types';
+import type { Cookie, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
+import { toPath } from './disk';
 import type { JarFile } from './jar-file';
 
 const loadCookieFiles = lazy<typeof import('./jar-file')>(() => require('./jar-file'));
-
 const loadCookieLock = lazy<typeof import('./lock')>(() => require('./lock'));
 
 /** Every change goes through one of these, whichever jar, client or plugin makes it. */
@@ -19,15 +26,15 @@ export function hasCookieFiles(): boolean {
   return isInUse;
 }
 
-/** The cookie files that follow a store. */
-export function autosavesOf(store: CookieStore | undefined): Autosave[] | undefined {
-  return store && byStore.get(store);
+/** The cookie files that are kept up to date with these stores. */
+export function autosavesOf(stores: (CookieStore | undefined)[]): Autosave[] {
+  return stores.flatMap((store) => (store && byStore.get(store)) ?? []);
 }
 
 /** Keeps a `cookieFile` up to date with a jar. */
 export class Autosave {
   readonly #file: JarFile;
-  /** The save that has not yet looked at the jar, which every new change can still join. */
+  /** The scheduled save. It has not read the jar yet, so it will include any new change. */
   #next: Promise<void> | undefined;
   #running: Promise<void> | undefined;
   #isAdopting = false;
@@ -35,7 +42,7 @@ export class Autosave {
   #watchers = 0;
   #hasFailed = false;
 
-  /** Loads the file into the jar, unless the two are already joined. */
+  /** Loads the file into the jar and starts saving, unless that has been done for this store and path. */
   static start(policy: JarPolicy, path: string): Autosave {
     const { store } = policy;
     const others = byStore.get(store) ?? [];
@@ -63,7 +70,7 @@ export class Autosave {
     return this.#file.path;
   }
 
-  /** Promises a call of the result, which resolves once the changes so far are on disk and reports a failure. */
+  /** Returns a function that the caller must call. It waits for the changes so far to be saved, or rejects. */
   expect(): () => Promise<void> {
     this.#watchers++;
     return async () => {
@@ -75,7 +82,7 @@ export class Autosave {
     };
   }
 
-  /** Meets the file even if the jar is unchanged, so that it exists and the jar has the other writers' changes. */
+  /** Saves even if the jar is unchanged, so that the file exists and the jar gets other writers' changes. */
   save(): Promise<void> {
     this.#isDemanded = true;
     this.#schedule();
@@ -98,7 +105,7 @@ export class Autosave {
         this.#next = undefined;
         return this.#run();
       });
-    // Whoever waits for it hears of a failure, and otherwise `#run` has given a warning.
+    // A failure goes to whoever waits for the save. If nobody waits, `#run` emits a warning.
     saving.catch(() => {});
     return (this.#next = saving);
   }
@@ -142,7 +149,7 @@ export class Autosave {
   }
 }
 
-/** Tells of each change to a synchronous store, with the cookie if one was stored. */
+/** Calls `onChange` after each change to a synchronous store, with the cookie if one was stored. */
 function watch(store: CookieStore, onChange: (stored?: Cookie) => void): void {
   for (const name of STORE_CHANGES) {
     const original: unknown = Reflect.get(store, name);
@@ -156,8 +163,71 @@ function watch(store: CookieStore, onChange: (stored?: Cookie) => void): void {
   }
 }
 
-/** A promise for the arrival on disk of the changes so far, if the stores have cookie files. */
+/** Resolves once the changes so far are on disk. Returns `undefined` if the stores have no cookie files. */
 export function whenSaved(stores: (CookieStore | undefined)[]): Promise<void> | undefined {
-  const files = stores.flatMap((store) => autosavesOf(store) ?? []);
+  const files = autosavesOf(stores);
   return files.length > 0 ? Promise.all(files.map((file) => file.expect()())).then(() => {}) : undefined;
+}
+
+/**
+ * Delays the outcome of one call until the cookies it received are in `files`. The wait is outside the other
+ * layers, so a slow disk causes no timeout, and a failed save causes no retry.
+ */
+export function settleAfterSaving(config: RequestConfig, files: Autosave[]): void {
+  if (files.length === 0) return;
+  const context = ensureContext(config);
+  const jars = context.cookies!;
+  let saves: (() => Promise<void>)[] | undefined;
+  context.cookies = {
+    read: (url, path) => jars.read(url, path),
+    write: (url, path, setCookie) => {
+      saves ??= files.map((file) => file.expect());
+      return jars.write(url, path, setCookie);
+    },
+  };
+
+  async function finish(response: AxiosResponse | undefined): Promise<void> {
+    try {
+      if (saves) await Promise.all(saves.map((saved) => saved()));
+    } catch (caught) {
+      // Many calls may share one failed save, and each has its own response.
+      const { message, code, cause, suggestion } = caught as RezoError;
+      const error = new RezoError(message, code, config, response?.request, response);
+      error.isRetryable = false;
+      throw causedBy(suggestion ? suggest(error, suggestion) : error, cause);
+    }
+  }
+
+  context.holdOutcome = (outcome) => finallyWithResponse(() => outcome, finish);
+}
+
+// `jar.load()` and `jar.save()` touch a file only when they are called.
+
+/** A jar that saves each time under a new name must not remember them all. */
+const FILES_REMEMBERED = 16;
+
+const filesByStore = new WeakMap<CookieStore, Map<string, JarFile>>();
+
+function fileFor(policy: JarPolicy, path: string): JarFile {
+  const files = filesByStore.get(policy.store) ?? new BoundedMap<string, JarFile>(FILES_REMEMBERED);
+  const file = files.get(path) ?? new (loadCookieFiles().JarFile)(policy, path);
+  filesByStore.set(policy.store, files.set(path, file));
+  return file;
+}
+
+export async function loadJar(policy: JarPolicy, path: unknown): Promise<void> {
+  await fileFor(policy, toPath('The file to load', path)).load();
+  await whenSaved([policy.store]);
+}
+
+export function saveJar(policy: JarPolicy, given: unknown, options: SaveCookiesOptions = {}): Promise<void> {
+  const path = toPath('The file to save', given);
+  if (!isPlainObject(options as unknown)) throw badOption("save()'s options", '{ session }', options);
+  const { session = true } = options;
+  if (typeof session !== 'boolean') throw badOption('session', 'a boolean', session);
+  const autosave = autosavesOf([policy.store]).find((file) => file.path === path);
+  if (!autosave) return fileFor(policy, path).save(session);
+  if (!session)
+    throw badOption('session', "true for the jar's cookieFile, which keeps every cookie", session);
+  return autosave.save();
 }

@@ -4,18 +4,16 @@ import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
 import { lookupOf } from '../../../net/connection/settings';
 import { defaultTrust } from '../../../net/connection/trust';
 import { hasOwn } from '../../../runtime/properties';
-import { toBase64 } from '../storage/format';
-import { urlKey } from '../storage/http-cache';
-import type { Lookup } from '../storage/storage';
+import { toBase64 } from './format';
 
 const TLS_SETTING =
   /^(ca|cert|key|pfx|crl|rejectUnauthorized|checkServerIdentity|servername|secure(Context|Protocol|Options)|minVersion|ciphers|socketPath|lookup|createConnection)$/;
-/** Anything shorter turns up in other text by chance. */
+/** A shorter value could appear in a header by chance. */
 const SHORTEST_SECRET = 6;
 
 const descriptions = new WeakMap<object, string>();
 
-/** Text that is equal only for equal settings. An object that cannot be looked into equals only itself. */
+/** Describes a setting, so that only equal settings look equal. An opaque object gets a unique id. */
 function describe(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(describe);
   if (!value || (typeof value !== 'object' && typeof value !== 'function')) return value;
@@ -37,7 +35,7 @@ function describeAgent(agent: { options?: object } | undefined): unknown {
   return isPlain ? describeSettings(agent.options) : describe(agent);
 }
 
-/** Whatever, apart from its headers, can change who a request speaks as, whom it believes, or what bytes it gets. */
+/** All besides its headers that can change a request's identity, the servers it trusts, or the bytes it gets. */
 function describeConnection({ config, url }: HopRequest, transport: Transport): unknown[] {
   const trust = url.protocol === 'https:' ? defaultTrust() : undefined;
   const { dispatcher, integrity } = (config.fetchOptions ?? {}) as Record<string, unknown>;
@@ -58,8 +56,15 @@ function describeConnection({ config, url }: HopRequest, transport: Transport): 
   ];
 }
 
-export class RequestLookup implements Lookup {
+/** `params` leaves an apostrophe as it is, and the URL parser escapes it. */
+export function urlKey({ protocol, host }: URL, path: string): string {
+  return `${protocol}//${host}${path.replaceAll("'", '%27')}`;
+}
+
+/** The parts of a request that decide which stored response fits it. Any of them may hold a credential. */
+export class CacheKey {
   readonly url: string;
+  /** Who is asking, and over what kind of connection. */
   readonly identity: string;
   /** The request's headers, by their names in lower case. */
   readonly headers: Map<string, string> = new Map();
@@ -80,19 +85,14 @@ export class RequestLookup implements Lookup {
     this.identity = JSON.stringify([credentials.sort(), describeConnection(request, transport)]);
   }
 
+  /** The request's values of the named headers, as one string. */
   select(names: string[]): string {
     if (names.length === 0) return '';
-    return JSON.stringify(
-      names.map((name) =>
-        this.headers
-          .get(name)
-          ?.split(',')
-          .map((part) => part.trim())
-          .join(),
-      ),
-    );
+    const lists = names.map((name) => this.headers.get(name)?.split(','));
+    return JSON.stringify(lists.map((list) => list?.map((part) => part.trim()).join()));
   }
 
+  /** The values of the request's credentials. */
   secrets(): string[] {
     const parameters = Array.from(this.url.matchAll(/[?&]([^=&?]*)=([^&]*)/g), (match) => match.slice(1));
     return [...this.headers, ...parameters]

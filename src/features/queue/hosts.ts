@@ -1,0 +1,60 @@
+import { Heap, type HeapItem } from './heap';
+import { LimitUsage } from './limits';
+import type { QueueLimits } from './types';
+
+export interface Waiter extends HeapItem {
+  priority: number;
+  arrival: number;
+  start(release: () => void): void;
+  drop(reason: unknown): void;
+}
+
+export function goesFirst(one: Waiter, other: Waiter): boolean {
+  return one.priority === other.priority ? one.arrival < other.arrival : one.priority > other.priority;
+}
+
+/** The requests that wait for one host, and the usage of that host's limits. */
+export class HostQueue extends LimitUsage {
+  readonly waiting: Heap<Waiter> = new Heap(goesFirst);
+  /** `undefined` for the one that holds the tasks of `add()`. */
+  host: string | undefined;
+  index = 0;
+  pausedUntil = 0;
+  dueAt = 0;
+}
+
+/** Keeps the hosts sorted by what they wait for, so that finding the next request never scans them. */
+export class HostQueues {
+  readonly byHost: Map<string, HostQueue> = new Map();
+  /** Hosts whose first request can start as soon as the overall limits allow. */
+  readonly ready: Heap<HostQueue> = new Heap((a, b) => goesFirst(a.waiting.first!, b.waiting.first!));
+  /** Hosts that wait until `dueAt`: to continue, or to be removed if they are idle. */
+  readonly delayed: Heap<HostQueue> = new Heap((a, b) => a.dueAt < b.dueAt);
+  readonly #limits: Required<QueueLimits>;
+
+  constructor(limits: Required<QueueLimits>) {
+    this.#limits = limits;
+  }
+
+  of(host: string): HostQueue {
+    if (!this.byHost.has(host)) this.byHost.set(host, Object.assign(new HostQueue(this.#limits), { host }));
+    return this.byHost.get(host)!;
+  }
+
+  /** Call it after every change to a host. A host that waits for its own requests to end is in neither heap. */
+  sort(queue: HostQueue): void {
+    if (queue.host === undefined) return;
+    this.ready.remove(queue);
+    this.delayed.remove(queue);
+    const { first } = queue.waiting;
+    if (queue.running >= (first ? queue.limits.concurrency : 1)) return;
+    queue.dueAt = Math.max(queue.pausedUntil, first ? queue.opensAt : queue.clearAt);
+    if (queue.dueAt > performance.now()) this.delayed.add(queue);
+    else if (first) this.ready.add(queue);
+    else this.byHost.delete(queue.host);
+  }
+
+  wake(now: number): void {
+    for (let queue; (queue = this.delayed.first) && queue.dueAt <= now;) this.sort(queue);
+  }
+}
