@@ -50,3 +50,7 @@ export { parseContentType } from './headers/content-type';
 export { type RequestConfig } from './types/config';
 /** @internal */
 export { decodeCredential } from './url/url';
+/** @internal */
+export { toBytes } from './body/body';
+/** @internal */
+export { checkOption, COUNT } from './config/checks';

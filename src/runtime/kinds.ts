@@ -54,6 +54,10 @@ export function isArrayBuffer(value: unknown): value is ArrayBuffer {
   return isObject(value) && value[Symbol.toStringTag] === 'ArrayBuffer';
 }
 
+export function isTextOrBytes(value: unknown): value is string | ArrayBuffer | ArrayBufferView {
+  return typeof value === 'string' || ArrayBuffer.isView(value) || isArrayBuffer(value);
+}
+
 export function isUrlSearchParams(value: unknown): value is URLSearchParams {
   return isObject(value) && value[Symbol.toStringTag] === 'URLSearchParams';
 }

@@ -12,10 +12,10 @@ import {
 import type { RedirectDecision } from '../../features/redirects/index';
 import {
   confineToOrigin,
-  NotedCall,
   openBody,
   type OpenBody,
   OwnParams,
+  requestResponse,
   requestStream,
 } from '../../features/transfer/index';
 import { decodeBody } from './html';
@@ -86,7 +86,7 @@ export class Fetcher {
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
     let follows = this.maxRedirects > 0;
     let target: string | undefined;
-    const response = await new NotedCall().send(this.#client, {
+    const response = await requestResponse(this.#client, {
       ...this.#requestFor(url),
       headers: headers.get('accept') === DEFAULT_ACCEPT ? { Accept: ACCEPT } : {},
       responseType: 'buffer',

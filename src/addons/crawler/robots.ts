@@ -1,4 +1,4 @@
-import { causedBy, isCancel, joinChunks, RezoError, sleep, suggest } from '../../core/index';
+import { causedBy, isCancel, joinChunks, RezoError, sleep, suggest, toBytes } from '../../core/index';
 import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
 import { loadRobotsParser, type RobotsFile } from './packages';
@@ -79,8 +79,9 @@ export class Robots {
     try {
       if (status >= 300) return '';
       for await (const chunk of body) {
-        chunks.push(chunk);
-        if ((size += chunk.byteLength) > MAX_BYTES) break;
+        const bytes = toBytes(chunk);
+        chunks.push(bytes);
+        if ((size += bytes.length) > MAX_BYTES) break;
       }
     } finally {
       body.close();

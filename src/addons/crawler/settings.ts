@@ -1,5 +1,4 @@
-import { badOption, type Client, invalidUrl, RezoError } from '../../core/index';
-import { checkCount } from '../../features/transfer/index';
+import { badOption, checkOption, type Client, COUNT, invalidUrl, RezoError } from '../../core/index';
 import { Rezo } from '../../presets/rezo/clients';
 import { isObject, kindOf } from '../../runtime/index';
 import type { Frontier } from './frontier';
@@ -51,8 +50,8 @@ export function readSettings(start: Start, options: CrawlOptions): Settings {
   if (!isObject(options as unknown)) throw badOption('The options of crawl', 'an object', options);
   const {
     client: given,
-    maxDepth = Infinity,
-    maxPages = Infinity,
+    maxDepth,
+    maxPages,
     concurrency = 4,
     include,
     exclude = [],
@@ -66,8 +65,8 @@ export function readSettings(start: Start, options: CrawlOptions): Settings {
     const message = `crawl has no option "${unknown}". Request options go on the client`;
     throw new RezoError(message, 'ERR_BAD_OPTION');
   }
-  checkCount('maxDepth', maxDepth);
-  checkCount('maxPages', maxPages);
+  checkOption('maxDepth', maxDepth, COUNT);
+  checkOption('maxPages', maxPages, COUNT);
   if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > 10_000) {
     throw badOption('concurrency', 'a whole number from 1 to 10000', concurrency);
   }
@@ -79,8 +78,8 @@ export function readSettings(start: Start, options: CrawlOptions): Settings {
   return {
     starts: readStarts(start, client),
     client,
-    maxDepth,
-    maxPages,
+    maxDepth: maxDepth ?? Infinity,
+    maxPages: maxPages ?? Infinity,
     concurrency,
     include: include === undefined ? undefined : readPatterns('include', include),
     exclude: readPatterns('exclude', exclude),

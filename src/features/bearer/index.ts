@@ -6,9 +6,9 @@ import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
-import type { BearerOptions } from './types';
+import type { BearerOptions } from './layer';
 
-export type { BearerOptions } from './types';
+export type { BearerOptions } from './layer';
 
 export interface BearerTypes extends FeatureTypes {
   options: { bearer?: BearerOptions | false };

@@ -1,29 +1,42 @@
 import { signalOf, unlessCancelled } from '../../core/call/cancellation';
+import { copyConfig } from '../../core/call/context';
 import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreign-origin';
 import type { Layer } from '../../core/call/layer';
-import { badOption, suggest } from '../../core/errors/failures';
+import { checkOption, TEXT } from '../../core/config/checks';
+import { suggest } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { pageUrl } from '../../runtime/page';
 import { Scope } from '../../runtime/scope';
+import { within } from '../../runtime/timers';
 import { resend, type Resend } from '../resend/index';
-import type { BearerOptions } from './types';
 
-/** How long a 401 waits for a refresh of which it may itself be a part, where the runtime cannot tell. */
-const DOUBTFUL_WAIT = 10_000;
+type Token = string | null | undefined;
 
-/** The time during which one token is current. All its 401s share one refresh, however late they come. */
-interface Term {
+export interface BearerOptions {
+  token?: Token | (() => Token | Promise<Token>);
+  /** Called once for any number of 401s. It returns the new token, or stores it for `token()` to return. */
+  refresh?: () => Token | void | Promise<Token | void>;
+}
+
+/**
+ * A browser cannot tell whether `refresh` itself made a request. Such a request would wait for itself for
+ * ever, so a 401 that may be one waits only this long for the refresh.
+ */
+const REFRESH_TIMEOUT = 10_000;
+
+/** One version of the token. All the 401s that it causes share one refresh, however late they arrive. */
+interface TokenVersion {
   refresh?: Promise<void>;
   scope?: Scope;
 }
 
 class TokenSource {
-  term: Term = {};
+  version: TokenVersion = {};
   readonly #options: BearerOptions;
-  /** What `refresh` gave. It stands until the program's own `token` changes. */
+  /** The token from `refresh`. It is used until the program's own `token` changes. */
   #renewed: { token: string; replaces: unknown } | undefined;
 
   constructor(options: BearerOptions) {
@@ -35,16 +48,15 @@ class TokenSource {
     return this.#renewed && this.#renewed.replaces === given ? this.#renewed.token : given;
   }
 
-  refresh(term: Term): Promise<void> {
-    return (term.refresh ??= (term.scope = new Scope())
+  refresh(version: TokenVersion): Promise<void> {
+    return (version.refresh ??= (version.scope = new Scope())
       .run(() => this.#renew())
-      .finally(() => (this.term = {})));
+      .finally(() => (this.version = {})));
   }
 
   async #renew(): Promise<void> {
     const token = await this.#options.refresh!();
-    if (token != null && typeof token !== 'string')
-      throw badOption('The result of bearer.refresh', 'a string', token);
+    checkOption('The result of bearer.refresh', token, TEXT);
     this.#renewed = token ? { token, replaces: await this.#given() } : undefined;
   }
 
@@ -54,7 +66,7 @@ class TokenSource {
   }
 }
 
-/** By the identity of the option, which merging keeps: a client and its children share one token. */
+/** Keyed by the option object, which merging does not copy. So a client and its children share one token. */
 const sources = new WeakMap<BearerOptions, TokenSource>();
 
 function originOf(address: string | undefined): string | undefined {
@@ -68,7 +80,7 @@ function originOf(address: string | undefined): string | undefined {
 
 function takesToken(config: OriginCheckedConfig, origin: string | undefined): boolean {
   if (config[FOREIGN_ORIGIN] || config.auth || config.headers.has('authorization')) return false;
-  return !config.baseURL || origin === originOf(addressOf(Object.assign({}, config, { url: '' })));
+  return !config.baseURL || origin === originOf(addressOf(copyConfig(config, { url: '' })));
 }
 
 function refreshFailed(cause: unknown, config: RequestConfig, response: AxiosResponse): RezoError {
@@ -78,13 +90,6 @@ function refreshFailed(cause: unknown, config: RequestConfig, response: AxiosRes
   return suggest(causedBy(error, cause), 'See error.cause. The user may have to sign in again.');
 }
 
-function withinDoubtfulWait(refresh: Promise<void>): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, DOUBTFUL_WAIT, false);
-    refresh.then(() => resolve(true), reject).finally(() => clearTimeout(timer));
-  });
-}
-
 /** Sends the token to its origin. A 401 from there causes one refresh, and one more try. */
 export const sendBearer: Layer = (config, next) => {
   const options = config.bearer as BearerOptions;
@@ -92,32 +97,31 @@ export const sendBearer: Layer = (config, next) => {
   if (!takesToken(config, origin)) return next(config);
   const source = sources.get(options) ?? new TokenSource(options);
   sources.set(options, source);
-  let { term } = source;
+  let { version } = source;
   // `refresh` may use this very client, and its request must not wait for it.
-  const isPartOfRefresh = term.scope ? term.scope.isInside : false;
+  const isPartOfRefresh = version.scope ? version.scope.isInside : false;
 
   async function send(): AxiosPromise {
-    term = source.term;
+    version = source.version;
     const token = await unlessCancelled(signalOf(config), source.current());
     if (token) config.headers.set('Authorization', `Bearer ${token}`);
-    // Taken off again, or a plugin that resends the config would send a stale token.
+    // The header is removed afterwards, or a plugin that resends the config would send a stale token.
     return next(config).finally(() => config.headers.delete('authorization'));
   }
 
   async function decide({ response }: RezoError, attempt: number): Promise<Resend | undefined> {
     if (attempt > 1 || response?.status !== 401) return undefined;
     if (response.finalUrl && originOf(response.finalUrl) !== origin) return undefined;
-    const refresh = source.refresh(term);
+    const refreshed = source.refresh(version).then(() => true);
     try {
-      if (isPartOfRefresh === undefined && !(await withinDoubtfulWait(refresh))) return undefined;
-      await refresh;
+      const isDone = await (isPartOfRefresh === undefined ? within(REFRESH_TIMEOUT, refreshed) : refreshed);
+      return isDone ? { delay: 0 } : undefined;
     } catch (cause) {
       throw refreshFailed(cause, config, response);
     }
-    return { delay: 0 };
   }
 
   if (!options.refresh || isPartOfRefresh) return send();
-  const objectsTo = (status: number): boolean => status === 401;
-  return resend({ name: 'token refresh', purpose: 'after a token refresh', objectsTo, decide }, config, send);
+  const isFailure = (status: number): boolean => status === 401;
+  return resend({ name: 'token refresh', purpose: 'after a token refresh', isFailure, decide }, config, send);
 };

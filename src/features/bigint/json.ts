@@ -3,7 +3,7 @@ type Reviver = (this: unknown, key: string, value: unknown) => unknown;
 /** Converting digits to a BigInt takes more than linear time. */
 const MOST_DIGITS = 4096;
 
-/** Stands before the digits while they travel as a string. Random, so that no text in the data has it. */
+/** A prefix that marks a string as a big integer. It is random, so that no text in the data has it. */
 function createMarker(): string {
   return `bigint${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
 }
@@ -35,7 +35,7 @@ export function parseBigJson(json: string, reviver?: Reviver): unknown {
 /** `JSON.stringify`, but a BigInt is written as a number. */
 export function stringifyBigJson(data: unknown): string | undefined {
   const marker = createMarker();
-  // The holder has the value as it was before any `BigInt.prototype.toJSON`.
+  // `this[key]` is the value before any `BigInt.prototype.toJSON` has changed it.
   const json: string | undefined = JSON.stringify(data, function (this: Record<string, unknown>, key, value) {
     return typeof this[key] === 'bigint' ? marker + this[key] : value;
   });

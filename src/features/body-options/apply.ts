@@ -1,23 +1,26 @@
+import { toBytes } from '../../core/body/body';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
+import { badOption } from '../../core/errors/failures';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
-import { isFormData, isPlainObject } from '../../runtime/kinds';
+import { isFormData, isObject, isPlainObject } from '../../runtime/kinds';
+import { encodeUtf8 } from '../../runtime/text/decode';
 import { encodeForm } from './query-string';
 
 /** Moves `body`, `json`, `form` or `formData` into `data`, and returns the Content-Type that it implies. */
-function adoptBody(config: RequestConfig): string | undefined {
+function moveToData(config: RequestConfig): string | undefined {
   const { body, json, form } = config;
   const multipart = config.formData ?? config.multipart;
   if (body !== undefined) {
     config.data = body;
   } else if (json !== undefined && typeof json !== 'boolean') {
-    config.data = typeof json === 'object' && json !== null ? json : JSON.stringify(json);
+    config.data = isObject(json) ? json : JSON.stringify(json);
     return /json/i.test(String(config.headers.getContentType())) ? undefined : JSON_TYPE;
   } else if (form != null) {
     const { formSerializer } = config;
     config.data = encodeForm(form, typeof formSerializer === 'object' ? formSerializer?.maxDepth : undefined);
     return URL_ENCODED;
-  } else if (typeof multipart === 'object' && multipart !== null) {
+  } else if (isObject(multipart)) {
     config.data = multipart;
     return MULTIPART;
   }
@@ -30,14 +33,26 @@ function typeOfFormSerializer({ formSerializer, data }: RezoRequestConfig): stri
 }
 
 /**
- * Says our body options in axios's terms, `data` and Content-Type, before interceptors look at them.
- * A type that they imply beats the instance's default and yields to the request's own header.
+ * Turns the body options into axios's `data` and Content-Type, before the interceptors see the config.
+ * An implied type overrides the instance's default, but not the request's own header.
  */
 export function applyBodyOptions(config: RequestConfig, request: RezoRequestConfig): void {
-  const implied = (config.data === undefined ? adoptBody(config) : undefined) ?? typeOfFormSerializer(config);
+  const implied =
+    (config.data === undefined ? moveToData(config) : undefined) ?? typeOfFormSerializer(config);
   const type = request.contentType ?? implied ?? config.contentType;
   if (!type) return;
   if (request.contentType || !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType()) {
     config.headers.setContentType(type, true);
   }
+}
+
+export function encodeText(text: string, config: RequestConfig): Uint8Array {
+  const { encoding } = config;
+  if (!encoding || /^utf-?8$/i.test(encoding)) return encodeUtf8(text);
+  const units = Uint16Array.from({ length: text.length }, (_, index) => text.charCodeAt(index));
+  if (/^(utf-?16le|ucs-?2)$/i.test(encoding)) return toBytes(units);
+  const highest = /^(latin-?1|binary|iso-8859-1)$/i.test(encoding) ? 0xff : 0x7f;
+  if (units.every((unit) => unit <= highest)) return Uint8Array.from(units);
+  const takes = 'utf-8, utf-16le or latin1, and able to hold the request body';
+  throw badOption('encoding', takes, encoding, config);
 }

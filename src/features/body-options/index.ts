@@ -11,8 +11,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { FormSerializerOptions } from '../../core/types/forms';
 import { isObject } from '../../runtime/kinds';
-import { applyBodyOptions } from './apply';
-import { encodeText } from './encode-text';
+import { applyBodyOptions, encodeText } from './apply';
 import { withArrayFormat } from './query-string';
 
 export { withArrayFormat } from './query-string';

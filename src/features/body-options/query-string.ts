@@ -11,7 +11,7 @@ function badValue(message: string): Error {
   return new RezoError(message, RezoError.ERR_BAD_OPTION_VALUE);
 }
 
-/** qs has no limit on nesting, and drops a file without a word. */
+/** qs has no limit on nesting, and silently drops files. */
 function checkFields(option: string, source: unknown, maxDepth?: number, onCycle?: () => Error): void {
   function visitor(value: unknown, key: string | number): boolean {
     if (isBlob(value) || isNodeStream(value) || isWebStream(value)) {
@@ -38,12 +38,8 @@ function encodeQuery(params: unknown, options: ParamsSerializerOptions): string 
 export function withArrayFormat(
   serializer: ParamsSerializer | null | undefined,
 ): ParamsSerializer | undefined {
-  if (
-    !isObject(serializer) ||
-    readOption(serializer, 'arrayFormat') === undefined ||
-    readOption(serializer, 'serialize')
-  )
-    return undefined;
+  if (!isObject(serializer) || readOption(serializer, 'arrayFormat') === undefined) return undefined;
+  if (readOption(serializer, 'serialize')) return undefined;
   return (params) => (isUrlSearchParams(params) ? String(params) : encodeQuery(params, serializer));
 }
 

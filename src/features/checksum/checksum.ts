@@ -7,7 +7,15 @@ import { createHash } from '../../runtime/hash/hash';
 import type { Hash } from '../../runtime/hash/types';
 import { defineValue } from '../../runtime/properties';
 import type { Chunks } from '../../runtime/streams/chunks';
-import type { ChecksumOptions } from './types';
+
+export interface ChecksumOptions {
+  /** A name that `crypto.createHash` takes. Default `sha256`. */
+  algorithm?: string;
+  /** Default `hex`. */
+  digest?: 'hex' | 'base64' | 'base64url';
+  /** The request fails unless the body has this checksum. */
+  expected?: string;
+}
 
 export const CHECKSUM_CHECK: Check = /* @__PURE__ */ closedGroup({
   algorithm: TEXT,
@@ -26,14 +34,8 @@ export class Checksum {
     checkOption('checksum', options, CHECKSUM_CHECK, config);
     const { algorithm = 'sha256', digest = 'hex', expected } = options;
     const hash = createHash(algorithm);
-    if (!hash)
-      throw badOption(
-        'checksum.algorithm',
-        "a hash that this runtime has, such as 'sha256'",
-        algorithm,
-        config,
-      );
-
+    const takes = "a hash that this runtime has, such as 'sha256'";
+    if (!hash) throw badOption('checksum.algorithm', takes, algorithm, config);
     this.#hash = hash;
     this.#algorithm = algorithm;
     this.#digest = digest;
@@ -44,7 +46,7 @@ export class Checksum {
     this.#hash.update(chunk);
   }
 
-  /** Sets `response.checksum`. Only a 2xx is held to `expected`: an error page is reported for its status. */
+  /** Sets `response.checksum`. Only a 2xx must match `expected`, so that an error page fails for its status. */
   async finish(response: AxiosResponse): Promise<void> {
     const actual = await this.#hash.digest(this.#digest);
     defineValue(response, 'checksum', actual);
@@ -54,8 +56,8 @@ export class Checksum {
     throw suggest(error, 'The content is damaged or has changed. Check checksum.expected and its algorithm.');
   }
 
-  /** The same chunks, ending in an error if they do not add up. */
-  async *over(chunks: Chunks, attempt: Attempt): Chunks {
+  /** Passes the chunks through, and throws at the end if the checksum is wrong. */
+  async *verify(chunks: Chunks, attempt: Attempt): Chunks {
     // Only the last reply is read, and by then it is the attempt's response.
     const response = attempt.response!;
     for await (const chunk of chunks) {

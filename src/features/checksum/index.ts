@@ -5,12 +5,10 @@ import { notSupported } from '../../core/errors/failures';
 import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { isArrayBuffer } from '../../runtime/kinds';
-import { Checksum, CHECKSUM_CHECK } from './checksum';
-import type { ChecksumOptions } from './types';
+import { isTextOrBytes } from '../../runtime/kinds';
+import { Checksum, CHECKSUM_CHECK, type ChecksumOptions } from './checksum';
 
-export { Checksum } from './checksum';
-export type { ChecksumOptions } from './types';
+export { Checksum, type ChecksumOptions } from './checksum';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
@@ -31,7 +29,7 @@ const hashReply: HopStep = async (request, next, attempt) => {
   const hash = new Checksum(config.checksum!, config);
   if (attempt.transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
   const reply = await next(request);
-  if (config.method?.toLowerCase() !== 'head') reply.body = hash.over(reply.body, attempt);
+  if (config.method?.toLowerCase() !== 'head') reply.body = hash.verify(reply.body, attempt);
   return reply;
 };
 
@@ -41,7 +39,7 @@ const hashData: Layer = async (config, next) => {
   // The adapter may have called one of ours.
   if (response.checksum !== undefined) return response;
   const data: unknown = response.data ?? '';
-  if (typeof data !== 'string' && !ArrayBuffer.isView(data) && !isArrayBuffer(data))
+  if (!isTextOrBytes(data))
     throw notSupported('checksum', 'by an adapter that gives neither text nor bytes', config);
   hash.update(toBytes(data));
   await hash.finish(response);

@@ -41,20 +41,15 @@ const CHECKS: Checks = {
 };
 
 function configure(config: RequestConfig): void {
-  const {
-    dnsLookup: lookup,
-    keepAlive,
-    keepAliveMsecs: idleLimit,
-    rejectUnauthorized,
-    http2: offersHttp2,
-  } = config;
+  const { dnsLookup: lookup, keepAliveMsecs: idleLimit, http2: offersHttp2 } = config;
+  const { keepAlive, rejectUnauthorized } = config;
   if ((lookup ?? keepAlive ?? idleLimit ?? rejectUnauthorized ?? offersHttp2) == null) return;
   // An adapter can be called directly, with a config that no client has validated.
   checkOptions(config, CHECKS, config);
   Object.assign(ensureSettings(config), { lookup, keepAlive, idleLimit, rejectUnauthorized, offersHttp2 });
 }
 
-/** Options for what otherwise takes an agent. */
+/** Connection options that would otherwise need a custom agent. */
 export function connections(options?: ConnectionTuning): Feature<ConnectionTypes> {
   checkOption('connections', options, closedGroup(CHECKS));
   return feature({

@@ -75,19 +75,16 @@ function toHopStep(name: string, hop: NonNullable<FeatureDefinition['hop']>): Ho
   return async (request, next, attempt) => {
     const { config } = request;
     const href = hrefOf(request);
-    // The headers are a copy, so that a signature is made afresh for the next hop and never follows a redirect.
-    const shown: FeatureHopRequest = {
+    // The headers are a copy, so that a signature is made again for each hop and never follows a redirect.
+    const view: FeatureHopRequest = {
       method: request.method,
       url: href,
       headers: { ...request.headers },
       config,
     };
-    const send = async ({ method, url, headers } = shown): Promise<HopResponse> => {
-      const changed = {
-        ...request,
-        method: method.toUpperCase(),
-        headers: toWireHeaders(new AxiosHeaders(headers)),
-      };
+    const send = async ({ method, url, headers } = view): Promise<HopResponse> => {
+      const wireHeaders = toWireHeaders(new AxiosHeaders(headers));
+      const changed = { ...request, method: method.toUpperCase(), headers: wireHeaders };
       if (String(url) !== href) {
         changed.url = parseAddress(String(url), href);
         changed.path = changed.url.pathname + changed.url.search;
@@ -100,7 +97,7 @@ function toHopStep(name: string, hop: NonNullable<FeatureDefinition['hop']>): Ho
     };
     // Starts the clock, which otherwise waits for a transport that the hop may never call.
     attempt.enter('connect');
-    const answer = await hop(shown, send);
+    const answer = await hop(view, send);
     if (!isObject(answer as unknown))
       throw new TypeError(`The hop of the feature "${name}" must return the response`);
     return 'discard' in answer ? (answer as HopResponse) : madeUpReply(answer, attempt);

@@ -57,7 +57,7 @@ function suggestForStatus(status: number): string {
   return 'See error.response.data for what the server said.';
 }
 
-/** A failure whose code says too little is given its own suggestion where it is made. */
+/** Errors whose code is too general get their own suggestion where they are created. */
 function suggestion(error: RezoError): string {
   const known = SUGGESTIONS.find(([message]) => message.test(error.message));
   if (known) return known[1].replace('%d', String(error.config?.maxBodyLength));
@@ -75,7 +75,7 @@ function suggestion(error: RezoError): string {
   return 'See the message and error.cause.';
 }
 
-/** What an error's flags and suggestion are, unless they were set on it. */
+/** Computes an error's flags and suggestion. A value that is set on the error takes precedence. */
 export const diagnoses: Record<string, (error: RezoError) => unknown> = {
   isTimeout,
   isNetworkError,

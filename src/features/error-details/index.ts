@@ -8,7 +8,7 @@ import { describeError, serialiseError } from './report';
 
 export { maskError } from './mask-error';
 
-/** There is one error class, so that `instanceof` holds whichever client failed. So these reach every error. */
+/** All clients share one error class, so that `instanceof` always works. So these members reach every error. */
 function install(): void {
   const { prototype } = AxiosError;
   if ('isTimeout' in prototype) return;

@@ -1,11 +1,11 @@
 import { explainInvalidUrl } from '../../core/errors/failures';
 import { isAxiosError, type RezoError } from '../../core/errors/rezo-error';
 import { maskUrl, ownSecrets } from '../../core/errors/secrets';
-import { safeConfig, safeUrl, snapshot } from './report';
+import { safeConfig, safeRequest, snapshot } from './report';
 
-const DEEPEST_CAUSE = 5;
+const MAX_CAUSE_DEPTH = 5;
 
-/** Readies an error, as it leaves for the caller, to be logged or to go uncaught. Node prints its causes too. */
+/** Hides the credentials in an error and its causes, in case the caller logs it or does not catch it. */
 export function maskError<Failure>(error: Failure): Failure {
   if (
     error instanceof TypeError &&
@@ -14,17 +14,17 @@ export function maskError<Failure>(error: Failure): Failure {
     !('suggestion' in error)
   )
     explainInvalidUrl(error);
-  let link: unknown = error;
-  for (let depth = 0; depth <= DEEPEST_CAUSE && link instanceof Object; depth++) {
-    if (isAxiosError(link)) maskMembers(link);
-    else maskQuotations(link as Record<string, unknown>);
-    link = (link as Error).cause;
+  let current: unknown = error;
+  for (let depth = 0; depth <= MAX_CAUSE_DEPTH && current instanceof Object; depth++) {
+    if (isAxiosError(current)) maskMembers(current);
+    else maskParserInput(current as Record<string, unknown>);
+    current = (current as Error).cause;
   }
   return error;
 }
 
 /** The runtime's parsers quote what they could not read: a URL, or the headers of a reply. */
-function maskQuotations(error: Record<string, unknown>): void {
+function maskParserInput(error: Record<string, unknown>): void {
   if (error.code === 'ERR_INVALID_URL') {
     for (const name of ['input', 'base']) if (error[name]) Reflect.set(error, name, maskUrl(error[name]));
   } else if (error.name === 'HTTPParserError' || 'rawPacket' in error) {
@@ -41,7 +41,7 @@ function maskMembers(error: RezoError): void {
   const { config, request, response } = error;
   const mask = (member: unknown, name: string, describe: () => unknown): void => {
     if (typeof member !== 'object' || !member) return;
-    // Node prints an uncaught error without asking it how, and shows all but what is behind a getter.
+    // Node prints an uncaught error without its custom inspector, but does not show what a getter returns.
     let held: unknown = member;
     Reflect.defineProperty(error, name, {
       get: () => held,
@@ -55,7 +55,7 @@ function maskMembers(error: RezoError): void {
     Reflect.defineProperty(member, 'toJSON', { value, writable: true, configurable: true });
   };
   mask(config, 'config', () => safeConfig(config!));
-  mask(request, 'request', () => config && { method: config.method?.toUpperCase(), url: safeUrl(config) });
+  mask(request, 'request', () => config && safeRequest(config));
   mask(response, 'response', () => {
     const { status, statusText, headers, data } = response!;
     return snapshot({ status, statusText, headers, data }, ownSecrets(config ?? {}));

@@ -2,42 +2,42 @@ import { MASK, messageOf, type RezoError } from '../../core/errors/rezo-error';
 import { isSecretName, maskJson, maskPairs, maskProse, maskUrl, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
 
-const LONGEST_TEXT = 1000;
-const MOST_ENTRIES = 100;
-const MOST_OBJECTS = 200;
-const DEEPEST = 5;
+const MAX_TEXT_LENGTH = 1000;
+const MAX_ENTRIES = 100;
+const MAX_OBJECTS = 200;
+const MAX_DEPTH = 5;
 /** Some browsers put these on errors, and axios's `toJSON` has them. */
 const BROWSER_FIELDS: string[] = ['description', 'number', 'fileName', 'lineNumber', 'columnNumber'];
 
 function shorten(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+  return text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…` : text;
 }
 
-function maskText(key: string, text: string, masked: string[]): string {
-  if (/url$|^prox|^referer$|^location$/i.test(key)) return shorten(maskUrl(text, masked));
-  return maskJson(maskPairs(maskProse(shorten(text), masked), masked), masked);
+function maskText(key: string, text: string, secrets: string[]): string {
+  if (/url$|^prox|^referer$|^location$/i.test(key)) return shorten(maskUrl(text, secrets));
+  return maskJson(maskPairs(maskProse(shorten(text), secrets), secrets), secrets);
 }
 
 /** A small copy of `root` without credentials. Agents, jars, streams and the like become their names. */
-export function snapshot(root: unknown, masked: string[]): unknown {
+export function snapshot(root: unknown, secrets: string[]): unknown {
   let objects = 0;
   function copy(value: unknown, key: string, depth: number): unknown {
     if (value == null || typeof value === 'boolean') return value;
-    if (isSecretName(key, masked)) return MASK;
-    if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value), masked);
+    if (isSecretName(key, secrets)) return MASK;
+    if (typeof value === 'string' || value instanceof URL) return maskText(key, String(value), secrets);
     if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
     if (value instanceof Date) return value;
     const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
-    if (depth === DEEPEST || ++objects > MOST_OBJECTS || !/^(Object|Array|AxiosHeaders)$/.test(kind))
+    if (depth === MAX_DEPTH || ++objects > MAX_OBJECTS || !/^(Object|Array|AxiosHeaders)$/.test(kind))
       return `[${kind}]`;
     if (Array.isArray(value)) {
       const isPair = value.length === 2 && /^[\w-]+$/.test(typeof value[0] === 'string' ? value[0] : '');
-      if (isPair && depth > 1 && isSecretName(value[0], masked)) return [value[0], MASK];
-      return value.slice(0, MOST_ENTRIES).map((item) => copy(item, key, depth + 1));
+      if (isPair && depth > 1 && isSecretName(value[0], secrets)) return [value[0], MASK];
+      return value.slice(0, MAX_ENTRIES).map((item) => copy(item, key, depth + 1));
     }
     const entries = Object.entries(value).filter(([, item]) => item !== undefined);
     return Object.fromEntries(
-      entries.slice(0, MOST_ENTRIES).map(([name, item]) => [name, copy(item, name, depth + 1)]),
+      entries.slice(0, MAX_ENTRIES).map(([name, item]) => [name, copy(item, name, depth + 1)]),
     );
   }
   return copy(root, '', 0);
@@ -51,19 +51,17 @@ function safeProse(text: unknown, { config }: RezoError): unknown {
   return typeof text === 'string' ? maskProse(text, config && ownSecrets(config)) : text;
 }
 
-export function safeUrl(config: RequestConfig): string {
-  const { baseURL, url = '' } = config;
-  const joined = baseURL && !String(url).includes('://');
-  return maskText(
-    'url',
-    joined ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}` : String(url),
-    ownSecrets(config),
-  );
+export function safeRequest(config: RequestConfig): { method: string | undefined; url: string } {
+  const { baseURL, method, url = '' } = config;
+  const isRelative = baseURL && !String(url).includes('://');
+  const address = isRelative
+    ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}`
+    : url;
+  return { method: method?.toUpperCase(), url: maskText('url', String(address), ownSecrets(config)) };
 }
 
 export function serialiseError(error: RezoError): object {
   const { message, name, stack, config, code, status, phase, suggestion } = error;
-  const request = config && { method: config.method?.toUpperCase(), url: safeUrl(config) };
   return {
     message: safeProse(message, error),
     name,
@@ -72,7 +70,7 @@ export function serialiseError(error: RezoError): object {
     config: config && safeConfig(config),
     code,
     status,
-    ...request,
+    ...(config && safeRequest(config)),
     phase,
     suggestion,
   };
@@ -81,7 +79,8 @@ export function serialiseError(error: RezoError): object {
 /** What `console.log` prints: the stack and a few facts, rather than sockets and credentials. */
 export function describeError(error: RezoError): string {
   const { config, code, status, phase, cause, suggestion } = error;
-  const request = config && `${config.method?.toUpperCase()} ${safeUrl(config)}`;
+  const sent = config && safeRequest(config);
+  const request = sent && `${sent.method} ${sent.url}`;
   const reason = cause && snapshot(messageOf(cause) ?? cause, []);
   const facts = Object.entries({ request, code, status, phase, cause: reason, suggestion });
   const lines = facts

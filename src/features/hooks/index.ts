@@ -1,16 +1,28 @@
+import type { Layer } from '../../core/call/layer';
 import { type Check, closedGroup, eachOf, isFunction, isListOf } from '../../core/config/checks';
 import { copy } from '../../core/config/merge';
+import type { RezoError } from '../../core/errors/rezo-error';
 import { feature } from '../../core/feature/assemble';
+import type { InternalAxiosRequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
+import type { AxiosResponse, RezoResponse } from '../../core/types/response';
 import { isPlainObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
-import { failThroughHooks } from './announce';
-import type { Hooks } from './types';
 
-export { announce } from './announce';
-export type { Hooks } from './types';
+type Outcome<T> = T | void | Promise<T | void>;
+
+export interface Hooks {
+  /** Before each attempt. It may change the config, or return a response to use instead of sending. */
+  beforeRequest?: ((config: InternalAxiosRequestConfig) => Outcome<Partial<AxiosResponse> | Response>)[];
+  /** After each attempt that got a response, of any status. It may return another. */
+  afterResponse?: ((response: RezoResponse) => Outcome<AxiosResponse>)[];
+  beforeRetry?: ((error: RezoError, attempt: number, delay: number) => unknown)[];
+  onRateLimitWait?: ((response: RezoResponse, attempt: number, delay: number) => unknown)[];
+  /** Once, when the call has failed for good. It may return another error. */
+  beforeError?: ((error: RezoError) => Outcome<Error>)[];
+}
 
 export interface HooksTypes extends FeatureTypes {
   options: { hooks?: Hooks };
@@ -31,6 +43,24 @@ function appendHooks(base: unknown, over: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
+/** Calls the hooks one after another, and ignores their results. */
+export async function callHooks<Arguments extends unknown[]>(
+  hooks: ((...values: Arguments) => unknown)[] | undefined,
+  ...values: Arguments
+): Promise<void> {
+  for (const hook of hooks ?? []) await hook(...values);
+}
+
+const runErrorHooks: Layer = (config, next) =>
+  next(config).catch(async (error: RezoError) => {
+    let failure: Error = error;
+    for (const hook of config.hooks!.beforeError!) {
+      const replacement = await hook(failure as RezoError);
+      if (replacement instanceof Error) failure = replacement;
+    }
+    throw failure;
+  });
+
 export function hooks(option?: Hooks): Feature<HooksTypes> {
   const check = closedGroup(
     eachOf('beforeRequest afterResponse beforeRetry onRateLimitWait beforeError', HOOK_LIST),
@@ -41,12 +71,7 @@ export function hooks(option?: Hooks): Feature<HooksTypes> {
     options: { hooks: { ...check, merge: appendHooks } },
     defaults: { hooks: option },
     calls: [
-      {
-        stage: 'fail',
-        when: (config) => Array.isArray(config.hooks?.beforeError),
-        run: (config, next) =>
-          next(config).catch((error: unknown) => failThroughHooks(config.hooks!.beforeError!, error)),
-      },
+      { stage: 'fail', when: (config) => Array.isArray(config.hooks?.beforeError), run: runErrorHooks },
     ],
     layers: [
       {

@@ -8,23 +8,24 @@ import type { RezoError } from '../../core/errors/rezo-error';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse, RezoResponse } from '../../core/types/response';
-import type { Hooks } from './types';
+import { isObject } from '../../runtime/kinds';
+import type { Hooks } from './index';
 
-type Answer = Partial<AxiosResponse> | Response;
+type HookResponse = Partial<AxiosResponse> | Response;
 
-/** Hooks often return what they were given, or whatever their last call did. */
-function isAnswer(value: unknown, config: RequestConfig): value is Answer {
-  if (typeof value !== 'object' || value === null || value === config) return false;
+/** Hooks often return their argument, or the result of their last call, without meaning it as a response. */
+function isResponse(value: unknown, config: RequestConfig): value is HookResponse {
+  if (value === config || !isObject(value)) return false;
   return 'status' in value || ('data' in value && !('transformRequest' in value));
 }
 
-async function toResponse(answer: Answer, config: RequestConfig): AxiosPromise {
-  const { status = 200, statusText = '', headers } = answer;
-  let { data } = answer as AxiosResponse;
-  if ('arrayBuffer' in answer) {
+async function toResponse(result: HookResponse, config: RequestConfig): AxiosPromise {
+  const { status = 200, statusText = '', headers } = result;
+  let { data } = result as AxiosResponse;
+  if ('arrayBuffer' in result) {
     const type = String(config.responseType);
     data =
-      type === 'stream' ? answer.body : await (/buffer/i.test(type) ? answer.arrayBuffer() : answer.text());
+      type === 'stream' ? result.body : await (/buffer/i.test(type) ? result.arrayBuffer() : result.text());
   }
   return {
     status,
@@ -37,10 +38,10 @@ async function toResponse(answer: Answer, config: RequestConfig): AxiosPromise {
 
 async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): AxiosPromise {
   for (const hook of hooks.beforeRequest ?? []) {
-    const answer = await unlessCancelled(signalOf(config), hook(config));
-    if (!isAnswer(answer, config)) continue;
-    // As an adapter's answer it gets the extras and reaches a download, but it takes no slot and no proxy.
-    const adapter = (): AxiosPromise => toResponse(answer, config);
+    const result = await unlessCancelled(signalOf(config), hook(config));
+    if (!isResponse(result, config)) continue;
+    // Acting as the adapter gives the response its extras and lets a download save it. No queue or proxy is used.
+    const adapter = (): AxiosPromise => toResponse(result, config);
     const response = await next(copyConfig(config, { adapter, queue: false, proxyManager: false }));
     return Object.assign(response, { config });
   }
@@ -50,19 +51,19 @@ async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): Ax
 /** `beforeRequest` and `afterResponse`, around each attempt. The status is judged after them. */
 export const runHooks: Layer = async (config, next) => {
   const hooks = config.hooks!;
-  let refusal: RezoError | undefined;
+  let httpError: RezoError | undefined;
   const original = await send(config, next, hooks).catch((error?: RezoError) => {
     if (!error?.isHttpError || !hooks.afterResponse?.length) throw error;
-    return (refusal = error).response!;
+    return (httpError = error).response!;
   });
   const { data, status } = original;
   let response = original;
   try {
     for (const hook of hooks.afterResponse ?? []) {
       parseEarly(response);
-      const answer = await unlessCancelled(signalOf(config), hook(response as RezoResponse));
-      if (answer !== response && isAnswer(answer, config)) {
-        response = 'config' in answer ? answer : await toResponse(answer, config);
+      const result = await unlessCancelled(signalOf(config), hook(response as RezoResponse));
+      if (result !== response && isResponse(result, config)) {
+        response = 'config' in result ? result : await toResponse(result, config);
       }
     }
   } catch (error) {
@@ -71,5 +72,5 @@ export const runHooks: Layer = async (config, next) => {
   }
   const isAccepted = !response.status || !config.validateStatus || config.validateStatus(response.status);
   if (isAccepted) return response;
-  throw refusal && response === original && response.status === status ? refusal : statusError(response);
+  throw httpError && response === original && response.status === status ? httpError : statusError(response);
 };

@@ -27,7 +27,7 @@ declare module '../../core/call/context' {
   }
 }
 
-interface Registered {
+interface State {
   /** Replaced and never changed, so that a call in flight keeps the list that it began with. */
   list: readonly Middleware[];
 }
@@ -54,7 +54,7 @@ export function runMiddleware(
 }
 
 export function middleware(): Feature<MiddlewareTypes> {
-  return feature<MiddlewareTypes, Registered>({
+  return feature<MiddlewareTypes, State>({
     name: 'middleware',
     setUp: ({ parent, origin }) => ({ list: (origin === 'extend' && parent?.list) || [] }),
     attach(config, { list }): void {
@@ -70,9 +70,9 @@ export function middleware(): Feature<MiddlewareTypes> {
     members: {
       use(entry: Middleware): () => void {
         if (typeof entry !== 'function') throw badOption('Middleware', 'a function', entry);
-        const registered = stateOf<Registered>(this, 'middleware');
-        registered.list = [...registered.list, entry];
-        return () => void (registered.list = registered.list.filter((each) => each !== entry));
+        const state = stateOf<State>(this, 'middleware');
+        state.list = [...state.list, entry];
+        return () => void (state.list = state.list.filter((each) => each !== entry));
       },
     },
   });

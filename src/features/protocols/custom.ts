@@ -1,8 +1,8 @@
 import type { Platform } from '../../core/adapter/attempt';
-import type { SendHop } from '../../core/adapter/contract';
 import { toHopResponse } from '../../core/adapter/reply';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { copyConfig } from '../../core/call/context';
+import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { ProtocolTransport } from './types';
 
@@ -10,12 +10,7 @@ type Handler = Extract<ProtocolTransport, Function>;
 
 async function sendTo(handler: Handler, request: HopRequest): Promise<HopResponse> {
   const { method, headers, handle, config, url, proxy } = request;
-  if (proxy)
-    throw new RezoError(
-      `A proxy is not supported by protocols['${url.protocol}']`,
-      'ERR_NOT_SUPPORT',
-      config,
-    );
+  if (proxy) throw notSupported('A proxy', `by protocols['${url.protocol}']`, config);
   const controller = new AbortController();
   const { signal } = controller;
   handle.onAbort = (reason) => controller.abort(reason);
@@ -32,10 +27,8 @@ async function sendTo(handler: Handler, request: HopRequest): Promise<HopRespons
 /** A transport for an entry of the `protocols` option. */
 export function customTransport(given: ProtocolTransport, { transports }: Platform): Transport {
   if (typeof given === 'function') return { send: (request) => sendTo(given, request) };
-  const send: SendHop = (request) =>
-    transports.http!.send({
-      ...request,
-      config: copyConfig(request.config, { transport: given, httpVersion: 1 }),
-    });
-  return { send };
+  const overrides = { transport: given, httpVersion: 1 };
+  return {
+    send: (request) => transports.http!.send({ ...request, config: copyConfig(request.config, overrides) }),
+  };
 }

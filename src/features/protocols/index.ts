@@ -6,7 +6,6 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject, isPlainObject } from '../../runtime/kinds';
 import { transportByProtocol } from './choose';
-import { withDefaultProtocol } from './default-protocol';
 import type { ProtocolOptions } from './types';
 
 export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from './types';
@@ -31,6 +30,18 @@ const OPTIONS: Record<string, Option> = {
   },
   allowFileUrls: BOOLEAN,
 };
+
+/** `example.com:8080` and `user:password@example.com` only look as if they began with a protocol. */
+function namesProtocol(address: string, { protocols }: RequestConfig): boolean {
+  const [, name = '', slashes] = /^([a-z][a-z\d+.-]*:)(\/\/)?/.exec(address.toLowerCase()) ?? [];
+  return Boolean(slashes || protocols?.[name]) || /^(data|blob|file):$/.test(name);
+}
+
+/** Puts `defaultProtocol` before an address that names none. */
+function withDefaultProtocol(address: string, config: RequestConfig): string {
+  if (!address || /^\/(?!\/)/.test(address) || namesProtocol(address, config)) return address;
+  return `${config.defaultProtocol!.split(':')[0]}://${address.replace(/^\/\//, '')}`;
+}
 
 function configure(config: RequestConfig): void {
   if (config.defaultProtocol)

@@ -4,9 +4,18 @@ import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject } from '../../runtime/kinds';
 import { applyRedirectRules } from './rules';
-import type { RedirectRules } from './types';
 
-export type { RedirectDecision } from './types';
+/** What `beforeRedirect` may return. Any other value follows the redirect. */
+export type RedirectDecision = boolean | { redirect: boolean; url?: string | URL; method?: string };
+
+export interface RedirectRules {
+  /** `false` is the same as `maxRedirects: 0`. */
+  followRedirects?: boolean;
+  /** Which redirects a header follows, in place of the usual rule. */
+  redirectHeaders?: Record<string, 'always' | 'same-site' | 'never'>;
+  /** Sends the previous URL as Referer, except from https to http. */
+  redirectReferer?: boolean;
+}
 
 export interface RedirectTypes extends FeatureTypes {
   options: RedirectRules;

@@ -3,7 +3,7 @@ import { ensureSettings } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import { carryHeaders, type NextOptions, removeHeader } from '../../net/redirect/headers';
 import { siteOf } from '../../runtime/tough-cookie';
-import type { RedirectDecision } from './types';
+import type { RedirectDecision } from './index';
 
 function isDowngrade(from: URL, to: URL): boolean {
   return from.protocol === 'https:' && to.protocol !== 'https:';
@@ -26,7 +26,7 @@ function applyHeaderRules(headers: WireHeaders, from: HopRequest, to: URL): void
   if (redirectReferer && isDowngrade(from.url, to)) removeHeader(headers, 'referer');
 }
 
-/** Tells `beforeRedirect` more than axios does, and obeys what it returns. */
+/** Gives `beforeRedirect` more fields than axios does, and applies its decision. */
 function steerRedirect(next: NextOptions, from: HopRequest, status: number, call: () => unknown): boolean {
   const url = new URL(next.href);
   Object.assign(next, { status, url, sameDomain: url.hostname === from.url.hostname });

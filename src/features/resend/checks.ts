@@ -61,7 +61,7 @@ export const WAIT_CHECKS: Checks = {
   defaultWaitTime: DURATION,
 };
 
-/** Only a request that may wait has these checked. On any other, the names may be the program's own. */
+/** These are checked only on a request that may wait. On any other, the program may use the names for itself. */
 export function checkWaitOptions(config: RequestConfig): void {
   checkOptions(config, WAIT_CHECKS, config);
 }

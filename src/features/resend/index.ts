@@ -32,11 +32,11 @@ function mergeRetry(base: unknown, over: unknown): unknown {
   const own = (typeof over === 'number' ? { limit: over } : over) as Record<string, unknown>;
   if (!isPlainObject(own)) return over;
   const inherited = { ...base };
-  for (const twins of [
+  for (const aliases of [
     ['limit', 'retries'],
     ['condition', 'retryCondition'],
   ]) {
-    if (twins.some((name) => own[name] !== undefined)) for (const name of twins) delete inherited[name];
+    if (aliases.some((name) => own[name] !== undefined)) for (const name of aliases) delete inherited[name];
   }
   return mergeDeeply(inherited, own);
 }
@@ -78,6 +78,7 @@ export function rateLimitWait(
     ],
   });
 }
+
 /** @internal */
 export { checkWaitOptions } from './checks';
 /** @internal */

@@ -4,9 +4,9 @@ import { parseEarly } from '../../core/config/transforms';
 import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
-import { announce } from '../hooks/index';
+import { callHooks } from '../hooks/index';
 import { resend, type Resend, type ResendPolicy } from './resend';
-import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait, unservedWaits } from './wait-time';
+import { declinedWaits, DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait } from './wait-time';
 
 declare module '../../core/call/context' {
   interface CallContext {
@@ -32,19 +32,19 @@ async function decide(
   const waits = context.waits ?? 0;
   if (delay > longest || waits >= (config.maxWaitAttempts ?? 3)) {
     // Retry may have a higher ceiling, but a wait refused here must stay refused.
-    unservedWaits.set(response, delay > longest ? Infinity : (asked ?? 0));
+    declinedWaits.set(response, delay > longest ? Infinity : (asked ?? 0));
     return undefined;
   }
   context.waits = waits + 1;
   const hooks = config.hooks?.onRateLimitWait;
   if (hooks) parseEarly(response);
-  return { delay, prepare: () => announce(hooks, response as RezoResponse, waits + 1, delay) };
+  return { delay, prepare: () => callHooks(hooks, response as RezoResponse, waits + 1, delay) };
 }
 
 const policy: ResendPolicy = {
   name: 'rate limit',
   purpose: 'after a rate-limit wait',
-  objectsTo: isRateLimit,
+  isFailure: isRateLimit,
   decide,
 };
 

@@ -27,38 +27,38 @@ export interface ResendPolicy {
   /** Completes "The request body cannot be replayed…". */
   purpose: string;
   /** Whether a status counts as a failure even when the adapter resolves with it. Runs for every response. */
-  objectsTo(status: number, config: RequestConfig): boolean;
+  isFailure(status: number, config: RequestConfig): boolean;
   /** Returns `undefined` to accept this attempt's outcome. The first attempt is 1. */
   decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined>;
 }
 
 /** Calls `next` until it succeeds or the policy gives up, and then settles as the last attempt did. */
 export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
-  const release = keptBody(config)?.hold();
+  const release = replayBufferOf(config)?.hold();
   try {
     for (let attempt = 1; ; attempt++) {
       let response: AxiosResponse;
       try {
         response = await next(config);
       } catch (thrown) {
-        if (await getReady(policy, toRezoError(thrown, config), attempt, config)) continue;
+        if (await prepareNextAttempt(policy, toRezoError(thrown, config), attempt, config)) continue;
         throw thrown;
       }
-      if (!policy.objectsTo(response?.status, config)) return response;
+      if (!policy.isFailure(response?.status, config)) return response;
       response.config ??= config;
-      if (!(await getReady(policy, statusError(response), attempt, config))) return response;
+      if (!(await prepareNextAttempt(policy, statusError(response), attempt, config))) return response;
     }
   } finally {
     release?.();
   }
 }
 
-/** A user's own adapter reads the stream itself: nothing is kept of it. */
-function keptBody({ data, adapter }: RequestConfig): StreamBody | undefined {
+/** A custom adapter reads the request's stream itself, so nothing of it is buffered. */
+function replayBufferOf({ data, adapter }: RequestConfig): StreamBody | undefined {
   return isStream(data) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
 }
 
-/** A user's own adapter may throw anything. Policies need our flags, and callbacks are promised them. */
+/** A custom adapter may throw anything, but policies and callbacks need the flags of a `RezoError`. */
 function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
   if (thrown instanceof RezoError) return thrown;
   const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
@@ -67,16 +67,15 @@ function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
   return RezoError.from(thrown, code, config, own.request, own.response, own);
 }
 
-/** The failures that no policy may overrule. `isRetryable` counts only when it was set, not diagnosed. */
+/** Failures that are never resent. `isRetryable` counts only if it was set on the error, not computed. */
 function isFinal(error: RezoError): boolean {
   if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
-  return (
-    error.phase === 'total' || (hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError)
-  );
+  if (error.phase === 'total') return true;
+  return hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError;
 }
 
 /** Resolves true when it is time for the next attempt, and false when there will be none. */
-async function getReady(
+async function prepareNextAttempt(
   policy: ResendPolicy,
   error: RezoError,
   attempt: number,
@@ -101,7 +100,7 @@ async function getReady(
   if (!decision) return false;
 
   const requireReplayable = (): void => {
-    if (isStream(config.data) && !keptBody(config)?.replayable)
+    if (isStream(config.data) && !replayBufferOf(config)?.replayable)
       throw notReplayable(policy.purpose, config, response, error);
   };
   requireReplayable();
@@ -113,7 +112,7 @@ async function getReady(
   contextOf(config)?.onWait?.(policy.name, decision.delay, error.message);
   // A timer can fire up to a millisecond early, and a server's wait is a minimum.
   await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1);
-  // An upload that the server answered early may have gone on, past what is kept.
+  // If the server answered early, the upload may have continued during the wait and outgrown the buffer.
   requireReplayable();
   return true;
 }

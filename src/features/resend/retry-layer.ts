@@ -4,10 +4,10 @@ import { badOption, TRANSIENT_STATUSES } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { isIdempotent } from '../../core/url/methods';
-import { announce } from '../hooks/index';
+import { callHooks } from '../hooks/index';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import type { RetryOptions } from './types';
-import { DEFAULT_MAX_WAIT, unservedWaits, waitInHeader } from './wait-time';
+import { declinedWaits, DEFAULT_MAX_WAIT, waitInHeader } from './wait-time';
 
 const DEFAULT_MAX_DELAY = 30_000;
 
@@ -32,7 +32,7 @@ function retriesMethod(method: string, { methods, retryOn }: RetryOptions): bool
 }
 
 /** Callbacks see the response's data as the caller would. */
-function shown(error: RezoError): RezoError {
+function withParsedData(error: RezoError): RezoError {
   if (error.response) parseEarly(error.response);
   return error;
 }
@@ -44,7 +44,7 @@ function retriesFailure(
 ): boolean | Promise<boolean> {
   const options = optionsOf(config);
   const condition = options.condition ?? options.retryCondition;
-  if (condition) return condition(shown(error), attempt);
+  if (condition) return condition(withParsedData(error), attempt);
   if (error.isTimeout) return options.retryOnTimeout ?? true;
   if (error.isNetworkError) return options.retryOnNetworkError ?? true;
   return error.response ? retriesStatus(error.response.status, config) : error.isRetryable === true;
@@ -73,24 +73,27 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
   if (!retriesMethod(config.method ?? 'get', options)) return undefined;
   if (attempt > (options.limit ?? options.retries ?? 3)) {
     if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
-      await onRetryExhausted(shown(error), attempt);
+      await onRetryExhausted(withParsedData(error), attempt);
     return undefined;
   }
 
   const { response } = error;
   const asked = response
-    ? Math.max(unservedWaits.get(response) ?? 0, waitInHeader(response, 'retry-after') ?? 0)
+    ? Math.max(declinedWaits.get(response) ?? 0, waitInHeader(response, 'retry-after') ?? 0)
     : 0;
   // Coming back early would only be refused again, so a wait that is too long ends the call.
   if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) return undefined;
   if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
 
   const delay = Math.max(asked, backoffDelay(attempt, config));
-  const listeners = [...(onRetry ? [onRetry] : []), ...(config.hooks?.beforeRetry ?? [])];
-  return { delay, prepare: () => listeners.length > 0 && announce(listeners, shown(error), attempt, delay) };
+  const hooks = [onRetry ?? [], config.hooks?.beforeRetry ?? []].flat();
+  return {
+    delay,
+    prepare: () => hooks.length > 0 && callHooks(hooks, withParsedData(error), attempt, delay),
+  };
 }
 
-const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', objectsTo: retriesStatus, decide };
+const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', isFailure: retriesStatus, decide };
 
 /** Sends a failed request again, after a delay that grows with each attempt. */
 export const retryFailures: Layer = (config, next) => resend(policy, config, next);

@@ -11,11 +11,11 @@ type Wait = number | undefined;
 export const DEFAULT_WAIT = 1000;
 export const DEFAULT_MAX_WAIT = 60_000;
 
-/** What the rate-limit layer read and did not wait out, so that retry never comes back sooner. */
-export const unservedWaits: WeakMap<AxiosResponse, number> = new WeakMap();
+/** Waits that a server asked for and the rate-limit layer declined. Retry must not resend any sooner. */
+export const declinedWaits: WeakMap<AxiosResponse, number> = new WeakMap();
 
-/** The queue and the rate-limit layer both need what a user's function says, and it is asked once. */
-const answers = new WeakMap<AxiosResponse, unknown>();
+/** The results of a `waitTimeSource` function. The queue and the rate-limit layer share one call of it. */
+const sourceResults = new WeakMap<AxiosResponse, unknown>();
 
 /** Relative forms come first, because they do not depend on a clock. */
 const RESET_HEADERS = [
@@ -26,7 +26,7 @@ const RESET_HEADERS = [
 ];
 
 const NUMBER = /^\s*(\d+(\.\d*)?|\.\d+)\s*$/;
-/** `Date.parse` finds a date in almost any text, so it is shown only what has a time of day. */
+/** `Date.parse` finds a date in almost any text, so it is given only text with a time of day. */
 const DATE = /^(?:[a-z]{3}.{7,24} |\d{4}-\d\d-\d\dT)\d\d:\d\d:\d\d.{0,20}$/i;
 
 function headerOf(response: AxiosResponse, name: string): string {
@@ -40,10 +40,10 @@ function parseDate(text: string): number {
 
 function waitUntil(time: number, response: AxiosResponse): Wait {
   if (Number.isNaN(time)) return undefined;
-  const ours = Date.now();
-  const theirs = parseDate(headerOf(response, 'date'));
-  // The server's clock is the one that counts, but Date has whole seconds: ours is finer if they agree.
-  return Math.max(0, time - (Math.abs(theirs - ours) > 2000 ? theirs : ours));
+  const clientNow = Date.now();
+  const serverNow = parseDate(headerOf(response, 'date'));
+  // The server's clock decides. But Date has only whole seconds, so ours is used if the two agree.
+  return Math.max(0, time - (Math.abs(serverNow - clientNow) > 2000 ? serverNow : clientNow));
 }
 
 /** Reads seconds, an epoch in seconds or milliseconds, or a date. */
@@ -66,7 +66,7 @@ function parseRateLimit(text: string, response: AxiosResponse): Wait {
     if (/; ?r=0(?!\d)/.test(policy)) exhausted = Math.max(exhausted ?? 0, wait);
     soonest = Math.min(soonest ?? wait, wait);
   }
-  // Every quota that is used up must renew; the others are not in the way.
+  // Wait until every exhausted quota is renewed. The other quotas do not block the request.
   return exhausted ?? soonest;
 }
 
@@ -91,8 +91,9 @@ async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> 
 export async function readWait(response: AxiosResponse, source?: WaitTimeSource): Promise<Wait> {
   if (typeof source === 'function') {
     parseEarly(response);
-    if (!answers.has(response)) answers.set(response, source(response as Parameters<typeof source>[0]));
-    const seconds = await answers.get(response);
+    if (!sourceResults.has(response))
+      sourceResults.set(response, source(response as Parameters<typeof source>[0]));
+    const seconds = await sourceResults.get(response);
     // `reset - now` is negative once the reset has passed.
     return Number(seconds) < 0 ? 0 : parseWait(String(seconds), response);
   }

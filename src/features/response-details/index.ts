@@ -6,7 +6,7 @@ import { METADATA, ResponseMetadata } from '../../core/call/metadata';
 import { feature } from '../../core/feature/assemble';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { AxiosPromise } from '../../core/types/response';
+import type { AxiosPromise, Timings } from '../../core/types/response';
 import { fullUrl } from '../../core/url/url';
 import { defineValue } from '../../runtime/properties';
 
@@ -27,11 +27,11 @@ declare module '../../core/types/response' {
 export interface ResponseDetailsTypes extends FeatureTypes {}
 
 /** A user's own adapter counts as one hop, and its response gets the same extras. */
-const describeResponse = (
+function describeResponse(
   config: RequestConfig,
   next: AxiosAdapter,
   features: AdapterFeatures,
-): AxiosPromise => {
+): AxiosPromise {
   const metadata = new ResponseMetadata();
   const startedAt = performance.now();
   metadata.attempts = contextOf(config)?.attempts ?? 1;
@@ -42,17 +42,14 @@ const describeResponse = (
       metadata.total = performance.now() - startedAt;
       if (!response || response instanceof AdapterResponse || !Object.isExtensible(response)) return;
       defineValue(response, METADATA, metadata);
-      for (
-        let owner = features.Response.prototype;
-        owner !== AdapterResponse.prototype;
-        owner = Object.getPrototypeOf(owner)
-      ) {
+      let owner = features.Response.prototype;
+      for (; owner !== AdapterResponse.prototype; owner = Object.getPrototypeOf(owner)) {
         for (const [name, extra] of Object.entries(Object.getOwnPropertyDescriptors(owner)))
           if (!(name in response)) Object.defineProperty(response, name, extra);
       }
     },
   );
-};
+}
 
 /** Tells where a response came from, and how long it took. */
 export function responseDetails(): Feature<ResponseDetailsTypes> {
@@ -64,15 +61,9 @@ export function responseDetails(): Feature<ResponseDetailsTypes> {
       fromCache: (metadata) => metadata.fromCache,
       attempts: (metadata) => metadata.attempts,
       sizes: (metadata) => ({ wire: metadata.wireBytes, decoded: metadata.decodedBytes }),
-      timings: ({ queue, dns, connect, tls, firstByte, download, total }) => ({
-        queue,
-        dns,
-        connect,
-        tls,
-        firstByte,
-        download,
-        total,
-      }),
+      timings({ queue, dns, connect, tls, firstByte, download, total }): Timings {
+        return { queue, dns, connect, tls, firstByte, download, total };
+      },
     },
     customAdapters: [{ stage: 'describe', when: () => true, run: describeResponse }],
   });

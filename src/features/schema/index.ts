@@ -2,12 +2,11 @@ import { signalOf, unlessCancelled } from '../../core/call/cancellation';
 import type { Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
 import { SHARED } from '../../core/config/options';
+import { responseError, suggest } from '../../core/errors/failures';
 import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
+import type { AxiosResponse } from '../../core/types/response';
 import type { SchemaIssue, StandardSchema } from '../../core/types/schema';
-import { applySchema } from './apply';
-
-export { applySchema } from './apply';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
@@ -23,14 +22,35 @@ export interface SchemaTypes extends FeatureTypes {
   };
 }
 
+const ISSUES_SHOWN = 3;
+
+function describe({ path = [], message }: SchemaIssue): string {
+  const keys = path.map((step) => String(typeof step === 'object' ? step.key : step));
+  return `${['data', ...keys].join('.')}: ${message}`;
+}
+
+/** The schema's output for `data`. `response` is where the data came from, for the error. */
+export async function applySchema(
+  schema: StandardSchema,
+  data: unknown,
+  response: AxiosResponse,
+): Promise<unknown> {
+  const result = await schema['~standard'].validate(data);
+  if (!result.issues) return result.value;
+  const { issues } = result;
+  const more = issues.length > ISSUES_SHOWN ? `; and ${issues.length - ISSUES_SHOWN} more` : '';
+  const message = `Response does not match the schema: ${issues.slice(0, ISSUES_SHOWN).map(describe).join('; ')}${more}`;
+  const error = responseError(message, 'ERR_SCHEMA_MISMATCH', response);
+  error.issues = issues;
+  throw suggest(error, 'See error.issues, and error.response.data for what arrived.');
+}
+
 const validateData: Layer = async (config, next) => {
   const response = await next(config);
   // What is read from a stream is validated as it is read.
   if (config.responseType === 'stream') return response;
-  response.data = await unlessCancelled(
-    signalOf(config),
-    applySchema(config.schema!, response.data, response),
-  );
+  const output = applySchema(config.schema!, response.data, response);
+  response.data = await unlessCancelled(signalOf(config), output);
   return response;
 };
 

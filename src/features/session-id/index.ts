@@ -21,7 +21,7 @@ export interface SessionIdTypes extends FeatureTypes {
 let clients = 0;
 
 /** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
-function stamp(config: RequestConfig, id: string): void {
+function addSessionId(config: RequestConfig, id: string): void {
   if (!('sessionId' in config)) defineValue(config, 'sessionId', id);
 }
 
@@ -30,8 +30,8 @@ export function sessionId(): Feature<SessionIdTypes> {
     name: 'sessionId',
     setUp: () => `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`,
     // Twice, because an interceptor may return a copy.
-    prepare: stamp,
-    attach: stamp,
+    prepare: addSessionId,
+    attach: addSessionId,
     members: {
       get sessionId(): string {
         return stateOf(this, 'sessionId');

@@ -1,6 +1,7 @@
 import type { HopStep } from '../../core/adapter/attempt';
 import type { Transport } from '../../core/adapter/transport';
 import { ensureSettings } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
 import { notSupported } from '../../core/errors/failures';
 import { feature } from '../../core/feature/assemble';
@@ -21,14 +22,14 @@ export interface StealthTypes extends FeatureTypes {
   };
 }
 
-/** @internal A profile's part in one attempt: a step that adds its headers, and the transport that sends them. */
+/** @internal What a profile uses for one attempt: the transport, and a step that adds the profile's headers. */
 export interface ProfiledTransport extends Transport {
   readonly step: HopStep;
 }
 
 /** @internal */
 export interface BrowserProfile extends ConnectionProfile {
-  /** Throws if the adapter's `transport` cannot keep to the profile, and no other can stand in for it. */
+  /** Throws if the adapter's `transport` cannot follow the profile, and no other transport can replace it. */
   applyTo(transport: Transport, config: RequestConfig): ProfiledTransport;
 }
 
@@ -37,6 +38,8 @@ const sendAsBrowser: HopStep = (request, next, attempt) => {
   if (!('step' in attempt.transport)) attempt.transport = profile.applyTo(attempt.transport, attempt.config);
   return (attempt.transport as ProfiledTransport).step(request, next, attempt);
 };
+
+const refuse: Layer = (config) => Promise.reject(notSupported('stealth', 'by a custom adapter', config));
 
 export function stealth(option?: StealthProfile | false): Feature<StealthTypes> {
   const when = (config: RequestConfig): unknown => config.stealth;
@@ -49,15 +52,7 @@ export function stealth(option?: StealthProfile | false): Feature<StealthTypes> 
       if (config.stealth)
         Object.assign(ensureSettings(config), { profile: config.stealth, bringsDefaultHeaders: true });
     },
-    customAdapters: [
-      {
-        stage: 'admit',
-        when,
-        run: async (config) => {
-          throw notSupported('stealth', 'by a custom adapter', config);
-        },
-      },
-    ],
+    customAdapters: [{ stage: 'admit', when, run: refuse }],
     hops: [{ stage: 'present', when, run: sendAsBrowser }],
   });
 }

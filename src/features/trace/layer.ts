@@ -8,7 +8,7 @@ import { isSecretName, maskUrl, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
 import { addressOf } from '../../core/url/url';
 import { diagnostics } from '../../runtime/diagnostics';
-import type { TraceEvent, TraceFact } from './types';
+import type { TraceDetails, TraceEvent } from './types';
 
 let callsTraced = 0;
 
@@ -21,13 +21,11 @@ function mask(event: TraceEvent, secrets: string[]): void {
   if ('url' in event) event.url = maskUrl(event.url, secrets);
   if ('proxy' in event) event.proxy &&= maskUrl(event.proxy);
   if ('headers' in event) {
-    const fields = Object.entries(event.headers).map(([name, value]) => [
-      name,
-      maskHeader(name, String(value), secrets),
-    ]);
-    event.headers = Object.fromEntries(fields);
+    event.headers = Object.fromEntries(
+      Object.entries(event.headers).map(([name, value]) => [name, maskHeader(name, String(value), secrets)]),
+    );
   }
-  // Subscribers need the config to add a header, but it holds the real credentials, so logging must pass it over.
+  // Subscribers need the config to add a header. It holds real credentials, so it is hidden from loggers.
   if ('config' in event) Object.defineProperty(event, 'config', { enumerable: false });
 }
 
@@ -73,13 +71,9 @@ export const traceCall: Layer = async (config, next) => {
   const id = ++callsTraced;
   const startedAt = performance.now();
   const secrets = ownSecrets(config);
-  const trace = (fact: TraceFact): void => {
-    const event: TraceEvent = {
-      id,
-      sessionId: config.sessionId,
-      elapsed: performance.now() - startedAt,
-      ...fact,
-    };
+  const trace = (details: TraceDetails): void => {
+    const elapsed = performance.now() - startedAt;
+    const event: TraceEvent = { id, sessionId: config.sessionId, elapsed, ...details };
     mask(event, secrets);
     if (config.debug || config.verbose || config.trackUrl) print(event, config);
     diagnostics.publish(event);

@@ -4,7 +4,7 @@ import type { Timings } from '../../core/types/response';
 type Fields = Record<string, string | string[] | undefined>;
 
 /** What one part of the client reports of a call. */
-export type TraceFact =
+export type TraceDetails =
   | { type: 'start'; method: string; url: string; config: RequestConfig }
   | { type: 'attempt'; attempt: number }
   | { type: 'request'; method: string; url: string; headers: Fields }
@@ -13,8 +13,8 @@ export type TraceFact =
   | { type: 'end'; status: number; attempts: number; fromCache: boolean; timings: Timings | undefined }
   | { type: 'error'; status: number | undefined; code: string | undefined; message: string };
 
-/** A fact as it is printed and published, with its secrets masked. */
-export type TraceEvent = TraceFact & {
+/** The details as they are printed and published, with their secrets masked. */
+export type TraceEvent = TraceDetails & {
   /** The same for all events of one call. */
   id: number;
   sessionId: string | undefined;
@@ -34,6 +34,6 @@ export interface TraceOptions {
 declare module '../../core/call/context' {
   interface CallContext {
     /** Set while someone watches the call. */
-    trace?: (fact: TraceFact) => void;
+    trace?: (details: TraceDetails) => void;
   }
 }

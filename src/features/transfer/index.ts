@@ -9,14 +9,14 @@ import { checksum, type ChecksumTypes } from '../checksum/index';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
 import { schema, type SchemaTypes } from '../schema/index';
-import { receiverOf } from './call/receiver';
+import { receiverOf, Transfer } from './call/transfer';
 import type {
   DownloadConfig,
+  DownloadResult,
   RezoDownloadResponse,
   RezoStreamResponse,
   RezoUploadResponse,
 } from './call/types';
-import { download } from './download/start';
 import { abortableItems } from './iterate/abortable';
 import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iterate/types';
 import { upload } from './upload';
@@ -59,6 +59,7 @@ export interface TransferMembers<Listed> {
 }
 
 const loadStream = lazy<typeof import('./stream')>(() => require('./stream'));
+const loadDownload = lazy<typeof import('./download/download')>(() => require('./download/download'));
 const loadEvents = lazy<typeof import('./iterate/events')>(() => require('./iterate/events'));
 const loadJsonLines = lazy<typeof import('./iterate/json-lines')>(() => require('./iterate/json-lines'));
 const loadPaginate = lazy<typeof import('./iterate/paginate')>(() => require('./iterate/paginate'));
@@ -68,22 +69,26 @@ type State = Partial<Pick<TransferMembers<unknown>, 'fetch'>>;
 
 const members: TransferMembers<unknown> & ThisType<Client> = {
   stream(url, config) {
-    return loadStream().stream(this, url, config);
+    return new (loadStream().StreamTransfer)(this, { ...config, url }) as unknown as RezoStreamResponse;
   },
   download(url, path, config) {
-    return download(this, path, { ...config, url });
+    const request = { ...config, url };
+    const transfer: Transfer<DownloadResult> = new Transfer(() =>
+      loadDownload().runDownload(transfer, this, path, request),
+    );
+    return transfer as RezoDownloadResponse;
   },
   upload(url, data, config) {
     return upload(this, url, data, config);
   },
   events(url, config) {
-    return abortableItems((controller) => loadEvents().events(this, { ...config, url }, controller));
+    return abortableItems(this, { ...config, url }, loadEvents().events);
   },
-  jsonLines(url, config) {
-    return abortableItems((controller) => loadJsonLines().jsonLines(this, { ...config, url }, controller));
+  jsonLines<Line>(url: string | URL, config?: JsonLinesConfig) {
+    return abortableItems(this, { ...config, url }, loadJsonLines().jsonLines<Line>);
   },
   paginate(url, config) {
-    return abortableItems((controller) => loadPaginate().paginate(this, { ...config, url }, controller));
+    return abortableItems(this, { ...config, url }, loadPaginate().paginate);
   },
   get fetch(): typeof globalThis.fetch {
     return (stateOf<State>(this, 'transfers').fetch ??= (input, init) =>
@@ -106,10 +111,11 @@ export function transfers(): Feature<TransferTypes> {
     members,
   });
 }
+
 /** @internal */
-export { NotedCall } from './call/noted-call';
+export { type OpenBody, openBody } from './call/open-body';
 /** @internal */
-export { type OpenBody, requestStream, openBody, checkCount } from './call/open-body';
+export { requestResponse, requestStream } from './call/request';
 /** @internal */
 export { OwnParams, confineToOrigin } from './call/page-origin';
 /** @internal */

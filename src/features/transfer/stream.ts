@@ -6,13 +6,11 @@ import type { Client } from '../../core/feature/feature';
 import type { RezoRequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
 import { READ_AHEAD } from '../../runtime/streams/web-streams';
-import { lengthOf, readErrorBody, takeBody } from './call/incoming';
-import { RECEIVER } from './call/receiver';
-import { Transfer } from './call/transfer';
-import type { RezoStreamResponse } from './call/types';
+import { lengthOf, openBody, readErrorBody } from './call/open-body';
+import { RECEIVER, Transfer } from './call/transfer';
 
-/** What is kept for a reader who awaits the end before reading: as much as a buffered response. */
-const MOST_UNREAD: number = 1024 ** 3;
+/** The most bytes kept for a caller who awaits the end before reading. A buffered response has the same limit. */
+const MAX_UNREAD_BYTES: number = 1024 ** 3;
 
 interface Destination {
   write(chunk: Uint8Array): unknown;
@@ -23,7 +21,7 @@ interface Destination {
 }
 
 const receive: Layer = async (config, next) => {
-  // XHR cannot stream, so it is passed over when there is a choice.
+  // xhr cannot stream, so it is skipped when there is another choice.
   if (Array.isArray(config.adapter) && config.adapter.length > 1)
     config.adapter = config.adapter.filter((choice) => choice !== 'xhr');
   try {
@@ -35,7 +33,7 @@ const receive: Layer = async (config, next) => {
 };
 
 /** Holds each chunk until a listener, a pipe or a loop takes it, and reads only a little ahead of them. */
-class StreamTransfer extends Transfer<RezoResponse> {
+export class StreamTransfer extends Transfer<RezoResponse> {
   readonly #queue: Uint8Array[] = [];
   #queuedBytes = 0;
   #waiting: (() => void)[] = [];
@@ -78,7 +76,7 @@ class StreamTransfer extends Transfer<RezoResponse> {
     return this;
   }
 
-  /** For a reader that leaves, as `stream.pipeline` does when it fails. That is no error of ours to emit. */
+  /** Cancels without emitting `error`. `stream.pipeline` calls this when another of its streams fails. */
   destroy(): void {
     this.#destroyed = true;
     this.cancel();
@@ -96,12 +94,12 @@ class StreamTransfer extends Transfer<RezoResponse> {
       full = false;
       this.#flow();
     };
-    const left = (): void => this.destroy();
+    const closed = (): void => this.destroy();
     destination.on('drain', drained);
-    destination.on('close', left);
+    destination.on('close', closed);
     this.on('data', write).once('close', () => {
       destination.off('drain', drained);
-      destination.off('close', left);
+      destination.off('close', closed);
     });
     // As in Node, standard output and standard error stay open.
     if (options?.end !== false && destination.fd !== 1 && destination.fd !== 2)
@@ -117,8 +115,8 @@ class StreamTransfer extends Transfer<RezoResponse> {
         if (this.#queue.length > 0 && !this.signal.aborted) yield this.#take();
         else if (this.failure) throw this.failure.error;
         else if (this.#arrived && this.#queue.length === 0) this.#flow();
-        else if (this.#arrived) throw this.#cancellation();
-        else await this.#change();
+        else if (this.#arrived) throw cancellationOf(this.signal);
+        else await this.#nextChange();
       }
     } finally {
       if (!this.#ended) this.destroy();
@@ -134,51 +132,45 @@ class StreamTransfer extends Transfer<RezoResponse> {
   async #run(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
     const request = { ...config, responseType: 'stream' as const, [RECEIVER]: receive };
     const response = await this.send(client, request);
-    let broken: unknown;
-    // A timeout must be heard even while the reader is not reading.
+    let bodyError: unknown;
+    // A timeout must fail the transfer even while nothing is being read.
     response.data?.on?.('error', (error: unknown) => {
-      broken = error;
+      bodyError = error;
       this.#wake();
     });
-    const body = takeBody(response);
-    const progress = new Progress(
-      (event) => this.emit('progress', event),
-      'download',
-      (error) => this.abort(error),
-    );
-    const holdWhile = async (isAhead: () => boolean): Promise<void> => {
+    const body = openBody(response.data);
+    response.data = undefined;
+    const report = (event: unknown): void => this.emit('progress', event);
+    const progress = new Progress(report, 'download', (error) => this.abort(error));
+    const waitWhile = async (condition: () => boolean): Promise<void> => {
       for (;;) {
-        const failure = broken ?? this.#cancellation();
+        const failure = bodyError ?? cancellationOf(this.signal);
         if (failure) throw failure;
-        if (!isAhead()) return;
-        await this.#change();
+        if (!condition()) return;
+        await this.#nextChange();
       }
     };
     const isAhead = (): boolean => this.#queuedBytes > READ_AHEAD && (this.#hasReader() || !this.#awaited);
     const total = lengthOf(response);
     let loaded = 0;
     try {
-      this.announce(response);
+      this.emitResponse(response);
       for await (const chunk of body) {
         this.#queue.push(chunk);
-        if ((this.#queuedBytes += chunk.length) > MOST_UNREAD)
-          throw responseTooLarge(response.config, MOST_UNREAD);
+        if ((this.#queuedBytes += chunk.length) > MAX_UNREAD_BYTES)
+          throw responseTooLarge(response.config, MAX_UNREAD_BYTES);
         progress.update((loaded += chunk.length), total);
         this.#flow();
-        if (isAhead()) await holdWhile(isAhead);
+        if (isAhead()) await waitWhile(isAhead);
       }
     } finally {
       progress.finish();
       body.close();
     }
-    await holdWhile(() => this.#queue.length > 0 && this.#hasReader());
+    await waitWhile(() => this.#queue.length > 0 && this.#hasReader());
     this.#arrived = true;
     this.#flow();
     return response;
-  }
-
-  #cancellation(): Error | undefined {
-    return cancellationOf(this.signal);
   }
 
   #hasReader(): boolean {
@@ -197,7 +189,7 @@ class StreamTransfer extends Transfer<RezoResponse> {
     const isFlowing = (): boolean =>
       !this.iterating && !this.#paused && !this.#fullPipes && !this.signal.aborted && this.listens('data');
     while (this.#queue.length > 0 && isFlowing()) this.#take();
-    // The end waits for a reader too, or one that came late would never hear it.
+    // `end` is delayed until there is a reader, or a reader that attaches late would miss it.
     const isExpected = this.#hasReader() || this.listens('end');
     if (this.#arrived && !this.#ended && isExpected && (this.#queue.length === 0 || !this.#hasReader())) {
       this.#ended = true;
@@ -207,20 +199,16 @@ class StreamTransfer extends Transfer<RezoResponse> {
     this.#wake();
   }
 
-  /** Not at once, so that everyone who attaches in the same turn gets the same chunks. */
+  /** Waits for a microtask, so that all listeners added in the same turn get the same chunks. */
   #flowSoon(): void {
     void Promise.resolve().then(() => this.#flow());
   }
 
-  #change(): Promise<void> {
+  #nextChange(): Promise<void> {
     return new Promise((resolve) => this.#waiting.push(resolve));
   }
 
   #wake(): void {
     for (const resolve of this.#waiting.splice(0)) resolve();
   }
-}
-
-export function stream(client: Client, url: string | URL, config?: RezoRequestConfig): RezoStreamResponse {
-  return new StreamTransfer(client, { ...config, url }) as unknown as RezoStreamResponse;
 }

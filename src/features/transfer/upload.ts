@@ -20,7 +20,7 @@ export function upload(
   const request = { ...config, method: config?.method ?? 'post', url, data, onUploadProgress };
   const transfer: Transfer<RezoResponse> = new Transfer(async () => {
     const response = await transfer.send(client, request);
-    transfer.announce(response);
+    transfer.emitResponse(response);
     return response;
   });
   return transfer as RezoUploadResponse;

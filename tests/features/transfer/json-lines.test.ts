@@ -38,3 +38,19 @@ test.each(adapters)('a bad line is named by its number over %s', async (adapter)
     'maxLineSize limit of 16777216',
   );
 });
+
+test.each(['jsonLines', 'events', 'stream'])('%s decodes an error body by its charset', async (method) => {
+  const { url } = await serve((_request, response) => {
+    response.writeHead(400, { 'content-type': 'application/json; charset=iso-8859-1' });
+    response.end(Buffer.from('{"error":"refusé"}', 'latin1'));
+  });
+  await expect(collect(rezo[method](url))).rejects.toMatchObject({ response: { data: { error: 'refusé' } } });
+});
+
+test('maxLineSize must be a count, and null leaves it unset', async () => {
+  const { url } = await serve((_request, response) => response.end('1\n2'));
+  expect(await collect(rezo.jsonLines(url, { maxLineSize: null }))).toEqual([1, 2]);
+  await expect(collect(rezo.jsonLines(url, { maxLineSize: -1 }))).rejects.toThrow(
+    'maxLineSize must be a whole number, 0 or more, not -1',
+  );
+});

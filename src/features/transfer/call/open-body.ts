@@ -1,113 +1,72 @@
 import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
-import { chunksOf } from '../../../core/body/streams';
-import { onCancel } from '../../../core/call/cancellation';
-import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../../../core/config/defaults';
-import { badOption, responseOf } from '../../../core/errors/failures';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
-import { mergeHeaders } from '../../../core/headers/merge';
-import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
-import type { RezoResponse } from '../../../core/types/response';
-import { isArrayBuffer, isBlob } from '../../../runtime/kinds';
-import { NotedCall } from './noted-call';
-
-// What the features that read a body piece by piece have in common.
+import { chunksOf, joinChunks } from '../../../core/body/streams';
+import { decodeText } from '../../../core/body/text';
+import { contextOf } from '../../../core/call/context';
+import { responseError, suggest } from '../../../core/errors/failures';
+import type { RezoError } from '../../../core/errors/rezo-error';
+import type { AxiosResponse } from '../../../core/types/response';
+import { isBlob, isTextOrBytes } from '../../../runtime/kinds';
+import { abandon, chunksFrom, iteratorOf } from '../../../runtime/streams/chunks';
 
 const ERROR_BODY_BYTES: number = 1024 * 1024;
-const ERROR_BODY_WAIT = 5000;
+const ERROR_BODY_TIMEOUT = 2000;
 
 export interface OpenBody extends AsyncIterable<Uint8Array> {
   /** Closes the connection, even during a read. */
   close(): void;
 }
 
-/** Reads what any adapter gives: a stream of either kind, or the whole body. */
+/** Reads the `data` of a streamed response. A custom adapter or a mock may give it whole, or even parsed. */
 export function openBody(data: unknown): OpenBody {
   const stream = isBlob(data) ? data.stream() : data;
-  const source: AsyncIterator<unknown> | Iterator<unknown> = isStream(stream)
-    ? chunksOf(stream)[Symbol.asyncIterator]()
-    : (data == null ? [] : [wholeBody(data)]).values();
+  const readWhole = async (): Promise<Uint8Array> =>
+    toBytes(isTextOrBytes(data) ? data : JSON.stringify(data));
+  const chunks = iteratorOf(
+    isStream(stream) ? chunksOf(stream) : chunksFrom(data == null ? undefined : readWhole),
+  );
   return {
-    async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
-      for (let step = await source.next(); !step.done; step = await source.next()) yield toBytes(step.value);
-    },
+    [Symbol.asyncIterator]: () => chunks,
     close(): void {
-      Promise.resolve(source.return?.()).catch(() => {});
+      abandon(chunks);
       discardIfStream(stream);
     },
   };
 }
 
-/** A mock may give the parsed body. */
-function wholeBody(data: unknown): unknown {
-  return typeof data === 'string' || ArrayBuffer.isView(data) || isArrayBuffer(data)
-    ? data
-    : JSON.stringify(data);
-}
-
-export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
-  return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
-}
-
-/** The request with its body left unread. `accept` replaces only the built-in Accept header. */
-export function asStreaming(client: Client, request: RezoRequestConfig, accept: string): RezoRequestConfig {
-  const { adapter = DEFAULT_ADAPTERS, headers } = resolveConfig(client, request);
-  const streaming: RezoRequestConfig = { ...request, responseType: 'stream', transformResponse: [] };
-  // xhr, which comes first in a browser, cannot stream.
-  if (String(adapter) === String(DEFAULT_ADAPTERS)) streaming.adapter = ['http', 'fetch', 'xhr'];
-  const given = headers.get('accept');
-  const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
-  const isOwn = resolveConfig({ defaults: {} as AxiosDefaults }, request).headers.has('accept');
-  return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
-}
-
-/** Has `controller` abort when the caller's signal does, until the returned function is called. */
-export function followSignal(
-  client: Client,
-  request: RezoRequestConfig,
-  controller: AbortController,
-): () => void {
-  const signal = (request.signal === undefined ? client.defaults.signal : request.signal) as AbortSignal;
-  const abort = (): void => controller.abort(signal.reason);
-  if (signal?.aborted) abort();
-  return onCancel(signal, abort) ?? ((): void => {});
-}
-
-export function checkCount(name: string, value: unknown): void {
-  if (value === Infinity || (Number.isInteger(value) && (value as number) >= 0)) return;
-  throw badOption(name, 'a whole number, 0 or more', value);
-}
-
-/** Replaces the stream of a refused response with its start, as text or JSON. */
-export async function readRefusal(response: RezoResponse): Promise<void> {
+/** Replaces the body of a failed response with its JSON or text. A huge or stalled body gives only its start. */
+export async function readErrorBody(response: AxiosResponse | undefined): Promise<void> {
+  if (response?.data == null) return;
   const body = openBody(response.data);
-  const decoder = new TextDecoder();
-  const timer = setTimeout(body.close, ERROR_BODY_WAIT);
-  let text = '';
-  let size = 0;
+  const timer = setTimeout(body.close, ERROR_BODY_TIMEOUT);
+  const chunks: Uint8Array[] = [];
+  let length = 0;
   try {
     for await (const chunk of body) {
-      text += decoder.decode(chunk.subarray(0, ERROR_BODY_BYTES - size), { stream: true });
-      if ((size += chunk.byteLength) >= ERROR_BODY_BYTES) break;
+      const bytes = toBytes(chunk).subarray(0, ERROR_BODY_BYTES - length);
+      chunks.push(bytes);
+      if ((length += bytes.length) === ERROR_BODY_BYTES) break;
     }
+  } catch {
+    // The status is the failure to report, so a read error is ignored.
+  }
+  clearTimeout(timer);
+  body.close();
+  const type = response.headers?.['content-type'] as string | undefined;
+  const text = decodeText(joinChunks(chunks, length), type, undefined);
+  // The default transform does not parse the data of a `stream` request.
+  try {
     response.data = JSON.parse(text);
   } catch {
-    // The status is the failure to report, so a body that is cut short or is no JSON stays as text.
     response.data = text;
-  } finally {
-    clearTimeout(timer);
-    body.close();
   }
 }
 
-export async function requestStream(client: Client, request: RezoRequestConfig): Promise<RezoResponse> {
-  const call = new NotedCall();
-  try {
-    return await call.send(client, request);
-  } catch (error) {
-    const response = responseOf(error);
-    if (response) await readRefusal(response as RezoResponse);
-    else openBody(call.response?.data).close();
-    throw error;
-  }
+/** How many bytes the body will give, if that is known. */
+export function lengthOf({ config, headers }: AxiosResponse): number | undefined {
+  const length = Number(headers?.['content-length']);
+  return length >= 0 && !(config && contextOf(config)?.lengthUnknown) ? length : undefined;
+}
+
+export function badResponse(message: string, suggestion: string, response: AxiosResponse): RezoError {
+  return suggest(responseError(message, 'ERR_BAD_RESPONSE', response), suggestion);
 }

@@ -4,7 +4,7 @@ import type { RequestConfig } from '../../../core/types/config';
 import { addressOf } from '../../../core/url/url';
 import { pageUrl } from '../../../runtime/page';
 
-/** A user's adapter, such as a mock, may take relative URLs. */
+/** The base of a relative URL outside a page. A custom adapter, such as a mock, may accept such URLs. */
 export const NO_BASE = 'https://unknown.invalid';
 
 export function toUrl(address: string | undefined): URL {
@@ -12,15 +12,21 @@ export function toUrl(address: string | undefined): URL {
 }
 
 function privateHeaders({ sensitiveHeaders, redirectHeaders }: RequestConfig): string[] {
-  const confined = Object.entries(redirectHeaders ?? {}).filter(([, rule]) => rule !== 'always');
-  return ['authorization', 'cookie', 'host', ...(sensitiveHeaders ?? []), ...confined.map(([name]) => name)];
+  const restricted = Object.entries(redirectHeaders ?? {}).filter(([, rule]) => rule !== 'always');
+  return [
+    'authorization',
+    'cookie',
+    'host',
+    ...(sensitiveHeaders ?? []),
+    ...restricted.map(([name]) => name),
+  ];
 }
 
-/** Takes every credential off a request that leaves `home`. `params` are the ones that may go along. */
-export function confineToOrigin(home: URL, params: unknown): OriginCheck {
+/** Removes all credentials from a request to another origin than `trusted`, and gives it only these `params`. */
+export function confineToOrigin(trusted: URL, params: unknown): OriginCheck {
   return (config) => {
     const { protocol, host } = toUrl(addressOf(config));
-    if (protocol === home.protocol && host === home.host) return;
+    if (protocol === trusted.protocol && host === trusted.host) return;
     config[FOREIGN_ORIGIN] = true;
     config.auth = config.cookies = config.withXSRFToken = undefined;
     config.params = params;

@@ -1,22 +1,45 @@
 import { onCancel } from '../../../core/call/cancellation';
+import type { Layer } from '../../../core/call/layer';
 import { isCancel } from '../../../core/errors/canceled-error';
 import type { Client } from '../../../core/feature/feature';
-import type { RezoRequestConfig } from '../../../core/types/config';
+import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
 import { maskError } from '../../error-details/index';
 
 type Listener = (value: never) => unknown;
 
+/**
+ * The config key of a transfer's innermost layer. A body that is read there is part of the attempt, so retry,
+ * the total timeout and the queue treat a body that is cut short as a failed request.
+ */
+export const RECEIVER: unique symbol = /* @__PURE__ */ Symbol('rezo.receiver');
+
+export function receiverOf(config: RequestConfig): Layer | undefined {
+  return (config as { [RECEIVER]?: Layer })[RECEIVER];
+}
+
+/** Aborts `controller` when the caller's signal aborts, until the returned function is called. */
+export function followSignal(
+  client: Client,
+  request: RezoRequestConfig,
+  controller: AbortController,
+): (() => void) | undefined {
+  const signal = (request.signal === undefined ? client.defaults.signal : request.signal) as AbortSignal;
+  const abort = (): void => controller.abort(signal.reason);
+  if (signal?.aborted) abort();
+  return onCancel(signal, abort);
+}
+
 /** What `stream`, `download` and `upload` return: the events, the promise and the cancellation of one call. */
 export class Transfer<Result> {
-  /** Whether a loop is reading the transfer, and so will be thrown its failure. */
+  /** Whether a `for await` loop is reading the transfer. That loop then receives any failure. */
   protected iterating = false;
   protected failure: { error: unknown } | undefined;
   readonly #controller = new AbortController();
   readonly #outcome: Promise<Result>;
   #listeners: [name: string, listener: Listener, once?: boolean][] = [];
   #thrown: { error: unknown } | undefined;
-  #unlink: (() => void) | undefined;
+  #unfollow: (() => void) | undefined;
   #settled = false;
   #cancelled = false;
 
@@ -30,7 +53,7 @@ export class Transfer<Result> {
       })
       .finally(() => {
         this.#settled = true;
-        this.#unlink?.();
+        this.#unfollow?.();
       })
       .then(
         (result) => {
@@ -40,7 +63,7 @@ export class Transfer<Result> {
         (thrown: unknown) => {
           const { error } = (this.failure = this.#thrown ?? { error: thrown });
           maskError(error);
-          // Otherwise this is a promise like any other, and the runtime reports it if nobody awaits it.
+          // In these cases the failure is handled. In any other, the runtime may report an unhandled rejection.
           if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
             this.#outcome.catch(() => {});
           this.failed(error);
@@ -51,9 +74,7 @@ export class Transfer<Result> {
 
   on(name: string, listener: Listener, once?: boolean): this {
     this.#listeners.push([name, listener, once]);
-    if (name === 'error' && this.failure) {
-      this.#outcome.catch(listener as (error: unknown) => void);
-    }
+    if (name === 'error' && this.failure) this.#outcome.catch(listener as (error: unknown) => void);
     return this;
   }
 
@@ -94,7 +115,7 @@ export class Transfer<Result> {
     this.#controller.abort(reason);
   }
 
-  /** A listener that throws fails the transfer. Once that is over, its error is left to the runtime. */
+  /** A listener that throws fails the transfer. After the transfer ends, it causes an unhandled rejection. */
   emit(name: string, value?: unknown): void {
     for (const [own, listener, once] of this.#listeners.slice()) {
       if (own !== name) continue;
@@ -110,17 +131,14 @@ export class Transfer<Result> {
 
   /** Sends the transfer's request, which both `cancel` and the caller's own signal can end. */
   send(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
-    const signal = (config.signal === undefined ? client.defaults.signal : config.signal) as AbortSignal;
-    const follow = (): void => this.#controller.abort(signal.reason);
-    if (signal?.aborted) follow();
-    this.#unlink = onCancel(signal, follow);
+    this.#unfollow = followSignal(client, config, this.#controller);
     const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
     if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
     return client.request({ ...config, signal: this.signal });
   }
 
-  /** Tells of the response whose body is about to be used, and of the way to it. */
-  announce({ status, statusText, headers, redirects }: AxiosResponse): void {
+  /** Emits the redirects and the headers of the response whose body is about to be used. */
+  emitResponse({ status, statusText, headers, redirects }: AxiosResponse): void {
     for (const redirect of redirects ?? []) this.emit('redirect', redirect);
     this.emit('headers', { status, statusText, headers });
   }
@@ -129,7 +147,7 @@ export class Transfer<Result> {
     return this.#controller.signal;
   }
 
-  /** Ends the transfer with this very error. */
+  /** Fails the transfer with this error, rather than with a `CanceledError`. */
   protected abort(error: unknown): void {
     this.#thrown ??= { error };
     this.#controller.abort(error);

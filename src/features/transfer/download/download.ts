@@ -1,34 +1,29 @@
+import { Progress } from '../../../core/body/progress';
 import { throwIfCancelled } from '../../../core/call/cancellation';
 import { copyConfig } from '../../../core/call/context';
-import {
-  badOption,
-  responseError,
-  responseTooLarge,
-  statusError,
-  suggest,
-} from '../../../core/errors/failures';
+import { BOOLEAN, checkOption } from '../../../core/config/checks';
+import { responseTooLarge, statusError } from '../../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { Client } from '../../../core/feature/feature';
 import { AxiosHeaders } from '../../../core/headers/axios-headers';
 import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
+import type { AxiosProgressEvent } from '../../../core/types/progress';
 import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
 import { Checksum } from '../../checksum/index';
-import { type Incoming, lengthOf, progressFrom, readErrorBody, takeBody } from '../call/incoming';
-import { RECEIVER } from '../call/receiver';
-import type { Transfer } from '../call/transfer';
+import { badResponse, lengthOf, openBody, type OpenBody, readErrorBody } from '../call/open-body';
+import { RECEIVER, type Transfer } from '../call/transfer';
 import type { DownloadConfig, DownloadResult } from '../call/types';
 import { PartFile } from './part-file';
-import { continuation, recordOf, requestKey, type Span, spanOf } from './ranges';
+import { type ByteRange, continuation, rangeOf, recordOf, requestKey } from './ranges';
 import { findTarget, hashFile, onDisk, type Target } from './target';
 
 function badBody(message: string, response: AxiosResponse, isNetworkError: boolean): RezoError {
-  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
-  Object.assign(error, { isNetworkError, isHttpError: false });
-  return suggest(error, 'The server did not send the file that it announced. The target is unchanged.');
+  const suggestion = 'The server did not send the file that it announced. The target is unchanged.';
+  return Object.assign(badResponse(message, suggestion, response), { isNetworkError, isHttpError: false });
 }
 
-/** One download, over all its attempts. Whether there is another attempt is for the retry layer to say. */
+/** One download, across all its attempts. The retry layer decides whether there is another attempt. */
 class Download {
   readonly part: PartFile;
   /** Set once the part is whole and checked, or the target is known to be current. */
@@ -36,7 +31,7 @@ class Download {
   readonly #transfer: Transfer<DownloadResult>;
   readonly #target: Target;
   readonly #options: DownloadConfig;
-  #request: string | undefined;
+  #requestKey: string | undefined;
   #checksum: Checksum | undefined;
 
   constructor(transfer: Transfer<DownloadResult>, target: Target, options: DownloadConfig) {
@@ -51,7 +46,7 @@ class Download {
     let response: AxiosResponse | undefined;
     try {
       await this.#findPart(config);
-      // This goes round again only to start over after a useless range, or for a range that fell short.
+      // The loop repeats only after a range that was unusable, or that ended before the end of the file.
       for (let mayContinue = true; !this.outcome;) {
         const offset = mayContinue ? await this.#offset(config) : 0;
         const current = offset === 0 ? await this.#currentFile(config) : undefined;
@@ -75,12 +70,12 @@ class Download {
 
   async #findPart(config: RequestConfig): Promise<void> {
     const request = requestKey(fullUrl(config));
-    if (this.#request === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
-    else if (this.#request !== request) await this.#onDisk(this.part.discard());
-    this.#request = request;
+    if (this.#requestKey === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
+    else if (this.#requestKey !== request) await this.#onDisk(this.part.discard());
+    this.#requestKey = request;
   }
 
-  /** Where to continue from, with the checksum brought up to there. */
+  /** The byte to continue from. The checksum is updated with the bytes before it. */
   async #offset(config: RequestConfig): Promise<number> {
     const { part } = this;
     if (!part.record || part.size === 0) return 0;
@@ -96,7 +91,7 @@ class Download {
     return part.size;
   }
 
-  /** The file on disk, if `ifModified` may let it stand. One with the wrong checksum may not. */
+  /** Describes the existing file, if `ifModified` may keep it. A file with the wrong checksum is never kept. */
   async #currentFile(config: RequestConfig): Promise<{ since: Date; checksum?: string } | undefined> {
     const { existing, realPath } = this.#target;
     const checksum = config.checksum && new Checksum(config.checksum, config);
@@ -116,75 +111,77 @@ class Download {
     if (offset) headers.set({ Range: `bytes=${offset}-`, 'If-Range': this.part.record!.validator }, true);
     if (since) headers.set('If-Modified-Since', since.toUTCString(), false);
     // These apply to the whole file, and the adapter sees only one piece of it.
-    const ours = { checksum: undefined, onDownloadProgress: undefined, validateStatus: null };
-    return copyConfig(config, ours, { headers, responseType: 'stream' });
+    const omitted = { checksum: undefined, onDownloadProgress: undefined, validateStatus: null };
+    return copyConfig(config, omitted, { headers, responseType: 'stream' });
   }
 
   #skip(response: AxiosResponse, checksum: string | undefined): void {
-    takeBody(response).close();
+    openBody(response.data).close();
+    response.data = undefined;
     if (checksum) response.checksum = checksum;
-    this.#transfer.announce(response);
+    this.#transfer.emitResponse(response);
     this.outcome = { skipped: true };
   }
 
-  /** False if the answer to a range is of no use, and the download has to start over. */
+  /** Returns `false` if the response to a range is unusable, and the download must start again. */
   async #receive(response: AxiosResponse, offset: number): Promise<boolean> {
     const { part } = this;
     const { config, status } = response;
-    // Of the successes, only a 200 is sure to be the whole file: a 204 would replace it with nothing.
-    const isRange = offset > 0 && ((status > 200 && status < 300) || status === 416);
+    // No other 2xx than 200 is surely the whole file. A 204, for one, would replace it with an empty file.
+    const answersRange = offset > 0 && ((status > 200 && status < 300) || status === 416);
     // Whatever `validateStatus` allows, an error page is never saved as the file.
-    if (!isRange && (status < 200 || status > 299 || config.validateStatus?.(status) === false)) {
+    if (!answersRange && (status < 200 || status > 299 || config.validateStatus?.(status) === false)) {
       await readErrorBody(response);
       throw statusError(response);
     }
-    const body = takeBody(response);
-    let span: Span | undefined;
+    const body = openBody(response.data);
+    response.data = undefined;
+    let range: ByteRange | undefined;
     try {
-      if (isRange) {
-        span = status === 206 ? continuation(response, part.record!, offset) : undefined;
-        if (!span) return await this.#onDisk(part.discard()).then(() => false);
-        part.record!.length = span.total;
+      if (answersRange) {
+        range = status === 206 ? continuation(response, part.record!, offset) : undefined;
+        if (!range) return await this.#onDisk(part.discard()).then(() => false);
+        part.record!.length = range.total;
       } else {
-        await this.#startOver(response);
+        await this.#restart(response);
       }
-      this.#transfer.announce(response);
-      await this.#save(response, body, span);
+      this.#transfer.emitResponse(response);
+      await this.#save(response, body, range);
     } finally {
       body.close();
     }
-    if (!span || span.end === span.total) await this.#verify(response);
+    if (!range || range.end === range.total) await this.#verify(response);
     return true;
   }
 
-  async #startOver(response: AxiosResponse): Promise<void> {
+  async #restart(response: AxiosResponse): Promise<void> {
     const { config, status } = response;
     const hasOwnRange = config.headers.has('range');
     if (status === 206 && !hasOwnRange) {
-      const span = spanOf(response);
-      if (span?.start !== 0 || span.end !== span.total)
+      const range = rangeOf(response);
+      if (range?.start !== 0 || range.end !== range.total)
         throw badBody('The server sent part of the file when asked for all of it', response, false);
     }
     const canContinue = config.method === 'get' && !hasOwnRange;
-    await this.#onDisk(this.part.restart(canContinue ? recordOf(response, this.#request!) : undefined));
+    await this.#onDisk(this.part.restart(canContinue ? recordOf(response, this.#requestKey!) : undefined));
     this.#checksum = config.checksum && new Checksum(config.checksum, config);
   }
 
-  async #save(response: AxiosResponse, body: Incoming, span: Span | undefined): Promise<void> {
+  async #save(response: AxiosResponse, body: OpenBody, range: ByteRange | undefined): Promise<void> {
     const { part } = this;
     const { config } = response;
     const offset = part.size;
-    const end = span?.end ?? lengthOf(response);
+    const end = range?.end ?? lengthOf(response);
     const limit = Number(config.maxContentLength) >= 0 ? Number(config.maxContentLength) : Infinity;
     let thrown: unknown;
-    const progress = progressFrom(
-      offset,
-      (event) => {
-        config.onDownloadProgress?.(event);
-        this.#transfer.emit('progress', event);
-      },
-      (error) => (thrown = error),
-    );
+    // The rate counts only the bytes that arrive now, while `loaded` and `total` count the whole file.
+    const report = (event: AxiosProgressEvent): void => {
+      event.loaded += offset;
+      if (event.total) event.progress = event.loaded / (event.total += offset);
+      config.onDownloadProgress?.(event);
+      this.#transfer.emit('progress', event);
+    };
+    const progress = new Progress(report, 'download', (error) => (thrown = error));
     try {
       for await (const chunk of body) {
         if (part.size + chunk.length > limit) throw responseTooLarge(config, limit);
@@ -195,7 +192,7 @@ class Download {
         this.#checksum?.update(chunk);
         const backlog = part.write(chunk);
         this.#transfer.emit('data', chunk);
-        progress.update(part.size - offset, span ? span.total - offset : end);
+        progress.update(part.size - offset, range ? range.total - offset : end);
         if (thrown) break;
         if (backlog) await this.#onDisk(backlog);
       }
@@ -216,10 +213,8 @@ class Download {
       throw error;
     }
     const time = Date.parse(String(response.headers['last-modified']));
-    this.outcome = {
-      skipped: false,
-      modified: this.#options.ifModified && time >= 0 ? new Date(time) : undefined,
-    };
+    const modified = this.#options.ifModified && time >= 0 ? new Date(time) : undefined;
+    this.outcome = { skipped: false, modified };
   }
 }
 
@@ -231,34 +226,32 @@ export async function runDownload(
 ): Promise<DownloadResult> {
   const options: DownloadConfig = {};
   for (const name of ['resume', 'ifModified'] as const) {
-    const value = (options[name] = config[name] ?? (client.defaults as DownloadConfig)[name] ?? false);
-    if (typeof value !== 'boolean') throw badOption(name, 'true or false', value);
+    options[name] = config[name] ?? (client.defaults as DownloadConfig)[name];
+    checkOption(name, options[name], BOOLEAN);
   }
   const target = await findTarget(path);
   const download = new Download(transfer, target, options);
   const { part } = download;
   try {
-    const receiver = download.attempt.bind(download);
     // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
-    const request = {
-      ...config,
-      responseType: 'stream' as const,
-      cache: 'no-store' as const,
-      [RECEIVER]: receiver,
-    };
-    const response = await transfer.send(client, request);
+    const overrides = {
+      responseType: 'stream',
+      cache: 'no-store',
+      [RECEIVER]: download.attempt.bind(download),
+    } as const;
+    const response = await transfer.send(client, { ...config, ...overrides });
     const { outcome } = download;
     if (!outcome) {
-      if (response?.data) takeBody(response).close();
+      openBody(response?.data).close();
       const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
       throw new RezoError(message, 'ERR_BAD_RESPONSE', response?.config);
     }
     throwIfCancelled(transfer.signal);
     const { skipped, modified } = outcome;
     if (!skipped) await onDisk(target.path, part.commit(modified));
-    const facts = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };
+    const result = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };
     // A response interceptor may have returned anything, such as the data alone.
-    return Object.assign(response ?? {}, facts) as DownloadResult;
+    return Object.assign(response ?? {}, result) as DownloadResult;
   } finally {
     await part.close();
   }

@@ -5,14 +5,14 @@ import { fingerprint, parseRecord, type ResumeRecord } from './ranges';
 
 // A download writes to `<target>.<id>.<owner>.part`, and with `resume` describes it in `<target>.<id>.json`.
 //
-// No two downloads share a name, and a part that was left behind is claimed by renaming it, which only one
-// can do. A part is never truncated: starting over makes a new one. So even a download that was wrongly taken
-// for dead can only write the bytes that belong there, and it then has nothing left to rename.
+// Each download has its own file name. It claims an abandoned part by renaming it, so only one can succeed.
+// A part is never truncated: starting again makes a new one. So if a live download's part is claimed by
+// mistake, that download still writes only correct bytes, and its final rename fails.
 
 const PART = /^([\da-f]{12})\.(idle|([\da-f]{8})-(\d+)-[\da-f]{6})\.part$/;
-/** An owner that cannot be seen from here is gone if it has not touched its part for this long. */
-const LEASE = 60_000;
-const MOST_UNWRITTEN: number = 1024 * 1024;
+/** A part that has not been touched for this many milliseconds counts as abandoned. */
+const ABANDONED_AFTER = 60_000;
+const MAX_UNWRITTEN_BYTES: number = 1024 * 1024;
 /** Leaves room for our suffixes in a name of 255 bytes. */
 const LONGEST_NAME = 200;
 
@@ -29,15 +29,15 @@ function isRunning(pid: number): boolean {
 
 /** The file beside the target that a body is written to until it is whole. */
 export class PartFile {
-  /** Bytes taken so far, of which the last may not be written yet. */
+  /** Bytes received so far. The latest may not be on disk yet. */
   size = 0;
   record: ResumeRecord | undefined;
   readonly #fs = loadFs().promises;
   readonly #machine = fingerprint(loadOs().hostname()).slice(0, 8);
   readonly #owner = `${this.#machine}-${process.pid}-${random(3)}`;
   readonly #target: string;
-  readonly #stem: string;
-  readonly #lasting: boolean;
+  readonly #base: string;
+  readonly #resumable: boolean;
   readonly #mode: number | undefined;
   #id = '';
   #handle: FileHandle | undefined;
@@ -48,39 +48,37 @@ export class PartFile {
   #work: Promise<void> = Promise.resolve();
   #closed = false;
 
-  /** A `lasting` part outlives a failed download. */
-  constructor(target: string, existing: Stats | undefined, lasting: boolean) {
+  /** A `resumable` part outlives a failed download. */
+  constructor(target: string, existing: Stats | undefined, resumable: boolean) {
     const { basename, dirname, join } = loadPath();
     const name = basename(target);
-    this.#stem =
-      new TextEncoder().encode(name).length > LONGEST_NAME
-        ? join(dirname(target), fingerprint(name))
-        : target;
+    const isTooLong = new TextEncoder().encode(name).length > LONGEST_NAME;
+    this.#base = isTooLong ? join(dirname(target), fingerprint(name)) : target;
     this.#target = target;
-    this.#lasting = lasting;
+    this.#resumable = resumable;
     this.#mode = existing && existing.mode & 0o777;
   }
 
   get path(): string {
-    return `${this.#stem}.${this.#id}.${this.#owner}.part`;
+    return `${this.#base}.${this.#id}.${this.#owner}.part`;
   }
 
   /** Takes over a part that an earlier download of this request left, and clears away the useless ones. */
   async adopt(request: string): Promise<void> {
     const { basename, dirname } = loadPath();
-    const prefix = `${basename(this.#stem)}.`;
-    for (const name of await this.#fs.readdir(dirname(this.#stem)).catch(() => [])) {
+    const prefix = `${basename(this.#base)}.`;
+    for (const name of await this.#fs.readdir(dirname(this.#base)).catch(() => [])) {
       const [suffix, id, owner, machine, pid] =
         (name.startsWith(prefix) && PART.exec(name.slice(prefix.length))) || [];
       if (!suffix) continue;
-      const path = `${this.#stem}.${suffix}`;
+      const path = `${this.#base}.${suffix}`;
       const stats = await this.#fs.lstat(path).catch(ignore);
       if (!stats?.isFile()) continue;
       const isDead = machine === this.#machine && !isRunning(Number(pid));
-      if (owner !== 'idle' && !isDead && Date.now() - stats.mtimeMs < LEASE) continue;
-      const claimed = `${this.#stem}.${id}.${this.#owner}.part`;
+      if (owner !== 'idle' && !isDead && Date.now() - stats.mtimeMs < ABANDONED_AFTER) continue;
+      const claimed = `${this.#base}.${id}.${this.#owner}.part`;
       if (!(await this.#fs.rename(path, claimed).then(() => true, ignore))) continue;
-      const record = parseRecord(await this.#fs.readFile(`${this.#stem}.${id}.json`, 'utf8').catch(() => ''));
+      const record = parseRecord(await this.#fs.readFile(`${this.#base}.${id}.json`, 'utf8').catch(() => ''));
       if (this.#handle || record?.request !== request || stats.size > (record.length ?? Infinity)) {
         await this.#remove(id);
         continue;
@@ -98,21 +96,21 @@ export class PartFile {
       await this.#fs.mkdir(loadPath().dirname(this.#target), { recursive: true });
       await this.#open(random(6), 'wx');
       this.record = record;
-      if (record && this.#lasting)
-        await this.#fs.writeFile(`${this.#stem}.${this.#id}.json`, JSON.stringify(record), { mode: 0o600 });
+      if (record && this.#resumable)
+        await this.#fs.writeFile(`${this.#base}.${this.#id}.json`, JSON.stringify(record), { mode: 0o600 });
     });
   }
 
-  /** Steps back, so that the next bytes are written over their own copies. */
+  /** Moves the write position back. The bytes after it are then overwritten with the same bytes. */
   rewind(size: number): void {
     this.size = this.#written = size;
   }
 
-  /** Gives something to wait for when the disk is behind. What arrives during one write goes in the next. */
+  /** Returns a promise to wait for when the disk is too slow. Chunks that arrive during a write are batched. */
   write(chunk: Uint8Array): Promise<void> | undefined {
     this.size += chunk.length;
     if (this.#unwritten.push(chunk) === 1) void this.#queue(() => this.#writeOut());
-    return this.size - this.#written > MOST_UNWRITTEN ? this.#work : undefined;
+    return this.size - this.#written > MAX_UNWRITTEN_BYTES ? this.#work : undefined;
   }
 
   flush(): Promise<void> {
@@ -130,20 +128,20 @@ export class PartFile {
       if (this.#mode !== undefined) await this.#handle!.chmod(this.#mode).catch(ignore);
       clearInterval(this.#heartbeat);
       await this.#handle!.sync();
-      await this.#release();
+      await this.#closeHandle();
       if (modified) await this.#fs.utimes(this.path, new Date(), modified);
       await this.#fs.rename(this.path, this.#target);
       this.record = undefined;
     });
   }
 
-  /** Keeps a lasting part that can be continued, and leaves nothing else. */
+  /** Keeps a resumable part that can be continued, and deletes any other. */
   async close(): Promise<void> {
     this.#closed = true;
     await this.#work.catch(ignore);
-    await this.#release().catch(ignore);
-    if (this.#lasting && this.record && this.#written > 0)
-      await this.#fs.rename(this.path, `${this.#stem}.${this.#id}.idle.part`).catch(ignore);
+    await this.#closeHandle().catch(ignore);
+    if (this.#resumable && this.record && this.#written > 0)
+      await this.#fs.rename(this.path, `${this.#base}.${this.#id}.idle.part`).catch(ignore);
     else await this.#drop().catch(ignore);
   }
 
@@ -173,11 +171,12 @@ export class PartFile {
   async #open(id: string, flags: string): Promise<void> {
     this.#id = id;
     const handle = (this.#handle = await this.#fs.open(this.path, flags, (this.#mode ?? 0o666) | 0o600));
-    this.#heartbeat = setInterval(() => handle.utimes(new Date(), new Date()).catch(ignore), LEASE / 4);
+    const touch = (): unknown => handle.utimes(new Date(), new Date()).catch(ignore);
+    this.#heartbeat = setInterval(touch, ABANDONED_AFTER / 4);
     this.#heartbeat.unref?.();
   }
 
-  async #release(): Promise<void> {
+  async #closeHandle(): Promise<void> {
     const handle = this.#handle;
     this.#handle = undefined;
     clearInterval(this.#heartbeat);
@@ -185,7 +184,7 @@ export class PartFile {
   }
 
   async #drop(): Promise<void> {
-    await this.#release();
+    await this.#closeHandle();
     if (this.#id) await this.#remove(this.#id);
     this.#id = '';
     this.record = undefined;
@@ -193,7 +192,7 @@ export class PartFile {
   }
 
   async #remove(id: string): Promise<void> {
-    if (this.#lasting) await this.#fs.rm(`${this.#stem}.${id}.json`, { force: true });
-    await this.#fs.rm(`${this.#stem}.${id}.${this.#owner}.part`, { force: true });
+    if (this.#resumable) await this.#fs.rm(`${this.#base}.${id}.json`, { force: true });
+    await this.#fs.rm(`${this.#base}.${id}.${this.#owner}.part`, { force: true });
   }
 }

@@ -8,7 +8,7 @@ import type { Checksum } from '../../checksum/index';
 export interface Target {
   /** As the caller named it, made absolute. */
   path: string;
-  /** Where that leads. Renaming onto a link would replace the link. */
+  /** With symbolic links resolved, because renaming onto a link would replace the link. */
   realPath: string;
   existing: Stats | undefined;
 }

@@ -5,15 +5,15 @@ import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isAbsoluteURL } from '../../../core/url/url';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
-import { NotedCall } from '../call/noted-call';
-import { asStreaming, openBody } from '../call/open-body';
+import { openBody } from '../call/open-body';
 import { toUrl } from '../call/page-origin';
+import { asStreaming, requestResponse } from '../call/request';
 import { type FetchCall, type FetchInput, readFetchCall } from './fetch-call';
 import { toFetchResponse } from './fetch-response';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 
-/** The body, and the Content-Type that fetch gives it. `false` keeps any default away. */
+/** The body, and the Content-Type that fetch gives it. `false` prevents a default Content-Type. */
 function extractBody(body: unknown): [unknown, string | false] {
   if (body == null) return [undefined, false];
   if (isFormData(body)) return [body, 'multipart/form-data'];
@@ -25,13 +25,10 @@ function extractBody(body: unknown): [unknown, string | false] {
 
 /** The strongest hash that `integrity` names. */
 function toChecksum(integrity: string): RezoRequestConfig['checksum'] {
-  const strongest = integrity
-    .match(/sha(256|384|512)-[\w+/=-]+/g)
-    ?.toSorted()
-    .at(-1);
-  return strongest
-    ? { algorithm: strongest.slice(0, 6), digest: 'base64', expected: strongest.slice(7) }
-    : undefined;
+  const hashes = integrity.match(/sha(256|384|512)-[\w+/=-]+/g);
+  const strongest = hashes?.toSorted().at(-1);
+  if (!strongest) return undefined;
+  return { algorithm: strongest.slice(0, 6), digest: 'base64', expected: strongest.slice(7) };
 }
 
 function toConfig({ url, method, headers, body, redirect, options }: FetchCall): RezoRequestConfig {
@@ -65,17 +62,15 @@ async function readCall(
 ): Promise<FetchCall> {
   const { baseURL, allowAbsoluteUrls } = client.defaults;
   const isRelative = typeof input === 'string' && !isAbsoluteURL(input) && !/^(data|blob):/i.test(input);
-  const call = await readFetchCall(
-    isRelative && baseURL ? client.getUri({ url: input, params: null }) : input,
-    init,
-  );
+  const target = isRelative && baseURL ? client.getUri({ url: input, params: null }) : input;
+  const call = await readFetchCall(target, init);
   if (allowAbsoluteUrls === false && baseURL && call.url.origin !== toUrl(baseURL).origin) {
     throw new TypeError(`${call.url.origin} is not the origin of baseURL, and allowAbsoluteUrls is false`);
   }
   return call;
 }
 
-function isRefused({ status, config, data }: RezoResponse): boolean {
+function hasBadStatus({ status, config, data }: RezoResponse): boolean {
   return data !== undefined && config?.validateStatus?.(status) === false;
 }
 
@@ -91,15 +86,13 @@ export async function clientFetch(
     return new TypeError('fetch failed', { cause });
   };
   const request = asStreaming(client, toConfig(call), '*/*');
-  const sending = new NotedCall();
   let response: RezoResponse | undefined;
   try {
-    // Statuses are judged as usual, so that retry and interceptors act on them.
-    response = await sending.send(client, request);
+    // `validateStatus` applies as usual, so that retry and interceptors see a bad status.
+    response = await requestResponse(client, request, (original) => (response = original));
   } catch (error) {
-    response = sending.response;
     const failed = signal?.aborted || (error as RezoError | undefined)?.isHttpError === false;
-    if (failed || !response || !isRefused(response)) {
+    if (failed || !response || !hasBadStatus(response)) {
       openBody(response?.data).close();
       throw toFailure(error);
     }

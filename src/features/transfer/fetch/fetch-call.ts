@@ -7,7 +7,7 @@ import { maskError } from '../../error-details/index';
 
 export type FetchInput = string | URL | Request;
 
-/** What one call of `fetch` asks for, whichever argument said it. */
+/** One call of `fetch`, with its two arguments merged. */
 export interface FetchCall {
   url: URL;
   method: string;
@@ -45,7 +45,7 @@ export async function readFetchCall(input: FetchInput, init?: RequestInit | null
   for (const [name, value] of Object.entries(rest)) if (value !== undefined) options[name] = value;
 
   const record = toRecord(headers);
-  const body = givenBody ?? (request && (await takeBody(request)));
+  const body = givenBody ?? (request && (await readRequestBody(request)));
   if (body === request?.body && isWebStream(body)) options.duplex = 'half';
   return {
     url,
@@ -76,7 +76,7 @@ function optionsOf(request: Request): FetchCall['options'] {
   for (const name of `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ')) {
     if (fields[name] != null && fields[name] !== '') options[name] = fields[name];
   }
-  // undici has no getter for it, and a request that lost it would go around its proxy.
+  // undici has no getter for the dispatcher, and without it the request would bypass its proxy.
   const dispatcher = Object.getOwnPropertySymbols(request).find((key) => key.description === 'dispatcher');
   if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
   return options;
@@ -90,8 +90,8 @@ function toRecord(given: HeadersInit | undefined): Record<string, string> {
   return record;
 }
 
-/** Bytes, so that they can be sent again; or the stream that the Request was made from, unread. */
-async function takeBody(request: Request): Promise<BodyInit | undefined> {
+/** Gives bytes, which can be sent again. If the Request was made from a stream, gives that stream unread. */
+async function readRequestBody(request: Request): Promise<BodyInit | undefined> {
   const { body } = request;
   if (request.bodyUsed) throw new TypeError('The body of this Request has already been used');
   if (body === null) return undefined;
@@ -100,7 +100,7 @@ async function takeBody(request: Request): Promise<BodyInit | undefined> {
   let source = request;
   if (isWebStream(body)) {
     try {
-      // Every body looks like a stream. Only one that really is a stream makes the standard refuse this mode.
+      // `request.body` is always a stream. The standard refuses this mode only if the Request was made from one.
       source = new (request.constructor as typeof Request)(request, { method: 'POST', mode: 'no-cors' });
     } catch {
       return body;

@@ -1,5 +1,7 @@
+import { toBytes } from '../../../core/body/body';
 import type { RezoResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
+import { iteratorOf } from '../../../runtime/streams/chunks';
 import { openBody } from '../call/open-body';
 
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
@@ -15,12 +17,12 @@ function withFields(response: Response, fields: Partial<Response>): Response {
 
 function toStream(data: unknown, toFailure: (error: unknown) => unknown): ReadableStream<Uint8Array> {
   const body = openBody(data);
-  const chunks = body[Symbol.asyncIterator]();
+  const chunks = iteratorOf(body);
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     try {
       const { done, value } = await chunks.next();
       if (done) controller.close();
-      else controller.enqueue(value);
+      else controller.enqueue(toBytes(value));
     } catch (error) {
       controller.error(toFailure(error));
     }
@@ -36,7 +38,7 @@ function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean
   return first.origin + first.pathname + first.search !== final.origin + final.pathname + final.search;
 }
 
-/** A standard Response that reads the body as it is asked for. */
+/** A standard Response, whose body is read on demand. */
 export function toFetchResponse(
   response: RezoResponse,
   asked: { url: URL; method: string },
@@ -49,19 +51,12 @@ export function toFetchResponse(
       for (const each of [value].flat()) headers.append(name, String(each));
   }
   const hasBody = asked.method !== 'HEAD' && !NULL_BODY_STATUSES.includes(status);
+  const body = toStream(data, toFailure);
   // Reading to the end, unlike closing, lets the connection be used again.
-  if (!hasBody)
-    toStream(data, toFailure)
-      .pipeTo(new WritableStream())
-      .catch(() => {});
+  if (!hasBody) body.pipeTo(new WritableStream()).catch(() => {});
   const url = new URL(response.finalUrl ?? '', asked.url);
   url.hash = '';
-  const redirected = wasRedirected(response, url);
   const init = { status: status >= 200 && status <= 599 ? status : 500, headers };
-  return withFields(new Response(hasBody ? toStream(data, toFailure) : null, init), {
-    status,
-    statusText,
-    url: url.href,
-    redirected,
-  });
+  const fields = { status, statusText, url: url.href, redirected: wasRedirected(response, url) };
+  return withFields(new Response(hasBody ? body : null, init), fields);
 }

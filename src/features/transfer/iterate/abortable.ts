@@ -1,16 +1,29 @@
+import type { Client } from '../../../core/feature/feature';
+import type { RezoRequestConfig } from '../../../core/types/config';
 import { maskError } from '../../error-details/index';
+import { followSignal } from '../call/transfer';
 
 type Items<Item> = AsyncGenerator<Item, void>;
 
-/** A generator's own `return` would wait for a pending read, so leaving aborts the work first. */
-export function abortableItems<Item>(start: (controller: AbortController) => Items<Item>): Items<Item> {
+/**
+ * Runs `generate` with a signal that aborts when the caller's does, and also when the loop is left.
+ * A generator's own `return` would wait for a pending read.
+ */
+export function abortableItems<Config extends RezoRequestConfig, Item>(
+  client: Client,
+  config: Config,
+  generate: (client: Client, config: Config) => Items<Item>,
+): Items<Item> {
   const controller = new AbortController();
   let hasLeft = false;
   const items = (async function* (): Items<Item> {
+    const unfollow = followSignal(client, config, controller);
     try {
-      yield* start(controller);
+      yield* generate(client, { ...config, signal: controller.signal });
     } catch (error) {
       if (!hasLeft || (error as { code?: string })?.code !== 'ERR_CANCELED') throw maskError(error);
+    } finally {
+      unfollow?.();
     }
   })();
   for (const name of ['return', 'throw'] as const) {

@@ -1,21 +1,14 @@
 import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
-import { badOption, responseError, suggest } from '../../../core/errors/failures';
+import { type Check, checkOption, COUNT, isAmount, isBoolean } from '../../../core/config/checks';
+import { suggest } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
-import {
-  asStreaming,
-  checkCount,
-  followSignal,
-  openBody,
-  readRefusal,
-  requestStream,
-  withHeaders,
-} from '../call/open-body';
-import { EventParser, type StreamState } from './event-parser';
-import { DEFAULT_SIZE_LIMIT, tooLarge } from './line-splitter';
+import { badResponse, openBody, readErrorBody } from '../call/open-body';
+import { asStreaming, requestStream, withHeaders } from '../call/request';
+import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
 
 const DEFAULT_RECONNECTIONS = 5;
@@ -23,13 +16,20 @@ const DEFAULT_DELAY = 1000;
 /** `retry: 0` must not make the client spin. */
 const SHORTEST_DELAY = 50;
 const LONGEST_BACKOFF = 30_000;
-/** A connection that lasted this long was to a live server, even if that had nothing to say. */
+/** A connection that lasts this long counts as a success, even if it brings no event. */
 const HEALTHY_DURATION = 5000;
 
-function reconnectionLimit(reconnect: unknown): number {
-  if (typeof reconnect === 'boolean') return reconnect ? DEFAULT_RECONNECTIONS : 0;
-  if (typeof reconnect === 'number' && reconnect >= 0) return reconnect;
-  throw badOption('reconnect', 'a boolean or a number, 0 or more', reconnect);
+const RECONNECT: Check = {
+  takes: 'a boolean or a number, 0 or more',
+  accepts: (value) => isBoolean(value) || isAmount(value),
+};
+
+/** What is kept from one connection to the next. */
+interface ReconnectState {
+  /** Undefined until the caller or the server gives one. */
+  lastId: string | undefined;
+  /** Milliseconds to wait before reconnecting. */
+  delay: number;
 }
 
 function withLastId(request: RezoRequestConfig, id: string | undefined): RezoRequestConfig {
@@ -41,10 +41,48 @@ function withLastId(request: RezoRequestConfig, id: string | undefined): RezoReq
 async function checkType(response: RezoResponse): Promise<void> {
   const type = String(response.headers['content-type'] ?? '');
   if (/^\s*text\/event-stream\s*(;|$)/i.test(type)) return;
-  await readRefusal(response);
+  await readErrorBody(response);
   const message = `Expected Content-Type text/event-stream, not ${type || 'none'}`;
-  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
-  throw suggest(error, 'See error.response.data for what the server sent.');
+  throw badResponse(message, 'See error.response.data for what the server sent.', response);
+}
+
+/** Parses one connection's body in the HTML standard's event-stream format. An unfinished event is dropped. */
+async function* readEvents(
+  response: RezoResponse,
+  state: ReconnectState,
+  limit: number,
+): AsyncGenerator<ServerSentEvent> {
+  const lines = new LineSplitter({
+    endsAtCr: true,
+    limit,
+    tooLarge: () => tooLarge('An event', 'maxEventSize', limit, response),
+  });
+  const body = openBody(response.data);
+  let id = state.lastId;
+  let type = '';
+  let data: string[] = [];
+  try {
+    for await (const chunk of body) {
+      for (const line of lines.split(chunk)) {
+        const [name] = line.split(':', 1);
+        const value = line.slice(name.length + (line[name.length + 1] === ' ' ? 2 : 1));
+        if (!line) {
+          state.lastId = id;
+          if (data.length > 0) yield { event: type || 'message', data: data.join('\n'), id: id ?? '' };
+          type = '';
+          data = [];
+          lines.earlierSize = 0;
+        } else if (name === 'data') {
+          data.push(value);
+          lines.earlierSize += lines.size;
+        } else if (name === 'event') type = value;
+        else if (name === 'id' && !value.includes('\0')) id = value;
+        else if (name === 'retry' && /^\d+$/.test(value)) state.delay = Number(value);
+      }
+    }
+  } finally {
+    body.close();
+  }
 }
 
 function isConnectionLost(error: unknown): boolean {
@@ -52,9 +90,9 @@ function isConnectionLost(error: unknown): boolean {
   return Boolean(isNetworkError || (isTimeout && phase !== 'total'));
 }
 
-function backoff(delay: number, fruitless: number): number {
+function backoff(delay: number, failures: number): number {
   const base = Math.max(delay, SHORTEST_DELAY);
-  return Math.max(base, Math.min(base * 2 ** fruitless, LONGEST_BACKOFF));
+  return Math.max(base, Math.min(base * 2 ** failures, LONGEST_BACKOFF));
 }
 
 function gaveUp(limit: number, config: RequestConfig): RezoError {
@@ -64,59 +102,44 @@ function gaveUp(limit: number, config: RequestConfig): RezoError {
 
 export async function* events(
   client: Client,
-  { reconnect, maxEventSize = DEFAULT_SIZE_LIMIT, ...given }: EventsConfig,
-  controller: AbortController,
+  { reconnect, maxEventSize, ...given }: EventsConfig,
 ): AsyncGenerator<ServerSentEvent, void> {
-  checkCount('maxEventSize', maxEventSize);
-  // The mode keeps every cache, a browser's too, from answering with an old stream.
-  const fresh = {
-    fetchOptions: { cache: 'no-store' as const, ...given.fetchOptions },
-    signal: controller.signal,
-  };
-  const request = asStreaming(client, { ...given, ...fresh }, 'text/event-stream');
+  checkOption('maxEventSize', maxEventSize, COUNT);
+  checkOption('reconnect', reconnect, RECONNECT);
+  // `no-store` keeps every cache, a browser's too, from answering with an old stream.
+  const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
+  const request = asStreaming(client, { ...given, fetchOptions }, 'text/event-stream');
   const config = resolveConfig(client, request);
-  const limit = reconnectionLimit(reconnect ?? config.method === 'get');
+  const signal = signalOf(config);
+  reconnect ??= config.method === 'get';
+  const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
   const firstId = config.headers.get('last-event-id');
-  const state: StreamState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
-  const unfollow = followSignal(client, given, controller);
+  const state: ReconnectState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
   let hasConnected = false;
-  try {
-    for (let fruitless = 0; ; fruitless += 1) {
-      let failure: unknown;
-      let connectedAt = Infinity;
-      try {
-        const response = await requestStream(client, withLastId(request, state.lastId));
-        if (response.status === 204) return openBody(response.data).close();
-        await checkType(response);
-        hasConnected = true;
-        connectedAt = performance.now();
-        const parser = new EventParser(state, maxEventSize, () =>
-          tooLarge('An event', 'maxEventSize', maxEventSize, response),
-        );
-        const body = openBody(response.data);
-        try {
-          for await (const chunk of body) {
-            for (const event of parser.parse(chunk)) {
-              throwIfCancelled(signalOf(config));
-              fruitless = 0;
-              yield event;
-            }
-          }
-        } finally {
-          body.close();
-        }
-      } catch (error) {
-        throwIfCancelled(signalOf(config));
-        // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.
-        if (!hasConnected || !isConnectionLost(error)) throw error;
-        failure = error;
+  // `failures` counts the reconnections in a row that brought no event.
+  for (let failures = 0; ; failures += 1) {
+    let lastError: unknown;
+    let connectedAt = Infinity;
+    try {
+      const response = await requestStream(client, withLastId(request, state.lastId));
+      if (response.status === 204) return openBody(response.data).close();
+      await checkType(response);
+      hasConnected = true;
+      connectedAt = performance.now();
+      for await (const event of readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT)) {
+        throwIfCancelled(signal);
+        failures = 0;
+        yield event;
       }
-      if (performance.now() - connectedAt >= HEALTHY_DURATION) fruitless = 0;
-      if (limit === 0 && !failure) return;
-      if (fruitless >= limit) throw failure ?? gaveUp(limit, config);
-      await sleep(signalOf(config), backoff(state.delay, fruitless));
+    } catch (error) {
+      throwIfCancelled(signal);
+      // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.
+      if (!hasConnected || !isConnectionLost(error)) throw error;
+      lastError = error;
     }
-  } finally {
-    unfollow();
+    if (performance.now() - connectedAt >= HEALTHY_DURATION) failures = 0;
+    if (limit === 0 && !lastError) return;
+    if (failures >= limit) throw lastError ?? gaveUp(limit, config);
+    await sleep(signal, backoff(state.delay, failures));
   }
 }

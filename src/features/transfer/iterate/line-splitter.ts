@@ -1,7 +1,8 @@
-import { responseError, suggest } from '../../../core/errors/failures';
+import { toBytes } from '../../../core/body/body';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { RezoResponse } from '../../../core/types/response';
 import { ByteStore } from '../../../runtime/streams/byte-store';
+import { badResponse } from '../call/open-body';
 
 export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
 
@@ -17,20 +18,19 @@ interface LineRules {
 
 export function tooLarge(what: string, option: string, limit: number, response: RezoResponse): RezoError {
   const message = `${what} is larger than the ${option} limit of ${limit} bytes`;
-  const error = responseError(message, 'ERR_BAD_RESPONSE', response);
-  return suggest(error, `Raise ${option}.`);
+  return badResponse(message, `Raise ${option}.`, response);
 }
 
-/** Cuts UTF-8 into lines wherever its chunks end, without searching any byte twice for the same thing. */
+/** Splits UTF-8 into lines in linear time, wherever the chunks end. */
 export class LineSplitter {
   /** Bytes of the current line. */
   size = 0;
   /** Bytes of earlier lines that count toward the limit. */
-  held = 0;
+  earlierSize = 0;
   readonly #rules: LineRules;
   readonly #decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   /** The part of the current line that came in earlier chunks. */
-  #start: ByteStore | undefined;
+  #partial: ByteStore | undefined;
   #afterCr = false;
   #isFirst = true;
 
@@ -38,7 +38,8 @@ export class LineSplitter {
     this.#rules = rules;
   }
 
-  *split(chunk: Uint8Array): Generator<string> {
+  *split(data: Uint8Array): Generator<string> {
+    const chunk = toBytes(data);
     const find = (byte: number, from: number): number => {
       const index = chunk.indexOf(byte, from);
       return index < 0 ? chunk.length : index;
@@ -51,9 +52,9 @@ export class LineSplitter {
       if (carriageReturn < start) carriageReturn = find(CR, start);
       const end = Math.min(lineFeed, carriageReturn);
       this.#afterCr = chunk[end] === CR;
-      if (this.held + (this.size += end - start) > this.#rules.limit) throw this.#rules.tooLarge();
+      if (this.earlierSize + (this.size += end - start) > this.#rules.limit) throw this.#rules.tooLarge();
       const part = chunk.subarray(start, end);
-      if (end === chunk.length) return (this.#start ??= new ByteStore()).add(part);
+      if (end === chunk.length) return (this.#partial ??= new ByteStore()).add(part);
       yield this.takeLine(part);
       this.size = 0;
       start = end + 1;
@@ -62,10 +63,10 @@ export class LineSplitter {
 
   /** The text since the last line ended. */
   takeLine(rest: Uint8Array = new Uint8Array()): string {
-    this.#start?.add(rest);
-    const line = this.#decoder.decode(this.#start?.from(0) ?? rest);
+    this.#partial?.add(rest);
+    const line = this.#decoder.decode(this.#partial?.from(0) ?? rest);
     const hasBom = this.#isFirst && line[0] === '\ufeff';
-    this.#start = undefined;
+    this.#partial = undefined;
     this.#isFirst = false;
     return hasBom ? line.slice(1) : line;
   }

@@ -1,4 +1,4 @@
-/** Each matches where the last one stopped and cannot fail after reading far, so parsing takes linear time. */
+/** Each pattern starts where the last one stopped and never backtracks far, so parsing takes linear time. */
 const TARGET = /[\s,]*<([^>]*)>?/y;
 const PARAMETER = /\s*(?:;\s*([^\s=;,]*)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"?|([^;,]*)))?)?/y;
 const REST_OF_LINK = /[^,]*,?/y;

@@ -10,7 +10,7 @@ export interface ServerSentEvent {
 }
 
 export interface EventsConfig extends RezoRequestConfig {
-  /** On for GET, and off for other methods. A number is how many reconnections in a row may bring nothing. */
+  /** `true`, `false`, or the most failed reconnections in a row. By default, `true` for GET only. */
   reconnect?: boolean | number;
   /** In bytes; 16 MiB by default. */
   maxEventSize?: number;

@@ -1,0 +1,5 @@
+import { notSupported } from '../../../core/errors/failures';
+
+export async function runDownload(..._call: unknown[]): Promise<never> {
+  throw notSupported('download', 'without a file system');
+}
