@@ -1,4 +1,4 @@
-import { contextOf, ensureContext, ensureSettings } from '../../core/call/context';
+import { ensureContext } from '../../core/call/context';
 import { type Check, checkOption, DURATION, isBoolean } from '../../core/config/checks';
 import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
@@ -6,7 +6,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { isObject } from '../../runtime/kinds';
-import { withDnsCache } from './lookup';
+import { cacheLookups } from './lookup';
 
 export interface DnsCacheOptions {
   /** Milliseconds. Default 60,000. */
@@ -40,16 +40,11 @@ const CHECK: Check = {
   },
 };
 
-/** For an adapter that is called without a client. */
-let processLookups: Lookups | undefined;
-
 function configure(config: RequestConfig): void {
   const option = config.dnsCache;
   if (!option) return;
   checkOption('dnsCache', option, CHECK, config);
-  const lookups = contextOf(config)?.lookups ?? (processLookups ??= new BoundedMap(0));
-  ensureSettings(config).wrapLookup = (lookup, id) =>
-    withDnsCache(lookup, id, option === true ? {} : option, lookups);
+  cacheLookups(config, option === true ? {} : option);
 }
 
 /** `undefined` for a client without the feature. */

@@ -1,4 +1,2 @@
-/** A browser does its own name lookups, so no transport calls this. */
-export function withDnsCache<T>(lookup: T, ..._settings: unknown[]): T {
-  return lookup;
-}
+/** A browser does its own name lookups, so there is nothing to cache. */
+export function cacheLookups(..._call: unknown[]): void {}

@@ -1,6 +1,8 @@
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
-import type { BoundedMap } from '../../runtime/bounded-map';
+import { contextOf, ensureSettings } from '../../core/call/context';
+import type { RequestConfig } from '../../core/types/config';
+import { BoundedMap } from '../../runtime/bounded-map';
 
 interface CachedLookup {
   addresses: Promise<LookupAddress[]>;
@@ -9,21 +11,28 @@ interface CachedLookup {
   answered: boolean;
 }
 
+type Entries = BoundedMap<string, CachedLookup>;
+
 const TTL = 60_000;
 const MAX_ENTRIES = 1000;
 /** A lookup that never answers must not block its name for ever. */
 const LONGEST_SHARED_WAIT = 10_000;
 
-/** Wraps a lookup function in the cache. `id` keeps its answers apart from those of other functions. */
-export function withDnsCache(
-  lookup: LookupFunction,
-  id: number,
-  { ttl = TTL, maxEntries = MAX_ENTRIES }: { ttl?: number; maxEntries?: number },
-  remembered: BoundedMap<string, unknown>,
-): LookupFunction {
-  const entries = remembered as BoundedMap<string, CachedLookup>;
-  entries.limit = maxEntries;
+/** For an adapter that is called without a client. */
+let processLookups: BoundedMap<string, unknown> | undefined;
 
+/** Makes one call look names up through the cache. */
+export function cacheLookups(config: RequestConfig, options: { ttl?: number; maxEntries?: number }): void {
+  const entries = contextOf(config)?.lookups ?? (processLookups ??= new BoundedMap(0));
+  ensureSettings(config).wrapLookup = (lookup, id) => {
+    const { ttl = TTL, maxEntries = MAX_ENTRIES } = options;
+    entries.limit = maxEntries;
+    return withCache(lookup, id, ttl, entries as Entries);
+  };
+}
+
+/** `id` keeps the answers of `lookup` apart from those of other functions. */
+function withCache(lookup: LookupFunction, id: number, ttl: number, entries: Entries): LookupFunction {
   return (hostname, options, callback) => {
     const key = `${id} ${options.family || 0} ${options.hints || 0} ${hostname}`;
     const ask = (): CachedLookup => {

@@ -1,4 +1,4 @@
-import { type Check, checkOption, closedGroup, isAmount, isCount } from '../../core/config/checks';
+import { type Check, checkOption, closedGroup, eachOf, isAmount, isCount } from '../../core/config/checks';
 import { badOption } from '../../core/errors/failures';
 import { isObject } from '../../runtime/kinds';
 import type { QueueLimits } from './types';
@@ -9,24 +9,18 @@ const INTERVAL: Check = { takes: 'a number of milliseconds', accepts: (n) => isA
 /** Checks the limits in the option `name`, and fills in the defaults. The caller checks `otherKeys`. */
 export function readLimits(name: string, given: unknown, otherKeys: string[] = []): Required<QueueLimits> {
   if (!isObject(given) || Array.isArray(given)) throw badOption(name, 'an object of limits', given);
-  const { concurrency, interval, intervalCap }: QueueLimits = given;
-  const limits = {
-    concurrency: concurrency ?? Infinity,
-    interval: interval ?? 0,
-    intervalCap: intervalCap ?? Infinity,
+  const keys = ['concurrency', 'interval', 'intervalCap', ...otherKeys];
+  checkOption(name, given, closedGroup(eachOf(keys.join(' '), { takes: 'anything', accepts: () => true })));
+  // Unlike other options, a limit without a fallback is required.
+  const read = (key: string, check: Check, fallback?: number): number => {
+    const value = given[key] ?? fallback;
+    if (check.accepts(value as never)) return value as number;
+    throw badOption(`${name}.${key}`, check.takes, value);
   };
-  const checks: Record<string, Check> = {
-    concurrency: COUNT_FROM_ONE,
-    interval: INTERVAL,
-    intervalCap: COUNT_FROM_ONE,
-  };
-  for (const key of otherKeys) checks[key] = { takes: 'anything', accepts: () => true };
-  checkOption(name, { ...given, ...limits }, closedGroup(checks));
   // Either half of a rate would limit nothing without the other.
-  if (interval && !intervalCap) throw badOption(`${name}.intervalCap`, COUNT_FROM_ONE.takes, undefined);
-  if (interval == null && limits.intervalCap < Infinity)
-    throw badOption(`${name}.interval`, INTERVAL.takes, undefined);
-  return limits;
+  const intervalCap = read('intervalCap', COUNT_FROM_ONE, given.interval ? undefined : Infinity);
+  const interval = read('interval', INTERVAL, intervalCap < Infinity ? undefined : 0);
+  return { concurrency: read('concurrency', COUNT_FROM_ONE, Infinity), interval, intervalCap };
 }
 
 /** How much of one set of limits is in use. Times come from `performance.now()`. */
