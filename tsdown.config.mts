@@ -1,89 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
-import { defineConfig, type Rolldown, type UserConfig } from 'tsdown';
-
-const SHARED = 'internal/shared/';
-
-const CALLABLE_ENTRIES = ['index', 'core'];
-
-const entryWrappers = (...extensions: (keyof Wrappers)[]): Rolldown.Plugin => ({
-  name: 'entry-wrappers',
-  generateBundle(_options, bundle) {
-    for (const chunk of Object.values(bundle)) {
-      if (chunk.type !== 'chunk' || !chunk.isEntry || chunk.fileName.startsWith(SHARED)) continue;
-      const wrappers = CALLABLE_ENTRIES.includes(chunk.name) ? callableWrappers(chunk) : plainWrappers(chunk);
-      for (const extension of extensions) {
-        const source = `${wrappers[extension].join('\n')}\n`;
-        this.emitFile({ type: 'asset', fileName: `${chunk.name}.${extension}`, source });
-      }
-    }
-  },
-});
-
-/** In the browser builds, `x.browser.ts` takes the place of `x.ts`. */
-const browserTwins: Rolldown.Plugin = {
-  name: 'browser-twins',
-  async resolveId(source, importer) {
-    const twin = (await this.resolve(source, importer))?.id.replace(/([\w-]+)\.ts$/, '$1.browser.ts');
-    return twin?.endsWith('.browser.ts') && existsSync(twin) ? twin : null;
-  },
-};
-
-/** A `require` of our own module gets a file of its own. Rolldown would inline it, for Node to parse at once. */
-const lazyParts: Rolldown.Plugin = {
-  name: 'lazy-parts',
-  async resolveId(source, importer, { kind }) {
-    if (kind !== 'require-call' || !source.startsWith('.')) return null;
-    const { id } = (await this.resolve(source, importer))!;
-    const file = `${basename(dirname(id))}-${basename(id, '.ts')}.part.cjs`;
-    this.emitFile({ type: 'chunk', id, fileName: SHARED + file });
-    return { id: `./${file}`, external: true };
-  },
-};
-
-/** Turns `const load = lazy(() => require('./part'))` into an import, so that a browser never loads late. */
-const eagerParts: Rolldown.Plugin = {
-  name: 'eager-parts',
-  transform(source) {
-    let code = source;
-    for (const [loader, name, path] of source.matchAll(
-      /const (\w+) = lazy<[^>]*>\(\s*\(\) =>\s*require\('(\.[^']*)'\),?\s*\);/g,
-    ))
-      code = code.replace(loader, `import * as ${name} from '${path}';`).replaceAll(`${name}()`, name);
-    return code === source ? null : code;
-  },
-};
-
-/** One character beyond Latin-1 makes V8 keep a whole file at two bytes a character. */
-const asciiOnly: Rolldown.Plugin = {
-  name: 'ascii-only',
-  generateBundle(_options, bundle) {
-    const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    for (const chunk of Object.values(bundle))
-      if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escape);
-  },
-};
-
-/** Rolldown leaves these behind for inlined constants and re-exports, and `sideEffects: false` makes bundlers warn. */
-const noBareImports: Rolldown.Plugin = {
-  name: 'no-bare-imports',
-  generateBundle(_options, bundle) {
-    for (const chunk of Object.values(bundle))
-      if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/^import "\.[^"]*";\n/gm, '');
-  },
-};
-
-/** A compiled enum spells each name twice. The source stays an enum, because programs use it as a type. */
-const compactStatusCodes: Rolldown.Plugin = {
-  name: 'compact-status-codes',
-  load(id) {
-    if (basename(id) !== 'status-codes.ts') return null;
-    const members = [...readFileSync(id, 'utf8').matchAll(/^ +(\w+) = (\d+),$/gm)];
-    return `const codes = { ${members.map(([, name, code]) => `${name}: ${code}`).join(', ')} };
-      const withNames = () => { for (const name of Object.keys(codes)) codes[codes[name]] = name; return codes; };
-      export const HttpStatusCode = /* @__PURE__ */ withNames();`;
-  },
-};
+import { defineConfig, type UserConfig } from 'tsdown';
+import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts';
+import { entryWrappers } from './.ci/build/entry-wrappers.mts';
+import { asciiOnly, lazyParts, SHARED } from './.ci/build/node.mts';
+import { shortNames } from './.ci/build/short-names.mts';
+import { arrowFunctions, plainNamespaces } from './.ci/build/short-syntax.mts';
+import { compactStatusCodes } from './.ci/build/status-codes.mts';
 
 /**
  * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
@@ -142,7 +63,7 @@ const browserModules: UserConfig = {
     preserveModulesRoot: 'src',
     entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'internal/[name].mjs'),
   },
-  plugins: [browserTwins, eagerParts, compactStatusCodes, noBareImports],
+  plugins: [browserTwins, eagerParts, compactStatusCodes, plainNamespaces, arrowFunctions, shortNames, noBareImports],
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
@@ -156,42 +77,3 @@ const browserCommonJs: UserConfig = {
 
 export default defineConfig([node, browserModules, browserCommonJs]);
 
-interface Wrappers {
-  cjs: string[];
-  mjs: string[];
-}
-
-/** As with axios, `require` gives the client itself, which carries the named exports. */
-function callableWrappers(chunk: Rolldown.OutputChunk): Wrappers {
-  return {
-    cjs: [
-      `'use strict';`,
-      `const rezo = require('./${chunk.fileName}').default;`,
-      `rezo.default = rezo;`,
-      `module.exports = rezo;`,
-    ],
-    mjs: [`import rezo from './${chunk.name}.cjs';`, namedExports(chunk, 'rezo'), `export default rezo;`],
-  };
-}
-
-function plainWrappers(chunk: Rolldown.OutputChunk): Wrappers {
-  const depth = chunk.name.split('/').length - 1;
-  const core = `${'../'.repeat(depth) || './'}${chunk.fileName}`;
-  const mjs = [`import entry from '${core}';`, namedExports(chunk, 'entry')];
-  if (chunk.exports.includes('default')) mjs.push('export default entry.default;');
-  return {
-    // Without the marker, a default import compiled to `require` would give the whole exports object.
-    cjs: [
-      `'use strict';`,
-      `Object.defineProperty(exports, '__esModule', { value: true });`,
-      `const entry = require('${core}');`,
-      // One by one, so that tools which only read the file can see them.
-      ...chunk.exports.map((name) => `exports.${name} = entry.${name};`),
-    ],
-    mjs,
-  };
-}
-
-function namedExports(chunk: Rolldown.OutputChunk, source: string): string {
-  return `export const { ${chunk.exports.filter((name) => name !== 'default').join(', ')} } = ${source};`;
-}

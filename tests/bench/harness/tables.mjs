@@ -63,13 +63,13 @@ export function loadingTable({ rezo, axios }) {
   };
 }
 
-export function bundleTable({ rezo, axios }) {
+export function bundleTable({ clients, features }) {
   return {
-    title: 'Browser bundle, minified and gzipped',
-    head: ['Bundle', 'rezo kB', 'axios kB'],
+    title: 'Browser bundle in one file, minified and gzipped',
+    head: ['Import', 'kB'],
     rows: [
-      ['Up front, with code splitting', rezo.upFront.toFixed(1), axios.upFront.toFixed(1)],
-      ['Everything in one file', rezo.whole.toFixed(1), axios.whole.toFixed(1)],
+      ...Object.entries(clients).map(([name, size]) => [`\`${name}\``, size.toFixed(1)]),
+      ...Object.entries(features).map(([name, size]) => [`\`${name}()\``, `+${size.toFixed(1)}`]),
     ],
   };
 }

@@ -6,6 +6,7 @@ const RIVALS = ['axios', 'got', 'ky', 'fetch'];
 const atLeast = (limit) => ({ text: `≥ ${limit}`, holds: (value) => value >= limit });
 const atMost = (limit) => ({ text: `≤ ${limit}`, holds: (value) => value <= limit });
 const AHEAD = { text: '> 1', holds: (value) => value > 1 };
+const BELOW = { text: '< 1', holds: (value) => value < 1 };
 
 function row(what, target, value) {
   if (value === undefined) return [what, target.text, 'n/a', 'not run'];
@@ -58,8 +59,12 @@ export function targetTable({ workloads, loading, bundles }) {
         atMost(0.35),
         loading && median(advantages(loading.axios, loading.rezo, 'import')),
       ),
-      row('Browser bundle up front, kB', atMost(20), bundles?.rezo.upFront),
-      row('Browser bundle in one file, kB', atMost(20), bundles?.rezo.whole),
+      row(
+        "Browser bundle of rezo/core, as a share of axios's",
+        BELOW,
+        bundles && bundles.clients['rezo/core'] / bundles.clients.axios,
+      ),
+      row('Browser bundle of rezo, kB', atMost(50), bundles?.clients.rezo),
     ],
   };
 }

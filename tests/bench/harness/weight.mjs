@@ -1,6 +1,5 @@
 // What the package costs before its first request: time to load on Node, and bytes in a browser.
 import { execFileSync } from 'node:child_process';
-import { relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { pinning, projectRoot } from './programs.mjs';
@@ -28,35 +27,32 @@ export function measureLoading(rounds) {
   }));
 }
 
-/** The gzipped kB of the entry and of all that it imports statically. */
-async function bundledSize(name, splitting) {
-  const { metafile, outputFiles } = await build({
-    stdin: { contents: `import client from '${name}'; globalThis.client = client;`, resolveDir: projectRoot },
-    absWorkingDir: projectRoot,
-    outdir: 'bundle',
+/** The gzipped kB of a program for browsers, bundled in one file. */
+async function bundledSize(contents) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: projectRoot },
     platform: 'browser',
     format: 'esm',
     bundle: true,
     minify: true,
-    metafile: true,
     write: false,
     logLevel: 'error',
-    splitting,
   });
-  const upFront = new Set(['bundle/stdin.js']);
-  for (const file of upFront) {
-    for (const { kind, path } of metafile.outputs[file].imports)
-      if (kind === 'import-statement') upFront.add(path);
-  }
-  return outputFiles
-    .filter(({ path }) => upFront.has(relative(projectRoot, path)))
-    .reduce((sum, { contents }) => sum + gzipSync(contents, { level: 9 }).length / 1000, 0);
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
 }
 
+/** `clients` has whole bundles. `features` has what each adds to `rezo/core`, with the features that it requires. */
 export async function measureBundles() {
-  const sizes = {};
-  for (const name of PACKAGES) {
-    sizes[name] = { upFront: await bundledSize(name, true), whole: await bundledSize(name, false) };
+  const clients = {};
+  for (const name of ['axios', 'rezo/core', 'rezo'])
+    clients[name] = await bundledSize(`import client from '${name}'; globalThis.client = client;`);
+
+  const features = {};
+  // The other exports are classes.
+  for (const name of Object.keys(await import('rezo/features')).filter((key) => /^[a-z]/.test(key))) {
+    const size = await bundledSize(`import client from 'rezo/core'; import { ${name} } from 'rezo/features';
+      globalThis.client = client.create({ features: [${name}()] });`);
+    features[name] = size - clients['rezo/core'];
   }
-  return sizes;
+  return { clients, features };
 }
