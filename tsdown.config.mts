@@ -31,11 +31,13 @@ const node: UserConfig = {
     strict: true,
     // Reading the source is most of the time that an import takes.
     comments: { jsdoc: false },
-    // Few files load quickest. The core is one and the features another, so `rezo/core` reads no feature.
+    // Few files load quickest. The core, the features and the default client are one each, so that `rezo/core`
+    // reads no feature and `rezo/features` installs none.
     codeSplitting: {
       groups: [
-        { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 1 },
-        { name: 'features', test: /src[\\/]features[\\/][\w-]+[\\/]index\.ts$/ },
+        { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 2 },
+        { name: 'features', test: /src[\\/]features[\\/][\w-]+[\\/]index\.ts$/, priority: 1 },
+        { name: 'rezo', test: /src[\\/]presets[\\/]rezo[\\/]default-instance\.ts$/ },
       ],
     },
   },

@@ -139,8 +139,8 @@ function isHidden(node) {
 function usedNames() {
   const uses = new Set();
   function collect(node) {
-    // What is read straight off a call may be an export of a lazy part, which is no property once built.
-    const isAccess = ts.isPropertyAccessExpression(node) && !ts.isCallExpression(node.expression);
+    // `load().name` is an export of a lazy part, which is no property once built.
+    const isAccess = ts.isPropertyAccessExpression(node) && node.expression.arguments?.length !== 0;
     const isBinding = ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent) && !node.dotDotDotToken;
     const name = (isAccess || isBinding) && (node.propertyName ?? node.name);
     if (name && ts.isIdentifier(name)) uses.add(name.text);

@@ -36,6 +36,15 @@ test('a program that imports a helper does not get the client', async () => {
   expect(files.filter((file) => /\/(client|adapter|transports)\//.test(file))).toEqual([]);
 });
 
+test('a program that imports one feature gets only that and what it requires', async () => {
+  const { files } = await bundle(`export { retry } from 'rezo/features';`);
+  const folders = new Set(files.flatMap((file) => /\/features\/([\w-]+)\//.exec(file)?.[1] ?? []));
+
+  expect(folders).toContain('resend');
+  for (const other of ['cache', 'cookies', 'queue', 'transfer']) expect(folders).not.toContain(other);
+  expect(files.filter((file) => /\/(presets|transports)\//.test(file))).toEqual([]);
+});
+
 test('the browser builds load nothing late', () => {
   const files = ['esm', 'browser'].flatMap((build) =>
     readdirSync(join(projectRoot, 'dist', build), { recursive: true })

@@ -41,6 +41,9 @@ async function bundledSize(contents) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
 }
 
+/** A capital marks a class. */
+const isFeature = (name) => /^[a-z]/.test(name) && name !== 'defineFeature';
+
 /** `clients` has whole bundles. `features` has what each adds to `rezo/core`, with the features that it requires. */
 export async function measureBundles() {
   const clients = {};
@@ -48,8 +51,7 @@ export async function measureBundles() {
     clients[name] = await bundledSize(`import client from '${name}'; globalThis.client = client;`);
 
   const features = {};
-  // The other exports are classes.
-  for (const name of Object.keys(await import('rezo/features')).filter((key) => /^[a-z]/.test(key))) {
+  for (const name of Object.keys(await import('rezo/features')).filter(isFeature)) {
     const size = await bundledSize(`import client from 'rezo/core'; import { ${name} } from 'rezo/features';
       globalThis.client = client.create({ features: [${name}()] });`);
     features[name] = size - clients['rezo/core'];
