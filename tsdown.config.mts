@@ -65,7 +65,15 @@ const browserModules: UserConfig = {
     preserveModulesRoot: 'src',
     entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'internal/[name].mjs'),
   },
-  plugins: [browserTwins, eagerParts, compactStatusCodes, plainNamespaces, arrowFunctions, shortNames, noBareImports],
+  plugins: [
+    browserTwins,
+    eagerParts,
+    compactStatusCodes,
+    plainNamespaces,
+    arrowFunctions,
+    shortNames,
+    noBareImports,
+  ],
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
@@ -78,4 +86,3 @@ const browserCommonJs: UserConfig = {
 };
 
 export default defineConfig([node, browserModules, browserCommonJs]);
-

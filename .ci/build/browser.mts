@@ -32,4 +32,3 @@ export const noBareImports: Rolldown.Plugin = {
       if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/^import "\.[^"]*";\n/gm, '');
   },
 };
-

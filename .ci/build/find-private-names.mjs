@@ -90,7 +90,8 @@ export function findVisibleNames() {
       const callee = node.expression.getText();
       if (/^(Object\.(keys|entries)|Reflect\.\w+)$/.test(callee))
         keepShallowly(checker.getTypeAtLocation(node.arguments[0]), 'enumerated');
-      if (/^JSON\.stringify$/.test(callee)) keepDeeply(checker.getTypeAtLocation(node.arguments[0]), 'stored');
+      if (/^JSON\.stringify$/.test(callee))
+        keepDeeply(checker.getTypeAtLocation(node.arguments[0]), 'stored');
     }
     ts.forEachChild(node, visit);
   }
@@ -122,7 +123,8 @@ export function findVisibleNames() {
     }
   }
   for (const file of program.getSourceFiles()) if (isOurs(file)) visit(file);
-  for (const word of wordsOf(readFileSync(`${root}tests/release/surface.txt`, 'utf8'))) keep(word, 'released');
+  for (const word of wordsOf(readFileSync(`${root}tests/release/surface.txt`, 'utf8')))
+    keep(word, 'released');
   return visible;
 }
 
@@ -141,14 +143,16 @@ function usedNames() {
   function collect(node) {
     // `load().name` is an export of a lazy part, which is no property once built.
     const isAccess = ts.isPropertyAccessExpression(node) && node.expression.arguments?.length !== 0;
-    const isBinding = ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent) && !node.dotDotDotToken;
+    const isBinding =
+      ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent) && !node.dotDotDotToken;
     const name = (isAccess || isBinding) && (node.propertyName ?? node.name);
     if (name && ts.isIdentifier(name)) uses.add(name.text);
     ts.forEachChild(node, collect);
   }
   for (const file of ts.sys.readDirectory(`${root}src`, ['.ts'])) {
     const built = `${root}dist/esm/internal/${file.slice(`${root}src/`.length, -'.ts'.length)}.mjs`;
-    if (existsSync(built)) collect(ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true));
+    if (existsSync(built))
+      collect(ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true));
   }
   return uses;
 }

@@ -25,4 +25,3 @@ export const asciiOnly: Rolldown.Plugin = {
       if (chunk.type === 'chunk') chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escape);
   },
 };
-

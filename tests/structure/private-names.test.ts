@@ -9,7 +9,8 @@ test('the browser build shortens only names that nothing outside can see', { tim
   const shortened = readFileSync(join(projectRoot, '.ci/build/private-names.txt'), 'utf8').split(/\s+/);
 
   // An option, a stored field, a member that React Native defines, and a key that is only ever computed.
-  for (const name of ['maxWaitTime', 'receivedAt', 'getParts', 'firstByte']) expect(visible.has(name)).toBe(true);
+  for (const name of ['maxWaitTime', 'receivedAt', 'getParts', 'firstByte'])
+    expect(visible.has(name)).toBe(true);
   expect(
     shortened.filter((name) => visible.has(name)).map((name) => `${name}: ${visible.get(name)}`),
     'Run `node .ci/build/find-private-names.mjs`, and build again',
