@@ -54,3 +54,15 @@ export { decodeCredential } from './url/url';
 export { toBytes } from './body/body';
 /** @internal */
 export { checkOption, COUNT } from './config/checks';
+/** @internal */
+export { headerOf } from './adapter/transport';
+/** @internal */
+export { unlessCancelled } from './call/cancellation';
+/** @internal */
+export { type Checks, isCount, BOOLEAN, type Check, isFunction, OBJECT, isAmount } from './config/checks';
+/** @internal */
+export { missingPeer, copyError } from './errors/failures';
+/** @internal */
+export { sessionOf } from './feature/session';
+/** @internal */
+export { checkOptions } from './config/checks';

@@ -8,3 +8,5 @@ export { lazy } from './lazy';
 export { LONGEST_TIMER } from './timers';
 /** @internal */
 export { loadToughCookie, siteOf } from './tough-cookie';
+/** @internal */
+export { within } from './timers';

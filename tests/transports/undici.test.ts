@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from 'esbuild';
 import rezo from 'rezo';
 import client from 'rezo/adapters/undici';
-import { Agent, getGlobalDispatcher, MockAgent, setGlobalDispatcher } from 'undici';
+import { Agent, getGlobalDispatcher, MockAgent, Pool, setGlobalDispatcher } from 'undici';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
@@ -43,6 +43,35 @@ describe('the global dispatcher', () => {
     const broken = new Readable({ read: () => broken.destroy(new Error('The disk is gone')) });
     expect((await failureOf(client.post(url, broken))).message).toBe('The disk is gone');
     expect(dispatch).toHaveBeenCalledTimes(2);
+  });
+
+  test.each([
+    [
+      'has a factory of its own',
+      (onUse) =>
+        new Agent({
+          factory: function defaultFactory(origin) {
+            onUse();
+            return new Pool(origin);
+          },
+        }),
+    ],
+    [
+      'is a subclass',
+      (onUse) =>
+        new (class extends Agent {
+          dispatch(options, handler) {
+            onUse();
+            return super.dispatch(options, handler);
+          }
+        })(),
+    ],
+  ])('is not bypassed for a timeout when it %s', async (_name, create) => {
+    const { url } = await serve((_request, response) => response.end());
+    const onUse = vi.fn();
+    useDispatcher(create(onUse));
+    await client.get(url, { timeout: 9000 });
+    expect(onUse).toHaveBeenCalledOnce();
   });
 
   test.each([

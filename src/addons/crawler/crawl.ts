@@ -1,29 +1,27 @@
 import { onCancel, throwIfCancelled } from '../../core/index';
-import type { Frontier } from './frontier';
-import { MemoryFrontier } from './memory-frontier';
+import { type Frontier, MemoryFrontier } from './frontier';
 import { loadLinkedom } from './packages';
-import { readSettings, type Settings, type Start } from './settings';
+import { type CrawlSettings, readSettings, type Start } from './settings';
 import type { CrawlOptions, Page } from './types';
 import { Visitor } from './visitor';
 
-/** One run of a crawl. Each worker holds its page until the consumer has had it, which is the backpressure. */
+/** One run of a crawl. For backpressure, each worker waits until the consumer has finished with its page. */
 class Crawl {
-  readonly #settings: Settings;
+  readonly #settings: CrawlSettings;
   readonly #controller = new AbortController();
   readonly #ready: Page[] = [];
-  /** Resumes the worker of each page that is ready or in the consumer's hands, oldest first. */
+  /** One callback for each waiting worker, oldest first. */
   readonly #holders: ((wasConsumed: boolean) => void)[] = [];
   #wakeConsumer: (() => void) | undefined;
   #failure: { error: unknown } | undefined;
   #isOver = false;
 
-  constructor(settings: Settings) {
+  constructor(settings: CrawlSettings) {
     this.#settings = settings;
   }
 
   async *pages(): AsyncGenerator<Page, void> {
-    const { signal = this.#settings.client.defaults.signal } = this.#settings;
-
+    const signal = this.#settings.signal ?? this.#settings.client.defaults.signal;
     throwIfCancelled(signal);
     const unfollow = onCancel(signal, (reason) => this.#fail(reason));
     const finished = this.#run().then(() => {
@@ -52,7 +50,7 @@ class Crawl {
     for (const resume of this.#holders.splice(0)) resume(false);
   }
 
-  /** What goes wrong after the crawl has stopped is only the effect of stopping it. */
+  /** Errors after the crawl has stopped are caused by stopping it, so they are ignored. */
   #fail(error: unknown): void {
     if (!this.#controller.signal.aborted) this.#failure = { error };
     this.stop();
@@ -64,7 +62,7 @@ class Crawl {
     const frontier: Frontier = this.#settings.frontier ?? new MemoryFrontier(signal, maxDepth < Infinity);
     const fail = (error: unknown): void => this.#fail(error);
     try {
-      // Now, or a missing package would pass for a fault of each page.
+      // It is loaded now, so that a missing package fails the crawl and not each page.
       loadLinkedom();
       const visitor = new Visitor(this.#settings, frontier, signal);
       await visitor.addStarts();
@@ -107,7 +105,7 @@ export function crawl(start: Start, options: CrawlOptions = {}): AsyncGenerator<
   const run = new Crawl(readSettings(start, options));
   const pages = run.pages();
   const leave = pages.return.bind(pages);
-  // A generator would first wait for the page that it was asked for.
+  // A generator's own `return` waits for a pending `next`, so the crawl is stopped first.
   pages.return = (value) => {
     run.stop();
     return leave(value);

@@ -25,7 +25,7 @@ const MAX_SILENCE = 30_000;
 const MAX_TIME = 300_000;
 const ACCEPT = 'text/html, application/xhtml+xml, */*;q=0.8';
 
-export interface Hop {
+export interface FetchResult {
   response: RezoResponse;
   /** Where a redirect leads, if the client would follow it. */
   location?: string;
@@ -41,7 +41,7 @@ export class Fetcher {
   readonly maxRedirects: number;
   readonly #client: Client;
   readonly #defaults: RequestConfig;
-  readonly #homes = new Map<string, URL>();
+  readonly #starts = new Map<string, URL>();
   readonly #defaultPairs: string[];
   readonly #signal: AbortSignal;
 
@@ -50,7 +50,7 @@ export class Fetcher {
     this.#signal = signal;
     this.#defaults = resolveConfig(client, { method: 'get' });
     for (const start of starts) {
-      if (start.username || !this.#homes.has(start.origin)) this.#homes.set(start.origin, start);
+      if (start.username || !this.#starts.has(start.origin)) this.#starts.set(start.origin, start);
     }
     this.#defaultPairs = pairsOf(new URL(client.getUri({ url: starts[0].origin, allowAbsoluteUrls: true })));
     const { headers, followRedirects, maxRedirects } = this.#defaults;
@@ -60,11 +60,11 @@ export class Fetcher {
     this.maxRedirects = followRedirects === false ? 0 : (maxRedirects ?? 21);
   }
 
-  /** The one name of a page: without credentials, and without the default `params` that a site echoes. */
+  /** The canonical URL of a page: without credentials, and without the default `params` that a site echoes. */
   identify(address: string): URL {
     const url = new URL(address);
     if (url.username || url.password) url.username = url.password = '';
-    if (this.#defaultPairs.length > 0 && this.#homes.has(url.origin)) {
+    if (this.#defaultPairs.length > 0 && this.#starts.has(url.origin)) {
       url.search = pairsOf(url)
         .filter((pair) => !this.#defaultPairs.includes(pair))
         .join('&');
@@ -73,14 +73,14 @@ export class Fetcher {
   }
 
   withDefaultParams(url: URL): URL {
-    if (this.#defaultPairs.length === 0 || !this.#homes.has(url.origin)) return url;
+    if (this.#defaultPairs.length === 0 || !this.#starts.has(url.origin)) return url;
     const own = pairsOf(url);
     const lacking = this.#defaultPairs.filter((pair) => !own.map(nameOf).includes(nameOf(pair)));
     return Object.assign(new URL(url), { search: [...own, ...lacking].join('&') });
   }
 
   /** One hop only, because the crawl must vet a redirect's target before anything is sent to it. */
-  async get(url: URL): Promise<Hop> {
+  async get(url: URL): Promise<FetchResult> {
     const { headers, maxContentLength = -1, validateStatus, beforeRedirect } = this.#defaults;
     const encoding = this.#defaults.responseEncoding ?? this.#defaults.encoding ?? undefined;
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
@@ -126,7 +126,7 @@ export class Fetcher {
 
   #requestFor(url: URL): RezoRequestConfig {
     const { timeout, timeouts } = this.#defaults;
-    const home = this.#homes.get(url.origin);
+    const start = this.#starts.get(url.origin);
     const request = {
       url: url.href,
       method: 'get',
@@ -134,12 +134,12 @@ export class Fetcher {
       params: new OwnParams(),
       signal: this.#signal,
       timeout: timeout || MAX_SILENCE,
-      // Silence alone would not end a body that trickles.
+      // `timeout` alone would not end a body that keeps arriving slowly.
       timeouts: { ...timeouts, total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) },
-      [ORIGIN_CHECK]: confineToOrigin(home ?? this.#homes.values().next().value!, undefined),
+      [ORIGIN_CHECK]: confineToOrigin(start ?? this.#starts.values().next().value!, undefined),
     };
-    if (!home?.username && !home?.password) return request;
-    const auth = { username: decodeCredential(home.username), password: decodeCredential(home.password) };
+    if (!start?.username && !start?.password) return request;
+    const auth = { username: decodeCredential(start.username), password: decodeCredential(start.password) };
     return { ...request, auth };
   }
 }

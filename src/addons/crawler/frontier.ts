@@ -23,3 +23,79 @@ export interface Frontier {
   /** This worker has left the crawl: let go of timers and connections. The frontier may be used again. */
   close?(): void | Promise<void>;
 }
+
+interface Level {
+  urls: string[];
+  /** How many of `urls` have been taken. Shifting a long array would cost its length each time. */
+  taken: number;
+  claimed: number;
+}
+
+/** @internal The frontier of one crawl in one process. It gives the shallowest page first. */
+export class MemoryFrontier implements Frontier {
+  readonly #depths = new Map<string, number>();
+  readonly #waiting = new Set<string>();
+  readonly #levels = new Map<number, Level>();
+  readonly #exactDepths: boolean;
+  readonly #takers: (() => void)[] = [];
+
+  /** With `exactDepths`, a page waits until no slower page can still find a shorter way to it. */
+  constructor(signal: AbortSignal, exactDepths: boolean) {
+    this.#exactDepths = exactDepths;
+    signal.addEventListener('abort', () => this.#wake(), { once: true });
+  }
+
+  add(entries: FrontierEntry[], limit: number): void {
+    for (const { url, depth } of entries) {
+      const known = this.#depths.get(url);
+      const isWanted =
+        known === undefined ? this.#depths.size < limit : depth < known && this.#waiting.has(url);
+      if (isWanted) this.#enqueue(url, depth);
+    }
+    this.#wake();
+  }
+
+  async take(signal: AbortSignal): Promise<FrontierClaim | undefined> {
+    while (!signal.aborted) {
+      const claim = this.#claim();
+      if (claim || this.#levels.size === 0) return claim;
+      await new Promise<void>((resolve) => this.#takers.push(resolve));
+    }
+    return undefined;
+  }
+
+  #enqueue(url: string, depth: number): void {
+    if (!this.#levels.has(depth)) this.#levels.set(depth, { urls: [], taken: 0, claimed: 0 });
+    this.#levels.get(depth)!.urls.push(url);
+    this.#depths.set(url, depth);
+    this.#waiting.add(url);
+  }
+
+  #claim(): FrontierClaim | undefined {
+    let deepest = Infinity;
+    for (const [depth, level] of [...this.#levels].sort(([a], [b]) => a - b)) {
+      if (depth > deepest) break;
+      while (level.taken < level.urls.length) {
+        const url = level.urls[level.taken++];
+        if (!this.#waiting.delete(url)) continue;
+        level.claimed++;
+        const done = (): void => {
+          level.claimed--;
+          this.#wake();
+        };
+        const release = (): void => {
+          this.#enqueue(url, depth);
+          done();
+        };
+        return { url, depth, done, release };
+      }
+      if (level.claimed === 0) this.#levels.delete(depth);
+      else if (this.#exactDepths) deepest = Math.min(deepest, depth + 1);
+    }
+    return undefined;
+  }
+
+  #wake(): void {
+    for (const wake of this.#takers.splice(0)) wake();
+  }
+}

@@ -78,8 +78,8 @@ export function findLinks(document: PageDocument, pageUrl: string): Map<string, 
     const href = element.getAttribute('href');
     const url = href === null ? undefined : toWebUrl(href, base);
     if (!url) continue;
-    const isEndorsed = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
-    links.set(url.href, isEndorsed || links.get(url.href) === true);
+    const isFollowable = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
+    links.set(url.href, isFollowable || links.get(url.href) === true);
   }
   return links;
 }

@@ -33,7 +33,7 @@ export class CrawledPage {
   }
 
   /** The links that the page lets this crawler follow. */
-  endorsedLinks(agent: string): string[] {
+  followableLinks(agent: string): string[] {
     if (headerForbidsFollowing(this.response?.headers?.['x-robots-tag'], agent)) return [];
     if (!this.document || metaForbidsFollowing(this.document, agent)) return [];
     return this.links.filter((link) => this.#find().get(link));

@@ -1,5 +1,5 @@
-// robots-parser compares a rule with a URL as plain text, and escapes only the rule. It also departs from RFC 9309
-// on where a group ends and whom it names. So it is given both in a form that leaves no room for either.
+// robots-parser compares a rule with a URL as plain text, and escapes only the rule. It also differs from RFC 9309
+// on where a group ends and which crawlers it names. So we normalise both the rules and the URL first.
 
 const RECORD = /^\s*(user-agent|allow|disallow|crawl-delay)\s*:([^#]*)/i;
 /** An escape, or a character that `URL` and `encodeURI` do not both escape everywhere. */

@@ -32,7 +32,7 @@ export class Robots {
     this.#signal = signal;
   }
 
-  /** Goes by the files already read, so that a link to another origin costs no request. */
+  /** Uses only the files already read, so that a link to another origin costs no request. */
   isKnownToForbid(url: URL): boolean {
     if (url.pathname === '/robots.txt') return false;
     return this.#rules.get(url.origin)?.isAllowed(comparableUrl(url), this.#fetcher.agent) === false;

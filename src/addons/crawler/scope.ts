@@ -23,20 +23,20 @@ export class Scope {
   readonly #include: UrlPattern[];
   readonly #exclude: UrlPattern[];
 
-  constructor(starts: URL[], include: UrlPattern[] = ['/'], exclude: UrlPattern[]) {
+  constructor(starts: URL[], include: UrlPattern[], exclude: UrlPattern[]) {
     this.#origins = new Set(starts.map((url) => url.origin));
     this.#include = include;
     this.#exclude = exclude;
   }
 
-  /** Counts the origin as a start's. */
-  adopt(url: URL): void {
+  /** Treats the URL's origin like the origin of a start URL. */
+  addStartOrigin(url: URL): void {
     this.#origins.add(url.origin);
   }
 
   has(url: URL): boolean {
-    const isHome = this.#origins.has(url.origin);
-    return this.#include.some((pattern) => matches(pattern, url, isHome)) && !this.excludes(url);
+    const isStartOrigin = this.#origins.has(url.origin);
+    return this.#include.some((pattern) => matches(pattern, url, isStartOrigin)) && !this.excludes(url);
   }
 
   excludes(url: URL): boolean {

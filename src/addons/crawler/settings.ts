@@ -1,29 +1,67 @@
-import { badOption, checkOption, type Client, COUNT, invalidUrl, RezoError } from '../../core/index';
+import {
+  badOption,
+  BOOLEAN,
+  type Check,
+  checkOptions,
+  type Checks,
+  type Client,
+  COUNT,
+  invalidUrl,
+  isCount,
+  isFunction,
+  RezoError,
+  sessionOf,
+  suggest,
+} from '../../core/index';
 import { Rezo } from '../../presets/rezo/clients';
 import { isObject, kindOf } from '../../runtime/index';
 import type { Frontier } from './frontier';
-import { toWebUrl } from './scope';
+import { Scope, toWebUrl } from './scope';
 import type { CrawlOptions, UrlPattern } from './types';
 
 export type Start = string | URL | readonly (string | URL)[];
 
-export interface Settings {
+export interface CrawlSettings extends Required<
+  Pick<CrawlOptions, 'maxDepth' | 'maxPages' | 'concurrency' | 'robots'>
+> {
   starts: URL[];
   client: Client;
-  maxDepth: number;
-  maxPages: number;
-  concurrency: number;
-  include: UrlPattern[] | undefined;
-  exclude: UrlPattern[];
-  robots: boolean;
+  scope: Scope;
   frontier: Frontier | undefined;
   signal: AbortSignal | undefined;
 }
 
-function checkMethods(name: string, takes: string, value: unknown, methods: string[]): void {
-  const given = value as Record<string, unknown> | null;
-  if (value === undefined || methods.every((method) => typeof given?.[method] === 'function')) return;
-  throw badOption(name, takes, value);
+/** The requests of a crawl use the options and response fields of these. */
+const REQUIRED_FEATURES = ['timeouts', 'redirects', 'bodyOptions', 'responseDetails', 'errorDetails'];
+
+const CHECKS: Checks = {
+  maxDepth: COUNT,
+  maxPages: COUNT,
+  concurrency: {
+    takes: 'a whole number from 1 to 10000',
+    accepts: (value) => isCount(value) && value >= 1 && value <= 10_000,
+  },
+  robots: BOOLEAN,
+  client: withMethods('a rezo client', 'request', 'getUri'),
+  frontier: withMethods('an object with add and take methods', 'add', 'take'),
+  signal: withMethods('an AbortSignal', 'addEventListener'),
+};
+
+function withMethods(takes: string, ...methods: string[]): Check {
+  return { takes, accepts: (value) => methods.every((method) => isFunction(value[method])) };
+}
+
+function requireFeatures(client: Client): void {
+  // A wrapper around a client has no session, so its features cannot be checked.
+  const features = sessionOf(client)?.features.all;
+  const missing =
+    features && REQUIRED_FEATURES.filter((name) => !features.some((each) => each.name === name));
+  if (!missing?.length) return;
+  const error = new RezoError(
+    `crawl needs a client with these features: ${missing.join(', ')}`,
+    'ERR_NOT_SUPPORT',
+  );
+  throw suggest(error, 'Import them from rezo/features, and list them in the features option of the client.');
 }
 
 function readPatterns(name: string, value: unknown): UrlPattern[] {
@@ -46,45 +84,27 @@ function readStarts(start: unknown, client: Client): URL[] {
 }
 
 /** Checks what `crawl` was given, and fills in the defaults. */
-export function readSettings(start: Start, options: CrawlOptions): Settings {
+export function readSettings(start: Start, options: CrawlOptions): CrawlSettings {
   if (!isObject(options as unknown)) throw badOption('The options of crawl', 'an object', options);
-  const {
-    client: given,
-    maxDepth,
-    maxPages,
-    concurrency = 4,
-    include,
-    exclude = [],
-    robots = true,
-    frontier,
-    signal,
-    ...others
-  } = options;
-  const [unknown] = Object.keys(others);
+  const { include, exclude, ...others } = options;
+  const unknown = Object.keys(others).find((name) => !Object.hasOwn(CHECKS, name));
   if (unknown !== undefined) {
     const message = `crawl has no option "${unknown}". Request options go on the client`;
     throw new RezoError(message, 'ERR_BAD_OPTION');
   }
-  checkOption('maxDepth', maxDepth, COUNT);
-  checkOption('maxPages', maxPages, COUNT);
-  if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > 10_000) {
-    throw badOption('concurrency', 'a whole number from 1 to 10000', concurrency);
-  }
-  if (typeof robots !== 'boolean') throw badOption('robots', 'true or false', robots);
-  checkMethods('client', 'a rezo client', given, ['request', 'getUri']);
-  checkMethods('frontier', 'an object with add and take methods', frontier, ['add', 'take']);
-  checkMethods('signal', 'an AbortSignal', signal, ['addEventListener']);
-  const client = (given ?? new Rezo()) as Client;
+  checkOptions(options, CHECKS);
+  const client = (options.client ?? new Rezo()) as Client;
+  requireFeatures(client);
+  const starts = readStarts(start, client);
   return {
-    starts: readStarts(start, client),
+    starts,
     client,
-    maxDepth: maxDepth ?? Infinity,
-    maxPages: maxPages ?? Infinity,
-    concurrency,
-    include: include === undefined ? undefined : readPatterns('include', include),
-    exclude: readPatterns('exclude', exclude),
-    robots,
-    frontier,
-    signal,
+    scope: new Scope(starts, readPatterns('include', include ?? '/'), readPatterns('exclude', exclude ?? [])),
+    maxDepth: options.maxDepth ?? Infinity,
+    maxPages: options.maxPages ?? Infinity,
+    concurrency: options.concurrency ?? 4,
+    robots: options.robots ?? true,
+    frontier: options.frontier,
+    signal: options.signal,
   };
 }

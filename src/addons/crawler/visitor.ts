@@ -1,30 +1,30 @@
 import { isCancel, type Redirect, RezoError, type RezoResponse } from '../../core/index';
 import { maskError } from '../../features/error-details/index';
-import { Fetcher, type Hop } from './fetcher';
+import { Fetcher, type FetchResult } from './fetcher';
 import type { Frontier, FrontierEntry } from './frontier';
 import { CrawledPage } from './page';
 import { forbidden, Robots } from './robots';
-import { Scope, toWebUrl } from './scope';
-import type { Settings } from './settings';
+import { type Scope, toWebUrl } from './scope';
+import type { CrawlSettings } from './settings';
 
 /** Turns an entry of the frontier into a page, and the page's links into entries. */
 export class Visitor {
-  readonly #settings: Settings;
+  readonly #settings: CrawlSettings;
   readonly #frontier: Frontier;
   readonly #fetcher: Fetcher;
   readonly #robots: Robots | undefined;
   readonly #scope: Scope;
-  /** The URLs that have given a page. A frontier of the user's keeps that account itself. */
-  readonly #given: Set<string> | undefined;
+  /** The URLs whose pages have been yielded. Unset with the user's own frontier, which tracks them itself. */
+  readonly #yielded: Set<string> | undefined;
   #limit: number;
 
-  constructor(settings: Settings, frontier: Frontier, signal: AbortSignal) {
+  constructor(settings: CrawlSettings, frontier: Frontier, signal: AbortSignal) {
     this.#settings = settings;
     this.#frontier = frontier;
     this.#fetcher = new Fetcher(settings.client, settings.starts, signal);
     this.#robots = settings.robots ? new Robots(this.#fetcher, signal) : undefined;
-    this.#scope = new Scope(settings.starts, settings.include, settings.exclude);
-    this.#given = settings.frontier ? undefined : new Set();
+    this.#scope = settings.scope;
+    this.#yielded = settings.frontier ? undefined : new Set();
     this.#limit = settings.maxPages;
   }
 
@@ -33,20 +33,20 @@ export class Visitor {
     await this.#add(urls, 0, this.#limit);
   }
 
-  /** Gives nothing for a page that robots.txt forbids, or that another URL gives. */
+  /** Returns `undefined` for a page that robots.txt forbids, or that another URL also leads to. */
   async visit({ url, depth }: FrontierEntry): Promise<CrawledPage | undefined> {
-    if (this.#given?.has(url)) return this.#skip();
+    if (this.#yielded?.has(url)) return this.#skip();
     const first = new URL(url);
-    // Only another worker, which saw the start redirect, can have let in a URL from outside our scope.
-    if (!this.#given && (depth === 0 || !this.#scope.has(first))) this.#scope.adopt(first);
+    // A URL outside our scope was added by another worker, which saw the start URL redirect there.
+    if (!this.#yielded && (depth === 0 || !this.#scope.has(first))) this.#scope.addStartOrigin(first);
     const page = await this.#fetch(first, depth);
-    if (!page || this.#given?.has(page.url)) return this.#skip();
-    if (!this.#given && page.url !== url) {
+    if (!page || this.#yielded?.has(page.url)) return this.#skip();
+    if (!this.#yielded && page.url !== url) {
       // Only the frontier knows whether another worker has the page that this one led to.
       await this.#add([page.url], depth, Infinity);
       return this.#skip();
     }
-    this.#given?.add(page.url);
+    this.#yielded?.add(page.url);
     return depth < this.#settings.maxDepth ? this.#addLinks(page) : page;
   }
 
@@ -66,7 +66,7 @@ export class Visitor {
       return new CrawledPage(at.href, depth, failure.response as RezoResponse | undefined, failure);
     };
     for (let previous: URL | undefined; ;) {
-      let hop: Hop;
+      let hop: FetchResult;
       try {
         if (this.#robots && !(await this.#robots.allows(url))) {
           if (depth === 0) return fail(forbidden(`robots.txt forbids ${url.href}`));
@@ -82,19 +82,16 @@ export class Visitor {
       const target = hop.location === undefined ? undefined : toWebUrl(hop.location, address.href);
       const next = target && this.#fetcher.identify(target.href);
       if (!next || (depth === 0 ? this.#scope.excludes(next) : !this.#scope.has(next))) {
-        if (depth === 0) this.#scope.adopt(url);
+        if (depth === 0) this.#scope.addStartOrigin(url);
         return new CrawledPage(url.href, depth, response);
       }
-      if (this.#given?.has(next.href)) return undefined;
+      if (this.#yielded?.has(next.href)) return undefined;
       if (redirects.length >= this.#fetcher.maxRedirects) {
         const message = 'Maximum number of redirects exceeded';
         return fail(new RezoError(message, 'ERR_FR_TOO_MANY_REDIRECTS', response.config), first);
       }
-      redirects.push({
-        url: url.href,
-        status: response.status,
-        headers: response.headers as Redirect['headers'],
-      });
+      const headers = response.headers as Redirect['headers'];
+      redirects.push({ url: url.href, status: response.status, headers });
       previous = url;
       url = next;
       address = Object.assign(target, { username: '', password: '' });
@@ -104,7 +101,7 @@ export class Visitor {
   async #addLinks(page: CrawledPage): Promise<CrawledPage> {
     let links: string[];
     try {
-      links = this.#robots ? page.endorsedLinks(this.#fetcher.agent) : page.links;
+      links = this.#robots ? page.followableLinks(this.#fetcher.agent) : page.links;
     } catch (cause) {
       const error = RezoError.from(cause as Error, 'ERR_BAD_RESPONSE', page.response?.config);
       return new CrawledPage(page.url, page.depth, page.response, maskError(error));
@@ -112,7 +109,7 @@ export class Visitor {
     const urls = links
       .map((link) => this.#fetcher.identify(link))
       .filter(
-        (url) => !this.#given?.has(url.href) && this.#scope.has(url) && !this.#robots?.isKnownToForbid(url),
+        (url) => !this.#yielded?.has(url.href) && this.#scope.has(url) && !this.#robots?.isKnownToForbid(url),
       )
       .map((url) => url.href);
     await this.#add(urls, page.depth + 1, this.#limit);

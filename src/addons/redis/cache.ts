@@ -1,5 +1,5 @@
 import type { CacheStore } from '../../features/cache/index';
-import { Connection } from './connection';
+import { Namespace } from './namespace';
 import type { RedisClient, RedisOptions } from './types';
 
 const GET = `return redis.call('GET', KEYS[1] .. ARGV[1])`;
@@ -15,17 +15,14 @@ return found[1]`;
 /** A store for the `cache` option. The cache treats each of its failures as a miss. */
 export function redisCache(client: RedisClient, options: RedisOptions): CacheStore {
   // A request is better sent at once than held until Redis is back.
-  const connection = new Connection(client, 'cache', options, false);
-  const run = <Result>(script: string, ...values: (string | number)[]): Promise<Result> =>
-    connection.run(script, values);
-
+  const namespace = new Namespace(client, 'cache', options, false);
   return {
-    get: async (key) => (await run(GET, key)) ?? undefined,
-    set: (key, value, ttl) => run(SET, key, value, Math.max(1, Math.ceil(ttl))),
-    delete: (key) => run(DELETE, key),
+    get: async (key) => (await namespace.run<string | null>(GET, [key])) ?? undefined,
+    set: (key, value, ttl) => namespace.run(SET, [key, value, Math.max(1, Math.ceil(ttl))]),
+    delete: (key) => namespace.run(DELETE, [key]),
     async clear(): Promise<void> {
       let cursor = '0';
-      do cursor = await run<string>(CLEAR, cursor);
+      do cursor = await namespace.run<string>(CLEAR, [cursor]);
       while (cursor !== '0');
     },
   };

@@ -1,13 +1,13 @@
-import { notSupported } from '../../core/index';
+import { checkOption, notSupported, sleep } from '../../core/index';
 import { RezoQueue } from '../../features/queue/index';
 import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/index';
-import { Connection, readDuration } from './connection';
 import { Jobs, type PageJob } from './jobs';
+import { Namespace, TIME_LIMIT } from './namespace';
 import type { RedisClient, RedisFrontierOptions } from './types';
-import { rest, Waiters } from './waiters';
+import { Waiters } from './waiters';
 
-// The set `seen` has every URL ever admitted, and the hash `open` the depth of each unfinished one. They are the
-// truth: a worker may die between changing them and changing the page's job.
+// The set `seen` holds every URL ever added. The hash `open` holds the depth of each unfinished one. Trust these
+// two over the jobs: a worker may die after it changes them and before it changes the page's job.
 
 const ADMIT = `
 local seen, limit, admitted = KEYS[1] .. 'seen', tonumber(ARGV[1]), {}
@@ -25,24 +25,25 @@ const LIST_OPEN = `return redis.call('HGETALL', KEYS[1] .. 'open')`;
 const FINISH = `redis.call('HDEL', KEYS[1] .. 'open', ARGV[1])`;
 
 const BATCH = 500;
-/** Milliseconds between the questions of an idle worker. */
-const SHORTEST_REST = 10;
-const LONGEST_REST = 250;
+/** Milliseconds between the polls of an idle worker. */
+const SHORTEST_PAUSE = 10;
+const LONGEST_PAUSE = 250;
 
 class RedisFrontier implements Frontier {
   readonly #client: RedisClient;
-  readonly #connection: Connection;
+  readonly #namespace: Namespace;
   readonly #lease: number;
-  /** Only the first in line asks Redis. */
-  readonly #line = new RezoQueue({ concurrency: 1 });
+  /** Calls of `take` wait here, so that only one polls Redis at a time. */
+  readonly #takers = new RezoQueue({ concurrency: 1 });
   readonly #waiters = new Waiters();
   #jobs: Jobs | undefined;
   #hasClaimed = false;
 
   constructor(client: RedisClient, options: RedisFrontierOptions) {
-    this.#connection = new Connection(client, 'frontier', options);
+    this.#namespace = new Namespace(client, 'frontier', options);
     if ('isCluster' in client && client.isCluster) throw notSupported('redisFrontier', 'on Redis Cluster');
-    this.#lease = readDuration('lease', options.lease ?? 30_000);
+    checkOption('lease', options.lease, TIME_LIMIT);
+    this.#lease = Math.ceil(options.lease ?? 30_000);
     this.#client = client;
   }
 
@@ -51,15 +52,15 @@ class RedisFrontier implements Frontier {
     for (let start = 0; start < entries.length; start += BATCH) {
       const batch = entries.slice(start, start + BATCH);
       const values = [Math.min(limit, 2 ** 32), ...batch.flatMap(({ url, depth }) => [url, depth])];
-      const admitted = (await this.#connection.runForNumbers(ADMIT, values)).map((index) => batch[index]);
-      if (admitted.length > 0) await this.#connection.bounded(() => jobs.add(admitted));
+      const admitted = (await this.#namespace.runForNumbers(ADMIT, values)).map((index) => batch[index]);
+      if (admitted.length > 0) await this.#namespace.bounded(() => jobs.add(admitted));
     }
   }
 
   async take(cancellation: AbortSignal): Promise<FrontierClaim | undefined> {
     try {
       return await this.#waiters.join(cancellation, (signal) =>
-        this.#line.add(() => this.#waitForPage(signal), { signal }),
+        this.#takers.add(() => this.#waitForPage(signal), { signal }),
       );
     } catch (error) {
       if (cancellation.aborted) return undefined;
@@ -74,35 +75,35 @@ class RedisFrontier implements Frontier {
   }
 
   #open(): Jobs {
-    return (this.#jobs ??= new Jobs(this.#client, this.#connection.namespace, this.#lease));
+    return (this.#jobs ??= new Jobs(this.#client, this.#namespace.prefix, this.#lease));
   }
 
   async #waitForPage(signal: AbortSignal): Promise<FrontierClaim | undefined> {
-    const connection = this.#connection;
-    for (let pause = SHORTEST_REST; ; pause = Math.min(pause * 2, LONGEST_REST)) {
+    const namespace = this.#namespace;
+    for (let pause = SHORTEST_PAUSE; ; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
       signal.throwIfAborted();
       const jobs = this.#open();
-      // Not cut short by the signal: a page that is on its way must be given back.
-      const job = await connection.bounded(() => jobs.next());
+      // This ignores the signal, because a job that arrives after an abort must still be given back.
+      const job = await namespace.bounded(() => jobs.next());
       if (job) {
         const claim = await this.#claim(job);
         if (claim && !signal.aborted) return claim;
         await claim?.release();
         continue;
       }
-      const [seen, open] = await connection.runForNumbers(COUNT, [], signal);
-      if (seen === 0 && this.#hasClaimed) throw connection.unavailable('it has lost the pages of this crawl');
+      const [seen, open] = await namespace.runForNumbers(COUNT, [], signal);
+      if (seen === 0 && this.#hasClaimed) throw namespace.unavailable('it has lost the pages of this crawl');
       if (open === 0) return undefined;
-      if (await connection.bounded(() => jobs.isEmpty(), signal)) await this.#restoreJobs(jobs);
-      await rest(pause, signal);
+      if (await namespace.bounded(() => jobs.isEmpty(), signal)) await this.#restoreJobs(jobs);
+      await sleep(signal, pause);
     }
   }
 
-  /** Gives nothing for a job that has outlived its page. */
+  /** Returns `undefined` if the job's page is already finished. */
   async #claim(job: PageJob): Promise<FrontierClaim | undefined> {
-    const connection = this.#connection;
+    const namespace = this.#namespace;
     const { url, depth } = job.entry;
-    if (!Number(await connection.run(IS_OPEN, [url]))) return void (await connection.bounded(job.finish));
+    if (!Number(await namespace.run(IS_OPEN, [url]))) return void (await namespace.bounded(job.finish));
     this.#hasClaimed = true;
     job.hold();
     return {
@@ -110,23 +111,23 @@ class RedisFrontier implements Frontier {
       depth,
       async done(): Promise<void> {
         job.drop();
-        await connection.run(FINISH, [url]);
-        await connection.bounded(job.finish);
+        await namespace.run(FINISH, [url]);
+        await namespace.bounded(job.finish);
       },
       async release(): Promise<void> {
         job.drop();
-        await connection.bounded(job.giveBack);
+        await namespace.bounded(job.giveBack);
       },
     };
   }
 
   /** For the pages of a worker that died after admitting them. */
   async #restoreJobs(jobs: Jobs): Promise<void> {
-    const fields = await this.#connection.run<string[]>(LIST_OPEN);
+    const fields = await this.#namespace.run<string[]>(LIST_OPEN);
     const entries: FrontierEntry[] = [];
     for (let index = 0; index < Math.min(fields.length, BATCH * 2); index += 2)
       entries.push({ url: fields[index], depth: Number(fields[index + 1]) });
-    await this.#connection.bounded(() => jobs.add(entries));
+    await this.#namespace.bounded(() => jobs.add(entries));
   }
 }
 

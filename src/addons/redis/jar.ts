@@ -1,8 +1,8 @@
-import { badOption, notSupported } from '../../core/index';
+import { type Check, checkOption, isAmount, notSupported, OBJECT } from '../../core/index';
 import { type Cookie, CookieJar, type CookieStore } from '../../features/cookies/index';
 import { coversPath, expiryOf, type StoreCallback } from '../../features/cookies/rules/index';
-import { isObject, loadToughCookie } from '../../runtime/index';
-import { Connection, NOW } from './connection';
+import { loadToughCookie } from '../../runtime/index';
+import { Namespace, NOW } from './namespace';
 import type { RedisClient, RedisJarOptions } from './types';
 
 /**
@@ -47,6 +47,11 @@ if lifetime then redis.call('ZADD', expiries, now + lifetime, id) end`;
 const REMOVE = `${OPEN}
 remove(ARGV[1])`;
 
+const LIMITS: Check = {
+  ...OBJECT,
+  fields: { total: { takes: 'a number from 1 up', accepts: (value) => isAmount(value) && value >= 1 } },
+};
+
 function idOf(domain: string | null, path: string | null, key: string): string {
   return JSON.stringify([domain, path, key]);
 }
@@ -64,12 +69,12 @@ function answer<Result>(work: Promise<Result>, done: StoreCallback<Result>): voi
 
 class RedisCookieStore implements CookieStore {
   readonly synchronous: boolean = false;
-  readonly #connection: Connection;
+  readonly #namespace: Namespace;
   readonly #total: number;
   readonly #now: () => number | Date;
 
-  constructor(connection: Connection, total: number, now: () => number | Date) {
-    this.#connection = connection;
+  constructor(namespace: Namespace, total: number, now: () => number | Date) {
+    this.#namespace = namespace;
     this.#total = Math.min(Math.floor(total), 2 ** 32);
     this.#now = now;
   }
@@ -96,26 +101,28 @@ class RedisCookieStore implements CookieStore {
     const lifetime = expiryOf(cookie) - Number(this.#now());
     const text = JSON.stringify({ ...cookie.toJSON(), creationIndex });
     const values = [idOf(domain, path, key), text, lifetime < Infinity ? lifetime : 'session', this.#total];
-    answer(this.#connection.run<void>(PUT, values), done);
+    answer(this.#namespace.run<void>(PUT, values), done);
   }
 
   removeCookie(domain: string, path: string, key: string, done: StoreCallback): void {
-    answer(this.#connection.run<void>(REMOVE, [idOf(domain, path, key)]), done);
+    answer(this.#namespace.run<void>(REMOVE, [idOf(domain, path, key)]), done);
   }
 
   async #read(script: string, values: string[]): Promise<Cookie[]> {
-    return (await this.#connection.run<string[]>(script, values)).map(parse);
+    return (await this.#namespace.run<string[]>(script, values)).map(parse);
   }
 }
 
 /** A jar whose cookies are those of all the processes that share its name. */
 export function redisJar(client: RedisClient, options: RedisJarOptions): CookieJar<CookieStore> {
-  const connection = new Connection(client, 'jar', options);
+  const namespace = new Namespace(client, 'jar', options);
   if ('store' in options) throw notSupported('store', 'by redisJar, whose store is Redis');
-  const { limits = {}, now = Date.now } = options;
-  if (!isObject(limits as unknown)) throw badOption('limits', 'an object', limits);
-  const { total = 50_000, ...others } = limits;
-  if (typeof total !== 'number' || !(total >= 1))
-    throw badOption('limits.total', 'a number from 1 up', total);
-  return new CookieJar({ ...options, limits: others, store: new RedisCookieStore(connection, total, now) });
+  const { limits, now = Date.now } = options;
+  checkOption('limits', limits, LIMITS);
+  const { total, ...others } = limits ?? {};
+  return new CookieJar({
+    ...options,
+    limits: others,
+    store: new RedisCookieStore(namespace, total ?? 50_000, now),
+  });
 }

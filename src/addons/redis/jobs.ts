@@ -1,16 +1,15 @@
 import type { Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { missingPeer } from '../../core/index';
 import { lazy, loadCrypto } from '../../runtime/index';
 import type { FrontierEntry } from '../crawler/index';
 import type { RedisClient } from './types';
 
-/** An optional peer. Bundlers let a `require` that they cannot resolve pass when it is inside `try`. */
 const loadBullMq: () => typeof import('bullmq') = lazy(() => {
   try {
     return require('bullmq');
   } catch (cause) {
-    const message = 'redisFrontier could not load the bullmq package. Install it with: npm install bullmq';
-    throw Object.assign(new Error(message, { cause }), { code: 'ERR_NOT_SUPPORT' });
+    throw missingPeer('redisFrontier', 'bullmq', cause);
   }
 });
 
@@ -58,7 +57,7 @@ export class Jobs {
       stalledInterval: Math.ceil(lease / 2),
       maxStalledCount: 2 ** 31,
     });
-    // The call that an outage holds up is the one to report it.
+    // These errors are ignored here. The call that an outage delays reports it.
     this.#redis.on('error', ignore);
     this.#queue.on('error', ignore);
     this.#worker.on('error', ignore);
@@ -68,17 +67,11 @@ export class Jobs {
 
   /** A page that already has a job gets no second one. */
   async add(entries: FrontierEntry[]): Promise<void> {
-    const { createHash } = loadCrypto();
-    await this.#queue.addBulk(
-      entries.map((data) => ({
-        name: 'page',
-        data,
-        opts: {
-          jobId: `page-${createHash('sha256').update(data.url).digest('hex')}`,
-          removeOnComplete: true,
-        },
-      })),
-    );
+    const jobs = entries.map((data) => {
+      const jobId = `page-${loadCrypto().createHash('sha256').update(data.url).digest('hex')}`;
+      return { name: 'page', data, opts: { jobId, removeOnComplete: true } };
+    });
+    await this.#queue.addBulk(jobs);
   }
 
   async next(): Promise<PageJob | undefined> {

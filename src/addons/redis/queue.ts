@@ -1,8 +1,8 @@
-import { badOption } from '../../core/index';
+import { badOption, sleep } from '../../core/index';
 import { type QueueTicket, readLimits, type RequestQueue, RezoQueue } from '../../features/queue/index';
-import { Connection, NOW } from './connection';
+import { Namespace, NOW } from './namespace';
 import type { RedisClient, RedisQueueOptions } from './types';
-import { rest, Waiters } from './waiters';
+import { Waiters } from './waiters';
 
 /**
  * Counts a start against both rates or neither, and answers with the waits for the host and for the whole queue.
@@ -38,17 +38,17 @@ if redis.call('PTTL', key) < tonumber(ARGV[2]) then redis.call('SET', key, 1, 'P
 type Release = () => void;
 
 class RedisQueue implements RequestQueue {
-  readonly #connection: Connection;
+  readonly #namespace: Namespace;
   /** The interval and cap of the queue, then of a host. A cap of 0 is no limit. */
   readonly #rates: number[];
   readonly #slots: RezoQueue;
-  // Only the first in line for a host asks Redis, and under a rate for all hosts, only the first of those.
-  readonly #hostLine = new RezoQueue({ perHost: 1 });
-  readonly #commonLine: RezoQueue;
+  // One request for each host polls Redis at a time. With a rate for all hosts, only one in total does.
+  readonly #hostQueue = new RezoQueue({ perHost: 1 });
+  readonly #commonQueue: RezoQueue;
   readonly #waiters = new Waiters();
 
   constructor(client: RedisClient, options: RedisQueueOptions) {
-    this.#connection = new Connection(client, 'queue', options);
+    this.#namespace = new Namespace(client, 'queue', options);
     const perHost = options.perHost ?? {};
     const all = readLimits('queue', options, ['perHost', 'name', 'timeout']);
     const host = readLimits(
@@ -59,13 +59,13 @@ class RedisQueue implements RequestQueue {
       interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : [0, 0],
     );
     this.#slots = new RezoQueue({ concurrency: all.concurrency, perHost: host.concurrency });
-    this.#commonLine = new RezoQueue({ concurrency: this.#rates[1] ? 1 : Infinity });
+    this.#commonQueue = new RezoQueue({ concurrency: this.#rates[1] ? 1 : Infinity });
   }
 
   acquire({ host, priority, signal: cancellation }: QueueTicket): Promise<Release> {
     return this.#waiters.join(cancellation, async (signal) => {
       const ticket = { host, priority, signal };
-      const leaveLine = await this.#hostLine.acquire(ticket);
+      const leaveQueue = await this.#hostQueue.acquire(ticket);
       try {
         for (;;) {
           const release = await this.#slots.acquire(ticket);
@@ -76,10 +76,10 @@ class RedisQueue implements RequestQueue {
           if (wait === 0) return release;
           // Other hosts may use the slot meanwhile.
           release();
-          await rest(wait, signal);
+          await sleep(signal, wait);
         }
       } finally {
-        leaveLine();
+        leaveQueue();
       }
     });
   }
@@ -89,22 +89,22 @@ class RedisQueue implements RequestQueue {
       throw badOption('A pause', 'a number of milliseconds', milliseconds);
     if (milliseconds === 0) return;
     // This process keeps the pause even if Redis does not hear of it.
-    this.#hostLine.pauseHost(host, milliseconds);
-    await this.#connection.run(PAUSE, [host, Math.min(Math.ceil(milliseconds), Number.MAX_SAFE_INTEGER)]);
+    this.#hostQueue.pauseHost(host, milliseconds);
+    await this.#namespace.run(PAUSE, [host, Math.min(Math.ceil(milliseconds), Number.MAX_SAFE_INTEGER)]);
   }
 
   /** Gives 0 once the start is counted, or else how long the host must wait. */
   async #start(ticket: QueueTicket): Promise<number> {
     const { host, signal } = ticket;
-    const leaveLine = await this.#commonLine.acquire(ticket);
+    const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
       for (;;) {
-        const [forHost, forAll] = await this.#connection.runForNumbers(START, [host, ...this.#rates], signal);
+        const [forHost, forAll] = await this.#namespace.runForNumbers(START, [host, ...this.#rates], signal);
         if (forHost > 0 || forAll === 0) return forHost;
-        await rest(forAll, signal);
+        await sleep(signal, forAll);
       }
     } finally {
-      leaveLine();
+      leaveQueue();
     }
   }
 }

@@ -1,20 +1,6 @@
-import { LONGEST_TIMER } from '../../runtime/index';
+import { copyError, onCancel, RezoError } from '../../core/index';
 
-/** Ends early when `signal` aborts. */
-export function rest(milliseconds: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal.aborted) return resolve();
-    const wake = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', wake);
-      resolve();
-    };
-    const timer = setTimeout(wake, Math.min(milliseconds, LONGEST_TIMER));
-    signal.addEventListener('abort', wake);
-  });
-}
-
-/** Calls that take turns at asking Redis. They fail together, or each would sit out a timeout of its own. */
+/** Calls that queue to ask Redis. In an outage they all fail together, so that each need not wait for a timeout. */
 export class Waiters {
   readonly #waiting = new Set<AbortController>();
 
@@ -22,28 +8,18 @@ export class Waiters {
   async join<Result>(signal: AbortSignal, wait: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
     signal.throwIfAborted();
     const own = new AbortController();
-    const leave = (): void => own.abort(signal.reason);
-    signal.addEventListener('abort', leave);
+    const unfollow = onCancel(signal, () => own.abort(signal.reason));
     this.#waiting.add(own);
     try {
       return await wait(own.signal);
     } catch (error) {
       own.signal.throwIfAborted();
-      if (isOutage(error)) for (const other of this.#waiting) other.abort(this.#copy(error));
+      const isOutage = error instanceof RezoError && error.code === 'ERR_REDIS_UNAVAILABLE';
+      if (isOutage) for (const other of this.#waiting) other.abort(copyError(error));
       throw error;
     } finally {
       this.#waiting.delete(own);
-      signal.removeEventListener('abort', leave);
+      unfollow?.();
     }
   }
-
-  /** Each request notes its own config on its error. */
-  #copy(error: Error): Error {
-    const copy: Error = Reflect.construct(error.constructor, [error.message]);
-    return Object.defineProperties(copy, Object.getOwnPropertyDescriptors(error));
-  }
-}
-
-function isOutage(error: unknown): error is Error {
-  return (error as { code?: string } | undefined)?.code === 'ERR_REDIS_UNAVAILABLE';
 }

@@ -1,16 +1,15 @@
-import type { HopRequest } from '../../core/index';
+import { headerOf, type HopRequest } from '../../core/index';
 import { siteOf } from '../../runtime/index';
-import { headerOf } from './headers';
 import type { Style } from './traits';
 
 const FORM_TYPES = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i;
 
-/** Browsers keep client hints, Sec-Fetch-* and the newer codings for these. */
+/** Browsers send client hints, Sec-Fetch-* and the newer codings only to these URLs. */
 export function isTrustworthy({ protocol, hostname }: URL): boolean {
   return protocol === 'https:' || /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost\.?)$/.test(hostname);
 }
 
-/** Whatever a link or a form could not have sent comes from a script. */
+/** A request is a navigation if a link or a form could have sent it. Otherwise it is a script's `fetch`. */
 function styleOf({ method, headers, body }: HopRequest): Style {
   const mode = headerOf(headers, 'sec-fetch-mode');
   if (mode) return mode === 'navigate' ? 'navigation' : 'fetch';
@@ -40,7 +39,7 @@ export class Initiator {
     return this.#hops.length > 1;
   }
 
-  /** The farthest that any hop has been: coming back does not undo it. */
+  /** The value of Sec-Fetch-Site. The most distant hop decides it, even if a later redirect comes back. */
   get site(): string {
     const page = this.#page;
     if (!page) return 'none';
@@ -57,7 +56,7 @@ export class Initiator {
     const isCors = this.style === 'fetch' && this.site !== 'same-origin';
     if (!this.#page || (!isCors && (method === 'GET' || method === 'HEAD'))) return undefined;
     const { origin } = this.#page;
-    // The page cannot vouch for where another origin has sent the request.
+    // Browsers send `null` once another origin has redirected the request to a different origin.
     const isTainted = this.#hops.some((url, index) => {
       const previous = this.#hops[index - 1]?.origin ?? origin;
       return previous !== origin && previous !== url.origin;

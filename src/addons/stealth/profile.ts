@@ -13,9 +13,8 @@ import type { ConnectionProfile } from '../../net/index';
 import { loadTls } from '../../runtime/index';
 import { http2Transport, nodeTransport, offeringHttp2 } from '../../transports/node/index';
 import { undiciTransport } from '../../transports/undici/index';
-import { isSwitchedOff } from './headers';
+import { BrowserRequest, isSwitchedOff } from './browser-request';
 import { type Traits, wordsOf } from './traits';
-import { Visit } from './visit';
 
 const POST_QUANTUM = 'X25519MLKEM768';
 
@@ -74,7 +73,7 @@ export class Profile implements BrowserProfile, StealthProfile {
   }
 
   applyTo(transport: Transport, config: RequestConfig): ProfiledTransport {
-    return new Visit(this.#traits, transportFor(transport, config));
+    return new BrowserRequest(this.#traits, transportFor(transport, config));
   }
 
   http2Headers(headers: OutgoingHttpHeaders, config: RequestConfig): OutgoingHttpHeaders {

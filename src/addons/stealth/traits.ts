@@ -4,7 +4,7 @@ import type { ConnectionProfile } from '../../net/index';
 /** A page load or a form's submission, or else a script's call of `fetch`. */
 export type Style = 'navigation' | 'fetch';
 
-/** All in which one browser differs from another. */
+/** Everything that differs between browsers. */
 export interface Traits extends StealthProfile {
   /** What it accepts for a navigation. */
   accept: string;

@@ -108,3 +108,8 @@ export function findHeader(headers: WireHeaders, lowerCaseName: string): string 
   }
   return undefined;
 }
+
+export function headerOf(headers: WireHeaders, lowerCaseName: string): string | undefined {
+  const spelling = findHeader(headers, lowerCaseName);
+  return spelling && String(headers[spelling]);
+}

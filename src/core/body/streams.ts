@@ -2,6 +2,8 @@ import type { ClientRequest } from 'node:http';
 import type { Readable } from 'node:stream';
 import { loadHttp, loadStream } from '../../runtime/builtins';
 import { isNodeStream, isWebStream } from '../../runtime/kinds';
+import { ChunkQueue } from '../../runtime/streams/chunk-queue';
+import type { ChunkResult } from '../../runtime/streams/chunks';
 import {
   type BodyFeed,
   cancelWebStream,
@@ -12,10 +14,6 @@ import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
 
-type Result = IteratorResult<Uint8Array>;
-
-const MOST_QUEUED_CHUNKS = 64;
-
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const overtaken = new WeakSet<object>();
 
@@ -23,53 +21,30 @@ const overtaken = new WeakSet<object>();
  * Pulls chunks from a Node stream. Node's own iterator costs several times as much, and does not work on
  * streams of the old kind, such as `form-data`'s.
  */
-export class StreamReader implements AsyncIterableIterator<Uint8Array> {
+export class StreamReader extends ChunkQueue {
   readonly #stream: Readable;
-  /** A queue made of two stacks. A form cannot be paused, so the queue can grow long, and `shift` would be slow. */
-  #queue: Uint8Array[] = [];
-  #leaving: Uint8Array[] = [];
-  #queuedBytes = 0;
-  #waiting: ((result: Result | Promise<Result>) => void) | undefined;
   #started = false;
-  #paused = true;
-  #ended = false;
-  #failure: unknown;
   #listener: ((chunk: Uint8Array) => void) | undefined;
 
   constructor(stream: Readable) {
+    super();
     this.#stream = stream;
-    stream.on('error', (error) => this.#settle(error));
+    this.paused = true;
+    stream.on('error', (error) => this.end(error));
     this.#watchParts();
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
+  override next(): Promise<ChunkResult> {
+    if (!this.#started) this.#start();
+    return super.next();
   }
 
-  next(): Promise<Result> {
-    if (!this.#started) this.#start();
-    if (this.#leaving.length === 0 && this.#queue.length > 0) {
-      const empty = this.#leaving;
-      this.#leaving = this.#queue.reverse();
-      this.#queue = empty;
-    }
-    const value = this.#leaving.pop();
-    if (value !== undefined) {
-      this.#queuedBytes -= value.length;
-      return Promise.resolve({ done: false, value });
-    }
-    if (this.#failure) return Promise.reject(this.#failure);
-    if (this.#ended) return Promise.resolve({ done: true, value: undefined });
-    return new Promise((resolve) => {
-      this.#waiting = resolve;
-      if (!this.#paused) return;
-      this.#paused = false;
-      this.#stream.resume?.();
-    });
+  protected resumeSource(): void {
+    this.#stream.resume?.();
   }
 
   /** Stops listening. The stream may have other readers. */
-  async return(): Promise<Result> {
+  async return(): Promise<ChunkResult> {
     if (this.#listener) this.#stream.removeListener('data', this.#listener);
     return { done: true, value: undefined };
   }
@@ -78,48 +53,27 @@ export class StreamReader implements AsyncIterableIterator<Uint8Array> {
     const stream = this.#stream;
     this.#started = true;
     // A used stream is empty, and sending it would look like a success.
-    if (stream.readableEnded) return this.#settle(stream.readableDidRead && alreadyRead());
+    if (stream.readableEnded) return this.end(stream.readableDidRead && alreadyRead());
     if (stream.destroyed) return this.#closedEarly();
-    stream.on('end', () => this.#settle(undefined));
+    stream.on('end', () => this.end());
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
-    if (overtaken.has(stream)) return this.#settle(alreadyRead());
+    if (overtaken.has(stream)) return this.end(alreadyRead());
     if (!(stream instanceof loadHttp().IncomingMessage && stream.complete))
-      return void stream.on('data', (this.#listener = (chunk) => this.#push(chunk)));
+      return void stream.on('data', (this.#listener = (chunk) => this.push(chunk) || stream.pause?.()));
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
-    this.#paused = false;
-    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.#queue.push(chunk);
+    this.paused = false;
+    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.push(chunk);
   }
 
   #watchParts(): void {
-    if ('_streams' in this.#stream) watchParts(this.#stream, (error) => this.#settle(error), destroyStream);
+    if ('_streams' in this.#stream) watchParts(this.#stream, (error) => this.end(error), destroyStream);
   }
 
   #closedEarly(): void {
-    if (this.#ended) return;
+    if (this.ended) return;
     const aborted = new CanceledError('Request stream has been aborted');
-    this.#settle(this.#stream.errored ?? suggest(aborted, 'The stream was destroyed before its end.'));
-  }
-
-  #push(value: Uint8Array): void {
-    if (this.#waiting) return this.#wake({ done: false, value });
-    this.#queuedBytes += value.length;
-    if (this.#queue.push(value) < MOST_QUEUED_CHUNKS && this.#queuedBytes <= READ_AHEAD) return;
-    this.#paused = true;
-    this.#stream.pause?.();
-  }
-
-  #settle(failure: unknown): void {
-    if (this.#ended) return;
-    this.#ended = true;
-    this.#failure = failure;
-    if (this.#waiting) this.#wake(failure ? Promise.reject(failure) : { done: true, value: undefined });
-  }
-
-  #wake(result: Result | Promise<Result>): void {
-    const waiting = this.#waiting!;
-    this.#waiting = undefined;
-    waiting(result);
+    this.end(this.#stream.errored ?? suggest(aborted, 'The stream was destroyed before its end.'));
   }
 }
 

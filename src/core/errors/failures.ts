@@ -72,6 +72,28 @@ export function notSupported(what: string, where: string, config?: RequestConfig
   return new RezoError(`${what} is not supported ${where}`, 'ERR_NOT_SUPPORT', config);
 }
 
+/**
+ * For an optional peer that cannot be loaded. Keep the `require` itself inside a `try`, since only there do
+ * bundlers accept one that they cannot resolve.
+ */
+export function missingPeer(user: string, name: string, cause: unknown, install: string = name): RezoError {
+  const message = `${user} could not load the ${name} package. Install it with: npm install ${install}`;
+  return causedBy(new RezoError(message, 'ERR_NOT_SUPPORT'), cause);
+}
+
+/** When several calls share one failure, each needs an error of its own, which holds its own config. */
+export function copyError(
+  error: RezoError,
+  config?: RequestConfig,
+  request?: unknown,
+  response?: AxiosResponse,
+): RezoError {
+  const fields = Object.entries(Object.getOwnPropertyDescriptors(error));
+  const kept = fields.filter(([name]) => !/^(stack|config|request|response|status)$/.test(name));
+  const copy = new RezoError(error.message, error.code, config, request, response);
+  return Object.defineProperties(copy, Object.fromEntries(kept));
+}
+
 /** The TypeError that Node's URL parser throws, which axios lets through. */
 export function unparsableUrl(input: string): TypeError {
   return Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input });

@@ -34,7 +34,7 @@ export function readsProxyEnvironment({ options }: NodeAgent): boolean {
   return process.allowedNodeEnvironmentFlags.has('--use-env-proxy');
 }
 
-/** A twin of an agent that reads the proxy environment, for a request whose route is already settled. */
+/** A copy of the agent that ignores the proxy environment, for a request whose proxy is already chosen. */
 export function directAgent(agent: NodeAgent): NodeAgent {
   let twin = directAgents.get(agent);
   if (!twin) {
@@ -45,8 +45,8 @@ export function directAgent(agent: NodeAgent): NodeAgent {
 }
 
 /**
- * Node pools by address and TLS settings alone. This teaches the agent one more key, rather than putting
- * another agent in its place, so that whatever else it does still happens. Other requests are unaffected.
+ * Node pools sockets by address and TLS settings only. This adds the partition to the agent's pool key. The
+ * agent is not replaced, so its other behaviour stays, and other requests are not affected.
  */
 export function usePartition(options: PartitionedOptions, agent: NodeAgent, partition: Partition): void {
   if (typeof agent.getName !== 'function') return;

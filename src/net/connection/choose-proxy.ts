@@ -1,7 +1,11 @@
 import type { HopRequest, ProxyChoice } from '../../core/adapter/transport';
-import { parseProxy } from '../proxy/address';
-import { environmentProxy } from '../proxy/environment';
+import type { RequestConfig } from '../../core/types/config';
+import { parseProxy, parseProxyUrl } from '../proxy/address';
+import { isExempt } from '../proxy/no-proxy';
 import { agentFor, readsProxyEnvironment } from './agents';
+
+const HTTP_VARIABLES: string[] = ['http_proxy', 'HTTP_PROXY', 'all_proxy', 'ALL_PROXY'];
+const HTTPS_VARIABLES: string[] = ['https_proxy', 'HTTPS_PROXY', 'all_proxy', 'ALL_PROXY'];
 
 /** The proxy for one hop: the `proxy` option, or else the environment's. */
 export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefined {
@@ -9,11 +13,30 @@ export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefine
   if (option === false || config.socketPath) return undefined;
   const secure = url.protocol === 'https:';
   if (!secure && url.protocol !== 'http:') return undefined;
-  // axios leaves the route to an agent from its own version of https-proxy-agent, which has this field.
+  // axios uses no proxy of its own with an agent from https-proxy-agent, which has this field.
   if (secure && config.httpsAgent && Object.hasOwn(config.httpsAgent, 'secureProxy')) return undefined;
   if (option) return parseProxy(option, config);
 
   const proxy = environmentProxy(url, config);
   if (!proxy || readsProxyEnvironment(agentFor(config, secure))) return undefined;
   return { url: proxy, timeout: undefined };
+}
+
+/** The proxy that the environment names for `target`. It is not cached, since programs change the variables. */
+function environmentProxy(target: URL, config: RequestConfig): URL | undefined {
+  const { protocol } = target;
+  for (const name of protocol === 'https:' ? HTTPS_VARIABLES : HTTP_VARIABLES) {
+    const value = variable(name);
+    if (!value) continue;
+    if (isExempt(target, variable('no_proxy') || variable('NO_PROXY') || '')) return undefined;
+    // As in axios, a value without a scheme takes the request's.
+    return parseProxyUrl(value.includes('://') ? value : `${protocol}//${value}`, name, config);
+  }
+  return undefined;
+}
+
+/** `process.env` inherits from Object.prototype, which may be polluted. */
+function variable(name: string): string | undefined {
+  const value = process.env[name];
+  return value && Object.hasOwn(process.env, name) ? value : undefined;
 }

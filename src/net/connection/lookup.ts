@@ -9,7 +9,7 @@ import { lookupOf } from './settings';
 export interface Resolver {
   /** In the form that `net.connect` takes. */
   lookup: LookupFunction;
-  /** Tells this function's sockets from those of any other. The system's resolver is 0. */
+  /** Keeps the sockets of different lookup functions apart in the pool. The system's resolver is 0. */
   id: number;
 }
 
@@ -47,7 +47,7 @@ function normalise(lookup: AnyLookup): LookupFunction {
       if (answered) return;
       answered = true;
       const addresses = error ? [] : addressesOf(found);
-      // Never at once: the socket has no error listener yet.
+      // The callback waits a tick, because the socket has no error listener yet.
       if (addresses.length === 0) process.nextTick(callback, error || notFound(hostname));
       else if (options.all) process.nextTick(callback, null, addresses);
       else process.nextTick(callback, null, addresses[0].address, addresses[0].family);

@@ -1,11 +1,12 @@
 import type { RequestOptions } from 'node:https';
 import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
-import { badOption } from '../../core/errors/failures';
+import { type Check, checkOption, TEXT } from '../../core/config/checks';
 import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { loadPath } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
+import { versionOf } from '../http/version';
 import { hostOf, isPac } from '../proxy/address';
 import { proxyFailed } from '../proxy/failures';
 import { agentFor, directAgent, type NodeAgent, readsProxyEnvironment, usePartition } from './agents';
@@ -13,8 +14,9 @@ import { resolverOf } from './lookup';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
 
 const KEEP_ALIVE_MSECS = 60_000;
+const FAMILY: Check = { takes: '4 or 6', accepts: (value) => /^(IPv)?[46]$/.test(String(value)) };
 
-/** Only an own `undefined` keeps these from being inherited. */
+/** Setting these to `undefined` hides any value on a polluted `Object.prototype`. */
 const UNSET: RequestOptions = {
   auth: undefined,
   createConnection: undefined,
@@ -49,7 +51,7 @@ export function connectionOptions(request: HopRequest): RequestOptions {
     agent: protocol === 'https:' ? config.httpsAgent : config.httpAgent,
     insecureHTTPParser: Boolean(config.insecureHTTPParser),
   };
-  // Node copies the options into an ordinary object, and then twice more, at a cost for each key.
+  // `UNSET` is added only when needed: Node copies the options three times, and each key costs time.
   if (isPrototypePolluted()) Object.assign(options, UNSET);
   if (request.proxy || request.freshConnection || config.proxy === false || hasConnectionSettings(config)) {
     applySettings(request, options);
@@ -64,8 +66,21 @@ export function hasConnectionSettings(config: RequestConfig): boolean {
   return (config.socketPath ?? config.lookup ?? config.family ?? own) != null;
 }
 
+/** Whether the request needs a connection option. Those are implemented only on `node:http` and `node:http2`. */
+export function needsNodeTransport(request: HopRequest): boolean {
+  const { config, proxy, url } = request;
+  const secure = url.protocol === 'https:';
+  return (
+    Boolean(proxy || config.insecureHTTPParser || (secure ? config.httpsAgent : config.httpAgent)) ||
+    hasConnectionSettings(config) ||
+    versionOf(request) !== 1 ||
+    readsProxyEnvironment(agentFor(config, secure))
+  );
+}
+
 function applySettings(request: HopRequest, options: RequestOptions): void {
   const { config, proxy } = request;
+  const { rejectUnauthorized, profile } = settingsOf(config);
   checkSettings(config);
   const resolver = resolverOf(config);
   options.lookup = resolver?.lookup;
@@ -81,10 +96,9 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   let agent = (options.agent || agentFor(config, secure)) as NodeAgent;
   if ((proxy || config.proxy === false) && readsProxyEnvironment(agent))
     options.agent = agent = directAgent(agent);
-  if (secure && settingsOf(config).rejectUnauthorized != null)
-    options.rejectUnauthorized = verification(config, agent);
+  if (secure && rejectUnauthorized != null)
+    options.rejectUnauthorized = rejectUnauthorizedOf(config, agent.options);
 
-  const profile = settingsOf(config).profile;
   if (profile) partition += `:profile=${profile.browser}`;
   if (profile && request.url.protocol === 'https:')
     Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
@@ -100,11 +114,8 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
 
 /** An adapter can be called directly, with a config that no client has validated. */
 export function checkSettings(config: RequestConfig): void {
-  const { family, socketPath } = config;
-  if (family && !/^(IPv)?[46]$/.test(String(family))) throw badOption('family', '4 or 6', family, config);
-
-  if (socketPath && typeof socketPath !== 'string')
-    throw badOption('socketPath', 'a string', socketPath, config);
+  checkOption('family', config.family || undefined, FAMILY, config);
+  checkOption('socketPath', config.socketPath || undefined, TEXT, config);
 }
 
 function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
@@ -115,14 +126,15 @@ function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | u
   return keepAlive ? KEEP_ALIVE_MSECS : undefined;
 }
 
-/** Node lets an agent's setting win without a word, which could switch off a check that was asked for. */
-export function verification(
+/** The config's setting, or else the agent's. A conflict throws, since Node would silently obey the agent. */
+export function rejectUnauthorizedOf(
   config: RequestConfig,
-  agent: { options?: { rejectUnauthorized?: boolean } },
+  options?: { rejectUnauthorized?: boolean },
 ): boolean | undefined {
   const { rejectUnauthorized } = settingsOf(config);
-  if ((agent.options?.rejectUnauthorized ?? rejectUnauthorized) === rejectUnauthorized)
-    return rejectUnauthorized;
+  const ofAgent = options?.rejectUnauthorized;
+  if (rejectUnauthorized == null || ofAgent == null) return rejectUnauthorized ?? ofAgent;
+  if (rejectUnauthorized === ofAgent) return ofAgent;
   const message = `rejectUnauthorized is ${rejectUnauthorized}, but the https agent says otherwise: set it in one place`;
   throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
 }
@@ -139,15 +151,15 @@ export function permittedSocketPath(config: RequestConfig): string {
   throw new RezoError(message, 'ERR_BAD_OPTION_VALUE', config);
 }
 
-/** What to reject with when a proxied request fails before any response. Inside a tunnel, the fault is the origin's. */
+/** The error for a proxied request that got no response. A failure inside a tunnel counts as the origin's. */
 export function proxyFailure(error: Error, request: HopRequest): Error {
-  const blamed =
+  const failure =
     isForwarded(request) && !isAxiosError(error) ? proxyFailed(request.proxy!.url, error) : error;
-  if (isAxiosError(blamed)) {
-    blamed.config ??= request.config;
-    blamed.request ??= request.handle.request;
-    if (blamed.phase === 'proxy' && request.config.transitional?.clarifyTimeoutError)
-      blamed.code = 'ETIMEDOUT';
+  if (isAxiosError(failure)) {
+    failure.config ??= request.config;
+    failure.request ??= request.handle.request;
+    if (failure.phase === 'proxy' && request.config.transitional?.clarifyTimeoutError)
+      failure.code = 'ETIMEDOUT';
   }
-  return blamed;
+  return failure;
 }

@@ -24,7 +24,7 @@ declare module '../../core/call/context' {
     offersHttp2?: boolean;
     /** Used where the config has no `lookup`. */
     lookup?: RequestConfig['lookup'];
-    /** Stands in front of the lookup. `id` is the same for requests with the same lookup. */
+    /** Wraps the lookup. `id` is the same for requests with the same lookup. */
     wrapLookup?(lookup: LookupFunction, id: number): LookupFunction;
     profile?: ConnectionProfile;
   }

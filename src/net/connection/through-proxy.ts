@@ -12,28 +12,28 @@ import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
 import { agentFor, type NodeAgent } from './agents';
 import { pendingSocket } from './pending-socket';
 
-interface Route extends Pick<TunnelOptions, 'authorization' | 'proxyOptions'> {
+interface Tunnel extends Pick<TunnelOptions, 'authorization' | 'proxyOptions'> {
   proxy: ProxyChoice;
   target: URL;
 }
 
-const ROUTE: unique symbol = Symbol('rezo.route');
+const TUNNEL: unique symbol = Symbol('rezo.tunnel');
 const REQUEST: unique symbol = Symbol('rezo.request');
 const IDLE_TUNNEL_LIMIT = 5000;
 
-type RoutedOptions = RequestOptions & { [ROUTE]?: Route; [REQUEST]?: ClientRequest };
+type TunnelledOptions = RequestOptions & { [TUNNEL]?: Tunnel; [REQUEST]?: ClientRequest };
 type Created = (error: unknown, socket?: Socket) => void;
 
 interface SocketMaker {
-  createSocket(request: ClientRequest, options: RoutedOptions, created: Created): void;
-  createConnection(options: RoutedOptions & { socket?: Socket }, created?: Created): Socket | undefined;
+  createSocket(request: ClientRequest, options: TunnelledOptions, created: Created): void;
+  createConnection(options: TunnelledOptions & { socket?: Socket }, created?: Created): Socket | undefined;
 }
 
-/** One tunnelling agent stands in for each real one. Proxies are partitions of its pool, gone when empty. */
+/** Each real agent has one tunnelling agent. Each proxy is a partition of that agent's pool. */
 const tunnellingAgents = new WeakMap<object, NodeAgent>();
 const openings = new WeakMap<ClientRequest, AbortController>();
 
-/** Plain HTTP is handed to an HTTP proxy whole. Everything else needs a tunnel. */
+/** An HTTP proxy forwards plain HTTP requests. Every other case needs a tunnel. */
 export function isForwarded({ url, proxy }: HopRequest): boolean {
   return proxy !== undefined && url.protocol === 'http:' && speaksHttp(proxy.url);
 }
@@ -72,8 +72,8 @@ function limitConnecting({ url, timeout }: ProxyChoice, { handle }: HopRequest):
   });
 }
 
-/** Gives `options` an agent that tunnels. Returns what sets its sockets apart from those of other proxies. */
-export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: RoutedOptions): string {
+/** Sets an agent that tunnels on `options`. Returns the name of this proxy's partition of the pool. */
+export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: TunnelledOptions): string {
   const { config, url } = request;
   const headers = { ...request.headers };
   const header = findHeader(headers, 'proxy-authorization');
@@ -83,19 +83,19 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
     delete headers[header];
   }
   const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
-  options[ROUTE] = { proxy, target, authorization, proxyOptions: proxyOptionsOf(request) };
+  options[TUNNEL] = { proxy, target, authorization, proxyOptions: proxyOptionsOf(request) };
   options.headers = headers;
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
   // Hashed, because pool names show when a request is logged.
   return loadCrypto().createHash('sha256').update(`${proxy.url.href} ${authorization}`).digest('base64');
 }
 
-/** An https proxy is trusted as the origin is, but the origin's name and pin are not the proxy's. */
-export function proxyOptionsOf({ config }: HopRequest): Route['proxyOptions'] {
+/** An https proxy gets the origin's TLS settings, except those that name or pin the origin. */
+export function proxyOptionsOf({ config }: HopRequest): Tunnel['proxyOptions'] {
   const options = { ...(config.httpsAgent?.options ?? { ca: agentFor(config, true).options?.ca }) };
   for (const name of ['servername', 'checkServerIdentity', 'ALPNProtocols', 'timeout']) delete options[name];
-  if (settingsOf(config).rejectUnauthorized != null)
-    options.rejectUnauthorized = settingsOf(config).rejectUnauthorized;
+  const { rejectUnauthorized } = settingsOf(config);
+  if (rejectUnauthorized != null) options.rejectUnauthorized = rejectUnauthorized;
   return options;
 }
 
@@ -122,17 +122,12 @@ function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
       maker.createSocket.call(this, request, { ...options, [REQUEST]: request }, created);
     },
     createConnection(options, created) {
-      const { proxy, target, ...route } = options[ROUTE]!;
+      const tunnel = options[TUNNEL]!;
       const { lookup, family, [REQUEST]: request } = options;
       const opening = new AbortController();
       const plainRequest = secure ? undefined : request;
-      const opened = openTunnel(proxy, target, {
-        ...route,
-        lookup,
-        family,
-        plainRequest,
-        signal: opening.signal,
-      }).then((socket) => {
+      const settings = { ...tunnel, lookup, family, plainRequest, signal: opening.signal };
+      const opened = openTunnel(tunnel.proxy, tunnel.target, settings).then((socket) => {
         try {
           return secure ? maker.createConnection.call(this, { ...options, socket })! : socket;
         } catch (error) {
@@ -148,7 +143,7 @@ function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
   };
 }
 
-/** Closes a tunnel that is still being opened, which destroying its request does not reach. */
+/** Closes a tunnel that is still being opened. Destroying the request alone does not close it. */
 export function abandonConnection(request: ClientRequest): void {
   openings.get(request)?.abort();
 }

@@ -1,4 +1,4 @@
-/** A browser lets no program change whom it trusts. */
+/** A program cannot change a browser's TLS settings. */
 export function defaultTrust(): { agent?: object; isUnchecked?: boolean } {
   return {};
 }

@@ -1,3 +1,5 @@
+import { iteratorOf } from '../../runtime/streams/chunks';
+
 /** Reads a body in pieces of the sizes a format calls for, wherever its chunks happen to end. */
 export class ByteReader {
   readonly #source: AsyncIterator<Uint8Array>;
@@ -6,11 +8,11 @@ export class ByteReader {
   #ended = false;
 
   constructor(source: AsyncIterable<Uint8Array>, onChunk?: (length: number) => void) {
-    this.#source = source[Symbol.asyncIterator]();
+    this.#source = iteratorOf(source);
     this.#onChunk = onChunk;
   }
 
-  /** Whatever comes next, which is never empty, or nothing at the end. */
+  /** The next chunk, which is never empty, or `undefined` at the end. */
   async next(): Promise<Uint8Array | undefined> {
     if (this.#returned.length > 0) return this.#returned.pop();
     while (!this.#ended) {
@@ -44,7 +46,7 @@ export class ByteReader {
   /** Like `take`, but a body that ends sooner is an error. */
   async require(length: number): Promise<Buffer> {
     const bytes = await this.take(length);
-    if (bytes.length < length) throw endedEarly();
+    if (bytes.length < length) throw zlibError('unexpected end of file', 'Z_BUF_ERROR');
     return bytes;
   }
 
@@ -70,12 +72,7 @@ export class ByteReader {
   }
 }
 
-// Faults in the framing that we read ourselves are worded as zlib words its own.
-
-export function endedEarly(): Error {
-  return Object.assign(new Error('unexpected end of file'), { code: 'Z_BUF_ERROR' });
-}
-
-export function corrupt(message: string): Error {
-  return Object.assign(new Error(message), { code: 'Z_DATA_ERROR' });
+/** We read some framing ourselves, and report its faults with zlib's messages and codes. */
+export function zlibError(message: string, code = 'Z_DATA_ERROR'): Error {
+  return Object.assign(new Error(message), { code });
 }

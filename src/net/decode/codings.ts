@@ -1,7 +1,7 @@
 import type { Transform } from 'node:stream';
 import type { Zlib, ZlibOptions } from 'node:zlib';
 import { loadZlib } from '../../runtime/builtins';
-import { ByteReader, corrupt } from './byte-reader';
+import { ByteReader, zlibError } from './byte-reader';
 
 /** Decodes one coding, and leaves in `input` whatever follows its data. */
 export type Decoder = (input: ByteReader) => AsyncIterable<Uint8Array>;
@@ -77,7 +77,7 @@ async function isGzipNext(input: ByteReader): Promise<boolean> {
 /** RFC 1952, section 2.3. */
 async function skipGzipHeader(input: ByteReader): Promise<void> {
   const [, , method, flags] = await input.require(10);
-  if (method !== 8 || flags & 0xe0) throw corrupt('incorrect header check');
+  if (method !== 8 || flags & 0xe0) throw zlibError('incorrect header check');
   const [headerChecksum, extra, name, comment] = [flags & 2, flags & 4, flags & 8, flags & 16];
   if (extra) await input.require((await input.require(2)).readUInt16LE());
   if (name) await input.skipPast(0);
@@ -85,7 +85,7 @@ async function skipGzipHeader(input: ByteReader): Promise<void> {
   if (headerChecksum) await input.require(2);
 }
 
-/** The framing is read here because zlib cannot tell a missing trailer, which is harmless, from missing data. */
+/** We read the gzip framing ourselves: a missing trailer is harmless, but zlib reports it as missing data. */
 async function* gunzip(input: ByteReader): AsyncIterable<Uint8Array> {
   const { crc32, createInflateRaw } = loadZlib();
   do {
@@ -101,7 +101,7 @@ async function* gunzip(input: ByteReader): AsyncIterable<Uint8Array> {
     expected.writeUInt32LE(checksum);
     expected.writeUInt32LE(size % 2 ** 32, 4);
     const trailer = await input.take(8);
-    if (trailer.some((byte, index) => byte !== expected[index])) throw corrupt('incorrect data check');
+    if (trailer.some((byte, index) => byte !== expected[index])) throw zlibError('incorrect data check');
   } while (await isGzipNext(input));
 }
 
@@ -110,7 +110,7 @@ export const gzip: Decoder = async function* (input) {
   yield* (await isGzipNext(input)) ? gunzip(input) : run(loadZlib().createInflate, input);
 };
 
-/** The standard means zlib's format by this name, and many servers mean the raw data. */
+/** In the standard, `deflate` is the zlib format. Many servers send raw deflate data instead. */
 export const deflate: Decoder = async function* (input) {
   const [first, second] = await input.peek(2);
   const isZlib = (first & 0x8f) === 8 && (first * 256 + second) % 31 === 0;
@@ -153,6 +153,6 @@ export const zstd: Decoder = async function* (input) {
     else if (isSkippable)
       await new ByteReader(passOn(input, (await input.require(8)).readUInt32LE(4))).skipToEnd();
     else if (frames > 0) return;
-    else throw corrupt('incorrect header check');
+    else throw zlibError('incorrect header check');
   }
 };

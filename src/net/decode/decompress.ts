@@ -21,49 +21,49 @@ function refusal(message: string): RezoError {
 }
 
 /**
- * Bytes that the decoders of one body may still take in. Only final output earns more: a body can go on
- * for ever and decode to nothing, which no limit on the output would stop.
+ * How many more input bytes the decoders of one body may read. Only final output raises it. This stops an
+ * endless body that decodes to nothing, which a limit on the output would not stop.
  */
-interface Allowance {
+interface InputBudget {
   bytes: number;
 }
 
-async function* decode(body: Chunks, decoder: Decoder, allowance: Allowance, isLast: boolean): Chunks {
+async function* decode(body: Chunks, decoder: Decoder, budget: InputBudget, isLast: boolean): Chunks {
   const input = new ByteReader(body, (length) => {
-    // Judged before this chunk counts, as its output is still to come.
-    if (allowance.bytes < 0)
+    // The check comes before this chunk is counted, because the chunk has not produced its output yet.
+    if (budget.bytes < 0)
       throw refusal('The content codings of the response hold mostly padding, past the limit of 4 MiB');
-    allowance.bytes -= length;
+    budget.bytes -= length;
   });
   try {
     const first = await input.next();
     if (!first) return;
     input.putBack(first);
     for await (const piece of decoder(input)) {
-      if (isLast) allowance.bytes += piece.length * 32;
+      if (isLast) budget.bytes += piece.length * 32;
       yield piece;
     }
     // What follows the data is ignored, but a connection can be reused only once it has been read.
-    allowance.bytes = Math.min(allowance.bytes, MOST_PADDING);
+    budget.bytes = Math.min(budget.bytes, MOST_PADDING);
     await input.skipToEnd();
   } finally {
     await input.close();
   }
 }
 
-/** The decoded body, or nothing when it is to be left as it is: it has no coding, or one that we do not know. */
+/** The decoded body. Returns `undefined` if the body has no coding, or one that we do not know. */
 export function decompress(body: Chunks, contentEncoding: string): Chunks | undefined {
   const codings = contentEncoding.split(',').map((coding) => coding.trim().toLowerCase());
   const decoders = codings.filter((coding) => coding && coding !== 'identity').map(decoderFor);
   if (decoders.length === 0 || !decoders.every((decoder) => decoder !== undefined)) return undefined;
-  const allowance = { bytes: MOST_PADDING };
+  const budget = { bytes: MOST_PADDING };
   if (decoders.length <= MOST_CODINGS)
-    return decoders.reduceRight((chunks, next, index) => decode(chunks, next, allowance, index === 0), body);
+    return decoders.reduceRight((chunks, next, index) => decode(chunks, next, budget, index === 0), body);
   // Refused when read, like any other bad body, so that the source is closed in the same way.
   const refuse = (): never => {
     throw refusal(`The response has ${decoders.length} content codings, and the limit is ${MOST_CODINGS}`);
   };
-  return decode(body, refuse, allowance, true);
+  return decode(body, refuse, budget, true);
 }
 
 /** Only what we can decode. zlib stays unloaded unless zstd is asked for. */

@@ -13,26 +13,26 @@ export function takesManyWrites(body: RequestBody | undefined): boolean {
 }
 
 /**
- * A server that refuses an upload answers and hangs up. Node destroys a socket at the first write that fails,
- * with that answer still unread. So such a write is left pending, and reading ends the socket: after the
- * answer if there is one, and with an error if not.
+ * A server that refuses an upload sends a response and closes the connection. Node destroys the socket at the
+ * first failed write, before it reads that response. So we leave the failed write pending. The reading side then
+ * ends the socket: after the response if there is one, and with an error if not.
  */
 export function readPastFailedWrites(outgoing: ClientRequest, socket: Socket): void {
   const { _write: write, _writev: writev } = socket;
-  const patiently =
+  const deferHangUp =
     (done: Written): Written =>
     (error) => {
       const hungUp = error?.code === 'EPIPE' || error?.code === 'ECONNRESET';
       if (hungUp && socket.readable) socket.once('close', () => done(error));
       else done(error);
     };
-  const patientWrite: Socket['_write'] = (chunk, encoding, done) =>
-    write.call(socket, chunk, encoding, patiently(done));
-  socket._write = patientWrite;
-  if (writev) socket._writev = (chunks, done) => writev.call(socket, chunks, patiently(done));
+  const deferringWrite: Socket['_write'] = (chunk, encoding, done) =>
+    write.call(socket, chunk, encoding, deferHangUp(done));
+  socket._write = deferringWrite;
+  if (writev) socket._writev = (chunks, done) => writev.call(socket, chunks, deferHangUp(done));
   // Ahead of Node's own listener, which may hand the socket to the next request.
   outgoing.prependOnceListener('finish', () => {
-    if (socket._write === patientWrite) Object.assign(socket, { _write: write, _writev: writev });
+    if (socket._write === deferringWrite) Object.assign(socket, { _write: write, _writev: writev });
   });
 }
 
@@ -42,8 +42,8 @@ export function endsWithConnection(headers: HopResponse['headers']): boolean {
 }
 
 /**
- * The reset that ended a socket, if one did. libuv reports one that arrives together with data as a clean
- * end. The system still knows: a socket that was reset has no peer, while one that was closed keeps it.
+ * The error of a socket that was reset. libuv reports a reset that arrives together with data as a clean end. So
+ * we ask the system: a reset socket has no peer address, while a closed one keeps it.
  */
 export function resetOf(socket: Socket): Error | undefined {
   if (socket.errored) return socket.errored;

@@ -4,11 +4,11 @@ import type { Writable } from 'node:stream';
 import { setImmediate } from 'node:timers';
 import type { AbortHandle, HopRequest } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
-import { abandon } from '../../runtime/streams/chunks';
+import { abandon, iteratorOf } from '../../runtime/streams/chunks';
 
-/** Copies a body into a request, with backpressure. Only a whole body is ever ended. */
+/** Copies a body into a request, with backpressure. If the body fails, the request is destroyed, never ended. */
 export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {
-  const reader = body.open()[Symbol.asyncIterator]();
+  const reader = iteratorOf(body.open());
   let closed = false;
   let resume: (() => void) | undefined;
   const wake = (): void => resume?.();
@@ -41,8 +41,8 @@ export async function pump(body: RequestBody, destination: Writable, handle: Abo
 }
 
 /**
- * Called once the event loop has read all that has arrived, so that the requests which those replies set off
- * are written in one run, as undici writes them. Taking turns between reading and writing costs a third more CPU.
+ * Runs after the event loop has read all the replies that have arrived, so the requests that follow them are
+ * written together, as in undici. Alternating between reading and writing costs a third more CPU.
  */
 function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
   if (!outgoing.destroyed) outgoing.end(bytes);

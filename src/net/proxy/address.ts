@@ -1,4 +1,5 @@
 import type { ProxyChoice } from '../../core/adapter/transport';
+import { checkOption, DURATION } from '../../core/config/checks';
 import { badOption } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
@@ -28,13 +29,11 @@ export function parseProxy(option: unknown, config?: RequestConfig): ProxyChoice
   if (!PROTOCOL.test(protocol) || protocol.startsWith('pac')) {
     throw badOption('proxy.protocol', 'http, https, socks4, socks4a, socks5 or socks5h', protocol, config);
   }
-  if (timeout != null && !(typeof timeout === 'number' && timeout >= 0)) {
-    throw badOption('proxy.timeout', 'a number of milliseconds', timeout, config);
-  }
+  checkOption('proxy.timeout', timeout, DURATION, config);
   const authority = `${host[0] !== '[' && host.split(':').length > 2 ? `[${host}]` : host}${port ? `:${port}` : ''}`;
   const url = parseProxyUrl(`${protocol}//${authority}`, 'proxy', config);
   [url.username, url.password] = credentialFields(fields, config).map(encodeURIComponent);
-  return { url, timeout: timeout || undefined };
+  return { url, timeout: (timeout as number) || undefined };
 }
 
 function credentialFields(fields: Record<string, unknown>, config?: RequestConfig): string[] {
@@ -71,6 +70,11 @@ export function hostOf({ hostname }: URL): string {
 
 export function portOf({ port, protocol }: URL): number {
   return Number(port) || (protocol === 'https:' ? 443 : protocol === 'http:' ? 80 : 1080);
+}
+
+/** The host and port, as a CONNECT request names them. */
+export function destinationOf(target: URL): string {
+  return `${target.hostname}:${portOf(target)}`;
 }
 
 /** The Proxy-Authorization value for the credentials in a proxy's URL. */

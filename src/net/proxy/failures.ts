@@ -2,7 +2,7 @@ import { TRANSIENT_STATUSES } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { isPac, portOf } from './address';
 
-/** Never with credentials. The rest of a script's URL can hold some too, or be the script itself. */
+/** Names a proxy without its credentials. A PAC URL's path is left out too: it may hold secrets, or the script. */
 export function nameOf(proxy: URL): string {
   if (isPac(proxy)) return proxy.host ? `${proxy.protocol}//${proxy.host}` : proxy.protocol;
   return `${proxy.protocol}//${proxy.hostname}:${portOf(proxy)}`;
@@ -36,19 +36,15 @@ export function proxyRefused(proxy: URL, destination: string, answer: number | s
   return error;
 }
 
-export function proxyTimedOut(proxy: URL, limit: number): RezoError {
-  const error = proxyError(proxy, `did not answer: proxy.timeout of ${limit}ms exceeded`, 'ECONNABORTED');
-  error.phase = 'proxy';
-  return error;
+/** Without a `limit`, the timeout was the `socks` package's own. */
+export function proxyTimedOut(proxy: URL, limit?: number): RezoError {
+  const what = limit
+    ? `did not answer: proxy.timeout of ${limit}ms exceeded`
+    : 'did not finish the SOCKS handshake in 30 seconds';
+  return Object.assign(proxyError(proxy, what, 'ECONNABORTED'), { phase: 'proxy' as const });
 }
 
-export function socksTimedOut(proxy: URL): RezoError {
-  const error = proxyError(proxy, 'did not finish the SOCKS handshake in 30 seconds', 'ECONNABORTED');
-  error.phase = 'proxy';
-  return error;
-}
-
-/** A pool's proxy answered a forwarded request with 407, which it reports as it does a refused tunnel. */
+/** A proxy of a pool answered a forwarded request with 407. The error has the code of a refused tunnel. */
 export function proxyDemandedLogin(proxy: URL, destination: string): RezoError {
   return proxyError(proxy, `refused a request to ${destination}: status 407`, 'ERR_PROXY_TUNNEL');
 }

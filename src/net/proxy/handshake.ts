@@ -6,8 +6,8 @@ import { proxyClosed, proxyFailed, proxyRefused } from './failures';
 const STATUS_LINE = /^HTTP\/\d\.\d (\d{3})/;
 
 /**
- * Asks an HTTP proxy for a tunnel, and gives what followed its reply. proxy-agent's own reader buffers a
- * reply without limit, takes every status but 200 for a refusal, and drops those first bytes.
+ * Sends CONNECT, and returns the bytes that follow the proxy's reply. We do not use proxy-agent for this: it
+ * buffers a reply without limit, treats every status but 200 as a refusal, and drops those bytes.
  */
 export function requestTunnel(
   socket: Socket,
@@ -41,7 +41,7 @@ export function requestTunnel(
       fail(suggest(error, 'Check the proxy, or start Node with a larger --max-http-header-size.'));
     };
     socket.on('readable', read).on('end', closed).on('close', closed);
-    // This one stays, so that a failure before the socket's next owner listens is not thrown.
+    // This listener stays, so that an error is not thrown before the socket's next owner adds its own.
     socket.once('error', (error) => reject(proxyFailed(proxy, error)));
     const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : '';
     socket.write(

@@ -1,18 +1,19 @@
+import { BoundedMap } from '../../runtime/bounded-map';
+import { lazy } from '../../runtime/lazy';
 import { proxyFailed } from './failures';
-import { loadProxyAgent } from './packages';
 
-type Resolver = (url: URL) => Promise<unknown>;
+type FindProxy = (url: URL) => Promise<unknown>;
 
-interface Script {
-  resolver: Promise<Resolver>;
+interface PacFile {
+  resolver: Promise<FindProxy>;
   /** Stops the download. */
   loading: AbortController;
   waiting: number;
   expires: number;
 }
 
-const SCRIPTS_KEPT = 16;
-const SCRIPT_LIFETIME = 60_000;
+const PAC_FILES_KEPT = 16;
+const PAC_FILE_LIFETIME = 60_000;
 const SCHEMES = new Map<string, string>([
   ['PROXY', 'http'],
   ['HTTP', 'http'],
@@ -22,28 +23,30 @@ const SCHEMES = new Map<string, string>([
   ['SOCKS4', 'socks4a'],
 ]);
 
-const scripts = new Map<string, Script>();
+export const loadProxyAgent: () => typeof import('proxy-agent') = lazy(() => require('proxy-agent'));
 
-/** The routes that a PAC script gives for `target`, at least one. `undefined` stands for DIRECT. */
-export async function runPacScript(
+const pacFiles = new BoundedMap<string, PacFile>(PAC_FILES_KEPT);
+
+/** The proxies that a PAC file gives for `target`, at least one. `undefined` stands for DIRECT. */
+export async function findProxies(
   location: URL,
   target: URL,
   signal: AbortSignal,
 ): Promise<(URL | undefined)[]> {
-  const script = scriptAt(location.href);
+  const pac = pacFileAt(location.href);
   const leave = (): void => {
-    if (--script.waiting > 0) return;
-    script.expires = 0;
-    script.loading.abort();
+    if (--pac.waiting > 0) return;
+    pac.expires = 0;
+    pac.loading.abort();
   };
-  script.waiting += 1;
+  pac.waiting += 1;
   signal.addEventListener('abort', leave);
   try {
-    // As in browsers, a script does not see the path and query of an https URL.
+    // As in browsers, a PAC file does not see the path and query of an https URL.
     const visible = target.protocol === 'https:' ? new URL(target.origin) : target;
-    return parseRoutes(String((await (await script.resolver)(visible)) || 'DIRECT'));
+    return parseProxies(String((await (await pac.resolver)(visible)) || 'DIRECT'));
   } catch (error) {
-    script.expires = 0;
+    pac.expires = 0;
     const failure = proxyFailed(location, error);
     // The loader makes up codes from the status, and calls a 404 ENOTFOUND, as if a name had not resolved.
     const { statusCode, code, syscall } = Object(error);
@@ -51,38 +54,36 @@ export async function runPacScript(
     throw failure;
   } finally {
     signal.removeEventListener('abort', leave);
-    if (!signal.aborted) script.waiting -= 1;
+    if (!signal.aborted) pac.waiting -= 1;
   }
 }
 
-function scriptAt(href: string): Script {
-  const known = scripts.get(href);
+function pacFileAt(href: string): PacFile {
+  const known = pacFiles.get(href);
   if (known && known.expires > Date.now()) return known;
-  scripts.delete(href);
-  if (scripts.size >= SCRIPTS_KEPT) scripts.delete(scripts.keys().next().value!);
   const loading = new AbortController();
   const resolver = loadResolver(href, loading.signal);
-  const script = { resolver, loading, waiting: 0, expires: Date.now() + SCRIPT_LIFETIME };
-  scripts.set(href, script);
-  return script;
+  const pac = { resolver, loading, waiting: 0, expires: Date.now() + PAC_FILE_LIFETIME };
+  pacFiles.set(href, pac);
+  return pac;
 }
 
-async function loadResolver(href: string, signal: AbortSignal): Promise<Resolver> {
-  const ScriptAgent = await loadProxyAgent().proxies['pac+http'][0]();
-  // The file name shows in a script's errors, and the URL may hold credentials.
-  const agent = new ScriptAgent(href as never, { signal, filename: 'proxy.pac' } as object);
-  return (agent as unknown as { getResolver(): Promise<Resolver> }).getResolver();
+async function loadResolver(href: string, signal: AbortSignal): Promise<FindProxy> {
+  const PacAgent = await loadProxyAgent().proxies['pac+http'][0]();
+  // The file name shows in a PAC file's errors, and the URL may hold credentials.
+  const agent = new PacAgent(href as never, { signal, filename: 'proxy.pac' } as object);
+  return (agent as unknown as { getResolver(): Promise<FindProxy> }).getResolver();
 }
 
-function parseRoutes(answer: string): (URL | undefined)[] {
-  const routes: (URL | undefined)[] = [];
+function parseProxies(answer: string): (URL | undefined)[] {
+  const proxies: (URL | undefined)[] = [];
   for (const entry of answer.split(';')) {
     const [kind, address] = entry.trim().split(/\s+/);
     const scheme = SCHEMES.get(kind.toUpperCase());
     const url = `${scheme}://${address}`;
-    if (kind.toUpperCase() === 'DIRECT') routes.push(undefined);
-    else if (scheme && address && URL.canParse(url)) routes.push(new URL(url));
+    if (kind.toUpperCase() === 'DIRECT') proxies.push(undefined);
+    else if (scheme && address && URL.canParse(url)) proxies.push(new URL(url));
   }
-  if (routes.length === 0) throw new Error('the script gave no usable route');
-  return routes;
+  if (proxies.length === 0) throw new Error('the script gave no usable route');
+  return proxies;
 }

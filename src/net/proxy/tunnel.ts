@@ -4,12 +4,14 @@ import type { ConnectionOptions } from 'node:tls';
 import type { ProxyChoice } from '../../core/adapter/transport';
 import { decodeCredential } from '../../core/url/url';
 import { loadDns, loadEvents, loadNet, loadTls } from '../../runtime/builtins';
+import { lazy } from '../../runtime/lazy';
 import { LONGEST_TIMER } from '../../runtime/timers';
-import { authorizationOf, hostOf, isPac, portOf, speaksHttp } from './address';
-import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut, socksTimedOut } from './failures';
+import { authorizationOf, destinationOf, hostOf, isPac, portOf, speaksHttp } from './address';
+import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { requestTunnel } from './handshake';
-import { runPacScript } from './pac';
-import { loadProxyAgent, loadSocks } from './packages';
+import { findProxies, loadProxyAgent } from './pac';
+
+const loadSocks = lazy<typeof import('socks')>(() => require('socks'));
 
 export interface TunnelOptions {
   /** Gives up, and closes whatever has been opened. */
@@ -23,7 +25,7 @@ export interface TunnelOptions {
   family?: number;
   /** A plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
   plainRequest?: ClientRequest;
-  /** As in cleartext HTTP/2. Its first bytes may then come with the proxy's reply, and are left to be read. */
+  /** Set for cleartext HTTP/2. The origin's first bytes may arrive with the proxy's reply, and must be kept. */
   originSpeaksFirst?: boolean;
 }
 
@@ -31,7 +33,7 @@ export interface TunnelOptions {
 export async function openTunnel(proxy: ProxyChoice, target: URL, options: TunnelOptions): Promise<Socket> {
   const { url, timeout } = proxy;
   options.signal.throwIfAborted();
-  // A signal of our own, because sockets obey theirs for life and this one must not reach an open tunnel.
+  // A socket listens to its signal until it closes, so the caller's signal could end an open tunnel.
   const opening = new AbortController();
   const { signal } = opening;
   const giveUp = (): void => opening.abort(options.signal.reason);
@@ -53,10 +55,6 @@ function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socke
   if (isPac(proxy)) return connectByPac(proxy, target, options);
   if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
   return (options.plainRequest ? connectToForward : connectByHttp)(proxy, target, options);
-}
-
-function destinationOf(target: URL): string {
-  return `${target.hostname}:${portOf(target)}`;
 }
 
 async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
@@ -93,7 +91,7 @@ async function connectToForward(proxy: URL, target: URL, options: TunnelOptions)
   }
 }
 
-/** A turn after its handshake, the SOCKS client emits what it read too much, and sets the socket flowing. */
+/** One event loop turn after the handshake, the SOCKS client emits any extra bytes that it read. This keeps them. */
 async function takeBackHead(socket: Socket): Promise<void> {
   const head: Buffer[] = [];
   const keep = (chunk: Buffer): unknown => head.push(chunk);
@@ -127,18 +125,18 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
     socket.destroy();
     // Only the message is kept: the package's error carries the password.
     const { message } = error as Error;
-    // The package's own limit, which cannot be lifted: it never clears the timer, which holds the socket.
-    if (/timed out/.test(message)) throw socksTimedOut(proxy);
+    // This is the package's own timeout. We cannot raise it: its timer is never cleared, and holds the socket.
+    if (/timed out/.test(message)) throw proxyTimedOut(proxy);
     if (/closed|ECONNRESET|EPIPE/.test(message)) throw proxyClosed(proxy, destinationOf(target));
     throw proxyRefused(proxy, destinationOf(target), message);
   }
 }
 
 /** Tries the routes that a PAC script gives, in its order. */
-async function connectByPac(script: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+async function connectByPac(pacUrl: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const { signal, lookup, family } = options;
   let failure: unknown;
-  for (const proxy of await runPacScript(script, target, signal)) {
+  for (const proxy of await findProxies(pacUrl, target, signal)) {
     try {
       if (proxy) return await connect(proxy, target, options);
       return await connectDirectly({ host: hostOf(target), port: portOf(target), lookup, family, signal });

@@ -13,10 +13,6 @@ function redirectLimit(config: RequestConfig): number {
   return config.maxRedirects === 0 ? 0 : Number(config.maxRedirects || 21);
 }
 
-function isRedirect({ status, headers }: HopResponse): boolean {
-  return status >= 300 && status < 400 && Boolean(headers.location);
-}
-
 /** Sends hop after hop until a reply is final, and records the redirects. */
 export async function followRedirects(
   first: HopRequest,
@@ -30,7 +26,8 @@ export async function followRedirects(
   metadata.finalUrl = () => reply?.url ?? hrefOf(request);
   for (let followed = 0; ; followed += 1) {
     reply = await send(request);
-    const next = limit !== 0 && isRedirect(reply) ? nextHop(request, reply, limit - followed) : undefined;
+    const isRedirect = reply.status >= 300 && reply.status < 400 && reply.headers.location;
+    const next = limit !== 0 && isRedirect ? nextHop(request, reply, limit - followed) : undefined;
     if (!next) return reply;
     await reply.discard();
     if (next.body?.replayable === false) {

@@ -16,7 +16,7 @@ export interface NextOptions {
 
 declare module '../../core/call/context' {
   interface Settings {
-    /** Has the last word on which headers follow a redirect. */
+    /** Runs last, and may change which headers follow a redirect. */
     carryHeaders?(headers: WireHeaders, from: HopRequest, to: URL): void;
     /** Calls `beforeRedirect` in its own way, through `call`. Returns `false` to stop at the redirect. */
     steerRedirect?(next: NextOptions, from: HopRequest, status: number, call: () => unknown): boolean;

@@ -1,10 +1,11 @@
 import { basicAuthorization } from '../../core/adapter/request';
-import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { findHeader, headerOf, type HopRequest, type HopResponse } from '../../core/adapter/transport';
 import { copyConfig, settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { escapeRawBytes } from '../../core/url/url';
 import { lazy } from '../../runtime/lazy';
+import { hostOf } from '../proxy/address';
 import { carryHeaders, type NextOptions } from './headers';
 
 type Hook = (next: NextOptions, response: unknown, previous: { url: string }) => unknown;
@@ -13,30 +14,23 @@ type Redirector = Record<
   { request(options: object): { on(event: string, listener: (error: Error) => void): void } }
 >;
 
-/** The package ships no types, so `Redirector` declares the little that is used. */
-const loadFollowRedirects = lazy<{ wrap(protocols: object): Redirector }>(() => require('follow-redirects'));
-
 const nothing = (): void => {};
-const UNSENT_REQUEST = { on: nothing, removeListener: nothing, destroy: nothing };
 
-/** What follow-redirects last asked of the protocol that sends nothing. It asks synchronously. */
+/** The latest request that follow-redirects made on our fake protocol. It makes them synchronously. */
 let asked: { options: NextOptions; respond: (response: object) => void } | undefined;
-let redirector: Redirector | undefined;
 
-function createRedirector(): Redirector {
+/** The package ships no types, so `Redirector` declares the little that is used. */
+const loadRedirector = lazy<Redirector>(() => {
   const protocol = {
     request(options: NextOptions, respond: (response: object) => void): object {
       asked = { options, respond };
-      return Object.assign({}, UNSENT_REQUEST);
+      return { on: nothing, removeListener: nothing, destroy: nothing };
     },
   };
-  return loadFollowRedirects().wrap({
-    http: protocol,
-    https: protocol,
-  });
-}
+  return require('follow-redirects').wrap({ http: protocol, https: protocol });
+});
 
-/** Shows follow-redirects the exchange in hand, and reads off the request that it would send next. */
+/** Replays this exchange to follow-redirects, and returns the request that it would send next. */
 function consult(
   request: HopRequest,
   reply: HopResponse,
@@ -45,10 +39,10 @@ function consult(
 ): NextOptions {
   const { url, config } = request;
   let failure: Error | undefined;
-  (redirector ??= createRedirector())
+  loadRedirector()
     [url.protocol.slice(0, -1)]!.request({
       protocol: url.protocol,
-      hostname: url.hostname.replace(/^\[|\]$/g, ''),
+      hostname: hostOf(url),
       port: url.port,
       path: request.path,
       method: request.method,
@@ -59,7 +53,7 @@ function consult(
     })
     .on('error', (error) => (failure = error));
   const { options, respond } = asked!;
-  const host = request.headers[findHeader(request.headers, 'host') ?? ''] ?? url.host;
+  const host = headerOf(request.headers, 'host') ?? url.host;
   respond({
     statusCode: reply.status,
     headers: { ...reply.headers, location: escapeRawBytes(String(reply.headers.location)) },
@@ -97,9 +91,9 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   return { ...from, method, url, path: next.path, headers, body: dropsBody ? undefined : from.body, config };
 }
 
-/** The request that follows a 3xx, or nothing if `beforeRedirect` stops there. */
+/** The request that follows a 3xx. Returns `undefined` if `beforeRedirect` stops the redirect. */
 export function nextHop(request: HopRequest, reply: HopResponse, remaining: number): HopRequest | undefined {
-  // A custom protocol's 3xx is its own affair.
+  // Only HTTP redirects are followed, not those of a custom protocol.
   if (!/^https?:$/.test(request.url.protocol)) return undefined;
   let stopped = false;
   const next = consult(request, reply, remaining, (options, response, previous) => {

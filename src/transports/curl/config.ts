@@ -10,17 +10,8 @@ export type Setting = [option: string, value?: string];
 
 export const ON_CURL = 'by the curl adapter';
 
-const CURL_DEFAULT_HEADERS = ['Accept', 'User-Agent', 'Expect', 'Content-Type', 'Proxy-Connection'];
-const ALWAYS: Setting[] = [
-  ['silent'],
-  ['show-error'],
-  ['verbose'],
-  ['globoff'],
-  ['no-buffer'],
-  ['no-netrc'],
-  ['suppress-connect-headers'],
-  ['proto', '=http,https'],
-];
+const CURL_DEFAULT_HEADERS = 'Accept User-Agent Expect Content-Type Proxy-Connection Transfer-Encoding';
+const FLAGS = 'silent show-error verbose globoff no-buffer no-netrc suppress-connect-headers';
 
 /** Every value is quoted, and cannot end its line. Each character stands for one byte. */
 export function formatConfig(settings: Setting[]): Buffer {
@@ -49,10 +40,11 @@ export function messageSettings(request: HopRequest): Setting[] {
     throw new RezoError('Request path contains unescaped characters', 'ERR_UNESCAPED_CHARACTERS', config);
   const verb: Setting[] = method === 'HEAD' ? [['head'], ['output', '/dev/null']] : [['request', method]];
   return [
-    ...ALWAYS,
+    ...FLAGS.split(' ').map((flag): Setting => [flag]),
+    ['proto', '=http,https'],
     ...verb,
-    // curl would tidy a path that is given in the URL, so the URL says only where to connect.
-    // It ends in a name, or curl would add that of the upload.
+    // curl would normalise a path in the URL, so the URL says only where to connect. It ends in a file name,
+    // because curl would otherwise append the name of the uploaded file.
     ['url', `${url.origin}/-`],
     ['request-target', isForwarded(request) ? hrefOf(request) : path],
     ...headerSettings(request),
@@ -82,7 +74,7 @@ function headerSettings(request: HopRequest): Setting[] {
       settings.push([forTunnel ? 'proxy-header' : 'header', line]);
     }
   }
-  for (const name of [...CURL_DEFAULT_HEADERS, 'Transfer-Encoding']) {
+  for (const name of CURL_DEFAULT_HEADERS.split(' ')) {
     if (!findHeader(headers, name.toLowerCase())) settings.push(['header', `${name}:`]);
   }
   if (proxy && !isForwarded(request))

@@ -9,11 +9,11 @@ import { proxyTimedOut } from '../../net/proxy/failures';
 import { chunksFrom } from '../../runtime/streams/chunks';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { messageSettings, ON_CURL } from './config';
+import { connectionOf } from './connection';
 import { curlFailure } from './errors';
-import { type Head, HeadReader } from './head';
+import { type Head, readHead } from './head';
 import { CurlLog } from './log';
 import { type CurlProcess, startCurl } from './process';
-import { routeOf } from './route';
 
 /** Runs one curl for one exchange. `signal` fires when the request fails for any reason. */
 export async function sendCurl(request: HopRequest, signal: AbortSignal): Promise<HopResponse> {
@@ -22,9 +22,9 @@ export async function sendCurl(request: HopRequest, signal: AbortSignal): Promis
   signal.throwIfAborted();
   const message = messageSettings(request);
   if (proxy) handle.enter('proxy');
-  const route = await routeOf(request);
-  route.settings.push(...message);
-  const curl = await startCurl(route, body !== undefined, signal);
+  const connection = await connectionOf(request);
+  connection.settings.push(...message);
+  const curl = await startCurl(connection, body !== undefined, signal);
   handle.request = { method: request.method, path: request.path, host: request.url.hostname };
   if (signal.aborted) curl.kill();
   else signal.addEventListener('abort', curl.kill);
@@ -45,7 +45,7 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
     clearTimeout(proxyTimer);
     curl.removeFolder();
     if (!head) handle.enter('response');
-    // Not sooner: a pipe forgets what was written if it is closed before its reader has opened it.
+    // The upload starts only now: a pipe loses its data if it is closed before curl has opened it.
     if (upload && !upload.destroyed && !child.killed) void pump(body!, upload, handle);
   });
   if (proxy?.timeout) {
@@ -53,7 +53,7 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
       log.atProxy && handle.abort(proxyFailure(proxyTimedOut(proxy.url, proxy.timeout!), request));
     proxyTimer = setTimeout(expire, Math.min(proxy.timeout, LONGEST_TIMER));
   }
-  for (const part of [child, child.stdout, child.stderr, upload])
+  for (const part of [child, child.stdout, child.stderr, curl.heads, upload])
     part?.on('error', (error) => handle.abort(error));
 
   // Node throws away the output of a child that exits while nothing is reading it.
@@ -71,7 +71,7 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
     if (exit !== 0) throw curlFailure(exit, log, request);
   }
 
-  head = await readHead(curl, new HeadReader(Boolean(config.insecureHTTPParser)));
+  head = await readHead(curl.heads, Boolean(config.insecureHTTPParser));
   if (!head) throw curlFailure(await exited, log, request);
   log.atProxy = false;
   if (versionOf(request) === 2 && head.httpVersion !== '2')
@@ -80,22 +80,4 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
   // What follows a change of protocol is not a body.
   if (status === 101) curl.kill();
   return { status, statusText, headers, body: status === 101 ? chunksFrom() : chunks(), discard: curl.kill };
-}
-
-/** Gives nothing if curl ends first. The pipe is drained afterwards, so that trailers cannot block curl. */
-function readHead({ heads }: CurlProcess, reader: HeadReader): Promise<Head | undefined> {
-  return new Promise((resolve, reject) => {
-    const read = (text: string): void => {
-      try {
-        const head = reader.push(text);
-        if (!head) return;
-        resolve(head);
-      } catch (error) {
-        reject(error);
-      }
-      heads.off('data', read).resume();
-    };
-    heads.setEncoding('latin1').on('data', read).on('error', reject);
-    heads.once('close', () => resolve(undefined));
-  });
 }

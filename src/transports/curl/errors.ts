@@ -1,14 +1,14 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { portOf } from '../../net/proxy/address';
+import { destinationOf } from '../../net/proxy/address';
 import { proxyClosed, proxyFailed, proxyRefused } from '../../net/proxy/failures';
 import type { CurlLog } from './log';
 
 const SEND_FAILED = 55;
 
-/** The first row that fits curl's exit code, and its words if the row has any, gives Node's code. */
-const CODES: [exits: number[], code: string, words?: RegExp][] = [
+/** Maps curl's exit code, and its message where a row has a pattern, to Node's error code. The first match wins. */
+const CODES: [exits: number[], code: string, text?: RegExp][] = [
   [[1], 'HPE_INVALID_CONSTANT', /HTTP\/0\.9/],
   [[1], 'HPE_INVALID_VERSION', /HTTP.*version/],
   [[1], 'HPE_INVALID_STATUS', /response/],
@@ -42,15 +42,15 @@ const CODES: [exits: number[], code: string, words?: RegExp][] = [
 
 /** Why an exchange ended without a whole reply. `exit` is curl's exit code, or the signal that ended it. */
 export function curlFailure(exit: number | string, log: CurlLog, { proxy, url, body }: HopRequest): Error {
-  const words = `${log.complaint} ${log.connectFailures.join()}`;
+  const text = `${log.errorMessage} ${log.connectFailures.join()}`;
   const row = CODES.find(
-    ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(words) ?? true),
+    ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(text) ?? true),
   );
   const hungUp = exit === 0 || exit === 52;
   const attempts = exit === 7 ? log.connectFailures : [];
   const message = hungUp
     ? 'socket hang up'
-    : [log.complaint || `curl ended with ${exit}`, ...attempts].join('; ');
+    : [log.errorMessage || `curl ended with ${exit}`, ...attempts].join('; ');
   const error = Object.assign(new Error(message), { code: row?.[1] ?? 'ERR_NETWORK' });
   if (exit === SEND_FAILED && body && !log.atProxy) {
     const remedy =
@@ -58,11 +58,11 @@ export function curlFailure(exit: number | string, log: CurlLog, { proxy, url, b
     return suggest(RezoError.from(error), remedy);
   }
   if (!proxy || !log.atProxy || error.code === 'ERR_NOT_SUPPORT') return error;
-  const destination = `${url.hostname}:${portOf(url)}`;
-  if (log.complaint.includes('CONNECT aborted')) return proxyClosed(proxy.url, destination);
+  const destination = destinationOf(url);
+  if (log.errorMessage.includes('CONNECT aborted')) return proxyClosed(proxy.url, destination);
   if (error.code === 'HPE_HEADER_OVERFLOW')
     return suggest(proxyFailed(proxy.url, error), "Check the proxy. The limit on its reply is curl's own.");
-  const status = /(?:response|HTTP code) (\d{3})/.exec(log.complaint)?.[1];
+  const status = /(?:response|HTTP code) (\d{3})/.exec(log.errorMessage)?.[1];
   if (!status) return proxyFailed(proxy.url, error);
   return proxyRefused(proxy.url, destination, Number(status));
 }

@@ -5,13 +5,12 @@ import { isForwarded } from '../../net/connection/through-proxy';
 const TUNNEL_OPEN = /^\* (CONNECT tunnel established|Proxy replied 2\d\d|SOCKS\w+ request granted)/;
 
 /**
- * Follows curl's commentary, for the phases and the reason of a failure. It quotes certificates that nobody has
- * checked yet, so no part of a response is ever taken from it. It also quotes our headers, so it is not kept.
+ * Reads curl's verbose log for the phases and for the reason of a failure. The log quotes unchecked
+ * certificates, so no part of a response is taken from it. It also quotes our headers, so it is not kept.
  */
 export class CurlLog {
-  /** curl's own error message. */
-  complaint = '';
-  /** What the system said of each attempt to connect. */
+  errorMessage = '';
+  /** The system's error for each failed attempt to connect. */
   readonly connectFailures: string[] = [];
   /** Whether a failure now would be the proxy's. */
   atProxy: boolean;
@@ -33,7 +32,7 @@ export class CurlLog {
 
   #read(line: string): void {
     const { handle, url, method, proxy } = this.#request;
-    if (/^curl: \(\d+\)/.test(line)) this.complaint = line;
+    if (/^curl: \(\d+\)/.test(line)) this.errorMessage = line;
     else if (this.#sent) return;
     else if (line.startsWith(`> ${method} `)) {
       this.#sent = true;

@@ -7,10 +7,10 @@ import { promisify } from 'node:util';
 import { suggest } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { fileBytes, formatConfig, type Setting } from './config';
-import type { Route } from './route';
+import type { CurlConnection } from './connection';
 
 export interface CurlProcess {
-  /** Its stdout is the response body, and its stderr a commentary. */
+  /** Its stdout is the response body, and its stderr is the verbose log. */
   child: ChildProcessWithoutNullStreams;
   /** The header blocks of the reply. It ends after the child has. */
   heads: Socket;
@@ -20,17 +20,17 @@ export interface CurlProcess {
   kill(): void;
 }
 
-/** The rest may hold secrets, name a proxy, or have curl log TLS keys. */
+/** curl gets only these variables. Others may hold secrets, name a proxy, or make curl log TLS keys. */
 const INHERITED = ['PATH', 'LD_LIBRARY_PATH', 'CURL_CA_BUNDLE', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
 
 const running = new Set<CurlProcess>();
 
-/** An orphan would take the end of its pipe for the end of the upload. */
+/** If curl outlived this process, it would treat the closed pipe as the end of a complete upload. */
 function killAll(): void {
   for (const curl of running) curl.kill();
 }
 
-export function explainSpawnFailure(program: string, cause: unknown): unknown {
+function explainSpawnFailure(program: string, cause: unknown): unknown {
   if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') return cause;
   const error = new RezoError(`The curl adapter could not find ${program} on the PATH`, 'ERR_NOT_SUPPORT');
   return suggest(causedBy(error, cause), `Install ${program}, or use the http adapter.`);
@@ -40,7 +40,11 @@ export function explainSpawnFailure(program: string, cause: unknown): unknown {
  * The config takes stdin. Node's further pipes are sockets, which curl cannot open by name, so the request
  * body and the response headers go through named pipes in a private folder. Nothing in them reaches a disk.
  */
-export async function startCurl(route: Route, uploads: boolean, signal: AbortSignal): Promise<CurlProcess> {
+export async function startCurl(
+  connection: CurlConnection,
+  uploads: boolean,
+  signal: AbortSignal,
+): Promise<CurlProcess> {
   const env = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
   const folder = mkdtempSync(join(tmpdir(), 'rezo-curl-'));
   const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
@@ -51,10 +55,10 @@ export async function startCurl(route: Route, uploads: boolean, signal: AbortSig
     return descriptors.at(-1)!;
   };
   try {
-    const settings: Setting[] = [...route.settings, ['dump-header', fileBytes(headPath)]];
+    const settings: Setting[] = [...connection.settings, ['dump-header', fileBytes(headPath)]];
     if (uploads) settings.push(['upload-file', fileBytes(bodyPath)]);
-    if (route.authorities !== undefined) {
-      writeFileSync(caPath, route.authorities);
+    if (connection.authorities !== undefined) {
+      writeFileSync(caPath, connection.authorities);
       // Without a capath of ours, the system's authorities would be trusted as well.
       for (const prefix of ['', 'proxy-'])
         settings.push([`${prefix}cacert`, fileBytes(caPath)], [`${prefix}capath`, fileBytes(folder)]);

@@ -33,12 +33,8 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
     driver.start();
     if (aborted) return;
     const body = bodyOf(request, options, () => aborted);
-    const response = await nodeTransport.send({
-      ...request,
-      headers: headersOf(request, options),
-      body,
-      handle,
-    });
+    const headers = headersOf(request, options);
+    const response = await nodeTransport.send({ ...request, headers, body, handle });
     driver.respond(response.status, response.headers, response.statusText);
     for await (const chunk of response.body) {
       if (aborted) return;
@@ -52,7 +48,7 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
   }
 }
 
-/** fetch's own, since whatever wraps it may have added some, and then those that it drops. */
+/** The headers that fetch sends, since a wrapper may have added some, plus ours that fetch drops. */
 function headersOf(request: HopRequest, { headers: given }: DispatchOptions): WireHeaders {
   const headers: WireHeaders = Object.create(null);
   if (!Array.isArray(given)) Object.assign(headers, given);
@@ -71,7 +67,7 @@ function headersOf(request: HopRequest, { headers: given }: DispatchOptions): Wi
   return headers;
 }
 
-/** fetch has no body for a GET, whatever the request had. */
+/** fetch drops the body of a GET, so in that case the request's own body is used. */
 function bodyOf(
   { body }: HopRequest,
   { body: chunks }: DispatchOptions,

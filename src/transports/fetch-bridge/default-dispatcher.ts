@@ -1,7 +1,9 @@
 import type { HopRequest } from '../../core/adapter/transport';
+import { copyConfig } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import { takesManyWrites } from '../../net/http/resets';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
+import type { Dispatcher } from './handler';
 
 export const GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.1');
 export const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.2');
@@ -13,61 +15,60 @@ let agents: Pick<RequestConfig, 'httpAgent' | 'httpsAgent'> | undefined;
 /** An Agent's settings are fixed when it is made. */
 let knownBare: object | undefined;
 
-function fieldOf(dispatcher: object, name: string): unknown {
-  const key = Object.getOwnPropertySymbols(dispatcher).find(({ description }) => description === name);
-  return key && Reflect.get(dispatcher, key);
+export function givenDispatcher({ fetchOptions }: RequestConfig): Dispatcher | undefined {
+  return (fetchOptions as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
 }
 
-/** Whether the global dispatcher is a bare Agent. Anything else may hold a proxy, a mock or TLS settings. */
-function isUnconfigured(key: symbol): boolean {
-  const dispatcher: { dispatch: unknown } | undefined = Reflect.get(globalThis, key);
-  // Node makes its own when fetch is first used.
-  return !dispatcher || isBareAgent(dispatcher);
-}
-
-function isPatched(dispatcher: { dispatch: unknown }): boolean {
-  return dispatcher.dispatch !== Object.getPrototypeOf(dispatcher)?.dispatch;
-}
-
+/** Whether this is undici's Agent with no settings. Any other dispatcher may hold a proxy, a mock or TLS settings. */
 export function isBareAgent(dispatcher: { dispatch: unknown }): boolean {
-  if (isPatched(dispatcher)) return false;
+  if (dispatcher.dispatch !== Object.getPrototypeOf(dispatcher)?.dispatch) return false;
   if (dispatcher === knownBare) return true;
-  // A Node that has undici 8 offers its Agent to older versions inside this.
+  // Node with undici 8 gives older versions its Agent inside this exported class.
   if (dispatcher.constructor?.name === 'Dispatcher1Wrapper') {
     const wrapped = Reflect.get(globalThis, NEWER_GLOBAL_DISPATCHER);
-    return wrapped?.constructor?.name === 'Agent' && isBareAgent(wrapped);
+    return Boolean(wrapped) && wrapped.constructor !== dispatcher.constructor && isBareAgent(wrapped);
   }
   if (hasNoSettings(dispatcher)) knownBare = dispatcher;
   return dispatcher === knownBare;
 }
 
+/**
+ * undici has no public way to read an Agent's settings, so this reads two private fields. If a version lacks
+ * them, the answer is `false`, and the dispatcher is never bypassed.
+ */
 function hasNoSettings(dispatcher: object): boolean {
-  const options = dispatcher.constructor?.name === 'Agent' && fieldOf(dispatcher, 'options');
-  return (
-    Boolean(options) &&
-    (fieldOf(dispatcher, 'factory') as { name?: string } | undefined)?.name === 'defaultFactory' &&
-    Object.values(options as object).every((value) => value == null || value === Infinity)
+  // Agent directly extends the class that defines `destroyed`. Pools and subclasses of Agent do not.
+  const base = Object.getPrototypeOf(Object.getPrototypeOf(dispatcher) ?? {});
+  const keys = Object.getOwnPropertySymbols(dispatcher);
+  const [options, factory] = ['options', 'factory'].map((name) =>
+    keys.find((key) => key.description === name),
   );
+  if (!base || !Object.hasOwn(base, 'destroyed') || !options || !factory) return false;
+  if (Object.values(Reflect.get(dispatcher, options)).some((value) => value != null && value !== Infinity))
+    return false;
+  const plain = new (dispatcher.constructor as new () => object)();
+  return Reflect.get(dispatcher, factory) === Reflect.get(plain, factory);
 }
 
 export function usesDefaultDispatcher({ config }: HopRequest): boolean {
-  if ((config.fetchOptions as { dispatcher?: unknown } | undefined)?.dispatcher) return false;
-  return isUnconfigured(GLOBAL_DISPATCHER) && isUnconfigured(NEWER_GLOBAL_DISPATCHER);
+  const globals = [GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER].map((key) => Reflect.get(globalThis, key));
+  // A global is unset until fetch is first used, when Node makes a bare Agent.
+  return !givenDispatcher(config) && globals.every((dispatcher) => !dispatcher || isBareAgent(dispatcher));
 }
 
 /**
- * undici cannot give up a connection that it is still opening, and loses an answer that comes in mid-upload.
- * A request that could meet either goes over `node:http`, provided that this bypasses nothing.
+ * undici cannot abort a connection that is still opening, and loses a response that arrives during an upload. A
+ * request at risk of either goes over `node:http`, unless the program has configured a dispatcher.
  */
-export function outgrowsDefaultDispatcher(request: HopRequest): boolean {
+export function shouldBypassUndici(request: HopRequest): boolean {
   const { config, handle, body } = request;
   if (!(handle.timed || config.signal || config.cancelToken || takesManyWrites(body))) return false;
   return usesDefaultDispatcher(request);
 }
 
-/** Not Node's global agents: what is set on those does not apply to fetch, and a timeout must not change that. */
+/** Uses our own agents. Settings on Node's global agents do not apply to fetch, so they must not apply here. */
 export function withBareAgents(request: HopRequest): HopRequest {
   const options = { keepAlive: true, timeout: IDLE_LIMIT };
   agents ??= { httpAgent: new (loadHttp().Agent)(options), httpsAgent: new (loadHttps().Agent)(options) };
-  return { ...request, config: Object.assign(Object.create(request.config), agents) };
+  return { ...request, config: copyConfig(request.config, agents) };
 }

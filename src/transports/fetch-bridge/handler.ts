@@ -102,9 +102,8 @@ export class HandlerDriver implements Controller {
 }
 
 export interface Observer {
-  /** Hands over what ends the exchange. */
-  started(abort: (reason: Error) => void): void;
-  connected(): void;
+  /** `abort` ends the exchange. */
+  connected(abort: (reason: Error) => void): void;
   /** Returns the status for fetch to see. */
   responded(status: number, encoding: string | undefined): number;
   completed(): void;
@@ -112,46 +111,32 @@ export interface Observer {
   isDisconnected(): boolean;
 }
 
+const CHUNKED = /chunked\s*$/i;
+
 /** Reports a handler's events, and keeps Content-Encoding from it. */
 export function observe(handler: Handler, observer: Observer): void {
   const { onHeaders, onResponseStart, onComplete, onResponseEnd } = handler;
   let isChunked = false;
   const isCut = (): boolean => isChunked && observer.isDisconnected();
-  const { onConnect, onRequestStart } = handler;
-  if (onConnect) {
-    handler.onConnect = function (abort) {
-      observer.started(abort);
-      observer.connected();
-      return onConnect.call(this, abort);
-    };
-  }
-  if (onRequestStart) {
-    handler.onRequestStart = function (controller, context) {
-      observer.started((reason) => controller.abort(reason));
-      observer.connected();
-      return onRequestStart.call(this, controller, context);
-    };
-  }
+  precede(handler, 'onConnect', observer.connected);
+  precede(handler, 'onRequestStart', (controller: Controller) =>
+    observer.connected((reason) => controller.abort(reason)),
+  );
   precede(handler, 'onError', observer.failed);
-  precede(handler, 'onResponseError', observer.failed);
+  precede(handler, 'onResponseError', (_controller, error) => observer.failed(error));
   if (onHeaders) {
     handler.onHeaders = function (status, raw, resume, statusText) {
-      const [rest, encoding] = takeEncoding(raw);
-      isChunked = raw.some(
-        (name, at) =>
-          at % 2 === 0 &&
-          name.length === 17 &&
-          /^transfer-encoding:.*chunked\s*$/i.test(`${name}:${raw[at + 1]}`),
-      );
+      const [rest, encoding] = takeHeader(raw, 'content-encoding');
+      isChunked = CHUNKED.test(takeHeader(raw, 'transfer-encoding')[1] ?? '');
       return onHeaders.call(this, observer.responded(status, encoding), rest, resume, statusText);
     };
   }
   if (onResponseStart) {
     handler.onResponseStart = function (controller, status, headers, statusText) {
       const { 'content-encoding': encoding, ...rest } = headers;
-      isChunked = /chunked\s*$/i.test(String(headers['transfer-encoding']));
+      isChunked = CHUNKED.test(String(headers['transfer-encoding']));
       const raw = controller?.rawHeaders;
-      if (raw) controller.rawHeaders = Array.isArray(raw) ? takeEncoding(raw)[0] : rest;
+      if (raw) controller.rawHeaders = Array.isArray(raw) ? takeHeader(raw, 'content-encoding')[0] : rest;
       const shown = observer.responded(status, encoding && [encoding].flat().join(', '));
       return onResponseStart.call(this, controller, shown, rest, statusText);
     };
@@ -172,23 +157,22 @@ export function observe(handler: Handler, observer: Observer): void {
   }
 }
 
-function precede(handler: Handler, name: keyof Handler, listener: (last: unknown) => void): void {
+function precede(handler: Handler, name: keyof Handler, listener: (...values: never[]) => void): void {
   const method = handler[name];
   if (!method) return;
   handler[name] = function (this: Handler, ...values: unknown[]): unknown {
-    listener(values.at(-1));
+    listener(...(values as never[]));
     return Reflect.apply(method, this, values);
   };
 }
 
-function takeEncoding(raw: Buffer[]): [rest: Buffer[], encoding: string | undefined] {
+function takeHeader(raw: Buffer[], wanted: string): [rest: Buffer[], value: string | undefined] {
   const rest: Buffer[] = [];
-  const encodings: Buffer[] = [];
+  const values: Buffer[] = [];
   for (let index = 0; index < raw.length; index += 2) {
     const name = raw[index];
-    if (name.length === 16 && String(name).toLowerCase() === 'content-encoding')
-      encodings.push(raw[index + 1]);
+    if (name.length === wanted.length && String(name).toLowerCase() === wanted) values.push(raw[index + 1]);
     else rest.push(name, raw[index + 1]);
   }
-  return [rest, encodings.join(', ') || undefined];
+  return [rest, values.join(', ') || undefined];
 }

@@ -1,10 +1,15 @@
 import type { Socket } from 'node:net';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
-import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, resetOf } from '../../net/http/resets';
 import { bridge } from './bridge';
-import { GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER, usesDefaultDispatcher } from './default-dispatcher';
+import {
+  givenDispatcher,
+  GLOBAL_DISPATCHER,
+  NEWER_GLOBAL_DISPATCHER,
+  usesDefaultDispatcher,
+} from './default-dispatcher';
 import { type Dispatcher, type DispatchOptions, type Handler, observe } from './handler';
 import { isDisconnected, type SocketWatcher, stopWatching, unpooled, watchNextSocket } from './socket';
 
@@ -14,17 +19,17 @@ const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 export class HopDispatcher implements Dispatcher {
   readonly #request: HopRequest;
   readonly #bridged: boolean;
-  readonly #guard: string | undefined;
+  readonly #requiredOption: string | undefined;
   #hidesRedirects = false;
   #abort: ((reason: Error) => void) | undefined;
   #reset: Error | undefined;
   #sent: { status: number; encoding: string | undefined } | undefined;
 
-  /** A `bridged` exchange goes over `node:http`. `guard` names an option that must not be bypassed. */
-  constructor(request: HopRequest, bridged: boolean, guard: string | undefined) {
+  /** A `bridged` exchange goes over `node:http`. `requiredOption` names an option that must not be ignored. */
+  constructor(request: HopRequest, bridged: boolean, requiredOption?: string) {
     this.#request = request;
     this.#bridged = bridged;
-    this.#guard = guard;
+    this.#requiredOption = requiredOption;
   }
 
   /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
@@ -32,7 +37,7 @@ export class HopDispatcher implements Dispatcher {
     return !this.#bridged && this.#next(GLOBAL_DISPATCHER)?.isMockActive === true;
   }
 
-  /** fetch follows its signal through a weak reference, which a collection can break mid-body. */
+  /** fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body. */
   abort(reason: Error): void {
     queueMicrotask(() => this.#abort?.(reason));
   }
@@ -49,8 +54,8 @@ export class HopDispatcher implements Dispatcher {
     let connection: Socket | undefined;
     handle.enter('connect');
     observe(handler, {
-      started: (abort) => (this.#abort = abort),
-      connected: () => {
+      connected: (abort) => {
+        this.#abort = abort;
         if (this.#bridged) return;
         handle.enter('response');
         const watcher: SocketWatcher = {
@@ -102,9 +107,13 @@ export class HopDispatcher implements Dispatcher {
       response.decoded = false;
       if (endsWithConnection(response.headers)) response.body = this.#unlessReset(response.body);
       if (this.#sent.encoding) response.headers['content-encoding'] = this.#sent.encoding;
-    } else if (this.#guard && native.type === 'basic') {
+    } else if (this.#requiredOption && native.type === 'basic') {
       response.discard();
-      throw notSupported(this.#guard, 'by a global fetch that drops its dispatcher', this.#request.config);
+      throw notSupported(
+        this.#requiredOption,
+        'by a global fetch that drops its dispatcher',
+        this.#request.config,
+      );
     }
   }
 
@@ -115,7 +124,6 @@ export class HopDispatcher implements Dispatcher {
   }
 
   #next(key: symbol): Dispatcher | undefined {
-    const given = (this.#request.config.fetchOptions as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
-    return given ?? (globalThis as Record<symbol, Dispatcher | undefined>)[key];
+    return givenDispatcher(this.#request.config) ?? Reflect.get(globalThis, key);
   }
 }

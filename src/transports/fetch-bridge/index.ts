@@ -1,2 +1,2 @@
-export { outgrowsDefaultDispatcher, withBareAgents } from './default-dispatcher';
+export { givenDispatcher, shouldBypassUndici, withBareAgents } from './default-dispatcher';
 export { HopDispatcher } from './hop-dispatcher';

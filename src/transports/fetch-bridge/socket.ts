@@ -33,7 +33,7 @@ export function cutShort(): Error {
   return Object.assign(new Error('The connection closed before the last chunk'), { code: 'ECONNRESET' });
 }
 
-/** undici pools by the origin's spelling. Under this one no connection is kept, given `reset`, so each is new. */
+/** undici keeps a pool for each spelling of an origin. Only `reset` requests use this one, so it stays empty. */
 export function unpooled(origin: string): string {
   return `${origin}/`;
 }

@@ -19,7 +19,7 @@ import {
   iteratorOf,
   nextChunk,
 } from '../../runtime/streams/chunks';
-import { chooseDispatcher, runtimeFollowsRedirects } from './dispatcher';
+import { chooseDispatcher, runtimeFollowsRedirects } from '../fetch-bridge/choose-dispatcher';
 
 export const fetchTransport: Transport = { webTypes: true, send };
 
@@ -36,11 +36,9 @@ async function send(request: HopRequest): Promise<HopResponse> {
   };
   const controller = new AbortController();
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
+  const follows = runtimeFollowsRedirects && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect;
   const init: RequestInit & { duplex?: 'half' } = {
-    redirect:
-      runtimeFollowsRedirects && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect
-        ? 'follow'
-        : 'manual',
+    redirect: follows ? 'follow' : 'manual',
     ...config.fetchOptions,
     method,
     headers: headerList(request),
@@ -149,7 +147,7 @@ class Upload {
   #stopped = false;
 
   constructor(body: RequestBody, handle: AbortHandle) {
-    this.#chunks = body.open()[Symbol.asyncIterator]();
+    this.#chunks = iteratorOf(body.open());
     const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
       try {
         const { done, value } = await this.#chunks.next();

@@ -4,7 +4,7 @@ import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../..
 import { StreamReader } from '../../core/body/streams';
 import { connectionOptions, proxyFailure } from '../../net/connection/options';
 import { abandonConnection } from '../../net/connection/through-proxy';
-import { countInterimReply, explainOverflow } from '../../net/http/reply-limits';
+import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
@@ -59,7 +59,7 @@ function limitInterimReplies(this: ClientRequest): void {
   if (error) this.destroy(error);
 }
 
-/** Keeps a reset from passing for the end of a body that has no declared length. */
+/** If a body has no declared length, a connection reset must not look like its end. */
 function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
   const { socket } = incoming;
   const check = (): void => {
@@ -70,7 +70,7 @@ function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
   outgoing.once('close', () => socket?.off('end', check));
 }
 
-/** A class, for the reason that `FirstHop` is one. */
+/** A class rather than an object literal, for speed. See `FirstHop`. */
 class Reply implements HopResponse {
   readonly status: number;
   readonly statusText: string;
@@ -148,13 +148,11 @@ function send(request: HopRequest): Promise<HopResponse> {
       if (!request.config.transport) handle.sending?.(outgoing);
     }
     // Without a listener Node closes the connection and reports nothing.
-    outgoing.on(
-      request.method === 'CONNECT' ? 'connect' : 'upgrade',
-      (incoming: IncomingMessage, socket: Socket) => {
-        socket.destroy();
-        respond(incoming);
-      },
-    );
+    const takeover = request.method === 'CONNECT' ? 'connect' : 'upgrade';
+    outgoing.on(takeover, (incoming: IncomingMessage, socket: Socket) => {
+      socket.destroy();
+      respond(incoming);
+    });
     watchConnection(outgoing, request);
     upload(outgoing, request);
   });

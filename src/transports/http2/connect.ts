@@ -30,10 +30,11 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
   let socket: Socket;
   if (proxy) {
     opening.enter('proxy');
+    const { lookup, family } = options;
     socket = await openTunnel(proxy, target, {
       ...proxy,
-      lookup: options.lookup,
-      family: options.family,
+      lookup,
+      family,
       originSpeaksFirst: !secure,
       signal,
     });

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http2';
-import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { headerOf, type HopRequest, type HopResponse } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
@@ -9,7 +9,7 @@ import { loadHttp } from '../../runtime/builtins';
 const CONNECTION_HEADERS =
   'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
 
-// nghttp2 judges a block by the most that it could come to, before it compresses it.
+// nghttp2 checks the largest possible size of a header block, before compression.
 const LARGEST_BLOCK = 65_536;
 const BLOCK_OVERHEAD = 17;
 const FIELD_OVERHEAD = 12;
@@ -17,22 +17,16 @@ const FIELD_OVERHEAD = 12;
 export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
   const { headers, method, path, url, proxy, config } = request;
   const { validateHeaderName, validateHeaderValue } = loadHttp();
-  const host = findHeader(headers, 'host');
-  const connection = findHeader(headers, 'connection');
-  const listed = connection
-    ? String(headers[connection])
-        .split(',')
-        .map((name) => name.trim().toLowerCase())
-    : [];
+  const listed = (headerOf(headers, 'connection') ?? '').split(',').map((name) => name.trim().toLowerCase());
   const own: OutgoingHttpHeaders = Object.create(null);
   own[':method'] = method;
   own[':scheme'] = url.protocol.slice(0, -1);
-  own[':authority'] = host ? String(headers[host]) : url.host;
+  own[':authority'] = headerOf(headers, 'host') ?? url.host;
   own[':path'] = path;
   for (const spelling in headers) {
     const name = spelling.toLowerCase();
     const value = headers[spelling];
-    // node:http2 would drop a bad header without a word.
+    // node:http2 would silently drop a bad header.
     validateHeaderName(spelling);
     validateHeaderValue(spelling, value as string);
     const dropped =
@@ -67,8 +61,8 @@ function checkSize(headers: OutgoingHttpHeaders, { config }: HopRequest): void {
 }
 
 /**
- * Node's own object drops a second Content-Encoding, among others, so the names and values in turn are
- * preferred. Not every runtime gives them.
+ * Prefers the raw list of names and values, because Node's header object drops some repeated headers, such as
+ * Content-Encoding. Not every runtime provides the list.
  */
 export function responseHeadersOf(received: string[] | IncomingHttpHeaders): HopResponse['headers'] {
   const raw = Array.isArray(received) ? received : (Object.entries(received).flat() as string[]);

@@ -1,13 +1,13 @@
 import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
-import { notReplayable, notSupported, suggest } from '../../core/errors/failures';
+import { copyError, notReplayable, notSupported, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { proxyFailure } from '../../net/connection/options';
-import { countInterimReply } from '../../net/http/reply-limits';
+import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
 import { httpTransport } from '../http1/http1';
 import { requestHeadersOf, responseHeadersOf } from './headers';
-import { type Connection, connectionFor, lacksHttp2, type ReasonToMove, type Turn } from './pool';
+import { type Connection, connectionFor, lacksHttp2, type PendingRequest, type ResendReason } from './pool';
 import { bypassedOption, type Route, routeOf } from './route';
 import {
   afterParsing,
@@ -15,47 +15,47 @@ import {
   ENHANCE_YOUR_CALM,
   HTTP_1_1_REQUIRED,
   Http2Body,
+  overloadError,
   REFUSED_STREAM,
   streamFailure,
-  tooDemanding,
 } from './stream';
 
-/** How often a request moves on from a connection that got no work done, before it fails. */
-const MOST_FRUITLESS_MOVES = 3;
+/** How many connections may refuse a request, without serving any other, before it fails. */
+const MOST_REFUSALS = 3;
 const REFUSED = 'The server refused the HTTP/2 stream';
 
-/** One exchange over HTTP/2. Unless it `insists`, it goes over HTTP/1.1 where HTTP/2 cannot be had. */
-export async function sendHttp2(request: HopRequest, insists: boolean): Promise<HopResponse> {
+/** One exchange over HTTP/2. Without `requiresHttp2`, it falls back to HTTP/1.1 where HTTP/2 is not available. */
+export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Promise<HopResponse> {
   const { config, url } = request;
   const bypassed = bypassedOption(request);
-  if (bypassed && insists) throw notSupported(bypassed, 'over HTTP/2', config);
+  if (bypassed && requiresHttp2) throw notSupported(bypassed, 'over HTTP/2', config);
   if (bypassed) return httpTransport.send(request);
   const route = routeOf(request);
-  if (!insists && lacksHttp2(route)) return httpTransport.send(request);
+  if (!requiresHttp2 && lacksHttp2(route)) return httpTransport.send(request);
 
   const headers = requestHeadersOf(request);
-  for (let fruitless = 0; ;) {
-    const turn = new StreamTurn(request, headers);
-    const outcome = await turn.run(route);
+  for (let refusals = 0; ;) {
+    const pending = new StreamRequest(request, headers);
+    const outcome = await pending.run(route);
     if (typeof outcome === 'object') return outcome;
-    turn.throwIfAborted();
-    if (outcome === 'not offered' && insists) {
+    pending.throwIfAborted();
+    if (outcome === 'not offered' && requiresHttp2) {
       const error = new RezoError(`${url.origin} does not offer HTTP/2`, 'ERR_NOT_SUPPORT', config);
       throw suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
     }
     // The server has not acted on the request, so it is safe to repeat whatever its method.
     if (request.body?.replayable === false)
       throw notReplayable('on another connection', config, undefined, streamFailure(REFUSED));
-    if (outcome === 'refused' && ++fruitless > MOST_FRUITLESS_MOVES) throw streamFailure(REFUSED);
+    if (outcome === 'refused' && ++refusals > MOST_REFUSALS) throw streamFailure(REFUSED);
     request.handle.enter('connect');
     if (outcome === 'not offered') return httpTransport.send(request);
   }
 }
 
-type Outcome = HopResponse | ReasonToMove;
+type Outcome = HopResponse | ResendReason;
 
-/** A request's time with one connection: the wait for its turn, and then its stream. */
-class StreamTurn implements Turn {
+/** One request on one connection. It waits until a stream is free, and then uses that stream. */
+class StreamRequest implements PendingRequest {
   readonly request: HopRequest;
   readonly #headers: OutgoingHttpHeaders;
   #resolve!: (outcome: Outcome) => void;
@@ -89,32 +89,36 @@ class StreamTurn implements Turn {
     if (this.#abortReason) throw this.#abortReason;
   }
 
-  move(reason: ReasonToMove): void {
+  resend(reason: ResendReason): void {
     this.#resolve(reason);
   }
 
   fail(error: Error): void {
-    // All who waited get the same failure, but each error is to carry its own request's config.
+    // All the waiting requests get the same failure, and each adds its own config to it.
     if (!(error instanceof RezoError)) return this.#reject(error);
-    const { stack, ...fields } = Object.getOwnPropertyDescriptors(error);
-    const own = Object.defineProperties(new RezoError(error.message, error.code), fields);
-    if (stack) own.stack = error.stack;
-    this.#reject(proxyFailure(own, this.request));
+    this.#reject(proxyFailure(copyError(error, error.config, error.request, error.response), this.request));
   }
 
   start(connection: Connection): void {
-    const { body, handle } = this.request;
-    // `close` ends the upload before it resets the stream, which would pass off part of a body as all of it.
+    const { body, handle, url } = this.request;
+    // `close` ends the upload before it resets the stream, so the server would take a partial body as complete.
     const uploading = body && new AbortController();
     const reused = connection.hasAnswered;
     const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
     const cancel = (this.#cancel = (): void =>
       uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream));
     const reply = new Http2Body(stream, connection);
-    stream.once('response', (headers, _flags, raw?: string[]) => {
+    stream.once('response', (received, _flags, raw?: string[]) => {
       this.#answered = connection.hasAnswered = true;
-      const fields = responseHeadersOf(raw ?? headers);
-      this.#resolve(toReply(stream, Number(headers[':status']), fields, reply, cancel, this.request));
+      const status = Number(received[':status']);
+      const headers = responseHeadersOf(raw ?? received);
+      // Programs read these from `response.request.res`, as on HTTP/1.1.
+      const responseUrl = hrefOf(this.request) + url.hash;
+      const native = { statusCode: status, statusMessage: '', headers, httpVersion: '2.0', responseUrl };
+      Object.assign(stream, { res: native });
+      // A server that has refused the request, or closed the stream, will not read the rest of it.
+      if (body) stream.once('end', () => (status >= 300 || stream.closed) && cancel());
+      this.#resolve({ status, statusText: '', headers, body: reply, discard: cancel, native });
     });
     stream.on('headers', () => {
       const excess = countInterimReply(stream);
@@ -139,36 +143,19 @@ class StreamTurn implements Turn {
     reused: boolean,
   ): void {
     const { config, handle } = this.request;
-    if (connection.hasTurnedAway(stream)) return this.move(connection.reasonToMove);
+    if (connection.wasUnprocessed(stream)) return this.resend(connection.resendReason);
     // A session that fails gives its own code to every stream, even one that the server has acted on.
     const code = connection.hasFailed ? undefined : stream.rstCode;
     if (code === HTTP_1_1_REQUIRED) {
       connection.giveUpHttp2();
-      return this.move('not offered');
+      return this.resend('not offered');
     }
     if (code === REFUSED_STREAM) {
       connection.retire();
-      return this.move('refused');
+      return this.resend('refused');
     }
-    if (code === ENHANCE_YOUR_CALM) return this.#reject(tooDemanding(reply.failure(), config));
-    handle.stale = (reused || connection.reasonToMove === 'not offered') && connection.isLost;
+    if (code === ENHANCE_YOUR_CALM) return this.#reject(overloadError(reply.failure(), config));
+    handle.stale = (reused || connection.resendReason === 'not offered') && connection.isLost;
     this.#reject(reply.failure());
   }
-}
-
-function toReply(
-  stream: ClientHttp2Stream,
-  status: number,
-  headers: HopResponse['headers'],
-  body: Http2Body,
-  cancel: () => void,
-  request: HopRequest,
-): HopResponse {
-  // What programs read off `response.request.res` on HTTP/1.1.
-  const responseUrl = hrefOf(request) + request.url.hash;
-  const native = { statusCode: status, statusMessage: '', headers, httpVersion: '2.0', responseUrl };
-  Object.assign(stream, { res: native });
-  // A server that has refused the request, or closed the stream, will not read the rest of it.
-  if (request.body) stream.once('end', () => (status >= 300 || stream.closed) && cancel());
-  return { status, statusText: '', headers, body, discard: cancel, native };
 }

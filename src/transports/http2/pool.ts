@@ -1,47 +1,37 @@
-import type {
-  ClientHttp2Session,
-  ClientHttp2Stream,
-  ClientSessionRequestOptions,
-  OutgoingHttpHeaders,
-} from 'node:http2';
+import type { ClientHttp2Session, ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import type { Socket } from 'node:net';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
+import { BoundedMap } from '../../runtime/bounded-map';
 import { openSocket, startSession } from './connect';
 import type { Route } from './route';
 import { afterParsing, HTTP_1_1_REQUIRED, hungUp, streamFailure } from './stream';
 
-/** `displaced`: the connection served others and then wound down. `refused`: it gave no such reason. */
-export type ReasonToMove = 'displaced' | 'refused' | 'not offered';
+/** `drained`: the connection served other requests, and then began to close. `refused`: it served none. */
+export type ResendReason = 'drained' | 'refused' | 'not offered';
 
-/** A request that waits for a stream. It gets one call, of one of the three methods, unless `start` throws. */
-export interface Turn {
+/** A request that waits for a stream. Exactly one method is called, except that `fail` follows if `start` throws. */
+export interface PendingRequest {
   readonly request: HopRequest;
   start(connection: Connection): void;
-  move(reason: ReasonToMove): void;
+  resend(reason: ResendReason): void;
   fail(error: Error): void;
 }
 
-const LACKING_KEPT = 1000;
-const LACKING_LIFETIME = 600_000;
+const HTTP1_ROUTES_KEPT = 1000;
+const HTTP1_ROUTE_LIFETIME = 600_000;
 /** Stream numbers are never reused, and end at 2³¹. */
 const MOST_STREAMS = 2 ** 29;
-/** A slower answer costs only a new connection: the requests in flight stay where they are. */
-const PING_PATIENCE = 1000;
+/** A slower ping only causes a new connection. The requests in flight stay on the old one. */
+const PING_TIMEOUT = 1000;
 
 const connections = new Map<string, Connection>();
 /** When to ask again, for each route whose server did not offer HTTP/2. */
-const lacking = new Map<string, number>();
+const http1Routes = new BoundedMap<string, number>(HTTP1_ROUTES_KEPT);
 
 export function lacksHttp2({ key }: Route): boolean {
-  return (lacking.get(key) ?? 0) > performance.now();
-}
-
-function rememberLack({ key }: Route): void {
-  lacking.delete(key);
-  if (lacking.size >= LACKING_KEPT) lacking.delete(lacking.keys().next().value!);
-  lacking.set(key, performance.now() + LACKING_LIFETIME);
+  return (http1Routes.get(key) ?? 0) > performance.now();
 }
 
 export function connectionFor(route: Route): Connection {
@@ -52,14 +42,14 @@ export function connectionFor(route: Route): Connection {
   return connection;
 }
 
-/** One session, from before it connects, and the requests that wait for it. It belongs to none of them. */
+/** One session and the requests that wait for it. Cancelling one request does not affect the others. */
 export class Connection {
   hasAnswered = false;
   /** Whether the server has ended the session with an error. */
   hasFailed = false;
   idleLimit = 0;
   readonly #route: Route;
-  readonly #waiting = new Set<Turn>();
+  readonly #waiting = new Set<PendingRequest>();
   #opening: AbortController | undefined;
   #phase: Phase = 'connect';
   #socket: Socket | undefined;
@@ -82,29 +72,32 @@ export class Connection {
     return Boolean(this.#session?.destroyed || this.#socket?.destroyed);
   }
 
-  get reasonToMove(): ReasonToMove {
+  get resendReason(): ResendReason {
     if (this.#lacksHttp2) return 'not offered';
     const tookSome = this.#opened > 0 && this.#lastAccepted > 0 && this.#lastAccepted !== Infinity;
-    return tookSome || this.hasAnswered ? 'displaced' : 'refused';
+    return tookSome || this.hasAnswered ? 'drained' : 'refused';
   }
 
   /** Whether a GOAWAY has promised that the stream was not acted on. */
-  hasTurnedAway({ id = Infinity }: ClientHttp2Stream): boolean {
+  wasUnprocessed({ id = Infinity }: ClientHttp2Stream): boolean {
     return id > this.#lastAccepted;
   }
 
-  join(turn: Turn): void {
-    this.#waiting.add(turn);
+  join(pending: PendingRequest): void {
+    this.#waiting.add(pending);
     if (!this.#opening) return void this.#connect().catch((error: Error) => this.#end(error));
-    this.#admit();
-    if (this.#phase !== 'connect' && this.#waiting.has(turn)) turn.request.handle.enter(this.#phase);
+    this.#startWaiting();
+    if (this.#phase !== 'connect' && this.#waiting.has(pending)) pending.request.handle.enter(this.#phase);
   }
 
-  leave(turn: Turn): void {
-    if (this.#waiting.delete(turn)) this.#admit();
+  leave(pending: PendingRequest): void {
+    if (this.#waiting.delete(pending)) this.#startWaiting();
   }
 
-  open(headers: OutgoingHttpHeaders, options: ClientSessionRequestOptions): ClientHttp2Stream {
+  open(
+    headers: OutgoingHttpHeaders,
+    options: { endStream: boolean; signal?: AbortSignal },
+  ): ClientHttp2Stream {
     const session = this.#session!;
     const stream = session.request(headers, options);
     this.#opened += 1;
@@ -114,29 +107,29 @@ export class Connection {
     }
     return stream.once('close', () => {
       this.#active -= 1;
-      // Not at once: the reset that frees the place has yet to be sent, and a refusal to be looked at.
-      if (this.#waiting.size > 0) setImmediate(() => this.#admit());
-      else this.#admit();
+      // This waits, because Node has yet to send the reset that frees the stream, and we to handle a refusal.
+      if (this.#waiting.size > 0) setImmediate(() => this.#startWaiting());
+      else this.#startWaiting();
     });
   }
 
   /** Takes no more requests, and closes when those in flight are done. */
   retire(): void {
-    this.#dismiss((turn) => turn.move(this.reasonToMove));
+    this.#dropWaiting((pending) => pending.resend(this.resendReason));
   }
 
-  /** Sends those who wait, and later requests, to HTTP/1.1. */
+  /** Sends the waiting requests, and later ones, over HTTP/1.1. */
   giveUpHttp2(): void {
     this.#lacksHttp2 = true;
-    rememberLack(this.#route);
+    http1Routes.set(this.#route.key, performance.now() + HTTP1_ROUTE_LIFETIME);
     this.retire();
   }
 
-  /** A connection that died without a word is never idle under steady load, and would take every request. */
+  /** Pings the server. Under steady load a dead connection never becomes idle, so it would get every request. */
   checkAlive(): void {
     const session = this.#session!;
     if (this.#pingTimer || this.#retired) return;
-    this.#pingTimer = setTimeout(() => this.retire(), PING_PATIENCE).unref();
+    this.#pingTimer = setTimeout(() => this.retire(), PING_TIMEOUT).unref();
     const answered = (): void => {
       clearTimeout(this.#pingTimer);
       this.#pingTimer = undefined;
@@ -149,7 +142,7 @@ export class Connection {
     const socket = await openSocket(this.#route, {
       signal,
       enter: (phase) => this.#enter(phase),
-      resolved: () => this.#waiting.forEach((turn) => turn.request.handle.resolved()),
+      resolved: () => this.#waiting.forEach((pending) => pending.request.handle.resolved()),
     });
     if (!socket) return this.giveUpHttp2();
     this.#socket = socket;
@@ -166,17 +159,17 @@ export class Connection {
     // Nothing is sent before the first settings, which show that the server speaks HTTP/2 and how much it takes.
     session.on('remoteSettings', ({ maxConcurrentStreams = Infinity }) => {
       this.#capacity = maxConcurrentStreams;
-      this.#admit();
+      this.#startWaiting();
     });
   }
 
   #enter(phase: Phase): void {
     this.#phase = phase;
-    for (const turn of this.#waiting) turn.request.handle.enter(phase);
+    for (const pending of this.#waiting) pending.request.handle.enter(phase);
   }
 
-  #admit(): void {
-    for (const turn of this.#waiting) {
+  #startWaiting(): void {
+    for (const pending of this.#waiting) {
       if (this.isLost || this.#capacity === undefined) return;
       if (this.#active >= this.#capacity) {
         // Waiting behind other requests is a queue. A server that allows no stream at all has stalled.
@@ -185,18 +178,18 @@ export class Connection {
         return;
       }
       if (this.#opened >= MOST_STREAMS || this.#session!.closed) return this.retire();
-      this.#waiting.delete(turn);
+      this.#waiting.delete(pending);
       try {
-        turn.start(this);
+        pending.start(this);
       } catch (error) {
-        turn.fail(error as Error);
+        pending.fail(error as Error);
       }
     }
-    if (this.#active === 0) this.#rest();
+    if (this.#active === 0) this.#idleOrClose();
   }
 
-  /** Nobody uses the connection, or waits for it. */
-  #rest(): void {
+  /** Called when no request uses the connection or waits for it. */
+  #idleOrClose(): void {
     clearTimeout(this.#idleTimer);
     if (!this.#retired && this.#capacity && this.idleLimit > 0) {
       this.#session!.unref();
@@ -219,14 +212,14 @@ export class Connection {
       error.code === 'ERR_HTTP2_ERROR'
         ? streamFailure(`${this.#route.target.origin} did not answer in HTTP/2`, error.code)
         : error;
-    this.#dismiss((turn) => turn.fail(failure));
+    this.#dropWaiting((pending) => pending.fail(failure));
   }
 
-  #dismiss(tell: (turn: Turn) => void): void {
+  #dropWaiting(tell: (pending: PendingRequest) => void): void {
     this.#leavePool();
     this.#waiting.forEach(tell);
     this.#waiting.clear();
-    if (this.#active === 0) this.#rest();
+    if (this.#active === 0) this.#idleOrClose();
   }
 
   #leavePool(): void {

@@ -1,15 +1,16 @@
 import type { SecureClientSessionOptions, Settings } from 'node:http2';
 import type { TcpNetConnectOpts } from 'node:net';
-import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { headerOf, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
-import { badOption } from '../../core/errors/failures';
+import { checkOption, DURATION, OBJECT } from '../../core/config/checks';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
 import { resolverOf } from '../../net/connection/lookup';
-import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
+import { checkSettings, permittedSocketPath, rejectUnauthorizedOf } from '../../net/connection/options';
 import { proxyOptionsOf } from '../../net/connection/through-proxy';
 import { hostOf, isPac, portOf } from '../../net/proxy/address';
 import type { TunnelOptions } from '../../net/proxy/tunnel';
+import { BoundedMap } from '../../runtime/bounded-map';
 import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
@@ -25,18 +26,18 @@ export interface Route {
   /** False for a connection that serves one request. */
   shared: boolean;
   idleLimit: number;
-  /** A browser profile's, in place of our own. */
+  /** The window size of a browser profile, which replaces our default. */
   sessionWindow: number | undefined;
 }
 
 const SESSION_TIMEOUT = 1000;
 const DIGESTS_KEPT = 512;
-/** These shape an agent's own pool, or are the URL's to say. */
+/** These agent options only affect the agent's own pool, or must come from the URL. */
 const NOT_INHERITED =
   /^(keepAlive\w*|max(Free|Total)?Sockets|scheduling|timeout|sessionTimeout|proxyEnv|path|host|port|protocol|defaultPort)$/;
 
 const identities = new WeakMap<object, string>();
-const digests = new Map<string, string>();
+const digests = new BoundedMap<string, string>(DIGESTS_KEPT);
 let identityCount = 0;
 
 /** An option that makes connections in its own way, which an HTTP/2 session would go around. */
@@ -77,49 +78,34 @@ export function routeOf(request: HopRequest): Route {
   options.path = config.socketPath ? permittedSocketPath(config) : undefined;
   if (config.family) options.family = config.family;
   if (secure) {
-    if (settingsOf(config).rejectUnauthorized != null)
-      options.rejectUnauthorized = verification(config, { options });
+    const rejectUnauthorized = rejectUnauthorizedOf(config, options);
+    if (rejectUnauthorized != null) options.rejectUnauthorized = rejectUnauthorized;
     options.servername ??= serverNameOf(request);
   }
 
-  const header = findHeader(headers, 'proxy-authorization');
   const proxy = request.proxy && {
     ...request.proxy,
-    authorization: header && String(headers[header]),
+    authorization: headerOf(headers, 'proxy-authorization'),
     proxyOptions: proxyOptionsOf(request),
   };
   const resolver = resolverOf(config);
   const sessionWindow = profile?.http2.sessionWindow;
-  const key = describe([
-    secure,
-    options,
-    sessionWindow,
-    proxy,
-    resolver?.id || 0,
-    process.env.NODE_TLS_REJECT_UNAUTHORIZED,
-  ]);
+  const { NODE_TLS_REJECT_UNAUTHORIZED: trust } = process.env;
+  const key = keyOf([secure, options, sessionWindow, proxy, resolver?.id || 0, trust]);
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
   // A script may route the next request to the same origin differently.
-  const scripted = proxy !== undefined && isPac(proxy.url);
-  const target = scripted ? new URL(hrefOf(request)) : url;
-  return {
-    key,
-    target,
-    options,
-    proxy,
-    idleLimit,
-    sessionWindow,
-    shared: settingsOf(config).keepAlive !== false && !scripted,
-  };
+  const usesPac = proxy !== undefined && isPac(proxy.url);
+  const target = usesPac ? new URL(hrefOf(request)) : url;
+  const shared = settingsOf(config).keepAlive !== false && !usesPac;
+  return { key, target, options, proxy, idleLimit, sessionWindow, shared };
 }
 
 function idleLimitOf({ config }: HopRequest): number {
   const { http2Options } = config;
-  if (http2Options && typeof http2Options !== 'object')
-    throw badOption('http2Options', 'an object', http2Options, config);
+  checkOption('http2Options', http2Options || undefined, OBJECT, config);
   const limit = http2Options?.sessionTimeout ?? settingsOf(config).idleLimit ?? SESSION_TIMEOUT;
-  if (typeof limit === 'number' && limit >= 0) return Math.min(limit, LONGEST_TIMER);
-  throw badOption('http2Options.sessionTimeout', 'a number of milliseconds', limit, config);
+  checkOption('http2Options.sessionTimeout', limit, DURATION, config);
+  return Math.min(limit as number, LONGEST_TIMER);
 }
 
 /** Node would throw only once it had taken the socket over. */
@@ -134,22 +120,22 @@ function checkProtocolSettings(settings: Settings, { config }: HopRequest): void
 
 /** As on HTTP/1.1, the Host header names the certificate. An address is never sent as a name. */
 function serverNameOf({ url, headers }: HopRequest): string {
-  const header = findHeader(headers, 'host');
-  const named = header && `https://${headers[header]}`;
+  const header = headerOf(headers, 'host');
+  const named = header && `https://${header}`;
   const name = hostOf(named && URL.canParse(named) ? new URL(named) : url);
   return loadNet().isIP(name) ? '' : name;
 }
 
-/** Data by its content, since merging copies it for each request, and anything else by its identity. */
-function describe(value: unknown): string {
+/** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */
+function keyOf(value: unknown): string {
   if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : JSON.stringify(value);
   if (Object(value) !== value) return String(value);
-  if (value instanceof URL) return describe(value.href);
-  if (Array.isArray(value)) return `[${value.map(describe)}]`;
+  if (value instanceof URL) return keyOf(value.href);
+  if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
   const object = value as object;
   const prototype = Object.getPrototypeOf(object);
   if (prototype === null || Object.getPrototypeOf(prototype) === null)
-    return `{${Object.entries(object).map(([name, each]) => `${name}:${describe(each)}`)}}`;
+    return `{${Object.entries(object).map(([name, each]) => `${name}:${keyOf(each)}`)}}`;
   let identity = identities.get(object);
   if (!identity) {
     identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
@@ -160,10 +146,7 @@ function describe(value: unknown): string {
 
 /** A list of authorities can run to hundreds of kilobytes. */
 function digestOfText(text: string): string {
-  if (!digests.has(text)) {
-    if (digests.size >= DIGESTS_KEPT) digests.clear();
-    digests.set(text, digest(text));
-  }
+  if (!digests.has(text)) digests.set(text, digest(text));
   return digests.get(text)!;
 }
 

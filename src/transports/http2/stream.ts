@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
+import { FINISHED } from '../../runtime/streams/chunks';
 
 export const REFUSED_STREAM = 7;
 const CANCEL = 8;
@@ -35,7 +36,7 @@ export function hungUp(): Error {
 }
 
 /** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */
-export function tooDemanding(cause: Error, config: RequestConfig): Error {
+export function overloadError(cause: Error, config: RequestConfig): Error {
   const { maxHeaderListPairs = 128, settings } = (config.http2Options ?? {}) as SessionOptions;
   const limits = `${maxHeaderListPairs} fields or ${settings?.maxHeaderListSize ?? 65_535} bytes`;
   return suggest(
@@ -55,8 +56,8 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
   constructor(stream: ClientHttp2Stream, connection: { readonly isLost: boolean }) {
     this.#connection = connection;
     this.#stream = stream;
-    // Node also ends the data when a stream is reset or its connection is lost. All that sets the
-    // server's END_STREAM apart is that it comes while the stream is still open.
+    // Node also ends the data when a stream is reset or its connection is lost. The server's END_STREAM differs in
+    // only one way: it arrives while the stream is still open.
     const { push } = stream;
     stream.push = (chunk: Uint8Array | null): boolean => {
       if (chunk === null && !stream.closed && !stream.destroyed) this.#whole = true;
@@ -77,7 +78,7 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
       // This works on a destroyed stream too, so a whole body outlives its connection.
       const value: Uint8Array | null = stream.read();
       if (value) return { done: false, value };
-      if (this.#whole) return { done: true, value: undefined };
+      if (this.#whole) return FINISHED;
       if (stream.closed || stream.destroyed) throw this.failure();
       await new Promise<void>((resolve) => (this.#wake = resolve));
     }

@@ -4,7 +4,7 @@ import type { UndiciHandler } from './handler';
 import { loadUndici } from './package';
 
 let agent: Dispatcher | undefined;
-/** undici opens a connection from within `dispatch`, without saying for whom. */
+/** undici opens a connection inside `dispatch`, but does not say for which request. This variable tells us. */
 let dispatching: UndiciHandler | undefined;
 
 function createAgent(): Dispatcher {
@@ -26,7 +26,7 @@ function watchOpening(socket: Socket, handler: UndiciHandler, secure: boolean): 
   });
 }
 
-/** Through an Agent like undici's default one, except that a connection can be given up while it is opening. */
+/** Uses an Agent like undici's default one, except that a connection can be aborted while it is opening. */
 export function dispatchAbortably(options: Dispatcher.DispatchOptions, handler: UndiciHandler): void {
   agent ??= createAgent();
   handler.ownsSocket = true;

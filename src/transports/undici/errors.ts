@@ -1,5 +1,5 @@
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { explainOverflow } from '../../net/http/reply-limits';
+import { explainOverflow } from '../../net/http/received-headers';
 
 const HANG_UPS: unknown[] = [
   'UND_ERR_SOCKET',

@@ -1,10 +1,9 @@
 import type { Socket } from 'node:net';
 import type { AbortHandle, HopResponse } from '../../core/adapter/transport';
-import { addHeader, type RawValue } from '../../net/http/received-headers';
-import { countInterimReply } from '../../net/http/reply-limits';
+import { addHeader, countInterimReply, type RawValue } from '../../net/http/received-headers';
 import { endsWithConnection, resetOf } from '../../net/http/resets';
+import { ChunkQueue } from '../../runtime/streams/chunk-queue';
 import { abandon } from '../../runtime/streams/chunks';
-import { READ_AHEAD } from '../../runtime/streams/web-streams';
 import type { Controller, HeaderRecord } from '../fetch-bridge/handler';
 import {
   cutShort,
@@ -16,13 +15,10 @@ import {
 import { translateError, unaskedUpgrade } from './errors';
 import { loadUndici } from './package';
 
-type Result = IteratorResult<Uint8Array>;
-
-const MOST_QUEUED_CHUNKS = 64;
-const DONE: Promise<Result> = Promise.resolve({ done: true, value: undefined });
+type Fields = HopResponse['headers'];
 
 /** One exchange: the handler that undici 7 calls, and the iterator of the response's body. */
-export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketWatcher {
+export class UndiciHandler extends ChunkQueue implements SocketWatcher {
   readonly handle: AbortHandle;
   readonly response: Promise<HopResponse>;
   /** Set where no other request can be using the same socket. */
@@ -34,18 +30,14 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
 
   #resolve!: (response: HopResponse) => void;
   #reject!: (error: unknown) => void;
-  #headers: HopResponse['headers'] | undefined;
+  #headers: Fields | undefined;
   #abort: ((reason: Error) => void) | undefined;
   #resume: (() => void) | undefined;
   #socket: Socket | undefined;
   #bytesBefore = 0;
-  readonly #queue: Uint8Array[] = [];
-  #queuedBytes = 0;
-  #waiting: ((result: Result | Promise<Result>) => void) | undefined;
-  #paused = false;
-  #ended = false;
 
   constructor(handle: AbortHandle) {
+    super();
     this.handle = handle;
     this.response = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -55,14 +47,14 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
   }
 
   onConnect(abort: (reason: Error) => void): void {
-    // Until now there was no way to tell undici.
+    // The request was cancelled before undici gave us this `abort` function.
     if (this.failure) return abort(this.failure);
     this.#abort = abort;
     this.handle.enter('response');
     watchNextSocket(this);
   }
 
-  /** Also hears of a socket that is still being opened, so that giving up can close it. */
+  /** Also called for a socket that is still opening, so that `cancel` can close it. */
   onSocket(socket: Socket): void {
     this.#socket = socket;
     this.#bytesBefore = socket.bytesRead;
@@ -70,19 +62,14 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
 
   onHeaders(status: number, raw: RawValue[], resume: () => void, statusText: string): boolean {
     const { headerNameToString } = loadUndici().util;
-    const headers: HopResponse['headers'] = {};
+    const headers: Fields = {};
     for (let index = 0; index < raw.length; index += 2)
       addHeader(headers, headerNameToString(raw[index] as Buffer), raw[index + 1]);
     this.respond(status, statusText, headers, resume);
     return true;
   }
 
-  protected respond(
-    status: number,
-    statusText: string,
-    headers: HopResponse['headers'],
-    resume: () => void,
-  ): void {
+  protected respond(status: number, statusText: string, headers: Fields, resume: () => void): void {
     stopWatching(this);
     if (status < 200) {
       const refusal = status === 101 ? unaskedUpgrade() : countInterimReply(this);
@@ -91,25 +78,13 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
     }
     this.#headers = headers;
     this.#resume = resume;
-    this.#resolve({
-      status,
-      statusText: statusText ?? '',
-      headers,
-      body: this,
-      discard: this.#discard.bind(this),
-    });
+    const discard = this.#discard.bind(this);
+    this.#resolve({ status, statusText: statusText ?? '', headers, body: this, discard });
   }
 
   /** Returns whether there is room for more. */
   onData(chunk: Uint8Array): boolean {
-    if (chunk.length === 0 || this.#ended) return true;
-    if (this.#waiting) {
-      this.#wake({ done: false, value: chunk });
-      return true;
-    }
-    this.#queuedBytes += chunk.length;
-    this.#paused = this.#queue.push(chunk) >= MOST_QUEUED_CHUNKS || this.#queuedBytes > READ_AHEAD;
-    return !this.#paused;
+    return chunk.length === 0 || this.ended || this.push(chunk);
   }
 
   onComplete(): void {
@@ -117,7 +92,7 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
   }
 
   onError(error: Error): void {
-    if (this.#ended) return;
+    if (this.ended) return;
     stopWatching(this);
     if (this.#bytesBefore > 0 && this.#socket!.bytesRead === this.#bytesBefore) this.handle.stale = true;
     this.#settle(error);
@@ -125,41 +100,26 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
 
   /** Ends the exchange from our side. */
   cancel(reason: Error): void {
-    if (this.#ended) return;
+    if (this.ended) return;
     stopWatching(this);
     this.#settle(reason);
-    // Told to abort, undici opens another connection for the request that it is about to drop.
+    // We close the socket ourselves, because after `abort` undici opens a needless new connection.
     if (this.ownsSocket && this.#socket) this.#socket.destroy(new Error('The request was given up'));
     else this.#abort?.(reason);
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
-
-  next(): Promise<Result> {
-    const value = this.#queue.shift();
-    if (value !== undefined) {
-      this.#queuedBytes -= value.length;
-      return Promise.resolve({ done: false, value });
-    }
-    if (this.#ended) return this.failure ? Promise.reject(this.#error()) : DONE;
-    return new Promise((resolve) => {
-      this.#waiting = resolve;
-      if (!this.#paused) return;
-      this.#paused = false;
-      this.#resume!();
-    });
+  protected resumeSource(): void {
+    this.#resume!();
   }
 
   /** Gives up the rest of the body. */
   #discard(): void | Promise<void> {
-    if (!this.#ended) return this.cancel(new Error('The response was discarded'));
+    if (!this.ended) return this.cancel(new Error('The response was discarded'));
     // undici frees a connection only in the next turn of the event loop, and the next hop should find it.
     return new Promise((resolve) => setImmediate(resolve));
   }
 
-  /** undici takes any end of a connection that was going to close for the end of the body. */
+  /** After `Connection: close`, undici treats any end of the connection as the end of the body. */
   #truncation(socket: Socket): Error | undefined {
     const headers = this.#headers!;
     if (endsWithConnection(headers)) return resetOf(socket);
@@ -167,24 +127,13 @@ export class UndiciHandler implements AsyncIterableIterator<Uint8Array>, SocketW
   }
 
   #settle(failure: Error | undefined): void {
-    if (this.#ended) return;
-    this.#ended = true;
+    if (this.ended) return;
     this.failure = failure;
+    const error = failure && translateError(failure, this.#headers !== undefined);
+    this.end(error);
     abandon(this.upload);
     this.upload = undefined;
-    if (!this.#headers) this.#reject(this.#error());
-    else if (this.#waiting)
-      this.#wake(failure ? Promise.reject(this.#error()) : { done: true, value: undefined });
-  }
-
-  #error(): Error {
-    return translateError(this.failure!, this.#headers !== undefined);
-  }
-
-  #wake(result: Result | Promise<Result>): void {
-    const waiting = this.#waiting!;
-    this.#waiting = undefined;
-    waiting(result);
+    if (!this.#headers) this.#reject(error);
   }
 }
 
@@ -195,7 +144,7 @@ export class ControlledHandler extends UndiciHandler {
   }
 
   onResponseStart(controller: Controller, status: number, given: HeaderRecord, statusText: string): void {
-    const headers: HopResponse['headers'] = {};
+    const headers: Fields = {};
     for (const name of Object.keys(given)) addHeader(headers, name.toLowerCase(), given[name] ?? []);
     this.respond(status, statusText, headers, () => controller.resume());
   }

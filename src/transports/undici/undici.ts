@@ -1,10 +1,9 @@
 import type { Dispatcher } from 'undici';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
-import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
-import { hasConnectionSettings } from '../../net/connection/options';
+import { needsNodeTransport } from '../../net/connection/options';
 import { takesManyWrites } from '../../net/http/resets';
-import { versionOf } from '../../net/http/version';
+import { iteratorOf } from '../../runtime/streams/chunks';
 import { isBareAgent, withBareAgents } from '../fetch-bridge/default-dispatcher';
 import { unpooled } from '../fetch-bridge/socket';
 import { nodeTransport } from '../node/index';
@@ -20,11 +19,11 @@ let Handler: typeof UndiciHandler | undefined;
 
 export function sendUndici(request: HopRequest): Promise<HopResponse> {
   const undici = loadUndici();
-  if (IS_BUN || choosesConnection(request)) return nodeTransport.send(request);
   const { config, handle, body } = request;
+  if (IS_BUN || config.transport || needsNodeTransport(request)) return nodeTransport.send(request);
   const dispatcher = undici.getGlobalDispatcher();
   // undici loses an answer that comes in mid-upload. A dispatcher with settings is never bypassed for that.
-  if (takesManyWrites(body) && isBareAgent(dispatcher)) return sendOverHttp(request);
+  if (takesManyWrites(body) && isBareAgent(dispatcher)) return nodeTransport.send(withBareAgents(request));
 
   // Version 8 exports this wrapper for the style of handler that it dropped.
   Handler ??= 'Dispatcher1Wrapper' in undici ? ControlledHandler : UndiciHandler;
@@ -36,23 +35,6 @@ export function sendUndici(request: HopRequest): Promise<HopResponse> {
 
   if (!handler.failure || !isRefusal(handler.failure) || !isBareAgent(dispatcher)) return handler.response;
   handler.response.catch(() => {});
-  return sendOverHttp(request);
-}
-
-/** Whether any option says how to connect. Those are all implemented once, on `node:http` and `node:http2`. */
-function choosesConnection(request: HopRequest): boolean {
-  const { config } = request;
-  const secure = request.url.protocol === 'https:';
-  return (
-    Boolean(request.proxy || (secure ? config.httpsAgent : config.httpAgent)) ||
-    Boolean(config.transport || config.insecureHTTPParser) ||
-    hasConnectionSettings(config) ||
-    versionOf(request) !== 1 ||
-    readsProxyEnvironment(agentFor(config, secure))
-  );
-}
-
-function sendOverHttp(request: HopRequest): Promise<HopResponse> {
   return nodeTransport.send(withBareAgents(request));
 }
 
@@ -70,9 +52,9 @@ function optionsOf(request: HopRequest, handler: UndiciHandler): Dispatcher.Disp
   };
 }
 
-/** Only a whole body is ever ended. */
+/** Throws if the upload is stopped, so that undici never ends a partial body as if it were complete. */
 async function* streamed(body: RequestBody, handler: UndiciHandler): AsyncIterable<Uint8Array> {
-  const chunks = (handler.upload = body.open()[Symbol.asyncIterator]());
+  const chunks = (handler.upload = iteratorOf(body.open()));
   for (;;) {
     const { done, value } = await chunks.next().catch((error: unknown) => {
       if (handler.upload) handler.handle.abort(error);

@@ -1,10 +1,10 @@
 import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
-import { abandon } from '../../runtime/streams/chunks';
+import { abandon, iteratorOf } from '../../runtime/streams/chunks';
 
 /** Reads a streamed body into a Blob, for a runtime that cannot send one as it comes. */
 export async function collect(body: RequestBody, { handle }: HopRequest): Promise<Blob> {
-  const source = body.open()[Symbol.asyncIterator]();
+  const source = iteratorOf(body.open());
   const chunks: BlobPart[] = [];
   let failure: Error | undefined;
   handle.onAbort = (reason) => {

@@ -2,7 +2,8 @@ import { type AdapterFeatures, Attempt } from '../../../core/adapter/attempt';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
 import { CONTEXT, contextOf, copyConfig, settingsOf } from '../../../core/call/context';
 import { CanceledError } from '../../../core/errors/canceled-error';
-import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
+import { copyError } from '../../../core/errors/failures';
+import { isAxiosError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import type { Phase } from '../../../core/types/timing';
 import { chunksBy } from '../../../runtime/streams/chunks';
@@ -43,11 +44,7 @@ export function detach(config: RequestConfig, changes?: Partial<RequestConfig>):
 
 /** Each caller gets an error of its own, with its own config to send again. */
 function errorFor({ config, request, response }: Attempt, error: unknown): unknown {
-  if (!isAxiosError(error)) return error;
-  const fields = Object.entries(Object.getOwnPropertyDescriptors(error));
-  const kept = fields.filter(([name]) => !/^(stack|config|request|response|status)$/.test(name));
-  const copy = new RezoError(error.message, error.code, config, request, response);
-  return Object.defineProperties(copy, Object.fromEntries(kept));
+  return isAxiosError(error) ? copyError(error, config, request, response) : error;
 }
 
 /** If the body ends only when the connection closes, a truncated body looks complete. */

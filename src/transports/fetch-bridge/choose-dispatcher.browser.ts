@@ -1,4 +1,4 @@
-import type { FetchDispatcher } from './dispatcher-types';
+import type { FetchDispatcher } from './types';
 
 export const runtimeFollowsRedirects: boolean = true;
 

@@ -1,23 +1,25 @@
 import {
+  AxiosHeaders,
   DEFAULT_ACCEPT,
   findHeader,
   type HopRequest,
   type HopResponse,
   type HopStep,
   notSupported,
+  type RequestConfig,
   settingsOf,
   type Transport,
+  type WireHeaders,
 } from '../../core/index';
 import type { ProfiledTransport } from '../../features/stealth/index';
 import { acceptEncoding } from '../../net/index';
-import { arrange, isSwitchedOff } from './headers';
 import { Initiator, isTrustworthy } from './initiator';
 import { type Traits, wordsOf } from './traits';
 
 type Values = Record<string, string | false | undefined>;
 
 /** One request and its redirects, as a browser would send them. */
-export class Visit implements ProfiledTransport {
+export class BrowserRequest implements ProfiledTransport {
   readonly #traits: Traits;
   readonly #transport: Transport;
   #initiator: Initiator | undefined;
@@ -28,7 +30,7 @@ export class Visit implements ProfiledTransport {
     this.#transport = transport;
   }
 
-  /** Works on a copy, so that each hop's values are chosen afresh and none passes for the caller's own. */
+  /** Copies the headers, so that the next hop does not mistake the added ones for the caller's own. */
   readonly step: HopStep = async (request, next) => {
     const { config, url } = request;
     if (!/^https?:$/.test(url.protocol)) return next(request);
@@ -88,4 +90,23 @@ export class Visit implements ProfiledTransport {
       'Sec-Fetch-Dest': isPage ? 'document' : 'empty',
     });
   }
+}
+
+/** As everywhere, a header set to `false` or `null` is not sent. */
+export function isSwitchedOff(config: RequestConfig, name: string): boolean {
+  const value: unknown = AxiosHeaders.from(config.headers).get(name);
+  return value === false || value === null;
+}
+
+/** Sorts and spells the headers as `order` lists them. Any others go, unchanged, at the `*`. */
+function arrange(headers: WireHeaders, order: string[]): WireHeaders {
+  const named = new Set(order.map((name) => name.toLowerCase()));
+  const others = Object.entries(headers).filter(([name]) => !named.has(name.toLowerCase()) || name === '*');
+  return Object.fromEntries(
+    order.flatMap((name): typeof others => {
+      if (name === '*') return others;
+      const spelling = findHeader(headers, name.toLowerCase());
+      return spelling ? [[name, headers[spelling]!]] : [];
+    }),
+  );
 }

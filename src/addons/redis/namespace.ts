@@ -1,5 +1,14 @@
-import { badOption, causedBy, RezoError, suggest } from '../../core/index';
-import { isObject, LONGEST_TIMER } from '../../runtime/index';
+import {
+  badOption,
+  causedBy,
+  type Check,
+  checkOption,
+  isAmount,
+  RezoError,
+  suggest,
+  unlessCancelled,
+} from '../../core/index';
+import { isObject, LONGEST_TIMER, within } from '../../runtime/index';
 import type { RedisClient, RedisOptions } from './types';
 
 /** Part of every key, so that releases which store different things never read each other's. */
@@ -10,19 +19,19 @@ export const NOW = `
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
 
-interface Watch {
+interface ClientState {
   /** Calls that wait for a connection. Each looks again when the client's status changes. */
   waiting: Set<() => void>;
   lastError?: Error;
 }
 
-const watches = new WeakMap<RedisClient, Watch>();
+const clientStates = new WeakMap<RedisClient, ClientState>();
 
-/** One set of listeners for a client, however much is built on it. */
-function watch(client: RedisClient): Watch {
-  const known = watches.get(client);
+/** Adds one set of listeners to a client, however many namespaces use it. */
+function watch(client: RedisClient): ClientState {
+  const known = clientStates.get(client);
   if (known) return known;
-  const state: Watch = { waiting: new Set() };
+  const state: ClientState = { waiting: new Set() };
   client.on('error', (error) => (state.lastError = error));
   client.on('ready', () => (state.lastError = undefined));
   for (const event of ['ready', 'close', 'end'] as const) {
@@ -30,21 +39,21 @@ function watch(client: RedisClient): Watch {
       for (const proceed of state.waiting) proceed();
     });
   }
-  watches.set(client, state);
+  clientStates.set(client, state);
   return state;
 }
 
-export function readDuration(name: string, value: unknown): number {
-  if (typeof value === 'number' && value >= 1 && value <= LONGEST_TIMER) return Math.ceil(value);
-  throw badOption(name, 'a number of milliseconds, 1 or more', value);
-}
+export const TIME_LIMIT: Check = {
+  takes: 'a number of milliseconds, 1 or more',
+  accepts: (value) => isAmount(value) && value >= 1 && value <= LONGEST_TIMER,
+};
 
-/** The way to one namespace in Redis. Whatever goes through it ends within `timeout`. */
-export class Connection {
+/** The Redis keys of one named jar, cache, queue or frontier. Every call ends within `timeout`. */
+export class Namespace {
   /** The start of every key. The client puts its own `keyPrefix` before it. */
-  readonly namespace: string;
+  readonly prefix: string;
   readonly #client: RedisClient;
-  readonly #watch: Watch;
+  readonly #state: ClientState;
   readonly #timeout: number;
   readonly #user: string;
   readonly #waitsOutOutages: boolean;
@@ -56,18 +65,19 @@ export class Connection {
     }
     const name = options?.name;
     if (typeof name !== 'string' || !name) throw badOption('name', 'a string that is not empty', name);
-    this.#timeout = readDuration('timeout', options.timeout ?? 5000);
+    checkOption('timeout', options.timeout, TIME_LIMIT);
+    this.#timeout = Math.ceil(options.timeout ?? 5000);
     // Encoded, no name can reach into the keys of another.
-    this.namespace = `rezo:v${FORMAT_VERSION}:${kind}:{${encodeURIComponent(name)}}:`;
+    this.prefix = `rezo:v${FORMAT_VERSION}:${kind}:{${encodeURIComponent(name)}}:`;
     this.#user = `the ${kind} "${name}"`;
     this.#waitsOutOutages = waitsOutOutages;
     this.#client = client;
-    this.#watch = watch(client);
+    this.#state = watch(client);
   }
 
   /** Runs a Lua script, atomically. It finds the whole namespace in `KEYS[1]`, and `values` in `ARGV`. */
   run<Result>(script: string, values: (string | number)[] = [], signal?: AbortSignal): Promise<Result> {
-    const send = (): Promise<unknown> => this.#client.eval(script, 1, this.namespace, ...values);
+    const send = (): Promise<unknown> => this.#client.eval(script, 1, this.prefix, ...values);
     return this.bounded(send, signal) as Promise<Result>;
   }
 
@@ -77,46 +87,37 @@ export class Connection {
   }
 
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */
-  bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    const { waiting } = this.#watch;
-    return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const end = (): void => {
-        clearTimeout(timer);
-        waiting.delete(proceed);
-        signal?.removeEventListener('abort', abort);
-      };
-      const fail = (error: unknown): void => {
-        end();
-        reject(error);
-      };
-      const abort = (): void => fail(signal!.reason);
-      const send = (): void => {
-        waiting.delete(proceed);
-        command()
-          .then(resolve, (cause: Error) => reject(this.unavailable(cause.message, cause)))
-          .finally(end);
-      };
-      const proceed = (): void => {
+  async bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    signal?.throwIfAborted();
+    const { waiting } = this.#state;
+    let proceed!: () => void;
+    const answer = new Promise<[Result]>((resolve, reject) => {
+      const fail = (reason: string, cause?: Error): void => reject(this.unavailable(reason, cause));
+      proceed = () => {
         const { status } = this.#client;
-        if (status === 'ready') return send();
-        if (status === 'end') return fail(this.unavailable('the client is closed'));
-        if (!this.#waitsOutOutages && (status === 'reconnecting' || status === 'close'))
-          return fail(this.unavailable('the client is not connected'));
-        waiting.add(proceed);
-        // A lazy client. Its failure to connect is an `error` event too.
+        const isDown = status === 'reconnecting' || status === 'close';
+        if (status === 'end') return fail('the client is closed');
+        if (isDown && !this.#waitsOutOutages) return fail('the client is not connected');
+        // A lazy client connects now. If that fails, it also emits `error`.
         if (status === 'wait') this.#client.connect().catch(() => {});
+        if (status !== 'ready') return;
+        waiting.delete(proceed);
+        command().then(
+          (result) => resolve([result]),
+          (cause: Error) => fail(cause.message, cause),
+        );
       };
-      const timer = setTimeout(
-        () => fail(this.unavailable(`no answer within ${this.#timeout}ms`)),
-        this.#timeout,
-      );
-      signal?.addEventListener('abort', abort);
+      waiting.add(proceed);
       proceed();
     });
+    const answered = await within(this.#timeout, unlessCancelled(signal, answer)).finally(() =>
+      waiting.delete(proceed),
+    );
+    if (!answered) throw this.unavailable(`no answer within ${this.#timeout}ms`);
+    return answered[0];
   }
 
-  unavailable(reason: string, cause: unknown = this.#watch.lastError): RezoError {
+  unavailable(reason: string, cause: unknown = this.#state.lastError): RezoError {
     const error = new RezoError(`Redis is unavailable to ${this.#user}: ${reason}`, 'ERR_REDIS_UNAVAILABLE');
     return suggest(causedBy(error, cause), 'Check that Redis is running and that the client can reach it.');
   }

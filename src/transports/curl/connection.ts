@@ -1,10 +1,10 @@
+import type { AgentOptions } from 'node:https';
 import type { LookupAddress } from 'node:dns';
 import type { HopRequest } from '../../core/adapter/transport';
-import { settingsOf } from '../../core/call/context';
 import { notSupported } from '../../core/errors/failures';
 import { agentFor } from '../../net/connection/agents';
 import { resolverOf } from '../../net/connection/lookup';
-import { checkSettings, permittedSocketPath, verification } from '../../net/connection/options';
+import { checkSettings, permittedSocketPath, rejectUnauthorizedOf } from '../../net/connection/options';
 import { isForwarded } from '../../net/connection/through-proxy';
 import { versionOf } from '../../net/http/version';
 import { hostOf, isPac, portOf } from '../../net/proxy/address';
@@ -12,26 +12,18 @@ import { proxyFailed } from '../../net/proxy/failures';
 import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
 import { fileBytes, ON_CURL, type Setting } from './config';
 
-export interface Route {
+export interface CurlConnection {
   settings: Setting[];
   /** The only authorities to trust, as PEM. */
   authorities: string | undefined;
 }
 
-interface AgentOptions {
-  ca?: string | Buffer | (string | Buffer)[];
-  rejectUnauthorized?: boolean;
-  minVersion?: string;
-  maxVersion?: string;
-  family?: number;
-}
-
-/** What is passed on to curl, and what concerns only a pool, which a single exchange does not have. */
+/** The agent options that curl is given, and those that only affect a pool, which curl does not use. */
 const KNOWN_AGENT_OPTION =
   /^(ca|rejectUnauthorized|m(in|ax)Version|family|keepAlive\w*|max\w*(Sockets|Sessions)|scheduling|timeout|noDelay|defaultPort|protocol)$/;
 
 /** How to reach the server. Throws for an option that curl would bypass. */
-export async function routeOf(request: HopRequest): Promise<Route> {
+export async function connectionOf(request: HopRequest): Promise<CurlConnection> {
   const { config, url, proxy } = request;
   checkSettings(config);
   if (config.transport) throw notSupported('transport', ON_CURL, config);
@@ -81,11 +73,7 @@ function proxySettings({ proxy, config }: HopRequest): Setting[] {
 
 function tlsSettings({ config, proxy }: HopRequest, options: AgentOptions): Setting[] {
   const settings: Setting[] = [];
-  const verifies =
-    settingsOf(config).rejectUnauthorized == null
-      ? options.rejectUnauthorized
-      : verification(config, { options });
-  if (verifies === false) settings.push(['insecure'], ['proxy-insecure']);
+  if (rejectUnauthorizedOf(config, options) === false) settings.push(['insecure'], ['proxy-insecure']);
   const [least, most] = (['minVersion', 'maxVersion'] as const).map((name) => {
     const given = options[name];
     if (given == null) return undefined;
