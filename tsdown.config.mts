@@ -46,7 +46,7 @@ const node: UserConfig = {
 
 const browserEntries = {
   '*': 'src/entries/{index,core,features}.ts',
-  'adapters/*': 'src/entries/adapters/{fetch,xhr}.ts',
+  'adapters/*': 'src/entries/adapters/{fetch,xhr,react-native}.ts',
   'unsafe/*': 'src/entries/unsafe/**/*.ts',
 };
 

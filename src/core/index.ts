@@ -1,6 +1,13 @@
 // What add-ons and entry points may use of the core.
 export { settle } from './adapter/response';
-export type { AxiosAdapter, RezoDefaultOptions, RezoRequestConfig } from './types/config';
+export type { MethodHeaders } from './headers/types';
+export type {
+  AdapterFunction,
+  EnvConfig,
+  AxiosAdapter,
+  RezoDefaultOptions,
+  RezoRequestConfig,
+} from './types/config';
 export type { ProxyOptions } from './types/connection';
 export type { Feature } from './types/feature';
 export type { Redirect, RezoResponse, Timings } from './types/response';

@@ -3,9 +3,13 @@ export { createRezoInstance } from '../presets/rezo/default-instance';
 export * from '../presets/rezo/statics';
 
 export * from '../presets/platform/axios-types';
+export type { AxiosInterceptorOptions as InterceptorOptions } from '../presets/platform/axios-types';
 export type { RezoInstance } from '../presets/rezo/clients';
 export type { RezoStatic } from '../presets/rezo/default-instance';
 export type {
+  AdapterFunction,
+  EnvConfig,
+  MethodHeaders,
   ProxyOptions,
   Redirect,
   RezoDefaultOptions,

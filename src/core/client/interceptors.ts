@@ -6,7 +6,8 @@ import type { AxiosPromise, AxiosResponse } from '../types/response';
 export interface AxiosInterceptorOptions {
   /** With no asynchronous request interceptor, the adapter starts before the call returns. */
   synchronous?: boolean;
-  runWhen?: ((config: RequestConfig) => boolean) | null;
+  /** The interceptor is skipped only when this returns `false`. */
+  runWhen?: ((config: RequestConfig) => boolean | undefined) | null;
 }
 
 export type Fulfilled<V> = (value: V) => V | Promise<V>;
@@ -16,7 +17,7 @@ export interface Interceptor<V> {
   fulfilled: Fulfilled<V>;
   rejected?: Rejected;
   synchronous: boolean;
-  runWhen?: AxiosInterceptorOptions['runWhen'];
+  runWhen?: ((config: RequestConfig) => boolean) | null;
 }
 
 export interface AxiosInterceptorManager<V> {

@@ -52,17 +52,6 @@ export function badOption(name: string, takes: string, value: unknown, config?: 
   return new RezoError(`${name} must be ${takes}, not ${given}`, 'ERR_BAD_OPTION_VALUE', config);
 }
 
-/** For a group of options in which a misspelt key would silently drop a safeguard. */
-export function refuseUnknownKeys(
-  group: string,
-  given: object,
-  known: string[],
-  config?: RequestConfig,
-): void {
-  const unknown = Object.keys(given).find((key) => !known.includes(key));
-  if (unknown) throw unknownOption(`${group}.${unknown}`, config);
-}
-
 export function unknownOption(name: string, config?: RequestConfig): RezoError {
   return new RezoError(`Unknown option ${name}`, 'ERR_BAD_OPTION', config);
 }

@@ -32,5 +32,5 @@ export interface HeadersDefaults
     Buckets<'common' | 'delete' | 'get' | 'head' | 'patch' | 'post' | 'put'>,
     Partial<Buckets<'link' | 'options' | 'purge' | 'query' | 'unlink'>> {}
 
-/** The buckets as a request's `headers` may hold them. */
-export type MethodsHeaders = Partial<Record<keyof HeadersDefaults, AxiosHeaders>>;
+/** Default headers: `common` for every request, and a bucket for each method. */
+export type MethodHeaders = Partial<HeadersDefaults>;

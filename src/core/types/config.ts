@@ -6,7 +6,7 @@ import type { AxiosBasicCredentials, ConnectionOptions, ProxyOption } from './co
 import type { CustomParamsSerializer, ParamsSerializerOptions } from './forms';
 import type { ProgressOptions } from './progress';
 import type { RedirectOptions } from './redirects';
-import type { AxiosPromise } from './response';
+import type { AxiosPromise, AxiosResponse } from './response';
 import type { TimingOptions } from './timing';
 
 type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
@@ -15,6 +15,11 @@ export type Method = MethodName | Uppercase<MethodName>;
 export interface AxiosAdapter {
   (config: InternalAxiosRequestConfig): AxiosPromise;
 }
+
+/** An adapter whose response may have standard `Headers`. */
+export type AdapterFunction = (
+  config: InternalAxiosRequestConfig,
+) => Promise<Omit<AxiosResponse, 'headers'> & { headers: AxiosResponse['headers'] | Headers }>;
 
 export type AdapterChoice =
   | AxiosAdapter
@@ -37,7 +42,8 @@ export interface TransitionalOptions {
 }
 
 /** Stand-ins for the runtime's own classes. */
-interface Environment {
+export interface EnvConfig {
+  Blob?: new (...args: any[]) => object;
   FormData?: new (...args: any[]) => object;
   fetch?: (input: URL | Request | string, init?: RequestInit) => Promise<Response>;
   Request?: new (input: URL | Request | string, init?: RequestInit) => Request;
@@ -79,7 +85,7 @@ export interface AxiosRequestConfig<D = any, P = any>
   headers?: (RawAxiosRequestHeaders & HeadersByMethod) | AxiosHeaders;
   auth?: AxiosBasicCredentials;
   adapter?: AdapterChoice | AdapterChoice[];
-  env?: Environment;
+  env?: EnvConfig;
   transitional?: TransitionalOptions;
   /** Further keys to mask when an error is serialised. */
   redact?: string[];
@@ -117,6 +123,7 @@ interface WiderOptions extends FeatureInputs {
   baseURL?: string | URL;
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
   proxy?: ProxyOption;
+  adapter?: AdapterChoice | AdapterFunction | (AdapterChoice | AdapterFunction)[];
 }
 
 export interface RezoRequestConfig<D = any, P = any>

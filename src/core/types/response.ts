@@ -34,7 +34,14 @@ export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partia
   duration?: number;
 }
 
-export type RezoResponse<T = any, D = any, P = any> = AxiosResponse<T, D, {}, P> & ResponseExtras;
+/** What a server sent is always text. As in axios's types, `null` stands for a missing header. */
+interface ReceivedHeaders {
+  get(name: 'set-cookie' | 'Set-Cookie'): string[] | null;
+  get(name: string): string | null;
+}
+
+export type RezoResponse<T = any, D = any, P = any> = Omit<AxiosResponse<T, D, {}, P>, 'headers'> &
+  ResponseExtras & { headers: ReceivedHeaders & AxiosResponseHeaders };
 
 export type AxiosPromise<T = any, D = any, P = any> = Promise<AxiosResponse<T, D, {}, P>>;
 

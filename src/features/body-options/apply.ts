@@ -5,6 +5,7 @@ import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
 import { isFormData, isObject, isPlainObject } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
+import { withFileParts } from './file-parts';
 import { encodeForm } from './query-string';
 
 /** Moves `body`, `json`, `form` or `formData` into `data`, and returns the Content-Type that it implies. */
@@ -39,6 +40,7 @@ function typeOfFormSerializer({ formSerializer, data }: RezoRequestConfig): stri
 export function applyBodyOptions(config: RequestConfig, request: RezoRequestConfig): void {
   const implied =
     (config.data === undefined ? moveToData(config) : undefined) ?? typeOfFormSerializer(config);
+  if (implied === MULTIPART) config.env = withFileParts(config.env);
   const type = request.contentType ?? implied ?? config.contentType;
   if (!type) return;
   if (request.contentType || !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType()) {

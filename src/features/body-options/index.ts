@@ -12,12 +12,16 @@ import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { FormSerializerOptions } from '../../core/types/forms';
 import { isObject } from '../../runtime/kinds';
 import { applyBodyOptions, encodeText } from './apply';
+import { withFileParts } from './file-parts';
+import { withBodyLabel } from './label';
 import { withArrayFormat } from './query-string';
 
+/** @internal */
+export { withBodyLabel } from './label';
 export { withArrayFormat } from './query-string';
 
 export interface BodyOptions {
-  /** The same as `data`. This and the next four apply only when `data` is undefined. */
+  /** As `data`, but without a Content-Type it gets the one that its content shows. This and the next four apply only when `data` is undefined. */
   body?: unknown;
   /** Sent as JSON. */
   json?: unknown;
@@ -52,7 +56,8 @@ export interface BodyMembers<Own> {
 
 const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
 
-const asMultipart: Shorthand = (config) => withContentType(config, MULTIPART);
+const asMultipart: Shorthand = (config, { defaults }) =>
+  withContentType({ ...config, env: withFileParts({ ...defaults.env, ...config?.env }) }, MULTIPART);
 const asJson: Shorthand = (config) =>
   AxiosHeaders.from(config?.headers as AxiosHeaders).hasContentType()
     ? config!
@@ -94,6 +99,9 @@ export function bodyOptions(): Feature<BodyTypes> {
     },
     members,
     prepare: (config, _state, request) => applyBodyOptions(config, request),
+    attach(config): void {
+      if (config.body && config.body === config.data) config.transformRequest = withBodyLabel(config);
+    },
     formType: (request, defaults) =>
       (request.formSerializer ?? defaults.formSerializer) === 'urlencoded' ? URL_ENCODED : undefined,
     configure,

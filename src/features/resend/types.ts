@@ -1,5 +1,4 @@
 import type { RezoError } from '../../core/errors/rezo-error';
-import type { AxiosResponseHeaders } from '../../core/headers/types';
 import type { RezoResponse } from '../../core/types/response';
 
 type RetryCondition = (error: RezoError, attempt: number) => boolean | Promise<boolean>;
@@ -33,7 +32,7 @@ export type WaitTimeSource =
   | 'retry-after'
   | { header: string }
   | { body: string }
-  | ((response: RezoResponse & { headers: AxiosResponseHeaders }) => number | null | undefined);
+  | ((response: RezoResponse) => number | null | undefined);
 
 export interface WaitOptions {
   /** Statuses to wait out; `true` means 429. */

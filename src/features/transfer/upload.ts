@@ -1,7 +1,9 @@
 import type { Client } from '../../core/feature/feature';
+import { resolveConfig } from '../../core/feature/session';
 import type { RezoRequestConfig } from '../../core/types/config';
 import type { AxiosProgressEvent } from '../../core/types/progress';
 import type { RezoResponse } from '../../core/types/response';
+import { withBodyLabel } from '../body-options/index';
 import { Transfer } from './call/transfer';
 import type { RezoUploadResponse } from './call/types';
 
@@ -19,7 +21,8 @@ export function upload(
   };
   const request = { ...config, method: config?.method ?? 'post', url, data, onUploadProgress };
   const transfer: Transfer<RezoResponse> = new Transfer(async () => {
-    const response = await transfer.send(client, request);
+    const transformRequest = withBodyLabel(resolveConfig(client, request));
+    const response = await transfer.send(client, { ...request, transformRequest });
     transfer.emitResponse(response);
     return response;
   });

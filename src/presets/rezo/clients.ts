@@ -4,13 +4,19 @@ import { clientBehind } from '../../core/client/callable';
 import { chooseAdapter } from '../../core/client/get-adapter';
 import { bindClasses, createChild } from '../../core/client/instance';
 import type { Callable, Verbs } from '../../core/client/signatures';
-import type { GetAdapter, MergeConfig } from '../../core/client/static-types';
+import type { AxiosStatic, GetAdapter, MergeConfig } from '../../core/client/static-types';
 import { builtInDefaults } from '../../core/config/defaults';
 import { mergeConfigs } from '../../core/config/merge';
+import type { isAxiosError } from '../../core/errors/rezo-error';
 import { assemble } from '../../core/feature/assemble';
 import { createPreset, type FeatureSet } from '../../core/feature/feature-set';
 import { sessionOf, startSession } from '../../core/feature/session';
-import type { AxiosAdapter, CreateAxiosDefaults, RezoDefaultOptions } from '../../core/types/config';
+import type {
+  AdapterFunction,
+  AxiosAdapter,
+  CreateAxiosDefaults,
+  RezoDefaultOptions,
+} from '../../core/types/config';
 import { moreTransports } from '../platform/more-transports';
 import { platform } from '../platform/platform';
 import { type FeatureMembers, FEATURES } from './features';
@@ -37,8 +43,13 @@ type Members = {
     : Rezo[Name];
 };
 
+/** The default import and what `createRezoInstance` gives have these. As in axios, their children do not. */
+type Helpers = Pick<AxiosStatic, 'all' | 'Cancel' | 'CancelToken' | 'isCancel' | 'mergeConfig' | 'spread'> & {
+  isRezoError: typeof isAxiosError;
+};
+
 /** A client that can also be called as a function. */
-export interface RezoInstance extends Members, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
+export interface RezoInstance extends Members, Helpers, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
 
 export interface Rezo extends FeatureMembers {
   /** A child that also has these interceptors, and shares this client's services unless given its own. */
@@ -49,10 +60,10 @@ export interface Rezo extends FeatureMembers {
 export class Rezo extends (Axios as new () => WideClient<Axios>) {
   declare defaults: AxiosInstance['defaults'];
 
-  constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
+  constructor(config?: RezoDefaultOptions, adapter?: AdapterFunction) {
     super();
     adopt(this, ...startSession(sessionOf(this), builtInDefaults(), config, 'new'));
-    if (adapter) this.defaults.adapter = adapter;
+    if (adapter) this.defaults.adapter = adapter as AxiosAdapter;
   }
 
   /** `create()` and `extend()` give functions, which count as clients too. */
@@ -64,12 +75,14 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
     return getAdapter(this.defaults.adapter);
   }
 
-  set adapter(adapter: AxiosAdapter) {
-    this.defaults.adapter = adapter;
+  set adapter(adapter: AdapterFunction) {
+    this.defaults.adapter = adapter as AxiosAdapter;
   }
 
   /** A separate client that starts from a copy of these defaults. */
   create(config?: RezoDefaultOptions): RezoInstance;
+  /** TypeScript prefers an overload whose `jar` is `any`, and would otherwise pick the last one. */
+  create(config?: CreateAxiosDefaults): RezoInstance;
   /** Mocking libraries read the last overload, and their stand-ins have only axios's members. */
   create(config?: CreateAxiosDefaults): AxiosInstance;
   create(config?: RezoDefaultOptions): RezoInstance {

@@ -2,7 +2,7 @@ import * as statics from './statics';
 import { resolveAdapter } from '../../core/client/get-adapter';
 import { createSharedInstance } from '../../core/client/instance';
 import type { AxiosStatic } from '../../core/client/static-types';
-import type { AxiosAdapter, RezoDefaultOptions } from '../../core/types/config';
+import type { AdapterFunction, AxiosAdapter, RezoDefaultOptions } from '../../core/types/config';
 import { preset, Rezo, type RezoInstance } from './clients';
 
 type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name] };
@@ -15,9 +15,9 @@ export interface RezoStatic
 }
 
 /** A callable client like the default import, statics included, on the given adapter. */
-export function createRezoInstance(adapter?: AxiosAdapter, config?: RezoDefaultOptions): RezoStatic {
+export function createRezoInstance(adapter?: AdapterFunction, config?: RezoDefaultOptions): RezoStatic {
   const instance = createSharedInstance(preset, config) as RezoStatic;
-  if (adapter) instance.defaults.adapter = adapter;
+  if (adapter) instance.defaults.adapter = adapter as AxiosAdapter;
   return Object.assign(instance, statics, { createRezoInstance, default: instance });
 }
 
@@ -34,7 +34,7 @@ export function adapterIfAvailable(name: string): AxiosAdapter {
 /** The `Rezo` class of an adapter's entry point. */
 export function bindRezo(bound: AxiosAdapter): typeof Rezo {
   return class extends Rezo {
-    constructor(config?: RezoDefaultOptions, adapter?: AxiosAdapter) {
+    constructor(config?: RezoDefaultOptions, adapter?: AdapterFunction) {
       super({ adapter: bound, ...config }, adapter);
     }
   };
