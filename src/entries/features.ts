@@ -3,6 +3,7 @@ export { bearer, type BearerOptions } from '../features/bearer/index';
 export { bigint } from '../features/bigint/index';
 export { bodyOptions } from '../features/body-options/index';
 export { cache, type CacheMode, type CacheOptions, type CacheStore } from '../features/cache/index';
+export { charsets } from '../features/charsets/index';
 export { checksum, type ChecksumOptions } from '../features/checksum/index';
 export { connections } from '../features/connections/index';
 export { CookieJar, cookies, type JarOption } from '../features/cookies/index';

@@ -66,3 +66,13 @@ test('a bundle holds the features that it imports and what they bring, and no ot
   expect(withRetry).toContain('resend');
   expect(withRetry.filter((name) => /cache|cookies|queue|transfer/.test(name))).toEqual([]);
 });
+
+test('charsets() decodes what the browser core reads as UTF-8', async () => {
+  const { core, features } = run((await bundle(LOADS.import)).code);
+  const server = await serve((_request, response) =>
+    response.setHeader('content-type', 'text/plain; charset=latin1').end(Buffer.from('café', 'latin1')),
+  );
+
+  expect((await core.default.get(server.url)).data).toBe('caf\ufffd');
+  expect((await core.create({ features: [features.charsets()] }).get(server.url)).data).toBe('café');
+});

@@ -1,3 +1,4 @@
+import type { decodeText } from '../body/text';
 import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';
 import { ResponseMetadata } from '../call/metadata';
@@ -52,6 +53,7 @@ export interface AdapterFeatures {
   /** Innermost first. */
   readonly hops: readonly { when(config: RequestConfig, attempt: Attempt): unknown; run: HopStep }[];
   readonly Response: typeof AdapterResponse;
+  readonly decodeText: typeof decodeText;
   /** Derives the call's settings from its options, afresh. */
   configure(config: RequestConfig): void;
   /** Readies an error that is about to reach the caller. */

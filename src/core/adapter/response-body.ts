@@ -1,7 +1,6 @@
 import { abandon, iteratorOf } from '../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { joinChunks, toNodeStream } from '../body/streams';
-import { decodeText } from '../body/text';
 import { contextOf, settingsOf } from '../call/context';
 import { CanceledError } from '../errors/canceled-error';
 import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
@@ -34,7 +33,7 @@ function convert(
   bytes: Uint8Array<ArrayBuffer>,
   shape: Shape,
   type: string | undefined,
-  config: RequestConfig,
+  { config, features }: Attempt,
 ): unknown {
   if (shape === 'buffer') return bytes;
   if (shape === 'arrayBuffer')
@@ -42,7 +41,7 @@ function convert(
   if (shape === 'blob') return new Blob([bytes], { type });
   if (shape === 'formdata')
     return new Response(bytes, { headers: { 'content-type': type ?? '' } }).formData();
-  const text = decodeText(bytes, type, config.responseEncoding ?? settingsOf(config).textEncoding);
+  const text = features.decodeText(bytes, type, config.responseEncoding ?? settingsOf(config).textEncoding);
   if (shape === 'text') return text;
   return new DOMParser().parseFromString(text, /xml/.test(type ?? '') ? 'application/xml' : 'text/html');
 }
@@ -79,7 +78,7 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
     if (runBytes < SMALL_RUN) chunks.push(joinChunks(chunks.splice(-RUN_LENGTH), runBytes));
     runLength = runBytes = 0;
   }
-  return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, config);
+  return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, attempt);
 }
 
 /** Hands the body over as a stream. The attempt, with its signal and timers, lasts as long as it flows. */

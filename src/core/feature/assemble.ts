@@ -84,6 +84,7 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
     preparing: all.filter((each) => each.prepare) as Tables['preparing'],
     attaching: all.filter((each) => each.attach) as Tables['attaching'],
     Response: withExtras(parent.Response, all),
+    decodeText: all.find((each) => each.decodeText)?.decodeText ?? parent.decodeText,
     configure(config): void {
       const context = contextOf(config);
       if (context) context.settings = undefined;

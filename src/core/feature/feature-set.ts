@@ -2,6 +2,7 @@ import { defineMembers } from '../../runtime/properties';
 import { createAdapter } from '../adapter/adapter';
 import type { AdapterFeatures, Platform } from '../adapter/attempt';
 import { AdapterResponse } from '../adapter/response';
+import { defaultDecodeText } from '../body/default-text';
 import { AXIOS_OPTIONS } from '../config/axios-options';
 import type { Option, OptionTable } from '../config/options';
 import type { AxiosAdapter, AxiosDefaults, RezoDefaultOptions } from '../types/config';
@@ -64,6 +65,7 @@ export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> =
   preparing: [],
   attaching: [],
   Response: AdapterResponse,
+  decodeText: defaultDecodeText,
   configure(): void {},
   release(): void {},
 };

@@ -66,6 +66,8 @@ export interface FeatureDescriptor<State = unknown> {
   formType?(request: RezoRequestConfig, defaults: AxiosDefaults): string | undefined;
   /** Says its options in the core's terms, through `ensureSettings`. It runs again for each attempt. */
   configure?(config: RequestConfig): void;
+  /** Takes the place of the core's way to turn a body into text. */
+  decodeText?: AdapterFeatures['decodeText'];
   /** Readies an error that is about to reach the caller. */
   release?(error: unknown): void;
 

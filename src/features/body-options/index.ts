@@ -11,6 +11,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { FormSerializerOptions } from '../../core/types/forms';
 import { isObject } from '../../runtime/kinds';
+import { charsets } from '../charsets/index';
 import { applyBodyOptions, encodeText } from './apply';
 import { withFileParts } from './file-parts';
 import { withBodyLabel } from './label';
@@ -89,6 +90,7 @@ export function bodyOptions(): Feature<BodyTypes> {
   }
   return feature({
     name: 'bodyOptions',
+    requires: [charsets()],
     options: {
       ...eachOf('body json form formData multipart', PER_REQUEST),
       ...eachOf('contentType encoding', TEXT),

@@ -3,6 +3,7 @@ import { bearer } from '../../features/bearer/index';
 import { bigint } from '../../features/bigint/index';
 import { bodyOptions } from '../../features/body-options/index';
 import { cache } from '../../features/cache/index';
+import { charsets } from '../../features/charsets/index';
 import { checksum } from '../../features/checksum/index';
 import { connections } from '../../features/connections/index';
 import { cookies } from '../../features/cookies/index';
@@ -32,6 +33,7 @@ export const FEATURES = [
   bigint(null),
   bodyOptions(),
   cache(null),
+  charsets(),
   checksum(),
   connections(),
   cookies(null),
