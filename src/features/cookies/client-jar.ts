@@ -151,7 +151,7 @@ function isPluginAgent(agent: unknown): boolean {
 
 /** A tough-cookie jar is reached through its store. */
 function policyFor(jar: AnyJar): JarPolicy | undefined {
-  return policyOf(jar) ?? (jar.store?.findCookies ? new JarPolicy({ store: jar.store }) : undefined);
+  return policyOf(jar) ?? (jar.store?.findCookies ? new JarPolicy({ store: jar.store }, false) : undefined);
 }
 
 function policyForFile(jar: AnyJar): JarPolicy {

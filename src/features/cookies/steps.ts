@@ -4,7 +4,7 @@ import { contextOf, copyConfig } from '../../core/call/context';
 import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
-import { toWireValue } from '../../core/headers/syntax';
+import { toWireValue, trimBlanks } from '../../core/headers/syntax';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
@@ -115,7 +115,7 @@ function httpUrlOf(text: string | undefined, base?: string): URL | undefined {
 function toPairs(header: unknown): string[] {
   if (!header) return [];
   const pairs = [header].flat().join(';').split(';');
-  return pairs.map((pair) => pair.trim()).filter(Boolean);
+  return pairs.map(trimBlanks).filter(Boolean);
 }
 
 /** Text beyond Latin-1 is sent as UTF-8, as browsers do. Control characters are removed. */

@@ -60,10 +60,10 @@ describe('matching', () => {
     const ours = new CookieJar({ now: () => 1000 });
     const theirs = new tough.CookieJar();
     for (let index = 0; index < 400; index++) {
-      const domain = random.boolean()
-        ? `; Domain=${random.pick([...hosts, 'com', 'co.uk', 'github.io'])}`
-        : '';
-      const line = `${random.string(1, 'abc')}=${index}${domain}${random.boolean() ? `; Path=${random.pick(paths)}` : ''}`;
+      const hasDomain = random.boolean();
+      const domain = hasDomain ? `; Domain=${random.pick([...hosts, 'com', 'co.uk', 'github.io'])}` : '';
+      // tough-cookie takes a host-only and a domain cookie of one name for the same cookie.
+      const line = `${random.string(1, hasDomain ? 'abc' : 'def')}=${index}${domain}${random.boolean() ? `; Path=${random.pick(paths)}` : ''}`;
       const [from, to] = [url(), url()];
       ours.setCookieSync(line, from);
       theirs.setCookieSync(line, from, { ignoreError: true, now: new Date(1000) });

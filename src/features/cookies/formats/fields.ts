@@ -1,5 +1,5 @@
 import { RezoError } from '../../../core/errors/rezo-error';
-import { LAST_DATE } from '../rules/admission';
+import { isSessionMark, LAST_DATE } from '../rules/admission';
 import type { CookieFields } from '../rules/types';
 import { fromUtf8Bytes } from './encoding';
 
@@ -68,7 +68,8 @@ function fromEpoch(count: number): Date | null | undefined {
   return toDate(count / 1000 + (count < 1e16 ? 0 : WEBKIT_EPOCH));
 }
 
-function toDate(time: number): Date | undefined {
+function toDate(time: number): Date | null | undefined {
+  if (isSessionMark(time)) return null;
   return Number.isNaN(time) ? undefined : new Date(Math.max(0, Math.min(Math.round(time), LAST_DATE)));
 }
 
@@ -82,7 +83,9 @@ export function readFlag(given: unknown): boolean | undefined {
 
 /** Removes the port that wget adds, because cookies ignore ports. */
 export function readDomain(given: string, isFromWget: boolean = false): string {
-  const domain = fromUtf8Bytes(given).trim().replace(/^\./, '');
+  const domain = fromUtf8Bytes(given)
+    .trim()
+    .replace(/^\.(?!\.)/, '');
   // Python's name for a host without a dot.
   if (domain === 'localhost.local') return 'localhost';
   const bracketed = /^\[(.+)\](?::\d+)?$/.exec(domain);

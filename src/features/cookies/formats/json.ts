@@ -140,7 +140,8 @@ export function readRecord(given: unknown): SavedCookie | Fault {
   const domain = (host ?? scalar(record.url))?.replace(/^https?:\/\/([^/?#]*).*/is, '$1');
   const impliesHostOnly = isFromBrowser ? !domain?.startsWith('.') : subdomains === false;
   return {
-    key: toBytes(tidy(key ?? '')),
+    // A store's own file may hold a twin under its marked key.
+    key: toBytes(tidy(key ?? '').replace(/^\t/, '')),
     value: toBytes(tidy(value ?? '')),
     domain: domain && readDomain(domain),
     path,

@@ -38,12 +38,13 @@ export function goesTo(
   return options.sameSiteContext !== 'lax' || cookie.sameSite !== 'strict';
 }
 
-function isSubdomain(host: string, domain: string | null): boolean {
+export function isSubdomain(host: string, domain: string | null): boolean {
   return host.endsWith(`.${domain}`) && !IP_ADDRESS.test(host);
 }
 
 export function coversPath(scope: string, path: string): boolean {
   if (isWithin(scope, path)) return true;
+  if (path.includes(';') && isWithin(scope, path.replaceAll(';', '%3B'))) return true;
   // Servers write Path both escaped and not, and tough-cookie stores a default path unescaped.
   try {
     return path.includes('%') && isWithin(scope, decodeURI(path));
@@ -84,6 +85,6 @@ export function toCookieHeader(cookies: readonly Cookie[]): string {
 }
 
 /** A jar holds at most one cookie with each id. */
-export function idOf({ domain, path, key }: Cookie): string {
-  return `${domain};${path};${key}`;
+export function idOf({ domain, hostOnly, path, key }: Cookie): string {
+  return `${hostOnly ? '' : '.'}${domain};${path};${key}`;
 }

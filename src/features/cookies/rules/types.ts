@@ -5,6 +5,8 @@ import type { Awaitable } from '../../../runtime/awaitable';
 
 export interface Cookie {
   key: string;
+  /** The same as `key`. A jar's cookies always have it, and those that tough-cookie makes do not. */
+  name?: string;
   value: string;
   domain: string | null;
   path: string | null;
@@ -27,7 +29,10 @@ export interface Cookie {
 
 export type StoreCallback<T = void> = (error: Error | null, result?: T) => void;
 
-/** tough-cookie's `Store`, in its callback form. */
+/**
+ * tough-cookie's `Store`, in its callback form. It holds one cookie for each domain, path and key: of a host-only
+ * and a domain cookie that share all three, the jar stores the second with a tab before its key.
+ */
 export interface CookieStore {
   synchronous: boolean;
   findCookie(domain: string, path: string, key: string, done: StoreCallback<Cookie | null>): void;

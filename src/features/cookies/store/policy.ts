@@ -19,6 +19,7 @@ import {
   destinationOf,
   expiryOf,
   goesTo,
+  isSubdomain,
   toCookieHeader,
 } from '../rules/matching';
 import type {
@@ -32,6 +33,7 @@ import type {
   SetCookieOptions,
 } from '../rules/types';
 import { callStore, cookiesToEvict, MemoryStore } from './store';
+import { fromStore, nameOf, twinKey, withKey } from './twins';
 
 /** Applies a jar's rules and limits to its store. `CookieJar` wraps it, and requests use it directly. */
 export class JarPolicy implements CookieContext {
@@ -39,8 +41,11 @@ export class JarPolicy implements CookieContext {
   readonly now: () => number;
   readonly #options: CookieJarOptions;
   readonly #memory: MemoryStore | undefined;
+  readonly #keepsTwins: boolean;
 
-  constructor(options: CookieJarOptions) {
+  /** `keepsTwins` is false for the store of another library's jar, which could never replace or expire a twin. */
+  constructor(options: CookieJarOptions, keepsTwins: boolean = true) {
+    this.#keepsTwins = keepsTwins;
     checkJarOptions(options);
     const { now, store, limits } = (this.#options = { ...options });
     this.now = now ? () => Number(now()) : () => Date.now();
@@ -75,7 +80,7 @@ export class JarPolicy implements CookieContext {
         // A Max-Age counts from `lastAccessed`, so updating that would extend the cookie's life.
         if (cookie.maxAge == null) cookie.lastAccessed = usedAt;
         isSorted &&= cookies.length === 0 || bySendingOrder(cookies[cookies.length - 1], cookie) <= 0;
-        cookies.push(cookie);
+        cookies.push(fromStore(cookie));
       }
       return isSorted ? cookies : cookies.sort(bySendingOrder);
     });
@@ -98,14 +103,26 @@ export class JarPolicy implements CookieContext {
   }
 
   #put(cookie: Cookie, source: CookieSource, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
-    const { domain, path, key } = cookie;
-    const found = callStore<Cookie | null>((done) => this.store.findCookie(domain!, path!, key, done));
-    return after(found, (old) => {
+    return after(this.#placeOf(cookie), ({ key, old }) => {
       const isLive = old && expiryOf(old) > this.now();
       if (isLive && old.httpOnly && options?.http === false)
         return this.ignore(source, 'A script cannot replace an HttpOnly cookie', options);
       if (isLive) Object.assign(cookie, { creation: old.creation, creationIndex: old.creationIndex });
-      return after(this.#replace(old, cookie), () => cookie);
+      return after(this.#replace(old, withKey(cookie, key)), () => cookie);
+    });
+  }
+
+  /** The key under which the store gets a cookie, and the cookie that it replaces there. */
+  #placeOf({ domain, path, key, hostOnly }: Cookie): Awaitable<{ key: string; old?: Cookie | null }> {
+    const find = (name: string): Awaitable<Cookie | null | undefined> =>
+      callStore((done) => this.store.findCookie(domain!, path!, name, done));
+    const isSameKind = (other: Cookie | null | undefined): boolean =>
+      !!other && !other.hostOnly === !hostOnly;
+    return after(find(key), (first) => {
+      if (isSameKind(first) || !this.#keepsTwins) return { key, old: first };
+      return after(find(twinKey(key)), (second) =>
+        first || isSameKind(second) ? { key: twinKey(key), old: second } : { key },
+      );
     });
   }
 
@@ -119,20 +136,20 @@ export class JarPolicy implements CookieContext {
     );
   }
 
-  /** Expired cookies included. */
-  all(): Awaitable<Cookie[]> {
+  /** As the store holds them, expired cookies included. */
+  #all(): Awaitable<Cookie[]> {
     const found = callStore<Cookie[]>((done) => this.store.getAllCookies(done));
     return after(found, (cookies) => cookies ?? []);
   }
 
   live(): Awaitable<Cookie[]> {
     const now = this.now();
-    return after(this.all(), (cookies) => cookies.filter((cookie) => expiryOf(cookie) > now));
+    return after(this.#all(), (cookies) => cookies.filter((cookie) => expiryOf(cookie) > now).map(fromStore));
   }
 
   /** Resolves to the number of cookies removed. */
   removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
-    return after(this.all(), (cookies) => this.#remove(cookies.filter(test)));
+    return after(this.#all(), (cookies) => this.#remove(cookies.filter((one) => test(fromStore(one)))));
   }
 
   /** Tells `onIgnored`, and throws if the jar is strict. */
@@ -150,14 +167,20 @@ export class JarPolicy implements CookieContext {
   }
 
   /** Whether an insecure origin is setting a cookie that would be sent in place of a Secure one, or ahead of it. */
-  #shadowsSecure({ key, path }: Cookie, url: URL | undefined): Awaitable<boolean> {
+  #shadowsSecure({ key, domain, path }: Cookie, url: URL | undefined): Awaitable<boolean> {
     const { enforceSecureOriginOnStorage = true, allowSecureOnLocal } = this.#options;
     if (!url || !enforceSecureOriginOnStorage) return false;
     const { secure, host } = destinationOf(url, '/', allowSecureOnLocal);
     if (secure) return false;
-    return after(this.#near(host), (near = []) =>
-      near.some(
-        (old) => old.secure && old.key === key && expiryOf(old) > this.now() && coversPath(old.path!, path!),
+    // A store of the program's cannot be searched for the cookies of subdomains, short of reading it all.
+    return after(this.#memory?.secureNamed(key) ?? this.#near(host), (candidates = []) =>
+      candidates.some(
+        (old) =>
+          old.secure &&
+          nameOf(old.key) === key &&
+          (old.domain === domain || isSubdomain(domain!, old.domain) || isSubdomain(old.domain!, domain)) &&
+          expiryOf(old) > this.now() &&
+          coversPath(old.path!, path!),
       ),
     );
   }

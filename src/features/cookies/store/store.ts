@@ -1,6 +1,7 @@
 import type { Awaitable } from '../../../runtime/awaitable';
 import { bySendingOrder, coversPath, expiryOf, timeOf } from '../rules/matching';
 import type { Cookie, CookieStore, StoreCallback } from '../rules/types';
+import { nameOf } from './twins';
 
 /** Calls a store's method. Returns its result if it calls back at once, and otherwise a promise. */
 export function callStore<T = void>(call: (done: StoreCallback<T>) => void): Awaitable<T | undefined> {
@@ -33,6 +34,7 @@ export function cookiesToEvict(cookies: readonly Cookie[], count: number, now: n
 export class MemoryStore implements CookieStore {
   readonly synchronous: boolean = true;
   readonly #domains = new Map<string, Cookie[]>();
+  readonly #secureByName = new Map<string, Set<Cookie>>();
   readonly #capacity: number;
   readonly #now: () => number;
   #size = 0;
@@ -44,6 +46,11 @@ export class MemoryStore implements CookieStore {
 
   get size(): number {
     return this.#size;
+  }
+
+  /** The Secure cookies of that name, on any domain. */
+  secureNamed(name: string): Cookie[] {
+    return [...(this.#secureByName.get(name) ?? [])];
   }
 
   findCookie(domain: string, path: string, key: string, done: StoreCallback<Cookie | null>): void {
@@ -75,6 +82,10 @@ export class MemoryStore implements CookieStore {
     cookies.splice(cookies.findLastIndex((other) => bySendingOrder(other, cookie) <= 0) + 1, 0, cookie);
     this.#domains.set(cookie.domain!, cookies);
     this.#size++;
+    if (cookie.secure) {
+      const name = nameOf(cookie.key);
+      this.#secureByName.set(name, (this.#secureByName.get(name) ?? new Set<Cookie>()).add(cookie));
+    }
     done(null);
   }
 
@@ -100,7 +111,9 @@ export class MemoryStore implements CookieStore {
     const cookies = this.#domains.get(domain) ?? [];
     const index = indexIn(cookies, path, key);
     if (index < 0) return;
-    cookies.splice(index, 1);
+    const [removed] = cookies.splice(index, 1);
+    const secure = this.#secureByName.get(nameOf(key));
+    if (secure?.delete(removed) && secure.size === 0) this.#secureByName.delete(nameOf(key));
     this.#size--;
     if (cookies.length === 0) this.#domains.delete(domain);
   }
