@@ -1,9 +1,10 @@
 import { RezoError } from '../../core/errors/rezo-error';
 import { after, type Awaitable, inTurn } from '../../runtime/awaitable';
 import { isValues, type NamedValue, toNamedValues, toSources } from './formats/input';
+import { withoutRenewed } from './renewed';
 import { admit, type CookieSource } from './rules/admission';
 import { destinationOf, expiryOf, goesTo } from './rules/matching';
-import type { Cookie, CookieContext, CookieInput } from './rules/types';
+import type { Cookie, CookieContext, CookieInput, ReceivedCookies } from './rules/types';
 
 /** A placeholder for the first origin, which is not known until the first hop. */
 const FIRST_ORIGIN = 'first-origin.invalid';
@@ -13,6 +14,7 @@ export class CallCookies implements CookieContext {
   readonly #jars: CookieContext[];
   readonly #values: NamedValue[] = [];
   readonly #cookies: Cookie[] = [];
+  readonly #received: ReceivedCookies[] = [];
   #firstOrigin: string | undefined;
 
   constructor(jars: CookieContext[], own: CookieInput | undefined) {
@@ -32,12 +34,19 @@ export class CallCookies implements CookieContext {
         if (header) pairs.push(...header.split('; ').filter((one) => !pairs.includes(one)));
       for (const { key, replace } of values)
         if (replace) pairs = pairs.filter((one) => !one.startsWith(`${key}=`));
-      for (const { key, value } of values) pairs.push(`${key}=${value}`);
-      return pairs.concat(this.#matching(url, path, isFirstOrigin)).join('; ');
+      const matching = this.#matching(url, path, isFirstOrigin);
+      const own = [...values.map(({ key, value }) => `${key}=${value}`), ...matching];
+      // A value with `replace` holds whatever the server says.
+      const current = withoutRenewed(own, pairs, this.#received, url, path);
+      return pairs
+        .concat(own.filter((one, index) => values[index]?.replace || current.includes(one)))
+        .join('; ');
     });
   }
 
   write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown> {
+    if (this.#jars.length > 0 && this.#values.length + this.#cookies.length > 0)
+      this.#received.push({ url, path, setCookie });
     return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie));
   }
 
@@ -56,7 +65,7 @@ export class CallCookies implements CookieContext {
 
 function toCookies(input: CookieInput): Cookie[] {
   const first = new URL(`https://${FIRST_ORIGIN}/`);
-  return toSources(input, (_line, reason) => refuse(reason)).map((source) => {
+  return toSources(input, (_line, reason) => refuse(reason)).map(({ source }) => {
     const cookie = admit(source, namesDomain(source) ? undefined : first, Date.now());
     return typeof cookie === 'string' ? refuse(cookie) : cookie;
   });

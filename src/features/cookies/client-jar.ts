@@ -1,6 +1,7 @@
 import { ensureContext } from '../../core/call/context';
 import { badOption, notSupported, suggest } from '../../core/errors/failures';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
+import { buildFullPath } from '../../core/url/url';
 import { after, type Awaitable, inTurn, isPending } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { CallCookies } from './call-cookies';
@@ -84,7 +85,7 @@ export class ClientJar {
   }
 
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {
-    const from = url === undefined ? url : toUrl(url);
+    const from = url === undefined ? url : this.#resolve(url);
     const stored = inTurn(
       this.#jars(),
       (jar) => policyFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
@@ -94,7 +95,7 @@ export class ClientJar {
   }
 
   getCookies(url?: string | URL): Cookies {
-    const target = url === undefined ? url : toUrl(url);
+    const target = url === undefined ? url : this.#resolve(url);
     return collect(this.#jars().flatMap((jar) => cookiesIn(jar, target)));
   }
 
@@ -132,7 +133,15 @@ export class ClientJar {
   }
 
   #ownJar(): CookieJarLike {
-    return (this.#own ??= new CookieJar());
+    if (this.#own) return this.#own;
+    const jar = new CookieJar();
+    // Cookies that the program adds are meant to be sent. Those from a request with `jar: true` are not.
+    policyOf(jar)!.onAdded = () => void (this.#isOn = true);
+    return (this.#own = jar);
+  }
+
+  #resolve(url: string | URL): URL {
+    return toUrl(URL.canParse(url) ? url : buildFullPath(this.#defaults.baseURL, url));
   }
 
   #jars(): AnyJar[] {

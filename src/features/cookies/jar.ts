@@ -49,7 +49,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Promise<Cookie | undefined> {
-    const stored = await this.#policy.set(cookie, toUrl(url), options);
+    const stored = await this.#policy.add(cookie, toUrl(url), options);
     await whenSaved([this.store]);
     return stored;
   }
@@ -59,7 +59,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Cookie | undefined {
-    return this.#atOnce('setCookie', () => this.#policy.set(cookie, toUrl(url), options));
+    return this.#atOnce('setCookie', () => this.#policy.add(cookie, toUrl(url), options));
   }
 
   /** The cookies that a request to `url` would carry, in order. */
@@ -180,7 +180,8 @@ export function needsAwait(alternative: string): Error {
 }
 
 export function toUrl(url: string | URL): URL {
-  if (!URL.canParse(url)) throw invalidUrl(url);
+  if (!URL.canParse(url))
+    throw suggest(invalidUrl(url), 'Give the whole URL, such as https://example.com/path.');
   return new URL(url);
 }
 

@@ -1,5 +1,10 @@
 import type { SendHop } from '../../core/adapter/contract';
-import { findHeader, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import {
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  type WireHeaders,
+} from '../../core/adapter/transport';
 import { contextOf, copyConfig } from '../../core/call/context';
 import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
@@ -10,7 +15,9 @@ import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
 import { isPending } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
+import { withoutRenewed } from './renewed';
 import type { CookieContext, CookieJarLike } from './rules/types';
+import { xsrfHeader } from './xsrf';
 
 /** This status comes from a proxy, so its cookies are not the origin's. */
 const PROXY_AUTHENTICATION_REQUIRED = 407;
@@ -22,6 +29,7 @@ const HANDOVER = Symbol('rezo.cookies');
 interface Handover {
   cookies: CookieContext;
   added: string[];
+  token: WireHeaders | undefined;
   isTakenBack: boolean;
 }
 
@@ -33,12 +41,16 @@ export async function exchangeCookies(request: HopRequest, next: SendHop): Promi
   if (!cookies || !url.host) return next(request);
 
   const handover = (request.config as HandedConfig)[HANDOVER];
-  const stale = handover?.cookies === cookies ? handover.added : undefined;
-  if (stale) handover!.isTakenBack = true;
+  const stale = handover?.cookies === cookies ? handover : undefined;
+  if (stale) stale.isTakenBack = true;
   const found = cookies.read(url, path);
   const header = isPending(found) ? await found : found;
-  const response = await next(header || stale ? withCookieHeader(request, header, stale) : request);
-  if (response.headers['set-cookie']) await storeHop(cookies, request, response);
+  const response = await next(
+    header || stale || contextOf(request.config)!.receivedCookies
+      ? withCookieHeader(request, header, stale)
+      : request,
+  );
+  if (response.headers['set-cookie']) await storeHop(request, response);
   return response;
 }
 
@@ -51,10 +63,17 @@ export const cookiesAroundAdapter: Layer = async (config, next) => {
   const found = cookies.read(url, url.pathname + url.search);
   const header = toHeaderText(isPending(found) ? await found : found);
   const headers = new AxiosHeaders(config.headers);
-  const own = toPairs(headers.get('cookie'));
+  const given = toPairs(headers.get('cookie'));
+  const own = stillCurrent(given, header, config, url, url.pathname + url.search);
   const added = toPairs(header).filter((pair) => !own.includes(pair));
-  if (added.length > 0) headers.set('Cookie', [...own, ...added].join('; '), true);
-  const handover: Handover = { cookies, added, isTakenBack: false };
+  if (own.length + added.length === 0 && given.length > 0) headers.delete('cookie');
+  else if (added.length > 0 || own.length < given.length)
+    headers.set('Cookie', [...own, ...added].join('; '), true);
+  const token = config.withXSRFToken
+    ? xsrfHeader(config, url, header, headers.toJSON() as WireHeaders)
+    : undefined;
+  if (token) headers.set(token);
+  const handover: Handover = { cookies, added, token, isTakenBack: false };
   const copy = copyConfig(config, { headers, [HANDOVER]: handover });
 
   // The response or error gets the caller's config back, so that sending it again carries no stale cookies.
@@ -63,7 +82,7 @@ export const cookiesAroundAdapter: Layer = async (config, next) => {
   };
   const finish = (response: AxiosResponse | undefined): unknown => {
     restore(response);
-    return response && !handover.isTakenBack && storeResponse(cookies, url, response);
+    return response && !handover.isTakenBack && storeResponse(config, url, response);
   };
   return finallyWithResponse(() => next(copy), finish).catch((error: unknown) => {
     restore(error);
@@ -71,40 +90,62 @@ export const cookiesAroundAdapter: Layer = async (config, next) => {
   });
 };
 
-function withCookieHeader(request: HopRequest, found: string, stale: string[] | undefined): HopRequest {
+function withCookieHeader(request: HopRequest, found: string, stale: Handover | undefined): HopRequest {
+  const { config, url, path } = request;
   const headers = Object.assign({}, request.headers);
   const name = findHeader(headers, 'cookie');
   let value = toHeaderText(found);
   if (name) {
-    const own = toPairs(headers[name]).filter((pair) => !stale?.includes(pair));
+    const given = toPairs(headers[name]).filter((pair) => !stale?.added.includes(pair));
+    const own = stillCurrent(given, value, config, url, path);
     value = [...own, ...toPairs(value).filter((pair) => !own.includes(pair))].join('; ');
   }
   if (value) headers[name ?? 'Cookie'] = value;
   else if (name) delete headers[name];
+  for (const token of Object.keys(stale?.token ?? {}))
+    delete headers[findHeader(headers, token.toLowerCase()) ?? token];
+  if (config.withXSRFToken) Object.assign(headers, xsrfHeader(config, url, found, headers));
   return { ...request, headers };
 }
 
-async function storeHop(cookies: CookieContext, request: HopRequest, response: HopResponse): Promise<void> {
+function stillCurrent(
+  own: string[],
+  fromJar: string,
+  config: RequestConfig,
+  url: URL,
+  path: string,
+): string[] {
+  const received = contextOf(config)!.receivedCookies;
+  return received && own.length > 0 ? withoutRenewed(own, toPairs(fromJar), received, url, path) : own;
+}
+
+function store(config: RequestConfig, url: URL, path: string, setCookie: string[]): unknown {
+  const context = contextOf(config)!;
+  (context.receivedCookies ??= []).push({ url, path, setCookie });
+  return context.cookies!.write(url, path, setCookie);
+}
+
+async function storeHop(request: HopRequest, response: HopResponse): Promise<void> {
   if (response.status === PROXY_AUTHENTICATION_REQUIRED) return;
   const final = httpUrlOf(response.url);
   const setCookie = response.headers['set-cookie'] as string[];
   const path = final ? final.pathname + final.search : request.path;
   try {
-    await cookies.write(final ?? request.url, path, setCookie);
+    await store(request.config, final ?? request.url, path, setCookie);
   } catch (error) {
     await response.discard();
     throw error;
   }
 }
 
-function storeResponse(cookies: CookieContext, url: URL, response: AxiosResponse): unknown {
+function storeResponse(config: RequestConfig, url: URL, response: AxiosResponse): unknown {
   const { status, headers, request } = response;
   if (status === PROXY_AUTHENTICATION_REQUIRED || !headers) return undefined;
   const source = headers as { getSetCookie?: () => string[] };
   const setCookie = source.getSetCookie?.() ?? new AxiosHeaders(headers as AxiosHeaders).getSetCookie();
   // If the adapter followed redirects itself, the cookies belong to the final URL.
   const final = httpUrlOf(request?.res?.responseUrl ?? request?.responseURL) ?? url;
-  return setCookie.length > 0 && cookies.write(final, final.pathname + final.search, setCookie);
+  return setCookie.length > 0 && store(config, final, final.pathname + final.search, setCookie);
 }
 
 function httpUrlOf(text: string | undefined, base?: string): URL | undefined {

@@ -113,10 +113,11 @@ describe('cookieFile', () => {
     expect(pairsOf(new Rezo({ cookieFile: file }).jar)).toEqual([]);
   });
 
-  it.each([
-    { cookies: [{ name: 'a', value: '1', domain: 'example.com' }, { name: 'homeless' }] },
-    { cookies: [{ name: 'a', value: '1', domain: 'example.com' }], origins: [{ origin: SITE }] },
-  ])('copies a JSON file before it drops anything of it', async (state) => {
+  it('copies our JSON before it drops anything of it', async () => {
+    const state = {
+      version: 1,
+      cookies: [{ key: 'a', value: '1', domain: 'example.com' }, { key: 'homeless' }],
+    };
     const { file, folder } = scratch('state.json');
     writeFileSync(file, JSON.stringify(state));
     spy(process, 'emitWarning').mockImplementation(() => {});

@@ -55,6 +55,22 @@ const playwright = [
   { ...browserEmpty, expires: -1, sameSite: 'Lax' },
 ];
 
+/** Only tabs can separate their empty cells. */
+export const TABLES: Record<string, string> = {
+  chrome: `id\tvoilà\t.example.com\t/\t${DATE}\t8\t✓\t✓\tNone\t\t\tMedium\t
+empty\t\twww.example.com\t/a b\tSession\t5\t\t\t\t\t\tMedium\t
+`,
+  'chrome in Chinese': `id\tvoilà\t.example.com\t/\t${DATE}\t8\t✓\t✓\nempty\t\twww.example.com\t/a b\t会话\t5`,
+  firefox: `Name\tValue\tDomain\tPath\tExpires / Max-Age\tSize\tHttpOnly\tSecure\tSameSite\tLast Accessed
+id\tvoilà\t.example.com\t/\tFri, 01 Jan 2100 00:00:00 GMT\t8\ttrue\ttrue\tNone\tThu, 01 Jan 2026 00:00:00 GMT
+empty\t\twww.example.com\t/a b\tSession\t5\tfalse\tfalse\tLax\tThu, 01 Jan 2026 00:00:00 GMT
+`,
+  'other columns': `Name\tDomain\tPath\tSecure\tHttpOnly\tExpires\tValue
+id\t.example.com\t/\t✓\t✓\t${DATE}\tvoilà
+empty\twww.example.com\t/a b\t\t\tSession\t
+`,
+};
+
 export const SAMPLES: Record<string, string> = {
   curl: `# Netscape HTTP Cookie File
 
@@ -81,6 +97,31 @@ Set-Cookie3: empty=""; path="/a b"; domain="www.example.com"; path_spec; discard
     { ...browserId, expirationDate: EXPIRY, hostOnly: false, session: false, sameSite: 'no_restriction' },
     { ...browserEmpty, hostOnly: true, session: true, sameSite: null },
   ]),
+  j2team: json({
+    url: 'https://www.example.com',
+    cookies: [
+      { ...browserId, expirationDate: EXPIRY, hostOnly: false, session: false, storeId: '0' },
+      { ...browserEmpty, hostOnly: true, session: true, storeId: '0' },
+    ],
+  }),
+  har: json({
+    log: {
+      version: '1.2',
+      entries: [
+        {
+          startedDateTime: '2026-01-01T00:00:00.000Z',
+          request: {
+            url: 'https://www.example.com/a%20b',
+            cookies: [
+              { ...browserId, expires: DATE },
+              { ...browserEmpty, expires: '1969-12-31T23:59:59.000Z' },
+            ],
+          },
+          response: { headers: [], cookies: [] },
+        },
+      ],
+    },
+  }),
   'cookie-quick-manager': json(
     [playwright[0], playwright[1]].map((cookie) => ({
       'Host raw': `https://${cookie.domain}/`,

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { outputOf, runProgram } from '../../support/program';
 import { serve } from '../../support/server';
+import { scratch } from './files-support';
 import { slowStore } from './stores';
 
 /** Answers with the Cookie header it got. The query gives the cookies to `set`, a `status`, and where to go `to`. */
@@ -61,6 +62,29 @@ describe.each([...builtIn, wrapping, ["a user's own adapter", ownAdapter]])(
       await client.get(setting('a=1'));
       await expect(client.get(`${setting('a=2')}&status=503`)).rejects.toThrow();
       expect(server.requests.map(({ headers }) => headers.cookie)).toEqual([undefined, 'a=1', 'a=2']);
+    });
+
+    test('that an earlier attempt set take the place of those in the Cookie header', async () => {
+      const { client, server } = await start(adapter, { retry: { limit: 1, delay: 1 } });
+      const headers = { Cookie: 'sid=old; gone=1; own=1' };
+      const url = `${setting('sid=new', 'gone=; Max-Age=0')}&status=503`;
+      await expect(client.get(url, { headers })).rejects.toThrow();
+      expect(server.requests.map((one) => one.headers.cookie)).toEqual([headers.Cookie, 'own=1; sid=new']);
+    });
+
+    test.each([
+      [{ withXSRFToken: true }, 'a=b'],
+      [{ withXSRFToken: () => true }, 'a=b'],
+      [{ withXSRFToken: true, xsrfCookieName: 'csrf' }, 'other'],
+      [{ withXSRFToken: true, headers: { 'x-xsrf-token': 'own' } }, 'own'],
+      [{ withXSRFToken: true, jar: false }, undefined],
+      [{ withXSRFToken: () => undefined }, undefined],
+      [{}, undefined],
+    ])('give the XSRF header its token (%#)', async (config, expected) => {
+      const { client, server } = await start(adapter);
+      await client.get(setting('XSRF-TOKEN=a%3Db', 'csrf=other'));
+      await client.get('/', config);
+      expect(server.requests[1].headers['x-xsrf-token']).toBe(expected);
     });
 
     test('that are bad are reported once, and the request succeeds', async () => {
@@ -180,6 +204,28 @@ describe.each([...builtIn, wrapping])('cookies across redirects on %s', (_name, 
     });
   });
 
+  test.each([
+    ['sid=new', 'sid=new'],
+    ['sid=; Max-Age=0', ''],
+    ['sid=new; Path=/other', 'sid=old'],
+    ['sid=new; Domain=example.com', 'sid=old'],
+  ])("after %s, the caller's sid=old becomes '%s'", async (line, expected) => {
+    const owns = [{ headers: { Cookie: 'sid=old' } }, { cookies: { sid: 'old' } }, { cookies: ['sid=old'] }];
+    for (const own of owns) {
+      const { client } = await start(adapter);
+      expect(await sent(client, `${setting(line)}&to=/`, own)).toBe(expected);
+    }
+  });
+
+  test('the XSRF token is fresh at each hop, and stays with the first origin', async () => {
+    const { client, server } = await start(adapter, { withXSRFToken: true });
+    const other = await cookieServer();
+    await client.setCookies('XSRF-TOKEN=1', '/');
+    await client.get(`${setting('XSRF-TOKEN=2')}&to=${encodeURIComponent(`/?to=${other.url}`)}`);
+    const tokens = [...server.requests, ...other.requests].map(({ headers }) => headers['x-xsrf-token']);
+    expect(tokens).toEqual(['1', '2', undefined]);
+  });
+
   test("a request's own stay with its first origin", async () => {
     const { client } = await start(adapter);
     const other = await cookieServer();
@@ -230,6 +276,28 @@ describe("a client's jar", () => {
     clients[2].setCookies(['a=1'], 'https://example.com');
     expect([...clients[3].jar]).toEqual([]);
     expect(await Promise.all(clients.map(remembers))).toEqual([true, true, true, false]);
+  });
+
+  test('is turned on by cookies that the program adds to it, but not by those of one request', async () => {
+    const { file } = scratch();
+    await new CookieJar().save(file);
+    const clients = [rezo.create(), rezo.extend(), rezo.create(), rezo.create(), rezo.create({ jar: false })];
+    await clients[0].jar.load(file);
+    await clients[1].jar.setCookie('a=1', 'https://example.com');
+    clients[2].jar.setCookies('a=1', 'https://example.com');
+    await clients[3].get((await cookieServer()).url + setting('a=1'), { jar: true });
+    await clients[4].jar.load(file);
+    expect(await Promise.all(clients.map(remembers))).toEqual([true, true, true, false, false]);
+  });
+
+  test('takes URLs relative to baseURL, as a request does', () => {
+    const client = new Rezo({ baseURL: 'https://example.com/v1' });
+    client.setCookies(['a=1'], 'login');
+    expect([client.getCookies('/me').string, client.getCookies('https://example.com/me').string]).toEqual([
+      'a=1',
+      '',
+    ]);
+    expect(() => new Rezo().getCookies('/me')).toThrow(/Invalid URL/);
   });
 
   test('is shared by extend, not by create, and a child cannot replace it', () => {

@@ -4,8 +4,9 @@ import { type FileEntry, isFault, unreadable } from '../formats/fields';
 import { toJson } from '../formats/json';
 import { checkWritable, toNetscape } from '../formats/netscape';
 import { admit } from '../rules/admission';
-import { byAge, expiryOf, idOf } from '../rules/matching';
+import { byAge, idOf } from '../rules/matching';
 import type { Cookie, CookieRules } from '../rules/types';
+import { jsonWriter, linesWriter, type ReadEntry, type Writer } from './other-tools';
 
 /** Cookies by `idOf`. */
 export type CookieMap = Map<string, Cookie>;
@@ -14,19 +15,16 @@ export interface Contents {
   bytes: Buffer | undefined;
   cookies: CookieMap;
   ignored: { text: string; reason: string }[];
+  /** Where each cookie was read, by id. */
+  places?: Map<string, string>;
   /** Ignored lines that a save writes back as they are. */
   keptLines: string[];
   /** The file holds data that a save cannot write back. */
   needsBackup: boolean;
-}
-
-/** Playwright keeps local storage beside the cookies. */
-const LOCAL_STORAGE = /"origins"\s*:\s*\[\s*\{/;
-
-/** Two cookies with one id have the same fingerprint unless they differ in a way that must be saved. */
-export function fingerprintOf(cookie: Cookie): string {
-  const { value, hostOnly, secure, httpOnly, sameSite } = cookie;
-  return [Math.floor(expiryOf(cookie) / 1000), !hostOnly, !secure, !httpOnly, sameSite, value].join(';');
+  /** Set for a file that another tool made. */
+  write?: Writer;
+  /** `write` keeps the ignored entries, as long as a cookie stands beside them. */
+  keepsIgnored?: boolean;
 }
 
 function isJsonFile(path: string): boolean {
@@ -40,22 +38,33 @@ export function byId(cookies: Cookie[]): CookieMap {
 /** Reads any known format under a jar's `rules`, expired cookies included. Throws if nothing is readable. */
 export function parse(bytes: Buffer | undefined, path: string, rules: CookieRules): Contents {
   if (!bytes) return { bytes, cookies: new Map(), ignored: [], keptLines: [], needsBackup: false };
-  const entries = readEntries(bytes, path);
+  const { document, text: decoded, ...reading } = readEntries(bytes, path);
+  const entries: ReadEntry[] = reading.entries;
   if (entries.length > 0 && !entries.some(namesDomain))
-    throw unreadable(path, 'none of its entries is a cookie with a domain');
+    throw unreadable(
+      path,
+      'none of its entries is a cookie with a domain. Pass its text and a URL to setCookies()',
+    );
   const now = Date.now();
   const cookies: Cookie[] = [];
   const ignored: Contents['ignored'] = [];
   for (const entry of entries) {
     const cookie = toCookie(entry, now, rules);
-    if (typeof cookie !== 'string') cookies.push(cookie);
+    if (typeof cookie !== 'string') cookies.push((entry.cookie = cookie));
     else ignored.push({ text: entry.text, reason: `${entry.place} of ${path}: ${cookie}` });
   }
-  const text = bytes.toString('latin1');
-  const canKeepLines = ignored.length > 0 && !isJsonFile(path) && !/^[^\w#]*[[{]/.test(text);
-  const keptLines = canKeepLines ? linesAmong(text, ignored) : [];
-  const needsBackup = keptLines.length < ignored.length || LOCAL_STORAGE.test(text);
-  return { bytes, cookies: byId(cookies), ignored, keptLines, needsBackup };
+  const places = new Map(
+    entries.flatMap(({ cookie, place }) => (cookie ? [[idOf(cookie), place] as const] : [])),
+  );
+  const isJson = document !== undefined;
+  const write = isJson ? jsonWriter(document, entries, decoded) : linesWriter(decoded, isJsonFile(path));
+  const keepsIgnored = isJson && write !== undefined;
+  const canKeepLines = ignored.length > 0 && !isJson && (write || !isJsonFile(path));
+  const keptLines = canKeepLines ? linesAmong(bytes.toString('latin1'), ignored) : [];
+  // A pasted request holds more than its cookies.
+  const needsBackup =
+    (!keepsIgnored && keptLines.length < ignored.length) || entries.some(({ from }) => from);
+  return { bytes, cookies: byId(cookies), places, ignored, keptLines, needsBackup, write, keepsIgnored };
 }
 
 function linesAmong(text: string, ignored: Contents['ignored']): string[] {
@@ -68,13 +77,19 @@ function linesAmong(text: string, ignored: Contents['ignored']): string[] {
 export function nextContents(old: Contents, cookies: CookieMap, path: string): Contents {
   // A file with only bad lines could not be read again.
   const keptLines = cookies.size > 0 ? old.keptLines : [];
-  const oldestFirst = [...cookies.values()].sort(byAge);
+  // A renewed cookie keeps its place, which is all that most formats record of its age.
+  const kept = [...old.cookies.keys()].flatMap((id) => cookies.get(id) ?? []);
+  const added = [...cookies].flatMap(([id, cookie]) => (old.cookies.has(id) ? [] : cookie));
+  const oldestFirst = [...kept, ...added.sort(byAge)];
   oldestFirst.forEach(checkWritable);
-  const text = isJsonFile(path) ? toJson(oldestFirst) : toNetscape(oldestFirst);
-  // Each character stands for one byte of a header, and the JSON is ASCII, so Latin-1 changes neither.
+  const { write, keepsIgnored } = old;
+  const text = (write ?? (isJsonFile(path) ? toJson : toNetscape))(oldestFirst);
+  // Each character stands for one byte.
   const bytes = Buffer.from(text + keptLines.map((line) => `${line}\n`).join(''), 'latin1');
-  if (old.needsBackup || keptLines.length < old.keptLines.length) backUp(old.bytes!, path);
-  return { bytes, cookies, ignored: old.ignored, keptLines, needsBackup: false };
+  const dropsIgnored = cookies.size === 0 && (keepsIgnored ? old.ignored : old.keptLines).length > 0;
+  if (old.needsBackup || dropsIgnored) backUp(old.bytes!, path);
+  const ignored = dropsIgnored ? [] : old.ignored;
+  return { bytes, cookies: byId(oldestFirst), ignored, keptLines, needsBackup: false, write, keepsIgnored };
 }
 
 /** Named after its content, so that a save that is tried again makes no second copy. */
@@ -85,14 +100,15 @@ function backUp(bytes: Buffer, path: string): void {
   process.emitWarning(warning, { code: 'REZO_COOKIE_FILE' });
 }
 
-function namesDomain({ content }: FileEntry): boolean {
+function namesDomain({ content, from }: FileEntry): boolean {
+  if (from) return true;
   if (typeof content === 'string') return /;[ \t]*domain[ \t]*=/i.test(content);
   return !isFault(content) && Boolean(content.domain);
 }
 
-function toCookie({ content }: FileEntry, now: number, rules: CookieRules): Cookie | string {
+function toCookie({ content, from }: FileEntry, now: number, rules: CookieRules): Cookie | string {
   if (isFault(content)) return content.fault;
-  const cookie = admit(content, undefined, now, rules);
+  const cookie = admit(content, from, now, rules);
   if (typeof cookie !== 'string' && typeof content !== 'string' && content.creation)
     cookie.creation = content.creation;
   return cookie;

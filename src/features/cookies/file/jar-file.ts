@@ -1,8 +1,9 @@
 import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
-import { expiryOf, idOf } from '../rules/matching';
+import { BoundedMap } from '../../../runtime/bounded-map';
+import { expiryOf, fingerprintOf, idOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
-import { byId, type Contents, type CookieMap, fingerprintOf, nextContents, parse } from './contents';
+import { byId, type Contents, type CookieMap, nextContents, parse } from './contents';
 import { fileError, readBytes } from './disk';
 import { type Revise, rewrite, rewriteNow } from './rewrite';
 
@@ -14,6 +15,10 @@ interface SavedState {
   state: string;
   expiry: number;
 }
+
+const MOST_REASONS_IN_A_WARNING = 5;
+/** A program may make a client for each job, all on one file. */
+const warned = new BoundedMap<string, true>(100);
 
 function savedStateOf(cookie: Cookie): SavedState {
   return { state: fingerprintOf(cookie), expiry: expiryOf(cookie) };
@@ -155,8 +160,18 @@ export class JarFile {
     this.#last = present;
 
     const reported = new Set(before.ignored.map(({ text }) => text));
-    for (const { text, reason } of present.ignored)
-      if (!reported.has(text)) this.#policy.ignore(text, reason, { ignoreError: true });
+    const fresh = present.ignored.filter(({ text }) => !reported.has(text));
+    for (const { text, reason } of fresh) this.#policy.ignore(text, reason, { ignoreError: true });
+    this.#warn(fresh.map(({ reason }) => reason));
+  }
+
+  #warn(reasons: string[]): void {
+    if (reasons.length === 0 || this.#policy.reportsIgnored) return;
+    const more = reasons.length - MOST_REASONS_IN_A_WARNING;
+    const listed = reasons.slice(0, MOST_REASONS_IN_A_WARNING).join('. ');
+    const warning = `Not every cookie was loaded. ${listed}${more > 0 ? `. And ${more} more` : ''}`;
+    if (!warned.has(warning)) process.emitWarning(warning, { code: 'REZO_COOKIE_FILE' });
+    warned.set(warning, true);
   }
 
   #admit(contents: Contents, own: CookieMap): Awaitable<void> {
@@ -169,7 +184,13 @@ export class JarFile {
     }
     const now = this.#policy.now();
     const wanted = [...contents.cookies].filter(([id, cookie]) => !own.has(id) && expiryOf(cookie) > now);
-    const stored = inTurn(wanted, ([, cookie]) => this.#policy.set(cookie.toJSON(), undefined));
+    const reasons = contents.ignored.map(({ reason }) => reason);
+    const stored = inTurn(wanted, ([id, cookie]) =>
+      after(this.#policy.set(cookie.toJSON(), undefined), (taken) => {
+        if (!taken)
+          reasons.push(`${contents.places?.get(id)} of ${this.path}: Cookie is larger than limits.size`);
+      }),
+    );
     return after(stored, () =>
       after(this.#policy.live(), (live) => {
         // Note only the cookies that the jar accepted, or a save would delete those that its limits left out.
@@ -178,6 +199,7 @@ export class JarFile {
           if (inFile) this.#saved.set(id, savedStateOf(own.has(id) ? inFile : cookie));
         }
         this.#last = contents;
+        this.#warn(reasons);
       }),
     );
   }

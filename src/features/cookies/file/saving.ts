@@ -217,6 +217,7 @@ function fileFor(policy: JarPolicy, path: string): JarFile {
 
 export async function loadJar(policy: JarPolicy, path: unknown): Promise<void> {
   await fileFor(policy, toPath('The file to load', path)).load();
+  policy.onAdded?.();
   await whenSaved([policy.store]);
 }
 

@@ -16,6 +16,10 @@ export interface FileEntry {
   place: string;
   text: string;
   content: SavedCookie | string | Fault;
+  /** The site that the text names for a cookie without a domain. */
+  from?: URL;
+  /** The JSON value that was read. */
+  record?: unknown;
 }
 
 export function isFault(content: FileEntry['content']): content is Fault {

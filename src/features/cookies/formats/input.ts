@@ -5,18 +5,40 @@ import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { type CookieSource, FORBIDDEN_IN_COOKIE } from '../rules/admission';
 import type { CookieFields, CookieInput, CookieValues } from '../rules/types';
-import { isFault } from './fields';
+import { type FileEntry, isFault } from './fields';
+import { HEADER_NAME, pairCookie, readHeader, readItem } from './header';
 import { isNetscapeLine } from './netscape';
 
 // Converts the forms in which a program may give cookies into one form.
 
 const FORMS = 'an array of Set-Cookie lines or cookie objects, an object of values, or Netscape or JSON text';
-const ATTRIBUTE = /;\s*(?:domain|path|expires|max-age|secure|httponly|samesite|partitioned)\s*(?:[=;]|$)/i;
-const FILE_TEXT = /^(?:#|Set-Cookie3?:)|[\t\r\n]/i;
+const FILE_TEXT = /^(?:#|\/\/|Set-Cookie3:|[<>] |(?:\$ )?curl(?:\.exe)? )|[\t\r\n]/i;
+/** A browser's console shows `document.cookie` in quotes, and a command holds a header in them. */
+const QUOTED = /^(['"`])(.*=.*)\1$/;
 const EXPORTED_FIELDS = ['expirationDate', 'expiry', 'session', 'subdomains'];
+const COOKIE_FIELDS = [
+  'domain',
+  'path',
+  'url',
+  'expires',
+  'maxAge',
+  'secure',
+  'httpOnly',
+  'sameSite',
+  'hostOnly',
+];
 
 const loadCookieText = lazy<typeof import('./entries')>(() => require('./entries'));
-const loadCookieRecords = lazy<typeof import('./json')>(() => require('./json'));
+const loadCookieJson = lazy<typeof import('./json')>(() => require('./json'));
+const loadCookieRecords = lazy<typeof import('./record')>(() => require('./record'));
+
+type OnBadLine = (line: string, reason: string) => void;
+
+/** `from` is the site that the input names for a cookie without a domain. */
+export interface GivenCookie {
+  source: CookieSource;
+  from?: URL;
+}
 
 export interface NamedValue {
   key: string;
@@ -24,25 +46,46 @@ export interface NamedValue {
   replace: boolean;
 }
 
-export function toSources(
-  input: CookieInput,
-  onBadLine: (line: string, reason: string) => void,
-): CookieSource[] {
+export function toSources(input: CookieInput, onBadLine: OnBadLine): GivenCookie[] {
   if (typeof input === 'string') return fromText(input, onBadLine);
-  if (isValues(input)) return toNamedValues(input).map(({ key, value }) => ({ key, value, path: '/' }));
-  const list = listIn(input);
+  if (isValues(input))
+    return toNamedValues(input).map(({ key, value }) => ({ source: pairCookie(key, value) }));
+  const list = isOneCookie(input) ? [input] : listIn(input);
+  const entries = !list && isPlainObject(input) && loadCookieJson().readJson(input, 'the object');
+  if (entries) return fromEntries(entries, onBadLine);
   if (!list?.every((item) => typeof item === 'string' || isObject(item)))
     throw badOption('cookies', FORMS, input);
-  return (list as CookieSource[]).flatMap((source) => {
-    const cookie = isExported(source) ? loadCookieRecords().readRecord(source) : source;
-    if (!isFault(cookie)) return cookie;
-    onBadLine(`${(source as CookieFields).name}=${(source as CookieFields).value}`, cookie.fault);
+  return (list as CookieSource[]).flatMap((item) => {
+    if (typeof item === 'string') return readItem(item).map((source) => ({ source }));
+    const source = isExported(item) ? loadCookieRecords().readRecord(item) : item;
+    if (!isFault(source)) return { source };
+    onBadLine(loadCookieRecords().textOf(item), source.fault);
     return [];
   });
 }
 
 export function isValues(input: unknown): input is CookieValues {
-  return isPlainObject(input) && !listIn(input);
+  return isPlainObject(input) && !listIn(input) && !isOneCookie(input) && !isDocument(input);
+}
+
+/** `{ name, value }` is one cookie, unless it stands beside names that no cookie's field has. */
+function isOneCookie(input: unknown): boolean {
+  if (!isObject(input)) return false;
+  if ('Name raw' in input) return true;
+  if (typeof (input.key ?? input.name) !== 'string' || isObject(input.value) || !('value' in input))
+    return false;
+  const others = Object.keys(input).filter((name) => !['key', 'name', 'value'].includes(name));
+  return (
+    others.length === 0 || others.some((name) => COOKIE_FIELDS.includes(name) || name === 'expirationDate')
+  );
+}
+
+/** Whether the object is a parsed export, such as a HAR file, which values by name could not be. */
+function isDocument(input: Record<string, unknown>): boolean {
+  const isEncrypted =
+    typeof input.version === 'number' && 'data' in input && /^https?:/.test(String(input.url));
+  const values = Object.values(input);
+  return isEncrypted || (values.length > 0 && values.every((one) => isPlainObject(one) && !('value' in one)));
 }
 
 export function toNamedValues(values: CookieValues): NamedValue[] {
@@ -50,7 +93,7 @@ export function toNamedValues(values: CookieValues): NamedValue[] {
   for (const [key, given] of Object.entries(values)) {
     if (given == null) continue;
     const { value, replace } = typeof given === 'object' ? given : { value: given, replace: false };
-    if (!key || /[=\s]/.test(key) || FORBIDDEN_IN_COOKIE.test(key)) {
+    if (!key || /[= ]/.test(key) || FORBIDDEN_IN_COOKIE.test(key)) {
       throw badOption('A name in cookies', 'text without "=", ";", spaces or control characters', key);
     }
     if (typeof value !== 'number' && (typeof value !== 'string' || FORBIDDEN_IN_COOKIE.test(value))) {
@@ -72,29 +115,31 @@ function listIn(input: unknown): unknown[] | undefined {
 }
 
 /** Whether a browser, its driver or another library exported this object. Their fields have other meanings. */
-function isExported(source: CookieSource): boolean {
-  if (typeof source === 'string' || source.name === undefined) return false;
+function isExported(source: CookieFields): boolean {
+  if ('Name raw' in source) return true;
+  if (source.name === undefined || source.key !== undefined) return false;
+  if ('url' in source && !source.domain) return true;
   const isFromPlaywright = typeof source.expires === 'number' && 'sameSite' in source && 'httpOnly' in source;
   return isFromPlaywright || EXPORTED_FIELDS.some((name) => name in source);
 }
 
-function fromText(text: string, onBadLine: (line: string, reason: string) => void): CookieSource[] {
-  const line = trimBlanks(text.replace(/^\ufeff/, '').replace(/\r?\n$/, ''));
+function fromText(text: string, onBadLine: OnBadLine): GivenCookie[] {
+  const line = trimBlanks(text.replace(/^\ufeff/, '').replace(/\r?\n$/, '')).replace(QUOTED, '$2');
   if (loadCookieText().isJson(line)) {
     const values = valuesIn(line);
     if (values) return toSources(values, onBadLine);
-  } else if (!FILE_TEXT.test(line) && !isNetscapeLine(line)) {
-    if (ATTRIBUTE.test(line)) return [line];
-    // With no attribute it reads as a Cookie header, so that the second cookie of `a=1; b=2` is not lost.
-    return line.split(';').flatMap((pair) => (pair.trim() ? `${pair}; Path=/` : []));
+  } else if (!FILE_TEXT.test(line) && (HEADER_NAME.test(line) || !isNetscapeLine(line))) {
+    return readHeader(line).map((source) => ({ source }));
   }
-  return loadCookieText()
-    .readEntries(text, 'the text')
-    .flatMap(({ place, text: entry, content }) => {
-      if (!isFault(content)) return content;
-      onBadLine(entry, `${place}: ${content.fault}`);
-      return [];
-    });
+  return fromEntries(loadCookieText().readEntries(text, 'the text').entries, onBadLine);
+}
+
+function fromEntries(entries: FileEntry[], onBadLine: OnBadLine): GivenCookie[] {
+  return entries.flatMap(({ place, text, content, from }) => {
+    if (!isFault(content)) return { source: content, from };
+    onBadLine(text, `${place}: ${content.fault}`);
+    return [];
+  });
 }
 
 /** Reads `{ "name": "value" }`. It has no domains, so it is valid only with a URL, and never in a file. */

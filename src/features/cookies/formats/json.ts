@@ -1,35 +1,14 @@
-import { trimBlanks } from '../../../core/headers/syntax';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { expiryOf, timeOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import { toUtf8Bytes } from './encoding';
-import {
-  BAD_EXPIRY,
-  type Fault,
-  type FileEntry,
-  readDomain,
-  readExpiry,
-  readFlag,
-  type SavedCookie,
-  unreadable,
-} from './fields';
-
-type Fields = Record<string, unknown>;
+import { type FileEntry, isFault, unreadable } from './fields';
+import { replayHar } from './har';
+import { HEADER_NAME, pairCookie, readHeader } from './header';
+import { siteAt, toEntries } from './pasted';
+import { type Fields, readRecord, textOf } from './record';
 
 const VERSION = 1;
-
-/** What each field is called by tough-cookie and us, then by browsers, their drivers and their extensions. */
-const NAMES = {
-  key: ['key', 'name', 'Name raw'],
-  value: ['value', 'Content raw'],
-  domain: ['domain', 'Host raw'],
-  path: ['path', 'Path raw'],
-  expires: ['expires', 'expirationDate', 'expiry', 'Expires raw'],
-  hostOnly: ['hostOnly', 'This domain only raw'],
-  secure: ['secure', 'Send for raw'],
-  httpOnly: ['httpOnly', 'HTTP only raw'],
-  sameSite: ['sameSite', 'SameSite raw'],
-};
 
 /** One cookie a line, in ASCII, so that no editor's choice of encoding can change a value. */
 export function toJson(cookies: readonly Cookie[]): string {
@@ -71,18 +50,70 @@ export function parseJson(text: string, name: string): unknown {
 
 /** Returns `undefined` if the document has no list of cookies. */
 export function readJson(document: unknown, name: string): FileEntry[] | undefined {
-  const { version, cookies, array } = document as Fields;
+  const { version, cookies, array, log, url, data } = document as Fields;
+  if (typeof data === 'string' && typeof version === 'number' && siteAt(String(url)) && url)
+    throw unreadable(name, 'it is an encrypted export; export the cookies without a password');
+  if (isObject(log) && Array.isArray(log.entries) && !Array.isArray(log._cookies))
+    return readHar(log.entries, name);
   // tough-cookie's version is its name and release, which is not a number.
   const number = typeof version === 'string' || typeof version === 'number' ? Number(version) : NaN;
   if (number > VERSION && cookies !== undefined) {
     throw unreadable(name, `it has version ${number}, and this release reads up to version ${VERSION}`);
   }
-  const records = [document, cookies, array].find(Array.isArray) ?? recordsInIndex(document);
-  return records?.map((record, index) => ({
+  if (isObject(document) && !Array.isArray(document) && isRecord(document)) return readJson([document], name);
+  const saved = isObject(log) ? log._cookies : undefined;
+  const records = [document, cookies, array, saved].find(Array.isArray) ?? recordsInIndex(document);
+  if (!records) return readFirefoxCopy(document as Fields);
+  return records.map((record, index) => ({
     place: `Index ${index}`,
     text: textOf(record),
     content: typeof record === 'string' ? record : readRecord(record),
+    record,
   }));
+}
+
+function isRecord(fields: Fields): boolean {
+  return 'Name raw' in fields || (typeof (fields.key ?? fields.name) === 'string' && 'value' in fields);
+}
+
+function readHar(entries: unknown[], name: string): FileEntry[] {
+  const cookies = replayHar(entries).map((cookie) => cookie.toJSON());
+  if (cookies.length > 0) return toEntries(cookies, 'A cookie', undefined);
+  throw unreadable(
+    name,
+    'it is a HAR file without cookies. Chrome leaves them out unless you export it "with sensitive data"',
+  );
+}
+
+/** "Copy All" in Firefox's network panel gives one object, under a title in the browser's language. */
+function readFirefoxCopy(document: Fields): FileEntry[] | undefined {
+  const sections = Object.entries(document);
+  const isCopy = sections.every(
+    ([title, section]) => /cookie|[^!-~]/i.test(title) && isPlainObject(section) && !('value' in section),
+  );
+  if (!isCopy || sections.length === 0) return undefined;
+  // A response's cookies are newer than its request's, and come first in the panel.
+  return (sections as [string, Fields][]).toReversed().flatMap(([, section]) => {
+    if (Array.isArray(section.headers)) {
+      const lines = section.headers
+        .filter(isObject)
+        .map(({ name, value }) => toUtf8Bytes(`${name}: ${value}`));
+      return toEntries(
+        lines.filter((line) => HEADER_NAME.test(line)).flatMap(readHeader),
+        'A header',
+        undefined,
+      );
+    }
+    return Object.entries(section).map(([name, given], index) => {
+      const cookie = readRecord(isObject(given) ? { path: '/', ...given, name } : { name, value: given });
+      const place = `Index ${index}`;
+      if (isFault(cookie)) return { place, text: name, content: cookie };
+      const content = isObject(given)
+        ? { ...cookie, hostOnly: !cookie.domain }
+        : pairCookie(cookie.key!, cookie.value!);
+      return { place, text: textOf(content), content };
+    });
+  });
 }
 
 /** tough-cookie's file stores save its index: cookies by domain, by path and by name. */
@@ -101,56 +132,4 @@ function isEmptyIndex(document: unknown): boolean {
     const names = Object.keys(paths);
     return names.length > 0 && names.every((path) => path.startsWith('/'));
   });
-}
-
-function textOf(record: unknown): string {
-  if (!isObject(record)) return String(record);
-  return `${scalar(field(record as Fields, 'key')) ?? ''}=${scalar(field(record as Fields, 'value')) ?? ''}`;
-}
-
-function field(record: Fields, name: keyof typeof NAMES): unknown {
-  return NAMES[name].map((each) => record[each]).find((value) => value != null);
-}
-
-function scalar(value: unknown): string | undefined {
-  return value == null || typeof value === 'object' ? undefined : String(value);
-}
-
-export function readRecord(given: unknown): SavedCookie | Fault {
-  const record = (isObject(given) ? given : {}) as Fields;
-  const [key, value, host, path, sameSite] = (['key', 'value', 'domain', 'path', 'sameSite'] as const).map(
-    (name) => scalar(field(record, name)),
-  );
-  if (isObject(field(record, 'value'))) return { fault: 'The value is not text' };
-  // Only tough-cookie omits an empty value. Any other record without a value is not a cookie.
-  if (value === undefined && record.key === undefined) return { fault: 'The entry has no value' };
-  const expires = readFlag(record.session) ? null : readExpiry(field(record, 'expires'));
-  if (expires === undefined) return BAD_EXPIRY;
-  const [secure, httpOnly] = (['secure', 'httpOnly'] as const).map((name) =>
-    readFlag(field(record, name) ?? false),
-  );
-  if (secure === undefined || httpOnly === undefined) return { fault: 'A flag is neither true nor false' };
-
-  // Node's libraries save the bytes of a header; browsers decode them as UTF-8, and mark subdomains with a dot.
-  const subdomains = readFlag(record.subdomains);
-  const isFromBrowser = key !== undefined && record.key === undefined && subdomains === undefined;
-  const toBytes = isFromBrowser ? toUtf8Bytes : String;
-  const tidy = record.key === undefined ? trimBlanks : String;
-  // Playwright and Puppeteer take a URL in place of a domain.
-  const domain = (host ?? scalar(record.url))?.replace(/^https?:\/\/([^/?#]*).*/is, '$1');
-  const impliesHostOnly = isFromBrowser ? !domain?.startsWith('.') : subdomains === false;
-  return {
-    // A store's own file may hold a twin under its marked key.
-    key: toBytes(tidy(key ?? '').replace(/^\t/, '')),
-    value: toBytes(tidy(value ?? '')),
-    domain: domain && readDomain(domain),
-    path,
-    expires,
-    maxAge: scalar(record.maxAge),
-    hostOnly: readFlag(field(record, 'hostOnly')) ?? impliesHostOnly,
-    secure,
-    httpOnly,
-    sameSite: sameSite?.trim().replace('no_restriction', 'none'),
-    creation: readExpiry(record.creation) ?? undefined,
-  };
 }

@@ -1,7 +1,33 @@
 import { trimBlanks } from '../../../core/headers/syntax';
+import { expiryOf } from '../rules/matching';
+import type { Cookie } from '../rules/types';
+import { toHeaderBytes } from './encoding';
 import { BAD_EXPIRY, type Fault, readDomain, readExpiry, type SavedCookie } from './fields';
 
 // Python's LWPCookieJar and Perl's HTTP::Cookies: Set-Cookie3: id=1; path="/"; domain=".example.com"; secure
+
+export function toLwp(cookies: readonly Cookie[]): string {
+  return `#LWP-Cookies-2.0\n${cookies.map(toLine).join('')}`;
+}
+
+function toLine(cookie: Cookie): string {
+  const quote = (text: string): string => `"${toHeaderBytes(text).replace(/["\\]/g, '\\$&')}"`;
+  const expiry = expiryOf(cookie);
+  const words = [
+    `${toHeaderBytes(cookie.key)}=${quote(cookie.value)}`,
+    `path=${quote(cookie.path!)}`,
+    `domain=${quote(`${cookie.hostOnly ? '' : '.'}${cookie.domain}`)}`,
+    'path_spec',
+    cookie.secure && 'secure',
+    expiry === Infinity
+      ? 'discard'
+      : `expires="${new Date(expiry).toISOString().replace(/T(.{8}).*/, ' $1Z')}"`,
+    cookie.httpOnly && 'HttpOnly=None',
+    cookie.sameSite && `SameSite=${cookie.sameSite}`,
+    'version=0',
+  ];
+  return `Set-Cookie3: ${words.filter(Boolean).join('; ')}\n`;
+}
 
 /** `words` is what follows `Set-Cookie3:`. */
 export function readLwpLine(words: string): SavedCookie | Fault {

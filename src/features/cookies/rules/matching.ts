@@ -84,6 +84,12 @@ export function toCookieHeader(cookies: readonly Cookie[]): string {
   return header;
 }
 
+/** Two cookies with one id have the same fingerprint unless they differ in a way that must be saved. */
+export function fingerprintOf(cookie: Cookie): string {
+  const { value, secure, httpOnly, sameSite } = cookie;
+  return [Math.floor(expiryOf(cookie) / 1000), !secure, !httpOnly, sameSite, value].join(';');
+}
+
 /** A jar holds at most one cookie with each id. */
 export function idOf({ domain, hostOnly, path, key }: Cookie): string {
   return `${hostOnly ? '' : '.'}${domain};${path};${key}`;

@@ -148,12 +148,14 @@ export type CookieValues = Record<
   string | number | { value: string | number; replace?: boolean } | undefined
 >;
 
-/** Set-Cookie lines or cookie objects; values by name; Netscape or JSON text; or a response's `cookies`. */
+/** Set-Cookie lines or cookie objects; one such object; values by name; a header or a file's text; or a response's `cookies`. */
 export type CookieInput =
   | readonly (string | CookieFields)[]
   | CookieValues
+  | CookieFields
   | string
-  | { array: readonly CookieFields[] };
+  | { array: readonly CookieFields[] }
+  | { cookies: readonly CookieFields[] };
 
 /** All that a client needs of a jar. A `CookieJar` has it, and so has a tough-cookie jar. */
 export interface CookieJarLike {
@@ -179,9 +181,18 @@ export interface CookieContext {
   write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown>;
 }
 
+/** The Set-Cookie lines of one response. */
+export interface ReceivedCookies {
+  url: URL;
+  path: string;
+  setCookie: readonly string[];
+}
+
 declare module '../../../core/call/context' {
   interface CallContext {
     cookies?: CookieContext;
+    /** What the call's redirects and earlier attempts have set. */
+    receivedCookies?: ReceivedCookies[];
     /** Keeps the call from settling until its cookies are on disk. */
     holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
   }

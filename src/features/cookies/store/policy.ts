@@ -11,7 +11,8 @@ import { badOption, notSupported } from '../../../core/errors/failures';
 import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { toHeaderBytes } from '../formats/encoding';
-import { refusal, toSources } from '../formats/input';
+import { HEADER_NAME } from '../formats/header';
+import { type GivenCookie, refusal, toSources } from '../formats/input';
 import { admit, type CookieSource } from '../rules/admission';
 import {
   bySendingOrder,
@@ -39,6 +40,8 @@ import { fromStore, nameOf, twinKey, withKey } from './twins';
 export class JarPolicy implements CookieContext {
   readonly store: CookieStore;
   readonly now: () => number;
+  /** Hears that the program has added cookies, as opposed to a response. */
+  onAdded: (() => void) | undefined;
   readonly #options: CookieJarOptions;
   readonly #memory: MemoryStore | undefined;
   readonly #keepsTwins: boolean;
@@ -54,6 +57,10 @@ export class JarPolicy implements CookieContext {
 
   get rules(): CookieRules {
     return this.#options;
+  }
+
+  get reportsIgnored(): boolean {
+    return this.#options.onIgnored !== undefined;
   }
 
   read(url: URL, path: string): Awaitable<string> {
@@ -126,14 +133,40 @@ export class JarPolicy implements CookieContext {
     });
   }
 
+  /** As `set`, for one cookie that the program supplies. */
+  add(source: CookieSource, url: URL, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    this.onAdded?.();
+    const header = typeof source === 'string' && HEADER_NAME.exec(source);
+    if (!header) return this.set(source, url, options);
+    if (header[1]) return this.set(source.slice(header[0].length), url, options);
+    throw refusal('A Cookie header may hold several cookies. Pass it to setCookies()');
+  }
+
   /** Adds cookies that the program supplies. `url` is used for all but the objects that have a `domain`. */
   setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
     // Without `onIgnored`, a bad cookie throws. Otherwise the program would never learn that it was dropped.
     const options = this.#options.onIgnored ? undefined : { ignoreError: false };
     const sources = toSources(input, (line, reason) => this.ignore(line, reason, options));
-    return inTurn(sources, (source) =>
-      this.set(source, isObject(source) && source.domain ? undefined : url, options),
+    this.onAdded?.();
+    if (typeof input === 'string') this.#reportRepeats(sources);
+    return inTurn(sources, ({ source, from }) =>
+      this.set(source, isObject(source) && source.domain ? undefined : (url ?? from), options),
     );
+  }
+
+  /** A Cookie header repeats a name for cookies of different scopes, which it does not show. The last one stays. */
+  #reportRepeats(sources: GivenCookie[]): void {
+    const values = new Map<unknown, unknown>();
+    for (const { source } of sources) {
+      if (typeof source === 'string' || source.domain) continue;
+      const { key, value } = source;
+      if ((values.get(key) ?? value) !== value) {
+        const reason = `The cookie ${key} is given twice, and only its last value is kept`;
+        if (this.reportsIgnored || this.#options.strict) this.ignore(`${key}=${values.get(key)}`, reason);
+        else process.emitWarning(reason, { code: 'REZO_COOKIE_REPEATED' });
+      }
+      values.set(key, value);
+    }
   }
 
   /** As the store holds them, expired cookies included. */

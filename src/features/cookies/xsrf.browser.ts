@@ -1,0 +1,6 @@
+import type { WireHeaders } from '../../core/adapter/transport';
+
+/** The core sends the page's own token. */
+export function xsrfHeader(..._call: unknown[]): WireHeaders | undefined {
+  return undefined;
+}
