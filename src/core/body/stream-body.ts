@@ -1,11 +1,14 @@
 import { isNodeStream } from '../../runtime/kinds';
 import { ByteStore } from '../../runtime/streams/byte-store';
 import { abandon, chunksBy } from '../../runtime/streams/chunks';
-import { alreadyRead } from '../errors/failures';
+import { alreadyRead, notReplayable } from '../errors/failures';
 import { type RequestBody, toBytes } from './body';
+import { trackReaders } from './readers';
 import { chunksOf, destroyStream, hasBeenRead } from './streams';
 
 const REPLAY_LIMIT: number = 16 * 1024 * 1024;
+/** What is kept is given out in pieces, so that a slow reader shows its progress. */
+const LARGEST_PIECE: number = 64 * 1024;
 
 /** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
 const streamBodies = new WeakMap<object, StreamBody>();
@@ -25,6 +28,7 @@ export class StreamBody implements RequestBody {
   #ended = false;
   #lost = false;
   #holders = 0;
+  readonly #readers = trackReaders();
 
   static of(stream: object): StreamBody {
     let body = streamBodies.get(stream);
@@ -63,22 +67,29 @@ export class StreamBody implements RequestBody {
     let stopped = false;
     const stop = (): undefined => {
       stopped = true;
+      this.#readers?.idle(stop);
       release();
     };
     const read = async (): Promise<Uint8Array | undefined> => {
-      if (position === this.#bytesRead && !this.#ended && !stopped) await (this.#pending ??= this.#read());
+      if (position === this.#bytesRead && !this.#ended && !stopped) {
+        this.#readers?.idle(stop);
+        await (this.#pending ??= this.#read());
+      }
       if (stopped || (position === this.#bytesRead && this.#ended)) return stop();
       const isLatest = position + (this.#latest?.length ?? NaN) === this.#bytesRead;
-      const value = isLatest ? this.#latest : this.#kept?.from(position);
-      if (!value) throw new Error('The request body cannot be replayed: its start is no longer kept');
+      const value = isLatest ? this.#latest : this.#kept?.from(position).subarray(0, LARGEST_PIECE);
+      if (!value) throw notReplayable('for this request');
+      this.#readers?.busy(stop);
       position += value.length;
       return value;
     };
+    this.#readers?.busy(stop);
     return chunksBy(read, stop);
   }
 
   /** A failed read stays pending, so that every later reader fails in the same way. */
   async #read(): Promise<void> {
+    if (this.#latest) await this.#readers?.caughtUp();
     const wasUsed = !this.#source && hasBeenRead(this.#stream);
     this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
     const { done, value } = await this.#source.next();

@@ -16,6 +16,8 @@ import { watchParts } from './form-parts';
 
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const overtaken = new WeakSet<object>();
+/** Streams that flow because a request is reading them. Pausing one for a second request would stall both. */
+const claimed = new WeakSet<object>();
 
 /**
  * Pulls chunks from a Node stream. Node's own iterator costs several times as much, and does not work on
@@ -59,8 +61,10 @@ export class StreamReader extends ChunkQueue {
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
     if (overtaken.has(stream)) return this.end(alreadyRead());
-    if (!(stream instanceof loadHttp().IncomingMessage && stream.complete))
+    if (!(stream instanceof loadHttp().IncomingMessage && stream.complete)) {
+      claimed.add(stream);
       return void stream.on('data', (this.#listener = (chunk) => this.push(chunk) || stream.pause?.()));
+    }
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
     this.paused = false;
     for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.push(chunk);
@@ -88,7 +92,8 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 /** A stream that the program listens to is flowing, and would lose its start before the request reads it. */
 export function holdBack(stream: object): void {
   const source = stream as Readable;
-  if (source.readableFlowing) source.pause().once('data', () => overtaken.add(source));
+  if (source.readableFlowing && !claimed.has(source))
+    source.pause().once('data', () => overtaken.add(source));
 }
 
 /** Of a web stream: whether anything has been taken from it. */

@@ -132,7 +132,7 @@ export function responseTooLarge(config: RequestConfig, limit: number): RezoErro
 /** `purpose` completes "The request body cannot be replayed…". */
 export function notReplayable(
   purpose: string,
-  config: RequestConfig,
+  config?: RequestConfig,
   response?: AxiosResponse,
   cause?: unknown,
 ): RezoError {

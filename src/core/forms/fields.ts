@@ -110,7 +110,7 @@ function createHelpers(
         return false;
       }
     }
-    if (isVisitable(value) && !isNativeFile) return true;
+    if (isVisitable(value) && !isNativeFile && !(Symbol.asyncIterator in (value as object))) return true;
     form.append(fieldName(path, key, dots), convertValue(value));
     return false;
   }

@@ -1,9 +1,10 @@
 import type NodeFormData from 'form-data';
 import type { Readable } from 'node:stream';
 import { loadStream } from '../../runtime/builtins';
-import { isArrayBuffer, isBlob } from '../../runtime/kinds';
+import { isArrayBuffer, isBlob, isNodeStream, isObject, isWebStream } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { hasOwn } from '../../runtime/properties';
+import { alreadyRead } from '../errors/failures';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
 
@@ -19,16 +20,22 @@ function DeferredFormData(options?: FormOptions): NodeFormData {
   return Reflect.construct(base, [options], new.target);
 }
 
-/** A form of the `form-data` package that also takes Blobs, any kind of bytes, and booleans. */
+/** A form of the `form-data` package that also takes Blobs, web streams, async iterables, any kind of bytes, and booleans. */
 export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass) {
   override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
     const field = normalizeLineBreaks(String(name));
-    if (!isBlob(value)) return super.append(field, toFieldValue(value), filenameOrOptions);
+    const isForeignStream = isObject(value) && Symbol.asyncIterator in value && !isNodeStream(value);
+    if (!isBlob(value) && !isForeignStream)
+      return super.append(field, toFieldValue(value), filenameOrOptions);
 
     const options =
       typeof filenameOrOptions === 'string' ? { filename: filenameOrOptions } : filenameOrOptions;
+    if (!isBlob(value)) {
+      const part = streamWhenRead(() => value as object);
+      return super.append(field, part, { ...options, filename: options?.filename || 'blob' });
+    }
     // form-data takes a known length of 0 for an unknown one.
-    super.append(field, value.size === 0 ? Buffer.alloc(0) : streamWhenRead(value), {
+    super.append(field, value.size === 0 ? Buffer.alloc(0) : streamWhenRead(() => value.stream()), {
       ...options,
       filename: options?.filename || (value as File).name || 'blob',
       contentType: options?.contentType || value.type,
@@ -58,9 +65,12 @@ export function viewBytes(bytes: ArrayBuffer | ArrayBufferView): Buffer {
     : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-function streamWhenRead(blob: Blob): Readable {
-  async function* read(): AsyncGenerator<Uint8Array> {
-    yield* blob.stream() as unknown as AsyncIterable<Uint8Array>;
+function streamWhenRead(open: () => object): Readable {
+  async function* read(): AsyncGenerator<unknown> {
+    const source = open();
+    // A used stream is empty, and sending it would look like a success.
+    if (isWebStream(source) && loadStream().Readable.isDisturbed(source as never)) throw alreadyRead();
+    for await (const chunk of source as AsyncIterable<unknown>) yield toFieldValue(chunk);
   }
   return loadStream().Readable.from(read(), { objectMode: false });
 }

@@ -4,3 +4,8 @@ const IDEMPOTENT = /^(GET|HEAD|OPTIONS|PUT|DELETE|TRACE|QUERY)$/i;
 export function isIdempotent(method: string): boolean {
   return IDEMPOTENT.test(method);
 }
+
+/** Whether a request only reads (RFC 9110, 9.2.1). */
+export function isSafe(method: string): boolean {
+  return /^(GET|HEAD|OPTIONS|TRACE|QUERY)$/i.test(method);
+}

@@ -1,3 +1,4 @@
+import { contextOf } from '../../core/call/context';
 import { LONGEST_STRING, TRANSIENT_STATUSES } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
 
@@ -26,7 +27,6 @@ function isRetryable(error: RezoError): boolean {
 
 /** For the core's failures, by their messages. They are here so that `rezo/core` does not carry them. */
 const SUGGESTIONS: [message: RegExp, suggestion: string][] = [
-  [/^stream has been aborted/, 'The connection ended before the whole body arrived. Set retry to try again.'],
   [/^Unsupported protocol file:/, 'Set allowFileUrls.'],
   [/^Unsupported protocol \S+:$/, 'Start the URL with https://, or set defaultProtocol or protocols.'],
   [
@@ -43,32 +43,66 @@ const SUGGESTIONS: [message: RegExp, suggestion: string][] = [
     new RegExp(`^maxContentLength size of ${LONGEST_STRING}`),
     "No string can be longer: use responseType: 'buffer' with maxContentLength, or use responseType: 'stream'.",
   ],
-  [/^maxContentLength size/, "Raise maxContentLength, or use responseType: 'stream'."],
   [/^Object is too deeply/, 'Nest it less deeply, or raise maxDepth in paramsSerializer or formSerializer.'],
   [/ is too deeply nested/, 'Nest it less deeply.'],
 ];
 
-function suggestForStatus(status: number): string {
+/** Some of these belong to features that a client may lack. */
+type Given = {
+  retry?: unknown;
+  waitOnStatus?: unknown;
+  responseType?: string;
+  httpsAgent?: { options?: { ca?: unknown } };
+};
+
+const givenTo = (error: RezoError): Given => error.config ?? {};
+
+/** Completes a suggestion to try again, without asking for what is already set. */
+function tryAgain(error: RezoError): string {
+  if (!givenTo(error).retry) return 'set retry to try again';
+  return contextOf(error.config!)?.retryAdvice ?? 'make the call again';
+}
+
+function suggestForStatus(error: RezoError): string {
+  const { status = 0, config, response } = error;
+  const { waitOnStatus } = givenTo(error);
+  const advice = config && contextOf(config)?.resendAdvice;
+  if (advice && (status === 429 || status >= 500 || [waitOnStatus].flat().includes(status))) return advice;
   if (status === 401 || status === 403) return 'Check the credentials and what they allow.';
   if (status === 404) return 'Check the URL and baseURL.';
-  if (status === 429) return 'Slow down, or set waitOnStatus to wait as the server asks.';
-  if (TRANSIENT_STATUSES.includes(status)) return 'This may pass: set retry to try again.';
-  if (status < 400) return 'Allow redirects, or accept this status in validateStatus.';
-  return 'See error.response.data for what the server said.';
+  if (status === 429) {
+    if (!waitOnStatus) return 'Slow down, or set waitOnStatus to wait as the server asks.';
+    const isCovered = waitOnStatus === true || [waitOnStatus].flat().includes(429);
+    return isCovered ? 'Slow down.' : 'Slow down, or add 429 to the list in waitOnStatus.';
+  }
+  if (TRANSIENT_STATUSES.includes(status)) return `This may pass: ${tryAgain(error)}.`;
+  if (status >= 400) return 'See error.response.data for what the server said.';
+  return status >= 300 && response?.headers?.location
+    ? 'Allow redirects, or accept this status in validateStatus.'
+    : 'Accept this status in validateStatus.';
 }
 
 /** Errors whose code is too general get their own suggestion where they are created. */
 function suggestion(error: RezoError): string {
   const known = SUGGESTIONS.find(([message]) => message.test(error.message));
   if (known) return known[1].replace('%d', String(error.config?.maxBodyLength));
-  if (error.isHttpError) return suggestForStatus(error.status ?? 0);
+  const { responseType, httpsAgent } = givenTo(error);
+  if (error.message?.startsWith('maxContentLength size'))
+    return `Raise maxContentLength${responseType === 'stream' ? '' : ", or use responseType: 'stream'"}.`;
+  if (error.message?.startsWith('stream has been aborted'))
+    return `The connection ended before the whole body arrived: ${tryAgain(error)}.`;
+  if (error.isHttpError) return suggestForStatus(error);
   if (error.isProxyError) return "Check the proxy's address and credentials.";
-  if (error.isTimeout) return 'Raise timeout or timeouts, or set retry.';
-  if (error.isTlsError) return "Check the server's certificate. For a private CA, give httpsAgent its ca.";
+  if (error.phase === 'total') return 'Raise timeouts.total.';
+  if (error.isTimeout) return `Raise timeout or timeouts, or ${tryAgain(error)}.`;
+  if (error.isTlsError)
+    return httpsAgent?.options?.ca
+      ? "Check the server's certificate, its names, and that the ca of httpsAgent signed it."
+      : "Check the server's certificate. For a private CA, give httpsAgent its ca.";
   if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
   if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
 
-  if (error.isNetworkError) return 'Check the connection, or set retry to try again.';
+  if (error.isNetworkError) return `Check the connection, or ${tryAgain(error)}.`;
   if (error.code === 'ERR_CANCELED') return 'The caller cancelled this request; error.cause may say why.';
   if (hasCode(error, /TOO_MANY_REDIRECTS/)) return 'Look for a redirect loop, or raise maxRedirects.';
   if (hasCode(error, /OPTION|URL|NOT_SUPPORT/)) return 'Correct what the message names.';

@@ -8,6 +8,15 @@ import { describeError, serialiseError } from './report';
 
 export { maskError } from './mask-error';
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** The whole suggestion, from a layer that declined to send the request again. */
+    resendAdvice?: string;
+    /** What would have let `retry` go on. It completes a suggestion. */
+    retryAdvice?: string;
+  }
+}
+
 /** All clients share one error class, so that `instanceof` always works. So these members reach every error. */
 function install(): void {
   const { prototype } = AxiosError;

@@ -28,6 +28,13 @@ export interface HooksTypes extends FeatureTypes {
   options: { hooks?: Hooks };
 }
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** The latest body that a `beforeRequest` hook set, if it is a stream. */
+    hookStream?: object;
+  }
+}
+
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
 const HOOK_LIST: Check = { takes: 'an array of functions', accepts: (value) => isListOf(value, isFunction) };

@@ -1,7 +1,9 @@
-import { discardIfStream } from '../../core/body/body';
+import { discardIfStream, isStream } from '../../core/body/body';
+import { adoptChangedBody, snapshotBody } from '../../core/client/changed-body';
 import { signalOf, unlessCancelled } from '../../core/call/cancellation';
-import { copyConfig } from '../../core/call/context';
+import { contextOf, copyConfig, ensureContext } from '../../core/call/context';
 import type { Layer } from '../../core/call/layer';
+import { trailOf } from '../../core/adapter/redirect-trail';
 import { parseEarly } from '../../core/config/transforms';
 import { statusError } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
@@ -37,6 +39,7 @@ async function toResponse(result: HookResponse, config: RequestConfig): AxiosPro
 }
 
 async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): AxiosPromise {
+  const body = snapshotBody(config);
   for (const hook of hooks.beforeRequest ?? []) {
     const result = await unlessCancelled(signalOf(config), hook(config));
     if (!isResponse(result, config)) continue;
@@ -45,6 +48,8 @@ async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): Ax
     const response = await next(copyConfig(config, { adapter, queue: false, proxyManager: false }));
     return Object.assign(response, { config });
   }
+  adoptChangedBody(config, body);
+  if (config.data !== body.data && isStream(config.data)) ensureContext(config).hookStream = config.data;
   return next(config);
 }
 
@@ -68,6 +73,10 @@ export const runHooks: Layer = async (config, next) => {
     }
   } catch (error) {
     discardIfStream(data);
+    // If a request that the hook made has failed, that is no reason to send this one again.
+    const failed = (error as RezoError | undefined)?.config;
+    const trail = trailOf(config);
+    if (trail && status < 400 && failed && contextOf(failed) !== contextOf(config)) trail.isDone = true;
     throw error;
   }
   const isAccepted = !response.status || !config.validateStatus || config.validateStatus(response.status);

@@ -1,3 +1,4 @@
+import { adoptChangedBody, snapshotBody } from '../../core/client/changed-body';
 import { contextOf, ensureContext } from '../../core/call/context';
 import { withoutPrototype } from '../../core/config/merge';
 import { parseEarly } from '../../core/config/transforms';
@@ -38,13 +39,19 @@ export function runMiddleware(
   first: RequestConfig,
   inner: AxiosAdapter,
 ): AxiosPromise {
+  let body = snapshotBody(first);
+  function send(config: RequestConfig): AxiosPromise {
+    adoptChangedBody(config, body);
+    // The adapter leaves its Content-Length on the headers, which a second call of `next` may share.
+    return inner(config).finally(() => (body = snapshotBody(config)));
+  }
   async function run(index: number, given: RequestConfig): AxiosPromise {
     const config = withoutPrototype(given);
     config.headers = AxiosHeaders.from(config.headers) as RequestConfig['headers'];
     const current = list[index];
     const response = await (current
       ? current(config, (next = config) => run(index + 1, next))
-      : inner(config));
+      : send(config));
     if (!response) throw new TypeError('A middleware must return the response');
     response.config ??= config;
     parseEarly(response);

@@ -105,7 +105,7 @@ export const throughQueue: Layer = async (config, next) => {
       whenClosed(response, () => (metadata.total += waited));
     }
     // The pause comes first, or the next request would take the slot and be refused too.
-    if (response && (response.status === 429 || isRateLimit(response.status, config)))
+    if (response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response.status, config)))
       return pauseHosts(queue, host, response, config).finally(release);
     return void release();
   });

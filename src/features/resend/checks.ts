@@ -16,6 +16,7 @@ import {
 } from '../../core/config/checks';
 import type { RequestConfig } from '../../core/types/config';
 import { isObject } from '../../runtime/kinds';
+import { hasOwn } from '../../runtime/properties';
 
 const isStatus = (value: unknown): boolean => isCount(value) && value >= 100 && value < 1000;
 /** A status written as text would otherwise pass for a method, and silently turn retry off. */
@@ -43,6 +44,21 @@ export const RETRY_CHECK: Check = {
     methods: { takes: 'an array of methods', accepts: (value) => isListOf(value, isMethod) },
   },
 };
+
+const warned = new Set<string>();
+
+/** A warning and no error, because programs keep their own counters in this object. */
+export function warnOfUnknownKeys(options: object): void {
+  const known = RETRY_CHECK.fields!;
+  for (const key of Object.keys(options)) {
+    if (hasOwn(known, key) || warned.has(key)) continue;
+    warned.add(key);
+    const message = `rezo ignores retry.${key}. The keys of retry are ${Object.keys(known).join(', ')}.`;
+    if (typeof globalThis.process?.emitWarning === 'function')
+      globalThis.process.emitWarning(message, { code: 'REZO_UNKNOWN_OPTION' });
+    else console.warn(message);
+  }
+}
 
 export const WAIT_CHECKS: Checks = {
   waitOnStatus: {

@@ -6,7 +6,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
 import { callHooks } from '../hooks/index';
 import { resend, type Resend, type ResendPolicy } from './resend';
-import { declinedWaits, DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait } from './wait-time';
+import { declinedWaits, DEFAULT_MAX_WAIT, DEFAULT_WAIT, readWait, tooLongAdvice } from './wait-time';
 
 declare module '../../core/call/context' {
   interface CallContext {
@@ -33,6 +33,7 @@ async function decide(
   if (delay > longest || waits >= (config.maxWaitAttempts ?? 3)) {
     // Retry may have a higher ceiling, but a wait refused here must stay refused.
     declinedWaits.set(response, delay > longest ? Infinity : (asked ?? 0));
+    context.resendAdvice = delay > longest ? tooLongAdvice(delay) : 'Slow down, or raise maxWaitAttempts.';
     return undefined;
   }
   context.waits = waits + 1;

@@ -1,8 +1,10 @@
 import { mayBeOwnAdapter } from '../../core/adapter/built-in';
 import { discardIfStream, isStream } from '../../core/body/body';
+import { adoptChangedBody, snapshotBody } from '../../core/client/changed-body';
 import { StreamBody } from '../../core/body/stream-body';
 import { signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
-import { contextOf } from '../../core/call/context';
+import { contextOf, ensureContext } from '../../core/call/context';
+import { trailOf } from '../../core/adapter/redirect-trail';
 import { notReplayable, statusError } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
@@ -11,6 +13,14 @@ import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { isObject } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
 import { sleepUnlessDestroyed } from '../destroy/index';
+import { beginTrail, wouldRepeat } from './trail';
+
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** An earlier answer was not good enough, so a stored one will not do. */
+    isResent?: boolean;
+  }
+}
 
 /** A decision to send again. */
 export interface Resend {
@@ -35,6 +45,7 @@ export interface ResendPolicy {
 /** Calls `next` until it succeeds or the policy gives up, and then settles as the last attempt did. */
 export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
   const release = replayBufferOf(config)?.hold();
+  const endTrail = beginTrail(config);
   try {
     for (let attempt = 1; ; attempt++) {
       let response: AxiosResponse;
@@ -50,6 +61,7 @@ export async function resend(policy: ResendPolicy, config: RequestConfig, next: 
     }
   } finally {
     release?.();
+    endTrail?.();
   }
 }
 
@@ -87,6 +99,13 @@ async function prepareNextAttempt(
     response.config ??= config;
     response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
   }
+  const trail = trailOf(config);
+  if (trail && wouldRepeat(trail, response, config)) {
+    ensureContext(config).resendAdvice =
+      'The server may have acted on this request, so it was not sent again.';
+    return false;
+  }
+  const body = snapshotBody(config);
   // Taken now, because a transform may replace it before a callback sees the response.
   const data: unknown = response?.data;
   let decision: Resend | undefined;
@@ -100,8 +119,10 @@ async function prepareNextAttempt(
   if (!decision) return false;
 
   const requireReplayable = (): void => {
-    if (isStream(config.data) && !replayBufferOf(config)?.replayable)
-      throw notReplayable(policy.purpose, config, response, error);
+    if (!isStream(config.data) || replayBufferOf(config)?.replayable) return;
+    // A hook that opened this stream can open another. If it does not, a built-in adapter refuses the old one.
+    if (contextOf(config)?.hookStream === config.data && !mayBeOwnAdapter(config.adapter)) return;
+    throw notReplayable(policy.purpose, config, response, error);
   };
   requireReplayable();
   try {
@@ -109,10 +130,13 @@ async function prepareNextAttempt(
   } finally {
     discardIfStream(data);
   }
+  adoptChangedBody(config, body);
   contextOf(config)?.onWait?.(policy.name, decision.delay, error.message);
   // A timer can fire up to a millisecond early, and a server's wait is a minimum.
   await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1);
   // If the server answered early, the upload may have continued during the wait and outgrown the buffer.
   requireReplayable();
+  if (trail) trail.replay = trail.latest;
+  Object.assign(ensureContext(config), { isResent: true, resendAdvice: undefined, retryAdvice: undefined });
   return true;
 }

@@ -1,3 +1,4 @@
+import { ensureContext } from '../../core/call/context';
 import type { Layer } from '../../core/call/layer';
 import { parseEarly } from '../../core/config/transforms';
 import { badOption, TRANSIENT_STATUSES } from '../../core/errors/failures';
@@ -5,9 +6,10 @@ import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { isIdempotent } from '../../core/url/methods';
 import { callHooks } from '../hooks/index';
+import { warnOfUnknownKeys } from './checks';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import type { RetryOptions } from './types';
-import { declinedWaits, DEFAULT_MAX_WAIT, waitInHeader } from './wait-time';
+import { declinedWaits, DEFAULT_MAX_WAIT, retryAfter, tooLongAdvice } from './wait-time';
 
 const DEFAULT_MAX_DELAY = 30_000;
 
@@ -44,10 +46,16 @@ function retriesFailure(
 ): boolean | Promise<boolean> {
   const options = optionsOf(config);
   const condition = options.condition ?? options.retryCondition;
-  if (condition) return condition(withParsedData(error), attempt);
-  if (error.isTimeout) return options.retryOnTimeout ?? true;
-  if (error.isNetworkError) return options.retryOnNetworkError ?? true;
-  return error.response ? retriesStatus(error.response.status, config) : error.isRetryable === true;
+  const { retryOn, retryStatusCodes } = options;
+  // A condition takes the place of the defaults. What the program has set must hold as well.
+  const listsStatuses =
+    retryStatusCodes || retryOn?.length === 0 || retryOn?.some((entry) => typeof entry === 'number');
+  let isCovered: boolean;
+  if (error.isTimeout) isCovered = options.retryOnTimeout ?? true;
+  else if (error.isNetworkError) isCovered = options.retryOnNetworkError ?? true;
+  else if (!error.response) isCovered = Boolean(condition || error.isRetryable === true);
+  else isCovered = (condition && !listsStatuses) || retriesStatus(error.response.status, config);
+  return isCovered && (!condition || condition(withParsedData(error), attempt));
 }
 
 function backoffDelay(attempt: number, config: RequestConfig): number {
@@ -70,19 +78,27 @@ function backoffDelay(attempt: number, config: RequestConfig): number {
 async function decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined> {
   const options = optionsOf(config);
   const { onRetry, onRetryExhausted } = options;
-  if (!retriesMethod(config.method ?? 'get', options)) return undefined;
+  const { method = 'get' } = config;
+  const context = ensureContext(config);
+  if (!retriesMethod(method, options)) {
+    context.retryAdvice = `add ${method.toUpperCase()} to retry.methods if it is safe to repeat`;
+    return undefined;
+  }
   if (attempt > (options.limit ?? options.retries ?? 3)) {
+    context.retryAdvice = 'raise retry.limit or retry.delay';
     if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
       await onRetryExhausted(withParsedData(error), attempt);
     return undefined;
   }
 
   const { response } = error;
-  const asked = response
-    ? Math.max(declinedWaits.get(response) ?? 0, waitInHeader(response, 'retry-after') ?? 0)
-    : 0;
+  const asked = response ? Math.max(declinedWaits.get(response) ?? 0, retryAfter(response) ?? 0) : 0;
   // Coming back early would only be refused again, so a wait that is too long ends the call.
-  if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) return undefined;
+  if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) {
+    context.resendAdvice ??= tooLongAdvice(asked);
+    return undefined;
+  }
+  context.retryAdvice = 'widen retry.retryOn, retry.condition or their like to cover this failure';
   if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
 
   const delay = Math.max(asked, backoffDelay(attempt, config));
@@ -96,4 +112,7 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
 const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', isFailure: retriesStatus, decide };
 
 /** Sends a failed request again, after a delay that grows with each attempt. */
-export const retryFailures: Layer = (config, next) => resend(policy, config, next);
+export const retryFailures: Layer = (config, next) => {
+  if (typeof config.retry === 'object') warnOfUnknownKeys(config.retry);
+  return resend(policy, config, next);
+};

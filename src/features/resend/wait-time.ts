@@ -14,20 +14,34 @@ export const DEFAULT_MAX_WAIT = 60_000;
 /** Waits that a server asked for and the rate-limit layer declined. Retry must not resend any sooner. */
 export const declinedWaits: WeakMap<AxiosResponse, number> = new WeakMap();
 
+export function tooLongAdvice(wait: number): string {
+  return `The server asks for a wait of ${Math.ceil(wait)} ms. Raise maxWaitTime to wait that long.`;
+}
+
 /** The results of a `waitTimeSource` function. The queue and the rate-limit layer share one call of it. */
 const sourceResults = new WeakMap<AxiosResponse, unknown>();
 
-/** Relative forms come first, because they do not depend on a clock. */
+/** These state the wait itself. The more exact come first. */
+const RETRY_HEADERS = ['retry-after-ms', 'x-ms-retry-after-ms', 'retry-after'];
+
+/** These say when the main quota renews. Relative forms come first, because they do not depend on a clock. */
 const RESET_HEADERS = [
+  'ratelimit',
   'ratelimit-reset',
   'x-ratelimit-reset-after',
   'x-ratelimit-reset',
   'x-rate-limit-reset',
 ];
 
+/** The reset of any other quota, such as `x-ratelimit-reset-tokens` or `anthropic-ratelimit-tokens-reset`. */
+const QUOTA_RESET = /(rate-?limit|quota).*reset/;
+
 const NUMBER = /^\s*(\d+(\.\d*)?|\.\d+)\s*$/;
 /** `Date.parse` finds a date in almost any text, so it is given only text with a time of day. */
-const DATE = /^(?:[a-z]{3}.{7,24} |\d{4}-\d\d-\d\dT)\d\d:\d\d:\d\d.{0,20}$/i;
+const DATE = /^(?:[a-z]{3}.{7,24} |\d{4}-\d\d-\d\d[T ])\d\d:\d\d:\d\d.{0,20}( \(.{1,60}\))?$/i;
+const IN_MILLISECONDS = /([-_.]ms|[a-z]Ms|[mM]illis(ec(ond)?s?)?)$/;
+const DURATION_PART = /(\d+(?:\.\d+)?) ?(ms|milli|[dhms])(?:sec(?:ond)?|ec(?:ond)?|in(?:ute)?|our|ay)?s? ?/gi;
+const UNITS: Record<string, number> = { ms: 1, milli: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 function headerOf(response: AxiosResponse, name: string): string {
   return String((response.headers as AxiosHeaders).get(name) ?? '');
@@ -35,7 +49,7 @@ function headerOf(response: AxiosResponse, name: string): string {
 
 function parseDate(text: string): number {
   // The asctime form names no zone, and means GMT.
-  return DATE.test(text) ? Date.parse(text.replace(/:\d\d \d{4}$/, '$& GMT')) : NaN;
+  return DATE.test(text) ? Date.parse(text.replace(/:\d\d \d{4}$|^\S{10} [\d:]{8}$/, '$& GMT')) : NaN;
 }
 
 function waitUntil(time: number, response: AxiosResponse): Wait {
@@ -46,32 +60,90 @@ function waitUntil(time: number, response: AxiosResponse): Wait {
   return Math.max(0, time - (Math.abs(serverNow - clientNow) > 2000 ? serverNow : clientNow));
 }
 
-/** Reads seconds, an epoch in seconds or milliseconds, or a date. */
-function parseWait(text: string, response: AxiosResponse): Wait {
-  // A repeated header arrives as a list.
-  const parts = text.split(',');
-  if (!parts.every((part) => NUMBER.test(part))) return waitUntil(parseDate(text.trim()), response);
-  const number = parts.reduce((largest, part) => Math.max(largest, Number(part)), 0);
-  // Nobody asks for a wait of 31 years, so larger numbers are points in time.
-  return number < 1e9 ? number * 1000 : waitUntil(number < 1e12 ? number * 1000 : number, response);
+/** Reads `6m0s`, `20ms`, `30 seconds` or `00:00:05`. */
+function parseDuration(text: string): Wait {
+  if (text.length > 40) return undefined;
+  let total: Wait;
+  const rest = text
+    .replace(/^(\d+):(\d\d):([\d.]+)$/, '$1h$2m$3s')
+    .replace(DURATION_PART, (_part, amount: string, unit: string) => {
+      total = (total ?? 0) + Number(amount) * UNITS[unit.toLowerCase()];
+      return '';
+    });
+  return rest ? undefined : total;
 }
 
-/** Both drafts: `limit=9, remaining=0, reset=5`, and `"minute";r=0;t=5, "day";r=80;t=4000`. */
-function parseRateLimit(text: string, response: AxiosResponse): Wait {
+/** Reads a duration, an epoch in seconds or milliseconds, or a date. `name` may state the unit of a bare number. */
+function parseWait(text: string, response: AxiosResponse, name: string = ''): Wait {
+  // A repeated header arrives as a list.
+  const parts = text.split(',');
+  if (!parts.every((part) => NUMBER.test(part)))
+    return parseDuration(text.trim()) ?? waitUntil(parseDate(text.trim()), response);
+  const number = parts.reduce((largest, part) => Math.max(largest, Number(part)), 0);
+  // Nobody asks for a wait of 31 years, so larger numbers are points in time.
+  if (number >= 1e12) return waitUntil(number, response);
+  if (IN_MILLISECONDS.test(name)) return number;
+  return number < 1e9 ? number * 1000 : waitUntil(number * 1000, response);
+}
+
+/** When a quota renews, and how much of it is left: NaN if the server does not say. */
+type Quota = [wait: Wait, remaining: number];
+
+/** Waits until every used-up quota is renewed. One that has some left is not what blocks the request. */
+function waitForQuotas(quotas: Quota[]): Wait {
   let exhausted: Wait;
   let soonest: Wait;
-  for (const policy of text.replace(/"(?:[^"\\]|\\.)*"?/g, '').split(',')) {
-    const wait = parseWait(/(?:^|[; ])(?:t|reset)=([\d.]+)/i.exec(policy)?.[1] ?? '', response);
-    if (wait === undefined) continue;
-    if (/; ?r=0(?!\d)/.test(policy)) exhausted = Math.max(exhausted ?? 0, wait);
+  for (const [wait, remaining] of quotas) {
+    // Azure reports a quota that it does not track as -1, with a reset of 0.
+    if (wait === undefined || remaining >= 1 || (remaining < 0 && wait === 0)) continue;
+    if (remaining < 1) exhausted = Math.max(exhausted ?? 0, wait);
     soonest = Math.min(soonest ?? wait, wait);
   }
-  // Wait until every exhausted quota is renewed. The other quotas do not block the request.
   return exhausted ?? soonest;
 }
 
-export function waitInHeader(response: AxiosResponse, name: string): Wait {
-  return (/^ratelimit$/i.test(name) ? parseRateLimit : parseWait)(headerOf(response, name), response);
+/** Both drafts: `limit=9, remaining=0, reset=5`, and `"minute";r=0;t=5, "day";r=80;t=4000`. */
+function quotasInRateLimit(response: AxiosResponse): Quota[] {
+  const text = headerOf(response, 'ratelimit').replace(/"(?:[^"\\]|\\.)*"?/g, '');
+  return (/reset=/i.test(text) ? [text] : text.split(',')).map((policy) => [
+    parseWait(/(?:^|[;, ])(?:t|reset)=([\d.]+)/i.exec(policy)?.[1] ?? '', response),
+    Number(/(?:^|[;, ])(?:r|remaining)=(\d+)/i.exec(policy)?.[1]),
+  ]);
+}
+
+/** The quotas of a reset header, and of the header beside it that says what remains. Both may be lists. */
+function quotasIn(response: AxiosResponse, name: string): Quota[] {
+  if (name === 'ratelimit') return quotasInRateLimit(response);
+  const partner = name.replace(/resets?(-(after|at|in))?(-ms)?/, 'remaining');
+  const remaining = headerOf(response, partner).split(',');
+  const text = headerOf(response, name);
+  const resets = remaining.length > 1 && !DATE.test(text) ? text.split(',') : [text];
+  return resets.map((reset, index) => [parseWait(reset, response, name), parseFloat(remaining[index])]);
+}
+
+function waitInHeader(response: AxiosResponse, given: string): Wait {
+  const name = given.toLowerCase();
+  if (name === 'ratelimit') return waitForQuotas(quotasInRateLimit(response));
+  return parseWait(headerOf(response, name), response, given.replace(/-ms$/i, '-ms'));
+}
+
+/** The wait in `Retry-After`, or in one of its forms in milliseconds. */
+export function retryAfter(response: AxiosResponse): Wait {
+  let wait: Wait;
+  for (const name of RETRY_HEADERS) wait ??= waitInHeader(response, name);
+  return wait;
+}
+
+function waitForReset(response: AxiosResponse): Wait {
+  const main = RESET_HEADERS.map((name) => quotasIn(response, name)).find(
+    (quotas) => waitForQuotas(quotas) !== undefined,
+  );
+  const others = Object.keys(response.headers)
+    .map((name) => name.toLowerCase())
+    .filter((name) => QUOTA_RESET.test(name) && !RESET_HEADERS.includes(name))
+    .flatMap((name) => quotasIn(response, name));
+  // Beside the main quota, another counts only if it is known to be used up.
+  return waitForQuotas(main ? [...main, ...others.filter(([, remaining]) => remaining < 1)] : others);
 }
 
 async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> {
@@ -84,7 +156,7 @@ async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> 
     return undefined;
   }
   for (const key of path.split('.')) value = isObject(value) ? value[key] : undefined;
-  return isObject(value) ? undefined : parseWait(String(value), response);
+  return isObject(value) ? undefined : parseWait(String(value), response, path);
 }
 
 /** The wait that a rate-limit response asks for. */
@@ -101,7 +173,5 @@ export async function readWait(response: AxiosResponse, source?: WaitTimeSource)
     const { header, body } = source as { header?: string; body: string };
     return header ? waitInHeader(response, header) : waitInBody(response, body);
   }
-  let wait: Wait;
-  for (const name of ['retry-after', 'ratelimit', ...RESET_HEADERS]) wait ??= waitInHeader(response, name);
-  return wait;
+  return retryAfter(response) ?? waitInHeader(response, 'x-ratelimit-retry-after') ?? waitForReset(response);
 }

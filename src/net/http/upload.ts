@@ -3,8 +3,24 @@ import type { Writable } from 'node:stream';
 // Not the global, which a program's tests may have replaced with a fake clock.
 import { setImmediate } from 'node:timers';
 import type { AbortHandle, HopRequest } from '../../core/adapter/transport';
-import type { RequestBody } from '../../core/body/body';
-import { abandon, iteratorOf } from '../../runtime/streams/chunks';
+import { filterBody, type RequestBody } from '../../core/body/body';
+import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+
+const PIECE: number = 64 * 1024;
+
+/** The same body in small chunks. One large write shows no progress until it is done. */
+export function inPieces(body: RequestBody): RequestBody {
+  if (body.length !== undefined && body.length <= PIECE) return body;
+  return filterBody(body, (chunks) => {
+    const source = iteratorOf(chunks);
+    let rest: Uint8Array | undefined;
+    return chunksBy(async () => {
+      const chunk = rest ?? (await nextChunk(source));
+      rest = chunk && chunk.length > PIECE ? chunk.subarray(PIECE) : undefined;
+      return rest ? chunk!.subarray(0, PIECE) : chunk;
+    });
+  });
+}
 
 /** Copies a body into a request, with backpressure. If the body fails, the request is destroyed, never ended. */
 export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {

@@ -5,6 +5,7 @@ import { settingsOf } from '../../core/call/context';
 import { isIdempotent } from '../../core/url/methods';
 import { chooseProxy } from '../connection/choose-proxy';
 import { decompress } from '../decode/decompress';
+import { inPieces } from '../http/upload';
 
 function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport): void {
   const coding = reply.headers['content-encoding'];
@@ -23,6 +24,9 @@ function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport
 /** Chooses the proxy, has the transport do the exchange, and decodes the reply. */
 export async function sendOverWire(request: HopRequest, attempt: Attempt): Promise<HopResponse> {
   request.proxy = settingsOf(request.config).chooseProxy?.(request) ?? chooseProxy(request);
+  // `timeouts.response` counts from the last byte sent, so it has to hear of each.
+  const { body } = request;
+  if (body && settingsOf(request.config).limits?.response) request = { ...request, body: inPieces(body) };
   let reply: HopResponse;
   try {
     reply = await startExchange(request, attempt);

@@ -124,6 +124,88 @@ describe('the length of a wait', () => {
     [1000, undefined],
   ])('is %i ms for %j', (milliseconds, headers) => expectWait(milliseconds, { headers }));
 
+  const epoch = (seconds: number) => String(now / 1000 + seconds);
+  const quota = (remaining: string, reset: string, name = '') => ({
+    [`x-ratelimit-remaining${name}`]: remaining,
+    [`x-ratelimit-reset${name}`]: reset,
+  });
+  const anthropic = (name: string, remaining: string, time: string) => ({
+    [`anthropic-ratelimit-${name}-remaining`]: remaining,
+    [`anthropic-ratelimit-${name}-reset`]: `2030-11-06T${time}Z`,
+  });
+
+  it.each([
+    ['GitHub, primary limit', 40_000, 403, quota('0', epoch(40))],
+    ['GitHub, secondary limit', 1000, 403, quota('4990', epoch(3000))],
+    [
+      'GitHub, secondary limit with a wait',
+      60_000,
+      403,
+      { ...quota('4990', epoch(3000)), 'retry-after': '60' },
+    ],
+    [
+      'OpenAI, requests',
+      1500,
+      429,
+      { ...quota('0', '1.5s', '-requests'), ...quota('149984', '6m0s', '-tokens') },
+    ],
+    ['OpenAI, both', 59_000, 429, { ...quota('0', '12ms', '-requests'), ...quota('0', '0m59s', '-tokens') }],
+    ['Anthropic', 9000, 429, { ...anthropic('requests', '0', '08:49:37'), 'retry-after': '9' }],
+    [
+      'Anthropic, resets',
+      7000,
+      429,
+      { ...anthropic('input-tokens', '0', '08:49:37'), ...anthropic('requests', '49', '08:50:20') },
+    ],
+    ['Azure OpenAI', 4200, 429, { 'retry-after-ms': '4200', 'retry-after': '5' }],
+    ['Azure OpenAI, untracked', 1000, 429, quota('-1', '0', '-tokens')],
+    ['Azure Cosmos DB', 350, 429, { 'x-ms-retry-after-ms': '350' }],
+    [
+      'Azure Resource Graph',
+      3000,
+      429,
+      { 'x-ms-user-quota-remaining': '0', 'x-ms-user-quota-resets-after': '00:00:03' },
+    ],
+    ['Stripe', 1000, 429, { 'stripe-rate-limited-reason': 'global-rate' }],
+    ['Discord', 2250, 429, { ...quota('0', epoch(3)), 'x-ratelimit-reset-after': '2.25' }],
+    [
+      'Discord, shared limit',
+      9000,
+      429,
+      { ...quota('9', epoch(1)), 'x-ratelimit-scope': 'shared', 'retry-after': '9' },
+    ],
+    ['Shopify', 2000, 429, { 'x-shopify-shop-api-call-limit': '40/40', 'retry-after': '2.0' }],
+    ['a list of quotas', 2000, 429, quota('0, 14000', '2, 1419704')],
+    [
+      'a date as JavaScript prints it',
+      7000,
+      429,
+      quota('0', 'Wed Nov 06 2030 09:49:37 GMT+0100 (Central European Standard Time)'),
+    ],
+    ['RateLimit with some left', 1000, 429, { ratelimit: 'limit=100, remaining=50, reset=3000' }],
+    ['a policy with some left', 1000, 429, { ratelimit: '"day";r=50;t=4000' }],
+  ])('is read from %s', (_name, milliseconds, status, headers) =>
+    expectWait(milliseconds, { status, headers }, { waitOnStatus: [403, 429] }),
+  );
+
+  it.each([
+    [5000, { header: 'Retry-After-MS' }],
+    [20, { header: 'x-ratelimit-reset-tokens' }],
+    [30_000, { header: 'x-wait' }],
+    [2500, { body: 'retry_after_ms' }],
+    [34_000, { body: 'retryDelay' }],
+  ])('is %i ms, in the unit that %j states', (milliseconds, waitTimeSource) => {
+    const headers = { 'retry-after-ms': '5000', 'x-ratelimit-reset-tokens': '20ms', 'x-wait': '30 seconds' };
+    return expectWait(
+      milliseconds,
+      { headers, data: { retry_after_ms: 2500, retryDelay: '34s' } },
+      { waitTimeSource },
+    );
+  });
+
+  it('holds retry to retry-after-ms', () =>
+    expectWait(5000, { status: 503, headers: { 'retry-after-ms': '5000' } }, { retry: true }));
+
   it.each([
     [3000, { waitTimeSource: 'retry-after' }],
     [4000, { waitTimeSource: { header: 'X-Wait' } }],

@@ -5,6 +5,7 @@ import { contextOf, copyConfig, ensureSettings } from '../../../core/call/contex
 import { badOption, suggest } from '../../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
+import { isSafe } from '../../../core/url/methods';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
 import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';
@@ -15,7 +16,6 @@ import { replyFrom } from './reply';
 import { detach, type RequestPlan, SharedRequest, type SharedResult } from './shared-request';
 
 const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
-const SAFE_METHOD = /^(GET|HEAD|OPTIONS|TRACE|QUERY)$/;
 /** With one of these headers, the caller asks about its own copy, so only the server can answer. */
 const OWN_CONDITIONS = ['range', 'if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
 const SERVER_FAILURES = new Set([500, 502, 503, 504]);
@@ -36,7 +36,8 @@ function notCached({ config }: HopRequest): Error {
   const message = "The response is not cached, and cache is 'only-if-cached'";
   const error = new RezoError(message, 'ERR_CACHE_MISS', config);
   error.isRetryable = false;
-  return suggest(error, "Make the client with cache: true, and use 'force-cache' to fetch what is missing.");
+  const start = contextOf(config)?.cache ? 'Use' : 'Make the client with cache: true, and use';
+  return suggest(error, `${start} 'force-cache' to fetch what is missing.`);
 }
 
 /** A browser has its own cache. It also adds cookies that we cannot see, so we could mix up its users. */
@@ -166,7 +167,7 @@ export async function sendThroughCache(
   if (!client || !/^https?:$/.test(given.url.protocol)) return bypass(given, mode, transport, wire);
   const cache = client.loaded;
 
-  if (!SAFE_METHOD.test(given.method)) {
+  if (!isSafe(given.method)) {
     const reply = await bypass(given, mode, transport, wire);
     if (reply.status >= 400) return reply;
     // No timeout of the request runs while it waits for a store.
@@ -194,9 +195,13 @@ export async function sendThroughCache(
     attempt.enter('connect');
   }
   attempt.throwIfAborted();
+  // A resend must reach the server. A stored success still serves to revalidate, and for `stale-if-error`.
+  const mustAsk =
+    contextOf(given.config)!.isResent && mode !== 'only-if-cached' && !asked.has('only-if-cached');
+  if (mustAsk && stored && stored.head.status >= 400) stored = undefined;
   const request = withModeHeader(given, mode, cacheKey);
   const plan: RequestPlan = { request, transport, features, cache, cacheKey, stored };
-  if (stored) {
+  if (stored && !mustAsk) {
     const isReady = mode === 'force-cache' || mode === 'only-if-cached' || isUsable(stored, asked);
     if (isReady || isUsableWhileRefreshing(stored, asked)) {
       if (!isReady && !asked.has('only-if-cached')) void refresh(plan, stored);

@@ -1,4 +1,5 @@
 import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
+import { RedirectTrail, TRAIL } from '../../../core/adapter/redirect-trail';
 import { type Check, checkOption, COUNT, isAmount, isBoolean } from '../../../core/config/checks';
 import { suggest } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
@@ -6,6 +7,7 @@ import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
+import { isSafe } from '../../../core/url/methods';
 import { badResponse, openBody, readErrorBody } from '../call/open-body';
 import { asStreaming, requestStream, withHeaders } from '../call/request';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
@@ -115,6 +117,9 @@ export async function* events(
   const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
   const firstId = config.headers.get('last-event-id');
   const state: ReconnectState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
+  // A POST that was redirected to its stream is not sent again.
+  const trail = new RedirectTrail();
+  if (limit > 0 && !isSafe(config.method ?? 'get')) Object.assign(request, { [TRAIL]: trail });
   let hasConnected = false;
   // `failures` counts the reconnections in a row that brought no event.
   for (let failures = 0; ; failures += 1) {
@@ -140,6 +145,7 @@ export async function* events(
     if (performance.now() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if (limit === 0 && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, config);
+    trail.replay = trail.latest;
     await sleep(signal, backoff(state.delay, failures));
   }
 }

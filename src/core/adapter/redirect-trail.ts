@@ -1,0 +1,33 @@
+import type { HopResponse } from './transport';
+import type { RequestConfig } from '../types/config';
+import { isSafe } from '../url/methods';
+import { contextOf } from '../call/context';
+
+export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers'>;
+
+/**
+ * What the attempts of one request know of each other. A server that answers a POST with a 303 has acted on it,
+ * so a later attempt is shown the same redirects again, and sends only the hop that failed. It is a class so that
+ * merging a config does not copy it.
+ */
+export class RedirectTrail {
+  /** The config that began it. A copy that a program makes of that config is another request. */
+  owner?: RequestConfig;
+  /** The redirects to show the next attempt, in place of sending their requests. */
+  replay?: RedirectHead[];
+  /** The latest attempt's redirects, or none if it is safe to start over. Unset if we did not follow them. */
+  latest?: RedirectHead[];
+  /** The request succeeded, and what failed afterwards was another one. */
+  isDone?: boolean;
+}
+
+export const TRAIL: unique symbol = /* @__PURE__ */ Symbol('rezo.trail');
+
+export type TrailedConfig = RequestConfig & { [TRAIL]?: RedirectTrail };
+
+export function trailOf(config: TrailedConfig): RedirectTrail | undefined {
+  const trail = config[TRAIL];
+  if (!trail || isSafe(config.method ?? 'get')) return undefined;
+  // A callback may make another call from a copy of the config.
+  return contextOf(trail.owner ?? config) === contextOf(config) ? trail : undefined;
+}

@@ -1,0 +1,39 @@
+import { RedirectTrail, TRAIL, type TrailedConfig } from '../../core/adapter/redirect-trail';
+import type { RequestConfig } from '../../core/types/config';
+import type { AxiosResponse } from '../../core/types/response';
+import { isSafe } from '../../core/url/methods';
+import { fullUrl } from '../../core/url/url';
+import { pageUrl } from '../../runtime/page';
+
+/** Starts a trail unless an outer layer has. Returns the function that ends it. */
+export function beginTrail(config: TrailedConfig): (() => void) | undefined {
+  const outer = config[TRAIL];
+  // A safe request starts over, since its redirect may have led to an error page or a link that expires.
+  if (isSafe(config.method ?? 'get') || (outer && (outer.owner ?? config) === config)) return undefined;
+  config[TRAIL] = Object.assign(new RedirectTrail(), { owner: config });
+  return () => void delete config[TRAIL];
+}
+
+/** Whether a browser, or a program's own adapter, followed a redirect on the way to this response. */
+function wasRedirected({ request, finalUrl }: AxiosResponse, config: RequestConfig): boolean {
+  // follow-redirects keeps a count, which also shows a redirect to the same URL.
+  if (request?._redirectable?._redirectCount > 0) return true;
+  try {
+    const final = new URL(request?.res?.responseUrl ?? request?.responseURL ?? finalUrl);
+    const first = new URL(fullUrl(config), pageUrl());
+    // Mocks report the URL without its params.
+    const isSameQuery = !final.search || final.search === first.search;
+    return final.origin !== first.origin || final.pathname !== first.pathname || !isSameQuery;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether another attempt could repeat a request that the server has acted on. */
+export function wouldRepeat(
+  trail: RedirectTrail,
+  response: AxiosResponse | undefined,
+  config: RequestConfig,
+): boolean {
+  return Boolean(trail.isDone || (!trail.latest && response && wasRedirected(response, config)));
+}
