@@ -65,9 +65,9 @@ empty\t\twww.example.com\t/a b\tSession\t5\t\t\t\t\t\tMedium\t
 id\tvoilà\t.example.com\t/\tFri, 01 Jan 2100 00:00:00 GMT\t8\ttrue\ttrue\tNone\tThu, 01 Jan 2026 00:00:00 GMT
 empty\t\twww.example.com\t/a b\tSession\t5\tfalse\tfalse\tLax\tThu, 01 Jan 2026 00:00:00 GMT
 `,
-  'other columns': `Name\tDomain\tPath\tSecure\tHttpOnly\tExpires\tValue
-id\t.example.com\t/\t✓\t✓\t${DATE}\tvoilà
-empty\twww.example.com\t/a b\t\t\tSession\t
+  'other columns': `Domain\tName\tPath\tSecure\tHttpOnly\tExpires\tValue
+.example.com\tid\t/\t✓\t✓\t${DATE}\tvoilà
+www.example.com\tempty\t/a b\t\t\tSession\t
 `,
 };
 

@@ -22,6 +22,12 @@ test.each(
     `'${PAIRS}'`,
     `"Cookie: ${PAIRS}"`,
     'sid=abc;theme=dark',
+    `"cookie": "${PAIRS}",`,
+    `"cookie": "${PAIRS}"`,
+    `fetch("https://example.com/", {\n  "headers": {\n    "cookie": "${PAIRS}",\n  },\n});`,
+    `  -H 'Cookie: ${PAIRS}' \\`,
+    'Accept: */*\nCookie: sid=abc;\n  theme=dark\nDNT: 1',
+    `\`\`\`text\n${PAIRS}\n\`\`\`\n`,
     'sid=abc;\ntheme=dark\n',
     'cookie: sid=abc\ncookie: theme=dark',
     `${PAIRS}; Path=/; Secure`,
@@ -107,6 +113,12 @@ test.each(Object.entries(TABLES))('reads the rows of %s', async (_browser, text)
 test('reads one row, with each flag in its column', () => {
   const [cookie] = jarOf('sid\tabc\t.shop.test\t/\tSession\t6\t\t✓\tNone');
   expect(String(cookie)).toBe('sid=abc; Domain=shop.test; Path=/; Secure; SameSite=None');
+});
+
+test('does not guess the code page or the separator of a table', async () => {
+  const { ignored } = await open(Buffer.from(TABLES.firefox, 'latin1'));
+  expect(ignored).toEqual([expect.stringMatching(/^Line 2 .*not UTF-8/)]);
+  await expect(open(TABLES.firefox.replaceAll('\t', ','))).rejects.toThrow('CSV');
 });
 
 test("reads EditThisCookie's LWP export", async () => {

@@ -8,13 +8,14 @@ import type { CookieFields, CookieInput, CookieValues } from '../rules/types';
 import { type FileEntry, isFault } from './fields';
 import { HEADER_NAME, pairCookie, readHeader, readItem } from './header';
 import { isNetscapeLine } from './netscape';
+import { isCode } from './pasted';
 
 // Converts the forms in which a program may give cookies into one form.
 
 const FORMS = 'an array of Set-Cookie lines or cookie objects, an object of values, or Netscape or JSON text';
-const FILE_TEXT = /^(?:#|\/\/|Set-Cookie3:|[<>] |(?:\$ )?curl(?:\.exe)? )|[\t\r\n]/i;
+const FILE_TEXT = /^(?:#|\/\/|Set-Cookie3:|[<>] )|[\t\r\n]/i;
 /** A browser's console shows `document.cookie` in quotes, and a command holds a header in them. */
-const QUOTED = /^(['"`])(.*=.*)\1$/;
+const QUOTED = /^(['"`])(?=[^'"`=]*=)(.*)\1$/;
 const EXPORTED_FIELDS = ['expirationDate', 'expiry', 'session', 'subdomains'];
 const COOKIE_FIELDS = [
   'domain',
@@ -128,7 +129,7 @@ function fromText(text: string, onBadLine: OnBadLine): GivenCookie[] {
   if (loadCookieText().isJson(line)) {
     const values = valuesIn(line);
     if (values) return toSources(values, onBadLine);
-  } else if (!FILE_TEXT.test(line) && (HEADER_NAME.test(line) || !isNetscapeLine(line))) {
+  } else if (!FILE_TEXT.test(line) && !isCode(line) && (HEADER_NAME.test(line) || !isNetscapeLine(line))) {
     return readHeader(line).map((source) => ({ source }));
   }
   return fromEntries(loadCookieText().readEntries(text, 'the text').entries, onBadLine);

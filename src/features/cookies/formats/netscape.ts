@@ -18,7 +18,8 @@ const SCOPE =
 /** `Sun Nov 06 2033 08:49:37 GMT+0000` is among the longest. */
 const MOST_WORDS_IN_A_DATE = 6;
 const NOT_A_COOKIE: Fault = {
-  fault: 'Expected the Netscape fields domain, TRUE or FALSE, path, TRUE or FALSE, expiry, name and value',
+  fault:
+    'Expected the Netscape fields domain, TRUE or FALSE, path, TRUE or FALSE, expiry, name and value, or the tab-separated row of a browser',
 };
 
 /** One character for each byte of the file: write it as Latin-1. */

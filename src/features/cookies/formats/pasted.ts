@@ -2,10 +2,13 @@ import { trimBlanks } from '../../../core/headers/syntax';
 import type { CookieSource } from '../rules/admission';
 import type { FileEntry } from './fields';
 import { HEADER_NAME, readHeader } from './header';
+import { isNetscapeLine } from './netscape';
 
 // Whole requests and responses as people copy them: a block of headers, or a curl command.
 
-const CURL = /^\s*(?:\$ )?curl(?:\.exe)? /;
+const CURL = /^\s*(?:(?:\$ )?curl(?:\.exe)?|-H|-b|--header|--cookie) /;
+/** The header as a property, as in "Copy as fetch". */
+const PROPERTY = /^["']?cookie["']?: *(["'])(.*)\1,?$/i;
 const FIRST_LINE = /^(?:[A-Z]+ \S+ HTTP\/[\d.]+$|HTTP\/[\d.]+ \d{3})/;
 const ANY_HEADER = /^:?[\w-]+:(?: |$)/;
 const SHELL_WORD = /\$'((?:[^'\\]|\\.)*)'|'([^']*)'|"((?:[^"\\]|\\.)*)"|([^\s'"]+)/gs;
@@ -24,6 +27,11 @@ export function siteAt(address: string | undefined): URL | undefined {
   return URL.canParse(url) && new URL(url).host ? new URL(url) : undefined;
 }
 
+/** Whether one line is more than a header's name and value. */
+export function isCode(line: string): boolean {
+  return CURL.test(line) || PROPERTY.test(line);
+}
+
 /** Returns `undefined` unless the text is a curl command, or a block of headers with cookies among them. */
 export function readPasted(text: string, lines: string[]): FileEntry[] | undefined {
   return CURL.test(text) && text.length < LONGEST_COMMAND ? readCommand(text) : readBlock(lines);
@@ -31,7 +39,11 @@ export function readPasted(text: string, lines: string[]): FileEntry[] | undefin
 
 function readBlock(given: string[]): FileEntry[] | undefined {
   // `curl -v` marks each line with its direction.
-  const lines = given.map((line) => trimBlanks(line).replace(/^[<>](?: |$)/, ''));
+  const lines = given.map((line) =>
+    trimBlanks(line)
+      .replace(/^[<>](?: |$)/, '')
+      .replace(PROPERTY, (_all, _quote, value: string) => `Cookie: ${value.replace(/\\(.)/g, '$1')}`),
+  );
   // Chrome's Headers tab puts a name and its value on two lines.
   for (const [index, line] of lines.entries()) {
     if (!/^(?:(?:set-)?cookie|host|:authority):?$/i.test(line) || !lines[index + 1]) continue;
@@ -39,14 +51,21 @@ function readBlock(given: string[]): FileEntry[] | undefined {
     lines[index] = `${line.replace(/:$/, '')}: ${lines[index + 1]}`;
     lines[index + 1] = '';
   }
+  // A long header may have been wrapped.
+  for (let index = 1, start = 0; index < lines.length; index++) {
+    if (!/^cookie:/i.test(lines[start]) || !/^[^\s=;:]+=/.test(lines[index])) start = index;
+    else lines[index] = `Cookie: ${lines[index]}`;
+  }
   const isOther = (line: string): boolean =>
     FIRST_LINE.test(line) || (ANY_HEADER.test(line) && !/^(?:set-)?cookie3?:/i.test(line));
   const isCookie = (line: string): boolean => HEADER_NAME.test(line);
   const isBlock = lines.some(
     (line, index) => isOther(line) || (isCookie(line) && line !== trimBlanks(given[index])),
   );
-  // A tab shows a cookie file with some headers pasted in, each line of which must be read or reported.
-  if (!isBlock || !lines.some(isCookie) || lines.some((line) => line.includes('\t'))) return undefined;
+  // In a cookie file with some headers pasted in, each line must be read or reported.
+  const isOfFile = (line: string): boolean =>
+    line.includes('\t') || isNetscapeLine(line) || /^set-cookie3:/i.test(line);
+  if (!isBlock || !lines.some(isCookie) || lines.some(isOfFile)) return undefined;
   const host = lines.map((line) => /^(?:host|:authority): *(\S+)$/i.exec(line)?.[1]).find(Boolean);
   return lines.flatMap((line, index) =>
     isCookie(line) ? toEntries(readHeader(line), `Line ${index + 1}`, siteAt(host)) : [],
