@@ -6,7 +6,7 @@ import { CanceledError } from '../errors/canceled-error';
 import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
 import type { ResponseType } from '../types/bodies';
 import type { RequestConfig } from '../types/config';
-import type { Attempt } from './attempt';
+import type { AdapterFeatures, Attempt } from './attempt';
 import type { Shape } from './contract';
 import type { HopResponse, Transport } from './transport';
 
@@ -16,7 +16,11 @@ const RUN_LENGTH = 256;
 const SMALL_RUN: number = RUN_LENGTH * 4096;
 
 /** axios's adapters disagree on what some response types give, and programs rely on each. */
-function shapeOf(type: ResponseType | undefined, { mediaType }: HopResponse, { webTypes }: Transport): Shape {
+export function shapeOf(
+  type: ResponseType | undefined,
+  { mediaType }: Pick<HopResponse, 'mediaType'>,
+  { webTypes }: Pick<Transport, 'webTypes'>,
+): Shape {
   // axios's http adapter gives the bytes of a `data:` URL unless it is asked for text or a Blob.
   if (mediaType !== undefined && !webTypes) return type === 'text' || type === 'blob' ? type : 'buffer';
   if (type === 'arraybuffer') return webTypes ? 'arrayBuffer' : 'buffer';
@@ -29,11 +33,11 @@ function sizeLimit(config: RequestConfig, otherwise: number): number {
   return limit >= 0 ? limit : otherwise;
 }
 
-function convert(
+export function convert(
   bytes: Uint8Array<ArrayBuffer>,
   shape: Shape,
   type: string | undefined,
-  { config, features }: Attempt,
+  { config, features }: { config: RequestConfig; features: Pick<AdapterFeatures, 'decodeText'> },
 ): unknown {
   if (shape === 'buffer') return bytes;
   if (shape === 'arrayBuffer')

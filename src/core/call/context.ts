@@ -29,6 +29,8 @@ export interface CallContext {
   attempts?: number;
   /** The latest streamed body is not the bytes that Content-Length counts, as it was decompressed. */
   lengthUnknown?: boolean;
+  /** The Content-Encoding that was taken off the latest reply. */
+  removedCoding?: string;
   /** Hears of each time that a layer holds the call back. */
   onWait?(reason: string, delay: number, cause: string): void;
 }

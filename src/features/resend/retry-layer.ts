@@ -11,7 +11,24 @@ import { resend, type Resend, type ResendPolicy } from './resend';
 import type { RetryOptions } from './types';
 import { declinedWaits, DEFAULT_MAX_WAIT, retryAfter, tooLongAdvice } from './wait-time';
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** The latest attempt failed, but the next can build on it, as with a download that is continued. */
+    madeProgress?: boolean;
+    /** The attempts before the latest that made progress. */
+    forgivenAttempts?: number;
+  }
+}
+
 const DEFAULT_MAX_DELAY = 30_000;
+
+/** How many attempts count toward the limit and the backoff. Progress starts the count again. */
+function countedAttempts(attempt: number, config: RequestConfig): number {
+  const context = ensureContext(config);
+  if (context.madeProgress) context.forgivenAttempts = attempt - 1;
+  context.madeProgress = false;
+  return attempt - (context.forgivenAttempts ?? 0);
+}
 
 function optionsOf({ retry }: RequestConfig): RetryOptions {
   if (typeof retry === 'number') return { limit: retry };
@@ -84,7 +101,8 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
     context.retryAdvice = `add ${method.toUpperCase()} to retry.methods if it is safe to repeat`;
     return undefined;
   }
-  if (attempt > (options.limit ?? options.retries ?? 3)) {
+  const counted = countedAttempts(attempt, config);
+  if (counted > (options.limit ?? options.retries ?? 3)) {
     context.retryAdvice = 'raise retry.limit or retry.delay';
     if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
       await onRetryExhausted(withParsedData(error), attempt);
@@ -101,7 +119,7 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
   context.retryAdvice = 'widen retry.retryOn, retry.condition or their like to cover this failure';
   if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
 
-  const delay = Math.max(asked, backoffDelay(attempt, config));
+  const delay = Math.max(asked, backoffDelay(counted, config));
   const hooks = [onRetry ?? [], config.hooks?.beforeRetry ?? []].flat();
   return {
     delay,

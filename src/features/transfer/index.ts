@@ -9,6 +9,7 @@ import { checksum, type ChecksumTypes } from '../checksum/index';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
 import { schema, type SchemaTypes } from '../schema/index';
+import { watcherOf } from './call/exchange';
 import { receiverOf, Transfer } from './call/transfer';
 import type {
   DownloadConfig,
@@ -105,6 +106,7 @@ export function transfers(): Feature<TransferTypes> {
     name: 'transfers',
     requires: [errorDetails(), responseDetails(), checksum(), schema()],
     setUp: () => ({}),
+    calls: [{ stage: 'fail', when: watcherOf, run: (config, next) => watcherOf(config)!(config, next) }],
     layers: [
       { stage: 'receive', when: receiverOf, run: (config, next) => receiverOf(config)!(config, next) },
     ],
@@ -115,8 +117,10 @@ export function transfers(): Feature<TransferTypes> {
 /** @internal */
 export { type OpenBody, openBody } from './call/open-body';
 /** @internal */
-export { requestResponse, requestStream } from './call/request';
+export { requestResponse } from './call/exchange';
+/** @internal */
+export { requestStream } from './call/streamed-call';
 /** @internal */
 export { OwnParams, confineToOrigin } from './call/page-origin';
 /** @internal */
-export { type FetchInput, readFetchCall, type FetchCall } from './fetch/fetch-call';
+export { type FetchInput, holdRequest, readFetchCall, type FetchCall } from './fetch/fetch-call';

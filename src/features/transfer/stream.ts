@@ -1,13 +1,14 @@
 import { Progress } from '../../core/body/progress';
 import { cancellationOf } from '../../core/call/cancellation';
 import type { Layer } from '../../core/call/layer';
-import { responseOf, responseTooLarge } from '../../core/errors/failures';
+import { responseTooLarge } from '../../core/errors/failures';
 import type { Client } from '../../core/feature/feature';
-import type { RezoRequestConfig } from '../../core/types/config';
+import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
 import { READ_AHEAD } from '../../runtime/streams/web-streams';
-import { lengthOf, openBody, readErrorBody } from './call/open-body';
-import { RECEIVER, Transfer } from './call/transfer';
+import { lengthOf, openBody } from './call/open-body';
+import { StreamedCall } from './call/streamed-call';
+import { Transfer } from './call/transfer';
 
 /** The most bytes kept for a caller who awaits the end before reading. A buffered response has the same limit. */
 const MAX_UNREAD_BYTES: number = 1024 ** 3;
@@ -20,17 +21,12 @@ interface Destination {
   fd?: number;
 }
 
-const receive: Layer = async (config, next) => {
-  // xhr cannot stream, so it is skipped when there is another choice.
+/** xhr cannot stream, so it is skipped when there is another choice. */
+function skipXhr(config: RequestConfig): RequestConfig {
   if (Array.isArray(config.adapter) && config.adapter.length > 1)
     config.adapter = config.adapter.filter((choice) => choice !== 'xhr');
-  try {
-    return await next(config);
-  } catch (error) {
-    await readErrorBody(responseOf(error));
-    throw error;
-  }
-};
+  return config;
+}
 
 /** Holds each chunk until a listener, a pipe or a loop takes it, and reads only a little ahead of them. */
 export class StreamTransfer extends Transfer<RezoResponse> {
@@ -130,8 +126,9 @@ export class StreamTransfer extends Transfer<RezoResponse> {
   }
 
   async #run(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
-    const request = { ...config, responseType: 'stream' as const, [RECEIVER]: receive };
-    const response = await this.send(client, request);
+    const call = new StreamedCall(client, config, { transformsStream: true });
+    const receive: Layer = (final, next) => call.receive(skipXhr(final), next);
+    const response = await call.open(this.begin(client, config), receive);
     let bodyError: unknown;
     // A timeout must fail the transfer even while nothing is being read.
     response.data?.on?.('error', (error: unknown) => {

@@ -1,7 +1,7 @@
 import type { Attempt } from '../../core/adapter/attempt';
 import type { SendHop } from '../../core/adapter/contract';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
-import { settingsOf } from '../../core/call/context';
+import { contextOf, settingsOf } from '../../core/call/context';
 import { type RedirectHead, trailOf } from '../../core/adapter/redirect-trail';
 import { notReplayable } from '../../core/errors/failures';
 import { fromWireHeaders } from '../../core/headers/merge';
@@ -11,9 +11,21 @@ import { isSafe } from '../../core/url/methods';
 import { chunksFrom } from '../../runtime/streams/chunks';
 import { nextHop } from './next-hop';
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** The only statuses whose Location is followed. By default, any 3xx. */
+    followedStatuses?: number[];
+  }
+}
+
 function redirectLimit(config: RequestConfig): number {
   if (config.transport || settingsOf(config).stopsAtRedirect) return 0;
   return config.maxRedirects === 0 ? 0 : Number(config.maxRedirects || 21);
+}
+
+function isRedirect({ status, headers }: HopResponse, config: RequestConfig): boolean {
+  if (status < 300 || status >= 400 || !headers.location) return false;
+  return contextOf(config)?.followedStatuses?.includes(status) ?? true;
 }
 
 /** A 307 or 308 asks for the request to be sent elsewhere. Any other redirect may be the result of acting on it. */
@@ -44,7 +56,7 @@ export async function followRedirects(
     const known = trail?.replay?.[followed];
     reply = known ? { ...known, body: chunksFrom(), discard(): void {} } : await send(request);
     const { status, statusText } = reply;
-    const follows = limit !== 0 && status >= 300 && status < 400 && reply.headers.location;
+    const follows = limit !== 0 && isRedirect(reply, config);
     if (trail && follows) {
       heads!.push({ status, statusText, headers: reply.headers });
       if (mayHaveActed(request, reply)) trail.latest = heads;

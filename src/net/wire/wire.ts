@@ -1,15 +1,25 @@
 import type { Attempt } from '../../core/adapter/attempt';
 import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
 import { hasBody, startExchange, watchReply } from '../../core/adapter/wire';
-import { settingsOf } from '../../core/call/context';
+import { contextOf, settingsOf } from '../../core/call/context';
 import { isIdempotent } from '../../core/url/methods';
 import { chooseProxy } from '../connection/choose-proxy';
 import { decompress } from '../decode/decompress';
 import { inPieces } from '../http/upload';
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** Whether a reply's Content-Encoding belongs to the file that it carries, and must stay on it. */
+    keepsCoding?(reply: HopResponse): boolean;
+  }
+}
+
 function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport): void {
   const coding = reply.headers['content-encoding'];
-  if (!coding || (request.config.decompress === false && !reply.decoded)) return;
+  const context = contextOf(request.config);
+  if (context?.removedCoding) context.removedCoding = undefined;
+  if (!coding) return;
+  if (!reply.decoded && (request.config.decompress === false || context?.keepsCoding?.(reply))) return;
   if (hasBody(request.method, reply.status) && !reply.decoded) {
     const decoded = decompress(reply.body, String(coding));
     // A coding that we do not know stays on the body, and so does its header.
@@ -18,7 +28,9 @@ function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport
   }
   reply.lengthUnknown = true;
   // As in axios, the header stays on the adapters of the web platform.
-  if (!webTypes) delete reply.headers['content-encoding'];
+  if (webTypes) return;
+  delete reply.headers['content-encoding'];
+  if (context) context.removedCoding = String(coding);
 }
 
 /** Chooses the proxy, has the transport do the exchange, and decodes the reply. */

@@ -5,7 +5,7 @@ import type { RequestConfig } from '../../../core/types/config';
 import { nextHop } from '../../../net/redirect/next-hop';
 import { isNodeStream } from '../../../runtime/kinds';
 import { READ_AHEAD } from '../../../runtime/streams/web-streams';
-import { type FetchCall, type FetchInput, readFetchCall } from '../../transfer/index';
+import { type FetchCall, type FetchInput, holdRequest, readFetchCall } from '../../transfer/index';
 import { CallCookies } from '../call-cookies';
 import { accessTo } from '../foreign';
 import { CookieJar } from '../jar';
@@ -48,7 +48,9 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
     throw new TypeError('maxRedirect must be a number from 0 up');
   const send = async ({ url, method, headers, body }: HopRequest): Promise<HopResponse> => {
     const init = { ...options, method, headers, body: body && call.body, redirect: 'manual' };
-    return toReply(await fetcher(url.href, init as RequestInit));
+    const response = await fetcher(url.href, init as RequestInit);
+    holdRequest(response.body, call);
+    return toReply(response);
   };
 
   let request = firstHop(call, cookies);

@@ -1,15 +1,11 @@
 import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
-import { chunksOf, joinChunks } from '../../../core/body/streams';
-import { decodeText } from '../../../core/body/text';
+import { chunksOf } from '../../../core/body/streams';
 import { contextOf } from '../../../core/call/context';
 import { responseError, suggest } from '../../../core/errors/failures';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { AxiosResponse } from '../../../core/types/response';
 import { isBlob, isTextOrBytes } from '../../../runtime/kinds';
 import { abandon, chunksFrom, iteratorOf } from '../../../runtime/streams/chunks';
-
-const ERROR_BODY_BYTES: number = 1024 * 1024;
-const ERROR_BODY_TIMEOUT = 2000;
 
 export interface OpenBody extends AsyncIterable<Uint8Array> {
   /** Closes the connection, even during a read. */
@@ -31,34 +27,6 @@ export function openBody(data: unknown): OpenBody {
       discardIfStream(stream);
     },
   };
-}
-
-/** Replaces the body of a failed response with its JSON or text. A huge or stalled body gives only its start. */
-export async function readErrorBody(response: AxiosResponse | undefined): Promise<void> {
-  if (response?.data == null) return;
-  const body = openBody(response.data);
-  const timer = setTimeout(body.close, ERROR_BODY_TIMEOUT);
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  try {
-    for await (const chunk of body) {
-      const bytes = toBytes(chunk).subarray(0, ERROR_BODY_BYTES - length);
-      chunks.push(bytes);
-      if ((length += bytes.length) === ERROR_BODY_BYTES) break;
-    }
-  } catch {
-    // The status is the failure to report, so a read error is ignored.
-  }
-  clearTimeout(timer);
-  body.close();
-  const type = response.headers?.['content-type'] as string | undefined;
-  const text = decodeText(joinChunks(chunks, length), type, undefined);
-  // The default transform does not parse the data of a `stream` request.
-  try {
-    response.data = JSON.parse(text);
-  } catch {
-    response.data = text;
-  }
 }
 
 /** How many bytes the body will give, if that is known. */

@@ -3,7 +3,7 @@ import type { Layer } from '../../../core/call/layer';
 import { isCancel } from '../../../core/errors/canceled-error';
 import type { Client } from '../../../core/feature/feature';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
+import type { AxiosResponse } from '../../../core/types/response';
 import { maskError } from '../../error-details/index';
 
 type Listener = (value: never) => unknown;
@@ -129,12 +129,12 @@ export class Transfer<Result> {
     }
   }
 
-  /** Sends the transfer's request, which both `cancel` and the caller's own signal can end. */
-  send(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
+  /** Emits `start`, and gives the request with a signal that both `cancel` and the caller's own can abort. */
+  begin(client: Client, config: RezoRequestConfig): RezoRequestConfig {
     this.#unfollow = followSignal(client, config, this.#controller);
     const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
     if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
-    return client.request({ ...config, signal: this.signal });
+    return { ...config, signal: this.signal };
   }
 
   /** Emits the redirects and the headers of the response whose body is about to be used. */

@@ -1,6 +1,7 @@
+import { discardIfStream } from '../../../core/body/body';
 import { Progress } from '../../../core/body/progress';
 import { throwIfCancelled } from '../../../core/call/cancellation';
-import { copyConfig } from '../../../core/call/context';
+import { copyConfig, ensureContext } from '../../../core/call/context';
 import { BOOLEAN, checkOption } from '../../../core/config/checks';
 import { responseTooLarge, statusError } from '../../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
@@ -10,12 +11,17 @@ import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
 import type { AxiosProgressEvent } from '../../../core/types/progress';
 import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
+import { isObject } from '../../../runtime/kinds';
+import type { Chunks } from '../../../runtime/streams/chunks';
 import { Checksum } from '../../checksum/index';
-import { badResponse, lengthOf, openBody, type OpenBody, readErrorBody } from '../call/open-body';
-import { RECEIVER, type Transfer } from '../call/transfer';
+import { badResponse, lengthOf, openBody } from '../call/open-body';
+import { StreamedCall } from '../call/streamed-call';
+import type { Transfer } from '../call/transfer';
 import type { DownloadConfig, DownloadResult } from '../call/types';
+import { packedFormat, requirePacked, unpackIfDoubled } from './packed';
 import { PartFile } from './part-file';
-import { type ByteRange, continuation, rangeOf, recordOf, requestKey } from './ranges';
+import { type ByteRange, continuation, isPartial, rangeOf, recordOf, requestKey } from './ranges';
+import { readAhead } from './read-ahead';
 import { findTarget, hashFile, onDisk, type Target } from './target';
 
 function badBody(message: string, response: AxiosResponse, isNetworkError: boolean): RezoError {
@@ -23,18 +29,46 @@ function badBody(message: string, response: AxiosResponse, isNetworkError: boole
   return Object.assign(badResponse(message, suggestion, response), { isNetworkError, isHttpError: false });
 }
 
+/** Whether the body of a 2xx is the file, rather than a report about it. */
+function isFile({ status, config }: AxiosResponse, { existing }: Target): boolean {
+  // No content makes an empty file, but must not wipe out one that has some.
+  if (status === 204 || config.method === 'head') return !existing?.size;
+  if (status === 200 || status === 203 || status === 206) return true;
+  // An export that is made on request may come as a 201, and a WebDAV report as a 207.
+  return config.method !== 'get' && (status === 201 || status === 207);
+}
+
+function notTheFile(response: AxiosResponse): RezoError {
+  const { status, config } = response;
+  const message = `The server answered ${config.method?.toUpperCase()} with status ${status}, and not with the file`;
+  const advice =
+    status === 202 ? 'It is not ready. Set retry: { retryOn: [202] } to ask again.' : 'See error.response.';
+  return badResponse(message, `${advice} The target is unchanged.`, response);
+}
+
 /** One download, across all its attempts. The retry layer decides whether there is another attempt. */
 class Download {
   readonly part: PartFile;
   /** Set once the part is whole and checked, or the target is known to be current. */
   outcome: { skipped: boolean; modified?: Date } | undefined;
+  /** Why the latest attempt failed. A hook may turn that into a response, but not into a file. */
+  failure: unknown;
+  readonly #call: StreamedCall;
   readonly #transfer: Transfer<DownloadResult>;
   readonly #target: Target;
   readonly #options: DownloadConfig;
   #requestKey: string | undefined;
+  /** The most bytes that the part has had. */
+  #furthest = 0;
   #checksum: Checksum | undefined;
 
-  constructor(transfer: Transfer<DownloadResult>, target: Target, options: DownloadConfig) {
+  constructor(
+    call: StreamedCall,
+    transfer: Transfer<DownloadResult>,
+    target: Target,
+    options: DownloadConfig,
+  ) {
+    this.#call = call;
     this.#transfer = transfer;
     this.#target = target;
     this.#options = options;
@@ -42,7 +76,9 @@ class Download {
   }
 
   async attempt(config: RequestConfig, next: AxiosAdapter): AxiosPromise {
-    this.outcome = undefined;
+    this.outcome = this.failure = undefined;
+    ensureContext(config).keepsCoding = ({ status, headers }) =>
+      status < 300 && status !== 202 && packedFormat(headers, this.#target.path) !== undefined;
     let response: AxiosResponse | undefined;
     try {
       await this.#findPart(config);
@@ -56,10 +92,13 @@ class Download {
         if (current && response.status === 304) this.#skip(response, current.checksum);
         else if (!(await this.#receive(response, offset))) mayContinue = false;
       }
+      // The body is in the file. Interceptors get an empty one, as many of them read fields off `data`.
+      response!.data = '';
       return response!;
     } catch (error) {
       // An interceptor may send `error.config` again, which must not carry this attempt's range.
       if (isAxiosError(error) && error !== config.cancelToken?.reason) error.config = config;
+      this.failure = error;
       throw error;
     }
   }
@@ -127,15 +166,20 @@ class Download {
   async #receive(response: AxiosResponse, offset: number): Promise<boolean> {
     const { part } = this;
     const { config, status } = response;
+    // Some servers send a range with status 200.
+    const isPiece = status !== 200 || isPartial(response);
     // No other 2xx than 200 is surely the whole file. A 204, for one, would replace it with an empty file.
-    const answersRange = offset > 0 && ((status > 200 && status < 300) || status === 416);
+    const answersRange =
+      offset > 0 && isPiece && ((status >= 200 && status < 300 && status !== 202) || status === 416);
     // Whatever `validateStatus` allows, an error page is never saved as the file.
-    if (!answersRange && (status < 200 || status > 299 || config.validateStatus?.(status) === false)) {
-      await readErrorBody(response);
-      throw statusError(response);
+    const isRefused = status < 200 || status > 299 || config.validateStatus?.(status) === false;
+    if (!answersRange && (isRefused || !isFile(response, this.#target))) {
+      await this.#call.readErrorBody(response);
+      throw isRefused ? statusError(response) : notTheFile(response);
     }
     const body = openBody(response.data);
     response.data = undefined;
+    const chunks = readAhead(body);
     let range: ByteRange | undefined;
     try {
       if (answersRange) {
@@ -146,8 +190,12 @@ class Download {
         await this.#restart(response);
       }
       this.#transfer.emitResponse(response);
-      await this.#save(response, body, range);
+      await this.#save(response, await this.#fileIn(response, chunks), range);
     } finally {
+      // A server that makes us start over each time could otherwise be asked for ever.
+      if (part.record && part.size > this.#furthest && (range || this.#furthest === 0))
+        ensureContext(config).madeProgress = true;
+      this.#furthest = Math.max(this.#furthest, part.size);
       body.close();
     }
     if (!range || range.end === range.total) await this.#verify(response);
@@ -157,17 +205,28 @@ class Download {
   async #restart(response: AxiosResponse): Promise<void> {
     const { config, status } = response;
     const hasOwnRange = config.headers.has('range');
-    if (status === 206 && !hasOwnRange) {
-      const range = rangeOf(response);
-      if (range?.start !== 0 || range.end !== range.total)
-        throw badBody('The server sent part of the file when asked for all of it', response, false);
-    }
+    const range = rangeOf(response);
+    const isWhole = status === 206 ? range?.start === 0 && range.end === range.total : !isPartial(response);
+    if (!isWhole && !hasOwnRange)
+      throw badBody('The server sent part of the file when asked for all of it', response, false);
     const canContinue = config.method === 'get' && !hasOwnRange;
     await this.#onDisk(this.part.restart(canContinue ? recordOf(response, this.#requestKey!) : undefined));
     this.#checksum = config.checksum && new Checksum(config.checksum, config);
   }
 
-  async #save(response: AxiosResponse, body: OpenBody, range: ByteRange | undefined): Promise<void> {
+  /** The bytes to save. They differ from the body only for a file that is compressed itself. */
+  async #fileIn(response: AxiosResponse, body: Chunks): Promise<Chunks> {
+    const { config, headers } = response;
+    const format = packedFormat(headers, this.#target.path);
+    if (!format || config.decompress === false) return body;
+    const context = ensureContext(config);
+    if (context.lengthUnknown) return requirePacked(body, format, config);
+    const { chunks, isDecoded } = await unpackIfDoubled(body, format, String(headers['content-encoding']));
+    context.lengthUnknown = isDecoded;
+    return chunks;
+  }
+
+  async #save(response: AxiosResponse, body: Chunks, range: ByteRange | undefined): Promise<void> {
     const { part } = this;
     const { config } = response;
     const offset = part.size;
@@ -230,28 +289,33 @@ export async function runDownload(
     checkOption(name, options[name], BOOLEAN);
   }
   const target = await findTarget(path);
-  const download = new Download(transfer, target, options);
+  const call = new StreamedCall(client, config);
+  const download = new Download(call, transfer, target, options);
   const { part } = download;
   try {
     // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
-    const overrides = {
-      responseType: 'stream',
-      cache: 'no-store',
-      [RECEIVER]: download.attempt.bind(download),
-    } as const;
-    const response = await transfer.send(client, { ...config, ...overrides });
+    const request = transfer.begin(client, { ...config, cache: 'no-store' });
+    const given = await call.send(request, download.attempt.bind(download));
     const { outcome } = download;
     if (!outcome) {
-      openBody(response?.data).close();
+      for (const data of [given, (given as AxiosResponse | undefined)?.data, call.body])
+        discardIfStream(data);
       const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
-      throw new RezoError(message, 'ERR_BAD_RESPONSE', response?.config);
+      throw (
+        call.failure?.error ??
+        download.failure ??
+        new RezoError(message, 'ERR_BAD_RESPONSE', call.response?.config)
+      );
     }
+    // An interceptor may have returned anything, such as the data alone.
+    const response = call.responseFor(given);
+    if (response.data === '') response.data = undefined;
+    const isOwnResult = isObject(given) && Object.isExtensible(given) && !call.isResponse(given);
     throwIfCancelled(transfer.signal);
     const { skipped, modified } = outcome;
     if (!skipped) await onDisk(target.path, part.commit(modified));
     const result = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };
-    // A response interceptor may have returned anything, such as the data alone.
-    return Object.assign(response ?? {}, result) as DownloadResult;
+    return Object.assign(isOwnResult ? given : response, result) as DownloadResult;
   } finally {
     await part.close();
   }

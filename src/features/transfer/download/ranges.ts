@@ -85,6 +85,12 @@ export function rangeOf(response: AxiosResponse, knownTotal?: number): ByteRange
   return isValid ? { start, end, total } : undefined;
 }
 
+/** Whether Content-Range says that the body is less than the file, whatever the status says. */
+export function isPartial(response: AxiosResponse): boolean {
+  const range = rangeOf(response);
+  return range !== undefined && range.end - range.start < range.total;
+}
+
 /** The range of a 206, if it is the next piece of the same file. Some servers ignore If-Range. */
 export function continuation(
   response: AxiosResponse,

@@ -1,17 +1,21 @@
-import { isStream } from '../../../core/body/body';
+import { discardIfStream, isStream } from '../../../core/body/body';
+import type { Layer } from '../../../core/call/layer';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { Client } from '../../../core/feature/feature';
+import { resolveConfig } from '../../../core/feature/session';
 import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isAbsoluteURL } from '../../../core/url/url';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
-import { openBody } from '../call/open-body';
 import { toUrl } from '../call/page-origin';
-import { asStreaming, requestResponse } from '../call/request';
-import { type FetchCall, type FetchInput, readFetchCall } from './fetch-call';
+import { asStreaming } from '../call/request';
+import { StreamedCall } from '../call/streamed-call';
+import { type FetchCall, type FetchInput, readFetchCall, REDIRECT_STATUSES } from './fetch-call';
 import { toFetchResponse } from './fetch-response';
+import { verifiedBody } from './integrity';
+import { addImpliedHeaders, routeAsFetch } from './runtime-options';
 
-const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
+const FORBIDDEN_METHOD = /^(connect|trace|track)$/i;
 
 /** The body, and the Content-Type that fetch gives it. `false` prevents a default Content-Type. */
 function extractBody(body: unknown): [unknown, string | false] {
@@ -23,35 +27,33 @@ function extractBody(body: unknown): [unknown, string | false] {
   return [String(body), `${type};charset=UTF-8`];
 }
 
-/** The strongest hash that `integrity` names. */
-function toChecksum(integrity: string): RezoRequestConfig['checksum'] {
-  const hashes = integrity.match(/sha(256|384|512)-[\w+/=-]+/g);
-  const strongest = hashes?.toSorted().at(-1);
-  if (!strongest) return undefined;
-  return { algorithm: strongest.slice(0, 6), digest: 'base64', expected: strongest.slice(7) };
-}
-
-function toConfig({ url, method, headers, body, redirect, options }: FetchCall): RezoRequestConfig {
-  const { signal, credentials, integrity, ...fetchOptions } = options;
+function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
+  const { url, method, headers, body, redirect, options } = call;
+  const { signal, credentials, integrity: _integrity, ...fetchOptions } = options;
+  const defaults = resolveConfig(client, {});
+  if (FORBIDDEN_METHOD.test(method)) throw new TypeError(`fetch cannot send a ${method} request`);
   const [data, type] = extractBody(body);
   if (data !== undefined && (method === 'GET' || method === 'HEAD'))
     throw new TypeError(`A ${method} request cannot have a body`);
-  const hasType = Object.keys(headers).some((name) => name.toLowerCase() === 'content-type');
+  const ownType = Object.keys(headers).find((name) => name.toLowerCase() === 'content-type');
   const config: RezoRequestConfig = {
     url: url.href,
     allowAbsoluteUrls: true,
     method,
-    headers: hasType ? { ...headers } : { ...headers, 'Content-Type': type },
-    data,
-    encoding: 'utf-8',
+    headers: ownType ? { ...headers } : { ...headers, 'Content-Type': type },
+    // The adapters would send a Blob's type in place of the caller's.
+    data: ownType && isBlob(data) ? data.slice(0, data.size, headers[ownType]) : data,
+    // fetch sends text as UTF-8.
+    encoding: null,
+    responseEncoding: defaults.responseEncoding ?? defaults.encoding ?? undefined,
     transformRequest: [],
     signal: signal ?? undefined,
-    checksum: toChecksum(integrity ?? ''),
     fetchOptions,
   };
   if (redirect !== 'follow') config.maxRedirects = 0;
   if (credentials === 'omit') config.jar = config.withCredentials = false;
   if (credentials === 'include') config.withCredentials = true;
+  addImpliedHeaders(config, call, defaults);
   return config;
 }
 
@@ -70,8 +72,27 @@ async function readCall(
   return call;
 }
 
-function hasBadStatus({ status, config, data }: RezoResponse): boolean {
-  return data !== undefined && config?.validateStatus?.(status) === false;
+/** The response of a call that failed only for its status. fetch resolves with it. */
+function refusedResponse(streamed: StreamedCall, error: unknown): RezoResponse | undefined {
+  const cause = streamed.failure?.error;
+  const { response } = streamed;
+  const isOtherFailure = [error, cause].some(
+    (each) => (each as RezoError | undefined)?.isHttpError === false,
+  );
+  if (!response || isOtherFailure || response.config?.validateStatus?.(response.status) !== false)
+    return undefined;
+  // A copy, because the program may have kept the error, and the data in it.
+  const { status, statusText, headers, config, finalUrl, redirects, fromCache } = response;
+  return {
+    status,
+    statusText,
+    headers,
+    config,
+    finalUrl,
+    redirects,
+    fromCache,
+    data: streamed.body,
+  } as RezoResponse;
 }
 
 export async function clientFetch(
@@ -80,27 +101,33 @@ export async function clientFetch(
   init: RequestInit | undefined,
 ): Promise<Response> {
   const call = await readCall(client, input, init);
-  const { signal } = call.options;
-  const toFailure = (cause: unknown): unknown => {
+  const { signal, integrity } = call.options;
+  const toFailure = (cause: unknown, message = 'fetch failed'): unknown => {
     if (signal?.aborted) return signal.reason ?? new DOMException('This operation was aborted', 'AbortError');
-    return new TypeError('fetch failed', { cause });
+    return new TypeError(message, { cause });
   };
-  const request = asStreaming(client, toConfig(call), '*/*');
+  const request = asStreaming(client, toConfig(client, call), '*/*');
+  const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });
+  const receive: Layer = async (config, next) => {
+    routeAsFetch(config, call);
+    return streamed.receive(config, next);
+  };
   let response: RezoResponse | undefined;
   try {
     // `validateStatus` applies as usual, so that retry and interceptors see a bad status.
-    response = await requestResponse(client, request, (original) => (response = original));
+    response = await streamed.open(request, receive).catch((error: unknown): RezoResponse => {
+      const refused = refusedResponse(streamed, error);
+      if (!refused || signal?.aborted) throw error;
+      return refused;
+    });
+    // A browser shows a redirect that it did not follow as status 0.
+    if (call.redirect === 'error' && (response.status === 0 || REDIRECT_STATUSES.includes(response.status)))
+      throw new Error("The server redirected, and redirect is 'error'");
+    if (integrity) response.data = await verifiedBody(response, integrity);
+    return await toFetchResponse(response, call, toFailure);
   } catch (error) {
-    const failed = signal?.aborted || (error as RezoError | undefined)?.isHttpError === false;
-    if (failed || !response || !hasBadStatus(response)) {
-      openBody(response?.data).close();
-      throw toFailure(error);
-    }
+    discardIfStream(response?.data);
+    discardIfStream(streamed.body);
+    throw toFailure(error);
   }
-  // A browser shows a redirect that it did not follow as status 0.
-  if (call.redirect === 'error' && (response.status === 0 || REDIRECT_STATUSES.includes(response.status))) {
-    openBody(response.data).close();
-    throw toFailure(new Error("The server redirected, and redirect is 'error'"));
-  }
-  return toFetchResponse(response, call, toFailure);
 }

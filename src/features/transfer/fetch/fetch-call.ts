@@ -10,6 +10,8 @@ export type FetchInput = string | URL | Request;
 /** One call of `fetch`, with its two arguments merged. */
 export interface FetchCall {
   url: URL;
+  /** The first argument, if it was a Request. */
+  request: Request | undefined;
   method: string;
   /** In the caller's spelling, each name once. */
   headers: Record<string, string>;
@@ -19,6 +21,15 @@ export interface FetchCall {
   redirect: RequestRedirect;
   /** All the other fields, such as `signal`, `credentials` and a runtime's own. */
   options: RequestInit & Record<string, unknown>;
+}
+
+export const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
+
+const requests = new WeakMap<object, Request>();
+
+/** Keeps a Request for as long as `holder` lives. Once it is collected, its signal no longer follows the caller's. */
+export function holdRequest(holder: unknown, { request }: Pick<FetchCall, 'request'>): void {
+  if (request && isObject(holder)) requests.set(holder, request);
 }
 
 const REDIRECT_MODES = ['follow', 'manual', 'error'];
@@ -47,8 +58,10 @@ export async function readFetchCall(input: FetchInput, init?: RequestInit | null
   const record = toRecord(headers);
   const body = givenBody ?? (request && (await readRequestBody(request)));
   if (body === request?.body && isWebStream(body)) options.duplex = 'half';
+  holdRequest(request?.signal, { request });
   return {
     url,
+    request,
     method: NORMALISED_METHOD.test(method) ? method.toUpperCase() : method,
     headers: record,
     body,

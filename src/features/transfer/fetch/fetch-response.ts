@@ -1,8 +1,13 @@
+import { hasBody } from '../../../core/adapter/wire';
 import { toBytes } from '../../../core/body/body';
+import { contextOf } from '../../../core/call/context';
 import type { RezoResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
-import { iteratorOf } from '../../../runtime/streams/chunks';
+import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { openBody } from '../call/open-body';
+import type { FetchCall } from './fetch-call';
+
+type ToFailure = (error: unknown, message?: string) => unknown;
 
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
 
@@ -15,19 +20,28 @@ function withFields(response: Response, fields: Partial<Response>): Response {
   return response;
 }
 
-function toStream(data: unknown, toFailure: (error: unknown) => unknown): ReadableStream<Uint8Array> {
+function toStream(data: unknown, { options }: FetchCall, toFailure: ToFailure): ReadableStream<Uint8Array> {
   const body = openBody(data);
   const chunks = iteratorOf(body);
-  const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+  const pull = async (controller: ReadableByteStreamController): Promise<void> => {
     try {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(toBytes(value));
+      // An abort also fails a body that has arrived and is still unread.
+      if (options.signal?.aborted) throw options.signal.reason;
+      let chunk = await nextChunk(chunks);
+      while (chunk?.length === 0) chunk = await nextChunk(chunks);
+      // A copy, because a byte stream takes over the buffer, which Node shares between chunks.
+      if (chunk) return controller.enqueue(new Uint8Array(toBytes(chunk)));
+      controller.close();
+      controller.byobRequest?.respond(0);
     } catch (error) {
-      controller.error(toFailure(error));
+      body.close();
+      controller.error(toFailure(error, 'terminated'));
     }
   };
-  return new ReadableStream({ pull, cancel: body.close }, { highWaterMark: 0 });
+  // Safari has no byte streams.
+  const type = typeof ReadableByteStreamController === 'function' ? 'bytes' : undefined;
+  const source = { type, pull, cancel: body.close } as UnderlyingByteSource;
+  return new ReadableStream(source, { highWaterMark: 0 });
 }
 
 function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean {
@@ -39,24 +53,30 @@ function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean
 }
 
 /** A standard Response, whose body is read on demand. */
-export function toFetchResponse(
+export async function toFetchResponse(
   response: RezoResponse,
-  asked: { url: URL; method: string },
-  toFailure: (error: unknown) => unknown,
-): Response {
-  const { status, statusText = '', data } = response;
+  asked: FetchCall,
+  toFailure: ToFailure,
+): Promise<Response> {
+  const { status, statusText = '', data, config } = response;
   const headers = new Headers();
   for (const [name, value] of Object.entries(response.headers ?? {})) {
     if (value != null && value !== false)
       for (const each of [value].flat()) headers.append(name, String(each));
   }
-  const hasBody = asked.method !== 'HEAD' && !NULL_BODY_STATUSES.includes(status);
-  const body = toStream(data, toFailure);
-  // Reading to the end, unlike closing, lets the connection be used again.
-  if (!hasBody) body.pipeTo(new WritableStream()).catch(() => {});
+  // Without this header, Content-Length would seem to count the decoded bytes.
+  const coding = config && !response.fromCache && contextOf(config)?.removedCoding;
+  if (coding) headers.set('content-encoding', coding);
+  const isNull = asked.method === 'HEAD' || NULL_BODY_STATUSES.includes(status);
+  const body = toStream(data, asked, toFailure);
+  // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
+  const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
+  if (!hasBody(asked.method, status)) await drained;
   const url = new URL(response.finalUrl ?? '', asked.url);
   url.hash = '';
   const init = { status: status >= 200 && status <= 599 ? status : 500, headers };
-  const fields = { status, statusText, url: url.href, redirected: wasRedirected(response, url) };
-  return withFields(new Response(hasBody ? body : null, init), fields);
+  const redirected = wasRedirected(response, url);
+  const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
+  const fields = { status, statusText, type, url: url.href, redirected };
+  return withFields(new Response(isNull ? null : body, init), fields);
 }

@@ -8,8 +8,9 @@ import { resolveConfig } from '../../../core/feature/session';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isSafe } from '../../../core/url/methods';
-import { badResponse, openBody, readErrorBody } from '../call/open-body';
-import { asStreaming, requestStream, withHeaders } from '../call/request';
+import { badResponse, openBody } from '../call/open-body';
+import { asStreaming, withHeaders } from '../call/request';
+import { StreamedCall } from '../call/streamed-call';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
 
@@ -40,10 +41,10 @@ function withLastId(request: RezoRequestConfig, id: string | undefined): RezoReq
   return withHeaders(request, { 'Last-Event-ID': bytes.join('') || false });
 }
 
-async function checkType(response: RezoResponse): Promise<void> {
+async function checkType(call: StreamedCall, response: RezoResponse): Promise<void> {
   const type = String(response.headers['content-type'] ?? '');
   if (/^\s*text\/event-stream\s*(;|$)/i.test(type)) return;
-  await readErrorBody(response);
+  await call.readErrorBody(response);
   const message = `Expected Content-Type text/event-stream, not ${type || 'none'}`;
   throw badResponse(message, 'See error.response.data for what the server sent.', response);
 }
@@ -126,9 +127,10 @@ export async function* events(
     let lastError: unknown;
     let connectedAt = Infinity;
     try {
-      const response = await requestStream(client, withLastId(request, state.lastId));
+      const call = new StreamedCall(client, request);
+      const response = await call.open(withLastId(request, state.lastId));
       if (response.status === 204) return openBody(response.data).close();
-      await checkType(response);
+      await checkType(call, response);
       hasConnected = true;
       connectedAt = performance.now();
       for await (const event of readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT)) {

@@ -7,7 +7,8 @@ import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import { applySchema } from '../../schema/index';
 import { openBody } from '../call/open-body';
-import { asStreaming, requestStream } from '../call/request';
+import { asStreaming } from '../call/request';
+import { requestStream } from '../call/streamed-call';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
 

@@ -1,31 +1,30 @@
-import { isStream, toBytes } from '../../../core/body/body';
 import { signalOf, throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
 import { ORIGIN_CHECK } from '../../../core/call/foreign-origin';
 import { checkOptions, COUNT, FUNCTION } from '../../../core/config/checks';
 import { mergeConfigs } from '../../../core/config/merge';
-import { badOption } from '../../../core/errors/failures';
+import { badOption, suggest } from '../../../core/errors/failures';
+import { RezoError } from '../../../core/errors/rezo-error';
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig, sessionOf } from '../../../core/feature/session';
-import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
+import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { addressOf, escapeRawBytes } from '../../../core/url/url';
-import { isArrayBuffer, isBlob, isObject, isPlainObject, kindOf } from '../../../runtime/kinds';
+import { isPlainObject, kindOf } from '../../../runtime/kinds';
 import { badResponse } from '../call/open-body';
 import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
-import { requestResponse } from '../call/request';
+import { requestResponse } from '../call/exchange';
 import { findLink } from './link-header';
+import { BODY_OPTIONS, contentKey, isIterable, requestKey } from './page-history';
 import type { PaginateConfig } from './types';
 
-const BODY_OPTIONS = ['data', 'body', 'json', 'form', 'formData', 'multipart'] as const;
+/** The options that can carry a cursor, beside those that the client's features declare. */
+const CURSOR_OPTIONS: string[] = ['params', 'headers', 'auth', 'baseURL', ...BODY_OPTIONS];
+const NEXT_FORMS = 'Return a URL, or changes such as { params: { cursor } } or { data: { cursor } }.';
 
 interface Page {
   request: RezoRequestConfig;
   /** Its URL came from a response, and already has its query. */
   isLinked: boolean;
-}
-
-function isIterable(value: unknown): value is Iterable<unknown> {
-  return isObject(value) && Symbol.iterator in value;
 }
 
 function nextLink({ headers }: RezoResponse): string | undefined {
@@ -83,27 +82,27 @@ function toRequest({ request, isLinked }: Page, firstUrl: URL | undefined): Rezo
   };
 }
 
-const bodyIds = new WeakMap<object, number>();
-let lastBodyId = 0;
-
-/** Identifies a Blob or a stream, whose content cannot be compared. */
-function idOf(body: object): number {
-  if (!bodyIds.has(body)) bodyIds.set(body, ++lastBodyId);
-  return bodyIds.get(body)!;
+function notAnOption(name: string): RezoError {
+  const message = `next returned { ${name} }, which is no request option: put it in params, as { params: { ${name} } }`;
+  return suggest(new RezoError(message, 'ERR_BAD_OPTION_VALUE'), NEXT_FORMS);
 }
 
-/** Equal for two requests that ask for the same page. A cursor may be in the URL, a header or the body. */
-function pageKey(address: string, request: RezoRequestConfig): string {
-  const url = toUrl(address);
-  const { method, headers } = resolveConfig({ defaults: {} as AxiosDefaults }, request);
-  const bodies = BODY_OPTIONS.map((name) => request[name]);
-  const parts = [method, url.origin, url.pathname, url.search, headers, bodies];
-  return JSON.stringify(parts, (_key, value: unknown) => {
-    if (typeof value === 'bigint') return String(value);
-    if (isArrayBuffer(value) || ArrayBuffer.isView(value)) return toBytes(value).join();
-    if (isBlob(value) || isStream(value)) return idOf(value);
-    return isIterable(value) ? Array.from(value) : value;
-  });
+/** What `next` asks to change, or `undefined` at the end. `unknown` is a key that is no option of ours. */
+function readStep(
+  client: Client,
+  step: unknown,
+): { changes: RezoRequestConfig; unknown?: string } | undefined {
+  if (step == null || step === false || step === '') return undefined;
+  if (typeof step === 'string' || kindOf(step) === 'URL') return { changes: { url: step as string | URL } };
+  if (!isPlainObject(step))
+    throw suggest(badOption('The result of next', 'a URL, a config or nothing', step), NEXT_FORMS);
+  const names = Object.keys(step).filter((name) => step[name] != null && step[name] !== '');
+  // Such as `{ url: data.next }` on the last page.
+  if (names.length === 0 && Object.keys(step).length > 0) return undefined;
+  const { options } = sessionOf(client).features;
+  const unknown = names.filter((name) => !options.has(name) && !CURSOR_OPTIONS.includes(name));
+  if (unknown.length > 0 && unknown.length === names.length) throw notAnOption(unknown[0]);
+  return { changes: step, unknown: unknown[0] };
 }
 
 export async function* paginate<Item>(
@@ -114,17 +113,31 @@ export async function* paginate<Item>(
   const config = resolveConfig(client, given);
   const signal = signalOf(config);
   const sameOriginOnly = config.allowAbsoluteUrls === false && Boolean(config.baseURL);
-  const seen = new Set<string>();
+  const requests = new Set<string>();
+  const contents = new Set<string>();
   let page: Page = { request: given, isLinked: false };
   let firstUrl: URL | undefined;
+  let firstKeys: string[] | undefined;
+  let lastKeys: string[] = [];
+  let unknownKey: string | undefined;
+  // A server that keeps the position itself is asked the same again and again. But links that lead back to an
+  // earlier page are a circle, and a cursor that has run out leaves the first request.
+  const isCircle = (key: string): boolean =>
+    requests.has(key) && !lastKeys.includes(key) && (!next || firstKeys!.includes(key));
   for (let remaining = limit ?? Infinity; remaining > 0;) {
     const request = toRequest(page, firstUrl);
-    const asked = pageKey(client.getUri(request), request);
-    if (seen.has(asked)) return;
-    const response = await requestResponse(client, request);
-    const reached = response.redirects?.length ? pageKey(response.finalUrl, request) : asked;
-    if (seen.has(reached)) return;
-    seen.add(asked).add(reached);
+    const asked = requestKey(client.getUri(request), request);
+    if (isCircle(asked)) return;
+    let response = await requestResponse(client, request);
+    // Only the server can tell whether a repeated request has more to give.
+    if (response.fromCache && requests.has(asked))
+      response = await requestResponse(client, { ...request, cache: 'no-store' });
+    const reached = response.redirects?.length ? requestKey(response.finalUrl, request) : asked;
+    if (isCircle(reached)) return;
+    const isRepeat = requests.has(asked) || requests.has(reached);
+    lastKeys = [asked, reached];
+    firstKeys ??= lastKeys;
+    requests.add(asked).add(reached);
     firstUrl ??= toUrl(addressOf(response.config ?? config));
 
     const body: unknown = response.status === 204 ? [] : response.data;
@@ -133,18 +146,25 @@ export async function* paginate<Item>(
       const message = items ? 'items must return an array or another iterable' : 'The page is not an array';
       throw badResponse(message, 'Give items, a function that finds the items in a response.', response);
     }
-    for (const item of found as Iterable<Item>) {
+    const pageItems = Array.from(found as Iterable<Item>);
+    const content = contentKey(pageItems, body);
+    if (isRepeat && pageItems.length === 0) return;
+    if (isRepeat && lastKeys.some((key) => contents.has(content + key))) {
+      // That key was meant to move on to the next page, and nothing read it.
+      if (unknownKey) throw notAnOption(unknownKey);
+      return;
+    }
+    for (const key of lastKeys) contents.add(content + key);
+    for (const item of pageItems) {
       throwIfCancelled(signal);
       yield item;
       if (--remaining === 0) return;
     }
 
-    const step: unknown = next ? await unlessCancelled(signal, next(response)) : nextLink(response);
-    if (step == null || step === false || step === '') return;
-    const isUrl = typeof step === 'string' || kindOf(step) === 'URL';
-    if (!isUrl && !isPlainObject(step))
-      throw badOption('The result of next', 'a URL, a config or nothing', step);
-    const changes = (isUrl ? { url: step } : step) as RezoRequestConfig;
+    const step = readStep(client, next ? await unlessCancelled(signal, next(response)) : nextLink(response));
+    if (!step) return;
+    const { changes } = step;
+    unknownKey = step.unknown;
     const url = changes.url ? resolveLink(changes.url, response, firstUrl, sameOriginOnly) : undefined;
     page = nextPage(client, page, changes, url);
   }

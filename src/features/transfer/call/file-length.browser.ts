@@ -1,0 +1,3 @@
+export async function fileLength(_data: unknown): Promise<number | undefined> {
+  return undefined;
+}
