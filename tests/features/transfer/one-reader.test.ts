@@ -166,7 +166,7 @@ describe.each(adapters)('over %s', (adapter) => {
     }
     const missing = rezo.upload(server.url, createReadStream(`${path}.missing`), { adapter });
     await expect(missing).rejects.toThrow('ENOENT');
-    const transformRequest = (file) => (file.destroy(), Readable.from(['other']));
+    const transformRequest = (file) => (file.on('error', () => {}).destroy(), Readable.from(['other']));
     await rezo.upload(server.url, createReadStream(path), { adapter, transformRequest });
     expect(String(server.requests.at(-1)!.body)).toBe('other');
   });
