@@ -80,7 +80,7 @@ describe.each(wires)('errors on %s', (adapter) => {
       const client = rezo.create({ adapter: '${adapter}', headers: { Authorization: process.env.SECRET } });
       for await (const item of ${items});`;
     const { stderr } = await runProgram(source, { env: { SECRET: 's3cret' } });
-    expect(stderr).toMatch(/code: 'ERR_/);
+    expect(stderr).toMatch(/code: ['"]ERR_/);
     expect(stderr).not.toContain('s3cret');
   });
 
@@ -168,7 +168,7 @@ describe.each(http1Wires)('a malformed reply on %s', (adapter) => {
     const { stderr } = await runProgram(
       `import rezo from 'rezo'; await rezo('${url}', { adapter: '${adapter}' });`,
     );
-    expect(stderr).toMatch(/code: '(HPE_|ERR_NETWORK)/);
+    expect(stderr).toMatch(/code: ['"](HPE_|ERR_NETWORK)/);
     expect(stderr).not.toContain('s3cret');
   });
 

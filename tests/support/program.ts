@@ -28,6 +28,9 @@ export interface Outcome {
 /** Runs JavaScript, an ES module by default, in a child Node. Resolves however the child ends. */
 export function runProgram(source: string, options: ProgramOptions = {}): Promise<Outcome> {
   const { type = 'module', nodeOptions = [] } = options;
+  // The integration tests run the faults on these two, which have none of Node's flags.
+  if (process.versions.bun) return runCommand(process.execPath, ['--no-install', '--eval', source], options);
+  if (process.versions.deno) return runCommand(process.execPath, ['eval', '--no-lock', source], options);
   return runCommand(
     process.execPath,
     [...quickStart, ...nodeOptions, `--input-type=${type}`, '--eval', source],

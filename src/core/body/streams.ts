@@ -98,7 +98,14 @@ export function holdBack(stream: object): void {
 
 /** Of a web stream: whether anything has been taken from it. */
 export function hasBeenRead(stream: object): boolean {
-  return isWebStream(stream) && loadStream().Readable.isDisturbed(stream as never);
+  if (!isWebStream(stream)) return false;
+  if (!process.versions.deno) return loadStream().Readable.isDisturbed(stream as never);
+  // Deno's `isDisturbed` does not know web streams, but its Response refuses one that has been read.
+  try {
+    return !new Response(stream);
+  } catch {
+    return true;
+  }
 }
 
 export function destroyStream(stream: object): void {

@@ -14,6 +14,9 @@ function shorten(text: string): string {
 }
 
 function maskText(key: string, text: string, secrets: string[]): string {
+  // In any spelling but a plain URL, a proxy's password could be anywhere.
+  if (/^prox(y|ies)$/.test(key) && !/^pac|^\w+:\/\/(\w+:(?!\d+@)[\w%]*@)?[\w.-]+(:\d+)?\/?$/.test(text))
+    return MASK;
   if (/url$|^prox|^referer$|^location$/i.test(key)) return shorten(maskUrl(text, secrets));
   return maskJson(maskPairs(maskProse(shorten(text), secrets), secrets), secrets);
 }

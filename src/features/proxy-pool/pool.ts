@@ -4,6 +4,7 @@ import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { isPac, parseProxy, portOf } from '../../net/proxy/address';
 import { nameOf } from '../../net/proxy/failures';
 import { isExempt } from '../../net/proxy/no-proxy';
+import { readList } from './list';
 import { type PoolSettings, readSettings } from './settings';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
 
@@ -36,7 +37,7 @@ export class ProxyPool {
 
   constructor(options: ProxyManagerOptions) {
     this.#settings = readSettings(options);
-    for (const proxy of options.proxies) this.add(proxy);
+    readList(options.proxies, (proxy) => this.add(proxy));
   }
 
   add(proxy: unknown): void {

@@ -1,6 +1,7 @@
 import type { ProxyOptions } from '../../core/types/connection';
 
 export interface ProxyManagerOptions {
+  /** As for `proxy`. They may be the lines of a file: blanks and `#` comments are skipped. */
   proxies: readonly (string | URL | ProxyOptions)[];
   /** `sequential` by default. */
   rotation?: 'random' | 'sequential' | 'per-proxy-limit';

@@ -25,7 +25,21 @@ const partitioned = new WeakSet<object>();
 const directAgents = new WeakMap<object, NodeAgent>();
 
 export function agentFor(config: RequestConfig, secure: boolean): NodeAgent {
-  return secure ? config.httpsAgent || loadHttps().globalAgent : config.httpAgent || loadHttp().globalAgent;
+  return (secure ? config.httpsAgent : config.httpAgent) || flagFreeAgent(secure) || globalAgent(secure);
+}
+
+function globalAgent(secure: boolean): NodeAgent {
+  return (secure ? loadHttps() : loadHttp()).globalAgent as NodeAgent;
+}
+
+/**
+ * Under `NODE_USE_ENV_PROXY` the global agents read the environment by other rules than ours: they know neither
+ * `all_proxy` nor SOCKS. This gives what the agent is without the flag, and `undefined` if the flag is not on.
+ */
+export function flagFreeAgent(secure: boolean): NodeAgent | undefined {
+  const agent = globalAgent(secure);
+  const environment = agent.options?.proxyEnv;
+  return environment && environment === process.env ? directAgent(agent) : undefined;
 }
 
 /** Whether Node itself sends this agent's requests through the environment's proxy. */
@@ -41,6 +55,8 @@ export function directAgent(agent: NodeAgent): NodeAgent {
     const SameKind = agent.constructor as new (options: object) => NodeAgent;
     directAgents.set(agent, (twin = new SameKind({ ...agent.options, proxyEnv: undefined })));
   }
+  // Programs add a CA to an agent's options at any moment.
+  Object.assign(twin.options, agent.options, { proxyEnv: undefined });
   return twin;
 }
 

@@ -29,8 +29,8 @@ function environmentProxy(target: URL, config: RequestConfig): URL | undefined {
     const value = variable(name);
     if (!value) continue;
     if (isExempt(target, variable('no_proxy') || variable('NO_PROXY') || '')) return undefined;
-    // As in axios, a value without a scheme takes the request's.
-    return parseProxyUrl(value.includes('://') ? value : `${protocol}//${value}`, name, config);
+    // As in axios, a URL without a scheme takes the request's.
+    return parseProxyUrl(value, name, config, protocol.slice(0, -1));
   }
   return undefined;
 }

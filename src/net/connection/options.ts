@@ -9,7 +9,14 @@ import { LONGEST_TIMER } from '../../runtime/timers';
 import { versionOf } from '../http/version';
 import { hostOf, isPac } from '../proxy/address';
 import { proxyFailed } from '../proxy/failures';
-import { agentFor, directAgent, type NodeAgent, readsProxyEnvironment, usePartition } from './agents';
+import {
+  agentFor,
+  directAgent,
+  flagFreeAgent,
+  type NodeAgent,
+  readsProxyEnvironment,
+  usePartition,
+} from './agents';
 import { resolverOf } from './lookup';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
 
@@ -41,6 +48,7 @@ function isPrototypePolluted(): boolean {
 export function connectionOptions(request: HopRequest): RequestOptions {
   const { config, url } = request;
   const { protocol } = url;
+  const secure = protocol === 'https:';
   const options: RequestOptions = {
     protocol,
     hostname: hostOf(url),
@@ -48,7 +56,7 @@ export function connectionOptions(request: HopRequest): RequestOptions {
     path: request.path,
     method: request.method,
     headers: request.headers,
-    agent: protocol === 'https:' ? config.httpsAgent : config.httpAgent,
+    agent: (secure ? config.httpsAgent : config.httpAgent) ?? flagFreeAgent(secure),
     insecureHTTPParser: Boolean(config.insecureHTTPParser),
   };
   // `UNSET` is added only when needed: Node copies the options three times, and each key costs time.

@@ -2,17 +2,23 @@ import type { ClientRequest } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
-import { findHeader, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import {
+  findHeader,
+  headerOf,
+  type HopRequest,
+  hrefOf,
+  type ProxyChoice,
+} from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { loadCrypto, loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { authorizationOf, hostOf, isPac, portOf, speaksHttp } from '../proxy/address';
 import { proxyTimedOut } from '../proxy/failures';
 import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
-import { agentFor, type NodeAgent } from './agents';
+import { agentFor, flagFreeAgent, type NodeAgent } from './agents';
 import { pendingSocket } from './pending-socket';
 
-interface Tunnel extends Pick<TunnelOptions, 'authorization' | 'proxyOptions'> {
+interface Tunnel extends Pick<TunnelOptions, 'authorization' | 'userAgent' | 'proxyOptions'> {
   proxy: ProxyChoice;
   target: URL;
 }
@@ -52,7 +58,7 @@ export function forwardThrough(proxy: ProxyChoice, request: HopRequest, options:
   options.path = hrefOf(request);
   options.headers = headers;
   if (options.protocol === 'https:') {
-    options.agent = request.config.httpsAgent;
+    options.agent = request.config.httpsAgent ?? flagFreeAgent(true);
     // Node would check the proxy's certificate against the Host header, which names the origin.
     options.servername = loadNet().isIP(host) ? '' : host;
   }
@@ -83,7 +89,8 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
     delete headers[header];
   }
   const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
-  options[TUNNEL] = { proxy, target, authorization, proxyOptions: proxyOptionsOf(request) };
+  const userAgent = headerOf(headers, 'user-agent');
+  options[TUNNEL] = { proxy, target, authorization, userAgent, proxyOptions: proxyOptionsOf(request) };
   options.headers = headers;
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
   // Hashed, because pool names show when a request is logged.

@@ -64,8 +64,13 @@ function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
   if (!outgoing.destroyed) outgoing.end(bytes);
 }
 
-export function upload(outgoing: ClientRequest, { body, method, handle }: HopRequest): void {
-  if (!body || ArrayBuffer.isView(body.whole)) return void setImmediate(sendWhole, outgoing, body?.whole);
+export function upload(
+  outgoing: ClientRequest,
+  { body, method, handle }: HopRequest,
+  hasWaited = false,
+): void {
+  if (!body || ArrayBuffer.isView(body.whole))
+    return hasWaited ? sendWhole(outgoing, body?.whole) : void setImmediate(sendWhole, outgoing, body?.whole);
   // For other methods Node would send a body of unknown length with no framing at all.
   if (!/^(POST|PUT|PATCH)$/.test(method) && !outgoing.getHeader('content-length')) {
     outgoing.setHeader('Transfer-Encoding', 'chunked');

@@ -1,15 +1,21 @@
 import type { ProxyChoice } from '../../core/adapter/transport';
 import { checkOption, DURATION } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
+import { badOption, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { decodeCredential } from '../../core/url/url';
+import { readProxyText } from './spellings';
 
 const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
-const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL';
+const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL, or host:port[:user:password]';
+const SPELL_OUT =
+  'Write one proxy as scheme://user:password@host:port, with the user and password percent-encoded.';
 
 /** Reads the `proxy` option in any of its forms. */
 export function parseProxy(option: unknown, config?: RequestConfig): ProxyChoice {
+  // The parser has then taken part of the login for the host, and the rest cannot be restored.
+  if (option instanceof URL && !isPac(option) && /@/.test(option.pathname + option.search + option.hash))
+    throw suggest(badOption('proxy', 'a URL with no @ after its host', option, config), SPELL_OUT);
   if (typeof option === 'string' || option instanceof URL) {
     return { url: parseProxyUrl(String(option), 'proxy', config), timeout: undefined };
   }
@@ -31,6 +37,8 @@ export function parseProxy(option: unknown, config?: RequestConfig): ProxyChoice
   }
   checkOption('proxy.timeout', timeout, DURATION, config);
   const authority = `${host[0] !== '[' && host.split(':').length > 2 ? `[${host}]` : host}${port ? `:${port}` : ''}`;
+  if (!URL.canParse(`${protocol}//${authority}`))
+    throw badOption('proxy.host', 'a host name or address', host, config);
   const url = parseProxyUrl(`${protocol}//${authority}`, 'proxy', config);
   [url.username, url.password] = credentialFields(fields, config).map(encodeURIComponent);
   return { url, timeout: (timeout as number) || undefined };
@@ -49,10 +57,15 @@ function credentialFields(fields: Record<string, unknown>, config?: RequestConfi
 }
 
 /** `source` is the option or variable that held the text. */
-export function parseProxyUrl(text: string, source: string, config?: RequestConfig): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url && PROTOCOL.test(url.protocol) && (url.hostname || isPac(url))) return url;
-  throw badOption(source, TAKES, text, config);
+export function parseProxyUrl(
+  text: string,
+  source: string,
+  config?: RequestConfig,
+  impliedScheme?: string,
+): URL {
+  const url = readProxyText(text, impliedScheme);
+  if (url && PROTOCOL.test(url.protocol)) return url;
+  throw suggest(badOption(source, TAKES, text, config), SPELL_OUT);
 }
 
 export function isPac(proxy: URL): boolean {

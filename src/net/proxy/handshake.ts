@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { suggest } from '../../core/errors/failures';
+import { toWireValue } from '../../core/headers/syntax';
 import { loadHttp } from '../../runtime/builtins';
 import { proxyClosed, proxyFailed, proxyRefused } from './failures';
 
@@ -13,7 +14,7 @@ export function requestTunnel(
   socket: Socket,
   proxy: URL,
   destination: string,
-  authorization: string | undefined,
+  headers: Record<string, string | undefined>,
 ): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const limit = loadHttp().maxHeaderSize;
@@ -43,10 +44,9 @@ export function requestTunnel(
     socket.on('readable', read).on('end', closed).on('close', closed);
     // This listener stays, so that an error is not thrown before the socket's next owner adds its own.
     socket.once('error', (error) => reject(proxyFailed(proxy, error)));
-    const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : '';
-    socket.write(
-      `CONNECT ${destination} HTTP/1.1\r\n${login}Host: ${destination}\r\nProxy-Connection: Keep-Alive\r\n\r\n`,
-      'latin1',
-    );
+    const lines = Object.entries({ ...headers, Host: destination, 'Proxy-Connection': 'Keep-Alive' })
+      .filter(([, value]) => value)
+      .map(([name, value]) => `${name}: ${toWireValue(value)}\r\n`);
+    socket.write(`CONNECT ${destination} HTTP/1.1\r\n${lines.join('')}\r\n`, 'latin1');
   });
 }

@@ -22,11 +22,16 @@ export function isExempt(target: URL, list: string): boolean {
 function matches(host: Host, port: number, entry: string): boolean {
   const [, pattern = entry, onlyPort] = /^(\[.*\]|[^:]*):(\d+)$/.exec(entry) ?? [];
   if (onlyPort && Number(onlyPort) !== port) return false;
-  if (pattern[0] === '*') return host.name.endsWith(withoutFinalDots(pattern.slice(1)));
-  if (pattern[0] === '.') return pattern !== '.' && host.name.endsWith(withoutFinalDots(pattern) || '.');
+  if (pattern[0] === '*') return host.name.endsWith(toSuffix(pattern.slice(1)));
+  if (pattern[0] === '.') return pattern !== '.' && host.name.endsWith(toSuffix(pattern) || '.');
   const listed = parseHost(pattern);
   if (isLoopback(host) && isLoopback(listed)) return true;
   return host.address === undefined ? host.name === listed.name : host.address === listed.address;
+}
+
+/** A URL holds an international name as punycode. */
+function toSuffix(text: string): string {
+  return /^\..*[^ -~]/.test(text) ? `.${parseHost(text.slice(1)).name}` : withoutFinalDots(text);
 }
 
 function inRange({ address }: Host, entry: string): boolean {

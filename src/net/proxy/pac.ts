@@ -1,4 +1,5 @@
 import { BoundedMap } from '../../runtime/bounded-map';
+import { loadHttp, loadHttps } from '../../runtime/builtins';
 import { lazy } from '../../runtime/lazy';
 import { proxyFailed } from './failures';
 
@@ -68,10 +69,18 @@ function pacFileAt(href: string): PacFile {
   return pac;
 }
 
+/** Under `NODE_USE_ENV_PROXY`, the global agent would fetch the file through the environment's proxy. */
+function downloadAgent(href: string): object | undefined {
+  const { Agent, globalAgent } = href.startsWith('pac+https') ? loadHttps() : loadHttp();
+  const { proxyEnv, ...options } = Reflect.get(globalAgent, 'options') ?? {};
+  return proxyEnv === process.env ? new Agent({ ...options, keepAlive: false }) : undefined;
+}
+
 async function loadResolver(href: string, signal: AbortSignal): Promise<FindProxy> {
   const PacAgent = await loadProxyAgent().proxies['pac+http'][0]();
   // The file name shows in a PAC file's errors, and the URL may hold credentials.
-  const agent = new PacAgent(href as never, { signal, filename: 'proxy.pac' } as object);
+  const options = { signal, filename: 'proxy.pac', agent: downloadAgent(href) };
+  const agent = new PacAgent(href as never, options as object);
   return (agent as unknown as { getResolver(): Promise<FindProxy> }).getResolver();
 }
 

@@ -18,6 +18,8 @@ export interface TunnelOptions {
   signal: AbortSignal;
   /** Proxy-Authorization, for a proxy whose URL has no credentials. */
   authorization?: string;
+  /** The request's own. Some proxies refuse a CONNECT without one. */
+  userAgent?: string;
   /** For the connection to an http or https proxy itself. */
   proxyOptions?: ConnectionOptions;
   /** Resolves the origin where that is not left to the proxy. */
@@ -68,7 +70,8 @@ async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): P
       ? loadTls().connect({ ...settings, servername, ALPNProtocols: ['http/1.1'] })
       : loadNet().connect(settings as TcpNetConnectOpts);
   const authorization = authorizationOf(proxy) ?? options.authorization;
-  const head = await requestTunnel(socket.setNoDelay(true), proxy, destinationOf(target), authorization);
+  const headers = { 'Proxy-Authorization': authorization, 'User-Agent': options.userAgent };
+  const head = await requestTunnel(socket.setNoDelay(true), proxy, destinationOf(target), headers);
   // Otherwise these bytes are the proxy's own, and must not pass for the origin's.
   if (options.originSpeaksFirst && head.length > 0) socket.unshift(head);
   return socket;

@@ -3,6 +3,7 @@ import { findHeader, headerOf, type HopRequest, type HopResponse } from '../../c
 import { copyConfig, settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import { maskProse } from '../../core/errors/secrets';
 import { escapeRawBytes } from '../../core/url/url';
 import { lazy } from '../../runtime/lazy';
 import { hostOf } from '../proxy/address';
@@ -65,8 +66,19 @@ function consult(
     const advice = `Look for a redirect loop, or raise maxRedirects, which is ${config.maxRedirects || 21}.`;
     throw suggest(RezoError.from(failure, undefined, config, request.handle.request), advice);
   }
-  if (failure) throw failure;
+  if (failure) throw maskLocation(failure);
   return options;
+}
+
+/** Deno and Bun quote a URL that they cannot parse, and follow-redirects repeats their message. */
+function maskLocation(failure: Error): Error {
+  const cause = failure.cause as NodeJS.ErrnoException | undefined;
+  if (cause?.code !== 'ERR_INVALID_URL') return failure;
+  for (const error of [failure, cause]) {
+    error.stack &&= maskProse(error.stack);
+    error.message = maskProse(error.message);
+  }
+  return failure;
 }
 
 function toHop(next: NextOptions, from: HopRequest): HopRequest {

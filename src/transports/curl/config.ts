@@ -1,4 +1,4 @@
-import { findHeader, type HopRequest, hrefOf } from '../../core/adapter/transport';
+import { findHeader, headerOf, type HopRequest, hrefOf } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { isForwarded } from '../../net/connection/through-proxy';
@@ -78,6 +78,9 @@ function headerSettings(request: HopRequest): Setting[] {
     if (!findHeader(headers, name.toLowerCase())) settings.push(['header', `${name}:`]);
   }
   if (proxy && !isForwarded(request))
-    settings.push(['proxy-header', 'User-Agent:'], ['proxy-header', 'Proxy-Connection:']);
+    settings.push(
+      ['proxy-header', `User-Agent: ${headerOf(headers, 'user-agent') ?? ''}`],
+      ['proxy-header', 'Proxy-Connection:'],
+    );
   return settings;
 }

@@ -1,4 +1,4 @@
-import type { HopRequest } from '../../core/adapter/transport';
+import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { notSupported } from '../../core/errors/failures';
 import { needsNodeTransport } from '../../net/connection/options';
@@ -15,6 +15,11 @@ export const runtimeFollowsRedirects: boolean = false;
 /** Bun and Deno pass for Node, but their fetch is their own. */
 const FETCH_IS_UNDICI: boolean =
   !process.versions.bun && !process.versions.deno && 'undici' in process.versions;
+
+/** On Bun and Deno, the exchange that stands in for the runtime's own fetch. */
+export function replaceFetch(request: HopRequest, fetcher: object): Promise<HopResponse> | undefined {
+  return FETCH_IS_UNDICI ? undefined : loadBridge().sendInPlaceOfFetch(request, fetcher);
+}
 
 /** The dispatcher that applies the connection options to fetch, if the runtime's fetch takes one. */
 export function chooseDispatcher(request: HopRequest, fetcher: unknown): FetchDispatcher | undefined {

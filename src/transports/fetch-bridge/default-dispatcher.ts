@@ -1,6 +1,8 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { copyConfig } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
+import { isIdempotent } from '../../core/url/methods';
+import { flagFreeAgent } from '../../net/connection/agents';
 import { takesManyWrites } from '../../net/http/resets';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
 import type { Dispatcher } from './handler';
@@ -50,6 +52,14 @@ function hasNoSettings(dispatcher: object): boolean {
   return Reflect.get(dispatcher, factory) === Reflect.get(plain, factory);
 }
 
+/** Whether the global dispatcher is the one that `NODE_USE_ENV_PROXY` installs, which would choose a proxy again. */
+export function hasFlagDispatcher(): boolean {
+  if (!flagFreeAgent(false)) return false;
+  const dispatcher =
+    Reflect.get(globalThis, NEWER_GLOBAL_DISPATCHER) ?? Reflect.get(globalThis, GLOBAL_DISPATCHER);
+  return /^EnvHttpProxyAgent/.test(dispatcher?.constructor?.name);
+}
+
 export function usesDefaultDispatcher({ config }: HopRequest): boolean {
   const globals = [GLOBAL_DISPATCHER, NEWER_GLOBAL_DISPATCHER].map((key) => Reflect.get(globalThis, key));
   // A global is unset until fetch is first used, when Node makes a bare Agent.
@@ -62,8 +72,17 @@ export function usesDefaultDispatcher({ config }: HopRequest): boolean {
  */
 export function shouldBypassUndici(request: HopRequest): boolean {
   const { config, handle, body } = request;
+  if (hasFlagDispatcher()) return true;
   if (!(handle.timed || config.signal || config.cancelToken || takesManyWrites(body))) return false;
   return usesDefaultDispatcher(request);
+}
+
+/**
+ * Whether to let undici find its closed connections first. A dispatcher with settings may send in order over one
+ * connection, so there every request waits, and none overtakes another.
+ */
+export function waitsForPoll({ method }: HopRequest, dispatcher: { dispatch: unknown }): boolean {
+  return !isIdempotent(method) || !isBareAgent(dispatcher);
 }
 
 /** Uses our own agents. Settings on Node's global agents do not apply to fetch, so they must not apply here. */

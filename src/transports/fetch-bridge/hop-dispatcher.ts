@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
+import { afterPoll } from '../../net/http/idle';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, resetOf } from '../../net/http/resets';
 import { bridge } from './bridge';
@@ -9,8 +10,9 @@ import {
   GLOBAL_DISPATCHER,
   NEWER_GLOBAL_DISPATCHER,
   usesDefaultDispatcher,
+  waitsForPoll,
 } from './default-dispatcher';
-import { type Dispatcher, type DispatchOptions, type Handler, observe } from './handler';
+import { type Dispatcher, type DispatchOptions, type Handler, HandlerDriver, observe } from './handler';
 import { isDisconnected, type SocketWatcher, stopWatching, unpooled, watchNextSocket } from './socket';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
@@ -97,7 +99,15 @@ export class HopDispatcher implements Dispatcher {
     if (freshConnection) Object.assign(adjusted, { origin: unpooled(options.origin), reset: true });
     if (handle.timed) adjusted.headersTimeout = adjusted.bodyTimeout = 0;
     const next = (!handler.onHeaders && this.#next(NEWER_GLOBAL_DISPATCHER)) || this.#next(GLOBAL_DISPATCHER);
-    return next!.dispatch(adjusted, handler);
+    if (!waitsForPoll(this.#request, next!)) return next!.dispatch(adjusted, handler);
+    afterPoll(() => {
+      try {
+        next!.dispatch(adjusted, handler);
+      } catch (error) {
+        new HandlerDriver(handler, () => {}).fail(error);
+      }
+    });
+    return true;
   }
 
   /** Puts back what was hidden from fetch. A mock's response never came this way, and is left as it is. */

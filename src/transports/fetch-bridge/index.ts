@@ -1,2 +1,3 @@
 export { givenDispatcher, shouldBypassUndici, withBareAgents } from './default-dispatcher';
 export { HopDispatcher } from './hop-dispatcher';
+export { sendInPlaceOfFetch } from './runtime-fetch';

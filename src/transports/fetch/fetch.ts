@@ -19,7 +19,7 @@ import {
   iteratorOf,
   nextChunk,
 } from '../../runtime/streams/chunks';
-import { chooseDispatcher, runtimeFollowsRedirects } from '../fetch-bridge/choose-dispatcher';
+import { chooseDispatcher, replaceFetch, runtimeFollowsRedirects } from '../fetch-bridge/choose-dispatcher';
 
 export const fetchTransport: Transport = { webTypes: true, send };
 
@@ -27,6 +27,10 @@ async function send(request: HopRequest): Promise<HopResponse> {
   const { config, handle, method, body } = request;
   const fetcher = config.env?.fetch ?? globalThis.fetch;
   if (typeof fetcher !== 'function') throw notSupported('fetch', 'by this runtime', config);
+  if (!runtimeFollowsRedirects) {
+    const replaced = replaceFetch(request, fetcher);
+    if (replaced) return replaced;
+  }
   const dispatcher = chooseDispatcher(request, fetcher);
   const bodiless = method === 'GET' || method === 'HEAD';
   if (body && bodiless && !dispatcher) throw notSupported(`A ${method} body`, 'by this fetch', config);

@@ -2,13 +2,16 @@ import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node
 import type { Socket } from 'node:net';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { StreamReader } from '../../core/body/streams';
+import { isIdempotent } from '../../core/url/methods';
 import { connectionOptions, proxyFailure } from '../../net/connection/options';
 import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
+import { afterPoll } from '../../net/http/idle';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
 
+const IS_DENO: boolean = 'deno' in process.versions;
 const TCP_KEEP_ALIVE = 60_000;
 
 function open(
@@ -115,14 +118,32 @@ function send(request: HopRequest): Promise<HopResponse> {
     const { handle } = request;
     const options = connectionOptions(request);
     let answer: IncomingMessage | undefined;
+    let isOver = false;
+    let isBodyOpen = false;
+    /** Moves to a new connection if the server gave up the pooled one before any byte was written to it. */
+    const replaceSocket = (): boolean => {
+      const isUnsent = outgoing.reusedSocket && outgoing.headersSent === false;
+      if (isOver || !isUnsent || (isBodyOpen && request.body?.replayable === false)) return false;
+      isOver = true;
+      outgoing.destroy();
+      handle.enter('connect');
+      resolve(send({ ...request, freshConnection: true }));
+      return true;
+    };
     const respond = (incoming: IncomingMessage): void => {
+      // Some servers say 408 as they close an idle connection.
+      if (replaceSocket()) return;
       answer = incoming;
       resolve(toReply(incoming, outgoing, request));
     };
     const outgoing = open(request, options, respond);
 
+    // Deno resends by itself when a pooled socket dies: a POST too, a cancelled request too, and often without
+    // its bytes, so that it hangs. It has no option for that, but it does so only once.
+    if (IS_DENO) Object.assign(outgoing, { _retrying: true });
     handle.request = outgoing;
     handle.onAbort = (reason) => {
+      isOver = true;
       // Before a response, programs read these off axios's `error.request`.
       if (!answer)
         Object.assign(outgoing, {
@@ -137,16 +158,15 @@ function send(request: HopRequest): Promise<HopResponse> {
     outgoing.on('error', (error: NodeJS.ErrnoException) => {
       // Node would end a body of undeclared length cleanly here, as if it were whole.
       if (answer) return void (answer.complete || answer.destroy(error));
+      if (isOver || replaceSocket()) return;
+      isOver = true;
       handle.stale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
       const failure = explainOverflow(error) ?? error;
       reject(request.proxy ? proxyFailure(failure, request) : failure);
     });
     outgoing.on('information', limitInterimReplies);
-    if (takesManyWrites(request.body)) {
+    if (takesManyWrites(request.body))
       outgoing.once('socket', (socket) => readPastFailedWrites(outgoing, socket));
-      // A custom transport's request need not tell when it is done.
-      if (!request.config.transport) handle.sending?.(outgoing);
-    }
     // Without a listener Node closes the connection and reports nothing.
     const takeover = request.method === 'CONNECT' ? 'connect' : 'upgrade';
     outgoing.on(takeover, (incoming: IncomingMessage, socket: Socket) => {
@@ -154,7 +174,15 @@ function send(request: HopRequest): Promise<HopResponse> {
       respond(incoming);
     });
     watchConnection(outgoing, request);
-    upload(outgoing, request);
+    const write = (hasWaited?: boolean): void => {
+      isBodyOpen = true;
+      // A custom transport's request may never report that it is done.
+      if (takesManyWrites(request.body) && !request.config.transport) handle.sending?.(outgoing);
+      upload(outgoing, request, hasWaited);
+    };
+    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write();
+    // Once written, this request could not be resent.
+    afterPoll(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
   });
 }
 

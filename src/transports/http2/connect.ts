@@ -33,6 +33,7 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
     const { lookup, family } = options;
     socket = await openTunnel(proxy, target, {
       ...proxy,
+      userAgent: route.userAgent,
       lookup,
       family,
       originSpeaksFirst: !secure,

@@ -2,12 +2,21 @@ import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { copyError, notReplayable, notSupported, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import { isIdempotent } from '../../core/url/methods';
 import { proxyFailure } from '../../net/connection/options';
+import { sendAfterPoll } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
 import { httpTransport } from '../http1/http1';
 import { requestHeadersOf, responseHeadersOf } from './headers';
-import { type Connection, connectionFor, lacksHttp2, type PendingRequest, type ResendReason } from './pool';
+import {
+  type Connection,
+  connectionFor,
+  hasConnection,
+  lacksHttp2,
+  type PendingRequest,
+  type ResendReason,
+} from './pool';
 import { bypassedOption, type Route, routeOf } from './route';
 import {
   afterParsing,
@@ -26,7 +35,7 @@ const REFUSED = 'The server refused the HTTP/2 stream';
 
 /** One exchange over HTTP/2. Without `requiresHttp2`, it falls back to HTTP/1.1 where HTTP/2 is not available. */
 export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Promise<HopResponse> {
-  const { config, url } = request;
+  const { config } = request;
   const bypassed = bypassedOption(request);
   if (bypassed && requiresHttp2) throw notSupported(bypassed, 'over HTTP/2', config);
   if (bypassed) return httpTransport.send(request);
@@ -34,6 +43,18 @@ export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Pr
   if (!requiresHttp2 && lacksHttp2(route)) return httpTransport.send(request);
 
   const headers = requestHeadersOf(request);
+  if (isIdempotent(request.method) || !hasConnection(route))
+    return exchange(request, route, headers, requiresHttp2);
+  return sendAfterPoll(request, () => exchange(request, route, headers, requiresHttp2));
+}
+
+async function exchange(
+  request: HopRequest,
+  route: Route,
+  headers: OutgoingHttpHeaders,
+  requiresHttp2: boolean,
+): Promise<HopResponse> {
+  const { config, url } = request;
   for (let refusals = 0; ;) {
     const pending = new StreamRequest(request, headers);
     const outcome = await pending.run(route);

@@ -34,6 +34,10 @@ export function lacksHttp2({ key }: Route): boolean {
   return (http1Routes.get(key) ?? 0) > performance.now();
 }
 
+export function hasConnection({ key }: Route): boolean {
+  return connections.has(key);
+}
+
 export function connectionFor(route: Route): Connection {
   if (!route.shared) return new Connection(route);
   let connection = connections.get(route.key);
@@ -69,7 +73,7 @@ export class Connection {
   }
 
   get isLost(): boolean {
-    return Boolean(this.#session?.destroyed || this.#socket?.destroyed);
+    return Boolean(this.#session?.destroyed || this.#socket?.destroyed || this.#socket?.readableEnded);
   }
 
   get resendReason(): ResendReason {

@@ -18,6 +18,8 @@ export type SessionOptions = SecureClientSessionOptions & TcpNetConnectOpts;
 
 /** All that decides where an HTTP/2 connection goes and whom it trusts. */
 export interface Route {
+  /** For a CONNECT. It is no part of the key. */
+  userAgent: string | undefined;
   /** Equal for requests that may share a connection. */
   key: string;
   target: URL;
@@ -97,7 +99,8 @@ export function routeOf(request: HopRequest): Route {
   const usesPac = proxy !== undefined && isPac(proxy.url);
   const target = usesPac ? new URL(hrefOf(request)) : url;
   const shared = settingsOf(config).keepAlive !== false && !usesPac;
-  return { key, target, options, proxy, idleLimit, sessionWindow, shared };
+  const userAgent = proxy && headerOf(headers, 'user-agent');
+  return { key, userAgent, target, options, proxy, idleLimit, sessionWindow, shared };
 }
 
 function idleLimitOf({ config }: HopRequest): number {
@@ -119,11 +122,11 @@ function checkProtocolSettings(settings: Settings, { config }: HopRequest): void
 }
 
 /** As on HTTP/1.1, the Host header names the certificate. An address is never sent as a name. */
-function serverNameOf({ url, headers }: HopRequest): string {
+function serverNameOf({ url, headers }: HopRequest): string | undefined {
   const header = headerOf(headers, 'host');
   const named = header && `https://${header}`;
   const name = hostOf(named && URL.canParse(named) ? new URL(named) : url);
-  return loadNet().isIP(name) ? '' : name;
+  return loadNet().isIP(name) ? undefined : name;
 }
 
 /** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */

@@ -60,7 +60,8 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
     // only one way: it arrives while the stream is still open.
     const { push } = stream;
     stream.push = (chunk: Uint8Array | null): boolean => {
-      if (chunk === null && !stream.closed && !stream.destroyed) this.#whole = true;
+      // Bun marks a stream as closed only afterwards, but has set its reset code by now.
+      if (chunk === null && !stream.closed && !stream.destroyed && !stream.rstCode) this.#whole = true;
       return push.call(stream, chunk);
     };
     const wake = (): void => this.#wake?.();

@@ -2,9 +2,15 @@ import type { Dispatcher } from 'undici';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
 import { needsNodeTransport } from '../../net/connection/options';
+import { sendAfterPoll } from '../../net/http/idle';
 import { takesManyWrites } from '../../net/http/resets';
 import { iteratorOf } from '../../runtime/streams/chunks';
-import { isBareAgent, withBareAgents } from '../fetch-bridge/default-dispatcher';
+import {
+  hasFlagDispatcher,
+  isBareAgent,
+  waitsForPoll,
+  withBareAgents,
+} from '../fetch-bridge/default-dispatcher';
 import { unpooled } from '../fetch-bridge/socket';
 import { nodeTransport } from '../node/index';
 import { dispatchAbortably } from './agent';
@@ -19,14 +25,20 @@ let Handler: typeof UndiciHandler | undefined;
 
 export function sendUndici(request: HopRequest): Promise<HopResponse> {
   const undici = loadUndici();
-  const { config, handle, body } = request;
+  const { config, body } = request;
   if (IS_BUN || config.transport || needsNodeTransport(request)) return nodeTransport.send(request);
   const dispatcher = undici.getGlobalDispatcher();
   // undici loses an answer that comes in mid-upload. A dispatcher with settings is never bypassed for that.
-  if (takesManyWrites(body) && isBareAgent(dispatcher)) return nodeTransport.send(withBareAgents(request));
+  if ((takesManyWrites(body) && isBareAgent(dispatcher)) || hasFlagDispatcher())
+    return nodeTransport.send(withBareAgents(request));
+  if (!waitsForPoll(request, dispatcher)) return dispatch(request, dispatcher);
+  return sendAfterPoll(request, () => dispatch(request, dispatcher));
+}
 
+function dispatch(request: HopRequest, dispatcher: Dispatcher): Promise<HopResponse> {
+  const { config, handle } = request;
   // Version 8 exports this wrapper for the style of handler that it dropped.
-  Handler ??= 'Dispatcher1Wrapper' in undici ? ControlledHandler : UndiciHandler;
+  Handler ??= 'Dispatcher1Wrapper' in loadUndici() ? ControlledHandler : UndiciHandler;
   const handler = new Handler(handle);
   const options = (handle.request = optionsOf(request, handler));
   if ((handle.timed || config.signal || config.cancelToken) && isBareAgent(dispatcher))

@@ -10,6 +10,15 @@ test.each([
   [{ expires: 'Thu Jan  1 00:00:00 2099' }, 200, 1],
   [{ expires: 'Thu, 01 Jan 2099 00:00:00 PST' }, 200, 2],
   [{ expires: 'Thu, 01 Jan 2099 00:00:00' }, 200, 2],
+  [{ expires: 'Thursday, 18-Aug-50 02:01:18 GMT' }, 200, 1],
+  [{ expires: 'Thu, 1 Jan 2099 23:59:60 GMT' }, 200, 1],
+  [{ expires: 'Sunday, 06-Nov-94 08:49:37 GMT' }, 200, 2],
+  [{ expires: 'Thu 18 Aug 2050 02:01:18 GMT' }, 200, 2],
+  [{ expires: 'Thu, 18 Aug 49 02:01:18 GMT' }, 200, 2],
+  [{ expires: 'Thu, 18-Aug-2050 02:01:18 GMT' }, 200, 2],
+  [{ expires: 'Thu, 18  Aug  2050 02:01:18 GMT' }, 200, 2],
+  [{ expires: 'Thu, 31 Feb 2050 02:01:18 GMT' }, 200, 2],
+  [{ expires: 'Thu, 18 Aug 2050 24:00:00 GMT' }, 200, 2],
   [{ pragma: 'max-age=60' }, 200, 2],
 ])('after %j on a %i, the second reply is number %i', async (headers, status, number) => {
   const [client, { url }] = [new Rezo({ cache: true }), await counting(headers, status)];

@@ -30,6 +30,8 @@ it.each([
   ['a.test:80', 'a.test'],
   ['.a.test:81', 'x.a.test:81'],
   ['bücher.test', 'bücher.test'],
+  ['.bücher.test', 'x.bücher.test'],
+  ['*.bücher.test:81', 'x.bücher.test:81'],
   ['localhost', '127.0.0.1'],
   ['127.0.0.1', '[::1]'],
   ['::1', 'localhost'],

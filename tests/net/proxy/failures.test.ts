@@ -112,7 +112,7 @@ describe.each(adapters)('a failing proxy on %s', (adapter) => {
 
   it.each([
     [true, 'proxy'],
-    ['127.0.0.1:1', 'proxy'],
+    ['127.0.0.1', 'proxy'],
     ['gopher://ann:hunter2@127.0.0.1:1', 'proxy'],
     [{ port: 1 }, 'proxy.host'],
     [{ host: '127.0.0.1', port: 70000 }, 'proxy.port'],

@@ -1,4 +1,5 @@
-import { type Directives, duration, parseDate, parseDirectives } from './directives';
+import { parseHttpDate } from '../../../runtime/http-date';
+import { type Directives, duration, parseDirectives } from './directives';
 
 /** Names in lower case. */
 export type HeaderFields = Record<string, string | string[] | undefined>;
@@ -59,7 +60,7 @@ export class CacheEntry {
 
   constructor(head: StoredHead, ttl: number | undefined) {
     const { headers, requestedAt, receivedAt } = head;
-    const date = parseDate(headers.date) || receivedAt;
+    const date = parseHttpDate(headers.date) || receivedAt;
     const age = duration(namesIn(headers.age)[0]) ?? 0;
     this.head = head;
     this.#ttl = ttl;
@@ -135,7 +136,7 @@ export class CacheEntry {
   #statedLifetime(date: number): number | undefined {
     const { expires } = this.head.headers;
     const maxAge = duration(this.directives.get('max-age'));
-    return maxAge ?? (expires === undefined ? undefined : Math.max(parseDate(expires) - date || 0, 0));
+    return maxAge ?? (expires === undefined ? undefined : Math.max(parseHttpDate(expires) - date || 0, 0));
   }
 
   /** RFC 9111, 4.2.2: a tenth of the time since it was last modified. */
@@ -144,7 +145,7 @@ export class CacheEntry {
     if (!this.#mayGuess) return 0;
     if (this.#ttl !== undefined) return this.#ttl;
     if (status === 301 || status === 308) return DAY;
-    return Math.min(Math.max((date - parseDate(headers['last-modified'])) / 10 || 0, 0), DAY);
+    return Math.min(Math.max((date - parseHttpDate(headers['last-modified'])) / 10 || 0, 0), DAY);
   }
 }
 

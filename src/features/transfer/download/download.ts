@@ -13,6 +13,7 @@ import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
 import { isObject } from '../../../runtime/kinds';
 import type { Chunks } from '../../../runtime/streams/chunks';
+import { parseLooseDate } from '../../../runtime/http-date';
 import { Checksum } from '../../checksum/index';
 import { badResponse, lengthOf, openBody } from '../call/open-body';
 import { StreamedCall } from '../call/streamed-call';
@@ -271,7 +272,7 @@ class Download {
       await this.#onDisk(this.part.discard());
       throw error;
     }
-    const time = Date.parse(String(response.headers['last-modified']));
+    const time = parseLooseDate(response.headers['last-modified']);
     const modified = this.#options.ifModified && time >= 0 ? new Date(time) : undefined;
     this.outcome = { skipped: false, modified };
   }

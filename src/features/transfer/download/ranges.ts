@@ -1,5 +1,6 @@
 import { contextOf } from '../../../core/call/context';
 import type { AxiosResponse } from '../../../core/types/response';
+import { parseLooseDate } from '../../../runtime/http-date';
 import { loadCrypto } from '../../../runtime/builtins';
 import { lengthOf } from '../call/open-body';
 
@@ -45,7 +46,7 @@ function strongValidator(response: AxiosResponse): string | undefined {
   if (tag) return tag.startsWith('W/') ? undefined : tag;
   // A file can change twice in one second, so its date is trusted only after that second has passed.
   const modified = header(response, 'last-modified');
-  return Date.parse(header(response, 'date')) - Date.parse(modified) >= 1000 ? modified : undefined;
+  return parseLooseDate(header(response, 'date')) - parseLooseDate(modified) >= 1000 ? modified : undefined;
 }
 
 /** Returns `undefined` if this body could not safely be continued. */
