@@ -2,6 +2,7 @@ import { toBytes } from '../../core/body/body';
 import { parseEarly } from '../../core/config/transforms';
 import type { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosResponse } from '../../core/types/response';
+import { parseLooseDate } from '../../runtime/http-date';
 import { isArrayBuffer, isBlob, isObject } from '../../runtime/kinds';
 import type { WaitTimeSource } from './types';
 
@@ -37,8 +38,6 @@ const RESET_HEADERS = [
 const QUOTA_RESET = /(rate-?limit|quota).*reset/;
 
 const NUMBER = /^\s*(\d+(\.\d*)?|\.\d+)\s*$/;
-/** `Date.parse` finds a date in almost any text, so it is given only text with a time of day. */
-const DATE = /^(?:[a-z]{3}.{7,24} |\d{4}-\d\d-\d\d[T ])\d\d:\d\d:\d\d.{0,20}( \(.{1,60}\))?$/i;
 const IN_MILLISECONDS = /([-_.]ms|[a-z]Ms|[mM]illis(ec(ond)?s?)?)$/;
 const DURATION_PART = /(\d+(?:\.\d+)?) ?(ms|milli|[dhms])(?:sec(?:ond)?|ec(?:ond)?|in(?:ute)?|our|ay)?s? ?/gi;
 const UNITS: Record<string, number> = { ms: 1, milli: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -47,15 +46,10 @@ function headerOf(response: AxiosResponse, name: string): string {
   return String((response.headers as AxiosHeaders).get(name) ?? '');
 }
 
-function parseDate(text: string): number {
-  // The asctime form names no zone, and means GMT.
-  return DATE.test(text) ? Date.parse(text.replace(/:\d\d \d{4}$|^\S{10} [\d:]{8}$/, '$& GMT')) : NaN;
-}
-
 function waitUntil(time: number, response: AxiosResponse): Wait {
   if (Number.isNaN(time)) return undefined;
   const clientNow = Date.now();
-  const serverNow = parseDate(headerOf(response, 'date'));
+  const serverNow = parseLooseDate(headerOf(response, 'date'));
   // The server's clock decides. But Date has only whole seconds, so ours is used if the two agree.
   return Math.max(0, time - (Math.abs(serverNow - clientNow) > 2000 ? serverNow : clientNow));
 }
@@ -78,7 +72,7 @@ function parseWait(text: string, response: AxiosResponse, name: string = ''): Wa
   // A repeated header arrives as a list.
   const parts = text.split(',');
   if (!parts.every((part) => NUMBER.test(part)))
-    return parseDuration(text.trim()) ?? waitUntil(parseDate(text.trim()), response);
+    return parseDuration(text.trim()) ?? waitUntil(parseLooseDate(text.trim()), response);
   const number = parts.reduce((largest, part) => Math.max(largest, Number(part)), 0);
   // Nobody asks for a wait of 31 years, so larger numbers are points in time.
   if (number >= 1e12) return waitUntil(number, response);
@@ -117,7 +111,7 @@ function quotasIn(response: AxiosResponse, name: string): Quota[] {
   const partner = name.replace(/resets?(-(after|at|in))?(-ms)?/, 'remaining');
   const remaining = headerOf(response, partner).split(',');
   const text = headerOf(response, name);
-  const resets = remaining.length > 1 && !DATE.test(text) ? text.split(',') : [text];
+  const resets = remaining.length > 1 && !parseLooseDate(text) ? text.split(',') : [text];
   return resets.map((reset, index) => [parseWait(reset, response, name), parseFloat(remaining[index])]);
 }
 
