@@ -68,7 +68,7 @@ export { unlessCancelled } from './call/cancellation';
 /** @internal */
 export { type Checks, isCount, BOOLEAN, type Check, isFunction, OBJECT, isAmount } from './config/checks';
 /** @internal */
-export { missingPeer, copyError } from './errors/failures';
+export { missingPeer, unfitPeer, copyError } from './errors/failures';
 /** @internal */
 export { sessionOf } from './feature/session';
 /** @internal */

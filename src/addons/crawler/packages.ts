@@ -1,4 +1,4 @@
-import { missingPeer } from '../../core/index';
+import { missingPeer, unfitPeer } from '../../core/index';
 import { lazy } from '../../runtime/index';
 import type { PageDocument } from './types';
 
@@ -9,18 +9,34 @@ export interface RobotsFile {
   getCrawlDelay(agent: string): number | undefined;
 }
 
-export const loadLinkedom: () => { parseHTML(html: string): { document: PageDocument } } = lazy(() => {
+interface Linkedom {
+  parseHTML(html: string): { document: PageDocument };
+}
+
+type RobotsParser = (url: string, text: string) => RobotsFile;
+
+// Old versions load and run, but lose links or rules silently. A small sample tells them apart, even in a bundle.
+
+export const loadLinkedom: () => Linkedom = lazy(() => {
+  let linkedom: Linkedom;
   try {
-    return require('linkedom');
+    linkedom = require('linkedom');
   } catch (cause) {
     throw missingPeer('The crawler', 'linkedom', cause, INSTALL);
   }
+  const link = linkedom.parseHTML?.('<svg><A></A></svg>').document.querySelector('svg > *');
+  if ((link as { localName?: string } | null)?.localName !== 'a') throw unfitPeer('The crawler', 'linkedom');
+  return linkedom;
 });
 
-export const loadRobotsParser: () => (url: string, text: string) => RobotsFile = lazy(() => {
+export const loadRobotsParser: () => RobotsParser = lazy(() => {
+  let parse: RobotsParser;
   try {
-    return require('robots-parser');
+    parse = require('robots-parser');
   } catch (cause) {
     throw missingPeer('The crawler', 'robots-parser', cause, INSTALL);
   }
+  const sample = parse('http://site.invalid/robots.txt', 'User-agent: *\nDisallow: /é');
+  if (sample.isAllowed('http://site.invalid/%C3%A9', 'any')) throw unfitPeer('The crawler', 'robots-parser');
+  return parse;
 });

@@ -2,27 +2,52 @@ import { checkOption, notSupported, sleep } from '../../core/index';
 import { RezoQueue } from '../../features/queue/index';
 import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/index';
 import { Jobs, type PageJob } from './jobs';
-import { Namespace, TIME_LIMIT } from './namespace';
+import { isCluster, Namespace, TIME_LIMIT } from './namespace';
 import type { RedisClient, RedisFrontierOptions } from './types';
 import { Waiters } from './waiters';
 
 // The set `seen` holds every URL ever added. The hash `open` holds the depth of each unfinished one. Trust these
 // two over the jobs: a worker may die after it changes them and before it changes the page's job.
+// `finished` exists while no page is open, so that an `open` that was emptied differs from one that was evicted.
+const KEYS = ['seen', 'open', 'finished'];
 
-const ADMIT = `
-local seen, limit, admitted = KEYS[1] .. 'seen', tonumber(ARGV[1]), {}
-for index = 2, #ARGV, 2 do
+/**
+ * Starts each script, and ends it with nothing if Redis has lost a key. A worker says whether it has had a page of
+ * this crawl, and whether it has one now. Without one, a missing `finished` proves a loss only on a server that has
+ * evicted something, because 1.22.0 does not write that key.
+ */
+const CHECK = `
+local seen, open, finished = KEYS[1], KEYS[2], KEYS[3]
+local hadPage, hasPage = ARGV[1] == 'true', ARGV[2] == 'true'
+local isOpen = redis.call('HLEN', open) > 0
+if redis.call('SCARD', seen) == 0 then
+  if hadPage or isOpen then return false end
+elseif not isOpen and not redis.call('GET', finished) then
+  local stats = redis.pcall('INFO', 'stats')
+  if hasPage or (type(stats) == 'string' and stats:find('evicted_keys:[1-9]')) then return false end
+end`;
+
+const ADMIT = `${CHECK}
+local limit, admitted = tonumber(ARGV[3]), {}
+for index = 4, #ARGV, 2 do
   if redis.call('SCARD', seen) >= limit then break end
   if redis.call('SADD', seen, ARGV[index]) == 1 then
-    redis.call('HSET', KEYS[1] .. 'open', ARGV[index], ARGV[index + 1])
-    admitted[#admitted + 1] = index / 2 - 1
+    redis.call('HSET', open, ARGV[index], ARGV[index + 1])
+    admitted[#admitted + 1] = index / 2 - 2
   end
 end
+if #admitted > 0 then redis.call('DEL', finished) end
 return admitted`;
-const COUNT = `return { redis.call('SCARD', KEYS[1] .. 'seen'), redis.call('HLEN', KEYS[1] .. 'open') }`;
-const IS_OPEN = `return redis.call('HEXISTS', KEYS[1] .. 'open', ARGV[1])`;
-const LIST_OPEN = `return redis.call('HGETALL', KEYS[1] .. 'open')`;
-const FINISH = `redis.call('HDEL', KEYS[1] .. 'open', ARGV[1])`;
+const COUNT_OPEN = `${CHECK}
+return redis.call('HLEN', open)`;
+const IS_OPEN = `${CHECK}
+return redis.call('HEXISTS', open, ARGV[3])`;
+const LIST_OPEN = `${CHECK}
+return redis.call('HGETALL', open)`;
+const FINISH = `${CHECK}
+redis.call('HDEL', open, ARGV[3])
+if redis.call('HLEN', open) == 0 then redis.call('SET', finished, 1) end
+return 1`;
 
 const BATCH = 500;
 /** Milliseconds between the polls of an idle worker. */
@@ -41,7 +66,8 @@ class RedisFrontier implements Frontier {
 
   constructor(client: RedisClient, options: RedisFrontierOptions) {
     this.#namespace = new Namespace(client, 'frontier', options);
-    if ('isCluster' in client && client.isCluster) throw notSupported('redisFrontier', 'on Redis Cluster');
+    // BullMQ's scripts touch keys that they do not declare, which a moving slot would split between two nodes.
+    if (isCluster(client)) throw notSupported('redisFrontier', 'on Redis Cluster');
     checkOption('lease', options.lease, TIME_LIMIT);
     this.#lease = Math.ceil(options.lease ?? 30_000);
     this.#client = client;
@@ -52,7 +78,9 @@ class RedisFrontier implements Frontier {
     for (let start = 0; start < entries.length; start += BATCH) {
       const batch = entries.slice(start, start + BATCH);
       const values = [Math.min(limit, 2 ** 32), ...batch.flatMap(({ url, depth }) => [url, depth])];
-      const admitted = (await this.#namespace.runForNumbers(ADMIT, values)).map((index) => batch[index]);
+      const admitted = (await this.#run<number[]>(ADMIT, values, jobs.isHolding)).map(
+        (index) => batch[index],
+      );
       if (admitted.length > 0) await this.#namespace.bounded(() => jobs.add(admitted));
     }
   }
@@ -78,6 +106,21 @@ class RedisFrontier implements Frontier {
     return (this.#jobs ??= new Jobs(this.#client, this.#namespace.prefix, this.#lease));
   }
 
+  async #run<Result>(
+    script: string,
+    values: (string | number)[],
+    hasPage: boolean,
+    signal?: AbortSignal,
+  ): Promise<Result> {
+    const state = [String(this.#hasClaimed), String(hasPage)];
+    const result = await this.#namespace.run<Result | null>(script, KEYS, [...state, ...values], signal);
+    if (result !== null) return result;
+    throw this.#namespace.failure(
+      'it has lost the pages of this crawl',
+      'Crawl again under a new name, on a Redis that has persistence and the maxmemory-policy noeviction.',
+    );
+  }
+
   async #waitForPage(signal: AbortSignal): Promise<FrontierClaim | undefined> {
     const namespace = this.#namespace;
     for (let pause = SHORTEST_PAUSE; ; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
@@ -91,27 +134,26 @@ class RedisFrontier implements Frontier {
         await claim?.release();
         continue;
       }
-      const [seen, open] = await namespace.runForNumbers(COUNT, [], signal);
-      if (seen === 0 && this.#hasClaimed) throw namespace.unavailable('it has lost the pages of this crawl');
-      if (open === 0) return undefined;
+      if (Number(await this.#run(COUNT_OPEN, [], jobs.isHolding, signal)) === 0) return undefined;
       if (await namespace.bounded(() => jobs.isEmpty(), signal)) await this.#restoreJobs(jobs);
       await sleep(signal, pause);
     }
   }
 
-  /** Returns `undefined` if the job's page is already finished. */
+  /** Returns `undefined` if the job's page is already finished, or if Redis has evicted what the job says. */
   async #claim(job: PageJob): Promise<FrontierClaim | undefined> {
     const namespace = this.#namespace;
     const { url, depth } = job.entry;
-    if (!Number(await namespace.run(IS_OPEN, [url]))) return void (await namespace.bounded(job.finish));
+    if (!url || !Number(await this.#run(IS_OPEN, [url], true)))
+      return void (await namespace.bounded(job.finish));
     this.#hasClaimed = true;
     job.hold();
     return {
       url,
       depth,
-      async done(): Promise<void> {
+      done: async (): Promise<void> => {
         job.drop();
-        await namespace.run(FINISH, [url]);
+        await this.#run(FINISH, [url], true);
         await namespace.bounded(job.finish);
       },
       async release(): Promise<void> {
@@ -121,13 +163,13 @@ class RedisFrontier implements Frontier {
     };
   }
 
-  /** For the pages of a worker that died after admitting them. */
+  /** For the pages of a worker that died after admitting them, and for those whose jobs Redis has evicted. */
   async #restoreJobs(jobs: Jobs): Promise<void> {
-    const fields = await this.#namespace.run<string[]>(LIST_OPEN);
+    const fields = await this.#run<string[]>(LIST_OPEN, [], false);
     const entries: FrontierEntry[] = [];
     for (let index = 0; index < Math.min(fields.length, BATCH * 2); index += 2)
       entries.push({ url: fields[index], depth: Number(fields[index + 1]) });
-    await this.#namespace.bounded(() => jobs.add(entries));
+    await this.#namespace.bounded(() => jobs.restore(entries));
   }
 }
 

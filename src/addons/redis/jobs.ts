@@ -1,6 +1,6 @@
 import type { Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { missingPeer } from '../../core/index';
+import { missingPeer, unfitPeer } from '../../core/index';
 import { lazy, loadCrypto } from '../../runtime/index';
 import type { FrontierEntry } from '../crawler/index';
 import type { RedisClient } from './types';
@@ -24,6 +24,10 @@ export interface PageJob {
 
 function ignore(): void {}
 
+function idOf({ url }: FrontierEntry): string {
+  return `page-${loadCrypto().createHash('sha256').update(url).digest('hex')}`;
+}
+
 /** One worker's side of a BullMQ queue, which hands out pages and takes them back from workers that fall silent. */
 export class Jobs {
   readonly #redis: Redis;
@@ -35,6 +39,7 @@ export class Jobs {
 
   constructor(client: RedisClient, namespace: string, lease: number) {
     const { Queue, Worker } = loadBullMq();
+    if (!Worker?.prototype.startStalledCheckTimer) throw unfitPeer('redisFrontier', 'bullmq', 'bullmq@6');
     const original = client as Redis;
     // BullMQ refuses a client with a key prefix or a limit on retries, so it gets a connection of its own.
     this.#redis = original.duplicate({
@@ -65,13 +70,23 @@ export class Jobs {
     this.#renewal = setInterval(() => this.#renew(), lease / 3).unref();
   }
 
+  get isHolding(): boolean {
+    return this.#held.size > 0;
+  }
+
   /** A page that already has a job gets no second one. */
   async add(entries: FrontierEntry[]): Promise<void> {
-    const jobs = entries.map((data) => {
-      const jobId = `page-${loadCrypto().createHash('sha256').update(data.url).digest('hex')}`;
-      return { name: 'page', data, opts: { jobId, removeOnComplete: true } };
-    });
-    await this.#queue.addBulk(jobs);
+    await this.#queue.addBulk(
+      entries.map((data) => ({ name: 'page', data, opts: { jobId: idOf(data), removeOnComplete: true } })),
+    );
+  }
+
+  /** A job that has outlived the list which held it still blocks a new one, so it is replaced. */
+  async restore(entries: FrontierEntry[]): Promise<void> {
+    await this.add(entries);
+    if (!(await this.isEmpty())) return;
+    await Promise.all(entries.map((entry) => this.#queue.remove(idOf(entry))));
+    await this.add(entries);
   }
 
   async next(): Promise<PageJob | undefined> {
@@ -84,12 +99,13 @@ export class Jobs {
       hold: () => void this.#held.add(job),
       drop: () => void this.#held.delete(job),
       finish: () => job.moveToCompleted(null, token, false).catch(ignore),
-      giveBack: () => job.moveToWait(token).catch(ignore),
+      // Older versions have no `moveToWait`.
+      giveBack: () => (job.moveToWait?.(token) ?? job.moveToDelayed(Date.now(), token)).catch(ignore),
     };
   }
 
   async isEmpty(): Promise<boolean> {
-    return (await this.#queue.getJobCountByTypes('wait', 'active')) === 0;
+    return (await this.#queue.getJobCountByTypes('wait', 'active', 'delayed')) === 0;
   }
 
   /** Waits for no answer from Redis, which may be down. */

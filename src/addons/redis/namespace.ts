@@ -1,23 +1,31 @@
 import {
   badOption,
-  causedBy,
   type Check,
   checkOption,
   isAmount,
-  RezoError,
+  type RezoError,
   suggest,
   unlessCancelled,
 } from '../../core/index';
 import { isObject, LONGEST_TIMER, within } from '../../runtime/index';
+import { explain, redisFailure, refusalOf } from './failures';
+import { type Step, toScript } from './steps';
 import type { RedisClient, RedisOptions } from './types';
 
 /** Part of every key, so that releases which store different things never read each other's. */
 const FORMAT_VERSION = 1;
 
-/** Sets `now` in a script. Redis's clock is the only one on which all processes agree. */
-export const NOW = `
-local time = redis.call('TIME')
-local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+/** The most steps in one script, so that none blocks Redis for long. */
+const BATCH = 500;
+const SCAN = `return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)`;
+
+interface ClusterClient extends RedisClient {
+  nodes(role: 'master'): RedisClient[];
+}
+
+export function isCluster(client: RedisClient): client is ClusterClient {
+  return 'nodes' in client && typeof client.nodes === 'function';
+}
 
 interface ClientState {
   /** Calls that wait for a connection. Each looks again when the client's status changes. */
@@ -75,15 +83,61 @@ export class Namespace {
     this.#state = watch(client);
   }
 
-  /** Runs a Lua script, atomically. It finds the whole namespace in `KEYS[1]`, and `values` in `ARGV`. */
-  run<Result>(script: string, values: (string | number)[] = [], signal?: AbortSignal): Promise<Result> {
-    const send = (): Promise<unknown> => this.#client.eval(script, 1, this.prefix, ...values);
+  /** Runs a Lua script atomically. It may touch only `keys`, which are names within the namespace. */
+  run<Result>(
+    script: string,
+    keys: string[],
+    values: (string | number)[] = [],
+    signal?: AbortSignal,
+  ): Promise<Result> {
+    const declared = keys.map((key) => this.prefix + key);
+    const send = (): Promise<unknown> => this.#client.eval(script, keys.length, ...declared, ...values);
     return this.bounded(send, signal) as Promise<Result>;
   }
 
-  /** For a script that answers with a list of integers, which a client with `stringNumbers` gives as text. */
-  async runForNumbers(script: string, values: (string | number)[], signal?: AbortSignal): Promise<number[]> {
-    return (await this.run<unknown[]>(script, values, signal)).map(Number);
+  /** Runs steps that do not depend on each other's order, and gives the result of each. */
+  async runAll<Result>(steps: Step[]): Promise<Result[]> {
+    const results: Result[] = [];
+    for (let start = 0; start < steps.length; start += BATCH) {
+      const scripts = this.#group(steps.slice(start, start + BATCH)).map((group) => toScript(group, false));
+      results.push(...(await Promise.all(scripts.map((script) => this.run<Result[]>(...script)))).flat());
+    }
+    return results;
+  }
+
+  /** Runs steps in order until one answers with a number above 0. On a cluster, others may act between them. */
+  async runUntilPositive(steps: Step[], signal: AbortSignal): Promise<number[]> {
+    const results: number[] = [];
+    for (const group of this.#group(steps)) {
+      // A client with `stringNumbers` gives integers as text.
+      results.push(...(await this.run<unknown[]>(...toScript(group, true), signal)).map(Number));
+      if (results.at(-1)! > 0) break;
+    }
+    return results;
+  }
+
+  /** Finds the keys whose names begin with `start`, some at a time and perhaps twice. It walks the whole database. */
+  async *scan(start: string): AsyncGenerator<string[]> {
+    const client = this.#client;
+    const prefix = (client.options.keyPrefix ?? '') + this.prefix;
+    const pattern = `${(prefix + start).replace(/[\\*?[\]]/g, '\\$&')}*`;
+    const primaries = isCluster(client) ? await this.bounded(async () => client.nodes('master')) : [];
+    // The last walk names a key that never exists. That leads to the node to which the slot is moving, which the
+    // client may not know yet, and where any key has gone that left during an earlier walk.
+    for (const node of [...primaries, client]) {
+      const keys = node === client ? [this.prefix] : [];
+      let cursor = '0';
+      do {
+        const send = (): Promise<unknown> => node.eval(SCAN, keys.length, ...keys, cursor, pattern);
+        const [next, found] = (await this.bounded(send)) as [string, string[]];
+        yield found.map((key) => key.slice(prefix.length));
+        cursor = next;
+      } while (cursor !== '0');
+    }
+  }
+
+  #group(steps: Step[]): Step[][] {
+    return isCluster(this.#client) ? steps.map((step) => [step]) : [steps];
   }
 
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */
@@ -92,19 +146,21 @@ export class Namespace {
     const { waiting } = this.#state;
     let proceed!: () => void;
     const answer = new Promise<[Result]>((resolve, reject) => {
-      const fail = (reason: string, cause?: Error): void => reject(this.unavailable(reason, cause));
+      const fail = (symptom: string): void => reject(explain(this.#user, this.#state.lastError, symptom));
       proceed = () => {
         const { status } = this.#client;
         const isDown = status === 'reconnecting' || status === 'close';
         if (status === 'end') return fail('the client is closed');
-        if (isDown && !this.#waitsOutOutages) return fail('the client is not connected');
+        // Waiting does not mend a wrong password.
+        const isLockedOut = /NOAUTH|WRONGPASS/.test(refusalOf(this.#state.lastError) ?? '');
+        if (isDown && (isLockedOut || !this.#waitsOutOutages)) return fail('the client is not connected');
         // A lazy client connects now. If that fails, it also emits `error`.
         if (status === 'wait') this.#client.connect().catch(() => {});
         if (status !== 'ready') return;
         waiting.delete(proceed);
         command().then(
           (result) => resolve([result]),
-          (cause: Error) => fail(cause.message, cause),
+          (cause: Error) => reject(explain(this.#user, cause)),
         );
       };
       waiting.add(proceed);
@@ -113,12 +169,11 @@ export class Namespace {
     const answered = await within(this.#timeout, unlessCancelled(signal, answer)).finally(() =>
       waiting.delete(proceed),
     );
-    if (!answered) throw this.unavailable(`no answer within ${this.#timeout}ms`);
+    if (!answered) throw explain(this.#user, this.#state.lastError, `no answer within ${this.#timeout}ms`);
     return answered[0];
   }
 
-  unavailable(reason: string, cause: unknown = this.#state.lastError): RezoError {
-    const error = new RezoError(`Redis is unavailable to ${this.#user}: ${reason}`, 'ERR_REDIS_UNAVAILABLE');
-    return suggest(causedBy(error, cause), 'Check that Redis is running and that the client can reach it.');
+  failure(reason: string, suggestion: string): RezoError {
+    return redisFailure(this.#user, reason, suggestion);
   }
 }

@@ -1,46 +1,45 @@
 import { badOption, sleep } from '../../core/index';
 import { type QueueTicket, readLimits, type RequestQueue, RezoQueue } from '../../features/queue/index';
-import { Namespace, NOW } from './namespace';
+import { Namespace } from './namespace';
+import { NOW, type Step } from './steps';
 import type { RedisClient, RedisQueueOptions } from './types';
 import { Waiters } from './waiters';
 
 /**
- * Counts a start against both rates or neither, and answers with the waits for the host and for the whole queue.
- * Like `Allowance`, each list holds the times of the latest starts, so that the window slides.
- * rate-limiter-flexible counts fixed windows of whole seconds, which let twice the cap through at a boundary.
+ * How long a rate makes a start wait. Like `Allowance`, its list holds the times of the latest starts, so that the
+ * window slides. rate-limiter-flexible counts fixed windows of whole seconds, which let twice the cap through at a
+ * boundary.
  */
-const START = `${NOW}
-local function waitFor(key, interval, cap)
-  local oldest = cap > 0 and redis.call('LINDEX', key, cap - 1)
-  return oldest and math.max(0, oldest + interval - now) or 0
-end
-local function count(key, interval, cap)
-  if cap == 0 then return end
-  redis.call('LPUSH', key, now)
-  redis.call('LTRIM', key, 0, cap - 1)
-  redis.call('PEXPIRE', key, interval)
-end
-local all = { KEYS[1] .. 'starts', tonumber(ARGV[2]), tonumber(ARGV[3]) }
-local host = { KEYS[1] .. 'starts:' .. ARGV[1], tonumber(ARGV[4]), tonumber(ARGV[5]) }
-local forHost = math.max(waitFor(unpack(host)), redis.call('PTTL', KEYS[1] .. 'pause:' .. ARGV[1]))
-local forAll = waitFor(unpack(all))
-if forHost + forAll == 0 then
-  count(unpack(all))
-  count(unpack(host))
-end
-return { forHost, forAll }`;
+const WAIT = `${NOW}
+local interval, cap = args[1], args[2]
+local oldest = redis.call('LINDEX', key, cap - 1)
+local wait = oldest and math.max(0, oldest + interval - now) or 0`;
+
+const CHECK = `${WAIT}
+return wait`;
+
+/** Answers with the wait, or else counts a start and answers with the negative of its time. */
+const COUNT = `${WAIT}
+if wait > 0 then return wait end
+redis.call('LPUSH', key, now)
+redis.call('LTRIM', key, 0, cap - 1)
+redis.call('PEXPIRE', key, interval)
+return -now`;
+
+const UNCOUNT = `redis.call('LREM', KEYS[1], 1, ARGV[1])`;
+const CHECK_PAUSE = `return redis.call('PTTL', key)`;
 
 /** A pause is only ever lengthened. */
 const PAUSE = `
-local key = KEYS[1] .. 'pause:' .. ARGV[1]
-if redis.call('PTTL', key) < tonumber(ARGV[2]) then redis.call('SET', key, 1, 'PX', ARGV[2]) end`;
+if redis.call('PTTL', KEYS[1]) < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], 1, 'PX', ARGV[1]) end`;
 
+type Rate = [interval: number, cap: number];
 type Release = () => void;
 
 class RedisQueue implements RequestQueue {
   readonly #namespace: Namespace;
-  /** The interval and cap of the queue, then of a host. A cap of 0 is no limit. */
-  readonly #rates: number[];
+  readonly #rate: Rate | undefined;
+  readonly #hostRate: Rate | undefined;
   readonly #slots: RezoQueue;
   // One request for each host polls Redis at a time. With a rate for all hosts, only one in total does.
   readonly #hostQueue = new RezoQueue({ perHost: 1 });
@@ -55,11 +54,11 @@ class RedisQueue implements RequestQueue {
       'queue.perHost',
       typeof perHost === 'number' ? { concurrency: perHost } : perHost,
     );
-    this.#rates = [all, host].flatMap(({ interval, intervalCap }) =>
-      interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : [0, 0],
+    [this.#rate, this.#hostRate] = [all, host].map(({ interval, intervalCap }): Rate | undefined =>
+      interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : undefined,
     );
     this.#slots = new RezoQueue({ concurrency: all.concurrency, perHost: host.concurrency });
-    this.#commonQueue = new RezoQueue({ concurrency: this.#rates[1] ? 1 : Infinity });
+    this.#commonQueue = new RezoQueue({ concurrency: this.#rate ? 1 : Infinity });
   }
 
   acquire({ host, priority, signal: cancellation }: QueueTicket): Promise<Release> {
@@ -90,7 +89,11 @@ class RedisQueue implements RequestQueue {
     if (milliseconds === 0) return;
     // This process keeps the pause even if Redis does not hear of it.
     this.#hostQueue.pauseHost(host, milliseconds);
-    await this.#namespace.run(PAUSE, [host, Math.min(Math.ceil(milliseconds), Number.MAX_SAFE_INTEGER)]);
+    await this.#namespace.run(
+      PAUSE,
+      [`pause:${host}`],
+      [Math.min(Math.ceil(milliseconds), Number.MAX_SAFE_INTEGER)],
+    );
   }
 
   /** Gives 0 once the start is counted, or else how long the host must wait. */
@@ -99,13 +102,29 @@ class RedisQueue implements RequestQueue {
     const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
       for (;;) {
-        const [forHost, forAll] = await this.#namespace.runForNumbers(START, [host, ...this.#rates], signal);
-        if (forHost > 0 || forAll === 0) return forHost;
+        const [forHost, forAll] = await this.#count(host, signal);
+        if (forAll === 0) return forHost;
         await sleep(signal, forAll);
       }
     } finally {
       leaveQueue();
     }
+  }
+
+  /** Counts a start against both rates or neither. Gives the wait for the host, or else for the whole queue. */
+  async #count(host: string, signal: AbortSignal): Promise<[forHost: number, forAll: number]> {
+    const steps: Step[] = [[CHECK_PAUSE, `pause:${host}`]];
+    if (this.#hostRate && this.#rate) steps.push([CHECK, `starts:${host}`, ...this.#hostRate]);
+    const common = this.#rate ? steps.push([COUNT, 'starts', ...this.#rate]) - 1 : -1;
+    if (this.#hostRate) steps.push([COUNT, `starts:${host}`, ...this.#hostRate]);
+
+    const results = await this.#namespace.runUntilPositive(steps, signal);
+    const wait = Math.max(0, results.at(-1)!);
+    if (results.length - 1 === common) return [0, wait];
+    // On a cluster, another process may have taken the host's turn between the steps.
+    if (wait > 0 && results[common] < 0)
+      await this.#namespace.run(UNCOUNT, ['starts'], [-results[common]], signal);
+    return [wait, 0];
   }
 }
 

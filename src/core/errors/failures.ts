@@ -30,6 +30,12 @@ export function responseError(message: string, code: string, response: AxiosResp
   return new RezoError(message, code, response.config, response.request, response);
 }
 
+/** Gives our error the response, for a step that fails once that has arrived. Other errors pass unchanged. */
+export function failureAfter(response: AxiosResponse, error: unknown): unknown {
+  if (!(error instanceof RezoError) || error.response || error.code === 'ERR_CANCELED') return error;
+  return copyError(error, response.config, response.request, response);
+}
+
 export function timeoutError(
   config: RequestConfig,
   limit: number | string,
@@ -68,6 +74,12 @@ export function notSupported(what: string, where: string, config?: RequestConfig
 export function missingPeer(user: string, name: string, cause: unknown, install: string = name): RezoError {
   const message = `${user} could not load the ${name} package. Install it with: npm install ${install}`;
   return causedBy(new RezoError(message, 'ERR_NOT_SUPPORT'), cause);
+}
+
+/** For an optional peer that loads, but lacks something that `user` needs. */
+export function unfitPeer(user: string, name: string, install: string = `${name}@latest`): RezoError {
+  const message = `${user} cannot use this version of ${name}. Install another with: npm install ${install}`;
+  return new RezoError(message, 'ERR_NOT_SUPPORT');
 }
 
 /** When several calls share one failure, each needs an error of its own, which holds its own config. */

@@ -1,4 +1,6 @@
+import type { Attempt } from '../../core/adapter/attempt';
 import type { SendHop } from '../../core/adapter/contract';
+import { bufferBody } from '../../core/adapter/response-body';
 import {
   findHeader,
   type HopRequest,
@@ -8,12 +10,13 @@ import {
 import { contextOf, copyConfig } from '../../core/call/context';
 import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { isFunction } from '../../core/config/checks';
+import { failureAfter } from '../../core/errors/failures';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireValue, trimBlanks } from '../../core/headers/syntax';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
-import { isPending } from '../../runtime/awaitable';
+import { isPending, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { withoutRenewed } from './renewed';
 import type { CookieContext, CookieJarLike } from './rules/types';
@@ -35,7 +38,11 @@ interface Handover {
 
 type HandedConfig = RequestConfig & { [HANDOVER]?: Handover };
 
-export async function exchangeCookies(request: HopRequest, next: SendHop): Promise<HopResponse> {
+export async function exchangeCookies(
+  request: HopRequest,
+  next: SendHop,
+  attempt?: Attempt,
+): Promise<HopResponse> {
   const cookies = contextOf(request.config)?.cookies;
   const { url, path } = request;
   if (!cookies || !url.host) return next(request);
@@ -50,7 +57,7 @@ export async function exchangeCookies(request: HopRequest, next: SendHop): Promi
       ? withCookieHeader(request, header, stale)
       : request,
   );
-  if (response.headers['set-cookie']) await storeHop(request, response);
+  if (response.headers['set-cookie']) await storeHop(request, response, attempt);
   return response;
 }
 
@@ -82,7 +89,11 @@ export const cookiesAroundAdapter: Layer = async (config, next) => {
   };
   const finish = (response: AxiosResponse | undefined): unknown => {
     restore(response);
-    return response && !handover.isTakenBack && storeResponse(config, url, response);
+    if (!response || handover.isTakenBack) return undefined;
+    return recovering(
+      () => storeResponse(config, url, response),
+      (error) => Promise.reject(failureAfter(response, error)),
+    );
   };
   return finallyWithResponse(() => next(copy), finish).catch((error: unknown) => {
     restore(error);
@@ -125,7 +136,11 @@ function store(config: RequestConfig, url: URL, path: string, setCookie: string[
   return context.cookies!.write(url, path, setCookie);
 }
 
-async function storeHop(request: HopRequest, response: HopResponse): Promise<void> {
+async function storeHop(
+  request: HopRequest,
+  response: HopResponse,
+  attempt: Attempt | undefined,
+): Promise<void> {
   if (response.status === PROXY_AUTHENTICATION_REQUIRED) return;
   const final = httpUrlOf(response.url);
   const setCookie = response.headers['set-cookie'] as string[];
@@ -133,8 +148,17 @@ async function storeHop(request: HopRequest, response: HopResponse): Promise<voi
   try {
     await store(request.config, final ?? request.url, path, setCookie);
   } catch (error) {
-    await response.discard();
-    throw error;
+    // The server has acted, so the caller needs its answer. `withCookies` has no attempt, and gives the fetch's own.
+    if (!attempt) {
+      const failure = failureAfter(response.native as AxiosResponse, error);
+      if (failure === error) await response.discard();
+      throw failure;
+    }
+    const answer = (attempt.response = attempt.toResponse(response));
+    // A stream would end with the attempt, so it is dropped.
+    if (request.config.responseType === 'stream') await response.discard();
+    else answer.data = await bufferBody(response, attempt).catch(() => response.discard());
+    throw failureAfter(answer, error);
   }
 }
 

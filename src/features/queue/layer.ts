@@ -5,6 +5,7 @@ import { finallyWithResponse, type Layer } from '../../core/call/layer';
 import { metadataOf, whenClosed } from '../../core/call/metadata';
 import { checkOption } from '../../core/config/checks';
 import { CanceledError } from '../../core/errors/canceled-error';
+import { failureAfter } from '../../core/errors/failures';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
@@ -70,7 +71,7 @@ async function pauseHosts(
       await unlessCancelled(signalOf(config), queue.pauseHost(name, delay));
   } catch (error) {
     discardIfStream(data);
-    throw error;
+    throw failureAfter(response, error);
   }
 }
 

@@ -17,6 +17,11 @@ import { loadUndici } from './package';
 
 type Fields = HopResponse['headers'];
 
+/** For the versions that do not export their own, quicker way. */
+function lowerName(raw: Buffer): string {
+  return raw.toString().toLowerCase();
+}
+
 /** One exchange: the handler that undici 7 calls, and the iterator of the response's body. */
 export class UndiciHandler extends ChunkQueue implements SocketWatcher {
   readonly handle: AbortHandle;
@@ -61,10 +66,10 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
   }
 
   onHeaders(status: number, raw: RawValue[], resume: () => void, statusText: string): boolean {
-    const { headerNameToString } = loadUndici().util;
+    const toName = loadUndici().util?.headerNameToString ?? lowerName;
     const headers: Fields = {};
     for (let index = 0; index < raw.length; index += 2)
-      addHeader(headers, headerNameToString(raw[index] as Buffer), raw[index + 1]);
+      addHeader(headers, toName(raw[index] as Buffer), raw[index + 1]);
     this.respond(status, statusText, headers, resume);
     return true;
   }

@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
+import { unfitPeer } from '../../core/errors/failures';
 import { needsNodeTransport } from '../../net/connection/options';
 import { sendAfterPoll } from '../../net/http/idle';
 import { takesManyWrites } from '../../net/http/resets';
@@ -27,6 +28,8 @@ export function sendUndici(request: HopRequest): Promise<HopResponse> {
   const undici = loadUndici();
   const { config, body } = request;
   if (IS_BUN || config.transport || needsNodeTransport(request)) return nodeTransport.send(request);
+  // Versions from before this export lose status texts, and hide the connection that a request is on.
+  if (!undici.ProxyAgent) throw unfitPeer('The undici adapter', 'undici', 'undici@7');
   const dispatcher = undici.getGlobalDispatcher();
   // undici loses an answer that comes in mid-upload. A dispatcher with settings is never bypassed for that.
   if ((takesManyWrites(body) && isBareAgent(dispatcher)) || hasFlagDispatcher())

@@ -1,0 +1,84 @@
+// Uses each optional peer that is installed beside it, and prints what came of each use.
+const { Readable } = require('node:stream');
+const rezo = require('rezo');
+const { crawl } = require('rezo/crawler');
+const { redisCache, redisFrontier, redisJar, redisQueue } = require('rezo/redis');
+
+const [site, port, clusterPort, ...names] = process.argv.slice(2);
+const clients = [];
+
+function connect(isCluster) {
+  const Redis = require('ioredis');
+  const options = { keyPrefix: 'app:' };
+  const client = isCluster
+    ? new Redis.Cluster([{ host: '127.0.0.1', port: Number(clusterPort) }], options)
+    : new Redis(Number(port), '127.0.0.1', options);
+  clients.push(client);
+  return client;
+}
+
+async function pathsOf(pages) {
+  const paths = [];
+  for await (const page of pages) {
+    if (page.error) throw page.error;
+    paths.push(new URL(page.url).pathname);
+  }
+  return paths.sort();
+}
+
+async function share(client) {
+  const named = { name: 'a' };
+  const store = redisCache(client, named);
+  const queue = redisQueue(client, { ...named, interval: 50, intervalCap: 1 });
+  const api = rezo.create({ baseURL: site, jar: redisJar(client, named), queue });
+  const before = (await api.get('/login')).data.cookie;
+  await api.clearCookies();
+  await store.set('key', 'value', 60_000);
+  const stored = await store.get('key');
+  await store.clear();
+  return [before, (await api.get('/echo')).data.cookie, stored, await store.get('key')];
+}
+
+async function resume(options, leave) {
+  const signal = AbortSignal.timeout(20_000);
+  const frontier = redisFrontier(connect(), options);
+  await frontier.add([{ url: `${site}/a`, depth: 0 }], 10);
+  await leave(await frontier.take(signal));
+  await frontier.close();
+  return pathsOf(crawl(site, { frontier, signal }));
+}
+
+const uses = {
+  async undici() {
+    const api = new rezo.Rezo({ adapter: 'undici', baseURL: site });
+    const codeOf = (call) => call.catch((error) => error.code);
+    const results = [
+      (await api.get('/login')).data.cookie,
+      (await api.post('/echo', { a: 1 }, { timeout: 20_000 })).data.body,
+      await codeOf(api.get('/silent', { timeout: 100 })),
+      await codeOf(api.get('/cut')),
+      await codeOf(api.get('/missing')),
+    ];
+    const { Agent, setGlobalDispatcher } = require('undici');
+    const agent = new Agent({ connections: 2 });
+    const { dispatch } = agent;
+    let dispatched = 0;
+    agent.dispatch = (...call) => (dispatched++, dispatch.apply(agent, call));
+    setGlobalDispatcher(agent);
+    return [...results, (await api.put('/echo', Readable.from(['one ', 'two']))).data.body, dispatched];
+  },
+  crawler: () => pathsOf(crawl(site)),
+  redis: () => share(connect()),
+  cluster: () => share(connect(true)),
+  // The lease outlasts the test, so only giving the page back frees it.
+  frontier: () => resume({ name: 'given back', lease: 600_000 }, (claim) => claim.release()),
+  takeover: () => resume({ name: 'abandoned', lease: 500 }, () => {}),
+};
+
+(async () => {
+  const results = {};
+  for (const name of names)
+    results[name] = await uses[name]().catch(({ code, message }) => ({ code, message }));
+  console.log(JSON.stringify(results));
+  for (const client of clients) client.disconnect();
+})();
