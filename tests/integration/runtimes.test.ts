@@ -7,6 +7,7 @@ import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, projectRoot, runCommand } from '../support/program';
 import { serveProxy, serveSocks } from '../support/proxies';
 import { type Handler, serve } from '../support/server';
+import { serveFor } from '../support/wires';
 
 const tools = [
   'bun@1.5.0',
@@ -16,6 +17,7 @@ const tools = [
   'jest@30.5.2',
   'jest-environment-jsdom@30.5.2',
   'esbuild@0.28.2',
+  'undici@7.30.5',
 ];
 
 const basicResults = {
@@ -117,6 +119,41 @@ describe.each([
   });
 });
 
+describe.each([
+  { runtime: 'node', args: [], flag: undefined },
+  { runtime: 'node', args: [], flag: '1' },
+  { runtime: 'bun', args: ['--no-install'], flag: undefined },
+  { runtime: 'deno', args: ['run', '--allow-all'], flag: undefined },
+])('the proxy environment on $runtime, with NODE_USE_ENV_PROXY=$flag', ({ runtime, args, flag }) => {
+  const adapters = ['http', 'http2', 'fetch', 'undici', 'curl'];
+
+  test.each([
+    { variable: 'all_proxy', startProxy: serveProxy, tls: true, scheme: 'http' },
+    { variable: 'https_proxy', startProxy: serveProxy, tls: true, scheme: 'http' },
+    { variable: 'all_proxy', startProxy: serveSocks, tls: false, scheme: 'socks5' },
+    { variable: 'https_proxy', startProxy: serveProxy, tls: true, scheme: 'http', exempt: '127.0.0.0/8' },
+  ])('$variable=$scheme, no_proxy=$exempt', async ({ variable, startProxy, tls, scheme, exempt }) => {
+    const answer = (_request, response) => response.end();
+    const origins = [await serveFor('http', answer, { tls }), await serveFor('http2', answer, { tls })];
+    const proxy = await startProxy();
+    const authority = join(project, 'authority.pem');
+
+    const output = await run(runtime, [...args, 'proxy-environment.mjs'], {
+      NODE_USE_ENV_PROXY: flag,
+      [variable]: `${scheme}://127.0.0.1:${proxy.port}`,
+      no_proxy: exempt,
+      AUTHORITY: authority,
+      ADAPTERS: adapters.join(' '),
+      ORIGINS: JSON.stringify(origins.map(({ url }) => url)),
+    });
+
+    const working = adapters.filter((adapter) => adapter !== 'curl' || runtime === 'node');
+    const results = adapters.map((adapter) => (working.includes(adapter) ? 200 : 'ERR_NOT_SUPPORT'));
+    expect(output).toBe(results.flatMap((result) => [result, result]).join(' '));
+    expect(proxy.requests).toHaveLength(exempt ? 0 : working.length);
+  });
+});
+
 test('workerd runs a bundle, without Node compatibility', async () => {
   const { url } = await serve(routes);
   const options = ['--bundle', '--format=esm', '--conditions=workerd,worker,browser'];
@@ -169,9 +206,43 @@ test.each([
 });
 
 test('the guarantees that lean on the internals of Node hold on Node 26', async () => {
-  const files = ['connections', 'pools', 'http2', 'uploads'].map((name) => `tests/faults/${name}.test.ts`);
+  const files = ['connections', 'pools', 'idle', 'http2', 'uploads'].map(
+    (name) => `tests/faults/${name}.test.ts`,
+  );
   const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', ...files];
   const output = await run('node', vitest, { NO_COLOR: '1', NODE_EXTRA_CA_CERTS: undefined }, projectRoot);
 
-  expect(output).toMatch(/Test Files +4 passed/);
+  expect(output).toMatch(/Test Files +5 passed/);
+});
+
+/** Tests that cannot say anything on a runtime, or that the manual lists as its limits. */
+const notOnBunOrDeno = [
+  // Their fetch has no dispatcher.
+  'global dispatcher that has settings',
+  // This uploads hundreds of megabytes, which would take most of the run's time.
+  'answers 413 mid-upload and hangs up',
+];
+const notOnDeno = [
+  // Deno reads the file when the Blob is made.
+  'a Blob whose file is gone',
+  // Deno reports the reset before the headers, so the error has no response.
+  'on undici a body of undeclared length is reset after 0 ms',
+  'waits for its window lets the process exit',
+  // Deno can report a closed socket too late.
+  'a POST after a freeze',
+];
+
+test.concurrent.for([
+  { runtime: 'bun', args: ['--no-install'], skipped: notOnBunOrDeno },
+  { runtime: 'deno', args: ['run', '--allow-all', '--no-lock'], skipped: [...notOnBunOrDeno, ...notOnDeno] },
+])('the fault suite passes on $runtime', async ({ runtime, args, skipped }) => {
+  const names = 'bodies connections endless-replies http2 idle pools redirects uploads'.split(' ');
+  const files = names.map((name) => `tests/faults/${name}.test.ts`);
+  const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', ...files];
+  const filter = ['--testNamePattern', `^(?!.*(${skipped.join('|')}))`];
+  const env = { NO_COLOR: '1', NODE_EXTRA_CA_CERTS: undefined, DENO_CERT: undefined };
+
+  const output = await run(runtime, [...args, ...vitest, ...filter], env, projectRoot);
+
+  expect(output).toMatch(new RegExp(`Test Files +${files.length} passed`));
 });

@@ -22,6 +22,8 @@ export function readList(entries: readonly unknown[], add: (proxy: unknown) => v
 function linesOf(entry: string): string[] {
   if (entry.includes('\0'))
     throw new RezoError('the text has NUL characters: read a UTF-16 file as utf16le', 'ERR_BAD_OPTION_VALUE');
+  if (entry.includes('\u001b'))
+    throw new RezoError("the text has a terminal's colour codes: remove them", 'ERR_BAD_OPTION_VALUE');
   const lines = entry.split(/[\r\n]/).filter((line) => !NO_PROXY_LINE.test(line) && !HEADING.test(line));
   // A login with a replaced letter would only be turned down later, by the proxy.
   if (lines.some((line) => line.includes('\ufffd')))

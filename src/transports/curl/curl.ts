@@ -19,6 +19,9 @@ import { type CurlProcess, startCurl } from './process';
 export async function sendCurl(request: HopRequest, signal: AbortSignal): Promise<HopResponse> {
   const { config, handle, proxy, body } = request;
   if (process.platform === 'win32') throw notSupported('Windows', ON_CURL, config);
+  // Neither can make a socket of a named pipe.
+  if (process.versions.bun) throw notSupported('Bun', ON_CURL, config);
+  if (process.versions.deno) throw notSupported('Deno', ON_CURL, config);
   signal.throwIfAborted();
   const message = messageSettings(request);
   if (proxy) handle.enter('proxy');

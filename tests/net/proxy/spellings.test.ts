@@ -72,6 +72,7 @@ it.each([
   '192.0.2.1:80,192.0.2.2:80',
   '192.0.2.1:80:ann:hunter2 192.0.2.2:80:ann:hunter2',
   '192.0.2.1:80:ann:hunter2\ufffd',
+  '192.0.2.1:80:ann:hunter2\u001b[0m',
   new URL('http://ann:123#hunter2@192.0.2.1:8080'),
   { host: '192.0.2.1', port: 'hunter2' },
 ])('refuses %j with its index and without its password', (entry) => {
