@@ -244,5 +244,6 @@ test.concurrent.for([
 
   const output = await run(runtime, [...args, ...vitest, ...filter], env, projectRoot);
 
-  expect(output).toMatch(new RegExp(`Test Files +${files.length} passed`));
+  // A failure has thrown by now. This guards against a filter that leaves too little.
+  expect(Number(/Tests +(\d+) passed/.exec(output)?.[1])).toBeGreaterThan(350);
 });
