@@ -84,6 +84,10 @@ function createHelpers(
     if (kind === 'Blob' && !isStandardFormData(form) && !acceptsBlobs(form)) {
       throw new RezoError('Blob is not supported. Use a Buffer instead.');
     }
+    // A standard FormData would send the text "[object Object]".
+    if (Symbol.asyncIterator in value && isStandardFormData(form)) {
+      throw new RezoError('A stream is not supported by this FormData. Use a Blob instead.');
+    }
     if (!isArrayBuffer(value) && !ArrayBuffer.isView(value)) return value;
     return isStandardFormData(form) ? new (readOption(options, 'Blob') ?? Blob)([value]) : copyBytes(value);
   }

@@ -1,38 +1,38 @@
 import type NodeFormData from 'form-data';
-import type { Readable } from 'node:stream';
-import { loadStream } from '../../runtime/builtins';
-import { isArrayBuffer, isBlob, isNodeStream, isObject, isWebStream } from '../../runtime/kinds';
+import type { ReadStream } from 'node:fs';
+import { isArrayBuffer, isBlob, isNodeStream, isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { hasOwn } from '../../runtime/properties';
-import { alreadyRead } from '../errors/failures';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
+import { fallbackName, measureFile, streamWhenRead, toPart } from './stream-parts';
 
 type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
 
 const loadFormData: () => typeof import('form-data') = lazy(() => require('form-data'));
 const MANY_PARTS = 10_000;
+/** A form holds what another reader takes from a shared stream before that part's turn. */
+const MOST_HELD_BYTES: number = 16 * 1024 * 1024;
 
 /** Stands in for the `form-data` class, which joins the prototype chain when the first form is made. */
 function DeferredFormData(options?: FormOptions): NodeFormData {
   const base = loadFormData();
   Object.setPrototypeOf(DeferredFormData.prototype, base.prototype);
-  return Reflect.construct(base, [options], new.target);
+  return Reflect.construct(base, [{ maxDataSize: MOST_HELD_BYTES, ...options }], new.target);
 }
 
 /** A form of the `form-data` package that also takes Blobs, web streams, async iterables, any kind of bytes, and booleans. */
 export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass) {
   override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
     const field = normalizeLineBreaks(String(name));
-    const isForeignStream = isObject(value) && Symbol.asyncIterator in value && !isNodeStream(value);
-    if (!isBlob(value) && !isForeignStream)
-      return super.append(field, toFieldValue(value), filenameOrOptions);
+    const isStream = isObject(value) && (Symbol.asyncIterator in value || isNodeStream(value));
+    if (!isBlob(value) && !isStream) return super.append(field, toFieldValue(value), filenameOrOptions);
 
     const options =
       typeof filenameOrOptions === 'string' ? { filename: filenameOrOptions } : filenameOrOptions;
     if (!isBlob(value)) {
-      const part = streamWhenRead(() => value as object);
-      return super.append(field, part, { ...options, filename: options?.filename || 'blob' });
+      const filename = options?.filename || fallbackName(value as object);
+      return super.append(field, toPart(value as object), { ...options, filename });
     }
     // form-data takes a known length of 0 for an unknown one.
     super.append(field, value.size === 0 ? Buffer.alloc(0) : streamWhenRead(() => value.stream()), {
@@ -41,6 +41,15 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
       contentType: options?.contentType || value.type,
       knownLength: value.size,
     });
+  }
+
+  /** form-data misjudges a file stream that has no path, an encoding, or a range past the file's end. */
+  _lengthRetriever(part: object, done: (error: unknown, length?: number) => void): void {
+    if (!hasOwn(part, 'fd')) return Reflect.get(loadFormData().prototype, '_lengthRetriever')(part, done);
+    measureFile(part as ReadStream).then(
+      (length) => (length >= 0 ? done(null, length) : done('Unknown stream')),
+      done,
+    );
   }
 
   /** form-data takes its parts with `shift`, which moves all the rest once there are many thousands. */
@@ -63,14 +72,4 @@ export function viewBytes(bytes: ArrayBuffer | ArrayBufferView): Buffer {
   return isArrayBuffer(bytes)
     ? Buffer.from(bytes)
     : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
-function streamWhenRead(open: () => object): Readable {
-  async function* read(): AsyncGenerator<unknown> {
-    const source = open();
-    // A used stream is empty, and sending it would look like a success.
-    if (isWebStream(source) && loadStream().Readable.isDisturbed(source as never)) throw alreadyRead();
-    for await (const chunk of source as AsyncIterable<unknown>) yield toFieldValue(chunk);
-  }
-  return loadStream().Readable.from(read(), { objectMode: false });
 }

@@ -46,18 +46,24 @@ export interface ResendPolicy {
 export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
   const release = replayBufferOf(config)?.hold();
   const endTrail = beginTrail(config);
+  let previous: RezoError | undefined;
   try {
     for (let attempt = 1; ; attempt++) {
       let response: AxiosResponse;
       try {
         response = await next(config);
       } catch (thrown) {
-        if (await prepareNextAttempt(policy, toRezoError(thrown, config), attempt, config)) continue;
+        const error = toRezoError(thrown, config);
+        // A hook that could have opened a new stream did not.
+        if (previous && error.code === 'ERR_BODY_NOT_REPLAYABLE' && !error.response)
+          throw notReplayable(policy.purpose, config, previous.response, previous);
+        if (await prepareNextAttempt(policy, (previous = error), attempt, config)) continue;
         throw thrown;
       }
       if (!policy.isFailure(response?.status, config)) return response;
       response.config ??= config;
-      if (!(await prepareNextAttempt(policy, statusError(response), attempt, config))) return response;
+      if (!(await prepareNextAttempt(policy, (previous = statusError(response)), attempt, config)))
+        return response;
     }
   } finally {
     release?.();

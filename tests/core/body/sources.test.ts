@@ -56,7 +56,60 @@ describe.each(adapters)('bodies over %s', (adapter) => {
   });
 });
 
+describe('a stream as a form part', () => {
+  const whole = fs.readFileSync(import.meta.filename);
+  const partOf = async ({ body, headers }: any) =>
+    new Response((await new Response(body, { headers }).formData()).get('file')).text();
+
+  it.each<[string, () => unknown, string]>([
+    [
+      'a range past the end',
+      () => fs.createReadStream(import.meta.filename, { start: 5, end: 1e9 }),
+      String(whole.subarray(5)),
+    ],
+    ['an encoding', () => fs.createReadStream(import.meta.filename, 'base64'), whole.toString('base64')],
+    ['no path', async () => (await fs.promises.open(import.meta.filename)).createReadStream(), String(whole)],
+  ])('may be a file with %s', async (_name, open, text) => {
+    const { url, requests } = await script(200);
+    await rezo.postForm(url, { file: await open() });
+    expect(await partOf(requests[0])).toBe(text);
+  });
+
+  it('may be a response whose connection is back in the pool', async () => {
+    const { url, requests } = await script([200, {}, TEXT]);
+    const { data: file } = await rezo.get(`${url}/a.txt`, { responseType: 'stream' });
+    await rezo.get(url);
+    await rezo.postForm(url, { file });
+    expect(await partOf(requests[2])).toBe(TEXT);
+    expect(String(requests[2].body)).toContain('filename="a.txt"');
+  });
+
+  it.each(['web stream', 'generator'])(
+    'may be a %s that two calls share, but not a third later',
+    async (name) => {
+      const { url, requests } = await script(200);
+      const file = sources[name]();
+      await Promise.all([rezo.postForm(url, { file }), rezo.postForm(url, { file })]);
+      expect(await Promise.all(requests.map(partOf))).toEqual([TEXT, TEXT]);
+      expect((await failureOf(rezo.postForm(url, { file }))).message).toMatch(/already been read/);
+    },
+  );
+
+  it('is refused by a standard FormData, which would send its name', async () => {
+    const { url } = await script(200);
+    const error = await failureOf(rezo.postForm(url, { file: pieces() }, { env: { FormData } }));
+    expect(error.message).toMatch(/Use a Blob/);
+  });
+});
+
 describe('a body that changes', () => {
+  it('keeps the response if a hook does not open its long stream again', async () => {
+    const server = await script(503);
+    const beforeRequest = [(config) => void (config.data ??= Readable.from([Buffer.alloc(17 << 20)]))];
+    const error = await failureOf(rezo.put(server.url, undefined, { retry, hooks: { beforeRequest } }));
+    expect(error).toMatchObject({ code: 'ERR_BODY_NOT_REPLAYABLE', response: { status: 503 } });
+  });
+
   it.each([
     [{ a: 1 }, { a: 1, more: true }, '{"a":1,"more":true}', 'application/json'],
     [undefined, { a: 1 }, '{"a":1}', 'application/json'],
