@@ -91,6 +91,44 @@ test.each(['MozillaCookieJar', 'LWPCookieJar'])("reads what Python's %s saved", 
   });
 });
 
+const READERS: Record<string, (file: string, url: string) => Promise<unknown>> = {
+  curl: (file, url) => curl('-b', file, url),
+  wget: (file, url) => wget('--load-cookies', file, url),
+  async Chromium(file, url) {
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    await (await browser.newPage({ storageState: file })).goto(url);
+  },
+};
+
+test.each(Object.keys(READERS))('%s still reads its own file after we save to it', async (program) => {
+  const { login, me, lastSent } = await site();
+  const file = scratchFile('state.json');
+  await WRITERS[program](file, login);
+
+  await new Rezo({ cookieFile: file }).setCookies(['added=5; HttpOnly'], me);
+  await READERS[program](file, me);
+
+  expect(lastSent()).toEqual(['added=5', ...SENT]);
+});
+
+test.each(['MozillaCookieJar', 'LWPCookieJar'])(
+  '%s still reads its own file after we save to it',
+  async (kind) => {
+    const server = await site();
+    const [login, me] = [server.login, server.me].map((url) => url.replace('127.0.0.1', 'localhost'));
+    const file = scratchFile();
+    await python(kind, 'visit(); jar.save(ignore_discard=True)', file, login);
+
+    await new Rezo({ cookieFile: file }).setCookies(['added=5; HttpOnly'], me);
+    await python(kind, 'jar.load(ignore_discard=True); visit()', file, me);
+
+    expect(server.lastSent()).toEqual(
+      expect.arrayContaining(['added=5', 'session=1', 'lasting=2', 'hidden=3']),
+    );
+  },
+);
+
 async function loggedIn() {
   const server = await site();
   const file = scratchFile();

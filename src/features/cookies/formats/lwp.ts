@@ -10,13 +10,18 @@ export function toLwp(cookies: readonly Cookie[]): string {
   return `#LWP-Cookies-2.0\n${cookies.map(toLine).join('')}`;
 }
 
+/** Python and Perl know `localhost` only by this name. */
+export function pythonHost(domain: string): string {
+  return domain === 'localhost' ? 'localhost.local' : domain;
+}
+
 function toLine(cookie: Cookie): string {
   const quote = (text: string): string => `"${toHeaderBytes(text).replace(/["\\]/g, '\\$&')}"`;
   const expiry = expiryOf(cookie);
   const words = [
     `${toHeaderBytes(cookie.key)}=${quote(cookie.value)}`,
     `path=${quote(cookie.path!)}`,
-    `domain=${quote(`${cookie.hostOnly ? '' : '.'}${cookie.domain}`)}`,
+    `domain=${quote(`${cookie.hostOnly ? '' : '.'}${pythonHost(cookie.domain!)}`)}`,
     'path_spec',
     cookie.secure && 'secure',
     expiry === Infinity
