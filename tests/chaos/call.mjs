@@ -3,8 +3,9 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
+import { gunzipSync } from 'node:zlib';
 import rezo from 'rezo';
-import { ADAPTERS, content } from './cases.mjs';
+import { ADAPTERS, content, pageOf, REFUSAL } from './cases.mjs';
 
 /** A broken guarantee, as opposed to a failure that the call is right to report. */
 export class Violation extends Error {}
@@ -30,7 +31,7 @@ function bodyOf({ id, body, bodyLines }) {
   return body === 'web stream' ? ReadableStream.from(source) : Readable.from(source, { objectMode: false });
 }
 
-function hooksOf({ hooks, id }) {
+function hooksOf({ hooks, id, bodyLines }) {
   const pause = () => (hooks === 'slow' ? delay(1) : undefined);
   const all = {
     beforeRequest: [pause],
@@ -40,6 +41,13 @@ function hooksOf({ hooks, id }) {
   };
   if (hooks === 'throwing')
     Object.values(all)[id % 4].push(() => Promise.reject(new OwnFailure('A hook failed')));
+  let attempts = 0;
+  const lengthen = (config) => {
+    if (++attempts === 1 || config.data == null) return;
+    config.data = content(`up${id}`, bodyLines + attempts);
+    config.headers.set('X-More-Lines', attempts);
+  };
+  if (hooks === 'lengthening') all.beforeRequest.push(lengthen);
   return all;
 }
 
@@ -55,6 +63,7 @@ function configOf(plan, world) {
   if (plan.retry === 'any method') config.retry.methods = ['get', 'put', 'post'];
   if (plan.wait) config.waitOnStatus = true;
   if (plan.jar) config.jar = world.jar;
+  if (plan.cookieHeader) config.headers = { Cookie: 'own=old' };
   if (plan.queue) Object.assign(config, { queue: world.queue, priority: plan.id % 3 });
   if (plan.proxies) config.proxyManager = world.proxies;
   else config.proxy = false;
@@ -97,6 +106,9 @@ function textOf(data) {
   return data.byteLength === undefined ? lineOf(data) : Buffer.from(data).toString();
 }
 
+/** An interceptor may have unwrapped the response. */
+const dataOf = (result) => (result?.config ? result.data : result);
+
 /** A promise can settle only once, but an emitter could report twice. */
 function watched(transfer, plan, world) {
   let endings = 0;
@@ -106,30 +118,49 @@ function watched(transfer, plan, world) {
 
 const CALLS = {
   async request(client, url, config, plan) {
-    if (plan.responseType !== 'stream') return textOf((await client.request({ ...config, url })).data);
-    const { data } = await client.request({ ...config, url }).catch(async (error) => {
+    if (plan.responseType !== 'stream') return textOf(dataOf(await client.request({ ...config, url })));
+    const result = await client.request({ ...config, url }).catch(async (error) => {
       // The body of an error status is the caller's to close.
       const body = error.response?.data;
       if (body?.cancel) await body.cancel().catch(() => {});
       else body?.destroy?.();
       throw error;
     });
-    return drain(data ?? [], plan);
+    return drain(dataOf(result) ?? [], plan);
   },
   stream: (client, url, config, plan, world) => drain(watched(client.stream(url, config), plan, world), plan),
   jsonLines: (client, url, config, plan) =>
     drain(client.jsonLines(url, config), plan, (value) => Buffer.from(lineOf(value))),
   upload: async (client, url, { data, ...config }, plan, world) =>
-    textOf((await watched(client.upload(url, data, config), plan, world)).data),
-  async download(client, url, config, plan, world) {
-    const { path } = await watched(
-      client.download(url, join(world.folder, `${plan.id}`), config),
+    textOf(dataOf(await watched(client.upload(url, data, config), plan, world))),
+  events(client, url, config, plan) {
+    const events = client.events(url, { ...config, reconnect: plan.method === 'get' && 2 });
+    return drain(events, plan, ({ data }) => Buffer.from(`${data}\n`));
+  },
+  paginate: (client, url, config, plan) =>
+    drain(
+      client.paginate(url, { ...config, responseType: 'text', items: ({ data }) => [data] }),
       plan,
-      world,
-    );
-    const text = readFileSync(path, 'utf8');
+      Buffer.from,
+    ),
+  async fetch(client, url, { method, data: body, signal, ...options }, plan) {
+    try {
+      const response = await client.extend(options).fetch(url, { method, body, signal, duplex: 'half' });
+      if (response.ok) return await drain(response.body ?? [], plan);
+      await response.body?.cancel().catch(() => {});
+    } catch (error) {
+      if (signal?.aborted && error === signal.reason) throw new rezo.CanceledError();
+      if (error instanceof TypeError && error.cause) throw error.cause;
+      throw new Violation(`fetch failed with ${error?.stack}`);
+    }
+    throw new rezo.AxiosError('An error status', 'ERR_BAD_RESPONSE');
+  },
+  async download(client, url, config, plan, world) {
+    const path = join(world.folder, `${plan.id}`);
+    await watched(client.download(url, path, config), plan, world);
+    const bytes = readFileSync(path);
     rmSync(path);
-    return text;
+    return (plan.isArchive ? gunzipSync(bytes) : bytes).toString();
   },
 };
 
@@ -139,7 +170,7 @@ export async function perform(plan, world) {
   const timer = arrangeAbort(plan, config, world);
   const port = world.ports[ADAPTERS[plan.adapter].origin][0];
   const path = plan.shared === undefined ? `call/${plan.id}` : `shared/${plan.shared}`;
-  const client = plan.cache ? world.cachingClient : world.client;
+  const client = (plan.unwraps ? world.unwrappingClients : world.clients)[plan.cache ? 'caching' : 'plain'];
   let text;
   try {
     text = await CALLS[plan.call](client, `http://127.0.0.1:${port}/${path}/0`, config, plan, world);
@@ -148,13 +179,18 @@ export async function perform(plan, world) {
     const isMistake = /^ERR_(BAD_OPTION|INVALID|INTERNAL|NOT_SUPPORT)/.test(error.code);
     if (!error.isAxiosError || !error.code || isMistake) throw error;
     if (rezo.isCancel(error) && !plan.abort) throw new Violation('cancelled, though nobody asked');
+    const { status, data } = error.response ?? {};
+    // A timeout or an abort may have cut the body short.
+    if (status >= 400 && typeof data === 'string' && !REFUSAL.startsWith(data))
+      throw new Violation(`the body of a ${status} was read as ${data}`);
     return error.code;
   } finally {
     clearTimeout(timer);
   }
   if (text === undefined) return 'left';
   if (plan.abort === 'before') throw new Violation('succeeded with a signal that had aborted');
-  const expected = plan.method === 'head' ? '' : content(plan.resource.name, plan.resource.lines);
+  const pages = Array.from({ length: plan.pages }, (_, page) => pageOf(plan.resource, page));
+  const expected = plan.method === 'head' ? '' : pages.join('');
   if (text === expected) return 'success';
   throw new Violation(`wrong data: ${text.length} of ${expected.length} characters: ${text.slice(0, 60)}`);
 }

@@ -11,6 +11,9 @@ export const ADAPTERS = {
 /** Resources that many calls ask for at once, so that they meet in the cache. */
 export const SHARED_RESOURCES = 6;
 
+/** The body of every error status, which is sent in Latin-1. */
+export const REFUSAL = 'refusé, café fermé';
+
 /** Choices that depend on the given integers alone. */
 export function dice(...keys) {
   let state = 0;
@@ -33,6 +36,11 @@ export function content(name, lines) {
   return text;
 }
 
+/** Pages are numbered from 0, and only `paginate` asks for more than one. */
+export function pageOf({ name, lines }, page) {
+  return content(page ? `${name}page${page}` : name, lines);
+}
+
 export function sharedResource(number) {
   return { name: `shared${number}`, lines: 1 + number * 9 };
 }
@@ -40,16 +48,19 @@ export function sharedResource(number) {
 export function caseOf(seed, id) {
   const { integer, chance, pick } = dice(seed, id);
   const lines = () => (chance(0.02) ? integer(200, 600) : pick([1, 1, 2, 5, 20]));
-  const call = chance(0.03)
+  const call = chance(0.06)
     ? 'download'
-    : pick([...Array(6).fill('request'), 'stream', 'jsonLines', 'upload']);
+    : pick([...Array(6).fill('request'), 'stream', 'jsonLines', 'upload', 'events', 'paginate', 'fetch']);
   const methods = {
     request: ['get', 'get', 'get', 'post', 'post', 'put', 'delete', 'head'],
     upload: ['post', 'put'],
+    fetch: ['get', 'get', 'post', 'put', 'delete', 'head'],
   };
   const method = pick(methods[call] ?? ['get', 'get', 'get', 'post']);
   const cache = chance(0.3);
-  const shared = cache && method === 'get' && chance(0.6) ? integer(0, SHARED_RESOURCES - 1) : undefined;
+  const isArchive = call === 'download' && chance(0.2);
+  const mayShare = cache && method === 'get' && call !== 'events' && call !== 'paginate' && !isArchive;
+  const shared = mayShare && chance(0.6) ? integer(0, SHARED_RESOURCES - 1) : undefined;
   const short = integer(40, 250);
   // A timer that is left behind shows only if it is a long one.
   const long = 600_000;
@@ -61,16 +72,18 @@ export function caseOf(seed, id) {
   ];
   const endsStalls = shared !== undefined || chance(0.6);
   const sendsBody = method === 'post' || method === 'put';
+  // Each page sends the body again.
+  const streams = call === 'paginate' ? [] : ['stream', 'slow stream', 'web stream', 'failing stream'];
   return {
     id,
     adapter: pick(Object.keys(ADAPTERS)),
     call,
     method,
     shared,
+    isArchive,
+    pages: call === 'paginate' ? integer(1, 3) : 1,
     resource: shared === undefined ? { name: `down${id}`, lines: lines() } : sharedResource(shared),
-    body: sendsBody
-      ? pick(['text', 'bytes', 'blob', 'stream', 'slow stream', 'web stream', 'failing stream'])
-      : undefined,
+    body: sendsBody ? pick(['text', 'bytes', 'blob', ...streams]) : undefined,
     bodyLines: lines(),
     responseType: call === 'request' ? pick([undefined, 'text', 'arraybuffer', 'stream']) : undefined,
     endsStalls,
@@ -78,11 +91,13 @@ export function caseOf(seed, id) {
     retry: chance(0.4) ? pick(['idempotent', 'idempotent', 'any method']) : undefined,
     wait: chance(0.3),
     jar: chance(0.3),
+    cookieHeader: chance(0.3),
+    unwraps: chance(0.25),
     queue: chance(0.25),
     cache,
     proxies: chance(0.12),
     bearer: chance(0.2),
-    hooks: chance(0.25) ? pick(['plain', 'slow', 'slow', 'throwing']) : undefined,
+    hooks: chance(0.25) ? pick(['plain', 'slow', 'slow', 'throwing', 'lengthening']) : undefined,
     progress: chance(0.2),
     abort: chance(0.25) ? pick(['signal', 'signal', 'shared signal', 'token', 'before', 'leave']) : undefined,
     abortAfter: pick([0, 1, integer(0, 20), integer(0, 100)]),

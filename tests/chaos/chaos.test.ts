@@ -13,8 +13,11 @@ test('random faults, options and aborts break no guarantee', { timeout: 180_000 
   });
   expect(stderr).toBe('');
   expect(status).toBe(0);
-  const { outcomes } = JSON.parse(stdout) as { outcomes: Record<string, Record<string, number>> };
-  for (const counts of Object.values(outcomes)) {
+  const { outcomes, successes, faults } = JSON.parse(stdout);
+  for (const call of ['request', 'stream', 'download', 'upload', 'events', 'jsonLines', 'paginate', 'fetch'])
+    expect(successes[call], call).toBeGreaterThan(0);
+  for (const fault of ['pending', 'refuse after a write']) expect(faults[fault], fault).toBeGreaterThan(0);
+  for (const counts of Object.values<Record<string, number>>(outcomes)) {
     expect(counts.success).toBeGreaterThan(20);
     expect(counts.ERR_CANCELED).toBeGreaterThan(0);
     expect(counts.ECONNABORTED).toBeGreaterThan(0);

@@ -15,12 +15,19 @@ export async function startChaos({ seed, patience, report }) {
   const servers = await startServers(seed, report);
   const { ports, ask } = servers;
 
+  const client = rezo.create();
+  const cachingClient = rezo.create({ cache: { maxEntries: 100 } });
+  const unwrapping = (parent) => {
+    const child = parent.extend();
+    child.interceptors.response.use((response) => response.data);
+    return child;
+  };
   const world = {
     ports,
     report,
     folder: mkdtempSync(join(tmpdir(), 'rezo-chaos-')),
-    client: rezo.create(),
-    cachingClient: rezo.create({ cache: { maxEntries: 100 } }),
+    clients: { plain: client, caching: cachingClient },
+    unwrappingClients: { plain: unwrapping(client), caching: unwrapping(cachingClient) },
     jar: new CookieJar(),
     queue: new RezoQueue({ concurrency: 16 }),
     proxies: new ProxyManager({
@@ -33,6 +40,7 @@ export async function startChaos({ seed, patience, report }) {
   };
   process.on('exit', () => rmSync(world.folder, { recursive: true, force: true }));
   const outcomes = Object.fromEntries(Object.keys(ADAPTERS).map((name) => [name, {}]));
+  const successes = {};
 
   function settle(plan) {
     let timer;
@@ -62,6 +70,7 @@ export async function startChaos({ seed, patience, report }) {
       while (next < first + count) {
         const plan = caseOf(seed, next++);
         const outcome = await settle(plan);
+        if (outcome === 'success') successes[plan.call] = (successes[plan.call] ?? 0) + 1;
         outcomes[plan.adapter][outcome] = (outcomes[plan.adapter][outcome] ?? 0) + 1;
       }
     };
@@ -101,8 +110,8 @@ export async function startChaos({ seed, patience, report }) {
     for (const adapter of Object.keys(ADAPTERS)) {
       for (let shared = 0; shared < SHARED_RESOURCES; shared++) {
         const resource = sharedResource(shared);
-        const plan = { adapter, call: 'request', method: 'get', cache: true, shared, resource };
-        // A connection that the origin has doomed may spoil a call or two.
+        const plan = { adapter, call: 'request', method: 'get', cache: true, shared, resource, pages: 1 };
+        // A doomed connection or a stored 503 may spoil an attempt or two.
         const outcome = await settle({ ...plan, retry: 'idempotent' });
         if (outcome !== 'success') report(undefined, `a calm origin gave ${outcome} on ${adapter}`);
       }
@@ -118,7 +127,7 @@ export async function startChaos({ seed, patience, report }) {
       report(undefined, `the process did not exit: ${process.getActiveResourcesInfo()}`);
       process.exit(1);
     }, patience).unref();
-    return { serverCrashes: servers.crashes(), outcomes, faults };
+    return { serverCrashes: servers.crashes(), outcomes, successes, faults };
   }
 
   return { run, checkNothingIsLeft, finish };

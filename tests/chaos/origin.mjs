@@ -1,7 +1,7 @@
 // An origin that misbehaves, over HTTP/1.1 and HTTP/2 alike, and checks what it is sent.
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { caseOf, content, dice, sharedResource } from './cases.mjs';
+import { caseOf, content, dice, pageOf, REFUSAL, sharedResource } from './cases.mjs';
 
 const FAULTS = [
   ...Array(18).fill('none'),
@@ -9,6 +9,12 @@ const FAULTS = [
   ...['redirect', 'redirect', 'redirect', 'refuse', 'refuse', 'refuse early', 'close when idle'],
 ];
 const REMEMBERED_CALLS = 20_000;
+
+/** Each line of `text` after the one numbered `lastId`, as an event. */
+function eventsOf(text, lastId = -1) {
+  const events = text.match(/.+/g).map((line, id) => `id: ${id}\ndata: ${line}\n\n`);
+  return `retry: 0\n\n${events.slice(+lastId + 1).join('')}`;
+}
 
 export function createOrigin({ seed, ports, report }) {
   const calls = new Map();
@@ -28,7 +34,8 @@ export function createOrigin({ seed, ports, report }) {
       request.on('end', () => {
         if (request.aborted || request.stream?.destroyed) return;
         const received = Buffer.concat(chunks).toString();
-        const expected = /POST|PUT/.test(request.method) ? content(`up${plan.id}`, plan.bodyLines) : '';
+        const lines = plan.bodyLines + Number(request.headers['x-more-lines'] ?? 0);
+        const expected = /POST|PUT/.test(request.method) ? content(`up${plan.id}`, lines) : '';
         if (received === expected) resolve();
         else
           report(plan.id, `a request ended cleanly with ${received.length} of ${expected.length} characters`);
@@ -37,12 +44,21 @@ export function createOrigin({ seed, ports, report }) {
   }
 
   async function serve(request, response) {
-    const [, kind, number, hop] = /\/(call|shared)\/(\d+)\/(\d+)$/.exec(request.url);
+    const [, kind, number, hop, query = '', page = 0] = /\/(call|shared)\/(\d+)\/(\d+)(\?page=(\d+))?$/.exec(
+      request.url,
+    );
     const plan =
       kind === 'call' ? caseOf(seed, +number) : { resource: sharedResource(+number), endsStalls: true };
-    const history = historyOf(kind + number);
-    const { integer, chance, pick } = dice(seed, +number, ++history.visits);
-    const fault = state.isCalm ? 'none' : pick(FAULTS);
+    const history = historyOf(kind + number + query);
+    const { integer, chance, pick } = dice(seed, +number, +page, ++history.visits);
+    // Only a 302 or 303 turns a POST into a GET, so the client knows that the POST was acted on.
+    const isPastWrite = plan.method === 'post' && request.method === 'GET';
+    history.isWritten ||= isPastWrite;
+    let fault = pick(FAULTS);
+    if (isPastWrite && chance(0.4)) fault = 'refuse after a write';
+    if (plan.call === 'download' && chance(0.3)) fault = pick(['pending', 'cut', 'cut']);
+    // An archive is saved as it is sent, so nothing could show that its data ends early.
+    if (state.isCalm || (plan.isArchive && fault === 'cut gzip')) fault = 'none';
     state.faults[fault] = (state.faults[fault] ?? 0) + 1;
     const exchange = { id: plan.id, fault, url: request.url };
     state.open.add(exchange);
@@ -51,9 +67,13 @@ export function createOrigin({ seed, ports, report }) {
     response.on('error', () => {});
 
     if (request.method === 'POST') {
-      if (history.posted.has(hop) && plan.retry !== 'any method') report(plan.id, 'a POST was sent twice');
+      const isRepeat = history.isWritten || history.posted.has(hop);
+      if (isRepeat && plan.retry !== 'any method') report(plan.id, 'a POST was sent twice');
       history.posted.add(hop);
     }
+    // A redirect from the cache sets no cookie.
+    if (hop > 0 && plan.jar && !plan.cache && request.headers.cookie?.includes('own=old'))
+      report(plan.id, 'a cookie was sent after a redirect had expired it');
     const session = request.stream?.session;
     const socket = request.socket;
     const reset = () => {
@@ -66,7 +86,16 @@ export function createOrigin({ seed, ports, report }) {
     const stall = () => plan.endsStalls || setTimeout(reset, 30);
     const refuse = (status) => {
       if ((status === 429 && plan.wait) || (status === 401 && plan.bearer)) history.posted.clear();
-      response.writeHead(status, { 'retry-after': pick(['0', '0.002']) }).end('refused');
+      if (status === 503 && chance(0.5)) response.setHeader('cache-control', 'max-age=60');
+      response.setHeader(
+        ...pick([
+          ['retry-after', '0'],
+          ['retry-after', '0.002'],
+          ['retry-after-ms', '2'],
+        ]),
+      );
+      response.setHeader('content-type', 'text/plain; charset=iso-8859-1');
+      response.writeHead(status).end(Buffer.from(REFUSAL, 'latin1'));
     };
 
     const received = receive(request, plan);
@@ -76,14 +105,21 @@ export function createOrigin({ seed, ports, report }) {
     if (fault === 'reset') return reset();
     if (fault === 'stall') return stall();
     if (fault === 'refuse') return refuse(pick([401, 429, 429, 500, 503]));
+    if (fault === 'refuse after a write') return refuse(pick([401, 429, 429, 503]));
+    if (fault === 'pending') return response.writeHead(202).end('{"state":"pending"}');
     if (chance(0.2)) response.setHeader('set-cookie', `c${integer(0, 9)}=${number}; Path=/`);
     if (fault === 'redirect') {
+      if (plan.cookieHeader) response.setHeader('set-cookie', 'own=; Max-Age=0; Path=/');
       const port = pick(ports[session ? 'http2' : 'http1']);
-      const location = `http://127.0.0.1:${port}/${kind}/${number}/${+hop + 1}`;
+      const location = `http://127.0.0.1:${port}/${kind}/${number}/${+hop + 1}${query}`;
       return response.writeHead(pick([302, 303, 307, 308]), { location }).end('moved');
     }
 
-    const etag = `"${plan.resource.name}"`;
+    const lastId = request.headers['last-event-id'];
+    if (+lastId === plan.resource.lines - 1) return response.writeHead(204).end();
+    if (+page + 1 < plan.pages)
+      response.setHeader('link', `</${kind}/${number}/0?page=${+page + 1}>; rel="next"`);
+    const etag = `"${plan.resource.name}-${page}"`;
     response.setHeader('etag', etag);
     response.setHeader(
       'cache-control',
@@ -91,13 +127,16 @@ export function createOrigin({ seed, ports, report }) {
     );
     if (kind === 'call' && chance(0.5)) response.setHeader('cache-control', 'max-age=60');
     if (request.headers['if-none-match'] === etag && chance(0.5)) return response.writeHead(304).end();
-    let body = Buffer.from(content(plan.resource.name, plan.resource.lines));
+    const text = pageOf(plan.resource, +page);
+    let body = Buffer.from(plan.call === 'events' ? eventsOf(text, lastId) : text);
+    if (plan.call === 'events') response.setHeader('content-type', 'text/event-stream');
+    if (plan.isArchive) response.setHeader('content-type', 'application/gzip');
     const from = Number(/^bytes=(\d+)-$/.exec(request.headers.range)?.[1]);
-    if (from < body.length && chance(0.8)) {
+    if (from < body.length && !plan.isArchive && chance(0.8)) {
       response.statusCode = 206;
       response.setHeader('content-range', `bytes ${from}-${body.length - 1}/${body.length}`);
       body = body.subarray(from);
-    } else if (fault === 'cut gzip' || chance(0.15)) {
+    } else if (fault === 'cut gzip' || plan.isArchive || chance(0.15)) {
       response.setHeader('content-encoding', 'gzip');
       body = gzipSync(body);
       // The message is whole, and only the data inside it ends early.

@@ -1,7 +1,7 @@
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const SLOW =
-  /\/(faults\/(limits|connections|errors)|release\/\w+|examples|files-processes|chaos|runtimes|types)\.test\.ts$/;
+  /\/(combinations|faults\/(limits|connections|errors)|release\/\w+|examples|files-processes|chaos|runtimes|types)\.test\.ts$/;
 
 /**
  * Starts the slow files first, so that none is left running alone at the end. Vitest does that by itself only

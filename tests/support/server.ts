@@ -32,6 +32,8 @@ export interface Listener {
   port: number;
   /** How many connections have been accepted so far. */
   readonly connections: number;
+  /** Closes every connection, and goes on listening. */
+  dropConnections(): void;
   close(): Promise<void>;
 }
 
@@ -77,10 +79,11 @@ export async function listen(server: net.Server, scheme = 'http'): Promise<Liste
     socket.on('error', () => {}).on('close', () => sockets.delete(socket));
   });
 
+  const dropConnections = (): void => sockets.forEach((socket) => socket.destroy());
   const close = (): Promise<void> =>
     new Promise((resolve) => {
       server.close(() => resolve());
-      for (const socket of sockets) socket.destroy();
+      dropConnections();
     });
   onTestFinished(close);
 
@@ -91,6 +94,7 @@ export async function listen(server: net.Server, scheme = 'http'): Promise<Liste
     get connections() {
       return connections;
     },
+    dropConnections,
     close,
   };
 }
