@@ -1,6 +1,6 @@
 // What makes the source fit for browsers.
 import { existsSync } from 'node:fs';
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 
 /** In the browser builds, `x.browser.ts` takes the place of `x.ts`. */
 export const browserTwins: Rolldown.Plugin = {

@@ -1,5 +1,5 @@
 // The thin files that package.json exports, over the CommonJS build.
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 import { SHARED } from './node.mts';
 
 const CALLABLE_ENTRIES = ['index', 'core'];

@@ -1,6 +1,6 @@
 // What keeps the Node build quick to load.
 import { basename, dirname } from 'node:path';
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 
 export const SHARED = 'internal/shared/';
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 import { applyEdits, type Edit, nodesIn, propertyNameOf } from './syntax-tree.mts';
 
 const LETTERS = 'teronsiacfulhmdpygbwSERAOTxkCvNLUDIPjBMFHqzWGVJKYXQZ';

@@ -1,5 +1,5 @@
 // Shorter ways to say the same, which a program's minifier does not find by itself.
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 import { applyEdits, type Edit, type Node, nodesIn } from './syntax-tree.mts';
 
 const isFunction = ({ type }: Node): boolean => /^Function(Declaration|Expression)$/.test(type);

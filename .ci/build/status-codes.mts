@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { Rolldown } from 'tsdown';
+import type * as Rolldown from 'rolldown';
 
 /** A compiled enum spells each name twice. The source stays an enum, because programs use it as a type. */
 export const compactStatusCodes: Rolldown.Plugin = {

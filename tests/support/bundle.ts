@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { Rolldown } from 'tsdown';
+import * as Rolldown from 'rolldown';
 import { projectRoot } from './program';
 
 interface BundleOptions {

@@ -1,27 +1,37 @@
-import { defineConfig, type UserConfig } from 'tsdown';
+import { readdirSync } from 'node:fs';
+import type { RolldownOptions } from 'rolldown';
 import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts';
 import { entryWrappers } from './.ci/build/entry-wrappers.mts';
 import { asciiOnly, lazyParts, SHARED } from './.ci/build/node.mts';
 import { shortNames } from './.ci/build/short-names.mts';
 import { arrowFunctions, plainNamespaces } from './.ci/build/short-syntax.mts';
+import { filesByPath, standalone } from './.ci/build/standalone.mts';
 import { compactStatusCodes } from './.ci/build/status-codes.mts';
+
+const ENTRIES = readdirSync('src/entries', { recursive: true, encoding: 'utf8' })
+  .filter((path) => path.endsWith('.ts'))
+  .map((path) => path.replaceAll('\\', '/').slice(0, -'.ts'.length))
+  .toSorted();
+
+const inputOf = (names: string[]) =>
+  Object.fromEntries(names.map((name) => [name, `src/entries/${name}.ts`]));
+
+/** Packages and Node's modules stay imports. The helpers for older syntax are part of the build. */
+const external = /^(?!src\/|\w:|@oxc-project\/runtime\/)[\w@]/;
 
 /**
  * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
  * `require('package')` stays synchronous and visible to bundlers. Each file in src/entries then gets thin
  * wrappers, which package.json exports.
  */
-const node: UserConfig = {
-  entry: { '*': 'src/entries/**/*.ts' },
-  format: 'cjs',
+const node: RolldownOptions = {
+  input: inputOf(ENTRIES),
   platform: 'node',
-  target: 'node20.19',
-  dts: false,
-  report: false,
-  cjsDefault: false,
-  deps: { skipNodeModulesBundle: true },
-  checks: { legacyCjs: false },
-  outputOptions: {
+  transform: { target: 'node20.19' },
+  external,
+  output: {
+    dir: 'dist',
+    format: 'cjs',
     entryFileNames: 'internal/[name].cjs',
     // The variable that holds a chunk is named after it, and Rolldown cannot bundle that again if the file is too.
     chunkFileNames: `${SHARED}[name].chunk.cjs`,
@@ -41,26 +51,24 @@ const node: UserConfig = {
       ],
     },
   },
-  plugins: [lazyParts, compactStatusCodes, asciiOnly, entryWrappers('cjs', 'mjs')],
+  plugins: [lazyParts, compactStatusCodes, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
 };
 
-const browserEntries = {
-  '*': 'src/entries/{index,core,features}.ts',
-  'adapters/*': 'src/entries/adapters/{fetch,xhr,react-native}.ts',
-  'unsafe/*': 'src/entries/unsafe/**/*.ts',
-};
+const browserEntries = inputOf(
+  ENTRIES.filter((name) =>
+    /^(index|core|features|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(name),
+  ),
+);
 
 /** For browsers, workers and React Native. Modules stay apart, so that a bundler can drop the unused ones. */
-const browserModules: UserConfig = {
-  entry: browserEntries,
-  outDir: 'dist/esm',
-  format: 'esm',
+const browserModules: RolldownOptions = {
+  input: browserEntries,
   platform: 'neutral',
-  target: 'es2022',
-  dts: false,
-  report: false,
-  deps: node.deps,
-  outputOptions: {
+  transform: { target: 'es2022' },
+  external,
+  output: {
+    dir: 'dist/esm',
+    format: 'esm',
     preserveModules: true,
     preserveModulesRoot: 'src',
     entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'internal/[name].mjs'),
@@ -77,12 +85,13 @@ const browserModules: UserConfig = {
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
-const browserCommonJs: UserConfig = {
+const browserCommonJs: RolldownOptions = {
   ...node,
-  entry: browserEntries,
-  outDir: 'dist/browser',
-  target: 'es2019',
+  input: browserEntries,
+  output: { ...node.output, dir: 'dist/browser' },
+  transform: { target: 'es2019' },
   plugins: [browserTwins, eagerParts, compactStatusCodes, entryWrappers('cjs')],
 };
 
-export default defineConfig([node, browserModules, browserCommonJs]);
+// They are built in this order, and the last reads dist/esm.
+export default [node, browserModules, browserCommonJs, ...standalone(browserCommonJs.transform)];

@@ -1,0 +1,34 @@
+// Builds the package on an install. Bun gives a git dependency no devDependencies, so there they are installed
+// here first, beside a copy of the source, and leave nothing behind in the program's node_modules.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' });
+
+function build(folder) {
+  for (const step of ['code', 'types']) run(folder, process.execPath, `.ci/build-${step}.mjs`);
+}
+
+function buildWithBun() {
+  const copy = mkdtempSync(join(tmpdir(), 'rezo-build-'));
+  try {
+    for (const path of ['.ci', 'src', 'package.json', 'rolldown.config.mts', 'tsconfig.json'])
+      cpSync(path, join(copy, path), { recursive: true });
+    // The program's settings name its registry.
+    for (const name of ['.npmrc', 'bunfig.toml']) {
+      const settings = join(process.env.INIT_CWD ?? '../..', name);
+      if (existsSync(settings)) cpSync(settings, join(copy, name));
+    }
+    run(copy, process.env.npm_execpath, 'install', '--ignore-scripts');
+    build(copy);
+    cpSync(join(copy, 'dist'), 'dist', { recursive: true });
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
+
+if (process.env.npm_config_user_agent?.startsWith('bun/') && !existsSync('node_modules/rolldown'))
+  buildWithBun();
+else build('.');
