@@ -36,7 +36,7 @@ function companionsOf(name: string) {
 const ofRequests = mistyped(
   `timeout timeouts timeouts.connect timeouts.response timeouts.idle timeouts.total signal cancelToken
   maxRedirects followRedirects beforeRedirect sensitiveHeaders redirectHeaders redirectReferer
-  maxContentLength maxBodyLength maxRate onUploadProgress onDownloadProgress validateStatus
+  onUploadProgress onDownloadProgress validateStatus
   transformRequest transformResponse paramsSerializer formSerializer bigint schema checksum checksum.digest
   checksum.algorithm transitional transitional.advertiseZstdAcceptEncoding transitional.clarifyTimeoutError
   transitional.encodeBasicAuthUsername transitional.forcedJSONParsing transitional.silentJSONParsing
@@ -48,7 +48,7 @@ const ofRequests = mistyped(
   retry.methods retry.retryOnTimeout retry.retryOnNetworkError retry.condition retry.retryCondition
   retry.onRetry retry.onRetryExhausted waitOnStatus waitTimeSource maxWaitTime maxWaitAttempts defaultWaitTime
   priority jar`,
-  `baseURL responseType defaultProtocol contentType encoding socketPath checksum.expected cookies proxy
+  `baseURL responseType defaultProtocol encoding socketPath checksum.expected cookies proxy
   proxy.host`,
 );
 const ofClients = mistyped(

@@ -41,7 +41,7 @@ export function sendRequest(
     return runSteps(
       features.calls,
       withoutPrototype(intercepted),
-      (final) => dispatch(final, session, checkOrigin),
+      (final) => dispatch(final, session, client.interceptors, checkOrigin),
       session,
     );
   });
@@ -50,6 +50,7 @@ export function sendRequest(
 async function dispatch(
   config: RequestConfig,
   session: Session,
+  interceptors: Interceptors,
   checkOrigin: OriginCheck | undefined,
 ): AxiosPromise {
   const { features, states } = session;
@@ -58,7 +59,7 @@ async function dispatch(
     features.configure(config);
     checkOrigin?.(config);
     for (const each of features.attaching) {
-      if (!each.setUp || states.size > 0) each.attach(config, states.get(each.name));
+      if (!each.setUp || states.size > 0) each.attach(config, states.get(each.name), interceptors);
     }
     throwIfCancelled(signalOf(config));
     transformRequest(config);

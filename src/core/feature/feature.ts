@@ -1,6 +1,7 @@
 import type { AdapterFeatures, Attempt, HopStep } from '../adapter/attempt';
 import type { Layer } from '../call/layer';
 import type { ResponseMetadata } from '../call/metadata';
+import type { Interceptors } from '../client/interceptors';
 import type { Option } from '../config/options';
 import type {
   AxiosAdapter,
@@ -61,7 +62,7 @@ export interface FeatureDescriptor<State = unknown> {
   /** Before the request interceptors. `request` is what the caller gave. */
   prepare?(config: RequestConfig, state: State, request: RezoRequestConfig): void;
   /** After them, once for each call. */
-  attach?(config: RequestConfig, state: State): void;
+  attach?(config: RequestConfig, state: State, interceptors: Interceptors): void;
   /** The Content-Type for `postForm` and its like, if it is not multipart. */
   formType?(request: RezoRequestConfig, defaults: AxiosDefaults): string | undefined;
   /** Says its options in the core's terms, through `ensureSettings`. It runs again for each attempt. */

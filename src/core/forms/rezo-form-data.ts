@@ -66,6 +66,7 @@ function toFieldValue(value: unknown): unknown {
   return isArrayBuffer(value) || ArrayBuffer.isView(value) ? viewBytes(value) : value;
 }
 
+/** @internal */
 export function viewBytes(bytes: ArrayBuffer | ArrayBufferView): Buffer {
   // A Buffer stays itself: form-data reads a file name from its `name` or `path`.
   if (Buffer.isBuffer(bytes)) return bytes;

@@ -3,10 +3,12 @@ import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms'
 import { badOption } from '../../core/errors/failures';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
-import { isFormData, isObject, isPlainObject } from '../../runtime/kinds';
+import { isBlob, isFormData, isObject, isPlainObject, isUrlSearchParams } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { withFileParts } from './file-parts';
 import { encodeForm } from './query-string';
+
+const MEDIA_TYPE = /^\s*[\w.+-]+\/[\w.+*-]+ *(;.*)?$/;
 
 /** Moves `body`, `json`, `form` or `formData` into `data`, and returns the Content-Type that it implies. */
 function moveToData(config: RequestConfig): string | undefined {
@@ -33,6 +35,18 @@ function typeOfFormSerializer({ formSerializer, data }: RezoRequestConfig): stri
   return formSerializer === 'urlencoded' ? URL_ENCODED : MULTIPART;
 }
 
+/** Programs written for axios keep flags and nicknames, such as `false` and 'json', under this key. */
+function typeOption({ contentType }: RezoRequestConfig): string | undefined {
+  return typeof contentType === 'string' && MEDIA_TYPE.test(contentType) ? contentType : undefined;
+}
+
+function defaultType(config: RequestConfig): string | undefined {
+  const type = typeOption(config);
+  if (!type || config.headers.hasContentType()) return undefined;
+  const { data } = config;
+  return isFormData(data) || isUrlSearchParams(data) || (isBlob(data) && data.type) ? undefined : type;
+}
+
 /**
  * Turns the body options into axios's `data` and Content-Type, before the interceptors see the config.
  * An implied type overrides the instance's default, but not the request's own header.
@@ -41,11 +55,9 @@ export function applyBodyOptions(config: RequestConfig, request: RezoRequestConf
   const implied =
     (config.data === undefined ? moveToData(config) : undefined) ?? typeOfFormSerializer(config);
   if (implied === MULTIPART) config.env = withFileParts(config.env);
-  const type = request.contentType ?? implied ?? config.contentType;
-  if (!type) return;
-  if (request.contentType || !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType()) {
+  const type = typeOption(request) ?? implied ?? defaultType(config);
+  if (type && !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType())
     config.headers.setContentType(type, true);
-  }
 }
 
 export function encodeText(text: string, config: RequestConfig): Uint8Array {

@@ -1,7 +1,7 @@
 import { ensureSettings } from '../../core/call/context';
 import { bodyVerb, type Shorthand, withContentType } from '../../core/client/axios';
 import type { CallWithBody } from '../../core/client/signatures';
-import { eachOf, TEXT } from '../../core/config/checks';
+import { eachOf, isText, TEXT } from '../../core/config/checks';
 import { PER_REQUEST } from '../../core/config/options';
 import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
 import { feature } from '../../core/feature/assemble';
@@ -32,6 +32,7 @@ export interface BodyOptions {
   formData?: unknown;
   /** Another name for `formData`. */
   multipart?: unknown;
+  /** The Content-Type, unless a header beside it gives one. A value that is no media type is ignored. */
   contentType?: string;
   /** The character encoding of a text request body, and of the response unless `responseEncoding` is set. */
   encoding?: string | null;
@@ -93,7 +94,7 @@ export function bodyOptions(): Feature<BodyTypes> {
     requires: [charsets()],
     options: {
       ...eachOf('body json form formData multipart', PER_REQUEST),
-      ...eachOf('contentType encoding', TEXT),
+      encoding: { ...TEXT, accepts: (value) => !value || isText(value) },
       formSerializer: {
         takes: "an object, 'urlencoded' or 'formdata'",
         accepts: (value) => isObject(value) || value === 'urlencoded' || value === 'formdata',

@@ -6,6 +6,8 @@ import { isObject } from '../../runtime/kinds';
 // axios takes numeric strings, and any falsy value as "unset". So these refuse only what could never work.
 const isNumeric = (value: unknown): boolean => !value || !Number.isNaN(Number(value));
 const NUMBER: Check = { takes: 'a number', accepts: isNumeric };
+/** Text such as '50mb' sets no limit, as in axios. */
+const isSize = (value: unknown): boolean => isNumeric(value) || isText(value);
 const CALLBACK: Check = { takes: 'a function', accepts: (value) => !value || isFunction(value) };
 const TRANSFORMS: Check = {
   takes: 'a function or an array of functions',
@@ -17,7 +19,8 @@ export function optionChecks(): Feature {
   return feature({
     name: 'optionChecks',
     options: {
-      ...eachOf('maxRedirects maxContentLength maxBodyLength', NUMBER),
+      maxRedirects: NUMBER,
+      ...eachOf('maxContentLength maxBodyLength', { ...NUMBER, accepts: isSize }),
       ...eachOf('validateStatus beforeRedirect onUploadProgress onDownloadProgress lookup', CALLBACK),
       ...eachOf('transformRequest transformResponse', TRANSFORMS),
       baseURL: {
@@ -30,7 +33,7 @@ export function optionChecks(): Feature {
       },
       maxRate: {
         takes: 'bytes a second, or [upload, download]',
-        accepts: (value) => [value].flat().every(isNumeric),
+        accepts: (value) => [value].flat().every(isSize),
       },
       responseType: { ...TEXT, accepts: (value) => !value || isText(value) },
       paramsSerializer: {

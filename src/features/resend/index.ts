@@ -1,6 +1,9 @@
+import { contextOf, ensureContext } from '../../core/call/context';
+import type { Interceptors } from '../../core/client/interceptors';
 import { checkOption, closedGroup } from '../../core/config/checks';
 import { copy, mergeDeeply } from '../../core/config/merge';
 import { feature } from '../../core/feature/assemble';
+import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isPlainObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
@@ -8,6 +11,7 @@ import { destroy, type DestroyTypes } from '../destroy/index';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
 import { checkWaitOptions, RETRY_CHECK, WAIT_CHECKS } from './checks';
+import { isOwnCount } from './ownership';
 import type { RetryOptions, WaitOptions } from './types';
 
 export type { RetryOptions, WaitTimeSource } from './types';
@@ -41,17 +45,34 @@ function mergeRetry(base: unknown, over: unknown): unknown {
   return mergeDeeply(inherited, own);
 }
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** `retry` holds the count of one of the program's interceptors. */
+    hasOwnCount?: boolean;
+  }
+}
+
+function attachRetry(config: RequestConfig, _state: undefined, interceptors: Interceptors): void {
+  if (!config.retry) return;
+  const context = ensureContext(config);
+  context.hasOwnCount = isOwnCount(config, interceptors);
+  if (context.hasOwnCount) return;
+  checkOption('retry', config.retry, RETRY_CHECK, config);
+  checkWaitOptions(config);
+}
+
 export function retry(option: boolean | number | RetryOptions | null = true): Feature<RetryTypes> {
+  checkOption('retry', option, RETRY_CHECK);
   return feature({
     name: 'retry',
     requires: [errorDetails(), responseDetails(), destroy()],
-    options: { retry: { ...RETRY_CHECK, merge: mergeRetry } },
+    options: { retry: { merge: mergeRetry } },
     defaults: { retry: option },
-    attach: (config) => void (config.retry && checkWaitOptions(config)),
+    attach: attachRetry,
     layers: [
       {
         stage: 'resend',
-        when: (config) => config.retry,
+        when: (config) => config.retry && !contextOf(config)?.hasOwnCount,
         run: (config, next) => loadRetry().retryFailures(config, next),
       },
     ],

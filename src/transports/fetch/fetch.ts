@@ -116,7 +116,8 @@ function readResponse(response: Response, upload: Upload | undefined): HopRespon
 }
 
 function readBody(response: Response, upload: Upload | undefined): Chunks {
-  let source: AsyncIterator<Uint8Array> | undefined;
+  // A field, because webpack's minifier takes a variable here for one that is never set.
+  const reading: { source?: AsyncIterator<Uint8Array> } = {};
   const open = (): Chunks => {
     if (response.body) return chunksOf(response.body);
     // A polyfill may have no streams at all.
@@ -127,12 +128,12 @@ function readBody(response: Response, upload: Upload | undefined): Chunks {
   const read = async (): Promise<Uint8Array | undefined> => {
     let chunk: Uint8Array | undefined;
     try {
-      return (chunk = await nextChunk((source ??= iteratorOf(open()))));
+      return (chunk = await nextChunk((reading.source ??= iteratorOf(open()))));
     } finally {
       if (!chunk) upload?.stop();
     }
   };
-  return chunksBy(read, () => (upload?.stop(), source?.return?.()));
+  return chunksBy(read, () => (upload?.stop(), reading.source?.return?.()));
 }
 
 /** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */
