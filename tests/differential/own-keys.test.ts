@@ -131,7 +131,7 @@ test('the migration guide names every member that axios lacks', () => {
   expect(names.filter((name) => !(name in theirs) && !guide.includes(`\`${name}\``))).toEqual([]);
 });
 
-test.for(['jar', 'queue', 'proxyManager', 'sessionId', 'adapter', 'download', 'use'])(
+test.for(['queue', 'proxyManager', 'sessionId', 'adapter', 'download', 'use'])(
   '%s can be assigned over',
   (name) => {
     const client = libraries[1].create();

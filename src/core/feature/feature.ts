@@ -1,7 +1,7 @@
 import type { AdapterFeatures, Attempt, HopStep } from '../adapter/attempt';
 import type { Layer } from '../call/layer';
 import type { ResponseMetadata } from '../call/metadata';
-import type { Interceptors } from '../client/interceptors';
+
 import type { Option } from '../config/options';
 import type {
   AxiosAdapter,
@@ -27,6 +27,12 @@ export type ClientLayer = (
   next: AxiosAdapter,
   features: AdapterFeatures,
 ) => AxiosPromise;
+
+/** A client's interceptors as a feature sees them. One that was ejected leaves a null. */
+export type InterceptorLists = Record<
+  'request' | 'response',
+  { handlers?: ({ rejected?: unknown } | null)[] }
+>;
 
 /** A client in the making. */
 export interface ClientSetup<State> {
@@ -62,7 +68,7 @@ export interface FeatureDescriptor<State = unknown> {
   /** Before the request interceptors. `request` is what the caller gave. */
   prepare?(config: RequestConfig, state: State, request: RezoRequestConfig): void;
   /** After them, once for each call. */
-  attach?(config: RequestConfig, state: State, interceptors: Interceptors): void;
+  attach?(config: RequestConfig, state: State, interceptors: InterceptorLists): void;
   /** The Content-Type for `postForm` and its like, if it is not multipart. */
   formType?(request: RezoRequestConfig, defaults: AxiosDefaults): string | undefined;
   /** Says its options in the core's terms, through `ensureSettings`. It runs again for each attempt. */

@@ -1,5 +1,5 @@
 import { contextOf, ensureContext } from '../../core/call/context';
-import type { Interceptors } from '../../core/client/interceptors';
+import type { InterceptorLists } from '../../core/feature/feature';
 import { checkOption, closedGroup } from '../../core/config/checks';
 import { copy, mergeDeeply } from '../../core/config/merge';
 import { feature } from '../../core/feature/assemble';
@@ -52,7 +52,7 @@ declare module '../../core/call/context' {
   }
 }
 
-function attachRetry(config: RequestConfig, _state: undefined, interceptors: Interceptors): void {
+function attachRetry(config: RequestConfig, _state: undefined, interceptors: InterceptorLists): void {
   if (!config.retry) return;
   const context = ensureContext(config);
   context.hasOwnCount = isOwnCount(config, interceptors);

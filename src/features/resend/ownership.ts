@@ -1,4 +1,4 @@
-import type { Interceptors } from '../../core/client/interceptors';
+import type { InterceptorLists } from '../../core/feature/feature';
 import type { RequestConfig } from '../../core/types/config';
 import { isObject } from '../../runtime/kinds';
 
@@ -9,7 +9,7 @@ const COMPANION = /^retry[A-Z_]/;
  * Programs written for axios keep a count in `retry` for an interceptor of their own, and retrying as well would
  * multiply their requests. They show by a companion key that is no option, or by a count that has run below zero.
  */
-export function isOwnCount(config: RequestConfig, { request, response }: Interceptors): boolean {
+export function isOwnCount(config: RequestConfig, { request, response }: InterceptorLists): boolean {
   const { retry } = config;
   if (isObject(retry)) return false;
   const after = response.handlers ?? [];
