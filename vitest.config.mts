@@ -56,7 +56,11 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'curl',
-          include: ['tests/faults/*.test.ts', 'tests/features/custom/*.test.ts'],
+          include: [
+            'tests/faults/*.test.ts',
+            'tests/combinations/*.test.ts',
+            'tests/features/custom/*.test.ts',
+          ],
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],
           env: { ...env, FAULTS_ON: 'curl' },
