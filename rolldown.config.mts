@@ -3,6 +3,7 @@ import type { RolldownOptions } from 'rolldown';
 import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts';
 import { entryWrappers } from './.ci/build/entry-wrappers.mts';
 import { asciiOnly, lazyParts, SHARED } from './.ci/build/node.mts';
+import { optionalPeers } from './.ci/build/optional-peers.mts';
 import { shortNames } from './.ci/build/short-names.mts';
 import { arrowFunctions, plainNamespaces } from './.ci/build/short-syntax.mts';
 import { filesByPath, standalone } from './.ci/build/standalone.mts';
@@ -51,7 +52,14 @@ const node: RolldownOptions = {
       ],
     },
   },
-  plugins: [lazyParts, compactStatusCodes, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
+  plugins: [
+    lazyParts,
+    optionalPeers,
+    compactStatusCodes,
+    asciiOnly,
+    entryWrappers('cjs', 'mjs'),
+    filesByPath,
+  ],
 };
 
 const browserEntries = inputOf(

@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, resolve, sep } from 'node:path';
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' });
 
@@ -18,10 +18,10 @@ function buildWithBun() {
       cpSync(path, join(copy, path), { recursive: true });
     // The program's settings name its registry.
     for (const name of ['.npmrc', 'bunfig.toml']) {
-      const settings = join(process.env.INIT_CWD ?? '../..', name);
+      const settings = join(process.cwd().split(`${sep}node_modules${sep}`)[0], name);
       if (existsSync(settings)) cpSync(settings, join(copy, name));
     }
-    run(copy, process.env.npm_execpath, 'install', '--ignore-scripts');
+    run(copy, 'bun', 'install', '--ignore-scripts');
     build(copy);
     cpSync(join(copy, 'dist'), 'dist', { recursive: true });
   } finally {
@@ -29,6 +29,7 @@ function buildWithBun() {
   }
 }
 
-if (process.env.npm_config_user_agent?.startsWith('bun/') && !existsSync('node_modules/rolldown'))
-  buildWithBun();
+// The others build in a clone of their own. The environment would not tell: Bun keeps what an outer npm has set.
+const isInPlace = basename(resolve('..')) === 'node_modules';
+if (isInPlace && !existsSync('node_modules/rolldown')) buildWithBun();
 else build('.');

@@ -1,5 +1,6 @@
 // The files that programs and pages name by axios's paths.
 import type * as Rolldown from 'rolldown';
+import { asciiOnly } from './node.mts';
 
 const forward = (path: string): string => `'use strict';\nmodule.exports = require('${path}');\n`;
 
@@ -43,7 +44,7 @@ const UNIVERSAL = {
 
 const plainAndMinified = (name: string, output: Rolldown.OutputOptions): Rolldown.OutputOptions[] => [
   { ...output, file: `${name}.js` },
-  { ...output, file: `${name}.min.js`, minify: true, sourcemap: true, sourcemapExcludeSources: true },
+  { ...output, file: `${name}.min.js`, minify: true },
 ];
 
 /** The core in one file that imports nothing: for a classic script tag, and for a module one. */
@@ -51,7 +52,8 @@ export const standalone = (transform: Rolldown.RolldownOptions['transform']): Ro
   {
     input: SCRIPT,
     transform,
-    plugins: [scriptEntry],
+    // A classic script is read in the page's encoding, whichever that is.
+    plugins: [scriptEntry, asciiOnly],
     output: plainAndMinified('dist/axios', { format: 'iife', name: 'client', strict: true, ...UNIVERSAL }),
   },
   { input: CORE, transform, output: plainAndMinified('dist/esm/axios', { format: 'esm' }) },

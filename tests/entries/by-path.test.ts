@@ -39,6 +39,10 @@ describe.each(['dist/axios.js', 'dist/axios.min.js'])('%s', (path) => {
     expect(page.axios.download).toBeUndefined();
   });
 
+  test("is ASCII, so that the page's encoding does not matter", () => {
+    expect(readFileSync(join(projectRoot, path), 'utf8').match(/[\u0080-\uffff]/g)).toBeNull();
+  });
+
   test('defines an AMD module in their place', () => {
     const defined = [];
     const define = Object.assign((factory) => defined.push(factory()), { amd: {} });

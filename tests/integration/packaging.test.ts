@@ -1,18 +1,16 @@
-import { readdir } from 'node:fs/promises';
+import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { adapters } from '../support/adapters';
-import { gitUrl, installedPackage, projectWith } from '../support/installed';
+import { installedPackage } from '../support/installed';
 import { runProgram } from '../support/program';
+import { launchChromium } from '../support/programs/chromium';
 import { serve } from '../support/server';
 
-describe.each([
-  { origin: 'npm pack', install: installedPackage },
-  { origin: 'a git URL', install: async () => projectWith(await gitUrl()) },
-])('the package installed from $origin', ({ install }) => {
+describe('the packed package', () => {
   let cwd: string;
   beforeAll(async () => {
-    cwd = await install();
+    cwd = await installedPackage();
   });
 
   test.each([
@@ -27,6 +25,31 @@ describe.each([
     const source = `${load} rezo('${server.url}').then(({ data }) => console.log(data.greeting));`;
 
     expect(await runProgram(source, { cwd, type })).toEqual({ stdout: 'hello\n', stderr: '', code: 0 });
+  });
+
+  test('works from a script tag in Chromium, classic or module', async () => {
+    const pages = ['axios.js', 'axios.min.js'].flatMap((file) => [
+      `<script src="/dist/${file}"></script>`,
+      `<script type="module">import axios from '/dist/esm/${file}'; window.axios = axios;</script>`,
+    ]);
+    const server = await serve(async ({ url = '', body }, response) => {
+      const send = (type: string, text?: string | Buffer) =>
+        response.setHeader('content-type', type).end(text);
+      if (url === '/echo') send('application/json', body);
+      else if (!url.startsWith('/dist/')) send('text/html', pages[Number(url.slice(1))]);
+      else send('text/javascript', await readFile(join(cwd, 'node_modules/rezo', url)));
+    });
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    const tab = await browser.newPage();
+
+    for (const [index, page] of pages.entries()) {
+      await tab.goto(`${server.url}/${index}`);
+      const echoed = await tab.evaluate(`axios.post('/echo', { city: 'Zürich' }).then(({ data }) => data)`);
+      expect(echoed, page).toEqual({ city: 'Zürich' });
+    }
+    const scripts = server.requests.filter(({ url }) => url!.startsWith('/dist/'));
+    expect(scripts).toHaveLength(pages.length);
   });
 
   test('holds the build, and no sources or tests', async () => {

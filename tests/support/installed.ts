@@ -18,6 +18,13 @@ export async function projectWith(...specifiers: string[]): Promise<string> {
   return folder;
 }
 
+/** The same, with no optional peer. */
+export async function bareProjectWith(...specifiers: string[]): Promise<string> {
+  const folder = await mkdtemp(join(inject('runFolder'), 'project-'));
+  await install(folder, specifiers, {});
+  return folder;
+}
+
 /** The path of what `npm pack` makes of the working tree. */
 export async function packedTarball(): Promise<string> {
   const packed = await oncePerRun('packed', async (folder) => {
@@ -44,9 +51,13 @@ export async function gitUrl(): Promise<string> {
   return `git+${pathToFileURL(repository)}`;
 }
 
-async function install(folder: string, specifiers: string[]): Promise<void> {
-  // The optional peer, since these projects try every adapter.
-  const manifest = { private: true, dependencies: { undici: '7' } };
+/** By default with undici, since most projects try every adapter. */
+async function install(
+  folder: string,
+  specifiers: string[],
+  dependencies: object = { undici: '7' },
+): Promise<void> {
+  const manifest = { private: true, dependencies };
   await writeFile(join(folder, 'package.json'), `${JSON.stringify(manifest)}\n`);
   await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specifiers);
 }

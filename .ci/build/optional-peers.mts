@@ -1,0 +1,33 @@
+// An optional peer goes into a program's bundle if it is installed, and draws no warning if it is not.
+import { readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import type * as Rolldown from 'rolldown';
+
+const PEERS = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).peerDependencies);
+const LOADER = 'internal/webpack-peer-loader.cjs';
+
+/**
+ * webpack and @vercel/nft warn of a plain `require` that finds nothing, even inside `try`. So webpack asks our
+ * loader, and nft learns of the package from a `resolve` that never runs. Other bundlers fold `true && require`.
+ */
+function quietRequire(name: string, loader: string): string {
+  const byWebpack = `module["require"]("!!${loader}!${loader}?${name}")`;
+  const byOthers = `(false && require["resolve"]("${name}"), (true && require)("${name}"))`;
+  return `(typeof __webpack_require__ === "function" ? ${byWebpack} : ${byOthers})`;
+}
+
+export const optionalPeers: Rolldown.Plugin = {
+  name: 'optional-peers',
+  generateBundle(_options, bundle) {
+    const source = readFileSync('.ci/build/webpack-peer-loader.cjs', 'utf8');
+    this.emitFile({ type: 'asset', fileName: LOADER, source });
+    for (const chunk of Object.values(bundle)) {
+      if (chunk.type !== 'chunk') continue;
+      const loader = `./${posix.relative(posix.dirname(chunk.fileName), LOADER)}`;
+      chunk.code = PEERS.reduce(
+        (code, name) => code.replaceAll(`require("${name}")`, quietRequire(name, loader)),
+        chunk.code,
+      );
+    }
+  },
+};
