@@ -1,5 +1,5 @@
 // Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
-import { hasOwn } from './properties';
+import { hasOwn, memberOf } from './properties';
 
 /** The built-in name of a value's kind, such as `Date` or `FileList`. */
 export function kindOf(value: unknown): string {
@@ -43,7 +43,7 @@ export function isBlob(value: unknown): value is Blob {
 }
 
 export function isNodeStream(value: unknown): value is NodeJS.ReadableStream {
-  return isObject(value) && typeof value.pipe === 'function';
+  return isObject(value) && typeof memberOf(value, 'pipe') === 'function';
 }
 
 export function isWebStream(value: unknown): value is ReadableStream<Uint8Array> {

@@ -1,11 +1,26 @@
+/** Takes the prototype off an object, so that nothing added to `Object.prototype` can pose as its field. */
+export function bare<T extends object>(object: T): T {
+  return Object.setPrototypeOf(object, null);
+}
+
+/** `Object.defineProperty`, which would throw if `Object.prototype` had a `get` or a `value`. */
+export function define<T>(target: T, name: PropertyKey, descriptor: PropertyDescriptor): T {
+  return Object.defineProperty(target, name, bare(descriptor));
+}
+
+/** A member of a program's object or of its class, but not one that was added to `Object.prototype`. */
+export function memberOf<T extends object, Key extends keyof T>(object: T, key: Key): T[Key] | undefined {
+  return hasOwn(object, key) || object[key] !== ({} as T)[key] ? object[key] : undefined;
+}
+
 /** Defines a property that can be assigned to and deleted, and that is hidden unless `enumerable`. */
 export function defineValue<T>(target: T, name: PropertyKey, value: unknown, enumerable?: boolean): T {
-  return Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
+  return define(target, name, { value, enumerable, writable: true, configurable: true });
 }
 
 /** Defines a property that is computed on access. Plugins assign fields of the same names, which then win. */
 export function defineComputed<T>(target: T, name: string, compute: (owner: T) => unknown): void {
-  Object.defineProperty(target, name, {
+  define(target, name, {
     configurable: true,
     get(this: T): unknown {
       return compute(this);
@@ -19,7 +34,7 @@ export function defineComputed<T>(target: T, name: string, compute: (owner: T) =
 /** Copies methods and accessors, hidden as those of a class are. */
 export function defineMembers(target: object, members: object): void {
   for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(members))) {
-    if (name !== 'constructor') Object.defineProperty(target, name, { ...member, enumerable: false });
+    if (name !== 'constructor') define(target, name, { ...member, enumerable: false });
   }
 }
 

@@ -6,6 +6,7 @@ import { CrawledPage } from './page';
 import { forbidden, Robots } from './robots';
 import { type Scope, toWebUrl } from './scope';
 import type { CrawlSettings } from './settings';
+import { define } from '../../runtime/properties';
 
 /** Turns an entry of the frontier into a page, and the page's links into entries. */
 export class Visitor {
@@ -78,7 +79,7 @@ export class Visitor {
         return fail(error);
       }
       response = hop.response;
-      if (redirects.length > 0) Object.defineProperty(response, 'redirects', { value: [...redirects] });
+      if (redirects.length > 0) define(response, 'redirects', { value: [...redirects] });
       const target = hop.location === undefined ? undefined : toWebUrl(hop.location, address.href);
       const next = target && this.#fetcher.identify(target.href);
       if (!next || (depth === 0 ? this.#scope.excludes(next) : !this.#scope.has(next))) {

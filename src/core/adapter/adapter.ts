@@ -9,6 +9,7 @@ import { prepareBody } from './request-body';
 import { settle } from './response';
 import { bufferBody, streamBody } from './response-body';
 import type { Transport } from './transport';
+import { define } from '../../runtime/properties';
 
 declare module '../call/context' {
   interface CallContext {
@@ -69,7 +70,11 @@ export function runAttempt(
 /** An adapter that also works without a client. It then has the features of the preset that made it. */
 export function createAdapter(name: string, transport: Transport, preset: AdapterFeatures): AxiosAdapter {
   const adapter = (config: RequestConfig): AxiosPromise =>
-    runAttempt(config, transport, contextOf(config)?.features ?? preset);
+    runAttempt(
+      preset.platform.guardConfig?.(config) ?? config,
+      transport,
+      contextOf(config)?.features ?? preset,
+    );
   builtInTransports.set(adapter, transport);
-  return Object.defineProperties(adapter, { name: { value: name }, adapterName: { value: name } });
+  return define(define(adapter, 'name', { value: name }), 'adapterName', { value: name });
 }

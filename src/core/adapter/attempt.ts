@@ -32,6 +32,8 @@ export interface Platform {
   transports: Record<string, Transport | undefined>;
   /** The transport for a hop's URL, if its protocol has one. `network` is the adapter's own. */
   transportFor(request: HopRequest, network: Transport): Transport | undefined;
+  /** Keeps a polluted `Object.prototype` out of a config that was handed straight to an adapter. */
+  guardConfig?(config: RequestConfig): RequestConfig;
   addDefaultHeaders?(headers: AxiosHeaders, bodyLength: number | undefined, config: RequestConfig): void;
 
   /** The innermost step of a hop. */

@@ -9,6 +9,7 @@ import type { RequestConfig } from '../types/config';
 import { addressOf, decodeCredential, withParams } from '../url/url';
 import type { Attempt } from './attempt';
 import type { HopRequest, ProxyChoice, WireHeaders } from './transport';
+import { memberOf } from '../../runtime/properties';
 
 function parseUrl({ config, features }: Attempt): URL {
   const { socketPath } = config;
@@ -39,7 +40,7 @@ function pathWithParams(url: URL, config: RequestConfig): string {
 function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined {
   const { username, password } = url;
   if (username || password) url.username = url.password = '';
-  if (auth) return `${auth.username || ''}:${auth.password || ''}`;
+  if (auth) return `${memberOf(auth, 'username') || ''}:${memberOf(auth, 'password') || ''}`;
   return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
 }
 

@@ -40,6 +40,8 @@ export interface HopRequest {
   proxy: ProxyChoice | undefined;
   /** Set on the resend that follows a `stale` failure: no pooled connection may be used. */
   freshConnection?: boolean;
+  /** How many redirects led to this hop. */
+  redirectCount?: number;
   /** For the options that concern the connection. */
   config: RequestConfig;
   handle: AbortHandle;
@@ -103,7 +105,7 @@ export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string 
 
 /** The spelling under which `headers` holds `lowerCaseName`, if it does. */
 export function findHeader(headers: WireHeaders, lowerCaseName: string): string | undefined {
-  for (const name in headers) {
+  for (const name of Object.keys(headers)) {
     if (name.length === lowerCaseName.length && name.toLowerCase() === lowerCaseName) return name;
   }
   return undefined;

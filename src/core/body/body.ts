@@ -1,8 +1,9 @@
-import { bytesOf } from '../../runtime/kinds';
+import { bytesOf, isNodeStream, isObject } from '../../runtime/kinds';
 import { type Chunks, chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { unreadableBlob, unsendable } from '../errors/failures';
 import type { Progress } from './progress';
 import { chunksOf, destroyStream } from './streams';
+import { memberOf } from '../../runtime/properties';
 
 /** A request body, ready for a transport. */
 export interface RequestBody {
@@ -28,12 +29,12 @@ export class WholeBody implements RequestBody {
 
   constructor(whole: Uint8Array | Blob) {
     this.whole = whole;
-    this.length = 'size' in whole ? whole.size : whole.byteLength;
+    this.length = ArrayBuffer.isView(whole) ? whole.byteLength : whole.size;
   }
 
   open(): Chunks {
     const { whole } = this;
-    if (!('size' in whole)) return chunksFrom(whole);
+    if (ArrayBuffer.isView(whole)) return chunksFrom(whole);
     let source: AsyncIterator<Uint8Array> | undefined;
     const read = async (): Promise<Uint8Array | undefined> => {
       try {
@@ -54,9 +55,10 @@ export function toBytes(value: unknown): Uint8Array {
 }
 
 export function isStream(data: unknown): data is object {
-  if (typeof data !== 'object' || data === null) return false;
-  const { pipe, getReader } = data as { pipe?: unknown; getReader?: unknown };
-  return typeof pipe === 'function' || typeof getReader === 'function' || Symbol.asyncIterator in data;
+  if (!isObject(data)) return false;
+  return (
+    typeof memberOf(data, 'getReader') === 'function' || Symbol.asyncIterator in data || isNodeStream(data)
+  );
 }
 
 /** A response stream that nobody will read would hold its connection for good. */

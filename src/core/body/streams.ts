@@ -13,11 +13,21 @@ import {
 import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
+import { reportAbort, showMessage } from './message-members';
 
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const overtaken = new WeakSet<object>();
 /** Streams that flow because a request is reading them. Pausing one for a second request would stall both. */
 const claimed = new WeakSet<object>();
+
+/** A response stream of ours is an IncomingMessage too, but has a `_read` of its own and may hold only a part. */
+function hasArrived(stream: Readable): boolean {
+  return stream instanceof loadHttp().IncomingMessage && stream.complete && !Object.hasOwn(stream, '_read');
+}
+
+function fromText(chunk: Uint8Array | string): Uint8Array {
+  return typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+}
 
 /**
  * Pulls chunks from a Node stream. Node's own iterator costs several times as much, and does not work on
@@ -37,7 +47,7 @@ export class StreamReader extends ChunkQueue {
   }
 
   override next(): Promise<ChunkResult> {
-    if (!this.#started) this.#start();
+    if (!this.#started) this.start();
     return super.next();
   }
 
@@ -51,7 +61,8 @@ export class StreamReader extends ChunkQueue {
     return { done: true, value: undefined };
   }
 
-  #start(): void {
+  /** Begins to listen. Otherwise the first `next` does. */
+  start(): void {
     const stream = this.#stream;
     this.#started = true;
     // A used stream is empty, and sending it would look like a success.
@@ -61,13 +72,16 @@ export class StreamReader extends ChunkQueue {
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
     if (overtaken.has(stream)) return this.end(alreadyRead());
-    if (!(stream instanceof loadHttp().IncomingMessage && stream.complete)) {
+    if (!hasArrived(stream)) {
       claimed.add(stream);
-      return void stream.on('data', (this.#listener = (chunk) => this.push(chunk) || stream.pause?.()));
+      return void stream.on(
+        'data',
+        (this.#listener = (chunk) => this.push(fromText(chunk)) || stream.pause?.()),
+      );
     }
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
     this.paused = false;
-    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.push(chunk);
+    for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) this.push(fromText(chunk));
   }
 
   #watchParts(): void {
@@ -121,10 +135,6 @@ export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<Arr
   return (only ?? Buffer.concat(chunks, length)) as Uint8Array<ArrayBuffer>;
 }
 
-/** axios often hands out the IncomingMessage itself, and programs and `form-data` read these off it. */
-const MESSAGE_FIELDS: string[] =
-  'statusCode statusMessage headers rawHeaders httpVersion responseUrl req socket client'.split(' ');
-
 export function toNodeStream(feed: BodyFeed, message: object | undefined, isDecoded?: boolean): unknown {
   const stream = new (loadStream().Readable)({
     highWaterMark: READ_AHEAD,
@@ -135,13 +145,14 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
       );
     },
     destroy(error, done): void {
-      if (!stream.readableEnded) feed.cancel();
+      if (!stream.readableEnded) {
+        feed.cancel();
+        reportAbort(stream);
+      }
       done(error);
     },
   });
-  if (message) for (const field of MESSAGE_FIELDS) Reflect.set(stream, field, Reflect.get(message, field));
-  // `form-data` trusts the Content-Length of whatever has this.
-  if (isDecoded) Reflect.deleteProperty(stream, 'httpVersion');
+  if (message) showMessage(stream, message, isDecoded);
   // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
   (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>
     stream.destroy(new CanceledError()),

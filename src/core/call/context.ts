@@ -1,6 +1,7 @@
 import type { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { Timeouts } from '../types/timing';
+import { bare } from '../../runtime/properties';
 
 /** How one call is carried out, where axios has no option for it. Features derive these from their own options. */
 export interface Settings {
@@ -45,7 +46,7 @@ export function contextOf(config: RequestConfig): CallContext | undefined {
 }
 
 export function ensureContext(config: RequestConfig): CallContext {
-  return ((config as WithContext)[CONTEXT] ??= {});
+  return ((config as WithContext)[CONTEXT] ??= bare({}));
 }
 
 export function settingsOf(config: RequestConfig): Readonly<Settings> {
@@ -54,7 +55,7 @@ export function settingsOf(config: RequestConfig): Readonly<Settings> {
 
 /** The settings of a call, to be changed. Without a prototype, a polluted `Object.prototype` cannot add one. */
 export function ensureSettings(config: RequestConfig): Settings {
-  return (ensureContext(config).settings ??= Object.setPrototypeOf({}, null));
+  return (ensureContext(config).settings ??= bare({}));
 }
 
 /** A copy with some changes, which shares the call's context. */

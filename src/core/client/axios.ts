@@ -100,8 +100,10 @@ export function bodyVerb(
   shorthand?: Shorthand,
 ): (this: WideClient, ...args: never[]) => unknown {
   return function (url: string, data: unknown, config?: RezoRequestConfig) {
-    const options = shorthand ? shorthand(config, this) : config;
-    return this.request(amend(options, { method, url, data }));
+    const request = amend(shorthand ? shorthand(config, this) : config, { method, url, data });
+    // With these verbs, axios keeps the default headers even under `headers: false`.
+    if (!request.headers) delete request.headers;
+    return this.request(request);
   };
 }
 

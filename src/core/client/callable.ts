@@ -1,4 +1,4 @@
-import { hasOwn } from '../../runtime/properties';
+import { bare, define, hasOwn } from '../../runtime/properties';
 import { sessionOf, sessions } from '../feature/session';
 import type { Axios } from './axios';
 
@@ -15,15 +15,15 @@ export function clientBehind(value: unknown): Axios | undefined {
 export function toCallable(client: Axios): object {
   const callable = (client.request as (...args: unknown[]) => unknown).bind(client);
   for (let owner: object = client; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
-    for (const [name, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+    for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      const { value, get } = bare(member);
       if (name === 'constructor' || hasOwn(callable, name)) continue;
       if (!get) Reflect.set(callable, name, typeof value === 'function' ? value.bind(client) : value);
       else {
         // A plugin may assign to a name that is read-only here. Its value then replaces ours.
         const set = (next: unknown): unknown =>
-          Reflect.set(client, name, next) ||
-          Object.defineProperty(callable, name, { value: next, writable: true });
-        Object.defineProperty(callable, name, { get: get.bind(client), set, configurable: true });
+          Reflect.set(client, name, next) || define(callable, name, { value: next, writable: true });
+        define(callable, name, { get: get.bind(client), set, configurable: true });
       }
     }
   }

@@ -1,4 +1,4 @@
-import { defineValue } from '../../runtime/properties';
+import { define, defineValue } from '../../runtime/properties';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
@@ -90,9 +90,10 @@ export function copyError(
   response?: AxiosResponse,
 ): RezoError {
   const fields = Object.entries(Object.getOwnPropertyDescriptors(error));
-  const kept = fields.filter(([name]) => !/^(stack|config|request|response|status)$/.test(name));
   const copy = new RezoError(error.message, error.code, config, request, response);
-  return Object.defineProperties(copy, Object.fromEntries(kept));
+  for (const [name, field] of fields)
+    if (!/^(stack|config|request|response|status)$/.test(name)) define(copy, name, field);
+  return copy;
 }
 
 /** The TypeError that Node's URL parser throws, which axios lets through. */

@@ -1,4 +1,5 @@
 import { RezoError } from '../errors/rezo-error';
+import { bare } from '../../runtime/properties';
 
 type Part = string | Blob;
 
@@ -67,8 +68,8 @@ function joinForeignParts(parts: Part[]): Blob {
     });
   }
   return Object.defineProperties(new Blob([]), {
-    size: { value: blobs.reduce((size, blob) => size + blob.size, 0) },
-    stream: { value: stream },
-    arrayBuffer: { value: () => new Response(stream()).arrayBuffer() },
+    size: bare({ value: blobs.reduce((size, blob) => size + blob.size, 0) }),
+    stream: bare({ value: stream }),
+    arrayBuffer: bare({ value: () => new Response(stream()).arrayBuffer() }),
   });
 }

@@ -8,6 +8,7 @@ import {
   parseWords,
   toStoredValue,
 } from './syntax';
+import { define } from '../../runtime/properties';
 
 /** `null` and `false` keep a header from being sent; `false` also resists a later `set`. */
 export type AxiosHeaderValue = AxiosHeaders | string | string[] | number | boolean | null;
@@ -266,7 +267,7 @@ function defineMethod(
   name: string,
   method: (...parameters: unknown[]) => unknown,
 ): void {
-  Object.defineProperty(prototype, name, {
+  define(prototype, name, {
     configurable: true,
     get: () => method,
     set(this: AxiosHeaders, value: unknown): void {
@@ -290,5 +291,5 @@ AxiosHeaders.accessor([
 ]);
 
 // Plugins recognize the class by these two names, so a minifier must not change them.
-Object.defineProperty(AxiosHeaders, 'name', { value: 'AxiosHeaders' });
-Object.defineProperty(AxiosHeaders.prototype, Symbol.toStringTag, { value: 'AxiosHeaders' });
+define(AxiosHeaders, 'name', { value: 'AxiosHeaders' });
+define(AxiosHeaders.prototype, Symbol.toStringTag, { value: 'AxiosHeaders' });

@@ -42,7 +42,8 @@ function addBucket(fields: Fields, bucket: unknown): Fields {
  */
 export function flattenHeaders(defaults: unknown, own: unknown, method: string): AxiosHeaders {
   const headers = new AxiosHeaders();
-  if (own === null) return headers;
+  // `null`, `false` and the like take the place of the defaults.
+  if (!own && own !== undefined) return headers;
   const base = fieldsOf(defaults);
   const over = fieldsOf(own);
   const baseNames = Object.keys(base);
@@ -107,7 +108,7 @@ function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
 /** The `headers` of two configs as one plain object, with copies of their buckets. */
 export function mergeHeaders(base: unknown, over: unknown): Fields | null | undefined {
   const last = over === undefined ? base : over;
-  if (last === undefined || last === null) return last;
+  if (!last) return last as null | undefined;
   return mergeFields([fieldsOf(base), fieldsOf(over)], true);
 }
 

@@ -2,6 +2,7 @@ import { explainInvalidUrl } from '../../core/errors/failures';
 import { isAxiosError, type RezoError } from '../../core/errors/rezo-error';
 import { maskUrl, ownSecrets } from '../../core/errors/secrets';
 import { safeConfig, safeRequest, snapshot } from './report';
+import { bare } from '../../runtime/properties';
 
 const MAX_CAUSE_DEPTH = 5;
 
@@ -29,7 +30,7 @@ function maskParserInput(error: Record<string, unknown>): void {
     for (const name of ['input', 'base']) if (error[name]) Reflect.set(error, name, maskUrl(error[name]));
   } else if (error.name === 'HTTPParserError' || 'rawPacket' in error) {
     for (const name of ['data', 'rawPacket'])
-      if (name in error) Reflect.defineProperty(error, name, { enumerable: false });
+      if (name in error) Reflect.defineProperty(error, name, bare({ enumerable: false }));
   }
 }
 
@@ -43,16 +44,20 @@ function maskMembers(error: RezoError): void {
     if (typeof member !== 'object' || !member) return;
     // Node prints an uncaught error without its custom inspector, but does not show what a getter returns.
     let held: unknown = member;
-    Reflect.defineProperty(error, name, {
-      get: () => held,
-      set: (other) => {
-        held = other;
-      },
-      configurable: true,
-    });
+    Reflect.defineProperty(
+      error,
+      name,
+      bare({
+        get: () => held,
+        set: (other) => {
+          held = other;
+        },
+        configurable: true,
+      }),
+    );
     if ('toJSON' in member) return;
     const value = (key: string): unknown => (key === name ? describe() : member);
-    Reflect.defineProperty(member, 'toJSON', { value, writable: true, configurable: true });
+    Reflect.defineProperty(member, 'toJSON', bare({ value, writable: true, configurable: true }));
   };
   mask(config, 'config', () => safeConfig(config!));
   mask(request, 'request', () => config && safeRequest(config));

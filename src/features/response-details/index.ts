@@ -8,7 +8,7 @@ import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { AxiosPromise, Timings } from '../../core/types/response';
 import { fullUrl } from '../../core/url/url';
-import { defineValue } from '../../runtime/properties';
+import { define, defineValue } from '../../runtime/properties';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
@@ -45,7 +45,7 @@ function describeResponse(
       let owner = features.Response.prototype;
       for (; owner !== AdapterResponse.prototype; owner = Object.getPrototypeOf(owner)) {
         for (const [name, extra] of Object.entries(Object.getOwnPropertyDescriptors(owner)))
-          if (!(name in response)) Object.defineProperty(response, name, extra);
+          if (!(name in response)) define(response, name, extra);
       }
     },
   );

@@ -9,6 +9,7 @@ import type { RequestConfig } from '../../core/types/config';
 import { addressOf } from '../../core/url/url';
 import { diagnostics } from '../../runtime/diagnostics';
 import type { TraceDetails, TraceEvent } from './types';
+import { define } from '../../runtime/properties';
 
 let callsTraced = 0;
 
@@ -26,7 +27,7 @@ function mask(event: TraceEvent, secrets: string[]): void {
     );
   }
   // Subscribers need the config to add a header. It holds real credentials, so it is hidden from loggers.
-  if ('config' in event) Object.defineProperty(event, 'config', { enumerable: false });
+  if ('config' in event) define(event, 'config', { enumerable: false });
 }
 
 const inMilliseconds = (time: number): string => `${Math.round(time)} ms`;

@@ -3,6 +3,7 @@ import type { AgentOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import type { RequestConfig } from '../../core/types/config';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { define } from '../../runtime/properties';
 
 /** Node's agent, with the members that its typings leave out. */
 export interface NodeAgent extends Agent {
@@ -71,7 +72,7 @@ export function usePartition(options: PartitionedOptions, agent: NodeAgent, part
   partitioned.add(agent);
 
   const { getName } = agent;
-  Object.defineProperty(agent, 'getName', {
+  define(agent, 'getName', {
     configurable: true,
     writable: true,
     value(this: NodeAgent, each?: PartitionedOptions): string {

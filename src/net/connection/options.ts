@@ -29,6 +29,7 @@ const UNSET: RequestOptions = {
   createConnection: undefined,
   defaultPort: undefined,
   family: undefined,
+  host: undefined,
   localAddress: undefined,
   lookup: undefined,
   socketPath: undefined,
@@ -37,11 +38,10 @@ const UNSET: RequestOptions = {
 let freshConnections = 0;
 
 function isPrototypePolluted(): boolean {
-  const { auth, createConnection, defaultPort, family, localAddress, lookup, socketPath } =
+  const { auth, createConnection, defaultPort, family, host, localAddress, lookup, socketPath } =
     Object.prototype as RequestOptions;
-  return (
-    (auth ?? createConnection ?? defaultPort ?? family ?? localAddress ?? lookup ?? socketPath) !== undefined
-  );
+  const address = defaultPort ?? family ?? host ?? localAddress ?? lookup ?? socketPath;
+  return (address ?? auth ?? createConnection) !== undefined;
 }
 
 /** Everything that `http.request` needs. The result's `protocol` says which module to call. */

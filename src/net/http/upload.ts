@@ -2,7 +2,7 @@ import type { ClientRequest } from 'node:http';
 import type { Writable } from 'node:stream';
 // Not the global, which a program's tests may have replaced with a fake clock.
 import { setImmediate } from 'node:timers';
-import type { AbortHandle, HopRequest } from '../../core/adapter/transport';
+import { type AbortHandle, findHeader, type HopRequest } from '../../core/adapter/transport';
 import { filterBody, type RequestBody } from '../../core/body/body';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 
@@ -22,8 +22,18 @@ export function inPieces(body: RequestBody): RequestBody {
   });
 }
 
+/** A custom transport may read what it is given with Buffer's methods. */
+function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
 /** Copies a body into a request, with backpressure. If the body fails, the request is destroyed, never ended. */
-export async function pump(body: RequestBody, destination: Writable, handle: AbortHandle): Promise<void> {
+export async function pump(
+  body: RequestBody,
+  destination: Writable,
+  handle: AbortHandle,
+  beforeFirstByte?: () => void,
+): Promise<void> {
   const reader = iteratorOf(body.open());
   let closed = false;
   let resume: (() => void) | undefined;
@@ -38,14 +48,18 @@ export async function pump(body: RequestBody, destination: Writable, handle: Abo
       const { done, value } = await reader.next();
       if (closed || destination.destroyed) return;
       if (done) return void destination.end();
+      if (value.length === 0) continue;
+      beforeFirstByte?.();
+      beforeFirstByte = undefined;
       let flushed = false;
       // Node stops emitting 'drain' once the response is complete, so the write's callback counts too.
       let hasRoom = true;
-      hasRoom = destination.write(value, () => {
+      hasRoom = destination.write(asBuffer(value), () => {
         flushed = true;
         if (!hasRoom) wake();
       });
-      if (!hasRoom && !flushed) await new Promise<void>((resolve) => (resume = resolve));
+      // As in `pipe`, only `false` asks for a pause.
+      if (hasRoom === false && !flushed) await new Promise<void>((resolve) => (resume = resolve));
       handle.sent();
     }
   } catch (error) {
@@ -64,16 +78,24 @@ function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
   if (!outgoing.destroyed) outgoing.end(bytes);
 }
 
-export function upload(
-  outgoing: ClientRequest,
-  { body, method, handle }: HopRequest,
-  hasWaited = false,
-): void {
-  if (!body || ArrayBuffer.isView(body.whole))
-    return hasWaited ? sendWhole(outgoing, body?.whole) : void setImmediate(sendWhole, outgoing, body?.whole);
-  // For other methods Node would send a body of unknown length with no framing at all.
-  if (!/^(POST|PUT|PATCH)$/.test(method) && !outgoing.getHeader('content-length')) {
-    outgoing.setHeader('Transfer-Encoding', 'chunked');
+/** For these methods Node would send a body of unknown length with no framing at all. */
+function needsFraming({ method, headers }: HopRequest): boolean {
+  if (/^(POST|PUT|PATCH)$/.test(method)) return false;
+  return !findHeader(headers, 'content-length') && !findHeader(headers, 'transfer-encoding');
+}
+
+export function upload(outgoing: ClientRequest, request: HopRequest, hasWaited = false): void {
+  const { body, config, handle } = request;
+  if (body && !ArrayBuffer.isView(body.whole)) {
+    // A stream may turn out empty, as that of a forwarded GET does, and the request then has no body at all.
+    const frame = (): unknown =>
+      needsFraming(request) && outgoing.setHeader?.('Transfer-Encoding', 'chunked');
+    return void pump(body, outgoing, handle, frame);
   }
-  void pump(body, outgoing, handle);
+  if (config.transport) {
+    // axios calls these at once, and a custom transport's `end` may take no bytes.
+    if (body) outgoing.write(asBuffer(body.whole as Uint8Array));
+    outgoing.end();
+  } else if (hasWaited) sendWhole(outgoing, body?.whole);
+  else setImmediate(sendWhole, outgoing, body?.whole);
 }

@@ -8,6 +8,7 @@ import { escapeRawBytes } from '../../core/url/url';
 import { lazy } from '../../runtime/lazy';
 import { hostOf } from '../proxy/address';
 import { carryHeaders, type NextOptions } from './headers';
+import { bare } from '../../runtime/properties';
 
 type Hook = (next: NextOptions, response: unknown, previous: { url: string }) => unknown;
 type Redirector = Record<
@@ -24,7 +25,8 @@ let asked: { options: NextOptions; respond: (response: object) => void } | undef
 const loadRedirector = lazy<Redirector>(() => {
   const protocol = {
     request(options: NextOptions, respond: (response: object) => void): object {
-      asked = { options, respond };
+      // follow-redirects goes on to fill this very object, and to read what it lacks from the prototype.
+      asked = { options: bare(options), respond };
       return { on: nothing, removeListener: nothing, destroy: nothing };
     },
   };
@@ -100,7 +102,9 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   if (agents.http !== config.httpAgent || agents.https !== config.httpsAgent) {
     config = copyConfig(config, { httpAgent: agents.http, httpsAgent: agents.https });
   }
-  return { ...from, method, url, path: next.path, headers, body: dropsBody ? undefined : from.body, config };
+  const body = dropsBody ? undefined : from.body;
+  const redirectCount = (from.redirectCount ?? 0) + 1;
+  return { ...from, method, url, path: next.path, headers, body, config, redirectCount };
 }
 
 /** The request that follows a 3xx. Returns `undefined` if `beforeRedirect` stops the redirect. */
@@ -109,6 +113,8 @@ export function nextHop(request: HopRequest, reply: HopResponse, remaining: numb
   if (!/^https?:$/.test(request.url.protocol)) return undefined;
   let stopped = false;
   const next = consult(request, reply, remaining, (options, response, previous) => {
+    // follow-redirects has read this off a URL, which has no such field but may inherit one.
+    if (options.auth === ({} as NextOptions).auth) options.auth = undefined;
     carryHeaders(options.headers, request, new URL(options.href));
     const hook = request.config.beforeRedirect as Hook | undefined;
     if (!hook) return;

@@ -1,5 +1,6 @@
 import type { Platform } from '../../core/adapter/attempt';
 import type { Transport } from '../../core/adapter/transport';
+import { withoutPrototype } from '../../core/config/merge';
 import { addDefaultHeaders } from '../../net/http/default-headers';
 import { followRedirects } from '../../net/redirect/follow';
 import { sendOverWire } from '../../net/wire/wire';
@@ -12,6 +13,9 @@ const loadData = lazy<typeof import('../../transports/local/data')>(() =>
   require('../../transports/local/data'),
 );
 
+/** How many members `Object.prototype` has until something pollutes it. */
+const STANDARD_MEMBERS = 12;
+
 /** What axios has on Node. */
 export const platform: Platform = {
   transports: { xhr: xhrTransport, http: nodeTransport, fetch: fetchTransport },
@@ -19,6 +23,9 @@ export const platform: Platform = {
     if (protocol === 'http:' || protocol === 'https:') return network;
     return protocol === 'data:' ? loadData().dataTransport : undefined;
   },
+  // A copy is made only at need, since `response.config` is otherwise the very object that was given.
+  guardConfig: (config) =>
+    Reflect.ownKeys(Object.prototype).length > STANDARD_MEMBERS ? withoutPrototype(config) : config,
   addDefaultHeaders,
   sendOverWire,
   followRedirects,

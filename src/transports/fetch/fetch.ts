@@ -6,11 +6,12 @@ import {
   hrefOf,
   type Transport,
 } from '../../core/adapter/transport';
-import type { RequestBody } from '../../core/body/body';
+import { isStream, type RequestBody, toBytes } from '../../core/body/body';
 import { chunksOf } from '../../core/body/streams';
 import { settingsOf } from '../../core/call/context';
 import { notSupported, unreadableBlob } from '../../core/errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
+import { toFields } from '../../core/headers/axios-headers';
 import {
   abandon,
   type Chunks,
@@ -20,12 +21,15 @@ import {
   nextChunk,
 } from '../../runtime/streams/chunks';
 import { chooseDispatcher, replaceFetch, runtimeFollowsRedirects } from '../fetch-bridge/choose-dispatcher';
+import { readAsStub } from './stub';
+import { bare } from '../../runtime/properties';
 
 export const fetchTransport: Transport = { webTypes: true, send };
 
 async function send(request: HopRequest): Promise<HopResponse> {
   const { config, handle, method, body } = request;
-  const fetcher = config.env?.fetch ?? globalThis.fetch;
+  const env = bare({ ...config.env }) as { fetch?: typeof fetch; Request?: typeof Request | null };
+  const fetcher = env.fetch ?? globalThis.fetch;
   if (typeof fetcher !== 'function') throw notSupported('fetch', 'by this runtime', config);
   if (!runtimeFollowsRedirects) {
     const replaced = replaceFetch(request, fetcher);
@@ -35,9 +39,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
   const bodiless = method === 'GET' || method === 'HEAD';
   if (body && bodiless && !dispatcher) throw notSupported(`A ${method} body`, 'by this fetch', config);
 
-  const { Request: RequestClass = globalThis.Request } = (config.env ?? {}) as {
-    Request?: typeof Request | null;
-  };
+  const { Request: RequestClass = globalThis.Request } = env;
   const controller = new AbortController();
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
   const follows = runtimeFollowsRedirects && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect;
@@ -78,6 +80,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
 
   const result = readResponse(response, upload);
   if (runtimeFollowsRedirects || response.redirected) result.url = response.url || undefined;
+  if (!runtimeFollowsRedirects) readAsStub(result, response, config);
   dispatcher?.restore(result, response);
   return result;
 }
@@ -98,10 +101,11 @@ function withoutRequestFields(options: object | undefined): RequestInit {
 
 function readResponse(response: Response, upload: Upload | undefined): HopResponse {
   const headers: HopResponse['headers'] = Object.create(null);
-  response.headers.forEach((value, name) => (headers[name] = value));
-  const cookies = headers['set-cookie'] as string | undefined;
-  if (cookies !== undefined) headers['set-cookie'] = response.headers.getSetCookie?.() ?? [cookies];
-  return {
+  // A stub's headers may be a plain object, or missing.
+  for (const [name, value] of Object.entries(toFields(response.headers ?? {})))
+    headers[name.toLowerCase()] = value as string;
+  if (headers['set-cookie']) headers['set-cookie'] = [headers['set-cookie']].flat();
+  return bare({
     status: response.status,
     statusText: response.statusText,
     headers,
@@ -112,17 +116,19 @@ function readResponse(response: Response, upload: Upload | undefined): HopRespon
     },
     decoded: true,
     native: response,
-  };
+  });
 }
 
 function readBody(response: Response, upload: Upload | undefined): Chunks {
   // A field, because webpack's minifier takes a variable here for one that is never set.
   const reading: { source?: AsyncIterator<Uint8Array> } = {};
   const open = (): Chunks => {
-    if (response.body) return chunksOf(response.body);
-    // A polyfill may have no streams at all.
+    if (isStream(response.body)) return chunksOf(response.body);
+    // A polyfill may have no streams at all, and a stub only text.
     return chunksFrom(
-      response.body === null ? undefined : async () => new Uint8Array(await response.arrayBuffer()),
+      response.body === null
+        ? undefined
+        : async () => toBytes(await (response.arrayBuffer?.() ?? response.text())),
     );
   };
   const read = async (): Promise<Uint8Array | undefined> => {

@@ -10,6 +10,9 @@ import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } fr
 import { afterPoll } from '../../net/http/idle';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { Redirectable } from './redirectable';
+import { replaceSocketTimeout } from './socket-timeout';
+import { bare } from '../../runtime/properties';
 
 const IS_DENO: boolean = 'deno' in process.versions;
 const TCP_KEEP_ALIVE = 60_000;
@@ -19,9 +22,12 @@ function open(
   options: RequestOptions,
   respond: (incoming: IncomingMessage) => void,
 ): ClientRequest {
-  const { transport } = request.config;
-  // follow-redirects is the usual custom transport, and its own limit is 10 MB.
-  if (transport) return transport.request(Object.assign(options, { maxBodyLength: Infinity }), respond);
+  const { transport, httpAgent, httpsAgent } = request.config;
+  if (transport) {
+    // follow-redirects is the usual custom transport. Its own limit is 10 MB, and it picks an agent for each hop.
+    const agents = { http: httpAgent, https: httpsAgent, [options.protocol!.slice(0, -1)]: options.agent };
+    return transport.request(Object.assign(options, { maxBodyLength: Infinity, agents }), respond);
+  }
   const protocol = options.protocol === 'https:' ? loadHttps() : loadHttp();
   // Read off the module on each call, because nock and tracing libraries replace it.
   return protocol.request(options, respond);
@@ -82,12 +88,14 @@ class Reply implements HopResponse {
   body: HopResponse['body'];
   readonly #outgoing: ClientRequest;
 
-  constructor(incoming: IncomingMessage, outgoing: ClientRequest) {
+  constructor(incoming: IncomingMessage, outgoing: ClientRequest, isCustom: boolean) {
     this.status = incoming.statusCode ?? 0;
     this.statusText = incoming.statusMessage ?? '';
     this.headers = incoming.headers;
     this.native = incoming;
-    this.body = new StreamReader(incoming);
+    const reader = (this.body = new StreamReader(incoming));
+    // A stand-in may be a bare emitter, which keeps nothing for a reader that comes late.
+    if (isCustom || !(incoming instanceof loadHttp().IncomingMessage)) reader.start();
     this.#outgoing = outgoing;
   }
 
@@ -99,23 +107,32 @@ class Reply implements HopResponse {
   }
 }
 
+// The optional fields of a reply must not be found on a polluted `Object.prototype`.
+bare(Reply.prototype);
+
 function toReply(
-  incoming: IncomingMessage & { responseUrl?: string },
+  incoming: IncomingMessage & { responseUrl?: string; redirects?: unknown[]; req?: ClientRequest },
   outgoing: ClientRequest,
   request: HopRequest,
 ): HopResponse {
   const status = incoming.statusCode ?? 0;
-  if (request.config.maxRedirects !== 0) incoming.responseUrl ??= hrefOf(request) + request.url.hash;
+  const { maxRedirects, transport } = request.config;
+  if (maxRedirects !== 0) {
+    incoming.responseUrl ??= hrefOf(request) + request.url.hash;
+    incoming.redirects ??= [];
+  }
+  // A custom transport may have followed redirects, and the last request is the one to show.
+  if (transport && incoming.req) request.handle.request = incoming.req;
   // A server that has refused the request will not read the rest of it.
   if (request.body && status >= 300)
     incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
   else if (endsWithConnection(incoming.headers)) watchEnding(incoming, outgoing);
-  return new Reply(incoming, outgoing);
+  return new Reply(incoming, outgoing, Boolean(transport));
 }
 
 function send(request: HopRequest): Promise<HopResponse> {
   return new Promise((resolve, reject) => {
-    const { handle } = request;
+    const { config, handle } = request;
     const options = connectionOptions(request);
     let answer: IncomingMessage | undefined;
     let isOver = false;
@@ -142,15 +159,12 @@ function send(request: HopRequest): Promise<HopResponse> {
     // its bytes, so that it hangs. It has no option for that, but it does so only once.
     if (IS_DENO) Object.assign(outgoing, { _retrying: true });
     handle.request = outgoing;
+    const redirectable = config.transport ? undefined : new Redirectable(outgoing, request, options);
+    if (redirectable && config.maxRedirects !== 0)
+      (outgoing as { _redirectable?: Redirectable })._redirectable = redirectable;
     handle.onAbort = (reason) => {
       isOver = true;
-      // Before a response, programs read these off axios's `error.request`.
-      if (!answer)
-        Object.assign(outgoing, {
-          _currentUrl: hrefOf(request),
-          _options: options,
-          _currentRequest: outgoing,
-        });
+      if (!answer || answer.headers.location) redirectable?.showOnRequest();
       abandonConnection(outgoing);
       outgoing.destroy();
       reject(reason);
@@ -174,10 +188,11 @@ function send(request: HopRequest): Promise<HopResponse> {
       respond(incoming);
     });
     watchConnection(outgoing, request);
+    replaceSocketTimeout(outgoing, request, () => isOver || answer !== undefined);
     const write = (hasWaited?: boolean): void => {
       isBodyOpen = true;
       // A custom transport's request may never report that it is done.
-      if (takesManyWrites(request.body) && !request.config.transport) handle.sending?.(outgoing);
+      if (takesManyWrites(request.body) && !config.transport) handle.sending?.(outgoing);
       upload(outgoing, request, hasWaited);
     };
     if (!outgoing.reusedSocket || isIdempotent(request.method)) return write();

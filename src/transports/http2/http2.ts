@@ -7,6 +7,7 @@ import { proxyFailure } from '../../net/connection/options';
 import { sendAfterPoll } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
+import { bare, defineValue } from '../../runtime/properties';
 import { httpTransport } from '../http1/http1';
 import { requestHeadersOf, responseHeadersOf } from './headers';
 import {
@@ -136,10 +137,11 @@ class StreamRequest implements PendingRequest {
       // Programs read these from `response.request.res`, as on HTTP/1.1.
       const responseUrl = hrefOf(this.request) + url.hash;
       const native = { statusCode: status, statusMessage: '', headers, httpVersion: '2.0', responseUrl };
-      Object.assign(stream, { res: native });
+      defineValue(native, 'http2Stream', stream);
+      Object.assign(stream, { res: native, headers, statusCode: status });
       // A server that has refused the request, or closed the stream, will not read the rest of it.
       if (body) stream.once('end', () => (status >= 300 || stream.closed) && cancel());
-      this.#resolve({ status, statusText: '', headers, body: reply, discard: cancel, native });
+      this.#resolve(bare({ status, statusText: '', headers, body: reply, discard: cancel, native }));
     });
     stream.on('headers', () => {
       const excess = countInterimReply(stream);

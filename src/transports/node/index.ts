@@ -3,17 +3,18 @@ import type { HopRequest, HopResponse, Transport } from '../../core/adapter/tran
 import { versionOf } from '../../net/http/version';
 import { lazy } from '../../runtime/lazy';
 import { httpTransport } from '../http1/http1';
+import { bare } from '../../runtime/properties';
 
 const loadHttp2Transport = lazy<typeof import('../http2/http2')>(() => require('../http2/http2'));
 
 function versionedTransport(usual: 1 | 2): Transport {
-  return {
+  return bare({
     send(request: HopRequest): Promise<HopResponse> {
       const version = versionOf(request, usual);
       if (version === 1) return httpTransport.send(request);
       return loadHttp2Transport().sendHttp2(request, version === 2);
     },
-  };
+  });
 }
 
 /** Both speak the version that a request asks for. They differ in what they speak when it asks for none. */

@@ -11,6 +11,7 @@ import type { Cookie, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
 import { toPath } from './disk';
 import type { JarFile } from './jar-file';
+import { define } from '../../../runtime/properties';
 
 const loadCookieFiles = lazy<typeof import('./jar-file')>(() => require('./jar-file'));
 const loadCookieLock = lazy<typeof import('./lock')>(() => require('./lock'));
@@ -159,7 +160,7 @@ function watch(store: CookieStore, onChange: (stored?: Cookie) => void): void {
       onChange(parameters.findLast((parameter) => typeof parameter === 'object') as Cookie | undefined);
       return result;
     };
-    Object.defineProperty(store, name, { value, writable: true, configurable: true });
+    define(store, name, { value, writable: true, configurable: true });
   }
 }
 

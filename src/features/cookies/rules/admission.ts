@@ -2,6 +2,7 @@ import type * as tough from 'tough-cookie';
 import { loadToughCookie } from '../../../runtime/tough-cookie';
 import { parseSetCookie, toSameSite } from './set-cookie';
 import type { Cookie, CookieAccess, CookieFields, CookieRules } from './types';
+import { define } from '../../../runtime/properties';
 
 // Whether a cookie may be stored, and in what form. Here tough-cookie only validates.
 
@@ -64,7 +65,7 @@ export function admit(
 export function withName(cookie: Cookie): Cookie {
   if (cookie.name !== cookie.key || cookie.toJSON !== toJsonWithName) {
     cookie.name = cookie.key;
-    Object.defineProperty(cookie, 'toJSON', { value: toJsonWithName, writable: true, configurable: true });
+    define(cookie, 'toJSON', { value: toJsonWithName, writable: true, configurable: true });
   }
   return cookie;
 }

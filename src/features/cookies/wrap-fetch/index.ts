@@ -11,6 +11,7 @@ import { accessTo } from '../foreign';
 import { CookieJar } from '../jar';
 import type { CookieContext, CookieJarLike } from '../rules/types';
 import { exchangeCookies } from '../steps';
+import { define } from '../../../runtime/properties';
 
 // The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
 
@@ -37,7 +38,7 @@ export function withCookies<Fetch extends AnyFetch, Jar extends Jars = CookieJar
   const cookies = Array.isArray(jar) ? new CallCookies(jar.map(accessTo), undefined) : accessTo(jar);
   const wrapped = async (input: FetchInput, init?: RequestInit): Promise<Response> =>
     follow(fetch as unknown as typeof globalThis.fetch, await readFetchCall(input, init), cookies);
-  Object.defineProperty(wrapped, 'jar', { value: jar, enumerable: true });
+  define(wrapped, 'jar', { value: jar, enumerable: true });
   return wrapped as unknown as FetchWithCookies<Fetch, Jar>;
 }
 

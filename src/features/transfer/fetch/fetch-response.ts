@@ -6,6 +6,7 @@ import { fullUrl } from '../../../core/url/url';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { openBody } from '../call/open-body';
 import type { FetchCall } from './fetch-call';
+import { define } from '../../../runtime/properties';
 
 type ToFailure = (error: unknown, message?: string) => unknown;
 
@@ -15,7 +16,7 @@ const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
 function withFields(response: Response, fields: Partial<Response>): Response {
   const clone = (): Response => withFields(Response.prototype.clone.call(response), fields);
   for (const [name, value] of Object.entries({ ...fields, clone })) {
-    Object.defineProperty(response, name, { value, configurable: true, writable: name === 'clone' });
+    define(response, name, { value, configurable: true, writable: name === 'clone' });
   }
   return response;
 }
