@@ -1,6 +1,10 @@
 /** @internal */
 export { loadCrypto, loadTls } from './builtins';
 /** @internal */
+export { isPending } from './awaitable';
+/** @internal */
+export { steadyNow, timerReached } from './clock';
+/** @internal */
 export { kindOf, isObject } from './kinds';
 /** @internal */
 export { lazy } from './lazy';

@@ -1,4 +1,4 @@
-// Nothing here uses `instanceof`: under Jest and in frames, values come from another realm.
+// Nothing here depends on `instanceof`: under Jest and in frames, values come from another realm.
 import { hasOwn, memberOf } from './properties';
 
 /** The built-in name of a value's kind, such as `Date` or `FileList`. */
@@ -23,7 +23,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export function isFormData(value: unknown): value is { append(name: string, value: unknown): unknown } {
   if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
   // Old versions of form-data name themselves only through toString().
-  return kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value;
+  if (kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value)
+    return true;
+  // A simulated DOM's has no name at all. The global comes last, because reading it makes Node load its fetch.
+  return kindOf(value) === 'Object' && typeof FormData === 'function' && value instanceof FormData;
 }
 
 /** A FormData whose entries can be read, which those of the `form-data` package cannot. */

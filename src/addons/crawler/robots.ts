@@ -1,4 +1,5 @@
 import { causedBy, isCancel, joinChunks, RezoError, sleep, suggest, toBytes } from '../../core/index';
+import { steadyNow, timerReached } from '../../runtime/index';
 import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
 import { loadRobotsParser, type RobotsFile } from './packages';
@@ -50,9 +51,13 @@ export class Robots {
   async waitTurn(url: URL): Promise<void> {
     const site = await this.#site(url.origin);
     const delay = (site.rules?.getCrawlDelay(this.#fetcher.agent) ?? 0) * 1000;
-    const remaining = (): number => site.lastRequestAt + delay - performance.now();
-    while (remaining() > 0) await sleep(this.#signal, remaining());
-    site.lastRequestAt = performance.now();
+    const remaining = (): number => site.lastRequestAt + delay - steadyNow();
+    while (remaining() > 0) {
+      const due = site.lastRequestAt + delay;
+      await sleep(this.#signal, remaining());
+      timerReached(due);
+    }
+    site.lastRequestAt = steadyNow();
   }
 
   #site(origin: string): Promise<Site> {

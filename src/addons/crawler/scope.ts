@@ -1,4 +1,5 @@
 import { badOption } from '../../core/index';
+import { isPending } from '../../runtime/index';
 import type { UrlPattern } from './types';
 
 /** `%7e` and `~` name the same page, as do `%c3` and `%C3` (RFC 3986, 6.2.2). */
@@ -53,6 +54,6 @@ function matches(pattern: UrlPattern, url: URL, pathsApply: boolean): boolean {
   // Unlike `test`, `search` keeps no position in a global RegExp.
   if (typeof pattern !== 'function') return url.href.search(pattern) >= 0;
   const verdict: unknown = pattern(url.href);
-  if (!(verdict instanceof Promise)) return Boolean(verdict);
+  if (!isPending(verdict)) return Boolean(verdict);
   throw badOption('The result of include or exclude', 'a boolean rather than a promise', verdict);
 }

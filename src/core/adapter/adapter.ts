@@ -1,3 +1,4 @@
+import { isPending } from '../../runtime/awaitable';
 import { contextOf } from '../call/context';
 import type { AxiosAdapter, RequestConfig } from '../types/config';
 import type { AxiosPromise, AxiosResponse } from '../types/response';
@@ -31,7 +32,7 @@ function hopSteps(attempt: Attempt): SendHop {
 async function perform(attempt: Attempt): Promise<AxiosResponse> {
   const preparing = prepareBody(attempt);
   // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
-  const request = prepareRequest(attempt, preparing instanceof Promise ? await preparing : preparing);
+  const request = prepareRequest(attempt, isPending(preparing) ? await preparing : preparing);
   const reply = await attempt.features.platform.followRedirects(request, attempt, hopSteps(attempt));
   attempt.throwIfAborted();
 

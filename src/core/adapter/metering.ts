@@ -1,3 +1,4 @@
+import { steadyNow, timerReached } from '../../runtime/clock';
 import { iteratorOf } from '../../runtime/streams/chunks';
 import { type ChunkFilter, filterBody, type RequestBody } from '../body/body';
 import { Progress } from '../body/progress';
@@ -33,7 +34,7 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
     const progress = progressOf(request, direction);
     let rest: Uint8Array | undefined;
     let loaded = 0;
-    let due = performance.now();
+    let due = steadyNow();
     let left = false;
     const finish = (): Result => {
       left = true;
@@ -54,10 +55,13 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
       const piece: Uint8Array = rest ? value.subarray(0, pieceSize) : value;
       if (!rate) return count(piece);
       // Time spent paused is not made up for by a burst.
-      const now = performance.now();
+      const now = steadyNow();
       due = Math.max(due, now - PACE) + (piece.byteLength * 1000) / rate;
       if (due <= now) return count(piece);
-      return new Promise((resolve) => setTimeout(resolve, due - now)).then(() => count(piece));
+      return new Promise((resolve) => setTimeout(resolve, due - now)).then(() => {
+        timerReached(due);
+        return count(piece);
+      });
     };
     const iterator: AsyncIterator<Uint8Array> = {
       next: () => (rest ? Promise.resolve(cut({ value: rest })) : source.next().then(cut, fail)),

@@ -1,3 +1,4 @@
+import { isPending } from '../../runtime/awaitable';
 import { isArrayBuffer, isBlob, isWebForm } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { isStream, type RequestBody, toBytes, WholeBody } from '../body/body';
@@ -69,7 +70,7 @@ export function prepareBody(attempt: Attempt): RequestBody | Promise<RequestBody
   const { config, transport } = attempt;
   if (!config.data) return undefined;
   const body = toBody(config.data, attempt);
-  return body instanceof Promise
+  return isPending(body)
     ? body.then((ready) => limitSize(ready, config, transport))
     : limitSize(body, config, transport);
 }

@@ -1,3 +1,4 @@
+import { steadyNow } from '../../runtime/clock';
 import type { ProgressListener } from '../types/progress';
 
 /** About three events a second. */
@@ -11,7 +12,7 @@ export class Progress {
   readonly #listener: ProgressListener;
   readonly #direction: 'upload' | 'download';
   readonly #fail: (error: unknown) => void;
-  readonly #samples: [time: number, loaded: number][] = [[performance.now(), 0]];
+  readonly #samples: [time: number, loaded: number][] = [[steadyNow(), 0]];
   #pending: [loaded: number, total: number | undefined, event: unknown] | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -42,7 +43,7 @@ export class Progress {
     if (!this.#pending) return;
     const [loaded, total, event] = this.#pending;
     this.#pending = undefined;
-    const now = performance.now();
+    const now = steadyNow();
     const bytes = loaded - this.#samples[this.#samples.length - 1][1];
     const [since, loadedThen] = this.#samples[0]!;
     if (this.#samples.push([now, loaded]) > RATE_SAMPLES) this.#samples.shift();

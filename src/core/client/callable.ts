@@ -8,17 +8,24 @@ export function clientBehind(value: unknown): Axios | undefined {
   return clients.get(value as object);
 }
 
+/** Not `bind`: automatic mocks take a function named `bound …` for one that has no `this`. */
+function tiedTo(client: Axios, method: Function): (...args: unknown[]) => unknown {
+  return function (...args) {
+    return method.apply(client, args);
+  };
+}
+
 /**
  * A function that makes requests with `client`, and has its members as bound own properties. As in axios,
  * they can be destructured or replaced one by one, and replacing one does not affect the others.
  */
 export function toCallable(client: Axios): object {
-  const callable = (client.request as (...args: unknown[]) => unknown).bind(client);
+  const callable = tiedTo(client, client.request);
   for (let owner: object = client; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
       const { value, get } = bare(member);
       if (name === 'constructor' || hasOwn(callable, name)) continue;
-      if (!get) Reflect.set(callable, name, typeof value === 'function' ? value.bind(client) : value);
+      if (!get) Reflect.set(callable, name, typeof value === 'function' ? tiedTo(client, value) : value);
       else {
         // A plugin may assign to a name that is read-only here. Its value then replaces ours.
         const set = (next: unknown): unknown =>

@@ -1,15 +1,14 @@
 import type NodeFormData from 'form-data';
 import type { ReadStream } from 'node:fs';
 import { isArrayBuffer, isBlob, isNodeStream, isObject } from '../../runtime/kinds';
-import { lazy } from '../../runtime/lazy';
 import { hasOwn } from '../../runtime/properties';
+import { loadFormData } from './form-data-package';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
 import { fallbackName, measureFile, streamWhenRead, toPart } from './stream-parts';
 
 type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
 
-const loadFormData: () => typeof import('form-data') = lazy(() => require('form-data'));
 const MANY_PARTS = 10_000;
 /** A form holds what another reader takes from a shared stream before that part's turn. */
 const MOST_HELD_BYTES: number = 16 * 1024 * 1024;

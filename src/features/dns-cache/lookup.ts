@@ -3,6 +3,7 @@ import type { LookupFunction } from 'node:net';
 import { contextOf, ensureSettings } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import { BoundedMap } from '../../runtime/bounded-map';
+import { steadyNow } from '../../runtime/clock';
 
 interface CachedLookup {
   addresses: Promise<LookupAddress[]>;
@@ -41,15 +42,15 @@ function withCache(lookup: LookupFunction, id: number, ttl: number, entries: Ent
           error ? reject(error) : resolve(found as LookupAddress[]),
         ),
       );
-      const asked = { addresses, since: performance.now(), answered: false };
+      const asked = { addresses, since: steadyNow(), answered: false };
       addresses.then(
-        () => Object.assign(asked, { since: performance.now(), answered: true }),
+        () => Object.assign(asked, { since: steadyNow(), answered: true }),
         () => entries.get(key) === asked && entries.delete(key),
       );
       return asked;
     };
     const known = entries.get(key);
-    const isFresh = known && performance.now() - known.since < (known.answered ? ttl : LONGEST_SHARED_WAIT);
+    const isFresh = known && steadyNow() - known.since < (known.answered ? ttl : LONGEST_SHARED_WAIT);
     const entry = isFresh ? known : ask();
     entries.set(key, entry);
     entry.addresses.then(

@@ -4,6 +4,7 @@ import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { isPac, parseProxy, portOf } from '../../net/proxy/address';
 import { nameOf } from '../../net/proxy/failures';
 import { isExempt } from '../../net/proxy/no-proxy';
+import { steadyNow } from '../../runtime/clock';
 import { readList } from './list';
 import { type PoolSettings, readSettings } from './settings';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
@@ -14,7 +15,7 @@ export interface PoolMember {
   readonly identity: string;
   requests: number;
   failures: number;
-  /** When its cooldown ends, by `performance.now()`, which never goes backwards. */
+  /** When its cooldown ends, by `steadyNow()`, which never goes backwards. */
   readyAt: number;
 }
 
@@ -65,7 +66,7 @@ export class ProxyPool {
   }
 
   status(): ProxyStatus[] {
-    const now = performance.now();
+    const now = steadyNow();
     return this.#members.map(({ proxy, requests, failures, readyAt }) => {
       const readyIn = Math.max(0, Math.ceil(readyAt - now));
       return { url: nameOf(proxy.url), state: readyIn ? 'benched' : 'ready', requests, failures, readyIn };
@@ -80,7 +81,7 @@ export class ProxyPool {
 
   /** Prefers a proxy that this call has not `tried`, then any but the last one tried. Throws if none is ready. */
   take(tried: readonly PoolMember[], lastFailure?: unknown): PoolMember {
-    const now = performance.now();
+    const now = steadyNow();
     const isReady = (member: PoolMember): boolean => member.readyAt <= now;
     const member =
       this.#choose((each) => isReady(each) && !tried.includes(each)) ??
@@ -92,12 +93,12 @@ export class ProxyPool {
   }
 
   recordSuccess(member: PoolMember): void {
-    if (member.readyAt <= performance.now()) member.failures = 0;
+    if (member.readyAt <= steadyNow()) member.failures = 0;
   }
 
   /** A cooldown does not reset the count, so a proxy that is still broken gets another after one failure. */
   recordFailure(member: PoolMember): void {
-    const now = performance.now();
+    const now = steadyNow();
     // Ignore failures of requests that started before the cooldown.
     if (member.readyAt > now) return;
     member.failures += 1;

@@ -1,3 +1,4 @@
+import { steadyNow } from '../../runtime/clock';
 import { Heap, type HeapItem } from './heap';
 import { LimitUsage } from './limits';
 import type { QueueLimits } from './types';
@@ -49,7 +50,7 @@ export class HostQueues {
     const { first } = queue.waiting;
     if (queue.running >= (first ? queue.limits.concurrency : 1)) return;
     queue.dueAt = Math.max(queue.pausedUntil, first ? queue.opensAt : queue.clearAt);
-    if (queue.dueAt > performance.now()) this.delayed.add(queue);
+    if (queue.dueAt > steadyNow()) this.delayed.add(queue);
     else if (first) this.ready.add(queue);
     else this.byHost.delete(queue.host);
   }

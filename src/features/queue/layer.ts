@@ -10,6 +10,7 @@ import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
+import { steadyNow } from '../../runtime/clock';
 import { pageUrl, parseAddress } from '../../runtime/page';
 import { onDestroy } from '../destroy/index';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
@@ -89,9 +90,9 @@ export const throughQueue: Layer = async (config, next) => {
   let release = queue.acquire({ host, priority: config.priority ?? 0, signal: controller.signal });
   let waited = 0;
   if (typeof release !== 'function') {
-    const queuedAt = performance.now();
+    const queuedAt = steadyNow();
     release = await waitForTurn(release, controller, config);
-    waited = performance.now() - queuedAt;
+    waited = steadyNow() - queuedAt;
     contextOf(config)?.onWait?.('queue', Math.round(waited), `a turn for ${host}`);
   }
   const send = (): AxiosPromise => {

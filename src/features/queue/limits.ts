@@ -23,7 +23,7 @@ export function readLimits(name: string, given: unknown, otherKeys: string[] = [
   return { concurrency: read('concurrency', COUNT_FROM_ONE, Infinity), interval, intervalCap };
 }
 
-/** How much of one set of limits is in use. Times come from `performance.now()`. */
+/** How much of one set of limits is in use. Times come from `steadyNow()`. */
 export class LimitUsage {
   running = 0;
   /** After this time, no earlier start counts toward the rate. */

@@ -2,6 +2,7 @@ import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
 import { type Check, checkOption, isAmount } from '../../core/config/checks';
 import { CanceledError } from '../../core/errors/canceled-error';
 import { badOption } from '../../core/errors/failures';
+import { steadyNow, timerReached } from '../../runtime/clock';
 import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { goesFirst, HostQueue, HostQueues, type Waiter } from './hosts';
@@ -95,7 +96,7 @@ export class RezoQueue implements RequestQueue {
   pauseHost(host: string, milliseconds: number): void {
     if (!isAmount(milliseconds)) throw badOption('A pause', 'a number of milliseconds', milliseconds);
     const hostQueue = this.#hosts.of(host);
-    hostQueue.pausedUntil = Math.max(hostQueue.pausedUntil, performance.now() + milliseconds);
+    hostQueue.pausedUntil = Math.max(hostQueue.pausedUntil, steadyNow() + milliseconds);
     this.#hosts.sort(hostQueue);
     this.#advance();
   }
@@ -153,7 +154,7 @@ export class RezoQueue implements RequestQueue {
   /** Starts everything that the limits allow. Call it after every change. */
   #advance(): void {
     const all = this.#all;
-    const now = performance.now();
+    const now = steadyNow();
     this.#hosts.wake(now);
     for (let hostQueue; !this.#isPaused && all.opensAt <= now && (hostQueue = this.#nextHostQueue());)
       this.#grant(hostQueue);
@@ -164,7 +165,7 @@ export class RezoQueue implements RequestQueue {
   }
 
   #grant(hostQueue: HostQueue): void {
-    const now = performance.now();
+    const now = steadyNow();
     let isHeld = true;
     this.#all.take(now);
     hostQueue.take(now);
@@ -183,11 +184,13 @@ export class RezoQueue implements RequestQueue {
     clearTimeout(this.#timer);
     this.#timerDue = due;
     if (due === Infinity) return;
+    const now = steadyNow();
     const wake = (): void => {
+      timerReached(Math.min(due, now + LONGEST_TIMER));
       this.#timerDue = Infinity;
       this.#advance();
     };
-    this.#timer = setTimeout(wake, Math.min(Math.max(1, Math.ceil(due - performance.now())), LONGEST_TIMER));
+    this.#timer = setTimeout(wake, Math.min(Math.max(1, Math.ceil(due - now)), LONGEST_TIMER));
   }
 }
 

@@ -4,6 +4,7 @@ import { settingsOf } from '../../core/call/context';
 import { checkOption, FUNCTION } from '../../core/config/checks';
 import type { RequestConfig } from '../../core/types/config';
 import { loadDns } from '../../runtime/builtins';
+import { inMicrotask } from '../../runtime/turns';
 import { lookupOf } from './settings';
 
 export interface Resolver {
@@ -47,10 +48,10 @@ function normalise(lookup: AnyLookup): LookupFunction {
       if (answered) return;
       answered = true;
       const addresses = error ? [] : addressesOf(found);
-      // The callback waits a tick, because the socket has no error listener yet.
-      if (addresses.length === 0) process.nextTick(callback, error || notFound(hostname));
-      else if (options.all) process.nextTick(callback, null, addresses);
-      else process.nextTick(callback, null, addresses[0].address, addresses[0].family);
+      // The callback waits, because the socket has no error listener yet.
+      if (addresses.length === 0) void inMicrotask(() => callback(error || notFound(hostname)));
+      else if (options.all) void inMicrotask(() => callback(null, addresses));
+      else void inMicrotask(() => callback(null, addresses[0].address, addresses[0].family));
     };
     try {
       lookup(hostname, options, answer)?.then?.(

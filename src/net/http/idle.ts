@@ -1,16 +1,13 @@
-// Not the global, which a program's tests may have replaced with a fake clock.
-import { setImmediate, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
+import { nextTurn, shortestWait } from '../../runtime/turns';
 
 /**
  * Calls back once the event loop has read its sockets afresh. A process that was frozen or busy learns only then
  * that a server has closed an idle one. A single immediate can run before that.
  */
 export function afterPoll(callback: () => void): void {
-  const next = (): unknown => setImmediate(callback);
   // Deno asks the system about its sockets only when it has something to wait for.
-  if (process.versions.deno) setTimeout(next, 1);
-  else setImmediate(next);
+  void (process.versions.deno ? shortestWait() : nextTurn()).then(nextTurn).then(callback);
 }
 
 /** Lets a pool drop its closed connections first, for a request that could not be resent from one. */

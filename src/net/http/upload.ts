@@ -1,10 +1,9 @@
 import type { ClientRequest } from 'node:http';
 import type { Writable } from 'node:stream';
-// Not the global, which a program's tests may have replaced with a fake clock.
-import { setImmediate } from 'node:timers';
 import { type AbortHandle, findHeader, type HopRequest } from '../../core/adapter/transport';
 import { filterBody, type RequestBody } from '../../core/body/body';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import { nextTurn } from '../../runtime/turns';
 
 const PIECE: number = 64 * 1024;
 
@@ -66,7 +65,7 @@ export async function pump(
     if (closed) return;
     handle.abort(error);
     // Not at once: an HTTP/2 stream must not be closed while its session is being read.
-    setImmediate(() => destination.destroy());
+    void nextTurn().then(() => destination.destroy());
   }
 }
 
@@ -97,5 +96,5 @@ export function upload(outgoing: ClientRequest, request: HopRequest, hasWaited =
     if (body) outgoing.write(asBuffer(body.whole as Uint8Array));
     outgoing.end();
   } else if (hasWaited) sendWhole(outgoing, body?.whole);
-  else setImmediate(sendWhole, outgoing, body?.whole);
+  else void nextTurn().then(() => sendWhole(outgoing, body?.whole));
 }

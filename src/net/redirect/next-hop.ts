@@ -6,6 +6,7 @@ import { RezoError } from '../../core/errors/rezo-error';
 import { maskProse } from '../../core/errors/secrets';
 import { escapeRawBytes } from '../../core/url/url';
 import { lazy } from '../../runtime/lazy';
+import { lazyWithSpare } from '../../runtime/spare';
 import { hostOf } from '../proxy/address';
 import { carryHeaders, type NextOptions } from './headers';
 import { bare } from '../../runtime/properties';
@@ -21,6 +22,8 @@ const nothing = (): void => {};
 /** The latest request that follow-redirects made on our fake protocol. It makes them synchronously. */
 let asked: { options: NextOptions; respond: (response: object) => void } | undefined;
 
+const loadPackage = lazyWithSpare(() => require('follow-redirects'), 'follow-redirects', { './debug': {} });
+
 /** The package ships no types, so `Redirector` declares the little that is used. */
 const loadRedirector = lazy<Redirector>(() => {
   const protocol = {
@@ -30,7 +33,7 @@ const loadRedirector = lazy<Redirector>(() => {
       return { on: nothing, removeListener: nothing, destroy: nothing };
     },
   };
-  return require('follow-redirects').wrap({ http: protocol, https: protocol });
+  return loadPackage().wrap({ http: protocol, https: protocol });
 });
 
 /** Replays this exchange to follow-redirects, and returns the request that it would send next. */

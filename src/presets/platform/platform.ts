@@ -4,14 +4,10 @@ import { withoutPrototype } from '../../core/config/merge';
 import { addDefaultHeaders } from '../../net/http/default-headers';
 import { followRedirects } from '../../net/redirect/follow';
 import { sendOverWire } from '../../net/wire/wire';
-import { lazy } from '../../runtime/lazy';
 import { fetchTransport } from '../../transports/fetch/fetch';
+import { dataTransport } from '../../transports/local/data';
 import { nodeTransport } from '../../transports/node/index';
 import { xhrTransport } from '../../transports/xhr/xhr';
-
-const loadData = lazy<typeof import('../../transports/local/data')>(() =>
-  require('../../transports/local/data'),
-);
 
 /** How many members `Object.prototype` has until something pollutes it. */
 const STANDARD_MEMBERS = 12;
@@ -21,7 +17,7 @@ export const platform: Platform = {
   transports: { xhr: xhrTransport, http: nodeTransport, fetch: fetchTransport },
   transportFor({ url: { protocol } }, network): Transport | undefined {
     if (protocol === 'http:' || protocol === 'https:') return network;
-    return protocol === 'data:' ? loadData().dataTransport : undefined;
+    return protocol === 'data:' ? dataTransport : undefined;
   },
   // A copy is made only at need, since `response.config` is otherwise the very object that was given.
   guardConfig: (config) =>

@@ -4,10 +4,10 @@ import { notSupported } from '../../core/errors/failures';
 import { needsNodeTransport } from '../../net/connection/options';
 import { lookupOf } from '../../net/connection/settings';
 import { versionOf } from '../../net/http/version';
-import { lazy } from '../../runtime/lazy';
+import { givenDispatcher, shouldBypassUndici, withBareAgents } from './default-dispatcher';
+import { HopDispatcher } from './hop-dispatcher';
+import { sendInPlaceOfFetch } from './runtime-fetch';
 import type { FetchDispatcher } from './types';
-
-const loadBridge = lazy<typeof import('./index')>(() => require('./index'));
 
 /** A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it. */
 export const runtimeFollowsRedirects: boolean = false;
@@ -18,7 +18,7 @@ const FETCH_IS_UNDICI: boolean =
 
 /** On Bun and Deno, the exchange that stands in for the runtime's own fetch. */
 export function replaceFetch(request: HopRequest, fetcher: object): Promise<HopResponse> | undefined {
-  return FETCH_IS_UNDICI ? undefined : loadBridge().sendInPlaceOfFetch(request, fetcher);
+  return FETCH_IS_UNDICI ? undefined : sendInPlaceOfFetch(request, fetcher);
 }
 
 /** The dispatcher that applies the connection options to fetch, if the runtime's fetch takes one. */
@@ -33,7 +33,6 @@ export function chooseDispatcher(request: HopRequest, fetcher: unknown): FetchDi
       config,
     );
   }
-  const { givenDispatcher, HopDispatcher, shouldBypassUndici, withBareAgents } = loadBridge();
   const hasGetBody = request.body !== undefined && (method === 'GET' || method === 'HEAD');
   if (givenDispatcher(config)) {
     const refused = requiredOption || (hasGetBody && `A ${method} body`);

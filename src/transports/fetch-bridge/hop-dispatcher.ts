@@ -4,6 +4,7 @@ import { notSupported } from '../../core/errors/failures';
 import { afterPoll } from '../../net/http/idle';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, resetOf } from '../../net/http/resets';
+import { inMicrotask } from '../../runtime/turns';
 import { bridge } from './bridge';
 import {
   givenDispatcher,
@@ -41,7 +42,7 @@ export class HopDispatcher implements Dispatcher {
 
   /** fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body. */
   abort(reason: Error): void {
-    queueMicrotask(() => this.#abort?.(reason));
+    void inMicrotask(() => this.#abort?.(reason));
   }
 
   fetchOptions({ body, redirect }: RequestInit): RequestInit {
@@ -67,7 +68,7 @@ export class HopDispatcher implements Dispatcher {
           },
         };
         watchNextSocket(watcher);
-        queueMicrotask(() => stopWatching(watcher));
+        void inMicrotask(() => stopWatching(watcher));
       },
       responded: (status, encoding) => {
         const excess = status < 200 && countInterimReply(this);

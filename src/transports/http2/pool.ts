@@ -1,9 +1,10 @@
 import type { ClientHttp2Session, ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import type { Socket } from 'node:net';
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { clearTimeout, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
 import { BoundedMap } from '../../runtime/bounded-map';
+import { nextTurn } from '../../runtime/turns';
 import { openSocket, startSession } from './connect';
 import type { Route } from './route';
 import { afterParsing, HTTP_1_1_REQUIRED, hungUp, streamFailure } from './stream';
@@ -112,7 +113,7 @@ export class Connection {
     return stream.once('close', () => {
       this.#active -= 1;
       // This waits, because Node has yet to send the reset that frees the stream, and we to handle a refusal.
-      if (this.#waiting.size > 0) setImmediate(() => this.#startWaiting());
+      if (this.#waiting.size > 0) void nextTurn().then(() => this.#startWaiting());
       else this.#startWaiting();
     });
   }
@@ -206,7 +207,7 @@ export class Connection {
       this.#session?.destroy();
       // The session only half-closes its socket, and would wait for ever on a server that does not follow.
       const socket = this.#socket;
-      if (socket && !socket.destroyed) setImmediate(() => socket.destroy());
+      if (socket && !socket.destroyed) void nextTurn().then(() => socket.destroy());
     });
   }
 

@@ -1,10 +1,9 @@
 import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
-// Not the global, which a program's tests may have replaced with a fake clock.
-import { setImmediate } from 'node:timers';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { FINISHED } from '../../runtime/streams/chunks';
+import { nextTurn } from '../../runtime/turns';
 
 export const REFUSED_STREAM = 7;
 const CANCEL = 8;
@@ -16,7 +15,7 @@ export const HTTP_1_1_REQUIRED = 13;
  * stream or a session from there frees memory that nghttp2 goes on to use.
  */
 export function afterParsing(close: () => void): void {
-  setImmediate(close);
+  void nextTurn().then(close);
 }
 
 /** For a stream with nothing left to send. */

@@ -1,18 +1,16 @@
 import type { SendHop } from '../../core/adapter/contract';
 import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
 import { versionOf } from '../../net/http/version';
-import { lazy } from '../../runtime/lazy';
-import { httpTransport } from '../http1/http1';
 import { bare } from '../../runtime/properties';
-
-const loadHttp2Transport = lazy<typeof import('../http2/http2')>(() => require('../http2/http2'));
+import { httpTransport } from '../http1/http1';
+import { sendHttp2 } from '../http2/http2';
 
 function versionedTransport(usual: 1 | 2): Transport {
   return bare({
     send(request: HopRequest): Promise<HopResponse> {
       const version = versionOf(request, usual);
       if (version === 1) return httpTransport.send(request);
-      return loadHttp2Transport().sendHttp2(request, version === 2);
+      return sendHttp2(request, version === 2);
     },
   });
 }
@@ -22,4 +20,4 @@ export const nodeTransport: Transport = versionedTransport(1);
 export const http2Transport: Transport = versionedTransport(2);
 
 /** Sends over HTTP/2 where the TLS handshake offers it, whatever the settings say. */
-export const offeringHttp2: SendHop = (request) => loadHttp2Transport().sendHttp2(request, false);
+export const offeringHttp2: SendHop = (request) => sendHttp2(request, false);

@@ -4,6 +4,7 @@ import { addHeader, countInterimReply, type RawValue } from '../../net/http/rece
 import { endsWithConnection, resetOf } from '../../net/http/resets';
 import { ChunkQueue } from '../../runtime/streams/chunk-queue';
 import { abandon } from '../../runtime/streams/chunks';
+import { nextTurn } from '../../runtime/turns';
 import type { Controller, HeaderRecord } from '../fetch-bridge/handler';
 import {
   cutShort,
@@ -121,7 +122,7 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
   #discard(): void | Promise<void> {
     if (!this.ended) return this.cancel(new Error('The response was discarded'));
     // undici frees a connection only in the next turn of the event loop, and the next hop should find it.
-    return new Promise((resolve) => setImmediate(resolve));
+    return nextTurn();
   }
 
   /** After `Connection: close`, undici treats any end of the connection as the end of the body. */

@@ -6,6 +6,7 @@ import { badOption, suggest } from '../../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import { isSafe } from '../../../core/url/methods';
+import { isPending } from '../../../runtime/awaitable';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
 import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';
@@ -189,7 +190,7 @@ export async function sendThroughCache(
   }
 
   let stored = mode === 'reload' ? undefined : cache.storage.find(cacheKey);
-  if (stored instanceof Promise) {
+  if (isPending(stored)) {
     attempt.enter('queue');
     stored = await stored;
     attempt.enter('connect');

@@ -196,8 +196,13 @@ export class ExternalStorage implements EntryStorage {
 
   /** Returns `undefined` if the job fails or times out. A timeout also pauses the use of the store. */
   async #withTimeout<Result>(job: () => Promise<Result>): Promise<Result | undefined> {
-    const [outcome] = (await within(STORE_TIMEOUT, Promise.allSettled([job()]))) ?? [];
-    if (outcome?.status === 'fulfilled') return outcome.value;
+    // Not `allSettled`, which gives other results where a library has replaced the global Promise.
+    const settled = job().then(
+      (value) => [value],
+      () => [],
+    );
+    const outcome = await within<Result[]>(STORE_TIMEOUT, settled);
+    if (outcome?.length) return outcome[0];
     if (!outcome) this.#pausedUntil = Date.now() + PAUSE_AFTER_TIMEOUT;
     return void this.#onError();
   }

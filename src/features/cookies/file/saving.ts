@@ -7,6 +7,7 @@ import type { AxiosResponse } from '../../../core/types/response';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
+import { nextTurn } from '../../../runtime/turns';
 import type { Cookie, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
 import { toPath } from './disk';
@@ -100,7 +101,7 @@ export class Autosave {
     if (this.#next) return this.#next;
     const saving: Promise<void> = Promise.allSettled([this.#running])
       // The responses that arrive in one turn of the event loop share a write.
-      .then(() => new Promise((resolve) => setImmediate(resolve)))
+      .then(nextTurn)
       .then(() => {
         this.#running = saving;
         this.#next = undefined;

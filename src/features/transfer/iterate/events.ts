@@ -8,6 +8,7 @@ import { resolveConfig } from '../../../core/feature/session';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isSafe } from '../../../core/url/methods';
+import { steadyNow } from '../../../runtime/clock';
 import { badResponse, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
@@ -132,7 +133,7 @@ export async function* events(
       if (response.status === 204) return openBody(response.data).close();
       await checkType(call, response);
       hasConnected = true;
-      connectedAt = performance.now();
+      connectedAt = steadyNow();
       for await (const event of readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT)) {
         throwIfCancelled(signal);
         failures = 0;
@@ -144,7 +145,7 @@ export async function* events(
       if (!hasConnected || !isConnectionLost(error)) throw error;
       lastError = error;
     }
-    if (performance.now() - connectedAt >= HEALTHY_DURATION) failures = 0;
+    if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if (limit === 0 && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, config);
     trail.replay = trail.latest;

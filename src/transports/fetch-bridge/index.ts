@@ -1,3 +1,0 @@
-export { givenDispatcher, shouldBypassUndici, withBareAgents } from './default-dispatcher';
-export { HopDispatcher } from './hop-dispatcher';
-export { sendInPlaceOfFetch } from './runtime-fetch';
