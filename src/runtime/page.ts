@@ -6,3 +6,11 @@ export function pageUrl(): string | undefined {
 export function parseAddress(text: string, base: string | undefined): URL {
   return new URL(text, base);
 }
+
+export function resolveUrl(text: string, base?: string): URL {
+  return new URL(text, base);
+}
+
+export function tryUrl(text: string, base?: string): URL | undefined {
+  return URL.canParse(text, base) ? new URL(text, base) : undefined;
+}

@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/sockets';
 import type { decodeText } from '../body/text';
 import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';
@@ -142,6 +143,7 @@ export class Attempt implements AbortHandle {
   }
 
   sending(upload: UploadStream): void {
+    if (!hasSockets) return;
     const uploads = (this.#uploads ??= new Set()).add(upload);
     const ended = (): unknown => uploads.delete(upload) && this.#isAnswered && this.finish();
     upload.once('finish', ended);
@@ -175,7 +177,7 @@ export class Attempt implements AbortHandle {
 
   /** Called when the response is complete. If the upload is still going on, the timers and signal stay active for it. */
   finish(): void {
-    if (this.#closed || !this.#uploads?.size) return this.close();
+    if (!hasSockets || this.#closed || !this.#uploads?.size) return this.close();
     this.#isAnswered = true;
     this.onFailure = ignore;
     this.enter('body');

@@ -1,5 +1,5 @@
 import { steadyNow, timerReached } from '../../runtime/clock';
-import { iteratorOf } from '../../runtime/streams/chunks';
+import { ASYNC_ITERATOR, iteratorOf } from '../../runtime/streams/chunks';
 import { type ChunkFilter, filterBody, type RequestBody } from '../body/body';
 import { Progress } from '../body/progress';
 import { findHeader, type HopRequest, type HopResponse } from './transport';
@@ -19,7 +19,7 @@ function rateOf({ config }: HopRequest, direction: Direction): number {
   return rate > 0 && rate < Infinity ? rate : 0;
 }
 
-function progressOf({ config, handle }: HopRequest, direction: Direction): Progress | undefined {
+export function progressOf({ config, handle }: HopRequest, direction: Direction): Progress | undefined {
   const listener = direction === 'upload' ? config.onUploadProgress : config.onDownloadProgress;
   return listener ? new Progress(listener, direction, (error) => handle.abort(error)) : undefined;
 }
@@ -71,7 +71,7 @@ function meter(request: HopRequest, direction: Direction, declaredLength: unknow
         return end;
       },
     };
-    return { [Symbol.asyncIterator]: () => iterator };
+    return { [ASYNC_ITERATOR]: () => iterator };
   };
 }
 

@@ -61,6 +61,8 @@ function toBody(data: unknown, attempt: Attempt): RequestBody | Promise<RequestB
       ? openFormStream(data as unknown as FormStream, attempt, headers)
       : openStream(data, attempt);
   }
+  // xhr is given `data` itself, and React Native's reads a file from `{ uri }`.
+  if (attempt.transport.readsBodies) return new WholeBody(new Uint8Array());
   const message = 'Data after transformation must be a string, an ArrayBuffer, a Buffer, or a Stream';
   throw new RezoError(message, 'ERR_BAD_REQUEST', config);
 }

@@ -1,3 +1,4 @@
+import { memberOf } from '../../runtime/properties';
 import { pageUrl, parseAddress } from '../../runtime/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import type { RequestBody } from '../body/body';
@@ -8,15 +9,21 @@ import { toWireHeaders } from '../headers/merge';
 import type { RequestConfig } from '../types/config';
 import { addressOf, decodeCredential, withParams } from '../url/url';
 import type { Attempt } from './attempt';
-import type { HopRequest, ProxyChoice, WireHeaders } from './transport';
-import { memberOf } from '../../runtime/properties';
+import { type HopRequest, type ProxyChoice, type WireHeaders, writtenUrls } from './transport';
 
-function parseUrl({ config, features }: Attempt): URL {
+function parseUrl({ config, features, transport }: Attempt): URL {
   const { socketPath } = config;
   requireUrl(config);
   const text = addressOf(config) ?? '';
   try {
-    return parseAddress(text, socketPath ? 'http://localhost' : pageUrl());
+    const page = pageUrl();
+    // A mock of xhr takes a relative URL even with no page.
+    const url = parseAddress(
+      text,
+      socketPath || (transport.readsBodies && !page) ? 'http://localhost' : page,
+    );
+    if (transport.readsBodies && !url.username && !url.password) writtenUrls.set(url, text);
+    return url;
   } catch {
     const error = unparsableUrl(text);
     // It is released here too, because an adapter that is called directly has no client to do that.

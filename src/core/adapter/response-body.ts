@@ -1,4 +1,4 @@
-import { abandon, iteratorOf } from '../../runtime/streams/chunks';
+import { abandon, ASYNC_ITERATOR, iteratorOf } from '../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { joinChunks, toNodeStream } from '../body/streams';
 import { contextOf, settingsOf } from '../call/context';
@@ -89,7 +89,7 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
 export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
   const { config, metadata, transport } = attempt;
   const limit = sizeLimit(config, Infinity);
-  const source = reply.body[Symbol.asyncIterator]();
+  const source = reply.body[ASYNC_ITERATOR]();
   const context = contextOf(config);
   if (context) context.lengthUnknown = reply.lengthUnknown;
   metadata.onClose = [];
@@ -115,5 +115,7 @@ export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
       attempt.onFailure = listener;
     },
   };
-  return transport.webTypes ? toWebStream(feed) : toNodeStream(feed, reply.native, reply.lengthUnknown);
+  return transport.webTypes
+    ? (reply.toStream ?? toWebStream)(feed)
+    : toNodeStream(feed, reply.native, reply.lengthUnknown);
 }

@@ -1,3 +1,4 @@
+import type { BodyFeed } from '../../runtime/streams/web-streams';
 import type { RequestBody } from '../body/body';
 import type { RequestConfig } from '../types/config';
 import type { Phase } from '../types/timing';
@@ -42,6 +43,8 @@ export interface HopRequest {
   freshConnection?: boolean;
   /** How many redirects led to this hop. */
   redirectCount?: number;
+  /** For a transport that reads bodies: how to read this one, which then lasts as long as it flows. */
+  readAs?: 'text' | 'bytes';
   /** For the options that concern the connection. */
   config: RequestConfig;
   handle: AbortHandle;
@@ -56,6 +59,8 @@ export interface HopResponse {
   body: AsyncIterable<Uint8Array>;
   /** Stands in for `body` where the runtime makes the response's `data` itself. `count` is called with the bytes so far. */
   read?(count: (bytes: number) => void): Promise<unknown>;
+  /** Makes the response's stream, on a runtime that has no web streams. */
+  toStream?(feed: BodyFeed): unknown;
   /** Gives up the body unread, keeping the connection where that is quick. */
   discard(): void | Promise<void>;
   /** The runtime has already undone the Content-Encoding. */
@@ -97,6 +102,9 @@ export interface AbortHandle {
   /** Fails the request, for example when its body source throws. */
   abort(reason: unknown): void;
 }
+
+/** How the program wrote a URL, for a transport whose runtime resolves it. A changed URL has no entry. */
+export const writtenUrls: WeakMap<URL, string> = /* @__PURE__ */ new WeakMap();
 
 export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string {
   const slashes = url.href.startsWith('//', url.protocol.length) ? '//' : '';

@@ -1,3 +1,4 @@
+import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
 import { settingsOf } from '../call/context';
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import type { Attempt } from './attempt';
@@ -24,11 +25,11 @@ class WatchedBody implements AsyncIterableIterator<Uint8Array> {
   readonly #attempt: Attempt;
 
   constructor(body: AsyncIterable<Uint8Array>, attempt: Attempt) {
-    this.#source = body[Symbol.asyncIterator]();
+    this.#source = body[ASYNC_ITERATOR]();
     this.#attempt = attempt;
   }
 
-  [Symbol.asyncIterator](): this {
+  [ASYNC_ITERATOR](): this {
     return this;
   }
 

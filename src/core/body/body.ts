@@ -1,5 +1,13 @@
 import { bytesOf, isNodeStream, isObject } from '../../runtime/kinds';
-import { type Chunks, chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import {
+  ASYNC_ITERATOR,
+  type Chunks,
+  chunksBy,
+  chunksFrom,
+  iteratorOf,
+  nextChunk,
+} from '../../runtime/streams/chunks';
+import { encodeUtf8 } from '../../runtime/text/decode';
 import { unreadableBlob, unsendable } from '../errors/failures';
 import type { Progress } from './progress';
 import { chunksOf, destroyStream } from './streams';
@@ -49,7 +57,7 @@ export class WholeBody implements RequestBody {
 
 /** A chunk of a stream, which may be text or any kind of bytes. */
 export function toBytes(value: unknown): Uint8Array {
-  if (typeof value === 'string') return new TextEncoder().encode(value);
+  if (typeof value === 'string') return encodeUtf8(value);
   if (typeof (value as ArrayBuffer)?.byteLength === 'number') return bytesOf(value as ArrayBuffer);
   throw unsendable(`A request body stream must give bytes or text, not ${typeof value}`);
 }
@@ -57,7 +65,7 @@ export function toBytes(value: unknown): Uint8Array {
 export function isStream(data: unknown): data is object {
   if (!isObject(data)) return false;
   return (
-    typeof memberOf(data, 'getReader') === 'function' || Symbol.asyncIterator in data || isNodeStream(data)
+    typeof memberOf(data, 'getReader') === 'function' || ASYNC_ITERATOR in data || isNodeStream(data)
   );
 }
 
@@ -78,7 +86,7 @@ export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody 
     },
     open(): Chunks {
       const source = iteratorOf(body.open());
-      const filtered = iteratorOf(filter({ [Symbol.asyncIterator]: () => source }));
+      const filtered = iteratorOf(filter({ [ASYNC_ITERATOR]: () => source }));
       // The filter may be waiting for a stalled source, so the source is stopped first.
       const stop = async (): Promise<void> => {
         await source.return?.();

@@ -1,6 +1,6 @@
 import { isNodeStream } from '../../runtime/kinds';
 import { ByteStore } from '../../runtime/streams/byte-store';
-import { abandon, chunksBy } from '../../runtime/streams/chunks';
+import { abandon, ASYNC_ITERATOR, chunksBy } from '../../runtime/streams/chunks';
 import { alreadyRead, notReplayable } from '../errors/failures';
 import { type RequestBody, toBytes } from './body';
 import { trackReaders } from './readers';
@@ -39,7 +39,7 @@ export class StreamBody implements RequestBody {
   private constructor(stream: object) {
     this.#stream = stream;
     // A Node stream needs a listener for its errors at once. A web stream stays unlocked until it is read.
-    if (isNodeStream(stream)) this.#source = chunksOf(stream)[Symbol.asyncIterator]();
+    if (isNodeStream(stream)) this.#source = chunksOf(stream)[ASYNC_ITERATOR]();
   }
 
   get replayable(): boolean {
@@ -91,7 +91,7 @@ export class StreamBody implements RequestBody {
   async #read(): Promise<void> {
     if (this.#latest) await this.#readers?.caughtUp();
     const wasUsed = !this.#source && hasBeenRead(this.#stream);
-    this.#source ??= chunksOf(this.#stream)[Symbol.asyncIterator]();
+    this.#source ??= chunksOf(this.#stream)[ASYNC_ITERATOR]();
     const { done, value } = await this.#source.next();
     // A used stream is empty, and sending it would look like a success.
     if (done && wasUsed) throw alreadyRead();

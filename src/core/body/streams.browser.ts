@@ -6,9 +6,6 @@ import {
   toWebStream,
 } from '../../runtime/streams/web-streams';
 
-// React Native's engine lacks the symbol. Its compiled `for await` uses it once it exists.
-(Symbol as { asyncIterator?: symbol }).asyncIterator ??= Symbol.for('Symbol.asyncIterator');
-
 export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
   return 'getReader' in stream
     ? chunksOfWebStream(stream as ReadableStream)

@@ -41,7 +41,7 @@ export function timeoutError(
   limit: number | string,
   phase: Phase | 'total',
 ): RezoError {
-  const message = config.timeoutErrorMessage || `timeout of ${limit}ms exceeded`;
+  const message = config.timeoutErrorMessage || `timeout ${limit ? `of ${limit}ms ` : ''}exceeded`;
   const error = new RezoError(
     message,
     config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED',

@@ -1,5 +1,6 @@
 import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
+import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
 import { RezoError } from '../errors/rezo-error';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from '../types/forms';
 import { acceptsBlobs, copyBytes } from './form-data';
@@ -85,7 +86,7 @@ function createHelpers(
       throw new RezoError('Blob is not supported. Use a Buffer instead.');
     }
     // A standard FormData would send the text "[object Object]".
-    if (Symbol.asyncIterator in value && isStandardFormData(form)) {
+    if (ASYNC_ITERATOR in value && isStandardFormData(form)) {
       throw new RezoError('A stream is not supported by this FormData. Use a Blob instead.');
     }
     if (!isArrayBuffer(value) && !ArrayBuffer.isView(value)) return value;
@@ -114,7 +115,7 @@ function createHelpers(
         return false;
       }
     }
-    if (isVisitable(value) && !isNativeFile && !(Symbol.asyncIterator in (value as object))) return true;
+    if (isVisitable(value) && !isNativeFile && !(ASYNC_ITERATOR in (value as object))) return true;
     form.append(fieldName(path, key, dots), convertValue(value));
     return false;
   }

@@ -43,7 +43,11 @@ function checkSlashes(url: unknown, config: ErrorConfig): void {
 }
 
 function toText(address: Address): string {
-  return (typeof address === 'object' && kindOf(address) === 'URL' ? address!.href : address) as string;
+  return (
+    typeof address === 'object' && (address instanceof URL || kindOf(address) === 'URL')
+      ? address!.href
+      : address
+  ) as string;
 }
 
 /** The address of a request, before its params. Without a base, `url` comes back as it is. */

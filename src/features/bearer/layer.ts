@@ -8,7 +8,7 @@ import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
-import { pageUrl } from '../../runtime/page';
+import { pageUrl, resolveUrl } from '../../runtime/page';
 import { Scope } from '../../runtime/scope';
 import { within } from '../../runtime/timers';
 import { resend, type Resend } from '../resend/index';
@@ -71,7 +71,7 @@ const sources = new WeakMap<BearerOptions, TokenSource>();
 
 function originOf(address: string | undefined): string | undefined {
   try {
-    const { protocol, host } = new URL(address ?? '', pageUrl() ?? 'http://localhost');
+    const { protocol, host } = resolveUrl(address ?? '', pageUrl() ?? 'http://localhost');
     return `${protocol}//${host}`;
   } catch {
     return undefined;

@@ -18,6 +18,8 @@ import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
 import { isPending, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
+import { tryUrl } from '../../runtime/page';
+import { encodeUtf8 } from '../../runtime/text/decode';
 import { withoutRenewed } from './renewed';
 import type { CookieContext, CookieJarLike } from './rules/types';
 import { xsrfHeader } from './xsrf';
@@ -173,7 +175,7 @@ function storeResponse(config: RequestConfig, url: URL, response: AxiosResponse)
 }
 
 function httpUrlOf(text: string | undefined, base?: string): URL | undefined {
-  const url = text !== undefined && URL.canParse(text, base) ? new URL(text, base) : undefined;
+  const url = text === undefined ? undefined : tryUrl(text, base);
   return url?.protocol.startsWith('http') ? url : undefined;
 }
 
@@ -186,7 +188,7 @@ function toPairs(header: unknown): string[] {
 /** Text beyond Latin-1 is sent as UTF-8, as browsers do. Control characters are removed. */
 function toHeaderText(header: string): string {
   if (!/[^ -~]/.test(header)) return header;
-  const encode = (pair: string): string => String.fromCharCode(...new TextEncoder().encode(pair));
+  const encode = (pair: string): string => String.fromCharCode(...encodeUtf8(pair));
   return toWireValue(
     header.replace(/[^;]+/g, (pair) => (/[\u0100-\uffff]/.test(pair) ? encode(pair) : pair)),
   );

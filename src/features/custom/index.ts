@@ -10,7 +10,7 @@ import type { InternalAxiosRequestConfig } from '../../core/types/config';
 import type { Feature } from '../../core/types/feature';
 import type { WrittenResponse } from '../../core/types/response';
 import { isObject } from '../../runtime/kinds';
-import { parseAddress } from '../../runtime/page';
+import { resolveUrl } from '../../runtime/page';
 import { chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import { type Middleware, runMiddleware } from '../middleware/index';
 
@@ -86,7 +86,7 @@ function toHopStep(name: string, hop: NonNullable<FeatureDefinition['hop']>): Ho
       const wireHeaders = toWireHeaders(new AxiosHeaders(headers));
       const changed = { ...request, method: method.toUpperCase(), headers: wireHeaders };
       if (String(url) !== href) {
-        changed.url = parseAddress(String(url), href);
+        changed.url = resolveUrl(String(url), href);
         changed.path = changed.url.pathname + changed.url.search;
       }
       try {

@@ -4,6 +4,7 @@ import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../..
 import { copyConfig } from '../../core/call/context';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import { abortWith } from '../../runtime/abort';
 import type { ProtocolTransport } from './types';
 
 type Handler = Extract<ProtocolTransport, Function>;
@@ -13,7 +14,7 @@ async function sendTo(handler: Handler, request: HopRequest): Promise<HopRespons
   if (proxy) throw notSupported('A proxy', `by protocols['${url.protocol}']`, config);
   const controller = new AbortController();
   const { signal } = controller;
-  handle.onAbort = (reason) => controller.abort(reason);
+  handle.onAbort = (reason) => abortWith(controller, reason);
   handle.enter('response');
   const answer = await handler({ url: hrefOf(request), method, headers, body: request.body?.open(), signal });
   if (!answer)

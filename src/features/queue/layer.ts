@@ -11,6 +11,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { steadyNow } from '../../runtime/clock';
+import { abortWith } from '../../runtime/abort';
 import { pageUrl, parseAddress } from '../../runtime/page';
 import { onDestroy } from '../destroy/index';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
@@ -41,7 +42,7 @@ function waitForTurn(
       stopWatching();
       if (reason instanceof CanceledError) reason.config ??= config;
       reject(reason);
-      controller.abort(reason);
+      abortWith(controller, reason);
     };
 
     const unsubscribe = onCancel(signalOf(config), fail);

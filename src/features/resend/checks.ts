@@ -55,7 +55,7 @@ export function warnOfUnknownKeys(options: object): void {
     warned.add(key);
     const message = `rezo ignores retry.${key}. The keys of retry are ${Object.keys(known).join(', ')}.`;
     if (typeof globalThis.process?.emitWarning === 'function')
-      globalThis.process.emitWarning(message, { code: 'REZO_UNKNOWN_OPTION' });
+      globalThis.process?.emitWarning(message, { code: 'REZO_UNKNOWN_OPTION' });
     else console.warn(message);
   }
 }

@@ -3,7 +3,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { isSafe } from '../../core/url/methods';
 import { fullUrl } from '../../core/url/url';
-import { pageUrl } from '../../runtime/page';
+import { pageUrl, resolveUrl } from '../../runtime/page';
 
 /** Starts a trail unless an outer layer has. Returns the function that ends it. */
 export function beginTrail(config: TrailedConfig): (() => void) | undefined {
@@ -19,8 +19,8 @@ function wasRedirected({ request, finalUrl }: AxiosResponse, config: RequestConf
   // follow-redirects keeps a count, which also shows a redirect to the same URL.
   if (request?._redirectable?._redirectCount > 0) return true;
   try {
-    const final = new URL(request?.res?.responseUrl ?? request?.responseURL ?? finalUrl);
-    const first = new URL(fullUrl(config), pageUrl());
+    const final = resolveUrl(request?.res?.responseUrl ?? request?.responseURL ?? finalUrl);
+    const first = resolveUrl(fullUrl(config), pageUrl());
     // Mocks report the URL without its params.
     const isSameQuery = !final.search || final.search === first.search;
     return final.origin !== first.origin || final.pathname !== first.pathname || !isSameQuery;

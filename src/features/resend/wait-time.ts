@@ -4,6 +4,7 @@ import type { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosResponse } from '../../core/types/response';
 import { parseLooseDate } from '../../runtime/http-date';
 import { isArrayBuffer, isBlob, isObject } from '../../runtime/kinds';
+import { decodeUtf8 } from '../../runtime/text/decode';
 import type { WaitTimeSource } from './types';
 
 // Every wait here is in milliseconds from now, and `undefined` when none can be read.
@@ -143,7 +144,8 @@ function waitForReset(response: AxiosResponse): Wait {
 async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> {
   let value: unknown = response.data;
   if (isBlob(value)) value = await value.text();
-  if (isArrayBuffer(value) || ArrayBuffer.isView(value)) value = new TextDecoder().decode(toBytes(value));
+  if (isArrayBuffer(value) || ArrayBuffer.isView(value))
+    value = decodeUtf8(toBytes(value)).replace(/^\ufeff/, '');
   try {
     if (typeof value === 'string') value = JSON.parse(value);
   } catch {

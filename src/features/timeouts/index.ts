@@ -7,6 +7,7 @@ import { timeoutError } from '../../core/errors/failures';
 import { feature } from '../../core/feature/assemble';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { Timeouts } from '../../core/types/timing';
+import { abortWith } from '../../runtime/abort';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
 export interface TimeoutsTypes extends FeatureTypes {
@@ -17,8 +18,8 @@ export interface TimeoutsTypes extends FeatureTypes {
 const limitTotalTime: Layer = (config, next) => {
   const total = config.timeouts!.total!;
   const controller = new AbortController();
-  const unsubscribe = onCancel(signalOf(config), (reason) => controller.abort(reason));
-  const expire = (): void => controller.abort(timeoutError(config, total, 'total'));
+  const unsubscribe = onCancel(signalOf(config), (reason) => abortWith(controller, reason));
+  const expire = (): void => abortWith(controller, timeoutError(config, total, 'total'));
   const timer = setTimeout(expire, Math.min(total, LONGEST_TIMER));
   const stop = (): void => {
     clearTimeout(timer);

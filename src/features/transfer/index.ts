@@ -18,6 +18,7 @@ import type {
   RezoStreamResponse,
   RezoUploadResponse,
 } from './call/types';
+import { streamlessHops } from './call/without-streams';
 import { abortableItems } from './iterate/abortable';
 import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iterate/types';
 import { upload } from './upload';
@@ -110,6 +111,7 @@ export function transfers(): Feature<TransferTypes> {
     layers: [
       { stage: 'receive', when: receiverOf, run: (config, next) => receiverOf(config)!(config, next) },
     ],
+    hops: streamlessHops,
     members,
   });
 }

@@ -5,8 +5,10 @@ import { responseTooLarge } from '../../core/errors/failures';
 import type { Client } from '../../core/feature/feature';
 import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
 import type { RezoResponse } from '../../core/types/response';
+import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
 import { READ_AHEAD } from '../../runtime/streams/web-streams';
 import { lengthOf, openBody } from './call/open-body';
+import { fetchStreams } from './call/request';
 import { StreamedCall } from './call/streamed-call';
 import { Transfer } from './call/transfer';
 
@@ -23,7 +25,7 @@ interface Destination {
 
 /** xhr cannot stream, so it is skipped when there is another choice. */
 function skipXhr(config: RequestConfig): RequestConfig {
-  if (Array.isArray(config.adapter) && config.adapter.length > 1)
+  if (Array.isArray(config.adapter) && config.adapter.length > 1 && fetchStreams(config))
     config.adapter = config.adapter.filter((choice) => choice !== 'xhr');
   return config;
 }
@@ -103,7 +105,7 @@ export class StreamTransfer extends Transfer<RezoResponse> {
     return destination;
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array, void> {
+  async *[ASYNC_ITERATOR](): AsyncGenerator<Uint8Array, void> {
     this.iterating = true;
     this.catch(() => {});
     try {

@@ -3,10 +3,17 @@
 export type Chunks = AsyncIterable<Uint8Array>;
 export type ChunkResult = IteratorResult<Uint8Array>;
 
+/**
+ * React Native's engine lacks the symbol, and compiled `for await` loops then look for this name. Defining the
+ * symbol instead would break the async generators that an app has already loaded.
+ */
+export const ASYNC_ITERATOR: typeof Symbol.asyncIterator = (Symbol.asyncIterator ??
+  '@@asyncIterator') as never;
+
 export const FINISHED: ChunkResult = { done: true, value: undefined };
 
 export function iteratorOf<T>(iterable: AsyncIterable<T>): AsyncIterator<T> {
-  return iterable[Symbol.asyncIterator]();
+  return iterable[ASYNC_ITERATOR]();
 }
 
 /** `read` gives the next chunk, or `undefined` at the end. `stop` is called when the reader leaves early. */
@@ -15,7 +22,7 @@ export function chunksBy(read: () => Promise<Uint8Array | undefined>, stop?: () 
     next: () => read().then((value) => (value ? { done: false, value } : FINISHED)),
     return: async () => (await stop?.(), FINISHED),
   };
-  return { [Symbol.asyncIterator]: () => iterator };
+  return { [ASYNC_ITERATOR]: () => iterator };
 }
 
 /** A body of one chunk or none. A function is called only when the body is read. */

@@ -1,4 +1,4 @@
-import { type ChunkResult, FINISHED } from './chunks';
+import { ASYNC_ITERATOR, type ChunkResult, FINISHED } from './chunks';
 
 /** The source of a response stream, which may be a Node stream or a web stream. */
 export interface BodyFeed {
@@ -35,7 +35,7 @@ export function chunksOfWebStream(stream: ReadableStream<Uint8Array>): AsyncIter
     next: () => reader.read() as Promise<ChunkResult>,
     return: () => reader.cancel().then(() => FINISHED),
   };
-  return { [Symbol.asyncIterator]: () => iterator };
+  return { [ASYNC_ITERATOR]: () => iterator };
 }
 
 /** A stream that is locked belongs to its reader, who cancels it. */

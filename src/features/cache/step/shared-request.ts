@@ -6,6 +6,7 @@ import { copyError } from '../../../core/errors/failures';
 import { isAxiosError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import type { Phase } from '../../../core/types/timing';
+import { resolveUrl } from '../../../runtime/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
 import { CacheEntry, copyFields, fieldsToKeep } from '../rules/entry';
@@ -220,7 +221,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
   #recordingOf(entry: CacheEntry): Recording | undefined {
     const { request, cache } = this.#plan;
     const reply = this.#reply!;
-    const isFromElsewhere = reply.url !== undefined && reply.url !== new URL(hrefOf(request)).href;
+    const isFromElsewhere = reply.url !== undefined && reply.url !== resolveUrl(hrefOf(request)).href;
     if (!entry.isStorable || isFromElsewhere || hasNoSureEnd(reply) || this.#statedLength > cache.maxSize)
       return undefined;
     const mayBeEndless = this.config.responseType === 'stream' && !reply.headers['content-length'];

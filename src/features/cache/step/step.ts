@@ -7,6 +7,7 @@ import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import { isSafe } from '../../../core/url/methods';
 import { isPending } from '../../../runtime/awaitable';
+import { tryUrl } from '../../../runtime/page';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
 import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';
@@ -59,7 +60,7 @@ function bypass(request: HopRequest, mode: CacheMode, via: Transport, wire: Send
 async function invalidateAfter(request: HopRequest, reply: HopResponse, cache: HttpCache): Promise<void> {
   const base = hrefOf(request);
   const named = [reply.headers.location, reply.headers['content-location'], reply.url]
-    .flatMap((text) => (text && URL.canParse(String(text), base) ? [new URL(String(text), base)] : []))
+    .flatMap((text) => (text && tryUrl(String(text), base)) || [])
     .filter((url) => url.origin === request.url.origin)
     .map((url) => urlKey(url, url.pathname + url.search));
   await cache.invalidate([urlKey(request.url, request.path), ...named]);

@@ -1,4 +1,5 @@
 import { createHash } from '../../../runtime/hash/hash';
+import { encodeUtf8 } from '../../../runtime/text/decode';
 import type { StoredHead } from '../rules/entry';
 
 // The format of a user's `store`: JSON text, under keys that are hashes.
@@ -32,7 +33,7 @@ export interface Variant extends StoredHead {
 
 export async function digest(text: string): Promise<string> {
   const hash = createHash('sha256')!;
-  hash.update(new TextEncoder().encode(text));
+  hash.update(encodeUtf8(text));
   return hash.digest('hex');
 }
 

@@ -1,7 +1,7 @@
 import { invalidUrl } from '../../../core/errors/failures';
 import type { RequestConfig } from '../../../core/types/config';
 import { addressOf, withParams } from '../../../core/url/url';
-import { pageUrl } from '../../../runtime/page';
+import { pageUrl, tryUrl } from '../../../runtime/page';
 import type { CacheEntry } from '../rules/entry';
 import type { CacheOptions } from '../rules/types';
 import { type CacheKey, urlKey } from './cache-key';
@@ -76,8 +76,8 @@ export class HttpCache {
   invalidateAddress(config: RequestConfig): Promise<void> {
     const address = addressOf(config) ?? '';
     const base = config.socketPath ? 'http://localhost' : pageUrl();
-    if (!URL.canParse(address, base)) throw invalidUrl(address);
-    const url = new URL(address, base);
+    const url = tryUrl(address, base);
+    if (!url) throw invalidUrl(address);
     const path = url.pathname + url.search;
     return this.invalidate([urlKey(url, path), urlKey(url, withParams(path, config))]);
   }

@@ -4,6 +4,7 @@ import { isWebStream } from '../../../runtime/kinds';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../../runtime/streams/web-streams';
 import { openBody } from './open-body';
+import { lacksStreams, toPlainStream } from './without-streams';
 
 const MOST_BYTES: number = 1024 * 1024;
 const LONGEST_WAIT = 2000;
@@ -29,7 +30,7 @@ export async function readStart(data: unknown): Promise<BodyStart> {
       if (isLate || !chunk) return !isLate;
       reading = undefined;
       chunks.push(toBytes(chunk));
-      length += chunks.at(-1)!.length;
+      length += chunks[chunks.length - 1].length;
     }
     return false;
   };
@@ -49,6 +50,9 @@ export async function readStart(data: unknown): Promise<BodyStart> {
     cancel: body.close,
     onFailure() {},
   };
-  const reopen = (): unknown => (isWebStream(data) ? toWebStream(feed) : toNodeStream(feed, undefined));
+  const reopen = (): unknown => {
+    if (lacksStreams()) return toPlainStream!(feed);
+    return isWebStream(data) ? toWebStream(feed) : toNodeStream(feed, undefined);
+  };
   return { bytes: bytes.subarray(0, MOST_BYTES), reopen, close: body.close };
 }

@@ -5,7 +5,7 @@ import { responseError, suggest } from '../../../core/errors/failures';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { AxiosResponse } from '../../../core/types/response';
 import { isBlob, isTextOrBytes } from '../../../runtime/kinds';
-import { abandon, chunksFrom, iteratorOf } from '../../../runtime/streams/chunks';
+import { abandon, ASYNC_ITERATOR, chunksFrom, iteratorOf } from '../../../runtime/streams/chunks';
 
 export interface OpenBody extends AsyncIterable<Uint8Array> {
   /** Closes the connection, even during a read. */
@@ -21,7 +21,7 @@ export function openBody(data: unknown): OpenBody {
     isStream(stream) ? chunksOf(stream) : chunksFrom(data == null ? undefined : readWhole),
   );
   return {
-    [Symbol.asyncIterator]: () => chunks,
+    [ASYNC_ITERATOR]: () => chunks,
     close(): void {
       abandon(chunks);
       discardIfStream(stream);

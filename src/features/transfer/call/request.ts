@@ -2,18 +2,26 @@ import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../../../core/config/defaults'
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import { mergeHeaders } from '../../../core/headers/merge';
-import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
+import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../../../core/types/config';
+import { lacksStreams } from './without-streams';
 
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
   return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
 }
 
+/** If it does not, xhr is the better choice. A program's own fetch is taken to. */
+export function fetchStreams({ env }: RequestConfig): boolean {
+  return Boolean(env?.fetch) || !lacksStreams();
+}
+
 /** The request for a body that is streamed. `accept` replaces only the built-in Accept header. */
 export function asStreaming(client: Client, request: RezoRequestConfig, accept: string): RezoRequestConfig {
-  const { adapter = DEFAULT_ADAPTERS, headers } = resolveConfig(client, request);
+  const config = resolveConfig(client, request);
+  const { adapter = DEFAULT_ADAPTERS, headers } = config;
   const streaming: RezoRequestConfig = { ...request };
   // xhr, which comes first in a browser, cannot stream.
-  if (String(adapter) === String(DEFAULT_ADAPTERS)) streaming.adapter = ['http', 'fetch', 'xhr'];
+  if (String(adapter) === String(DEFAULT_ADAPTERS) && fetchStreams(config))
+    streaming.adapter = ['http', 'fetch', 'xhr'];
   const given = headers.get('accept');
   const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
   const isOwn = resolveConfig({ defaults: {} as AxiosDefaults }, request).headers.has('accept');

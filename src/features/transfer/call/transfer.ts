@@ -4,6 +4,7 @@ import { isCancel } from '../../../core/errors/canceled-error';
 import type { Client } from '../../../core/feature/feature';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { AxiosResponse } from '../../../core/types/response';
+import { abortWith } from '../../../runtime/abort';
 import { maskError } from '../../error-details/index';
 
 type Listener = (value: never) => unknown;
@@ -18,6 +19,17 @@ export function receiverOf(config: RequestConfig): Layer | undefined {
   return (config as { [RECEIVER]?: Layer })[RECEIVER];
 }
 
+const TEXT: unique symbol = /* @__PURE__ */ Symbol('rezo.text');
+
+/** Marks a request whose body will be read as UTF-8 text, which even xhr can give piece by piece. */
+export function asText(request: RezoRequestConfig): RezoRequestConfig {
+  return { ...request, [TEXT]: true } as RezoRequestConfig;
+}
+
+export function wantsText(config: RequestConfig): boolean {
+  return TEXT in config;
+}
+
 /** Aborts `controller` when the caller's signal aborts, until the returned function is called. */
 export function followSignal(
   client: Client,
@@ -25,7 +37,7 @@ export function followSignal(
   controller: AbortController,
 ): (() => void) | undefined {
   const signal = (request.signal === undefined ? client.defaults.signal : request.signal) as AbortSignal;
-  const abort = (): void => controller.abort(signal.reason);
+  const abort = (): void => abortWith(controller, signal.reason);
   if (signal?.aborted) abort();
   return onCancel(signal, abort);
 }
@@ -112,7 +124,7 @@ export class Transfer<Result> {
 
   cancel(reason?: unknown): void {
     this.#cancelled = true;
-    this.#controller.abort(reason);
+    abortWith(this.#controller, reason);
   }
 
   /** A listener that throws fails the transfer. After the transfer ends, it causes an unhandled rejection. */
@@ -150,7 +162,7 @@ export class Transfer<Result> {
   /** Fails the transfer with this error, rather than with a `CanceledError`. */
   protected abort(error: unknown): void {
     this.#thrown ??= { error };
-    this.#controller.abort(error);
+    abortWith(this.#controller, error);
   }
 
   protected failed(error: unknown): void {

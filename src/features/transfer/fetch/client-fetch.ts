@@ -17,13 +17,24 @@ import { addImpliedHeaders, routeAsFetch } from './runtime-options';
 
 const FORBIDDEN_METHOD = /^(connect|trace|track)$/i;
 
+/** Older releases of React Native have no DOMException. */
+function abortError(): Error {
+  const message = 'This operation was aborted';
+  if (typeof DOMException === 'function') return new DOMException(message, 'AbortError');
+  return Object.assign(new Error(message), { name: 'AbortError' });
+}
+
 /** The body, and the Content-Type that fetch gives it. `false` prevents a default Content-Type. */
 function extractBody(body: unknown): [unknown, string | false] {
   if (body == null) return [undefined, false];
   if (isFormData(body)) return [body, 'multipart/form-data'];
-  if (isBlob(body)) return [body, body.type || false];
+  // React Native's Blob and URLSearchParams do not name their kind.
+  if (isBlob(body) || body instanceof Blob) return [body, body.type || false];
   if (ArrayBuffer.isView(body) || isArrayBuffer(body) || isStream(body)) return [body, false];
-  const type = isUrlSearchParams(body) ? 'application/x-www-form-urlencoded' : 'text/plain';
+  const type =
+    isUrlSearchParams(body) || body instanceof URLSearchParams
+      ? 'application/x-www-form-urlencoded'
+      : 'text/plain';
   return [String(body), `${type};charset=UTF-8`];
 }
 
@@ -103,7 +114,7 @@ export async function clientFetch(
   const call = await readCall(client, input, init);
   const { signal, integrity } = call.options;
   const toFailure = (cause: unknown, message = 'fetch failed'): unknown => {
-    if (signal?.aborted) return signal.reason ?? new DOMException('This operation was aborted', 'AbortError');
+    if (signal?.aborted) return signal.reason ?? abortError();
     return new TypeError(message, { cause });
   };
   const request = asStreaming(client, toConfig(client, call), '*/*');

@@ -1,6 +1,7 @@
 import { isStream } from '../../../core/body/body';
 import { maskUrl } from '../../../core/errors/secrets';
 import { isObject, isWebStream } from '../../../runtime/kinds';
+import { resolveUrl } from '../../../runtime/page';
 import { maskError } from '../../error-details/index';
 
 // Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
@@ -77,7 +78,7 @@ function isRequest(input: unknown): input is Request {
 
 function parseUrl(text: string): URL {
   try {
-    return new URL(text, globalThis.location?.href);
+    return resolveUrl(text, globalThis.location?.href);
   } catch (cause) {
     throw maskError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
   }
@@ -119,6 +120,9 @@ async function readRequestBody(request: Request): Promise<BodyInit | undefined> 
       return body;
     }
   }
+  // React Native's Request cannot read a form or a file, and keeps here what it was given.
+  const { _bodyInit: given } = request as { _bodyInit?: BodyInit };
+  if (given) return given;
   const bytes = new Uint8Array(await source.arrayBuffer());
   // Some runtimes have no `body` at all, even on a GET.
   return body === undefined && bytes.length === 0 ? undefined : bytes;

@@ -1,10 +1,14 @@
 import { hasBody } from '../../../core/adapter/wire';
 import { toBytes } from '../../../core/body/body';
+import { joinChunks } from '../../../core/body/streams';
 import { contextOf } from '../../../core/call/context';
 import type { RezoResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
+import { resolveUrl } from '../../../runtime/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
+import { decodeUtf8 } from '../../../runtime/text/decode';
 import { openBody } from '../call/open-body';
+import { lacksStreams } from '../call/without-streams';
 import type { FetchCall } from './fetch-call';
 import { define } from '../../../runtime/properties';
 
@@ -45,11 +49,23 @@ function toStream(data: unknown, { options }: FetchCall, toFailure: ToFailure): 
   return new ReadableStream(source, { highWaterMark: 0 });
 }
 
+async function readWhole(data: unknown): Promise<ArrayBuffer> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of openBody(data)) length += chunks[chunks.push(toBytes(chunk)) - 1].length;
+  return joinChunks(chunks, length).buffer;
+}
+
+/** React Native's Response would read bytes as Latin-1. Its `json` calls this too. */
+async function text(this: Response): Promise<string> {
+  return decodeUtf8(new Uint8Array(await this.arrayBuffer())).replace(/^\ufeff/, '');
+}
+
 function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean {
   if (redirects?.length) return true;
   if (!config) return false;
   // A browser follows redirects by itself and reports only where they ended.
-  const first = new URL(fullUrl(config), final);
+  const first = resolveUrl(fullUrl(config), final.href);
   return first.origin + first.pathname + first.search !== final.origin + final.pathname + final.search;
 }
 
@@ -69,15 +85,15 @@ export async function toFetchResponse(
   const coding = config && !response.fromCache && contextOf(config)?.removedCoding;
   if (coding) headers.set('content-encoding', coding);
   const isNull = asked.method === 'HEAD' || NULL_BODY_STATUSES.includes(status);
-  const body = toStream(data, asked, toFailure);
-  // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
-  const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
-  if (!hasBody(asked.method, status)) await drained;
-  const url = new URL(response.finalUrl ?? '', asked.url);
-  url.hash = '';
+  const url = resolveUrl((response.finalUrl ?? asked.url.href).split('#')[0], asked.url.href);
   const init = { status: status >= 200 && status <= 599 ? status : 500, headers };
   const redirected = wasRedirected(response, url);
   const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
   const fields = { status, statusText, type, url: url.href, redirected };
+  if (lacksStreams()) return withFields(new Response(await readWhole(data), init), { ...fields, text });
+  const body = toStream(data, asked, toFailure);
+  // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
+  const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
+  if (!hasBody(asked.method, status)) await drained;
   return withFields(new Response(isNull ? null : body, init), fields);
 }

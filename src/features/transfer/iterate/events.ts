@@ -1,5 +1,5 @@
-import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
 import { RedirectTrail, TRAIL } from '../../../core/adapter/redirect-trail';
+import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
 import { type Check, checkOption, COUNT, isAmount, isBoolean } from '../../../core/config/checks';
 import { suggest } from '../../../core/errors/failures';
 import { RezoError } from '../../../core/errors/rezo-error';
@@ -9,9 +9,11 @@ import type { RequestConfig, RezoRequestConfig } from '../../../core/types/confi
 import type { RezoResponse } from '../../../core/types/response';
 import { isSafe } from '../../../core/url/methods';
 import { steadyNow } from '../../../runtime/clock';
+import { encodeUtf8 } from '../../../runtime/text/decode';
 import { badResponse, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
+import { asText } from '../call/transfer';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
 
@@ -38,7 +40,7 @@ interface ReconnectState {
 
 function withLastId(request: RezoRequestConfig, id: string | undefined): RezoRequestConfig {
   if (id === undefined) return request;
-  const bytes = Array.from(new TextEncoder().encode(id), (byte) => String.fromCharCode(byte));
+  const bytes = Array.from(encodeUtf8(id), (byte) => String.fromCharCode(byte));
   return withHeaders(request, { 'Last-Event-ID': bytes.join('') || false });
 }
 
@@ -112,7 +114,7 @@ export async function* events(
   checkOption('reconnect', reconnect, RECONNECT);
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
   const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
-  const request = asStreaming(client, { ...given, fetchOptions }, 'text/event-stream');
+  const request = asStreaming(client, { ...asText(given), fetchOptions }, 'text/event-stream');
   const config = resolveConfig(client, request);
   const signal = signalOf(config);
   reconnect ??= config.method === 'get';

@@ -9,6 +9,7 @@ import { applySchema } from '../../schema/index';
 import { openBody } from '../call/open-body';
 import { asStreaming } from '../call/request';
 import { requestStream } from '../call/streamed-call';
+import { asText } from '../call/transfer';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
 
@@ -20,7 +21,7 @@ export async function* jsonLines<Line>(
 ): AsyncGenerator<Line, void> {
   checkOption('maxLineSize', maxLineSize, COUNT);
   const limit = maxLineSize ?? DEFAULT_SIZE_LIMIT;
-  const request = asStreaming(client, given, ACCEPT);
+  const request = asStreaming(client, asText(given), ACCEPT);
   const response = await requestStream(client, request);
   const config = resolveConfig(client, response.config ?? request);
   const signal = signalOf(config);

@@ -2,6 +2,7 @@ import { toBytes } from '../../../core/body/body';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { RezoResponse } from '../../../core/types/response';
 import { ByteStore } from '../../../runtime/streams/byte-store';
+import { decodeUtf8 } from '../../../runtime/text/decode';
 import { badResponse } from '../call/open-body';
 
 export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
@@ -28,7 +29,6 @@ export class LineSplitter {
   /** Bytes of earlier lines that count toward the limit. */
   earlierSize = 0;
   readonly #rules: LineRules;
-  readonly #decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   /** The part of the current line that came in earlier chunks. */
   #partial: ByteStore | undefined;
   #afterCr = false;
@@ -64,7 +64,7 @@ export class LineSplitter {
   /** The text since the last line ended. */
   takeLine(rest: Uint8Array = new Uint8Array()): string {
     this.#partial?.add(rest);
-    const line = this.#decoder.decode(this.#partial?.from(0) ?? rest);
+    const line = decodeUtf8(this.#partial?.from(0) ?? rest);
     const hasBom = this.#isFirst && line[0] === '\ufeff';
     this.#partial = undefined;
     this.#isFirst = false;

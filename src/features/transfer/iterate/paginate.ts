@@ -10,9 +10,10 @@ import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { addressOf, escapeRawBytes } from '../../../core/url/url';
 import { isPlainObject, kindOf } from '../../../runtime/kinds';
+import { tryUrl } from '../../../runtime/page';
+import { requestResponse } from '../call/exchange';
 import { badResponse } from '../call/open-body';
 import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
-import { requestResponse } from '../call/exchange';
 import { findLink } from './link-header';
 import { BODY_OPTIONS, contentKey, isIterable, requestKey } from './page-history';
 import type { PaginateConfig } from './types';
@@ -38,7 +39,7 @@ function resolveLink(
   sameOriginOnly: boolean,
 ): string {
   const base = toUrl(response.finalUrl ?? firstUrl.href);
-  const url = URL.canParse(link, base) ? new URL(link, base) : undefined;
+  const url = tryUrl(String(link), base.href);
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw badResponse(
       'The next page is not at an http or https URL',
@@ -93,7 +94,8 @@ function readStep(
   step: unknown,
 ): { changes: RezoRequestConfig; unknown?: string } | undefined {
   if (step == null || step === false || step === '') return undefined;
-  if (typeof step === 'string' || kindOf(step) === 'URL') return { changes: { url: step as string | URL } };
+  if (typeof step === 'string' || kindOf(step) === 'URL' || step instanceof URL)
+    return { changes: { url: step as string | URL } };
   if (!isPlainObject(step))
     throw suggest(badOption('The result of next', 'a URL, a config or nothing', step), NEXT_FORMS);
   const names = Object.keys(step).filter((name) => step[name] != null && step[name] !== '');
