@@ -4,6 +4,7 @@ import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts
 import { entryWrappers } from './.ci/build/entry-wrappers.mts';
 import { asciiOnly, lazyParts, SHARED } from './.ci/build/node.mts';
 import { optionalPeers } from './.ci/build/optional-peers.mts';
+import { oldBuiltins } from './.ci/build/old-browsers.mts';
 import { shortNames } from './.ci/build/short-names.mts';
 import { arrowFunctions, plainNamespaces } from './.ci/build/short-syntax.mts';
 import { filesByPath, standalone } from './.ci/build/standalone.mts';
@@ -84,6 +85,7 @@ const browserModules: RolldownOptions = {
   plugins: [
     browserTwins,
     eagerParts,
+    oldBuiltins,
     compactStatusCodes,
     plainNamespaces,
     arrowFunctions,
@@ -97,8 +99,8 @@ const browserCommonJs: RolldownOptions = {
   ...node,
   input: browserEntries,
   output: { ...node.output, dir: 'dist/browser' },
-  transform: { target: 'es2019' },
-  plugins: [browserTwins, eagerParts, compactStatusCodes, entryWrappers('cjs')],
+  transform: { target: 'es2018' },
+  plugins: [browserTwins, eagerParts, oldBuiltins, compactStatusCodes, entryWrappers('cjs')],
 };
 
 // They are built in this order, and the last reads dist/esm.

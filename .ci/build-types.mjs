@@ -1,6 +1,6 @@
 // Emits the declarations of src into dist/types, then a `.d.cts` and a `.d.mts` beside each entry's wrappers.
 // Each module system gets its own copy: TypeScript loses one of two augmentations that reach an interface
-// through different entry files.
+// through different entry files. Compilers before 4.7 know neither extension, and get a `.d.ts` copy in dist/ts4.1.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import ts from 'typescript';
@@ -19,7 +19,7 @@ const { diagnostics } = program.emit(undefined, (path, text) => {
   // A `#private` marker would keep a class of one copy from passing for the same class of the other.
   declarations.set(
     posix.relative(options.outDir, path).replace(/\.d\.ts$/, ''),
-    text.replace(/^ *#private;\n/gm, ''),
+    withLibraries(text.replace(/^ *#private;\n/gm, '')),
   );
 });
 // Type errors are for `tsc` to report; these are the ones that leave a declaration unwritten.
@@ -94,7 +94,30 @@ function callableModule(types, client, exported, isWide) {
   ];
 }
 
+/** Names the parts of the standard library that a file needs, for programs whose `lib` stops at ES2015. */
+function withLibraries(text) {
+  const references = Object.entries({
+    'es2018.asyncgenerator': /\bAsync(Generator|Itera)/,
+    'es2018.promise': /'finally'/,
+  }).flatMap(([name, use]) => (use.test(text) ? `/// <reference lib="${name}" />\n` : []));
+  return references.join('') + text;
+}
+
+/** Drops what came later: `.cjs` specifiers, `import { type X }`, accessors and `Awaited`. */
+function forTypeScript41(text) {
+  const plain = text
+    .replace(/(['"]\.[^'"\n]*)\.cjs(?=['"])/g, '$1')
+    .replace(/^(import|export) \{.*?\}/gm, (list) => list.replace(/\btype (?=\w)/g, ''))
+    .replace(/\bget (\w+)\(\)(: .*;)\n *set \1\(.*/g, '$1$2')
+    .replace(/^( +)get (\w+)\(\)(?=: )/gm, '$1readonly $2');
+  return /\bAwaited</.test(text)
+    ? `${plain}\ntype Awaited<T> = T extends PromiseLike<infer Value> ? Value : T;`
+    : plain;
+}
+
 function write(path, lines) {
   mkdirSync(posix.dirname(path), { recursive: true });
   writeFileSync(path, `${lines.join('\n')}\n`);
+  if (path.endsWith('.d.cts'))
+    write(path.replace(/^dist(.*)cts$/, 'dist/ts4.1$1ts'), lines.map(forTypeScript41));
 }

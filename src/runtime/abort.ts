@@ -1,5 +1,8 @@
-/** React Native's AbortController drops the reason, so the signal is given it first. */
+import { defineValue } from './properties';
+
+/** Signals of React Native and of browsers before 2022 drop the reason, which their listeners here read. */
 export function abortWith(controller: AbortController, reason: unknown): void {
-  if (!('reason' in controller.signal)) Object.assign(controller.signal, { reason });
+  const { signal } = controller;
+  if (!('reason' in (signal as object))) defineValue(signal, 'reason', reason);
   controller.abort(reason);
 }

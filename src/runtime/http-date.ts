@@ -1,15 +1,16 @@
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec';
 /** The three forms of RFC 9110, 5.6.7. Java writes the first with a day of one digit. */
 const FORMS: RegExp[] = [
-  /^[a-z]{3}, (?<day>\d\d?) (?<month>[a-z]{3}) (?<year>\d{4}) (?<time>\S+) gmt$/,
-  /^[a-z]{3,6}day, (?<day>\d\d)-(?<month>[a-z]{3})-(?<year>\d\d) (?<time>\S+) gmt$/,
-  /^[a-z]{3} (?<month>[a-z]{3}) (?<day>[ \d]?\d) (?<time>\S+) (?<year>\d{4})$/,
+  /^[a-z]{3}, (\d\d?) ([a-z]{3}) (\d{4}) (\S+) gmt$/,
+  /^[a-z]{3,6}day, (\d\d)-([a-z]{3})-(\d\d) (\S+) gmt$/,
+  // This one has the month first and the year last, so it looks ahead for the day and the year.
+  /^[a-z]{3} (?=.{4}([ \d]?\d) )([a-z]{3}) [ \d]?\d (?=\S+ (\d{4})$)(\S+)/,
 ];
 
 /** The time of an HTTP date, or NaN. `Date.parse` reads `3000` as a year, and the last form as local time. */
 export function parseHttpDate(header: unknown): number {
   const text = String(header).toLowerCase();
-  const { day, month, year, time } = FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
+  const [, day, month, year, time] = FORMS.map((form) => form.exec(text)).find(Boolean) ?? [];
   const monthIndex = MONTHS.indexOf(month) / 4;
   const clock = /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)$/.exec(time);
   if (!clock || monthIndex < 0) return NaN;

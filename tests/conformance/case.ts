@@ -94,8 +94,10 @@ export async function* chunks(...parts: string[]) {
   for (const part of parts) yield new TextEncoder().encode(part);
 }
 
-export async function readText(stream: AsyncIterable<Uint8Array>) {
+export async function readText(stream: AsyncIterable<Uint8Array> | ReadableStream) {
   const parts = [];
-  for await (const part of stream) parts.push(part);
+  if (Symbol.asyncIterator in stream) for await (const part of stream) parts.push(part);
+  // WebKit cannot iterate a web stream.
+  else await stream.pipeTo(new WritableStream({ write: (part) => void parts.push(part) }));
   return new Blob(parts).text();
 }

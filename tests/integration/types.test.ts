@@ -1,4 +1,4 @@
-import { cp, readdir } from 'node:fs/promises';
+import { cp, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -141,6 +141,43 @@ describe('installed as axios', () => {
   ])('the plugins’ typings and augmentations work in $file', async ({ file, options }) => {
     expect(await errorsIn(cwd, [file], { ...options, ...withDom })).toBe('');
   });
+});
+
+describe('old compilers', () => {
+  const VERSIONS = ['4.1', '4.7', '4.9', '5.0'];
+  let cwd: string;
+  beforeAll(async () => {
+    const compilers = VERSIONS.map((version) => `typescript-${version}@npm:typescript@${version}`);
+    // Later releases of Node's types need a later compiler.
+    cwd = await projectWith(await packedTarball(), '@types/node@16.11.7', ...compilers);
+    const entries = (await readdir(join(projectRoot, 'src/entries'), { recursive: true }))
+      .filter((file) => file.endsWith('.ts'))
+      .map((file) => `rezo/${file.replace(/\.ts$/, file.startsWith('unsafe') ? '.js' : '')}`)
+      .map((name, index) => `export * as entry${index} from '${name.replace('/index', '')}';\n`);
+    const source = (await readFile(join(fixtures, 'oldest.ts'), 'utf8')) + entries.join('');
+    for (const file of ['oldest.ts', ...both('oldest')]) await writeFile(join(cwd, file), source);
+  });
+
+  test.each([
+    { version: '4.1', moduleResolution: 'node', module: 'commonjs', types: [] },
+    { version: '4.1', moduleResolution: 'node', module: 'commonjs', types: ['node'] },
+    { version: '4.7', moduleResolution: 'node', module: 'commonjs', types: [] },
+    { version: '4.7', moduleResolution: 'node16', module: 'node16', types: [] },
+    { version: '4.9', moduleResolution: 'node', module: 'commonjs', types: ['node'] },
+    { version: '4.9', moduleResolution: 'node16', module: 'node16', types: ['node'], lib: ['es2015'] },
+    { version: '5.0', moduleResolution: 'bundler', module: 'esnext', types: [] },
+  ])(
+    'every entry point compiles on $version under $moduleResolution, with types $types',
+    async ({ version, ...options }) => {
+      const common = { strict: true, noEmit: true, target: 'es2015', lib: ['es2015', 'dom'] };
+      const files = options.module === 'node16' ? both('oldest') : ['oldest.ts'];
+      const compilerOptions = { ...common, skipDefaultLibCheck: true, ...options };
+      await writeFile(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+      const tsc = `node_modules/typescript-${version}/bin/tsc`;
+
+      expect(await outputOf(runCommand(process.execPath, [tsc], { cwd, timeout: 280_000 }))).toBe('');
+    },
+  );
 });
 
 test.each([

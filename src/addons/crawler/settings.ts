@@ -21,6 +21,7 @@ import type { CrawlOptions, UrlPattern } from './types';
 
 export type Start = string | URL | readonly (string | URL)[];
 
+/** @internal */
 export interface CrawlSettings extends Required<
   Pick<CrawlOptions, 'maxDepth' | 'maxPages' | 'concurrency' | 'robots'>
 > {
@@ -83,7 +84,10 @@ function readStarts(start: unknown, client: Client): URL[] {
   });
 }
 
-/** Checks what `crawl` was given, and fills in the defaults. */
+/**
+ * Checks what `crawl` was given, and fills in the defaults.
+ * @internal
+ */
 export function readSettings(start: Start, options: CrawlOptions): CrawlSettings {
   if (!isObject(options as unknown)) throw badOption('The options of crawl', 'an object', options);
   const { include, exclude, ...others } = options;

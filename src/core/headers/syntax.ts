@@ -109,8 +109,8 @@ function splitOutsideQuotes(text: string): string[] {
 }
 
 function unquote(text: string): string {
-  const isQuoted = /^"[^"\\]*"$/.test(text.replace(/\\./gs, '_'));
-  return isQuoted ? text.slice(1, -1).replace(/\\(.)/gs, '$1') : text;
+  const isQuoted = /^"[^"\\]*"$/.test(text.replace(/\\[^]/g, '_'));
+  return isQuoted ? text.slice(1, -1).replace(/\\([^])/g, '$1') : text;
 }
 
 /** Reads the `name=value` parameters of a field: names in lower case, values unquoted. */

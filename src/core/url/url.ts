@@ -24,7 +24,7 @@ export function combineURLs(baseURL: string, url?: string | null): string {
 
 function hideSecrets(url: string): string {
   const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${MASK}@`);
-  const [, path, query, fragment] = /^([^?&#]*)([^#]*)(.*)$/s.exec(anonymous)!;
+  const [, path, query, fragment] = /^([^?&#]*)([^#]*)([^]*)$/.exec(anonymous)!;
   return (
     path + query.replace(/=[^&]*/g, `=${MASK}`) + fragment.replace(/([#&](?:[^=&]*=)?)[^&]+/g, `$1${MASK}`)
   );

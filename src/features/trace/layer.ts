@@ -62,7 +62,7 @@ function print(event: TraceEvent, config: RequestConfig): void {
   const lines = [text, ...headers.map(([name, value]) => `    ${name}: ${value}`)];
   // A server's text must not be able to move the cursor or forge a line.
   const printable = lines.map(
-    (line) => `[rezo #${event.id} +${inMilliseconds(event.elapsed)}] ${line.replace(/\p{Cc}/gu, '?')}`,
+    (line) => `[rezo #${event.id} +${inMilliseconds(event.elapsed)}] ${line.replace(/[^ -~\xa0-\uffff]/g, '?')}`,
   );
   console.error('%s', printable.join('\n'));
 }

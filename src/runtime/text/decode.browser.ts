@@ -34,7 +34,7 @@ export function decodeCharset(bytes: Uint8Array, label: string): string | undefi
 
 /** One character for each byte of UTF-8. */
 function toByteString(text: string): string {
-  return unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
+  return unescape(encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd')));
 }
 
 export function encodeUtf8(text: string): Uint8Array {

@@ -169,8 +169,10 @@ function watch(xhr: XMLHttpRequest, request: HopRequest, type: string): Promise<
   async function read(onBytes: (total: number) => void): Promise<unknown> {
     count = onBytes;
     await ended;
-    onBytes(loaded);
-    return type && type !== 'text' ? xhr.response : xhr.responseText;
+    const data = type && type !== 'text' ? xhr.response : xhr.responseText;
+    // Firefox's progress events count the bytes before decompression.
+    onBytes(Math.max(loaded, data?.length || data?.byteLength || data?.size || 0));
+    return data;
   }
 
   return new Promise<void>((resolve, reject) => {

@@ -116,6 +116,9 @@ add('applies maxContentLength to decoded bytes', async ({ client, at }) => {
     code: 'ERR_BAD_RESPONSE',
     message: 'maxContentLength size of 1499 exceeded',
   });
+  await rejects(client(url, { maxContentLength: 1499, responseType: 'arraybuffer' }), {
+    code: 'ERR_BAD_RESPONSE',
+  });
 });
 
 for (const [status, code, isRetryable] of [

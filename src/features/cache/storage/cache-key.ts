@@ -58,7 +58,7 @@ function describeConnection({ config, url }: HopRequest, transport: Transport): 
 
 /** `params` leaves an apostrophe as it is, and the URL parser escapes it. */
 export function urlKey({ protocol, host }: URL, path: string): string {
-  return `${protocol}//${host}${path.replaceAll("'", '%27')}`;
+  return `${protocol}//${host}${path.replace(/'/g, '%27')}`;
 }
 
 /** The parts of a request that decide which stored response fits it. Any of them may hold a credential. */

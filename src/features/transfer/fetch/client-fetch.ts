@@ -1,6 +1,6 @@
 import { discardIfStream, isStream } from '../../../core/body/body';
 import type { Layer } from '../../../core/call/layer';
-import type { RezoError } from '../../../core/errors/rezo-error';
+import { causedBy, type RezoError } from '../../../core/errors/rezo-error';
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import type { RezoRequestConfig } from '../../../core/types/config';
@@ -115,7 +115,7 @@ export async function clientFetch(
   const { signal, integrity } = call.options;
   const toFailure = (cause: unknown, message = 'fetch failed'): unknown => {
     if (signal?.aborted) return signal.reason ?? abortError();
-    return new TypeError(message, { cause });
+    return causedBy(new TypeError(message), cause);
   };
   const request = asStreaming(client, toConfig(client, call), '*/*');
   const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });

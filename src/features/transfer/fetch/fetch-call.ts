@@ -1,4 +1,5 @@
 import { isStream } from '../../../core/body/body';
+import { causedBy } from '../../../core/errors/rezo-error';
 import { maskUrl } from '../../../core/errors/secrets';
 import { isObject, isWebStream } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/page';
@@ -80,7 +81,7 @@ function parseUrl(text: string): URL {
   try {
     return resolveUrl(text, globalThis.location?.href);
   } catch (cause) {
-    throw maskError(new TypeError(`Failed to parse URL from ${maskUrl(text)}`, { cause }));
+    throw maskError(causedBy(new TypeError(`Failed to parse URL from ${maskUrl(text)}`), cause));
   }
 }
 
