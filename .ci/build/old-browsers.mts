@@ -31,11 +31,15 @@ export const oldBuiltins: Rolldown.Plugin = {
         return [[callee.start, callee.end, standIn(name)]];
       if (!REPLACED_METHODS.has(name)) return [];
       if (mayShortCircuit(node) || given.length !== REPLACED_METHODS.get(name))
-        this.error(`${id}: the stand-in for ${name} cannot take the place of ${code.slice(node.start, node.end)}`);
+        this.error(
+          `${id}: the stand-in for ${name} cannot take the place of ${code.slice(node.start, node.end)}`,
+        );
       const dot = code.lastIndexOf('.', callee.property.start);
       return [
         [node.start, node.start, `${standIn(name)}(`],
-        given[0] ? [dot, code.indexOf('(', (node.typeArguments ?? callee).end) + 1, ', '] : [dot, node.end, ')'],
+        given[0]
+          ? [dot, code.indexOf('(', (node.typeArguments ?? callee).end) + 1, ', ']
+          : [dot, node.end, ')'],
       ];
     });
     if (used.size === 0) return null;

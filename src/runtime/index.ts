@@ -9,6 +9,8 @@ export { kindOf, isObject } from './kinds';
 /** @internal */
 export { lazy } from './lazy';
 /** @internal */
+export { define } from './properties';
+/** @internal */
 export { LONGEST_TIMER } from './timers';
 /** @internal */
 export { loadToughCookie, siteOf } from './tough-cookie';

@@ -26,7 +26,9 @@ export function isFormData(value: unknown): value is { append(name: string, valu
   if (kindOf(value) === 'FormData' || String(value) === '[object FormData]' || 'getParts' in value)
     return true;
   // A simulated DOM's has no name at all. The global comes last, because reading it makes Node load its fetch.
-  return kindOf(value) === 'Object' && typeof FormData === 'function' && value instanceof FormData;
+  return (
+    kindOf(value) === 'Object' && typeof FormData === 'function' && (value as object) instanceof FormData
+  );
 }
 
 /** A FormData whose entries can be read, which those of the `form-data` package cannot. */

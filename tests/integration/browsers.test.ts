@@ -83,7 +83,10 @@ describe.each(Object.keys(BROWSERS))('in %s', (browser) => {
 
   async function open(url: string) {
     await tab.visit(url);
-    await inPage((text) => void document.head.append(Object.assign(document.createElement('script'), { text })), script);
+    await inPage(
+      (text) => void document.head.append(Object.assign(document.createElement('script'), { text })),
+      script,
+    );
   }
 
   beforeAll(async () => {

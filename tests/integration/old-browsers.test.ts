@@ -72,6 +72,7 @@ test('the browser source uses no built-in after ES2018 that the build does not r
   expect(found.has('flat')).toBe(true);
   // An error's `cause` and `errors` are only read, and only the `bigint` option makes BigInts.
   const harmless = ['cause', 'errors', 'BigInt'];
-  for (const name of [...REPLACED_METHODS.keys(), ...REPLACED_STATICS.keys(), ...harmless]) found.delete(name);
+  for (const name of [...REPLACED_METHODS.keys(), ...REPLACED_STATICS.keys(), ...harmless])
+    found.delete(name);
   expect(Object.fromEntries(found)).toEqual({});
 });

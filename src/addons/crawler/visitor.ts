@@ -1,3 +1,4 @@
+import { define } from '../../runtime/index';
 import { isCancel, type Redirect, RezoError, type RezoResponse } from '../../core/index';
 import { maskError } from '../../features/error-details/index';
 import { Fetcher, type FetchResult } from './fetcher';
@@ -6,7 +7,6 @@ import { CrawledPage } from './page';
 import { forbidden, Robots } from './robots';
 import { type Scope, toWebUrl } from './scope';
 import type { CrawlSettings } from './settings';
-import { define } from '../../runtime/properties';
 
 /** Turns an entry of the frontier into a page, and the page's links into entries. */
 export class Visitor {

@@ -1,4 +1,4 @@
-import { hasSockets } from '../../runtime/sockets';
+import { hasSockets } from '../../runtime/host/sockets';
 import type { decodeText } from '../body/text';
 import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';

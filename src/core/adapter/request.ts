@@ -1,5 +1,5 @@
 import { memberOf } from '../../runtime/properties';
-import { pageUrl, parseAddress } from '../../runtime/page';
+import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import type { RequestBody } from '../body/body';
 import { requireUrl, unparsableUrl } from '../errors/failures';

@@ -64,9 +64,7 @@ export function toBytes(value: unknown): Uint8Array {
 
 export function isStream(data: unknown): data is object {
   if (!isObject(data)) return false;
-  return (
-    typeof memberOf(data, 'getReader') === 'function' || ASYNC_ITERATOR in data || isNodeStream(data)
-  );
+  return typeof memberOf(data, 'getReader') === 'function' || ASYNC_ITERATOR in data || isNodeStream(data);
 }
 
 /** A response stream that nobody will read would hold its connection for good. */

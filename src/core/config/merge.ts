@@ -70,7 +70,7 @@ const HAS_OWN_PROPERTY: PropertyDescriptor = /* @__PURE__ */ bare({
  * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
  */
 function configFrom(first: object, second?: object): Options {
-  const empty = Object.defineProperty(bare({}), 'hasOwnProperty', HAS_OWN_PROPERTY);
+  const empty: Options = Object.defineProperty(bare({}), 'hasOwnProperty', HAS_OWN_PROPERTY);
   return Object.assign(empty, first, second);
 }
 

@@ -8,8 +8,8 @@ import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
-import { pageUrl, resolveUrl } from '../../runtime/page';
-import { Scope } from '../../runtime/scope';
+import { pageUrl, resolveUrl } from '../../runtime/host/page';
+import { Scope } from '../../runtime/host/scope';
 import { within } from '../../runtime/timers';
 import { resend, type Resend } from '../resend/index';
 

@@ -18,7 +18,7 @@ import type { AxiosResponse } from '../../core/types/response';
 import { buildFullPath } from '../../core/url/url';
 import { isPending, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
-import { tryUrl } from '../../runtime/page';
+import { tryUrl } from '../../runtime/host/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { withoutRenewed } from './renewed';
 import type { CookieContext, CookieJarLike } from './rules/types';

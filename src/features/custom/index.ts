@@ -10,7 +10,7 @@ import type { InternalAxiosRequestConfig } from '../../core/types/config';
 import type { Feature } from '../../core/types/feature';
 import type { WrittenResponse } from '../../core/types/response';
 import { isObject } from '../../runtime/kinds';
-import { resolveUrl } from '../../runtime/page';
+import { resolveUrl } from '../../runtime/host/page';
 import { chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import { type Middleware, runMiddleware } from '../middleware/index';
 

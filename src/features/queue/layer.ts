@@ -12,7 +12,7 @@ import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
-import { pageUrl, parseAddress } from '../../runtime/page';
+import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { onDestroy } from '../destroy/index';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
 import { PRIORITY, queueOf } from './queue';

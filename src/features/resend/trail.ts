@@ -3,7 +3,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
 import { isSafe } from '../../core/url/methods';
 import { fullUrl } from '../../core/url/url';
-import { pageUrl, resolveUrl } from '../../runtime/page';
+import { pageUrl, resolveUrl } from '../../runtime/host/page';
 
 /** Starts a trail unless an outer layer has. Returns the function that ends it. */
 export function beginTrail(config: TrailedConfig): (() => void) | undefined {

@@ -3,7 +3,7 @@ import { BOOLEAN, checkOption, closedGroup, eachOf } from '../../core/config/che
 import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { diagnostics } from '../../runtime/diagnostics';
+import { diagnostics } from '../../runtime/host/diagnostics';
 import { lazy } from '../../runtime/lazy';
 import { responseDetails } from '../response-details/index';
 import type { TraceOptions } from './types';

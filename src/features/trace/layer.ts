@@ -7,7 +7,7 @@ import { MASK, type RezoError } from '../../core/errors/rezo-error';
 import { isSecretName, maskUrl, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
 import { addressOf } from '../../core/url/url';
-import { diagnostics } from '../../runtime/diagnostics';
+import { diagnostics } from '../../runtime/host/diagnostics';
 import type { TraceDetails, TraceEvent } from './types';
 import { define } from '../../runtime/properties';
 
@@ -62,7 +62,8 @@ function print(event: TraceEvent, config: RequestConfig): void {
   const lines = [text, ...headers.map(([name, value]) => `    ${name}: ${value}`)];
   // A server's text must not be able to move the cursor or forge a line.
   const printable = lines.map(
-    (line) => `[rezo #${event.id} +${inMilliseconds(event.elapsed)}] ${line.replace(/[^ -~\xa0-\uffff]/g, '?')}`,
+    (line) =>
+      `[rezo #${event.id} +${inMilliseconds(event.elapsed)}] ${line.replace(/[^ -~\xa0-\uffff]/g, '?')}`,
   );
   console.error('%s', printable.join('\n'));
 }

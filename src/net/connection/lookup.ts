@@ -49,7 +49,8 @@ function normalise(lookup: AnyLookup): LookupFunction {
       answered = true;
       const addresses = error ? [] : addressesOf(found);
       // The callback waits, because the socket has no error listener yet.
-      if (addresses.length === 0) void inMicrotask(() => callback(error || notFound(hostname)));
+      if (addresses.length === 0)
+        void inMicrotask(() => callback((error as Error) || notFound(hostname), ''));
       else if (options.all) void inMicrotask(() => callback(null, addresses));
       else void inMicrotask(() => callback(null, addresses[0].address, addresses[0].family));
     };

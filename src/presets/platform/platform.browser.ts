@@ -1,7 +1,7 @@
 import type { Platform } from '../../core/adapter/attempt';
 import { type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { startExchange, watchReply } from '../../core/adapter/wire';
-import { pageUrl } from '../../runtime/page';
+import { pageUrl } from '../../runtime/host/page';
 import { fetchTransport } from '../../transports/fetch/fetch';
 import { withWholeUploads } from '../../transports/web/whole-upload';
 import { xhrTransport } from '../../transports/xhr/xhr';

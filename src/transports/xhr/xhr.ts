@@ -14,7 +14,7 @@ import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { buildURL } from '../../core/url/url';
 import { isWebForm } from '../../runtime/kinds';
-import { hasSockets } from '../../runtime/sockets';
+import { hasSockets } from '../../runtime/host/sockets';
 import { chunksFrom } from '../../runtime/streams/chunks';
 import { collect } from '../web/whole-upload';
 

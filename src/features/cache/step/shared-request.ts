@@ -6,7 +6,7 @@ import { copyError } from '../../../core/errors/failures';
 import { isAxiosError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import type { Phase } from '../../../core/types/timing';
-import { resolveUrl } from '../../../runtime/page';
+import { resolveUrl } from '../../../runtime/host/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
 import { CacheEntry, copyFields, fieldsToKeep } from '../rules/entry';

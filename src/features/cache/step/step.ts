@@ -7,7 +7,7 @@ import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
 import type { RequestConfig } from '../../../core/types/config';
 import { isSafe } from '../../../core/url/methods';
 import { isPending } from '../../../runtime/awaitable';
-import { tryUrl } from '../../../runtime/page';
+import { tryUrl } from '../../../runtime/host/page';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type Directives, parseDirectives } from '../rules/directives';
 import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';

@@ -1,7 +1,7 @@
 import { invalidUrl } from '../../../core/errors/failures';
 import type { RequestConfig } from '../../../core/types/config';
 import { addressOf, withParams } from '../../../core/url/url';
-import { pageUrl, tryUrl } from '../../../runtime/page';
+import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import type { CacheEntry } from '../rules/entry';
 import type { CacheOptions } from '../rules/types';
 import { type CacheKey, urlKey } from './cache-key';

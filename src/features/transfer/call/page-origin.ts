@@ -2,7 +2,7 @@ import { FOREIGN_ORIGIN, type OriginCheck } from '../../../core/call/foreign-ori
 import type { AxiosHeaders } from '../../../core/headers/axios-headers';
 import type { RequestConfig } from '../../../core/types/config';
 import { addressOf } from '../../../core/url/url';
-import { pageUrl, resolveUrl } from '../../../runtime/page';
+import { pageUrl, resolveUrl } from '../../../runtime/host/page';
 
 /** The base of a relative URL outside a page. A custom adapter, such as a mock, may accept such URLs. */
 export const NO_BASE = 'https://unknown.invalid';

@@ -2,7 +2,7 @@ import { isStream } from '../../../core/body/body';
 import { causedBy } from '../../../core/errors/rezo-error';
 import { maskUrl } from '../../../core/errors/secrets';
 import { isObject, isWebStream } from '../../../runtime/kinds';
-import { resolveUrl } from '../../../runtime/page';
+import { resolveUrl } from '../../../runtime/host/page';
 import { maskError } from '../../error-details/index';
 
 // Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.

@@ -4,7 +4,7 @@ import { joinChunks } from '../../../core/body/streams';
 import { contextOf } from '../../../core/call/context';
 import type { RezoResponse } from '../../../core/types/response';
 import { fullUrl } from '../../../core/url/url';
-import { resolveUrl } from '../../../runtime/page';
+import { resolveUrl } from '../../../runtime/host/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { openBody } from '../call/open-body';

@@ -10,7 +10,7 @@ import type { RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { addressOf, escapeRawBytes } from '../../../core/url/url';
 import { isPlainObject, kindOf } from '../../../runtime/kinds';
-import { tryUrl } from '../../../runtime/page';
+import { tryUrl } from '../../../runtime/host/page';
 import { requestResponse } from '../call/exchange';
 import { badResponse } from '../call/open-body';
 import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';

@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { loadAsyncHooks } from './builtins';
+import { loadAsyncHooks } from '../builtins';
 
 /** One for all scopes: each storage leaves a key of its own on long-lived objects such as pooled parsers. */
 let storage: AsyncLocalStorage<Scope[]> | undefined;
