@@ -6,8 +6,9 @@ import { isObject } from '../../runtime/kinds';
 // axios takes numeric strings, and any falsy value as "unset". So these refuse only what could never work.
 const isNumeric = (value: unknown): boolean => !value || !Number.isNaN(Number(value));
 const NUMBER: Check = { takes: 'a number', accepts: isNumeric };
-/** Text such as '50mb' sets no limit, as in axios. */
-const isSize = (value: unknown): boolean => isNumeric(value) || isText(value);
+/** A size in words, such as '50mb' or 'unlimited', sets no limit, as in axios. */
+const isSize = (value: unknown): boolean =>
+  isNumeric(value) || (isText(value) && /\d|^(inf|no|unlim)/i.test(value as string));
 const CALLBACK: Check = { takes: 'a function', accepts: (value) => !value || isFunction(value) };
 const TRANSFORMS: Check = {
   takes: 'a function or an array of functions',

@@ -25,5 +25,9 @@ export function pendingSocket(opened: Promise<Socket>, opening: AbortController)
     open.once('secureConnect', () => pending.emit('secureConnect'));
     pending.emit('connect');
   }, fail);
-  return Object.assign(pending, { address: () => socket?.address() ?? {} }) as unknown as Socket;
+  return Object.assign(pending, {
+    address: () => socket?.address() ?? {},
+    // Node calls this for the request's timeout, which the attempt's own timer already keeps.
+    setTimeout: () => pending,
+  }) as unknown as Socket;
 }

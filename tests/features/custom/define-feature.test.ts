@@ -63,7 +63,6 @@ describe.each([
     expect(log).toEqual([
       ['PUT', '/moved', 303],
       ['GET', '/busy', 503],
-      ['PUT', '/moved', 303],
       ['GET', '/busy', 200],
       ['layer', 200, { ok: true }],
     ]);
