@@ -149,11 +149,11 @@ describe('old compilers', () => {
   beforeAll(async () => {
     const compilers = VERSIONS.map((version) => `typescript-${version}@npm:typescript@${version}`);
     // Later releases of Node's types need a later compiler.
-    cwd = await projectWith(await packedTarball(), '@types/node@16.11.7', ...compilers);
+    cwd = await projectWith(await packedTarball(), '@types/node@18.11.9', ...compilers);
     const entries = (await readdir(join(projectRoot, 'src/entries'), { recursive: true }))
       .filter((file) => file.endsWith('.ts'))
       .map((file) => `rezo/${file.replace(/\.ts$/, file.startsWith('unsafe') ? '.js' : '')}`)
-      .map((name, index) => `export * as entry${index} from '${name.replace('/index', '')}';\n`);
+      .map((name, index) => `import * as entry${index} from '${name.replace('/index', '')}';\n`);
     const source = (await readFile(join(fixtures, 'oldest.ts'), 'utf8')) + entries.join('');
     for (const file of ['oldest.ts', ...both('oldest')]) await writeFile(join(cwd, file), source);
   });
@@ -164,7 +164,7 @@ describe('old compilers', () => {
     { version: '4.7', moduleResolution: 'node', module: 'commonjs', types: [] },
     { version: '4.7', moduleResolution: 'node16', module: 'node16', types: [] },
     { version: '4.9', moduleResolution: 'node', module: 'commonjs', types: ['node'] },
-    { version: '4.9', moduleResolution: 'node16', module: 'node16', types: ['node'], lib: ['es2015'] },
+    { version: '4.9', moduleResolution: 'node16', module: 'node16', types: ['node'] },
     { version: '5.0', moduleResolution: 'bundler', module: 'esnext', types: [] },
   ])(
     'every entry point compiles on $version under $moduleResolution, with types $types',

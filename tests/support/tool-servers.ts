@@ -6,6 +6,7 @@ import { serve } from './server';
 export async function toolServers() {
   const plain = await serve(({ method, url, headers, body }, response) => {
     response.setHeader('access-control-allow-origin', '*').setHeader('access-control-allow-headers', '*');
+    if (method === 'OPTIONS') return response.writeHead(204).end();
     if (url === '/silent') return;
     if (url === '/missing') return response.writeHead(404).end();
     if (url === '/login') return response.writeHead(302, { location: '/echo', 'set-cookie': 'a=b' }).end();
