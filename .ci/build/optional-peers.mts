@@ -8,11 +8,11 @@ const LOADER = 'internal/webpack-peer-loader.cjs';
 
 /**
  * webpack and @vercel/nft warn of a plain `require` that finds nothing, even inside `try`. So webpack asks our
- * loader, and nft learns of the package from a `resolve` that never runs. Other bundlers fold `true && require`.
+ * loader, and nft learns of the package from a path that is never used. Other bundlers fold `true && require`.
  */
-function quietRequire(name: string, loader: string): string {
+function quietRequire(name: string, loader: string, siblings: string): string {
   const byWebpack = `module["require"]("!!${loader}!${loader}?${name}")`;
-  const byOthers = `(false && require["resolve"]("${name}"), (true && require)("${name}"))`;
+  const byOthers = `(false && String(__dirname + "/${siblings}/${name}"), (true && require)("${name}"))`;
   return `(typeof __webpack_require__ === "function" ? ${byWebpack} : ${byOthers})`;
 }
 
@@ -24,8 +24,9 @@ export const optionalPeers: Rolldown.Plugin = {
     for (const chunk of Object.values(bundle)) {
       if (chunk.type !== 'chunk') continue;
       const loader = `./${posix.relative(posix.dirname(chunk.fileName), LOADER)}`;
+      const siblings = posix.relative(posix.join('dist', posix.dirname(chunk.fileName)), '..');
       chunk.code = PEERS.reduce(
-        (code, name) => code.replaceAll(`require("${name}")`, quietRequire(name, loader)),
+        (code, name) => code.replaceAll(`require("${name}")`, quietRequire(name, loader, siblings)),
         chunk.code,
       );
     }

@@ -143,10 +143,12 @@ describe.each(Object.keys(BROWSERS))('in %s', (browser) => {
       cancelled: 'ERR_CANCELED',
       total: true,
       attempts: 2,
-      cached: true,
       lines: [1, 2],
     };
-    expect(await inWorker(source)).toEqual([outcome, outcome, outcome, outcome]);
+    // Only the fetch adapter is cached.
+    expect(await inWorker(source)).toEqual(
+      [false, false, true, true].map((cached) => ({ ...outcome, cached })),
+    );
   });
 
   // This one leaves the page, so it comes last.

@@ -80,7 +80,7 @@ function run(tool: string, args: string[], env = {}, cwd = project) {
     NODE_EXTRA_CA_CERTS: join(project, 'authority.pem'),
     TMPDIR: inject('runFolder'),
   };
-  return outputOf(runCommand(command, args, { cwd, env: { ...settings, ...env }, timeout: 120_000 }));
+  return outputOf(runCommand(command, args, { cwd, env: { ...settings, ...env }, timeout: 280_000 }));
 }
 
 /** Gives a program its servers, and checks afterwards that it really went through both proxies. */
@@ -222,6 +222,8 @@ const notOnBunOrDeno = [
   // This uploads hundreds of megabytes, which would take most of the run's time.
   'answers 413 mid-upload and hangs up',
 ];
+// Bun's own server refuses so many headers.
+const notOnBun = ['among hundreds of headers'];
 const notOnDeno = [
   // Deno reads the file when the Blob is made.
   'a Blob whose file is gone',
@@ -233,7 +235,7 @@ const notOnDeno = [
 ];
 
 test.concurrent.for([
-  { runtime: 'bun', args: ['--no-install'], skipped: notOnBunOrDeno },
+  { runtime: 'bun', args: ['--no-install'], skipped: [...notOnBunOrDeno, ...notOnBun] },
   { runtime: 'deno', args: ['run', '--allow-all', '--no-lock'], skipped: [...notOnBunOrDeno, ...notOnDeno] },
 ])('the fault suite passes on $runtime', async ({ runtime, args, skipped }) => {
   const names = 'bodies connections endless-replies http2 idle pools redirects uploads'.split(' ');

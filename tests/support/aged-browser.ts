@@ -46,7 +46,7 @@ export const AGED_CALLS = `async ({ main, core, features }, baseURL) => {
       let attempts = 1;
       const retry = { limit: 1, delay: 1, onRetry: () => void attempts++ };
       await failureOf(client.get('reply?status=503', { retry }));
-      const fresh = () => client.get('reply?text=a&h-cache-control=max-age%3D60', { cache: true });
+      const fresh = () => client.get('reply?text=a&h-cache-control=max-age%3D60', { cache: true, withCredentials: false });
       await fresh();
       const lines = [];
       for await (const line of client.jsonLines('reply?text=1%0A2', { cache: false })) lines.push(line);

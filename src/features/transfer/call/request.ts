@@ -5,6 +5,9 @@ import { mergeHeaders } from '../../../core/headers/merge';
 import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import { lacksStreams } from './without-streams';
 
+/** Keeps a request from the cache, if the client has one. */
+export const UNCACHED: object = { cache: 'no-store' };
+
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
   return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
 }

@@ -16,6 +16,7 @@ import type { Chunks } from '../../../runtime/streams/chunks';
 import { parseLooseDate } from '../../../runtime/http-date';
 import { Checksum } from '../../checksum/index';
 import { badResponse, lengthOf, openBody } from '../call/open-body';
+import { UNCACHED } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import type { Transfer } from '../call/transfer';
 import type { DownloadConfig, DownloadResult } from '../call/types';
@@ -295,7 +296,7 @@ export async function runDownload(
   const { part } = download;
   try {
     // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
-    const request = transfer.begin(client, { ...config, cache: 'no-store' });
+    const request = transfer.begin(client, { ...config, ...UNCACHED });
     const given = await call.send(request, download.attempt.bind(download));
     const { outcome } = download;
     if (!outcome) {

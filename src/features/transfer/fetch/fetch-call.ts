@@ -92,7 +92,9 @@ function optionsOf(request: Request): FetchCall['options'] {
     if (fields[name] != null && fields[name] !== '') options[name] = fields[name];
   }
   // undici has no getter for the dispatcher, and without it the request would bypass its proxy.
-  const dispatcher = Object.getOwnPropertySymbols(request).find((key) => key.description === 'dispatcher');
+  const dispatcher = Object.getOwnPropertySymbols(request).find(
+    (key) => String(key) === 'Symbol(dispatcher)',
+  );
   if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
   return options;
 }

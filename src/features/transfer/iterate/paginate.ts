@@ -14,6 +14,7 @@ import { tryUrl } from '../../../runtime/host/page';
 import { requestResponse } from '../call/exchange';
 import { badResponse } from '../call/open-body';
 import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
+import { UNCACHED } from '../call/request';
 import { findLink } from './link-header';
 import { BODY_OPTIONS, contentKey, isIterable, requestKey } from './page-history';
 import type { PaginateConfig } from './types';
@@ -133,7 +134,7 @@ export async function* paginate<Item>(
     let response = await requestResponse(client, request);
     // Only the server can tell whether a repeated request has more to give.
     if (response.fromCache && requests.has(asked))
-      response = await requestResponse(client, { ...request, cache: 'no-store' });
+      response = await requestResponse(client, { ...request, ...UNCACHED });
     const reached = response.redirects?.length ? requestKey(response.finalUrl, request) : asked;
     if (isCircle(reached)) return;
     const isRepeat = requests.has(asked) || requests.has(reached);
