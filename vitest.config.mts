@@ -9,6 +9,14 @@ const dist = fileURLToPath(new URL('dist', import.meta.url));
 // The tests trust only their own authority, and a machine's extra ones slow the start of every Node process.
 const env = { NODE_EXTRA_CA_CERTS: '' };
 
+// These fill gigabytes or run the type checker, which would take a quarter of the time of `npm test`.
+const HEAVY = [
+  'tests/entries/core-typings.test.ts',
+  'tests/faults/limits.test.ts',
+  'tests/release/typings.test.ts',
+  'tests/structure/*.test.ts',
+];
+
 export default defineConfig({
   // Tests meet the package as users do: built, and loaded by Node itself.
   resolve: {
@@ -29,8 +37,14 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['tests/**/*.test.ts'], exclude: ['tests/integration/**'], env },
+        test: {
+          name: 'unit',
+          include: ['tests/**/*.test.ts'],
+          exclude: ['tests/integration/**', ...HEAVY],
+          env,
+        },
       },
+      { extends: true, test: { name: 'heavy', include: HEAVY, env, testTimeout: 120_000 } },
       {
         extends: true,
         test: {

@@ -1,10 +1,19 @@
 // An optional peer goes into a program's bundle if it is installed, and draws no warning if it is not.
 import { readFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { createRequire } from 'node:module';
+import { posix, sep } from 'node:path';
 import type * as Rolldown from 'rolldown';
 
 const PEERS = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).peerDependencies);
 const LOADER = 'internal/webpack-peer-loader.cjs';
+
+/** Within node_modules. */
+function mainFileOf(name: string): string {
+  const path = createRequire(import.meta.url)
+    .resolve(name)
+    .replaceAll(sep, '/');
+  return path.slice(path.lastIndexOf(`/node_modules/${name}/`) + '/node_modules/'.length);
+}
 
 /**
  * webpack and @vercel/nft warn of a plain `require` that finds nothing, even inside `try`. So webpack asks our
@@ -12,7 +21,7 @@ const LOADER = 'internal/webpack-peer-loader.cjs';
  */
 function quietRequire(name: string, loader: string, siblings: string): string {
   const byWebpack = `module["require"]("!!${loader}!${loader}?${name}")`;
-  const byOthers = `(false && String(__dirname + "/${siblings}/${name}"), (true && require)("${name}"))`;
+  const byOthers = `(false && String(__dirname + "/${siblings}/${mainFileOf(name)}"), (true && require)("${name}"))`;
   return `(typeof __webpack_require__ === "function" ? ${byWebpack} : ${byOthers})`;
 }
 

@@ -34,7 +34,7 @@ export const AGED_CALLS = `async ({ main, core, features }, baseURL) => {
   const listed = ['cache', 'queue', 'retry', 'timeouts', 'transfers'].map((name) => features[name]());
   for (const adapter of ['xhr', 'fetch']) {
     for (const client of [
-      main.create({ adapter, baseURL }),
+      main.create({ adapter, baseURL, cache: true }),
       core.create({ adapter, baseURL, features: listed }),
     ]) {
       const failureOf = (call) => call.then(() => Promise.reject(new Error('It resolved')), (error) => error);
@@ -46,7 +46,7 @@ export const AGED_CALLS = `async ({ main, core, features }, baseURL) => {
       let attempts = 1;
       const retry = { limit: 1, delay: 1, onRetry: () => void attempts++ };
       await failureOf(client.get('reply?status=503', { retry }));
-      const fresh = () => client.get('reply?text=a&h-cache-control=max-age%3D60', { cache: true, withCredentials: false });
+      const fresh = () => client.get('reply?text=a&h-cache-control=max-age%3D60', { withCredentials: false });
       await fresh();
       const lines = [];
       for await (const line of client.jsonLines('reply?text=1%0A2', { cache: false })) lines.push(line);

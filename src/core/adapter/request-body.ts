@@ -1,5 +1,5 @@
 import { isPending } from '../../runtime/awaitable';
-import { isArrayBuffer, isBlob, isObject, isWebForm } from '../../runtime/kinds';
+import { isArrayBuffer, isBlob, isWebForm } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { isStream, type RequestBody, toBytes, WholeBody } from '../body/body';
 import { encodeStandardForm, labelBlob } from '../body/encode';
@@ -62,7 +62,7 @@ function toBody(data: unknown, attempt: Attempt): RequestBody | Promise<RequestB
       : openStream(data, attempt);
   }
   // xhr is given `data` itself, and React Native's reads a file from `{ uri }`.
-  if (attempt.transport.readsBodies && isObject(data)) return new WholeBody(new Uint8Array());
+  if (attempt.transport.readsBodies) return new WholeBody(new Uint8Array());
   const message = 'Data after transformation must be a string, an ArrayBuffer, a Buffer, or a Stream';
   throw new RezoError(message, 'ERR_BAD_REQUEST', config);
 }

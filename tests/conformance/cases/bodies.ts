@@ -76,12 +76,21 @@ add(
   'streamUpload',
 );
 
-add('sends nothing past maxBodyLength, nor a number', async ({ client, at, received }) => {
+// As in axios, XMLHttpRequest is given any value, and sends a number as text.
+add(
+  'refuses a number as the body',
+  async ({ client, at, received }) => {
+    await rejects(client.post(at('echo'), 5), { code: 'ERR_BAD_REQUEST' });
+    equal(await received(), []);
+  },
+  'rawBody',
+);
+
+add('sends nothing past maxBodyLength', async ({ client, at, received }) => {
   await rejects(client.post(at('echo'), 'éé', { maxBodyLength: 3 }), {
     code: 'ERR_BAD_REQUEST',
     message: /maxBodyLength/,
   });
-  await rejects(client.post(at('echo'), 5), { code: 'ERR_BAD_REQUEST' });
   equal(await received(), []);
   has(await client.post(at('echo'), 'éé', { maxBodyLength: 4 }), { status: 200 });
 });
