@@ -78,6 +78,7 @@ export default defineConfig({
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],
           env: { ...env, FAULTS_ON: 'curl' },
+          testTimeout: 120_000,
         },
       },
     ],

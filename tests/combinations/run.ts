@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import rezo from 'rezo';
 import { temporaryFolder } from '../support/folder';
-import { serveFor } from '../support/wires';
+import { serveFor, wires } from '../support/wires';
 import { BODIES, PAYLOAD } from './bodies';
 import { ENDINGS } from './endings';
 import { FEATURES } from './features';
@@ -11,9 +11,10 @@ import { METHODS } from './methods';
 import { answer, rowsOf } from './origin';
 import type { Case } from './pairs';
 
-const CONCURRENCY = 8;
+/** Each request on curl starts two processes, so more cases at once would only wait for the cores. */
+const CONCURRENCY = wires.includes('curl') ? 2 : 8;
 /** How many milliseconds a case may take to settle. Nothing in one waits, so this only allows for a busy machine. */
-const PATIENCE = 30_000;
+const PATIENCE = 60_000;
 
 const summaryOf = (error) =>
   `${error?.code} ${error?.response?.status ?? ''} ${error?.message ?? ''} ${error?.isAxiosError ? '' : error?.stack}`;
