@@ -32,3 +32,7 @@ export { stealth } from '../features/stealth/index';
 export { timeouts } from '../features/timeouts/index';
 export { trace } from '../features/trace/index';
 export { transfers } from '../features/transfer/index';
+export * from '../features/guard/index';
+export * from '../features/tls/index';
+export * from '../features/breaker/index';
+export * from '../features/idempotency/index';
