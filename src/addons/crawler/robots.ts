@@ -43,6 +43,8 @@ export class Robots {
   async allows(url: URL): Promise<boolean> {
     const { failure } = await this.#site(url.origin);
     if (!failure) return !this.isKnownToForbid(url);
+    // The guard's refusal says more than that robots.txt could not be read.
+    if ((failure as RezoError).code === 'ERR_ADDRESS_BLOCKED') throw failure;
     const reason = `${url.origin}/robots.txt could not be read, which forbids the whole site: ${failure.message}`;
     throw causedBy(forbidden(reason), failure);
   }

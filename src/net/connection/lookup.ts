@@ -1,5 +1,6 @@
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
+import type { HopRequest, Transport } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { checkOption, FUNCTION } from '../../core/config/checks';
 import type { RequestConfig } from '../../core/types/config';
@@ -10,27 +11,47 @@ import { lookupOf } from './settings';
 export interface Resolver {
   /** In the form that `net.connect` takes. */
   lookup: LookupFunction;
-  /** Keeps the sockets of different lookup functions apart in the pool. The system's resolver is 0. */
-  id: number;
+  /** Keeps the sockets of different lookups and guards apart in the pool. The system's resolver is 0. */
+  id: number | string;
 }
+
+/** Decides where a call may connect. */
+export interface AddressGuard {
+  /** The same for guards with equal rules. Only those share connections and cached responses. */
+  readonly id: string;
+  /** Has the last word on a hop, once its proxy is chosen. Throws, or gives the request to send. */
+  admit(request: HopRequest, transport: Transport): HopRequest;
+  /** Gives a resolver that fails for an answer that must not be connected to. */
+  protect(resolver: Resolver, config: RequestConfig): Resolver;
+}
+
+declare module '../../core/call/context' {
+  interface Settings {
+    guard?: AddressGuard;
+  }
+}
+
+type GivenResolver = Resolver & { id: number };
 
 type AnyLookup = (hostname: string, options: object, callback: Answer) => PromiseLike<unknown> | undefined;
 type Answer = (error: unknown, found?: unknown) => void;
 
-const resolvers = new WeakMap<object, Resolver>();
+const resolvers = new WeakMap<object, GivenResolver>();
 let resolverCount = 0;
 
 const systemLookup: LookupFunction = (...query) => (loadDns().lookup as LookupFunction)(...query);
 
 export function resolverOf(config: RequestConfig): Resolver | undefined {
   const given = givenResolver(config);
-  const { wrapLookup } = settingsOf(config);
-  if (!wrapLookup) return given;
-  const id = given?.id ?? 0;
-  return { lookup: wrapLookup(given?.lookup ?? systemLookup, id), id };
+  const { wrapLookup, guard } = settingsOf(config);
+  if (!wrapLookup && !guard) return given;
+  const { lookup, id } = given ?? { lookup: systemLookup, id: 0 };
+  const resolver = { lookup: wrapLookup?.(lookup, id) ?? lookup, id };
+  // The guard is outermost, so it also judges the answers that were remembered.
+  return guard?.protect(resolver, config) ?? resolver;
 }
 
-function givenResolver(config: RequestConfig): Resolver | undefined {
+function givenResolver(config: RequestConfig): GivenResolver | undefined {
   const given = lookupOf(config);
   if (!given) return undefined;
   checkOption('lookup', given, FUNCTION, config);

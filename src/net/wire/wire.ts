@@ -36,6 +36,7 @@ function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport
 /** Chooses the proxy, has the transport do the exchange, and decodes the reply. */
 export async function sendOverWire(request: HopRequest, attempt: Attempt): Promise<HopResponse> {
   request.proxy = settingsOf(request.config).chooseProxy?.(request) ?? chooseProxy(request);
+  request = settingsOf(request.config).guard?.admit(request, attempt.transport) ?? request;
   // `timeouts.response` counts from the last byte sent, so it has to hear of each.
   const { body } = request;
   if (body && settingsOf(request.config).limits?.response) request = { ...request, body: inPieces(body) };

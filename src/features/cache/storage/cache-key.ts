@@ -82,7 +82,11 @@ export class CacheKey {
       this.headers.set(name, value);
       if (name === 'host' || this.#isSecret(name)) credentials.push(`${name}:${value}`);
     }
-    this.identity = JSON.stringify([credentials.sort(), describeConnection(request, transport)]);
+    const identity: unknown[] = [credentials.sort(), describeConnection(request, transport)];
+    // Added only where there is one, so that the entries already in a store keep their keys.
+    const { guard } = settingsOf(config);
+    if (guard) identity.push(guard.id);
+    this.identity = JSON.stringify(identity);
   }
 
   /** The request's values of the named headers, as one string. */

@@ -1,0 +1,29 @@
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
+import type { GuardSteps } from './types';
+
+export const BLOCKED = 'ERR_ADDRESS_BLOCKED';
+
+export function refusal(message: string, suggestion: string, config?: RequestConfig): RezoError {
+  const error = new RezoError(message, BLOCKED, config);
+  error.isRetryable = false;
+  return suggest(error, suggestion);
+}
+
+/** For a way to connect that does not show its addresses. */
+export function cannotCheck(
+  what: string,
+  config: RequestConfig,
+  suggestion: string = 'Do without it, or send trusted URLs through a client that has no guard.',
+): RezoError {
+  return refusal(`The guard refuses ${what}, since it cannot check where that leads`, suggestion, config);
+}
+
+export const customAdapters: GuardSteps['customAdapters'] = [
+  {
+    stage: 'admit',
+    when: () => true,
+    run: (config) => Promise.reject(cannotCheck('a custom adapter', config)),
+  },
+];
