@@ -21,6 +21,9 @@ const inputOf = (names: string[]) =>
 /** Packages and Node's modules stay imports. The helpers for older syntax are part of the build. */
 const external = /^(?!src\/|\w:|@oxc-project\/runtime\/)[\w@]/;
 
+/** The features of `rezo/auth` are read with that entry point alone. */
+const SHARED_FEATURES = /src[\\/]features[\\/](?!(?:digest|oauth2|aws-sigv4)[\\/])[\w-]+[\\/]index\.ts$/;
+
 /**
  * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
  * `require('package')` stays synchronous and visible to bundlers. Each file in src/entries then gets thin
@@ -48,7 +51,7 @@ const node: RolldownOptions = {
     codeSplitting: {
       groups: [
         { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 2 },
-        { name: 'features', test: /src[\\/]features[\\/][\w-]+[\\/]index\.ts$/, priority: 1 },
+        { name: 'features', test: SHARED_FEATURES, priority: 1 },
         { name: 'rezo', test: /src[\\/]presets[\\/]rezo[\\/]default-instance\.ts$/ },
       ],
     },
@@ -65,7 +68,7 @@ const node: RolldownOptions = {
 
 const browserEntries = inputOf(
   ENTRIES.filter((name) =>
-    /^(index|core|features|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(name),
+    /^(index|core|features|auth|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(name),
   ),
 );
 

@@ -73,7 +73,7 @@ export default defineConfig({
           include: [
             'tests/faults/*.test.ts',
             'tests/combinations/*.test.ts',
-            'tests/features/custom/*.test.ts',
+            'tests/features/{custom,digest,oauth2,aws-sigv4}/*.test.ts',
           ],
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],

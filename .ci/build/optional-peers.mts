@@ -1,5 +1,5 @@
 // An optional peer goes into a program's bundle if it is installed, and draws no warning if it is not.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { posix, sep } from 'node:path';
 import type * as Rolldown from 'rolldown';
@@ -7,8 +7,9 @@ import type * as Rolldown from 'rolldown';
 const PEERS = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).peerDependencies);
 const LOADER = 'internal/webpack-peer-loader.cjs';
 
-/** Within node_modules. */
+/** Within node_modules. A checkout that lacks a peer still builds. */
 function mainFileOf(name: string): string {
+  if (!existsSync(`node_modules/${name}`)) return `${name}/package.json`;
   const path = createRequire(import.meta.url)
     .resolve(name)
     .replaceAll(sep, '/');

@@ -33,6 +33,8 @@ export const HOP_STAGES = [
   'present',
   // The program's own steps. They see the final headers, and later stages see any credential that they add.
   'wrap',
+  // Nothing changes the URL or the body after this.
+  'sign',
   'observe',
   // May answer in the server's place.
   'answer',

@@ -37,3 +37,6 @@ export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
     ],
   });
 }
+
+/** @internal */
+export { refreshFailed, sendWithToken, TokenSource, type TokenUse } from './layer';

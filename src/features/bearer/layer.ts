@@ -1,14 +1,12 @@
 import { signalOf, unlessCancelled } from '../../core/call/cancellation';
-import { copyConfig } from '../../core/call/context';
-import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreign-origin';
 import type { Layer } from '../../core/call/layer';
+import { originOf, ownOriginOf } from '../../core/url/own-origin';
 import { checkOption, TEXT } from '../../core/config/checks';
 import { suggest } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
-import { pageUrl, resolveUrl } from '../../runtime/host/page';
 import { Scope } from '../../runtime/host/scope';
 import { within } from '../../runtime/timers';
 import { resend, type Resend } from '../resend/index';
@@ -33,34 +31,57 @@ interface TokenVersion {
   scope?: Scope;
 }
 
-class TokenSource {
+/** The token that one call has sent. A step that sends a newer one says so here. */
+export interface TokenUse {
+  version: TokenVersion;
+  /** What was put on the config. */
+  token?: Token;
+}
+
+/** Gives a token to any number of calls, and renews it once for all of them. */
+export abstract class TokenSource {
   version: TokenVersion = {};
+
+  abstract get canRefresh(): boolean;
+  abstract current(): Promise<Token>;
+  protected abstract renew(config: RequestConfig): Promise<void>;
+  /** Runs before the token is read for a call. */
+  prepare?(config: RequestConfig, use: TokenUse): Promise<void>;
+
+  refresh(version: TokenVersion, config: RequestConfig): Promise<void> {
+    return (version.refresh ??= (version.scope = new Scope())
+      .run(() => this.renew(config))
+      .finally(() => (this.version = {})));
+  }
+}
+
+/** The tokens of the `bearer` option. */
+class GivenTokens extends TokenSource {
   readonly #options: BearerOptions;
   /** The token from `refresh`. It is used until the program's own `token` changes. */
   #renewed: { token: string; replaces: unknown } | undefined;
 
   constructor(options: BearerOptions) {
+    super();
     this.#options = options;
   }
 
-  async current(): Promise<string | null | undefined> {
+  get canRefresh(): boolean {
+    return Boolean(this.#options.refresh);
+  }
+
+  async current(): Promise<Token> {
     const given = await this.#given();
     return this.#renewed && this.#renewed.replaces === given ? this.#renewed.token : given;
   }
 
-  refresh(version: TokenVersion): Promise<void> {
-    return (version.refresh ??= (version.scope = new Scope())
-      .run(() => this.#renew())
-      .finally(() => (this.version = {})));
-  }
-
-  async #renew(): Promise<void> {
+  protected async renew(): Promise<void> {
     const token = await this.#options.refresh!();
     checkOption('The result of bearer.refresh', token, TEXT);
     this.#renewed = token ? { token, replaces: await this.#given() } : undefined;
   }
 
-  async #given(): Promise<string | null | undefined> {
+  async #given(): Promise<Token> {
     const { token } = this.#options;
     return typeof token === 'function' ? token.call(this.#options) : token;
   }
@@ -69,41 +90,31 @@ class TokenSource {
 /** Keyed by the option object, which merging does not copy. So a client and its children share one token. */
 const sources = new WeakMap<BearerOptions, TokenSource>();
 
-function originOf(address: string | undefined): string | undefined {
-  try {
-    const { protocol, host } = resolveUrl(address ?? '', pageUrl() ?? 'http://localhost');
-    return `${protocol}//${host}`;
-  } catch {
-    return undefined;
-  }
+function takesToken(config: RequestConfig, origin: string | undefined): boolean {
+  if (config.auth || config.headers.has('authorization')) return false;
+  return origin === ownOriginOf(config);
 }
 
-function takesToken(config: OriginCheckedConfig, origin: string | undefined): boolean {
-  if (config[FOREIGN_ORIGIN] || config.auth || config.headers.has('authorization')) return false;
-  return !config.baseURL || origin === originOf(addressOf(copyConfig(config, { url: '' })));
-}
-
-function refreshFailed(cause: unknown, config: RequestConfig, response: AxiosResponse): RezoError {
+export function refreshFailed(cause: unknown, config: RequestConfig, response?: AxiosResponse): RezoError {
   const message = `The token could not be refreshed: ${(cause as Error | undefined)?.message ?? cause}`;
-  const error = new RezoError(message, 'ERR_TOKEN_REFRESH', config, response.request, response);
+  const error = new RezoError(message, 'ERR_TOKEN_REFRESH', config, response?.request, response);
   error.isRetryable = false;
   return suggest(causedBy(error, cause), 'See error.cause. The user may have to sign in again.');
 }
 
 /** Sends the token to its origin. A 401 from there causes one refresh, and one more try. */
-export const sendBearer: Layer = (config, next) => {
-  const options = config.bearer as BearerOptions;
+export function sendWithToken(source: TokenSource, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
   const origin = originOf(addressOf(config));
   if (!takesToken(config, origin)) return next(config);
-  const source = sources.get(options) ?? new TokenSource(options);
-  sources.set(options, source);
-  let { version } = source;
+  const { version } = source;
+  const use: TokenUse = { version };
   // `refresh` may use this very client, and its request must not wait for it.
   const isPartOfRefresh = version.scope ? version.scope.isInside : false;
 
   async function send(): AxiosPromise {
-    version = source.version;
-    const token = await unlessCancelled(signalOf(config), source.current());
+    if (source.prepare) await unlessCancelled(signalOf(config), source.prepare(config, use));
+    use.version = source.version;
+    const token = (use.token = await unlessCancelled(signalOf(config), source.current()));
     if (token) config.headers.set('Authorization', `Bearer ${token}`);
     // The header is removed afterwards, or a plugin that resends the config would send a stale token.
     return next(config).finally(() => config.headers.delete('authorization'));
@@ -112,7 +123,7 @@ export const sendBearer: Layer = (config, next) => {
   async function decide({ response }: RezoError, attempt: number): Promise<Resend | undefined> {
     if (attempt > 1 || response?.status !== 401) return undefined;
     if (response.finalUrl && originOf(response.finalUrl) !== origin) return undefined;
-    const refreshed = source.refresh(version).then(() => true);
+    const refreshed = source.refresh(use.version, config).then(() => true);
     try {
       const isDone = await (isPartOfRefresh === undefined ? within(REFRESH_TIMEOUT, refreshed) : refreshed);
       return isDone ? { delay: 0 } : undefined;
@@ -121,7 +132,14 @@ export const sendBearer: Layer = (config, next) => {
     }
   }
 
-  if (!options.refresh || isPartOfRefresh) return send();
+  if (!source.canRefresh || isPartOfRefresh) return send();
   const isFailure = (status: number): boolean => status === 401;
   return resend({ name: 'token refresh', purpose: 'after a token refresh', isFailure, decide }, config, send);
+}
+
+export const sendBearer: Layer = (config, next) => {
+  const options = config.bearer as BearerOptions;
+  const source = sources.get(options) ?? new GivenTokens(options);
+  sources.set(options, source);
+  return sendWithToken(source, config, next);
 };

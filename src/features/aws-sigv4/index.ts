@@ -1,0 +1,31 @@
+import { type Check, checkOption, closedGroup, isFunction } from '../../core/config/checks';
+import { badOption } from '../../core/errors/failures';
+import type { Feature } from '../../core/types/feature';
+import { isObject } from '../../runtime/kinds';
+import { defineFeature } from '../custom/index';
+import { checkCredentials } from './credentials';
+import { signRequests } from './sign';
+import type { AwsSigV4Options } from './types';
+
+export type { AwsCredentials, AwsSigV4Options } from './types';
+
+const isName = (value: unknown): boolean => typeof value === 'string' && /^[\w.-]+$/.test(value);
+
+const CHECKS: Record<keyof AwsSigV4Options, Check> = {
+  region: { takes: "a name such as 'us-east-1'", accepts: isName },
+  service: { takes: "a name such as 's3'", accepts: isName },
+  credentials: {
+    takes: '{ accessKeyId, secretAccessKey } or a function that gives them',
+    accepts: (value) => isFunction(value) || isObject(value),
+  },
+};
+
+/** Signs requests with AWS Signature Version 4. It needs the `@smithy/signature-v4` package. */
+export function awsSigV4(options: AwsSigV4Options): Feature {
+  checkOption('awsSigV4', options, closedGroup(CHECKS));
+  for (const key of ['region', 'service', 'credentials'] as const)
+    if (options?.[key] == null) throw badOption(`awsSigV4.${key}`, CHECKS[key].takes, options?.[key]);
+  const { region, service, credentials: given } = options;
+  const credentials = typeof given === 'function' ? given : checkCredentials('awsSigV4.credentials', given);
+  return defineFeature({ name: 'awsSigV4', sign: signRequests({ region, service, credentials }) });
+}

@@ -1,0 +1,55 @@
+import { contextOf, copyConfig } from '../../core/call/context';
+import { FOREIGN_ORIGIN } from '../../core/call/foreign-origin';
+import { originOf } from '../../core/url/own-origin';
+import { callAdapter, joinSession, runSteps } from '../../core/client/send';
+import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
+import type { Session } from '../../core/feature/session';
+import { AxiosHeaders } from '../../core/headers/axios-headers';
+import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
+import type { AxiosPromise } from '../../core/types/response';
+
+/** The options that say how to reach a server. No other option of the client applies to a token request. */
+const CONNECTION_OPTION =
+  /^(proxy|proxyManager|useProxyManager|https?Agent|tls|rejectUnauthorized|localAddress|guard|lookup|dnsLookup|dnsCache|family|httpVersion|http2|http2Options|keepAlive|keepAliveMsecs|timeouts|env|allowedSocketPaths)$/;
+/** All calls wait for this request, so it has a limit even where they have none. */
+const DEFAULT_TIMEOUT = 30_000;
+const LARGEST_RESPONSE: number = 1024 * 1024;
+
+/** Posts a form with the connection settings of the client that made `call`. It follows no redirect. */
+export function postForm(
+  call: RequestConfig,
+  url: string,
+  headers: Record<string, string>,
+  form: string,
+): AxiosPromise {
+  const { features, states } = contextOf(call) as Session;
+  const session = { features, states };
+  // The request serves many calls, so the options of this one, and its signal, play no part.
+  const defaults = states.get('oauth2') as AxiosDefaults;
+  const settings = Object.fromEntries(
+    Object.entries(defaults).filter(([name]) => CONNECTION_OPTION.test(name)),
+  );
+  const { dispatcher } = (defaults.fetchOptions ?? {}) as { dispatcher?: unknown };
+  const adapters = [defaults.adapter || DEFAULT_ADAPTERS].flat();
+  const config = copyConfig(settings as RequestConfig, {
+    method: 'post',
+    url,
+    headers: new AxiosHeaders(headers),
+    data: form,
+    // xhr cannot stop at a redirect.
+    adapter: [...adapters.filter((each) => each !== 'xhr'), 'fetch'],
+    fetchOptions: dispatcher ? { dispatcher } : undefined,
+    socketPath: originOf(url) === originOf(defaults.baseURL) ? defaults.socketPath : undefined,
+    timeout: defaults.timeout || DEFAULT_TIMEOUT,
+    maxRedirects: 0,
+    maxContentLength: LARGEST_RESPONSE,
+    responseType: 'text',
+    validateStatus: null,
+    // No other feature may add its credentials.
+    [FOREIGN_ORIGIN]: true,
+  });
+  joinSession(config, session);
+  features.configure(config);
+  const layers = features.layers.filter(({ stage }) => stage === 'deadline' || stage === 'route');
+  return runSteps(layers, config, (final) => callAdapter(final, session), session);
+}

@@ -1,0 +1,212 @@
+import { Readable } from 'node:stream';
+import rezo from 'rezo';
+import { oauth2 } from 'rezo/auth';
+import core from 'rezo/core';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { failureOf } from '../../support/failure';
+import { serveProxy } from '../../support/proxies';
+import { serveRecording } from '../../support/recording';
+import { shownOf, watchTrace } from '../../support/shown';
+import { wires } from '../../support/wires';
+
+const CLIENT = { clientId: 'my app:1', clientSecret: 'sé+cret/value' };
+
+afterEach(() => void vi.useRealTimers());
+
+function skip(milliseconds: number) {
+  const now = Date.now();
+  vi.useFakeTimers({ toFake: ['Date'], now: now + milliseconds });
+}
+
+/** The API accepts only the latest token. A test may set `state.issue` and `state.respond`. */
+async function setUp({ adapter = 'http', base = rezo, options = {}, ...config }: any = {}) {
+  const state: any = { issued: 0 };
+  const issuer = await serveRecording(adapter, async (request, response) => {
+    if (await state.issue?.(request, response)) return;
+    const n = ++state.issued;
+    const token = { access_token: `access-${n}`, refresh_token: `refresh-${n}`, token_type: 'Bearer' };
+    response.end(JSON.stringify({ ...token, expires_in: '3600' }));
+  });
+  const server = await serveRecording(adapter, async (request, response) => {
+    if (await state.respond?.(request, response)) return;
+    const isValid = request.headers.authorization === `Bearer access-${state.issued}`;
+    response.writeHead(isValid ? 200 : 401).end(request.body);
+  });
+  const features = [oauth2({ tokenUrl: `${issuer.url}/token`, ...CLIENT, ...options })];
+  const api = base.create({ baseURL: server.url, adapter: rezo.getAdapter(adapter), features, ...config });
+  const sent = () => server.requests.map(({ headers }) => headers.authorization?.slice(7));
+  const forms = () => issuer.requests.map(({ body }) => String(body));
+  return { api, state, issuer, server, sent, forms };
+}
+
+describe.each(wires)('on %s', (adapter) => {
+  test.each([
+    ['rezo', rezo],
+    ['rezo/core', core],
+  ])('calls of %s share a token, and one renewal after a 401', async (_name, base) => {
+    const { api, state, issuer, forms } = await setUp({ adapter, base, options: { scope: ['a', 'b:c'] } });
+    await Promise.all([1, 2, 3].map(() => api.get('/')));
+    expect(forms()).toEqual(['grant_type=client_credentials&scope=a+b%3Ac']);
+    expect(atob(issuer.requests[0].headers.authorization.slice(6))).toBe('my+app%3A1:s%C3%A9%2Bcret%2Fvalue');
+    state.issued += 1;
+    const responses = await Promise.all(['x', 'y', 'z'].map((text) => api.post('/', Readable.from([text]))));
+    expect(responses.map(({ data }) => data)).toEqual(['x', 'y', 'z']);
+    expect(forms()).toEqual([forms()[0], forms()[0]]);
+  });
+
+  test('neither the token nor the secret follows a redirect elsewhere', async () => {
+    const other = await serveRecording(adapter, (_request, response) => response.writeHead(401).end());
+    const { api, state, forms } = await setUp({ adapter, options: { clientAuth: 'body' } });
+    const redirect = (_request, response) => response.writeHead(307, { location: other.url }).end() ?? true;
+    state.issue = redirect;
+    expect((await failureOf(api.get('/'))).message).toContain('307 with a redirect');
+    expect(other.requests).toEqual([]);
+    Object.assign(state, { issue: undefined, respond: redirect });
+    await failureOf(api.get('/'));
+    await failureOf(api.get(other.url));
+    expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
+    expect(forms()).toHaveLength(2);
+    expect(forms()[1]).toContain('client_id=my+app%3A1&client_secret=s%C3%A9%2Bcret%2Fvalue');
+  });
+});
+
+test('a 401 renews once', async () => {
+  const { api, state, sent } = await setUp();
+  state.respond = (_request, response) => response.writeHead(401).end();
+  expect((await failureOf(api.get('/'))).status).toBe(401);
+  expect(sent()).toEqual(['access-1', 'access-2']);
+});
+
+test('a token is renewed before it expires, and serves on if that fails', async () => {
+  const { api, state, sent, forms } = await setUp();
+  await api.get('/');
+  skip(3_500_000);
+  await api.get('/');
+  skip(75_000);
+  await api.get('/');
+  state.issue = (_request, response) => response.writeHead(503).end();
+  skip(3_575_000);
+  await api.get('/');
+  expect([sent(), forms().length]).toEqual([['access-1', 'access-1', 'access-2', 'access-2'], 3]);
+  skip(30_000);
+  expect((await failureOf(api.get('/'))).code).toBe('ERR_TOKEN_REFRESH');
+});
+
+test('a token that expires in the queue is renewed there, while onToken uses the client', async () => {
+  const onToken = () => api.get('/store');
+  const { api, state, server } = await setUp({ queue: { concurrency: 1 }, options: { onToken } });
+  state.respond = ({ url }) => void (url === '/slow' && skip(4_000_000));
+  await Promise.all([api.get('/slow'), api.get('/late')]);
+  await api.get('/last');
+  const seen = server.requests.map(({ url, headers }) => `${url} ${headers.authorization.slice(-1)}`);
+  expect(seen.toSorted()).toEqual(['/last 2', '/late 2', '/slow 1', '/store 1', '/store 2']);
+});
+
+test('a refresh token rotates, and one that could not be stored is offered again', async () => {
+  const onToken = vi.fn();
+  const options = { clientSecret: undefined, refreshToken: 'refresh-0', onToken, params: { audience: 'a' } };
+  const { api, state, forms } = await setUp({ options });
+  await api.get('/');
+  state.issued += 1;
+  onToken.mockImplementation(() => Promise.reject(new Error('disk full')));
+  expect((await failureOf(api.get('/'))).cause.message).toBe('disk full');
+  onToken.mockReset();
+  await api.get('/');
+  expect(onToken.mock.calls).toEqual([
+    [{ accessToken: 'access-3', refreshToken: 'refresh-3', expiresAt: expect.any(Number), scope: undefined }],
+  ]);
+  expect(forms()).toEqual(
+    [0, 1].map((n) => `grant_type=refresh_token&refresh_token=refresh-${n}&client_id=my+app%3A1&audience=a`),
+  );
+});
+
+test('a caller that cancels does not fail the others', async () => {
+  const { api, state, forms } = await setUp();
+  const controller = new AbortController();
+  const first = failureOf(api.get('/', { signal: controller.signal }));
+  state.issue = async () => void (controller.abort(), await first);
+  expect((await api.get('/')).status).toBe(200);
+  expect([(await first).code, forms().length]).toEqual(['ERR_CANCELED', 1]);
+});
+
+test.each(['proxy', 'proxyManager'])(
+  'the token request goes through %s, and takes nothing else',
+  async (key) => {
+    const proxy = await serveProxy();
+    const beforeRequest = vi.fn();
+    const { api, issuer } = await setUp({
+      [key]: key === 'proxy' ? proxy.url : { proxies: [proxy.url] },
+      headers: { 'X-Api-Key': 'k' },
+      params: { a: 1 },
+      hooks: { beforeRequest: [beforeRequest] },
+    });
+    const interceptor = vi.fn((config) => config);
+    api.interceptors.request.use(interceptor);
+    await api.get('/');
+    expect(JSON.stringify(proxy.requests)).toContain(`${issuer.url}/token`);
+    expect([issuer.requests[0].url, issuer.requests[0].headers['x-api-key']]).toEqual(['/token', undefined]);
+    expect([interceptor.mock.calls.length, beforeRequest.mock.calls.length]).toEqual([1, 1]);
+  },
+);
+
+test("the token request has the client's current timeout", async () => {
+  const { api, state } = await setUp();
+  api.defaults.timeout = 40;
+  state.issue = () => true;
+  const error = await failureOf(api.get('/'));
+  expect([error.code, error.cause.code]).toEqual(['ERR_TOKEN_REFRESH', 'ECONNABORTED']);
+});
+
+test('a custom adapter gets the token request, and then the token', async () => {
+  const adapter = async (config) => {
+    const data = config.url.endsWith('/token') ? { access_token: 'a' } : config.headers.get('authorization');
+    return { status: 200, headers: {}, data, config };
+  };
+  const api = core.create({
+    adapter,
+    features: [oauth2({ tokenUrl: 'http://127.0.0.1:1/token', ...CLIENT })],
+  });
+  expect((await api.get('/me')).data).toBe('Bearer a');
+});
+
+test.each([
+  [
+    400,
+    '{"error":"invalid_grant","error_description":"old-refresh, sé+cret/value"}',
+    '400 with invalid_grant: [RED',
+  ],
+  [502, '<html>', '502 with no OAuth error'],
+  [200, '{"refresh_token":"new-refresh"}', 'no usable access_token'],
+  [200, '{"access_token":"new-access","token_type":"DPoP"}', 'the type DPoP'],
+  [0, '', 'The token request failed'],
+])('a token endpoint that answers %i %s is explained, without secrets', async (status, body, message) => {
+  const trace = watchTrace();
+  const { api, state, sent } = await setUp({ retry: true, options: { refreshToken: 'old-refresh' } });
+  state.issue = (_request, response) => (status ? response.writeHead(status).end(body) : response.destroy());
+  const error = await failureOf(api.get('/'));
+  expect([error.code, error.message, sent()]).toEqual([
+    'ERR_TOKEN_REFRESH',
+    expect.stringContaining(message),
+    [],
+  ]);
+  expect(shownOf(error) + trace).not.toMatch(/old-refresh|new-refresh|new-access|cret(\/|%2F)value|bXkrYXBw/);
+});
+
+test('a refused call shows no token', async () => {
+  const trace = watchTrace();
+  const { api, state } = await setUp();
+  state.respond = (_request, response) => response.writeHead(401).end();
+  expect(shownOf(await failureOf(api.get('/'))) + trace).not.toMatch(/access-\d|refresh-\d/);
+});
+
+test.each([
+  [{ tokenUrl: '/token' }, 'oauth2.tokenUrl'],
+  [{ tokenUrl: 'https://a:b@example.com' }, 'oauth2.tokenUrl'],
+  [{ clientId: undefined }, 'oauth2.clientId'],
+  [{ clientSecret: undefined }, 'oauth2.clientSecret'],
+  [{ refreshToken: '' }, 'oauth2.refreshToken'],
+  [{ scope: [1] }, 'oauth2.scope'],
+  [{ scopes: 'a' }, 'oauth2.scopes'],
+])('%j is refused at once', (options, key) => {
+  expect(() => oauth2({ tokenUrl: 'https://example.com', ...CLIENT, ...options } as any)).toThrow(key);
+});
