@@ -1,6 +1,8 @@
 import type { HopRequest, Transport } from '../../../core/adapter/transport';
 import { settingsOf } from '../../../core/call/context';
 import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
+// It declares `Settings.guard`, and no other file of the browser builds imports it.
+import type {} from '../../../net/connection/lookup';
 import { lookupOf } from '../../../net/connection/settings';
 import { defaultTrust } from '../../../net/connection/trust';
 import { hasOwn } from '../../../runtime/properties';
