@@ -13,6 +13,13 @@ import type { AxiosPromise, AxiosResponse, RezoResponse } from '../../core/types
 import { isObject } from '../../runtime/kinds';
 import type { Hooks } from './index';
 
+declare module '../../core/call/context' {
+  interface CallContext {
+    /** The adapter that stands for a hook's answer, and that reaches no server. */
+    hookAnswer?: AxiosAdapter;
+  }
+}
+
 type HookResponse = Partial<AxiosResponse> | Response;
 
 /** Hooks often return their argument, or the result of their last call, without meaning it as a response. */
@@ -45,6 +52,7 @@ async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): Ax
     if (!isResponse(result, config)) continue;
     // Acting as the adapter gives the response its extras and lets a download save it. No queue or proxy is used.
     const adapter = (): AxiosPromise => toResponse(result, config);
+    ensureContext(config).hookAnswer = adapter;
     const response = await next(copyConfig(config, { adapter, queue: false, proxyManager: false }));
     return Object.assign(response, { config });
   }

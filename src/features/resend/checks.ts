@@ -15,7 +15,7 @@ import {
   isText,
 } from '../../core/config/checks';
 import type { RequestConfig } from '../../core/types/config';
-import { isObject } from '../../runtime/kinds';
+import { isObject, isPlainObject } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
 
 const isStatus = (value: unknown): boolean => isCount(value) && value >= 100 && value < 1000;
@@ -31,6 +31,12 @@ export const RETRY_CHECK: Check = {
     ...eachOf('delay maxDelay', DURATION),
     ...eachOf('retryOnTimeout retryOnNetworkError', BOOLEAN),
     ...eachOf('condition retryCondition onRetry onRetryExhausted', FUNCTION),
+    budget: {
+      takes: '{ ratio, min } or false',
+      accepts: (value) => value === false || isPlainObject(value),
+      fields: { ratio: { takes: 'a number, 0 or more', accepts: isAmount }, min: COUNT },
+      isClosed: true,
+    },
     backoff: {
       takes: "a multiplier, 'exponential', 'linear' or a function",
       accepts: (value) =>

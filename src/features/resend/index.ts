@@ -10,6 +10,7 @@ import { lazy } from '../../runtime/lazy';
 import { destroy, type DestroyTypes } from '../destroy/index';
 import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
+import type { BudgetState } from './budget';
 import { checkWaitOptions, RETRY_CHECK, WAIT_CHECKS } from './checks';
 import { isOwnCount } from './ownership';
 import type { RetryOptions, WaitOptions } from './types';
@@ -61,11 +62,19 @@ function attachRetry(config: RequestConfig, _state: undefined, interceptors: Int
   checkWaitOptions(config);
 }
 
+/** Holds the counts. `retry` cannot, because a bare `Axios` skips the features that have state. */
+function retryBudget(): Feature {
+  return feature<FeatureTypes, BudgetState>({
+    name: 'retryBudget',
+    setUp: ({ parent, origin }) => (origin === 'extend' && parent) || {},
+  });
+}
+
 export function retry(option: boolean | number | RetryOptions | null = true): Feature<RetryTypes> {
   checkOption('retry', option, RETRY_CHECK);
   return feature({
     name: 'retry',
-    requires: [errorDetails(), responseDetails(), destroy()],
+    requires: [errorDetails(), responseDetails(), destroy(), retryBudget()],
     options: { retry: { merge: mergeRetry } },
     defaults: { retry: option },
     attach: attachRetry,
@@ -102,6 +111,8 @@ export function rateLimitWait(
 
 /** @internal */
 export { checkWaitOptions } from './checks';
+/** @internal */
+export { isFinal, toRezoError } from './failures';
 /** @internal */
 export { isRateLimit } from './rate-limit-layer';
 /** @internal */

@@ -6,13 +6,12 @@ import { signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/can
 import { contextOf, ensureContext } from '../../core/call/context';
 import { trailOf } from '../../core/adapter/redirect-trail';
 import { notReplayable, statusError } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import type { RezoError } from '../../core/errors/rezo-error';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
-import { isObject } from '../../runtime/kinds';
-import { hasOwn } from '../../runtime/properties';
 import { sleepUnlessDestroyed } from '../destroy/index';
+import { isFinal, toRezoError } from './failures';
 import { beginTrail, wouldRepeat } from './trail';
 
 declare module '../../core/call/context' {
@@ -74,22 +73,6 @@ export async function resend(policy: ResendPolicy, config: RequestConfig, next: 
 /** A custom adapter reads the request's stream itself, so nothing of it is buffered. */
 function replayBufferOf({ data, adapter }: RequestConfig): StreamBody | undefined {
   return isStream(data) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
-}
-
-/** A custom adapter may throw anything, but policies and callbacks need the flags of a `RezoError`. */
-function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
-  if (thrown instanceof RezoError) return thrown;
-  const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
-  // fetch keeps the code of a failure in its cause.
-  const code = own.code ?? (own.cause as RezoError | undefined)?.code;
-  return RezoError.from(thrown, code, config, own.request, own.response, own);
-}
-
-/** Failures that are never resent. `isRetryable` counts only if it was set on the error, not computed. */
-function isFinal(error: RezoError): boolean {
-  if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
-  if (error.phase === 'total') return true;
-  return hasOwn(error, 'isRetryable') && !error.isRetryable && !error.isHttpError;
 }
 
 /** Resolves true when it is time for the next attempt, and false when there will be none. */

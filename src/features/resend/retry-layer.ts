@@ -6,6 +6,7 @@ import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { isIdempotent } from '../../core/url/methods';
 import { callHooks } from '../hooks/index';
+import { countsOf, takeRetry } from './budget';
 import { warnOfUnknownKeys } from './checks';
 import { resend, type Resend, type ResendPolicy } from './resend';
 import type { RetryOptions } from './types';
@@ -17,6 +18,8 @@ declare module '../../core/call/context' {
     madeProgress?: boolean;
     /** The attempts before the latest that made progress. */
     forgivenAttempts?: number;
+    /** A header that makes this request safe to repeat, whatever its method, as long as it has a value. */
+    idempotencyHeader?: string;
   }
 }
 
@@ -44,9 +47,12 @@ function retriesStatus(status: number, config: RequestConfig): boolean {
   return TRANSIENT_STATUSES.includes(status);
 }
 
-function retriesMethod(method: string, { methods, retryOn }: RetryOptions): boolean {
+function retriesMethod(method: string, config: RequestConfig): boolean {
+  const { methods, retryOn } = optionsOf(config);
   const named = [...(methods ?? []), ...(retryOn ?? []).filter((entry) => typeof entry === 'string')];
-  if (!methods && named.length === 0) return isIdempotent(method);
+  const keyHeader = ensureContext(config).idempotencyHeader;
+  if (!methods && named.length === 0)
+    return isIdempotent(method) || Boolean(keyHeader && config.headers.get(keyHeader));
   return named.some((name) => name.toLowerCase() === method.toLowerCase());
 }
 
@@ -97,7 +103,7 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
   const { onRetry, onRetryExhausted } = options;
   const { method = 'get' } = config;
   const context = ensureContext(config);
-  if (!retriesMethod(method, options)) {
+  if (!retriesMethod(method, config)) {
     context.retryAdvice = `add ${method.toUpperCase()} to retry.methods if it is safe to repeat`;
     return undefined;
   }
@@ -118,6 +124,10 @@ async function decide(error: RezoError, attempt: number, config: RequestConfig):
   }
   context.retryAdvice = 'widen retry.retryOn, retry.condition or their like to cover this failure';
   if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
+  if (options.budget && !takeRetry(config, options.budget)) {
+    context.retryAdvice = 'try later, as retry.budget is spent for this origin';
+    return undefined;
+  }
 
   const delay = Math.max(asked, backoffDelay(counted, config));
   const hooks = [onRetry ?? [], config.hooks?.beforeRetry ?? []].flat();
@@ -132,5 +142,6 @@ const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', isFailure:
 /** Sends a failed request again, after a delay that grows with each attempt. */
 export const retryFailures: Layer = (config, next) => {
   if (typeof config.retry === 'object') warnOfUnknownKeys(config.retry);
+  if (optionsOf(config).budget) countsOf(config).add(1, 0);
   return resend(policy, config, next);
 };

@@ -3,6 +3,14 @@ import type { RezoResponse } from '../../core/types/response';
 
 type RetryCondition = (error: RezoError, attempt: number) => boolean | Promise<boolean>;
 
+/** Over ten seconds, an origin gets at most `min` retries plus `ratio` times its calls. */
+export interface RetryBudget {
+  /** Default 0.2. */
+  ratio?: number;
+  /** Default 10. */
+  min?: number;
+}
+
 export interface RetryOptions {
   /** Attempts after the first. Default 3. */
   limit?: number;
@@ -20,6 +28,8 @@ export interface RetryOptions {
   methods?: string[];
   retryOnTimeout?: boolean;
   retryOnNetworkError?: boolean;
+  /** Limits the retries of all the client's calls together. `false` lifts the client's for one call. */
+  budget?: RetryBudget | false;
   condition?: RetryCondition;
   /** Another name for `condition`. */
   retryCondition?: RetryCondition;
