@@ -74,6 +74,7 @@ export default defineConfig({
             'tests/faults/*.test.ts',
             'tests/combinations/*.test.ts',
             'tests/features/{custom,digest,oauth2,aws-sigv4}/*.test.ts',
+            'tests/features/guard/{requests,proxies}.test.ts',
           ],
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],
