@@ -1,4 +1,11 @@
-import { generateKeyPairSync, randomBytes, sign, X509Certificate, type KeyObject } from 'node:crypto';
+import {
+  createHash,
+  generateKeyPairSync,
+  randomBytes,
+  sign,
+  X509Certificate,
+  type KeyObject,
+} from 'node:crypto';
 import { isIPv4 } from 'node:net';
 
 // Node reads certificates but cannot make them, so this file writes the few DER structures of RFC 5280 itself.
@@ -34,7 +41,13 @@ const alternativeName = (name: string): Buffer =>
 
 const authority = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 
-function certify(subject: string, publicKey: KeyObject, extensions: Buffer, expires: Date): string {
+function certify(
+  subject: string,
+  publicKey: KeyObject,
+  extensions: Buffer,
+  expires: Date,
+  issuer = authority,
+): string {
   const body = sequence(
     VERSION_3,
     element(0x02, Buffer.from([1]), randomBytes(8)),
@@ -45,17 +58,21 @@ function certify(subject: string, publicKey: KeyObject, extensions: Buffer, expi
     publicKey.export({ type: 'spki', format: 'der' }),
     element(0xa3, sequence(extensions)),
   );
-  const signature = element(0x03, Buffer.from([0]), sign('sha256', body, authority.privateKey));
+  const signature = element(0x03, Buffer.from([0]), sign('sha256', body, issuer.privateKey));
   return new X509Certificate(sequence(body, ECDSA_WITH_SHA256, signature)).toString();
 }
 
 /** A PEM key and certificate from the test authority, for a server or a client. The first name is the subject. */
-export function issueCertificate(names: string[], expires = new Date(Date.now() + 30 * DAY)) {
+export function issueCertificate(
+  names: string[],
+  expires = new Date(Date.now() + 30 * DAY),
+  issuer = authority,
+) {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const extensions = extension(ALTERNATIVE_NAMES, sequence(...names.map(alternativeName)));
   return {
     key: privateKey.export({ type: 'pkcs8', format: 'pem' }) as string,
-    cert: certify(names[0], publicKey, extensions, expires),
+    cert: certify(names[0], publicKey, extensions, expires, issuer),
   };
 }
 
@@ -80,3 +97,19 @@ export const certificates = {
     '*.example.test',
   ]),
 };
+
+/** An authority with the name of the usual one and another key, and a way to issue its certificates. */
+export function createNamesake() {
+  const keys = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const expires = new Date(Date.now() + 30 * DAY);
+  return {
+    ca: certify(AUTHORITY_NAME, keys.publicKey, extension(BASIC_CONSTRAINTS, sequence(TRUE)), expires, keys),
+    issue: (names: string[]) => issueCertificate(names, expires, keys),
+  };
+}
+
+/** The hash of a certificate's key, as `tls.pins` takes it. */
+export function pinOf(cert: string): string {
+  const key = new X509Certificate(cert).publicKey.export({ type: 'spki', format: 'der' });
+  return `sha256/${createHash('sha256').update(key).digest('base64')}`;
+}

@@ -43,6 +43,8 @@ export interface HopRequest {
   freshConnection?: boolean;
   /** How many redirects led to this hop. */
   redirectCount?: number;
+  /** Whether any of them led to another origin. */
+  leftOrigin?: boolean;
   /** For a transport that reads bodies: how to read this one, which then lasts as long as it flows. */
   readAs?: 'text' | 'bytes';
   /** For the options that concern the connection. */

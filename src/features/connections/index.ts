@@ -8,12 +8,13 @@ import {
   DURATION,
   FUNCTION,
   isFunction,
+  isText,
 } from '../../core/config/checks';
 import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Lookup } from '../../core/types/connection';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { refuseBypassedOptions } from './refusals';
+import { refuseBypassedOptions, refuseLocalAddress, refuseOnOwnProtocol } from './refusals';
 
 export interface ConnectionTuning {
   /** Another name for `lookup`. */
@@ -26,11 +27,15 @@ export interface ConnectionTuning {
   rejectUnauthorized?: boolean;
   /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
   http2?: boolean;
+  /** The IP address of this machine to connect from. */
+  localAddress?: string;
 }
 
 export interface ConnectionTypes extends FeatureTypes {
   options: ConnectionTuning;
 }
+
+const IP_ADDRESS = /^((\.?(25[0-5]|(2[0-4]|1\d|[1-9])?\d)\b){4}|[\da-f]*:[\da-f]*:[\da-f:.]*(%[\w.-]+)?)$/i;
 
 const CHECKS: Checks = {
   dnsLookup: { ...FUNCTION, accepts: (value) => !value || isFunction(value) },
@@ -38,15 +43,27 @@ const CHECKS: Checks = {
   keepAliveMsecs: DURATION,
   rejectUnauthorized: BOOLEAN,
   http2: BOOLEAN,
+  localAddress: {
+    takes: 'an IP address',
+    accepts: (value) => !value || (isText(value) && IP_ADDRESS.test(value)),
+  },
 };
 
 function configure(config: RequestConfig): void {
   const { dnsLookup: lookup, keepAliveMsecs: idleLimit, http2: offersHttp2 } = config;
   const { keepAlive, rejectUnauthorized } = config;
-  if ((lookup ?? keepAlive ?? idleLimit ?? rejectUnauthorized ?? offersHttp2) == null) return;
+  const localAddress = config.localAddress || undefined;
+  if ((lookup ?? keepAlive ?? idleLimit ?? rejectUnauthorized ?? offersHttp2 ?? localAddress) == null) return;
   // An adapter can be called directly, with a config that no client has validated.
   checkOptions(config, CHECKS, config);
-  Object.assign(ensureSettings(config), { lookup, keepAlive, idleLimit, rejectUnauthorized, offersHttp2 });
+  Object.assign(ensureSettings(config), {
+    lookup,
+    keepAlive,
+    idleLimit,
+    rejectUnauthorized,
+    offersHttp2,
+    localAddress,
+  });
 }
 
 /** Connection options that would otherwise need a custom agent. */
@@ -56,9 +73,14 @@ export function connections(options?: ConnectionTuning): Feature<ConnectionTypes
     name: 'connections',
     options: CHECKS,
     defaults: { ...options },
+    setUp({ given }): undefined {
+      checkOption('localAddress', given.localAddress, CHECKS.localAddress);
+    },
     configure,
+    customAdapters: [{ stage: 'admit', when: (config) => config.localAddress, run: refuseLocalAddress }],
     hops: [
       { stage: 'admit', when: (_config, { transport }) => transport.connectedBy, run: refuseBypassedOptions },
+      { stage: 'admit', when: (config) => config.localAddress && config.protocols, run: refuseOnOwnProtocol },
     ],
   });
 }

@@ -1,7 +1,8 @@
 import type { HopStep } from '../../core/adapter/attempt';
+import type { Layer } from '../../core/call/layer';
 import { notSupported } from '../../core/errors/failures';
 
-const ROUTE_OPTIONS = ['proxy', 'socketPath', 'lookup', 'dnsLookup', 'transport'] as const;
+const ROUTE_OPTIONS = ['proxy', 'socketPath', 'lookup', 'dnsLookup', 'transport', 'localAddress'] as const;
 /** An agent with one of these picks a route or whom to trust, and does more than keep connections alive. */
 const AGENT_SETTING = /^(ca|cert|pfx|checkServerIdentity|lookup|(getP|p)roxy(Uri|Env|ForUrl|Options)?)$/;
 
@@ -18,5 +19,15 @@ export const refuseBypassedOptions: HopStep = (request, next, { transport }) => 
     (secure && config.rejectUnauthorized === false && 'rejectUnauthorized') ||
     (settings.some(([name, value]) => value && AGENT_SETTING.test(name)) && agentName);
   if (option) throw notSupported(option, `by ${transport.connectedBy}`, config);
+  return next(request);
+};
+
+export const refuseLocalAddress: Layer = (config) =>
+  Promise.reject(notSupported('localAddress', 'by a custom adapter', config));
+
+export const refuseOnOwnProtocol: HopStep = (request, next) => {
+  const { config, url } = request;
+  if (config.protocols?.[url.protocol])
+    throw notSupported('localAddress', 'by a transport in protocols', config);
   return next(request);
 };

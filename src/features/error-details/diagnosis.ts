@@ -52,6 +52,7 @@ type Given = {
   retry?: unknown;
   waitOnStatus?: unknown;
   responseType?: string;
+  tls?: { ca?: unknown; extraCa?: unknown } | false;
   httpsAgent?: { options?: { ca?: unknown } };
 };
 
@@ -86,7 +87,7 @@ function suggestForStatus(error: RezoError): string {
 function suggestion(error: RezoError): string {
   const known = SUGGESTIONS.find(([message]) => message.test(error.message));
   if (known) return known[1].replace('%d', String(error.config?.maxBodyLength));
-  const { responseType, httpsAgent } = givenTo(error);
+  const { responseType, httpsAgent, tls } = givenTo(error);
   if (error.message?.startsWith('maxContentLength size'))
     return `Raise maxContentLength${responseType === 'stream' ? '' : ", or use responseType: 'stream'"}.`;
   if (error.message?.startsWith('stream has been aborted'))
@@ -95,10 +96,14 @@ function suggestion(error: RezoError): string {
   if (error.isProxyError) return "Check the proxy's address and credentials.";
   if (error.phase === 'total') return 'Raise timeouts.total.';
   if (error.isTimeout) return `Raise timeout or timeouts, or ${tryAgain(error)}.`;
+  if (hasCode(error, /ALERT_(CERTIFICATE|BAD_CERT|UNKNOWN_CA)/))
+    return 'The server wants a client certificate that it trusts. Check tls.cert and tls.key.';
+  if (error.isTlsError && tls && (tls.ca || tls.extraCa))
+    return "Check the server's certificate, its names, and that an authority in tls signed it.";
   if (error.isTlsError)
     return httpsAgent?.options?.ca
       ? "Check the server's certificate, its names, and that the ca of httpsAgent signed it."
-      : "Check the server's certificate. For a private CA, give httpsAgent its ca.";
+      : "Check the server's certificate. For a private CA, set tls.extraCa, or give httpsAgent its ca.";
   if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
   if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
 

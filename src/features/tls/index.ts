@@ -1,1 +1,76 @@
-export {};
+import type { HopStep } from '../../core/adapter/attempt';
+import { ensureSettings } from '../../core/call/context';
+import type { Layer } from '../../core/call/layer';
+import { mergeDeeply } from '../../core/config/merge';
+import { badOption, notSupported } from '../../core/errors/failures';
+import { feature } from '../../core/feature/assemble';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { isObject } from '../../runtime/kinds';
+import { lazy } from '../../runtime/lazy';
+import { errorDetails } from '../error-details/index';
+import type { TlsOptions } from './types';
+
+export type { TlsOptions } from './types';
+
+declare module '../../core/errors/rezo-error' {
+  interface RezoError {
+    /** For `ERR_TLS_PIN_MISMATCH`: the hashes of the server's key and of its verified issuers. */
+    seenPins?: string[];
+  }
+}
+
+export interface TlsTypes extends FeatureTypes {
+  options: {
+    /** Whom to trust, and the client certificate. `false` turns off what the client has set. */
+    tls?: TlsOptions | false;
+  };
+}
+
+const load = lazy<typeof import('./origin-tls')>(() => require('./origin-tls'));
+
+/** Any other value, such as `true`, is the program's own, and passes through. */
+const isSettings = (value: unknown): value is TlsOptions => isObject(value);
+
+/** A client certificate is replaced whole, so that no key or passphrase is left over from another. */
+function merge(base: unknown, over: unknown): unknown {
+  if (!isSettings(base) || !isSettings(over)) return mergeDeeply(undefined, over);
+  const { cert: _cert, key: _key, pfx: _pfx, passphrase: _passphrase, ...anonymous } = base;
+  // An `undefined`, as from a variable that is not set, must not take away the client's pins or authorities.
+  const given = Object.fromEntries(Object.entries(over).filter(([, value]) => value !== undefined));
+  return mergeDeeply('cert' in given || 'key' in given || 'pfx' in given ? anonymous : { ...base }, given);
+}
+
+function configure(config: RequestConfig): void {
+  if (isSettings(config.tls)) ensureSettings(config).tlsFor = load().tlsForHops(config.tls, config);
+}
+
+const refuseOnCustomAdapter: Layer = (config) =>
+  Promise.reject(notSupported('tls', 'by a custom adapter', config));
+
+const refuseBypass: HopStep = (request, next, { transport }) => {
+  const { config, url } = request;
+  const other = transport.connectedBy ?? (config.protocols?.[url.protocol] && 'a transport in protocols');
+  if (other && url.protocol === 'https:') throw notSupported('tls', `by ${other}`, config);
+  return next(request);
+};
+
+/** Authorities, a client certificate and pinned keys, without a custom agent. */
+export function tls(settings?: TlsOptions): Feature<TlsTypes> {
+  if (isSettings(settings)) load().checkFully(settings);
+  else if (settings != null) throw badOption('tls', 'an object', settings);
+  const when = (config: RequestConfig): boolean => isSettings(config.tls);
+  return feature({
+    name: 'tls',
+    // It masks the key in errors.
+    requires: [errorDetails()],
+    options: { tls: { merge } },
+    defaults: { tls: settings },
+    setUp({ defaults, given }): undefined {
+      if (given.tls && isSettings(defaults.tls)) load().checkFully(defaults.tls);
+    },
+    configure,
+    customAdapters: [{ stage: 'admit', when, run: refuseOnCustomAdapter }],
+    hops: [{ stage: 'admit', when, run: refuseBypass }],
+  });
+}

@@ -43,6 +43,14 @@ export function flagFreeAgent(secure: boolean): NodeAgent | undefined {
   return environment && environment === process.env ? directAgent(agent) : undefined;
 }
 
+/** Whether the agent opens its sockets in its own way, and so may not act on the options that it is given. */
+export function connectsItself(agent: NodeAgent, secure: boolean): boolean {
+  const plain = (secure ? loadHttps() : loadHttp()).Agent.prototype;
+  return ['addRequest', 'createConnection'].some(
+    (name) => Reflect.get(agent, name) !== Reflect.get(plain, name),
+  );
+}
+
 /** Whether Node itself sends this agent's requests through the environment's proxy. */
 export function readsProxyEnvironment({ options }: NodeAgent): boolean {
   if (!options?.proxyEnv || !Object.hasOwn(options, 'proxyEnv')) return false;

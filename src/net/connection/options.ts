@@ -2,15 +2,18 @@ import type { RequestOptions } from 'node:https';
 import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { type Check, checkOption, TEXT } from '../../core/config/checks';
+import { notSupported } from '../../core/errors/failures';
 import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { loadPath } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { versionOf } from '../http/version';
 import { hostOf, isPac } from '../proxy/address';
+import { boundTo } from '../proxy/bind';
 import { proxyFailed } from '../proxy/failures';
 import {
   agentFor,
+  connectsItself,
   directAgent,
   flagFreeAgent,
   type NodeAgent,
@@ -18,6 +21,7 @@ import {
   usePartition,
 } from './agents';
 import { resolverOf } from './lookup';
+import { localAddressOf, socketOptionOf, tlsOf } from './socket-options';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
 
 const KEEP_ALIVE_MSECS = 60_000;
@@ -69,8 +73,10 @@ export function connectionOptions(request: HopRequest): RequestOptions {
 
 /** Whether the config asks for more than an agent gives by itself. */
 export function hasConnectionSettings(config: RequestConfig): boolean {
-  const { lookup, rejectUnauthorized, keepAlive, idleLimit, wrapLookup, profile } = settingsOf(config);
-  const own = lookup ?? rejectUnauthorized ?? keepAlive ?? idleLimit ?? wrapLookup ?? profile;
+  const { lookup, rejectUnauthorized, keepAlive, idleLimit, wrapLookup, profile, localAddress, tlsFor } =
+    settingsOf(config);
+  const own =
+    lookup ?? rejectUnauthorized ?? keepAlive ?? idleLimit ?? wrapLookup ?? profile ?? localAddress ?? tlsFor;
   return (config.socketPath ?? config.lookup ?? config.family ?? own) != null;
 }
 
@@ -110,6 +116,7 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if (profile) partition += `:profile=${profile.browser}`;
   if (profile && request.url.protocol === 'https:')
     Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
+  partition += applySocketOptions(request, options, agent);
 
   const idleLimit = idleLimitOf(request);
   if (idleLimit !== undefined) partition += `:idle=${idleLimit}`;
@@ -118,6 +125,27 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   if (idleLimit === 0 && !findHeader(headers, 'connection'))
     options.headers = { ...headers, Connection: 'close' };
   if (partition) usePartition(options, agent, { name: partition, idleLimit });
+}
+
+/** Applies `localAddress` and `tls`. Returns what to add to the name of the pool. */
+function applySocketOptions(request: HopRequest, options: RequestOptions, agent: NodeAgent): string {
+  const option = socketOptionOf(request);
+  if (!option) return '';
+  const { config, proxy } = request;
+  const secure = options.protocol === 'https:';
+  const isTunnelled = proxy !== undefined && !isForwarded(request);
+  if (config.transport) throw notSupported(option, 'with transport', config);
+  if (!isTunnelled && (connectsItself(agent, secure) || readsProxyEnvironment(agent))) {
+    const name = secure ? 'httpsAgent' : 'httpAgent';
+    throw notSupported(option, `with an ${name} that makes its own connections`, config);
+  }
+  // Node's pools keep local addresses apart by themselves.
+  const { localAddress, family } = boundTo(localAddressOf(request, agent.options));
+  options.localAddress = localAddress;
+  if (!isTunnelled) options.family ||= family;
+  const secured = tlsOf(request)?.connectOptions({ ...settingsOf(config).profile?.tls, ...agent.options });
+  Object.assign(options, secured?.options);
+  return secured ? `:tls=${secured.pool}` : '';
 }
 
 /** An adapter can be called directly, with a config that no client has validated. */

@@ -1,8 +1,11 @@
 import type { OutgoingHttpHeaders, Settings as Http2Settings } from 'node:http2';
 import type { LookupFunction } from 'node:net';
-import type { SecureContextOptions } from 'node:tls';
+import type { ConnectionOptions, SecureContextOptions, TLSSocket } from 'node:tls';
+import type { HopRequest } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
+import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
+
 /** How a client presents itself in TLS and HTTP/2. */
 export interface ConnectionProfile {
   /** Connections are shared only between requests with the same name. */
@@ -11,6 +14,22 @@ export interface ConnectionProfile {
   readonly http2: { settings: Http2Settings; sessionWindow: number };
   /** Only the transport knows that a request goes over HTTP/2, where a browser's headers differ. */
   http2Headers(headers: OutgoingHttpHeaders, config: RequestConfig): OutgoingHttpHeaders;
+}
+
+/** The TLS settings for the origin of one hop. They never apply to a proxy. */
+export interface OriginTls {
+  /** Equal for equal settings, also in another process. It gives no secret away. */
+  readonly id: string;
+  readonly servername: string | undefined;
+  /** The hashes that this host may show, if it is pinned. */
+  readonly pins: string[] | undefined;
+  /** For `tls.connect`, with the name of the pool that its sockets belong to. Throws if the agent's options conflict. */
+  connectOptions(agent: ConnectionOptions): { options: ConnectionOptions; pool: string };
+  /** The certificates and keys themselves, for a transport that cannot use Node's context. */
+  contextOptions(agent: ConnectionOptions): SecureContextOptions;
+  /** Gives the error for a finished handshake that matches no pin. */
+  checkPins(socket: TLSSocket): RezoError | undefined;
+  mismatch(seen: string[]): RezoError;
 }
 
 declare module '../../core/call/context' {
@@ -27,6 +46,10 @@ declare module '../../core/call/context' {
     /** Wraps the lookup. `id` is the same for requests with the same lookup. */
     wrapLookup?(lookup: LookupFunction, id: number): LookupFunction;
     profile?: ConnectionProfile;
+    /** The address to connect from, to the origin or to its proxy. */
+    localAddress?: string;
+    /** Gives `undefined` for a hop without TLS. */
+    tlsFor?(request: HopRequest): OriginTls | undefined;
   }
 }
 

@@ -18,7 +18,10 @@ import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
 import { agentFor, flagFreeAgent, type NodeAgent } from './agents';
 import { pendingSocket } from './pending-socket';
 
-interface Tunnel extends Pick<TunnelOptions, 'authorization' | 'userAgent' | 'proxyOptions'> {
+interface Tunnel extends Pick<
+  TunnelOptions,
+  'authorization' | 'userAgent' | 'proxyOptions' | 'localAddress'
+> {
   proxy: ProxyChoice;
   target: URL;
 }
@@ -90,14 +93,22 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
   }
   const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   const userAgent = headerOf(headers, 'user-agent');
-  options[TUNNEL] = { proxy, target, authorization, userAgent, proxyOptions: proxyOptionsOf(request) };
+  const { localAddress } = settingsOf(config);
+  options[TUNNEL] = {
+    proxy,
+    target,
+    authorization,
+    userAgent,
+    localAddress,
+    proxyOptions: proxyOptionsOf(request),
+  };
   options.headers = headers;
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
   // Hashed, because pool names show when a request is logged.
   return loadCrypto().createHash('sha256').update(`${proxy.url.href} ${authorization}`).digest('base64');
 }
 
-/** An https proxy gets the origin's TLS settings, except those that name or pin the origin. */
+/** An https proxy gets the agent's TLS settings, except those that name or pin the origin. It gets none of `tls`. */
 export function proxyOptionsOf({ config }: HopRequest): Tunnel['proxyOptions'] {
   const options = { ...(config.httpsAgent?.options ?? { ca: agentFor(config, true).options?.ca }) };
   for (const name of ['servername', 'checkServerIdentity', 'ALPNProtocols', 'timeout']) delete options[name];

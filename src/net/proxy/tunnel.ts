@@ -6,6 +6,7 @@ import { decodeCredential } from '../../core/url/url';
 import { loadDns, loadEvents, loadNet, loadTls } from '../../runtime/builtins';
 import { lazy } from '../../runtime/lazy';
 import { LONGEST_TIMER } from '../../runtime/timers';
+import { boundTo } from './bind';
 import { authorizationOf, destinationOf, hostOf, isPac, portOf, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { requestTunnel } from './handshake';
@@ -25,6 +26,8 @@ export interface TunnelOptions {
   /** Resolves the origin where that is not left to the proxy. */
   lookup?: LookupFunction;
   family?: number;
+  /** The address from which to connect to the proxy. */
+  localAddress?: string;
   /** A plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
   plainRequest?: ClientRequest;
   /** Set for cleartext HTTP/2. The origin's first bytes may arrive with the proxy's reply, and must be kept. */
@@ -63,7 +66,14 @@ async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): P
   const { signal } = options;
   signal.throwIfAborted();
   const host = hostOf(proxy);
-  const settings = { ...options.proxyOptions, host, port: portOf(proxy), path: undefined, signal };
+  const settings = {
+    ...options.proxyOptions,
+    ...boundTo(options.localAddress),
+    host,
+    port: portOf(proxy),
+    path: undefined,
+    signal,
+  };
   const servername = loadNet().isIP(host) ? undefined : host;
   const socket =
     proxy.protocol === 'https:'
@@ -85,7 +95,13 @@ async function connectToForward(proxy: URL, target: URL, options: TunnelOptions)
   signal.throwIfAborted();
   // The credentials go in as a header: the package's own decoding throws on a stray `%`.
   const headers = authorization ? { 'Proxy-Authorization': authorization } : {};
-  const settings = { ...options.proxyOptions, keepAlive: false, headers, signal };
+  const settings = {
+    ...options.proxyOptions,
+    ...boundTo(options.localAddress),
+    keepAlive: false,
+    headers,
+    signal,
+  };
   const origin = { host: hostOf(target), port: portOf(target), secureEndpoint: false as const };
   try {
     return (await new Connector(proxy.origin as never, settings).connect(plainRequest!, origin)) as Socket;
@@ -111,9 +127,12 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
   const family = type === 4 ? 4 : options.family;
   const host = resolvesHere ? await resolveHost(hostOf(target), family, options.lookup) : hostOf(target);
   const server = { host: hostOf(proxy), port: portOf(proxy) };
-  const socket = await connectDirectly({ ...server, signal: options.signal }).catch((error: unknown) => {
-    throw proxyFailed(proxy, error);
-  });
+  const bound = boundTo(options.localAddress);
+  const socket = await connectDirectly({ ...server, ...bound, signal: options.signal }).catch(
+    (error: unknown) => {
+      throw proxyFailed(proxy, error);
+    },
+  );
   const [userId, password] = [proxy.username, proxy.password].map(decodeCredential);
   try {
     await loadSocks().SocksClient.createConnection({
@@ -142,7 +161,14 @@ async function connectByPac(pacUrl: URL, target: URL, options: TunnelOptions): P
   for (const proxy of await findProxies(pacUrl, target, signal)) {
     try {
       if (proxy) return await connect(proxy, target, options);
-      return await connectDirectly({ host: hostOf(target), port: portOf(target), lookup, family, signal });
+      return await connectDirectly({
+        host: hostOf(target),
+        port: portOf(target),
+        lookup,
+        family,
+        signal,
+        ...boundTo(options.localAddress),
+      });
     } catch (error) {
       failure = error;
     }

@@ -107,7 +107,8 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   }
   const body = dropsBody ? undefined : from.body;
   const redirectCount = (from.redirectCount ?? 0) + 1;
-  return { ...from, method, url, path: next.path, headers, body, config, redirectCount };
+  const leftOrigin = from.leftOrigin === true || url.origin !== from.url.origin;
+  return { ...from, method, url, path: next.path, headers, body, config, redirectCount, leftOrigin };
 }
 
 /** The request that follows a 3xx. Returns `undefined` if `beforeRedirect` stops the redirect. */

@@ -24,6 +24,7 @@ import { schema } from '../../features/schema/index';
 import { sessionId } from '../../features/session-id/index';
 import { stealth } from '../../features/stealth/index';
 import { timeouts } from '../../features/timeouts/index';
+import { tls } from '../../features/tls/index';
 import { trace } from '../../features/trace/index';
 import { transfers } from '../../features/transfer/index';
 
@@ -55,6 +56,7 @@ export const FEATURES = [
   sessionId(),
   stealth(),
   timeouts(),
+  tls(),
   trace(),
   transfers(),
 ] as const;

@@ -1,6 +1,7 @@
 import { findHeader, headerOf, type HopRequest, hrefOf } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import { tlsOf } from '../../net/connection/socket-options';
 import { isForwarded } from '../../net/connection/through-proxy';
 import { authorizationOf, speaksHttp } from '../../net/proxy/address';
 import { loadHttp } from '../../runtime/builtins';
@@ -38,6 +39,8 @@ export function messageSettings(request: HopRequest): Setting[] {
     throw new RezoError('Method must be a valid HTTP token', 'ERR_INVALID_HTTP_TOKEN', config);
   if (/[^!-\xff]/.test(path))
     throw new RezoError('Request path contains unescaped characters', 'ERR_UNESCAPED_CHARACTERS', config);
+  const servername = tlsOf(request)?.servername;
+  const host = servername && !findHeader(request.headers, 'host') ? { Host: url.host } : undefined;
   const verb: Setting[] = method === 'HEAD' ? [['head'], ['output', '/dev/null']] : [['request', method]];
   return [
     ...FLAGS.split(' ').map((flag): Setting => [flag]),
@@ -45,9 +48,9 @@ export function messageSettings(request: HopRequest): Setting[] {
     ...verb,
     // curl would normalise a path in the URL, so the URL says only where to connect. It ends in a file name,
     // because curl would otherwise append the name of the uploaded file.
-    ['url', `${url.origin}/-`],
+    ['url', `${servername ? `https://${servername}` : url.origin}/-`],
     ['request-target', isForwarded(request) ? hrefOf(request) : path],
-    ...headerSettings(request),
+    ...headerSettings({ ...request, headers: { ...host, ...request.headers } }),
   ];
 }
 

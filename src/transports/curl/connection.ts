@@ -5,17 +5,18 @@ import { notSupported } from '../../core/errors/failures';
 import { agentFor } from '../../net/connection/agents';
 import { resolverOf } from '../../net/connection/lookup';
 import { checkSettings, permittedSocketPath, rejectUnauthorizedOf } from '../../net/connection/options';
+import { localAddressOf, tlsOf } from '../../net/connection/socket-options';
 import { isForwarded } from '../../net/connection/through-proxy';
 import { versionOf } from '../../net/http/version';
 import { hostOf, isPac, portOf } from '../../net/proxy/address';
 import { proxyFailed } from '../../net/proxy/failures';
 import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
 import { fileBytes, ON_CURL, type Setting } from './config';
+import { type FileSetting, originSettings } from './tls';
 
 export interface CurlConnection {
   settings: Setting[];
-  /** The only authorities to trust, as PEM. */
-  authorities: string | undefined;
+  files: FileSetting[];
 }
 
 /** The agent options that curl is given, and those that only affect a pool, which curl does not use. */
@@ -29,14 +30,28 @@ export async function connectionOf(request: HopRequest): Promise<CurlConnection>
   if (config.transport) throw notSupported('transport', ON_CURL, config);
   const secure = url.protocol === 'https:' || proxy?.url.protocol === 'https:';
   const options = agentOptions(request, secure);
-  const family = String(config.family || options.family || '').slice(-1);
+  const localAddress = localAddressOf(request);
+  // The family is also the origin's where curl resolves it for a SOCKS proxy.
+  const boundFamily = !proxy && localAddress && loadNet().isIP(localAddress);
+  const family = String(config.family || options.family || boundFamily || '').slice(-1);
+  const tls = tlsOf(request);
+  const ofOrigin = tls?.contextOptions(options) ?? options;
   const settings = [versionSetting(request), ...proxySettings(request)];
-  if (secure) settings.push(...tlsSettings(request, options));
+  const files: FileSetting[] = [];
+  if (secure) settings.push(...tlsSettings(request, options, ofOrigin));
+  if (secure && ofOrigin.ca) files.push(['cacert', [ofOrigin.ca].flat().join('\n')]);
+  if (proxy && secure && options.ca) files.push(['proxy-cacert', [options.ca].flat().join('\n')]);
+  if (tls) {
+    const own = originSettings(request, tls, ofOrigin);
+    settings.push(...own.settings);
+    files.push(...own.files);
+  }
+  if (localAddress) settings.push(['interface', `host!${localAddress}`]);
   // curl would drop a lookup's answer of the other family, and ask the system instead.
   if (family && !resolverOf(config)) settings.push([family === '6' ? 'ipv6' : 'ipv4']);
   if (config.socketPath) settings.push(socketSetting(permittedSocketPath(config)));
   else settings.push(...(await addressSettings(request, Number(family))));
-  return { settings, authorities: secure && options.ca ? [options.ca].flat().join('\n') : undefined };
+  return { settings, files };
 }
 
 function agentOptions({ config }: HopRequest, secure: boolean): AgentOptions {
@@ -71,13 +86,19 @@ function proxySettings({ proxy, config }: HopRequest): Setting[] {
   return [['proxy', `${scheme}//${login}${hostname}:${portOf(proxy.url)}`]];
 }
 
-function tlsSettings({ config, proxy }: HopRequest, options: AgentOptions): Setting[] {
+function tlsSettings(
+  { config, proxy }: HopRequest,
+  options: AgentOptions,
+  ofOrigin: AgentOptions,
+): Setting[] {
   const settings: Setting[] = [];
   if (rejectUnauthorizedOf(config, options) === false) settings.push(['insecure'], ['proxy-insecure']);
   const [least, most] = (['minVersion', 'maxVersion'] as const).map((name) => {
-    const given = options[name];
+    const given = ofOrigin[name];
     if (given == null) return undefined;
-    if (proxy?.url.protocol === 'https:') throw notSupported(`${name} with an https proxy`, ON_CURL, config);
+    // The agent's limits hold for a proxy too, and curl cannot set those.
+    if (options[name] && proxy?.url.protocol === 'https:')
+      throw notSupported(`${name} with an https proxy`, ON_CURL, config);
     if (!/^TLSv1(\.[123])?$/.test(given)) throw notSupported(`This ${name}`, ON_CURL, config);
     return given.slice(4).padEnd(3, '.0');
   });

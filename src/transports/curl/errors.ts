@@ -1,11 +1,13 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
+import { tlsOf } from '../../net/connection/socket-options';
 import { destinationOf } from '../../net/proxy/address';
 import { proxyClosed, proxyFailed, proxyRefused } from '../../net/proxy/failures';
 import type { CurlLog } from './log';
 
 const SEND_FAILED = 55;
+const PIN_MISMATCH = 90;
 
 /** Maps curl's exit code, and its message where a row has a pattern, to Node's error code. The first match wins. */
 const CODES: [exits: number[], code: string, text?: RegExp][] = [
@@ -23,6 +25,7 @@ const CODES: [exits: number[], code: string, text?: RegExp][] = [
   [[8], 'HPE_INVALID_HEADER_TOKEN'],
   [[16], 'ERR_HTTP2_SESSION_ERROR'],
   [[92], 'ERR_HTTP2_STREAM_ERROR'],
+  [[45], 'EADDRNOTAVAIL'],
   [[28], 'ETIMEDOUT'],
   [[27, 100], 'HPE_HEADER_OVERFLOW'],
   [[35], 'ECONNRESET', /reset by peer|SSL_ERROR_SYSCALL|unexpected eof/],
@@ -41,7 +44,13 @@ const CODES: [exits: number[], code: string, text?: RegExp][] = [
 ];
 
 /** Why an exchange ended without a whole reply. `exit` is curl's exit code, or the signal that ended it. */
-export function curlFailure(exit: number | string, log: CurlLog, { proxy, url, body }: HopRequest): Error {
+export function curlFailure(exit: number | string, log: CurlLog, request: HopRequest): Error {
+  const { proxy, url, body, config } = request;
+  const mismatch = exit === PIN_MISMATCH && tlsOf(request)?.mismatch(log.keyHash ? [log.keyHash] : []);
+  if (mismatch) {
+    const remedy = `curl compares only the server's own key, and no issuer's. ${mismatch.suggestion}`;
+    return suggest(Object.assign(mismatch, { config }), remedy);
+  }
   const text = `${log.errorMessage} ${log.connectFailures.join()}`;
   const row = CODES.find(
     ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(text) ?? true),

@@ -3,6 +3,7 @@ import type { HopRequest } from '../../core/adapter/transport';
 import { isForwarded } from '../../net/connection/through-proxy';
 
 const TUNNEL_OPEN = /^\* (CONNECT tunnel established|Proxy replied 2\d\d|SOCKS\w+ request granted)/;
+const KEY_HASH = /^\* +public key hash: sha256\/\/([\w+/=]+)/;
 
 /**
  * Reads curl's verbose log for the phases and for the reason of a failure. The log quotes unchecked
@@ -12,6 +13,8 @@ export class CurlLog {
   errorMessage = '';
   /** The system's error for each failed attempt to connect. */
   readonly connectFailures: string[] = [];
+  /** The hash of the server's key, which curl logs as it checks pins. */
+  keyHash: string | undefined;
   /** Whether a failure now would be the proxy's. */
   atProxy: boolean;
   readonly #request: HopRequest;
@@ -34,6 +37,7 @@ export class CurlLog {
     const { handle, url, method, proxy } = this.#request;
     if (/^curl: \(\d+\)/.test(line)) this.errorMessage = line;
     else if (this.#sent) return;
+    else if (KEY_HASH.test(line)) this.keyHash = `sha256/${KEY_HASH.exec(line)![1]}`;
     else if (line.startsWith(`> ${method} `)) {
       this.#sent = true;
       this.atProxy = isForwarded(this.#request);

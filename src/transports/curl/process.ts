@@ -48,7 +48,7 @@ export async function startCurl(
   const env = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
   const folder = mkdtempSync(join(tmpdir(), 'rezo-curl-'));
   const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
-  const [headPath, bodyPath, caPath] = ['head', 'body', 'ca.pem'].map((name) => join(folder, name));
+  const [headPath, bodyPath] = ['head', 'body'].map((name) => join(folder, name));
   const descriptors: number[] = [];
   const open = (path: string, mode: number): number => {
     descriptors.push(openSync(path, mode | constants.O_NONBLOCK));
@@ -57,11 +57,13 @@ export async function startCurl(
   try {
     const settings: Setting[] = [...connection.settings, ['dump-header', fileBytes(headPath)]];
     if (uploads) settings.push(['upload-file', fileBytes(bodyPath)]);
-    if (connection.authorities !== undefined) {
-      writeFileSync(caPath, connection.authorities);
+    for (const [option, content] of connection.files) {
+      const path = join(folder, option);
+      writeFileSync(path, content, { mode: 0o600 });
+      // In the name of a certificate, a colon would start its password.
+      settings.push([option, fileBytes(option === 'cert' ? path.replace(/[:\\]/g, '\\$&') : path)]);
       // Without a capath of ours, the system's authorities would be trusted as well.
-      for (const prefix of ['', 'proxy-'])
-        settings.push([`${prefix}cacert`, fileBytes(caPath)], [`${prefix}capath`, fileBytes(folder)]);
+      if (option.endsWith('cacert')) settings.push([option.replace('cacert', 'capath'), fileBytes(folder)]);
     }
     const config = formatConfig(settings);
     await promisify(execFile)('mkfifo', ['-m', '600', headPath, bodyPath], { env }).catch((error) => {

@@ -3,6 +3,7 @@ import { settingsOf } from '../../core/call/context';
 import { notSupported } from '../../core/errors/failures';
 import { needsNodeTransport } from '../../net/connection/options';
 import { lookupOf } from '../../net/connection/settings';
+import { socketOptionOf } from '../../net/connection/socket-options';
 import { versionOf } from '../../net/http/version';
 import { givenDispatcher, shouldBypassUndici, withBareAgents } from './default-dispatcher';
 import { HopDispatcher } from './hop-dispatcher';
@@ -53,6 +54,7 @@ function connectionOptionOf(request: HopRequest): string | undefined {
   if (secure && settingsOf(config).rejectUnauthorized === false) return 'rejectUnauthorized';
   const agent = secure ? 'httpsAgent' : 'httpAgent';
   return (
+    socketOptionOf(request) ??
     (['proxy', 'socketPath', agent] as const).find((name) => config[name]) ??
     (lookupOf(config) && (config.lookup ? 'lookup' : 'dnsLookup'))
   );

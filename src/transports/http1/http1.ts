@@ -4,6 +4,7 @@ import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../..
 import { StreamReader } from '../../core/body/streams';
 import { isIdempotent } from '../../core/url/methods';
 import { connectionOptions, proxyFailure } from '../../net/connection/options';
+import { enforcePins } from '../../net/connection/socket-options';
 import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
@@ -187,6 +188,7 @@ function send(request: HopRequest): Promise<HopResponse> {
       socket.destroy();
       respond(incoming);
     });
+    enforcePins(outgoing, request);
     watchConnection(outgoing, request);
     replaceSocketTimeout(outgoing, request, () => isOver || answer !== undefined);
     const write = (hasWaited?: boolean): void => {

@@ -56,6 +56,8 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
     if (!(socket as TLSSocket).encrypted) return socket;
     opening.enter('tls');
     if (Reflect.get(socket, 'secureConnecting')) await reach(socket, 'secureConnect', signal);
+    const mismatch = route.tls?.checkPins(socket as TLSSocket);
+    if (mismatch) throw mismatch;
     if ((socket as TLSSocket).alpnProtocol === 'h2') return socket;
     socket.destroy();
     return undefined;

@@ -3,15 +3,19 @@ import type { TcpNetConnectOpts } from 'node:net';
 import { headerOf, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { checkOption, DURATION, OBJECT } from '../../core/config/checks';
+import { notSupported } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import { agentFor, readsProxyEnvironment } from '../../net/connection/agents';
+import { agentFor, connectsItself, readsProxyEnvironment } from '../../net/connection/agents';
+import { keyOf } from '../../net/connection/key';
 import { resolverOf } from '../../net/connection/lookup';
 import { checkSettings, permittedSocketPath, rejectUnauthorizedOf } from '../../net/connection/options';
+import type { OriginTls } from '../../net/connection/settings';
+import { localAddressOf, socketOptionOf, tlsOf } from '../../net/connection/socket-options';
 import { proxyOptionsOf } from '../../net/connection/through-proxy';
 import { hostOf, isPac, portOf } from '../../net/proxy/address';
+import { boundTo } from '../../net/proxy/bind';
 import type { TunnelOptions } from '../../net/proxy/tunnel';
-import { BoundedMap } from '../../runtime/bounded-map';
-import { loadCrypto, loadHttp, loadHttp2, loadHttps, loadNet } from '../../runtime/builtins';
+import { loadHttp2, loadNet } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
 export type SessionOptions = SecureClientSessionOptions & TcpNetConnectOpts;
@@ -24,7 +28,8 @@ export interface Route {
   key: string;
   target: URL;
   options: SessionOptions;
-  proxy: (ProxyChoice & Pick<TunnelOptions, 'authorization' | 'proxyOptions'>) | undefined;
+  tls: OriginTls | undefined;
+  proxy: (ProxyChoice & Pick<TunnelOptions, 'authorization' | 'proxyOptions' | 'localAddress'>) | undefined;
   /** False for a connection that serves one request. */
   shared: boolean;
   idleLimit: number;
@@ -33,14 +38,9 @@ export interface Route {
 }
 
 const SESSION_TIMEOUT = 1000;
-const DIGESTS_KEPT = 512;
 /** These agent options only affect the agent's own pool, or must come from the URL. */
 const NOT_INHERITED =
   /^(keepAlive\w*|max(Free|Total)?Sockets|scheduling|timeout|sessionTimeout|proxyEnv|path|host|port|protocol|defaultPort)$/;
-
-const identities = new WeakMap<object, string>();
-const digests = new BoundedMap<string, string>(DIGESTS_KEPT);
-let identityCount = 0;
 
 /** An option that makes connections in its own way, which an HTTP/2 session would go around. */
 export function bypassedOption({ config, url, proxy }: HopRequest): string | undefined {
@@ -51,14 +51,10 @@ export function bypassedOption({ config, url, proxy }: HopRequest): string | und
       : undefined;
   const secure = url.protocol === 'https:';
   const agent = agentFor(config, secure);
-  const plain = (secure ? loadHttps() : loadHttp()).Agent.prototype;
-  const connectsItself =
-    ['addRequest', 'createConnection'].some(
-      (name) => Reflect.get(agent, name) !== Reflect.get(plain, name),
-    ) ||
-    (config.proxy !== false && readsProxyEnvironment(agent));
+  const hasOwnRoute =
+    connectsItself(agent, secure) || (config.proxy !== false && readsProxyEnvironment(agent));
   // As on HTTP/1.1, a proxy takes the agent's place.
-  if (proxy || !connectsItself) return undefined;
+  if (proxy || !hasOwnRoute) return undefined;
   return `An ${secure ? 'httpsAgent' : 'httpAgent'} that makes its own connections`;
 }
 
@@ -78,7 +74,13 @@ export function routeOf(request: HopRequest): Route {
   options.host = hostOf(url);
   options.port = portOf(url);
   options.path = config.socketPath ? permittedSocketPath(config) : undefined;
+  const socketOption = options.createConnection && socketOptionOf(request);
+  if (socketOption) throw notSupported(socketOption, 'with http2Options.createConnection', config);
+  const localAddress = localAddressOf(request, options);
+  if (!request.proxy) Object.assign(options, boundTo(localAddress));
   if (config.family) options.family = config.family;
+  const tls = tlsOf(request);
+  const secured = tls?.connectOptions(options);
   if (secure) {
     const rejectUnauthorized = rejectUnauthorizedOf(config, options);
     if (rejectUnauthorized != null) options.rejectUnauthorized = rejectUnauthorized;
@@ -89,18 +91,20 @@ export function routeOf(request: HopRequest): Route {
     ...request.proxy,
     authorization: headerOf(headers, 'proxy-authorization'),
     proxyOptions: proxyOptionsOf(request),
+    localAddress,
   };
   const resolver = resolverOf(config);
   const sessionWindow = profile?.http2.sessionWindow;
   const { NODE_TLS_REJECT_UNAUTHORIZED: trust } = process.env;
-  const key = keyOf([secure, options, sessionWindow, proxy, resolver?.id || 0, trust]);
+  const key = keyOf([secure, options, sessionWindow, proxy, resolver?.id || 0, trust, secured?.pool]);
+  Object.assign(options, secured?.options);
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
   // A script may route the next request to the same origin differently.
   const usesPac = proxy !== undefined && isPac(proxy.url);
   const target = usesPac ? new URL(hrefOf(request)) : url;
   const shared = settingsOf(config).keepAlive !== false && !usesPac;
   const userAgent = proxy && headerOf(headers, 'user-agent');
-  return { key, userAgent, target, options, proxy, idleLimit, sessionWindow, shared };
+  return { key, userAgent, target, options, tls, proxy, idleLimit, sessionWindow, shared };
 }
 
 function idleLimitOf({ config }: HopRequest): number {
@@ -127,32 +131,4 @@ function serverNameOf({ url, headers }: HopRequest): string | undefined {
   const named = header && `https://${header}`;
   const name = hostOf(named && URL.canParse(named) ? new URL(named) : url);
   return loadNet().isIP(name) ? undefined : name;
-}
-
-/** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */
-function keyOf(value: unknown): string {
-  if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : JSON.stringify(value);
-  if (Object(value) !== value) return String(value);
-  if (value instanceof URL) return keyOf(value.href);
-  if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
-  const object = value as object;
-  const prototype = Object.getPrototypeOf(object);
-  if (prototype === null || Object.getPrototypeOf(prototype) === null)
-    return `{${Object.entries(object).map(([name, each]) => `${name}:${keyOf(each)}`)}}`;
-  let identity = identities.get(object);
-  if (!identity) {
-    identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
-    identities.set(object, identity);
-  }
-  return identity;
-}
-
-/** A list of authorities can run to hundreds of kilobytes. */
-function digestOfText(text: string): string {
-  if (!digests.has(text)) digests.set(text, digest(text));
-  return digests.get(text)!;
-}
-
-function digest(content: string | Uint8Array): string {
-  return loadCrypto().createHash('sha256').update(content).digest('base64');
 }

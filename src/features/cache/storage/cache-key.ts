@@ -38,7 +38,9 @@ function describeAgent(agent: { options?: object } | undefined): unknown {
 }
 
 /** All besides its headers that can change a request's identity, the servers it trusts, or the bytes it gets. */
-function describeConnection({ config, url }: HopRequest, transport: Transport): unknown[] {
+function describeConnection(request: HopRequest, transport: Transport): unknown[] {
+  const { config, url } = request;
+  const tls = settingsOf(config).tlsFor?.(request);
   const trust = url.protocol === 'https:' ? defaultTrust() : undefined;
   const { dispatcher, integrity } = (config.fetchOptions ?? {}) as Record<string, unknown>;
   return [
@@ -55,6 +57,7 @@ function describeConnection({ config, url }: HopRequest, transport: Transport): 
     describe(config.protocols?.[url.protocol]),
     describe(dispatcher),
     integrity,
+    ...(tls ? [tls.id] : []),
   ];
 }
 

@@ -1,0 +1,129 @@
+import type { ConnectionOptions, SecureContextOptions, TLSSocket } from 'node:tls';
+import { headerOf, type HopRequest } from '../../core/adapter/transport';
+import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreign-origin';
+import { notSupported } from '../../core/errors/failures';
+import type { RezoError } from '../../core/errors/rezo-error';
+import type { RequestConfig } from '../../core/types/config';
+import { digest, keyOf } from '../../net/connection/key';
+import type { OriginTls } from '../../net/connection/settings';
+import { bare } from '../../runtime/properties';
+import { badSetting, checkSettings } from './checks';
+import { contextFor, contextOptions } from './context';
+import { hashesOf, pinMismatch, pinsOf } from './pins';
+import type { TlsOptions } from './types';
+
+/** The options that Node reads when it makes a context, and ignores when it is given one. */
+const CONTEXT_OPTION =
+  /^(ca|cert|key|pfx|passphrase|crl|ciphers|sigalgs|ecdhCurve|m(in|ax)Version|secure(Protocol|Options)|clientCertEngine|privateKey\w+|allowPartialTrustChain)$/;
+
+/** For each setting, the options of an agent that decide the same thing. */
+const RIVALS: [setting: keyof TlsOptions, rivals: (keyof ConnectionOptions)[]][] = [
+  ['ca', ['ca', 'secureContext']],
+  ['extraCa', ['secureContext']],
+  ['cert', ['cert', 'key', 'pfx', 'secureContext']],
+  ['pfx', ['cert', 'key', 'pfx', 'secureContext']],
+  ['minVersion', ['minVersion', 'secureProtocol', 'secureContext']],
+  ['servername', ['servername']],
+  ['pins', ['session']],
+];
+
+/** Stands for all that goes into a context. It is hashed, because pool names show when a request is logged. */
+function contextId(settings: TlsOptions, inherited: SecureContextOptions): string {
+  const { ca, extraCa, cert, key, pfx, passphrase, minVersion } = settings;
+  return digest(keyOf([ca, extraCa, cert, key, pfx, passphrase, minVersion, inherited]));
+}
+
+/** The settings as they apply to one hop. */
+class HopTls implements OriginTls {
+  readonly servername: string | undefined;
+  readonly pins: string[] | undefined;
+  readonly #settings: TlsOptions;
+  readonly #request: HopRequest;
+
+  constructor(settings: TlsOptions, request: HopRequest) {
+    const named = headerOf(request.headers, 'host')?.replace(/:\d+$/, '');
+    this.servername = settings.servername ?? undefined;
+    this.pins = pinsOf(settings, [request.url.hostname, this.servername, named]);
+    this.#settings = settings;
+    this.#request = request;
+  }
+
+  get id(): string {
+    return keyOf([contextId(this.#settings, {}), this.servername, this.pins]);
+  }
+
+  contextOptions(agent: ConnectionOptions): SecureContextOptions {
+    // Making the context checks the contents, once for equal settings.
+    this.connectOptions(agent);
+    return contextOptions(this.#settings, inheritedFrom(agent));
+  }
+
+  connectOptions(agent: ConnectionOptions): ReturnType<OriginTls['connectOptions']> {
+    this.#refuseConflict(agent);
+    const inherited = inheritedFrom(agent);
+    const id = contextId(this.#settings, inherited);
+    const secureContext =
+      agent.secureContext ?? contextFor(id, this.#settings, inherited, this.#request.config);
+    const options: ConnectionOptions = { secureContext };
+    if (this.servername) options.servername = this.servername;
+    // A resumed session shows no chain to check. This outranks the session that an agent has kept.
+    if (this.pins) options.session = undefined;
+    return { options, pool: keyOf([id, agent.secureContext, this.servername, this.pins]) };
+  }
+
+  checkPins(socket: TLSSocket): RezoError | undefined {
+    if (!this.pins) return undefined;
+    const seen = hashesOf(socket);
+    return seen.some((hash) => this.pins!.includes(hash)) ? undefined : this.mismatch(seen);
+  }
+
+  mismatch(seen: string[]): RezoError {
+    return pinMismatch(this.#request.url.hostname, seen);
+  }
+
+  #refuseConflict(agent: ConnectionOptions): void {
+    const { config, proxy } = this.#request;
+    for (const [name, rivals] of RIVALS) {
+      // The agent's authorities are then for the proxy.
+      const servesProxy = (rival: string): boolean => rival === 'ca' && proxy?.url.protocol === 'https:';
+      const differs = (rival: keyof ConnectionOptions): boolean =>
+        keyOf(agent[rival]) !== keyOf(Reflect.get(this.#settings, rival));
+      const rival =
+        this.#settings[name] &&
+        rivals.find((each) => agent[each] != null && !servesProxy(each) && differs(each));
+      if (!rival) continue;
+      const owner = Reflect.get(config.http2Options ?? {}, rival) ? 'http2Options' : 'the https agent';
+      throw badSetting(`tls.${name} conflicts with the ${rival} of ${owner}: set it in one place`, config);
+    }
+  }
+}
+
+function inheritedFrom(agent: ConnectionOptions): SecureContextOptions {
+  const options = Object.entries(agent).filter(([name, value]) => value != null && CONTEXT_OPTION.test(name));
+  return Object.fromEntries(options);
+}
+
+/** Also reads the keys and certificates, so that a bad one fails where it was written. */
+export function checkFully(given: TlsOptions): void {
+  const settings = bare({ ...given });
+  checkSettings(settings);
+  contextFor(contextId(settings, {}), settings, {});
+}
+
+export function tlsForHops(
+  given: TlsOptions,
+  config: RequestConfig,
+): (request: HopRequest) => OriginTls | undefined {
+  const settings = bare({ ...given });
+  checkSettings(settings, config);
+  return (request) => {
+    if (request.url.protocol !== 'https:') return undefined;
+    // Their TLS is not Node's, and takes some of these options without acting on them.
+    if (process.versions.bun || process.versions.deno) throw notSupported('tls', 'by this runtime', config);
+    if (!request.leftOrigin && !(request.config as OriginCheckedConfig)[FOREIGN_ORIGIN])
+      return new HopTls(settings, request);
+    // Another origin is held to the same trust, but gets neither the certificate nor the name.
+    const { ca, extraCa, minVersion, pins } = settings;
+    return new HopTls(bare({ ca, extraCa, minVersion, pins }), request);
+  };
+}

@@ -1,0 +1,21 @@
+/** The text of a PEM file, or its bytes. */
+export type Pem = string | Uint8Array;
+
+export interface TlsOptions {
+  /** The only authorities to trust. */
+  ca?: Pem | readonly Pem[];
+  /** Authorities to trust as well as the usual ones. */
+  extraCa?: Pem | readonly Pem[];
+  /** The client certificate, followed by its intermediates. It needs `key`. */
+  cert?: Pem;
+  key?: Pem;
+  /** A PKCS #12 file's bytes, in place of `cert` and `key`. */
+  pfx?: Uint8Array;
+  /** Opens `key` or `pfx`. */
+  passphrase?: string;
+  minVersion?: 'TLSv1' | 'TLSv1.1' | 'TLSv1.2' | 'TLSv1.3';
+  /** The name to ask for in the handshake, and to check the certificate against. */
+  servername?: string;
+  /** For each host, the hashes of the public keys to accept, as `sha256/<base64>`. */
+  pins?: Record<string, string | readonly string[]>;
+}

@@ -1,0 +1,36 @@
+import { BoundedMap } from '../../runtime/bounded-map';
+import { loadCrypto } from '../../runtime/builtins';
+
+const DIGESTS_KEPT = 512;
+
+const identities = new WeakMap<object, string>();
+const digests = new BoundedMap<string, string>(DIGESTS_KEPT);
+let identityCount = 0;
+
+/** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */
+export function keyOf(value: unknown): string {
+  if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : JSON.stringify(value);
+  if (Object(value) !== value) return String(value);
+  if (value instanceof URL) return keyOf(value.href);
+  if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
+  const object = value as object;
+  const prototype = Object.getPrototypeOf(object);
+  if (prototype === null || Object.getPrototypeOf(prototype) === null)
+    return `{${Object.entries(object).map(([name, each]) => `${name}:${keyOf(each)}`)}}`;
+  let identity = identities.get(object);
+  if (!identity) {
+    identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
+    identities.set(object, identity);
+  }
+  return identity;
+}
+
+/** A list of authorities can run to hundreds of kilobytes. */
+function digestOfText(text: string): string {
+  if (!digests.has(text)) digests.set(text, digest(text));
+  return digests.get(text)!;
+}
+
+export function digest(content: string | Uint8Array): string {
+  return loadCrypto().createHash('sha256').update(content).digest('base64');
+}
