@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
+import aws4 from 'aws4';
 import { expect, test } from 'vitest';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, projectRoot, runCommand } from '../support/program';
@@ -17,11 +18,21 @@ const right = {
   cluster: ['sid=1', null, 'value', null],
   frontier: ['/', '/a', '/b'],
   takeover: ['/', '/a', '/b'],
+  awsSigV4: true,
 };
+
+function isSigned(path, { authorization, ...headers }) {
+  const signed = Object.fromEntries(Object.entries(headers).filter(([name]) => /^(host|x-amz-)/.test(name)));
+  const request = { path, headers: signed, service: 's3', region: 'eu-west-1' };
+  return (
+    aws4.sign(request, { accessKeyId: 'id', secretAccessKey: 'key' }).headers.Authorization === authorization
+  );
+}
 
 const serveSite = () =>
   serve(({ url, headers, body }, response) => {
     if (url === '/silent') return;
+    if (url.startsWith('/signed')) return response.end(`${isSigned(url, headers as any)}`);
     if (url === '/cut') return response.socket!.destroy();
     if (url === '/missing') return response.writeHead(404).end();
     if (url === '/login') return response.writeHead(302, { Location: '/echo', 'Set-Cookie': 'sid=1' }).end();
@@ -45,8 +56,21 @@ async function use(specifiers: string[], names: string[]) {
 
 test.each([
   ['the oldest', ranges.map(([name, range]) => `${name}@${/^>=(\S+)/.exec(range)![1]}`)],
-  ['widespread', ['undici@5', 'ioredis@5.4', 'bullmq@5.34', 'linkedom@0.14', 'robots-parser@2']],
-  ['other', ['undici@6.0.0', 'ioredis@4', 'bullmq@4', 'linkedom@0.16', 'robots-parser@3.0.0']],
+  [
+    'widespread',
+    ['undici@5', 'ioredis@5.4', 'bullmq@5.34', 'linkedom@0.14', 'robots-parser@2', '@smithy/signature-v4@4'],
+  ],
+  [
+    'other',
+    [
+      'undici@6.0.0',
+      'ioredis@4',
+      'bullmq@4',
+      'linkedom@0.16',
+      'robots-parser@3.0.0',
+      '@smithy/signature-v4@3',
+    ],
+  ],
   // undici 8 needs a newer Node than we do.
   ['the newest', [...ranges.map(([name, range]) => `${name}@${range}`), 'undici@8', 'node@26.10.0']],
 ])('%s versions in the peer ranges install and work', async (_name, specifiers) => {
@@ -59,7 +83,7 @@ test.each([
 ])('%j are refused before anything is sent', async (specifiers, forCrawler) => {
   const { results, requests } = await use(
     ['--legacy-peer-deps', ...specifiers],
-    ['undici', 'crawler', 'frontier'],
+    ['undici', 'crawler', 'frontier', 'awsSigV4'],
   );
   const refusal = (name: string) => ({
     code: 'ERR_NOT_SUPPORT',
@@ -69,6 +93,10 @@ test.each([
     undici: refusal('undici'),
     crawler: refusal(forCrawler),
     frontier: refusal('bullmq'),
+    awsSigV4: {
+      code: 'ERR_NOT_SUPPORT',
+      message: expect.stringContaining('npm install @smithy/signature-v4'),
+    },
   });
   expect(requests).toEqual([]);
 });

@@ -16,7 +16,7 @@ async function hashPayload({ body, config }: FeatureHopRequest, isS3: boolean): 
   if (isS3 && body?.isStream) return 'UNSIGNED-PAYLOAD';
   const hash = new Sha256();
   for await (const chunk of body?.open() ?? []) {
-    if (!body!.replayable) {
+    if (!body!.canResend) {
       const error = notReplayable('after awsSigV4 has hashed more than 16 MiB of it', config);
       throw suggest(error, `Send a Buffer or a Blob, or give the stream's SHA-256 in ${PAYLOAD_HASH}.`);
     }

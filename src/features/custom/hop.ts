@@ -2,7 +2,9 @@ import type { Attempt, HopStep } from '../../core/adapter/attempt';
 import { toHopResponse } from '../../core/adapter/reply';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
+import { ensureContext } from '../../core/call/context';
 import { notReplayable } from '../../core/errors/failures';
+import type { FeatureSet } from '../../core/feature/feature-set';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireHeaders } from '../../core/headers/merge';
 import type { WrittenResponse } from '../../core/types/response';
@@ -46,7 +48,7 @@ function toHopBody(body: RequestBody, attempt: Attempt): FeatureHopBody {
   return {
     length: body.length,
     isStream: !body.whole,
-    get replayable(): boolean {
+    get canResend(): boolean {
       return body.replayable;
     },
     open(): AsyncIterable<Uint8Array> {
@@ -78,8 +80,8 @@ async function throughCookieSteps(
     request = changed;
     return reply;
   };
-  for (const step of attempt.features.hops) {
-    if ('stage' in step && step.stage === 'identify' && step.when(attempt.config, attempt))
+  for (const step of (attempt.features as FeatureSet).all.flatMap((each) => each.hops ?? [])) {
+    if (step.stage === 'identify' && step.when(attempt.config, attempt))
       await step.run(request, answer, attempt);
   }
   return request;
@@ -112,6 +114,8 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
         changed.url = resolveUrl(String(url), href);
         changed.path = changed.url.pathname + changed.url.search;
       }
+      // The first answer was not good enough, so the cache must not give it again.
+      if (previous) ensureContext(config).isResent = true;
       if (previous?.headers['set-cookie']) {
         await throughCookieSteps(request, previous, attempt);
         hasNewCookies = true;

@@ -8,8 +8,8 @@ export interface FeatureHopBody {
   readonly length: number | undefined;
   /** Of a stream, only the first 16 MiB can be read and still be sent. */
   readonly isStream: boolean;
-  /** Whether the whole body can still be sent. */
-  readonly replayable: boolean;
+  /** Whether the whole body can still be sent, after all that has been read of it. */
+  readonly canResend: boolean;
   /** Reads from the start. */
   open(): AsyncIterable<Uint8Array>;
 }

@@ -38,7 +38,7 @@ async function hashBody({ body }: FeatureHopRequest, algorithm: string): Promise
   const hash = createHash(algorithm)!;
   for await (const chunk of body?.open() ?? []) {
     // The request is about to fail for this, so the rest need not be read.
-    if (!body!.replayable) break;
+    if (!body!.canResend) break;
     hash.update(chunk);
   }
   return hash.digest('hex');

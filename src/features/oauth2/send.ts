@@ -3,6 +3,7 @@ import { FOREIGN_ORIGIN } from '../../core/call/foreign-origin';
 import { originOf } from '../../core/url/own-origin';
 import { callAdapter, joinSession, runSteps } from '../../core/client/send';
 import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
+import type { FeatureSet } from '../../core/feature/feature-set';
 import type { Session } from '../../core/feature/session';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
@@ -22,8 +23,9 @@ export function postForm(
   headers: Record<string, string>,
   form: string,
 ): AxiosPromise {
-  const { features, states } = contextOf(call) as Session;
-  const session = { features, states };
+  const context = contextOf(call)!;
+  const session: Session = { features: context.features as FeatureSet, states: context.states! };
+  const { features, states } = session;
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;
   const settings = Object.fromEntries(

@@ -225,3 +225,25 @@ test.each([
 ])('the definition %j is refused', (definition, message) => {
   expect(() => defineFeature(definition)).toThrow(message);
 });
+
+test.each(wires)('sign reads the body, sends twice, and keeps to its origin, on %s', async (adapter) => {
+  const [home, other] = [await serveRoutes(adapter), await serveRoutes(adapter)];
+  const sign = async (request, next) => {
+    const body = request.body ? await text(Readable.from(request.body.open())) : 'none';
+    const signed = { ...request, headers: { ...request.headers, 'X-Signed': body } };
+    const response = await next(signed);
+    if (response.status !== 503) return response;
+    await response.discard();
+    return next(signed);
+  };
+  const api = rezo.create({ adapter, features: [defineFeature({ name: 'signing', sign })] });
+  await api.post(`${home.url}/busy`, Readable.from(['a', 'b']));
+  await api.get(`${home.url}/moved`, { params: { to: other.url } });
+  const seen = [...home.requests, ...other.requests].map(({ headers, body }) => [headers['x-signed'], body]);
+  expect(seen).toEqual([
+    ['ab', 'ab'],
+    ['ab', 'ab'],
+    ['none', ''],
+    [undefined, ''],
+  ]);
+});

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import rezo from 'rezo';
 import { oauth2 } from 'rezo/auth';
 import core from 'rezo/core';
+import { guard } from 'rezo/features';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { failureOf } from '../../support/failure';
 import { serveProxy } from '../../support/proxies';
@@ -209,4 +210,15 @@ test.each([
   [{ scopes: 'a' }, 'oauth2.scopes'],
 ])('%j is refused at once', (options, key) => {
   expect(() => oauth2({ tokenUrl: 'https://example.com', ...CLIENT, ...options } as any)).toThrow(key);
+});
+
+test('the guard covers the token request', async () => {
+  const { api, issuer } = await setUp();
+  const error = await failureOf(api.create({ features: [guard()] }).get('/'));
+  expect([error.code, error.cause.code, issuer.requests]).toEqual([
+    'ERR_TOKEN_REFRESH',
+    'ERR_ADDRESS_BLOCKED',
+    [],
+  ]);
+  expect((await api.create({ features: [guard({ allow: ['127.0.0.1'] })] }).get('/')).status).toBe(200);
 });

@@ -67,6 +67,11 @@ const uses = {
     setGlobalDispatcher(agent);
     return [...results, (await api.put('/echo', Readable.from(['one ', 'two']))).data.body, dispatched];
   },
+  async awsSigV4() {
+    const credentials = { accessKeyId: 'id', secretAccessKey: 'key', sessionToken: 'token' };
+    const features = [require('rezo/auth').awsSigV4({ region: 'eu-west-1', service: 's3', credentials })];
+    return (await new rezo.Rezo({ features }).get(`${site}/signed/a b`, { params: { q: 'c d' } })).data;
+  },
   crawler: () => pathsOf(crawl(site)),
   redis: () => share(connect()),
   cluster: () => share(connect(true)),
