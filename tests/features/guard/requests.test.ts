@@ -5,6 +5,7 @@ import rezo from 'rezo';
 import core from 'rezo/core';
 import { defineFeature, guard } from 'rezo/features';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { certificates } from '../../support/certificates';
 import { failureOf } from '../../support/failure';
 import { temporaryFolder } from '../../support/folder';
 import { listen, serve } from '../../support/server';
@@ -108,6 +109,15 @@ describe.each(wires)('the guard on the %s adapter', (adapter) => {
       expect(server.connections).toBe(adapter === 'curl' ? 3 : 2);
     },
   );
+
+  test('holds with the tls and localAddress options', async () => {
+    const { server, at, base, guarded } = await setUp(ok, true);
+    const config = { httpsAgent: null, tls: { ca: certificates.ca }, localAddress: '127.0.0.1' };
+    await base.get(at('localhost'), config);
+    expect(await failureOf(guarded().get(at('localhost'), config))).toMatchObject(BLOCKED);
+    expect(server.connections).toBe(1);
+    expect((await guarded({ allow: ['localhost'] }).get(at('localhost'), config)).data).toBe('ok');
+  });
 
   test('refuses what it cannot check', async () => {
     const { server, guarded } = await setUp();
