@@ -1,13 +1,15 @@
 import { execFile } from 'node:child_process';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import https from 'node:https';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import nodeTls from 'node:tls';
 import { inspect, promisify } from 'node:util';
 import rezo from 'rezo';
 import core from 'rezo/core';
-import { connections, tls } from 'rezo/features';
+import { connections, guard, tls } from 'rezo/features';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { certificates, createNamesake, issueCertificate, pinOf } from '../../support/certificates';
 import { failureOf } from '../../support/failure';
@@ -170,4 +172,34 @@ test("lets a program's own tls value through", async () => {
   const adapter = async (config) => ({ status: 200, headers: {}, config, data: config.tls });
   expect((await rezo.create({ tls: true }).get(server.url)).config.tls).toBe(true);
   expect((await rezo.get(server.url, { tls: 'strict', adapter })).data).toBe('strict');
+});
+
+test('shows no secret in a trace', async () => {
+  const server = await serveMirror();
+  const events = [];
+  const note = (event) => events.push(event);
+  subscribe('rezo', note);
+  onTestFinished(() => void unsubscribe('rezo', note));
+  await rezo.get(server.url, { tls: { ca, ...alice, passphrase: 'hunter2' } });
+  const shown = JSON.stringify(events) + inspect(events, { depth: 9 });
+  expect(shown).toContain(server.url);
+  expect(shown).not.toMatch(/hunter2|PRIVATE KEY/);
+});
+
+test('serves streams, fetch and a guarded client', async () => {
+  const server = await serveMirror();
+  const api = rezo.create({ tls: { ca, ...alice }, features: [guard({ allow: ['127.0.0.1'] })] });
+  expect(await (await api.fetch(server.url)).json()).toMatchObject({ client: 'alice' });
+  const { data } = await api.get(server.url, { responseType: 'stream' });
+  expect(JSON.parse((await data.toArray()).join(''))).toMatchObject({ client: 'alice' });
+});
+
+test('the browser build refuses both options', async () => {
+  const server = await serveMirror();
+  const browser = createRequire(import.meta.url)('../../../dist/browser/index.cjs');
+  for (const option of [{ tls: { ca } }, { localAddress: '127.0.0.2' }]) {
+    const error = await failureOf(browser.get(server.url, { ...option, adapter: 'fetch' }));
+    expect(error.message).toBe(`${Object.keys(option)[0]} is not supported by this runtime's fetch`);
+  }
+  expect(server.connections).toBe(0);
 });
