@@ -1,7 +1,7 @@
 import { settingsOf } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import { steadyNow } from '../../runtime/clock';
-import { pageUrl, tryUrl } from '../../runtime/host/page';
+import { tryUrl } from '../../runtime/host/page';
 import { isFinal, toRezoError } from '../resend/index';
 import type { Circuits, Ticket } from './circuits';
 
@@ -32,7 +32,8 @@ export class Exchange {
 
   /** The headers have arrived. `finalUrl` is where a browser or an adapter ended up after its own redirects. */
   answered(status: number, finalUrl: unknown): void {
-    const url = finalUrl ? tryUrl(String(finalUrl), pageUrl()) : undefined;
+    // A mock may report a relative URL, which names no origin.
+    const url = finalUrl ? tryUrl(String(finalUrl)) : undefined;
     const origin = originOf(url, this.#config) ?? this.#origin;
     if (this.#ticket && origin !== this.#origin) {
       this.#ticket.succeed();

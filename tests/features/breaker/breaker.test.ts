@@ -1,9 +1,11 @@
+import { join } from 'node:path';
 import rezo, { Rezo } from 'rezo';
 import core from 'rezo/core';
-import { breaker, cache, retry } from 'rezo/features';
+import { breaker, cache, guard, retry } from 'rezo/features';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { failureOf } from '../../support/failure';
+import { temporaryFolder } from '../../support/folder';
 import { closedPort, serve } from '../../support/server';
 import { script, senders } from '../resend/senders';
 
@@ -215,6 +217,26 @@ describe('the breaker with other features', () => {
     expect(states).toEqual([]);
     expect(await outcomes(2, () => api.get(server.url))).toEqual([503, 200]);
     expect(states).toEqual(['open', 'half-open', 'closed']);
+  });
+
+  it.each(adapters)("neither counts nor retries the guard's refusal, over %s", async (adapter) => {
+    const server = await script(200);
+    const { api, states } = watched({ adapter }, { minRequests: 1 });
+    const onRetry = vi.fn();
+    const guarded = api.create({ features: [guard()], retry: { delay: 0, condition: () => true, onRetry } });
+    expect((await failureOf(guarded.get(`http://localhost:${server.port}`))).code).toBe(
+      'ERR_ADDRESS_BLOCKED',
+    );
+    expect([states, onRetry.mock.calls]).toEqual([[], []]);
+  });
+
+  it('counts a download that is cut, and then refuses one', async () => {
+    const server = await serve((_request, response) =>
+      response.writeHead(200, { 'content-length': 9 }).write('a', () => response.destroy()),
+    );
+    const { api } = watched();
+    const path = join(await temporaryFolder(), 'file');
+    expect((await outcomes(3, async () => api.download(server.url, path))).indexOf(OPEN)).toBe(2);
   });
 
   it('refuses every method', async () => {
