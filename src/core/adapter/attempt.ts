@@ -54,7 +54,11 @@ declare module '../call/context' {
 export interface AdapterFeatures {
   readonly platform: Platform;
   /** Innermost first. */
-  readonly hops: readonly { when(config: RequestConfig, attempt: Attempt): unknown; run: HopStep }[];
+  readonly hops: readonly {
+    stage: string;
+    when(config: RequestConfig, attempt: Attempt): unknown;
+    run: HopStep;
+  }[];
   readonly Response: typeof AdapterResponse;
   readonly decodeText: typeof decodeText;
   /** Derives the call's settings from its options, afresh. */

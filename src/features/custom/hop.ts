@@ -4,7 +4,6 @@ import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/tr
 import type { RequestBody } from '../../core/body/body';
 import { ensureContext } from '../../core/call/context';
 import { notReplayable } from '../../core/errors/failures';
-import type { FeatureSet } from '../../core/feature/feature-set';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireHeaders } from '../../core/headers/merge';
 import type { WrittenResponse } from '../../core/types/response';
@@ -80,7 +79,7 @@ async function throughCookieSteps(
     request = changed;
     return reply;
   };
-  for (const step of (attempt.features as FeatureSet).all.flatMap((each) => each.hops ?? [])) {
+  for (const step of attempt.features.hops) {
     if (step.stage === 'identify' && step.when(attempt.config, attempt))
       await step.run(request, answer, attempt);
   }

@@ -1,9 +1,7 @@
 import { contextOf, copyConfig } from '../../core/call/context';
-import { FOREIGN_ORIGIN } from '../../core/call/foreign-origin';
 import { originOf } from '../../core/url/own-origin';
 import { callAdapter, joinSession, runSteps } from '../../core/client/send';
 import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
-import type { FeatureSet } from '../../core/feature/feature-set';
 import type { Session } from '../../core/feature/session';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
@@ -24,7 +22,8 @@ export function postForm(
   form: string,
 ): AxiosPromise {
   const context = contextOf(call)!;
-  const session: Session = { features: context.features as FeatureSet, states: context.states! };
+  // A layer's context holds the whole set of features, of which its type shows only the adapters' part.
+  const session: Session = { features: context.features as never, states: context.states! };
   const { features, states } = session;
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;
@@ -36,7 +35,8 @@ export function postForm(
   const config = copyConfig(settings as RequestConfig, {
     method: 'post',
     url,
-    headers: new AxiosHeaders(headers),
+    // With `false`, no other feature adds its credentials.
+    headers: new AxiosHeaders({ Authorization: false, ...headers }),
     data: form,
     // xhr cannot stop at a redirect.
     adapter: [...adapters.filter((each) => each !== 'xhr'), 'fetch'],
@@ -47,11 +47,10 @@ export function postForm(
     maxContentLength: LARGEST_RESPONSE,
     responseType: 'text',
     validateStatus: null,
-    // No other feature may add its credentials.
-    [FOREIGN_ORIGIN]: true,
   });
   joinSession(config, session);
   features.configure(config);
-  const layers = features.layers.filter(({ stage }) => stage === 'deadline' || stage === 'route');
+  const owners = features.all.filter(({ name }) => name === 'timeouts' || name === 'proxyManager');
+  const layers = features.layers.filter((layer) => owners.some((owner) => owner.layers?.includes(layer)));
   return runSteps(layers, config, (final) => callAdapter(final, session), session);
 }

@@ -1,12 +1,14 @@
 import { Readable } from 'node:stream';
 import rezo from 'rezo';
-import { oauth2 } from 'rezo/auth';
+import { awsSigV4, oauth2 } from 'rezo/auth';
 import core from 'rezo/core';
 import { guard } from 'rezo/features';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { certificates } from '../../support/certificates';
 import { failureOf } from '../../support/failure';
 import { serveProxy } from '../../support/proxies';
 import { serveRecording } from '../../support/recording';
+import { serve } from '../../support/server';
 import { shownOf, watchTrace } from '../../support/shown';
 import { wires } from '../../support/wires';
 
@@ -221,4 +223,23 @@ test('the guard covers the token request', async () => {
     [],
   ]);
   expect((await api.create({ features: [guard({ allow: ['127.0.0.1'] })] }).get('/')).status).toBe(200);
+});
+
+test("the token request has the client's certificate, and no other feature's credentials", async () => {
+  const { ca, cert, key } = certificates;
+  const issuer = await serve(
+    ({ socket }: any, response) =>
+      response.end(
+        JSON.stringify({ access_token: socket.getPeerCertificate().raw ? 'certified' : 'anonymous' }),
+      ),
+    { tls: { requestCert: true, rejectUnauthorized: false } },
+  );
+  const server = await serve(({ headers }, response) => response.end(headers.authorization));
+  const features = [
+    oauth2({ tokenUrl: issuer.url, ...CLIENT, clientAuth: 'body' }),
+    awsSigV4({ region: 'a', service: 'b', credentials: { accessKeyId: 'c', secretAccessKey: 'd' } }),
+  ];
+  const api = rezo.create({ baseURL: server.url, tls: { ca, cert, key }, features });
+  expect((await api.get('/')).data).toBe('Bearer certified');
+  expect(issuer.requests[0].headers.authorization).toBeUndefined();
 });
