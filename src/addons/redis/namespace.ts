@@ -106,7 +106,7 @@ export class Namespace {
   }
 
   /** Runs steps in order until one answers with a number above 0. On a cluster, others may act between them. */
-  async runUntilPositive(steps: Step[], signal: AbortSignal): Promise<number[]> {
+  async runUntilPositive(steps: Step[], signal?: AbortSignal): Promise<number[]> {
     const results: number[] = [];
     for (const group of this.#group(steps)) {
       // A client with `stringNumbers` gives integers as text.

@@ -1,6 +1,14 @@
-import { badOption, sleep } from '../../core/index';
-import { type QueueTicket, readLimits, type RequestQueue, RezoQueue } from '../../features/queue/index';
+import { badOption, BOOLEAN, checkOption, sleep } from '../../core/index';
+import {
+  type Outcome,
+  type QueueTicket,
+  readLimits,
+  type Release,
+  type RequestQueue,
+  RezoQueue,
+} from '../../features/queue/index';
 import { Namespace } from './namespace';
+import { CHECK_QUOTA, settleStep, TAKE_QUOTA } from './quota';
 import { NOW, type Step } from './steps';
 import type { RedisClient, RedisQueueOptions } from './types';
 import { Waiters } from './waiters';
@@ -34,12 +42,14 @@ const PAUSE = `
 if redis.call('PTTL', KEYS[1]) < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], 1, 'PX', ARGV[1]) end`;
 
 type Rate = [interval: number, cap: number];
-type Release = () => void;
+/** How long the host must wait. If not at all, `serial` names the request in the host's quota. */
+type Turn = [wait: number, serial?: number];
 
 class RedisQueue implements RequestQueue {
   readonly #namespace: Namespace;
   readonly #rate: Rate | undefined;
   readonly #hostRate: Rate | undefined;
+  readonly #isAdaptive: boolean;
   readonly #slots: RezoQueue;
   // One request for each host polls Redis at a time. With a rate for all hosts, only one in total does.
   readonly #hostQueue = new RezoQueue({ perHost: 1 });
@@ -49,7 +59,9 @@ class RedisQueue implements RequestQueue {
   constructor(client: RedisClient, options: RedisQueueOptions) {
     this.#namespace = new Namespace(client, 'queue', options);
     const perHost = options.perHost ?? {};
-    const all = readLimits('queue', options, ['perHost', 'name', 'timeout']);
+    const all = readLimits('queue', options, ['perHost', 'adaptive', 'name', 'timeout']);
+    checkOption('queue.adaptive', options.adaptive, BOOLEAN);
+    this.#isAdaptive = options.adaptive ?? false;
     const host = readLimits(
       'queue.perHost',
       typeof perHost === 'number' ? { concurrency: perHost } : perHost,
@@ -68,10 +80,16 @@ class RedisQueue implements RequestQueue {
       try {
         for (;;) {
           const release = await this.#slots.acquire(ticket);
-          const wait = await this.#start(ticket).catch((error: unknown) => {
+          const [wait, serial] = await this.#start(ticket).catch((error: unknown) => {
             release();
             throw error;
           });
+          if (serial) {
+            const counted = this.#reporting(release, host, serial);
+            if (signal.aborted) counted.endWith({ kind: 'unsent' });
+            signal.throwIfAborted();
+            return counted;
+          }
           if (wait === 0) return release;
           // Other hosts may use the slot meanwhile.
           release();
@@ -96,8 +114,21 @@ class RedisQueue implements RequestQueue {
     );
   }
 
-  /** Gives 0 once the start is counted, or else how long the host must wait. */
-  async #start(ticket: QueueTicket): Promise<number> {
+  /** Makes the release of a slot also tell the fleet how the request ended. */
+  #reporting(release: Release, host: string, serial: number): Release & Required<Pick<Release, 'endWith'>> {
+    let isHeld = true;
+    const endWith = (outcome: Outcome): void => {
+      if (!isHeld) return;
+      isHeld = false;
+      // A lost report must not fail a call that has its answer. The fleet gets over it as over a dead worker.
+      this.#namespace.runAll([settleStep(`quota:${host}`, serial, outcome)]).catch(() => {});
+      release();
+    };
+    return Object.assign(() => endWith({ kind: 'silent' }), { endWith });
+  }
+
+  /** Counts the start, unless the host must wait. */
+  async #start(ticket: QueueTicket): Promise<Turn> {
     const { host, signal } = ticket;
     const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
@@ -111,20 +142,27 @@ class RedisQueue implements RequestQueue {
     }
   }
 
-  /** Counts a start against both rates or neither. Gives the wait for the host, or else for the whole queue. */
-  async #count(host: string, signal: AbortSignal): Promise<[forHost: number, forAll: number]> {
+  /** Counts a start against every limit or none. Gives the host's turn, or else the wait for the whole queue. */
+  async #count(host: string, signal: AbortSignal): Promise<[forHost: Turn, forAll: number]> {
     const steps: Step[] = [[CHECK_PAUSE, `pause:${host}`]];
+    if (this.#isAdaptive && (this.#rate || this.#hostRate)) steps.push([CHECK_QUOTA, `quota:${host}`]);
     if (this.#hostRate && this.#rate) steps.push([CHECK, `starts:${host}`, ...this.#hostRate]);
     const common = this.#rate ? steps.push([COUNT, 'starts', ...this.#rate]) - 1 : -1;
     if (this.#hostRate) steps.push([COUNT, `starts:${host}`, ...this.#hostRate]);
+    if (this.#isAdaptive) steps.push([TAKE_QUOTA, `quota:${host}`]);
 
-    const results = await this.#namespace.runUntilPositive(steps, signal);
+    signal.throwIfAborted();
+    // A place in the quota that is granted after an abort must still be given back.
+    const results = await this.#namespace.runUntilPositive(steps, this.#isAdaptive ? undefined : signal);
     const wait = Math.max(0, results.at(-1)!);
-    if (results.length - 1 === common) return [0, wait];
+    if (results.length - 1 === common) return [[0], wait];
+    if (wait === 0) return [[0, this.#isAdaptive ? -results.at(-1)! : undefined], 0];
     // On a cluster, another process may have taken the host's turn between the steps.
-    if (wait > 0 && results[common] < 0)
-      await this.#namespace.run(UNCOUNT, ['starts'], [-results[common]], signal);
-    return [wait, 0];
+    for (const [index, result] of results.entries()) {
+      const [body, key] = steps[index];
+      if (body === COUNT && result < 0) await this.#namespace.run(UNCOUNT, [key], [-result], signal);
+    }
+    return [[wait], 0];
   }
 }
 

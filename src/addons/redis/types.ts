@@ -18,7 +18,7 @@ export interface RedisOptions {
   timeout?: number;
 }
 
-/** Rates are shared by all processes. `concurrency` is each one's own. */
+/** Rates and adaptive quotas are shared by all processes. `concurrency` is each one's own. */
 export interface RedisQueueOptions extends RedisOptions, QueueOptions {}
 
 export interface RedisJarOptions extends RedisOptions, Omit<CookieJarOptions, 'store'> {}

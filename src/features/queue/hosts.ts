@@ -1,7 +1,14 @@
+import { BoundedMap } from '../../runtime/bounded-map';
 import { steadyNow } from '../../runtime/clock';
+import { lazy } from '../../runtime/lazy';
 import { Heap, type HeapItem } from './heap';
 import { LimitUsage } from './limits';
+import type { HostQuota } from './quota';
 import type { QueueLimits } from './types';
+
+export const loadQuota: () => typeof import('./quota') = lazy(() => require('./quota'));
+
+const MOST_IDLE_QUOTAS = 1000;
 
 export interface Waiter extends HeapItem {
   priority: number;
@@ -22,6 +29,7 @@ export class HostQueue extends LimitUsage {
   index = 0;
   pausedUntil = 0;
   dueAt = 0;
+  quota: HostQuota | undefined;
 }
 
 /** Keeps the hosts sorted by what they wait for, so that finding the next request never scans them. */
@@ -32,14 +40,25 @@ export class HostQueues {
   /** Hosts that wait until `dueAt`: to continue, or to be removed if they are idle. */
   readonly delayed: Heap<HostQueue> = new Heap((a, b) => a.dueAt < b.dueAt);
   readonly #limits: Required<QueueLimits>;
+  /** In an adaptive queue, the quotas of the hosts that have left `byHost`. */
+  readonly #idleQuotas: Map<string, HostQuota> | undefined;
 
-  constructor(limits: Required<QueueLimits>) {
+  constructor(limits: Required<QueueLimits>, isAdaptive?: boolean) {
     this.#limits = limits;
+    if (isAdaptive) this.#idleQuotas = new BoundedMap(MOST_IDLE_QUOTAS);
   }
 
   of(host: string): HostQueue {
-    if (!this.byHost.has(host)) this.byHost.set(host, Object.assign(new HostQueue(this.#limits), { host }));
-    return this.byHost.get(host)!;
+    let queue = this.byHost.get(host);
+    if (queue) return queue;
+    this.byHost.set(host, (queue = new HostQueue(this.#limits)));
+    queue.host = host;
+    if (this.#idleQuotas) {
+      const known = this.#idleQuotas.get(host);
+      this.#idleQuotas.delete(host);
+      queue.quota = known && known.forgetAt > steadyNow() ? known : new (loadQuota().HostQuota)();
+    }
+    return queue;
   }
 
   /** Call it after every change to a host. A host that waits for its own requests to end is in neither heap. */
@@ -49,10 +68,14 @@ export class HostQueues {
     this.delayed.remove(queue);
     const { first } = queue.waiting;
     if (queue.running >= (first ? queue.limits.concurrency : 1)) return;
-    queue.dueAt = Math.max(queue.pausedUntil, first ? queue.opensAt : queue.clearAt);
+    const opensAt = first ? Math.max(queue.opensAt, queue.quota?.opensAt ?? 0) : queue.clearAt;
+    queue.dueAt = Math.max(queue.pausedUntil, opensAt);
     if (queue.dueAt > steadyNow()) this.delayed.add(queue);
     else if (first) this.ready.add(queue);
-    else this.byHost.delete(queue.host);
+    else {
+      this.byHost.delete(queue.host);
+      this.#idleQuotas?.set(queue.host, queue.quota!);
+    }
   }
 
   wake(now: number): void {

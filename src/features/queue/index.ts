@@ -9,6 +9,10 @@ import type { QueueingOptions } from './types';
 
 /** @internal */
 export { readLimits } from './limits';
+/** @internal */
+export { loadQuota } from './hosts';
+/** @internal */
+export type { Outcome, Release } from './types';
 export { RezoQueue } from './queue';
 export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';
 

@@ -12,11 +12,14 @@ import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { addressOf } from '../../core/url/url';
 import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
+import { lazy } from '../../runtime/lazy';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { onDestroy } from '../destroy/index';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
 import { PRIORITY, queueOf } from './queue';
-import type { RequestQueue } from './types';
+import type { Release, RequestQueue } from './types';
+
+const loadOutcome = lazy<typeof import('./outcome')>(() => require('./outcome'));
 
 function hostOfAddress(address: string): string {
   try {
@@ -29,7 +32,7 @@ function hostOfAddress(address: string): string {
 
 /** Rejects as soon as the call is cancelled, even if the queue ignores its signal. */
 function waitForTurn(
-  turn: PromiseLike<() => void>,
+  turn: PromiseLike<Release>,
   controller: AbortController,
   config: RequestConfig,
 ): Promise<() => void> {
@@ -49,8 +52,9 @@ function waitForTurn(
     const stopListening = onDestroy(config, fail);
     turn.then((release) => {
       stopWatching();
-      if (controller.signal.aborted) release();
-      else resolve(release);
+      if (!controller.signal.aborted) resolve(release);
+      else if (release.endWith) release.endWith({ kind: 'unsent' });
+      else release();
     }, fail);
   });
 }
@@ -107,9 +111,11 @@ export const throughQueue: Layer = async (config, next) => {
       // The total is final only when the body has ended.
       whenClosed(response, () => (metadata.total += waited));
     }
+    const isRefused =
+      !!response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response.status, config));
+    const { endWith } = release as Release;
+    const end = endWith ? () => endWith(loadOutcome().outcomeOf(response, config, isRefused)) : release;
     // The pause comes first, or the next request would take the slot and be refused too.
-    if (response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response.status, config)))
-      return pauseHosts(queue, host, response, config).finally(release);
-    return void release();
+    return isRefused ? pauseHosts(queue, host, response, config).finally(end) : void end();
   });
 };

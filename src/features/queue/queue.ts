@@ -1,5 +1,5 @@
 import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
-import { type Check, checkOption, isAmount } from '../../core/config/checks';
+import { BOOLEAN, type Check, checkOption, isAmount } from '../../core/config/checks';
 import { CanceledError } from '../../core/errors/canceled-error';
 import { badOption } from '../../core/errors/failures';
 import { steadyNow, timerReached } from '../../runtime/clock';
@@ -7,9 +7,7 @@ import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { goesFirst, HostQueue, HostQueues, type Waiter } from './hosts';
 import { LimitUsage, readLimits } from './limits';
-import type { QueueOptions, QueueTicket, RequestQueue } from './types';
-
-type Release = () => void;
+import type { Outcome, QueueOptions, QueueTicket, Release, RequestQueue } from './types';
 
 export const PRIORITY: Check = {
   takes: 'a number',
@@ -29,10 +27,11 @@ export class RezoQueue implements RequestQueue {
   #timerDue = Infinity;
 
   constructor(options: QueueOptions = {}) {
-    this.#all = new LimitUsage(readLimits('queue', options, ['perHost']));
+    this.#all = new LimitUsage(readLimits('queue', options, ['perHost', 'adaptive']));
+    checkOption('queue.adaptive', options.adaptive, BOOLEAN);
     const perHost = options.perHost ?? {};
     const limits = typeof perHost === 'number' ? { concurrency: perHost } : perHost;
-    this.#hosts = new HostQueues(readLimits('queue.perHost', limits));
+    this.#hosts = new HostQueues(readLimits('queue.perHost', limits), options.adaptive);
   }
 
   /** How many requests and tasks are waiting. */
@@ -88,7 +87,7 @@ export class RezoQueue implements RequestQueue {
     });
   }
 
-  acquire(ticket: QueueTicket): Release | Promise<Release> {
+  acquire(ticket: QueueTicket): (() => void) | Promise<() => void> {
     return this.#enter(ticket.host, ticket);
   }
 
@@ -167,16 +166,26 @@ export class RezoQueue implements RequestQueue {
   #grant(hostQueue: HostQueue): void {
     const now = steadyNow();
     let isHeld = true;
+    let outcome: Outcome | undefined;
     this.#all.take(now);
     hostQueue.take(now);
-    hostQueue.waiting.first!.start(() => {
+    const countEnd = hostQueue.quota?.take(now);
+    const release: Release = () => {
       if (!isHeld) return;
       isHeld = false;
+      countEnd?.(outcome ?? { kind: 'silent' }, steadyNow());
       this.#all.running--;
       hostQueue.running--;
       this.#hosts.sort(hostQueue);
       this.#advance();
-    });
+    };
+    if (countEnd) {
+      release.endWith = (given) => {
+        outcome = given;
+        release();
+      };
+    }
+    hostQueue.waiting.first!.start(release);
   }
 
   #wakeAt(due: number): void {

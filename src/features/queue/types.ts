@@ -9,7 +9,19 @@ export interface QueueLimits {
 export interface QueueOptions extends QueueLimits {
   /** Limits for each host, within those of the whole queue. A number is a `concurrency`. */
   perHost?: QueueLimits | number;
+  /** Keeps within the quota that each host states in its rate-limit headers. Off by default. */
+  adaptive?: boolean;
 }
+
+/** What an attempt tells of its host's quota. */
+export type Outcome =
+  // `unsent` never reached the server, and `silent` got an answer that states no quota.
+  | { kind: 'unsent' | 'cancelled' | 'failed' | 'silent' }
+  // `longWait` replaces `wait` for a server that has been seen to round its resets down.
+  | { kind: 'stated'; remaining: number; wait: number; longWait: number; roundsDown: boolean };
+
+/** Ends an attempt. That of an adaptive queue has `endWith`, to be called in its place. */
+export type Release = (() => void) & { endWith?: (outcome: Outcome) => void };
 
 /** One attempt that asks for its turn. */
 export interface QueueTicket {

@@ -118,4 +118,4 @@ export { isRateLimit } from './rate-limit-layer';
 /** @internal */
 export { type Resend, resend } from './resend';
 /** @internal */
-export { readWait, DEFAULT_WAIT, DEFAULT_MAX_WAIT } from './wait-time';
+export { readWait, statedQuotas, DEFAULT_WAIT, DEFAULT_MAX_WAIT } from './wait-time';

@@ -38,6 +38,8 @@ const RESET_HEADERS = [
 /** The reset of any other quota, such as `x-ratelimit-reset-tokens` or `anthropic-ratelimit-tokens-reset`. */
 const QUOTA_RESET = /(rate-?limit|quota).*reset/;
 
+const QUOTA_REMAINING = /^ratelimit$|(rate-?limit|quota).*remaining/;
+
 const NUMBER = /^\s*(\d+(\.\d*)?|\.\d+)\s*$/;
 const IN_MILLISECONDS = /([-_.]ms|[a-z]Ms|[mM]illis(ec(ond)?s?)?)$/;
 const DURATION_PART = /(\d+(?:\.\d+)?) ?(ms|milli|[dhms])(?:sec(?:ond)?|ec(?:ond)?|in(?:ute)?|our|ay)?s? ?/gi;
@@ -47,12 +49,13 @@ function headerOf(response: AxiosResponse, name: string): string {
   return String((response.headers as AxiosHeaders).get(name) ?? '');
 }
 
-function waitUntil(time: number, response: AxiosResponse): Wait {
+/** `tolerance` is how far our clock may be from the server's and still be used. */
+function waitUntil(time: number, response: AxiosResponse, tolerance: number = 2000): Wait {
   if (Number.isNaN(time)) return undefined;
   const clientNow = Date.now();
   const serverNow = parseLooseDate(headerOf(response, 'date'));
   // The server's clock decides. But Date has only whole seconds, so ours is used if the two agree.
-  return Math.max(0, time - (Math.abs(serverNow - clientNow) > 2000 ? serverNow : clientNow));
+  return Math.max(0, time - (Math.abs(serverNow - clientNow) > tolerance ? serverNow : clientNow));
 }
 
 /** Reads `6m0s`, `20ms`, `30 seconds` or `00:00:05`. */
@@ -69,16 +72,16 @@ function parseDuration(text: string): Wait {
 }
 
 /** Reads a duration, an epoch in seconds or milliseconds, or a date. `name` may state the unit of a bare number. */
-function parseWait(text: string, response: AxiosResponse, name: string = ''): Wait {
+function parseWait(text: string, response: AxiosResponse, name: string = '', tolerance?: number): Wait {
   // A repeated header arrives as a list.
   const parts = text.split(',');
   if (!parts.every((part) => NUMBER.test(part)))
-    return parseDuration(text.trim()) ?? waitUntil(parseLooseDate(text.trim()), response);
+    return parseDuration(text.trim()) ?? waitUntil(parseLooseDate(text.trim()), response, tolerance);
   const number = parts.reduce((largest, part) => Math.max(largest, Number(part)), 0);
   // Nobody asks for a wait of 31 years, so larger numbers are points in time.
-  if (number >= 1e12) return waitUntil(number, response);
+  if (number >= 1e12) return waitUntil(number, response, tolerance);
   if (IN_MILLISECONDS.test(name)) return number;
-  return number < 1e9 ? number * 1000 : waitUntil(number * 1000, response);
+  return number < 1e9 ? number * 1000 : waitUntil(number * 1000, response, tolerance);
 }
 
 /** When a quota renews, and how much of it is left: NaN if the server does not say. */
@@ -98,22 +101,28 @@ function waitForQuotas(quotas: Quota[]): Wait {
 }
 
 /** Both drafts: `limit=9, remaining=0, reset=5`, and `"minute";r=0;t=5, "day";r=80;t=4000`. */
-function quotasInRateLimit(response: AxiosResponse): Quota[] {
+function quotasInRateLimit(response: AxiosResponse, tolerance?: number): Quota[] {
   const text = headerOf(response, 'ratelimit').replace(/"(?:[^"\\]|\\.)*"?/g, '');
   return (/reset=/i.test(text) ? [text] : text.split(',')).map((policy) => [
-    parseWait(/(?:^|[;, ])(?:t|reset)=([\d.]+)/i.exec(policy)?.[1] ?? '', response),
+    parseWait(/(?:^|[;, ])(?:t|reset)=([\d.]+)/i.exec(policy)?.[1] ?? '', response, '', tolerance),
     Number(/(?:^|[;, ])(?:r|remaining)=(\d+)/i.exec(policy)?.[1]),
   ]);
 }
 
+function remainingHeaderOf(reset: string): string {
+  return reset.replace(/resets?(-(after|at|in))?(-ms)?/, 'remaining');
+}
+
 /** The quotas of a reset header, and of the header beside it that says what remains. Both may be lists. */
-function quotasIn(response: AxiosResponse, name: string): Quota[] {
-  if (name === 'ratelimit') return quotasInRateLimit(response);
-  const partner = name.replace(/resets?(-(after|at|in))?(-ms)?/, 'remaining');
-  const remaining = headerOf(response, partner).split(',');
+function quotasIn(response: AxiosResponse, name: string, tolerance?: number): Quota[] {
+  if (name === 'ratelimit') return quotasInRateLimit(response, tolerance);
+  const remaining = headerOf(response, remainingHeaderOf(name)).split(',');
   const text = headerOf(response, name);
   const resets = remaining.length > 1 && !parseLooseDate(text) ? text.split(',') : [text];
-  return resets.map((reset, index) => [parseWait(reset, response, name), parseFloat(remaining[index])]);
+  return resets.map((reset, index) => [
+    parseWait(reset, response, name, tolerance),
+    parseFloat(remaining[index]),
+  ]);
 }
 
 function waitInHeader(response: AxiosResponse, given: string): Wait {
@@ -139,6 +148,34 @@ function waitForReset(response: AxiosResponse): Wait {
     .flatMap((name) => quotasIn(response, name));
   // Beside the main quota, another counts only if it is known to be used up.
   return waitForQuotas(main ? [...main, ...others.filter(([, remaining]) => remaining < 1)] : others);
+}
+
+/** The length of a quota's window, from a name such as `x-ratelimit-remaining-minute`, or the longest policy. */
+function windowOf(response: AxiosResponse, name: string): Wait {
+  const unit = /-(second|minute|hour|day)\b/.exec(name)?.[1];
+  if (unit) return UNITS[unit[0]];
+  const policies = ['ratelimit-policy', name.replace('remaining', 'limit')].map((it) =>
+    headerOf(response, it),
+  );
+  const windows = policies.join().match(/; *w(indow)?=\d+/g) ?? [];
+  return Math.max(0, ...windows.map((text) => Number(text.split('=')[1]) * 1000)) || undefined;
+}
+
+/** Every quota that a response states. Only the server's clock is trusted, because a wait must not end early. */
+export function statedQuotas(response: AxiosResponse): Quota[] {
+  const names = Object.keys(response.headers).map((name) => name.toLowerCase());
+  const resets = [...RESET_HEADERS, ...names.filter((name) => QUOTA_RESET.test(name))];
+  return names
+    .filter((name) => QUOTA_REMAINING.test(name))
+    .flatMap((name) => {
+      const reset = resets.find((it) => names.includes(it) && remainingHeaderOf(it) === name);
+      const quotas = reset
+        ? quotasIn(response, reset, 0)
+        : headerOf(response, name)
+            .split(',')
+            .map((left): Quota => [undefined, parseFloat(left)]);
+      return quotas.map(([wait, left]): Quota => [wait ?? windowOf(response, name), left]);
+    });
 }
 
 async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> {

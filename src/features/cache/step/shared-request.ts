@@ -22,7 +22,7 @@ const DISCARD_TIMEOUT = 250;
 /** The server's reply, the stored response that it confirmed, or `undefined` if the caller cannot use it. */
 export type SharedResult =
   | { reply: HopResponse }
-  | { confirmed: CacheEntry; setCookie?: string | string[] }
+  | { confirmed: CacheEntry; setCookie?: string | string[]; by?: HopResponse }
   | undefined;
 
 export interface RequestPlan {
@@ -139,7 +139,8 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (!isOwner && !this.#mayShareWith(caller)) return void this.leave(caller);
     if (this.#body) return { reply: this.#replyFor(caller, this.#body, isOwner) };
     this.leave(caller);
-    return { confirmed: this.#entry!, setCookie: isOwner ? this.#reply!.headers['set-cookie'] : undefined };
+    const by = isOwner ? this.#reply : undefined;
+    return { confirmed: this.#entry!, setCookie: by?.headers['set-cookie'], by };
   }
 
   leave(caller: Attempt, reason?: Error): void {

@@ -17,6 +17,13 @@ import type { HttpCache } from '../storage/http-cache';
 import { replyFrom } from './reply';
 import { detach, type RequestPlan, SharedRequest, type SharedResult } from './shared-request';
 
+declare module '../../../core/call/metadata' {
+  interface ResponseMetadata {
+    /** The server's answer, where a stored response took its place. */
+    replaced?: Pick<HopResponse, 'status' | 'headers'>;
+  }
+}
+
 const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
 /** With one of these headers, the caller asks about its own copy, so only the server can answer. */
 const OWN_CONDITIONS = ['range', 'if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
@@ -141,11 +148,13 @@ async function askServer(plan: RequestPlan, attempt: Attempt, asked: Directives)
   if (!outcome) return replyFrom(stored!, request, attempt);
   if ('confirmed' in outcome) {
     contextOf(request.config)!.cache!.counts.revalidations++;
+    attempt.metadata.replaced = outcome.by && { status: outcome.by.status, headers: outcome.by.headers };
     return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
   }
   const { reply } = outcome;
   if (!SERVER_FAILURES.has(reply.status) || !mayFallBack()) return reply;
   await reply.discard();
+  attempt.metadata.replaced = { status: reply.status, headers: reply.headers };
   return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);
 }
 
