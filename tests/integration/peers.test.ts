@@ -68,7 +68,7 @@ test.each([
       'bullmq@4',
       'linkedom@0.16',
       'robots-parser@3.0.0',
-      '@smithy/signature-v4@3',
+      '@smithy/signature-v4@5',
     ],
   ],
   // undici 8 needs a newer Node than we do.
