@@ -61,13 +61,17 @@ function configOf(plan, world) {
   if (plan.responseType) config.responseType = plan.responseType;
   if (plan.retry) config.retry = { limit: 2, delay: 1 };
   if (plan.retry === 'any method') config.retry.methods = ['get', 'put', 'post'];
+  if (plan.retry && plan.budget) config.retry.budget = { ratio: 0.1, min: 5 };
+  if (ADAPTERS[plan.adapter].origin === 'https') config.tls = world.tls;
+  if (plan.localAddress) config.localAddress = '127.0.0.2';
   if (plan.wait) config.waitOnStatus = true;
   if (plan.jar) config.jar = world.jar;
   if (plan.cookieHeader) config.headers = { Cookie: 'own=old' };
-  if (plan.queue) Object.assign(config, { queue: world.queue, priority: plan.id % 3 });
+  if (plan.queue)
+    Object.assign(config, { queue: world.queues[plan.adaptive ? 1 : 0], priority: plan.id % 3 });
   if (plan.proxies) config.proxyManager = world.proxies;
   else config.proxy = false;
-  if (plan.bearer) config.bearer = world.bearer;
+  if (plan.bearer && !/digest|oauth2|aws/.test(plan.feature)) config.bearer = world.bearer;
   if (plan.hooks) config.hooks = hooksOf(plan);
   if (plan.progress) config.onUploadProgress = config.onDownloadProgress = () => {};
   if (plan.lastingSignal) config.signal = world.lastingSignal;
@@ -168,15 +172,16 @@ const CALLS = {
 export async function perform(plan, world) {
   const config = configOf(plan, world);
   const timer = arrangeAbort(plan, config, world);
-  const port = world.ports[ADAPTERS[plan.adapter].origin][0];
+  const { origin } = ADAPTERS[plan.adapter];
+  const base = `${origin === 'https' ? 'https' : 'http'}://127.0.0.1:${world.ports[origin][0]}`;
   const path = plan.shared === undefined ? `call/${plan.id}` : `shared/${plan.shared}`;
-  const client = (plan.unwraps ? world.unwrappingClients : world.clients)[plan.cache ? 'caching' : 'plain'];
+  const client = world.clientFor(plan);
   let text;
   try {
-    text = await CALLS[plan.call](client, `http://127.0.0.1:${port}/${path}/0`, config, plan, world);
+    text = await CALLS[plan.call](client, `${base}/${path}/0`, config, plan, world);
   } catch (error) {
     if (error instanceof OwnFailure || error.cause instanceof OwnFailure) return 'own failure';
-    const isMistake = /^ERR_(BAD_OPTION|INVALID|INTERNAL|NOT_SUPPORT)/.test(error.code);
+    const isMistake = /^ERR_(BAD_OPTION|INVALID|INTERNAL|NOT_SUPPORT|ADDRESS|TLS_PIN)/.test(error.code);
     if (!error.isAxiosError || !error.code || isMistake) throw error;
     if (rezo.isCancel(error) && !plan.abort) throw new Violation('cancelled, though nobody asked');
     const { status, data } = error.response ?? {};

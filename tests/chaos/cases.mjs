@@ -6,6 +6,7 @@ export const ADAPTERS = {
   fetch: { origin: 'http1', config: { adapter: 'fetch' } },
   undici: { origin: 'http1', config: { adapter: 'undici' } },
   http2: { origin: 'http2', config: { adapter: 'http2' } },
+  tls: { origin: 'https', config: { adapter: 'http' } },
 };
 
 /** Resources that many calls ask for at once, so that they meet in the cache. */
@@ -102,5 +103,11 @@ export function caseOf(seed, id) {
     abort: chance(0.25) ? pick(['signal', 'signal', 'shared signal', 'token', 'before', 'leave']) : undefined,
     abortAfter: pick([0, 1, integer(0, 20), integer(0, 100)]),
     lastingSignal: chance(0.3),
+    feature: chance(0.4)
+      ? pick(['guard', 'breaker', 'idempotency', 'digest', 'oauth2', 'awsSigV4'])
+      : undefined,
+    budget: chance(0.3),
+    adaptive: chance(0.3),
+    localAddress: chance(0.1),
   };
 }

@@ -5,9 +5,10 @@ import http from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import rezo, { CookieJar, ProxyManager, RezoQueue } from 'rezo';
+import { CookieJar, ProxyManager, RezoQueue } from 'rezo';
 import { perform, Violation } from './call.mjs';
 import { ADAPTERS, caseOf, SHARED_RESOURCES, sharedResource } from './cases.mjs';
+import { makeClients } from './clients.mjs';
 import { startServers } from './server-process.mjs';
 
 /** `patience` is how many milliseconds a call may take to settle, and its leavings to go. */
@@ -15,21 +16,14 @@ export async function startChaos({ seed, patience, report }) {
   const servers = await startServers(seed, report);
   const { ports, ask } = servers;
 
-  const client = rezo.create();
-  const cachingClient = rezo.create({ cache: { maxEntries: 100 } });
-  const unwrapping = (parent) => {
-    const child = parent.extend();
-    child.interceptors.response.use((response) => response.data);
-    return child;
-  };
   const world = {
     ports,
     report,
     folder: mkdtempSync(join(tmpdir(), 'rezo-chaos-')),
-    clients: { plain: client, caching: cachingClient },
-    unwrappingClients: { plain: unwrapping(client), caching: unwrapping(cachingClient) },
+    clientFor: makeClients(ports),
+    tls: { ca: ports.keys.ca },
     jar: new CookieJar(),
-    queue: new RezoQueue({ concurrency: 16 }),
+    queues: [false, true].map((adaptive) => new RezoQueue({ concurrency: 16, adaptive })),
     proxies: new ProxyManager({
       proxies: ports.proxy.map((port) => `http://127.0.0.1:${port}`),
       cooldown: 5,
@@ -70,7 +64,9 @@ export async function startChaos({ seed, patience, report }) {
       while (next < first + count) {
         const plan = caseOf(seed, next++);
         const outcome = await settle(plan);
-        if (outcome === 'success') successes[plan.call] = (successes[plan.call] ?? 0) + 1;
+        if (outcome === 'success')
+          for (const name of [plan.call, plan.feature ?? 'none'])
+            successes[name] = (successes[name] ?? 0) + 1;
         outcomes[plan.adapter][outcome] = (outcomes[plan.adapter][outcome] ?? 0) + 1;
       }
     };
@@ -88,7 +84,7 @@ export async function startChaos({ seed, patience, report }) {
         .getActiveResourcesInfo()
         .filter((name) => /^(Timeout|TCP)/.test(name)).length,
       'signal listeners': getEventListeners(world.lastingSignal, 'abort').length,
-      'queue slots': world.queue.size + world.queue.pending,
+      'queue slots': world.queues.reduce((sum, { size, pending }) => sum + size + pending, 0),
     };
     return [
       ...Object.entries(counts).flatMap(([name, count]) => (count ? [[undefined, `${count} ${name}`]] : [])),

@@ -68,7 +68,11 @@ export function createOrigin({ seed, ports, report }) {
 
     if (request.method === 'POST') {
       const isRepeat = history.isWritten || history.posted.has(hop);
-      if (isRepeat && plan.retry !== 'any method') report(plan.id, 'a POST was sent twice');
+      const key = request.headers['idempotency-key'];
+      if (plan.feature === 'idempotency' && (!key || (history.key ??= key) !== key))
+        report(plan.id, 'a POST lacked the key of its call');
+      if (isRepeat && plan.retry !== 'any method' && !(plan.retry && key))
+        report(plan.id, 'a POST was sent twice');
       history.posted.add(hop);
     }
     // A redirect from the cache sets no cookie.
@@ -78,14 +82,26 @@ export function createOrigin({ seed, ports, report }) {
     const socket = request.socket;
     const reset = () => {
       // Node fails to reset a socket that is being shut down, and then never closes it.
-      if (!session) return chance(0.5) || !socket.writable ? socket.destroy() : socket.resetAndDestroy();
+      if (!session)
+        return chance(0.5) || !socket.writable || socket.encrypted
+          ? socket.destroy()
+          : socket.resetAndDestroy();
       // Outside the callback in which Node is reading the session.
       setImmediate(() => (chance(0.05) ? session.destroy() : request.stream.destroy(new Error('reset'))));
     };
     // A client that has a timeout must be the one to hang up.
     const stall = () => plan.endsStalls || setTimeout(reset, 30);
     const refuse = (status) => {
-      if ((status === 429 && plan.wait) || (status === 401 && plan.bearer)) history.posted.clear();
+      if (
+        (status === 429 && plan.wait) ||
+        (status === 401 && (plan.bearer || /digest|oauth2/.test(plan.feature)))
+      )
+        history.posted.clear();
+      if (status === 401)
+        response.setHeader(
+          'www-authenticate',
+          `Digest realm="a", nonce="${history.visits}", qop="auth", stale=${chance(0.3)}`,
+        );
       if (status === 503 && chance(0.5)) response.setHeader('cache-control', 'max-age=60');
       response.setHeader(
         ...pick([
@@ -108,10 +124,11 @@ export function createOrigin({ seed, ports, report }) {
     if (fault === 'refuse after a write') return refuse(pick([401, 429, 429, 503]));
     if (fault === 'pending') return response.writeHead(202).end('{"state":"pending"}');
     if (chance(0.2)) response.setHeader('set-cookie', `c${integer(0, 9)}=${number}; Path=/`);
+    if (chance(0.2)) response.setHeader('ratelimit', `"all";r=${integer(20, 500)};t=1`);
     if (fault === 'redirect') {
       if (plan.cookieHeader) response.setHeader('set-cookie', 'own=; Max-Age=0; Path=/');
-      const port = pick(ports[session ? 'http2' : 'http1']);
-      const location = `http://127.0.0.1:${port}/${kind}/${number}/${+hop + 1}${query}`;
+      const port = pick(ports[session ? 'http2' : socket.encrypted ? 'https' : 'http1']);
+      const location = `http${socket.encrypted ? 's' : ''}://127.0.0.1:${port}/${kind}/${number}/${+hop + 1}${query}`;
       return response.writeHead(pick([302, 303, 307, 308]), { location }).end('moved');
     }
 

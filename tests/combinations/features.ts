@@ -5,11 +5,16 @@ import rezo, { RezoQueue } from 'rezo';
 import { serveFor } from '../support/wires';
 import { PAYLOAD } from './bodies';
 import { REFUSALS } from './endings';
+import { AUTH_FLOWS, PRODUCTION } from './production';
 
 /** One way to use a feature. Every part is optional. `run` is the case as it runs: see run.ts. */
 export interface Variant {
   /** Options for the client. */
   options?(run): object;
+  /** Entries for its `features`. */
+  features?(run): unknown[] | Promise<unknown[]>;
+  /** The origin speaks TLS. */
+  isSecure?: boolean;
   /** Anything else that the client needs. */
   setUp?(client, run): unknown;
   /** Sees each request at the origin, before it is answered. */
@@ -20,6 +25,8 @@ export interface Variant {
   redirect?: { status: number; isLate?: boolean };
   /** The program has asked for these writes to be sent again if they fail. */
   repeats?: string[];
+  /** These too, if `retry` is on. */
+  repeatsUnderRetry?: string[];
   /** How many calls start together on the client. */
   calls?: number;
   /** How many times each call is made. */
@@ -28,11 +35,11 @@ export interface Variant {
   check?(run): unknown;
 }
 
-const retrying = (methods?: string[]): Variant => ({
-  options: () => ({ retry: { limit: 2, delay: 0, methods } }),
+const retrying = (methods?: string[], budget?: object): Variant => ({
+  options: () => ({ retry: { limit: 2, delay: 0, methods, budget } }),
   // The answer is fresh for a minute, yet a retry must reach the server.
   obstacle: ({ once }, { plan }) =>
-    (methods || plan.verb !== 'POST') &&
+    (methods || plan.verb !== 'POST' || plan.idempotency === 'on') &&
     once('retry') && { status: 503, headers: { 'cache-control': 'max-age=60' } },
   repeats: methods ?? ['PUT'],
 });
@@ -85,27 +92,37 @@ const unwrapping = (unwrap): Variant => ({ setUp: (client) => client.interceptor
 /** The call starts before the event loop can tell the client, as in a process that was frozen. */
 async function closeIdleConnection(_client, run) {
   const { adapter } = run.plan;
-  const server = await serveFor(adapter, (request, response) => {
-    if (request.url !== '/') return run.receive(request, response);
-    response.end();
-  });
+  const server = await serveFor(
+    adapter,
+    (request, response) => {
+      if (request.url !== '/') return run.receive(request, response);
+      response.end();
+    },
+    { tls: run.isSecure },
+  );
   run.origin = server.url;
-  await rezo.get(server.url, { adapter });
+  const { tls, localAddress } = run.options;
+  await rezo.get(server.url, { adapter, tls, localAddress });
   await setImmediate();
   server.dropConnections();
 }
 
 /** To add a feature, add a row. It is then tried off, and in each of its variants, with everything else. */
 export const FEATURES: Record<string, Record<string, Variant>> = {
-  retry: { idempotent: retrying(), 'any method': retrying(['GET', 'PUT', 'POST']) },
+  retry: {
+    idempotent: retrying(),
+    'any method': retrying(['GET', 'PUT', 'POST']),
+    'within a budget': retrying(undefined, { min: 100 }),
+  },
   waits: {
     on: {
       options: () => ({ waitOnStatus: true }),
       obstacle: ({ once }) => once('wait') && { status: 429, headers: { 'retry-after': '0' } },
     },
   },
-  bearer: {
-    on: {
+  auth: {
+    ...AUTH_FLOWS,
+    bearer: {
       options: () => ({ bearer: { token: 'stale', refresh: async () => 'fresh' } }),
       obstacle: ({ headers }) => headers.authorization !== 'Bearer fresh' && { status: 401 },
     },
@@ -124,6 +141,11 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
   queue: {
     on: {
       options: () => ({ queue: new RezoQueue({ concurrency: 1 }) }),
+      check: ({ options }) => options.queue.onIdle(),
+    },
+    adaptive: {
+      options: () => ({ queue: new RezoQueue({ adaptive: true }) }),
+      inspect: ({ call, response }) => response.setHeader('ratelimit', `"all";r=${500 - call.requests};t=60`),
       check: ({ options }) => options.queue.onIdle(),
     },
   },
@@ -157,6 +179,7 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
     307: { redirect: { status: 307 } },
     '303 after the obstacles': { redirect: { status: 303, isLate: true } },
   },
+  ...PRODUCTION,
   company: { 'a twin call': { calls: 2 } },
   // Last, so that no other set-up lets the event loop turn.
   pool: { 'closed while idle': { setUp: closeIdleConnection } },

@@ -31,7 +31,7 @@ export function answer(call, request, response, text: string) {
   const page = scrolls ? call.position : Number(number);
   const { method, headers } = request;
   const once = (name) => !call.met.has(`${name} ${page}`) && Boolean(call.met.add(`${name} ${page}`));
-  const exchange = { call, request, response, method, headers, page, once };
+  const exchange = { call, request, response, method, headers, text, page, once };
   call.requests++;
 
   checkBody(exchange, text, run);

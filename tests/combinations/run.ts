@@ -60,15 +60,23 @@ async function perform(call, client, data) {
 
 async function runCase(plan: Case, id: number, world, report) {
   const variants = Object.entries(FEATURES).flatMap(([name, known]) => known[plan[name]] ?? []);
-  const { calls = 1, rounds = 1, redirect, repeats } = Object.assign({}, ...variants);
+  const {
+    calls = 1,
+    rounds = 1,
+    redirect,
+    repeats,
+    repeatsUnderRetry = [],
+    isSecure,
+  } = Object.assign({}, ...variants);
   const [method, body, ending] = [METHODS[plan.method], BODIES[plan.body], ENDINGS[plan.ending]];
   const file = join(world.folder, `${id}`);
-  const origin = world.origins[plan.adapter === 'http2' ? 'http2' : 'http'];
+  const origin = world.origins[`${plan.adapter === 'http2' ? 'http2' : 'http'} ${Boolean(isSecure)}`];
   const run = {
     plan,
     variants,
     redirect,
-    repeats,
+    repeats: repeats?.concat(repeatsUnderRetry),
+    isSecure,
     method,
     body,
     ending,
@@ -95,7 +103,8 @@ async function runCase(plan: Case, id: number, world, report) {
     { adapter: plan.adapter },
     ...variants.map((variant) => variant.options?.(run)),
   );
-  const client = rezo.create(run.options);
+  const features = await Promise.all(variants.map((variant) => variant.features?.(run) ?? []));
+  const client = rezo.create({ ...run.options, features: features.flat() });
   for (const variant of variants) await variant.setUp?.(client, run);
 
   for (let round = 0; round < rounds; round++) {
@@ -120,7 +129,8 @@ async function startWorld() {
     });
   };
   for (const protocol of ['http', 'http2'])
-    world.origins[protocol] = (await serveFor(protocol, world.receive)).url;
+    for (const tls of [false, true])
+      world.origins[`${protocol} ${tls}`] = (await serveFor(protocol, world.receive, { tls })).url;
   return world;
 }
 

@@ -1,0 +1,38 @@
+// The clients that calls share: one for each listed feature, with and without a cache and an interceptor.
+import rezo from 'rezo';
+import { awsSigV4, digest, oauth2 } from 'rezo/auth';
+import { breaker, guard, idempotency } from 'rezo/features';
+
+const FEATURES = {
+  guard: () => guard({ allow: ['127.0.0.1'], trustProxy: true }),
+  breaker: () => breaker({ failureRatio: 0.3, minRequests: 3, window: 2000, cooldown: 20 }),
+  idempotency: () => idempotency(),
+  digest: () => digest({ username: 'ada', password: 'secret' }),
+  oauth2: ({ token }) =>
+    oauth2({ tokenUrl: `http://127.0.0.1:${token[0]}`, clientId: 'app', clientSecret: 'secret' }),
+  awsSigV4: () =>
+    awsSigV4({
+      region: 'eu-west-1',
+      service: 's3',
+      credentials: { accessKeyId: 'ID', secretAccessKey: 'secret' },
+    }),
+};
+
+/** Gives a function from a case to its client. */
+export function makeClients(ports) {
+  const clients = new Map();
+  return ({ feature, cache, unwraps }) => {
+    const key = `${feature} ${Boolean(cache)}`;
+    if (!clients.has(key)) {
+      const features = [feature && FEATURES[feature](ports)];
+      const plain = rezo.create({
+        ...(feature && { features }),
+        ...(cache && { cache: { maxEntries: 100 } }),
+      });
+      const unwrapping = plain.extend();
+      unwrapping.interceptors.response.use((response) => response.data);
+      clients.set(key, { plain, unwrapping });
+    }
+    return clients.get(key)[unwraps ? 'unwrapping' : 'plain'];
+  };
+}
