@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import type { RolldownOptions } from 'rolldown';
 import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts';
 import { entryWrappers } from './.ci/build/entry-wrappers.mts';
@@ -21,8 +21,13 @@ const inputOf = (names: string[]) =>
 /** Packages and Node's modules stay imports. The helpers for older syntax are part of the build. */
 const external = /^(?!src\/|\w:|@oxc-project\/runtime\/)[\w@]/;
 
-/** The features of `rezo/auth` are read with that entry point alone. */
-const SHARED_FEATURES = /src[\\/]features[\\/](?!(?:digest|oauth2|aws-sigv4)[\\/])[\w-]+[\\/]index\.ts$/;
+/** The features of the default import. Any other is read only with the entry point that exports it. */
+const DEFAULT_FEATURES = new RegExp(
+  readFileSync('src/presets/rezo/features.ts', 'utf8')
+    .match(/features\/[\w-]+\/index/g)!
+    .map((path) => `src/${path}\\.ts$`.replaceAll('/', '[\\\\/]'))
+    .join('|'),
+);
 
 /**
  * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
@@ -51,7 +56,7 @@ const node: RolldownOptions = {
     codeSplitting: {
       groups: [
         { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 2 },
-        { name: 'features', test: SHARED_FEATURES, priority: 1 },
+        { name: 'features', test: DEFAULT_FEATURES, priority: 1 },
         { name: 'rezo', test: /src[\\/]presets[\\/]rezo[\\/]default-instance\.ts$/ },
       ],
     },

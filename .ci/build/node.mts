@@ -1,5 +1,5 @@
 // What keeps the Node build quick to load.
-import { basename, dirname } from 'node:path';
+import { basename, dirname, posix } from 'node:path';
 import type * as Rolldown from 'rolldown';
 
 export const SHARED = 'internal/shared/';
@@ -13,6 +13,11 @@ export const lazyParts: Rolldown.Plugin = {
     const file = `${basename(dirname(id))}-${basename(id, '.ts')}.part.cjs`;
     this.emitFile({ type: 'chunk', id, fileName: SHARED + file });
     return { id: `./${file}`, external: true };
+  },
+  // An entry point's own file is not in the folder of the parts.
+  renderChunk(code, { fileName }) {
+    const folder = posix.relative(posix.dirname(fileName), SHARED);
+    return folder ? code.replace(/(?<=require\("\.\/)(?=[\w-]+\.part\.cjs")/g, `${folder}/`) : null;
   },
 };
 

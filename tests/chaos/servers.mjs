@@ -38,7 +38,8 @@ function issueToken(request, response) {
 function forward(request, response) {
   if (chance(0.03)) return request.socket.destroy();
   if (chance(0.02)) return response.writeHead(407).end();
-  const { port, pathname: path } = new URL(request.url);
+  const { port, pathname, search } = new URL(request.url);
+  const path = pathname + search;
   const { method, headers } = request;
   const onward = http.request({ host: '127.0.0.1', port, path, method, headers }, (reply) => {
     response.writeHead(reply.statusCode, reply.headers).flushHeaders();

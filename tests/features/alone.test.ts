@@ -65,6 +65,14 @@ const cases: Record<string, Case> = {
       expect(server.requests.map(({ body }) => String(body))).toEqual(['a=1', '{"a":1}']);
     },
   },
+  breaker: {
+    async works({ make }) {
+      const client = make({ minRequests: 1 });
+      await failureOf(client.get('/fail/503'));
+      const error = await failureOf(client.get('/'));
+      expect(error.toJSON()).toMatchObject({ code: 'ERR_CIRCUIT_OPEN', retryAt: expect.any(Number) });
+    },
+  },
   cache: {
     members: 'clearCache getCacheStats invalidateCache',
     async works({ make }) {
@@ -138,6 +146,18 @@ const cases: Record<string, Case> = {
       const client = make();
       client.interceptors.response.use(({ data }) => data);
       expect(await client.extend().get('/')).toEqual([1]);
+    },
+  },
+  guard: {
+    async works({ make }) {
+      expect((await failureOf(make().get('/'))).code).toBe('ERR_ADDRESS_BLOCKED');
+      expect((await make({ allow: ['127.0.0.1'] }).get('/')).status).toBe(200);
+    },
+  },
+  idempotency: {
+    async works({ make, server }) {
+      await make().post('/');
+      expect(server.requests[0].headers['idempotency-key']).toMatch(/^[\w"-]{16,}$/);
     },
   },
   hooks: {

@@ -13,6 +13,14 @@ test('a plain request on Node reads no optional part', async () => {
   expect(loaded).not.toMatch(/\.part\.cjs|node_modules/);
 });
 
+test('the default import reads no feature that it lacks', async () => {
+  const source = `require('rezo'); console.log(Object.keys(require.cache).map((file) => fs.readFileSync(file)).join())`;
+  const code = await outputOf(runCommand(process.execPath, ['-e', source], { cwd: projectRoot }));
+
+  expect(code).toContain('function retry(');
+  expect(code).not.toMatch(/function (guard|breaker|idempotency|oauth2|awsSigV4)\(/);
+});
+
 describe('on the first calls of the browser build', () => {
   async function freshClient(options: object) {
     const { code } = await bundle(`export { default as rezo } from 'rezo';`);

@@ -30,7 +30,9 @@ function firstOrigin(config: RequestConfig): string | undefined {
 }
 
 function mayBeCached(config: RequestConfig): boolean {
-  return Boolean(Reflect.get(contextOf(config) ?? {}, 'cache')) && isSafe(config.method ?? 'get');
+  // The field is the cache's, and this compiles without that feature.
+  const context = contextOf(config) as { cache?: unknown } | undefined;
+  return Boolean(context?.cache) && isSafe(config.method ?? 'get');
 }
 
 /** A call that is going to be refused neither waits for a turn nor uses one up. */

@@ -75,6 +75,7 @@ export function serialiseError(error: RezoError): object {
     status,
     ...(config && safeRequest(config)),
     phase,
+    ...('retryAt' in error && { retryAt: error.retryAt }),
     suggestion,
   };
 }

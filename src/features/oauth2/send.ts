@@ -1,5 +1,6 @@
 import { contextOf, copyConfig } from '../../core/call/context';
 import { originOf } from '../../core/url/own-origin';
+import { addressOf } from '../../core/url/url';
 import { callAdapter, joinSession, runSteps } from '../../core/client/send';
 import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
 import type { Session } from '../../core/feature/session';
@@ -32,6 +33,7 @@ export function postForm(
   );
   const { dispatcher } = (defaults.fetchOptions ?? {}) as { dispatcher?: unknown };
   const adapters = [defaults.adapter || DEFAULT_ADAPTERS].flat();
+  const isOwnOrigin = originOf(url) === originOf(defaults.baseURL ?? addressOf(call));
   const config = copyConfig(settings as RequestConfig, {
     method: 'post',
     url,
@@ -42,6 +44,8 @@ export function postForm(
     adapter: [...adapters.filter((each) => each !== 'xhr'), 'fetch'],
     fetchOptions: dispatcher ? { dispatcher } : undefined,
     socketPath: originOf(url) === originOf(defaults.baseURL) ? defaults.socketPath : undefined,
+    // That the API speaks HTTP/2 says nothing about another server.
+    ...(!isOwnOrigin && { httpVersion: 1 }),
     timeout: defaults.timeout || DEFAULT_TIMEOUT,
     maxRedirects: 0,
     maxContentLength: LARGEST_RESPONSE,

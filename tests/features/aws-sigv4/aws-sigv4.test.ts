@@ -205,3 +205,14 @@ test.each([
 ])('%j is refused at once', (options, key) => {
   expect(() => awsSigV4(options as any)).toThrow(key);
 });
+
+test('a cache knows the signer, although each signature differs', async () => {
+  const respond = (_request, response) => response.setHeader('cache-control', 'max-age=60').end('[1]');
+  const { api } = await setUp('http', 's3', { cache: true }, respond);
+  const credentials = { ...KEYS, secretAccessKey: 'another' };
+  const other = api.extend({ features: [awsSigV4({ region, service: 's3', credentials })] });
+  await api.get('/', { headers: { 'x-amz-meta-call': '1' } });
+
+  expect((await api.get('/', { headers: { 'x-amz-meta-call': '2' } })).fromCache).toBe(true);
+  expect((await failureOf(other.get('/'))).status).toBe(403);
+});

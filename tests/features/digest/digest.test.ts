@@ -219,6 +219,9 @@ test('a cache never serves one user the response of another', async () => {
   const intruder = ada.extend({ features: [digest({ ...ADA, password: 'guess' })] });
   expect([(await ada.get('/')).data, (await bob.get('/')).data]).toEqual(['ada', 'bob']);
   expect((await failureOf(intruder.get('/'))).status).toBe(401);
+  // Each answer to the challenge differs, and the user is still known.
+  await ada.get('/');
+  expect(await ada.get('/')).toMatchObject({ data: 'ada', fromCache: true });
 });
 
 test('the credentials of a call win, and a custom adapter is refused', async () => {

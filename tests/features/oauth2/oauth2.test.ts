@@ -24,7 +24,7 @@ function skip(milliseconds: number) {
 /** The API accepts only the latest token. A test may set `state.issue` and `state.respond`. */
 async function setUp({ adapter = 'http', base = rezo, options = {}, ...config }: any = {}) {
   const state: any = { issued: 0 };
-  const issuer = await serveRecording(adapter, async (request, response) => {
+  const issuer = await serveRecording('http', async (request, response) => {
     if (await state.issue?.(request, response)) return;
     const n = ++state.issued;
     const token = { access_token: `access-${n}`, refresh_token: `refresh-${n}`, token_type: 'Bearer' };

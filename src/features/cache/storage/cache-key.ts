@@ -85,7 +85,9 @@ export class CacheKey {
       const name = spelling.toLowerCase();
       const value = String(headers[spelling]);
       this.headers.set(name, value);
-      if (name === 'host' || this.#isSecret(name)) credentials.push(`${name}:${value}`);
+      // A signature differs with each request, so its signer says who is asking.
+      const credential = name === 'authorization' ? (request.identity ?? value) : value;
+      if (name === 'host' || this.#isSecret(name)) credentials.push(`${name}:${credential}`);
     }
     const identity: unknown[] = [credentials.sort(), describeConnection(request, transport)];
     // Added only where there is one, so that the entries already in a store keep their keys.
