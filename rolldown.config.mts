@@ -73,7 +73,9 @@ const node: RolldownOptions = {
 
 const browserEntries = inputOf(
   ENTRIES.filter((name) =>
-    /^(index|core|features|auth|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(name),
+    /^(index|core|features|auth|testing|debug|otel|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(
+      name,
+    ),
   ),
 );
 

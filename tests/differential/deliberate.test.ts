@@ -10,7 +10,7 @@ import { temporaryFolder } from '../support/folder';
 import { serve, serveRaw } from '../support/server';
 import { differs, redirect, reply } from './compare';
 
-// The differences that docs/migrating-from-axios.md lists, pinned on both sides.
+// The differences that docs/start/migrating-from-axios.md lists, pinned on both sides.
 
 const itself = (result) => result;
 const data = (result) => result.code ?? result.data;

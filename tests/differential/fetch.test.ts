@@ -8,7 +8,7 @@ import { runProgram } from '../support/program';
 import { closedPort, serve } from '../support/server';
 
 // Each program runs on Node's fetch and on `client.fetch`. What it returns or throws, and what the servers
-// receive, must be the same. docs/fetch.md lists the differences that are meant.
+// receive, must be the same. docs/guides/fetch.md lists the differences that are meant.
 
 type Program = (fetch: typeof globalThis.fetch, url: string, other: string) => Promise<unknown>;
 

@@ -122,7 +122,7 @@ differs(
 );
 
 test('the migration guide names every member that axios lacks', () => {
-  const guide = readFileSync(new URL('../../docs/migrating-from-axios.md', import.meta.url), 'utf8');
+  const guide = readFileSync(new URL('../../docs/start/migrating-from-axios.md', import.meta.url), 'utf8');
   const [theirs, ours] = libraries.map((library) => library.create());
   const names = [];
   for (let holder = ours; holder; holder = Object.getPrototypeOf(holder))

@@ -18,7 +18,7 @@ test('every error code of ours is in the list of codes', () => {
   const codes = [...sourceIn('src').matchAll(/(?:Error\([^;]*?|readonly \w+ = )'(ERR_[A-Z\d_]+)'/g)];
   expect(
     missingFrom(
-      'docs/errors.md',
+      'docs/reference/error-codes.md',
       codes.map(([, code]) => code),
     ),
   ).toEqual([]);
@@ -35,5 +35,5 @@ test('every option is in the list of options', () => {
   );
   const options = type.getProperties().map(({ name }) => name);
 
-  expect(missingFrom('docs/options.md', options)).toEqual([]);
+  expect(missingFrom('docs/reference/options.md', options)).toEqual([]);
 });

@@ -293,8 +293,8 @@ test.each(Object.entries(cases))('%s, alone on the core', async (name, { members
   expect(gained.sort().join(' ')).toBe(members);
 });
 
-test('docs/features.md has a row for every function', () => {
-  const page = readFileSync(join(projectRoot, 'docs/features.md'), 'utf8');
+test('docs/guides/features.md has a row for every function', () => {
+  const page = readFileSync(join(projectRoot, 'docs/guides/features.md'), 'utf8');
   const functions = Object.keys(freshPackage().features).filter((name) => /^[a-z]/.test(name));
 
   expect(functions).toEqual(expect.arrayContaining(Object.keys(cases)));

@@ -18,7 +18,7 @@ const PROFILES: Record<string, Capability[]> = {
   fetch: ['http1', 'webTypes', 'rawBody', 'streamUpload', 'streamDownload'],
 };
 
-/** Cases that an engine decides by itself, and otherwise than the rest. docs/runtimes.md lists them. */
+/** Cases that an engine decides by itself, and otherwise than the rest. docs/reference/runtimes.md lists them. */
 const ENGINE_DIFFERS: Record<string, string[]> = {
   WebKit: [
     'decodes gzip labelled GZIP',

@@ -1,4 +1,4 @@
-// Holds the browser builds to the versions in docs/runtimes.md. browsers.test.ts runs them without newer APIs.
+// Holds the browser builds to the versions in docs/reference/runtimes.md. browsers.test.ts runs them without newer APIs.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { transform } from 'esbuild';

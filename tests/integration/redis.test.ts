@@ -235,12 +235,12 @@ test('without bullmq, the frontier gives the install command', async () => {
   expect(await outputOf(program((await startRedis()).port, body))).toContain('npm install bullmq');
 });
 
-const page = readFileSync(new URL('../../docs/redis.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../docs/guides/redis.md', import.meta.url), 'utf8');
 const examples = [...page.matchAll(/^```ts\n([^]*?)^```$/gm)].map(
   ([, source], index) => [index + 1, source] as const,
 );
 
-test.each(examples)('example %i of docs/redis.md does what it says', async (_number, source) => {
+test.each(examples)('example %i of docs/guides/redis.md does what it says', async (_number, source) => {
   const { port } = await startRedis();
   expect(source).toContain('process.env.REDIS_URL');
   await runExample(source.replace('process.env.REDIS_URL', `'redis://127.0.0.1:${port}'`));

@@ -2,7 +2,7 @@
 //   --workload, --contender  Only these; both repeat. `import` and `bundle` count as workloads.
 //   --rounds, --requests     Rounds, and requests in each; by default as many as take 0.15 s.
 //   --no-warm-up             To check that it runs. The figures then mean nothing.
-//   --chart                  Also draws docs/performance.svg, or the file that --chart-file names.
+//   --chart                  Also draws docs/internals/performance.svg, or the file that --chart-file names.
 //   --profile                Where one contender's time goes in one workload: rezo and get-json unless named.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -59,7 +59,10 @@ export default async function run(args) {
       .map(({ name, title }) => ({ title, samples: results.workloads[name] }))
       .filter(({ samples }) => samples);
     if (panels.length === 0) throw new Error('A chart needs a workload that makes requests');
-    writeFileSync(values['chart-file'] ?? join(projectRoot, 'docs/performance.svg'), drawChart(panels));
+    writeFileSync(
+      values['chart-file'] ?? join(projectRoot, 'docs/internals/performance.svg'),
+      drawChart(panels),
+    );
   }
   printTable(targetTable(results));
 }
