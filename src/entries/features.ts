@@ -23,6 +23,7 @@ export { hooks, type Hooks } from '../features/hooks/index';
 export { idempotency, type IdempotencyOptions } from '../features/idempotency/index';
 export { middleware, type Middleware } from '../features/middleware/index';
 export { optionChecks } from '../features/option-checks/index';
+export { pathParams } from '../features/path-params/index';
 export { protocols } from '../features/protocols/index';
 export { ProxyManager, proxyManager } from '../features/proxy-pool/index';
 export { queue, type QueueOptions, RezoQueue } from '../features/queue/index';

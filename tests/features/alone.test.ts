@@ -182,6 +182,12 @@ const cases: Record<string, Case> = {
       expect((await failureOf(make().get('/', { maxRedirects: 'many' }))).code).toBe('ERR_BAD_OPTION_VALUE');
     },
   },
+  pathParams: {
+    async works({ make, server }) {
+      await make({ org: 'a b' }).get('/{org}/{id}', { pathParams: { id: 1 } });
+      expect(server.requests[0].url).toBe('/a%20b/1');
+    },
+  },
   protocols: {
     async works({ make }) {
       const client = make({ 'app:': () => ({ status: 200, body: 'own' }) });

@@ -14,6 +14,7 @@ import { extend, type ExtendTypes } from '../../features/extend/index';
 import { hooks } from '../../features/hooks/index';
 import { middleware } from '../../features/middleware/index';
 import { optionChecks } from '../../features/option-checks/index';
+import { pathParams } from '../../features/path-params/index';
 import { protocols } from '../../features/protocols/index';
 import { proxyManager } from '../../features/proxy-pool/index';
 import { queue } from '../../features/queue/index';
@@ -45,6 +46,7 @@ export const FEATURES = [
   hooks(),
   middleware(),
   optionChecks(),
+  pathParams(),
   protocols(),
   proxyManager(),
   queue(null),

@@ -11,6 +11,7 @@ import type { RezoResponse } from '../../../core/types/response';
 import { addressOf, escapeRawBytes } from '../../../core/url/url';
 import { isPlainObject, kindOf } from '../../../runtime/kinds';
 import { tryUrl } from '../../../runtime/host/page';
+import { restoreBraces } from '../../path-params/index';
 import { requestResponse } from '../call/exchange';
 import { badResponse } from '../call/open-body';
 import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
@@ -169,6 +170,7 @@ export async function* paginate<Item>(
     const { changes } = step;
     unknownKey = step.unknown;
     const url = changes.url ? resolveLink(changes.url, response, firstUrl, sameOriginOnly) : undefined;
-    page = nextPage(client, page, changes, url);
+    // Resolving a link escapes its braces. They are placeholders only if `next` gave values with them.
+    page = nextPage(client, page, changes, url && restoreBraces(url, changes.pathParams));
   }
 }

@@ -1,0 +1,92 @@
+import { checkOption, OBJECT } from '../../core/config/checks';
+import { feature } from '../../core/feature/assemble';
+import type { RequestConfig } from '../../core/types/config';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { combineURLs, isAbsoluteURL } from '../../core/url/url';
+import { fill, hasPlaceholder, restoreBraces, split } from './template';
+
+/** @internal */
+export { restoreBraces } from './template';
+
+export interface PathParamsTypes extends FeatureTypes {
+  options: {
+    /** Values for the `{name}` placeholders in the path of `url` and `baseURL`. Each becomes one segment. */
+    // oxlint-disable-next-line no-explicit-any -- an interface has no index signature, and only `any` accepts one
+    pathParams?: Record<string, any> | null;
+  };
+}
+
+type Key = 'url' | 'baseURL';
+
+// The filled address is written to the config, where interceptors, plugins and other adapters look for it.
+// Its template is kept under this symbol, which survives a copy of the config, so that it can be filled again.
+const TEMPLATES: unique symbol = /* @__PURE__ */ Symbol('rezo.templates');
+
+type Templates = Partial<Record<Key, { template: string; filled: string }>>;
+type Templated = RequestConfig & { [TEMPLATES]?: Templates };
+
+/** The template that an option was filled from, unless the option has been changed since. */
+function templateOf(config: Templated, key: Key): string {
+  const address: unknown = config[key];
+  const known = config[TEMPLATES]?.[key];
+  if (known && known.filled === address) return known.template;
+  if (address instanceof URL) return restoreBraces(address.href, config.pathParams);
+  return typeof address === 'string' ? address : '';
+}
+
+function usesBase(config: RequestConfig): boolean {
+  return (
+    Boolean(config.baseURL) && (config.allowAbsoluteUrls === false || !isAbsoluteURL(String(config.url)))
+  );
+}
+
+function configure(config: Templated): void {
+  if (!config.pathParams) return;
+  const keys: Key[] = usesBase(config) ? ['baseURL', 'url'] : ['url'];
+  const templates: Templates = { ...config[TEMPLATES] };
+  const changes: Partial<Templated> = {};
+  for (const key of keys) {
+    const template = templateOf(config, key);
+    const filled = fill(template, config, key === keys[0] && Boolean(config.defaultProtocol));
+    if (filled === template) continue;
+    templates[key] = { template, filled };
+    changes[key] = filled;
+    changes[TEMPLATES] = templates;
+  }
+  Object.assign(config, changes);
+}
+
+/** Fills the URL before the interceptors too, because some of them make a cache key or a signature from it. */
+function prepare(config: RequestConfig): void {
+  // These spellings belong to a program that fills its URLs in an interceptor of its own.
+  if (!config.pathParams || /[${]\{/.test(String(config.url))) return;
+  try {
+    configure(config);
+  } catch {
+    // An interceptor may yet supply the value. If none does, `configure` fails the call afterwards.
+  }
+}
+
+/** The path of a request with its placeholders, such as `/v1/users/{id}`, if `pathParams` filled any. */
+export function urlTemplate(config: RequestConfig): string | undefined {
+  const templates = (config as Templated)[TEMPLATES];
+  // Once an interceptor has changed a filled URL, it holds values, and is no template.
+  if (!templates || (templates.url && templates.url.filled !== config.url)) return undefined;
+  const url = templateOf(config, 'url');
+  const address = usesBase(config) ? combineURLs(templateOf(config, 'baseURL'), url) : url;
+  const { path } = split(address, Boolean(config.defaultProtocol));
+  return hasPlaceholder(path) ? path : undefined;
+}
+
+/** Fills placeholders such as `/users/{id}`. `values` are the client's defaults. */
+export function pathParams(values?: PathParamsTypes['options']['pathParams']): Feature<PathParamsTypes> {
+  checkOption('pathParams', values, OBJECT);
+  return feature({
+    name: 'pathParams',
+    // It is checked only where a URL has a placeholder, because programs written for axios use this key too.
+    options: { pathParams: {} },
+    defaults: { pathParams: values },
+    prepare,
+    configure,
+  });
+}
