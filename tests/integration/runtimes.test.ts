@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { certificates } from '../support/certificates';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, projectRoot, runCommand } from '../support/program';
+import { newestNode } from '../support/programs/newest-node.mjs';
 import { serveProxy, serveSocks } from '../support/proxies';
 import { type Handler, serve } from '../support/server';
 import { serveFor } from '../support/wires';
@@ -12,7 +13,6 @@ import { serveFor } from '../support/wires';
 const tools = [
   'bun@1.5.0',
   'deno@2.9.6',
-  'node@26.10.0',
   'workerd@1.20261211.1',
   'jest@30.5.2',
   'jest-environment-jsdom@30.5.2',
@@ -69,8 +69,9 @@ beforeAll(async () => {
 });
 
 /** Runs one of the installed tools, with its update checks and reports off and its caches in the project. */
-function run(tool: string, args: string[], env = {}, cwd = project) {
-  const command = tool === 'this node' ? process.execPath : join(project, 'node_modules/.bin', tool);
+async function run(tool: string, args: string[], env = {}, cwd = project) {
+  const nodes = { 'this node': process.execPath, node: await newestNode() };
+  const command = nodes[tool] ?? join(project, 'node_modules/.bin', tool);
   const settings = {
     DO_NOT_TRACK: '1',
     BUN_RUNTIME_TRANSPILER_CACHE_PATH: '0',
