@@ -1,0 +1,66 @@
+import { type HopRequest, hrefOf } from '../../../core/adapter/transport';
+import { isArrayBuffer, isBlob, isWebForm } from '../../../runtime/kinds';
+import { decodeUtf8 } from '../../../runtime/text/decode';
+import { readRequestBody } from '../stand-in/exchange';
+import type { MockCall } from './types';
+
+/** What a POST is labelled when nobody has said what it holds. */
+const DEFAULT_TYPE = 'application/x-www-form-urlencoded';
+// oxlint-disable-next-line no-control-regex -- these characters show that the bytes are not text
+const NOT_TEXT = /[\0-\x08\ufffd]/;
+
+async function interpret(bytes: Uint8Array<ArrayBuffer>, type: string, data: unknown): Promise<unknown> {
+  if (/^multipart\/form-data/i.test(type) && typeof Response === 'function')
+    return new Response(bytes, { headers: { 'content-type': type } }).formData().catch(() => bytes);
+  const isLabelled = type !== '' && type !== DEFAULT_TYPE;
+  const mayBeText = isLabelled
+    ? /^text\/|json|[/+]xml|urlencoded/i.test(type)
+    : !ArrayBuffer.isView(data) && !isArrayBuffer(data);
+  if (!mayBeText && typeof data !== 'string') return bytes;
+  const text = decodeUtf8(bytes);
+  if (text !== data && NOT_TEXT.test(text)) return bytes;
+  try {
+    return /^[^;]*[/+]json\s*(;|$)/i.test(type) ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
+
+/** jsdom's Blob has no `stream`. */
+function readOldBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(new Uint8Array(reader.result as ArrayBuffer));
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
+}
+
+/** Reads the body of a request, and gives it in the form that a test can compare most easily. */
+export async function bodyOf(request: HopRequest, type: string = ''): Promise<unknown> {
+  const { body, config } = request;
+  if (!body) return undefined;
+  const whole = body.whole ?? body.metered?.whole;
+  const isForm = isWebForm(whole);
+  if (!isForm && !(isBlob(whole) && !(whole as Partial<Blob>).stream))
+    return interpret(await readRequestBody(request), type, config.data);
+  // A browser would encode and send these by itself.
+  const progress = body.metered?.progress();
+  progress?.update(body.length!, body.length);
+  progress?.finish();
+  return isForm ? whole : interpret(await readOldBlob(whole as Blob), type, config.data);
+}
+
+/** The request, still without its body. */
+export function toCall(request: HopRequest): MockCall {
+  const fields = Object.entries(request.headers).map(([name, value]) => [
+    name.toLowerCase(),
+    [value].flat().join(', '),
+  ]);
+  return {
+    method: request.method,
+    url: hrefOf(request),
+    headers: Object.fromEntries(fields),
+    body: undefined,
+  };
+}

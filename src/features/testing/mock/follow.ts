@@ -1,0 +1,6 @@
+import type { SendHop } from '../../../core/adapter/contract';
+
+/** On a server, redirects are followed above the transport. */
+export function followingRedirects(send: SendHop): SendHop {
+  return send;
+}

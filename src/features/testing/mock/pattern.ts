@@ -1,0 +1,129 @@
+import { type HopRequest, hrefOf } from '../../../core/adapter/transport';
+import { badOption } from '../../../core/errors/failures';
+import { maskUrl } from '../../../core/errors/secrets';
+import { pageUrl, tryUrl } from '../../../runtime/host/page';
+import { kindOf } from '../../../runtime/kinds';
+import { editDistance } from '../stand-in/nearest';
+
+type Params = Record<string, string>;
+
+/** The parts of a request's URL that a route may name. */
+export interface Target {
+  origin: string;
+  /** The whole path, and then the part of it that follows `baseURL`, if that differs. */
+  paths: string[];
+  /** With its `?`, or empty. */
+  search: string;
+}
+
+export interface Pattern {
+  /** As it was written. */
+  text: string;
+  /** The same for two routes only if they were written alike. The path `/a/` is not the RegExp `/a/`. */
+  id: string;
+  match(target: Target): Params | undefined;
+  distanceTo(target: Target): number;
+}
+
+const PLACEHOLDER = /\{([^{}/]+)\}/;
+
+export function targetOf(request: HopRequest): Target {
+  const origin = hrefOf({ url: request.url, path: '' });
+  const [path] = request.path.split('?');
+  const { baseURL } = request.config;
+  const base = baseURL ? tryUrl(String(baseURL), pageUrl()) : undefined;
+  const prefix = base?.host === request.url.host ? base.pathname.replace(/\/+$/, '') : '';
+  const isUnderBase = prefix && `${path}/`.startsWith(`${prefix}/`);
+  const paths = isUnderBase ? [path, path.slice(prefix.length) || '/'] : [path];
+  return { origin, paths, search: request.path.slice(path.length) };
+}
+
+function unescaped(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** A segment is compared unescaped, so a route may be written either way. */
+function segmentMatcher(written: string): (segment: string) => [string, string][] | undefined {
+  const parts = written.split(PLACEHOLDER);
+  const names = parts.filter((_, index) => index % 2);
+  const literal = (part: string): string => unescaped(part).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const expression = new RegExp(
+    `^${parts.map((part, index) => (index % 2 ? '([^]+)' : literal(part))).join('')}$`,
+  );
+  return (segment) => {
+    const found = expression.exec(unescaped(segment));
+    return found ? names.map((name, index) => [name, found[index + 1]]) : undefined;
+  };
+}
+
+function textPattern(text: string): Pattern {
+  const [, start, path, search] = /^([a-z][\w+.-]*:\/\/[^/?#]*)?\/?([^?#]*)([^#]*)/i.exec(text)!;
+  const url = start ? tryUrl(start) : undefined;
+  if (start && !url) throw badOption(`The route ${maskUrl(text)}`, 'a valid URL', text);
+  const origin = url && hrefOf({ url, path: '' });
+  const written = `/${path}`.split('/');
+  const matchers = written.map(segmentMatcher);
+  const pathsOf = ({ paths }: Target): string[] => (origin ? paths.slice(0, 1) : paths);
+  const hasQuery = (target: Target): boolean => {
+    if (!search) return true;
+    const given = new URLSearchParams(target.search);
+    let isComplete = true;
+    new URLSearchParams(search).forEach((value, name) => (isComplete &&= given.getAll(name).includes(value)));
+    return isComplete;
+  };
+  return {
+    text,
+    id: `text ${text}`,
+    match(target): Params | undefined {
+      if ((origin && origin !== target.origin) || !hasQuery(target)) return undefined;
+      for (const each of pathsOf(target)) {
+        const segments = each.split('/');
+        if (segments.length !== matchers.length) continue;
+        const found = segments.map((segment, index) => matchers[index](segment));
+        if (found.every((pairs) => pairs !== undefined)) return Object.fromEntries(found.flat());
+      }
+      return undefined;
+    },
+    distanceTo(target): number {
+      const distances = pathsOf(target).map((each) => {
+        const segments = each.split('/');
+        // A placeholder is as near as can be to the segment that it would match.
+        const filled = written.map((part, at) => (matchers[at](segments[at] ?? '') ? segments[at] : part));
+        return editDistance(filled.join('/'), each);
+      });
+      return Math.min(...distances) + Number(Boolean(origin) && origin !== target.origin);
+    },
+  };
+}
+
+function expressionPattern(given: RegExp): Pattern {
+  // With these flags, an expression would go on from where its last match ended.
+  const expression = new RegExp(given.source, given.flags.replace(/[gy]/g, ''));
+  return {
+    text: String(given),
+    id: `RegExp ${given}`,
+    match({ origin, paths, search }): Params | undefined {
+      const addresses = [...paths, origin + paths[0]];
+      for (const text of [...addresses, ...addresses.map((each) => each + search)]) {
+        const found = expression.exec(text);
+        if (!found) continue;
+        const groups = Object.entries(found.groups ?? {}).filter(([, value]) => value !== undefined);
+        return Object.fromEntries(groups.map(([name, value]) => [name, unescaped(value)]));
+      }
+      return undefined;
+    },
+    distanceTo: ({ paths }) => editDistance(given.source.replace(/[\\^$]/g, ''), paths[paths.length - 1]),
+  };
+}
+
+export function toPattern(route: unknown): Pattern {
+  if (kindOf(route) === 'RegExp') return expressionPattern(route as RegExp);
+  if (typeof route === 'string') return textPattern(route);
+  // The URL parser has escaped the braces.
+  if (route instanceof URL) return textPattern(route.href.replace(/%7B(\w+)%7D/g, '{$1}'));
+  throw badOption('A route', 'a path, a URL or a RegExp', route);
+}

@@ -1,0 +1,99 @@
+import { toHopResponse } from '../../../core/adapter/reply';
+import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
+import { hasBody } from '../../../core/adapter/wire';
+import { isStream, toBytes } from '../../../core/body/body';
+import { HttpStatusCode } from '../../../core/client/status-codes';
+import { type Check, checkOption, closedGroup, DURATION, OBJECT, TEXT } from '../../../core/config/checks';
+import { badOption, suggest } from '../../../core/errors/failures';
+import { RezoError } from '../../../core/errors/rezo-error';
+import type { WrittenResponse } from '../../../core/types/response';
+import { isPlainObject, isTextOrBytes } from '../../../runtime/kinds';
+import { LONGEST_TIMER } from '../../../runtime/timers';
+import { networkError } from '../stand-in/exchange';
+import type { MockReply } from './types';
+
+const REPLY: Check = /* @__PURE__ */ closedGroup({
+  status: {
+    takes: 'a whole number from 200 to 999',
+    accepts: (value: number) => Number.isInteger(value) && value >= 200 && value <= 999,
+  },
+  headers: OBJECT,
+  json: { takes: 'a value that JSON can hold', accepts: (value) => !/function|symbol/.test(typeof value) },
+  body: {
+    takes: 'a string, bytes or a stream (for an object, use json)',
+    accepts: (value) => isTextOrBytes(value) || isStream(value),
+  },
+  delay: DURATION,
+  error: TEXT,
+});
+
+/** The streams that have been sent. Sending one again would give an empty body without a word. */
+const sentStreams = /* @__PURE__ */ new WeakSet<object>();
+
+export function checkReply(reply: unknown, name: string): asserts reply is MockReply {
+  if (!isPlainObject(reply)) throw badOption(name, 'an object such as { status, json }', reply);
+  try {
+    checkOption('reply', reply, REPLY);
+  } catch (error) {
+    throw suggest(error as Error, 'A reply takes status, headers, json, body, delay and error.');
+  }
+  const { status, headers, json, body, error } = reply;
+  const clash =
+    (json !== undefined && body != null && 'json and body') ||
+    (error != null && (status ?? headers ?? json ?? body) != null && 'error and a response');
+  if (clash) throw new RezoError(`${name} cannot have both ${clash}`, 'ERR_BAD_OPTION_VALUE');
+}
+
+function reasonOf(status: number): string {
+  const words = (HttpStatusCode[status] ?? '').replace(/\B[A-Z]/g, ' $&');
+  return words.replace(/\b(Ok|Uri|Http)\b/, (word) => word.toUpperCase());
+}
+
+/** It uses the global timers as they are now, so that a fake clock controls it. */
+function wait(delay: number, { handle }: HopRequest): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, Math.min(delay, LONGEST_TIMER));
+    handle.onAbort = (reason) => {
+      clearTimeout(timer);
+      reject(reason);
+    };
+  });
+}
+
+function contentOf({ json, body }: MockReply): WrittenResponse['body'] {
+  if (json !== undefined) return toBytes(JSON.stringify(json));
+  // A copy, because the caller may change the bytes that it receives.
+  if (isTextOrBytes(body)) return new Uint8Array(toBytes(body));
+  if (!body) return new Uint8Array();
+  const isSingleUse = 'next' in body || 'getReader' in body || 'pipe' in body;
+  if (isSingleUse && sentStreams.has(body)) {
+    const message = "The stream in this reply's body has been sent already. Return a new one from a handler.";
+    throw new RezoError(message, 'ERR_BAD_OPTION_VALUE');
+  }
+  sentStreams.add(body);
+  return body;
+}
+
+/** Waits for the reply's delay, and gives it as a transport would. */
+export async function deliver(reply: MockReply, request: HopRequest): Promise<HopResponse> {
+  const { delay, error, json } = reply;
+  const status = reply.status ?? 200;
+  if (delay) await wait(delay, request);
+  if (error) throw networkError(error, `The mock failed the request with ${error}`);
+
+  const content = contentOf(reply);
+  const response = toHopResponse({
+    status,
+    statusText: reasonOf(status),
+    headers: reply.headers as WrittenResponse['headers'],
+    body: hasBody(request.method, status) ? content : undefined,
+  });
+  const { headers } = response;
+  for (const [name, value] of Object.entries(headers))
+    if (name !== 'set-cookie') headers[name] = [value].flat().join(', ');
+  if (json !== undefined) headers['content-type'] ??= 'application/json';
+  if (ArrayBuffer.isView(content) && status !== 204 && status !== 304)
+    headers['content-length'] ??= String(content.byteLength);
+  request.handle.onAbort = () => void response.discard();
+  return response;
+}
