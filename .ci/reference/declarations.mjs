@@ -39,11 +39,13 @@ class Reader {
   entry(file) {
     const path = sourceOf(file).replace('entries', 'rezo').replace('/index', '');
     const entry = path.includes('/unsafe/') ? `${path}.js` : path;
-    const exports = this.#checker.getExportsOfModule(this.#checker.getSymbolAtLocation(file)).map((symbol) => {
-      const item = this.#item(this.#target(symbol));
-      item.exportedAs.push({ entry, name: symbol.name });
-      return { name: symbol.name, item };
-    });
+    const exports = this.#checker
+      .getExportsOfModule(this.#checker.getSymbolAtLocation(file))
+      .map((symbol) => {
+        const item = this.#item(this.#target(symbol));
+        item.exportedAs.push({ entry, name: symbol.name });
+        return { name: symbol.name, item };
+      });
     return { name: entry, exports };
   }
 
@@ -55,7 +57,12 @@ class Reader {
   #item(symbol) {
     const [first] = symbol.declarations;
     const isType = !(symbol.flags & SymbolFlags.Value);
-    const item = this.#items.get(first) ?? { name: symbol.name, source: sourceOf(first), isType, exportedAs: [] };
+    const item = this.#items.get(first) ?? {
+      name: symbol.name,
+      source: sourceOf(first),
+      isType,
+      exportedAs: [],
+    };
     // A type that features augment has several symbols. The one with the most declarations has all the members.
     if (!item.symbol || symbol.declarations.length > item.symbol.declarations.length) item.symbol = symbol;
     this.#items.set(first, item);
@@ -127,11 +134,16 @@ class Reader {
   /** The signatures of a plain function. The checker spells out parameters that the source gives as a tuple. */
   #calls(type, at) {
     if (type.isUnion() || type.getProperties().length > 0) return [];
-    return type.getCallSignatures().map((signature) => this.#signature(signature, SyntaxKind.CallSignature, at));
+    return type
+      .getCallSignatures()
+      .map((signature) => this.#signature(signature, SyntaxKind.CallSignature, at));
   }
 
   #signature(signature, syntax, at) {
-    return this.#print(this.#checker.signatureToSignatureDeclaration(signature, syntax, undefined, BUILDER), at);
+    return this.#print(
+      this.#checker.signatureToSignatureDeclaration(signature, syntax, undefined, BUILDER),
+      at,
+    );
   }
 
   /** Standard types such as `Error`, whose members the reference leaves to their own manuals. */
@@ -214,7 +226,8 @@ class Reader {
     }
 
     const text = (of) => checker.typeToString(checker.getNonNullableType(of), undefined, BUILDER);
-    const isAsWritten = written && !isMethod(declaration) && text(checker.getTypeFromTypeNode(written)) === text(full);
+    const isAsWritten =
+      written && !isMethod(declaration) && text(checker.getTypeFromTypeNode(written)) === text(full);
     const node = isAsWritten ? written : checker.typeToTypeNode(type, undefined, BUILDER);
     return [`${isReadonly(symbol) ? 'readonly ' : ''}${key}: ${this.#print(node, at)};`];
   }
@@ -233,8 +246,8 @@ function withoutNoise(node) {
     const types = node.type.types.filter(({ kind }) => kind !== SyntaxKind.UndefinedKeyword);
     const type = factory.createUnionTypeNode(types);
     return ts.isParameter(node)
- ? factory.createParameterDeclaration(undefined, undefined, node.name, node.questionToken, type)
- : factory.createPropertySignature(node.modifiers, node.name, node.questionToken, type);
+      ? factory.createParameterDeclaration(undefined, undefined, node.name, node.questionToken, type)
+      : factory.createPropertySignature(node.modifiers, node.name, node.questionToken, type);
   }
   return node;
 }

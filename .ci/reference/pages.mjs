@@ -4,7 +4,8 @@ import { format } from 'oxfmt';
 import { readDeclarations } from './declarations.mjs';
 import { GUIDES, PAGES } from './topics.mjs';
 
-const NOTICE = '<!-- `npm run reference` writes this page from the declarations. Edit their comments in src. -->';
+const NOTICE =
+  '<!-- `npm run reference` writes this page from the declarations. Edit their comments in src. -->';
 const COMMENT_WIDTH = 104;
 const FEW_MEMBERS = 12;
 
@@ -12,6 +13,7 @@ const quoted = (text) => `\`${text}\``;
 const unique = (values) => [...new Set(values)];
 const compare = (a, b) => (a < b ? -1 : Number(a > b));
 const isExported = (item) => item.exportedAs.length > 0;
+const isStatic = (name) => name === 'constructor' || name.startsWith('static ');
 const isMain = (item) => item.exportedAs.some(({ entry }) => entry === 'rezo');
 
 /** The text of each page, by its path. */
@@ -119,11 +121,20 @@ function shareMembers(items) {
       const forms = owners.get(member.declaration ?? member) ?? new Map();
       owners.set(member.declaration ?? member, forms);
       const owner = forms.get(member.code);
-      if (owner && item.members.length > FEW_MEMBERS) item.shared.set(owner, [...(item.shared.get(owner) ?? []), member.name]);
+      if (owner && item.members.length > FEW_MEMBERS)
+        item.shared.set(owner, [...(item.shared.get(owner) ?? []), member.name]);
       else {
         forms.set(member.code, owner ?? item);
         item.own.push(member);
       }
+    }
+    // One link is enough where it leads on to the other.
+    for (const [owner, names] of item.shared) {
+      const leadsOn = (other) => names.every((name) => other.shared.get(owner)?.includes(name));
+      const through = [...item.shared.keys()].find(leadsOn);
+      if (!through) continue;
+      item.shared.get(through).push(...names);
+      item.shared.delete(owner);
     }
   }
 }
@@ -133,7 +144,9 @@ function indexPage(entries, pages) {
   const rank = ({ name }) => (order.includes(name) ? order.indexOf(name) : order.length);
   const links = (exports) =>
     exports
-      .toSorted((a, b) => (b.name === 'default') - (a.name === 'default') || a.name.localeCompare(b.name, 'en'))
+      .toSorted(
+        (a, b) => (b.name === 'default') - (a.name === 'default') || a.name.localeCompare(b.name, 'en'),
+      )
       .map(({ name, item }) => `[${quoted(name)}](api/${item.link})`)
       .join(', ');
   const lists = ({ exports }) =>
@@ -214,7 +227,7 @@ function declarationOf({ code, head, members, own, shared }) {
     ['```ts', ...lines, '```'].join('\n'),
     [...shared].map(([owner, names]) => {
       const link = `[${quoted(owner.name)}](${owner.link})`;
-      const lacks = owner.members.map(({ name }) => name).filter((name) => !has.has(name));
+      const lacks = owner.members.map(({ name }) => name).filter((name) => !has.has(name) && !isStatic(name));
       if (lacks.length === 0) return `It also has the members of ${link}.`;
       return lacks.length < names.length
         ? `It also has the members of ${link}, except ${lacks.map(quoted).join(', ')}.`

@@ -1,3 +1,4 @@
+/** A URL to visit, and how many links lead to it from a start. */
 export interface FrontierEntry {
   url: string;
   depth: number;
@@ -13,14 +14,19 @@ export interface FrontierClaim extends FrontierEntry {
 
 /** The pages that a crawl has seen and has yet to visit. Several workers may share one. */
 export interface Frontier {
-  /** Ignores a URL that was ever added before, and any new one once `limit` have been added in all. */
+  /**
+   * Adds pages to visit. It ignores a URL that was added before, and all new ones once `limit` have been
+   * added.
+   */
   add(entries: FrontierEntry[], limit: number): void | Promise<void>;
   /**
    * Waits for a page. Gives nothing once none is waiting and none is claimed by any worker, or when `signal`
    * aborts. It may be called again before an earlier call has answered.
    */
   take(signal: AbortSignal): Promise<FrontierClaim | undefined>;
-  /** This worker has left the crawl: let go of timers and connections. The frontier may be used again. */
+  /**
+   * Called when this worker leaves the crawl, to free timers and connections. The frontier may be used again.
+   */
   close?(): void | Promise<void>;
 }
 

@@ -11,6 +11,7 @@ export interface CrawlClient {
   getUri(config: object): string;
 }
 
+/** What a crawl visits, and how. */
 export interface CrawlOptions {
   /** Sends every request. By default, a new client with a jar. */
   client?: CrawlClient;
@@ -22,10 +23,13 @@ export interface CrawlOptions {
   concurrency?: number;
   /** What to visit, in place of the start's origin. */
   include?: UrlPattern | readonly UrlPattern[];
+  /** What to leave out. */
   exclude?: UrlPattern | readonly UrlPattern[];
   /** `false` ignores robots.txt, its crawl delay and every `nofollow`. */
   robots?: boolean;
+  /** Keeps the pages to visit. Several workers can share one. */
   frontier?: Frontier;
+  /** Stops the crawl when it aborts. */
   signal?: AbortSignal;
 }
 
@@ -34,7 +38,8 @@ interface Searchable {
   querySelectorAll(selectors: string): PageElement[];
 }
 
-/** The common part of a DOM element, declared here so that the typings need no DOM library. */
+// It is declared here so that the typings need no DOM library.
+/** An element of a page. Its members work as those of a DOM element do. */
 export interface PageElement extends Searchable {
   readonly tagName: string;
   readonly id: string;
@@ -55,6 +60,7 @@ export interface PageElement extends Searchable {
   remove(): void;
 }
 
+/** A parsed HTML page. Its members work as those of a DOM document do. */
 export interface PageDocument extends Searchable {
   readonly title: string;
   readonly documentElement: PageElement;
@@ -73,6 +79,7 @@ interface PageFields {
   readonly links: string[];
 }
 
+/** A visited page, with its response or its error. */
 export type Page = PageFields &
   (
     | { readonly response: RezoResponse; readonly error: undefined }

@@ -9,7 +9,7 @@ const LIMITS: Check = {
   fields: { total: { takes: 'a number from 1 up', accepts: (value) => isAmount(value) && value >= 1 } },
 };
 
-/** A jar whose cookies are those of all the processes that share its name. */
+/** Makes a cookie jar that all processes with the same `name` share. */
 export function redisJar(client: RedisClient, options: RedisJarOptions): CookieJar<CookieStore> {
   const namespace = new Namespace(client, 'jar', options);
   if ('store' in options) throw notSupported('store', 'by redisJar, whose store is Redis');

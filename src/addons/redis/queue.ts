@@ -166,7 +166,7 @@ class RedisQueue implements RequestQueue {
   }
 }
 
-/** A queue whose rates, and whose pauses after a 429, hold for all the processes that share its name. */
+/** Makes a queue whose rates and pauses hold for all processes with the same `name`. */
 export function redisQueue(client: RedisClient, options: RedisQueueOptions): RequestQueue {
   return new RedisQueue(client, options);
 }

@@ -14,7 +14,7 @@ export interface RedisClient {
 export interface RedisOptions {
   /** Processes that give the same name share the same data. */
   name: string;
-  /** Milliseconds that Redis gets to answer, connecting included. Default 5,000. */
+  /** Milliseconds that Redis gets to answer, connecting included. @default 5000 */
   timeout?: number;
 }
 
@@ -24,6 +24,6 @@ export interface RedisQueueOptions extends RedisOptions, QueueOptions {}
 export interface RedisJarOptions extends RedisOptions, Omit<CookieJarOptions, 'store'> {}
 
 export interface RedisFrontierOptions extends RedisOptions {
-  /** Milliseconds for which a silent worker keeps its pages. Default 30,000. */
+  /** Milliseconds for which a silent worker keeps its pages. @default 30000 */
   lease?: number;
 }

@@ -30,9 +30,12 @@ function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig
 /** The presets extend this with their `Axios`, so that what a program adds to that class reaches its instances. */
 export interface AxiosMembers {}
 
-/** What `create()` gives in axios, and no more, so that a mock written for axios satisfies this type. */
+// It has no more members than in axios, so that a mock written for axios satisfies this type.
+/** The type of what `create()` returns in axios. */
 export interface AxiosInstance extends AxiosMembers, Axios, Callable<false> {
+  /** The options that every request starts from. You can change them. */
   defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
+  /** Makes a separate client that starts from a copy of these defaults. */
   create(config?: CreateAxiosDefaults): AxiosInstance;
 }
 
@@ -40,7 +43,9 @@ export interface Axios extends Verbs<false> {}
 
 /** Defaults, interceptors and verbs. Each preset has a subclass of this name, which gives it features. */
 export class Axios {
+  /** The options that every request starts from. You can change them. */
   defaults: AxiosDefaults;
+  /** Functions that see each request before it is sent, and each response or error. */
   interceptors: Interceptors = { request: new InterceptorManager(), response: new InterceptorManager() };
 
   constructor(defaults?: AxiosRequestConfig) {
@@ -49,7 +54,7 @@ export class Axios {
       adopt(this, ...startSession(sessionOf(this), {} as AxiosDefaults, defaults, 'new'));
   }
 
-  /** The URL that a request with this config would ask for. */
+  /** Returns the URL that a request with this config would use. */
   getUri(config?: RezoRequestConfig): string;
   getUri(config?: AxiosRequestConfig): string;
   getUri(config?: RezoRequestConfig): string {

@@ -6,15 +6,18 @@ import type { Cancel as Reason, Canceler, CancelToken as Token } from '../types/
 export interface Cancel extends Reason {}
 export const Cancel: typeof CanceledError = CanceledError;
 
+/** The type of the `Cancel` class. */
 export interface CancelStatic {
   new (message?: string): Cancel;
 }
 
+/** The type of the `CancelToken` class. */
 export interface CancelTokenStatic {
   new (executor: (cancel: Canceler) => void): Token;
   source(): CancelTokenSource;
 }
 
+/** A token, and the function that cancels it. */
 export interface CancelTokenSource {
   token: Token;
   cancel: Canceler;
@@ -22,13 +25,16 @@ export interface CancelTokenSource {
 
 type Listener = Parameters<Token['subscribe']>[0];
 
-/** axios's cancellation from before AbortSignal. */
+/** axios's older way to cancel a request. New code should use an `AbortSignal`. */
 export class CancelToken implements Token {
+  /** Why the token was cancelled, once it has been. */
   declare reason?: Cancel;
+  /** Resolves with the reason when the token is cancelled. */
   promise: Promise<Cancel>;
   /** @internal Not #private: tokens are often kept in reactive stores, which wrap them in a Proxy. */
   private listeners: Set<Listener> = new Set();
 
+  /** Makes a token, and the function that cancels it. */
   static source(): CancelTokenSource {
     let cancel!: Canceler;
     const token = new CancelToken((canceler) => (cancel = canceler));
@@ -55,19 +61,23 @@ export class CancelToken implements Token {
     });
   }
 
+  /** Throws the reason if the token has been cancelled. */
   throwIfRequested(): void {
     if (this.reason) throw this.reason;
   }
 
+  /** Calls `listener` when the token is cancelled. */
   subscribe(listener: Listener): void {
     if (this.reason) listener(this.reason);
     else this.listeners.add(listener);
   }
 
+  /** Removes a listener. */
   unsubscribe(listener: Listener): void {
     this.listeners.delete(listener);
   }
 
+  /** Returns a signal that aborts when the token is cancelled. */
   toAbortSignal(): AbortSignal {
     const controller = new AbortController();
     const abort: Listener = (reason) => controller.abort(reason);

@@ -3,6 +3,7 @@ import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { AxiosPromise, AxiosResponse } from '../types/response';
 
+/** When and how a request interceptor runs. */
 export interface AxiosInterceptorOptions {
   /** With no asynchronous request interceptor, the adapter starts before the call returns. */
   synchronous?: boolean;
@@ -20,10 +21,15 @@ export interface Interceptor<V> {
   runWhen?: ((config: RequestConfig) => boolean) | null;
 }
 
+/** A client's list of request or response interceptors. */
 export interface AxiosInterceptorManager<V> {
+  /** Adds an interceptor, and returns its id. */
   use(fulfilled?: Fulfilled<V> | null, rejected?: Rejected | null, options?: AxiosInterceptorOptions): number;
+  /** Removes the interceptor with this id. */
   eject(id: number): void;
+  /** Removes every interceptor. */
   clear(): void;
+  /** The interceptors, in the order that they were added. */
   handlers?: Interceptor<V>[];
 }
 

@@ -15,7 +15,7 @@ export type GetAdapter = (
 
 type Shared = { -readonly [Name in keyof typeof import('./statics')]: (typeof import('./statics'))[Name] };
 
-/** axios's default import, and no more. */
+/** The type of axios's default import. */
 export interface AxiosStatic extends AxiosInstance, Shared {
   Axios: typeof Axios;
   getAdapter: GetAdapter;

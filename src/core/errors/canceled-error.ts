@@ -2,6 +2,7 @@
 import type { InternalAxiosRequestConfig } from '../types/config';
 import { AxiosError } from './rezo-error';
 
+/** The error of a request that was cancelled. Its code is `ERR_CANCELED`. */
 export class CanceledError<T = unknown, D = any, P = any> extends AxiosError<T, D, P> {
   declare readonly name: 'CanceledError';
   declare __CANCEL__?: boolean;
@@ -13,6 +14,7 @@ export class CanceledError<T = unknown, D = any, P = any> extends AxiosError<T, 
   }
 }
 
+/** Tells whether a value is the error of a cancelled request. */
 export function isCancel<T = any, D = any, P = any>(value: any): value is CanceledError<T, D, P> {
   return Boolean(value?.__CANCEL__);
 }

@@ -13,7 +13,7 @@ export interface ErrorExtras {}
 // oxlint-disable-next-line no-unused-vars -- it repeats the parameters of the class
 export interface AxiosError<T = unknown, D = any, P = any> extends ErrorExtras {}
 
-/** Every failure of a request. `RezoError` is this same class. */
+/** The error of a failed request. `AxiosError` and `RezoError` are the same class. */
 export class AxiosError<T = unknown, D = any, P = any> extends Error {
   static readonly ECONNABORTED = 'ECONNABORTED';
   static readonly ECONNREFUSED = 'ECONNREFUSED';
@@ -31,24 +31,37 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   static readonly ERR_NOT_SUPPORT = 'ERR_NOT_SUPPORT';
 
   declare isAxiosError: boolean;
+  /** What went wrong, such as `ERR_BAD_REQUEST` or `ECONNRESET`. */
   declare code?: string;
+  /** The config of the request. */
   declare config?: InternalAxiosRequestConfig<D, P>;
+  /** The adapter's own request object. */
   declare request?: any;
+  /** The response, if the server sent one. */
   declare response?: AxiosResponse<T, D, {}, P>;
+  /** The status of the response. */
   declare status?: number;
+  /** The error that led to this one. */
   declare cause?: Error;
   /** In a browser, the event that reported the failure. */
   declare event?: any;
-  /** Of a timeout: where the request was, or `total` when the whole call ran out of time. */
+  /** For a timeout: where the request was, or `total` when the whole call ran out of time. */
   declare phase?: Phase | 'total';
 
   // A failure may state these of itself. With the `errorDetails` feature, every error has them.
+  /** Advice on how to fix the failure. */
   declare suggestion?: string;
+  /** The request timed out. */
   declare isTimeout?: boolean;
+  /** The lookup or the connection failed, or the body was cut short. */
   declare isNetworkError?: boolean;
+  /** `validateStatus` refused the status. */
   declare isHttpError?: boolean;
+  /** The failure was at the proxy. */
   declare isProxyError?: boolean;
+  /** The certificate or the handshake failed. */
   declare isTlsError?: boolean;
+  /** Another attempt may succeed. The method is not considered. */
   declare isRetryable?: boolean;
 
   constructor(
@@ -89,7 +102,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
 
   declare static isRezoError: typeof isAxiosError;
 
-  /** It holds no cycle. With the `errorDetails` feature, it holds no credential either. */
+  /** Returns a copy that is fit for JSON. The `errorDetails` feature also masks its credentials. */
   toJSON(): object {
     const fields =
       'message name description number fileName lineNumber columnNumber stack config code status';
@@ -127,6 +140,7 @@ export function messageOf(error: Error): string {
   return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
 }
 
+/** Tells whether a value is the error of a request. */
 export function isAxiosError<T = any, D = any, P = any>(value: any): value is AxiosError<T, D, P> {
   return typeof value === 'object' && value?.isAxiosError === true;
 }

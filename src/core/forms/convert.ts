@@ -82,7 +82,7 @@ function insert(root: Branch, keys: string[], value: unknown, indexed: Set<unkno
   }
 }
 
-/** The nested object that a form's field names spell; null if its entries cannot be read. */
+/** Turns a form into a nested object, by its field names. Returns null if the form cannot be read. */
 export function formToJSON(form: GenericFormData | GenericHTMLFormElement): object {
   const fields = kindOf(form) === 'HTMLFormElement' ? new FormData(form as HTMLFormElement) : form;
   // axios's types hide this null, and programs written for it do not check.

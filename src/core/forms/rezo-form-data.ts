@@ -22,6 +22,7 @@ function DeferredFormData(options?: FormOptions): NodeFormData {
 
 /** A form of the `form-data` package that also takes Blobs, web streams, async iterables, any kind of bytes, and booleans. */
 export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass) {
+  /** Adds a field or a file. */
   override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
     const field = normalizeLineBreaks(String(name));
     const isStream = isObject(value) && (Symbol.asyncIterator in value || isNodeStream(value));
@@ -51,7 +52,8 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
     );
   }
 
-  /** form-data takes its parts with `shift`, which moves all the rest once there are many thousands. */
+  // form-data takes its parts with `shift`, which moves all the rest once there are many thousands.
+  /** Starts the flow of the form's bytes. */
   override resume(): this {
     const parts = (this as { _streams?: unknown[] })._streams;
     if (parts && parts.length > MANY_PARTS && !hasOwn(parts, 'shift'))

@@ -10,11 +10,16 @@ import {
 } from './syntax';
 import { define } from '../../runtime/properties';
 
-/** `null` and `false` keep a header from being sent; `false` also resists a later `set`. */
+/**
+ * A header's value. `null` and `false` keep the header from being sent, and a plain `set` does not replace
+ * `false`.
+ */
 export type AxiosHeaderValue = AxiosHeaders | string | string[] | number | boolean | null;
 
+/** The `name=value` parameters of a header. */
 export type AxiosHeaderParameters = Record<string, string>;
 
+/** Headers as a plain object. */
 export interface RawAxiosHeaders {
   [name: string]: AxiosHeaderValue;
 }
@@ -39,7 +44,7 @@ interface ParsingGetter {
   (parser?: true | Parser): AxiosHeaderValue;
 }
 
-/** Headers as own properties, each under its first spelling. The methods ignore case. */
+/** A set of headers. Its methods ignore the case of names, and each header is also a property. */
 export class AxiosHeaders {
   // oxlint-disable-next-line typescript/no-explicit-any -- as loose as axios's public type
   [name: string]: any;
@@ -70,11 +75,12 @@ export class AxiosHeaders {
     if (headers) this.set(headers);
   }
 
-  /** Returns `headers` itself when it already is an instance. */
+  /** Makes an instance, or returns `headers` if it already is one. */
   static from(headers?: HeaderSource): AxiosHeaders {
     return headers instanceof this ? headers : new this(headers);
   }
 
+  /** Merges headers into a new instance. Later values win. */
   static concat(...sources: HeaderSource[]): AxiosHeaders {
     const headers = new this();
     for (const source of sources) headers.set(source);
@@ -101,7 +107,9 @@ export class AxiosHeaders {
     return this as unknown as AxiosHeaders;
   }
 
-  /** With `rewrite` false an existing value stays; with true even `false` is replaced. */
+  /**
+   * Sets headers. If `rewrite` is false, an existing value stays. If it is true, even `false` is replaced.
+   */
   set(name?: string, value?: AxiosHeaderValue, rewrite?: boolean | Matcher): AxiosHeaders;
   set(headers?: HeaderSource, rewrite?: boolean): AxiosHeaders;
   set(target?: unknown, valueOrRewrite?: unknown, rewrite?: unknown): AxiosHeaders {
@@ -115,6 +123,7 @@ export class AxiosHeaders {
     return this;
   }
 
+  /** Returns a header's value, or what `parser` makes of it. */
   get(name: string, parser: typeof AxiosHeaders.parseParameters): AxiosHeaderParameters;
   get(name: string, parser: RegExp): RegExpExecArray | null;
   get(name: string, parser?: true | Parser): AxiosHeaderValue;
@@ -129,11 +138,13 @@ export class AxiosHeaders {
     throw new TypeError('parser must be boolean|regexp|function');
   }
 
+  /** Tells whether a header is set, and matches if you give a matcher. */
   has(name: string, matcher?: Matcher): boolean {
     const key = keyOf(this, name);
     return key !== undefined && this[key] !== undefined && matches(this, key, this[key], matcher);
   }
 
+  /** Removes headers by name, and tells whether any was removed. */
   delete(names: string | string[], matcher?: Matcher): boolean {
     if (Array.isArray(names)) return names.filter((name) => this.delete(name, matcher)).length > 0;
     const key = keyOf(this, names);
@@ -147,7 +158,7 @@ export class AxiosHeaders {
     return keys.length > 0;
   }
 
-  /** Tidies what was assigned as properties: one spelling a name, and values as text. */
+  /** Merges names that differ only in case, and turns values into text. */
   normalize(format?: boolean): AxiosHeaders {
     const kept: string[] = [];
     for (const key of Object.keys(this)) {
@@ -161,15 +172,18 @@ export class AxiosHeaders {
     return this;
   }
 
+  /** Merges headers into a new instance. Later values win. */
   concat(...sources: HeaderSource[]): AxiosHeaders {
     return (this.constructor as typeof AxiosHeaders).concat(this, ...sources);
   }
 
+  /** Returns each Set-Cookie line. */
   getSetCookie(): string[] {
     const value = this.get('set-cookie');
     return isAbsent(value) ? [] : Array.isArray(value) ? value : [value as string];
   }
 
+  /** Returns the headers as a plain object. With `asStrings`, a list of values is joined. */
   toJSON(asStrings: true): Record<string, string>;
   toJSON(asStrings?: boolean): Record<string, string | string[]>;
   toJSON(asStrings?: boolean): Record<string, string | string[]> {
@@ -181,6 +195,7 @@ export class AxiosHeaders {
     return fields;
   }
 
+  /** Returns one `name: value` line for each header. */
   toString(): string {
     return Array.from(this, ([name, value]) => `${name}: ${value}`).join('\n');
   }

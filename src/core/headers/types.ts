@@ -14,23 +14,27 @@ type ResponseHeaderName = 'Cache-Control' | 'Content-Encoding' | 'Content-Length
 
 type Suggested<Name extends string> = Record<Name, AxiosHeaderValue>;
 
+/** Request headers as a plain object. */
 export type RawAxiosRequestHeaders = Partial<RawAxiosHeaders & Suggested<RequestHeaderName>>;
 
+/** Response headers as a plain object. */
 export type RawAxiosResponseHeaders = Partial<
   RawAxiosHeaders & Suggested<ResponseHeaderName | Lowercase<ResponseHeaderName>> & { 'set-cookie': string[] }
 >;
 
+/** The headers of a merged request config. */
 export type AxiosRequestHeaders = RawAxiosRequestHeaders & AxiosHeaders;
 
+/** The headers of a response. */
 export type AxiosResponseHeaders = RawAxiosResponseHeaders & AxiosHeaders;
 
 type Buckets<Name extends string> = Record<Name, RawAxiosRequestHeaders>;
 
-/** An instance's headers: `common` for every request, and a bucket for each method. */
+/** A client's default headers: `common` for every request, and a group for each method. */
 export interface HeadersDefaults
   extends
     Buckets<'common' | 'delete' | 'get' | 'head' | 'patch' | 'post' | 'put'>,
     Partial<Buckets<'link' | 'options' | 'purge' | 'query' | 'unlink'>> {}
 
-/** Default headers: `common` for every request, and a bucket for each method. */
+/** Default headers: `common` for every request, and a group for each method. */
 export type MethodHeaders = Partial<HeadersDefaults>;

@@ -3,14 +3,17 @@ import type { AxiosRequestHeaders, AxiosResponseHeaders } from '../headers/types
 import type { InternalAxiosRequestConfig } from './config';
 import type { FormSerializerOptions } from './forms';
 
+/** A function of `transformRequest`. */
 export interface AxiosRequestTransformer {
   (this: InternalAxiosRequestConfig, data: any, headers: AxiosRequestHeaders): any;
 }
 
+/** A function of `transformResponse`. */
 export interface AxiosResponseTransformer {
   (this: InternalAxiosRequestConfig, data: any, headers: AxiosResponseHeaders, status?: number): any;
 }
 
+/** The forms that `response.data` can take. */
 export type ResponseType = 'json' | 'text' | 'arraybuffer' | 'blob' | 'stream' | 'formdata' | 'document';
 
 type EncodingName =
@@ -22,24 +25,37 @@ type EncodingName =
   | 'latin1'
   | 'binary'
   | 'hex';
+/** The name of a text encoding. */
 export type responseEncoding = EncodingName | Uppercase<EncodingName>;
 
 export interface RequestBodyOptions<D> {
+  /** The request body. */
   data?: D;
 
+  /** Functions that turn `data` into the body that is sent. */
   transformRequest?: AxiosRequestTransformer | AxiosRequestTransformer[];
+  /** How an object is written as a form. */
   formSerializer?: FormSerializerOptions;
+  /** `content-only` takes only Content-Type and Content-Length from a `form-data` form. */
   formDataHeaderPolicy?: 'legacy' | 'content-only';
+  /** The most bytes to send. */
   maxBodyLength?: number;
 }
 
 export interface ResponseBodyOptions {
+  /** The form of `response.data`. */
   responseType?: ResponseType;
+  /** The character encoding of the response. */
   responseEncoding?: responseEncoding | (string & {});
 
+  /** Functions that turn the body into `response.data`. */
   transformResponse?: AxiosResponseTransformer | AxiosResponseTransformer[];
+  /** The reviver for `JSON.parse`. */
   parseReviver?: (this: any, key: string, value: any, context?: { source?: string }) => any;
+  /** Whether a compressed response is decompressed. */
   decompress?: boolean;
+  /** The most bytes to accept, after decompression. */
   maxContentLength?: number;
+  /** Tells which statuses are a success. `null` accepts all. */
   validateStatus?: ((status: number) => boolean) | null;
 }

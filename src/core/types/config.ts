@@ -10,8 +10,10 @@ import type { AxiosPromise, AxiosResponse } from './response';
 import type { TimingOptions } from './timing';
 
 type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
+/** An HTTP method. */
 export type Method = MethodName | Uppercase<MethodName>;
 
+/** A function that sends a request and resolves with its response. */
 export interface AxiosAdapter {
   (config: InternalAxiosRequestConfig): AxiosPromise;
 }
@@ -31,13 +33,21 @@ export type AdapterChoice =
   | 'xhr'
   | (string & {});
 
+/** Flags that choose between axios's older and newer behaviour. */
 export interface TransitionalOptions {
+  /** Asks for zstd where Node can decode it. */
   advertiseZstdAcceptEncoding?: boolean;
+  /** Gives timeouts the code `ETIMEDOUT`. */
   clarifyTimeoutError?: boolean;
+  /** Makes `xhr` send the user name in UTF-8. */
   encodeBasicAuthUsername?: boolean;
+  /** Tries to parse JSON when `responseType` is not set. */
   forcedJSONParsing?: boolean;
+  /** Runs the request interceptor that was added last first. */
   legacyInterceptorReqResOrdering?: boolean;
+  /** Leaves invalid JSON as text under `responseType: 'json'`. */
   silentJSONParsing?: boolean;
+  /** Makes `validateStatus: undefined` accept every status. */
   validateStatusUndefinedResolves?: boolean;
 }
 
@@ -65,7 +75,7 @@ interface OwnKeys {
   features?: any;
 }
 
-/** Every option, typed as programs read it back. `RezoRequestConfig` takes more spellings of a few. */
+/** The options of a request. `RezoRequestConfig` accepts more types for a few of them. */
 export interface AxiosRequestConfig<D = any, P = any>
   extends
     RequestBodyOptions<D>,
@@ -76,26 +86,41 @@ export interface AxiosRequestConfig<D = any, P = any>
     RedirectOptions,
     OwnKeys,
     FeatureOptions {
+  /** The HTTP method. */
   method?: Method | (string & {});
+  /** The address, or a path under `baseURL`. */
   url?: string;
+  /** The prefix for a relative `url`. */
   baseURL?: string;
+  /** Whether an absolute `url` overrides `baseURL`. */
   allowAbsoluteUrls?: boolean;
+  /** The query parameters. */
   params?: P;
+  /** How `params` is written. */
   paramsSerializer?: ParamsSerializerOptions<ParamsOf<P>> | CustomParamsSerializer<ParamsOf<P>>;
+  /** The request headers. */
   headers?: (RawAxiosRequestHeaders & HeadersByMethod) | AxiosHeaders;
+  /** Credentials for Basic authentication. */
   auth?: AxiosBasicCredentials;
+  /** What sends the request. Of a list, the first that is available. */
   adapter?: AdapterChoice | AdapterChoice[];
+  /** Replacements for `fetch`, `Request` and other globals. */
   env?: EnvConfig;
+  /** Flags that choose between axios's older and newer behaviour. */
   transitional?: TransitionalOptions;
   /** Further keys to mask when an error is serialised. */
   redact?: string[];
+  /** Whether a browser sends its cookies to other origins too. */
   withCredentials?: boolean;
   /** Whether a browser sends the XSRF header. By default only to the page's own origin. */
   withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig<D, P>) => boolean | undefined);
+  /** The cookie that holds the XSRF token. */
   xsrfCookieName?: string;
+  /** The header that carries the XSRF token. */
   xsrfHeaderName?: string;
 }
 
+/** Another name for `AxiosRequestConfig`. */
 export type RawAxiosRequestConfig<D = any, P = any> = AxiosRequestConfig<D, P>;
 
 /** The fields that features put on a request's config. */
@@ -104,29 +129,39 @@ export interface RequestFields {}
 /** A request's config once it is merged over the defaults. */
 export interface InternalAxiosRequestConfig<D = any, P = any>
   extends AxiosRequestConfig<D, P>, RequestFields {
+  /** The request headers. */
   headers: AxiosRequestHeaders;
 }
 
 export type RequestConfig = InternalAxiosRequestConfig;
 
+/** The type of `client.defaults`. */
 export interface AxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
   headers: HeadersDefaults;
 }
 
+/** The options of a new client, with axios's types. */
 export interface CreateAxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
   headers?: RawAxiosRequestHeaders | AxiosHeaders | Partial<HeadersDefaults>;
 }
 
 /** The options that take more on the way in than axios's types allow. */
 interface WiderOptions extends FeatureInputs {
+  /** The address, or a path under `baseURL`. */
   url?: string | URL;
+  /** The prefix for a relative `url`. */
   baseURL?: string | URL;
+  /** The request headers. */
   headers?: AxiosRequestConfig['headers'] | CreateAxiosDefaults['headers'] | Headers | [string, string][];
+  /** The proxy to use. `false` ignores the environment's. */
   proxy?: ProxyOption;
+  /** What sends the request. Of a list, the first that is available. */
   adapter?: AdapterChoice | AdapterFunction | (AdapterChoice | AdapterFunction)[];
 }
 
+/** The options of a request, as rezo's own clients accept them. */
 export interface RezoRequestConfig<D = any, P = any>
   extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
 
+/** The options of a new client. */
 export interface RezoDefaultOptions extends RezoRequestConfig, FeatureClientOptions {}

@@ -1,10 +1,12 @@
 /* oxlint-disable no-explicit-any -- programs pass agents and transports of any make, as axios's types allow */
 
+/** A user name and password. */
 export interface AxiosBasicCredentials {
   username: string;
   password: string;
 }
 
+/** A proxy, as axios describes one. */
 export interface AxiosProxyConfig {
   protocol?: string;
   host: string;
@@ -12,6 +14,7 @@ export interface AxiosProxyConfig {
   auth?: AxiosBasicCredentials;
 }
 
+/** A proxy. Give either `host` or `hostname`. */
 export interface ProxyOptions extends Omit<AxiosProxyConfig, 'host'> {
   host?: string;
   hostname?: string;
@@ -21,13 +24,16 @@ export interface ProxyOptions extends Omit<AxiosProxyConfig, 'host'> {
 
 export type ProxyOption = string | URL | ProxyOptions | false;
 
+/** An IP version. */
 export type AddressFamily = 4 | 6 | undefined;
 
+/** An IP address and its version. */
 export interface LookupAddressEntry {
   address: string;
   family?: AddressFamily;
 }
 
+/** An address that `lookup` gives. */
 export type LookupAddress = string | LookupAddressEntry;
 
 type LookupCallback = (
@@ -45,17 +51,25 @@ export type Lookup =
 
 /** How a request reaches its server. */
 export interface ConnectionOptions {
+  /** The proxy to use. `false` ignores the environment's. */
   proxy?: AxiosProxyConfig | false;
+  /** The agent for `http:` URLs. */
   httpAgent?: any;
+  /** The agent for `https:` URLs. */
   httpsAgent?: any;
   /** Stands in for `node:http`. It follows redirects itself, or not at all. */
   transport?: any;
+  /** A Unix socket to connect to. */
   socketPath?: string | null;
+  /** The values that `socketPath` may take. */
   allowedSocketPaths?: string | string[] | null;
+  /** Resolves host names. */
   lookup?: Lookup;
 
+  /** The IP version to use. */
   family?: AddressFamily;
 
+  /** Accepts malformed HTTP responses. */
   insecureHTTPParser?: boolean;
   /** `2` insists on HTTP/2. */
   httpVersion?: 1 | 2;

@@ -12,10 +12,9 @@ export interface FeatureTypes {
 
 declare const types: unique symbol;
 
-/**
- * An entry of the `features` option. It is invariant in its types: otherwise TypeScript would reduce a list to
- * the feature that brings least. Without an argument it stands for any feature, and brings no types.
- */
+// A feature is invariant in its types: otherwise TypeScript would reduce a list
+// to the feature that brings least. Without an argument it stands for any feature, and brings no types.
+/** An entry of the `features` option. */
 // oxlint-disable-next-line no-explicit-any -- only `any` matches every argument of an invariant type
 export interface Feature<Types extends FeatureTypes = any> {
   /** A client has one feature of each name. */

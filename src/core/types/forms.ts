@@ -1,15 +1,18 @@
 /* oxlint-disable typescript/no-explicit-any -- callbacks written for axios rely on these being loose */
 
+/** Any form that fields can be appended to. */
 export interface GenericFormData {
   append(name: string, value: any, options?: any): any;
 }
 
+/** A `<form>` element. */
 export interface GenericHTMLFormElement {
   name: string;
   method: string;
   submit(): void;
 }
 
+/** What a `visitor` gets to help it. */
 export interface FormDataVisitorHelpers {
   /** What would have happened to the value without a visitor. */
   defaultVisitor: SerializerVisitor;
@@ -28,6 +31,7 @@ export type SerializerVisitor = (
   helpers: FormDataVisitorHelpers,
 ) => boolean;
 
+/** How nested values are named in a form or a query string. */
 export interface SerializerOptions {
   /** How a flat array is named: `a[]` (false, the default), `a[0]` (true) or `a` (null). */
   indexes?: boolean | null;
@@ -35,22 +39,26 @@ export interface SerializerOptions {
   dots?: boolean;
   /** A key ending in `{}` holds JSON. False drops that ending from the field's name. */
   metaTokens?: boolean;
-  /** The deepest nesting allowed. Default 100. */
+  /** The deepest nesting allowed. @default 100 */
   maxDepth?: number;
   visitor?: SerializerVisitor;
   /** The class that wraps bytes for a standard FormData. */
   Blob?: new (...parameters: any[]) => any;
 }
 
+/** How an object is written as a form. */
 export interface FormSerializerOptions extends SerializerOptions {}
 
+/** A function that escapes a name or a value for the query string. */
 export type ParamEncoder = (value: any, defaultEncoder: (value: any) => any) => any;
 
+/** A function that writes the query string. */
 export type CustomParamsSerializer<P = Record<string, any>> = (
   params: P,
   options?: ParamsSerializerOptions<P>,
 ) => string;
 
+/** How `params` is written as a query string. */
 export interface ParamsSerializerOptions<P = Record<string, any>> extends SerializerOptions {
   /** Writes the whole query string. */
   serialize?: CustomParamsSerializer<P>;

@@ -1,7 +1,10 @@
+/** What `onUploadProgress` and `onDownloadProgress` get. */
 export interface AxiosProgressEvent {
   /** Bytes so far, as they are on the wire. */
   loaded: number;
+  /** Bytes in the whole body, if that is known. */
   total?: number;
+  /** Whether `total` is known. */
   lengthComputable: boolean;
   /** From 0 to 1. */
   progress?: number;
@@ -20,7 +23,9 @@ export interface AxiosProgressEvent {
 export type ProgressListener = (event: AxiosProgressEvent) => void;
 
 export interface ProgressOptions {
+  /** Called as bytes are sent. */
   onUploadProgress?: ProgressListener;
+  /** Called as bytes are received. */
   onDownloadProgress?: ProgressListener;
   /** Bytes a second: one figure for both ways, or `[upload, download]`. */
   maxRate?: number | [number, number];

@@ -1,6 +1,7 @@
 /* oxlint-disable no-explicit-any -- axios hands the hook Node's request options, untyped */
 
 export interface RedirectOptions {
+  /** The most redirects to follow. */
   maxRedirects?: number;
   /** Headers that, like Authorization, never follow a redirect to another origin. */
   sensitiveHeaders?: string[];

@@ -12,11 +12,17 @@ export interface Redirect {
 
 /** Milliseconds spent in each phase. A phase that did not happen, or that the transport cannot see, is 0. */
 export interface Timings {
+  /** Waiting in the queue. */
   queue: number;
+  /** Looking up the host name. */
   dns: number;
+  /** Opening the connection. */
   connect: number;
+  /** The TLS handshake. */
   tls: number;
+  /** Waiting for the response to start. */
   firstByte: number;
+  /** Reading the body. */
   download: number;
   total: number;
 }
@@ -24,12 +30,19 @@ export interface Timings {
 /** What features add to a response. All are computed on access, and none is enumerable. */
 export interface ResponseExtras {}
 
+/** What a request resolves with. */
 export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partial<ResponseExtras> {
+  /** The HTTP status code. */
   status: number;
+  /** The text that the server sent with the status. */
   statusText: string;
+  /** The response headers. */
   headers: (H & RawAxiosResponseHeaders) | AxiosResponseHeaders;
+  /** The body, in the form that `responseType` asks for. */
   data: T;
+  /** The config of the request. */
   config: InternalAxiosRequestConfig<D, P>;
+  /** The adapter's own request object. */
   request?: any;
   duration?: number;
 }
@@ -40,14 +53,18 @@ interface ReceivedHeaders {
   get(name: string): string | null;
 }
 
+/**
+ * The response of rezo's own clients, on which fields such as `finalUrl` and `timings` are always present.
+ */
 export type RezoResponse<T = any, D = any, P = any> = Omit<AxiosResponse<T, D, {}, P>, 'headers'> &
   ResponseExtras & { headers: ReceivedHeaders & AxiosResponseHeaders };
 
+/** A promise of a response. */
 export type AxiosPromise<T = any, D = any, P = any> = Promise<AxiosResponse<T, D, {}, P>>;
 
 /** A response that a program has written out. */
 export interface WrittenResponse {
-  /** Default 200. */
+  /** The HTTP status code. @default 200 */
   status?: number;
   statusText?: string;
   headers?: Record<string, string | string[] | undefined> | Headers;

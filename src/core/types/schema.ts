@@ -7,7 +7,7 @@ type SchemaResult<Output> =
   | { readonly value: Output; readonly issues?: undefined }
   | { readonly issues: readonly SchemaIssue[] };
 
-/** The part of the Standard Schema interface that we use. zod, valibot and ArkType have it. */
+/** A schema that follows Standard Schema, as those of zod, valibot and ArkType do. */
 // oxlint-disable-next-line no-explicit-any -- a config without a known schema must fit any `get<T>`, as in axios
 export interface StandardSchema<Output = any> {
   readonly '~standard': {

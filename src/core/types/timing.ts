@@ -1,6 +1,7 @@
 /* oxlint-disable no-explicit-any -- the signatures of axios's cancellation types */
 import type { AxiosRequestConfig } from './config';
 
+/** An `AbortSignal`, or anything like one. */
 export interface GenericAbortSignal {
   readonly aborted: boolean;
   addEventListener?: (...args: any) => any;
@@ -12,6 +13,7 @@ export interface Cancel {
   message: string | undefined;
 }
 
+/** The function that cancels a `CancelToken`. */
 export type Canceler = (message?: string, config?: AxiosRequestConfig, request?: any) => void;
 
 export interface CancelToken {
@@ -42,8 +44,11 @@ export type Phase = 'queue' | 'connect' | 'proxy' | 'tls' | 'response' | 'body';
 export interface TimingOptions {
   /** Milliseconds until the final response headers, and then of silence in the body. */
   timeout?: number;
+  /** The message of a timeout error. */
   timeoutErrorMessage?: string;
 
+  /** Cancels the request when it aborts. */
   signal?: GenericAbortSignal;
+  /** axios's older way to cancel the request. */
   cancelToken?: CancelToken | undefined;
 }

@@ -8,6 +8,7 @@ export type ParamsSerializer = ParamsSerializerOptions | CustomParamsSerializer;
 const NEEDS_ESCAPING = /[^\w!$'()*,.:~-]/;
 const READABLE: Record<string, string> = { '%20': '+', '%24': '$', '%2C': ',', '%3A': ':' };
 
+/** Escapes a name or a value for a query string, as axios does. */
 export function encodeReadably(value: unknown): string {
   const text = `${value}`;
   if (!NEEDS_ESCAPING.test(text)) return text;

@@ -12,7 +12,7 @@ export function isAbsoluteURL(url: unknown): boolean {
   return typeof url === 'string' && /^(?:[a-z][a-z\d+.-]*:)?\/\//i.test(url);
 }
 
-/** Joins with one slash. Unlike URL resolution, this keeps the whole path of the base. */
+/** Joins two parts of a URL with one slash. Unlike URL resolution, this keeps the whole path of the base. */
 export function combineURLs(baseURL: string, url?: string | null): string {
   if (!url) return baseURL;
   let end = baseURL.length;
@@ -50,7 +50,7 @@ function toText(address: Address): string {
   ) as string;
 }
 
-/** The address of a request, before its params. Without a base, `url` comes back as it is. */
+/** Returns the address of a request, without its params. With no base, it returns `url` as it is. */
 export function buildFullPath(
   baseURL: Address,
   url: Address,

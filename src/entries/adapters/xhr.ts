@@ -7,9 +7,12 @@ import {
   type RezoStatic,
 } from '../../presets/rezo/default-instance';
 
+/** This entry point's adapter, as a function for the `adapter` option. */
 export const executeRequest: AxiosAdapter = adapterNamed('xhr');
+/** The `Rezo` class, with this entry point's adapter as its default. */
 export const Rezo: typeof Client = bindRezo(executeRequest);
 export type Rezo = Client;
 
+/** A ready client that sends with this entry point's adapter. */
 const rezo: RezoStatic = createRezoInstance(executeRequest);
 export default rezo;

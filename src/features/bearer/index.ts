@@ -11,7 +11,10 @@ import type { BearerOptions } from './layer';
 export type { BearerOptions } from './layer';
 
 export interface BearerTypes extends FeatureTypes {
-  options: { bearer?: BearerOptions | false };
+  options: {
+    /** Sends a bearer token, and refreshes it after a 401. */
+    bearer?: BearerOptions | false;
+  };
 }
 
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
@@ -22,6 +25,7 @@ function accepts(value: BearerOptions | false): boolean {
   return (token == null || isText(token) || isFunction(token)) && (refresh == null || isFunction(refresh));
 }
 
+/** Adds the `bearer` option, which sends a token and refreshes it after a 401. */
 export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
   return feature({
     name: 'bearer',

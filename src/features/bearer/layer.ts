@@ -13,7 +13,9 @@ import { resend, type Resend } from '../resend/index';
 
 type Token = string | null | undefined;
 
+/** Where a bearer token comes from, and how it is renewed. */
 export interface BearerOptions {
+  /** The token, or a function that returns it. */
   token?: Token | (() => Token | Promise<Token>);
   /** Called once for any number of 401s. It returns the new token, or stores it for `token()` to return. */
   refresh?: () => Token | void | Promise<Token | void>;

@@ -11,6 +11,7 @@ export interface BigintTypes extends FeatureTypes {
   };
 }
 
+/** Adds the `bigint` option, which keeps large JSON integers exact. */
 export function bigint(option: boolean | null = true): Feature<BigintTypes> {
   return feature({
     name: 'bigint',

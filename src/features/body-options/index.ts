@@ -48,11 +48,17 @@ export interface BodyTypes extends FeatureTypes {
 }
 
 export interface BodyMembers<Own> {
+  /** Sends a POST request with `data` as JSON. */
   postJson: CallWithBody<Own>;
+  /** Sends a PUT request with `data` as JSON. */
   putJson: CallWithBody<Own>;
+  /** Sends a PATCH request with `data` as JSON. */
   patchJson: CallWithBody<Own>;
+  /** Sends a POST request with `data` as a multipart form. */
   postMultipart: CallWithBody<Own>;
+  /** Sends a PUT request with `data` as a multipart form. */
   putMultipart: CallWithBody<Own>;
+  /** Sends a PATCH request with `data` as a multipart form. */
   patchMultipart: CallWithBody<Own>;
 }
 
@@ -82,7 +88,7 @@ function configure(config: RequestConfig): void {
   settings.isJson = (headers) => /json/i.test(String(headers?.getContentType() ?? 'json'));
 }
 
-/** More ways to write a body or a query, and to read a response. */
+/** Adds options such as `json` and `form`, methods such as `postJson`, and more response types. */
 export function bodyOptions(): Feature<BodyTypes> {
   const members: Record<string, unknown> = {};
   for (const method of ['post', 'put', 'patch']) {

@@ -10,7 +10,7 @@ export type { BreakerOptions } from './types';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
-    /** Of `ERR_CIRCUIT_OPEN`: when to try again, in milliseconds since 1970. */
+    /** For `ERR_CIRCUIT_OPEN`: when to try again, in milliseconds since 1970. */
     retryAt?: number;
   }
 }

@@ -32,6 +32,7 @@ export interface CacheMembers {
   clearCache(): Promise<void>;
   /** Forgets every cached response of one URL, which may be relative to `baseURL`. */
   invalidateCache(url: string | URL): Promise<void>;
+  /** Returns the sizes of the caches, and the counts of hits and misses. */
   getCacheStats(): CacheStats;
 }
 
@@ -66,6 +67,7 @@ const members: CacheMembers & ThisType<Client> = {
   },
 };
 
+/** Adds an HTTP cache, and the methods that clear it. */
 export function cache(option: boolean | CacheOptions | null = true): Feature<CacheTypes> {
   if (typeof option !== 'boolean') checkOption('cache', option, CACHE_CHECK);
   return feature<CacheTypes, ClientCache | undefined>({

@@ -8,10 +8,11 @@ import type { Hash } from '../../runtime/hash/types';
 import { defineValue } from '../../runtime/properties';
 import type { Chunks } from '../../runtime/streams/chunks';
 
+/** How to hash a body, and what to expect. */
 export interface ChecksumOptions {
-  /** A name that `crypto.createHash` takes. Default `sha256`. */
+  /** A name that `crypto.createHash` takes. @default 'sha256' */
   algorithm?: string;
-  /** Default `hex`. */
+  /** How the hash is written. @default 'hex' */
   digest?: 'hex' | 'base64' | 'base64url';
   /** The request fails unless the body has this checksum. */
   expected?: string;

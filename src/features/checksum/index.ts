@@ -46,6 +46,7 @@ const hashData: Layer = async (config, next) => {
   return response;
 };
 
+/** Adds the `checksum` option, which hashes the response body and can check it. */
 export function checksum(option?: ChecksumOptions): Feature<ChecksumTypes> {
   const when = (config: RequestConfig): unknown => config.checksum;
   return feature({

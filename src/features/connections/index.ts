@@ -66,7 +66,7 @@ function configure(config: RequestConfig): void {
   });
 }
 
-/** Connection options that would otherwise need a custom agent. */
+/** Adds the connection options that would otherwise need a custom agent. */
 export function connections(options?: ConnectionTuning): Feature<ConnectionTypes> {
   checkOption('connections', options, closedGroup(CHECKS));
   return feature({

@@ -37,13 +37,14 @@ export interface CookieTypes extends FeatureTypes {
 }
 
 export interface CookieMembers {
+  /** This client's cookie jar. */
   get jar(): CookieJar;
   set jar(jar: CookieJarLike);
-  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  /** Adds cookies to the jar. It returns a promise only if the jar is asynchronous or has a cookie file. */
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void>;
-  /** Those that a request to `url` would carry, or all. */
+  /** Returns the cookies that a request to `url` would carry. Without `url`, it returns all. */
   getCookies(url?: string | URL): Cookies;
-  /** Gives a promise only if the jar is asynchronous or has a cookie file. */
+  /** Empties the jar. It returns a promise only if the jar is asynchronous or has a cookie file. */
   clearCookies(): void | Promise<void>;
   /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
   saveCookies(path?: string | URL): Promise<void>;
@@ -95,7 +96,7 @@ function cookiesOf(metadata: ResponseMetadata, response: AxiosResponse): Cookies
   );
 }
 
-/** Takes what the `jar` option takes. */
+/** Adds a cookie jar, and its options and methods. It takes what the `jar` option takes. */
 export function cookies(option: JarOption | null = true): Feature<CookieTypes> {
   const when = (config: RequestConfig): unknown => contextOf(config)?.cookies;
   return feature<CookieTypes, ClientJar>({

@@ -39,6 +39,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     policies.set(this, (this.#policy = new JarPolicy(options)));
   }
 
+  /** Where the cookies are kept. */
   get store(): CookieStore {
     return this.#policy.store;
   }
@@ -54,6 +55,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return stored;
   }
 
+  /** The same as `setCookie`, without a promise. */
   setCookieSync(
     cookie: string | CookieFields,
     url: string | URL,
@@ -67,23 +69,28 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return this.#lookUp(url, options);
   }
 
+  /** The same as `getCookies`, without a promise. */
   getCookiesSync(url: string | URL, options?: GetCookieOptions): Cookie[] {
     return this.#atOnce('getCookies', () => this.#lookUp(url, options));
   }
 
+  /** The Cookie header that a request to `url` would carry. */
   async getCookieString(url: string | URL, options?: GetCookieOptions): Promise<string> {
     return toCookieHeader(await this.#lookUp(url, options));
   }
 
+  /** The same as `getCookieString`, without a promise. */
   getCookieStringSync(url: string | URL, options?: GetCookieOptions): string {
     return toCookieHeader(this.#atOnce('getCookieString', () => this.#lookUp(url, options)));
   }
 
+  /** Empties the jar. */
   async removeAllCookies(): Promise<void> {
     await this.#policy.removeWhere(() => true);
     await whenSaved([this.store]);
   }
 
+  /** The same as `removeAllCookies`, without a promise. */
   removeAllCookiesSync(): void {
     this.#atOnce('removeAllCookies', () => this.#policy.removeWhere(() => true));
   }
@@ -98,6 +105,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     await saveJar(this.#policy, path, options);
   }
 
+  /** The cookies as plain data, also from an asynchronous store. */
   async serialize(): Promise<SerializedJar> {
     return serialize(await this.#policy.live());
   }
@@ -120,20 +128,23 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return this.#answer(this.#policy.live(), (cookies) => cookies.filter(toTest(selection)));
   }
 
+  /** The domains that have cookies. */
   domains(): Answer<Store, string[]> {
     return this.#answer(this.#policy.live(), (all) => [...new Set(all.map((cookie) => cookie.domain!))]);
   }
 
-  /** Returns how many cookies were removed, as do `removeExpired` and `removeSessionCookies`. */
+  /** Removes the cookies that match, and returns how many. */
   remove(selection: Selection): Answer<Store, number> {
     return this.#answer(this.#policy.removeWhere(toTest(selection)), (count) => count);
   }
 
+  /** Removes the cookies that have expired, and returns how many. */
   removeExpired(): Answer<Store, number> {
     const now = this.#policy.now();
     return this.remove((cookie) => expiryOf(cookie) <= now);
   }
 
+  /** Removes the cookies that have no expiry, and returns how many. */
   removeSessionCookies(): Answer<Store, number> {
     return this.remove((cookie) => expiryOf(cookie) === Infinity);
   }
@@ -151,6 +162,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return this.#answer(this.#policy.live(), toNetscape);
   }
 
+  /** The cookies as plain data, for `JSON.stringify`. */
   toJSON(): SerializedJar {
     return serialize(this.#atOnce('serialize', () => this.#policy.live()));
   }

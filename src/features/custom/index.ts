@@ -22,7 +22,7 @@ const DEFINITION: Check = /* @__PURE__ */ closedGroup({
   sign: FUNCTION,
 });
 
-/** A feature of the program's own, for the `features` option. */
+/** Makes a feature of your own, for the `features` option. */
 export function defineFeature(definition: FeatureDefinition): Feature {
   checkOption('feature', definition, DEFINITION);
   const { name, layer, hop, sign } = definition ?? {};

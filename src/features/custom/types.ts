@@ -6,7 +6,7 @@ import type { Middleware } from '../middleware/index';
 export interface FeatureHopBody {
   /** In bytes, if it is known beforehand. */
   readonly length: number | undefined;
-  /** Of a stream, only the first 16 MiB can be read and still be sent. */
+  /** Whether it is a stream. Only the start of a stream can be read and still be sent. */
   readonly isStream: boolean;
   /** Whether the whole body can still be sent, after all that has been read of it. */
   readonly canResend: boolean;
@@ -47,6 +47,7 @@ export type FeatureHop = (
   next: (request?: FeatureHopRequest) => Promise<FeatureHopResponse>,
 ) => FeatureHopResponse | WrittenResponse | Promise<FeatureHopResponse | WrittenResponse>;
 
+/** The name and the steps of a feature of your own. */
 export interface FeatureDefinition {
   /** A client has one feature of each name. */
   name: string;

@@ -31,6 +31,7 @@ export function sleepUnlessDestroyed(config: RequestConfig, milliseconds: number
   return sleep(signalOf(config), milliseconds, destroyed).finally(stopListening);
 }
 
+/** Adds `client.destroy()`, which cancels the requests that are waiting. */
 export function destroy(): Feature<DestroyTypes> {
   return feature<DestroyTypes, Waits>({
     name: 'destroy',

@@ -3,6 +3,7 @@ import { encodeUtf8 } from '../../runtime/text/decode';
 import type { FeatureHopRequest } from '../custom/index';
 import type { Challenge } from './challenge';
 
+/** The credentials for Digest authentication. */
 export interface DigestOptions {
   username: string;
   password: string;

@@ -9,9 +9,9 @@ import { isObject } from '../../runtime/kinds';
 import { cacheLookups } from './lookup';
 
 export interface DnsCacheOptions {
-  /** Milliseconds. Default 60,000. */
+  /** Milliseconds for which an answer is kept. @default 60000 */
   ttl?: number;
-  /** Default 1,000. */
+  /** The most answers to keep. @default 1000 */
   maxEntries?: number;
 }
 
@@ -52,6 +52,7 @@ export function lookupsOf(client: object): Map<string, unknown> | undefined {
   return stateOf(client, 'dnsCache');
 }
 
+/** Adds the `dnsCache` option, which remembers name lookups. */
 export function dnsCache(option: boolean | DnsCacheOptions | null = true): Feature<DnsCacheTypes> {
   return feature<DnsCacheTypes, Lookups>({
     name: 'dnsCache',

@@ -10,7 +10,10 @@ export interface ExtendTypes extends FeatureTypes {
 }
 
 export interface ExtendMembers<Listed> {
-  /** A child that also has these interceptors, and shares this client's services unless given its own. */
+  /**
+   * Makes a child client with these interceptors. It shares the jar, queue and cache unless you give it
+   * others.
+   */
   extend(config?: RezoDefaultOptions & Listed): this;
 }
 
@@ -18,6 +21,7 @@ function copyInterceptors<V>(from: AxiosInterceptorManager<V>, to: AxiosIntercep
   for (const each of from.handlers ?? []) if (each) to.use(each.fulfilled, each.rejected, each);
 }
 
+/** Adds `client.extend()`, which makes a child client. */
 export function extend(): Feature<ExtendTypes> {
   return feature({
     name: 'extend',

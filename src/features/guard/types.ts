@@ -1,5 +1,6 @@
 import type { FeatureDescriptor } from '../../core/feature/feature';
 
+/** Exceptions to the guard's rule. */
 export interface GuardOptions {
   /** Addresses, CIDR ranges and host names that may be reached although they are not public. */
   allow?: readonly string[];

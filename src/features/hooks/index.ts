@@ -13,19 +13,25 @@ import { responseDetails } from '../response-details/index';
 
 type Outcome<T> = T | void | Promise<T | void>;
 
+/** Functions that run at fixed points of a call. */
 export interface Hooks {
   /** Before each attempt. It may change the config, or return a response to use instead of sending. */
   beforeRequest?: ((config: InternalAxiosRequestConfig) => Outcome<Partial<AxiosResponse> | Response>)[];
   /** After each attempt that got a response, of any status. It may return another. */
   afterResponse?: ((response: RezoResponse) => Outcome<AxiosResponse>)[];
+  /** Before the delay of each retry. */
   beforeRetry?: ((error: RezoError, attempt: number, delay: number) => unknown)[];
+  /** Before each wait for a rate limit. */
   onRateLimitWait?: ((response: RezoResponse, attempt: number, delay: number) => unknown)[];
   /** Once, when the call has failed for good. It may return another error. */
   beforeError?: ((error: RezoError) => Outcome<Error>)[];
 }
 
 export interface HooksTypes extends FeatureTypes {
-  options: { hooks?: Hooks };
+  options: {
+    /** Functions that run at fixed points of a call. */
+    hooks?: Hooks;
+  };
 }
 
 declare module '../../core/call/context' {
@@ -68,6 +74,7 @@ const runErrorHooks: Layer = (config, next) =>
     throw failure;
   });
 
+/** Adds the `hooks` option. */
 export function hooks(option?: Hooks): Feature<HooksTypes> {
   const check = closedGroup(
     eachOf('beforeRequest afterResponse beforeRetry onRateLimitWait beforeError', HOOK_LIST),

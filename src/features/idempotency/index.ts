@@ -3,8 +3,9 @@ import { feature } from '../../core/feature/assemble';
 import type { Feature } from '../../core/types/feature';
 import { lazy } from '../../runtime/lazy';
 
+/** How the key is sent. */
 export interface IdempotencyOptions {
-  /** The header that carries the key. Default `Idempotency-Key`. */
+  /** The header that carries the key. @default 'Idempotency-Key' */
   header?: string;
 }
 

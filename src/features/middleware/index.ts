@@ -10,6 +10,7 @@ import type { AxiosAdapter, InternalAxiosRequestConfig, RequestConfig } from '..
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 
+/** A function around a call. It calls `next` to send the request, and returns a response. */
 export type Middleware = (
   config: InternalAxiosRequestConfig,
   next: (config?: InternalAxiosRequestConfig) => AxiosPromise,
@@ -60,6 +61,7 @@ export function runMiddleware(
   return run(0, first);
 }
 
+/** Adds `client.use()`, which takes middleware. */
 export function middleware(): Feature<MiddlewareTypes> {
   return feature<MiddlewareTypes, State>({
     name: 'middleware',

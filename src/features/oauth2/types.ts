@@ -1,25 +1,29 @@
 /** What the authorization server has issued. */
 export interface OAuth2Token {
   accessToken: string;
-  /** The one to use next time: the server's new one, or else the one that was sent. */
+  /** The refresh token to use next time: the server's new one, or else the one that was sent. */
   refreshToken: string | undefined;
-  /** As `Date.now()` counts, if the server has said. */
+  /** When the token expires, in milliseconds since 1970, if the server has said. */
   expiresAt: number | undefined;
   scope: string | undefined;
 }
 
+/** How `oauth2` gets its tokens. */
 export interface OAuth2Options {
+  /** The token endpoint of the authorization server. */
   tokenUrl: string | URL;
+  /** The id that the authorization server gave your program. */
   clientId: string;
-  /** A public client, which needs a `refreshToken`, has none. */
+  /** Leave it out for a public client, which then needs a `refreshToken`. */
   clientSecret?: string;
   /** Where the secret goes. By default it is `basic`, the Authorization header. */
   clientAuth?: 'basic' | 'body';
+  /** The scopes to ask for. */
   scope?: string | string[];
   /** More fields for the token request, such as `audience`. */
   params?: Record<string, string>;
   /** With it, the grant is `refresh_token`. Without it, the grant is `client_credentials`. */
   refreshToken?: string;
-  /** Hears of each new token, so that a rotated refresh token can be stored. It is awaited. */
+  /** Called with each new token, so that you can store a new refresh token. It is awaited. */
   onToken?(token: OAuth2Token): unknown;
 }

@@ -49,6 +49,7 @@ function configure(config: RequestConfig): void {
   if (config.protocols || config.allowFileUrls) ensureSettings(config).transportFor ??= transportByProtocol;
 }
 
+/** Adds `file:` URLs, `defaultProtocol`, and transports for protocols of your own. */
 export function protocols(option?: ProtocolOptions['protocols']): Feature<ProtocolTypes> {
   return feature({ name: 'protocols', options: OPTIONS, defaults: { protocols: option }, configure });
 }

@@ -1,5 +1,6 @@
 import type { WrittenResponse } from '../../core/types/response';
 
+/** What the transport of a protocol gets. */
 export interface ProtocolRequest {
   /** With the params. */
   url: string;
@@ -10,6 +11,7 @@ export interface ProtocolRequest {
   signal: AbortSignal;
 }
 
+/** What the transport of a protocol returns. */
 export interface ProtocolResponse extends WrittenResponse {}
 
 /** A function that does one exchange, or an object with the `request` of `node:http`. */

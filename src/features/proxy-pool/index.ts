@@ -29,6 +29,7 @@ function setUp(client: ClientSetup<undefined>): undefined {
   makeOwnService(client, 'proxyManager', proxyManagerOf);
 }
 
+/** Adds the `proxyManager` option, which rotates through a pool of proxies. */
 export function proxyManager(option?: ProxyPoolOptions['proxyManager']): Feature<ProxyPoolTypes> {
   return feature({
     name: 'proxyManager',

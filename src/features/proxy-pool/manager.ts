@@ -17,12 +17,15 @@ export class ProxyManager {
     pools.set(this, new ProxyPool(options));
   }
 
-  /** A proxy that is already in the pool keeps its place and its state. */
+  /** Adds a proxy. One that is already in the pool keeps its place and its state. */
   add(proxy: string | URL | ProxyOptions): void {
     poolOf(this).add(proxy);
   }
 
-  /** Without credentials, removes every login at that address. Returns whether there was one. */
+  /**
+   * Removes a proxy, and tells whether it was there. Without credentials, it removes every login at that
+   * address.
+   */
   remove(proxy: string | URL | ProxyOptions): boolean {
     return poolOf(this).remove(proxy);
   }

@@ -1,15 +1,16 @@
 import type { ProxyOptions } from '../../core/types/connection';
 
+/** The proxies of a pool, and how they take turns. */
 export interface ProxyManagerOptions {
   /** As for `proxy`. They may be the lines of a file: blanks and `#` comments are skipped. */
   proxies: readonly (string | URL | ProxyOptions)[];
-  /** `sequential` by default. */
+  /** How the next proxy is chosen. @default 'sequential' */
   rotation?: 'random' | 'sequential' | 'per-proxy-limit';
   /** With `per-proxy-limit`: the requests that a proxy takes before the next has its turn. */
   limit?: number;
-  /** Failures in a row after which a proxy is skipped for `cooldown`. 3 by default. */
+  /** Failures in a row after which a proxy is skipped for `cooldown`. @default 3 */
   maxFailures?: number;
-  /** Milliseconds for which a failing proxy is skipped. 60,000 by default. */
+  /** Milliseconds for which a failing proxy is skipped. @default 60000 */
   cooldown?: number;
   /** Only these hosts go through the pool. Entries are written as in `no_proxy`. */
   allowHosts?: readonly string[];
@@ -17,6 +18,7 @@ export interface ProxyManagerOptions {
   denyHosts?: readonly string[];
 }
 
+/** The state of one proxy in a pool. */
 export interface ProxyStatus {
   /** Without credentials. */
   url: string;

@@ -26,6 +26,7 @@ export interface QueueTypes extends FeatureTypes {
 
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
+/** Adds the `queue` and `priority` options, which limit concurrency and rate. */
 export function queue(option: QueueingOptions['queue'] | null = {}): Feature<QueueTypes> {
   return feature({
     name: 'queue',

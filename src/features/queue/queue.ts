@@ -65,6 +65,7 @@ export class RezoQueue implements RequestQueue {
     this.#advance();
   }
 
+  /** Lets requests start again after `pause()`. */
   start(): void {
     this.#isPaused = false;
     this.#advance();
@@ -87,11 +88,12 @@ export class RezoQueue implements RequestQueue {
     });
   }
 
+  /** Waits for an attempt's turn. It gives a function to call when the attempt ends. */
   acquire(ticket: QueueTicket): (() => void) | Promise<() => void> {
     return this.#enter(ticket.host, ticket);
   }
 
-  /** It can make an existing pause longer, but never shorter. */
+  /** Starts nothing for `host` during that time. It never shortens an existing pause. */
   pauseHost(host: string, milliseconds: number): void {
     if (!isAmount(milliseconds)) throw badOption('A pause', 'a number of milliseconds', milliseconds);
     const hostQueue = this.#hosts.of(host);

@@ -1,11 +1,14 @@
+/** Limits on concurrency and rate. */
 export interface QueueLimits {
   /** How many may be in flight at once. No limit by default. */
   concurrency?: number;
   /** Milliseconds. At most `intervalCap` requests start in any period of this length. */
   interval?: number;
+  /** The most requests that start in one `interval`. */
   intervalCap?: number;
 }
 
+/** The limits of a queue. */
 export interface QueueOptions extends QueueLimits {
   /** Limits for each host, within those of the whole queue. A number is a `concurrency`. */
   perHost?: QueueLimits | number;
@@ -27,6 +30,7 @@ export type Release = (() => void) & { endWith?: (outcome: Outcome) => void };
 export interface QueueTicket {
   /** As `URL.host` gives it: with the port, unless that is the default. */
   host: string;
+  /** A higher one leaves the queue first. */
   priority: number;
   /** Aborts when the request stops waiting. */
   signal: AbortSignal;
@@ -41,7 +45,8 @@ export interface RequestQueue {
 }
 
 export interface QueueingOptions {
+  /** Limits how many requests are in flight, and how often they start. */
   queue?: QueueOptions | RequestQueue | false;
-  /** Higher leaves the queue first. Default 0. */
+  /** Higher leaves the queue first. @default 0 */
   priority?: number;
 }

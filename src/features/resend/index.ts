@@ -18,7 +18,10 @@ import type { RetryOptions, WaitOptions } from './types';
 export type { RetryOptions, WaitTimeSource } from './types';
 
 export interface RetryTypes extends FeatureTypes {
-  options: { retry?: boolean | number | RetryOptions } & Pick<WaitOptions, 'maxWaitTime'>;
+  options: {
+    /** Sends a failed request again. A number is the `limit`. */
+    retry?: boolean | number | RetryOptions;
+  } & Pick<WaitOptions, 'maxWaitTime'>;
   members: DestroyTypes['members'];
 }
 
@@ -70,6 +73,7 @@ function retryBudget(): Feature {
   });
 }
 
+/** Adds the `retry` option, which sends a failed request again. */
 export function retry(option: boolean | number | RetryOptions | null = true): Feature<RetryTypes> {
   checkOption('retry', option, RETRY_CHECK);
   return feature({
@@ -88,7 +92,10 @@ export function retry(option: boolean | number | RetryOptions | null = true): Fe
   });
 }
 
-/** Takes what `waitOnStatus` takes, or an object of that option and its companions. */
+/**
+ * Waits when the server says that a rate limit is reached. It takes what `waitOnStatus` takes, or an object
+ * of the wait options.
+ */
 export function rateLimitWait(
   option: boolean | number[] | WaitOptions | null = true,
 ): Feature<RateLimitTypes> {

@@ -10,7 +10,7 @@ import type { SchemaIssue, StandardSchema } from '../../core/types/schema';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
-    /** Of `ERR_SCHEMA_MISMATCH`: what the schema found. */
+    /** For `ERR_SCHEMA_MISMATCH`: the problems that the schema found. */
     issues?: readonly SchemaIssue[];
   }
 }
@@ -54,6 +54,7 @@ const validateData: Layer = async (config, next) => {
   return response;
 };
 
+/** Adds the `schema` option, which validates and types `response.data`. */
 export function schema(option?: StandardSchema): Feature<SchemaTypes> {
   const accepts = (value: StandardSchema): boolean => isFunction(value['~standard']?.validate);
   return feature({

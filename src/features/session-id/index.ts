@@ -25,6 +25,7 @@ function addSessionId(config: RequestConfig, id: string): void {
   if (!('sessionId' in config)) defineValue(config, 'sessionId', id);
 }
 
+/** Adds `client.sessionId`, which is unique to each client. */
 export function sessionId(): Feature<SessionIdTypes> {
   return feature<SessionIdTypes, string>({
     name: 'sessionId',

@@ -41,6 +41,7 @@ const sendAsBrowser: HopStep = (request, next, attempt) => {
 
 const refuse: Layer = (config) => Promise.reject(notSupported('stealth', 'by a custom adapter', config));
 
+/** Adds the `stealth` option, which takes a browser profile. */
 export function stealth(option?: StealthProfile | false): Feature<StealthTypes> {
   const when = (config: RequestConfig): unknown => config.stealth;
   const accepts = (value: BrowserProfile | false): boolean => value === false || isFunction(value.applyTo);

@@ -11,7 +11,10 @@ import { abortWith } from '../../runtime/abort';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
 export interface TimeoutsTypes extends FeatureTypes {
-  options: { timeouts?: Timeouts };
+  options: {
+    /** Time limits for each phase, and for the whole call. */
+    timeouts?: Timeouts;
+  };
 }
 
 /** `timeouts.total`. Everything below watches this layer's signal, so it ends waits and bodies alike. */
@@ -33,6 +36,7 @@ const limitTotalTime: Layer = (config, next) => {
   );
 };
 
+/** Adds the `timeouts` option: time limits for each phase, and for the whole call. */
 export function timeouts(option?: Timeouts): Feature<TimeoutsTypes> {
   return feature({
     name: 'timeouts',

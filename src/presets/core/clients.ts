@@ -10,7 +10,7 @@ import { platform } from '../platform/platform';
 /** @internal `rezo/core` has no feature but those that a client lists. */
 export const preset: FeatureSet = createPreset(platform);
 
-/** Defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
+/** axios's base class, with defaults, interceptors and verbs. As in axios, it starts with no defaults. */
 export class Axios extends BaseAxios {}
 
 class Instance extends Axios {
@@ -21,5 +21,7 @@ class Instance extends Axios {
 
 bindClasses(preset, Axios, Instance);
 
+/** Returns the first of the given adapters that works in this runtime. */
 export const getAdapter: GetAdapter = (choices, config) => chooseAdapter(preset, choices, config);
+/** Merges two configs by the rules that a client uses for its defaults. */
 export const mergeConfig: MergeConfig = (base, over) => mergeConfigs(preset.options, base, over);

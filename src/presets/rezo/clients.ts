@@ -31,7 +31,7 @@ declare module '../../core/client/axios' {
   interface AxiosMembers extends Axios {}
 }
 
-/** Defaults, interceptors and verbs. On its own it has no defaults, as in axios. */
+/** axios's base class, with defaults, interceptors and verbs. As in axios, it starts with no defaults. */
 export class Axios extends BaseAxios {}
 
 type IfSame<A, B, Yes, No> = (<G>() => G extends A ? 1 : 0) extends <G>() => G extends B ? 1 : 0 ? Yes : No;
@@ -52,12 +52,16 @@ type Helpers = Pick<AxiosStatic, 'all' | 'Cancel' | 'CancelToken' | 'isCancel' |
 export interface RezoInstance extends Members, Helpers, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
 
 export interface Rezo extends FeatureMembers {
-  /** A child that also has these interceptors, and shares this client's services unless given its own. */
+  /**
+   * Makes a child client with these interceptors. It shares the jar, queue and cache unless you give it
+   * others.
+   */
   extend(config?: RezoDefaultOptions): RezoInstance;
 }
 
-/** An HTTP client: merged defaults, interceptors, a cookie jar and an adapter. */
+/** An HTTP client with its own defaults, interceptors, cookie jar and adapter. */
 export class Rezo extends (Axios as new () => WideClient<Axios>) {
+  /** The options that every request starts from. You can change them. */
   declare defaults: AxiosInstance['defaults'];
 
   constructor(config?: RezoDefaultOptions, adapter?: AdapterFunction) {
@@ -71,6 +75,7 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
     return Object.prototype.isPrototypeOf.call(this.prototype, clientBehind(value) ?? (value as object));
   }
 
+  /** The function that sends this client's requests. */
   get adapter(): AxiosAdapter {
     return getAdapter(this.defaults.adapter);
   }
@@ -79,7 +84,7 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
     this.defaults.adapter = adapter as AxiosAdapter;
   }
 
-  /** A separate client that starts from a copy of these defaults. */
+  /** Makes a separate client that starts from a copy of these defaults. */
   create(config?: RezoDefaultOptions): RezoInstance;
   /** TypeScript prefers an overload whose `jar` is `any`, and would otherwise pick the last one. */
   create(config?: CreateAxiosDefaults): RezoInstance;
@@ -92,5 +97,7 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
 
 bindClasses(preset, Axios, Rezo);
 
+/** Returns the first of the given adapters that works in this runtime. */
 export const getAdapter: GetAdapter = (choices, config) => chooseAdapter(preset, choices, config);
+/** Merges two configs by the rules that a client uses for its defaults. */
 export const mergeConfig: MergeConfig = (base, over) => mergeConfigs(preset.options, base, over);

@@ -7,14 +7,14 @@ import { preset, Rezo, type RezoInstance } from './clients';
 
 type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name] };
 
-/** The default import. It also has whatever a program adds to `AxiosStatic`. */
+/** The type of the default import: a client that also carries the classes and helpers. */
 export interface RezoStatic
   extends RezoInstance, Statics, Omit<AxiosStatic, keyof RezoInstance | keyof Statics> {
   createRezoInstance: typeof createRezoInstance;
   default: RezoStatic;
 }
 
-/** A callable client like the default import, statics included, on the given adapter. */
+/** Makes a client like the default import, with the same helpers, on the given adapter. */
 export function createRezoInstance(adapter?: AdapterFunction, config?: RezoDefaultOptions): RezoStatic {
   const instance = createSharedInstance(preset, config) as RezoStatic;
   if (adapter) instance.defaults.adapter = adapter as AxiosAdapter;

@@ -10,16 +10,19 @@ export interface CacheStore {
   clear(): unknown;
 }
 
+/** The size of the cache, and where it is kept. */
 export interface CacheOptions {
-  /** 1,000 by default. A `store` has no limit unless this is set. */
+  /** The most responses to keep. A `store` has no limit unless this is set. */
   maxEntries?: number;
-  /** Bytes in memory, 64 MiB by default. With a `store`, the largest body to put there. */
+  /** The most bytes to keep in memory. With a `store`, the largest body to put there. */
   maxSize?: number;
   /** Milliseconds for which a response is fresh when its server does not say. */
   ttl?: number;
+  /** Where to keep responses, in place of memory. */
   store?: CacheStore;
 }
 
+/** What `getCacheStats` returns. */
 export interface CacheStats {
   /** Absent while the cache is off. With a `store`, `size` counts only what this cache put there. */
   response?: { size: number; hits: number; misses: number; revalidations: number; storeErrors: number };

@@ -3,6 +3,7 @@ import type { Awaitable } from '../../../runtime/awaitable';
 
 // At run time a cookie is tough-cookie's. The shapes are declared here so that no program needs its typings.
 
+/** A cookie in a jar. */
 export interface Cookie {
   key: string;
   /** The same as `key`. A jar's cookies always have it, and those that tough-cookie makes do not. */
@@ -66,7 +67,7 @@ export interface SaveCookiesOptions {
   session?: boolean;
 }
 
-/** Each field that is given must be equal. */
+/** Selects the cookies that are equal in each field that you give. */
 export interface CookieFilter {
   name?: string;
   domain?: string;
@@ -92,16 +93,19 @@ export interface CookieLimits {
   total?: number;
 }
 
+/** The options of `new CookieJar()`. Those from `rejectPublicSuffixes` on are tough-cookie's. */
 export interface CookieJarOptions<Store = CookieStore | undefined> extends CookieRules {
   /** A tough-cookie store, synchronous or not. */
   store?: Store;
   /** Whether requests read from the jar, write to it, or both. The jar's own methods always do both. */
   access?: 'rw' | 'r' | 'w';
+  /** Called with each cookie that the jar ignores, and the reason. */
   onIgnored?: (cookie: string, reason: string) => void;
   /** A cookie that would be ignored is an error. */
   strict?: boolean;
   /** The clock, as a date or in milliseconds. */
   now?: () => number | Date;
+  /** How large cookies may be, and how many the jar keeps. */
   limits?: CookieLimits;
 }
 
@@ -118,6 +122,7 @@ export interface Cookies {
   setCookiesString: string[];
 }
 
+/** A jar's cookies as plain data. */
 export interface SerializedJar {
   version: 1;
   cookies: CookieFields[];
@@ -148,7 +153,10 @@ export type CookieValues = Record<
   string | number | { value: string | number; replace?: boolean } | undefined
 >;
 
-/** Set-Cookie lines or cookie objects; one such object; values by name; a header or a file's text; or a response's `cookies`. */
+/**
+ * Cookies in any form: Set-Cookie lines, objects, values by name, the text of a header or file, or
+ * `response.cookies`.
+ */
 export type CookieInput =
   | readonly (string | CookieFields)[]
   | CookieValues
@@ -167,7 +175,8 @@ export interface CookieJarLike {
 export type JarOption = boolean | CookieJarLike | readonly CookieJarLike[];
 
 export interface CookieOptions {
-  /** A `JarOption`. It is `any` because plugins declare this option too, with narrower types. */
+  // It is `any` because plugins declare this option too, with narrower types.
+  /** The cookie jar to use, as a `JarOption`. */
   // oxlint-disable-next-line no-explicit-any -- see above
   jar?: any;
   /** Sent with the jar's cookies, and never stored. Those without a domain go only to the first origin. */

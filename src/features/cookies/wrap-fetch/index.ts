@@ -19,6 +19,7 @@ import { define } from '../../../runtime/properties';
 type AnyFetch = (input: never, init?: never) => Promise<unknown>;
 type Jars = CookieJarLike | readonly CookieJarLike[];
 
+/** The `fetch` that `withCookies` returns. */
 export interface FetchWithCookies<Fetch extends AnyFetch = typeof fetch, Jar = CookieJar> {
   (
     input: Parameters<Fetch>[0],
