@@ -51,10 +51,10 @@ function pageOf({ name, source }) {
 }
 
 function guideOf({ name, source }) {
-  const [pattern, target] = GUIDES.find(([sources]) => sources.test(source)) ?? [];
-  const path = pattern && `${pattern.exec(source)[0].replace(pattern, target)}.md`;
-  if (!path || !existsSync(`docs/${path}`))
-    throw new Error(`Give ${name}, of src/${source}.ts, a guide in .ci/reference/topics.mjs.`);
+  const path = GUIDES.filter(([sources]) => sources.test(source))
+    .map(([sources, target]) => `${sources.exec(source)[0].replace(sources, target)}.md`)
+    .find((candidate) => existsSync(`docs/${candidate}`));
+  if (!path) throw new Error(`Give ${name}, of src/${source}.ts, a guide in .ci/reference/topics.mjs.`);
   return `[${/^# (.+)/m.exec(readFileSync(`docs/${path}`, 'utf8'))[1]}](../../${path})`;
 }
 

@@ -92,10 +92,12 @@ export const PAGES = [
   },
 ];
 
-/** The first match gives a declaration its guide, as a path within docs. */
+/** The first match whose page exists gives a declaration its guide, as a path within docs. */
 export const GUIDES = [
   [/\b(testing|mock|cassette)\b/, 'guides/testing'],
-  [/\b(debug|to-curl|otel|trace)\b/, 'guides/tracing'],
+  [/\b(debug|to-curl)\b/, 'guides/debugging'],
+  [/\botel\b/, 'guides/opentelemetry'],
+  [/\btrace\b/, 'guides/tracing'],
   [/^entries\/unsafe|^core\/(adapter|url)\//, 'reference/runtimes'],
   [/^core\/client\/(type-names|signatures)/, 'guides/typescript'],
   [/^core\/client\/cancel-token/, 'guides/requests'],
@@ -116,4 +118,6 @@ export const GUIDES = [
   [/^features\/custom\//, 'guides/writing-a-feature'],
   // The other guides have the name of their folder.
   [/^(?:features|addons)\/([\w-]+)\/.*/, 'guides/$1'],
+  // A feature with no guide of its own has a row in this one.
+  [/^(features|addons)\//, 'guides/features'],
 ];
