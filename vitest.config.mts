@@ -73,7 +73,7 @@ export default defineConfig({
           include: [
             'tests/faults/*.test.ts',
             'tests/combinations/*.test.ts',
-            'tests/features/{custom,digest,oauth2,aws-sigv4}/*.test.ts',
+            'tests/features/{custom,digest,oauth2,aws-sigv4,otel}/*.test.ts',
             'tests/features/guard/{requests,proxies}.test.ts',
           ],
           // curl has no pool, and the other two do not depend on the adapter.

@@ -5,6 +5,7 @@ import aws4 from 'aws4';
 import { expect, test } from 'vitest';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, projectRoot, runCommand } from '../support/program';
+import { newestNode } from '../support/programs/newest-node.mjs';
 import { startCluster, startRedis } from '../support/programs/redis';
 import { serve } from '../support/server';
 
@@ -19,6 +20,7 @@ const right = {
   frontier: ['/', '/a', '/b'],
   takeover: ['/', '/a', '/b'],
   awsSigV4: true,
+  otel: [[['GET', 2]], [200], 'b'.repeat(16)],
 };
 
 function isSigned(path, { authorization, ...headers }) {
@@ -42,13 +44,10 @@ const serveSite = () =>
     response.end('<title>Shop</title><A HREF="/a">a</A><svg><A href="/b"></A></svg><a href="/café">no</a>');
   });
 
-async function use(specifiers: string[], names: string[]) {
+async function use(specifiers: string[], names: string[], node = process.execPath) {
   const folder = await projectWith(await packedTarball(), ...specifiers);
   await cp(join(projectRoot, 'tests/integration/peers/use.cjs'), join(folder, 'use.cjs'));
   const [site, redis, cluster] = await Promise.all([serveSite(), startRedis(), startCluster()]);
-  const node = specifiers.some((one) => one.startsWith('node@'))
-    ? join(folder, 'node_modules/.bin/node')
-    : process.execPath;
   const args = ['use.cjs', site.url, `${redis.port}`, `${cluster.port}`, ...names];
   const output = await outputOf(runCommand(node, args, { cwd: folder, timeout: 90_000 }));
   return { results: JSON.parse(output), requests: site.requests };
@@ -58,7 +57,15 @@ test.each([
   ['the oldest', ranges.map(([name, range]) => `${name}@${/^>=(\S+)/.exec(range)![1]}`)],
   [
     'widespread',
-    ['undici@5', 'ioredis@5.4', 'bullmq@5.34', 'linkedom@0.14', 'robots-parser@2', '@smithy/signature-v4@4'],
+    [
+      'undici@5',
+      'ioredis@5.4',
+      'bullmq@5.34',
+      'linkedom@0.14',
+      'robots-parser@2',
+      '@smithy/signature-v4@4',
+      '@opentelemetry/api@1.9.0',
+    ],
   ],
   [
     'other',
@@ -69,21 +76,29 @@ test.each([
       'linkedom@0.16',
       'robots-parser@3.0.0',
       '@smithy/signature-v4@5',
+      '@opentelemetry/api@1.6',
     ],
   ],
-  // undici 8 needs a newer Node than we do.
-  ['the newest', [...ranges.map(([name, range]) => `${name}@${range}`), 'undici@8', 'node@26.10.0']],
 ])('%s versions in the peer ranges install and work', async (_name, specifiers) => {
   expect((await use(specifiers, Object.keys(right))).results).toEqual(right);
 });
 
+test('the newest versions in the peer ranges install and work', async () => {
+  const specifiers = [...ranges.map(([name, range]) => `${name}@${range}`), 'undici@8'];
+  // undici 8 needs a newer Node than we do.
+  expect((await use(specifiers, Object.keys(right), await newestNode())).results).toEqual(right);
+});
+
 test.each([
   [['undici@4.0.0', 'linkedom@0.4.0', 'robots-parser@3', 'bullmq@3.7.0', 'ioredis@5'], 'linkedom'],
-  [['undici@3', 'linkedom@0.18', 'robots-parser@1', 'bullmq@1', 'ioredis@5'], 'robots-parser'],
+  [
+    ['undici@3', 'linkedom@0.18', 'robots-parser@1', 'bullmq@1', 'ioredis@5', '@opentelemetry/api@1.2'],
+    'robots-parser',
+  ],
 ])('%j are refused before anything is sent', async (specifiers, forCrawler) => {
   const { results, requests } = await use(
     ['--legacy-peer-deps', ...specifiers],
-    ['undici', 'crawler', 'frontier', 'awsSigV4'],
+    ['undici', 'crawler', 'frontier', 'awsSigV4', 'otel'],
   );
   const refusal = (name: string) => ({
     code: 'ERR_NOT_SUPPORT',
@@ -97,6 +112,7 @@ test.each([
       code: 'ERR_NOT_SUPPORT',
       message: expect.stringContaining('npm install @smithy/signature-v4'),
     },
+    otel: { code: 'ERR_NOT_SUPPORT', message: expect.stringContaining('npm install @opentelemetry/api') },
   });
   expect(requests).toEqual([]);
 });

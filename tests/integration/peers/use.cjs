@@ -72,6 +72,28 @@ const uses = {
     const features = [require('rezo/auth').awsSigV4({ region: 'eu-west-1', service: 's3', credentials })];
     return (await new rezo.Rezo({ features }).get(`${site}/signed/a b`, { params: { q: 'c d' } })).data;
   },
+  async otel() {
+    const spans = [];
+    const durations = [];
+    // The SDK asks for a newer API than we do, so the providers are written out.
+    const startSpan = (name, { kind }) => ({
+      setAttributes() {},
+      setStatus() {},
+      end: () => spans.push([name, kind]),
+      spanContext: () => ({ traceId: 'a'.repeat(32), spanId: 'b'.repeat(16), traceFlags: 1 }),
+    });
+    const record = (_seconds, attributes) => durations.push(attributes['http.response.status_code']);
+    const features = [require('rezo/otel').otel()];
+    const { metrics, propagation, trace } = require('@opentelemetry/api');
+    trace.setGlobalTracerProvider({ getTracer: () => ({ startSpan }) });
+    metrics.setGlobalMeterProvider({ getMeter: () => ({ createHistogram: () => ({ record }) }) });
+    propagation.setGlobalPropagator({
+      inject: (context, carrier, setter) =>
+        setter.set(carrier, 'cookie', trace.getSpanContext(context).spanId),
+    });
+    const { data } = await new rezo.Rezo({ features }).get(`${site}/echo`);
+    return [spans, durations, data.cookie];
+  },
   crawler: () => pathsOf(crawl(site)),
   redis: () => share(connect()),
   cluster: () => share(connect(true)),

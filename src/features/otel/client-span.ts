@@ -1,0 +1,88 @@
+import type { Attributes, Context, Span } from '@opentelemetry/api';
+import type { WireHeaders } from '../../core/adapter/transport';
+import type { RequestConfig } from '../../core/types/config';
+import { describeReply, describeRequest, errorTypeOf, forMetric, type SentRequest } from './attributes';
+import type { TracedCall } from './call';
+import type { Instruments } from './instruments';
+import { redactMessage } from './redact';
+
+/** The span and the duration of one exchange. */
+export class ClientSpan {
+  /** The caller's context, with this span in it. */
+  readonly context: Context;
+  /** Another instrumentation records the duration of this exchange. */
+  isMeasuredElsewhere = false;
+  readonly #instruments: Instruments;
+  readonly #span: Span;
+  readonly #attributes: Attributes;
+  readonly #config: RequestConfig;
+  readonly #startedAt: number = performance.now();
+  #hasEnded = false;
+
+  constructor(instruments: Instruments, call: TracedCall, request: SentRequest) {
+    const { api, tracer, knownMethods } = instruments;
+    const { name, attributes } = describeRequest(request, knownMethods, call.exchanges++);
+    this.#instruments = instruments;
+    this.#attributes = { ...attributes };
+    this.#config = request.config;
+    this.#span = tracer.startSpan(name, { kind: api.SpanKind.CLIENT, attributes }, call.parent);
+    this.context = api.trace.setSpan(call.parent, this.#span);
+  }
+
+  /** For a span that was started before the final request was known. */
+  redescribe(request: SentRequest): this {
+    const { name, attributes } = describeRequest(request, this.#instruments.knownMethods, 0);
+    this.#span.updateName(name);
+    this.#set(attributes);
+    return this;
+  }
+
+  /** A copy of `headers` with those of the global propagator, which replace any of the same name. */
+  inject(headers: WireHeaders): WireHeaders {
+    const added: WireHeaders = {};
+    this.#instruments.api.propagation.inject(this.context, added);
+    const replaced = Object.keys(added).map((name) => name.toLowerCase());
+    // A tracestate belongs to the traceparent that it came with.
+    if (replaced.includes('traceparent')) replaced.push('tracestate');
+    const result: WireHeaders = Object.create(null);
+    for (const [name, value] of Object.entries(headers))
+      if (!replaced.includes(name.toLowerCase())) result[name] = value;
+    return Object.assign(result, added);
+  }
+
+  answered(status: number, native?: object): void {
+    if (!this.#hasEnded) this.#set(describeReply(status, native));
+  }
+
+  /** Only the first call counts. */
+  end(error?: unknown): void {
+    if (this.#hasEnded) return;
+    this.#hasEnded = true;
+    const seconds = (performance.now() - this.#startedAt) / 1000;
+    const instruments = this.#instruments;
+    try {
+      this.#setStatus(error);
+      this.#span.end();
+      if (!this.isMeasuredElsewhere)
+        instruments.duration.record(seconds, forMetric(this.#attributes), this.context);
+    } catch (failure) {
+      // The request has been sent, so a faulty span processor must not lose its outcome.
+      instruments.api.diag.error('rezo could not record a request', failure);
+    }
+  }
+
+  #set(attributes: Attributes): void {
+    Object.assign(this.#attributes, attributes);
+    this.#span.setAttributes(attributes);
+  }
+
+  #setStatus(error: unknown): void {
+    const code = this.#instruments.api.SpanStatusCode.ERROR;
+    const type = error === undefined ? undefined : errorTypeOf(error);
+    if (type) {
+      this.#set({ 'error.type': type });
+      const message = redactMessage(String((error as Error | null)?.message ?? ''), this.#config);
+      this.#span.setStatus({ code, message });
+    } else if (this.#attributes['error.type']) this.#span.setStatus({ code });
+  }
+}
