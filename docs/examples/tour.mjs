@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import rezo, { Rezo } from 'rezo';
-import { startServer } from './tour-server.mjs';
+import { startServer } from './servers/tour.mjs';
 
 async function tour(baseURL) {
   // `proxy: false` keeps the tour local, whatever proxy the environment names.
