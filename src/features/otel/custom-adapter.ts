@@ -14,9 +14,9 @@ import type { Instruments } from './instruments';
 import { isMeasuredBelow } from './other-metric';
 import { QuietContext, type Suppression } from './quiet-context';
 
-/** A hook's answer passes for an adapter. The field is that feature's, and this compiles without it. */
+/** The answer of a hook passes for an adapter, but sends nothing. */
 function isAnswerOfHook(config: RequestConfig): boolean {
-  const answer = (contextOf(config) as { hookAnswer?: unknown } | undefined)?.hookAnswer;
+  const answer = contextOf(config)?.hookAnswer;
   return answer !== undefined && answer === config.adapter;
 }
 
