@@ -63,8 +63,8 @@ export interface AdapterFeatures {
   readonly decodeText: typeof decodeText;
   /** Derives the call's settings from its options, afresh. */
   configure(config: RequestConfig): void;
-  /** Readies an error that is about to reach the caller. */
-  release(error: unknown): void;
+  /** Readies an error that is about to reach the caller, or that has just ended `attempt`. */
+  release(error: unknown, attempt?: Attempt): void;
 }
 
 function ignore(): void {}
@@ -172,8 +172,7 @@ export class Attempt implements AbortHandle {
     if (this.#closed) return;
     const error = (this.#failure = this.#toError(reason));
     const { onFailure } = this;
-    // The failure of a streamed body does not pass through `request`, which releases the others.
-    if (this.metadata.onClose) this.features.release(error);
+    this.features.release(error, this);
     this.onAbort?.(error);
     this.close();
     onFailure(error);

@@ -26,3 +26,10 @@ declare module '../call/context' {
     chooseProxy?(request: HopRequest): ProxyChoice | undefined;
   }
 }
+
+declare module '../call/metadata' {
+  interface ResponseMetadata {
+    /** The latest request of a built-in adapter, with its cookies and signature, if a feature records it. */
+    lastHop?: HopRequest;
+  }
+}

@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { isNodeStream } from '../../runtime/kinds';
 import { ByteStore } from '../../runtime/streams/byte-store';
 import { abandon, ASYNC_ITERATOR, chunksBy } from '../../runtime/streams/chunks';
@@ -12,6 +13,9 @@ const LARGEST_PIECE: number = 64 * 1024;
 
 /** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
 const streamBodies = new WeakMap<object, StreamBody>();
+
+/** All that a stream gave, if it has ended within the limit. Browsers do without it. */
+export const endedStreams: WeakMap<object, ByteStore> = /* @__PURE__ */ new WeakMap();
 
 /** A stream, read once and remembered up to a limit, so that a small upload can be sent again. */
 export class StreamBody implements RequestBody {
@@ -98,6 +102,7 @@ export class StreamBody implements RequestBody {
     this.#pending = undefined;
     if (done) {
       this.#ended = true;
+      if (hasSockets && !this.#lost) endedStreams.set(this.#stream, this.#kept!);
       return;
     }
     const chunk = toBytes(value);

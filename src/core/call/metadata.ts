@@ -1,4 +1,5 @@
-import type { AxiosResponse, Redirect } from '../types/response';
+import { bare } from '../../runtime/properties';
+import type { AxiosResponse, Redirect, Timings } from '../types/response';
 
 /** What happened on the way to one response, as raw facts. The response's extras are computed from them. */
 export class ResponseMetadata {
@@ -27,6 +28,20 @@ export const METADATA: unique symbol = /* @__PURE__ */ Symbol('rezo.metadata');
 
 export function metadataOf(response: AxiosResponse | undefined): ResponseMetadata | undefined {
   return (response as { [METADATA]?: ResponseMetadata } | undefined)?.[METADATA];
+}
+
+/** Of the attempt that gave an error's response, or else of the one that the error ended. */
+export function metadataOfFailure(error: object): ResponseMetadata | undefined {
+  return metadataOf((error as { response?: AxiosResponse }).response) ?? metadataOf(error as AxiosResponse);
+}
+
+/** An error that passes through several attempts stays with the first, which is the one that failed. */
+export function attachMetadata(error: object, metadata: ResponseMetadata): void {
+  if (!(METADATA in error)) Reflect.defineProperty(error, METADATA, bare({ value: metadata }));
+}
+
+export function timingsOf({ queue, dns, connect, tls, firstByte, download, total }: Timings): Timings {
+  return { queue, dns, connect, tls, firstByte, download, total };
 }
 
 /** Calls back once the response's body has stopped arriving: at once, unless it is a stream. */

@@ -41,6 +41,12 @@ export function maskUrl(url: unknown, also?: string[]): string {
   return maskPairs(anonymous, also);
 }
 
+/** Masks the whole value of a secret header, and the credentials in one that holds a URL. */
+export function maskHeader(name: string, value: string, secrets: string[]): string {
+  if (isSecretName(name, secrets)) return MASK;
+  return /location$|^referer$|^link$|^refresh$/i.test(name) ? maskUrl(value, secrets) : value;
+}
+
 /** Masks the URLs in a message or a stack. */
 export function maskProse(text: string, also?: string[]): string {
   // A mask that is already there has a space in it, and does not end a word.

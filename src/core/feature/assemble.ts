@@ -90,7 +90,7 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
       if (context) context.settings = undefined;
       for (const configure of configurers) configure(config);
     },
-    release: (error) => all.forEach((each) => each.release?.(error)),
+    release: (error, attempt) => all.forEach((each) => each.release?.(error, attempt)),
   };
 }
 

@@ -75,8 +75,8 @@ export interface FeatureDescriptor<State = unknown> {
   configure?(config: RequestConfig): void;
   /** Takes the place of the core's way to turn a body into text. */
   decodeText?: AdapterFeatures['decodeText'];
-  /** Readies an error that is about to reach the caller. */
-  release?(error: unknown): void;
+  /** Readies an error that is about to reach the caller, or that has just ended `attempt`. */
+  release?(error: unknown, attempt?: Attempt): void;
 
   calls?: Step<typeof CALL_STAGES, Layer>[];
   layers?: Step<typeof LAYER_STAGES, Layer>[];

@@ -17,17 +17,8 @@ function randomBoundary(): string {
   return `rezo-${Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('')}`;
 }
 
-/** Encodes a standard FormData as browsers do. The Blob refers to the files; it does not read them. */
-export function encodeMultipart(
-  form: FormData,
-  boundary: string = randomBoundary(),
-): { blob: Blob; contentType: string } {
-  if (!/^[\w '()+,./:=?-]{1,70}$/.test(boundary)) {
-    throw new RezoError(
-      `Invalid multipart boundary ${JSON.stringify(boundary)}: it takes 1 to 70 letters, digits, spaces or '()+_,-./:=?`,
-      RezoError.ERR_BAD_OPTION_VALUE,
-    );
-  }
+/** The text of a multipart body, with the form's files in their places. */
+export function multipartParts(form: FormData, boundary: string): Part[] {
   const parts: Part[] = [];
   let text = '';
   for (const [name, value] of form) {
@@ -41,7 +32,21 @@ export function encodeMultipart(
     }
   }
   parts.push(`${text}--${boundary}--\r\n`);
+  return parts;
+}
 
+/** Encodes a standard FormData as browsers do. The Blob refers to the files; it does not read them. */
+export function encodeMultipart(
+  form: FormData,
+  boundary: string = randomBoundary(),
+): { blob: Blob; contentType: string } {
+  if (!/^[\w '()+,./:=?-]{1,70}$/.test(boundary)) {
+    throw new RezoError(
+      `Invalid multipart boundary ${JSON.stringify(boundary)}: it takes 1 to 70 letters, digits, spaces or '()+_,-./:=?`,
+      RezoError.ERR_BAD_OPTION_VALUE,
+    );
+  }
+  const parts = multipartParts(form, boundary);
   const isNative = parts.every((part) => typeof part === 'string' || part instanceof Blob);
   const parameter = /[^\w'+.-]/.test(boundary) ? `"${boundary}"` : boundary;
   return {

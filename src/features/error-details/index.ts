@@ -1,7 +1,10 @@
+import { metadataOfFailure, timingsOf } from '../../core/call/metadata';
 import { AxiosError, isAxiosError } from '../../core/errors/rezo-error';
 import { feature } from '../../core/feature/assemble';
 import type { Feature } from '../../core/types/feature';
+import type { Timings } from '../../core/types/response';
 import { defineComputed, defineValue } from '../../runtime/properties';
+import { detailOf, mayGiveBlob, readBlobOfFailure } from './detail';
 import { diagnoses } from './diagnosis';
 import { maskError } from './mask-error';
 import { describeError, serialiseError } from './report';
@@ -17,11 +20,25 @@ declare module '../../core/call/context' {
   }
 }
 
+declare module '../../core/errors/rezo-error' {
+  interface ErrorExtras {
+    /** The server's own reason for refusing the request, taken from the body. It is one short line, with secrets masked. */
+    detail?: string;
+    /** Milliseconds that the last attempt spent in each phase. An error from before the first attempt has none. */
+    timings?: Timings;
+  }
+}
+
 /** All clients share one error class, so that `instanceof` always works. So these members reach every error. */
 function install(): void {
   const { prototype } = AxiosError;
   if ('isTimeout' in prototype) return;
   for (const [name, diagnose] of Object.entries(diagnoses)) defineComputed(prototype, name, diagnose);
+  defineComputed(prototype, 'detail', detailOf);
+  defineComputed(prototype, 'timings', (error) => {
+    const metadata = metadataOfFailure(error);
+    return metadata && timingsOf(metadata);
+  });
   defineValue(prototype, 'toJSON', function toJSON(this: AxiosError): object {
     return serialiseError(this);
   });
@@ -31,7 +48,15 @@ function install(): void {
   AxiosError.isRezoError = isAxiosError;
 }
 
-/** Gives errors their flags and a suggestion, and masks their credentials when they are logged. */
+/** Gives errors their flags, a suggestion and the server's reason, and masks their credentials when they are logged. */
 export function errorDetails(): Feature {
-  return feature({ name: 'errorDetails', install, release: maskError });
+  return feature({
+    name: 'errorDetails',
+    install,
+    release(error, attempt): void {
+      // The failure of a streamed body does not pass through `request`, which releases the others.
+      if (!attempt || attempt.metadata.onClose) maskError(error);
+    },
+    calls: [{ stage: 'result', when: mayGiveBlob, run: readBlobOfFailure }],
+  });
 }

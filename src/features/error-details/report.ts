@@ -64,7 +64,7 @@ export function safeRequest(config: RequestConfig): { method: string | undefined
 }
 
 export function serialiseError(error: RezoError): object {
-  const { message, name, stack, config, code, status, phase, suggestion } = error;
+  const { message, name, stack, config, code, status, detail, phase, suggestion } = error;
   return {
     message: safeProse(message, error),
     name,
@@ -73,6 +73,7 @@ export function serialiseError(error: RezoError): object {
     config: config && safeConfig(config),
     code,
     status,
+    ...(detail !== undefined && { detail }),
     ...(config && safeRequest(config)),
     phase,
     ...('retryAt' in error && { retryAt: error.retryAt }),
@@ -82,11 +83,11 @@ export function serialiseError(error: RezoError): object {
 
 /** What `console.log` prints: the stack and a few facts, rather than sockets and credentials. */
 export function describeError(error: RezoError): string {
-  const { config, code, status, phase, cause, suggestion } = error;
+  const { config, code, status, detail, phase, cause, suggestion } = error;
   const sent = config && safeRequest(config);
   const request = sent && `${sent.method} ${sent.url}`;
   const reason = cause && snapshot(messageOf(cause) ?? cause, []);
-  const facts = Object.entries({ request, code, status, phase, cause: reason, suggestion });
+  const facts = Object.entries({ request, code, status, detail, phase, cause: reason, suggestion });
   const lines = facts
     .filter(([, fact]) => fact)
     .map(([label, fact]) => `  ${label}: ${typeof fact === 'object' ? JSON.stringify(fact) : String(fact)}`);

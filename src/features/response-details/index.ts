@@ -1,8 +1,9 @@
-import type { AdapterFeatures } from '../../core/adapter/attempt';
+import type { AdapterFeatures, HopStep } from '../../core/adapter/attempt';
 import { AdapterResponse } from '../../core/adapter/response';
 import { contextOf } from '../../core/call/context';
 import { finallyWithResponse } from '../../core/call/layer';
-import { METADATA, ResponseMetadata } from '../../core/call/metadata';
+import { attachMetadata, METADATA, ResponseMetadata, timingsOf } from '../../core/call/metadata';
+import { isAxiosError } from '../../core/errors/rezo-error';
 import { feature } from '../../core/feature/assemble';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
@@ -26,6 +27,13 @@ declare module '../../core/types/response' {
 /** It adds no option or member, but a client that names it gets the declarations above. */
 export interface ResponseDetailsTypes extends FeatureTypes {}
 
+const rememberHop: HopStep = (request, next, { metadata }) => next((metadata.lastHop = request));
+
+function describeFailure(error: unknown, config: RequestConfig, metadata: ResponseMetadata): void {
+  // The reason of a CancelToken is shared by all of its requests.
+  if (isAxiosError(error) && error !== config.cancelToken?.reason) attachMetadata(error, metadata);
+}
+
 /** A user's own adapter counts as one hop, and its response gets the same extras. */
 function describeResponse(
   config: RequestConfig,
@@ -37,7 +45,11 @@ function describeResponse(
   metadata.attempts = contextOf(config)?.attempts ?? 1;
   metadata.finalUrl = () => fullUrl(config);
   return finallyWithResponse(
-    () => next(config),
+    () =>
+      next(config).catch((error: unknown) => {
+        describeFailure(error, config, metadata);
+        throw error;
+      }),
     (response) => {
       metadata.total = performance.now() - startedAt;
       if (!response || response instanceof AdapterResponse || !Object.isExtensible(response)) return;
@@ -61,10 +73,12 @@ export function responseDetails(): Feature<ResponseDetailsTypes> {
       fromCache: (metadata) => metadata.fromCache,
       attempts: (metadata) => metadata.attempts,
       sizes: (metadata) => ({ wire: metadata.wireBytes, decoded: metadata.decodedBytes }),
-      timings({ queue, dns, connect, tls, firstByte, download, total }): Timings {
-        return { queue, dns, connect, tls, firstByte, download, total };
-      },
+      timings: timingsOf,
     },
+    release(error, attempt): void {
+      if (attempt) describeFailure(error, attempt.config, attempt.metadata);
+    },
+    hops: [{ stage: 'observe', when: () => true, run: rememberHop }],
     customAdapters: [{ stage: 'describe', when: () => true, run: describeResponse }],
   });
 }

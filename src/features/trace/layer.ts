@@ -3,8 +3,8 @@ import { hrefOf } from '../../core/adapter/transport';
 import { contextOf, ensureContext } from '../../core/call/context';
 import type { Layer } from '../../core/call/layer';
 import { whenClosed } from '../../core/call/metadata';
-import { MASK, type RezoError } from '../../core/errors/rezo-error';
-import { isSecretName, maskUrl, ownSecrets } from '../../core/errors/secrets';
+import type { RezoError } from '../../core/errors/rezo-error';
+import { maskHeader, maskUrl, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
 import { addressOf } from '../../core/url/url';
 import { diagnostics } from '../../runtime/host/diagnostics';
@@ -12,11 +12,6 @@ import type { TraceDetails, TraceEvent } from './types';
 import { define } from '../../runtime/properties';
 
 let callsTraced = 0;
-
-function maskHeader(name: string, value: string, secrets: string[]): string {
-  if (isSecretName(name, secrets)) return MASK;
-  return /location$|^referer$|^link$|^refresh$/i.test(name) ? maskUrl(value, secrets) : value;
-}
 
 function mask(event: TraceEvent, secrets: string[]): void {
   if ('url' in event) event.url = maskUrl(event.url, secrets);

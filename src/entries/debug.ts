@@ -1,0 +1,1 @@
+export { toCurl, type ToCurlOptions } from '../features/to-curl/index';

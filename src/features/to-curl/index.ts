@@ -1,0 +1,123 @@
+import { findHeader, headerOf } from '../../core/adapter/transport';
+import { BOOLEAN, checkOption } from '../../core/config/checks';
+import { badOption, unknownOption } from '../../core/errors/failures';
+import { type AxiosError, MASK } from '../../core/errors/rezo-error';
+import { maskHeader, maskUrl, ownSecrets } from '../../core/errors/secrets';
+import type { AxiosResponse } from '../../core/types/response';
+import { isObject } from '../../runtime/kinds';
+import { bodyPieces, maskBody, type Piece } from './body';
+import { type SentRequest, sentRequest } from './sent-request';
+import { fromText, plainWord, printing, word } from './shell';
+
+/** The options of `toCurl`. */
+export interface ToCurlOptions {
+  /** Hides secrets in the URL, the headers and the body. Default `true`. With `false`, the command holds the real values. */
+  mask?: boolean;
+}
+
+/** The names to mask beyond the usual ones, or `undefined` to mask nothing. */
+type Secrets = string[] | undefined;
+
+/** Systems limit the length of an argument, so a longer body goes through a pipe. */
+const LONGEST_ARGUMENT = 30_000;
+/** curl asks for a 100 Continue before a body of this size, or of 1 MiB in newer versions. */
+const EXPECT_THRESHOLD = 1024;
+
+function urlToShow(url: string, secrets: Secrets): string {
+  // curl refuses a URL with a space in it.
+  return secrets ? maskUrl(url, secrets).split(MASK).join(MASK.replace(' ', '%20')) : url;
+}
+
+function targetArguments({ url, path }: SentRequest, secrets: Secrets): string[] {
+  const origin = `${url.protocol}//${url.host}`;
+  const target = urlToShow(origin + path, secrets).slice(origin.length);
+  // In a URL, curl would escape these characters or cut the path at them.
+  if (/[^!-~]|#/.test(target)) return [word(`${origin}/`), `--request-target ${word(target)}`];
+  const flags = [
+    /[[\]{}]/.test(origin + target) && '--globoff',
+    /\/(\.|%2e){1,2}([/?]|$)/i.test(target) && '--path-as-is',
+  ];
+  return [word(origin + target), ...flags.filter((flag) => flag !== false)];
+}
+
+function methodArguments({ method }: SentRequest, hasBody: boolean): string[] {
+  if (method === (hasBody ? 'POST' : 'GET')) return [];
+  if (method !== 'HEAD') return [`-X ${word(method)}`];
+  // `--head` takes no body, and without it curl waits for the response's body until the connection closes.
+  return hasBody ? ['-X HEAD', '--ignore-content-length', "-H 'Connection: close'"] : ['--head'];
+}
+
+function headerArguments({ headers, method }: SentRequest, body: Piece[], secrets: Secrets): string[] {
+  const lines: string[] = [];
+  for (const [name, given] of Object.entries(headers)) {
+    // curl counts the body itself, so the command still works when it is masked or edited.
+    if (body.length > 0 && /^content-length$/i.test(name)) continue;
+    const values = [given].flat().map(String);
+    for (const value of /^cookie$/i.test(name) ? [values.join('; ')] : values) {
+      const shown = secrets ? maskHeader(name, value, secrets) : value;
+      // To curl, `Name:` removes a header, `Name;` sends an empty one, and `@name` is a file to read.
+      lines.push(`${name.replace(/^@/, '%40')}${/^[ \t]*$/.test(shown) ? ';' : `: ${shown}`}`);
+    }
+  }
+  const lacks = (name: string): boolean => !findHeader(headers, name.toLowerCase());
+  const isLarge = body.some((piece) => typeof piece !== 'string' || piece.length > EXPECT_THRESHOLD);
+  const addedByCurl = ['Accept', 'User-Agent', body.length > 0 && 'Content-Type', isLarge && 'Expect'];
+  for (const name of addedByCurl) if (name && lacks(name)) lines.push(`${name}:`);
+  const needsLength = body.length === 0 && /^(POST|PUT|PATCH)$/.test(method);
+  if (needsLength && lacks('Content-Length') && lacks('Transfer-Encoding')) lines.push('Content-Length: 0');
+  return lines.map((line) => `-H ${word(line)}`);
+}
+
+function connectionArguments(request: SentRequest, secrets: Secrets): string[] {
+  const { config, headers, proxy, url, wasRedirected } = request;
+  const codings = headerOf(headers, 'accept-encoding') ?? 'identity';
+  const proxyUrl = proxy && /^(http|socks)/.test(proxy.url.protocol) && urlToShow(proxy.url.href, secrets);
+  return [
+    codings !== 'identity' && config.decompress !== false && '--compressed',
+    wasRedirected && '--location',
+    Number(config.httpVersion) === 2 && (url.protocol === 'http:' ? '--http2-prior-knowledge' : '--http2'),
+    config.rejectUnauthorized === false && '--insecure',
+    config.socketPath && `--unix-socket ${word(fromText(config.socketPath))}`,
+    proxyUrl ? `--proxy ${word(proxyUrl)}` : config.proxy === false && "--noproxy '*'",
+  ].filter((argument): argument is string => Boolean(argument));
+}
+
+/** Adds the body to a command. With a file that is not named or cannot be read, nothing is sent. */
+function withBody(command: string, body: Piece[]): string {
+  if (body.length === 0) return command;
+  const [first] = body;
+  const isShort = body.length === 1 && typeof first === 'string' && first.length <= LONGEST_ARGUMENT;
+  const argument = isShort && plainWord(first);
+  // Unlike `--data`, this does not take a first `@` for the name of a file.
+  if (argument) return `${command} --data-raw ${argument}`;
+  const checks = body.map((piece) =>
+    typeof piece === 'string' ? '' : `test -r "\${${piece.variable}:?set it to the file to send}" && `,
+  );
+  const sources = body.map((piece) =>
+    typeof piece === 'string' ? printing(piece) : `cat < "$${piece.variable}"`,
+  );
+  const source = sources.length > 1 ? `{ ${sources.join('; ')}; }` : sources[0];
+  return `${checks.join('')}${source} | ${command} --data-binary @-`;
+}
+
+/**
+ * Writes a curl command that repeats a request as it was sent, quoted for a POSIX shell. Give it a response or an
+ * error. After redirects, it repeats the last request. Secrets are masked unless `mask` is `false`.
+ */
+export function toCurl(responseOrError: AxiosResponse | AxiosError, options: ToCurlOptions = {}): string {
+  if (!isObject(options as unknown)) throw badOption('The options of toCurl', 'an object', options);
+  for (const name of Object.keys(options)) if (name !== 'mask') throw unknownOption(name);
+  checkOption('mask', options.mask, BOOLEAN);
+  const request = sentRequest(responseOrError);
+  const secrets = options.mask === false ? undefined : ownSecrets(request.config);
+  const pieces = bodyPieces(request);
+  const body = secrets ? maskBody(pieces, request, secrets) : pieces;
+  const command = [
+    'curl',
+    ...targetArguments(request, secrets),
+    ...methodArguments(request, body.length > 0),
+    ...headerArguments(request, body, secrets),
+    ...connectionArguments(request, secrets),
+  ];
+  return withBody(command.join(' '), body);
+}
