@@ -42,7 +42,10 @@ export interface TransferTypes extends FeatureTypes {
 export interface TransferMembers<Listed> {
   /** The body as it arrives: an emitter that can be awaited, iterated or piped. */
   stream(url: string | URL, config?: RezoRequestConfig & Listed): RezoStreamResponse;
-  /** Saves the body to a file, which appears only when it is whole. */
+  /**
+   * Saves the body to a file, which appears only when it is whole. A `path` that ends in `/` is a folder: the file
+   * then gets its name from the response, and never replaces another.
+   */
   download(url: string | URL, path: string | URL, config?: DownloadConfig & Listed): RezoDownloadResponse;
   upload(url: string | URL, data: unknown, config?: RezoRequestConfig & Listed): RezoUploadResponse;
   /** Server-sent events, across reconnections. */

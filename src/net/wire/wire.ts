@@ -10,7 +10,7 @@ import { inPieces } from '../http/upload';
 declare module '../../core/call/context' {
   interface CallContext {
     /** Whether a reply's Content-Encoding belongs to the file that it carries, and must stay on it. */
-    keepsCoding?(reply: HopResponse): boolean;
+    keepsCoding?(reply: HopResponse, request: HopRequest): boolean;
   }
 }
 
@@ -19,7 +19,8 @@ function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport
   const context = contextOf(request.config);
   if (context?.removedCoding) context.removedCoding = undefined;
   if (!coding) return;
-  if (!reply.decoded && (request.config.decompress === false || context?.keepsCoding?.(reply))) return;
+  if (!reply.decoded && (request.config.decompress === false || context?.keepsCoding?.(reply, request)))
+    return;
   if (hasBody(request.method, reply.status) && !reply.decoded) {
     const decoded = decompress(reply.body, String(coding));
     // A coding that we do not know stays on the body, and so does its header.

@@ -12,7 +12,7 @@ export interface DownloadConfig extends RezoRequestConfig {
 }
 
 export interface DownloadResult extends RezoResponse<undefined> {
-  /** Absolute. */
+  /** The absolute path of the file. For a download into a folder, it tells the name that the file got. */
   path: string;
   /** Bytes of the whole file. */
   size: number;

@@ -1,3 +1,4 @@
+import { hrefOf } from '../../../core/adapter/transport';
 import { discardIfStream } from '../../../core/body/body';
 import { Progress } from '../../../core/body/progress';
 import { throwIfCancelled } from '../../../core/call/cancellation';
@@ -15,38 +16,18 @@ import { isObject } from '../../../runtime/kinds';
 import type { Chunks } from '../../../runtime/streams/chunks';
 import { parseLooseDate } from '../../../runtime/http-date';
 import { Checksum } from '../../checksum/index';
-import { badResponse, lengthOf, openBody } from '../call/open-body';
+import { lengthOf, openBody } from '../call/open-body';
 import { UNCACHED } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import type { Transfer } from '../call/transfer';
 import type { DownloadConfig, DownloadResult } from '../call/types';
+import { badBody, isFile, notTheFile } from './answers';
+import { fileNameOf, safeName } from './file-name';
 import { packedFormat, requirePacked, unpackIfDoubled } from './packed';
 import { PartFile } from './part-file';
 import { type ByteRange, continuation, isPartial, rangeOf, recordOf, requestKey } from './ranges';
 import { readAhead } from './read-ahead';
 import { findTarget, hashFile, onDisk, type Target } from './target';
-
-function badBody(message: string, response: AxiosResponse, isNetworkError: boolean): RezoError {
-  const suggestion = 'The server did not send the file that it announced. The target is unchanged.';
-  return Object.assign(badResponse(message, suggestion, response), { isNetworkError, isHttpError: false });
-}
-
-/** Whether the body of a 2xx is the file, rather than a report about it. */
-function isFile({ status, config }: AxiosResponse, { existing }: Target): boolean {
-  // No content makes an empty file, but must not wipe out one that has some.
-  if (status === 204 || config.method === 'head') return !existing?.size;
-  if (status === 200 || status === 203 || status === 206) return true;
-  // An export that is made on request may come as a 201, and a WebDAV report as a 207.
-  return config.method !== 'get' && (status === 201 || status === 207);
-}
-
-function notTheFile(response: AxiosResponse): RezoError {
-  const { status, config } = response;
-  const message = `The server answered ${config.method?.toUpperCase()} with status ${status}, and not with the file`;
-  const advice =
-    status === 202 ? 'It is not ready. Set retry: { retryOn: [202] } to ask again.' : 'See error.response.';
-  return badResponse(message, `${advice} The target is unchanged.`, response);
-}
 
 /** One download, across all its attempts. The retry layer decides whether there is another attempt. */
 class Download {
@@ -55,6 +36,8 @@ class Download {
   outcome: { skipped: boolean; modified?: Date } | undefined;
   /** Why the latest attempt failed. A hook may turn that into a response, but not into a file. */
   failure: unknown;
+  /** For a download into a folder: the name that the latest response gave the file. */
+  name: string | undefined;
   readonly #call: StreamedCall;
   readonly #transfer: Transfer<DownloadResult>;
   readonly #target: Target;
@@ -79,8 +62,10 @@ class Download {
 
   async attempt(config: RequestConfig, next: AxiosAdapter): AxiosPromise {
     this.outcome = this.failure = undefined;
-    ensureContext(config).keepsCoding = ({ status, headers }) =>
-      status < 300 && status !== 202 && packedFormat(headers, this.#target.path) !== undefined;
+    ensureContext(config).keepsCoding = ({ status, headers, url }, request) => {
+      const name = this.#target.isFolder ? fileNameOf(headers, url ?? hrefOf(request)) : this.#target.path;
+      return status < 300 && status !== 202 && packedFormat(headers, name) !== undefined;
+    };
     let response: AxiosResponse | undefined;
     try {
       await this.#findPart(config);
@@ -111,6 +96,7 @@ class Download {
 
   async #findPart(config: RequestConfig): Promise<void> {
     const request = requestKey(fullUrl(config));
+    if (this.#requestKey === undefined && this.#target.isFolder) this.part.placeInFolder(request);
     if (this.#requestKey === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
     else if (this.#requestKey !== request) await this.#onDisk(this.part.discard());
     this.#requestKey = request;
@@ -188,6 +174,7 @@ class Download {
         range = status === 206 ? continuation(response, part.record!, offset) : undefined;
         if (!range) return await this.#onDisk(part.discard()).then(() => false);
         part.record!.length = range.total;
+        this.name = this.#nameFor(response, part.record!.name);
       } else {
         await this.#restart(response);
       }
@@ -204,6 +191,12 @@ class Download {
     return true;
   }
 
+  /** A name from a record is checked again, because anyone may have edited that file. */
+  #nameFor({ headers, finalUrl, config }: AxiosResponse, recorded: string = ''): string | undefined {
+    if (!this.#target.isFolder) return undefined;
+    return safeName(recorded) || fileNameOf(headers, finalUrl ?? fullUrl(config));
+  }
+
   async #restart(response: AxiosResponse): Promise<void> {
     const { config, status } = response;
     const hasOwnRange = config.headers.has('range');
@@ -212,14 +205,16 @@ class Download {
     if (!isWhole && !hasOwnRange)
       throw badBody('The server sent part of the file when asked for all of it', response, false);
     const canContinue = config.method === 'get' && !hasOwnRange;
-    await this.#onDisk(this.part.restart(canContinue ? recordOf(response, this.#requestKey!) : undefined));
+    const record = canContinue ? recordOf(response, this.#requestKey!) : undefined;
+    this.name = this.#nameFor(response);
+    await this.#onDisk(this.part.restart(record && { ...record, name: this.name }));
     this.#checksum = config.checksum && new Checksum(config.checksum, config);
   }
 
   /** The bytes to save. They differ from the body only for a file that is compressed itself. */
   async #fileIn(response: AxiosResponse, body: Chunks): Promise<Chunks> {
     const { config, headers } = response;
-    const format = packedFormat(headers, this.#target.path);
+    const format = packedFormat(headers, this.name ?? this.#target.path);
     if (!format || config.decompress === false) return body;
     const context = ensureContext(config);
     if (context.lengthUnknown) return requirePacked(body, format, config);
@@ -291,6 +286,10 @@ export async function runDownload(
     checkOption(name, options[name], BOOLEAN);
   }
   const target = await findTarget(path);
+  if (target.isFolder && options.ifModified) {
+    const message = 'ifModified needs the path of a file: a download into a folder always makes a new one';
+    throw new RezoError(message, 'ERR_BAD_OPTION_VALUE');
+  }
   const call = new StreamedCall(client, config);
   const download = new Download(call, transfer, target, options);
   const { part } = download;
@@ -315,8 +314,10 @@ export async function runDownload(
     const isOwnResult = isObject(given) && Object.isExtensible(given) && !call.isResponse(given);
     throwIfCancelled(transfer.signal);
     const { skipped, modified } = outcome;
-    if (!skipped) await onDisk(target.path, part.commit(modified));
-    const result = { path: target.path, size: skipped ? target.existing!.size : part.size, skipped };
+    let saved = target.path;
+    if (download.name) saved = await onDisk(target.path, part.commitAsNew(download.name));
+    else if (!skipped) await onDisk(target.path, part.commit(modified));
+    const result = { path: saved, size: skipped ? target.existing!.size : part.size, skipped };
     return Object.assign(isOwnResult ? given : response, result) as DownloadResult;
   } finally {
     await part.close();

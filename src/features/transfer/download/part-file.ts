@@ -1,9 +1,11 @@
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { loadCrypto, loadFs, loadOs, loadPath } from '../../../runtime/builtins';
+import { numberedName } from './file-name';
 import { fingerprint, parseRecord, type ResumeRecord } from './ranges';
 
 // A download writes to `<target>.<id>.<owner>.part`, and with `resume` describes it in `<target>.<id>.json`.
+// A download into a folder does not know its target yet, and has `.rezo-<hash of the URL>` in its place.
 //
 // Each download has its own file name. It claims an abandoned part by renaming it, so only one can succeed.
 // A part is never truncated: starting again makes a new one. So if a live download's part is claimed by
@@ -36,7 +38,7 @@ export class PartFile {
   readonly #machine = fingerprint(loadOs().hostname()).slice(0, 8);
   readonly #owner = `${this.#machine}-${process.pid}-${random(3)}`;
   readonly #target: string;
-  readonly #base: string;
+  #base: string;
   readonly #resumable: boolean;
   readonly #mode: number | undefined;
   #id = '';
@@ -61,6 +63,11 @@ export class PartFile {
 
   get path(): string {
     return `${this.#base}.${this.#id}.${this.#owner}.part`;
+  }
+
+  /** For a target that is a folder. Call it before anything is written. The name is hidden, so no server can choose it. */
+  placeInFolder(request: string): void {
+    this.#base = loadPath().join(this.#target, `.rezo-${request.slice(0, 16)}`);
   }
 
   /** Takes over a part that an earlier download of this request left, and clears away the useless ones. */
@@ -93,7 +100,7 @@ export class PartFile {
   restart(record: ResumeRecord | undefined): Promise<void> {
     return this.#queue(async () => {
       await this.#drop();
-      await this.#fs.mkdir(loadPath().dirname(this.#target), { recursive: true });
+      await this.#fs.mkdir(loadPath().dirname(this.#base), { recursive: true });
       await this.#open(random(6), 'wx');
       this.record = record;
       if (record && this.#resumable)
@@ -121,18 +128,29 @@ export class PartFile {
     return this.#queue(() => this.#drop());
   }
 
-  /** Puts the part in the target's place. Synced first, or a power cut could leave an empty file there. */
+  /** Puts the part in the target's place. */
   commit(modified: Date | undefined): Promise<void> {
     return this.#queue(async () => {
       // Some file systems have no permissions to keep.
       if (this.#mode !== undefined) await this.#handle!.chmod(this.#mode).catch(ignore);
-      clearInterval(this.#heartbeat);
-      await this.#handle!.sync();
-      await this.#closeHandle();
+      await this.#seal();
       if (modified) await this.#fs.utimes(this.path, new Date(), modified);
       await this.#fs.rename(this.path, this.#target);
       this.record = undefined;
     });
+  }
+
+  /** Gives the part a name in the target folder that no file has, and returns its path. */
+  async commitAsNew(name: string): Promise<string> {
+    let path = '';
+    await this.#queue(async () => {
+      await this.#seal();
+      let taken = 0;
+      do path = loadPath().join(this.#target, numberedName(name, taken++));
+      while (!(await this.#moveIfFree(path)));
+      this.record = undefined;
+    });
+    return path;
   }
 
   /** Keeps a resumable part that can be continued, and deletes any other. */
@@ -152,6 +170,37 @@ export class PartFile {
     );
     this.#work.catch(ignore);
     return this.#work;
+  }
+
+  /** Syncs before the part gets its name, or a power cut could leave an empty file there. */
+  async #seal(): Promise<void> {
+    clearInterval(this.#heartbeat);
+    await this.#handle!.sync();
+    await this.#closeHandle();
+  }
+
+  /** A rename would replace a file that appeared just now. A hard link fails then, in one step. */
+  async #moveIfFree(path: string): Promise<boolean> {
+    const isTaken = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EEXIST';
+    try {
+      await this.#fs.link(this.path, path);
+      await this.#fs.unlink(this.path).catch(ignore);
+      return true;
+    } catch (error) {
+      if (isTaken(error)) return false;
+    }
+    // Some file systems have no hard links. There an empty file holds the name until the rename.
+    try {
+      await this.#fs.writeFile(path, '', { flag: 'wx' });
+    } catch (error) {
+      if (isTaken(error)) return false;
+      throw error;
+    }
+    await this.#fs.rename(this.path, path).catch(async (error: unknown) => {
+      await this.#fs.unlink(path).catch(ignore);
+      throw error;
+    });
+    return true;
   }
 
   async #writeOut(): Promise<void> {

@@ -16,6 +16,8 @@ export interface ResumeRecord {
   /** A strong ETag, or a date. */
   validator: string;
   length?: number;
+  /** Of a download into a folder: the file's name, which the answer to a range need not repeat. */
+  name?: string;
 }
 
 export function fingerprint(text: string): string {
@@ -60,8 +62,8 @@ export function recordOf(response: AxiosResponse, request: string): ResumeRecord
 export function parseRecord(text: string): ResumeRecord | undefined {
   try {
     const record = JSON.parse(text.trim()) as ResumeRecord;
-    const { version, request, source, validator, length = 0 } = record;
-    const hasTexts = [request, source, validator].every((field) => typeof field === 'string');
+    const { version, request, source, validator, length = 0, name = '' } = record;
+    const hasTexts = [request, source, validator, name].every((field) => typeof field === 'string');
     const isValid = version === 1 && hasTexts && /^(?!W\/)[ -~\x80-\xff]+$/.test(validator);
     return isValid && Number.isSafeInteger(length) && length >= 0 ? record : undefined;
   } catch {

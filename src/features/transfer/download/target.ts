@@ -11,6 +11,8 @@ export interface Target {
   /** With symbolic links resolved, because renaming onto a link would replace the link. */
   realPath: string;
   existing: Stats | undefined;
+  /** The paths are those of a folder, in which the download makes a new file. */
+  isFolder?: boolean;
 }
 
 /** Gives a failure of the disk a message that names the file, and keeps retry from repeating it. */
@@ -31,7 +33,12 @@ async function inspect(path: string, namesFolder: boolean): Promise<Target> {
     if (error.code !== 'ENOENT') throw error;
     return undefined;
   });
-  if (namesFolder || existing?.isDirectory()) throw new Error('it is a folder; add the name of the file');
+  if (namesFolder) {
+    if (existing && !existing.isDirectory()) throw new Error('it is not a folder');
+    return { path, realPath: path, existing: undefined, isFolder: true };
+  }
+  if (existing?.isDirectory())
+    throw new Error('it is a folder; add the name of the file, or end the path with /');
   if (existing && !existing.isFile()) throw new Error('it is not a regular file');
   return { path, realPath: existing ? await realpath(path) : path, existing };
 }
