@@ -1,4 +1,7 @@
 export {
+  type Cassette,
+  cassette,
+  type CassetteOptions,
   type Mock,
   mock,
   type MockCall,

@@ -1,0 +1,21 @@
+import { type Check, checkOption, closedGroup } from '../../../core/config/checks';
+import { standInFeature } from '../stand-in/feature';
+import { openCassette } from './open';
+import type { Cassette, CassetteOptions } from './types';
+
+const OPTIONS: Check = /* @__PURE__ */ closedGroup({
+  mode: {
+    takes: "'record', 'replay' or 'auto'",
+    accepts: (value) => ['record', 'replay', 'auto'].includes(value),
+  },
+});
+
+/**
+ * Records a client's traffic in a HAR file, with credentials masked, or replays such a file without the network.
+ * It reads the file at once, and throws `ERR_CASSETTE_FILE` if that is damaged. It needs a file system.
+ */
+export function cassette(path: string | URL, options?: CassetteOptions): Cassette {
+  checkOption('cassette', options, OPTIONS);
+  const standIn = openCassette(path, options?.mode);
+  return standInFeature(standIn, { mode: standIn.isRecorder ? 'record' : 'replay' } as const);
+}

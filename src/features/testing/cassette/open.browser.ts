@@ -1,0 +1,7 @@
+import { notSupported, suggest } from '../../../core/errors/failures';
+import type { StandIn } from '../stand-in/feature';
+import type { CassetteOptions } from './types';
+
+export function openCassette(_given: string | URL, _mode: CassetteOptions['mode']): StandIn {
+  throw suggest(notSupported('cassette', 'by the browser build'), 'Use mock, or run the test on Node.');
+}

@@ -1,0 +1,121 @@
+import type { Attempt } from '../../../core/adapter/attempt';
+import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
+import { hasBody } from '../../../core/adapter/wire';
+import { suggest } from '../../../core/errors/failures';
+import { RezoError } from '../../../core/errors/rezo-error';
+import { maskUrl, ownSecrets } from '../../../core/errors/secrets';
+import { chunksBy } from '../../../runtime/streams/chunks';
+import { beginExchange, networkError, unmatchedError } from '../stand-in/exchange';
+import type { StandIn } from '../stand-in/feature';
+import { type Answer, type Exchange, fieldOf, type Question, toQuestion } from './exchange';
+import { cassetteError } from './file';
+import { Matcher } from './match';
+
+/** How long a program has to give up where it gave up in the recording. */
+const PATIENCE = 3000;
+const HTTP_DATE = /\w{3}, \d\d[ -]\w{3}[ -]\d{4} \d\d:\d\d:\d\d GMT/;
+
+const labelOf = ({ method, url }: Question, { config }: HopRequest): string =>
+  `${method} ${maskUrl(url, ownSecrets(config))}`;
+
+/** Does what happened after the last byte that was recorded. */
+async function breakOff(exchange: Exchange, request: HopRequest, path: string): Promise<never> {
+  const { failure, response } = exchange;
+  const { config, handle } = request;
+  if (failure) {
+    const { code, message, phase } = failure;
+    const cause = code ? networkError(code, message) : new Error(message);
+    // The client reports a body that is cut short in its own words.
+    if (response && !phase && !code?.startsWith('ERR_')) throw cause;
+    const error = RezoError.from(cause, code, config, handle.request);
+    if (phase) error.phase = phase;
+    if (response && !phase) error.isNetworkError = true;
+    throw suggest(error, `This failure was recorded in ${path}. Delete that file to record again.`);
+  }
+  await new Promise((resolve, reject) => {
+    (handle as Attempt).throwIfAborted();
+    const timer = setTimeout(resolve, PATIENCE);
+    handle.onAbort = (reason) => {
+      clearTimeout(timer);
+      reject(reason);
+    };
+  });
+  throw cassetteError(
+    `The cassette ${path} has no more of the response to ${labelOf(exchange.request, request)}`,
+    'The program stopped reading here when it was recorded. Record again.',
+  );
+}
+
+/** Dates move forward by the recording's age, so that cookies and cached responses last as long as they did. */
+function headersOf({ headers }: Answer, startedAt: number): HopResponse['headers'] {
+  const age = Math.trunc((Date.now() - startedAt) / 1000) * 1000;
+  const move = (date: string): string => {
+    const time = Date.parse(date) + age;
+    return age && time ? new Date(time).toUTCString() : date;
+  };
+  const result: HopResponse['headers'] = Object.create(null);
+  for (const [written, recorded] of headers) {
+    const name = written.toLowerCase();
+    const isDated = /^(date|expires|retry-after|set-cookie)$/.test(name);
+    const value = isDated ? recorded.replace(HTTP_DATE, move) : recorded;
+    if (name === 'set-cookie') result[name] = [...(result[name] ?? []), value];
+    else result[name] = name in result ? `${result[name]}, ${value}` : value;
+  }
+  return result;
+}
+
+function toReply(exchange: Exchange, question: Question, request: HopRequest, path: string): HopResponse {
+  const response = exchange.response!;
+  const { body, encoded } = response;
+  const isConditional = fieldOf(question, 'if-none-match') || fieldOf(question, 'if-modified-since');
+  // With a 304, a browser saves the body from its cache. This client has no such copy.
+  const isFromCache = response.status === 304 && !isConditional && Boolean(body?.length);
+  const { status, statusText } = isFromCache ? { status: 200, statusText: 'OK' } : response;
+  const headers = headersOf(response, exchange.startedAt);
+  const decoded = !encoded && Boolean(headers['content-encoding']);
+  const isWhole = !exchange.failure && !exchange.unfinished;
+  const carriesBody = hasBody(request.method, status);
+  let rest = carriesBody ? (encoded ?? body) : undefined;
+  // Masking, or an edit, may have changed the length.
+  if (rest && isWhole && !decoded && headers['content-length'])
+    headers['content-length'] = String(rest.length);
+
+  const read = async (): Promise<Uint8Array | undefined> => {
+    const chunk = rest;
+    rest = undefined;
+    // A copy, because the caller may change the bytes that it receives.
+    if (chunk?.length) return Buffer.from(chunk);
+    if (!carriesBody) return undefined;
+    if (body) return isWhole ? undefined : breakOff(exchange, request, path);
+    throw cassetteError(
+      `The cassette ${path} lacks the body of the response to ${labelOf(question, request)}`,
+      'Export the HAR file again, with its content.',
+    );
+  };
+  return { status, statusText, headers, body: chunksBy(read), discard(): void {}, decoded };
+}
+
+/** Answers from the exchanges of the file at `path`. It never uses the real transport. */
+export function replayer(exchanges: Exchange[], path: string): StandIn {
+  const matcher = new Matcher(exchanges);
+  return {
+    async send(request): Promise<HopResponse> {
+      beginExchange(request);
+      const question = await toQuestion(request);
+      const also = ownSecrets(request.config);
+      const exchange = matcher.take(question, also);
+      if (exchange?.response) return toReply(exchange, question, request, path);
+      if (exchange) return breakOff(exchange, request, path);
+
+      const near = matcher.nearestTo(question, also);
+      const hint = near?.hasSameUrl
+        ? 'It has that method and URL, but with another body.'
+        : near && `The nearest is ${labelOf(near.request, request)}.`;
+      throw unmatchedError(
+        `No entry of the cassette ${path} matches ${labelOf(question, request)}. ${hint ?? 'It has no entries.'}`,
+        "Correct the request, or record again with mode: 'record'.",
+        request,
+      );
+    },
+  };
+}
