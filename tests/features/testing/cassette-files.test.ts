@@ -41,6 +41,8 @@ test.each([
 test.each([
   ['is empty', '', 'it is empty'],
   ['is cut short', fixture.slice(0, 500), 'it is not valid JSON'],
+  ['has a comment', fixture.replace('\n', '\n\n// A note\n'), 'a mistake at line 3'],
+  ['has NaN', '{\n"log": NaN }', 'a mistake at line 2'],
   ['holds other JSON', '{"name":"app"}', 'it is not a HAR file'],
   ['is a zip archive', 'PK\x03\x04', 'zip archive'],
   ['is Latin-1', Buffer.from(fixture, 'latin1'), 'not valid UTF-8'],

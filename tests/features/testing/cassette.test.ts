@@ -260,7 +260,10 @@ test('the cache and cookies treat an old recording as they treated the new one',
   const { open, server } = await setUp(
     (_request, response) =>
       response
-        .writeHead(200, { 'cache-control': 'max-age=60', 'set-cookie': `a=1; Expires=${expires}` })
+        .writeHead(200, {
+          'cache-control': 'max-age=60',
+          'set-cookie': `a=1; Path=/other; Expires=${expires}`,
+        })
         .end(`n${server.requests.length}`),
     { cache: true },
   );
@@ -272,7 +275,7 @@ test('the cache and cookies treat an old recording as they treated the new one',
 
   const { headers, data } = await api.get('/');
 
-  expect(data).toBe('n1');
+  expect([data, (await api.get('/')).data]).toEqual(['n1', 'n1']);
   expect(Date.parse(headers['set-cookie'][0].split('Expires=')[1])).toBeGreaterThan(Date.now());
   expect(Math.abs(Date.parse(headers.date) - Date.now())).toBeLessThan(30_000);
 });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import rezo, { Axios, Rezo } from 'rezo';
-import { oauth2 } from 'rezo/auth';
+import { awsSigV4, oauth2 } from 'rezo/auth';
 import core from 'rezo/core';
 import { breaker } from 'rezo/features';
 import { mock } from 'rezo/testing';
@@ -257,6 +257,33 @@ describe('what lies above the transport', () => {
     expect(await (await api.fetch(`${real.url}/file`)).text()).toBe('content');
     expect(events).toEqual(['a', 'b']);
     expect((await failureOf(api.get('/events'))).message).toContain('has been sent already');
+  });
+
+  test('stream, upload, jsonLines and paginate', async () => {
+    const { real, server, api } = await setUp();
+    server.get('/lines', { body: '1\n2\n' }).post('/files', ({ body }) => ({ json: body.length }));
+    server.get('/pages', { json: [3], headers: { link: '</last>; rel="next"' } }).get('/last', { json: [4] });
+    const items = [];
+
+    for await (const chunk of api.stream('/lines')) items.push(String(chunk));
+    for await (const line of api.jsonLines('/lines')) items.push(line);
+    for await (const item of api.paginate('/pages')) items.push(item);
+
+    expect(items).toEqual(['1\n2\n', 1, 2, 3, 4]);
+    expect((await api.upload('/files', Buffer.alloc(5))).data).toBe(5);
+    expect(real.connections).toBe(0);
+  });
+
+  test('a signer', async () => {
+    const credentials = { accessKeyId: 'AKID', secretAccessKey: 'secret' };
+    const { server, api } = await setUp({
+      features: [awsSigV4({ region: 'eu-west-1', service: 's3', credentials })],
+    });
+    server.put('/key');
+
+    await api.put('/key', 'text');
+
+    expect(server.calls[0].headers.authorization).toMatch(/^AWS4-HMAC-SHA256 Credential=AKID\//);
   });
 
   test('the idle limit, which also closes a stalled body', async () => {

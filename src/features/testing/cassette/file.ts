@@ -1,7 +1,6 @@
-import { suggest } from '../../../core/errors/failures';
+import { badOption, suggest } from '../../../core/errors/failures';
 import { causedBy, RezoError } from '../../../core/errors/rezo-error';
-import { loadCrypto, loadFs, loadPath } from '../../../runtime/builtins';
-import { followLinks } from '../../cookies/file/disk';
+import { loadCrypto, loadFs, loadPath, loadUrl } from '../../../runtime/builtins';
 
 export function cassetteError(message: string, suggestion: string, cause?: unknown): RezoError {
   const error = new RezoError(message, 'ERR_CASSETTE_FILE');
@@ -18,8 +17,12 @@ export class CassetteFile {
   /** Identifies the contents that were last read or written. */
   #stamp: string | undefined;
 
-  constructor(path: string) {
-    this.path = path;
+  constructor(given: unknown) {
+    const path = given instanceof URL && given.protocol === 'file:' ? given.href : given;
+    if (typeof path !== 'string' || !path)
+      throw badOption('The path of a cassette', 'a path or a file: URL', given);
+    // Absolute, so that a later change of the working directory does not move the file.
+    this.path = /^file:\//i.test(path) ? loadUrl().fileURLToPath(path) : loadPath().resolve(path);
   }
 
   /** Returns `undefined` if there is no such file. */
@@ -38,7 +41,8 @@ export class CassetteFile {
     const fs = loadFs();
     let draft: string | undefined;
     try {
-      const target = followLinks(this.path);
+      // Renaming onto a symbolic link would replace the link.
+      const target = fs.existsSync(this.path) ? fs.realpathSync(this.path) : this.path;
       fs.mkdirSync(loadPath().dirname(target), { recursive: true });
       const name = `${target}.${loadCrypto().randomBytes(6).toString('hex')}.tmp`;
       const descriptor = fs.openSync(name, 'wx', fs.statSync(target, { throwIfNoEntry: false })?.mode);

@@ -1,4 +1,3 @@
-import { toPath } from '../../cookies/file/disk';
 import type { StandIn } from '../stand-in/feature';
 import { cassetteError, CassetteFile } from './file';
 import { readHar } from './read-har';
@@ -8,7 +7,7 @@ import { Tape } from './tape';
 import type { CassetteOptions } from './types';
 
 export function openCassette(given: string | URL, mode: CassetteOptions['mode']): StandIn {
-  const file = new CassetteFile(toPath('The path of a cassette', given));
+  const file = new CassetteFile(given);
   const bytes = file.read();
   // The file is checked in every mode, so that a recording never replaces what it cannot understand.
   const exchanges = bytes && readHar(bytes, file.path);

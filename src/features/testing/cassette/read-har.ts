@@ -155,16 +155,26 @@ function decode(bytes: Buffer): string {
   }
 }
 
+/** The parser gives no position for a comment, `NaN` and the like. Returns -1 if there is none. */
+function strayCharacterIn(text: string): number {
+  const tokens = /"[^"\\]*(?:\\.[^"\\]*)*"|true|false|null|[\d.eE+-]+|(,\s*\]|[^\s{}[\]:,])/g;
+  for (const { 1: stray, index } of text.matchAll(tokens)) if (stray) return index;
+  return -1;
+}
+
+const lineAt = (text: string, position: number): number => text.slice(0, position).split('\n').length;
+
 function parse(text: string): unknown {
   if (!text.trim()) throw new Error('it is empty');
   try {
     return JSON.parse(text);
   } catch (error) {
     // The parser's own message may quote a credential.
-    const position = /position (\d+)/.exec((error as Error).message)?.[1];
-    const line = position && ` at line ${text.slice(0, Number(position)).split('\n').length}`;
+    const position = Number(/position (\d+)/.exec((error as Error).message)?.[1] ?? strayCharacterIn(text));
+    const where =
+      position < 0 ? 'ends too early, or lacks a value' : `has a mistake at line ${lineAt(text, position)}`;
     // oxlint-disable-next-line preserve-caught-error -- the cause would show that quote
-    throw new Error(`it is not valid JSON${line ?? ''}`);
+    throw new Error(`it is not valid JSON: it ${where}`);
   }
 }
 
