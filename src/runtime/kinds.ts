@@ -10,12 +10,17 @@ export function isObject(value: unknown): value is Record<PropertyKey, unknown> 
   return typeof value === 'object' && value !== null;
 }
 
+/** For an option that takes one value or several. `[value].flat()` costs twenty times as much. */
+export function listOf<T>(value: T | readonly T[]): readonly T[] {
+  return Array.isArray(value) ? value : [value as T];
+}
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype && prototype !== Object.prototype && Object.getPrototypeOf(prototype)) return false;
-  // `in` is by far the quicker, and nearly always settles it.
-  if (!(Symbol.toStringTag in value) && !(Symbol.iterator in value)) return true;
+  // Reading is by far the quicker, and nearly always settles it.
+  if (!value[Symbol.toStringTag] && !value[Symbol.iterator]) return true;
   return !hasOwn(value, Symbol.toStringTag) && !hasOwn(value, Symbol.iterator);
 }
 

@@ -29,21 +29,30 @@ function hopSteps(attempt: Attempt): SendHop {
   return send;
 }
 
-async function perform(attempt: Attempt): Promise<AxiosResponse> {
-  const preparing = prepareBody(attempt);
-  // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
-  const request = prepareRequest(attempt, isPending(preparing) ? await preparing : preparing);
-  const reply = await attempt.features.platform.followRedirects(request, attempt, hopSteps(attempt));
-  attempt.throwIfAborted();
+async function perform(
+  attempt: Attempt,
+  resolve: (response: AxiosResponse) => void,
+  reject: (error: unknown) => void,
+): Promise<void> {
+  try {
+    const preparing = prepareBody(attempt);
+    // With nothing to wait for, the request starts before the caller's next statement, as it does in axios.
+    const request = prepareRequest(attempt, isPending(preparing) ? await preparing : preparing);
+    const reply = await attempt.features.platform.followRedirects(request, attempt, hopSteps(attempt));
+    attempt.throwIfAborted();
 
-  const response = (attempt.response = attempt.toResponse(reply));
-  if (attempt.config.responseType === 'stream' && !reply.read) {
-    response.data = streamBody(reply, attempt);
-  } else {
-    response.data = await bufferBody(reply, attempt);
-    attempt.finish();
+    const response = (attempt.response = attempt.toResponse(reply));
+    if (attempt.config.responseType === 'stream' && !reply.read) {
+      response.data = streamBody(reply, attempt);
+    } else {
+      response.data = await bufferBody(reply, attempt);
+      attempt.finish();
+    }
+    settle(resolve, reject, response);
+  } catch (error) {
+    attempt.abort(error);
+    reject(error);
   }
-  return response;
 }
 
 /** Runs the hop steps over one transport, and settles as axios's adapters do. */
@@ -57,14 +66,7 @@ export function runAttempt(
     // A layer may have changed the options. Without a context, none has run.
     if (!isConfigured || contextOf(config)) features.configure(config);
     // An abort rejects at once, whatever the steps are waiting for.
-    const attempt = new Attempt(config, transport, features, reject);
-    perform(attempt).then(
-      (response) => settle(resolve, reject, response),
-      (error: unknown) => {
-        attempt.abort(error);
-        reject(error);
-      },
-    );
+    void perform(new Attempt(config, transport, features, reject), resolve, reject);
   });
 }
 

@@ -1,3 +1,4 @@
+import { listOf } from '../../runtime/kinds';
 import type { AxiosAdapter } from '../types/config';
 import type { Transport } from './transport';
 
@@ -6,7 +7,5 @@ export const builtInTransports: WeakMap<AxiosAdapter, Transport> = /* @__PURE__ 
 
 /** Whether the `adapter` option may choose a user's own, which reads a streamed body by itself. */
 export function mayBeOwnAdapter(option: unknown): boolean {
-  return [option]
-    .flat()
-    .some((choice) => typeof choice === 'function' && !builtInTransports.has(choice as never));
+  return listOf(option).some((choice) => typeof choice === 'function' && !builtInTransports.has(choice as never));
 }

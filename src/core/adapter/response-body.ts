@@ -1,4 +1,4 @@
-import { abandon, ASYNC_ITERATOR, iteratorOf } from '../../runtime/streams/chunks';
+import { abandon, ASYNC_ITERATOR, type ChunkSource, iteratorOf } from '../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { joinChunks, toNodeStream } from '../body/streams';
 import { contextOf, settingsOf } from '../call/context';
@@ -69,8 +69,8 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
   const chunks: Uint8Array[] = [];
   let runLength = 0;
   let runBytes = 0;
-  const source = iteratorOf(reply.body);
-  for (let step; !(step = await source.next()).done;) {
+  const source: ChunkSource = iteratorOf(reply.body);
+  for (let step; !(step = source.poll?.() ?? (await source.next())).done;) {
     const chunk = step.value;
     if ((metadata.decodedBytes += chunk.byteLength) > limit) {
       abandon(source);

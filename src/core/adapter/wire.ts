@@ -1,4 +1,4 @@
-import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
+import { ASYNC_ITERATOR, type ChunkResult, type ChunkSource } from '../../runtime/streams/chunks';
 import { settingsOf } from '../call/context';
 import { causedBy, isAxiosError, RezoError } from '../errors/rezo-error';
 import type { Attempt } from './attempt';
@@ -21,7 +21,7 @@ function cutShort(cause: unknown, { config, request, response }: Attempt): Error
  * `return`: a reader that leaves early aborts the attempt, which closes the connection.
  */
 class WatchedBody implements AsyncIterableIterator<Uint8Array> {
-  readonly #source: AsyncIterator<Uint8Array>;
+  readonly #source: ChunkSource;
   readonly #attempt: Attempt;
 
   constructor(body: AsyncIterable<Uint8Array>, attempt: Attempt) {
@@ -33,18 +33,25 @@ class WatchedBody implements AsyncIterableIterator<Uint8Array> {
     return this;
   }
 
-  async next(): Promise<IteratorResult<Uint8Array>> {
-    const attempt = this.#attempt;
-    attempt.awaitingBody();
+  poll(): ChunkResult | undefined {
+    const ready = this.#source.poll?.();
+    return ready && this.#count(ready);
+  }
+
+  async next(): Promise<ChunkResult> {
+    this.#attempt.awaitingBody();
     try {
-      const result = await this.#source.next();
-      // Node drops the unread part of an aborted message, and then ends it as if it were whole.
-      if (result.done) attempt.throwIfAborted();
-      attempt.received(result.done ? 0 : result.value.byteLength);
-      return result;
+      return this.#count(await this.#source.next());
     } catch (cause) {
-      throw cutShort(cause, attempt);
+      throw cutShort(cause, this.#attempt);
     }
+  }
+
+  #count(result: ChunkResult): ChunkResult {
+    // Node drops the unread part of an aborted message, and then ends it as if it were whole.
+    if (result.done) this.#attempt.throwIfAborted();
+    this.#attempt.received(result.done ? 0 : result.value.byteLength);
+    return result;
   }
 }
 

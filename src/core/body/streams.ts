@@ -46,9 +46,9 @@ export class StreamReader extends ChunkQueue {
     this.#watchParts();
   }
 
-  override next(): Promise<ChunkResult> {
+  override poll(): ChunkResult | undefined {
     if (!this.#started) this.start();
-    return super.next();
+    return super.poll();
   }
 
   protected resumeSource(): void {
@@ -61,7 +61,7 @@ export class StreamReader extends ChunkQueue {
     return { done: true, value: undefined };
   }
 
-  /** Begins to listen. Otherwise the first `next` does. */
+  /** Begins to listen. Otherwise the first read does. */
   start(): void {
     const stream = this.#stream;
     this.#started = true;

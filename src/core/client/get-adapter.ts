@@ -1,3 +1,4 @@
+import { listOf } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
@@ -25,7 +26,7 @@ export function chooseAdapter(
   choices: AdapterChoice | readonly AdapterChoice[] | undefined,
   config?: AxiosRequestConfig,
 ): AxiosAdapter {
-  const list = (Array.isArray(choices) ? choices : [choices]) as AdapterChoice[];
+  const list = listOf(choices);
   for (const choice of list) {
     const adapter = resolveAdapter(features, choice);
     if (!adapter) continue;

@@ -1,4 +1,4 @@
-import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams, kindOf } from '../../runtime/kinds';
+import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams, kindOf, listOf } from '../../runtime/kinds';
 import { isStream } from '../body/body';
 import { type Settings, settingsOf } from '../call/context';
 import { RezoError } from '../errors/rezo-error';
@@ -90,7 +90,7 @@ function runTransforms(
 ): void {
   const headers = (message.headers = AxiosHeaders.from(message.headers as AxiosHeaders));
   if (!transforms) return;
-  for (const transform of (Array.isArray(transforms) ? transforms : [transforms]) as Transform[]) {
+  for (const transform of listOf(transforms) as Transform[]) {
     message.data = transform.call(config, message.data, headers as never, status);
     // Assigning `headers['content-type']` can leave a header under two spellings.
     if (transform !== serializeBody && transform !== parseJson) headers.normalize();
@@ -119,7 +119,7 @@ export function transformResponse(config: Transforming, response: AxiosResponse)
  */
 export function parseEarly(response: AxiosResponse): void {
   const headers = (response.headers = AxiosHeaders.from(response.headers as AxiosHeaders));
-  if ([response.config?.transformResponse].flat()[0] !== parseJson) return;
+  if (listOf(response.config?.transformResponse)[0] !== parseJson) return;
   try {
     const parsed = parseJson.call(response.config, response.data, headers);
     if (typeof parsed === 'object') response.data = parsed;

@@ -1,7 +1,7 @@
 import { type Check, eachOf, isFunction, isListOf, isText, TEXT } from '../../core/config/checks';
 import { feature } from '../../core/feature/assemble';
 import type { Feature } from '../../core/types/feature';
-import { isObject } from '../../runtime/kinds';
+import { isObject, listOf } from '../../runtime/kinds';
 
 // axios takes numeric strings, and any falsy value as "unset". So these refuse only what could never work.
 const isNumeric = (value: unknown): boolean => !value || !Number.isNaN(Number(value));
@@ -12,7 +12,7 @@ const isSize = (value: unknown): boolean =>
 const CALLBACK: Check = { takes: 'a function', accepts: (value) => !value || isFunction(value) };
 const TRANSFORMS: Check = {
   takes: 'a function or an array of functions',
-  accepts: (value) => [value].flat().every(isFunction),
+  accepts: (value) => listOf(value).every(isFunction),
 };
 
 /** Refuses a mistyped value of one of axios's own options, and names the option. */
@@ -34,7 +34,7 @@ export function optionChecks(): Feature {
       },
       maxRate: {
         takes: 'bytes a second, or [upload, download]',
-        accepts: (value) => [value].flat().every(isSize),
+        accepts: (value) => listOf(value).every(isSize),
       },
       responseType: { ...TEXT, accepts: (value) => !value || isText(value) },
       paramsSerializer: {

@@ -2,7 +2,7 @@ import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { defineValue } from '../../runtime/properties';
+import { bare } from '../../runtime/properties';
 
 declare module '../../core/types/config' {
   interface RequestFields {
@@ -21,21 +21,26 @@ export interface SessionIdTypes extends FeatureTypes {
 let clients = 0;
 
 /** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
-function addSessionId(config: RequestConfig, id: string): void {
-  if (!('sessionId' in config)) defineValue(config, 'sessionId', id);
+function newIdProperty(): PropertyDescriptor {
+  const value = `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
+  return bare({ value, writable: true, configurable: true });
+}
+
+function addSessionId(config: RequestConfig, property: PropertyDescriptor): void {
+  if (!('sessionId' in config)) Object.defineProperty(config, 'sessionId', property);
 }
 
 /** Adds `client.sessionId`, which is unique to each client. */
 export function sessionId(): Feature<SessionIdTypes> {
-  return feature<SessionIdTypes, string>({
+  return feature<SessionIdTypes, PropertyDescriptor>({
     name: 'sessionId',
-    setUp: () => `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`,
+    setUp: newIdProperty,
     // Twice, because an interceptor may return a copy.
     prepare: addSessionId,
     attach: addSessionId,
     members: {
       get sessionId(): string {
-        return stateOf(this, 'sessionId');
+        return stateOf<PropertyDescriptor>(this, 'sessionId').value;
       },
     },
   });

@@ -21,19 +21,22 @@ export abstract class ChunkQueue implements AsyncIterableIterator<Uint8Array> {
     return this;
   }
 
-  next(): Promise<ChunkResult> {
+  poll(): ChunkResult | undefined {
     if (this.#leaving.length === 0 && this.#queue.length > 0) {
       const empty = this.#leaving;
       this.#leaving = this.#queue.reverse();
       this.#queue = empty;
     }
     const value = this.#leaving.pop();
-    if (value !== undefined) {
-      this.#queuedBytes -= value.length;
-      return Promise.resolve({ done: false, value });
-    }
+    if (value === undefined) return this.ended && !this.#failure ? FINISHED : undefined;
+    this.#queuedBytes -= value.length;
+    return { done: false, value };
+  }
+
+  next(): Promise<ChunkResult> {
+    const ready = this.poll();
+    if (ready) return Promise.resolve(ready);
     if (this.#failure) return Promise.reject(this.#failure);
-    if (this.ended) return Promise.resolve(FINISHED);
     return new Promise((resolve) => {
       this.#waiting = resolve;
       if (!this.paused) return;

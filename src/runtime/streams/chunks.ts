@@ -12,6 +12,12 @@ export const ASYNC_ITERATOR: typeof Symbol.asyncIterator = (Symbol.asyncIterator
 
 export const FINISHED: ChunkResult = { done: true, value: undefined };
 
+/** An iterator that can give what has already arrived without a promise. */
+export interface ChunkSource extends AsyncIterator<Uint8Array> {
+  /** The next result, if there is no need to wait for it. A failure is left for `next`. */
+  poll?(): ChunkResult | undefined;
+}
+
 export function iteratorOf<T>(iterable: AsyncIterable<T>): AsyncIterator<T> {
   return iterable[ASYNC_ITERATOR]();
 }
