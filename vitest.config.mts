@@ -69,6 +69,16 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'undici-pools',
+          include: ['tests/faults/*.test.ts'],
+          exclude: ['tests/faults/{http2,fuzz,limits}.test.ts'],
+          setupFiles: ['tests/support/connection-options.ts'],
+          env: { ...env, FAULTS_ON: 'undici' },
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'curl',
           include: [
             'tests/faults/*.test.ts',

@@ -5,11 +5,11 @@ import { adapters } from './adapters';
 import { certificates } from './certificates';
 import { listen } from './server';
 
-/** The integration tests run the faults again on curl, which `npm test` cannot count on. */
-const onCurl = process.env.FAULTS_ON === 'curl';
+/** The integration tests run the faults again on curl, and on undici with connection options. */
+const only = process.env.FAULTS_ON;
 
 /** The adapters that open their own connections. */
-export const wires = onCurl ? ['curl'] : [...adapters, 'http2'];
+export const wires = only ? [only] : [...adapters, 'http2'];
 export const http1Wires = wires.filter((adapter) => adapter !== 'http2');
 
 /** Starts a server that speaks what `adapter` does. The handler reads the body itself. */

@@ -7,5 +7,7 @@ export const builtInTransports: WeakMap<AxiosAdapter, Transport> = /* @__PURE__ 
 
 /** Whether the `adapter` option may choose a user's own, which reads a streamed body by itself. */
 export function mayBeOwnAdapter(option: unknown): boolean {
-  return listOf(option).some((choice) => typeof choice === 'function' && !builtInTransports.has(choice as never));
+  return listOf(option).some(
+    (choice) => typeof choice === 'function' && !builtInTransports.has(choice as never),
+  );
 }

@@ -34,6 +34,8 @@ export interface CallContext {
   removedCoding?: string;
   /** Hears of each time that a layer holds the call back. */
   onWait?(reason: string, delay: number, cause: string): void;
+  /** Hears of a hop that the adapter's own transport leaves to Node's. */
+  onFallback?(reason: string): void;
 }
 
 export const CONTEXT: unique symbol = /* @__PURE__ */ Symbol('rezo.context');

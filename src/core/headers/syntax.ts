@@ -7,7 +7,6 @@ const UNSENDABLE_CHARACTERS = /[^\t -~\x80-\xff]/g;
 export const SINGLE_VALUED: RegExp =
   /^(?:age|(?:proxy-)?authorization|content-(?:length|type)|etag|expires|from|host|if-(?:un)?modified-since|last-modified|location|max-forwards|referer|retry-after|user-agent)$/;
 
-/** Unlike `trim()`, keeps U+00A0: in a header it may be one byte of a UTF-8 character. */
 /** Removes spaces and tabs. `trim()` would also remove the byte A0, which ends many UTF-8 letters. */
 export function trimBlanks(text: string): string {
   let start = 0;

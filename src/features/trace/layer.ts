@@ -36,6 +36,8 @@ function describe(event: TraceEvent, { debug, verbose }: RequestConfig): string 
       return event.attempt > 1 && `attempt ${event.attempt}`;
     case 'request':
       return `→ ${event.method} ${event.url}`;
+    case 'fallback':
+      return detailed && `sent by Node's own client, not by undici, because of ${event.reason}`;
     case 'response':
       return `← ${event.status}${event.proxy ? ` through ${event.proxy}` : ''}`;
     case 'wait':
@@ -78,6 +80,7 @@ export const traceCall: Layer = async (config, next) => {
   const context = ensureContext(config);
   context.trace = trace;
   context.onWait = (reason, delay, cause) => trace({ type: 'wait', reason, delay, cause });
+  context.onFallback = (reason) => trace({ type: 'fallback', reason });
   trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
   try {
     const response = await next(config);

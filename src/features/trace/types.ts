@@ -8,6 +8,7 @@ export type TraceDetails =
   | { type: 'start'; method: string; url: string; config: RequestConfig }
   | { type: 'attempt'; attempt: number }
   | { type: 'request'; method: string; url: string; headers: Fields }
+  | { type: 'fallback'; reason: string }
   | { type: 'response'; status: number; headers: Fields; proxy: string | undefined }
   | { type: 'wait'; reason: string; delay: number; cause: string }
   | { type: 'end'; status: number; attempts: number; fromCache: boolean; timings: Timings | undefined }

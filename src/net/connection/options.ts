@@ -80,7 +80,7 @@ export function hasConnectionSettings(config: RequestConfig): boolean {
   return (config.socketPath ?? config.lookup ?? config.family ?? own) != null;
 }
 
-/** Whether the request needs a connection option. Those are implemented only on `node:http` and `node:http2`. */
+/** Whether the request has a connection option, which a runtime's own fetch cannot take. */
 export function needsNodeTransport(request: HopRequest): boolean {
   const { config, proxy, url } = request;
   const secure = url.protocol === 'https:';
@@ -154,7 +154,8 @@ export function checkSettings(config: RequestConfig): void {
   checkOption('socketPath', config.socketPath || undefined, TEXT, config);
 }
 
-function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
+/** Milliseconds for which the connection may stay idle, if the request says. */
+export function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
   const { keepAlive, idleLimit } = settingsOf(config);
   // A PAC script may route the next request to the same origin differently.
   if (keepAlive === false || freshConnection || (proxy && isPac(proxy.url))) return 0;

@@ -8,6 +8,7 @@ import {
   type HopRequest,
   hrefOf,
   type ProxyChoice,
+  type WireHeaders,
 } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { loadCrypto, loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
@@ -47,19 +48,33 @@ export function isForwarded({ url, proxy }: HopRequest): boolean {
   return proxy !== undefined && url.protocol === 'http:' && speaksHttp(proxy.url);
 }
 
-/** Points `options` at the proxy, with the origin's full URL as the request target. */
-export function forwardThrough(proxy: ProxyChoice, request: HopRequest, options: RequestOptions): void {
-  const headers = { ...request.headers };
+/** The headers of a request that its proxy forwards. */
+export function forwardedHeaders({ headers: given, url }: HopRequest, proxy: ProxyChoice): WireHeaders {
+  const headers = { ...given };
   const authorization = authorizationOf(proxy.url);
   if (authorization)
     headers[findHeader(headers, 'proxy-authorization') ?? 'Proxy-Authorization'] = authorization;
-  if (!findHeader(headers, 'host')) headers.host = request.url.host;
+  if (!findHeader(headers, 'host')) headers.host = url.host;
+  return headers;
+}
+
+/** The headers of a request inside a tunnel, where the origin must not see the proxy's credentials. */
+export function tunnelledHeaders({ headers }: HopRequest): WireHeaders {
+  const header = findHeader(headers, 'proxy-authorization');
+  if (!header) return headers;
+  const { [header]: authorization, ...others } = headers;
+  loadHttp().validateHeaderValue(header, String(authorization));
+  return others;
+}
+
+/** Points `options` at the proxy, with the origin's full URL as the request target. */
+export function forwardThrough(proxy: ProxyChoice, request: HopRequest, options: RequestOptions): void {
   const host = hostOf(proxy.url);
   options.protocol = proxy.url.protocol;
   options.hostname = host;
   options.port = portOf(proxy.url);
   options.path = hrefOf(request);
-  options.headers = headers;
+  options.headers = forwardedHeaders(request, proxy);
   if (options.protocol === 'https:') {
     options.agent = request.config.httpsAgent ?? flagFreeAgent(true);
     // Node would check the proxy's certificate against the Host header, which names the origin.
@@ -83,14 +98,8 @@ function limitConnecting({ url, timeout }: ProxyChoice, { handle }: HopRequest):
 
 /** Sets an agent that tunnels on `options`. Returns the name of this proxy's partition of the pool. */
 export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: TunnelledOptions): string {
-  const { config, url } = request;
-  const headers = { ...request.headers };
-  const header = findHeader(headers, 'proxy-authorization');
-  const authorization = header && String(headers[header]);
-  if (header) {
-    loadHttp().validateHeaderValue(header, authorization!);
-    delete headers[header];
-  }
+  const { config, url, headers } = request;
+  const authorization = headerOf(headers, 'proxy-authorization');
   const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   const userAgent = headerOf(headers, 'user-agent');
   const { localAddress } = settingsOf(config);
@@ -102,7 +111,7 @@ export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: 
     localAddress,
     proxyOptions: proxyOptionsOf(request),
   };
-  options.headers = headers;
+  options.headers = tunnelledHeaders(request);
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
   // Hashed, because pool names show when a request is logged.
   return loadCrypto().createHash('sha256').update(`${proxy.url.href} ${authorization}`).digest('base64');

@@ -8,6 +8,11 @@ type Written = (error?: NodeJS.ErrnoException | null) => void;
 /** A body up to this size goes out with the headers, before the server can have answered. */
 const ONE_WRITE = 16_384;
 
+/** The error of `node:http` for a connection that closed before any reply. */
+export function hungUp(): Error {
+  return Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
+}
+
 export function takesManyWrites(body: RequestBody | undefined): boolean {
   return body !== undefined && !(body.whole && body.length! <= ONE_WRITE);
 }
@@ -22,8 +27,8 @@ export function readPastFailedWrites(outgoing: ClientRequest, socket: Socket): v
   const deferHangUp =
     (done: Written): Written =>
     (error) => {
-      const hungUp = error?.code === 'EPIPE' || error?.code === 'ECONNRESET';
-      if (hungUp && socket.readable) socket.once('close', () => done(error));
+      const isClosed = error?.code === 'EPIPE' || error?.code === 'ECONNRESET';
+      if (isClosed && socket.readable) socket.once('close', () => done(error));
       else done(error);
     };
   const deferringWrite: Socket['_write'] = (chunk, encoding, done) =>

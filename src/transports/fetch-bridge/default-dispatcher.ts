@@ -81,8 +81,8 @@ export function shouldBypassUndici(request: HopRequest): boolean {
  * Whether to let undici find its closed connections first. A dispatcher with settings may send in order over one
  * connection, so there every request waits, and none overtakes another.
  */
-export function waitsForPoll({ method }: HopRequest, dispatcher: { dispatch: unknown }): boolean {
-  return !isIdempotent(method) || !isBareAgent(dispatcher);
+export function waitsForPoll({ method }: HopRequest, dispatcher?: { dispatch: unknown }): boolean {
+  return !isIdempotent(method) || (dispatcher !== undefined && !isBareAgent(dispatcher));
 }
 
 /** Uses our own agents. Settings on Node's global agents do not apply to fetch, so they must not apply here. */

@@ -18,7 +18,7 @@ import {
   type PendingRequest,
   type ResendReason,
 } from './pool';
-import { bypassedOption, type Route, routeOf } from './route';
+import { bypassedOption, type SessionRoute, sessionRouteOf } from './route';
 import {
   afterParsing,
   cancelStream,
@@ -40,7 +40,7 @@ export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Pr
   const bypassed = bypassedOption(request);
   if (bypassed && requiresHttp2) throw notSupported(bypassed, 'over HTTP/2', config);
   if (bypassed) return httpTransport.send(request);
-  const route = routeOf(request);
+  const route = sessionRouteOf(request);
   if (!requiresHttp2 && lacksHttp2(route)) return httpTransport.send(request);
 
   const headers = requestHeadersOf(request);
@@ -51,7 +51,7 @@ export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Pr
 
 async function exchange(
   request: HopRequest,
-  route: Route,
+  route: SessionRoute,
   headers: OutgoingHttpHeaders,
   requiresHttp2: boolean,
 ): Promise<HopResponse> {
@@ -91,7 +91,7 @@ class StreamRequest implements PendingRequest {
     this.#headers = headers;
   }
 
-  run(route: Route): Promise<Outcome> {
+  run(route: SessionRoute): Promise<Outcome> {
     return new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;

@@ -3,11 +3,12 @@ import type { Socket } from 'node:net';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
+import { hungUp } from '../../net/http/resets';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { nextTurn } from '../../runtime/turns';
-import { openSocket, startSession } from './connect';
-import type { Route } from './route';
-import { afterParsing, HTTP_1_1_REQUIRED, hungUp, streamFailure } from './stream';
+import { connect, startSession } from './connect';
+import type { SessionRoute } from './route';
+import { afterParsing, HTTP_1_1_REQUIRED, streamFailure } from './stream';
 
 /** `drained`: the connection served other requests, and then began to close. `refused`: it served none. */
 export type ResendReason = 'drained' | 'refused' | 'not offered';
@@ -31,15 +32,15 @@ const connections = new Map<string, Connection>();
 /** When to ask again, for each route whose server did not offer HTTP/2. */
 const http1Routes = new BoundedMap<string, number>(HTTP1_ROUTES_KEPT);
 
-export function lacksHttp2({ key }: Route): boolean {
+export function lacksHttp2({ key }: SessionRoute): boolean {
   return (http1Routes.get(key) ?? 0) > performance.now();
 }
 
-export function hasConnection({ key }: Route): boolean {
+export function hasConnection({ key }: SessionRoute): boolean {
   return connections.has(key);
 }
 
-export function connectionFor(route: Route): Connection {
+export function connectionFor(route: SessionRoute): Connection {
   if (!route.shared) return new Connection(route);
   let connection = connections.get(route.key);
   if (!connection || connection.isLost) connections.set(route.key, (connection = new Connection(route)));
@@ -53,7 +54,7 @@ export class Connection {
   /** Whether the server has ended the session with an error. */
   hasFailed = false;
   idleLimit = 0;
-  readonly #route: Route;
+  readonly #route: SessionRoute;
   readonly #waiting = new Set<PendingRequest>();
   #opening: AbortController | undefined;
   #phase: Phase = 'connect';
@@ -69,7 +70,7 @@ export class Connection {
   #pingTimer: NodeJS.Timeout | undefined;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(route: Route) {
+  constructor(route: SessionRoute) {
     this.#route = route;
   }
 
@@ -144,7 +145,7 @@ export class Connection {
 
   async #connect(): Promise<void> {
     const { signal } = (this.#opening = new AbortController());
-    const socket = await openSocket(this.#route, {
+    const socket = await connect(this.#route, {
       signal,
       enter: (phase) => this.#enter(phase),
       resolved: () => this.#waiting.forEach((pending) => pending.request.handle.resolved()),

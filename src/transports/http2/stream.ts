@@ -2,6 +2,7 @@ import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
+import { hungUp } from '../../net/http/resets';
 import { FINISHED } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
 
@@ -28,10 +29,6 @@ export function cancelStream(stream: ClientHttp2Stream): void {
 
 export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {
   return Object.assign(new Error(message), { code });
-}
-
-export function hungUp(): Error {
-  return streamFailure('socket hang up', 'ECONNRESET');
 }
 
 /** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */

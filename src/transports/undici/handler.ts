@@ -27,8 +27,10 @@ function lowerName(raw: Buffer): string {
 export class UndiciHandler extends ChunkQueue implements SocketWatcher {
   readonly handle: AbortHandle;
   readonly response: Promise<HopResponse>;
-  /** Set where no other request can be using the same socket. */
-  ownsSocket = false;
+  /** Gives the connection back to our pool. While it is set, no other request can be using the socket. */
+  release: (() => void) | undefined = undefined;
+  /** Set if our connector opens a new connection for this request. */
+  opening: AbortController | undefined = undefined;
   /** The request's body, while that is being streamed. */
   upload: AsyncIterator<Uint8Array> | undefined = undefined;
   /** As undici gave it. */
@@ -60,10 +62,10 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
     watchNextSocket(this);
   }
 
-  /** Also called for a socket that is still opening, so that `cancel` can close it. */
   onSocket(socket: Socket): void {
     this.#socket = socket;
-    this.#bytesBefore = socket.bytesRead;
+    // What a new socket has read is a proxy's handshake, not an earlier response.
+    this.#bytesBefore = this.opening ? 0 : socket.bytesRead;
   }
 
   onHeaders(status: number, raw: RawValue[], resume: () => void, statusText: string): boolean {
@@ -110,8 +112,9 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
     stopWatching(this);
     this.#settle(reason);
     // We close the socket ourselves, because after `abort` undici opens a needless new connection.
-    if (this.ownsSocket && this.#socket) this.#socket.destroy(new Error('The request was given up'));
-    else this.#abort?.(reason);
+    if (this.release && this.#socket) this.#socket.destroy(new Error('The request was given up'));
+    else if (this.#abort) this.#abort(reason);
+    else this.opening?.abort(reason);
   }
 
   protected resumeSource(): void {
@@ -140,6 +143,7 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
     abandon(this.upload);
     this.upload = undefined;
     if (!this.#headers) this.#reject(error);
+    else if (!failure) this.release?.();
   }
 }
 

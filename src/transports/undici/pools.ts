@@ -1,0 +1,95 @@
+import type { Socket } from 'node:net';
+import type { Client, Dispatcher } from 'undici';
+import type { HopRequest } from '../../core/adapter/transport';
+import { agentFor } from '../../net/connection/agents';
+import { idleLimitOf } from '../../net/connection/options';
+import { inheritOptions, routeOf } from '../../net/connection/route';
+import { isForwarded } from '../../net/connection/through-proxy';
+import { connect, type Dispatched } from './connector';
+import type { UndiciHandler } from './handler';
+import { loadUndici } from './package';
+
+// undici's Pool is a list of Clients, and so is each of these. Its own would not do: it does not tell a connector
+// which request is waiting, and it opens a second connection for a request that follows another at once.
+
+/** As Node does, we give a connection up this long before the time that its server announces. */
+const CLOSING_MARGIN = 1000;
+
+/** The idle connections of each route, with the latest used at the end. */
+const pools = new Map<string, Connection[]>();
+
+function keepAliveOptions(idleLimit: number | undefined): Client.Options {
+  if (idleLimit === undefined) return {};
+  if (idleLimit === 0) return { pipelining: 0 };
+  return {
+    keepAliveTimeout: idleLimit,
+    keepAliveMaxTimeout: idleLimit,
+    keepAliveTimeoutThreshold: CLOSING_MARGIN,
+  };
+}
+
+/** One of undici's Clients on our connector. It has one request at a time, and is not used after a failure. */
+class Connection {
+  readonly #key: string;
+  readonly #client: Client;
+  #socket: Socket | undefined;
+  #current: Dispatched | undefined;
+
+  constructor(key: string, origin: string, idleLimit: number | undefined) {
+    this.#key = key;
+    this.#client = new (loadUndici().Client)(origin, {
+      ...keepAliveOptions(idleLimit),
+      connect: (_where, callback) =>
+        void connect(this.#current!).then(
+          (socket) => callback(null, (this.#socket = socket.once('close', () => this.#leave()))),
+          (error: Error) => callback(error, null),
+        ),
+    });
+  }
+
+  static take(key: string): Connection | undefined {
+    const idle = pools.get(key);
+    let connection = idle?.pop();
+    while (connection && connection.#socket!.destroyed) connection = idle!.pop();
+    if (idle?.length === 0) pools.delete(key);
+    return connection;
+  }
+
+  dispatch(options: Dispatcher.DispatchOptions, dispatched: Dispatched): void {
+    this.#current = dispatched;
+    dispatched.handler.release = () => this.#release();
+    this.#client.dispatch(options, dispatched.handler as Dispatcher.DispatchHandler);
+  }
+
+  #release(): void {
+    this.#current = undefined;
+    if (this.#socket?.destroyed !== false) return;
+    const idle = pools.get(this.#key);
+    if (idle) idle.push(this);
+    else pools.set(this.#key, [this]);
+  }
+
+  #leave(): void {
+    const idle = pools.get(this.#key) ?? [];
+    if (idle.includes(this)) idle.splice(idle.indexOf(this), 1);
+    if (idle.length === 0) pools.delete(this.#key);
+  }
+}
+
+/** With `usesAgent`, the socket also gets the options of the agent that `node:http` would use, such as a `ca`. */
+export function dispatchOnRoute(
+  request: HopRequest,
+  options: Dispatcher.DispatchOptions,
+  handler: UndiciHandler,
+  usesAgent: boolean,
+): void {
+  const forwarder = isForwarded(request) ? request.proxy!.url : undefined;
+  const agent = usesAgent
+    ? agentFor(request.config, (forwarder ?? request.url).protocol === 'https:')
+    : undefined;
+  const route = routeOf(request, inheritOptions([agent?.options]), forwarder);
+  const idleLimit = idleLimitOf(request);
+  const key = `${route.key} ${idleLimit}`;
+  const connection = Connection.take(key) ?? new Connection(key, route.target.origin, idleLimit);
+  connection.dispatch(options, { request, route, handler });
+}
