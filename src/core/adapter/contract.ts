@@ -31,5 +31,7 @@ declare module '../call/metadata' {
   interface ResponseMetadata {
     /** The latest request of a built-in adapter, with its cookies and signature, if a feature records it. */
     lastHop?: HopRequest;
+    /** The server's answer, where a stored response took its place. */
+    replaced?: Pick<HopResponse, 'status' | 'headers'>;
   }
 }

@@ -17,13 +17,6 @@ import type { HttpCache } from '../storage/http-cache';
 import { replyFrom } from './reply';
 import { detach, type RequestPlan, SharedRequest, type SharedResult } from './shared-request';
 
-declare module '../../../core/call/metadata' {
-  interface ResponseMetadata {
-    /** The server's answer, where a stored response took its place. */
-    replaced?: Pick<HopResponse, 'status' | 'headers'>;
-  }
-}
-
 const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
 /** With one of these headers, the caller asks about its own copy, so only the server can answer. */
 const OWN_CONDITIONS = ['range', 'if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
