@@ -1,9 +1,11 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { brokenLinks } from '../docs/markdown';
 import { adapters } from '../support/adapters';
 import { installedPackage } from '../support/installed';
-import { runProgram } from '../support/program';
+import { projectRoot, runProgram } from '../support/program';
 import { launchChromium } from '../support/programs/chromium';
 import { serve } from '../support/server';
 
@@ -50,6 +52,19 @@ describe('the packed package', () => {
     }
     const scripts = server.requests.filter(({ url }) => url!.startsWith('/dist/'));
     expect(scripts).toHaveLength(pages.length);
+  });
+
+  test('holds the whole manual, and every link of the README and the manual resolves there', async () => {
+    const installed = join(cwd, 'node_modules/rezo');
+    const docsIn = async (root: string) => (await readdir(join(root, 'docs'), { recursive: true })).sort();
+    const docs = await docsIn(installed);
+    expect(docs).toEqual(await docsIn(projectRoot));
+
+    const pages = docs.filter((file) => file.endsWith('.md')).map((file) => join('docs', file));
+    for (const page of ['README.md', ...pages]) {
+      const url = pathToFileURL(join(installed, page));
+      expect.soft(brokenLinks(await readFile(url, 'utf8'), url), page).toEqual([]);
+    }
   });
 
   test('holds the build, and no sources or tests', async () => {
