@@ -20,7 +20,8 @@ export function steadyNow(): number {
   if (performanceNow !== performance.now || dateNow !== Date.now) {
     [performanceNow, dateNow, source] = [performance.now, Date.now, chooseSource()];
     // Each clock has an origin of its own, so the count goes on from the real time that has passed.
-    time = Math.max(time, Math.ceil(process.uptime() * 1000));
+    // It is a whole number, so that sums with the steps of a fake clock are exact.
+    time = Math.ceil(Math.max(time, process.uptime() * 1000));
     reading = source.now();
   }
   const previous = reading;

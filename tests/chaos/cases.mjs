@@ -7,6 +7,7 @@ export const ADAPTERS = {
   undici: { origin: 'http1', config: { adapter: 'undici' } },
   http2: { origin: 'http2', config: { adapter: 'http2' } },
   tls: { origin: 'https', config: { adapter: 'http' } },
+  'undici over tls': { origin: 'https', config: { adapter: 'undici', dnsCache: true } },
 };
 
 /** Resources that many calls ask for at once, so that they meet in the cache. */

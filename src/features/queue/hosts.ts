@@ -6,7 +6,11 @@ import { LimitUsage } from './limits';
 import type { HostQuota } from './quota';
 import type { QueueLimits } from './types';
 
-export const loadQuota: () => typeof import('./quota') = lazy(() => require('./quota'));
+const load = lazy<typeof import('./quota')>(() => require('./quota'));
+
+export function loadQuota(): typeof import('./quota') {
+  return load();
+}
 
 const MOST_IDLE_QUOTAS = 1000;
 
@@ -56,7 +60,7 @@ export class HostQueues {
     if (this.#idleQuotas) {
       const known = this.#idleQuotas.get(host);
       this.#idleQuotas.delete(host);
-      queue.quota = known && known.forgetAt > steadyNow() ? known : new (loadQuota().HostQuota)();
+      queue.quota = known && known.forgetAt > steadyNow() ? known : new (load().HostQuota)();
     }
     return queue;
   }
