@@ -11,5 +11,7 @@ const args = process.argv.slice(2);
 const name = args.length > 0 && !args[0].startsWith('-') ? args.shift() : 'compare';
 const benchmark = await load('benchmarks', name);
 
-console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);
+// A benchmark whose contenders may run on another Node names that one itself.
+if (!benchmark.namesItsRuntime)
+  console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);
 await benchmark.default(args);

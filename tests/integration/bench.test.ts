@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/folder';
@@ -10,14 +10,84 @@ const bench = (args: string[], env = {}) =>
     timeout: 200_000,
   });
 
-test('runs every contender and workload, judges every target and draws the chart', async () => {
-  const chart = join(temporaryFolder(), 'chart.svg');
-  const output = await outputOf(bench(['--requests=2', '--chart-file', chart]));
+const node = (args: string[]) => runCommand(process.execPath, ['tests/bench/run.mjs', ...args]);
 
-  expect(output.match(/^\| rezo on undici /gm)).toHaveLength(7);
-  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(15);
+/** The cells of the table under a heading, without its two first lines. */
+function rowsOf(output: string, heading: string): string[][] {
+  const section = output.split('\n### ').find((text) => text.startsWith(heading)) ?? '';
+  const lines = section.split('\n').filter((line) => line.startsWith('|'));
+  return lines.slice(2).map((line) =>
+    line
+      .slice(1, -1)
+      .split('|')
+      .map((cell) => cell.trim()),
+  );
+}
+
+const numberOf = (cell: string) => parseFloat(cell.replaceAll(',', ''));
+
+/** How many clients have a figure in each workload. */
+const clientCounts = (output: string) =>
+  Object.fromEntries(
+    rowsOf(output, 'CPU for a request, in').map(([title, ...cells]) => [title, cells.filter(Boolean).length]),
+  );
+
+const NEWER_WORKLOADS = {
+  '1 kB JSON GET over HTTP/2, 50 in flight': 7,
+  '1 kB JSON from the cache, 50 in flight': 7,
+  '64 kB multipart upload, 10 in flight': 7,
+  'Stream of 1,000 events, 4 in flight': 8,
+};
+
+test('runs every contender and workload, judges every target, and prints the same from the saved run', async () => {
+  const [saved, chart, again] = ['run.json', 'chart.svg', 'again.svg'].map((name) =>
+    join(temporaryFolder(), name),
+  );
+  const output = await outputOf(bench(['--requests=2', '--save', saved, '--chart-file', chart]));
+
+  expect(output).toContain(`Node ${process.version},`);
+  expect(output).toMatch(/send rezo's headers: `accept: .+`, `user-agent: rezo\/.+`, `accept-encoding: gzip/);
+  expect(clientCounts(output)).toMatchObject(NEWER_WORKLOADS);
+  expect(rowsOf(output, 'CPU for a request with other settings')).toHaveLength(6);
+  expect(rowsOf(output, 'Latency')).toHaveLength(8);
+  expect(rowsOf(output, 'A cold process')).toHaveLength(8);
+  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(21);
   expect(output).not.toMatch(/NaN|undefined|not run/);
-  expect((await readFile(chart, 'utf8')).match(/class="ours"/g)).toHaveLength(14);
+  expect((await readFile(chart, 'utf8')).match(/class="ours"/g)).toHaveLength(24);
+
+  expect(await outputOf(node(['--from', saved, '--chart-file', again]))).toBe(output);
+  expect(await readFile(again, 'utf8')).toBe(await readFile(chart, 'utf8'));
+});
+
+test('prints ratios that are quotients of the printed medians', async () => {
+  const filters = ['--workload=get-json', '--contender=rezo'];
+  const output = await outputOf(bench(['--rounds=3', '--requests=5', ...filters]));
+  const [own, bare] = rowsOf(output, 'CPU for a request, in')[0].slice(1).map(numberOf);
+  const [, figures, measured] = rowsOf(output, 'Targets')[2];
+
+  expect(rowsOf(output, "Each client's CPU")).toEqual([['1 kB JSON GET', (bare / own).toFixed(2)]]);
+  expect(figures.split(' ÷ ').map(numberOf)).toEqual([bare, own]);
+  expect(measured).toBe((bare / own).toFixed(measured.split('.')[1].length));
+});
+
+test('runs the current peers on the newest Node', async () => {
+  const workloads = ['get-json', 'http2', 'redirect', 'cache-hit', 'multipart', 'events', 'cold'];
+  const output = await outputOf(
+    bench(['--newest', '--requests=2', ...workloads.map((name) => `--workload=${name}`)]),
+  );
+
+  expect(Number(/^Node v(\d+)/.exec(output)?.[1])).toBeGreaterThanOrEqual(22);
+  expect(output).toContain('axios 1.22.0, got 16.3.2, ky 2.2.0, undici 8.14.1');
+  expect(clientCounts(output)).toMatchObject(NEWER_WORKLOADS);
+  expect(rowsOf(output, 'A cold process')).toHaveLength(8);
+});
+
+test('refuses to print a file that is not a saved run', async () => {
+  const file = join(temporaryFolder(), 'other.json');
+  await writeFile(file, '{}');
+  const { code, stderr } = await node(['--from', file]);
+  expect(code).toBe(1);
+  expect(stderr).toContain('other.json is not a run that --save wrote');
 });
 
 test('profiles one contender', async () => {

@@ -1,12 +1,16 @@
-import { cookieDispatcher } from '../harness/cookie-dispatcher.mjs';
+import { eventReader, formOf } from '../harness/bodies.mjs';
+import { fetchDispatcher } from '../harness/dispatchers.mjs';
 
-export async function prepare({ url, method, data, cookies, instance }) {
+export async function prepare(request) {
+  const { url, method, data, form, events, instance } = request;
   if (instance) return undefined;
-  const headers = data && { 'Content-Type': 'application/json' };
-  const dispatcher = cookies ? await cookieDispatcher() : undefined;
+  const headers = data ? { ...request.headers, 'content-type': 'application/json' } : request.headers;
+  const dispatcher = await fetchDispatcher(request);
+  const readEvents = events && (await eventReader());
 
   return async () => {
-    const response = await fetch(url, { method, headers, body: JSON.stringify(data), dispatcher });
-    return { status: response.status, data: await response.json() };
+    const body = form ? formOf(form) : JSON.stringify(data);
+    const response = await fetch(url, { method, headers, body, dispatcher });
+    return { status: response.status, data: await (events ? readEvents(response.body) : response.json()) };
   };
 }

@@ -1,4 +1,8 @@
 import rezo from 'rezo';
 import { prepare as prepareRezo } from './rezo.mjs';
 
-export const prepare = (request) => prepareRezo(request, rezo.create({ adapter: 'undici' }));
+export function prepare(request) {
+  // The adapter hands these to Node's own clients, so they would measure the default import again.
+  if (request.http2 || request.form) return undefined;
+  return prepareRezo(request, rezo.create({ adapter: 'undici' }));
+}

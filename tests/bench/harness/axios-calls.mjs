@@ -1,3 +1,6 @@
+/** An idle session would otherwise close after a second, while the other contenders have their turns. */
+export const HTTP2 = { httpVersion: 2, http2Options: { sessionTimeout: 60_000 } };
+
 /** The call of a client with axios's API, so that axios and rezo are driven by the same lines. */
 export function callOf(client, { url, path, method, data, instance }) {
   if (!instance) return method === 'POST' ? () => client.post(url, data) : () => client.get(url);

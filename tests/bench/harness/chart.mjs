@@ -1,8 +1,9 @@
-import { fastestFirst, labelOf, rateOf, whole } from './tables.mjs';
+import { summaryOf } from './statistics.mjs';
+import { cheapestFirst, labelOf, printed } from './tables.mjs';
 
 const PANEL = 440;
-const LABEL = 160;
-const BAR = 205;
+const LABEL = 185;
+const BAR = 185;
 const ROW = 20;
 const MARGIN = 20;
 
@@ -12,36 +13,49 @@ const STYLE = `
   .page { fill: #fff; stroke: #d1d9e0 }
   .bar { fill: #afb8c1 }
   .ours { fill: #0969da }
+  .spread { stroke: #1f2328 }
   .strong { font-weight: 600 }
   @media (prefers-color-scheme: dark) {
     text { fill: #e6edf3 }
     .page { fill: #0d1117; stroke: #3d444d }
     .bar { fill: #59636e }
     .ours { fill: #4493f8 }
+    .spread { stroke: #e6edf3 }
   }`;
 
-function panel({ title, samples }, left, top) {
-  const entries = fastestFirst(samples);
-  const best = rateOf(entries[0][1]);
-  const bars = entries.flatMap(([name, own], index) => {
+function panel({ title, samples, measure }, left, top) {
+  const entries = cheapestFirst(samples, measure).map(([name, own]) => [name, summaryOf(own, measure)]);
+  const most = Math.max(...entries.map(([, { high }]) => high));
+  const widthOf = (figure) => Math.max(1, Math.round((figure / most) * BAR));
+  const start = left + LABEL;
+  const bars = entries.flatMap(([name, { low, middle, high }], index) => {
     const y = top + (index + 1) * ROW + 2;
-    const width = Math.max(1, Math.round((rateOf(own) / best) * BAR));
     const isOurs = name.startsWith('rezo');
     const weight = isOurs ? ' class="strong"' : '';
     return [
-      `<text x="${left + LABEL - 8}" y="${y}" text-anchor="end"${weight}>${labelOf(name)}</text>`,
-      `<rect x="${left + LABEL}" y="${y - 11}" width="${width}" height="14" rx="2" class="${isOurs ? 'ours' : 'bar'}"/>`,
-      `<text x="${left + LABEL + width + 6}" y="${y}"${weight}>${whole(rateOf(own))}</text>`,
+      `<text x="${start - 8}" y="${y}" text-anchor="end"${weight}>${labelOf(name)}</text>`,
+      `<rect x="${start}" y="${y - 11}" width="${widthOf(middle)}" height="14" rx="2" class="${isOurs ? 'ours' : 'bar'}"/>`,
+      `<path d="M${start + widthOf(low)} ${y - 4}H${start + widthOf(high)}" class="spread"/>`,
+      `<text x="${start + widthOf(high) + 6}" y="${y}"${weight}>${printed(middle)}</text>`,
     ];
   });
   return [`<text x="${left}" y="${top}" class="strong" style="font-size: 13px">${title}</text>`, ...bars];
 }
 
-/** An SVG of bars, with a panel for each `{ title, samples }`, two to a row. */
-export function drawChart(panels) {
-  const title = 'Requests a CPU-second (more is better; each panel has its own scale)';
-  const parts = [];
-  let top = 68;
+/** An SVG of bars, with a panel for each workload, two to a row. */
+export function drawChart({ runtime, workloads, cold }) {
+  const panels = [...workloads];
+  if (cold)
+    panels.push({
+      title: 'Cold process to first response (wall time, in ms)',
+      samples: cold,
+      measure: 'wall',
+    });
+  if (panels.length === 0) throw new Error('A chart needs a workload that makes requests');
+  const title = 'CPU for a request, in µs (less is better)';
+  const legend = `Bars are medians, and lines join the quartiles. Each panel has its own scale. Node ${runtime.node}.`;
+  const parts = [`<text x="${MARGIN}" y="54">${legend}</text>`];
+  let top = 88;
   for (let index = 0; index < panels.length; index += 2) {
     const pair = panels.slice(index, index + 2);
     parts.push(...pair.flatMap((one, column) => panel(one, MARGIN + column * PANEL, top)));

@@ -1,12 +1,13 @@
 import { fork } from 'node:child_process';
+import { join } from 'node:path';
 import { pinning } from './programs.mjs';
 
 /** Starts a contender in a process of its own, on the clients' core. It answers each message with one. */
-export async function startContender(name, nginx, nodeOptions = []) {
+export async function startContender(name, { nginx, headers, runtime }, nodeOptions = []) {
   const [taskset, ...pin] = pinning().client;
-  const child = fork(new URL('client.mjs', import.meta.url), [name], {
+  const child = fork(join(runtime.root, 'tests/bench/harness/client.mjs'), [name], {
     execPath: taskset,
-    execArgv: [...pin, process.execPath, ...nodeOptions],
+    execArgv: [...pin, runtime.node, ...nodeOptions],
     env: { ...process.env, NODE_EXTRA_CA_CERTS: nginx.certificate },
   });
   const ended = new Promise((_resolve, reject) => {
@@ -23,7 +24,13 @@ export async function startContender(name, nginx, nodeOptions = []) {
   return {
     name,
     /** Resolves to whether the contender takes part. */
-    prepare: (workload) => ask({ workload: workload.name, url: nginx.urlOf(workload.request) }),
+    prepare: (workload) =>
+      ask({
+        workload: workload.name,
+        url: nginx.urlOf(workload.request),
+        headers,
+        certificate: nginx.certificate,
+      }),
     run: (requests) => ask({ requests }),
     async stop() {
       if (child.connected) child.disconnect();

@@ -10,8 +10,8 @@ let send;
 
 async function prepare(message) {
   workload = await load('workloads', message.workload);
-  send = await contender.prepare({ url: message.url, ...workload.request });
-  // Alone, so that no other request can have filled the jar for it.
+  send = await contender.prepare({ ...message, ...workload.request });
+  // Alone, so that no other request can have filled the jar or the cache for it.
   if (send) await sendMany(1);
   return send !== undefined;
 }

@@ -11,7 +11,7 @@ const CERTIFICATE_REQUEST =
   'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=bench ' +
   '-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
 
-/** Serves the sites of the workloads on loopback, in plain and over TLS, until `stop` or the end of this process. */
+/** Serves the sites of the workloads on loopback, in plain, over TLS and over HTTP/2, until `stop` or the end of this process. */
 export async function startNginx(sites) {
   const [taskset, ...command] = [...pinning().server, findProgram('nginx', 'nginx-light')];
   const openssl = findProgram('openssl', 'openssl');
@@ -29,8 +29,8 @@ export async function startNginx(sites) {
     writeFileSync(join(prefix, 'site', path), content);
   }
   execFileSync(openssl, CERTIFICATE_REQUEST.split(' '), { cwd: prefix, stdio: 'pipe' });
-  const [port, securePort] = await freePorts(2);
-  writeFileSync(join(prefix, 'nginx.conf'), configuration(sites, port, securePort));
+  const [port, securePort, http2Port] = await freePorts(3);
+  writeFileSync(join(prefix, 'nginx.conf'), configuration(sites, port, securePort, http2Port));
 
   nginx = spawn(taskset, [...command, '-p', prefix, '-c', 'nginx.conf', '-e', 'stderr'], {
     stdio: ['ignore', 'ignore', 'inherit'],
@@ -41,8 +41,8 @@ export async function startNginx(sites) {
     if (await Promise.race([ended, sleep(20, false)])) throw new Error('nginx did not start');
   }
   return {
-    urlOf: ({ secure, path }) =>
-      (secure ? `https://127.0.0.1:${securePort}` : `http://127.0.0.1:${port}`) + path,
+    urlOf: ({ secure, http2, path }) =>
+      (secure ? `https://127.0.0.1:${http2 ? http2Port : securePort}` : `http://127.0.0.1:${port}`) + path,
     certificate: join(prefix, 'cert.pem'),
     stop,
   };
@@ -56,7 +56,8 @@ async function freePorts(count) {
   return ports;
 }
 
-function configuration(sites, port, securePort) {
+/** HTTP/2 has a port of its own, because undici 8 takes it wherever it is offered. */
+function configuration(sites, port, securePort, http2Port) {
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
   return `
     daemon off;
@@ -75,6 +76,7 @@ function configuration(sites, port, securePort) {
       server {
         listen 127.0.0.1:${port};
         listen 127.0.0.1:${securePort} ssl;
+        listen 127.0.0.1:${http2Port} ssl http2;
         ssl_protocols TLSv1.3;
         ssl_certificate cert.pem;
         ssl_certificate_key key.pem;

@@ -7,10 +7,10 @@ import { warmUp } from './rounds.mjs';
 const SHOWN = 30;
 
 /** Runs one contender under `--cpu-prof`, and gives a table of where its time goes once it is warm. */
-export async function profile(name, workload, nginx, plan) {
+export async function profile(name, workload, setting, plan) {
   const folder = mkdtempSync(join(tmpdir(), 'rezo-profile-'));
   const file = `${name}-${workload.name}.cpuprofile`;
-  const contender = await startContender(name, nginx, [
+  const contender = await startContender(name, setting, [
     '--cpu-prof',
     `--cpu-prof-dir=${folder}`,
     `--cpu-prof-name=${file}`,

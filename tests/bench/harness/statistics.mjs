@@ -7,8 +7,14 @@ export function percentile(values, fraction) {
 
 export const median = (values) => percentile(values, 0.5);
 
-export const medianOf = (samples, measure) => median(samples.map((sample) => sample[measure]));
+/** Figures are rounded before any ratio is taken, so that a reader who divides them gets the same. */
+export const rounded = (value) => Number(value.toFixed(value < 1000 ? 1 : 0));
 
-/** How many times as much `other` cost as `own`, within each round, where both met the same machine. */
-export const advantages = (own, other, measure = 'cpu') =>
-  own.map((sample, round) => other[round][measure] / sample[measure]);
+/** The median and the quartiles of one measure, as they are printed. */
+export function summaryOf(samples, measure = 'cpu') {
+  const values = samples.map((sample) => sample[measure]);
+  const [low, middle, high] = [0.25, 0.5, 0.75].map((fraction) => rounded(percentile(values, fraction)));
+  return { low, middle, high };
+}
+
+export const figureOf = (samples, measure) => samples && summaryOf(samples, measure).middle;

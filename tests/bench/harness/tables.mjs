@@ -1,17 +1,22 @@
-import { advantages, median, medianOf, percentile } from './statistics.mjs';
+import { figureOf, rounded, summaryOf } from './statistics.mjs';
 
 const LABELS = {
   'node-http': 'node:http',
   undici: 'undici.request',
+  'undici-dispatch': 'undici dispatch',
+  'undici-no-options': 'undici.request, no options',
   'rezo-undici': 'rezo on undici',
+  'rezo-undici-configured': 'rezo on undici, configured',
   'axios-cookiejar': 'axios-cookiejar-support',
 };
+/** Any other contender is a variant, which takes part in few workloads and would leave a column nearly empty. */
+const COLUMNS = ['rezo', 'rezo-undici', 'axios', 'got', 'ky', 'fetch', 'undici', 'node-http'];
 
 export const labelOf = (name) => LABELS[name] ?? name;
-export const whole = (number) => Math.round(number).toLocaleString('en-US');
-export const rateOf = (samples) => 1e6 / medianOf(samples, 'cpu');
-export const fastestFirst = (samples) =>
-  Object.entries(samples).sort(([, left], [, right]) => rateOf(right) - rateOf(left));
+export const printed = (figure) =>
+  figure.toLocaleString('en-US', { minimumFractionDigits: figure < 1000 ? 1 : 0 });
+export const cheapestFirst = (samples, measure) =>
+  Object.entries(samples).sort(([, left], [, right]) => figureOf(left, measure) - figureOf(right, measure));
 
 /** Prints Markdown with its columns aligned, which reads well in a terminal too. */
 export function printTable({ title, head, rows }) {
@@ -21,54 +26,83 @@ export function printTable({ title, head, rows }) {
   console.log(`\n### ${title}\n\n${[head, rule, ...rows].map(line).join('\n')}`);
 }
 
-export function workloadTable({ title, inFlight }, samples) {
-  const baseline = ['node-http', 'axios'].find((name) => samples[name]) ?? Object.keys(samples)[0];
-  const latencies = inFlight === 1 ? ['p50', 'p99'] : [];
-  return {
-    title: inFlight === 1 ? title : `${title}, ${inFlight} in flight`,
-    head: [
-      'Client',
-      'CPU µs',
-      'Requests a CPU-second',
-      'Requests a second',
-      ...latencies.map((name) => `${name} µs`),
-      `× ${labelOf(baseline)}`,
-      'Quartiles',
-    ],
-    rows: fastestFirst(samples).map(([name, own]) => {
-      const ratios = advantages(own, samples[baseline]);
-      return [
-        labelOf(name),
-        whole(medianOf(own, 'cpu')),
-        whole(rateOf(own)),
-        whole(1e6 / medianOf(own, 'elapsed')),
-        ...latencies.map((measure) => whole(medianOf(own, measure))),
-        median(ratios).toFixed(2),
-        [0.25, 0.75].map((fraction) => percentile(ratios, fraction).toFixed(2)).join(' to '),
-      ];
-    }),
-  };
+function cell(samples, measure) {
+  if (!samples) return '';
+  const { low, middle, high } = summaryOf(samples, measure);
+  return `${printed(middle)} (${printed(low)}–${printed(high)})`;
 }
 
-export function loadingTable({ rezo, axios }) {
+const headingOf = ({ title, inFlight }) => (inFlight === 1 ? title : `${title}, ${inFlight} in flight`);
+const columnsOf = (workloads) => COLUMNS.filter((name) => workloads.some(({ samples }) => samples[name]));
+
+export function cpuTable(workloads) {
+  const names = columnsOf(workloads);
   return {
-    title: 'Time to load',
-    head: ['By', 'rezo ms', 'axios ms', 'Ratio'],
-    rows: ['import', 'require'].map((way) => [
-      way,
-      medianOf(rezo, way).toFixed(1),
-      medianOf(axios, way).toFixed(1),
-      median(advantages(axios, rezo, way)).toFixed(2),
+    title: 'CPU for a request, in µs',
+    head: ['Workload', ...names.map(labelOf)],
+    rows: workloads.map((workload) => [
+      headingOf(workload),
+      ...names.map((name) => cell(workload.samples[name])),
     ]),
   };
 }
+
+export function variantTable(workloads) {
+  return {
+    title: 'CPU for a request with other settings, in µs',
+    head: ['Workload', 'Client', 'CPU'],
+    rows: workloads.flatMap((workload) =>
+      cheapestFirst(workload.samples)
+        .filter(([name]) => !COLUMNS.includes(name))
+        .map(([name, own]) => [headingOf(workload), labelOf(name), cell(own)]),
+    ),
+  };
+}
+
+export function ratioTable(workloads) {
+  const peers = columnsOf(workloads).filter((name) => !name.startsWith('rezo'));
+  const ratio = (samples, peer) =>
+    samples[peer] ? (figureOf(samples[peer]) / figureOf(samples.rezo)).toFixed(2) : '';
+  return {
+    title: "Each client's CPU divided by rezo's (above 1, rezo is faster)",
+    head: ['Workload', ...peers.map(labelOf)],
+    rows: workloads
+      .filter(({ samples }) => samples.rezo)
+      .map(({ title, samples }) => [title, ...peers.map((peer) => ratio(samples, peer))]),
+  };
+}
+
+/** A row for each client, and a column for each of `measures`, which maps a measure to its heading. */
+function clientTable(title, samples, measures) {
+  const keys = Object.keys(measures);
+  return {
+    title,
+    head: ['Client', ...Object.values(measures)],
+    rows: cheapestFirst(samples, keys[0]).map(([name, own]) => [
+      labelOf(name),
+      ...keys.map((key) => cell(own, key)),
+    ]),
+  };
+}
+
+export const latencyTable = ({ title, samples }) =>
+  clientTable(`Latency of a ${title}, in µs`, samples, { p50: 'p50', p99: 'p99' });
+
+export const coldTable = (samples) =>
+  clientTable('A cold process, from start to first response, in ms', samples, {
+    wall: 'Wall time',
+    cpu: 'CPU',
+  });
+
+export const loadingTable = (samples) =>
+  clientTable('Time to load, in ms', samples, { import: '`import`', require: '`require`' });
 
 export function bundleTable({ clients, features }) {
   return {
     title: 'Browser bundle in one file, minified and gzipped',
     head: ['Import', 'kB'],
     rows: [
-      ...Object.entries(clients).map(([name, size]) => [`\`${name}\``, size.toFixed(1)]),
+      ...Object.entries(clients).map(([name, size]) => [`\`${name}\``, printed(rounded(size))]),
       ...Object.entries(features).map(([name, size]) => [`\`${name}()\``, `+${size.toFixed(1)}`]),
     ],
   };

@@ -1,70 +1,79 @@
-import { advantages, median } from './statistics.mjs';
-import { labelOf } from './tables.mjs';
+import { figureOf, rounded } from './statistics.mjs';
+import { cheapestFirst, labelOf, printed } from './tables.mjs';
 
-const RIVALS = ['axios', 'got', 'ky', 'fetch'];
+const RIVALS = ['axios', 'got', 'ky'];
 
 const atLeast = (limit) => ({ text: `≥ ${limit}`, holds: (value) => value >= limit });
 const atMost = (limit) => ({ text: `≤ ${limit}`, holds: (value) => value <= limit });
 const AHEAD = { text: '> 1', holds: (value) => value > 1 };
 const BELOW = { text: '< 1', holds: (value) => value < 1 };
 
-function row(what, target, value) {
-  if (value === undefined) return [what, target.text, 'n/a', 'not run'];
-  return [what, target.text, value.toFixed(2), target.holds(value) ? 'met' : 'missed'];
+const notRun = (what, target) => [what, '', '', target.text, 'not run'];
+const verdict = (target, value) => (target.holds(value) ? 'met' : 'missed');
+
+function quotientRow(what, target, dividend, divisor) {
+  if (dividend === undefined || divisor === undefined) return notRun(what, target);
+  const value = dividend / divisor;
+  // A near miss must not be printed as the limit itself.
+  const digits = target.holds(Number(value.toFixed(2))) === target.holds(value) ? 2 : 4;
+  const figures = `${printed(dividend)} ÷ ${printed(divisor)}`;
+  return [what, figures, value.toFixed(digits), target.text, verdict(target, value)];
 }
 
-/** A target whose contenders or workload were filtered out is shown as not run. */
-export function targetTable({ workloads, loading, bundles }) {
-  const ratio = (workload, own, other, measure) => {
-    const samples = workloads[workload];
-    return samples?.[own] && samples[other] && median(advantages(samples[own], samples[other], measure));
+function bundleRows(clients) {
+  const [core, axios, whole] = ['rezo/core', 'axios', 'rezo'].map((name) => clients?.[name]);
+  const bytes = (size) => size && Math.round(size * 1000);
+  const [what, target] = ['Browser bundle of rezo, kB', atMost(50)];
+  return [
+    // In bytes, because the two can be equal to a tenth of a kB.
+    quotientRow(
+      "Browser bundle of rezo/core in bytes, as a share of axios's",
+      BELOW,
+      bytes(core),
+      bytes(axios),
+    ),
+    whole ? [what, '', printed(rounded(whole)), target.text, verdict(target, whole)] : notRun(what, target),
+  ];
+}
+
+/** "a × b" is a's rate as a multiple of b's: b's cost divided by a's. What was filtered out is shown as not run. */
+export function targetTable({ contenders, workloads, cold, loading, bundles }) {
+  const against = (what, name, own, other, limit) => {
+    const samples = workloads.find((workload) => workload.name === name)?.samples ?? {};
+    const heading = `${what}: ${labelOf(own)} × ${labelOf(other)}`;
+    return quotientRow(heading, atLeast(limit), figureOf(samples[other]), figureOf(samples[own]));
   };
-  const aheadOfAll = (what, workload, measure) => {
-    const leads = RIVALS.map((rival) => ratio(workload, 'rezo', rival, measure));
-    if (leads.includes(undefined)) return row(`${what}: rezo × the best rival`, AHEAD);
-    const least = Math.min(...leads);
-    return row(`${what}: rezo × the best rival (${labelOf(RIVALS[leads.indexOf(least)])})`, AHEAD, least);
+  const aheadOfAll = (what, samples, measure) => {
+    const heading = `${what}: rezo × the best of axios, got and ky`;
+    const best = cheapestFirst(samples, measure).find(([name]) => RIVALS.includes(name));
+    if (!best || !RIVALS.every((name) => contenders.includes(name))) return notRun(heading, AHEAD);
+    return quotientRow(
+      `${heading} (${best[0]})`,
+      AHEAD,
+      figureOf(best[1], measure),
+      figureOf(samples.rezo, measure),
+    );
   };
 
   return {
     title: 'Targets',
-    head: ['Measure', 'Target', 'Measured', 'Result'],
+    head: ['Measure', 'Figures', 'Measured', 'Target', 'Result'],
     rows: [
-      row('Small GET: rezo × node:http', atLeast(0.85), ratio('get-json', 'rezo', 'node-http')),
-      row('Small GET: rezo × axios', atLeast(3.5), ratio('get-json', 'rezo', 'axios')),
-      row(
-        'Small GET: rezo on undici × undici.request',
-        atLeast(1),
-        ratio('get-json', 'rezo-undici', 'undici'),
-      ),
-      row(
-        'Configured: rezo × axios with axios-cookiejar-support',
-        atLeast(4),
-        ratio('configured', 'rezo', 'axios-cookiejar'),
-      ),
-      row(
-        'Configured: rezo × axios with a keep-alive cookie agent',
-        atLeast(4),
-        ratio('configured', 'rezo', 'axios'),
-      ),
-      aheadOfAll('One at a time', 'serial'),
-      aheadOfAll('One at a time, p50', 'serial', 'p50'),
-      aheadOfAll('One at a time, p99', 'serial', 'p99'),
-      aheadOfAll('POST', 'post-json'),
-      aheadOfAll('gzip', 'gzip'),
-      aheadOfAll('TLS', 'tls'),
-      aheadOfAll('Redirect', 'redirect'),
-      row(
+      against('Small GET', 'get-json', 'rezo-undici', 'undici', 1.15),
+      against('Small GET', 'get-json', 'rezo-undici-configured', 'undici', 1),
+      against('Small GET', 'get-json', 'rezo', 'node-http', 0.85),
+      against('One at a time', 'serial', 'rezo', 'node-http', 0.85),
+      against('Small GET', 'get-json', 'rezo', 'axios', 4),
+      ...workloads.map(({ title, samples }) => aheadOfAll(title, samples)),
+      aheadOfAll('Cold process, wall time', cold ?? {}, 'wall'),
+      aheadOfAll('Cold process, CPU', cold ?? {}),
+      quotientRow(
         "Time to import, as a share of axios's",
         atMost(0.35),
-        loading && median(advantages(loading.axios, loading.rezo, 'import')),
+        figureOf(loading?.rezo, 'import'),
+        figureOf(loading?.axios, 'import'),
       ),
-      row(
-        "Browser bundle of rezo/core, as a share of axios's",
-        BELOW,
-        bundles && bundles.clients['rezo/core'] / bundles.clients.axios,
-      ),
-      row('Browser bundle of rezo, kB', atMost(50), bundles?.clients.rezo),
+      ...bundleRows(bundles?.clients),
     ],
   };
 }

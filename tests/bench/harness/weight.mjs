@@ -7,7 +7,7 @@ import { alternate } from './rounds.mjs';
 
 const PACKAGES = ['rezo', 'axios'];
 
-function timeToLoad(type, expression) {
+function timeToLoad({ node, root }, type, expression) {
   const [taskset, ...pin] = pinning().client;
   const source = `
     const start = performance.now();
@@ -15,15 +15,15 @@ function timeToLoad(type, expression) {
     const time = performance.now() - start;
     if (typeof client.get !== 'function') throw new Error('No client was loaded');
     process.stdout.write(String(time));`;
-  const command = [...pin, process.execPath, `--input-type=${type}`, '--eval', source];
-  return Number(execFileSync(taskset, command, { cwd: projectRoot, encoding: 'utf8' }));
+  const command = [...pin, node, `--input-type=${type}`, '--eval', source];
+  return Number(execFileSync(taskset, command, { cwd: root, encoding: 'utf8' }));
 }
 
 /** Milliseconds, each from a fresh process. */
-export function measureLoading(rounds) {
+export function measureLoading(runtime, rounds) {
   return alternate(PACKAGES, rounds, (name) => ({
-    import: timeToLoad('module', `(await import('${name}')).default`),
-    require: timeToLoad('commonjs', `require('${name}')`),
+    import: timeToLoad(runtime, 'module', `(await import('${name}')).default`),
+    require: timeToLoad(runtime, 'commonjs', `require('${name}')`),
   }));
 }
 
