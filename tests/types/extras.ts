@@ -1,4 +1,4 @@
-import rezo, { CookieJar, Rezo, RezoFormData } from 'rezo';
+import rezo, { CookieJar, isRezoError, Rezo, RezoFormData } from 'rezo';
 import type {
   CacheOptions,
   CacheStats,
@@ -43,3 +43,8 @@ export async function typedBySchema() {
 const cacheOptions: CacheOptions = { maxEntries: 10, ttl: 1000, store: new Map<string, string>() };
 export const cacheStats: CacheStats = new Rezo({ cache: cacheOptions }).getCacheStats();
 void rezo.create({ cache: true }).extend({ cache: false }).get('/', { cache: 'reload' });
+
+export function reasonOf(error: unknown) {
+  if (!isRezoError(error)) return;
+  same<[typeof error.detail, typeof error.timings], [string | undefined, Timings | undefined]>(true);
+}

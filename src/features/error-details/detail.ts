@@ -58,7 +58,8 @@ function reasonInJson(body: unknown, type: string): string | undefined {
   if (!isPlainObject(body)) return undefined;
   const problem = /^application\/problem\+json/i.test(type) ? [body.detail, body.title] : [];
   // Beside a description, `error` is only a code.
-  return [...problem, body.message, body.error_description, body.error].map(wordsOf).find(Boolean);
+  const fields = [...problem, body.message, body.error_description, body.error, body.detail, body.errors];
+  return fields.map(wordsOf).find(Boolean);
 }
 
 function reasonIn({ data, headers }: AxiosResponse): string | undefined {

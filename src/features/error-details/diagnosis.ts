@@ -83,13 +83,18 @@ function suggestForStatus(error: RezoError): string {
     : 'Accept this status in validateStatus.';
 }
 
+/** A stream has no size limit by default, but it keeps one that the program has set. */
+function mayStream({ config }: RezoError): boolean {
+  return config?.responseType !== 'stream' && !(Number(config?.maxContentLength ?? -1) >= 0);
+}
+
 /** Errors whose code is too general get their own suggestion where they are created. */
 function suggestion(error: RezoError): string {
   const known = SUGGESTIONS.find(([message]) => message.test(error.message));
   if (known) return known[1].replace('%d', String(error.config?.maxBodyLength));
-  const { responseType, httpsAgent, tls } = givenTo(error);
+  const { httpsAgent, tls } = givenTo(error);
   if (error.message?.startsWith('maxContentLength size'))
-    return `Raise maxContentLength${responseType === 'stream' ? '' : ", or use responseType: 'stream'"}.`;
+    return `Raise maxContentLength${mayStream(error) ? ", or use responseType: 'stream'" : ''}.`;
   if (error.message?.startsWith('stream has been aborted'))
     return `The connection ended before the whole body arrived: ${tryAgain(error)}.`;
   if (error.isHttpError) return suggestForStatus(error);

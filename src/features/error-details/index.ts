@@ -1,7 +1,7 @@
 import { metadataOfFailure, timingsOf } from '../../core/call/metadata';
 import { AxiosError, isAxiosError } from '../../core/errors/rezo-error';
 import { feature } from '../../core/feature/assemble';
-import type { Feature } from '../../core/types/feature';
+import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { Timings } from '../../core/types/response';
 import { defineComputed, defineValue } from '../../runtime/properties';
 import { detailOf, mayGiveBlob, readBlobOfFailure } from './detail';
@@ -29,6 +29,9 @@ declare module '../../core/errors/rezo-error' {
   }
 }
 
+/** It adds no option or member, but a client that names it gets the declarations above. */
+export interface ErrorDetailsTypes extends FeatureTypes {}
+
 /** All clients share one error class, so that `instanceof` always works. So these members reach every error. */
 function install(): void {
   const { prototype } = AxiosError;
@@ -49,7 +52,7 @@ function install(): void {
 }
 
 /** Gives errors their flags, a suggestion and the server's reason, and masks their credentials when they are logged. */
-export function errorDetails(): Feature {
+export function errorDetails(): Feature<ErrorDetailsTypes> {
   return feature({
     name: 'errorDetails',
     install,

@@ -43,11 +43,12 @@ function faultOf(status: number, fields: Fields): string | undefined {
   return /^bearer$/i.test(type) ? undefined : `a token of the type ${type}, and not Bearer`;
 }
 
-/** Asks the token endpoint once. Its errors are made anew, so they hold neither the request nor the response. */
+/** Asks the token endpoint. Its errors are made anew, so they hold neither the request nor the response. */
 export async function requestToken(
   options: OAuth2Options,
   refreshToken: string | undefined,
   call: RequestConfig,
+  mayRetry: boolean,
 ): Promise<OAuth2Token> {
   const { clientId, clientSecret, clientAuth = 'basic' } = options;
   const scope = [options.scope ?? []].flat().join(' ') || undefined;
@@ -79,10 +80,9 @@ export async function requestToken(
   const askedAt = Date.now();
   let response: AxiosResponse;
   try {
-    response = await postForm(call, String(options.tokenUrl), headers, form);
+    response = await postForm(call, String(options.tokenUrl), headers, form, mayRetry);
   } catch (error) {
     const { message = String(error), code, response: refusal } = (error ?? {}) as RezoError;
-    // A custom adapter may reject for a status.
     if (!refusal || refusal.status < 300)
       throw new RezoError(`The token request failed: ${mask(message)}`, code);
     response = refusal;

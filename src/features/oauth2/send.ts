@@ -7,6 +7,7 @@ import type { Session } from '../../core/feature/session';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise } from '../../core/types/response';
+import type { RetryOptions } from '../resend/index';
 
 /** The options that say how to reach a server. No other option of the client applies to a token request. */
 const CONNECTION_OPTION =
@@ -15,12 +16,22 @@ const CONNECTION_OPTION =
 const DEFAULT_TIMEOUT = 30_000;
 const LARGEST_RESPONSE: number = 1024 * 1024;
 
+/** How often and how soon the client retries. Its conditions and callbacks are written for the API's errors. */
+function retryOf({ retry }: AxiosDefaults): RetryOptions | undefined {
+  if (!retry) return undefined;
+  const given: RetryOptions =
+    typeof retry === 'object' ? retry : { limit: retry === true ? undefined : retry };
+  const { limit = given.retries, delay, backoff, maxDelay } = given;
+  return { limit, delay, backoff, maxDelay, methods: ['POST'] };
+}
+
 /** Posts a form with the connection settings of the client that made `call`. It follows no redirect. */
 export function postForm(
   call: RequestConfig,
   url: string,
   headers: Record<string, string>,
   form: string,
+  mayRetry: boolean,
 ): AxiosPromise {
   const context = contextOf(call)!;
   // A layer's context holds the whole set of features, of which its type shows only the adapters' part.
@@ -50,11 +61,12 @@ export function postForm(
     maxRedirects: 0,
     maxContentLength: LARGEST_RESPONSE,
     responseType: 'text',
-    validateStatus: null,
+    retry: mayRetry && !context.hasOwnCount && retryOf(defaults),
+    validateStatus: (status: number) => status < 400,
   });
   joinSession(config, session);
   features.configure(config);
-  const owners = features.all.filter(({ name }) => name === 'timeouts' || name === 'proxyManager');
+  const owners = features.all.filter(({ name }) => ['timeouts', 'proxyManager', 'retry'].includes(name));
   const layers = features.layers.filter((layer) => owners.some((owner) => owner.layers?.includes(layer)));
   return runSteps(layers, config, (final) => callAdapter(final, session), session);
 }

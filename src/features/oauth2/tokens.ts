@@ -72,7 +72,10 @@ export class IssuedTokens extends TokenSource {
 
   protected async renew(config: RequestConfig): Promise<void> {
     const refreshToken = this.#token?.refreshToken ?? this.#options.refreshToken;
-    const { expiresAt = Infinity } = (this.#token = await requestToken(this.#options, refreshToken, config));
+    const isEarly = Date.now() >= this.#renewAt && Date.now() < (this.#token?.expiresAt ?? 0);
+    // A refresh token may work only once. And no call should wait for retries while the old token still works.
+    this.#token = await requestToken(this.#options, refreshToken, config, !refreshToken && !isEarly);
+    const { expiresAt = Infinity } = this.#token;
     this.#renewAt = expiresAt - Math.min(MARGIN, (expiresAt - Date.now()) / 2);
   }
 

@@ -29,6 +29,8 @@ test.each([
   [{ error: { message: 'No such model' } }, JSON_TYPE, 'No such model'],
   [{ error: 'invalid_grant', error_description: 'It has expired' }, JSON_TYPE, 'It has expired'],
   ['Try\r\nlater\x1b\x9b\u202e.\n', 'text/plain', 'Try later .'],
+  [{ detail: 'Not found' }, JSON_TYPE, 'Not found'],
+  [{ errors: [{ message: 'No field' }, 'No type'] }, JSON_TYPE, 'No field; No type'],
   ['Forbidden', 'text/html', 'Forbidden'],
   ['<h1>Forbidden</h1>', 'text/html', undefined],
   ['word '.repeat(100), 'text/plain', undefined],

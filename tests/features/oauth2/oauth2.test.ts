@@ -123,6 +123,21 @@ test('a refresh token rotates, and one that could not be stored is offered again
   );
 });
 
+test.each([
+  ['client credentials', {}, 200, 3],
+  ['a refresh token', { refreshToken: 'once' }, 'ERR_TOKEN_REFRESH', 1],
+])("the client's retry and a token request with %s", async (_name, options, outcome, requests) => {
+  const onRetry = vi.fn();
+  const { api, state, issuer } = await setUp({ options, retry: { limit: 2, delay: 1, onRetry } });
+  const faults = [(response) => response.writeHead(503).end(), (response) => response.destroy()];
+  state.issue = (_request, response) => faults.shift()?.(response);
+  const result = await api.get('/').then(
+    ({ status }) => status,
+    ({ code }) => code,
+  );
+  expect([result, issuer.requests.length, onRetry.mock.calls]).toEqual([outcome, requests, []]);
+});
+
 test('a caller that cancels does not fail the others', async () => {
   const { api, state, forms } = await setUp();
   const controller = new AbortController();

@@ -359,6 +359,11 @@ describe('credentials', () => {
       '{ "id": 9007199254740993, "t\\u006fken": "le\\"ak" }',
       '{ "id": 9007199254740993, "t\\u006fken": "REDACTED-1" }',
     ],
+    [
+      'application/json',
+      '[{"key":"APP-1"},{"key":"leak-leak-leak-1"}]',
+      '[{"key":"APP-1"},{"key":"REDACTED-1"}]',
+    ],
     ['application/x-ndjson', '{"jwt":"leak"}\n{"a":"b"}\n', '{"jwt":"REDACTED-1"}\n{"a":"b"}\n'],
   ])('in %s, only the secret changes', async (type, body, masked) => {
     const { twice } = await setUp((_request, response) => response.setHeader('content-type', type).end(body));

@@ -32,6 +32,11 @@ function stringIn(token: string): string {
   }
 }
 
+/** In JSON, a short `key` names a thing, as in `{"key":"APP-1"}`. An API key is longer. */
+function isIdentifier(name: string, token: string, { also }: Secrets): boolean {
+  return name === 'key' && /^("[^]{0,15}"|\d{1,15})$/.test(token) && !also.includes(name);
+}
+
 /** Works on tokens, so that spacing and large numbers stay as they are, and JSON lines work too. */
 export function maskJsonText(text: string, secrets: Secrets): string {
   /** For each open object or list: the name that it stands under. */
@@ -41,7 +46,7 @@ export function maskJsonText(text: string, secrets: Secrets): string {
     if (colon) name = stringIn(quoted!);
     else if (token === '}' || token === ']') name = open.pop()?.name ?? '';
     else {
-      const isNamed = secrets.isSecret(name, quoted ? '' : token);
+      const isNamed = !isIdentifier(name, token, secrets) && secrets.isSecret(name, quoted ? '' : token);
       const isSecret = isNamed || Boolean(open.at(-1)?.isSecret);
       if (token === '{' || token === '[') open.push({ name, isSecret });
       else if (!quoted) return isNamed ? '0' : token;
