@@ -82,6 +82,11 @@ test('runs the current peers on the newest Node', async () => {
   expect(rowsOf(output, 'A cold process')).toHaveLength(8);
 });
 
+test('keeps the warnings of a leak in the cache of got out of its figure', async () => {
+  const { code, stderr } = await bench(['--requests=150', '--workload=cache-hit', '--contender=got']);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: 'Measuring cache-hit\n' });
+});
+
 test('refuses to print a file that is not a saved run', async () => {
   const file = join(temporaryFolder(), 'other.json');
   await writeFile(file, '{}');

@@ -4,17 +4,20 @@ import { eventReader, formOf } from '../harness/bodies.mjs';
 export async function prepare({ url, method, data, form, events, http2 = false, cache, cookies, instance }) {
   if (instance) return undefined;
   if (events) return streamOf(url, await eventReader());
+  const store = cache && new (await import('keyv')).Keyv();
   const client = got.extend({
     responseType: 'json',
     retry: { limit: 0 },
     http2,
-    cache: cache && new Map(),
+    cache: store,
     cookieJar: cookies && new (await import('tough-cookie')).CookieJar(),
   });
 
   return async () => {
     const options = form ? { method, body: formOf(form) } : { method, json: data };
     const { statusCode, body } = await client(url, options);
+    // got's cache leaves a listener on the store for each request. Their warnings and memory would count against got.
+    store?.removeAllListeners('error');
     return { status: statusCode, data: body };
   };
 }

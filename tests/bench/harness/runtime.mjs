@@ -19,6 +19,7 @@ const CURRENT = {
   'axios-retry': '4.5.0',
   'eventsource-parser': '3.1.1',
   'http-cookie-agent': '8.0.0',
+  keyv: '5.6.0',
   'tough-cookie': '6.1.1',
 };
 

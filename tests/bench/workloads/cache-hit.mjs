@@ -3,7 +3,7 @@ import { small } from '../harness/documents.mjs';
 export const title = '1 kB JSON from the cache';
 export const inFlight = 50;
 export const note =
-  "axios uses axios-cache-interceptor, and got a `Map`. ky and fetch have no cache, so they use undici's cache interceptor.";
+  "axios uses axios-cache-interceptor, and got a Keyv store in memory. ky and fetch have no cache, so they use undici's cache interceptor.";
 export const request = { method: 'GET', path: '/cached.json', cache: true };
 // nginx gives each answer a new id, and no validator, so a request that reaches it shows in the body.
 export const site = {
