@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import rezo, { CookieJar } from 'rezo';
 import core from 'rezo/core';
 import { executeRequest } from 'rezo/adapters/undici';
-import { Agent } from 'undici';
+import { Agent, Client } from 'undici';
 import { small } from '../harness/documents.mjs';
 import { alternate } from '../harness/rounds.mjs';
 import { median, percentile } from '../harness/statistics.mjs';
@@ -81,7 +81,7 @@ async function measure(send) {
 export default async function run(args) {
   const { values } = parseArgs({ args, options: { rounds: { type: 'string', default: '30' } } });
   // A dispatcher of the program's own would make each request wait for a turn of the event loop.
-  Agent.prototype.dispatch = dispatch;
+  Agent.prototype.dispatch = Client.prototype.dispatch = dispatch;
   const cases = {
     '`rezo`': getWith(rezo),
     '`rezo/core`': getWith(core),
