@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { abandon, ASYNC_ITERATOR, type ChunkSource, iteratorOf } from '../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { joinChunks, toNodeStream } from '../body/streams';
@@ -89,7 +90,7 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
 export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
   const { config, metadata, transport } = attempt;
   const limit = sizeLimit(config, Infinity);
-  const source = reply.body[ASYNC_ITERATOR]();
+  const source: ChunkSource = reply.body[ASYNC_ITERATOR]();
   const context = contextOf(config);
   if (context) context.lengthUnknown = reply.lengthUnknown;
   metadata.onClose = [];
@@ -115,6 +116,14 @@ export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
       attempt.onFailure = listener;
     },
   };
+  // With a size limit, each chunk must be able to fail, so all go through `read`.
+  if (hasSockets && limit === Infinity) {
+    feed.poll = () => {
+      const chunk: Uint8Array | undefined = source.poll?.()?.value;
+      metadata.decodedBytes += chunk?.byteLength ?? 0;
+      return chunk;
+    };
+  }
   return transport.webTypes
     ? (reply.toStream ?? toWebStream)(feed)
     : toNodeStream(feed, reply.native, reply.lengthUnknown);

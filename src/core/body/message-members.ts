@@ -1,6 +1,7 @@
 import type { ClientHttp2Stream } from 'node:http2';
 import type { Readable } from 'node:stream';
-import { loadHttp } from '../../runtime/builtins';
+import { loadHttp, loadStream } from '../../runtime/builtins';
+import { lazy } from '../../runtime/lazy';
 import { defineComputed, defineValue } from '../../runtime/properties';
 
 // axios often hands out the IncomingMessage or the HTTP/2 stream itself, and programs and `form-data` use its members.
@@ -13,21 +14,38 @@ const FIXED: string[] = names(
 const LIVE: string[] = names('headersDistinct complete trailers trailersDistinct rawTrailers');
 const LIVE_HTTP2: string[] = names('id rstCode sentHeaders state pending endAfterHeaders aborted');
 
-const defineField = (stream: Readable, name: string, value: unknown): unknown =>
-  defineValue(stream, name, value, true);
+const MESSAGE: unique symbol = Symbol('rezo.message');
 
-function mirror(stream: Readable, source: object, fields: string[]): void {
-  for (const name of fields) defineComputed(stream, name, () => Reflect.get(source, name));
+interface Message {
+  http2Stream?: ClientHttp2Stream;
 }
+
+type Shown = Readable & Record<string, unknown> & { [MESSAGE]: Message };
+
+/** The accessors are shared. On each stream they would make V8 slow down all of its methods. */
+function mirroring(base: object, fields: string[], sourceOf: (message: Message) => object): object {
+  const prototype = Object.create(base) as Shown;
+  for (const name of fields)
+    defineComputed(prototype, name, (stream) => Reflect.get(sourceOf(stream[MESSAGE]), name));
+  return prototype;
+}
+
+const prototypes = lazy(() => {
+  const [plain, incoming] = [loadStream().Readable, loadHttp().IncomingMessage].map(({ prototype }) =>
+    mirroring(prototype, LIVE, (message) => message),
+  );
+  // IncomingMessage has a setter for this, and the stream needs a field of its own.
+  defineValue(incoming, 'headers', undefined);
+  return { plain, incoming, http2: mirroring(plain, LIVE_HTTP2, (message) => message.http2Stream!) };
+});
 
 function relay(stream: Readable, source: Partial<NodeJS.EventEmitter>, events: string[]): void {
   for (const event of events) source.on?.(event, (...values: unknown[]) => stream.emit(event, ...values));
 }
 
-function showHttp2(stream: Readable, source: ClientHttp2Stream): void {
+function showHttp2(stream: Shown, source: ClientHttp2Stream): void {
   // Node forgets the session once the stream is read, and ours is read ahead.
-  defineField(stream, 'session', source.session);
-  mirror(stream, source, LIVE_HTTP2);
+  stream.session = source.session;
   relay(stream, source, ['trailers', 'timeout', 'aborted']);
   Object.assign(stream, {
     setTimeout(milliseconds: number, listener?: () => void): void {
@@ -42,19 +60,22 @@ function showHttp2(stream: Readable, source: ClientHttp2Stream): void {
 }
 
 /** Gives a response's stream the members of the message that it is read from. */
-export function showMessage(stream: Readable, message: object, isDecoded?: boolean): void {
-  const { IncomingMessage } = loadHttp();
-  for (const name of FIXED) defineField(stream, name, Reflect.get(message, name));
-  mirror(stream, message, LIVE);
+export function showMessage(readable: Readable, message: Message, isDecoded?: boolean): void {
+  const { http2Stream } = message;
+  const isIncoming = message instanceof loadHttp().IncomingMessage;
+  const kind = http2Stream ? 'http2' : isIncoming && !isDecoded ? 'incoming' : 'plain';
+  const stream = defineValue(Object.setPrototypeOf(readable, prototypes()[kind]) as Shown, MESSAGE, message);
+  const fields = Object.create(null);
+  for (const name of FIXED) fields[name] = message[name as never];
   // `form-data` trusts the Content-Length of whatever has this.
-  if (isDecoded) Reflect.deleteProperty(stream, 'httpVersion');
-  const { http2Stream } = message as { http2Stream?: ClientHttp2Stream };
+  if (isDecoded) delete fields.httpVersion;
+  // Set one by one, so many fields would make V8 keep the stream as a slow dictionary.
+  Object.assign(stream, fields);
   if (http2Stream) return showHttp2(stream, http2Stream);
-  if (!(message instanceof IncomingMessage)) return;
-  defineField(stream, 'aborted', false);
+  if (!isIncoming) return;
+  stream.aborted = false;
   // A reply that the cache shares only inherits from the message, and has no listeners of its own.
   if (Object.hasOwn(message, '_events')) relay(stream, message, ['timeout']);
-  if (!isDecoded) Object.setPrototypeOf(stream, IncomingMessage.prototype);
 }
 
 /** As an IncomingMessage does when it is destroyed before its end. */

@@ -139,10 +139,7 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
   const stream = new (loadStream().Readable)({
     highWaterMark: READ_AHEAD,
     read(): void {
-      feed.read().then(
-        (chunk) => stream.push(chunk ?? null),
-        (error: Error) => stream.destroy(error),
-      );
+      feed.read().then(pushArrived, (error: Error) => stream.destroy(error));
     },
     destroy(error, done): void {
       if (!stream.readableEnded) {
@@ -152,6 +149,15 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
       done(error);
     },
   });
+  /** The chunks are not joined, because many programs take each for one message. */
+  function pushArrived(first: Uint8Array | undefined): void {
+    if (!first || stream.destroyed) return void stream.push(first ?? null);
+    // All are taken before any is pushed, since a listener may start the next read.
+    const chunks = [first];
+    for (let chunk; (chunk = feed.poll?.());) chunks.push(chunk);
+    for (const chunk of chunks) if (!stream.destroyed) stream.push(chunk);
+  }
+
   if (message) showMessage(stream, message, isDecoded);
   // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
   (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>

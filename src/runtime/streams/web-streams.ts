@@ -4,6 +4,8 @@ import { ASYNC_ITERATOR, type ChunkResult, FINISHED } from './chunks';
 export interface BodyFeed {
   /** The next chunk, or nothing at the end. */
   read(): Promise<Uint8Array | undefined>;
+  /** The next chunk, if it has already arrived. */
+  poll?(): Uint8Array | undefined;
   /** Called when the reader stops early. */
   cancel(): void;
   /** Reports a failure even while nothing is being read. */

@@ -1,11 +1,19 @@
 import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
-import { chunksOf } from '../../../core/body/streams';
+import { chunksOf, joinChunks } from '../../../core/body/streams';
 import { contextOf } from '../../../core/call/context';
 import { responseError, suggest } from '../../../core/errors/failures';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { AxiosResponse } from '../../../core/types/response';
 import { isBlob, isTextOrBytes } from '../../../runtime/kinds';
-import { abandon, ASYNC_ITERATOR, chunksFrom, iteratorOf } from '../../../runtime/streams/chunks';
+import {
+  abandon,
+  ASYNC_ITERATOR,
+  type ChunkResult,
+  type ChunkSource,
+  chunksBy,
+  chunksFrom,
+  iteratorOf,
+} from '../../../runtime/streams/chunks';
 
 export interface OpenBody extends AsyncIterable<Uint8Array> {
   /** Closes the connection, even during a read. */
@@ -27,6 +35,25 @@ export function openBody(data: unknown): OpenBody {
       discardIfStream(stream);
     },
   };
+}
+
+/** The same body with the chunks that have already arrived joined, for a reader that pays for each chunk. */
+export function inBulk(body: OpenBody): AsyncIterable<Uint8Array> {
+  const source: ChunkSource = iteratorOf(body);
+  return chunksBy(async () => {
+    const chunks: Uint8Array[] = [];
+    let length = 0;
+    for (
+      let step: ChunkResult | undefined = await source.next();
+      step && !step.done;
+      step = source.poll?.()
+    ) {
+      const chunk = step.value instanceof Uint8Array ? step.value : toBytes(step.value);
+      chunks.push(chunk);
+      length += chunk.length;
+    }
+    return chunks.length > 1 ? joinChunks(chunks, length) : chunks[0];
+  });
 }
 
 /** How many bytes the body will give, if that is known. */

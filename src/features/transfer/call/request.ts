@@ -1,8 +1,8 @@
 import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../../../core/config/defaults';
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
-import { mergeHeaders } from '../../../core/headers/merge';
-import type { AxiosDefaults, RequestConfig, RezoRequestConfig } from '../../../core/types/config';
+import { flattenHeaders, mergeHeaders } from '../../../core/headers/merge';
+import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import { lacksStreams } from './without-streams';
 
 /** Keeps a request from the cache, if the client has one. */
@@ -27,6 +27,6 @@ export function asStreaming(client: Client, request: RezoRequestConfig, accept: 
     streaming.adapter = ['http', 'fetch', 'xhr'];
   const given = headers.get('accept');
   const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
-  const isOwn = resolveConfig({ defaults: {} as AxiosDefaults }, request).headers.has('accept');
+  const isOwn = flattenHeaders(undefined, request.headers, config.method!).has('accept');
   return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
 }

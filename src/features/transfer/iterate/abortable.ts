@@ -2,6 +2,7 @@ import type { Client } from '../../../core/feature/feature';
 import type { RezoRequestConfig } from '../../../core/types/config';
 import { maskError } from '../../error-details/index';
 import { followSignal } from '../call/transfer';
+import { type Batch, unbatch } from './batch';
 
 type Items<Item> = AsyncGenerator<Item, void>;
 
@@ -12,11 +13,11 @@ type Items<Item> = AsyncGenerator<Item, void>;
 export function abortableItems<Config extends RezoRequestConfig, Item>(
   client: Client,
   config: Config,
-  generate: (client: Client, config: Config) => Items<Item>,
+  generate: (client: Client, config: Config) => Items<Item | Batch<Item>>,
 ): Items<Item> {
   const controller = new AbortController();
   let hasLeft = false;
-  const items = (async function* (): Items<Item> {
+  const source = (async function* (): Items<Item | Batch<Item>> {
     const unfollow = followSignal(client, config, controller);
     try {
       yield* generate(client, { ...config, signal: controller.signal });
@@ -26,6 +27,7 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
       unfollow?.();
     }
   })();
+  const items = unbatch(source, () => hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
     items[name] = (value: never): ReturnType<typeof leave> => {

@@ -10,10 +10,12 @@ import type { RezoResponse } from '../../../core/types/response';
 import { isSafe } from '../../../core/url/methods';
 import { steadyNow } from '../../../runtime/clock';
 import { encodeUtf8 } from '../../../runtime/text/decode';
-import { badResponse, openBody } from '../call/open-body';
+import { badResponse, inBulk, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import { asText } from '../call/transfer';
+import { Batch } from './batch';
+import { EventParser, type ReconnectState } from './event-parser';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
 
@@ -30,14 +32,6 @@ const RECONNECT: Check = {
   accepts: (value) => isBoolean(value) || isAmount(value),
 };
 
-/** What is kept from one connection to the next. */
-interface ReconnectState {
-  /** Undefined until the caller or the server gives one. */
-  lastId: string | undefined;
-  /** Milliseconds to wait before reconnecting. */
-  delay: number;
-}
-
 function withLastId(request: RezoRequestConfig, id: string | undefined): RezoRequestConfig {
   if (id === undefined) return request;
   const bytes = Array.from(encodeUtf8(id), (byte) => String.fromCharCode(byte));
@@ -52,39 +46,30 @@ async function checkType(call: StreamedCall, response: RezoResponse): Promise<vo
   throw badResponse(message, 'See error.response.data for what the server sent.', response);
 }
 
-/** Parses one connection's body in the HTML standard's event-stream format. An unfinished event is dropped. */
+/** Calls `onEvent` just before the caller gets an event. */
 async function* readEvents(
   response: RezoResponse,
   state: ReconnectState,
   limit: number,
-): AsyncGenerator<ServerSentEvent> {
+  onEvent: () => void,
+): AsyncGenerator<Batch<ServerSentEvent>> {
   const lines = new LineSplitter({
     endsAtCr: true,
     limit,
     tooLarge: () => tooLarge('An event', 'maxEventSize', limit, response),
   });
+  const parser = new EventParser(lines, state);
+  const batch = new Batch<ServerSentEvent>(() => {
+    const value = parser.next();
+    if (value) onEvent();
+    return value && { done: false, value };
+  });
   const body = openBody(response.data);
-  let id = state.lastId;
-  let type = '';
-  let data: string[] = [];
   try {
-    for await (const chunk of body) {
-      for (const line of lines.split(chunk)) {
-        const [name] = line.split(':', 1);
-        const value = line.slice(name.length + (line[name.length + 1] === ' ' ? 2 : 1));
-        if (!line) {
-          state.lastId = id;
-          if (data.length > 0) yield { event: type || 'message', data: data.join('\n'), id: id ?? '' };
-          type = '';
-          data = [];
-          lines.earlierSize = 0;
-        } else if (name === 'data') {
-          data.push(value);
-          lines.earlierSize += lines.size;
-        } else if (name === 'event') type = value;
-        else if (name === 'id' && !value.includes('\0')) id = value;
-        else if (name === 'retry' && /^\d+$/.test(value)) state.delay = Number(value);
-      }
+    for await (const chunk of inBulk(body)) {
+      lines.add(chunk);
+      yield batch;
+      batch.throwIfFailed();
     }
   } finally {
     body.close();
@@ -109,7 +94,7 @@ function gaveUp(limit: number, config: RequestConfig): RezoError {
 export async function* events(
   client: Client,
   { reconnect, maxEventSize, ...given }: EventsConfig,
-): AsyncGenerator<ServerSentEvent, void> {
+): AsyncGenerator<Batch<ServerSentEvent>, void> {
   checkOption('maxEventSize', maxEventSize, COUNT);
   checkOption('reconnect', reconnect, RECONNECT);
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
@@ -136,11 +121,10 @@ export async function* events(
       await checkType(call, response);
       hasConnected = true;
       connectedAt = steadyNow();
-      for await (const event of readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT)) {
+      yield* readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT, () => {
         throwIfCancelled(signal);
         failures = 0;
-        yield event;
-      }
+      });
     } catch (error) {
       throwIfCancelled(signal);
       // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.

@@ -6,10 +6,11 @@ import { causedBy, isAxiosError, RezoError } from '../../../core/errors/rezo-err
 import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import { applySchema } from '../../schema/index';
-import { openBody } from '../call/open-body';
+import { inBulk, openBody } from '../call/open-body';
 import { asStreaming } from '../call/request';
 import { requestStream } from '../call/streamed-call';
 import { asText } from '../call/transfer';
+import { Batch } from './batch';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
 
@@ -18,7 +19,7 @@ const ACCEPT = 'application/x-ndjson, application/jsonl, */*';
 export async function* jsonLines<Line>(
   client: Client,
   { maxLineSize, ...given }: JsonLinesConfig,
-): AsyncGenerator<Line, void> {
+): AsyncGenerator<Line | Batch<Line>, void> {
   checkOption('maxLineSize', maxLineSize, COUNT);
   const limit = maxLineSize ?? DEFAULT_SIZE_LIMIT;
   const request = asStreaming(client, asText(given), ACCEPT);
@@ -28,6 +29,7 @@ export async function* jsonLines<Line>(
   let number = 1;
 
   function parse(line: string): unknown {
+    throwIfCancelled(signal);
     try {
       return jsonOf(config).parse(line, config.parseReviver);
     } catch (cause) {
@@ -39,12 +41,9 @@ export async function* jsonLines<Line>(
     }
   }
 
-  async function read(line: string): Promise<unknown> {
-    throwIfCancelled(signal);
-    const value = parse(line);
-    if (!config.schema) return value;
+  async function validate(value: unknown): Promise<unknown> {
     try {
-      return await unlessCancelled(signal, applySchema(config.schema, value, response));
+      return await unlessCancelled(signal, applySchema(config.schema!, value, response));
     } catch (error) {
       if (isAxiosError(error) && error.code === 'ERR_SCHEMA_MISMATCH') {
         response.data = value;
@@ -59,16 +58,27 @@ export async function* jsonLines<Line>(
     limit,
     tooLarge: () => tooLarge(`Line ${number}`, 'maxLineSize', limit, response),
   });
+  let hasLine = false;
+  function nextValue(): IteratorResult<Line, void> | undefined {
+    for (;;) {
+      if (hasLine) number += 1;
+      if (!(hasLine = lines.advance())) return undefined;
+      const line = lines.text.slice(lines.start, lines.end);
+      if (line.trim()) return { done: false, value: parse(line) as Line };
+    }
+  }
+
+  const batch = new Batch(nextValue);
   const body = openBody(response.data);
   try {
-    for await (const chunk of body) {
-      for (const line of lines.split(chunk)) {
-        if (line.trim()) yield (await read(line)) as Line;
-        number += 1;
-      }
+    for await (const chunk of inBulk(body)) {
+      lines.add(chunk);
+      if (config.schema) for (let step; (step = nextValue());) yield (await validate(step.value)) as Line;
+      else yield batch;
+      batch.throwIfFailed();
     }
-    const last = lines.takeLine();
-    if (last.trim()) yield (await read(last)) as Line;
+    const last = lines.rest();
+    if (last.trim()) yield (config.schema ? await validate(parse(last)) : parse(last)) as Line;
   } finally {
     body.close();
   }

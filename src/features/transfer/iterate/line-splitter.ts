@@ -1,4 +1,3 @@
-import { toBytes } from '../../../core/body/body';
 import type { RezoError } from '../../../core/errors/rezo-error';
 import type { RezoResponse } from '../../../core/types/response';
 import { ByteStore } from '../../../runtime/streams/byte-store';
@@ -9,6 +8,7 @@ export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
 
 const LF = 10;
 const CR = 13;
+const BOM_SIZE = 3;
 
 interface LineRules {
   /** Whether a CR alone ends a line. */
@@ -22,15 +22,31 @@ export function tooLarge(what: string, option: string, limit: number, response: 
   return badResponse(message, `Raise ${option}.`, response);
 }
 
-/** Splits UTF-8 into lines in linear time, wherever the chunks end. */
+function indexOrEnd(text: string, character: string, from: number): number {
+  const index = text.indexOf(character, from);
+  return index < 0 ? text.length : index;
+}
+
+/** Splits UTF-8 into lines in linear time, wherever the chunks end. The whole lines of a chunk are decoded at once. */
 export class LineSplitter {
+  /** The current line is `text` from `start` to `end`. A reader takes what it needs of that, and no more is copied. */
+  text = '';
+  start = 0;
+  end = 0;
   /** Bytes of the current line. */
   size = 0;
   /** Bytes of earlier lines that count toward the limit. */
   earlierSize = 0;
   readonly #rules: LineRules;
-  /** The part of the current line that came in earlier chunks. */
+  /** What has come since the last line ended. */
   #partial: ByteStore | undefined;
+  /** The bytes of `text`, unless each of its characters is one byte. */
+  #bytes: Uint8Array | undefined;
+  /** Where the next line starts, in `text` and in its bytes. */
+  #next = 0;
+  #nextByte = 0;
+  #lineFeed = -1;
+  #carriageReturn = -1;
   #afterCr = false;
   #isFirst = true;
 
@@ -38,36 +54,59 @@ export class LineSplitter {
     this.#rules = rules;
   }
 
-  *split(data: Uint8Array): Generator<string> {
-    const chunk = toBytes(data);
-    const find = (byte: number, from: number): number => {
-      const index = chunk.indexOf(byte, from);
-      return index < 0 ? chunk.length : index;
-    };
-    let lineFeed = -1;
-    let carriageReturn = this.#rules.endsAtCr ? -1 : chunk.length;
-    for (let start = 0; start < chunk.length;) {
-      if (this.#afterCr && chunk[start] === LF) start += 1;
-      if (lineFeed < start) lineFeed = find(LF, start);
-      if (carriageReturn < start) carriageReturn = find(CR, start);
-      const end = Math.min(lineFeed, carriageReturn);
-      this.#afterCr = chunk[end] === CR;
-      if (this.earlierSize + (this.size += end - start) > this.#rules.limit) throw this.#rules.tooLarge();
-      const part = chunk.subarray(start, end);
-      if (end === chunk.length) return (this.#partial ??= new ByteStore()).add(part);
-      yield this.takeLine(part);
-      this.size = 0;
-      start = end + 1;
-    }
+  /** The lines of the previous chunk must all have been read. */
+  add(chunk: Uint8Array): void {
+    const end = Math.max(chunk.lastIndexOf(LF), this.#rules.endsAtCr ? chunk.lastIndexOf(CR) : -1) + 1;
+    if (end > 0) this.#decode(chunk.subarray(0, end));
+    if (end < chunk.length) (this.#partial ??= new ByteStore()).add(chunk.subarray(end));
   }
 
-  /** The text since the last line ended. */
-  takeLine(rest: Uint8Array = new Uint8Array()): string {
-    this.#partial?.add(rest);
-    const line = decodeUtf8(this.#partial?.from(0) ?? rest);
-    const hasBom = this.#isFirst && line[0] === '\ufeff';
-    this.#partial = undefined;
+  /** Moves to the next whole line. Returns `false` if that has not come yet. */
+  advance(): boolean {
+    const { text } = this;
+    const start = this.#next;
+    if (start === text.length) {
+      this.#count(this.#partial?.length ?? 0);
+      return false;
+    }
+    if (this.#carriageReturn < start) this.#carriageReturn = indexOrEnd(text, '\r', start);
+    if (this.#lineFeed < start) this.#lineFeed = indexOrEnd(text, '\n', start);
+    const end = Math.min(this.#lineFeed, this.#carriageReturn);
+    const size = this.#bytes
+      ? this.#bytes.indexOf(text.charCodeAt(end), this.#nextByte) - this.#nextByte
+      : end - start;
+    const ending = end + 1 === this.#lineFeed && this.#lineFeed < text.length ? 2 : 1;
+    this.#count(size);
+    this.start = start;
+    this.end = end;
+    this.#next = end + ending;
+    this.#nextByte += size + ending;
+    return true;
+  }
+
+  /** The text after the last whole line, once the body has ended. */
+  rest(): string {
+    this.#decode(new Uint8Array());
+    return this.text.slice(this.#next);
+  }
+
+  #decode(lines: Uint8Array): void {
+    this.#partial?.add(lines);
+    const bytes = this.#partial?.from(0) ?? lines;
+    const text = (this.text = decodeUtf8(bytes));
+    const hasBom = this.#isFirst && text[0] === '\ufeff';
+    // The previous chunk may have ended between a CR and its LF.
+    this.#next = hasBom || (this.#afterCr && text[0] === '\n') ? 1 : 0;
+    this.#nextByte = hasBom ? BOM_SIZE : this.#next;
+    this.#bytes = text.length === bytes.length ? undefined : bytes;
+    this.#lineFeed = -1;
+    this.#carriageReturn = this.#rules.endsAtCr ? -1 : text.length;
+    this.#afterCr = text.endsWith('\r');
     this.#isFirst = false;
-    return hasBom ? line.slice(1) : line;
+    this.#partial = undefined;
+  }
+
+  #count(size: number): void {
+    if (this.earlierSize + (this.size = size) > this.#rules.limit) throw this.#rules.tooLarge();
   }
 }
