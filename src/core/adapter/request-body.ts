@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { isPending } from '../../runtime/awaitable';
 import { isArrayBuffer, isBlob, isWebForm } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
@@ -9,6 +10,7 @@ import { notReplayable } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
+import { isInMemoryForm, joinForm } from '../forms/in-memory';
 import type { Attempt } from './attempt';
 import { limitSize } from './body-size';
 
@@ -30,11 +32,12 @@ async function openFormStream(
   attempt: Attempt,
   headers: AxiosHeaders,
 ): Promise<RequestBody> {
-  const body = openStream(form, attempt);
   const contentOnly = attempt.config.formDataHeaderPolicy === 'content-only';
   for (const [name, value] of Object.entries(form.getHeaders())) {
     if (!contentOnly || /^content-(type|length)$/i.test(name)) headers.set(name, value);
   }
+  if (hasSockets && isInMemoryForm(form)) return new WholeBody(joinForm(form));
+  const body = openStream(form, attempt);
   // A form that holds a stream of unknown length is sent in chunks.
   body.length ??= await new Promise((resolve) => {
     if (!form.getLength || headers.hasContentLength()) return resolve(undefined);

@@ -1,15 +1,17 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { isNodeStream, isObject, isPlainObject } from '../../runtime/kinds';
 import { mayBeOwnAdapter } from '../adapter/built-in';
 import { isStream } from '../body/body';
 import { StreamBody } from '../body/stream-body';
 import { holdBack } from '../body/streams';
 import { MULTIPART } from '../config/transforms';
+import { isInMemoryForm } from '../forms/in-memory';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 
 /** The body if it is a stream, or the streams among the fields of a form that is still to be built. */
 function sourcesOf({ data, headers }: RequestConfig): object[] {
-  if (isStream(data)) return [data];
+  if (isStream(data)) return hasSockets && isInMemoryForm(data) ? [] : [data];
   const isForm =
     isPlainObject(data) && String(AxiosHeaders.from(headers).getContentType()).includes(MULTIPART);
   if (!isForm) return [];

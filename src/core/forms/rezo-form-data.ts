@@ -14,10 +14,11 @@ const MANY_PARTS = 10_000;
 const MOST_HELD_BYTES: number = 16 * 1024 * 1024;
 
 /** Stands in for the `form-data` class, which joins the prototype chain when the first form is made. */
-function DeferredFormData(options?: FormOptions): NodeFormData {
+function DeferredFormData(this: NodeFormData, options?: FormOptions): void {
   const base = loadFormData();
   Object.setPrototypeOf(DeferredFormData.prototype, base.prototype);
-  return Reflect.construct(base, [{ maxDataSize: MOST_HELD_BYTES, ...options }], new.target);
+  // It is a plain function. With `Reflect.construct`, V8 would give each form a shape of its own, which is slow.
+  Reflect.apply(base, this, [{ maxDataSize: MOST_HELD_BYTES, ...options }]);
 }
 
 /** A form of the `form-data` package that also takes Blobs, web streams, async iterables, any kind of bytes, and booleans. */

@@ -7,6 +7,7 @@ import { contextOf, ensureContext } from '../../core/call/context';
 import { trailOf } from '../../core/adapter/redirect-trail';
 import { notReplayable, statusError } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
+import { isInMemoryForm } from '../../core/forms/in-memory';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
@@ -72,7 +73,12 @@ export async function resend(policy: ResendPolicy, config: RequestConfig, next: 
 
 /** A custom adapter reads the request's stream itself, so nothing of it is buffered. */
 function replayBufferOf({ data, adapter }: RequestConfig): StreamBody | undefined {
-  return isStream(data) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
+  return isReadOnce(data, adapter) && !mayBeOwnAdapter(adapter) ? StreamBody.of(data) : undefined;
+}
+
+/** A built-in adapter takes the bytes of a small form without reading it. A program's own reads it as a stream. */
+function isReadOnce(data: unknown, adapter: unknown): data is object {
+  return isStream(data) && (mayBeOwnAdapter(adapter) || !isInMemoryForm(data));
 }
 
 /** Resolves true when it is time for the next attempt, and false when there will be none. */
@@ -108,7 +114,7 @@ async function prepareNextAttempt(
   if (!decision) return false;
 
   const requireReplayable = (): void => {
-    if (!isStream(config.data) || replayBufferOf(config)?.replayable) return;
+    if (!isReadOnce(config.data, config.adapter) || replayBufferOf(config)?.replayable) return;
     // A hook that opened this stream can open another. If it does not, a built-in adapter refuses the old one.
     if (contextOf(config)?.hookStream === config.data && !mayBeOwnAdapter(config.adapter)) return;
     throw notReplayable(policy.purpose, config, response, error);
