@@ -12,13 +12,6 @@ import { bufferBody, streamBody } from './response-body';
 import type { Transport } from './transport';
 import { define } from '../../runtime/properties';
 
-declare module '../call/context' {
-  interface CallContext {
-    /** The client's, for a built-in adapter that a user's own adapter calls. */
-    features?: AdapterFeatures;
-  }
-}
-
 function hopSteps(attempt: Attempt): SendHop {
   let send: SendHop = (request) => attempt.features.platform.sendOverWire(request, attempt);
   for (const step of attempt.features.hops) {
@@ -76,7 +69,7 @@ export function createAdapter(name: string, transport: Transport, preset: Adapte
     runAttempt(
       preset.platform.guardConfig?.(config) ?? config,
       transport,
-      contextOf(config)?.features ?? preset,
+      contextOf(config)?.session?.().features ?? preset,
     );
   builtInTransports.set(adapter, transport);
   return define(define(adapter, 'name', { value: name }), 'adapterName', { value: name });

@@ -1,7 +1,6 @@
 import type { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { Timeouts } from '../types/timing';
-import { bare } from '../../runtime/properties';
 
 /** How one call is carried out, where axios has no option for it. Features derive these from their own options. */
 export interface Settings {
@@ -39,7 +38,8 @@ export interface CallContext {
 }
 
 export const CONTEXT: unique symbol = /* @__PURE__ */ Symbol('rezo.context');
-const NO_SETTINGS: Settings = /* @__PURE__ */ Object.create(null);
+/** Also the prototype of contexts and settings, so that a polluted `Object.prototype` cannot add to them. */
+const EMPTY: Settings = /* @__PURE__ */ Object.create(null);
 
 type WithContext = RequestConfig & { [CONTEXT]?: CallContext };
 
@@ -48,16 +48,16 @@ export function contextOf(config: RequestConfig): CallContext | undefined {
 }
 
 export function ensureContext(config: RequestConfig): CallContext {
-  return ((config as WithContext)[CONTEXT] ??= bare({}));
+  return ((config as WithContext)[CONTEXT] ??= Object.create(EMPTY));
 }
 
 export function settingsOf(config: RequestConfig): Readonly<Settings> {
-  return contextOf(config)?.settings ?? NO_SETTINGS;
+  return contextOf(config)?.settings ?? EMPTY;
 }
 
-/** The settings of a call, to be changed. Without a prototype, a polluted `Object.prototype` cannot add one. */
+/** The settings of a call, to be changed. */
 export function ensureSettings(config: RequestConfig): Settings {
-  return (ensureContext(config).settings ??= bare({}));
+  return (ensureContext(config).settings ??= Object.create(EMPTY));
 }
 
 /** A copy with some changes, which shares the call's context. */

@@ -1,4 +1,3 @@
-import { defineValue } from '../../runtime/properties';
 import { runAttempt } from '../adapter/adapter';
 import { builtInTransports } from '../adapter/built-in';
 import { contextOf, ensureContext } from '../call/context';
@@ -10,11 +9,9 @@ import type { AxiosPromise } from '../types/response';
 import { chooseAdapter } from './get-adapter';
 
 /** Lets the layers, and a built-in adapter that is called through a user's own, find the client's session. */
-export function joinSession(config: RequestConfig, { features, states }: Session): void {
-  const context = ensureContext(config);
-  // Hidden, so that tools which print or copy a config do not walk through every feature.
-  if (context.features !== features)
-    defineValue(defineValue(context, 'features', features), 'states', states);
+export function joinSession(config: RequestConfig, session: Session): void {
+  // Behind a function, so that tools which print or copy a config do not walk through every feature.
+  ensureContext(config).session = () => session;
 }
 
 /** Sends `config` through the steps that it needs. Each is chosen late, as an outer one may change the config. */

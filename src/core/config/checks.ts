@@ -62,5 +62,5 @@ export function checkOption(name: string, value: unknown, check: Check, config?:
 
 /** Checks each of the `options` that `checks` has an entry for. */
 export function checkOptions(options: object, checks: Checks, config?: RequestConfig): void {
-  for (const name of Object.keys(checks)) checkOption(name, Reflect.get(options, name), checks[name], config);
+  for (const name of Object.keys(checks)) checkOption(name, options[name as never], checks[name], config);
 }

@@ -18,7 +18,8 @@ export const PER_REQUEST: Option = { isPerRequest: true };
 
 /** Looks only at the options that are present. */
 export function validateOptions(config: RequestConfig, options: OptionTable): void {
-  for (const name in config) {
+  // On Node 26, `for…in` over a config is many times slower.
+  for (const name of Object.keys(config)) {
     const option = options.get(name);
     if (option?.accepts) checkOption(name, config[name as keyof RequestConfig], option as Check, config);
   }

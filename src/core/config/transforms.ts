@@ -105,7 +105,9 @@ export function transformRequest(config: RequestConfig): void {
 }
 
 export function transformResponse(config: Transforming, response: AxiosResponse): void {
-  config.response = response;
+  // Deleting a key makes an object slow, and the default transform needs this one only when it is strict.
+  const isRead = config.responseType || listOf(config.transformResponse).some((each) => each !== parseJson);
+  if (isRead) config.response = response;
   try {
     runTransforms(config.transformResponse, config, response, response.status);
   } finally {

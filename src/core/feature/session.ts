@@ -12,8 +12,8 @@ export interface Session {
 
 declare module '../call/context' {
   interface CallContext {
-    /** Those of the client's session, for layers. */
-    states?: Session['states'];
+    /** The client's, for layers, and for a built-in adapter that a user's own adapter calls. */
+    session?(): Session;
   }
 }
 

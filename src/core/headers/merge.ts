@@ -5,7 +5,6 @@ import { findName, isAbsent, toStoredValue, toWireValue } from './syntax';
 
 type Fields = Record<string, unknown>;
 
-const { hasOwnProperty } = Object.prototype;
 const NO_FIELDS: Fields = {};
 const BUCKET_NAMES = new Set(
   'common delete get head link options patch post purge put query unlink'.split(' '),
@@ -128,9 +127,9 @@ export function toWireHeaders(headers: AxiosHeaders): Record<string, string | st
 /** Wraps what a transport received, whose names are already distinct and values clean. */
 export function fromWireHeaders(raw: Record<string, string | string[] | undefined>): AxiosHeaders {
   const headers = new AxiosHeaders();
-  for (const name in raw) {
+  for (const name of Object.keys(raw)) {
     const value = raw[name];
-    if (value !== undefined && hasOwnProperty.call(raw, name)) headers[propertyFor(name)] = value;
+    if (value !== undefined) headers[propertyFor(name)] = value;
   }
   return headers;
 }

@@ -18,7 +18,7 @@ type Waits = Set<() => void>;
 
 /** Calls `listener` if the client is destroyed, until the returned function is called. */
 export function onDestroy(config: RequestConfig, listener: (reason: Error) => void): () => void {
-  const waits = contextOf(config)?.states?.get('destroy') as Waits | undefined;
+  const waits = contextOf(config)?.session?.().states.get('destroy') as Waits | undefined;
   const cancel = (): void => listener(new CanceledError('The client was destroyed', config));
   waits?.add(cancel);
   return () => void waits?.delete(cancel);

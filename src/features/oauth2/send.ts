@@ -3,7 +3,6 @@ import { originOf } from '../../core/url/own-origin';
 import { addressOf } from '../../core/url/url';
 import { callAdapter, joinSession, runSteps } from '../../core/client/send';
 import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
-import type { Session } from '../../core/feature/session';
 import { AxiosHeaders } from '../../core/headers/axios-headers';
 import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
 import type { AxiosPromise } from '../../core/types/response';
@@ -34,8 +33,7 @@ export function postForm(
   mayRetry: boolean,
 ): AxiosPromise {
   const context = contextOf(call)!;
-  // A layer's context holds the whole set of features, of which its type shows only the adapters' part.
-  const session: Session = { features: context.features as never, states: context.states! };
+  const session = context.session!();
   const { features, states } = session;
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;

@@ -18,7 +18,8 @@ export interface BudgetState {
 const bareState: BudgetState = {};
 
 export function countsOf(config: RequestConfig): RollingCounts {
-  const state = (contextOf(config)?.states?.get('retryBudget') as BudgetState | undefined) ?? bareState;
+  const state =
+    (contextOf(config)?.session?.().states.get('retryBudget') as BudgetState | undefined) ?? bareState;
   const origins = (state.origins ??= new BoundedMap(MOST_ORIGINS));
   const origin = config.socketPath || (tryUrl(addressOf(config), pageUrl())?.origin ?? '');
   const counts = origins.get(origin) ?? new RollingCounts(SPAN);

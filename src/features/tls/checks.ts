@@ -3,7 +3,7 @@ import { badOption } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { loadNet } from '../../runtime/builtins';
-import { isPlainObject } from '../../runtime/kinds';
+import { isPlainObject, listOf } from '../../runtime/kinds';
 import { pinnedName } from './pins';
 import type { Pem, TlsOptions } from './types';
 
@@ -22,7 +22,7 @@ function holds(value: unknown, label: string): boolean {
 const AUTHORITIES: Check = {
   takes: 'the contents of one or more PEM certificate files (read the file, if this is a path)',
   accepts: (value: Pem | Pem[]) =>
-    [value].flat().length > 0 && [value].flat().every((each) => holds(each, 'CERTIFICATE')),
+    listOf(value).length > 0 && listOf(value).every((each) => holds(each, 'CERTIFICATE')),
 };
 
 const SETTINGS: Check = closedGroup({

@@ -4,7 +4,7 @@ import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreig
 import { notSupported } from '../../core/errors/failures';
 import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
-import { digest, keyOf } from '../../net/connection/key';
+import { digestOfText, keyOf } from '../../net/connection/key';
 import type { OriginTls } from '../../net/connection/settings';
 import { bare } from '../../runtime/properties';
 import { badSetting, checkSettings } from './checks';
@@ -30,7 +30,7 @@ const RIVALS: [setting: keyof TlsOptions, rivals: (keyof ConnectionOptions)[]][]
 /** Stands for all that goes into a context. It is hashed, because pool names show when a request is logged. */
 function contextId(settings: TlsOptions, inherited: SecureContextOptions): string {
   const { ca, extraCa, cert, key, pfx, passphrase, minVersion } = settings;
-  return digest(keyOf([ca, extraCa, cert, key, pfx, passphrase, minVersion, inherited]));
+  return digestOfText(keyOf([ca, extraCa, cert, key, pfx, passphrase, minVersion, inherited]));
 }
 
 /** The settings as they apply to one hop. */

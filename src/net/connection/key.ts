@@ -9,14 +9,17 @@ let identityCount = 0;
 
 /** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */
 export function keyOf(value: unknown): string {
-  if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : JSON.stringify(value);
+  if (typeof value === 'string') return value.length > 256 ? digestOfText(value) : `${value.length}"${value}`;
   if (Object(value) !== value) return String(value);
   if (value instanceof URL) return keyOf(value.href);
   if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
   const object = value as object;
   const prototype = Object.getPrototypeOf(object);
-  if (prototype === null || Object.getPrototypeOf(prototype) === null)
-    return `{${Object.entries(object).map(([name, each]) => `${name}:${keyOf(each)}`)}}`;
+  if (prototype === null || Object.getPrototypeOf(prototype) === null) {
+    let key = '{';
+    for (const name of Object.keys(object)) key += `${name}:${keyOf(object[name as never])},`;
+    return `${key}}`;
+  }
   let identity = identities.get(object);
   if (!identity) {
     identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
@@ -26,7 +29,7 @@ export function keyOf(value: unknown): string {
 }
 
 /** A list of authorities can run to hundreds of kilobytes. */
-function digestOfText(text: string): string {
+export function digestOfText(text: string): string {
   if (!digests.has(text)) digests.set(text, digest(text));
   return digests.get(text)!;
 }

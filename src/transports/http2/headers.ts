@@ -23,7 +23,7 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
   own[':scheme'] = url.protocol.slice(0, -1);
   own[':authority'] = headerOf(headers, 'host') ?? url.host;
   own[':path'] = path;
-  for (const spelling in headers) {
+  for (const spelling of Object.keys(headers)) {
     const name = spelling.toLowerCase();
     const value = headers[spelling];
     // node:http2 would silently drop a bad header.
@@ -48,7 +48,7 @@ function sendable(name: string, value: string | string[]): string | string[] {
 function checkSize(headers: OutgoingHttpHeaders, { config }: HopRequest): void {
   const limit = Number(config.http2Options?.maxSendHeaderBlockLength ?? LARGEST_BLOCK);
   let size = BLOCK_OVERHEAD;
-  for (const name in headers) {
+  for (const name of Object.keys(headers)) {
     const value = headers[name];
     for (const line of Array.isArray(value) ? value : [value])
       size += FIELD_OVERHEAD + name.length + String(line).length;

@@ -143,13 +143,16 @@ class StreamRequest implements PendingRequest {
       if (body) stream.once('end', () => (status >= 300 || stream.closed) && cancel());
       this.#resolve(bare({ status, statusText: '', headers, body: reply, discard: cancel, native }));
     });
-    stream.on('headers', () => {
+    const limitInterimReplies = (): void => {
       const excess = countInterimReply(stream);
       if (excess) handle.abort(excess);
-    });
+    };
+    stream.on('headers', limitInterimReplies);
     // After a reset with NO_ERROR, Node waits for ever for a write that was under way, and never closes.
     stream.once('end', () => this.#answered || afterParsing(() => stream.destroy()));
     stream.once('close', () => {
+      // Node keeps a closed stream until a full garbage collection, and a listener would keep the request with it.
+      stream.off('headers', limitInterimReplies);
       if (!this.#answered && !this.#abortReason) this.#closedUnanswered(stream, connection, reply, reused);
     });
     handle.request = stream;
