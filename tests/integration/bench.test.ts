@@ -36,7 +36,8 @@ const NEWER_WORKLOADS = {
   '1 kB JSON GET over HTTP/2, 50 in flight': 7,
   '1 kB JSON from the cache, 50 in flight': 7,
   '64 kB multipart upload, 10 in flight': 7,
-  'Stream of 1,000 events, 4 in flight': 8,
+  '1,000 events in a `for await` loop, 4 in flight': 8,
+  '1,000 events by callback, 4 in flight': 8,
 };
 
 test('runs every contender and workload, judges every target, and prints the same from the saved run', async () => {

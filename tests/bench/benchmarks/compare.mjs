@@ -38,6 +38,7 @@ const ORDER = [
   'cache-hit',
   'multipart',
   'events',
+  'event-callbacks',
   'gzip',
 ];
 /** These need no warm process, and have no file among the workloads. */

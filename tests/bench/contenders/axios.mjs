@@ -4,7 +4,7 @@ import { eventReader } from '../harness/bodies.mjs';
 
 export async function prepare(request) {
   if (request.form) return uploadOf(request, (await import('form-data')).default);
-  if (request.events) return streamOf(request, await eventReader());
+  if (request.events) return streamOf(request, await eventReader(request.events));
   if (request.http2) return callOf(axios.create(HTTP2), request);
   if (request.cache) {
     const { setupCache } = await import('axios-cache-interceptor');

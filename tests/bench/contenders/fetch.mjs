@@ -6,7 +6,7 @@ export async function prepare(request) {
   if (instance) return undefined;
   const headers = data ? { ...request.headers, 'content-type': 'application/json' } : request.headers;
   const dispatcher = await fetchDispatcher(request);
-  const readEvents = events && (await eventReader());
+  const readEvents = events && (await eventReader(events));
 
   return async () => {
     const body = form ? formOf(form) : JSON.stringify(data);

@@ -3,7 +3,7 @@ import { eventReader, formOf } from '../harness/bodies.mjs';
 
 export async function prepare({ url, method, data, form, events, http2 = false, cache, cookies, instance }) {
   if (instance) return undefined;
-  if (events) return streamOf(url, await eventReader());
+  if (events) return streamOf(url, await eventReader(events));
   const store = cache && new (await import('keyv')).Keyv();
   const client = got.extend({
     responseType: 'json',

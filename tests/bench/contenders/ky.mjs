@@ -9,7 +9,7 @@ export async function prepare(request) {
   const options = { method, json: data, retry: 0, timeout: false };
   const dispatcher = await fetchDispatcher(request);
   if (dispatcher) options.dispatcher = dispatcher;
-  const readEvents = events && (await eventReader());
+  const readEvents = events && (await eventReader(events));
 
   return async () => {
     const response = await ky(url, form ? { ...options, body: formOf(form) } : options);

@@ -20,7 +20,7 @@ export async function prepare(request) {
   if (data) headers['content-type'] = 'application/json';
   if (form) headers['content-type'] = `multipart/form-data; boundary=${BOUNDARY}`;
   const options = { method, headers };
-  const readEvents = events && (await eventReader());
+  const readEvents = events && (await eventReader(events));
 
   return () =>
     new Promise((resolve, reject) => {

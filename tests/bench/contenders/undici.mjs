@@ -11,7 +11,7 @@ export async function prepare(wanted) {
   if (instance) return undefined;
   const headers = data ? { ...wanted.headers, 'content-type': 'application/json' } : wanted.headers;
   const dispatcher = await (cookies ? withCookiesAndRedirects() : undiciDispatcher(wanted));
-  const readEvents = events && (await eventReader());
+  const readEvents = events && (await eventReader(events));
 
   return async () => {
     const { statusCode, body } = await request(url, {

@@ -20,9 +20,21 @@ export class Tally {
   }
 }
 
-/** For clients with no parser of their own. Callbacks are the cheapest way to use eventsource-parser. */
-export async function eventReader() {
+/** Reads chunks with eventsource-parser. `style` is how the program takes the events: 'loop' or 'callback'. */
+export async function eventReader(style) {
   const { createParser } = await import('eventsource-parser');
+
+  async function* eventsIn(chunks) {
+    const events = [];
+    const parser = createParser({ onEvent: (event) => events.push(event) });
+    const decoder = new TextDecoder();
+    for await (const chunk of chunks) {
+      parser.feed(decoder.decode(chunk, { stream: true }));
+      for (const event of events.splice(0)) yield event;
+    }
+  }
+
+  if (style === 'loop') return (chunks) => tallyOf(eventsIn(chunks));
   return async (chunks) => {
     const tally = new Tally();
     const parser = createParser({ onEvent: (event) => tally.add(event) });
@@ -30,4 +42,10 @@ export async function eventReader() {
     for await (const chunk of chunks) parser.feed(decoder.decode(chunk, { stream: true }));
     return tally;
   };
+}
+
+export async function tallyOf(events) {
+  const tally = new Tally();
+  for await (const event of events) tally.add(event);
+  return tally;
 }

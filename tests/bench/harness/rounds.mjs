@@ -5,6 +5,8 @@ const ROUND = 150_000;
 const WARM_UP_SLICE = 100_000;
 /** A fresh process has all of its code to compile; later workloads add little. */
 const LEAST_SLICES = { fresh: 25, warm: 6 };
+/** V8 compiles a function only after many calls, which takes a slow workload more slices. */
+const LEAST_REQUESTS = 3000;
 const MOST_SLICES = 50;
 const warmed = new WeakSet();
 
@@ -21,8 +23,10 @@ export async function warmUp(contender, workload, plan) {
   const isSteady = () =>
     costs.length >= least && median(costs.slice(-3)) > 0.95 * median(costs.slice(-6, -3));
   if (plan.warmUp) {
-    while (!isSteady() && costs.length < MOST_SLICES) {
-      sample = await contender.run(requestsIn(WARM_UP_SLICE, sample, workload));
+    for (let sent = 0; (!isSteady() || sent < LEAST_REQUESTS) && costs.length < MOST_SLICES;) {
+      const requests = requestsIn(WARM_UP_SLICE, sample, workload);
+      sample = await contender.run(requests);
+      sent += requests;
       costs.push(sample.cpu);
     }
     if (!isSteady()) console.warn(`${contender.name} was still getting faster at "${workload.title}"`);
