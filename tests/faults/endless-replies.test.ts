@@ -34,8 +34,10 @@ describe.each(wires)('under a memory cap on %s', (adapter) => {
   });
 
   it('endless 1xx replies are refused', async () => {
+    // These have no flow control, so a server with no bound would bury itself while the client is slow.
+    let rounds = 0;
     const hint = ({ stream }) => {
-      if (stream.closed || stream.destroyed) return;
+      if (stream.closed || stream.destroyed || ++rounds > 100) return;
       for (let count = 0; count < 50; count++) stream.additionalHeaders({ ':status': 103 });
       setImmediate(hint, { stream });
     };

@@ -36,7 +36,7 @@ const NEWER_WORKLOADS = {
   '1 kB JSON GET over HTTP/2, 50 in flight': 7,
   '1 kB JSON from the cache, 50 in flight': 7,
   '64 kB multipart upload, 10 in flight': 7,
-  '1,000 events in a `for await` loop, 4 in flight': 8,
+  '1,000 events in a loop, 4 in flight': 8,
   '1,000 events by callback, 4 in flight': 8,
 };
 
@@ -52,9 +52,9 @@ test('runs every contender and workload, judges every target, and prints the sam
   expect(rowsOf(output, 'CPU for a request with other settings')).toHaveLength(6);
   expect(rowsOf(output, 'Latency')).toHaveLength(8);
   expect(rowsOf(output, 'A cold process')).toHaveLength(8);
-  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(21);
+  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(22);
   expect(output).not.toMatch(/NaN|undefined|not run/);
-  expect((await readFile(chart, 'utf8')).match(/class="ours"/g)).toHaveLength(24);
+  expect((await readFile(chart, 'utf8')).match(/class="ours"/g)).toHaveLength(26);
 
   expect(await outputOf(node(['--from', saved, '--chart-file', again]))).toBe(output);
   expect(await readFile(again, 'utf8')).toBe(await readFile(chart, 'utf8'));
@@ -72,7 +72,16 @@ test('prints ratios that are quotients of the printed medians', async () => {
 });
 
 test('runs the current peers on the newest Node', async () => {
-  const workloads = ['get-json', 'http2', 'redirect', 'cache-hit', 'multipart', 'events', 'cold'];
+  const workloads = [
+    'get-json',
+    'http2',
+    'redirect',
+    'cache-hit',
+    'multipart',
+    'events',
+    'event-callbacks',
+    'cold',
+  ];
   const output = await outputOf(
     bench(['--newest', '--requests=2', ...workloads.map((name) => `--workload=${name}`)]),
   );

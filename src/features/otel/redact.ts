@@ -12,7 +12,7 @@ function redactSegments(text: string, config: RequestConfig): string {
     .filter(([name, value]) => isSecretName(name, also) && /^(string|number|bigint)$/.test(typeof value))
     .map(([, value]) => String(value))
     // An empty value, or one with half of a surrogate pair, was never put in a URL.
-    .filter((value) => value !== '' && !/\p{Surrogate}/u.test(value))
+    .filter((value) => value !== '' && !/[\ud800-\udfff]/u.test(value))
     .map(encodeURIComponent);
   if (secrets.length === 0) return text;
   const redact = (segment: string): string =>
