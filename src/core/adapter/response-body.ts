@@ -1,6 +1,7 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { abandon, ASYNC_ITERATOR, type ChunkSource, iteratorOf } from '../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
+import { shortLived } from '../../runtime/short-lived';
 import { joinChunks, toNodeStream } from '../body/streams';
 import { contextOf, settingsOf } from '../call/context';
 import { CanceledError } from '../errors/canceled-error';
@@ -118,11 +119,11 @@ export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
   };
   // With a size limit, each chunk must be able to fail, so all go through `read`.
   if (hasSockets && limit === Infinity) {
-    feed.poll = () => {
+    feed.poll = shortLived(() => {
       const chunk: Uint8Array | undefined = source.poll?.()?.value;
       metadata.decodedBytes += chunk?.byteLength ?? 0;
       return chunk;
-    };
+    });
   }
   return transport.webTypes
     ? (reply.toStream ?? toWebStream)(feed)

@@ -10,6 +10,7 @@ import {
   chunksOfWebStream,
   READ_AHEAD,
 } from '../../runtime/streams/web-streams';
+import { shortLived } from '../../runtime/short-lived';
 import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
@@ -76,7 +77,7 @@ export class StreamReader extends ChunkQueue {
       claimed.add(stream);
       return void stream.on(
         'data',
-        (this.#listener = (chunk) => this.push(fromText(chunk)) || stream.pause?.()),
+        (this.#listener = shortLived((chunk) => this.push(fromText(chunk)) || stream.pause?.())),
       );
     }
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.

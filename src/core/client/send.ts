@@ -7,11 +7,12 @@ import type { Session } from '../feature/session';
 import type { AxiosAdapter, RequestConfig } from '../types/config';
 import type { AxiosPromise } from '../types/response';
 import { chooseAdapter } from './get-adapter';
+import { shortLived } from '../../runtime/short-lived';
 
 /** Lets the layers, and a built-in adapter that is called through a user's own, find the client's session. */
 export function joinSession(config: RequestConfig, session: Session): void {
   // Behind a function, so that tools which print or copy a config do not walk through every feature.
-  ensureContext(config).session = () => session;
+  ensureContext(config).session = shortLived(() => session);
 }
 
 /** Sends `config` through the steps that it needs. Each is chosen late, as an outer one may change the config. */

@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams, kindOf, listOf } from '../../runtime/kinds';
 import { isStream } from '../body/body';
 import { type Settings, settingsOf } from '../call/context';
@@ -106,7 +107,8 @@ export function transformRequest(config: RequestConfig): void {
 
 export function transformResponse(config: Transforming, response: AxiosResponse): void {
   // Deleting a key makes an object slow, and the default transform needs this one only when it is strict.
-  const isRead = config.responseType || listOf(config.transformResponse).some((each) => each !== parseJson);
+  const isRead =
+    !hasSockets || config.responseType || listOf(config.transformResponse).some((each) => each !== parseJson);
   if (isRead) config.response = response;
   try {
     runTransforms(config.transformResponse, config, response, response.status);

@@ -4,6 +4,7 @@ import { contextOf, ensureSettings } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { steadyNow } from '../../runtime/clock';
+import { shortLived } from '../../runtime/short-lived';
 
 interface CachedLookup {
   addresses: Promise<LookupAddress[]>;
@@ -25,11 +26,11 @@ let processLookups: BoundedMap<string, unknown> | undefined;
 /** Makes one call look names up through the cache. */
 export function cacheLookups(config: RequestConfig, options: { ttl?: number; maxEntries?: number }): void {
   const entries = contextOf(config)?.lookups ?? (processLookups ??= new BoundedMap(0));
-  ensureSettings(config).wrapLookup = (lookup, id) => {
+  ensureSettings(config).wrapLookup = shortLived((lookup, id) => {
     const { ttl = TTL, maxEntries = MAX_ENTRIES } = options;
     entries.limit = maxEntries;
     return withCache(lookup, id, ttl, entries as Entries);
-  };
+  });
 }
 
 /** `id` keeps the answers of `lookup` apart from those of other functions. */

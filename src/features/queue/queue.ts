@@ -5,6 +5,7 @@ import { badOption } from '../../core/errors/failures';
 import { steadyNow, timerReached } from '../../runtime/clock';
 import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';
+import { shortLived } from '../../runtime/short-lived';
 import { goesFirst, HostQueue, HostQueues, type Waiter } from './hosts';
 import { LimitUsage, readLimits } from './limits';
 import type { Outcome, QueueOptions, QueueTicket, Release, RequestQueue } from './types';
@@ -182,10 +183,10 @@ export class RezoQueue implements RequestQueue {
       this.#advance();
     };
     if (countEnd) {
-      release.endWith = (given) => {
+      release.endWith = shortLived((given) => {
         outcome = given;
         release();
-      };
+      });
     }
     hostQueue.waiting.first!.start(release);
   }

@@ -1,5 +1,6 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { nextTurn, shortestWait } from '../../runtime/turns';
+import { shortLived } from '../../runtime/short-lived';
 
 /**
  * Calls back once the event loop has read its sockets afresh. A process that was frozen or busy learns only then
@@ -14,10 +15,10 @@ export function afterPoll(callback: () => void): void {
 export function sendAfterPoll<Reply>({ handle }: HopRequest, send: () => Promise<Reply>): Promise<Reply> {
   return new Promise((resolve, reject) => {
     let isAborted = false;
-    handle.onAbort = (reason) => {
+    handle.onAbort = shortLived((reason) => {
       isAborted = true;
       reject(reason);
-    };
+    });
     afterPoll(() => isAborted || resolve(new Promise((sent) => sent(send()))));
   });
 }

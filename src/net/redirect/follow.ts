@@ -9,6 +9,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Redirect } from '../../core/types/response';
 import { isSafe } from '../../core/url/methods';
 import { chunksFrom } from '../../runtime/streams/chunks';
+import { shortLived } from '../../runtime/short-lived';
 import { nextHop } from './next-hop';
 
 declare module '../../core/call/context' {
@@ -50,7 +51,7 @@ export async function followRedirects(
   const heads: RedirectHead[] | undefined = trail && [];
   let request = first;
   let reply: HopResponse | undefined;
-  metadata.finalUrl = () => reply?.url ?? hrefOf(request);
+  metadata.finalUrl = shortLived(() => reply?.url ?? hrefOf(request));
   for (let followed = 0; ; followed += 1) {
     // An earlier attempt's redirect is followed afresh, so the next hop gets this attempt's headers and body.
     const known = trail?.replay?.[followed];

@@ -14,6 +14,7 @@ import { loadHttp, loadHttps } from '../../runtime/builtins';
 import { Redirectable } from './redirectable';
 import { replaceSocketTimeout } from './socket-timeout';
 import { bare } from '../../runtime/properties';
+import { shortLived } from '../../runtime/short-lived';
 
 const IS_DENO: boolean = 'deno' in process.versions;
 const TCP_KEEP_ALIVE = 60_000;
@@ -163,13 +164,13 @@ function send(request: HopRequest): Promise<HopResponse> {
     const redirectable = config.transport ? undefined : new Redirectable(outgoing, request, options);
     if (redirectable && config.maxRedirects !== 0)
       (outgoing as { _redirectable?: Redirectable })._redirectable = redirectable;
-    handle.onAbort = (reason) => {
+    handle.onAbort = shortLived((reason) => {
       isOver = true;
       if (!answer || answer.headers.location) redirectable?.showOnRequest();
       abandonConnection(outgoing);
       outgoing.destroy();
       reject(reason);
-    };
+    });
     outgoing.on('error', (error: NodeJS.ErrnoException) => {
       // Node would end a body of undeclared length cleanly here, as if it were whole.
       if (answer) return void (answer.complete || answer.destroy(error));

@@ -8,6 +8,7 @@ import { sendAfterPoll } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
 import { bare, defineValue } from '../../runtime/properties';
+import { shortLived } from '../../runtime/short-lived';
 import { httpTransport } from '../http1/http1';
 import { requestHeadersOf, responseHeadersOf } from './headers';
 import {
@@ -96,13 +97,13 @@ class StreamRequest implements PendingRequest {
       this.#resolve = resolve;
       this.#reject = reject;
       const connection = connectionFor(route);
-      this.request.handle.onAbort = (reason) => {
+      this.request.handle.onAbort = shortLived((reason) => {
         reject((this.#abortReason = reason));
         connection.leave(this);
         if (!this.#cancel) return;
         this.#cancel();
         if (!this.#answered || (reason as RezoError).phase) connection.checkAlive();
-      };
+      });
       connection.join(this);
     });
   }
@@ -127,8 +128,9 @@ class StreamRequest implements PendingRequest {
     const uploading = body && new AbortController();
     const reused = connection.hasAnswered;
     const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
-    const cancel = (this.#cancel = (): void =>
-      uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream));
+    const cancel = (this.#cancel = shortLived((): void =>
+      uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream),
+    ));
     const reply = new Http2Body(stream, connection);
     stream.once('response', (received, _flags, raw?: string[]) => {
       this.#answered = connection.hasAnswered = true;

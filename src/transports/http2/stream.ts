@@ -5,6 +5,7 @@ import type { RequestConfig } from '../../core/types/config';
 import { hungUp } from '../../net/http/resets';
 import { FINISHED } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
+import { shortLived } from '../../runtime/short-lived';
 
 export const REFUSED_STREAM = 7;
 const CANCEL = 8;
@@ -55,11 +56,11 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
     // Node also ends the data when a stream is reset or its connection is lost. The server's END_STREAM differs in
     // only one way: it arrives while the stream is still open.
     const { push } = stream;
-    stream.push = (chunk: Uint8Array | null): boolean => {
+    stream.push = shortLived((chunk: Uint8Array | null): boolean => {
       // Bun marks a stream as closed only afterwards, but has set its reset code by now.
       if (chunk === null && !stream.closed && !stream.destroyed && !stream.rstCode) this.#whole = true;
       return push.call(stream, chunk);
-    };
+    });
     const wake = (): void => this.#wake?.();
     stream.on('readable', wake).on('close', wake);
     stream.on('error', (error) => (this.#error ??= error));

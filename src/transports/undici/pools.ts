@@ -8,6 +8,7 @@ import { isForwarded } from '../../net/connection/through-proxy';
 import { connect, type Dispatched } from './connector';
 import type { UndiciHandler } from './handler';
 import { loadUndici } from './package';
+import { shortLived } from '../../runtime/short-lived';
 
 // undici's Pool is a list of Clients, and so is each of these. Its own would not do: it does not tell a connector
 // which request is waiting, and it opens a second connection for a request that follows another at once.
@@ -57,7 +58,7 @@ class Connection {
 
   dispatch(options: Dispatcher.DispatchOptions, dispatched: Dispatched): void {
     this.#current = dispatched;
-    dispatched.handler.release = () => this.#release();
+    dispatched.handler.release = shortLived(() => this.#release());
     this.#client.dispatch(options, dispatched.handler as Dispatcher.DispatchHandler);
   }
 

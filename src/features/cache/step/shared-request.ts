@@ -9,6 +9,7 @@ import type { Phase } from '../../../core/types/timing';
 import { resolveUrl } from '../../../runtime/host/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
+import { shortLived } from '../../../runtime/short-lived';
 import { CacheEntry, copyFields, fieldsToKeep } from '../rules/entry';
 import type { CacheKey } from '../storage/cache-key';
 import type { HttpCache, PendingResponse } from '../storage/http-cache';
@@ -83,7 +84,9 @@ export class SharedRequest extends Attempt implements PendingResponse {
     this.#joinKey = joinKey;
     if (joinKey) plan.cache.joinable.set(joinKey, this);
     // A failure of this request itself, such as a progress listener that threw, fails every caller.
-    this.onFailure = (error) => this.#callers.forEach((caller) => caller.abort(errorFor(caller, error)));
+    this.onFailure = shortLived((error) =>
+      this.#callers.forEach((caller) => caller.abort(errorFor(caller, error))),
+    );
     plan.cache.track(this);
   }
 
@@ -120,7 +123,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
 
   async join(caller: Attempt, request: HopRequest): Promise<SharedResult> {
     this.#callers.add(caller);
-    caller.onAbort = (reason) => this.leave(caller, reason);
+    caller.onAbort = shortLived((reason) => this.leave(caller, reason));
     caller.enter(this.#stage);
     try {
       await (this.#fetching ??= this.#fetch());

@@ -9,6 +9,7 @@ import { isSafe } from '../../../core/url/methods';
 import { isPending } from '../../../runtime/awaitable';
 import { tryUrl } from '../../../runtime/host/page';
 import { chunksFrom } from '../../../runtime/streams/chunks';
+import { shortLived } from '../../../runtime/short-lived';
 import { type Directives, parseDirectives } from '../rules/directives';
 import { type CacheEntry, isUsable, isUsableOnError, isUsableWhileRefreshing } from '../rules/entry';
 import type { CacheMode } from '../rules/types';
@@ -123,13 +124,13 @@ async function askServer(plan: RequestPlan, attempt: Attempt, asked: Directives)
   let outcome: SharedResult;
   try {
     outcome = await new Promise<SharedResult>((resolve, reject) => {
-      attempt.rescue = (timeout) => {
+      attempt.rescue = shortLived((timeout) => {
         if ((timeout as RezoError).phase === 'total' || !mayFallBack()) return false;
         attempt.rescue = undefined;
         shared.leave(attempt, timeout);
         resolve(undefined);
         return true;
-      };
+      });
       send().then(resolve, reject);
     });
   } catch (error) {

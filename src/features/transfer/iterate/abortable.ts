@@ -3,6 +3,7 @@ import type { RezoRequestConfig } from '../../../core/types/config';
 import { maskError } from '../../error-details/index';
 import { followSignal } from '../call/transfer';
 import { type Batch, unbatch } from './batch';
+import { shortLived } from '../../../runtime/short-lived';
 
 type Items<Item> = AsyncGenerator<Item, void>;
 
@@ -30,11 +31,11 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
   const items = unbatch(source, () => hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
-    items[name] = (value: never): ReturnType<typeof leave> => {
+    items[name] = shortLived((value: never): ReturnType<typeof leave> => {
       hasLeft = true;
       controller.abort();
       return leave(value);
-    };
+    });
   }
   return items;
 }
