@@ -7,7 +7,7 @@ const WARM_UP_SLICE = 100_000;
 const LEAST_SLICES = { fresh: 25, warm: 6 };
 /** V8 compiles a function only after many calls, which takes a slow workload more slices. */
 const LEAST_REQUESTS = 3000;
-const MOST_SLICES = 50;
+const MOST_SLICES = 40;
 const warmed = new WeakSet();
 
 const requestsIn = (time, { elapsed }, { inFlight }) => Math.max(inFlight * 2, Math.round(time / elapsed));
