@@ -13,6 +13,19 @@ function serveEndless(start, piece) {
   );
 }
 
+/** The frames are written by hand, because Deno's own server stalls under so many interim replies. */
+function serveEndlessHints() {
+  const settings = '\0\0\0\x04\0\0\0\0\0';
+  const requestOnStream1 = '\x01\x05\0\0\0\x01';
+  const hint = '\0\0\x05\x01\x04\0\0\0\x01\x08\x03103';
+  return serveRaw((socket) => {
+    const more = (error?) =>
+      error || socket.write(hint.repeat(200), (failure) => setImmediate(more, failure));
+    socket.on('data', (chunk) => chunk.includes(requestOnStream1) && more());
+    socket.write(settings);
+  });
+}
+
 describe.each(wires)('under a memory cap on %s', (adapter) => {
   const refusal = (url, config = {}) => {
     const program = `
@@ -34,15 +47,8 @@ describe.each(wires)('under a memory cap on %s', (adapter) => {
   });
 
   it('endless 1xx replies are refused', async () => {
-    // These have no flow control, so a server with no bound would bury itself while the client is slow.
-    let rounds = 0;
-    const hint = ({ stream }) => {
-      if (stream.closed || stream.destroyed || ++rounds > 100) return;
-      for (let count = 0; count < 50; count++) stream.additionalHeaders({ ':status': 103 });
-      setImmediate(hint, { stream });
-    };
     const { url } = await (adapter === 'http2'
-      ? serveFor(adapter, hint)
+      ? serveEndlessHints()
       : serveEndless('', 'HTTP/1.1 103 Early Hints\r\n\r\n'));
     expect(await refusal(url)).toMatch(/1024 interim.*--max-http-header-size/);
   });
