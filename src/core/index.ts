@@ -56,7 +56,7 @@ export { parseContentType } from './headers/content-type';
 /** @internal */
 export { type RequestConfig } from './types/config';
 /** @internal */
-export { decodeCredential } from './url/url';
+export { decodeEscapes } from './url/url';
 /** @internal */
 export { toBytes } from './body/body';
 /** @internal */

@@ -1,6 +1,6 @@
 import {
   type Client,
-  decodeCredential,
+  decodeEscapes,
   DEFAULT_ACCEPT,
   ORIGIN_CHECK,
   type RequestConfig,
@@ -139,7 +139,7 @@ export class Fetcher {
       [ORIGIN_CHECK]: confineToOrigin(start ?? this.#starts.values().next().value!, undefined),
     };
     if (!start?.username && !start?.password) return request;
-    const auth = { username: decodeCredential(start.username), password: decodeCredential(start.password) };
+    const auth = { username: decodeEscapes(start.username), password: decodeEscapes(start.password) };
     return { ...request, auth };
   }
 }

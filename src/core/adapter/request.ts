@@ -7,7 +7,7 @@ import { isAxiosError, RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import { toWireHeaders } from '../headers/merge';
 import type { RequestConfig } from '../types/config';
-import { addressOf, decodeCredential, withParams } from '../url/url';
+import { addressOf, decodeEscapes, withParams } from '../url/url';
 import type { Attempt } from './attempt';
 import { type HopRequest, type ProxyChoice, type WireHeaders, writtenUrls } from './transport';
 
@@ -48,7 +48,7 @@ function takeCredentials(url: URL, { auth }: RequestConfig): string | undefined 
   const { username, password } = url;
   if (username || password) url.username = url.password = '';
   if (auth) return `${memberOf(auth, 'username') || ''}:${memberOf(auth, 'password') || ''}`;
-  return username || password ? `${decodeCredential(username)}:${decodeCredential(password)}` : undefined;
+  return username || password ? `${decodeEscapes(username)}:${decodeEscapes(password)}` : undefined;
 }
 
 /** Encodes as UTF-8. With `latin1UserName`, a user name that fits Latin-1 is sent as that. */

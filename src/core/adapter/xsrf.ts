@@ -1,10 +1,10 @@
 import { toWireValue } from '../headers/syntax';
-import { decodeCredential, fullUrl } from '../url/url';
+import { decodeEscapes, fullUrl } from '../url/url';
 import { findHeader, type HopRequest } from './transport';
 
 function readCookie(name: string): string | undefined {
   const pair = document.cookie.split(/; */).find((each) => each.startsWith(`${name}=`));
-  return pair && toWireValue(decodeCredential(pair.slice(name.length + 1)));
+  return pair && toWireValue(decodeEscapes(pair.slice(name.length + 1)));
 }
 
 function isWanted({ config, url }: HopRequest): boolean {

@@ -95,7 +95,7 @@ export function buildURL(url: string, params?: unknown, serializer?: ParamsSeria
 }
 
 /** Decodes once. A malformed escape passes through. */
-export function decodeCredential(text: string): string {
+export function decodeEscapes(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

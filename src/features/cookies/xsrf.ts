@@ -1,7 +1,7 @@
 import { findHeader, type WireHeaders } from '../../core/adapter/transport';
 import { toWireValue } from '../../core/headers/syntax';
 import type { RequestConfig } from '../../core/types/config';
-import { addressOf, decodeCredential, fullUrl } from '../../core/url/url';
+import { addressOf, decodeEscapes, fullUrl } from '../../core/url/url';
 
 /**
  * The header that repeats the XSRF cookie among `cookies`, the Cookie header for `url`. A redirect to another
@@ -21,6 +21,6 @@ export function xsrfHeader(
   if ((typeof choice === 'function' ? choice({ ...config, url: fullUrl(config) }) : choice) !== true)
     return undefined;
   const pair = cookies.split('; ').find((one) => one.startsWith(`${xsrfCookieName}=`));
-  const token = pair && toWireValue(decodeCredential(pair.slice(xsrfCookieName.length + 1)));
+  const token = pair && toWireValue(decodeEscapes(pair.slice(xsrfCookieName.length + 1)));
   return token ? { [xsrfHeaderName]: token } : undefined;
 }

@@ -6,7 +6,7 @@ import { MASK, type RezoError } from '../../core/errors/rezo-error';
 import { isSecretName, maskJson, maskPairs, maskProse, ownSecrets } from '../../core/errors/secrets';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
-import { decodeCredential } from '../../core/url/url';
+import { decodeEscapes } from '../../core/url/url';
 import { bytesOf, isBlob, isObject, isPlainObject, isTextOrBytes } from '../../runtime/kinds';
 import { decodeCharset, decodeUtf8 } from '../../runtime/text/decode';
 
@@ -92,7 +92,7 @@ function credentialsOf(response: AxiosResponse, config: RequestConfig, secrets: 
     .flatMap(([name, value = '']) =>
       /^cookie$/i.test(name) ? String(value).split(/(?:^|;)[^=]*=/) : String(value).replace(/^[a-z]+ +/i, ''),
     )
-    .flatMap((value) => [value, decodeCredential(value)])
+    .flatMap((value) => [value, decodeEscapes(value)])
     .concat(String(config.auth?.password ?? ''))
     .filter((value) => value.length >= SHORTEST_SECRET)
     .sort((one, other) => other.length - one.length);

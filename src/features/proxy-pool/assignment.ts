@@ -2,7 +2,7 @@ import type { ProxyChoice } from '../../core/adapter/transport';
 import { contextOf, ensureContext } from '../../core/call/context';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosProxyConfig } from '../../core/types/connection';
-import { decodeCredential } from '../../core/url/url';
+import { decodeEscapes } from '../../core/url/url';
 import { hostOf, portOf } from '../../net/proxy/address';
 import type { PoolMember, ProxyPool } from './pool';
 
@@ -33,7 +33,7 @@ function toOption({ url, timeout }: ProxyChoice): AxiosProxyConfig {
   const protocol = url.protocol.slice(0, -1);
   const option: AxiosProxyConfig = { protocol, host: hostOf(url), port: portOf(url) };
   if (url.username || url.password)
-    option.auth = { username: decodeCredential(url.username), password: decodeCredential(url.password) };
+    option.auth = { username: decodeEscapes(url.username), password: decodeEscapes(url.password) };
   return timeout ? Object.assign(option, { timeout }) : option;
 }
 

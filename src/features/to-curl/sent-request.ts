@@ -8,7 +8,7 @@ import { AxiosHeaders } from '../../core/headers/axios-headers';
 import { toWireHeaders } from '../../core/headers/merge';
 import type { RequestConfig } from '../../core/types/config';
 import type { AxiosResponse } from '../../core/types/response';
-import { addressOf, decodeCredential, withParams } from '../../core/url/url';
+import { addressOf, decodeEscapes, withParams } from '../../core/url/url';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
 
@@ -30,8 +30,8 @@ function fromConfig(config: RequestConfig): SentRequest {
   }
   const headers = toWireHeaders(new AxiosHeaders(config.headers));
   const login = auth ?? {
-    username: decodeCredential(url.username),
-    password: decodeCredential(url.password),
+    username: decodeEscapes(url.username),
+    password: decodeEscapes(url.password),
   };
   if (auth || login.username || login.password) {
     const name = findHeader(headers, 'authorization') ?? 'Authorization';

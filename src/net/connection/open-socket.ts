@@ -3,9 +3,8 @@ import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { loadEvents, loadNet, loadTls } from '../../runtime/builtins';
 import { hungUp } from '../http/resets';
 import { openTunnel } from '../proxy/tunnel';
+import { TCP_KEEP_ALIVE } from './options';
 import type { Route } from './route';
-
-const TCP_KEEP_ALIVE = 60_000;
 
 /** What a transport adds to a route, and how it follows the opening. */
 export interface Opening {

@@ -25,6 +25,8 @@ import { localAddressOf, socketOptionOf, tlsOf } from './socket-options';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
 
 const KEEP_ALIVE_MSECS = 60_000;
+/** Milliseconds of silence before the system probes a connection. */
+export const TCP_KEEP_ALIVE = 60_000;
 const FAMILY: Check = { takes: '4 or 6', accepts: (value) => /^(IPv)?[46]$/.test(String(value)) };
 
 /** Setting these to `undefined` hides any value on a polluted `Object.prototype`. */

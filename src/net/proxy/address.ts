@@ -3,7 +3,7 @@ import { checkOption, DURATION } from '../../core/config/checks';
 import { badOption, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
-import { decodeCredential } from '../../core/url/url';
+import { decodeEscapes } from '../../core/url/url';
 import { readProxyText } from './spellings';
 
 const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
@@ -93,6 +93,6 @@ export function destinationOf(target: URL): string {
 /** The Proxy-Authorization value for the credentials in a proxy's URL. */
 export function authorizationOf({ username, password }: URL): string | undefined {
   if (!username && !password) return undefined;
-  const pair = `${decodeCredential(username)}:${decodeCredential(password)}`;
+  const pair = `${decodeEscapes(username)}:${decodeEscapes(password)}`;
   return `Basic ${Buffer.from(pair).toString('base64')}`;
 }

@@ -2,7 +2,7 @@ import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ProxyChoice } from '../../core/adapter/transport';
-import { decodeCredential } from '../../core/url/url';
+import { decodeEscapes } from '../../core/url/url';
 import { loadDns, loadEvents, loadNet, loadTls } from '../../runtime/builtins';
 import { lazy } from '../../runtime/lazy';
 import { LONGEST_TIMER } from '../../runtime/timers';
@@ -133,7 +133,7 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
       throw proxyFailed(proxy, error);
     },
   );
-  const [userId, password] = [proxy.username, proxy.password].map(decodeCredential);
+  const [userId, password] = [proxy.username, proxy.password].map(decodeEscapes);
   try {
     await loadSocks().SocksClient.createConnection({
       command: 'connect',

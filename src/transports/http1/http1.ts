@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { StreamReader } from '../../core/body/streams';
 import { isIdempotent } from '../../core/url/methods';
-import { connectionOptions, proxyFailure } from '../../net/connection/options';
+import { connectionOptions, proxyFailure, TCP_KEEP_ALIVE } from '../../net/connection/options';
 import { enforcePins } from '../../net/connection/socket-options';
 import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
@@ -17,7 +17,6 @@ import { bare } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
 
 const IS_DENO: boolean = 'deno' in process.versions;
-const TCP_KEEP_ALIVE = 60_000;
 
 function open(
   request: HopRequest,

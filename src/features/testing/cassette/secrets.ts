@@ -1,4 +1,5 @@
 import { maskPairs } from '../../../core/errors/secrets';
+import { decodeEscapes } from '../../../core/url/url';
 
 /** What stands for a secret. It is valid in a URL, a cookie and a header, so a program can send it back. */
 export const PLACEHOLDER: RegExp = /REDACTED-\d+/;
@@ -8,14 +9,6 @@ const HARMLESS =
   /author(?!i[sz])|token_?type|^(www|proxy)-authenticate$|^access-control-.*|^(token|authorization)_endpoint$/gi;
 /** Under these names a number is a count or a time, as in `total_tokens`. */
 const MEASURE = /tokens|count|expir/i;
-
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
 
 /**
  * The secrets of one recording. Each gets a placeholder of its own, because a program may compare them: two
@@ -42,7 +35,7 @@ export class Secrets {
   /** With `isCredential`, the value is also looked for in other places. */
   hide(value: string, isCredential: boolean = true): string {
     if (!value || PLACEHOLDER.exec(value)?.[0] === value) return value;
-    const plain = unescaped(value);
+    const plain = decodeEscapes(value);
     const placeholder = this.#placeholders.get(plain) ?? `REDACTED-${this.#placeholders.size + 1}`;
     this.#placeholders.set(plain, placeholder);
     if (isCredential && /^(?=.*\d)(?=.*[a-z])[!#-~]{12,}$/i.test(plain) && !plain.includes('://'))

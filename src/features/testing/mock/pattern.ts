@@ -1,6 +1,7 @@
 import { type HopRequest, hrefOf } from '../../../core/adapter/transport';
 import { badOption } from '../../../core/errors/failures';
 import { maskUrl } from '../../../core/errors/secrets';
+import { decodeEscapes } from '../../../core/url/url';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import { kindOf } from '../../../runtime/kinds';
 import { editDistance } from '../stand-in/nearest';
@@ -38,24 +39,16 @@ export function targetOf(request: HopRequest): Target {
   return { origin, paths, search: request.path.slice(path.length) };
 }
 
-function unescaped(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
 /** A segment is compared unescaped, so a route may be written either way. */
 function segmentMatcher(written: string): (segment: string) => [string, string][] | undefined {
   const parts = written.split(PLACEHOLDER);
   const names = parts.filter((_, index) => index % 2);
-  const literal = (part: string): string => unescaped(part).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const literal = (part: string): string => decodeEscapes(part).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   const expression = new RegExp(
     `^${parts.map((part, index) => (index % 2 ? '([^]+)' : literal(part))).join('')}$`,
   );
   return (segment) => {
-    const found = expression.exec(unescaped(segment));
+    const found = expression.exec(decodeEscapes(segment));
     return found ? names.map((name, index) => [name, found[index + 1]]) : undefined;
   };
 }
@@ -112,7 +105,7 @@ function expressionPattern(given: RegExp): Pattern {
         const found = expression.exec(text);
         if (!found) continue;
         const groups = Object.entries(found.groups ?? {}).filter(([, value]) => value !== undefined);
-        return Object.fromEntries(groups.map(([name, value]) => [name, unescaped(value)]));
+        return Object.fromEntries(groups.map(([name, value]) => [name, decodeEscapes(value)]));
       }
       return undefined;
     },
