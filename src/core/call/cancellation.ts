@@ -18,16 +18,23 @@ class CallSignal {
 
 export type Signal = GenericAbortSignal | CallSignal | undefined;
 
-const watchers = new WeakMap<GenericAbortSignal, { callbacks: Set<() => void>; notify: () => void }>();
+interface Watcher {
+  callbacks: Set<() => void>;
+  notify: () => void;
+}
+
+const watchers = new WeakMap<GenericAbortSignal, Watcher>();
+
+/** Made inside `watchSignal`, `notify` would keep the first request in memory for as long as the signal lives. */
+function newWatcher(): Watcher {
+  const callbacks = new Set<() => void>();
+  return { callbacks, notify: () => callbacks.forEach((call) => call()) };
+}
 
 /** However many requests share a signal it gets one listener, so Node has no leak to warn of. */
 function watchSignal(signal: GenericAbortSignal, callback: () => void): Unsubscribe {
-  let watcher = watchers.get(signal);
-  if (!watcher) {
-    const waiting = new Set<() => void>();
-    watcher = { callbacks: waiting, notify: () => waiting.forEach((call) => call()) };
-    watchers.set(signal, watcher);
-  }
+  const watcher = watchers.get(signal) ?? newWatcher();
+  watchers.set(signal, watcher);
   const { callbacks, notify } = watcher;
   if (callbacks.size === 0) signal.addEventListener?.('abort', notify);
   callbacks.add(callback);
