@@ -1,6 +1,8 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { within } from '../../runtime/timers';
 import { filterBody, type RequestBody, WholeBody } from '../body/body';
+import { piecesOf } from '../body/pieced-body';
 import { requestTooLarge } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
@@ -36,7 +38,9 @@ function enforceLength(body: RequestBody, config: RequestConfig, { webTypes }: T
   const given = AxiosHeaders.from(config.headers).getContentLength();
   // A form measures itself, and can be wrong.
   const declared = given === undefined ? (body.length ?? NaN) : parseInt(String(given), 10);
-  if (!(declared >= 0) || (body.whole && body.length === declared)) return body;
+  // Reading `whole` would join the pieces.
+  const isWhole = (hasSockets && piecesOf(body)) || body.whole;
+  if (!(declared >= 0) || (isWhole && body.length === declared)) return body;
   const mismatch = (size: number): Error => {
     const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
     return new RezoError(message, 'ERR_BAD_REQUEST', config);

@@ -4,13 +4,14 @@ import { isArrayBuffer, isBlob, isWebForm } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { isStream, type RequestBody, toBytes, WholeBody } from '../body/body';
 import { encodeStandardForm, labelBlob } from '../body/encode';
+import { PiecedBody } from '../body/pieced-body';
 import { StreamBody } from '../body/stream-body';
 import { settingsOf } from '../call/context';
 import { notReplayable } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
-import { isInMemoryForm, joinForm } from '../forms/in-memory';
+import { isInMemoryForm, piecesOfForm } from '../forms/in-memory';
 import type { Attempt } from './attempt';
 import { limitSize } from './body-size';
 
@@ -36,7 +37,7 @@ async function openFormStream(
   for (const [name, value] of Object.entries(form.getHeaders())) {
     if (!contentOnly || /^content-(type|length)$/i.test(name)) headers.set(name, value);
   }
-  if (hasSockets && isInMemoryForm(form)) return new WholeBody(joinForm(form));
+  if (hasSockets && isInMemoryForm(form)) return new PiecedBody(piecesOfForm(form));
   const body = openStream(form, attempt);
   // A form that holds a stream of unknown length is sent in chunks.
   body.length ??= await new Promise((resolve) => {

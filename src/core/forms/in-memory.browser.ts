@@ -3,6 +3,6 @@ export function isInMemoryForm(_data: object): boolean {
   return false;
 }
 
-export function joinForm(_data: object): Uint8Array {
-  return new Uint8Array();
+export function piecesOfForm(_data: object): Uint8Array[] {
+  return [];
 }

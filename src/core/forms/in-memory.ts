@@ -24,13 +24,16 @@ export function isInMemoryForm(data: object): boolean {
   return form.getLengthSync?.() <= LARGEST_JOINED;
 }
 
-/** The bytes of such a form, which stays unread. Its own `getBuffer` takes quadratic time. */
-export function joinForm(data: object): Buffer {
+/** The bytes of such a form, which stays unread. Its own `getBuffer` copies them, and takes quadratic time. */
+export function piecesOfForm(data: object): Buffer[] {
   const form = data as PendingForm;
-  const entries = [...form._streams!, `--${form.getBoundary()}--\r\n`];
-  return Buffer.concat(
-    entries.map((entry) =>
-      Buffer.isBuffer(entry) ? entry : Buffer.from(typeof entry === 'string' ? entry : '\r\n'),
-    ),
-  );
+  const pieces: Buffer[] = [];
+  let text = '';
+  for (const entry of form._streams!) {
+    if (Buffer.isBuffer(entry)) {
+      pieces.push(Buffer.from(text), entry);
+      text = '';
+    } else text += typeof entry === 'string' ? entry : '\r\n';
+  }
+  return [...pieces, Buffer.from(`${text}--${form.getBoundary()}--\r\n`)];
 }

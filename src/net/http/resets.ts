@@ -2,6 +2,7 @@ import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import type { HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
+import { shortLived } from '../../runtime/short-lived';
 
 type Written = (error?: NodeJS.ErrnoException | null) => void;
 
@@ -14,7 +15,7 @@ export function hungUp(): Error {
 }
 
 export function takesManyWrites(body: RequestBody | undefined): boolean {
-  return body !== undefined && !(body.whole && body.length! <= ONE_WRITE);
+  return body !== undefined && !(body.length! <= ONE_WRITE && body.whole);
 }
 
 /**
@@ -34,7 +35,7 @@ export function readPastFailedWrites(outgoing: ClientRequest, socket: Socket): v
   const deferringWrite: Socket['_write'] = (chunk, encoding, done) =>
     write.call(socket, chunk, encoding, deferHangUp(done));
   socket._write = deferringWrite;
-  if (writev) socket._writev = (chunks, done) => writev.call(socket, chunks, deferHangUp(done));
+  if (writev) socket._writev = shortLived((chunks, done) => writev.call(socket, chunks, deferHangUp(done)));
   // Ahead of Node's own listener, which may hand the socket to the next request.
   outgoing.prependOnceListener('finish', () => {
     if (socket._write === deferringWrite) Object.assign(socket, { _write: write, _writev: writev });

@@ -2,6 +2,7 @@ import type { ClientRequest } from 'node:http';
 import type { Writable } from 'node:stream';
 import { type AbortHandle, findHeader, type HopRequest } from '../../core/adapter/transport';
 import { filterBody, type RequestBody } from '../../core/body/body';
+import { piecesOf } from '../../core/body/pieced-body';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
 
@@ -69,12 +70,22 @@ export async function pump(
   }
 }
 
+let turn: Promise<void> | undefined;
+
 /**
- * Runs after the event loop has read all the replies that have arrived, so the requests that follow them are
+ * Resolves after the event loop has read all the replies that have arrived, so the requests that follow them are
  * written together, as in undici. Alternating between reading and writing costs a third more CPU.
  */
-function sendWhole(outgoing: ClientRequest, bytes: unknown): void {
-  if (!outgoing.destroyed) outgoing.end(bytes);
+function afterReplies(): Promise<void> {
+  return (turn ??= nextTurn().then(() => (turn = undefined)));
+}
+
+function sendWhole(outgoing: ClientRequest, body: RequestBody | undefined): void {
+  if (outgoing.destroyed) return;
+  const pieces = piecesOf(body);
+  if (!pieces) return void outgoing.end(body?.whole);
+  for (const piece of pieces) outgoing.write(piece);
+  outgoing.end();
 }
 
 /** For these methods Node would send a body of unknown length with no framing at all. */
@@ -83,9 +94,9 @@ function needsFraming({ method, headers }: HopRequest): boolean {
   return !findHeader(headers, 'content-length') && !findHeader(headers, 'transfer-encoding');
 }
 
-export function upload(outgoing: ClientRequest, request: HopRequest, hasWaited = false): void {
+export function upload(outgoing: ClientRequest, request: HopRequest, atOnce: boolean): void {
   const { body, config, handle } = request;
-  if (body && !ArrayBuffer.isView(body.whole)) {
+  if (body && !piecesOf(body) && !ArrayBuffer.isView(body.whole)) {
     // A stream may turn out empty, as that of a forwarded GET does, and the request then has no body at all.
     const frame = (): unknown =>
       needsFraming(request) && outgoing.setHeader?.('Transfer-Encoding', 'chunked');
@@ -95,6 +106,6 @@ export function upload(outgoing: ClientRequest, request: HopRequest, hasWaited =
     // axios calls these at once, and a custom transport's `end` may take no bytes.
     if (body) outgoing.write(asBuffer(body.whole as Uint8Array));
     outgoing.end();
-  } else if (hasWaited) sendWhole(outgoing, body?.whole);
-  else void nextTurn().then(() => sendWhole(outgoing, body?.whole));
+  } else if (atOnce) sendWhole(outgoing, body);
+  else void afterReplies().then(() => sendWhole(outgoing, body));
 }

@@ -11,6 +11,7 @@ import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } fr
 import { afterPoll } from '../../net/http/idle';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { countReply, countRequest, followsReply } from './pace';
 import { Redirectable } from './redirectable';
 import { replaceSocketTimeout } from './socket-timeout';
 import { bare } from '../../runtime/properties';
@@ -135,6 +136,8 @@ function send(request: HopRequest): Promise<HopResponse> {
   return new Promise((resolve, reject) => {
     const { config, handle } = request;
     const options = connectionOptions(request);
+    const isAlone = followsReply();
+    const number = countRequest();
     let answer: IncomingMessage | undefined;
     let isOver = false;
     let isBodyOpen = false;
@@ -152,6 +155,7 @@ function send(request: HopRequest): Promise<HopResponse> {
       // Some servers say 408 as they close an idle connection.
       if (replaceSocket()) return;
       answer = incoming;
+      countReply(number);
       resolve(toReply(incoming, outgoing, request));
     };
     const outgoing = open(request, options, respond);
@@ -191,13 +195,13 @@ function send(request: HopRequest): Promise<HopResponse> {
     enforcePins(outgoing, request);
     watchConnection(outgoing, request);
     replaceSocketTimeout(outgoing, request, () => isOver || answer !== undefined);
-    const write = (hasWaited?: boolean): void => {
+    const write = (atOnce: boolean): void => {
       isBodyOpen = true;
       // A custom transport's request may never report that it is done.
       if (takesManyWrites(request.body) && !config.transport) handle.sending?.(outgoing);
-      upload(outgoing, request, hasWaited);
+      upload(outgoing, request, atOnce);
     };
-    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write();
+    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write(isAlone);
     // Once written, this request could not be resent.
     afterPoll(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
   });

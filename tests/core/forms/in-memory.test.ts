@@ -30,6 +30,21 @@ describe.each(adapters)('a form without streams, on %s', (adapter) => {
     },
   );
 
+  test('is the same after a redirect, with progress, and in chunks', async () => {
+    const server = await serve((request, response) =>
+      response.writeHead(request.url === '/old' ? 307 : 200, { location: '/' }).end(),
+    );
+    const client = rezo.create({ adapter, baseURL: server.url });
+    let loaded = 0;
+    await client.post('/old', formOf());
+    await client.post('/', formOf(), { onUploadProgress: (event) => (loaded = event.loaded) });
+    await client.post('/', formOf(), { headers: { 'Content-Length': false } });
+    const expected = formOf().getBuffer();
+
+    expect(server.requests.map(({ body }) => expected.equals(body))).toEqual([true, true, true, true]);
+    expect(loaded).toBe(expected.length);
+  });
+
   test('is sent whole again by an interceptor, after the retries', async () => {
     const server = await serve((_request, response) =>
       response.writeHead(server.requests.length < 3 ? 503 : 200).end(),
