@@ -11,6 +11,8 @@ const names = (list: string): string[] => list.split(' ');
 const FIXED: string[] = names(
   'statusCode statusMessage headers rawHeaders httpVersion httpVersionMajor httpVersionMinor url method upgrade responseUrl redirects req socket client',
 );
+/** `form-data` trusts the Content-Length of whatever has an `httpVersion`. */
+const FIXED_IF_DECODED: string[] = FIXED.filter((name) => name !== 'httpVersion');
 const LIVE: string[] = names('headersDistinct complete trailers trailersDistinct rawTrailers');
 const LIVE_HTTP2: string[] = names('id rstCode sentHeaders state pending endAfterHeaders aborted');
 
@@ -65,12 +67,9 @@ export function showMessage(readable: Readable, message: Message, isDecoded?: bo
   const isIncoming = message instanceof loadHttp().IncomingMessage;
   const kind = http2Stream ? 'http2' : isIncoming && !isDecoded ? 'incoming' : 'plain';
   const stream = defineValue(Object.setPrototypeOf(readable, prototypes()[kind]) as Shown, MESSAGE, message);
-  const fields = Object.create(null);
-  for (const name of FIXED) fields[name] = message[name as never];
-  // `form-data` trusts the Content-Length of whatever has this.
-  if (isDecoded) delete fields.httpVersion;
+  const shown = isDecoded ? FIXED_IF_DECODED : FIXED;
   // Set one by one, so many fields would make V8 keep the stream as a slow dictionary.
-  Object.assign(stream, fields);
+  Object.assign(stream, Object.fromEntries(shown.map((name) => [name, message[name as never]])));
   if (http2Stream) return showHttp2(stream, http2Stream);
   if (!isIncoming) return;
   stream.aborted = false;

@@ -29,6 +29,28 @@ test('events are the same wherever chunks end', async () => {
   }
 });
 
+test('a field counts only under its exact name', async () => {
+  const others = [
+    'd',
+    'date: x',
+    'datas: x',
+    'data x',
+    'error: x',
+    'events',
+    'if: x',
+    'idle',
+    'Data: x',
+    'r',
+  ];
+  const text = `id: 1\nevent: a\ndata\n${others.join('\n')}\ndata:b\n\nid\nevent\ndata: c\n\n`;
+  const adapter = chopped(text, seededRandom(2));
+
+  expect(await collect(rezo.events('/', { adapter, reconnect: false }))).toEqual([
+    { event: 'a', data: '\nb', id: '1' },
+    { event: 'message', data: 'c', id: '' },
+  ]);
+});
+
 describe.each(adapters)('events over %s', (adapter) => {
   const client = rezo.create({ adapter });
 

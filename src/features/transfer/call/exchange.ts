@@ -2,10 +2,10 @@ import { discardIfStream } from '../../../core/body/body';
 import type { Layer } from '../../../core/call/layer';
 import { metadataOf } from '../../../core/call/metadata';
 import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { RezoResponse } from '../../../core/types/response';
 import { isObject } from '../../../runtime/kinds';
+import { optionOf } from './request';
 
 const WATCHER: unique symbol = /* @__PURE__ */ Symbol('rezo.watcher');
 
@@ -45,7 +45,7 @@ export class Exchange {
         throw error;
       });
     };
-    const transformResponse = [resolveConfig(this.#client, request).transformResponse ?? [], record].flat();
+    const transformResponse = [optionOf(this.#client, request, 'transformResponse') ?? [], record].flat();
     const watched = { ...request, transformResponse, [WATCHER]: watch };
     return this.#client.request(watched);
   }

@@ -3,10 +3,21 @@ import type { Client } from '../../../core/feature/feature';
 import { resolveConfig } from '../../../core/feature/session';
 import { flattenHeaders, mergeHeaders } from '../../../core/headers/merge';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
+import { hasOwn } from '../../../runtime/properties';
 import { lacksStreams } from './without-streams';
 
 /** Keeps a request from the cache, if the client has one. */
 export const UNCACHED: object = { cache: 'no-store' };
+
+/** An option that a request replaces whole, read without the cost of merging all the others. */
+export function optionOf<Name extends 'responseType' | 'transformResponse'>(
+  { defaults }: Client,
+  request: RezoRequestConfig,
+  name: Name,
+): RequestConfig[Name] {
+  const owner = [request, defaults].find((each) => hasOwn(each, name) && each[name] !== undefined);
+  return owner?.[name] as RequestConfig[Name];
+}
 
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
   return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };

@@ -8,7 +8,7 @@ import { parseEarly, transformResponse } from '../../../core/config/transforms';
 import { responseOf } from '../../../core/errors/failures';
 import type { Client } from '../../../core/feature/feature';
 import { NO_FEATURES } from '../../../core/feature/feature-set';
-import { resolveConfig, sessionOf } from '../../../core/feature/session';
+import { sessionOf } from '../../../core/feature/session';
 import { AxiosHeaders } from '../../../core/headers/axios-headers';
 import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
 import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
@@ -16,6 +16,7 @@ import { isBlob, isNodeStream, isTextOrBytes, isWebStream } from '../../../runti
 import { readStart } from './body-start';
 import { Exchange } from './exchange';
 import { badResponse } from './open-body';
+import { optionOf } from './request';
 import { RECEIVER } from './transfer';
 
 /** What the adapter gave for one response. */
@@ -65,14 +66,14 @@ export class StreamedCall extends Exchange {
 
   constructor(client: Client, request: RezoRequestConfig, options: StreamedCallOptions = {}) {
     super(client);
-    const { responseType, transformResponse: transforms } = resolveConfig(client, request);
+    const responseType = optionOf(client, request, 'responseType');
     this.#client = client;
     // A stand-in for a client has no session.
     this.#features = sessionOf(client)?.features ?? NO_FEATURES;
     this.#options = options;
     this.#reading = {
       responseType: responseType === 'stream' ? undefined : responseType,
-      transformResponse: transforms,
+      transformResponse: optionOf(client, request, 'transformResponse'),
     };
   }
 

@@ -6,6 +6,25 @@ import { type Batch, unbatch } from './batch';
 import { shortLived } from '../../../runtime/short-lived';
 
 type Items<Item> = AsyncGenerator<Item, void>;
+type Generate<Config, Item> = (client: Client, config: Config) => Items<Item | Batch<Item>>;
+
+/** It is not nested in its caller, because each generator function gives its generators a new shape, which is slow. */
+async function* follow<Config extends RezoRequestConfig, Item>(
+  client: Client,
+  config: Config,
+  generate: Generate<Config, Item>,
+  controller: AbortController,
+  hasLeft: () => boolean,
+): Items<Item | Batch<Item>> {
+  const unfollow = followSignal(client, config, controller);
+  try {
+    yield* generate(client, { ...config, signal: controller.signal });
+  } catch (error) {
+    if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw maskError(error);
+  } finally {
+    unfollow?.();
+  }
+}
 
 /**
  * Runs `generate` with a signal that aborts when the caller's does, and also when the loop is left.
@@ -14,25 +33,16 @@ type Items<Item> = AsyncGenerator<Item, void>;
 export function abortableItems<Config extends RezoRequestConfig, Item>(
   client: Client,
   config: Config,
-  generate: (client: Client, config: Config) => Items<Item | Batch<Item>>,
+  generate: Generate<Config, Item>,
 ): Items<Item> {
   const controller = new AbortController();
-  let hasLeft = false;
-  const source = (async function* (): Items<Item | Batch<Item>> {
-    const unfollow = followSignal(client, config, controller);
-    try {
-      yield* generate(client, { ...config, signal: controller.signal });
-    } catch (error) {
-      if (!hasLeft || (error as { code?: string })?.code !== 'ERR_CANCELED') throw maskError(error);
-    } finally {
-      unfollow?.();
-    }
-  })();
-  const items = unbatch(source, () => hasLeft);
+  let isLeft = false;
+  const hasLeft = (): boolean => isLeft;
+  const items = unbatch(follow(client, config, generate, controller, hasLeft), hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
     items[name] = shortLived((value: never): ReturnType<typeof leave> => {
-      hasLeft = true;
+      isLeft = true;
       controller.abort();
       return leave(value);
     });

@@ -12,11 +12,11 @@ export interface ReconnectState {
 const COLON = 58;
 const SPACE = 32;
 
-/** The value, if the current line is the field `name`. */
+/** The value, if the current line is the field `name`. The caller has compared the first letter. */
 function valueOf({ text, start, end }: LineSplitter, name: string): string | undefined {
   const colon = start + name.length;
   // For so few letters, this is quicker than `startsWith`.
-  for (let index = 0; index < name.length; index++)
+  for (let index = 1; index < name.length; index++)
     if (text.charCodeAt(start + index) !== name.charCodeAt(index)) return undefined;
   if (colon === end) return '';
   if (text.charCodeAt(colon) !== COLON) return undefined;
@@ -48,13 +48,21 @@ export class EventParser {
   }
 
   #readField(line: LineSplitter): undefined {
-    let value: string | undefined;
-    if ((value = valueOf(line, 'data')) !== undefined) {
-      this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`;
+    const first = line.text[line.start];
+    if (first === 'd') {
+      const data = valueOf(line, 'data');
+      if (data === undefined) return;
+      this.#data = this.#data === undefined ? data : `${this.#data}\n${data}`;
       line.earlierSize += line.size;
-    } else if ((value = valueOf(line, 'event')) !== undefined) this.#type = value;
-    else if ((value = valueOf(line, 'id')) !== undefined) this.#id = value.includes('\0') ? this.#id : value;
-    else if (/^\d+$/.test((value = valueOf(line, 'retry') ?? ''))) this.#state.delay = Number(value);
+    } else if (first === 'e') {
+      this.#type = valueOf(line, 'event') ?? this.#type;
+    } else if (first === 'i') {
+      const id = valueOf(line, 'id');
+      if (id !== undefined && !id.includes('\0')) this.#id = id;
+    } else if (first === 'r') {
+      const delay = valueOf(line, 'retry') ?? '';
+      if (/^\d+$/.test(delay)) this.#state.delay = Number(delay);
+    }
   }
 
   #finish(): ServerSentEvent | undefined {

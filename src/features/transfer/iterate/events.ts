@@ -62,7 +62,7 @@ async function* readEvents(
   const batch = new Batch<ServerSentEvent>(() => {
     const value = parser.next();
     if (value) onEvent();
-    return value && { done: false, value };
+    return value && { value, done: false };
   });
   const body = openBody(response.data);
   try {

@@ -64,7 +64,7 @@ export async function* jsonLines<Line>(
       if (hasLine) number += 1;
       if (!(hasLine = lines.advance())) return undefined;
       const line = lines.text.slice(lines.start, lines.end);
-      if (line.trim()) return { done: false, value: parse(line) as Line };
+      if (line.trim()) return { value: parse(line) as Line, done: false };
     }
   }
 

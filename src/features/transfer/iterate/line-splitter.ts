@@ -70,7 +70,8 @@ export class LineSplitter {
       return false;
     }
     if (this.#carriageReturn < start) this.#carriageReturn = indexOrEnd(text, '\r', start);
-    if (this.#lineFeed < start) this.#lineFeed = indexOrEnd(text, '\n', start);
+    if (this.#lineFeed < start)
+      this.#lineFeed = text.charCodeAt(start) === LF ? start : indexOrEnd(text, '\n', start);
     const end = Math.min(this.#lineFeed, this.#carriageReturn);
     const size = this.#bytes
       ? this.#bytes.indexOf(text.charCodeAt(end), this.#nextByte) - this.#nextByte
