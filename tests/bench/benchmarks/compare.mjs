@@ -1,6 +1,6 @@
 // rezo beside other clients, against nginx. The tables are Markdown.
 //   --workload, --contender  Only these; both repeat. `cold`, `import` and `bundle` count as workloads.
-//   --rounds, --requests     Rounds, and requests in each; by default as many as take 0.15 s.
+//   --rounds, --requests     Rounds of six turns, and requests in each turn; by default as many as take 0.05 s.
 //   --newest                 Every contender on the newest Node, with the current peers in place of the devDependencies.
 //   --save FILE              Also writes every sample to a file, after each workload.
 //   --from FILE              Measures nothing: the tables, and the chart if asked for, come from a saved run.

@@ -1,6 +1,5 @@
 // Runs one contender. A message names the next workload, or a number of requests, whose cost is the answer.
 import { load } from './catalogue.mjs';
-import { percentile } from './statistics.mjs';
 
 const name = process.argv[2];
 const contender = await load('contenders', name);
@@ -46,8 +45,7 @@ async function measure(requests) {
   return {
     cpu: (user + system) / requests,
     elapsed: (end - start) / requests,
-    p50: latencies && percentile(latencies, 0.5),
-    p99: latencies && percentile(latencies, 0.99),
+    latencies,
     start,
     end,
   };

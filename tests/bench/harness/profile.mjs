@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { startContender } from './child.mjs';
-import { warmUp } from './rounds.mjs';
+import { TURNS_IN_ROUND, warmUp } from './rounds.mjs';
 
 const SHOWN = 30;
 
@@ -19,7 +19,7 @@ export async function profile(name, workload, setting, plan) {
   let sample;
   try {
     if (!(await contender.prepare(workload))) throw new Error(`${name} takes no part in ${workload.name}`);
-    requests = (await warmUp(contender, workload, plan)) * plan.rounds * 2;
+    requests = (await warmUp(contender, workload, plan)) * plan.rounds * TURNS_IN_ROUND;
     sample = await contender.run(requests);
   } finally {
     await contender.stop();

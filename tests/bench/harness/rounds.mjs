@@ -1,19 +1,21 @@
-import { median } from './statistics.mjs';
+import { median, percentile } from './statistics.mjs';
 
 /** In microseconds. Short, so that the contenders of one round meet a machine of much the same speed. */
-const ROUND = 150_000;
+const TURN = 50_000;
+/** Enough that a round bears its share of the rare full collections. */
+export const TURNS_IN_ROUND = 6;
 const WARM_UP_SLICE = 100_000;
 /** A fresh process has all of its code to compile; later workloads add little. */
-const LEAST_SLICES = { fresh: 25, warm: 6 };
-/** V8 compiles a function only after many calls, which takes a slow workload more slices. */
-const LEAST_REQUESTS = 3000;
-const MOST_SLICES = 40;
+const LEAST_SLICES = { fresh: 50, warm: 10 };
+/** V8 compiles a function only after many calls, and the compiler shares the client's core. */
+const LEAST_REQUESTS = 20_000;
+const MOST_SLICES = 70;
 const warmed = new WeakSet();
 
 const requestsIn = (time, { elapsed }, { inFlight }) => Math.max(inFlight * 2, Math.round(time / elapsed));
 
 /**
- * Runs a contender until its cost stops falling, and gives the number of requests for one of its rounds.
+ * Runs a contender until its cost stops falling, and gives the number of requests for one of its turns.
  * `warmUp: false` stops at the first estimate.
  */
 export async function warmUp(contender, workload, plan) {
@@ -32,7 +34,7 @@ export async function warmUp(contender, workload, plan) {
     if (!isSteady()) console.warn(`${contender.name} was still getting faster at "${workload.title}"`);
     warmed.add(contender);
   }
-  return plan.requests ?? requestsIn(ROUND, sample, workload);
+  return plan.requests ?? requestsIn(TURN, sample, workload);
 }
 
 /** Gives each name's samples, by round. The order rotates and reverses, so that drift in speed favours none. */
@@ -46,6 +48,18 @@ export async function alternate(names, rounds, sampleOf) {
   return samples;
 }
 
+/** One round's sample, from those of its turns. */
+function roundOf(turns) {
+  const latencies = turns[0].latencies && turns.flatMap((turn) => turn.latencies);
+  const mean = (measure) => turns.reduce((sum, turn) => sum + turn[measure], 0) / turns.length;
+  return {
+    cpu: mean('cpu'),
+    elapsed: mean('elapsed'),
+    p50: latencies && percentile(latencies, 0.5),
+    p99: latencies && percentile(latencies, 0.99),
+  };
+}
+
 /** The samples of each contender that takes part in the workload. */
 export async function measureWorkload(workload, contenders, plan) {
   const turns = {};
@@ -54,5 +68,7 @@ export async function measureWorkload(workload, contenders, plan) {
     const requests = await warmUp(contender, workload, plan);
     turns[contender.name] = () => contender.run(requests);
   }
-  return alternate(Object.keys(turns), plan.rounds, (name) => turns[name]());
+  const taken = await alternate(Object.keys(turns), plan.rounds * TURNS_IN_ROUND, (name) => turns[name]());
+  const roundsOf = (all) => Array.from({ length: plan.rounds }, () => roundOf(all.splice(0, TURNS_IN_ROUND)));
+  return Object.fromEntries(Object.entries(taken).map(([name, all]) => [name, roundsOf(all)]));
 }
