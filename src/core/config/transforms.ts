@@ -113,7 +113,7 @@ export function transformResponse(config: Transforming, response: AxiosResponse)
   try {
     runTransforms(config.transformResponse, config, response, response.status);
   } finally {
-    delete config.response;
+    if (isRead) delete config.response;
   }
 }
 

@@ -11,6 +11,7 @@ import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { FormSerializerOptions } from '../../core/types/forms';
 import { isObject } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
 import { charsets } from '../charsets/index';
 import { applyBodyOptions, encodeText } from './apply';
 import { withFileParts } from './file-parts';
@@ -81,11 +82,13 @@ function configure(config: RequestConfig): void {
       textEncoding: encoding,
       encodeText: (text: string) => encodeText(text, config),
     });
-  if (type === 'buffer' || type === 'arrayBuffer') ensureSettings(config).shapeOf = () => type;
+  if (type === 'buffer' || type === 'arrayBuffer') ensureSettings(config).shapeOf = shortLived(() => type);
   if (type !== 'auto') return;
   const settings = ensureSettings(config);
-  settings.shapeOf = (contentType) => (!contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer');
-  settings.isJson = (headers) => /json/i.test(String(headers?.getContentType() ?? 'json'));
+  settings.shapeOf = shortLived((contentType) =>
+    !contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer',
+  );
+  settings.isJson = shortLived((headers) => /json/i.test(String(headers?.getContentType() ?? 'json')));
 }
 
 /** Adds options such as `json` and `form`, methods such as `postJson`, and more response types. */

@@ -2,6 +2,7 @@ import type { Attempt } from '../../core/adapter/attempt';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { contextOf } from '../../core/call/context';
 import { steadyNow } from '../../runtime/clock';
+import { shortLived } from '../../runtime/short-lived';
 import { type Chunks, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { Circuits } from './circuits';
 import { Exchange, originOf } from './exchange';
@@ -23,22 +24,22 @@ function failureOf(attempt: Attempt): unknown {
 function follow(exchange: Exchange, request: HopRequest, sender: Attempt, caller: Attempt): void {
   const end = (error: unknown): void => exchange.end(error, Boolean(request.proxy));
   const { enter, close } = sender;
-  sender.enter = (phase) => {
+  sender.enter = shortLived((phase) => {
     if (phase === 'queue') exchange.waitingSince = undefined;
     else if (phase !== 'body') exchange.waitingSince ??= steadyNow();
     enter.call(sender, phase);
-  };
-  sender.close = () => {
+  });
+  sender.close = shortLived(() => {
     const failure = failureOf(sender);
     close.call(sender);
     end(failure && (failureOf(caller) ?? failure));
-  };
+  });
   const { rescue } = caller;
   if (!rescue) return;
-  caller.rescue = (timeout) => {
+  caller.rescue = shortLived((timeout) => {
     end(timeout);
     return rescue(timeout);
-  };
+  });
 }
 
 /** Reports a body that is cut. A reader that is slow to ask for more is no fault of the origin. */

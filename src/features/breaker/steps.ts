@@ -6,6 +6,7 @@ import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
 import { isSafe } from '../../core/url/methods';
 import { addressOf } from '../../core/url/url';
 import { pageUrl, tryUrl } from '../../runtime/host/page';
+import { shortLived } from '../../runtime/short-lived';
 import { toRezoError } from '../resend/index';
 import type { Circuits } from './circuits';
 import { Exchange, originOf } from './exchange';
@@ -61,10 +62,10 @@ export async function watchAdapter(
   const origin = firstOrigin(config);
   if (!origin || (adapter && wrappers.has(adapter) && mayBeCached(config))) return next(config);
   const exchange = new Exchange(circuits, origin, config);
-  ensureContext(config).handOverCircuit = () => {
+  ensureContext(config).handOverCircuit = shortLived(() => {
     if (adapter) wrappers.add(adapter);
     exchange.end();
-  };
+  });
   // The adapter may ignore the signal, and never settle.
   const unsubscribe = onCancel(signalOf(config), (reason) => exchange.end(reason));
   try {

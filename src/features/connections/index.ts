@@ -56,14 +56,13 @@ function configure(config: RequestConfig): void {
   if ((lookup ?? keepAlive ?? idleLimit ?? rejectUnauthorized ?? offersHttp2 ?? localAddress) == null) return;
   // An adapter can be called directly, with a config that no client has validated.
   checkOptions(config, CHECKS, config);
-  Object.assign(ensureSettings(config), {
-    lookup,
-    keepAlive,
-    idleLimit,
-    rejectUnauthorized,
-    offersHttp2,
-    localAddress,
-  });
+  const settings = ensureSettings(config);
+  settings.lookup = lookup;
+  settings.keepAlive = keepAlive;
+  settings.idleLimit = idleLimit;
+  settings.rejectUnauthorized = rejectUnauthorized;
+  settings.offersHttp2 = offersHttp2;
+  settings.localAddress = localAddress;
 }
 
 /** Adds the connection options that would otherwise need a custom agent. */

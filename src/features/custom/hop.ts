@@ -9,6 +9,7 @@ import { toWireHeaders } from '../../core/headers/merge';
 import type { WrittenResponse } from '../../core/types/response';
 import { resolveUrl } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { FeatureHop, FeatureHopBody, FeatureHopRequest } from './types';
 
@@ -21,10 +22,10 @@ declare module '../../core/adapter/transport' {
 
 function whenAborted(attempt: Attempt, callback: () => unknown): void {
   const { onAbort } = attempt;
-  attempt.onAbort = (reason) => {
+  attempt.onAbort = shortLived((reason) => {
     onAbort?.(reason);
     callback();
-  };
+  });
 }
 
 /** Its body is under the idle limit, as a server's is, and is no longer read once the attempt has failed. */

@@ -3,6 +3,7 @@ import type { Attempt } from '../../core/adapter/attempt';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
 import { copyConfig } from '../../core/call/context';
+import { shortLived } from '../../runtime/short-lived';
 import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { Api } from './api';
 import { isHttp } from './attributes';
@@ -48,10 +49,10 @@ function outgoing(api: Api, parent: Context, request: HopRequest, span: ClientSp
 /** Ends the span when the body ends, fails, or is given up, as that of a redirect is. */
 function endWithBody(reply: HopResponse, span: ClientSpan, fail: (error: unknown) => void): void {
   const { discard } = reply;
-  reply.discard = () => {
+  reply.discard = shortLived(() => {
     span.end();
     return discard.call(reply);
-  };
+  });
   if (reply.read) return;
   const source = iteratorOf(reply.body);
   const read = async (): Promise<Uint8Array | undefined> => {
@@ -106,7 +107,7 @@ export function traceExchanges(instruments: Instruments, caller: Attempt): void 
     // The cache's attempt has no timers. It is merely cancelled when the caller times out.
     let timeout: Error | undefined;
     const { rescue } = caller;
-    if (rescue) caller.rescue = (error) => rescue((timeout = error));
+    if (rescue) caller.rescue = shortLived((error) => rescue((timeout = error)));
     const end = (error: unknown): void => {
       endSuppression();
       // An abort makes the transport fail too, and the first failure is the one that explains.
@@ -114,10 +115,10 @@ export function traceExchanges(instruments: Instruments, caller: Attempt): void 
       span.end(aborted ? (failureOf(caller) ?? timeout ?? aborted) : error);
     };
     const { close } = sender;
-    sender.close = () => {
+    sender.close = shortLived(() => {
       end(undefined);
       close.call(sender);
-    };
+    });
 
     const hop = outgoing(api, call.parent, request, span);
     try {
@@ -140,8 +141,8 @@ export function traceExchanges(instruments: Instruments, caller: Attempt): void 
   Object.assign(caller, { features: { ...features, platform: { ...platform, sendOverWire } } });
   if (caller.config.responseType !== 'stream') return;
   // A stream may never be read, or never end. The conventions then want the span to end with the headers.
-  caller.toResponse = (reply) => {
+  caller.toResponse = shortLived((reply) => {
     answered?.end();
     return toResponse.call(caller, reply);
-  };
+  });
 }

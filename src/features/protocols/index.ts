@@ -5,6 +5,7 @@ import { feature } from '../../core/feature/assemble';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
 import { isObject, isPlainObject } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
 import { transportByProtocol } from './choose';
 import type { ProtocolOptions } from './types';
 
@@ -45,7 +46,7 @@ function withDefaultProtocol(address: string, config: RequestConfig): string {
 
 function configure(config: RequestConfig): void {
   if (config.defaultProtocol)
-    ensureSettings(config).address = (address) => withDefaultProtocol(address, config);
+    ensureSettings(config).address = shortLived((address) => withDefaultProtocol(address, config));
   if (config.protocols || config.allowFileUrls) ensureSettings(config).transportFor ??= transportByProtocol;
 }
 

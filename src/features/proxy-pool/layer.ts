@@ -9,6 +9,7 @@ import { addressOf } from '../../core/url/url';
 import { speaksHttp } from '../../net/proxy/address';
 import { proxyDemandedLogin } from '../../net/proxy/failures';
 import { isObject } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
 import { Assignment, ASSIGNMENT, assignmentOf } from './assignment';
 import { poolOf, proxyManagerOf } from './manager';
 
@@ -22,11 +23,11 @@ function withProxy(config: RequestConfig, assignment: Assignment): RequestConfig
   // A relative address, which only a custom adapter can complete, might be any host. So it gets a proxy.
   if (assignment.route(new URL(URL.canParse(address) ? address : 'http://unknown.invalid'), copy))
     return copy;
-  copy.beforeRedirect = (options, ...details) => {
+  copy.beforeRedirect = shortLived((options, ...details) => {
     config.beforeRedirect?.(options, ...details);
     if (!assignment.seesHops && assignment.pool.covers(new URL(options.href)))
       throw notSupported('A redirect to a host that needs the proxy pool', 'by this adapter', config);
-  };
+  });
   return copy;
 }
 

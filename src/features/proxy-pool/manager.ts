@@ -4,6 +4,7 @@ import { badOption } from '../../core/errors/failures';
 import type { RequestConfig } from '../../core/types/config';
 import type { ProxyOptions } from '../../core/types/connection';
 import { lazy } from '../../runtime/lazy';
+import { shortLived } from '../../runtime/short-lived';
 import { assignmentOf } from './assignment';
 import { ProxyPool } from './pool';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
@@ -59,8 +60,8 @@ export const throughPool: Layer = (config, next) => load().rotateProxies(config,
 export function routeHops(config: RequestConfig): void {
   const assignment = assignmentOf(config);
   if (!assignment) return;
-  ensureSettings(config).chooseProxy = (request) => {
+  ensureSettings(config).chooseProxy = shortLived((request) => {
     assignment.seesHops = true;
     return assignment.route(request.url, request.config);
-  };
+  });
 }

@@ -10,6 +10,7 @@ import type { Feature, FeatureTypes } from '../../core/types/feature';
 import type { AxiosPromise, Timings } from '../../core/types/response';
 import { fullUrl } from '../../core/url/url';
 import { define, defineValue } from '../../runtime/properties';
+import { shortLived } from '../../runtime/short-lived';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
@@ -43,7 +44,7 @@ function describeResponse(
   const metadata = new ResponseMetadata();
   const startedAt = performance.now();
   metadata.attempts = contextOf(config)?.attempts ?? 1;
-  metadata.finalUrl = () => fullUrl(config);
+  metadata.finalUrl = shortLived(() => fullUrl(config));
   return finallyWithResponse(
     () =>
       next(config).catch((error: unknown) => {

@@ -52,7 +52,6 @@ class Connection {
     const idle = pools.get(key);
     let connection = idle?.pop();
     while (connection && connection.#socket!.destroyed) connection = idle!.pop();
-    if (idle?.length === 0) pools.delete(key);
     return connection;
   }
 

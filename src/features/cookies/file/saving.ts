@@ -7,6 +7,7 @@ import type { AxiosResponse } from '../../../core/types/response';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
+import { shortLived } from '../../../runtime/short-lived';
 import { nextTurn } from '../../../runtime/turns';
 import type { Cookie, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
@@ -200,7 +201,7 @@ export function settleAfterSaving(config: RequestConfig, files: Autosave[]): voi
     }
   }
 
-  context.holdOutcome = (outcome) => finallyWithResponse(() => outcome, finish);
+  context.holdOutcome = shortLived((outcome) => finallyWithResponse(() => outcome, finish));
 }
 
 // `jar.load()` and `jar.save()` touch a file only when they are called.
