@@ -1,5 +1,5 @@
 import { isPlainObject } from '../../runtime/kinds';
-import { bare, hasOwn } from '../../runtime/properties';
+import { bare, defineValue, hasOwn } from '../../runtime/properties';
 import { CONTEXT } from '../call/context';
 import { flattenHeaders, mergeHeaders } from '../headers/merge';
 import type { AxiosRequestConfig, RequestConfig } from '../types/config';
@@ -59,18 +59,13 @@ export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown 
 }
 
 const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype', CONTEXT]);
-const HAS_OWN_PROPERTY: PropertyDescriptor = /* @__PURE__ */ bare({
-  value: hasOwnProperty,
-  writable: true,
-  configurable: true,
-});
 
 /**
  * Without a prototype, nothing added to `Object.prototype` can pose as an option. V8 would make a slow
  * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
  */
 function configFrom(first: object, second?: object): Options {
-  const empty: Options = Object.defineProperty(bare({}), 'hasOwnProperty', HAS_OWN_PROPERTY);
+  const empty: Options = defineValue(bare({}), 'hasOwnProperty', hasOwnProperty);
   return Object.assign(empty, first, second);
 }
 

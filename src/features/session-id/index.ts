@@ -2,7 +2,7 @@ import { feature } from '../../core/feature/assemble';
 import { stateOf } from '../../core/feature/session';
 import type { RequestConfig } from '../../core/types/config';
 import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { bare } from '../../runtime/properties';
+import { defineValue } from '../../runtime/properties';
 
 declare module '../../core/types/config' {
   interface RequestFields {
@@ -20,27 +20,26 @@ export interface SessionIdTypes extends FeatureTypes {
 
 let clients = 0;
 
-/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
-function newIdProperty(): PropertyDescriptor {
-  const value = `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
-  return bare({ value, writable: true, configurable: true });
+function newId(): string {
+  return `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
 }
 
-function addSessionId(config: RequestConfig, property: PropertyDescriptor): void {
-  if (!('sessionId' in config)) Object.defineProperty(config, 'sessionId', property);
+/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
+function addSessionId(config: RequestConfig, id: string): void {
+  if (!('sessionId' in config)) defineValue(config, 'sessionId', id);
 }
 
 /** Adds `client.sessionId`, which is unique to each client. */
 export function sessionId(): Feature<SessionIdTypes> {
-  return feature<SessionIdTypes, PropertyDescriptor>({
+  return feature<SessionIdTypes, string>({
     name: 'sessionId',
-    setUp: newIdProperty,
+    setUp: newId,
     // Twice, because an interceptor may return a copy.
     prepare: addSessionId,
     attach: addSessionId,
     members: {
       get sessionId(): string {
-        return stateOf<PropertyDescriptor>(this, 'sessionId').value;
+        return stateOf<string>(this, 'sessionId');
       },
     },
   });
