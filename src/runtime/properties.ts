@@ -1,5 +1,3 @@
-import { hasSockets } from './host/sockets';
-
 /** Takes the prototype off an object, so that nothing added to `Object.prototype` can pose as its field. */
 export function bare<T extends object>(object: T): T {
   return Object.setPrototypeOf(object, null);
@@ -17,10 +15,10 @@ export function memberOf<T extends object, Key extends keyof T>(object: T, key: 
 
 /** Defines a property that can be assigned to and deleted, and that is hidden unless `enumerable`. */
 export function defineValue<T>(target: T, name: PropertyKey, value: unknown, enumerable?: boolean): T {
-  const descriptor = { value, enumerable, writable: true, configurable: true };
+  const descriptor: PropertyDescriptor = { value, enumerable, writable: true, configurable: true };
   // V8 reads a descriptor much faster with its prototype, so that is taken off only if it would do harm.
-  const isSafe = hasSockets && !('get' in descriptor || 'set' in descriptor);
-  return isSafe ? Object.defineProperty(target, name, descriptor) : define(target, name, descriptor);
+  if ('get' in descriptor || 'set' in descriptor) bare(descriptor);
+  return Object.defineProperty(target, name, descriptor);
 }
 
 /** Defines a property that is computed on access. Plugins assign fields of the same names, which then win. */
