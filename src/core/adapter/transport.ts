@@ -65,6 +65,8 @@ export interface HopResponse {
   toStream?(feed: BodyFeed): unknown;
   /** Gives up the body unread, keeping the connection where that is quick. */
   discard(): void | Promise<void>;
+  /** It was read from a socket of this process, where others may be arriving at the same time. */
+  fromSocket?: boolean;
   /** The runtime has already undone the Content-Encoding. */
   decoded?: boolean;
   /** Content-Length does not give the length of `body`, which has been decoded. */

@@ -5,6 +5,7 @@ import { filterBody, type RequestBody } from '../../core/body/body';
 import { piecesOf } from '../../core/body/pieced-body';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
+import { afterReplies } from './pace';
 
 const PIECE: number = 64 * 1024;
 
@@ -68,16 +69,6 @@ export async function pump(
     // Not at once: an HTTP/2 stream must not be closed while its session is being read.
     void nextTurn().then(() => destination.destroy());
   }
-}
-
-let turn: Promise<void> | undefined;
-
-/**
- * Resolves after the event loop has read all the replies that have arrived, so the requests that follow them are
- * written together, as in undici. Alternating between reading and writing costs a third more CPU.
- */
-function afterReplies(): Promise<void> {
-  return (turn ??= nextTurn().then(() => (turn = undefined)));
 }
 
 function sendWhole(outgoing: ClientRequest, body: RequestBody | undefined): void {

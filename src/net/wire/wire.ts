@@ -5,6 +5,7 @@ import { contextOf, settingsOf } from '../../core/call/context';
 import { isIdempotent } from '../../core/url/methods';
 import { chooseProxy } from '../connection/choose-proxy';
 import { decompress } from '../decode/decompress';
+import { afterReplies, countReply, countRequest } from '../http/pace';
 import { inPieces } from '../http/upload';
 
 declare module '../../core/call/context' {
@@ -41,6 +42,7 @@ export async function sendOverWire(request: HopRequest, attempt: Attempt): Promi
   // `timeouts.response` counts from the last byte sent, so it has to hear of each.
   const { body } = request;
   if (body && settingsOf(request.config).limits?.response) request = { ...request, body: inPieces(body) };
+  const number = countRequest();
   let reply: HopResponse;
   try {
     reply = await startExchange(request, attempt);
@@ -50,6 +52,9 @@ export async function sendOverWire(request: HopRequest, attempt: Attempt): Promi
     if (!attempt.stale || !isIdempotent(request.method) || request.body?.replayable === false) throw error;
     reply = await startExchange({ ...request, freshConnection: true }, attempt);
   }
+  // A stream's reader starts at once, or a connection that is cut meanwhile would take the first bytes with it.
+  if (countReply(number) && reply.fromSocket && request.config.responseType !== 'stream')
+    await afterReplies();
   decode(watchReply(reply, request, attempt), request, attempt.transport);
   return reply;
 }

@@ -9,9 +9,9 @@ import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
 import { afterPoll } from '../../net/http/idle';
+import { followsLoneReply } from '../../net/http/pace';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
-import { countReply, countRequest, followsReply } from './pace';
 import { Redirectable } from './redirectable';
 import { replaceSocketTimeout } from './socket-timeout';
 import { bare } from '../../runtime/properties';
@@ -87,6 +87,7 @@ class Reply implements HopResponse {
   readonly statusText: string;
   readonly headers: HopResponse['headers'];
   readonly native: IncomingMessage;
+  readonly fromSocket: boolean;
   body: HopResponse['body'];
   readonly #outgoing: ClientRequest;
 
@@ -95,9 +96,10 @@ class Reply implements HopResponse {
     this.statusText = incoming.statusMessage ?? '';
     this.headers = incoming.headers;
     this.native = incoming;
+    this.fromSocket = !isCustom && incoming instanceof loadHttp().IncomingMessage;
     const reader = (this.body = new StreamReader(incoming));
     // A stand-in may be a bare emitter, which keeps nothing for a reader that comes late.
-    if (isCustom || !(incoming instanceof loadHttp().IncomingMessage)) reader.start();
+    if (!this.fromSocket) reader.start();
     this.#outgoing = outgoing;
   }
 
@@ -136,8 +138,6 @@ function send(request: HopRequest): Promise<HopResponse> {
   return new Promise((resolve, reject) => {
     const { config, handle } = request;
     const options = connectionOptions(request);
-    const isAlone = followsReply();
-    const number = countRequest();
     let answer: IncomingMessage | undefined;
     let isOver = false;
     let isBodyOpen = false;
@@ -155,7 +155,6 @@ function send(request: HopRequest): Promise<HopResponse> {
       // Some servers say 408 as they close an idle connection.
       if (replaceSocket()) return;
       answer = incoming;
-      countReply(number);
       resolve(toReply(incoming, outgoing, request));
     };
     const outgoing = open(request, options, respond);
@@ -201,7 +200,7 @@ function send(request: HopRequest): Promise<HopResponse> {
       if (takesManyWrites(request.body) && !config.transport) handle.sending?.(outgoing);
       upload(outgoing, request, atOnce);
     };
-    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write(isAlone);
+    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write(followsLoneReply());
     // Once written, this request could not be resent.
     afterPoll(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
   });

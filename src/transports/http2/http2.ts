@@ -143,7 +143,9 @@ class StreamRequest implements PendingRequest {
       Object.assign(stream, { res: native, headers, statusCode: status });
       // A server that has refused the request, or closed the stream, will not read the rest of it.
       if (body) stream.once('end', () => (status >= 300 || stream.closed) && cancel());
-      this.#resolve(bare({ status, statusText: '', headers, body: reply, discard: cancel, native }));
+      this.#resolve(
+        bare({ status, statusText: '', headers, body: reply, discard: cancel, native, fromSocket: true }),
+      );
     });
     const limitInterimReplies = (): void => {
       const excess = countInterimReply(stream);

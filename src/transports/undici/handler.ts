@@ -87,7 +87,7 @@ export class UndiciHandler extends ChunkQueue implements SocketWatcher {
     this.#headers = headers;
     this.#resume = resume;
     const discard = this.#discard.bind(this);
-    this.#resolve({ status, statusText: statusText ?? '', headers, body: this, discard });
+    this.#resolve({ status, statusText: statusText ?? '', headers, body: this, discard, fromSocket: true });
   }
 
   /** Returns whether there is room for more. */
