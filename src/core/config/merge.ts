@@ -61,11 +61,17 @@ export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown 
 const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype', CONTEXT]);
 
 /**
+ * V8 lets an instance have more fields than `{}` before it becomes a slow dictionary. With this base class,
+ * `console.log` still calls it an Object.
+ */
+class Roomy extends Object {}
+
+/**
  * Without a prototype, nothing added to `Object.prototype` can pose as an option. V8 would make a slow
  * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
  */
 function configFrom(first: object, second?: object): Options {
-  const empty: Options = defineValue(bare({}), 'hasOwnProperty', hasOwnProperty);
+  const empty: Options = defineValue(bare(new Roomy() as Options), 'hasOwnProperty', hasOwnProperty);
   return Object.assign(empty, first, second);
 }
 

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import rezo, { mergeConfig, Rezo } from 'rezo';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../support/server';
@@ -10,6 +11,10 @@ describe('merging', () => {
     const merged = mergeConfig(base, { custom: { b: 2, list: [3] } });
     expect({ ...merged }).toEqual({ custom: { a: 1, b: 2, list: [3] }, shared });
     expect(merged.shared).toBe(shared);
+  });
+
+  test('gives an object that prints as the config of axios does', () => {
+    expect(inspect(mergeConfig({ a: 1 }, { b: 2 }))).toBe('[Object: null prototype] { a: 1, b: 2 }');
   });
 
   test("a retry count keeps the instance's other retry options, in either spelling", () => {
