@@ -29,8 +29,12 @@ export function fetchStreams({ env }: RequestConfig): boolean {
 }
 
 /** The request for a body that is streamed. `accept` replaces only the built-in Accept header. */
-export function asStreaming(client: Client, request: RezoRequestConfig, accept: string): RezoRequestConfig {
-  const config = resolveConfig(client, request);
+export function asStreaming(
+  client: Client,
+  request: RezoRequestConfig,
+  accept: string,
+  config: RequestConfig = resolveConfig(client, request),
+): RezoRequestConfig {
   const { adapter = DEFAULT_ADAPTERS, headers } = config;
   const streaming: RezoRequestConfig = { ...request };
   // xhr, which comes first in a browser, cannot stream.

@@ -12,15 +12,17 @@ export interface ReconnectState {
 const COLON = 58;
 const SPACE = 32;
 
+const [DATA, EVENT, ID, RETRY] = ['data', 'event', 'id', 'retry'].map((name) =>
+  Array.from(name, (letter) => letter.charCodeAt(0)),
+);
+
 /** The value, if the current line is the field `name`. The caller has compared the first letter. */
-function valueOf({ text, start, end }: LineSplitter, name: string): string | undefined {
-  const colon = start + name.length;
-  // For so few letters, this is quicker than `startsWith`.
-  for (let index = 1; index < name.length; index++)
-    if (text.charCodeAt(start + index) !== name.charCodeAt(index)) return undefined;
-  if (colon === end) return '';
-  if (text.charCodeAt(colon) !== COLON) return undefined;
-  return text.slice(colon + (text.charCodeAt(colon + 1) === SPACE ? 2 : 1), end);
+function valueOf({ text, start, end, bytes, offset }: LineSplitter, name: number[]): string | undefined {
+  const { length } = name;
+  for (let index = 1; index < length; index++) if (bytes[offset + index] !== name[index]) return undefined;
+  if (start + length === end) return '';
+  if (bytes[offset + length] !== COLON) return undefined;
+  return text.slice(start + length + (bytes[offset + length + 1] === SPACE ? 2 : 1), end);
 }
 
 /** Parses one connection's lines in the HTML standard's event-stream format. An unfinished event is dropped. */
@@ -48,19 +50,19 @@ export class EventParser {
   }
 
   #readField(line: LineSplitter): undefined {
-    const first = line.text[line.start];
-    if (first === 'd') {
-      const data = valueOf(line, 'data');
+    const first = line.bytes[line.offset];
+    if (first === DATA[0]) {
+      const data = valueOf(line, DATA);
       if (data === undefined) return;
       this.#data = this.#data === undefined ? data : `${this.#data}\n${data}`;
       line.earlierSize += line.size;
-    } else if (first === 'e') {
-      this.#type = valueOf(line, 'event') ?? this.#type;
-    } else if (first === 'i') {
-      const id = valueOf(line, 'id');
+    } else if (first === EVENT[0]) {
+      this.#type = valueOf(line, EVENT) ?? this.#type;
+    } else if (first === ID[0]) {
+      const id = valueOf(line, ID);
       if (id !== undefined && !id.includes('\0')) this.#id = id;
-    } else if (first === 'r') {
-      const delay = valueOf(line, 'retry') ?? '';
+    } else if (first === RETRY[0]) {
+      const delay = valueOf(line, RETRY) ?? '';
       if (/^\d+$/.test(delay)) this.#state.delay = Number(delay);
     }
   }

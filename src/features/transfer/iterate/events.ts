@@ -99,8 +99,8 @@ export async function* events(
   checkOption('reconnect', reconnect, RECONNECT);
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
   const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
-  const request = asStreaming(client, { ...asText(given), fetchOptions }, 'text/event-stream');
-  const config = resolveConfig(client, request);
+  const config = resolveConfig(client, given);
+  const request = asStreaming(client, { ...asText(given), fetchOptions }, 'text/event-stream', config);
   const signal = signalOf(config);
   reconnect ??= config.method === 'get';
   const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
@@ -133,7 +133,7 @@ export async function* events(
     }
     if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if (limit === 0 && !lastError) return;
-    if (failures >= limit) throw lastError ?? gaveUp(limit, config);
+    if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
     trail.replay = trail.latest;
     await sleep(signal, backoff(state.delay, failures));
   }

@@ -9,6 +9,7 @@ export const DEFAULT_SIZE_LIMIT: number = 16 * 1024 * 1024;
 const LF = 10;
 const CR = 13;
 const BOM_SIZE = 3;
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array();
 
 interface LineRules {
   /** Whether a CR alone ends a line. */
@@ -33,15 +34,15 @@ export class LineSplitter {
   text = '';
   start = 0;
   end = 0;
-  /** Bytes of the current line. */
+  /** The same line is `size` of these bytes, from `offset` on. They are quicker to look at than its letters. */
+  bytes: Uint8Array = NO_BYTES;
+  offset = 0;
   size = 0;
   /** Bytes of earlier lines that count toward the limit. */
   earlierSize = 0;
   readonly #rules: LineRules;
   /** What has come since the last line ended. */
   #partial: ByteStore | undefined;
-  /** The bytes of `text`, unless each of its characters is one byte. */
-  #bytes: Uint8Array | undefined;
   /** Where the next line starts, in `text` and in its bytes. */
   #next = 0;
   #nextByte = 0;
@@ -63,43 +64,42 @@ export class LineSplitter {
 
   /** Moves to the next whole line. Returns `false` if that has not come yet. */
   advance(): boolean {
-    const { text } = this;
+    const { text, bytes } = this;
     const start = this.#next;
+    const offset = this.#nextByte;
     if (start === text.length) {
       this.#count(this.#partial?.length ?? 0);
       return false;
     }
     if (this.#carriageReturn < start) this.#carriageReturn = indexOrEnd(text, '\r', start);
-    if (this.#lineFeed < start)
-      this.#lineFeed = text.charCodeAt(start) === LF ? start : indexOrEnd(text, '\n', start);
+    if (this.#lineFeed < start) this.#lineFeed = bytes[offset] === LF ? start : indexOrEnd(text, '\n', start);
     const end = Math.min(this.#lineFeed, this.#carriageReturn);
-    const size = this.#bytes
-      ? this.#bytes.indexOf(text.charCodeAt(end), this.#nextByte) - this.#nextByte
-      : end - start;
+    const size =
+      text.length === bytes.length ? end - start : bytes.indexOf(text.charCodeAt(end), offset) - offset;
     const ending = end + 1 === this.#lineFeed && this.#lineFeed < text.length ? 2 : 1;
     this.#count(size);
     this.start = start;
     this.end = end;
+    this.offset = offset;
     this.#next = end + ending;
-    this.#nextByte += size + ending;
+    this.#nextByte = offset + size + ending;
     return true;
   }
 
   /** The text after the last whole line, once the body has ended. */
   rest(): string {
-    this.#decode(new Uint8Array());
+    this.#decode(NO_BYTES);
     return this.text.slice(this.#next);
   }
 
   #decode(lines: Uint8Array): void {
     this.#partial?.add(lines);
-    const bytes = this.#partial?.from(0) ?? lines;
+    const bytes = (this.bytes = this.#partial?.from(0) ?? lines);
     const text = (this.text = decodeUtf8(bytes));
     const hasBom = this.#isFirst && text[0] === '\ufeff';
     // The previous chunk may have ended between a CR and its LF.
     this.#next = hasBom || (this.#afterCr && text[0] === '\n') ? 1 : 0;
     this.#nextByte = hasBom ? BOM_SIZE : this.#next;
-    this.#bytes = text.length === bytes.length ? undefined : bytes;
     this.#lineFeed = -1;
     this.#carriageReturn = this.#rules.endsAtCr ? -1 : text.length;
     this.#afterCr = text.endsWith('\r');
