@@ -30,9 +30,7 @@ export function sendRequest(
 ): AxiosPromise {
   const { features, states } = session;
   const config = mergeRequest(features.options, client.defaults, request);
-  for (const each of features.preparing) {
-    if (!each.setUp || states.size > 0) each.prepare(config, states.get(each.name), request);
-  }
+  features.prepare(config, states, request);
   if (client.interceptors.request.handlers?.length) listenToSources(config);
   // Read now, because an interceptor may return a new config without it.
   const checkOrigin = (config as OriginCheckedConfig)[ORIGIN_CHECK];
@@ -58,9 +56,7 @@ async function dispatch(
     validateOptions(config, features.options);
     features.configure(config);
     checkOrigin?.(config);
-    for (const each of features.attaching) {
-      if (!each.setUp || states.size > 0) each.attach(config, states.get(each.name), interceptors);
-    }
+    features.attach(config, states, interceptors);
     throwIfCancelled(signalOf(config));
     transformRequest(config);
   } catch (error) {

@@ -6,10 +6,11 @@ import { metadataOf } from '../call/metadata';
 import { mergeDeeply } from '../config/merge';
 import { validateOptions } from '../config/options';
 import { badOption } from '../errors/failures';
+import type { RequestConfig } from '../types/config';
 import type { Feature, FeatureTypes } from '../types/feature';
 import type { AxiosResponse } from '../types/response';
 import type { ClientSetup, FeatureDescriptor } from './feature';
-import { type FeatureSet, NO_FEATURES, type Registration, registrations } from './feature-set';
+import { type FeatureSet, type Hooks, NO_FEATURES, type Registration, registrations } from './feature-set';
 import { CALL_STAGES, CUSTOM_ADAPTER_STAGES, HOP_STAGES, LAYER_STAGES } from './stages';
 
 type Tables = typeof NO_FEATURES;
@@ -50,6 +51,22 @@ function withExtras(Base: typeof AdapterResponse, all: FeatureDescriptor[]): typ
   return RezoResponse;
 }
 
+function joinHooks<Extra>(
+  all: FeatureDescriptor[],
+  hookOf: (
+    each: FeatureDescriptor,
+  ) => ((config: RequestConfig, state: unknown, extra: Extra) => void) | undefined,
+): Hooks<Extra> {
+  const hooks = all.filter(hookOf).map((each) => ({ run: hookOf(each)!, owner: each.setUp && each.name }));
+  return (config, states, extra) => {
+    for (const { run, owner } of hooks) {
+      if (!owner) run(config, undefined, extra);
+      // A bare `Axios` has no states, and skips the features that need one.
+      else if (states.size > 0) run(config, states.get(owner), extra);
+    }
+  };
+}
+
 /** The tables of `parent` with more features. A feature replaces one of its own name. */
 export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
   const byName = new Map([...parent.all, ...features.map(descriptorOf)].map((each) => [each.name, each]));
@@ -81,8 +98,8 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
     layers: inOrder(LAYER_STAGES, (each) => each.layers),
     customAdapters: inOrder(CUSTOM_ADAPTER_STAGES, (each) => each.customAdapters),
     hops: inOrder(HOP_STAGES, (each) => each.hops).reverse(),
-    preparing: all.filter((each) => each.prepare) as Tables['preparing'],
-    attaching: all.filter((each) => each.attach) as Tables['attaching'],
+    prepare: joinHooks(all, (each) => each.prepare),
+    attach: joinHooks(all, (each) => each.attach),
     Response: withExtras(parent.Response, all),
     decodeText: all.find((each) => each.decodeText)?.decodeText ?? parent.decodeText,
     configure(config): void {

@@ -5,11 +5,17 @@ import { AdapterResponse } from '../adapter/response';
 import { defaultDecodeText } from '../body/default-text';
 import { AXIOS_OPTIONS } from '../config/axios-options';
 import type { Option, OptionTable } from '../config/options';
-import type { AxiosAdapter, AxiosDefaults, RezoDefaultOptions } from '../types/config';
-import type { FeatureDescriptor } from './feature';
+import type {
+  AxiosAdapter,
+  AxiosDefaults,
+  RequestConfig,
+  RezoDefaultOptions,
+  RezoRequestConfig,
+} from '../types/config';
+import type { FeatureDescriptor, InterceptorLists } from './feature';
 
-type Having<Hook extends keyof FeatureDescriptor> = (FeatureDescriptor &
-  Required<Pick<FeatureDescriptor, Hook>>)[];
+/** Calls one hook of every feature, each with its own of a client's states. */
+export type Hooks<Extra> = (config: RequestConfig, states: Map<string, unknown>, extra: Extra) => void;
 
 /** The features of a client, sorted into the tables that its requests read. Clients with the same ones share it. */
 export interface FeatureSet
@@ -20,8 +26,8 @@ export interface FeatureSet
   adapters: Record<string, AxiosAdapter | undefined>;
   all: FeatureDescriptor[];
   options: OptionTable;
-  preparing: Having<'prepare'>;
-  attaching: Having<'attach'>;
+  prepare: Hooks<RezoRequestConfig>;
+  attach: Hooks<InterceptorLists>;
 }
 
 /** What stands behind an entry of the `features` option. */
@@ -62,10 +68,10 @@ export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> =
   layers: [],
   customAdapters: [],
   hops: [],
-  preparing: [],
-  attaching: [],
   Response: AdapterResponse,
   decodeText: defaultDecodeText,
+  prepare(): void {},
+  attach(): void {},
   configure(): void {},
   release(): void {},
 };

@@ -16,7 +16,8 @@ function fieldsOf(source: unknown): Fields {
 
 /** Tells a bucket from a header that has a method's name, such as `Link`. */
 function isBucket(value: unknown): boolean {
-  return value === undefined || value === null || isPlainObject(value) || isAxiosHeaders(value);
+  // Each request asks this of a dozen object literals, which the second test settles quickly.
+  return value == null || value.constructor === Object || isPlainObject(value) || isAxiosHeaders(value);
 }
 
 /** Sets a header in `headers`, whose keys are `names`, under its first spelling. */
@@ -124,12 +125,10 @@ export function toWireHeaders(headers: AxiosHeaders): Record<string, string | st
   return wire;
 }
 
-/** Wraps what a transport received, whose names are already distinct and values clean. */
+/**
+ * Wraps what a transport received, whose names are already distinct and values clean. A name such as `get` meets
+ * the setter of that method, which keeps it as a header.
+ */
 export function fromWireHeaders(raw: Record<string, string | string[] | undefined>): AxiosHeaders {
-  const headers = new AxiosHeaders();
-  for (const name of Object.keys(raw)) {
-    const value = raw[name];
-    if (value !== undefined) headers[propertyFor(name)] = value;
-  }
-  return headers;
+  return Object.assign(new AxiosHeaders(), raw);
 }

@@ -5,6 +5,7 @@ import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { addHeader } from '../../net/http/received-headers';
 import { loadHttp } from '../../runtime/builtins';
+import { bare } from '../../runtime/properties';
 
 const CONNECTION_HEADERS =
   'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
@@ -18,7 +19,7 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
   const { headers, method, path, url, proxy, config } = request;
   const { validateHeaderName, validateHeaderValue } = loadHttp();
   const listed = (headerOf(headers, 'connection') ?? '').split(',').map((name) => name.trim().toLowerCase());
-  const own: OutgoingHttpHeaders = Object.create(null);
+  const own: OutgoingHttpHeaders = bare({});
   own[':method'] = method;
   own[':scheme'] = url.protocol.slice(0, -1);
   own[':authority'] = headerOf(headers, 'host') ?? url.host;
@@ -66,7 +67,7 @@ function checkSize(headers: OutgoingHttpHeaders, { config }: HopRequest): void {
  */
 export function responseHeadersOf(received: string[] | IncomingHttpHeaders): HopResponse['headers'] {
   const raw = Array.isArray(received) ? received : (Object.entries(received).flat() as string[]);
-  const headers: HopResponse['headers'] = Object.create(null);
+  const headers: HopResponse['headers'] = bare({});
   for (let index = 0; index < raw.length; index += 2)
     if (raw[index][0] !== ':') addHeader(headers, raw[index], raw[index + 1]);
   return headers;

@@ -110,3 +110,9 @@ describe.each(adapters)('headers over %s', (adapter) => {
     expect([headers.get('get'), headers.has('has')]).toEqual(['1', true]);
   });
 });
+
+test.each(adapters)('a response header that is named like a method hides none, on %s', async (adapter) => {
+  const { url } = await serve((_request, response) => response.writeHead(200, { get: '1', set: '2' }).end());
+  const { headers } = await rezo.get(url, { adapter });
+  expect([headers.get('get'), headers.get('set'), typeof headers.set]).toEqual(['1', '2', 'function']);
+});

@@ -1,4 +1,5 @@
 import { parseHttpDate } from '../../../runtime/http-date';
+import { bare } from '../../../runtime/properties';
 import { type Directives, duration, parseDirectives } from './directives';
 
 /** Names in lower case. */
@@ -34,9 +35,11 @@ function namesIn(header: HeaderFields[string]): string[] {
 
 /** A copy that shares no array with `fields`, and leaves out the names that `isKept` refuses. */
 export function copyFields(fields: HeaderFields, isKept?: (name: string) => boolean): HeaderFields {
-  const copy: HeaderFields = Object.create(null);
-  for (const [name, value] of Object.entries(fields))
+  const copy: HeaderFields = bare({});
+  for (const name of Object.keys(fields)) {
+    const value = fields[name];
     if (!isKept || isKept(name)) copy[name] = Array.isArray(value) ? [...value] : value;
+  }
   return copy;
 }
 
