@@ -20,6 +20,8 @@ export interface Opening {
   onSession?(session: Buffer): void;
 }
 
+function ignore(): void {}
+
 /** Gives a socket that is ready for a request: connected, through its tunnel, verified, and with its pins checked. */
 export async function openSocket(route: Route, opening: Opening): Promise<Socket> {
   const { options, tunnel, target, userAgent } = route;
@@ -50,7 +52,7 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
     signal.throwIfAborted();
     if (tunnel && secure) socket = loadTls().connect({ ...settings, socket });
     // A failure reaches whoever waits below, and later the transport. One in between must not be thrown.
-    socket.on('error', () => {});
+    socket.on('error', ignore);
     if (opening.onSession) socket.on('session', opening.onSession);
     socket.once('lookup', opening.resolved);
     if (socket.connecting) await reach(socket, 'connect', signal);

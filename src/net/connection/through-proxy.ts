@@ -151,6 +151,8 @@ function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
     createConnection(options, created) {
       const tunnel = options[TUNNEL]!;
       const { lookup, family, [REQUEST]: request } = options;
+      // Node keeps the options for as long as the socket, which outlives its first request.
+      delete options[REQUEST];
       const opening = new AbortController();
       const plainRequest = secure ? undefined : request;
       const settings = { ...tunnel, lookup, family, plainRequest, signal: opening.signal };

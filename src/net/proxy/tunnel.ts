@@ -47,11 +47,12 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
   options.signal.addEventListener('abort', giveUp);
   try {
     return await new Promise<Socket>((resolve, reject) => {
-      signal.addEventListener('abort', () => reject(signal.reason));
+      signal.onabort = () => reject(signal.reason);
       connect(url, target, { ...options, signal }).then(resolve, reject);
     });
   } finally {
     clearTimeout(timer);
+    signal.onabort = null;
     options.signal.removeEventListener('abort', giveUp);
   }
 }

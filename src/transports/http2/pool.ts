@@ -54,7 +54,7 @@ export class Connection {
   /** Whether the server has ended the session with an error. */
   hasFailed = false;
   idleLimit = 0;
-  readonly #route: SessionRoute;
+  #route: SessionRoute;
   readonly #waiting = new Set<PendingRequest>();
   #opening: AbortController | undefined;
   #phase: Phase = 'connect';
@@ -151,6 +151,8 @@ export class Connection {
       resolved: () => this.#waiting.forEach((pending) => pending.request.handle.resolved()),
     });
     if (!socket) return this.giveUpHttp2();
+    // The TLS rules have done their work, and would keep the first request in memory.
+    this.#route = { ...this.#route, tls: undefined };
     this.#socket = socket;
     signal.throwIfAborted();
     const session = (this.#session = startSession(this.#route, socket));

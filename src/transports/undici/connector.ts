@@ -21,6 +21,9 @@ const READ_SIZE = 65_536;
 /** By route, so that a TLS session is never resumed under other settings. */
 const sessions = new BoundedMap<string, Buffer>(SESSIONS_KEPT);
 
+/** The socket holds this for as long as it lives, so it is made where no request is in scope. */
+const sessionKeeper = (key: string) => (session: Buffer) => sessions.set(key, session);
+
 /** Opens a connection that the request's timers follow, and that its cancellation closes. */
 export async function connect({ request, route, handler }: Dispatched): Promise<Socket> {
   // After an abort, some versions of undici connect again for the request that is over.
@@ -37,7 +40,7 @@ export async function connect({ request, route, handler }: Dispatched): Promise<
       signal: (handler.opening = new AbortController()).signal,
       enter: (phase) => handle.enter(phase),
       resolved: () => handle.resolved(),
-      onSession: (session) => sessions.set(key, session),
+      onSession: sessionKeeper(key),
     });
     return socket.setNoDelay(true);
   } catch (error) {
