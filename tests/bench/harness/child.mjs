@@ -2,12 +2,15 @@ import { fork } from 'node:child_process';
 import { join } from 'node:path';
 import { pinning } from './programs.mjs';
 
+/** V8 takes a client that waits for its turn to be idle, and would shrink its heap and drop its compiled code. */
+const STAY_WARM = '--no-memory-reducer';
+
 /** Starts a contender in a process of its own, on the clients' core. It answers each message with one. */
 export async function startContender(name, { nginx, headers, runtime }, nodeOptions = []) {
   const [taskset, ...pin] = pinning().client;
   const child = fork(join(runtime.root, 'tests/bench/harness/client.mjs'), [name], {
     execPath: taskset,
-    execArgv: [...pin, runtime.node, ...nodeOptions],
+    execArgv: [...pin, runtime.node, STAY_WARM, ...nodeOptions],
     env: { ...process.env, NODE_EXTRA_CA_CERTS: nginx.certificate },
   });
   const ended = new Promise((_resolve, reject) => {
