@@ -135,7 +135,7 @@ describe('a process killed while it saves', () => {
 
 describe('a save that fails', () => {
   const report = `(error) => console.log(JSON.stringify([error.code, error.message, error.response?.data]))`;
-  /** Root may write anywhere. A first request loads the packages, which may be closed to other users. */
+  /** Root may write anywhere. A first request with the same options loads the code, which may be closed to others. */
   const dropRoot = `if (process.getuid() === 0) process.seteuid(65534);`;
 
   it('in a read-only folder keeps the response, the old file and the change', async () => {
@@ -143,10 +143,11 @@ describe('a save that fails', () => {
     const { file, folder } = scratch();
     writeFileSync(file, HEADER + line('old'), { mode: 0o644 });
     const program = `
-      await client.get('${url}');
+      const options = { retry: { delay: 1, condition: () => true } };
+      await client.get('${url}', options);
       fs.chmodSync('${folder}', 0o555);
       ${dropRoot}
-      await client.get('${url}/?set=a=1', { retry: { delay: 1, condition: () => true } }).catch(${report});
+      await client.get('${url}/?set=a=1', options).catch(${report});
       console.log(JSON.stringify(fs.readFileSync(file, 'utf8')));
       process.seteuid(process.getuid());
       fs.chmodSync('${folder}', 0o700);
