@@ -160,26 +160,20 @@ describe('on a cluster', () => {
 
 describe('on a server that evicts', () => {
   test('clearCookies() signs out after allkeys-lru has taken the idle index', async () => {
-    const redis = await startRedis(
-      '--maxmemory',
-      '3mb',
-      '--maxmemory-policy',
-      'allkeys-lru',
-      '--maxmemory-samples',
-      '64',
-    );
+    const redis = await startRedis('--maxmemory-policy', 'allkeys-lru', '--maxmemory-samples', '64');
     const client = redis.connect();
     const server = await serveLogin();
     const jar = redisJar(client, named);
     const api = rezo.create({ jar });
-    const cache = redisCache(client, named);
+    const index = 'rezo:v1:jar:{a}:writes';
+    // Redis measures idleness in whole seconds and breaks ties by chance, so each key is used in its own second.
     await api.post(server.url);
-    // Redis measures idleness in whole seconds.
-    await sleep(2100);
-    for (let index = 0; await client.exists('rezo:v1:jar:{a}:writes'); index++) {
-      expect(await jar.getCookieString(server.url)).toBe('sid=new');
-      await cache.set(`page${index}`, 'x'.repeat(20_000), 60_000);
-    }
+    await untilIdle(client, index);
+    await client.set('filler', 'x'.repeat(4_000_000));
+    await untilIdle(client, 'filler');
+    expect(await jar.getCookieString(server.url)).toBe('sid=new');
+    await client.config('SET', 'maxmemory', '3mb');
+    await vi.waitUntil(async () => (await client.exists(index, 'filler')) === 0, 10_000);
 
     expect(await jar.get('sid')).toMatchObject({ value: 'new' });
     await api.clearCookies();
@@ -246,6 +240,10 @@ describe('on a server that evicts', () => {
       expect(await drain(frontier)).toEqual([`${SITE}1`, `${SITE}2`]);
     },
   );
+
+  function untilIdle(client: Redis, key: string) {
+    return vi.waitUntil(async () => Number(await client.object('IDLETIME', key)) > 0, 10_000);
+  }
 
   async function evictEverything(client: Redis) {
     await client.config('SET', 'maxmemory', 1);
