@@ -2,13 +2,16 @@ import { getEventListeners, once } from 'node:events';
 import { createReadStream, openAsBlob, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import FormData from 'form-data';
 import rezo from 'rezo';
 import { describe, expect, it, vi } from 'vitest';
+import { adapters } from '../support/adapters';
 import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
+import { outputOf, runProgram } from '../support/program';
 import { serveRaw } from '../support/server';
 import { soon } from '../support/soon';
 import { serveFor, wires } from '../support/wires';
@@ -224,18 +227,75 @@ describe.each(wires.filter((adapter) => adapter !== 'curl'))('after an early 200
   });
 });
 
-it('an upload goes on after an early 200, and then lets go of its signal', async () => {
-  let received = '';
-  const { url } = await serveRaw((socket) => {
-    socket.once('data', () => socket.write('HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n'));
-    socket.on('data', (chunk) => (received += chunk));
+describe.each(adapters)('an upload on %s that is accepted early', (adapter) => {
+  const OK = '200 OK\r\nContent-Length: 0\r\n\r\n';
+  async function serveEarly(answer = OK, { reads = true } = {}) {
+    const seen = { text: '', isClosed: false };
+    let hangUp;
+    const { url } = await serveRaw((socket) => {
+      hangUp = () => socket.destroy();
+      socket.once('data', () => {
+        socket.write(`HTTP/1.1 ${answer}`);
+        if (!reads) socket.pause();
+      });
+      socket.on('data', (chunk) => (seen.text += chunk)).on('close', () => (seen.isClosed = true));
+    });
+    return { url, seen, hangUp: () => hangUp() };
+  }
+
+  it.each([
+    ['no body', OK],
+    ['a body', '202 Accepted\r\nContent-Length: 2\r\n\r\nok'],
+    ['a 204', '204 No Content\r\n\r\n'],
+  ])('goes on after %s, and then lets go of its signal', async (_name, answer) => {
+    const { url, seen } = await serveEarly(answer);
+    const { signal } = new AbortController();
+    const source = stalled();
+    await rezo.put(url, source, { adapter, signal, timeouts: { total: 60_000 } });
+    source.end('rest');
+    await soon(() => expect(seen.text).toMatch(/part.*rest\r\n0\r\n\r\n$/s));
+    await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
   });
-  const { signal } = new AbortController();
-  const source = stalled();
-  await rezo.put(url, source, { signal, timeouts: { total: 60_000 } });
-  source.end('rest');
-  await soon(() => expect(received).toMatch(/part.*rest\r\n0\r\n\r\n$/s));
-  await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+
+  it.each(['its source fails', 'it is aborted'])('is never whole if %s', async (ending) => {
+    const { url, seen } = await serveEarly();
+    const controller = new AbortController();
+    const source = stalled();
+    await rezo.put(url, source, { adapter, signal: controller.signal });
+    if (ending === 'it is aborted') controller.abort();
+    else source.destroy(new Error('No'));
+    await soon(() => expect(seen.isClosed).toBe(true));
+    expect(seen.text).toMatch(/part\r\n$/);
+  });
+
+  it.each([false, true])('lets go of its source when the server hangs up (retry: %s)', async (retry) => {
+    const { url, hangUp } = await serveEarly();
+    const { signal } = new AbortController();
+    const source = stalled();
+    await rezo.put(url, source, { adapter, signal, retry });
+    hangUp();
+    await soon(() => expect(source.destroyed).toBe(true));
+    await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+  });
+
+  it('keeps an unread answer when the server hangs up', async () => {
+    const { url, hangUp } = await serveEarly('200 OK\r\nContent-Length: 2\r\n\r\nok');
+    const source = stalled();
+    const { data } = await rezo.put(url, source, { adapter, responseType: 'stream' });
+    hangUp();
+    await sleep(50);
+    expect(await text(data)).toBe('ok');
+    await soon(() => expect(source.destroyed).toBe(true));
+  });
+
+  it('obeys its timeout when the server reads no more of its bytes', async () => {
+    const { url } = await serveEarly(OK, { reads: false });
+    const program = `
+      import rezo from 'rezo';
+      const config = { adapter: '${adapter}', timeouts: { total: 2000 } };
+      console.log((await rezo.put('${url}', Buffer.alloc(32 << 20), config)).status);`;
+    expect(await outputOf(runProgram(program))).toBe('200');
+  });
 });
 
 it('a stream that gives all its Content-Length is answered, though it never ends', async () => {

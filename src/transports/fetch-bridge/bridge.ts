@@ -2,6 +2,7 @@ import {
   type AbortHandle,
   findHeader,
   type HopRequest,
+  type UploadStream,
   type WireHeaders,
 } from '../../core/adapter/transport';
 import { filterBody, type RequestBody } from '../../core/body/body';
@@ -10,7 +11,12 @@ import { nodeTransport } from '../node/index';
 import { type DispatchOptions, type Handler, HandlerDriver } from './handler';
 
 /** Performs fetch's exchange over `node:http` or `node:http2`, which has the connection options that fetch lacks. */
-export async function bridge(request: HopRequest, options: DispatchOptions, handler: Handler): Promise<void> {
+export async function bridge(
+  request: HopRequest,
+  options: DispatchOptions,
+  handler: Handler,
+  onUpload: (upload: UploadStream) => void,
+): Promise<void> {
   const outer = request.handle;
   let aborted = false;
   const handle: AbortHandle = {
@@ -20,6 +26,10 @@ export async function bridge(request: HopRequest, options: DispatchOptions, hand
     timed: outer.timed,
     enter: (phase) => outer.enter(phase),
     resolved: () => outer.resolved(),
+    sending(upload) {
+      outer.sending?.(upload);
+      onUpload(upload);
+    },
     sent: () => outer.sent(),
     abort: (reason) => outer.abort(reason),
   };

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { HopRequest, HopResponse } from '../../core/adapter/transport';
+import type { HopRequest, HopResponse, UploadStream } from '../../core/adapter/transport';
 import { notSupported } from '../../core/errors/failures';
 import { afterPoll } from '../../net/http/idle';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
@@ -26,6 +26,8 @@ export class HopDispatcher implements Dispatcher {
   #hidesRedirects = false;
   #abort: ((reason: Error) => void) | undefined;
   #reset: Error | undefined;
+  /** The open stream of a bridged upload. undici has none, because it ends an upload with its response. */
+  #upload: UploadStream | undefined;
   #sent: { status: number; encoding: string | undefined } | undefined;
 
   /** A `bridged` exchange goes over `node:http`. `requiredOption` names an option that must not be ignored. */
@@ -43,6 +45,11 @@ export class HopDispatcher implements Dispatcher {
   /** fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body. */
   abort(reason: Error): void {
     void inMicrotask(() => this.#abort?.(reason));
+  }
+
+  afterUpload(callback: () => void): void {
+    if (this.#upload) this.#upload.once('close', callback);
+    else callback();
   }
 
   fetchOptions({ body, redirect }: RequestInit): RequestInit {
@@ -78,7 +85,7 @@ export class HopDispatcher implements Dispatcher {
         return status === 407 || (this.#hidesRedirects && REDIRECT_STATUSES.includes(status)) ? 400 : status;
       },
       completed: () => {
-        this.#abort = undefined;
+        this.afterUpload(() => (this.#abort = undefined));
         this.#reset = connection && resetOf(connection);
       },
       failed: (error) => {
@@ -92,7 +99,10 @@ export class HopDispatcher implements Dispatcher {
       isDisconnected: () => isDisconnected(connection),
     });
     if (this.#bridged) {
-      void bridge(this.#request, options, handler);
+      void bridge(this.#request, options, handler, (upload) => {
+        this.#upload = upload;
+        upload.once('close', () => (this.#upload = undefined));
+      });
       return true;
     }
 

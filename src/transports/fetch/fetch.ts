@@ -78,7 +78,10 @@ async function send(request: HopRequest): Promise<HopResponse> {
     throw failureOf(error, request);
   }
 
-  const result = readResponse(response, upload);
+  const stop = (): void => upload?.stop();
+  // A server may accept an upload before it has all of it.
+  const onEnd = !runtimeFollowsRedirects && dispatcher ? (): void => dispatcher.afterUpload(stop) : stop;
+  const result = readResponse(response, stop, onEnd);
   if (runtimeFollowsRedirects || response.redirected) result.url = response.url || undefined;
   if (!runtimeFollowsRedirects) readAsStub(result, response, config);
   dispatcher?.restore(result, response);
@@ -99,7 +102,7 @@ function withoutRequestFields(options: object | undefined): RequestInit {
   return rest;
 }
 
-function readResponse(response: Response, upload: Upload | undefined): HopResponse {
+function readResponse(response: Response, onDiscard: () => void, onEnd: () => void): HopResponse {
   const headers: HopResponse['headers'] = Object.create(null);
   // A stub's headers may be a plain object, or missing.
   for (const [name, value] of Object.entries(toFields(response.headers ?? {})))
@@ -109,9 +112,9 @@ function readResponse(response: Response, upload: Upload | undefined): HopRespon
     status: response.status,
     statusText: response.statusText,
     headers,
-    body: readBody(response, upload),
+    body: readBody(response, onEnd),
     discard() {
-      upload?.stop();
+      onDiscard();
       response.body?.cancel?.().catch(() => {});
     },
     decoded: true,
@@ -119,7 +122,7 @@ function readResponse(response: Response, upload: Upload | undefined): HopRespon
   });
 }
 
-function readBody(response: Response, upload: Upload | undefined): Chunks {
+function readBody(response: Response, onEnd: () => void): Chunks {
   // A field, because webpack's minifier takes a variable here for one that is never set.
   const reading: { source?: AsyncIterator<Uint8Array> } = {};
   const open = (): Chunks => {
@@ -136,10 +139,10 @@ function readBody(response: Response, upload: Upload | undefined): Chunks {
     try {
       return (chunk = await nextChunk((reading.source ??= iteratorOf(open()))));
     } finally {
-      if (!chunk) upload?.stop();
+      if (!chunk) onEnd();
     }
   };
-  return chunksBy(read, () => (upload?.stop(), reading.source?.return?.()));
+  return chunksBy(read, () => (onEnd(), reading.source?.return?.()));
 }
 
 /** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */

@@ -41,7 +41,7 @@ export function reasonToFallBack(request: HopRequest, isRouted: boolean): string
 
 /** Names what undici would send, but at the risk of a lost answer or a hang. */
 export function weaknessFor({ body }: HopRequest): string | undefined {
-  // undici loses an answer that comes in mid-upload.
+  // undici can lose an answer that comes in mid-upload, and cuts a stream off after one that it gets.
   if (takesManyWrites(body)) return 'a streamed or large body';
   // It waits for an immediate before it reuses a connection, and a fake clock runs none.
   return globalThis.setImmediate?.name === 'setImmediate' ? undefined : 'a replaced setImmediate';
