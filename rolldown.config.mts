@@ -1,14 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { RolldownOptions } from 'rolldown';
-import { browserTwins, eagerParts, noBareImports } from './.ci/build/browser.mts';
-import { entryWrappers } from './.ci/build/entry-wrappers.mts';
-import { asciiOnly, lazyParts, SHARED } from './.ci/build/node.mts';
-import { optionalPeers } from './.ci/build/optional-peers.mts';
-import { oldBuiltins } from './.ci/build/old-browsers.mts';
-import { shortNames } from './.ci/build/short-names.mts';
-import { arrowFunctions, plainNamespaces } from './.ci/build/short-syntax.mts';
-import { filesByPath, standalone } from './.ci/build/standalone.mts';
-import { compactStatusCodes } from './.ci/build/status-codes.mts';
+import { browserTwins, eagerParts, noBareImports } from './scripts/build/browser.mts';
+import { entryWrappers } from './scripts/build/entry-wrappers.mts';
+import { asciiOnly, lazyParts, SHARED } from './scripts/build/node.mts';
+import { optionalPeers } from './scripts/build/optional-peers.mts';
+import { oldBuiltins } from './scripts/build/old-browsers.mts';
+import { filesByPath, standalone } from './scripts/build/standalone.mts';
+import { hasBrowserBuild } from './scripts/entry-points.mjs';
 
 const ENTRIES = readdirSync('src/entries', { recursive: true, encoding: 'utf8' })
   .filter((path) => path.endsWith('.ts'))
@@ -20,6 +18,12 @@ const inputOf = (names: string[]) =>
 
 /** Packages and Node's modules stay imports. The helpers for older syntax are part of the build. */
 const external = /^(?!src\/|\w:|@oxc-project\/runtime\/)[\w@]/;
+
+/**
+ * The package holds `src` once, so the maps need no copy of it. Our plugins keep every line in its place, so they
+ * need no maps of their own.
+ */
+const SOURCE_MAPS = { sourcemap: true, sourcemapExcludeSources: true };
 
 /** The features of the default import. Any other is read only with the entry point that exports it. */
 const DEFAULT_FEATURES = new RegExp(
@@ -47,7 +51,7 @@ const node: RolldownOptions = {
     chunkFileNames: `${SHARED}[name].chunk.cjs`,
     exports: 'named',
     esModule: false,
-
+    ...SOURCE_MAPS,
     strict: true,
     // Reading the source is most of the time that an import takes.
     comments: { jsdoc: false },
@@ -61,23 +65,10 @@ const node: RolldownOptions = {
       ],
     },
   },
-  plugins: [
-    lazyParts,
-    optionalPeers,
-    compactStatusCodes,
-    asciiOnly,
-    entryWrappers('cjs', 'mjs'),
-    filesByPath,
-  ],
+  plugins: [lazyParts, optionalPeers, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
 };
 
-const browserEntries = inputOf(
-  ENTRIES.filter((name) =>
-    /^(index|core|features|auth|testing|debug|otel|adapters\/(fetch|xhr|react-native)|unsafe\/.*)$/.test(
-      name,
-    ),
-  ),
-);
+const browserEntries = inputOf(ENTRIES.filter(hasBrowserBuild));
 
 /** For browsers, workers and React Native. Modules stay apart, so that a bundler can drop the unused ones. */
 const browserModules: RolldownOptions = {
@@ -88,20 +79,12 @@ const browserModules: RolldownOptions = {
   output: {
     dir: 'dist/esm',
     format: 'esm',
+    ...SOURCE_MAPS,
     preserveModules: true,
     preserveModulesRoot: 'src',
     entryFileNames: ({ isEntry }) => (isEntry ? '[name].mjs' : 'internal/[name].mjs'),
   },
-  plugins: [
-    browserTwins,
-    eagerParts,
-    oldBuiltins,
-    compactStatusCodes,
-    plainNamespaces,
-    arrowFunctions,
-    shortNames,
-    noBareImports,
-  ],
+  plugins: [browserTwins, eagerParts, oldBuiltins, noBareImports],
 };
 
 /** The same for `require`, as in Jest's jsdom environment, in syntax that bundlers older than `exports` can parse. */
@@ -110,7 +93,7 @@ const browserCommonJs: RolldownOptions = {
   input: browserEntries,
   output: { ...node.output, dir: 'dist/browser' },
   transform: { target: 'es2018' },
-  plugins: [browserTwins, eagerParts, oldBuiltins, compactStatusCodes, entryWrappers('cjs')],
+  plugins: [browserTwins, eagerParts, oldBuiltins, entryWrappers('cjs')],
 };
 
 // They are built in this order, and the last reads dist/esm.

@@ -83,8 +83,10 @@ export default defineConfig({
           include: [
             'tests/faults/*.test.ts',
             'tests/combinations/*.test.ts',
+            'tests/users/*.test.ts',
             'tests/features/{custom,digest,oauth2,aws-sigv4,otel}/*.test.ts',
             'tests/features/guard/{requests,proxies}.test.ts',
+            'tests/features/error-details/tls-advice.test.ts',
           ],
           // curl has no pool, and the other two do not depend on the adapter.
           exclude: ['tests/faults/{pools,http2,fuzz}.test.ts'],

@@ -1,10 +1,25 @@
-export type { Feature } from '../core/index';
+export {
+  type AttemptRecord,
+  type Call,
+  type Check,
+  checkOption,
+  type Delivery,
+  type Ending,
+  type ErrorExtras,
+  type Feature,
+  type FeatureTypes,
+  isFinal,
+  resend,
+  type Resend,
+  type ResendPolicy,
+  type ResponseExtras,
+} from '../core/index';
 export { bearer, type BearerOptions } from '../features/bearer/index';
 export { bigint } from '../features/bigint/index';
 export { bodyOptions } from '../features/body-options/index';
 export { breaker, type BreakerOptions } from '../features/breaker/index';
 export { cache, type CacheMode, type CacheOptions, type CacheStore } from '../features/cache/index';
-export { charsets } from '../features/charsets/index';
+export { charsets, destroy, extend, sessionId } from '../features/basics/index';
 export { checksum, type ChecksumOptions } from '../features/checksum/index';
 export { connections } from '../features/connections/index';
 export { CookieJar, cookies, type JarOption } from '../features/cookies/index';
@@ -14,10 +29,8 @@ export {
   type FeatureHopRequest,
   type FeatureHopResponse,
 } from '../features/custom/index';
-export { destroy } from '../features/destroy/index';
 export { dnsCache } from '../features/dns-cache/index';
 export { errorDetails } from '../features/error-details/index';
-export { extend } from '../features/extend/index';
 export { guard, type GuardOptions, isPublicAddress } from '../features/guard/index';
 export { hooks, type Hooks } from '../features/hooks/index';
 export { idempotency, type IdempotencyOptions } from '../features/idempotency/index';
@@ -31,7 +44,6 @@ export { redirects } from '../features/redirects/index';
 export { rateLimitWait, retry, type RetryOptions } from '../features/resend/index';
 export { responseDetails } from '../features/response-details/index';
 export { schema } from '../features/schema/index';
-export { sessionId } from '../features/session-id/index';
 export { stealth } from '../features/stealth/index';
 export { timeouts } from '../features/timeouts/index';
 export { tls, type TlsOptions } from '../features/tls/index';

@@ -7,7 +7,7 @@ export { steadyNow, timerReached } from './clock';
 /** @internal */
 export { kindOf, isObject } from './kinds';
 /** @internal */
-export { lazy } from './lazy';
+export { lazyPackage } from './lazy-package';
 /** @internal */
 export { define } from './properties';
 /** @internal */

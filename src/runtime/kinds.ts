@@ -24,6 +24,11 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return !hasOwn(value, Symbol.toStringTag) && !hasOwn(value, Symbol.iterator);
 }
 
+/** An iterator on `Object.prototype` does not count. */
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return isObject(value) && memberOf(value, Symbol.iterator) !== undefined;
+}
+
 /** A standard FormData, or a form of the `form-data` package. */
 export function isFormData(value: unknown): value is { append(name: string, value: unknown): unknown } {
   if (!isObject(value) || typeof value.append !== 'function' || isPlainObject(value)) return false;
@@ -38,12 +43,12 @@ export function isFormData(value: unknown): value is { append(name: string, valu
 
 /** A FormData whose entries can be read, which those of the `form-data` package cannot. */
 export function isStandardFormData(value: unknown): value is FormData {
-  return isFormData(value) && Symbol.iterator in value;
+  return isFormData(value) && isIterable(value);
 }
 
 /** A standard FormData or React Native's: the forms that a runtime encodes by itself. */
 export function isWebForm(value: unknown): value is FormData {
-  return isFormData(value) && (Symbol.iterator in value || 'getParts' in value);
+  return isFormData(value) && ('getParts' in value || isIterable(value));
 }
 
 /** A Blob or a File. */

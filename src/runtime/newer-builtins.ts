@@ -1,5 +1,5 @@
 // What the browser builds call in place of built-ins that came after ES2018. The source uses the built-ins, and
-// .ci/build/old-browsers.mts swaps them. Each takes only the arguments that the source passes.
+// scripts/build/old-browsers.mts swaps them. Each takes only the arguments that the source passes.
 import { defineValue } from './properties';
 
 export const globalObject: object = typeof globalThis === 'undefined' ? self : globalThis;

@@ -1,6 +1,8 @@
-import { lazy } from './lazy';
+import { lazyPackage } from './lazy-package';
 
-export const loadToughCookie: () => typeof import('tough-cookie') = lazy(() => require('tough-cookie'));
+export const loadToughCookie: () => typeof import('tough-cookie') = lazyPackage(() =>
+  require('tough-cookie'),
+);
 
 /** The registrable domain of a URL, or its host if it has none. */
 export function siteOf({ hostname }: URL): string {

@@ -1,6 +1,6 @@
 import { lazy } from './lazy';
 
-// These put work in order and measure no time, so they must run while a program's tests hold a fake clock. Such a
+// These only defer work and measure no time, so they must run while a program's tests hold a fake clock. Such a
 // clock replaces the global timers and the exports of `node:timers`, perhaps before this file is loaded.
 
 const loadScheduler = lazy<typeof import('node:timers/promises').scheduler>(
@@ -12,7 +12,7 @@ export function nextTurn(): Promise<void> {
   return loadScheduler().yield();
 }
 
-/** Resolves after the event loop has had a timer to wait for. */
+/** Resolves after a real timer of one millisecond. */
 export function shortestWait(): Promise<void> {
   return loadScheduler().wait(1);
 }

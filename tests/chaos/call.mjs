@@ -3,9 +3,10 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
+import { inspect } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import rezo from 'rezo';
-import { ADAPTERS, content, pageOf, REFUSAL } from './cases.mjs';
+import { ADAPTERS, content, pageOf, REFUSAL, SECRET_MARK } from './cases.mjs';
 
 /** A broken guarantee, as opposed to a failure that the call is right to report. */
 export class Violation extends Error {}
@@ -67,6 +68,8 @@ function configOf(plan, world) {
   if (plan.wait) config.waitOnStatus = true;
   if (plan.jar) config.jar = world.jar;
   if (plan.cookieHeader) config.headers = { Cookie: 'own=old' };
+  if (plan.user) config.headers = { ...config.headers, 'X-Tenant-Id': plan.user };
+  if (plan.hasKey) config.headers['X-API-Key'] = plan.user + SECRET_MARK;
   if (plan.queue)
     Object.assign(config, { queue: world.queues[plan.adaptive ? 1 : 0], priority: plan.id % 3 });
   if (plan.proxies) config.proxyManager = world.proxies;
@@ -168,6 +171,8 @@ const CALLS = {
   },
 };
 
+const printed = (error) => inspect([error, error.config, error.response]) + JSON.stringify(error);
+
 /** Resolves with a word for the outcome, and rejects if the outcome is not an allowed one. */
 export async function perform(plan, world) {
   const config = configOf(plan, world);
@@ -183,6 +188,8 @@ export async function perform(plan, world) {
     if (error instanceof OwnFailure || error.cause instanceof OwnFailure) return 'own failure';
     const isMistake = /^ERR_(BAD_OPTION|INVALID|INTERNAL|NOT_SUPPORT|ADDRESS|TLS_PIN)/.test(error.code);
     if (!error.isAxiosError || !error.code || isMistake) throw error;
+    if (plan.hasKey && printed(error).includes(SECRET_MARK))
+      throw new Violation('an error shows a credential');
     if (rezo.isCancel(error) && !plan.abort) throw new Violation('cancelled, though nobody asked');
     const { status, data } = error.response ?? {};
     // A timeout or an abort may have cut the body short.

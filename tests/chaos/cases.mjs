@@ -43,8 +43,13 @@ export function pageOf({ name, lines }, page) {
   return content(page ? `${name}page${page}` : name, lines);
 }
 
-export function sharedResource(number) {
-  return { name: `shared${number}`, lines: 1 + number * 9 };
+/** Several users share the clients. Their credentials are marked, so that one can be recognised anywhere. */
+export const USERS = ['ada', 'bob', 'cyd'];
+export const SECRET_MARK = 'Secret7Qx2';
+
+/** Each user is given other content, and no Vary header says so. */
+export function sharedResource(number, user = '') {
+  return { name: `shared${number}${user}`, lines: 1 + number * 9 };
 }
 
 export function caseOf(seed, id) {
@@ -63,6 +68,7 @@ export function caseOf(seed, id) {
   const isArchive = call === 'download' && chance(0.2);
   const mayShare = cache && method === 'get' && call !== 'events' && call !== 'paginate' && !isArchive;
   const shared = mayShare && chance(0.6) ? integer(0, SHARED_RESOURCES - 1) : undefined;
+  const user = chance(0.6) ? pick(USERS) : undefined;
   const short = integer(40, 250);
   // A timer that is left behind shows only if it is a long one.
   const long = 600_000;
@@ -82,9 +88,11 @@ export function caseOf(seed, id) {
     call,
     method,
     shared,
+    user,
+    hasKey: user !== undefined && chance(0.5),
     isArchive,
     pages: call === 'paginate' ? integer(1, 3) : 1,
-    resource: shared === undefined ? { name: `down${id}`, lines: lines() } : sharedResource(shared),
+    resource: shared === undefined ? { name: `down${id}`, lines: lines() } : sharedResource(shared, user),
     body: sendsBody ? pick(['text', 'bytes', 'blob', ...streams]) : undefined,
     bodyLines: lines(),
     responseType: call === 'request' ? pick([undefined, 'text', 'arraybuffer', 'stream']) : undefined,

@@ -1,7 +1,7 @@
 // An origin that misbehaves, over HTTP/1.1 and HTTP/2 alike, and checks what it is sent.
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { caseOf, content, dice, pageOf, REFUSAL, sharedResource } from './cases.mjs';
+import { caseOf, content, dice, pageOf, REFUSAL, SECRET_MARK, sharedResource } from './cases.mjs';
 
 const FAULTS = [
   ...Array(18).fill('none'),
@@ -47,8 +47,9 @@ export function createOrigin({ seed, ports, report }) {
     const [, kind, number, hop, query = '', page = 0] = /\/(call|shared)\/(\d+)\/(\d+)(\?page=(\d+))?$/.exec(
       request.url,
     );
+    const { 'x-tenant-id': user, 'x-api-key': apiKey } = request.headers;
     const plan =
-      kind === 'call' ? caseOf(seed, +number) : { resource: sharedResource(+number), endsStalls: true };
+      kind === 'call' ? caseOf(seed, +number) : { resource: sharedResource(+number, user), endsStalls: true };
     const history = historyOf(kind + number + query);
     const { integer, chance, pick } = dice(seed, +number, +page, ++history.visits);
     // Only a 302 or 303 turns a POST into a GET, so the client knows that the POST was acted on.
@@ -75,6 +76,15 @@ export function createOrigin({ seed, ports, report }) {
         report(plan.id, 'a POST was sent twice');
       history.posted.add(hop);
     }
+    if (kind === 'call' && user !== plan.user) report(plan.id, `a call of ${plan.user} was sent as ${user}`);
+    if (apiKey && apiKey !== user + SECRET_MARK) report(plan.id, `a call of ${user} carried ${apiKey}`);
+    // Each call starts at the first server of its kind, and only a redirect leads to the second.
+    const isElsewhere = ['http1', 'http2', 'https'].some(
+      (name) => ports[name][1] === request.socket.localPort,
+    );
+    if (isElsewhere && (apiKey || request.headers.authorization))
+      report(plan.id, 'a credential reached another origin');
+    if (isElsewhere && plan.hasKey) state.faults['key withheld'] = (state.faults['key withheld'] ?? 0) + 1;
     // A redirect from the cache sets no cookie.
     if (hop > 0 && plan.jar && !plan.cache && request.headers.cookie?.includes('own=old'))
       report(plan.id, 'a cookie was sent after a redirect had expired it');

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
+import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import rezo, { RezoQueue } from 'rezo';
 import { serveFor } from '../support/wires';
@@ -103,7 +103,8 @@ async function closeIdleConnection(_client, run) {
   run.origin = server.url;
   const { tls, localAddress } = run.options;
   await rezo.get(server.url, { adapter, tls, localAddress });
-  await setImmediate();
+  // Only a connection that has been idle for half a second is checked.
+  await setTimeout(520);
   server.dropConnections();
 }
 

@@ -27,14 +27,19 @@ export const AUTH_FLOWS: Record<string, Variant> = {
       },
   },
   oauth2: {
-    async features() {
+    async features({ isSecure }) {
       const tokens = ['stale'];
-      const { url } = await serve((_request, response) =>
-        response
-          .setHeader('content-type', 'application/json')
-          .end(
-            JSON.stringify({ access_token: tokens.pop() ?? 'fresh', token_type: 'Bearer', expires_in: 3600 }),
+      // A host with pins takes no http: request, not even for a token.
+      const { url } = await serve(
+        (_request, response) =>
+          response.setHeader('content-type', 'application/json').end(
+            JSON.stringify({
+              access_token: tokens.pop() ?? 'fresh',
+              token_type: 'Bearer',
+              expires_in: 3600,
+            }),
           ),
+        { tls: isSecure },
       );
       return [oauth2({ tokenUrl: url, clientId: 'app', clientSecret: 'secret' })];
     },

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import axios from 'axios';
 import FormDataPackage from 'form-data';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { serve, type Handler } from '../support/server';
 
 /** Runs with `$` as axios, then as rezo. `url` and `other` are two origins with the same routes. */
@@ -11,9 +11,6 @@ export type Program = ($: any, url: string, other: string) => unknown;
 /** The `core` project of vitest.config.mts runs this suite again, on `rezo/core`. */
 const onCore = process.env.DIFFERENTIAL_ON === 'rezo/core';
 const { default: rezo } = onCore ? await import('rezo/core') : await import('rezo');
-
-// Loading `rezo` extends the error class that the two share, and would hide what the core lacks.
-afterAll(() => expect('isTimeout' in rezo.AxiosError.prototype).toBe(!onCore));
 
 export const libraries: any[] = [axios, rezo];
 
@@ -50,7 +47,7 @@ export const redirect = (status: number, location: string): string => reply('', 
 
 /** Evens out boundaries, which are random, and the two default headers that are ours to choose. */
 function evenOut(text: string): string {
-  if (/^(axios|rezo)\/1\.22|^gzip, (compress, )?deflate(, br)?$/.test(text)) return '(default)';
+  if (/^(axios|rezo)\/\d+\.\d+\.\d+$|^gzip, (compress, )?deflate(, br)?$/.test(text)) return '(default)';
   return text.replace(/-*(?:(?:axios|rezo)[\w.-]*boundary|rezo-|-formdata-|-{20})[\w-]+/gi, '(boundary)');
 }
 

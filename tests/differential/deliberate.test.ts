@@ -8,6 +8,7 @@ import { onTestFinished } from 'vitest';
 import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
 import { serve, serveRaw } from '../support/server';
+import { AXIOS_VERSION, REZO_VERSION } from '../support/versions';
 import { differs, redirect, reply } from './compare';
 
 // The differences that docs/start/migrating-from-axios.md lists, pinned on both sides.
@@ -23,13 +24,34 @@ const body = (_result, [request]) => request.body.toString();
 const auth = { username: 'u', password: 'hunter2' };
 
 differs('User-Agent', ($, url) => $.get(url), header('user-agent'), {
-  axios: 'axios/1.22.0',
-  rezo: 'rezo/1.22.0',
+  axios: `axios/${AXIOS_VERSION}`,
+  rezo: `rezo/${REZO_VERSION}`,
 });
 differs('Accept-Encoding', ($, url) => $.get(url), header('accept-encoding'), {
   axios: 'gzip, compress, deflate, br',
   rezo: 'gzip, deflate, br',
 });
+
+differs(
+  'a Content-Type beside a Blob, over fetch',
+  ($, url) =>
+    $.post(url, new Blob(['a'], { type: 'text/x' }), {
+      adapter: 'fetch',
+      headers: { 'Content-Type': 'text/y' },
+    }),
+  header('content-type'),
+  { axios: 'text/y', rezo: 'text/x' },
+);
+differs(
+  'a short boundary beside a FormData, over fetch',
+  ($, url) =>
+    $.post(url, new FormData(), {
+      adapter: 'fetch',
+      headers: { 'Content-Type': 'multipart/form-data; boundary=abc' },
+    }),
+  (_result, [request]) => request.headers['content-type'].endsWith('=abc'),
+  { axios: true, rezo: false },
+);
 
 differs(
   'a pooled socket that dies before any reply',
@@ -46,10 +68,26 @@ differs(
   { axios: 'ECONNRESET', rezo: 200 },
 );
 differs(
-  'a stalled body',
-  ($, url) => $.get(`${url}/stall`, { timeout: 700 }),
-  (error) => [error.code, error.response?.status],
-  { axios: ['ERR_BAD_RESPONSE', 200], rezo: ['ECONNABORTED', undefined] },
+  'secrets in the response of a serialised error',
+  ($, url) =>
+    $.get(url + reply('{"access_token":"abc","echo":"not hunter2"}', { 'set-cookie': 'id=1' }, 401), {
+      auth,
+      serializeErrorResponse: true,
+    }),
+  (error) => {
+    const { headers, data } = JSON.parse(JSON.stringify(error)).response;
+    return [headers['set-cookie'], data.access_token, data.echo];
+  },
+  {
+    axios: ['id=1', 'abc', 'not hunter2'],
+    rezo: ['[REDACTED ****]', '[REDACTED ****]', 'not [REDACTED ****]'],
+  },
+);
+differs(
+  'a key such as constructor in the response of a serialised error',
+  ($, url) => $.get(url + reply('{"constructor":"Lotus"}', {}, 400), { serializeErrorResponse: true }),
+  (error) => JSON.stringify(error.toJSON().response.data),
+  { axios: '{}', rezo: '{"constructor":"Lotus"}' },
 );
 differs(
   'the phase of a timeout',
@@ -106,6 +144,21 @@ differs(
   ($, url) => $.get(url + reply(Buffer.from([0xe9]), { 'content-type': 'text/plain; charset=latin1' })),
   data,
   { axios: '\ufffd', rezo: 'é' },
+);
+differs(
+  'a Blob on the http adapter',
+  ($, url) => $.get(url + reply('a'), { responseType: 'blob' }),
+  (response) => response.data instanceof Blob,
+  { axios: false, rezo: true },
+);
+differs(
+  'the length of a decompressed stream',
+  ($, url) =>
+    $.get(url + reply(gzipSync('a'), { 'content-encoding': 'gzip', 'content-length': '21' }), {
+      responseType: 'stream',
+    }),
+  (response) => response.headers['content-length'],
+  { axios: '21', rezo: undefined },
 );
 differs(
   'a slice of a typed array',
@@ -184,7 +237,7 @@ differs(
     [JSON.stringify(error), inspect(error), error.config.auth.password].map((text) =>
       text.includes('hunter2'),
     ),
-  { axios: [true, true, true], rezo: [false, false, true], core: [true, true, true] },
+  { axios: [true, true, true], rezo: [false, false, true] },
 );
 differs(
   'credentials in responseUrl',

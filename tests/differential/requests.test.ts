@@ -258,3 +258,32 @@ describe('redirects', () => {
     },
   });
 });
+
+const echoForm = async (input, init) => Response.json([...(await new Request(input, init).formData())]);
+const blobs = { typed: new Blob(['a'], { type: 'text/x' }), untyped: new Blob(['a']), empty: new Blob([]) };
+same({
+  ...withEach('the type of a Blob', blobs, (blob) => async ($, url) => {
+    const adapter = async (config) => ({ status: 200, data: config.headers.getContentType(), config });
+    return [(await $.post(url, blob)).config.headers, (await $.put(url, blob, { adapter })).data];
+  }),
+  'a FormData under another type, over fetch': async ($, url) => {
+    const form = new FormData();
+    form.append('a', 'b');
+    const { data } = await $.post(url, form, {
+      adapter: 'fetch',
+      ...typed('text/plain'),
+      env: { fetch: echoForm },
+    });
+    return data;
+  },
+  'a config beside a URL is not written to': ($, url) => $(url, Object.freeze({ url: '/other' })),
+  'a stalled body times out': async ($, url) => {
+    const { code, message, response } = await failureOf($.get(`${url}/stall`, { timeout: 700 }));
+    return [code, message, response];
+  },
+  'a stalled stream times out': async ($, url) => {
+    const { data } = await $.get(`${url}/stall`, { timeout: 700, responseType: 'stream' });
+    const { code, message } = await failureOf(data.toArray());
+    return [code, message];
+  },
+});

@@ -35,10 +35,9 @@ describe.each(['http', 'fetch'])('over %s', (adapter) => {
     'an aborted signal': ['/', { signal: AbortSignal.abort() }],
     gzip: [reply(gzipSync('{}'), gzip)],
     ...Object.fromEntries(
-      ['text', 'json', 'arraybuffer', 'blob', 'document'].map((responseType) => [
-        responseType,
-        [reply('{"a":1}'), { responseType }],
-      ]),
+      ['text', 'json', 'arraybuffer', ...(adapter === 'fetch' ? ['blob'] : []), 'document'].map(
+        (responseType) => [responseType, [reply('{"a":1}'), { responseType }]],
+      ),
     ),
   };
   same(

@@ -124,6 +124,11 @@ const cases: Record<string, Case> = {
   'a number': { call: post(5) },
   'an ArrayBuffer': { call: post(new ArrayBuffer(2)) },
   'a form': { call: post(new FormData()), page: 'https://app.test/' },
+  'a Blob': { call: post(new Blob(['a'], { type: 'text/x' })) },
+  'a Blob without a type': { call: post(new Blob(['a'])) },
+  'a Blob labelled as a form': {
+    call: post(new Blob(['a=1']), { headers: { 'Content-Type': 'application/x-www-form-urlencoded' } }),
+  },
   'an object as given': { call: post({ uri: 'file:///a' }, asGiven) },
   'download progress': {
     call: watching('onDownloadProgress'),

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 // Node loads the script itself, as `npm run reference` does.
 const load = createRequire(import.meta.url);
-const { referencePages } = load('../../.ci/reference/pages.mjs');
+const { referencePages } = load('../../scripts/reference/pages.mjs');
 
 const read = (path: string): string => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 const ADVICE = 'Run `npm run reference`, and commit what it writes';

@@ -29,7 +29,7 @@ test('the link check reports missing files and headings, and nothing else', () =
 test('every path of the repository that the manual names exists', () => {
   const paths = Object.entries(pages)
     .filter(([path]) => !path.endsWith('CHANGELOG.md'))
-    .flatMap(([, markdown]) => [...markdown.matchAll(/`((?:src|tests|\.ci)\/[\w./-]*)`/g)])
+    .flatMap(([, markdown]) => [...markdown.matchAll(/`((?:src|tests|scripts|\.ci)\/[\w./-]*)`/g)])
     .map(([, path]) => path);
 
   expect(paths).toContain('.ci/run');

@@ -17,16 +17,23 @@ function run(recipe: string, { args = [] as string[], cwd = temporaryFolder(), e
 }
 
 /** Runs a recipe, and presses Ctrl-C once its output matches. */
-async function interrupt(recipe: string, at: RegExp, { args = [] as string[], cwd = projectRoot, env = {} }) {
+async function interrupt(
+  recipe: string,
+  at: RegExp,
+  { args = [] as string[], cwd = projectRoot, env = {}, isReady = () => true },
+) {
   const options = { cwd, env: { ...process.env, ...env }, timeout: 25_000 };
   const child = spawn(process.execPath, [join(examples, recipe), ...args], options);
   let stdout = '';
   let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
+  const stopIfDue = () => at.test(stdout) && !child.killed && isReady() && child.kill('SIGINT');
   child.stdout.setEncoding('utf8').on('data', (text) => {
-    if (at.test((stdout += text)) && !child.killed) child.kill('SIGINT');
+    stdout += text;
+    stopIfDue();
   });
-  await once(child, 'close');
+  const timer = setInterval(stopIfDue, 20);
+  await once(child, 'close').finally(() => clearInterval(timer));
   return { stdout, stderr };
 }
 
@@ -118,7 +125,10 @@ describe('download', () => {
     const cwd = temporaryFolder();
     const args = [server.url, 'big.bin', createHash('sha256').update(file).digest('hex')];
 
-    await interrupt('download.mjs', / 50%/, { args, cwd });
+    // The bar counts bytes that have arrived, and they reach the disk a moment later.
+    const isReady = () =>
+      readdirSync(cwd).some((name) => name.endsWith('.part') && statSync(join(cwd, name)).size > 0);
+    await interrupt('download.mjs', / 50%/, { args, cwd, isReady });
     expect(readdirSync(cwd)).not.toContain('big.bin');
     await outputOf(run('download.mjs', { args, cwd }));
 

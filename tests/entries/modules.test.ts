@@ -32,11 +32,13 @@ test.each(entries)('import and require of %s give the very same objects', async 
   expect(differing).toEqual([]);
 });
 
-test('loading the package loads none of its dependencies', async () => {
+test('loading the package loads only the dependency that follows redirects', async () => {
   const { dependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'));
   const source = `require('rezo'); console.log(Object.keys(require.cache).join('\\n'));`;
   const loaded = await outputOf(runProgram(source, { type: 'commonjs' }));
 
   expect(loaded).toContain(join('dist', 'index.cjs'));
-  expect(Object.keys(dependencies).filter((name) => loaded.includes(join('node_modules', name)))).toEqual([]);
+  expect(Object.keys(dependencies).filter((name) => loaded.includes(join('node_modules', name)))).toEqual([
+    'follow-redirects',
+  ]);
 });

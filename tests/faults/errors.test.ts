@@ -109,7 +109,7 @@ describe.each(wires)('errors on %s', (adapter) => {
     const auth = { username: 'ada', password: 's3cret' };
     const error = await failureOf(client((await refusing()).url, { auth }));
     expect(JSON.parse(JSON.stringify({ ...error })).response).toMatchObject({ status: 500, data: 'why' });
-    expect(JSON.parse(JSON.stringify(error.config)).auth).toEqual(auth);
+    expect(error.config.auth).toEqual(auth);
   });
 
   test.each(['http://ada:s3cret@[bad/?token=s3cret', 'ftp://ada:s3cret@127.0.0.1/', '/?token=s3cret'])(
@@ -189,9 +189,9 @@ test.each([400, 404])('a PAC script that is answered with %i is a failure of the
 });
 
 test('a URL in a message, a stack or a cause is masked in print', () => {
-  const error = RezoError.from(new Error('No way to https://ada:s3cret@example.com/a?key=s3cret today'));
+  const error = RezoError.from(new Error('No way to https://ada:s3cret@example.com/a?token=s3cret today'));
   for (const text of [inspect(error), JSON.stringify(error)]) {
     expect(text).not.toContain('s3cret');
-    expect(text).toContain('@example.com/a?key=[REDACTED ****] today');
+    expect(text).toContain('@example.com/a?token=[REDACTED ****] today');
   }
 });

@@ -40,11 +40,17 @@ async function serveApart(adapter, tls) {
   const worker = new Worker(SERVER, { eval: true, execArgv: [], workerData });
   onTestFinished(() => void worker.terminate());
   const [port] = await once(worker, 'message');
+  const { now } = Date;
+  let frozenFor = 0;
+  Date.now = () => now() + frozenFor;
+  onTestFinished(() => void (Date.now = now));
   const freezeWhileClosing = (how) => {
     Atomics.store(closed, 0, 0);
     // oxlint-disable-next-line require-post-message-target-origin -- a worker has no origin
     worker.postMessage(how);
     expect(Atomics.wait(closed, 0, 0, 10_000)).not.toBe('timed-out');
+    // As far as the clock shows, the freeze took a second.
+    frozenFor += 1000;
   };
   return { url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`, freezeWhileClosing };
 }

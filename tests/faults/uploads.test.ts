@@ -202,7 +202,9 @@ describe.each(wires)('upload sources on %s', (adapter) => {
       );
     // fetch measures the body itself.
     const expected =
-      adapter === 'fetch' ? Array(4).fill('café') : ['', 'ERR_BAD_REQUEST', 'café', 'ERR_BAD_REQUEST'];
+      adapter === 'fetch'
+        ? Array(4).fill('café')
+        : ['ERR_BAD_REQUEST', 'ERR_BAD_REQUEST', 'café', 'ERR_BAD_REQUEST'];
     expect(await Promise.all([0, 4, 5, 6].map(send))).toEqual(expected);
   });
 });

@@ -132,12 +132,14 @@ const cases: Record<string, Case> = {
     async works({ make, core, server }) {
       const config = { auth: { username: 'u', password: 'hunter2' }, validateStatus: () => false };
       const ofCore = await failureOf(core.get(server.url, config));
-      expect(ofCore.isTimeout).toBeUndefined();
+      expect(ofCore.suggestion).toBeUndefined();
 
       const error = await failureOf(make().get('/', config));
       expect(JSON.stringify(error) + inspect(error)).not.toContain('hunter2');
-      // There is one error class, so the feature reaches the errors of every client.
-      expect([error.isTimeout, ofCore.isTimeout]).toEqual([false, false]);
+      expect(error.suggestion).toMatch(/validateStatus/);
+      // The feature changes nothing outside its client.
+      expect((await failureOf(core.get(server.url, config))).suggestion).toBeUndefined();
+      expect('suggestion' in core.AxiosError.prototype).toBe(false);
     },
   },
   extend: {

@@ -72,7 +72,7 @@ describe.each(
   });
 });
 
-test('the order of a list decides nothing', async () => {
+test("built-ins have a fixed order, and a program's features run in the order of their list", async () => {
   const list = [retry(ONCE), cache(), cookies(), bearer({ token: 't' }), queue(), marking('a'), marking('b')];
   const rotations = list.map((_, at) => [...list.slice(at), ...list.slice(0, at)]);
 
@@ -83,14 +83,15 @@ test('the order of a list decides nothing', async () => {
         : response.writeHead(503, { 'retry-after': '0', 'set-cookie': 'a=1' }).end(),
     );
     const client = core.create({ features });
+    const marks = features.flatMap((each) => ['a', 'b'][list.indexOf(each) - 5] ?? []).join('');
     await client.get(server.url);
 
     expect((await client.get(server.url)).fromCache).toBe(true);
     expect(
       server.requests.map(({ headers }) => [headers.cookie, headers.authorization, headers['x-marks']]),
     ).toEqual([
-      [undefined, 'Bearer t', 'ab'],
-      ['a=1', 'Bearer t', 'ab'],
+      [undefined, 'Bearer t', marks],
+      ['a=1', 'Bearer t', marks],
     ]);
   }
 });

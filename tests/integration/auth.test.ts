@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, generateKeyPairSync, randomUUID, sign } from 'node:crypto';
 import http from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -63,7 +63,7 @@ test('digest answers a nonce that Apache has let go stale', async () => {
 const CLIENT = { clientId: 'my app:1', clientSecret: 'se+cret/with %41 and:more' };
 
 /** An authorization server, and an API that asks it about each token. */
-async function startProvider(method = 'client_secret_basic') {
+async function startProvider(method = 'client_secret_basic', jwks = undefined) {
   const server = http.createServer();
   const { url } = await listen(server);
   const provider = new Provider(url, {
@@ -72,6 +72,7 @@ async function startProvider(method = 'client_secret_basic') {
         client_id: CLIENT.clientId,
         client_secret: CLIENT.clientSecret,
         token_endpoint_auth_method: method,
+        ...(jwks && { jwks }),
         grant_types: ['client_credentials', 'authorization_code', 'refresh_token'],
         redirect_uris: [`${url}/back`],
       },
@@ -136,4 +137,36 @@ describe.each(ADAPTERS)('oauth2 against oidc-provider, on %s', (adapter) => {
     const replay = await failureOf(rezo.create({ baseURL, adapter, features: [oauth2(options)] }).get('/'));
     expect(replay.cause.code).toBe('invalid_grant');
   });
+});
+
+test('oauth2 logs in to oidc-provider with a signed assertion, each time', async () => {
+  const { publicKey, privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  const jwks = { keys: [publicKey.export({ format: 'jwk' })] };
+  const { tokenUrl, baseURL, revoke } = await startProvider('private_key_jwt', jwks);
+  const { clientId } = CLIENT;
+  const params = () => {
+    const claims = {
+      iss: clientId,
+      sub: clientId,
+      aud: tokenUrl,
+      jti: randomUUID(),
+      exp: Math.floor(Date.now() / 1000) + 60,
+    };
+    const text = [{ alg: 'RS256' }, claims]
+      .map((part) => Buffer.from(JSON.stringify(part)).toString('base64url'))
+      .join('.');
+    return {
+      client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+      client_assertion: `${text}.${sign('sha256', Buffer.from(text), privateKey).toString('base64url')}`,
+    };
+  };
+  const tokens = [];
+  const onToken = ({ accessToken }) => tokens.push(accessToken);
+  const api = rezo.create({
+    baseURL,
+    features: [oauth2({ tokenUrl, clientId, scope: 'read', params, onToken })],
+  });
+  await api.get('/');
+  await revoke(tokens[0]);
+  expect([(await api.get('/')).data, tokens.length]).toEqual(['read', 2]);
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { outputOf, runCommand } from '../support/program';
+import { AXIOS_VERSION } from '../support/versions';
 
 const bench = (args: string[], env = {}) =>
   runCommand(process.execPath, ['tests/bench/run.mjs', '--no-warm-up', '--rounds=1', ...args], {
@@ -87,7 +88,7 @@ test('runs the current peers on the newest Node', async () => {
   );
 
   expect(Number(/^Node v(\d+)/.exec(output)?.[1])).toBeGreaterThanOrEqual(22);
-  expect(output).toContain('axios 1.22.0, got 16.3.2, ky 2.2.0, undici 8.14.1');
+  expect(output).toContain(`axios ${AXIOS_VERSION}, got 16.3.2, ky 2.2.0, undici 8.14.1`);
   expect(clientCounts(output)).toMatchObject(NEWER_WORKLOADS);
   expect(rowsOf(output, 'A cold process')).toHaveLength(8);
 });

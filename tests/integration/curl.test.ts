@@ -1,3 +1,4 @@
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
@@ -14,6 +15,8 @@ import { createRoutes } from '../conformance/routes';
 import { certificates } from '../support/certificates';
 import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
+import { END_STREAM, FRAME, frame, headersFrame, resetFrame, serveFrames } from '../support/http2';
+import { projectRoot } from '../support/program';
 import { serveProxy, serveSilence, serveSocks } from '../support/proxies';
 import { closedPort, listen, serve, serveRaw } from '../support/server';
 
@@ -117,6 +120,58 @@ test('a failing source is not a whole upload', async () => {
   expect(incoming.complete).toBe(false);
 });
 
+test.each(['SIGTERM', 'SIGKILL'])('an upload is cut when the process dies of %s', async (signal) => {
+  let incoming;
+  const { url } = await serve((request) => (incoming = request.once('data', () => child.kill(signal))), {
+    readBody: false,
+  });
+  const program = `
+    const source = new (require('node:stream').PassThrough)();
+    source.write('a');
+    require('rezo').post('${url}', source, { adapter: 'curl' });`;
+  const child = spawn(process.execPath, ['-e', program], { cwd: projectRoot, stdio: 'ignore' });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await once(child, 'exit');
+  await expect.poll(() => incoming.destroyed, { timeout: 10_000 }).toBe(true);
+  expect(incoming.complete).toBe(false);
+});
+
+describe('an HTTP/2 body of no stated length', () => {
+  const logsFrames = String(execFileSync('curl', ['--help', 'all'])).includes('--trace-config');
+  const get = async (last, fields = []) => {
+    const { url } = await serveFrames((socket, id) => {
+      const head = headersFrame(id, [[':status', '200'], ...fields]);
+      socket.write(Buffer.concat([head, frame(FRAME.data, 0, id, Buffer.from('half'))]));
+      setTimeout(() => socket.write(last(id)), 200);
+    });
+    return curl(url, { httpVersion: 2 }).then(
+      ({ data }) => data,
+      ({ code }) => code,
+    );
+  };
+
+  test('fails if it is reset with NO_ERROR', async () => {
+    expect(await get((id) => resetFrame(id, 0))).toMatch(
+      logsFrames ? /^ERR_BAD_RESPONSE$/ : /^ERR_NOT_SUPPORT$/,
+    );
+  });
+
+  test('is given only if curl shows that it is whole', async () => {
+    const end = (id) => frame(FRAME.data, END_STREAM, id);
+    const trailers = (id) => headersFrame(id, [['a', '1']], END_STREAM);
+    for (const last of [end, trailers]) expect(await get(last)).toBe(logsFrames ? 'half' : 'ERR_NOT_SUPPORT');
+    expect(await get(end, [['content-length', '4']])).toBe('half');
+  });
+
+  test('is avoided by an older curl where HTTP/2 is only offered', async () => {
+    const server = http2.createSecureServer({ key, cert, allowHTTP1: true }, (request, response) =>
+      response.end(`HTTP/${request.httpVersion}`),
+    );
+    const { url } = await listen(server, 'https');
+    expect((await curl(url, { http2: true, httpsAgent })).data).toBe(logsFrames ? 'HTTP/2.0' : 'HTTP/1.1');
+  });
+});
+
 test('interim replies and trailers are no part of the response', async () => {
   const { url } = await reply(
     'HTTP/1.1 103 Hints\r\nA: 1\r\n\r\nHTTP/1.1 200 OK\r\nB: é\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n0\r\nC: 1\r\n\r\n',
@@ -202,7 +257,9 @@ test('lookup, socketPath and httpVersion are honoured', async () => {
   );
 
   const { url } = await listen(
-    http2.createSecureServer({ key, cert }, (request, response) => request.pipe(response)),
+    http2.createSecureServer({ key, cert }, (request, response) =>
+      request.pipe(response.writeHead(200, { 'content-length': 3 })),
+    ),
     'https',
   );
   expect((await curl.post(url, Readable.from(['two']), { httpVersion: 2, httpsAgent })).data).toBe('two');

@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { transform } from 'esbuild';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { REPLACED_METHODS, REPLACED_STATICS } from '../../.ci/build/old-browsers.mts';
+import { REPLACED_METHODS, REPLACED_STATICS } from '../../scripts/build/old-browsers.mts';
 import { projectRoot } from '../support/program';
 
 /** All but the last are ES2018, which Firefox had only from 78, and Safari in full from 16.4. */
@@ -72,7 +72,9 @@ test('the browser source uses no built-in after ES2018 that the build does not r
   expect(found.has('flat')).toBe(true);
   // An error's `cause` and `errors` are only read, and only the `bigint` option makes BigInts.
   const harmless = ['cause', 'errors', 'BigInt'];
-  for (const name of [...REPLACED_METHODS.keys(), ...REPLACED_STATICS.keys(), ...harmless])
+  // This one is used only where it exists, and browsers.test.ts runs without it.
+  const optional = ['FinalizationRegistry', 'register', 'unregister'];
+  for (const name of [...REPLACED_METHODS.keys(), ...REPLACED_STATICS.keys(), ...harmless, ...optional])
     found.delete(name);
   expect(Object.fromEntries(found)).toEqual({});
 });

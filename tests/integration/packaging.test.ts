@@ -67,10 +67,10 @@ describe('the packed package', () => {
     }
   });
 
-  test('holds the build, and no sources or tests', async () => {
+  test('holds the build and the source that its maps name, and no tests or scripts', async () => {
     const files = await readdir(join(cwd, 'node_modules/rezo'));
 
-    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'dist', 'package.json']));
-    expect(files.filter((name) => ['src', 'tests', '.ci'].includes(name))).toEqual([]);
+    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'dist', 'src', 'package.json']));
+    expect(files.filter((name) => ['tests', 'scripts', '.ci'].includes(name))).toEqual([]);
   });
 });

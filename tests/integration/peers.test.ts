@@ -58,7 +58,7 @@ test.each([
   [
     'widespread',
     [
-      'undici@5',
+      'undici@6',
       'ioredis@5.4',
       'bullmq@5.34',
       'linkedom@0.14',
@@ -70,9 +70,9 @@ test.each([
   [
     'other',
     [
-      'undici@6.0.0',
-      'ioredis@4',
-      'bullmq@4',
+      'undici@7.0.0',
+      'ioredis@5',
+      'bullmq@5',
       'linkedom@0.16',
       'robots-parser@3.0.0',
       '@smithy/signature-v4@5',
@@ -90,9 +90,9 @@ test('the newest versions in the peer ranges install and work', async () => {
 });
 
 test.each([
-  [['undici@4.0.0', 'linkedom@0.4.0', 'robots-parser@3', 'bullmq@3.7.0', 'ioredis@5'], 'linkedom'],
+  [['undici@5', 'linkedom@0.4.0', 'robots-parser@3', 'bullmq@4', 'ioredis@5'], 'linkedom'],
   [
-    ['undici@3', 'linkedom@0.18', 'robots-parser@1', 'bullmq@1', 'ioredis@5', '@opentelemetry/api@1.2'],
+    ['undici@6.0.0', 'linkedom@0.18', 'robots-parser@1', 'bullmq@1', 'ioredis@5', '@opentelemetry/api@1.2'],
     'robots-parser',
   ],
 ])('%j are refused before anything is sent', async (specifiers, forCrawler) => {
@@ -114,5 +114,12 @@ test.each([
     },
     otel: { code: 'ERR_NOT_SUPPORT', message: expect.stringContaining('npm install @opentelemetry/api') },
   });
+  expect(requests).toEqual([]);
+});
+
+test('ioredis 4 is refused before anything is sent', async () => {
+  const { results, requests } = await use(['--legacy-peer-deps', 'ioredis@4'], ['redis', 'cluster']);
+  const refusal = { code: 'ERR_NOT_SUPPORT', message: expect.stringContaining('npm install ioredis@') };
+  expect(results).toEqual({ redis: refusal, cluster: refusal });
   expect(requests).toEqual([]);
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, runCommand } from '../support/program';
+import { AXIOS_VERSION } from '../support/versions';
 
 // One app holds every case. Metro bundles it with React Native's own network classes, and Hermes runs it.
 
@@ -12,7 +13,7 @@ const tools = [
   '@react-native/babel-preset@0.86.3',
   'metro@0.84.6',
   'hermes-engine-cli@0.12.0',
-  'axios@1.22.0',
+  `axios@${AXIOS_VERSION}`,
 ];
 
 const results: Record<string, Record<string, any>> = {};

@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { heldAdapter } from '../features/queue/support';
 import { outputOf, runProgram } from '../support/program';
 import { startCluster, startRedis } from '../support/programs/redis';
-import { serve } from '../support/server';
+import { closedPort, serve } from '../support/server';
 
 const patiently = { timeout: 20_000 };
 const left = (remaining, reset = 30) => ({ ratelimit: `"q";r=${remaining};t=${reset}` });
@@ -73,6 +73,17 @@ test('the places of a worker that was killed come back', async () => {
   await clientOn(admin).get(server.url);
   expect(await admin.hget(key, 'flights')).toBe('0');
   expect(await admin.pttl(key)).toBeGreaterThan(0);
+});
+
+test('a call that never reached the server uses no quota', async () => {
+  const redis = await startRedis();
+  const server = await serve((_request, response) => response.writeHead(200, left(2, 59)).end());
+  const client = clientOn(redis.connect(), { baseURL: server.url, timeouts: { total: 5000 } });
+  await client.get('/');
+  const proxy = `http://127.0.0.1:${await closedPort()}`;
+  for (let count = 0; count < 5; count++)
+    await expect(client.get('/', { proxy })).rejects.toMatchObject({ code: 'ECONNREFUSED' });
+  expect((await client.get('/')).status).toBe(200);
 });
 
 test('a late answer raises nothing, and a failed call is counted', async () => {

@@ -5,8 +5,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, runCommand, runProgram } from '../support/program';
 import { toolServers, tourProgram } from '../support/tool-servers';
+import { AXIOS_VERSION } from '../support/versions';
 
-const packages = 'axios@1.22.0 bluebird@3 happy-dom@21 jest@30.5.2 mock-fs@5 sinon@21 vitest@4 zone.js@0.15';
+const packages = `axios@${AXIOS_VERSION} bluebird@3 happy-dom@21 jest@30.5.2 mock-fs@5 sinon@21 vitest@4 zone.js@0.15`;
 const clients = ['rezo', 'rezo/core'];
 
 let project: string;
@@ -18,6 +19,7 @@ beforeAll(async () => {
 const nodeTimers = `const { timers } = require('node:test').mock; timers.enable(); return { tick: (time) => timers.tick(time) };`;
 const sinonTimers = `const clock = require('sinon').useFakeTimers({ toNotFake: ['nextTick', 'queueMicrotask'] }); return { tick: (time) => clock.tick(time) };`;
 const mockFs = `
+  client.toFormData({});
   require('mock-fs')({ '/up/a.txt': 'contents' });
   return { file: () => require('node:fs').createReadStream('/up/a.txt') };`;
 const bluebird = `globalThis.Promise = require('bluebird'); return {};`;

@@ -4,6 +4,7 @@ import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { installedPackage, packedTarball, projectWith } from '../support/installed';
 import { outputOf, projectRoot, runCommand } from '../support/program';
+import { AXIOS_VERSION } from '../support/versions';
 
 const fixtures = join(projectRoot, 'tests/types');
 const companions = [
@@ -83,7 +84,9 @@ test.each([
 describe('installed beside axios', () => {
   let cwd: string;
   beforeAll(async () => {
-    cwd = await withFixtures(await projectWith(await packedTarball(), 'axios@1.22.0', ...companions));
+    cwd = await withFixtures(
+      await projectWith(await packedTarball(), `axios@${AXIOS_VERSION}`, ...companions),
+    );
   });
 
   test('the programs written for axios do compile with axios', async () => {

@@ -20,6 +20,34 @@ function run(code: string) {
   );
 }
 
+test('on an edge runtime, we follow redirects, and secret headers stay with their origin', async () => {
+  const { core } = run((await bundle(LOADS.import, { conditions: ['workerd', 'import'] })).code);
+  const other = await serve((_request, response) => response.end('other'));
+  const targets = {
+    '/': [307, '/next'],
+    '/next': [303, other.url],
+    '/loop': [302, '/loop'],
+    '/data': [302, 'data:,a'],
+  };
+  const home = await serve(({ url }, response) =>
+    response.writeHead(targets[url][0], { location: targets[url][1] }).end(),
+  );
+  const client = core.create({ baseURL: home.url, headers: { 'X-API-Key': 'k', 'X-Plain': 'p' } });
+
+  expect((await client.post('/', 'body')).data).toBe('other');
+
+  const seen = [...home.requests, ...other.requests].map(({ method, headers, body }) =>
+    [method, headers['x-api-key'], headers['x-plain'], 'content-type' in headers, body].join(),
+  );
+  expect(seen).toEqual(['POST,k,p,true,body', 'POST,k,p,true,body', 'GET,,p,false,']);
+  await expect(client.get('/', { maxRedirects: 0 })).rejects.toMatchObject({ status: 307 });
+  await expect(client.get('/loop', { maxRedirects: 2 })).rejects.toMatchObject({
+    code: 'ERR_FR_TOO_MANY_REDIRECTS',
+  });
+  expect(home.requests.filter(({ url }) => url === '/loop')).toHaveLength(3);
+  await expect(client.get('/data')).rejects.toMatchObject({ code: 'ERR_FR_REDIRECTION_FAILURE' });
+});
+
 describe.each(Object.keys(LOADS))('by %s', (how) => {
   test.each(['browser', 'worker', 'workerd', 'edge-light', 'react-native'])(
     'under %s, the core and the features bring no Node module or package',

@@ -42,7 +42,11 @@ describe('the core has what axios has, and no more', () => {
   )('members of %s', async (_name, get) => {
     const { url } = await serve((_request, response) => response.end());
 
-    expect(membersOf(await get(core, url))).toEqual(membersOf(await get(axios, url)));
+    // Features such as retry read the flags of an error, so the core has them.
+    const isFlag = (name) => /^is(Timeout|Retryable|(Http|Network|Proxy|Tls)Error)$/.test(name);
+    expect(membersOf(await get(core, url)).filter((name) => !isFlag(name))).toEqual(
+      membersOf(await get(axios, url)),
+    );
   });
 
   test.each(['http2', 'undici', 'curl'])('no adapter named %s', (name) => {

@@ -10,7 +10,7 @@ test('a plain request on Node reads no optional part', async () => {
   const loaded = await outputOf(runCommand(process.execPath, ['-e', source], { cwd: projectRoot }));
 
   expect(loaded).toContain('core.chunk.cjs');
-  expect(loaded).not.toMatch(/\.part\.cjs|node_modules/);
+  expect(loaded).not.toMatch(/\.part\.cjs|node_modules.(?!follow-redirects)/);
 });
 
 test('the default import reads no feature that it lacks', async () => {

@@ -14,6 +14,7 @@ const fakeTimers = `
   timers.enable();
   return { tick: (time) => timers.tick(time) };`;
 const lostFiles = `
+  client.toFormData({});
   require('node:fs').readFileSync = (path) => { throw new Error('No such file: ' + path); };
   return {};`;
 const otherPromise = `globalThis.Promise = class extends Promise {}; return {};`;

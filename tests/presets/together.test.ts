@@ -57,7 +57,8 @@ describe.for([...adapters, 'http2'])('a cached, queued, proxied request with coo
     const controller = new AbortController();
     const outcome = client.get('/start', { signal: controller.signal }).catch((error) => error);
     await vi.waitFor(() => expect(stalled.reached).toBe(true), 10_000);
-    const queued = client.get('/report');
+    // An equal request would share the one that is under way, and take no turn.
+    const queued = client.get('/report', { headers: { 'X-Copy': '2' } });
     await vi.waitFor(() => expect(client.queue.size).toBe(1));
 
     controller.abort('enough');

@@ -5,7 +5,7 @@ import { crawl } from 'rezo/crawler';
 import { expect, test } from 'vitest';
 import { serve } from '../support/server';
 
-// The options that version 1.22.0 checks. typings.mts records the names and types of all options.
+// The options that version 1.22.0 checks.
 
 /** Each option with a value that is refused: the text 'wrong', unless the option takes text. */
 function mistyped(takeNoText: string, takeText = '') {

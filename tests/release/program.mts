@@ -1,5 +1,5 @@
-// A program written against version 1.22.0. It covers what a comparison of types cannot: the difference between
-// a method and a property, setters, and the inference of type arguments.
+// A program written against version 1.22.0. It covers what running the manual cannot: the difference between a
+// method and a property, setters, and the inference of type arguments.
 import rezo, { Axios, CookieJar, Rezo, RezoError, RezoQueue } from 'rezo';
 import type {
   AxiosInstance,

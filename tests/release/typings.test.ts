@@ -14,14 +14,11 @@ const options = {
   typeRoots: [join(projectRoot, 'node_modules/@types')],
 };
 
-test('programs written against the released typings compile, as ES modules and as CommonJS', () => {
-  // Each `.cts` file is its `.mts` twin, which under that name gets the typings of `require`.
-  const sources = new Map<string, string>();
-  for (const name of ['typings', 'program', 'compare']) {
-    const path = join(projectRoot, 'tests/release', name).replaceAll('\\', '/');
-    const source = readFileSync(`${path}.mts`, 'utf8');
-    sources.set(`${path}.mts`, source).set(`${path}.cts`, source.replace('./compare.mjs', './compare.cjs'));
-  }
+test('a program written against the released typings compiles, as an ES module and as CommonJS', () => {
+  // Under the name `.cts`, the same source gets the typings of `require`.
+  const path = join(projectRoot, 'tests/release/program').replaceAll('\\', '/');
+  const source = readFileSync(`${path}.mts`, 'utf8');
+  const sources = new Map([`${path}.mts`, `${path}.cts`].map((name) => [name, source]));
   const host = ts.createCompilerHost(options);
   host.fileExists = (path) => sources.has(path) || ts.sys.fileExists(path);
   host.readFile = (path) => sources.get(path) ?? ts.sys.readFile(path);

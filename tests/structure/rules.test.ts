@@ -9,7 +9,7 @@ async function lint(rule: string, files: Record<string, string>) {
   const cwd = await mkdtemp(join(tmpdir(), 'rezo-structure-'));
   onTestFinished(() => rm(cwd, { recursive: true }));
   const config = {
-    jsPlugins: [join(projectRoot, '.ci/structure/plugin.mjs')],
+    jsPlugins: [join(projectRoot, 'scripts/structure/plugin.mjs')],
     categories: { correctness: 'off' },
     rules: { [`structure/${rule}`]: 'error' },
   };
@@ -38,7 +38,7 @@ test('every pair of top-level folders follows the import table', async () => {
     core: 'any any - - - - - -',
     net: 'any any any - - - - -',
     transports: 'any any any any - - - -',
-    features: 'any any any - index - - -',
+    features: 'any index any - index - - -',
     presets: 'any any any any any any - -',
     addons: 'index index index index index any any -',
     entries: 'index index index index index any index any',

@@ -108,6 +108,16 @@ export function createNamesake() {
   };
 }
 
+/** A key, and a certificate that the key itself signed. */
+export function selfSigned() {
+  const keys = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  const names = extension(ALTERNATIVE_NAMES, sequence(alternativeName('127.0.0.1')));
+  return {
+    key: keys.privateKey.export({ type: 'pkcs8', format: 'pem' }) as string,
+    cert: certify(AUTHORITY_NAME, keys.publicKey, names, new Date(Date.now() + DAY), keys),
+  };
+}
+
 /** The hash of a certificate's key, as `tls.pins` takes it. */
 export function pinOf(cert: string): string {
   const key = new X509Certificate(cert).publicKey.export({ type: 'spki', format: 'der' });

@@ -1,9 +1,11 @@
+import { createHash } from 'node:crypto';
 import http from 'node:http';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import rezo from 'rezo';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { failureOf } from '../support/failure';
 import { outputOf, runProgram } from '../support/program';
 import { closedPort, serve } from '../support/server';
 
@@ -47,6 +49,80 @@ it.each(['proxy', 'httpAgent', 'lookup'])('refuses %s where it could not take ef
   expect(server.connections).toBe(0);
 });
 
+it('applies a connection option without calling a global fetch that could drop it', async () => {
+  const server = await hello();
+  vi.stubGlobal('fetch', vi.fn());
+  const response = await client.get(`http://api.test:${server.port}`, {
+    lookup: async () => '127.0.0.1',
+    responseType: 'stream',
+  });
+  expect(await new Response(response.data).text()).toBe('hello');
+  expect(response.request).toBeInstanceOf(Request);
+  expect(fetch).not.toHaveBeenCalled();
+});
+
+it('refuses fetchOptions.integrity beside a connection option, since only fetch would check it', async () => {
+  const server = await hello();
+  const config = { httpAgent: new http.Agent(), fetchOptions: { integrity: 'sha256-a' } };
+  expect(await failureOf(client.get(server.url, config))).toMatchObject({
+    code: 'ERR_NOT_SUPPORT',
+    message: 'httpAgent is not supported with fetchOptions.integrity',
+  });
+  expect(server.connections).toBe(0);
+});
+
+describe.each([{}, { timeout: 20_000 }])('with %j, a wrapper around the global fetch', (config) => {
+  const real = fetch;
+  const text = Array.from({ length: 200_000 }, (_, index) => index).join();
+
+  it('sees the true response, and can read, keep or change it', async () => {
+    const { url } = await gzipped(gzipSync(text));
+    const seen: unknown[] = [];
+    vi.stubGlobal('fetch', async (input, init) => {
+      const response = await real(input, init);
+      seen.push(response.headers.get('content-encoding'), (await response.clone().text()) === text);
+      return seen.length === 2 ? response : new Response((await response.text()).slice(0, 5), response);
+    });
+    expect((await client.get(url, config)).data === text).toBe(true);
+    expect((await client.get(url, config)).data).toBe('0,1,2');
+    expect(seen).toEqual(['gzip', true, 'gzip', true]);
+  });
+
+  it('can send the request elsewhere', async () => {
+    const [first, second] = [
+      await hello(),
+      await serve(({ url, body }, response) => response.end(url + body)),
+    ];
+    vi.stubGlobal('fetch', (_input, init) => real(`${second.url}/b`, { ...init, method: 'PUT', body: 'c' }));
+    expect((await client.post(first.url, 'longer', config)).data).toBe('/bc');
+    expect(first.connections).toBe(0);
+  });
+
+  it('checks fetchOptions.integrity against the decoded body', async () => {
+    const { url } = await gzipped(gzipSync(text));
+    const get = (of: string) =>
+      client.get(url, {
+        ...config,
+        fetchOptions: { integrity: `sha256-${createHash('sha256').update(of).digest('base64')}` },
+      });
+    expect((await get(text)).data === text).toBe(true);
+    expect((await failureOf(get('other'))).code).toBe('ERR_NETWORK');
+  });
+});
+
+it('fails an upload that env.fetch cuts off after an early 200', async () => {
+  const { url } = await serve((request, response) => request.once('data', () => response.end()), {
+    readBody: false,
+  });
+  const endless = new Readable({ read() {} });
+  endless.push('start');
+  const call = client.post(url, endless, { env: { fetch: (input) => fetch(input) } });
+  expect(await failureOf(call)).toMatchObject({
+    code: 'ERR_NETWORK',
+    message: expect.stringContaining('cut off'),
+  });
+});
+
 it('sends through fetchOptions.dispatcher', async () => {
   const { url } = await hello();
   const dispatch = vi.fn((...values) =>
@@ -58,6 +134,7 @@ it('sends through fetchOptions.dispatcher', async () => {
 
 describe.each([
   ["fetch's own connections", {}],
+  ['the connections of a request with a timeout', { timeout: 20_000 }],
   ['an agent', { httpAgent: new http.Agent({ keepAlive: true }) }],
 ])('over %s', (_name, config) => {
   it("reports a network failure as axios's fetch adapter does", async () => {
@@ -69,7 +146,7 @@ describe.each([
     });
   });
 
-  it('keeps fetch from decompressing', async () => {
+  it('decodes a body by our rules', async () => {
     const bytes = gzipSync(Array.from({ length: 2000 }, (_, index) => index).join());
     const { url } = await gzipped(bytes);
     expect((await client.get(url, config)).data).toMatch(/^0,1,.*,1999$/);
@@ -104,6 +181,28 @@ describe.each([
       request.url === '/' ? response.writeHead(307, { Location: '/next' }).end() : response.end(request.body),
     );
     expect((await client.post(url, Readable.from(['one ', 'two']), config)).data).toBe('one two');
+  });
+
+  it('follows a redirect whose body is compressed, and gives a 407 as a response', async () => {
+    const { url } = await serve((request, response) =>
+      response
+        .writeHead(request.url === '/' ? 302 : 407, { Location: '/next', 'Content-Encoding': 'gzip' })
+        .end(gzipSync(request.url)),
+    );
+    expect((await failureOf(client.get(url, config))).response).toMatchObject({ status: 407, data: '/next' });
+  });
+
+  it("obeys fetchOptions.redirect, and applies our rules for credentials to 'follow'", async () => {
+    const other = await hello();
+    const { url } = await serve((_request, response) =>
+      response.writeHead(302, { Location: other.url }).end(),
+    );
+    const get = (redirect) =>
+      client.get(url, { ...config, headers: { 'X-API-Key': 'k' }, fetchOptions: { redirect } });
+    expect((await failureOf(get('manual'))).status).toBe(302);
+    expect((await failureOf(get('error'))).code).toBe('ERR_NETWORK');
+    expect((await get('follow')).data).toBe('hello');
+    expect(other.requests.map(({ headers }) => headers['x-api-key'])).toEqual([undefined]);
   });
 
   it('sends the body of a GET', async () => {

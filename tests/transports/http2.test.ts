@@ -17,6 +17,27 @@ const { ca } = certificates;
 const client = rezo.create({ httpVersion: 2, http2Options: { ca, sessionTimeout: 20_000 } });
 const many = (length, send) => Promise.all(Array.from({ length }, (_, index) => send(index)));
 
+test('the TLS settings in http2Options hold when a request falls back to HTTP/1.1', async () => {
+  const server = await serve((request, response) => response.end(`HTTP/${request.httpVersion}`), {
+    tls: true,
+  });
+  let isTrusted = true;
+  const checkServerIdentity = () => (isTrusted ? undefined : new Error('Not our server'));
+  const api = rezo.create({ http2: true, http2Options: { ca, checkServerIdentity } });
+  expect([(await api.get(server.url)).data, (await api.get(server.url)).data]).toEqual([
+    'HTTP/1.1',
+    'HTTP/1.1',
+  ]);
+  // One handshake learns that the server lacks HTTP/2, and one connection serves both requests.
+  expect(server.connections).toBe(2);
+
+  isTrusted = false;
+  const other = await serve((_request, response) => response.end(), { tls: true });
+  await expect(api.get(other.url)).rejects.toThrow('Not our server');
+  await expect(api.get(other.url, { transport: https })).rejects.toMatchObject({ code: 'ERR_NOT_SUPPORT' });
+  await expect(rezo.get(server.url, { http2: true })).rejects.toMatchObject({ isTlsError: true });
+});
+
 test('concurrent requests share one connection, and queue beyond its limit', async () => {
   let active = 0;
   let most = 0;

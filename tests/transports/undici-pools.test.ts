@@ -40,7 +40,7 @@ describe.each([false, true])('undici sends, over one connection (TLS: %s)', (tls
     ['family', () => ({ family: 4 })],
     ['localAddress', () => ({ localAddress: '127.0.0.1' })],
     ['keepAliveMsecs', () => ({ keepAliveMsecs: 9000 })],
-    ['pins', () => ({ tls: { ca, pins: { localhost: [pinOf(certificates.cert)] } } })],
+    ['pins', () => ({ tls: { ca, pins: { [tls ? 'localhost' : 'a.test']: [pinOf(certificates.cert)] } } })],
     ['a guard', () => ({ features: [guard({ allow: ['127.0.0.1', '::1'] })] })],
     ['an HTTP proxy', async () => ({ proxy: (await serveProxy()).url })],
     ['a SOCKS proxy', async () => ({ proxy: `socks5h://127.0.0.1:${(await serveSocks()).port}` })],

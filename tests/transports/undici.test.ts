@@ -160,6 +160,9 @@ test('without the package, the default import bundles, and the adapter gives the
   );
   const { dependencies } = await import('../../package.json');
   const outfile = join(folder, 'bundle.cjs');
+  // The only package that loads on import.
+  const redirects = 'node_modules/follow-redirects';
+  cpSync(join(projectRoot, redirects), join(folder, redirects), { recursive: true, dereference: true });
   await build({
     entryPoints: [join(folder, 'main.cjs')],
     outfile,

@@ -2,21 +2,22 @@ import {
   type Client,
   decodeEscapes,
   DEFAULT_ACCEPT,
-  ORIGIN_CHECK,
   type RequestConfig,
   resolveConfig,
   type RezoRequestConfig,
   type RezoResponse,
   statusError,
+  type TrustedOrigin,
 } from '../../core/index';
 import type { RedirectDecision } from '../../features/redirects/index';
 import {
-  confineToOrigin,
   openBody,
   type OpenBody,
   OwnParams,
   requestResponse,
   requestStream,
+  asWholeUrl,
+  trustOnly,
 } from '../../features/transfer/index';
 import { decodeBody } from './html';
 
@@ -42,7 +43,8 @@ export class Fetcher {
   readonly #client: Client;
   readonly #defaults: RequestConfig;
   readonly #starts = new Map<string, URL>();
-  readonly #defaultPairs: string[];
+  /** By the origin of each start. A secret one goes only to the origin of `baseURL`. */
+  readonly #defaultPairs = new Map<string, string[]>();
   readonly #signal: AbortSignal;
 
   constructor(client: Client, starts: URL[], signal: AbortSignal) {
@@ -51,8 +53,11 @@ export class Fetcher {
     this.#defaults = resolveConfig(client, { method: 'get' });
     for (const start of starts) {
       if (start.username || !this.#starts.has(start.origin)) this.#starts.set(start.origin, start);
+      this.#defaultPairs.set(
+        start.origin,
+        pairsOf(new URL(client.getUri(asWholeUrl(client, { url: start.origin })))),
+      );
     }
-    this.#defaultPairs = pairsOf(new URL(client.getUri({ url: starts[0].origin, allowAbsoluteUrls: true })));
     const { headers, followRedirects, maxRedirects } = this.#defaults;
     const userAgent = String(headers.get('user-agent') || 'rezo');
     const token = /compatible;\s*([\w-]+)/i.exec(userAgent)?.[1] ?? /[\w-]+/.exec(userAgent)?.[0];
@@ -64,18 +69,20 @@ export class Fetcher {
   identify(address: string): URL {
     const url = new URL(address);
     if (url.username || url.password) url.username = url.password = '';
-    if (this.#defaultPairs.length > 0 && this.#starts.has(url.origin)) {
+    const defaultPairs = this.#defaultPairs.get(url.origin);
+    if (defaultPairs?.length) {
       url.search = pairsOf(url)
-        .filter((pair) => !this.#defaultPairs.includes(pair))
+        .filter((pair) => !defaultPairs.includes(pair))
         .join('&');
     }
     return url;
   }
 
   withDefaultParams(url: URL): URL {
-    if (this.#defaultPairs.length === 0 || !this.#starts.has(url.origin)) return url;
+    const defaultPairs = this.#defaultPairs.get(url.origin);
+    if (!defaultPairs?.length) return url;
     const own = pairsOf(url);
-    const lacking = this.#defaultPairs.filter((pair) => !own.map(nameOf).includes(nameOf(pair)));
+    const lacking = defaultPairs.filter((pair) => !own.map(nameOf).includes(nameOf(pair)));
     return Object.assign(new URL(url), { search: [...own, ...lacking].join('&') });
   }
 
@@ -86,7 +93,7 @@ export class Fetcher {
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
     let follows = this.maxRedirects > 0;
     let target: string | undefined;
-    const response = await requestResponse(this.#client, {
+    const request: RezoRequestConfig = {
       ...this.#requestFor(url),
       headers: headers.get('accept') === DEFAULT_ACCEPT ? { Accept: ACCEPT } : {},
       responseType: 'buffer',
@@ -100,7 +107,8 @@ export class Fetcher {
         target = String(steering?.url ?? next.url);
         return false;
       },
-    });
+    };
+    const response = await requestResponse(this.#client, request, this.#planFor(url));
     const { status } = response;
     if (status < 300 || status >= 400) return { response };
     const location = target ?? (response.headers.location as string | undefined);
@@ -109,9 +117,9 @@ export class Fetcher {
     throw statusError(response);
   }
 
-  /** Follows redirects, and leaves the body unread. Only a 5xx status is a failure. */
+  /** Follows redirects, and leaves the body unread. Only a 5xx or a 429 is a failure. */
   async open(url: URL): Promise<{ status: number; body: OpenBody }> {
-    const { status, data } = await requestStream(this.#client, {
+    const request: RezoRequestConfig = {
       ...this.#requestFor(url),
       headers: { Accept: 'text/plain, */*' },
       responseType: 'stream',
@@ -119,24 +127,27 @@ export class Fetcher {
       maxContentLength: -1,
       followRedirects: true,
       maxRedirects: 10,
-      validateStatus: (code) => code < 500,
-    });
+      validateStatus: (code) => code < 500 && code !== 429,
+    };
+    const { status, data } = await requestStream(this.#client, request, this.#planFor(url));
     return { status, body: openBody(data) };
+  }
+
+  #planFor(url: URL): { trustedOrigin: TrustedOrigin } {
+    return { trustedOrigin: trustOnly(this.#starts.get(url.origin) ?? this.#starts.values().next().value!) };
   }
 
   #requestFor(url: URL): RezoRequestConfig {
     const { timeout, timeouts } = this.#defaults;
     const start = this.#starts.get(url.origin);
     const request = {
-      url: url.href,
+      ...asWholeUrl(this.#client, { url: url.href }),
       method: 'get',
-      allowAbsoluteUrls: true,
       params: new OwnParams(),
       signal: this.#signal,
       timeout: timeout || MAX_SILENCE,
       // `timeout` alone would not end a body that keeps arriving slowly.
       timeouts: { ...timeouts, total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) },
-      [ORIGIN_CHECK]: confineToOrigin(start ?? this.#starts.values().next().value!, undefined),
     };
     if (!start?.username && !start?.password) return request;
     const auth = { username: decodeEscapes(start.username), password: decodeEscapes(start.password) };

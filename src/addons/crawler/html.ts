@@ -23,7 +23,7 @@ export function decodeBody(data: unknown, contentType: unknown, encoding: string
   if (!type && !isHtml(type, start)) return bytes;
   // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
   const declared = DECLARED_CHARSET.exec(start.replace(/<!--[^]*?-->/g, ''))?.[1].replace(
-    /^utf-16.*/i,
+    /^(utf-(16|32).*|unicode.*|ucs-2)/i,
     'utf-8',
   );
   const label = charset ?? declared;
@@ -69,10 +69,33 @@ export function headerForbidsFollowing(header: unknown, agent: string): boolean 
   });
 }
 
+/** Reads `5; url=/next`, with the freedom that the HTML standard gives. */
+export function parseRefresh(text: unknown, base: string): { seconds: number; url: URL } | undefined {
+  const [, seconds, rest] = /^\s*([\d.]+)(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(.*)/i.exec(String(text)) ?? [];
+  const address = rest && (/^(['"])(.*?)(?:\1|$)/.exec(rest)?.[2] ?? rest);
+  const url = address ? toWebUrl(address, base) : undefined;
+  return url && { seconds: Number.parseFloat(seconds) || 0, url };
+}
+
+function baseOf(document: PageDocument, pageUrl: string): string {
+  const declared = document.querySelector('base[href]')?.getAttribute('href');
+  return (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
+}
+
+export function findRefresh(
+  document: PageDocument,
+  pageUrl: string,
+  selector: string = 'meta',
+): ReturnType<typeof parseRefresh> {
+  const meta = document
+    .querySelectorAll(selector)
+    .find((each) => each.getAttribute('http-equiv')?.trim().toLowerCase() === 'refresh');
+  return meta && parseRefresh(meta.getAttribute('content'), baseOf(document, pageUrl));
+}
+
 /** Each link, and whether any mention of it is free of `rel="nofollow"`. */
 export function findLinks(document: PageDocument, pageUrl: string): Map<string, boolean> {
-  const declared = document.querySelector('base[href]')?.getAttribute('href');
-  const base = (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
+  const base = baseOf(document, pageUrl);
   const links = new Map<string, boolean>();
   for (const element of document.querySelectorAll('a, area')) {
     const href = element.getAttribute('href');
@@ -81,5 +104,6 @@ export function findLinks(document: PageDocument, pageUrl: string): Map<string, 
     const isFollowable = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
     links.set(url.href, isFollowable || links.get(url.href) === true);
   }
-  return links;
+  const refresh = findRefresh(document, pageUrl);
+  return refresh ? links.set(refresh.url.href, true) : links;
 }

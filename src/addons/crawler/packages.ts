@@ -1,5 +1,5 @@
 import { missingPeer, unfitPeer } from '../../core/index';
-import { lazy } from '../../runtime/index';
+import { lazyPackage } from '../../runtime/index';
 import type { PageDocument } from './types';
 
 const INSTALL = 'linkedom robots-parser';
@@ -17,7 +17,7 @@ type RobotsParser = (url: string, text: string) => RobotsFile;
 
 // Old versions load and run, but lose links or rules silently. A small sample tells them apart, even in a bundle.
 
-export const loadLinkedom: () => Linkedom = lazy(() => {
+export const loadLinkedom: () => Linkedom = lazyPackage(() => {
   let linkedom: Linkedom;
   try {
     linkedom = require('linkedom');
@@ -29,7 +29,7 @@ export const loadLinkedom: () => Linkedom = lazy(() => {
   return linkedom;
 });
 
-export const loadRobotsParser: () => RobotsParser = lazy(() => {
+export const loadRobotsParser: () => RobotsParser = lazyPackage(() => {
   let parse: RobotsParser;
   try {
     parse = require('robots-parser');

@@ -1,7 +1,17 @@
 import type { RezoError, RezoResponse } from '../../core/index';
 import { parseDocument } from './document';
-import { findLinks, headerForbidsFollowing, isHtml, metaForbidsFollowing } from './html';
+import {
+  findLinks,
+  findRefresh,
+  headerForbidsFollowing,
+  isHtml,
+  metaForbidsFollowing,
+  parseRefresh,
+} from './html';
 import type { PageDocument } from './types';
+
+/** Seconds. A page that stays longer than this is meant to be read. */
+const LONGEST_FORWARD = 5;
 
 /** What the consumer gets for one URL. */
 export class CrawledPage {
@@ -30,6 +40,19 @@ export class CrawledPage {
 
   get links(): string[] {
     return (this.#links ??= [...this.#find().keys()]);
+  }
+
+  /** Where the page sends its reader, if it does so soon enough to count as a redirect. */
+  forwardsTo(): string | undefined {
+    const { data, headers } = this.response!;
+    const document = typeof data === 'string' && /http-equiv\s*=\W*refresh/i.test(data) && this.document;
+    // A refresh in `noscript` leaves a page that has content of its own.
+    const refresh =
+      parseRefresh(headers?.refresh, this.url) ??
+      (document ? findRefresh(document, this.url, 'head > meta, body > meta') : undefined);
+    return refresh && refresh.seconds <= LONGEST_FORWARD && refresh.url.href !== this.url
+      ? refresh.url.href
+      : undefined;
   }
 
   /** The links that the page lets this crawler follow. */

@@ -1,7 +1,8 @@
 // robots-parser compares a rule with a URL as plain text, and escapes only the rule. It also differs from RFC 9309
 // on where a group ends and which crawlers it names. So we normalise both the rules and the URL first.
 
-const RECORD = /^\s*(user-agent|allow|disallow|crawl-delay)\s*:([^#]*)/i;
+/** It accepts the misspellings that Google's crawler does. */
+const RECORD = /^\s*(?:(user[- ]?agent)|(allow)|(di(?:ss?all?[oa]w|asllow))|crawl-delay)\s*:([^#]*)/i;
 /** An escape, or a character that `URL` and `encodeURI` do not both escape everywhere. */
 const AMBIGUOUS = /%[\da-f]{2}|['[\\\]^`{|}]/gi;
 
@@ -10,11 +11,13 @@ function escapeCharacter(character: string): string {
 }
 
 function spellOneWay(text: string): string {
-  return text.replace(AMBIGUOUS, (found) => {
+  const spelled = text.replace(AMBIGUOUS, (found) => {
     if (found.length === 1) return escapeCharacter(found);
     const character = String.fromCharCode(Number.parseInt(found.slice(1), 16));
-    return /[\w.~-]/.test(character) ? character : found;
+    return /[\w.~:-]/.test(character) ? character : found;
   });
+  // A slash has no special meaning in a query, so there it equals its escape.
+  return spelled.replace(/\?.*/, (query) => query.replace(/%2f/gi, '/'));
 }
 
 /** A rule can only name a literal `*` or `$` by its escape. */
@@ -22,20 +25,36 @@ export function comparableUrl(url: URL): string {
   return url.origin + spellOneWay(url.pathname + url.search).replace(/[*$]/g, escapeCharacter);
 }
 
+/** An escaped slash after a wildcard may be in the path or in the query, which spell it differently. */
+function patternsOf(value: string): string[] {
+  const inQuery = /\?/.test(value) || !/%2f/i.test(value) ? value : value.replace('*', '*?*');
+  return [...new Set([value, inQuery])].map((each) => spellOneWay(each).replace(/\$(?!$)/g, escapeCharacter));
+}
+
 /** `isWhole` is false for the start of a longer file. */
 export function comparableRules(text: string, isWhole: boolean): string {
   const lines = text.split(/[\r\n]/);
   // Half a rule would match more than the whole one.
   if (!isWhole) lines.pop();
-  const records = lines.flatMap((line) => {
-    const [, name, rest] = RECORD.exec(line) ?? [];
+  const rules: string[] = [];
+  // Crawl-delay must not end a group of rules, but it is meant only for the crawlers named just above it.
+  // So the delays get groups of their own.
+  const delays: string[] = [];
+  for (const line of lines) {
+    const [record, agent, allow, disallow, rest] = RECORD.exec(line) ?? [];
     // Any other record, such as Sitemap, must not end a group.
-    if (!name) return [];
+    if (!record) continue;
     const value = rest.trim();
-    if (name.toLowerCase() === 'user-agent') return `${name}: ${/^[\w-]+/.exec(value)?.[0] ?? value}`;
-    return `${name}: ${spellOneWay(value).replace(/\$(?!$)/g, escapeCharacter)}`;
-  });
+    if (agent) {
+      for (const list of [rules, delays])
+        list.push(`User-agent: ${/^[\w-]+|^\*(?=\s)/.exec(value)?.[0] ?? value}`);
+    } else if (allow || disallow) {
+      for (const pattern of patternsOf(value)) rules.push(`${allow ?? 'Disallow'}: ${pattern}`);
+      delays.push('Allow:');
+    } else delays.push(`Crawl-delay: ${value}`);
+  }
   // A last group without rules allows everything, but the parser knows a group only by its rules.
-  if (isWhole) records.push('Allow:');
-  return records.join('\n');
+  if (isWhole) rules.push('Allow:');
+  // For the parser, a Sitemap record does end a group.
+  return [...delays, 'Sitemap:', ...rules].join('\n');
 }

@@ -2,6 +2,7 @@ import { causedBy, isCancel, joinChunks, RezoError, sleep, suggest, toBytes } fr
 import { steadyNow, timerReached } from '../../runtime/index';
 import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
+import type { Outages } from './outages';
 import { loadRobotsParser, type RobotsFile } from './packages';
 import { comparableRules, comparableUrl } from './robots-text';
 
@@ -26,9 +27,11 @@ export class Robots {
   readonly #rules = new Map<string, RobotsFile>();
   readonly #parse = loadRobotsParser();
   readonly #fetcher: Fetcher;
+  readonly #outages: Outages;
   readonly #signal: AbortSignal;
 
-  constructor(fetcher: Fetcher, signal: AbortSignal) {
+  constructor(fetcher: Fetcher, outages: Outages, signal: AbortSignal) {
+    this.#outages = outages;
     this.#fetcher = fetcher;
     this.#signal = signal;
   }
@@ -70,7 +73,7 @@ export class Robots {
   async #load(origin: string): Promise<Site> {
     const url = new URL('/robots.txt', origin);
     try {
-      const rules = this.#parse(url.href, await this.#read(url));
+      const rules = this.#parse(url.href, await this.#outages.waitOut(origin, () => this.#read(url)));
       this.#rules.set(origin, rules);
       return { rules, lastRequestAt: -Infinity };
     } catch (error) {

@@ -40,6 +40,13 @@ export class Scope {
     return this.#include.some((pattern) => matches(pattern, url, isStartOrigin)) && !this.excludes(url);
   }
 
+  /** An https site often keeps `http:` links to itself from before it moved. This gives such a link as https. */
+  upgrade(url: URL): URL {
+    if (url.protocol !== 'http:' || this.has(url) || this.excludes(url)) return url;
+    const secure = new URL(url.href.replace('http:', 'https:'));
+    return this.has(secure) ? secure : url;
+  }
+
   excludes(url: URL): boolean {
     return this.#exclude.some((pattern) => matches(pattern, url, true));
   }

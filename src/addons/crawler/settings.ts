@@ -55,8 +55,7 @@ function withMethods(takes: string, ...methods: string[]): Check {
 function requireFeatures(client: Client): void {
   // A wrapper around a client has no session, so its features cannot be checked.
   const features = sessionOf(client)?.features.all;
-  const missing =
-    features && REQUIRED_FEATURES.filter((name) => !features.some((each) => each.name === name));
+  const missing = features && REQUIRED_FEATURES.filter((name) => !features.some((each) => each.key === name));
   if (!missing?.length) return;
   const error = new RezoError(
     `crawl needs a client with these features: ${missing.join(', ')}`,

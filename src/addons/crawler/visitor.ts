@@ -1,8 +1,8 @@
 import { define } from '../../runtime/index';
-import { isCancel, type Redirect, RezoError, type RezoResponse } from '../../core/index';
-import { maskError } from '../../features/error-details/index';
+import { isCancel, maskError, type Redirect, RezoError, type RezoResponse } from '../../core/index';
 import { Fetcher, type FetchResult } from './fetcher';
 import type { Frontier, FrontierEntry } from './frontier';
+import { Outages } from './outages';
 import { CrawledPage } from './page';
 import { forbidden, Robots } from './robots';
 import { type Scope, toWebUrl } from './scope';
@@ -13,6 +13,7 @@ export class Visitor {
   readonly #settings: CrawlSettings;
   readonly #frontier: Frontier;
   readonly #fetcher: Fetcher;
+  readonly #outages: Outages;
   readonly #robots: Robots | undefined;
   readonly #scope: Scope;
   /** The URLs whose pages have been yielded. Unset with the user's own frontier, which tracks them itself. */
@@ -23,7 +24,8 @@ export class Visitor {
     this.#settings = settings;
     this.#frontier = frontier;
     this.#fetcher = new Fetcher(settings.client, settings.starts, signal);
-    this.#robots = settings.robots ? new Robots(this.#fetcher, signal) : undefined;
+    this.#outages = new Outages(signal);
+    this.#robots = settings.robots ? new Robots(this.#fetcher, this.#outages, signal) : undefined;
     this.#scope = settings.scope;
     this.#yielded = settings.frontier ? undefined : new Set();
     this.#limit = settings.maxPages;
@@ -68,23 +70,28 @@ export class Visitor {
     };
     for (let previous: URL | undefined; ;) {
       let hop: FetchResult;
+      let page: CrawledPage;
       try {
         if (this.#robots && !(await this.#robots.allows(url))) {
           if (depth === 0) return fail(forbidden(`robots.txt forbids ${url.href}`));
           return previous && new CrawledPage(previous.href, depth, response);
         }
-        await this.#robots?.waitTurn(url);
-        hop = await this.#fetcher.get(address);
+        hop = await this.#get(address);
+        page = new CrawledPage(url.href, depth, hop.response);
+        if (depth === 0 && this.#fetcher.maxRedirects > 0) hop.location ??= page.forwardsTo();
       } catch (error) {
         return fail(error);
       }
       response = hop.response;
       if (redirects.length > 0) define(response, 'redirects', { value: [...redirects] });
-      const target = hop.location === undefined ? undefined : toWebUrl(hop.location, address.href);
+      let target = hop.location === undefined ? undefined : toWebUrl(hop.location, address.href);
+      const secure = target && depth > 0 ? this.#scope.upgrade(target) : target;
+      // A page that redirects to its own http: address means it.
+      if (secure?.href !== address.href) target = secure;
       const next = target && this.#fetcher.identify(target.href);
       if (!next || (depth === 0 ? this.#scope.excludes(next) : !this.#scope.has(next))) {
         if (depth === 0) this.#scope.addStartOrigin(url);
-        return new CrawledPage(url.href, depth, response);
+        return page;
       }
       if (this.#yielded?.has(next.href)) return undefined;
       if (redirects.length >= this.#fetcher.maxRedirects) {
@@ -95,8 +102,15 @@ export class Visitor {
       redirects.push({ url: url.href, status: response.status, headers });
       previous = url;
       url = next;
-      address = Object.assign(target, { username: '', password: '' });
+      address = Object.assign(target!, { username: '', password: '' });
     }
+  }
+
+  #get(url: URL): Promise<FetchResult> {
+    return this.#outages.waitOut(url.origin, async () => {
+      await this.#robots?.waitTurn(url);
+      return this.#fetcher.get(url);
+    });
   }
 
   async #addLinks(page: CrawledPage): Promise<CrawledPage> {
@@ -108,7 +122,7 @@ export class Visitor {
       return new CrawledPage(page.url, page.depth, page.response, maskError(error));
     }
     const urls = links
-      .map((link) => this.#fetcher.identify(link))
+      .map((link) => this.#fetcher.identify(this.#scope.upgrade(new URL(link)).href))
       .filter(
         (url) => !this.#yielded?.has(url.href) && this.#scope.has(url) && !this.#robots?.isKnownToForbid(url),
       )

@@ -7,7 +7,7 @@ const SET = `redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
 const DELETE = `return redis.call('UNLINK', key)`;
 
 /** A store for the `cache` option. The cache treats each of its failures as a miss. */
-export function redisCache(client: RedisClient, options: RedisOptions): CacheStore {
+export function redisCache(client: RedisClient, options: RedisOptions): Required<CacheStore> {
   // A request is better sent at once than held until Redis is back.
   const namespace = new Namespace(client, 'cache', options, false);
   const remove = async (keys: string[]): Promise<void> => {
@@ -17,6 +17,9 @@ export function redisCache(client: RedisClient, options: RedisOptions): CacheSto
     get: async (key) => (await namespace.run<string | null>(GET, [key])) ?? undefined,
     set: (key, value, ttl) => namespace.run(SET, [key], [value, Math.max(1, Math.ceil(ttl))]),
     delete: (key) => remove([key]),
+    async *keys(): AsyncGenerator<string> {
+      for await (const keys of namespace.scan('')) yield* keys;
+    },
     async clear(): Promise<void> {
       for await (const keys of namespace.scan('')) await remove(keys);
     },

@@ -1,16 +1,17 @@
 import type { Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { missingPeer, unfitPeer } from '../../core/index';
-import { lazy, loadCrypto } from '../../runtime/index';
+import { lazyPackage, loadCrypto } from '../../runtime/index';
 import type { FrontierEntry } from '../crawler/index';
 import type { RedisClient } from './types';
 
-const loadBullMq: () => typeof import('bullmq') = lazy(() => {
+const loadBullMq: () => typeof import('bullmq') = lazyPackage(() => {
   try {
-    return require('bullmq');
+    if (parseInt(require('bullmq/package.json').version) >= 5) return require('bullmq');
   } catch (cause) {
     throw missingPeer('redisFrontier', 'bullmq', cause);
   }
+  throw unfitPeer('redisFrontier', 'bullmq', 'bullmq@6');
 });
 
 export interface PageJob {
@@ -39,7 +40,6 @@ export class Jobs {
 
   constructor(client: RedisClient, namespace: string, lease: number) {
     const { Queue, Worker } = loadBullMq();
-    if (!Worker?.prototype.startStalledCheckTimer) throw unfitPeer('redisFrontier', 'bullmq', 'bullmq@6');
     const original = client as Redis;
     // BullMQ refuses a client with a key prefix or a limit on retries, so it gets a connection of its own.
     this.#redis = original.duplicate({
@@ -99,7 +99,7 @@ export class Jobs {
       hold: () => void this.#held.add(job),
       drop: () => void this.#held.delete(job),
       finish: () => job.moveToCompleted(null, token, false).catch(ignore),
-      // Older versions have no `moveToWait`.
+      // Early releases of version 5 have no `moveToWait`.
       giveBack: () => (job.moveToWait?.(token) ?? job.moveToDelayed(Date.now(), token)).catch(ignore),
     };
   }

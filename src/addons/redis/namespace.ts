@@ -5,6 +5,7 @@ import {
   isAmount,
   type RezoError,
   suggest,
+  unfitPeer,
   unlessCancelled,
 } from '../../core/index';
 import { isObject, LONGEST_TIMER, within } from '../../runtime/index';
@@ -71,6 +72,9 @@ export class Namespace {
       const error = badOption('The Redis client', 'an ioredis client', client);
       throw suggest(error, 'Install it with: npm install ioredis');
     }
+    // A client does not tell its version. Version 4 copied this method into its classes, and later ones inherit it.
+    if (Object.hasOwn(Object.getPrototypeOf(client) ?? {}, 'getBuiltinCommands'))
+      throw unfitPeer('rezo/redis', 'ioredis', 'ioredis@6');
     const name = options?.name;
     if (typeof name !== 'string' || !name) throw badOption('name', 'a string that is not empty', name);
     checkOption('timeout', options.timeout, TIME_LIMIT);

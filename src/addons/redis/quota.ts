@@ -65,13 +65,15 @@ if kind == 'stated' then
     quota.resetAt = now + (quota.roundsDown == 1 and args[5] or args[4])
   end
   quota.isStated, quota.spareProbes = 1, 0
+elseif kind == 'unreached' then
+  if quota.remaining == 0 and now >= quota.resetAt then quota.spareProbes = quota.spareProbes + 1 end
 elseif kind ~= 'unsent' then
   quota.unread = quota.unread + 1
   if kind == 'silent' and quota.isStated == 0 then quota.remaining = ${UNLIMITED}
   elseif quota.remaining > 0 then quota.remaining = quota.remaining - 1
   elseif kind ~= 'cancelled' and now >= quota.resetAt then quota.spareProbes = quota.spareProbes + 1 end
 end
-if kind ~= 'unsent' then quota.ended = quota.ended + 1 end
+if kind ~= 'unsent' and kind ~= 'unreached' then quota.ended = quota.ended + 1 end
 save()
 return 0`;
 

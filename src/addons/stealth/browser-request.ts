@@ -32,7 +32,7 @@ export class BrowserRequest implements ProfiledTransport {
 
   /** Copies the headers, so that the next hop does not mistake the added ones for the caller's own. */
   readonly step: HopStep = async (request, next) => {
-    const { config, url } = request;
+    const { config, parsedUrl: url } = request;
     if (!/^https?:$/.test(url.protocol)) return next(request);
     if (config.protocols?.[url.protocol])
       throw notSupported('stealth', `by a custom transport for ${url.protocol}`, config);
@@ -64,7 +64,7 @@ export class BrowserRequest implements ProfiledTransport {
     return this.#transport.send({ ...request, headers: arrange(request.headers, this.#order) });
   }
 
-  #valuesFor({ url, method, body, config }: HopRequest, initiator: Initiator): Values {
+  #valuesFor({ parsedUrl: url, method, body, config }: HopRequest, initiator: Initiator): Values {
     const traits = this.#traits;
     const isPage = initiator.style === 'navigation';
     const isTrusted = isTrustworthy(url);

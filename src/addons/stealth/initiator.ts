@@ -32,7 +32,7 @@ export class Initiator {
       .map((name) => headerOf(first.headers, name) ?? '')
       .find((address) => URL.canParse(address));
     const isTyped = this.style === 'navigation' && first.method === 'GET';
-    this.#page = named ? new URL(named) : isTyped ? undefined : first.url;
+    this.#page = named ? new URL(named) : isTyped ? undefined : first.parsedUrl;
   }
 
   get isRedirected(): boolean {

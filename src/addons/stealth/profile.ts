@@ -21,7 +21,7 @@ const POST_QUANTUM = 'X25519MLKEM768';
 /** Like a browser, it offers HTTP/2 in every TLS handshake, unless the config names a version. */
 const negotiating: Transport = {
   send(request: HopRequest): Promise<HopResponse> {
-    const { config, url } = request;
+    const { config, parsedUrl: url } = request;
     const offers =
       url.protocol === 'https:' && settingsOf(config).offersHttp2 == null && config.httpVersion === undefined;
     return offers ? offeringHttp2(request) : nodeTransport.send(request);

@@ -1,17 +1,17 @@
 import { hasSockets } from '../../runtime/host/sockets';
-import type { decodeText } from '../body/text';
 import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';
 import { ResponseMetadata } from '../call/metadata';
+import { ownError } from '../call/own-error';
 import { isAxiosError, RezoError } from '../errors/rezo-error';
 import type { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
-import type { SendHop } from './contract';
+import type { AttemptLog, Exchange } from '../call/delivery';
 import type { AdapterResponse } from './response';
 import { PhaseTimer } from './timeouts';
-import type { AbortHandle, HopRequest, HopResponse, Transport, UploadStream } from './transport';
+import type { AbortHandle, HopRequest, HopResponse, SendHop, Transport, UploadStream } from './transport';
 
 type Timing = 'queue' | 'dns' | 'connect' | 'tls' | 'firstByte' | 'download';
 
@@ -24,10 +24,7 @@ const TIMING_OF: Record<Phase, Timing> = {
   body: 'download',
 };
 
-/** One policy of the built-in adapters. It passes on a copy of a request that it changes. */
-export type HopStep = (request: HopRequest, next: SendHop, attempt: Attempt) => Promise<HopResponse>;
-
-/** What differs between runtimes below the hop steps. A browser does by itself what its platform leaves out. */
+/** What differs between runtimes below the hop steps. The browser's platform omits what the browser does itself. */
 export interface Platform {
   /** By the names of their adapters. `undefined` stands for one that this build lacks. */
   transports: Record<string, Transport | undefined>;
@@ -53,18 +50,19 @@ declare module '../call/context' {
 /** What a built-in adapter needs of a client's features. */
 export interface AdapterFeatures {
   readonly platform: Platform;
-  /** Innermost first. */
-  readonly hops: readonly {
-    stage: string;
-    when(config: RequestConfig, attempt: Attempt): unknown;
-    run: HopStep;
-  }[];
   readonly Response: typeof AdapterResponse;
-  readonly decodeText: typeof decodeText;
   /** Derives the call's settings from its options, afresh. */
-  configure(config: RequestConfig): void;
-  /** Readies an error that is about to reach the caller, or that has just ended `attempt`. */
-  release(error: unknown, attempt?: Attempt): void;
+  configure(config: RequestConfig, session: AdapterSession): void;
+  /** Sends one hop through the features' steps, to the platform. */
+  sendHop(request: HopRequest, session: AdapterSession): Promise<HopResponse>;
+  /** Masks and completes an error that is about to reach the caller, or that has just ended `attempt`. */
+  finishError(error: unknown, attempt?: Attempt): void;
+}
+
+/** The features of one client, and the state that they keep for it. */
+export interface AdapterSession {
+  readonly features: AdapterFeatures;
+  readonly states: Map<string, unknown>;
 }
 
 function ignore(): void {}
@@ -75,18 +73,28 @@ function ignore(): void {}
  */
 export class Attempt implements AbortHandle {
   readonly config: RequestConfig;
+  readonly session: AdapterSession;
   readonly features: AdapterFeatures;
+  /** Its entry in the call's record, if a step may read that. */
+  log: AttemptLog | undefined;
+  /** The latest exchange that left the process. */
+  exchange: Exchange | undefined = undefined;
+  /** The latest hop before any step saw it. */
+  hop: HopRequest | undefined = undefined;
+  /** The latest hop before it was signed. */
+  unsigned: HopRequest | undefined = undefined;
   /** The adapter's own, unless a hop step has put another in its place. */
   transport: Transport;
-  readonly metadata: ResponseMetadata = new ResponseMetadata();
+  readonly metadata: ResponseMetadata;
   onAbort: ((reason: Error) => void) | undefined = undefined;
   request: unknown = undefined;
+  /** The transport sets this when a reused connection turns out to be closed. */
   stale = false;
   /** Set when the final headers arrive, so that a failure of the body still carries them. */
   response: AxiosResponse | undefined = undefined;
-  /** Where a failure goes: to the adapter's promise at first, and then to the body's stream. */
+  /** Reports a failure. It rejects the adapter's promise, or destroys the stream once the caller has that. */
   onFailure: (error: Error) => void;
-  /** Lets go of a streamed request body. */
+  /** Ends this attempt's use of a streamed request body. */
   releaseBody: (() => void) | undefined = undefined;
   /** Called on a timeout. It returns `true` if it supplies a response, and the attempt then does not fail. */
   rescue: ((timeout: Error) => boolean) | undefined = undefined;
@@ -97,6 +105,7 @@ export class Attempt implements AbortHandle {
   #timer: PhaseTimer | undefined;
   #unsubscribe: (() => void) | undefined;
   #closed = false;
+  #endListeners: ((error?: unknown) => void)[] | undefined;
   #uploads: Set<UploadStream> | undefined;
   /** The response is complete, but the request body is still being sent. */
   #isAnswered = false;
@@ -105,16 +114,19 @@ export class Attempt implements AbortHandle {
   constructor(
     config: RequestConfig,
     transport: Transport,
-    features: AdapterFeatures,
+    session: AdapterSession,
     onFailure: (error: Error) => void,
+    log?: AttemptLog,
   ) {
     const signal = signalOf(config);
     throwIfCancelled(signal);
     this.config = config;
     this.transport = transport;
-    this.features = features;
+    this.session = session;
+    this.features = session.features;
+    this.log = log;
     this.onFailure = onFailure;
-    this.metadata.attempts = contextOf(config)?.attempts ?? 1;
+    this.metadata = new ResponseMetadata(log);
     const abort = (reason: Error): void => this.abort(reason);
     if (config.timeout || settingsOf(config).limits)
       this.#timer = new PhaseTimer(config, this.#startedAt, (error) => this.rescue?.(error) || abort(error));
@@ -140,6 +152,10 @@ export class Attempt implements AbortHandle {
     const now = this.#addTime(TIMING_OF[this.#phase]);
     this.#phase = phase;
     this.#timer?.enter(phase, now);
+    if (!this.log) return;
+    if (this.exchange) this.exchange.phase = phase;
+    for (const listeners of [this.exchange?.phaseListeners, contextOf(this.config)?.phaseListeners])
+      listeners?.forEach((listener) => listener(phase));
   }
 
   resolved(): void {
@@ -168,11 +184,21 @@ export class Attempt implements AbortHandle {
     this.#timer?.pauseIdle();
   }
 
+  /** An abort makes the transport fail too, so we report the first failure, which is the cause. */
+  errorFor(reason: unknown): Error {
+    return this.#failure ?? this.#toError(ownError(reason, this.config, this.response));
+  }
+
+  onEnd(listener: (error?: unknown) => void): void {
+    if (this.#closed) listener(this.#failure);
+    else (this.#endListeners ??= []).push(listener);
+  }
+
   abort(reason: unknown): void {
     if (this.#closed) return;
-    const error = (this.#failure = this.#toError(reason));
+    const error = (this.#failure = this.errorFor(reason));
     const { onFailure } = this;
-    this.features.release(error, this);
+    this.features.finishError(error, this);
     this.onAbort?.(error);
     this.close();
     onFailure(error);
@@ -184,7 +210,7 @@ export class Attempt implements AbortHandle {
     this.#isAnswered = true;
     this.onFailure = ignore;
     this.enter('body');
-    this.metadata.total = this.#phaseStartedAt - this.#startedAt;
+    this.metadata.total = this.#phaseStartedAt - this.#startedAt + (this.log?.waited ?? 0);
     this.metadata.onClose ??= [];
   }
 
@@ -192,16 +218,19 @@ export class Attempt implements AbortHandle {
     if (this.#closed) return;
     this.#closed = true;
     const { metadata } = this;
-    metadata.total = this.#addTime(TIMING_OF[this.#phase]) - this.#startedAt;
+    metadata.total = this.#addTime(TIMING_OF[this.#phase]) - this.#startedAt + (this.log?.waited ?? 0);
     this.#timer?.stop();
     this.#unsubscribe?.();
     this.releaseBody?.();
     // Pooled sockets still refer to the attempt, so it must not keep the response in memory.
-    this.response = this.onAbort = undefined;
+    this.response = this.onAbort = this.hop = this.unsigned = undefined;
     this.onFailure = ignore;
     const waiting = metadata.onClose;
     metadata.onClose = undefined;
-    waiting?.forEach((callback) => callback());
+    this.exchange?.end(this.#failure);
+    for (const listeners of [this.#endListeners, waiting])
+      listeners?.forEach((listener) => listener(this.#failure));
+    this.log = this.exchange = this.#endListeners = undefined;
   }
 
   /** Adds the time since the last call to one of the timings. */

@@ -4,10 +4,13 @@ import { within } from '../../runtime/timers';
 import { filterBody, type RequestBody, WholeBody } from '../body/body';
 import { piecesOf } from '../body/pieced-body';
 import { requestTooLarge } from '../errors/failures';
+import { withReason } from '../errors/reasons';
 import { RezoError } from '../errors/rezo-error';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { RequestConfig } from '../types/config';
 import type { Transport } from './transport';
+
+const PLACEHOLDERS: unknown[] = ['{}', '[]', 'null', '""'];
 
 /** Milliseconds to wait for proof that the last declared byte is the end. Some sources never signal their end. */
 const END_WAIT = 100;
@@ -43,13 +46,13 @@ function enforceLength(body: RequestBody, config: RequestConfig, { webTypes }: T
   if (!(declared >= 0) || (isWhole && body.length === declared)) return body;
   const mismatch = (size: number): Error => {
     const message = `Request body is ${size > declared ? 'longer' : 'shorter'} than its Content-Length of ${declared}`;
-    return new RezoError(message, 'ERR_BAD_REQUEST', config);
+    return withReason(new RezoError(message, 'ERR_BAD_REQUEST', config), 'wrongLength');
   };
   if (body.whole) {
     // fetch and xhr ignore the header, and measure a whole body themselves.
     if (webTypes) return body;
     // Programs pass `{}` as a placeholder body with `Content-Length: 0`, and mean no body.
-    if (declared === 0) return new WholeBody(new Uint8Array());
+    if (declared === 0 && PLACEHOLDERS.includes(config.data)) return new WholeBody(new Uint8Array());
     throw mismatch(body.length!);
   }
   const check = (size: number, isEnd: boolean): void => {

@@ -11,3 +11,6 @@ export function mayBeOwnAdapter(option: unknown): boolean {
     (choice) => typeof choice === 'function' && !builtInTransports.has(choice as never),
   );
 }
+
+/** Adapters that send nothing, such as the one that returns a hook's response. */
+export const localAdapters: WeakSet<AxiosAdapter> = /* @__PURE__ */ new WeakSet();

@@ -6,7 +6,7 @@ import { contextOf } from '../call/context';
 export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers'>;
 
 /**
- * What the attempts of one request know of each other. A server that answers a POST with a 303 has acted on it,
+ * The redirects that earlier attempts of a request got. A server that answers a POST with a 303 has acted on it,
  * so a later attempt is shown the same redirects again, and sends only the hop that failed. It is a class so that
  * merging a config does not copy it.
  */
@@ -17,8 +17,13 @@ export class RedirectTrail {
   replay?: RedirectHead[];
   /** The latest attempt's redirects, or none if it is safe to start over. Unset if we did not follow them. */
   latest?: RedirectHead[];
-  /** The request succeeded, and what failed afterwards was another one. */
-  isDone?: boolean;
+}
+
+declare module '../call/context' {
+  interface Settings {
+    /** A trail that goes on from earlier calls, as for the reconnections of an event stream. */
+    trail?: RedirectTrail;
+  }
 }
 
 export const TRAIL: unique symbol = /* @__PURE__ */ Symbol('rezo.trail');
@@ -26,7 +31,7 @@ export const TRAIL: unique symbol = /* @__PURE__ */ Symbol('rezo.trail');
 export type TrailedConfig = RequestConfig & { [TRAIL]?: RedirectTrail };
 
 export function trailOf(config: TrailedConfig): RedirectTrail | undefined {
-  const trail = config[TRAIL];
+  const trail = config[TRAIL] ?? contextOf(config)?.settings?.trail;
   if (!trail || isSafe(config.method ?? 'get')) return undefined;
   // A callback may make another call from a copy of the config.
   return contextOf(trail.owner ?? config) === contextOf(config) ? trail : undefined;

@@ -23,7 +23,7 @@ interface FormStream {
 
 function openStream(data: object, attempt: Attempt): StreamBody {
   const body = StreamBody.of(data);
-  if (!body.replayable) throw notReplayable('for this request', attempt.config);
+  if (!body.canResend) throw notReplayable('for this request', attempt.config);
   attempt.releaseBody = body.hold();
   return body;
 }
@@ -37,7 +37,7 @@ async function openFormStream(
   for (const [name, value] of Object.entries(form.getHeaders())) {
     if (!contentOnly || /^content-(type|length)$/i.test(name)) headers.set(name, value);
   }
-  if (hasSockets && isInMemoryForm(form)) return new PiecedBody(piecesOfForm(form));
+  if (isInMemoryForm(form)) return new PiecedBody(piecesOfForm(form));
   const body = openStream(form, attempt);
   // A form that holds a stream of unknown length is sent in chunks.
   body.length ??= await new Promise((resolve) => {
@@ -60,7 +60,7 @@ function toBody(data: unknown, attempt: Attempt): RequestBody | Promise<RequestB
     return new WholeBody(data);
   }
   if (isStream(data)) {
-    const isForm = typeof (data as FormStream).getHeaders === 'function' && 'append' in data;
+    const isForm = hasSockets && typeof (data as FormStream).getHeaders === 'function' && 'append' in data;
     return isForm
       ? openFormStream(data as unknown as FormStream, attempt, headers)
       : openStream(data, attempt);

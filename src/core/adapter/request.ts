@@ -9,7 +9,7 @@ import { toWireHeaders } from '../headers/merge';
 import type { RequestConfig } from '../types/config';
 import { addressOf, decodeEscapes, withParams } from '../url/url';
 import type { Attempt } from './attempt';
-import { type HopRequest, type ProxyChoice, type WireHeaders, writtenUrls } from './transport';
+import { type HopRequest, hrefOf, type ProxyChoice, type WireHeaders, writtenUrls } from './transport';
 
 function parseUrl({ config, features, transport }: Attempt): URL {
   const { socketPath } = config;
@@ -26,8 +26,8 @@ function parseUrl({ config, features, transport }: Attempt): URL {
     return url;
   } catch {
     const error = unparsableUrl(text);
-    // It is released here too, because an adapter that is called directly has no client to do that.
-    features.release(error);
+    // An adapter that is called directly has no client to mask its errors.
+    features.finishError(error);
     throw error;
   }
 }
@@ -61,7 +61,8 @@ export function basicAuthorization(credentials: string, latin1UserName?: boolean
 /** A class, because V8 moves a hot object literal to its old generation, which keeps finished requests in memory. */
 class FirstHop implements HopRequest {
   method: string;
-  url: URL;
+  url: string;
+  parsedUrl: URL;
   path: string;
   headers: WireHeaders;
   body: RequestBody | undefined;
@@ -72,8 +73,9 @@ class FirstHop implements HopRequest {
   constructor(attempt: Attempt, url: URL, headers: WireHeaders, body: RequestBody | undefined) {
     const { config } = attempt;
     this.method = (config.method ?? 'get').toUpperCase();
-    this.url = url;
+    this.parsedUrl = url;
     this.path = pathWithParams(url, config);
+    this.url = hrefOf(this);
     this.headers = headers;
     this.body = body;
     this.config = config;

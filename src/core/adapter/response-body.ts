@@ -6,28 +6,39 @@ import { joinChunks, toNodeStream } from '../body/streams';
 import { contextOf, settingsOf } from '../call/context';
 import { CanceledError } from '../errors/canceled-error';
 import { LONGEST_STRING, responseTooLarge } from '../errors/failures';
-import type { ResponseType } from '../types/bodies';
 import type { RequestConfig } from '../types/config';
-import type { AdapterFeatures, Attempt } from './attempt';
-import type { Shape } from './contract';
+import { defaultDecodeText } from '../body/default-text';
+import type { Attempt } from './attempt';
+import type { Shape } from './settings';
 import type { HopResponse, Transport } from './transport';
+import { hasBody } from './exchange';
 
 const BUFFER_LIMIT: number = 1024 ** 3;
 /** Each chunk has some hundred bytes of overhead, so many small ones in a row are joined as they arrive. */
 const RUN_LENGTH = 256;
 const SMALL_RUN: number = RUN_LENGTH * 4096;
 
+const KNOWN_CODINGS = /^((x-)?(gzip|compress|deflate|br|zstd)(\s*,\s*|$))+$/i;
+
 /** axios's adapters disagree on what some response types give, and programs rely on each. */
 export function shapeOf(
-  type: ResponseType | undefined,
+  { responseType: type, responseEncoding }: RequestConfig,
+  contentType: string | undefined,
   { mediaType }: Pick<HopResponse, 'mediaType'>,
   { webTypes }: Pick<Transport, 'webTypes'>,
 ): Shape {
   // axios's http adapter gives the bytes of a `data:` URL unless it is asked for text or a Blob.
   if (mediaType !== undefined && !webTypes) return type === 'text' || type === 'blob' ? type : 'buffer';
-  if (type === 'arraybuffer') return webTypes ? 'arrayBuffer' : 'buffer';
+  if (!type) return 'text';
   if (type === 'document') return typeof DOMParser === 'function' ? type : 'text';
-  return webTypes && (type === 'blob' || type === 'formdata') ? type : 'text';
+  if (type === 'formdata')
+    return webTypes || /form-(data|urlencoded)/i.test(contentType ?? '') ? type : 'text';
+  if (/^blob$/i.test(type)) return 'blob';
+  // Programs often guess at the name for bytes. Text would damage them, unless it is in the program's own encoding.
+  const wantsBytes =
+    type === 'arraybuffer' || (!responseEncoding && /^((array)?buffer|binary|bytes)$/i.test(type));
+  if (!wantsBytes) return 'text';
+  return webTypes ? 'arrayBuffer' : 'buffer';
 }
 
 function sizeLimit(config: RequestConfig, otherwise: number): number {
@@ -39,7 +50,7 @@ export function convert(
   bytes: Uint8Array<ArrayBuffer>,
   shape: Shape,
   type: string | undefined,
-  { config, features }: { config: RequestConfig; features: Pick<AdapterFeatures, 'decodeText'> },
+  config: RequestConfig,
 ): unknown {
   if (shape === 'buffer') return bytes;
   if (shape === 'arrayBuffer')
@@ -47,8 +58,10 @@ export function convert(
   if (shape === 'blob') return new Blob([bytes], { type });
   if (shape === 'formdata')
     return new Response(bytes, { headers: { 'content-type': type ?? '' } }).formData();
-  const text = features.decodeText(bytes, type, config.responseEncoding ?? settingsOf(config).textEncoding);
+  const { decodeText = defaultDecodeText, textEncoding } = settingsOf(config);
+  const text = decodeText(bytes, type, config.responseEncoding ?? textEncoding);
   if (shape === 'text') return text;
+  if (shape === 'textOrBuffer') return text.includes('\0') || text.includes('\ufffd') ? bytes : text;
   return new DOMParser().parseFromString(text, /xml/.test(type ?? '') ? 'application/xml' : 'text/html');
 }
 
@@ -56,8 +69,11 @@ export function convert(
 export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<unknown> {
   const { config, metadata, transport } = attempt;
   const contentType = (reply.headers['content-type'] as string | undefined) ?? reply.mediaType;
-  const shape = settingsOf(config).shapeOf?.(contentType) ?? shapeOf(config.responseType, reply, transport);
-  const limit = Math.min(sizeLimit(config, BUFFER_LIMIT), shape === 'text' ? LONGEST_STRING : Infinity);
+  const shape = settingsOf(config).shapeOf?.(contentType) ?? shapeOf(config, contentType, reply, transport);
+  const limit = Math.min(
+    sizeLimit(config, BUFFER_LIMIT),
+    shape.startsWith('text') ? LONGEST_STRING : Infinity,
+  );
   if (Number(reply.headers['content-length']) > limit && !reply.lengthUnknown) {
     throw responseTooLarge(config, limit);
   }
@@ -84,7 +100,20 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
     if (runBytes < SMALL_RUN) chunks.push(joinChunks(chunks.splice(-RUN_LENGTH), runBytes));
     runLength = runBytes = 0;
   }
-  return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, attempt);
+  return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, config);
+}
+
+/** A program that passes a decoded stream on, with the headers of the encoded one, would have it cut short. */
+function removeEncodedHeaders({ headers }: HopResponse, { config, response }: Attempt): void {
+  const { 'content-encoding': coding, 'content-length': length } = headers as Record<string, string>;
+  // The header is still there if the runtime did the decoding. It leaves alone a coding that it does not know.
+  if (coding && !KNOWN_CODINGS.test(coding)) return;
+  const context = contextOf(config);
+  if (context) Object.assign(context, { removedLength: length }, coding && { removedCoding: coding });
+  for (const each of [headers, response!.headers]) {
+    delete each['content-encoding'];
+    delete each['content-length'];
+  }
 }
 
 /** Hands the body over as a stream. The attempt, with its signal and timers, lasts as long as it flows. */
@@ -94,6 +123,8 @@ export function streamBody(reply: HopResponse, attempt: Attempt): unknown {
   const source: ChunkSource = reply.body[ASYNC_ITERATOR]();
   const context = contextOf(config);
   if (context) context.lengthUnknown = reply.lengthUnknown;
+  if (reply.lengthUnknown && hasBody(config.method?.toUpperCase(), reply.status))
+    removeEncodedHeaders(reply, attempt);
   metadata.onClose = [];
   const feed: BodyFeed = {
     async read(): Promise<Uint8Array | undefined> {

@@ -1,6 +1,7 @@
 import { discardIfStream } from '../body/body';
 import { METADATA, type ResponseMetadata } from '../call/metadata';
 import { statusError } from '../errors/failures';
+import { describeResponse, INSPECT } from '../errors/report';
 import { fromWireHeaders } from '../headers/merge';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
@@ -28,6 +29,11 @@ export class AdapterResponse implements AxiosResponse {
   get [METADATA](): ResponseMetadata | undefined {
     // A Proxy around a response has no private fields.
     return #metadata in this ? this.#metadata : undefined;
+  }
+
+  /** @internal */
+  [INSPECT](): object {
+    return describeResponse(this);
   }
 }
 

@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { contextOf, type Settings, settingsOf } from '../call/context';
 import { timeoutError } from '../errors/failures';
@@ -5,6 +6,9 @@ import type { RequestConfig } from '../types/config';
 import type { Phase } from '../types/timing';
 
 type Timer = ReturnType<typeof setTimeout> | undefined;
+
+/** Seconds. A shorter delay before the first I/O is not worth new timers. */
+const BUSY = 0.01;
 
 /**
  * Enforces `timeout` and the limits of each phase for one call of an adapter. Each limit has a timer that alone
@@ -23,6 +27,7 @@ export class PhaseTimer {
   #current: Timer;
   #phase: Phase = 'connect';
   #queuedAt = 0;
+  #isStopped = false;
 
   constructor(config: RequestConfig, now: number, expire: (error: Error) => void) {
     this.#config = config;
@@ -30,10 +35,31 @@ export class PhaseTimer {
     this.#timeout = parseInt(String(config.timeout || 0), 10);
     this.#limits = settingsOf(config).limits;
     if (this.#timeout < 0) throw timeoutError(config, this.#timeout, 'connect');
-    // A layer that has set its own signal counts the total, and over all attempts.
+    // A layer that has set its own signal enforces the total timeout itself, over all attempts.
     if (!contextOf(config)?.ownSignal) this.#total = this.#start(this.#limits?.total, 'total');
     this.#headers = this.#start(this.#timeout);
     this.#headersDue = now + this.#timeout;
+    if (hasSockets) void this.#restartIfBusy();
+  }
+
+  /** Nothing is sent while the program's own code runs, so that time counts only toward the total timeout. */
+  async #restartIfBusy(): Promise<void> {
+    // Fake clocks leave `uptime` alone.
+    const startedAt = process.uptime();
+    // A tick that is asked for from a promise job runs after all such jobs.
+    await undefined;
+    process.nextTick(() => {
+      const phase = this.#phase;
+      if (process.uptime() - startedAt < BUSY || this.#isStopped || phase === 'body') return;
+      const now = performance.now();
+      this.#headersDue = now + this.#timeout;
+      this.#queuedAt = now;
+      if (phase === 'queue') return;
+      clearTimeout(this.#headers);
+      this.#headers = this.#start(this.#timeout);
+      this.pauseIdle();
+      this.#current = this.#start(this.#limits?.[phase === 'response' ? phase : 'connect']);
+    });
   }
 
   /** Entering a phase again restarts its limit. */
@@ -58,6 +84,7 @@ export class PhaseTimer {
   }
 
   stop(): void {
+    this.#isStopped = true;
     for (const timer of [this.#total, this.#headers, this.#current]) clearTimeout(timer);
   }
 

@@ -1,5 +1,6 @@
 import type { BodyFeed } from '../../runtime/streams/web-streams';
 import type { RequestBody } from '../body/body';
+import type { Attempt } from './attempt';
 import type { RequestConfig } from '../types/config';
 import type { Phase } from '../types/timing';
 
@@ -11,14 +12,18 @@ export interface ProxyChoice {
 
 export type WireHeaders = Record<string, string | string[]>;
 
+export type SendHop = (request: HopRequest) => Promise<HopResponse>;
+
 /** Does one exchange. It knows nothing of redirects, cookies, retry, timers or status validation. */
 export interface Transport {
   /** Resolves when the response headers arrive. Rejects with the runtime's own error, or a `RezoError`. */
   send(request: HopRequest): Promise<HopResponse>;
   /** Without it, the transport works wherever it is built. */
   isAvailable?(): boolean;
-  /** Names what makes the connections, where no option can reach them. */
+  /** Set if the runtime opens the connections, so that no connection option applies. Errors quote it. */
   readonly connectedBy?: string;
+  /** Another process does the exchange, so a phase is reported some time after it began. */
+  readonly reportsLate?: boolean;
   /** Response types give web streams, Blobs and ArrayBuffers rather than what Node programs expect. */
   readonly webTypes?: boolean;
   /** The runtime turns the body into `data` by itself, and never shows the bytes. */
@@ -30,8 +35,10 @@ export interface Transport {
 export interface HopRequest {
   /** Upper case. */
   method: string;
+  /** With the params, and without credentials. */
+  url: string;
   /** Says where to connect. It holds no credentials; for the request target, read `path`. */
-  url: URL;
+  parsedUrl: URL;
   /** Path and query, exactly as they go on the wire. */
   path: string;
   /** In the caller's order and spelling. */
@@ -49,7 +56,8 @@ export interface HopRequest {
   readAs?: 'text' | 'bytes';
   /** For the options that concern the connection. */
   config: RequestConfig;
-  handle: AbortHandle;
+  /** The attempt that sends it. A transport needs only what `AbortHandle` has. */
+  handle: Attempt;
 }
 
 export interface HopResponse {
@@ -85,7 +93,7 @@ export interface UploadStream {
   once(event: 'finish' | 'close', listener: () => void): unknown;
 }
 
-/** How a transport reports to the request's timers, and hears of its cancellation. */
+/** A transport uses this to report its phases, and to learn that the request was cancelled. */
 export interface AbortHandle {
   /** The transport puts its teardown here. It is called at most once, when the request fails for any reason. */
   onAbort: ((reason: Error) => void) | undefined;
@@ -110,7 +118,7 @@ export interface AbortHandle {
 /** How the program wrote a URL, for a transport whose runtime resolves it. A changed URL has no entry. */
 export const writtenUrls: WeakMap<URL, string> = /* @__PURE__ */ new WeakMap();
 
-export function hrefOf({ url, path }: Pick<HopRequest, 'url' | 'path'>): string {
+export function hrefOf({ parsedUrl: url, path }: Pick<HopRequest, 'parsedUrl' | 'path'>): string {
   const slashes = url.href.startsWith('//', url.protocol.length) ? '//' : '';
   return `${url.protocol}${slashes}${url.host}${path}`;
 }

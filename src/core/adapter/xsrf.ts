@@ -7,7 +7,7 @@ function readCookie(name: string): string | undefined {
   return pair && toWireValue(decodeEscapes(pair.slice(name.length + 1)));
 }
 
-function isWanted({ config, url }: HopRequest): boolean {
+function isWanted({ config, parsedUrl: url }: HopRequest): boolean {
   let choice = config.withXSRFToken;
   if (typeof choice === 'function') {
     choice = choice({ ...config, url: fullUrl(config) });

@@ -4,11 +4,12 @@ import {
   type Chunks,
   chunksBy,
   chunksFrom,
+  isAsyncIterable,
   iteratorOf,
   nextChunk,
 } from '../../runtime/streams/chunks';
 import { encodeUtf8 } from '../../runtime/text/decode';
-import { unreadableBlob, unsendable } from '../errors/failures';
+import { unreadableBlob, unusableStream } from '../errors/failures';
 import type { Progress } from './progress';
 import { chunksOf, destroyStream } from './streams';
 import { memberOf } from '../../runtime/properties';
@@ -25,13 +26,13 @@ export interface RequestBody {
    */
   readonly metered?: { whole: Uint8Array | Blob | FormData; progress(): Progress | undefined };
   /** Whether `open` would still give the whole body. Redirects, retry and token refresh all ask this. */
-  readonly replayable: boolean;
+  readonly canResend: boolean;
   /** Reads from the start. A reader that stops early must call the iterator's `return`. */
   open(): AsyncIterable<Uint8Array>;
 }
 
 export class WholeBody implements RequestBody {
-  readonly replayable = true;
+  readonly canResend = true;
   readonly whole: Uint8Array | Blob;
   readonly length: number;
 
@@ -59,12 +60,12 @@ export class WholeBody implements RequestBody {
 export function toBytes(value: unknown): Uint8Array {
   if (typeof value === 'string') return encodeUtf8(value);
   if (typeof (value as ArrayBuffer)?.byteLength === 'number') return bytesOf(value as ArrayBuffer);
-  throw unsendable(`A request body stream must give bytes or text, not ${typeof value}`);
+  throw unusableStream(`A request body stream must give bytes or text, not ${typeof value}`);
 }
 
 export function isStream(data: unknown): data is object {
   if (!isObject(data)) return false;
-  return typeof memberOf(data, 'getReader') === 'function' || ASYNC_ITERATOR in data || isNodeStream(data);
+  return typeof memberOf(data, 'getReader') === 'function' || isAsyncIterable(data) || isNodeStream(data);
 }
 
 /** A response stream that nobody will read would hold its connection for good. */
@@ -79,8 +80,8 @@ export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody 
   return {
     length: body.length,
     whole: undefined,
-    get replayable(): boolean {
-      return body.replayable;
+    get canResend(): boolean {
+      return body.canResend;
     },
     open(): Chunks {
       const source = iteratorOf(body.open());
@@ -94,3 +95,5 @@ export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody 
     },
   };
 }
+
+export const typeOfBlob = (blob: Blob): string => blob.type || 'application/octet-stream';

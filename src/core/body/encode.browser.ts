@@ -1,6 +1,6 @@
 import { encodeUtf8 } from '../../runtime/text/decode';
 import type { AxiosHeaders } from '../headers/axios-headers';
-import type { RequestBody } from './body';
+import { type RequestBody, typeOfBlob } from './body';
 import { chunksOf } from './streams';
 
 /** The runtime encodes the form and names the boundary, so the length counts the values alone. */
@@ -8,11 +8,10 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
   headers.setContentType(null, true);
   let length = 0;
   form.forEach?.((value) => (length += typeof value === 'string' ? encodeUtf8(value).length : value.size));
-  return { whole: form, length, replayable: true, open: () => chunksOf(new Response(form).body!) };
+  return { whole: form, length, canResend: true, open: () => chunksOf(new Response(form).body!) };
 }
 
-/** On a page the caller's Content-Type beats the Blob's, as signed uploads need. The default of a POST does not. */
+/** On a page the caller's Content-Type beats the Blob's, as signed uploads need. */
 export function labelBlob(blob: Blob, headers: AxiosHeaders): void {
-  const isDefault = String(headers.getContentType()) === 'application/x-www-form-urlencoded';
-  headers.setContentType(blob.type || 'application/octet-stream', isDefault);
+  headers.setContentType(typeOfBlob(blob), false);
 }

@@ -1,6 +1,6 @@
 import { encodeMultipart } from '../forms/multipart';
 import type { AxiosHeaders } from '../headers/axios-headers';
-import { type RequestBody, WholeBody } from './body';
+import { type RequestBody, typeOfBlob, WholeBody } from './body';
 
 // What a browser does by itself, and we must do on a server.
 
@@ -12,5 +12,5 @@ export function encodeStandardForm(form: FormData, headers: AxiosHeaders): Reque
 }
 
 export function labelBlob(blob: Blob, headers: AxiosHeaders): void {
-  headers.setContentType(blob.type || 'application/octet-stream');
+  headers.setContentType(typeOfBlob(blob));
 }

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { isNodeStream } from '../../runtime/kinds';
-import { unsendable } from '../errors/failures';
+import { unusableStream } from '../errors/failures';
 
 /** What the `form-data` package wraps around each stream that is appended to it. */
 interface DelayedPart {
@@ -13,17 +13,17 @@ const watched = new WeakMap<object, Set<Readable>>();
 function failureOf(source: Readable, { _bufferedEvents: events = [] }: DelayedPart): unknown {
   // A part that ends before its turn is held back, and sent then.
   if (source.readableEnded && events.some((event) => event[0] === 'end')) return undefined;
-  if (source.readableEnded) return unsendable('A stream in the form has already been read');
+  if (source.readableEnded) return unusableStream('A stream in the form has already been read');
   return source.destroyed && (source.errored ?? closedEarly());
 }
 
 function closedEarly(): Error {
-  return unsendable('A stream in the form was destroyed before its end');
+  return unusableStream('A stream in the form was destroyed before its end');
 }
 
 /**
  * A form of the `form-data` package waits for ever on a part that closes without ending, and leaves its parts
- * open when it fails. This reports the first, and has the second undone when the form closes. It can be called
+ * open when it fails. This reports such a part, and destroys all the parts when the form closes. It can be called
  * again for parts that were added since.
  */
 export function watchParts(

@@ -45,7 +45,7 @@ function relay(stream: Readable, source: Partial<NodeJS.EventEmitter>, events: s
   for (const event of events) source.on?.(event, (...values: unknown[]) => stream.emit(event, ...values));
 }
 
-function showHttp2(stream: Shown, source: ClientHttp2Stream): void {
+function addHttp2Members(stream: Shown, source: ClientHttp2Stream): void {
   // Node forgets the session once the stream is read, and ours is read ahead.
   stream.session = source.session;
   relay(stream, source, ['trailers', 'timeout', 'aborted']);
@@ -62,7 +62,7 @@ function showHttp2(stream: Shown, source: ClientHttp2Stream): void {
 }
 
 /** Gives a response's stream the members of the message that it is read from. */
-export function showMessage(readable: Readable, message: Message, isDecoded?: boolean): void {
+export function addMessageMembers(readable: Readable, message: Message, isDecoded?: boolean): void {
   const { http2Stream } = message;
   const isIncoming = message instanceof loadHttp().IncomingMessage;
   const kind = http2Stream ? 'http2' : isIncoming && !isDecoded ? 'incoming' : 'plain';
@@ -70,7 +70,7 @@ export function showMessage(readable: Readable, message: Message, isDecoded?: bo
   const shown = isDecoded ? FIXED_IF_DECODED : FIXED;
   // Set one by one, so many fields would make V8 keep the stream as a slow dictionary.
   Object.assign(stream, Object.fromEntries(shown.map((name) => [name, message[name as never]])));
-  if (http2Stream) return showHttp2(stream, http2Stream);
+  if (http2Stream) return addHttp2Members(stream, http2Stream);
   if (!isIncoming) return;
   stream.aborted = false;
   // A reply that the cache shares only inherits from the message, and has no listeners of its own.

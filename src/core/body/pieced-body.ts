@@ -4,7 +4,7 @@ import { joinChunks } from './streams';
 
 /** A body that is all in memory, in several buffers. */
 export class PiecedBody implements RequestBody {
-  readonly replayable = true;
+  readonly canResend = true;
   readonly pieces: Uint8Array[];
   readonly length: number;
   #joined: Uint8Array | undefined = undefined;

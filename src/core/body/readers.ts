@@ -1,7 +1,7 @@
 import { within } from '../../runtime/timers';
 
-/** Milliseconds to wait for a reader that takes nothing. It may itself be waiting for the others' connection. */
-const PATIENCE = 10_000;
+/** Milliseconds to wait for a reader that takes nothing. It may be queued for the connection that another reader holds. */
+const SLOW_READER_WAIT = 10_000;
 
 /** The requests that read one stream at once. Past what is kept for replay, they go at the pace of the slowest. */
 export class Readers {
@@ -23,7 +23,7 @@ export class Readers {
 
   async caughtUp(): Promise<void> {
     while (this.#behind.size > 0) {
-      const isMoving = await within(PATIENCE, new Promise<true>((resolve) => (this.#wake = resolve)));
+      const isMoving = await within(SLOW_READER_WAIT, new Promise<true>((resolve) => (this.#wake = resolve)));
       if (!isMoving) this.#behind.clear();
     }
   }

@@ -14,7 +14,7 @@ const LARGEST_PIECE: number = 64 * 1024;
 /** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
 const streamBodies = new WeakMap<object, StreamBody>();
 
-/** All that a stream gave, if it has ended within the limit. Browsers do without it. */
+/** The bytes of each stream that ended within the limit, for `toCurl`. It stays empty in browsers. */
 export const endedStreams: WeakMap<object, ByteStore> = /* @__PURE__ */ new WeakMap();
 
 /** A stream, read once and remembered up to a limit, so that a small upload can be sent again. */
@@ -43,10 +43,10 @@ export class StreamBody implements RequestBody {
   private constructor(stream: object) {
     this.#stream = stream;
     // A Node stream needs a listener for its errors at once. A web stream stays unlocked until it is read.
-    if (isNodeStream(stream)) this.#source = chunksOf(stream)[ASYNC_ITERATOR]();
+    if (hasSockets && isNodeStream(stream)) this.#source = chunksOf(stream)[ASYNC_ITERATOR]();
   }
 
-  get replayable(): boolean {
+  get canResend(): boolean {
     return !this.#lost;
   }
 

@@ -14,12 +14,12 @@ import { shortLived } from '../../runtime/short-lived';
 import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
-import { reportAbort, showMessage } from './message-members';
+import { reportAbort, addMessageMembers } from './message-members';
 
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
-const overtaken = new WeakSet<object>();
+const startLost = new WeakSet<object>();
 /** Streams that flow because a request is reading them. Pausing one for a second request would stall both. */
-const claimed = new WeakSet<object>();
+const beingRead = new WeakSet<object>();
 
 /** A response stream of ours is an IncomingMessage too, but has a `_read` of its own and may hold only a part. */
 function hasArrived(stream: Readable): boolean {
@@ -72,9 +72,9 @@ export class StreamReader extends ChunkQueue {
     stream.on('end', () => this.end());
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
-    if (overtaken.has(stream)) return this.end(alreadyRead());
+    if (startLost.has(stream)) return this.end(alreadyRead());
     if (!hasArrived(stream)) {
-      claimed.add(stream);
+      beingRead.add(stream);
       return void stream.on(
         'data',
         (this.#listener = shortLived((chunk) => this.push(fromText(chunk)) || stream.pause?.())),
@@ -107,8 +107,8 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 /** A stream that the program listens to is flowing, and would lose its start before the request reads it. */
 export function holdBack(stream: object): void {
   const source = stream as Readable;
-  if (source.readableFlowing && !claimed.has(source))
-    source.pause().once('data', () => overtaken.add(source));
+  if (source.readableFlowing && !beingRead.has(source))
+    source.pause().once('data', () => startLost.add(source));
 }
 
 /** Of a web stream: whether anything has been taken from it. */
@@ -159,7 +159,7 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
     for (const chunk of chunks) if (!stream.destroyed) stream.push(chunk);
   }
 
-  if (message) showMessage(stream, message, isDecoded);
+  if (message) addMessageMembers(stream, message, isDecoded);
   // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
   (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>
     stream.destroy(new CanceledError()),

@@ -1,9 +1,11 @@
 import { bare } from '../../runtime/properties';
+import { METADATA } from '../errors/links';
+import type { AttemptLog } from './delivery';
 import type { AxiosResponse, Redirect, Timings } from '../types/response';
 
 /** What happened on the way to one response, as raw facts. The response's extras are computed from them. */
 export class ResponseMetadata {
-  attempts = 1;
+  attempts: number;
   fromCache = false;
   /** Gives the URL that answered; building it is left until someone asks. */
   finalUrl: () => string = () => '';
@@ -21,10 +23,15 @@ export class ResponseMetadata {
   total = 0;
 
   /** Set while a streamed body is still arriving: what to call when it stops. */
-  onClose: (() => void)[] | undefined = undefined;
+  onClose: ((error?: unknown) => void)[] | undefined = undefined;
+
+  constructor(attempt?: AttemptLog) {
+    this.attempts = attempt?.number ?? 1;
+    this.queue = attempt?.waited ?? 0;
+  }
 }
 
-export const METADATA: unique symbol = /* @__PURE__ */ Symbol('rezo.metadata');
+export { METADATA };
 
 export function metadataOf(response: AxiosResponse | undefined): ResponseMetadata | undefined {
   return (response as { [METADATA]?: ResponseMetadata } | undefined)?.[METADATA];
@@ -45,7 +52,7 @@ export function timingsOf({ queue, dns, connect, tls, firstByte, download, total
 }
 
 /** Calls back once the response's body has stopped arriving: at once, unless it is a stream. */
-export function whenClosed(response: AxiosResponse | undefined, callback: () => void): void {
+export function whenClosed(response: AxiosResponse | undefined, callback: (error?: unknown) => void): void {
   const waiting = metadataOf(response)?.onClose;
   if (waiting) waiting.push(callback);
   else callback();

@@ -1,7 +1,7 @@
 /* oxlint-disable no-unsafe-declaration-merging -- the verbs that the interface declares are put on the prototype */
 import { defineValue } from '../../runtime/properties';
 import { builtInTransports } from '../adapter/built-in';
-import { MULTIPART } from '../config/transforms';
+import { MULTIPART, URL_ENCODED } from '../config/transforms';
 import { requireUrl } from '../errors/failures';
 import { appendCallers } from '../errors/stack';
 import { defineMembersOf, firstRegistration } from '../feature/feature-set';
@@ -16,6 +16,7 @@ import type {
 } from '../types/config';
 import type { AxiosPromise } from '../types/response';
 import { fullUrl } from '../url/url';
+import { countCall, turnOwed } from './fair-turns';
 import { InterceptorManager, type Interceptors } from './interceptors';
 import { sendRequest } from './pipeline';
 import type { Callable, Verbs } from './signatures';
@@ -50,6 +51,7 @@ export class Axios {
 
   constructor(defaults?: AxiosRequestConfig) {
     this.defaults = (defaults ?? {}) as AxiosDefaults;
+    sessions.set(this, { ...sessionOf(this), states: new Map(), interceptors: this.interceptors });
     if (firstRegistration(defaults?.features))
       adopt(this, ...startSession(sessionOf(this), {} as AxiosDefaults, defaults, 'new'));
   }
@@ -74,8 +76,9 @@ export class Axios {
 /** Gives a new client its defaults and its session, and the members of the features that it lists. */
 export function adopt(client: Axios, defaults: AxiosDefaults, session: Session): void {
   client.defaults = defaults;
+  session.interceptors = client.interceptors;
   sessions.set(client, session);
-  defineMembersOf(session.features, client, Reflect.get(client, PRESET_MEMBERS));
+  defineMembersOf(session.features, client, Reflect.get(client, PRESET_MEMBERS), session.states);
 }
 
 /** On the prototype of a class that has all the members of its preset: that preset. */
@@ -88,15 +91,21 @@ function defineMethod(name: string, method: (this: WideClient, ...args: never[])
   defineValue(Axios.prototype, name, method);
 }
 
-export type Shorthand = (config: RezoRequestConfig | undefined, client: Axios) => RezoRequestConfig;
+export type Shorthand = (
+  config: RezoRequestConfig | undefined,
+  client: Axios,
+  data: unknown,
+) => RezoRequestConfig;
 
 export function withContentType(config: RezoRequestConfig | undefined, type: string): RezoRequestConfig {
   return amend(config, { headers: mergeHeaders(config?.headers, { 'Content-Type': type }) as AxiosHeaders });
 }
 
 const asForm: Shorthand = (config, client) => {
-  const chosen = sessionOf(client).features.all.find((each) => each.formType);
-  return withContentType(config, chosen?.formType?.(config ?? {}, client.defaults) ?? MULTIPART);
+  // The `bodyOptions` feature takes this value.
+  const isUrlEncoded =
+    ((config?.formSerializer ?? client.defaults.formSerializer) as unknown) === 'urlencoded';
+  return withContentType(config, isUrlEncoded ? URL_ENCODED : MULTIPART);
 };
 
 /** A method of the form `(url, data, config)`. */
@@ -105,7 +114,7 @@ export function bodyVerb(
   shorthand?: Shorthand,
 ): (this: WideClient, ...args: never[]) => unknown {
   return function (url: string, data: unknown, config?: RezoRequestConfig) {
-    const request = amend(shorthand ? shorthand(config, this) : config, { method, url, data });
+    const request = amend(shorthand ? shorthand(config, this, data) : config, { method, url, data });
     // With these verbs, axios keeps the default headers even under `headers: false`.
     if (!request.headers) delete request.headers;
     return this.request(request);
@@ -113,12 +122,16 @@ export function bodyVerb(
 }
 
 defineMethod('request', async function request(target: Target, config?: RezoRequestConfig) {
+  const counted = countCall();
   try {
     return await this._request(target, config);
   } catch (error) {
-    sessionOf(this).features.release(error);
+    sessionOf(this).features.finishError(error);
     appendCallers(error);
     throw error;
+  } finally {
+    const turn = turnOwed(counted);
+    if (turn) await turn;
   }
 });
 for (const method of ['get', 'delete', 'head', 'options']) {

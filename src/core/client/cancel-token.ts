@@ -43,8 +43,8 @@ export class CancelToken implements Token {
 
   constructor(executor: (cancel: Canceler) => void) {
     if (typeof executor !== 'function') throw new TypeError('executor must be a function.');
-    let announce!: Listener;
-    this.promise = new Promise((resolve) => (announce = resolve));
+    let resolveWith!: Listener;
+    this.promise = new Promise((resolve) => (resolveWith = resolve));
     void this.promise.then((reason) => {
       for (const listener of [...this.listeners].reverse()) listener(reason);
       this.listeners.clear();
@@ -57,7 +57,7 @@ export class CancelToken implements Token {
     };
     Object.assign(this.promise, { then });
     executor((message, config, request) => {
-      announce((this.reason ??= new CanceledError(message, config as RequestConfig, request)));
+      resolveWith((this.reason ??= new CanceledError(message, config as RequestConfig, request)));
     });
   }
 

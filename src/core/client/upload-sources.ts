@@ -12,8 +12,11 @@ import type { RequestConfig } from '../types/config';
 /** The body if it is a stream, or the streams among the fields of a form that is still to be built. */
 function sourcesOf({ data, headers }: RequestConfig): object[] {
   if (isStream(data)) return hasSockets && isInMemoryForm(data) ? [] : [data];
+  // A browser's form takes no streams.
   const isForm =
-    isPlainObject(data) && String(AxiosHeaders.from(headers).getContentType()).includes(MULTIPART);
+    hasSockets &&
+    isPlainObject(data) &&
+    String(AxiosHeaders.from(headers).getContentType()).includes(MULTIPART);
   if (!isForm) return [];
   // A set visits what is added to it, and only once, so depth and cycles do no harm.
   const values = new Set<unknown>([data]);
@@ -26,7 +29,7 @@ function sourcesOf({ data, headers }: RequestConfig): object[] {
 
 /** A call may wait before it reads its streams. Until then they must not lose data or emit an unhandled error. */
 export function listenToSources(config: RequestConfig): void {
-  if (!isObject(config.data)) return;
+  if (!hasSockets || !isObject(config.data)) return;
   for (const source of sourcesOf(config).filter(isNodeStream)) {
     StreamBody.of(source);
     if (!mayBeOwnAdapter(config.adapter)) holdBack(source);

@@ -5,7 +5,7 @@ import { type Option, PER_REQUEST, SHARED } from './options';
 
 const REPLACED: Option = { merge: (_base, over) => copy(over) };
 
-/** Passes, with axios's warning. */
+/** Accepts any value, and prints axios's warning. */
 function misspelt(wrong: string, right: string): Option {
   return { accepts: () => (console.warn(`${wrong} is likely a misspelling of ${right}`), true) };
 }
@@ -15,6 +15,8 @@ export const AXIOS_OPTIONS: Record<string, Option> = {
   url: PER_REQUEST,
   method: PER_REQUEST,
   data: PER_REQUEST,
+  auth: { credentials: 'all' },
+  params: { credentials: 'secret' },
   paramsSerializer: REPLACED,
   transport: REPLACED,
   httpAgent: REPLACED,
@@ -23,5 +25,6 @@ export const AXIOS_OPTIONS: Record<string, Option> = {
   cancelToken: SHARED,
   baseUrl: misspelt('baseUrl', 'baseURL'),
   withXsrfToken: misspelt('withXsrfToken', 'withXSRFToken'),
+  serializeErrorResponse: BOOLEAN,
   transitional: closedGroup(eachOf(Object.keys(TRANSITIONAL).join(' '), BOOLEAN)),
 };

@@ -1,6 +1,5 @@
 import { isPlainObject } from '../../runtime/kinds';
 import { bare, defineValue, hasOwn } from '../../runtime/properties';
-import { CONTEXT } from '../call/context';
 import { flattenHeaders, mergeHeaders } from '../headers/merge';
 import type { AxiosRequestConfig, RequestConfig } from '../types/config';
 import type { OptionTable } from './options';
@@ -58,20 +57,20 @@ export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown 
   return result;
 }
 
-const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype', CONTEXT]);
+const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype']);
 
 /**
  * V8 lets an instance have more fields than `{}` before it becomes a slow dictionary. With this base class,
  * `console.log` still calls it an Object.
  */
-class Roomy extends Object {}
+class ManyFields extends Object {}
 
 /**
- * Without a prototype, nothing added to `Object.prototype` can pose as an option. V8 would make a slow
+ * Without a prototype, nothing added to `Object.prototype` can be read as an option. V8 would make a slow
  * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
  */
 function configFrom(first: object, second?: object): Options {
-  const empty: Options = defineValue(bare(new Roomy() as Options), 'hasOwnProperty', hasOwnProperty);
+  const empty: Options = defineValue(bare(new ManyFields() as Options), 'hasOwnProperty', hasOwnProperty);
   return Object.assign(empty, first, second);
 }
 
@@ -92,7 +91,10 @@ function mergeOptions(options: OptionTable, base: Options, over: Options): Optio
     const value = over[key];
     if (value === undefined || key === 'headers' || NEVER_COPIED.has(key)) continue;
     const option = options.get(key);
-    changes[key] = (option?.merge ?? mergeDeeply)(option?.isPerRequest ? undefined : own(base, key), value);
+    const inherited = option?.isPerRequest ? undefined : own(base, key);
+    changes[key] = option?.merge
+      ? option.merge(inherited, value, mergeDeeply)
+      : mergeDeeply(inherited, value);
   }
   const merged = configFrom(base, changes);
   for (const key of keysOf(base)) {
@@ -101,7 +103,7 @@ function mergeOptions(options: OptionTable, base: Options, over: Options): Optio
     const isDropped = value === undefined || option?.isPerRequest || NEVER_COPIED.has(key);
     if ((typeof value !== 'object' && !isDropped) || key === 'headers' || hasOwn(changes, key)) continue;
     if (isDropped) delete merged[key];
-    else merged[key] = option?.merge ? option.merge(undefined, value) : copy(value);
+    else merged[key] = option?.merge ? option.merge(undefined, value, mergeDeeply) : copy(value);
   }
   if (hasOwnProperty.call(over, 'validateStatus') && over.validateStatus === undefined) {
     const { transitional } = merged as AxiosRequestConfig;

@@ -1,12 +1,14 @@
 import type { RequestConfig } from '../types/config';
 import { type Check, checkOption } from './checks';
 
-/** How an option is checked, and how a request's value meets a default. */
+/** How an option is checked, and how a request's value is merged with a default. */
 export interface Option extends Partial<Check> {
-  /** By default, objects are merged deeply and anything else is replaced. */
-  merge?(base: unknown, over: unknown): unknown;
+  /** In place of `usually`, which merges objects deeply and replaces anything else. */
+  merge?(base: unknown, over: unknown, usually: (base: unknown, over: unknown) => unknown): unknown;
   /** It describes one request, so it is never taken from the defaults. */
   isPerRequest?: boolean;
+  /** Which of its fields stay with the origin of `baseURL` when they are defaults. `secret` goes by their names. */
+  credentials?: 'all' | 'secret' | readonly string[];
 }
 
 /** The options of one client, by name. A key that is not here belongs to the program, and passes through. */

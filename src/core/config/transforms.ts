@@ -1,6 +1,6 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams, kindOf, listOf } from '../../runtime/kinds';
-import { isStream } from '../body/body';
+import { isStream, typeOfBlob } from '../body/body';
 import { type Settings, settingsOf } from '../call/context';
 import { RezoError } from '../errors/rezo-error';
 import { formToJSON, toFormData, toUrlEncoded } from '../forms/convert';
@@ -100,9 +100,9 @@ function runTransforms(
 
 export function transformRequest(config: RequestConfig): void {
   runTransforms(config.transformRequest, config, config);
-  const { method } = config;
+  const { method, data } = config;
   if (method === 'post' || method === 'put' || method === 'patch')
-    config.headers.setContentType(URL_ENCODED, false);
+    config.headers.setContentType(isBlob(data) ? typeOfBlob(data) : URL_ENCODED, false);
 }
 
 export function transformResponse(config: Transforming, response: AxiosResponse): void {

@@ -1,9 +1,11 @@
-import { define, defineValue } from '../../runtime/properties';
+import { isObject } from '../../runtime/kinds';
+import { define, defineValue, hasOwn } from '../../runtime/properties';
+import { maskUrl } from '../secrets/mask';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
+import { withReason } from './reasons';
 import { causedBy, RezoError } from './rezo-error';
-import { maskUrl } from './secrets';
 
 // The failures that more than one module reports. Programs match on axios's wording, so it is kept.
 
@@ -11,8 +13,7 @@ export function suggest<E extends Error>(error: E, suggestion: string): E {
   return defineValue(error, 'suggestion', suggestion);
 }
 
-/** The statuses that a later attempt may get past. */
-export const TRANSIENT_STATUSES: readonly number[] = [408, 429, 500, 502, 503, 504];
+export { TRANSIENT_STATUSES } from './flags';
 
 /** The response of a failed call, if it got one. Anything may have been thrown. */
 export function responseOf(error: unknown): AxiosResponse | undefined {
@@ -101,7 +102,7 @@ export function unparsableUrl(input: string): TypeError {
   return Object.assign(new TypeError('Invalid URL'), { code: 'ERR_INVALID_URL', input });
 }
 
-/** Masks the URL in such an error, and names it around the message, which programs match on. */
+/** Masks the URL in such an error, and adds it to the stack and the suggestion. Programs match on the message. */
 export function explainInvalidUrl(error: TypeError & { input?: unknown }): TypeError {
   const input = maskUrl(error.input);
   const suggestion = `Cannot request "${input}": give a full URL, such as https://example.com/path, or set baseURL.`;
@@ -120,15 +121,27 @@ export function requireUrl(config: RequestConfig): void {
 }
 
 export function requestTooLarge(config: RequestConfig): RezoError {
-  return new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
+  const error = new RezoError('Request body larger than maxBodyLength limit', 'ERR_BAD_REQUEST', config);
+  return withReason(error, 'requestTooLarge');
+}
+
+export function uploadCutOff(): RezoError {
+  return new RezoError(
+    'The server answered before it had all of the upload, which was then cut off',
+    'ERR_NETWORK',
+  );
 }
 
 export function unsendable(message: string): RezoError {
   return new RezoError(message, 'ERR_BAD_REQUEST');
 }
 
+export function unusableStream(message: string): RezoError {
+  return withReason(unsendable(message), 'unusableStream');
+}
+
 export function alreadyRead(): RezoError {
-  return unsendable('The stream has already been read');
+  return unusableStream('The stream has already been read');
 }
 
 export function unreadableBlob(cause: unknown): RezoError {
@@ -139,7 +152,8 @@ export function unreadableBlob(cause: unknown): RezoError {
 export const LONGEST_STRING = 0x1fffffe8;
 
 export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
-  return new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
+  const error = new RezoError(`maxContentLength size of ${limit} exceeded`, 'ERR_BAD_RESPONSE', config);
+  return withReason(error, limit === LONGEST_STRING ? 'textTooLarge' : 'responseTooLarge');
 }
 
 /** `purpose` completes "The request body cannot be replayed…". */
@@ -152,5 +166,24 @@ export function notReplayable(
   const message = `The request body cannot be replayed ${purpose}: it is a stream that has already been read or closed`;
   const error = new RezoError(message, 'ERR_BODY_NOT_REPLAYABLE', config, response?.request, response);
   error.isRetryable = false;
-  return causedBy(error, cause);
+  return causedBy(withReason(error, 'notReplayable'), cause);
+}
+
+/** A custom adapter may throw anything, but policies and callbacks need the flags of a `RezoError`. */
+export function toRezoError(thrown: unknown, config: RequestConfig): RezoError {
+  if (thrown instanceof RezoError) return thrown;
+  const own: Partial<RezoError> = isObject(thrown) ? thrown : {};
+  // fetch keeps the code of a failure in its cause.
+  const code = own.code ?? (own.cause as RezoError | undefined)?.code;
+  return RezoError.from(thrown, code, config, own.request, own.response, own);
+}
+
+/** Failures that are never resent. `isRetryable` counts only if it was set on the error, not computed. */
+export function isFinal(error: RezoError): boolean {
+  if (error.code === 'ERR_CANCELED' || '__CANCEL__' in error || error.name === 'AbortError') return true;
+  if (error.phase === 'total') return true;
+  // A refusal that is raised while connecting may come wrapped by the runtime, and then by the transport.
+  const cause = error.cause as RezoError | undefined;
+  const stated = [error, cause, cause?.cause].find((each) => isObject(each) && hasOwn(each, 'isRetryable'));
+  return stated !== undefined && !(stated as RezoError).isRetryable && !error.isHttpError;
 }

@@ -1,11 +1,13 @@
 /* oxlint-disable no-unsafe-declaration-merging -- features add the fields of `ErrorExtras` */
 /* oxlint-disable no-explicit-any -- the signatures of axios's error class */
-import { isObject } from '../../runtime/kinds';
-import { defineValue } from '../../runtime/properties';
-import { isAxiosHeaders } from '../headers/axios-headers';
+import { addExtrasOfCall } from './links';
+import { FLAGS } from './flags';
+import { hasSockets } from '../../runtime/host/sockets';
+import { defineComputed, defineValue } from '../../runtime/properties';
 import type { InternalAxiosRequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
+import { describeError, INSPECT, maskMembers, messageOf, serialiseError } from './report';
 
 /** The fields that features add to an error. */
 export interface ErrorExtras {}
@@ -48,8 +50,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   /** For a timeout: where the request was, or `total` when the whole call ran out of time. */
   declare phase?: Phase | 'total';
 
-  // A failure may state these of itself. With the `errorDetails` feature, every error has them.
-  /** Advice on how to fix the failure. */
+  /** Advice on how to fix the failure. With the `errorDetails` feature, every error of a call has it. */
   declare suggestion?: string;
   /** The request timed out. */
   declare isTimeout?: boolean;
@@ -82,6 +83,9 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
       this.response = response;
       this.status = response.status;
     }
+    // Interceptors and hooks log an error before the caller gets it.
+    maskMembers(this);
+    if (config) addExtrasOfCall(this, config);
   }
 
   /** Wraps another error, keeping its name, message and code. */
@@ -100,45 +104,23 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
     return Object.assign(causedBy(wrapped, error), properties);
   }
 
-  declare static isRezoError: typeof isAxiosError;
+  static isRezoError: typeof isAxiosError = isAxiosError;
 
-  /** Returns a copy that is fit for JSON. The `errorDetails` feature also masks its credentials. */
+  /** Returns a short copy that is fit for JSON, with its secrets masked. */
   toJSON(): object {
-    const fields =
-      'message name description number fileName lineNumber columnNumber stack config code status';
-    const json: Record<string, unknown> = Object.fromEntries(
-      fields.split(' ').map((name) => [name, Reflect.get(this, name)]),
-    );
-    const redacted = [this.config?.redact ?? []].flat().map((name) => String(name).toLowerCase());
-    json.config = toPlainData(json.config, redacted, []);
-    return json;
+    return serialiseError(this);
+  }
+
+  /** @internal */
+  [INSPECT](): unknown {
+    // Edge runtimes and Jest run the browser build, and their consoles call this too.
+    return hasSockets ? describeError(this) : this.toJSON();
   }
 }
+
+for (const [name, compute] of Object.entries(FLAGS)) defineComputed(AxiosError.prototype, name, compute);
 
 export { AxiosError as RezoError };
-
-export const MASK = '[REDACTED ****]';
-
-/** A copy without cycles, in which the keys that `redacted` lists are masked. */
-function toPlainData(value: any, redacted: string[], ancestors: unknown[]): unknown {
-  if (!isObject(value as unknown)) return value;
-  if (ancestors.includes(value)) return undefined;
-  if ('toJSON' in value && !(redacted.length > 0 && isAxiosHeaders(value as unknown))) return value;
-  const copy: any = Array.isArray(value) ? [] : {};
-  for (const key of Object.keys(value)) {
-    const member = redacted.includes(key.toLowerCase())
-      ? MASK
-      : toPlainData(value[key], redacted, [...ancestors, value]);
-    if (member !== undefined && key !== '__proto__') copy[key] = member;
-  }
-  return copy;
-}
-
-/** When every address of a name fails, Node's error has a list and no message. */
-export function messageOf(error: Error): string {
-  const { message, errors } = error as AggregateError;
-  return !message && Array.isArray(errors) ? errors.map((each) => each?.message ?? each).join('; ') : message;
-}
 
 /** Tells whether a value is the error of a request. */
 export function isAxiosError<T = any, D = any, P = any>(value: any): value is AxiosError<T, D, P> {

@@ -1,147 +1,178 @@
-import { isPlainObject } from '../../runtime/kinds';
-import { defineComputed } from '../../runtime/properties';
+import { bare, defineComputed } from '../../runtime/properties';
+import { runAttempt } from '../adapter/adapter';
+import { builtInTransports } from '../adapter/built-in';
 import type { AdapterResponse } from '../adapter/response';
-import { contextOf, copyConfig } from '../call/context';
-import { metadataOf } from '../call/metadata';
-import { mergeDeeply } from '../config/merge';
-import { validateOptions } from '../config/options';
+import { contextOf, ensureContext } from '../call/context';
+import { AttemptLog } from '../call/delivery';
+import { attachMetadata } from '../call/metadata';
 import { badOption } from '../errors/failures';
-import type { RequestConfig } from '../types/config';
-import type { Feature, FeatureTypes } from '../types/feature';
-import type { AxiosResponse } from '../types/response';
-import type { ClientSetup, FeatureDescriptor } from './feature';
-import { type FeatureSet, type Hooks, NO_FEATURES, type Registration, registrations } from './feature-set';
-import { CALL_STAGES, CUSTOM_ADAPTER_STAGES, HOP_STAGES, LAYER_STAGES } from './stages';
+import { maskError } from '../errors/mask-error';
+import { RezoError } from '../errors/rezo-error';
+import type { AxiosAdapter, RequestConfig } from '../types/config';
+import type { AxiosPromise, AxiosResponse } from '../types/response';
+import { logOutcome, runSteps, sharedOf, startAttempt, type Step } from './chain';
+import { adapterFor } from './choose-adapter';
+import type { ConfigStep, ListedFeature } from './feature';
+import { callAdapter, type FeatureSet, NO_FEATURES, registrations } from './feature-set';
+import { sendHop } from './hops';
+import { ORDER, PROGRAM, type StepKind } from './order';
+import { sendWithOwnAdapter } from './own-adapter';
+import type { Session } from './session';
 
 type Tables = typeof NO_FEATURES;
 
-/** Makes an entry for the `features` option. */
-export function feature<Types extends FeatureTypes, State = undefined>(
-  descriptor: FeatureDescriptor<State>,
-): Feature<Types> {
-  const defaults = Object.fromEntries(
-    Object.entries(descriptor.defaults ?? {}).filter(([, value]) => value != null),
-  );
-  validateOptions(copyConfig(defaults as never), new Map(Object.entries(descriptor.options ?? {})));
-  // The tag keeps a merge from copying it.
-  const handle = Object.freeze({ name: descriptor.name, [Symbol.toStringTag]: 'Feature' });
-  registrations.set(handle, { descriptor: { ...descriptor, defaults } as FeatureDescriptor, list });
-  return handle as unknown as Feature<Types>;
+export function listedFeatureOf(entry: unknown): ListedFeature {
+  const feature = registrations.get(entry as object)?.feature;
+  if (!feature) throw badOption('Each entry of features', 'what a function of rezo/features returns', entry);
+  return feature;
 }
 
-function descriptorOf(entry: unknown): FeatureDescriptor {
-  const descriptor = registrations.get(entry as object)?.descriptor;
-  if (!descriptor)
-    throw badOption('Each entry of features', 'what a function of rezo/features returns', entry);
-  return descriptor;
-}
-
-function withExtras(Base: typeof AdapterResponse, all: FeatureDescriptor[]): typeof AdapterResponse {
+function withExtras(Base: typeof AdapterResponse, all: ListedFeature[]): typeof AdapterResponse {
   const extras = all
-    .flatMap((each) => Object.entries(each.responseExtras ?? {}))
+    .flatMap((each) => Object.entries(each.extras?.response ?? {}))
     .filter(([name]) => !(name in Base.prototype));
   if (extras.length === 0) return Base;
   class RezoResponse extends Base {}
-  for (const [name, compute] of extras) {
-    defineComputed(RezoResponse.prototype as AxiosResponse, name, (response) => {
-      const metadata = metadataOf(response);
-      return metadata && compute(metadata, response);
-    });
-  }
+  for (const [name, compute] of extras)
+    defineComputed(RezoResponse.prototype as AxiosResponse, name, compute);
   return RezoResponse;
 }
 
-function joinHooks<Extra>(
-  all: FeatureDescriptor[],
-  hookOf: (
-    each: FeatureDescriptor,
-  ) => ((config: RequestConfig, state: unknown, extra: Extra) => void) | undefined,
-): Hooks<Extra> {
-  const hooks = all.filter(hookOf).map((each) => ({ run: hookOf(each)!, owner: each.setUp && each.name }));
-  return (config, states, extra) => {
-    for (const { run, owner } of hooks) {
-      if (!owner) run(config, undefined, extra);
-      // A bare `Axios` has no states, and skips the features that need one.
-      else if (states.size > 0) run(config, states.get(owner), extra);
-    }
-  };
+/** The steps of one kind, in order. A program's own feature is known by its key, which is `own:` and its name. */
+function stepsOf<Run>(all: ListedFeature[], kind: StepKind): Step<Run>[] {
+  return ORDER[kind]
+    .split(/\s+/)
+    .flatMap((name) => all.filter((each) => (name === PROGRAM ? each.key !== each.name : each.key === name)))
+    .map((feature) => ({ feature, run: feature[kind === 'signed' ? 'hop' : kind] as Run }))
+    .filter(({ run }) => run);
 }
 
-/** The tables of `parent` with more features. A feature replaces one of its own name. */
-export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
-  const byName = new Map([...parent.all, ...features.map(descriptorOf)].map((each) => [each.name, each]));
-  // A Map visits what is added on the way.
-  for (const { requires = [] } of byName.values()) {
-    for (const each of requires) if (!byName.has(each.name)) byName.set(each.name, descriptorOf(each));
+/** The adapter is chosen only now, because any step may swap it. */
+function sendWithAdapter(config: RequestConfig, session: Session, attempt: AttemptLog): AxiosPromise {
+  let adapter: AxiosAdapter;
+  try {
+    adapter = adapterFor(config, session.features);
+  } catch (error) {
+    return Promise.reject(error);
   }
-  // Steps of one stage go by the names of their features, so that the order of a list decides nothing.
-  const all = [...byName.keys()].sort().map((name) => byName.get(name)!);
-  const inOrder = <Each extends { stage: string }>(
-    stages: readonly string[],
-    stepsOf: (each: FeatureDescriptor) => Each[] | undefined,
-  ): Each[] =>
-    stages.flatMap((stage) =>
-      all.flatMap((each) => stepsOf(each) ?? []).filter((step) => step.stage === stage),
-    );
+  const transport = builtInTransports.get(adapter);
+  if (transport) return runAttempt(config, transport, session, attempt);
+  const send = (sent: RequestConfig): AxiosPromise => callAdapter(sent, session, adapter);
+  return sendWithOwnAdapter(config, adapter, send, attempt, session);
+}
+
+function runAttemptSteps(
+  steps: Step<ConfigStep>[],
+  config: RequestConfig,
+  session: Session,
+  send: typeof sendWithAdapter,
+): AxiosPromise {
+  const context = ensureContext(config);
+  context.session ??= session;
+  const attempt = startAttempt(context.attempts);
+  let sending: AxiosPromise | undefined;
+  const last = (final: RequestConfig): AxiosPromise =>
+    (sending = logOutcome(attempt, send(final, session, attempt)));
+  const result = runSteps(steps, config, last, session, attempt);
+  // A step may have replaced the adapter's response or error.
+  return result === sending ? result : logOutcome(attempt, result);
+}
+
+/** Runs the layers and the attempts. A call that needs no step gets no record, and goes straight to its adapter. */
+function runLayers(config: RequestConfig, session: Session, withSteps: ListedFeature[]): AxiosPromise {
+  const { features } = session;
+  const context = contextOf(config);
+  if (
+    !context?.session &&
+    !withSteps.some((each) => !each.when || each.when(config, sharedOf(each, session)))
+  ) {
+    const adapter = adapterFor(config, features);
+    if (builtInTransports.has(adapter)) return callAdapter(config, session, adapter);
+    // If a program's own adapter calls a built-in one, that one finds its client through the context.
+    if (features === features.preset && !context) return sendWithAdapter(config, session, new AttemptLog());
+  }
+  const { layer, attempt } = features.steps;
+  return runSteps(
+    layer,
+    config,
+    (final) => runAttemptSteps(attempt, final, session, sendWithAdapter),
+    session,
+  );
+}
+
+/**
+ * Sends a request that a feature makes for itself, with no interceptor. Of the layers and attempt steps, it passes
+ * only those of the named features. `send` takes the adapter's place.
+ */
+export function sendAside(
+  config: RequestConfig,
+  session: Session,
+  names: string[],
+  send: typeof sendWithAdapter = sendWithAdapter,
+): AxiosPromise {
+  const { features } = session;
+  const [layers, steps] = [features.steps.layer, features.steps.attempt].map((all) =>
+    all.filter(({ feature }) => names.includes(feature.key)),
+  );
+  ensureContext(config).session = session;
+  features.configure(config, session);
+  return runSteps(layers, config, (final) => runAttemptSteps(steps, final, session, send), session);
+}
+
+/** The tables of `parent` with more features. A feature replaces one of its own key, and takes its place. */
+export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
+  const byKey = new Map([...parent.all, ...features.map(listedFeatureOf)].map((each) => [each.key, each]));
+  // The loop also visits the features that it adds, so their own requirements are added too.
+  for (const { requires = [] } of byKey.values()) {
+    for (const each of requires.map(listedFeatureOf)) if (!byKey.has(each.key)) byKey.set(each.key, each);
+  }
+  // Built-ins come first, by name, so that the order of their list decides nothing.
+  const listed = [...byKey.values()];
+  const builtIn = listed.filter((each) => each.key === each.name).sort((a, b) => (a.key < b.key ? -1 : 1));
+  const all = [...new Set([...builtIn, ...listed])];
 
   const options = new Map(NO_FEATURES.options);
   for (const each of all) {
     for (const [name, option] of Object.entries(each.options ?? {}))
       options.set(name, { ...options.get(name), ...option });
-    each.install?.();
   }
-  const configurers = all.flatMap((each) => each.configure ?? []);
+  const steps = Object.fromEntries(
+    Object.keys(ORDER).map((kind) => [kind, stepsOf(all, kind as StepKind)]),
+  ) as FeatureSet['steps'];
+  const withSteps = all.filter((each) => each.layer ?? each.attempt ?? each.hop ?? each.sign ?? each.wire);
+  const preparers = all.filter((each) => each.prepare);
+  const configurers = all.filter((each) => each.configure);
+  const errorExtras = all.flatMap((each) => Object.entries(each.extras?.error ?? {}));
+
+  function addErrorExtras(error: unknown): void {
+    if (!(error instanceof RezoError) || !Object.isExtensible(error)) return;
+    for (const [name, compute] of errorExtras) if (!(name in error)) defineComputed(error, name, compute);
+  }
+
   return {
     all,
     options,
-    calls: inOrder(CALL_STAGES, (each) => each.calls),
-    layers: inOrder(LAYER_STAGES, (each) => each.layers),
-    customAdapters: inOrder(CUSTOM_ADAPTER_STAGES, (each) => each.customAdapters),
-    hops: inOrder(HOP_STAGES, (each) => each.hops).reverse(),
-    prepare: joinHooks(all, (each) => each.prepare),
-    attach: joinHooks(all, (each) => each.attach),
+    steps,
     Response: withExtras(parent.Response, all),
-    decodeText: all.find((each) => each.decodeText)?.decodeText ?? parent.decodeText,
-    configure(config): void {
-      const context = contextOf(config);
-      if (context) context.settings = undefined;
-      for (const configure of configurers) configure(config);
+    prepare(config, session, request): void {
+      for (const each of preparers) each.prepare!(config, sharedOf(each, session), request);
     },
-    release: (error, attempt) => all.forEach((each) => each.release?.(error, attempt)),
+    configure(config, session): void {
+      const context = contextOf(config);
+      const planned = context?.inherited.plan?.settings;
+      if (context) context.settings = planned && bare({ ...planned });
+      for (const each of configurers) each.configure!(config, sharedOf(each, session));
+    },
+    runCall: (config, session, dispatch) => runSteps(steps.call, config, dispatch, session),
+    runLayers: (config, session) => runLayers(config, session, withSteps),
+    sendHop: sendHop as Tables['sendHop'],
+    addErrorExtras,
+    finishError(error, attempt): void {
+      // The reason of a CancelToken is shared by all of its requests.
+      if (attempt && error instanceof RezoError && error !== attempt.config.cancelToken?.reason)
+        attachMetadata(error, attempt.metadata);
+      addErrorExtras(error);
+      maskError(error);
+    },
   };
-}
-
-const list: Registration['list'] = (parent, entries, parentDefaults, config) => {
-  // A false entry is what `isWanted && feature()` leaves.
-  const listed = entries.filter(Boolean);
-  const features = { ...parent, ...assemble(listed, parent) };
-  const inherited = { ...parentDefaults };
-  const given = { ...config, features: undefined };
-  for (const name of new Set(listed.map((entry) => descriptorOf(entry).name))) {
-    const valuesIn = ({ all }: FeatureSet): object => all.find((each) => each.name === name)?.defaults ?? {};
-    // A feature that is replaced takes its values with it.
-    for (const key of Object.keys(valuesIn(parent))) Reflect.deleteProperty(inherited, key);
-    for (const [key, value] of Object.entries(valuesIn(features))) {
-      const own = Reflect.get(given, key);
-      const merge = features.options.get(key)?.merge ?? mergeDeeply;
-      Reflect.set(given, key, own === undefined ? value : merge(value, own));
-    }
-  }
-  return [features, inherited, given];
-};
-
-/**
- * For an option that holds the settings of a service, which is found by their identity. A copy of them gives the
- * client a service of its own, which is made now, so that a bad setting fails where it was written.
- */
-export function makeOwnService(
-  { defaults, given, origin }: ClientSetup<undefined>,
-  name: string,
-  serviceOf: (settings: unknown) => unknown,
-): void {
-  const settings: unknown = Reflect.get(defaults, name);
-  if (!isPlainObject(settings) || (origin === 'extend' && !Reflect.get(given, name))) return;
-  const own = { ...settings };
-  Reflect.set(defaults, name, own);
-  serviceOf(own);
 }

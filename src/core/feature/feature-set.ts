@@ -1,10 +1,15 @@
 import { defineMembers } from '../../runtime/properties';
-import { createAdapter } from '../adapter/adapter';
+import { createAdapter, runAttempt } from '../adapter/adapter';
 import type { AdapterFeatures, Platform } from '../adapter/attempt';
 import { AdapterResponse } from '../adapter/response';
-import { defaultDecodeText } from '../body/default-text';
+import { builtInTransports } from '../adapter/built-in';
+import { copyConfig } from '../call/context';
+import { ownError } from '../call/own-error';
+import { AxiosHeaders } from '../headers/axios-headers';
 import { AXIOS_OPTIONS } from '../config/axios-options';
+import { isFunction } from '../config/checks';
 import type { Option, OptionTable } from '../config/options';
+import { maskError } from '../errors/mask-error';
 import type {
   AxiosAdapter,
   AxiosDefaults,
@@ -12,27 +17,60 @@ import type {
   RezoDefaultOptions,
   RezoRequestConfig,
 } from '../types/config';
-import type { FeatureDescriptor, InterceptorLists } from './feature';
-
-/** Calls one hook of every feature, each with its own of a client's states. */
-export type Hooks<Extra> = (config: RequestConfig, states: Map<string, unknown>, extra: Extra) => void;
+import type { AxiosPromise } from '../types/response';
+import type { Step } from './chain';
+import { adapterFor } from './choose-adapter';
+import type { ConfigStep, HopStep, ListedFeature } from './feature';
+import type { Session } from './session';
 
 /** The features of a client, sorted into the tables that its requests read. Clients with the same ones share it. */
-export interface FeatureSet
-  extends AdapterFeatures, Required<Pick<FeatureDescriptor, 'calls' | 'layers' | 'customAdapters'>> {
+export interface FeatureSet extends AdapterFeatures {
   /** The set that an entry point began with. */
   preset: FeatureSet;
   /** `undefined` stands for one that this build lacks. */
   adapters: Record<string, AxiosAdapter | undefined>;
-  all: FeatureDescriptor[];
+  all: ListedFeature[];
   options: OptionTable;
-  prepare: Hooks<RezoRequestConfig>;
-  attach: Hooks<InterceptorLists>;
+  steps: Record<'call' | 'layer' | 'attempt', Step<ConfigStep>[]> &
+    Record<'hop' | 'sign' | 'signed' | 'wire', Step<HopStep>[]>;
+  prepare(config: RequestConfig, session: Session, request: RezoRequestConfig): void;
+  /** Runs the `call` steps around `dispatch`. */
+  runCall(config: RequestConfig, session: Session, dispatch: AxiosAdapter): AxiosPromise;
+  /** Runs the layers, the attempts and the adapter. */
+  runLayers(config: RequestConfig, session: Session): AxiosPromise;
+  addErrorExtras(error: unknown): void;
+}
+
+/** A program's own adapter may throw, or return its response as it is. */
+async function callOwnAdapter(adapter: AxiosAdapter, config: RequestConfig): AxiosPromise {
+  try {
+    // The config of a failed attempt masks itself in JSON, and an adapter may serialise it to send it.
+    const isMasked = 'toJSON' in config;
+    return await adapter(
+      isMasked ? copyConfig(config, { headers: new AxiosHeaders(config.headers) }) : config,
+    );
+  } catch (error) {
+    // The error of the body's stream may belong to another request, so it becomes the cause of this call's own.
+    throw error === (config.data as { errored?: unknown } | undefined)?.errored
+      ? ownError(error, config)
+      : error;
+  }
+}
+
+/** Calls the adapter, with no step around it. */
+export function callAdapter(
+  config: RequestConfig,
+  session: Session,
+  adapter: AxiosAdapter = adapterFor(config, session.features),
+): AxiosPromise {
+  const transport = builtInTransports.get(adapter);
+  return transport ? runAttempt(config, transport, session) : callOwnAdapter(adapter, config);
 }
 
 /** What stands behind an entry of the `features` option. */
 export interface Registration {
-  descriptor: FeatureDescriptor;
+  /** A function that was not called has none. */
+  feature?: ListedFeature;
   /** A client's set and options once it lists features. This comes with them, so `rezo/core` lacks the code. */
   list(
     parent: FeatureSet,
@@ -59,21 +97,22 @@ export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> =
     Object.entries({
       ...AXIOS_OPTIONS,
       features: {
-        takes: 'given to a new client, such as one from create()',
-        accepts: (value) => !firstRegistration(value),
+        takes: 'a list such as [retry()], with each function called, and given to a new client',
+        // `[guard]` would otherwise pass for a key of the program's own, and guard nothing.
+        accepts: (value: unknown) =>
+          !firstRegistration(value) && !(Array.isArray(value) && value.some(isFunction)),
       } satisfies Option,
     }),
   ),
-  calls: [],
-  layers: [],
-  customAdapters: [],
-  hops: [],
+  steps: {} as FeatureSet['steps'],
   Response: AdapterResponse,
-  decodeText: defaultDecodeText,
   prepare(): void {},
-  attach(): void {},
   configure(): void {},
-  release(): void {},
+  runCall: (config, _session, dispatch) => dispatch(config),
+  runLayers: (config, session) => callAdapter(config, session),
+  sendHop: (request, { features }) => features.platform.sendOverWire(request, request.handle),
+  addErrorExtras(): void {},
+  finishError: maskError,
 };
 
 /** Makes `tables` the set that an entry point begins with, and gives it an adapter for each transport. */
@@ -86,8 +125,14 @@ export function createPreset(platform: Platform, tables: typeof NO_FEATURES = NO
 }
 
 /** Gives `target` the members of the features that `except` lacks. */
-export function defineMembersOf({ all }: FeatureSet, target: object, except?: FeatureSet): void {
-  for (const { name, members } of all) {
-    if (members && !except?.all.some((other) => other.name === name)) defineMembers(target, members);
+export function defineMembersOf(
+  { all }: FeatureSet,
+  target: object,
+  except?: FeatureSet,
+  states?: Session['states'],
+): void {
+  for (const { key, members } of all) {
+    if (!members || except?.all.some((other) => other.key === key)) continue;
+    defineMembers(target, typeof members === 'function' ? members(states?.get(key)) : members);
   }
 }

@@ -1,87 +1,85 @@
-import type { AdapterFeatures, Attempt, HopStep } from '../adapter/attempt';
-import type { Layer } from '../call/layer';
-import type { ResponseMetadata } from '../call/metadata';
-
+import type { HopRequest, HopResponse, SendHop } from '../adapter/transport';
 import type { Option } from '../config/options';
-import type {
-  AxiosAdapter,
-  AxiosDefaults,
-  RequestConfig,
-  RezoDefaultOptions,
-  RezoRequestConfig,
-} from '../types/config';
+import type { RezoError } from '../errors/rezo-error';
+import type { Call } from '../call/types';
+import type { AxiosDefaults, RequestConfig, RezoDefaultOptions, RezoRequestConfig } from '../types/config';
 import type { Feature } from '../types/feature';
 import type { AxiosPromise, AxiosResponse, RezoResponse } from '../types/response';
-import type { CALL_STAGES, CUSTOM_ADAPTER_STAGES, HOP_STAGES, LAYER_STAGES } from './stages';
 
-/** A step runs at its stage, and only for a request that `when` picks. */
-export interface Step<Stages extends readonly string[], Run, More extends unknown[] = []> {
-  stage: Stages[number];
-  when(config: RequestConfig, ...more: More): unknown;
-  run: Run;
-}
-
-/** A layer that is also told the features of its client. */
-export type ClientLayer = (
+/** A step around a call or one of its attempts. It passes a config to `next`, and returns the response. */
+export type ConfigStep<Shared = unknown, State = Record<string, unknown>> = (
   config: RequestConfig,
-  next: AxiosAdapter,
-  features: AdapterFeatures,
+  next: (config: RequestConfig) => AxiosPromise,
+  call: Call<Shared, State>,
 ) => AxiosPromise;
 
-/** A client's interceptors as a feature sees them. One that was ejected leaves a null. */
-export type InterceptorLists = Record<
-  'request' | 'response',
-  { handlers?: ({ rejected?: unknown } | null)[] }
->;
+/** A step around one exchange. It passes a copy of a request that it changes. */
+export type HopStep<Shared = unknown, State = Record<string, unknown>> = (
+  request: HopRequest,
+  next: SendHop,
+  call: Call<Shared, State>,
+) => Promise<HopResponse>;
 
 /** A client in the making. */
-export interface ClientSetup<State> {
+export interface ClientSetup<Shared> {
   /** Already merged. A feature may change them. */
   defaults: AxiosDefaults;
   /** The options that were given for this client. */
   given: RezoDefaultOptions;
   /** The defaults of its parent, or the built-in ones. */
   inherited: AxiosDefaults;
-  /** This feature's state in the parent. */
-  parent: State | undefined;
+  /** What `setUp` returned for the parent. */
+  parent: Shared | undefined;
   /** `new` is by a constructor. `shared` is a default import, which a server shares between its users. */
   origin: 'new' | 'shared' | 'create' | 'extend';
+  /** Whether it has a feature that signs requests, and whether that one is its own or its parent's. */
+  signer: 'own' | 'inherited' | undefined;
 }
 
-/** All that a feature adds to a client. */
-export interface FeatureDescriptor<State = unknown> {
+/** All of a feature but its members and its steps. */
+export interface FeatureParts<Shared, Config = RequestConfig> {
+  /** Among a program's own features, a client has one of each name. */
   name: string;
-  /** Features that come with it, unless the client has one of their name. */
+  /** Features that it cannot work without. They come with it. */
   requires?: Feature[];
+  /** How each of its options is checked and merged. */
   options?: Record<string, Option>;
-  /** Values of its options, for the client that lists it. They are checked when the feature is made. `null` is no value. */
+  /** Values of its options, for the client that lists it. `null` is no value. */
   defaults?: Record<string, unknown>;
+  /** Runs for each new client, and returns the feature's state for it: `call.shared`. */
+  setUp?(client: ClientSetup<Shared>): Shared;
+  /** Fields of responses and errors, which are computed when they are read. */
+  extras?: {
+    response?: Record<string, (response: AxiosResponse) => unknown>;
+    error?: Record<string, (error: RezoError) => unknown>;
+  };
+  /** May change the config before the request interceptors. `request` is what the caller gave. */
+  prepare?(config: Config, shared: Shared, request: RezoRequestConfig): void;
+  /** May check or change the config after them. It may run again for each attempt. */
+  configure?(config: Config, shared: Shared): void;
+  /** The feature's steps run only for a request for which this is truthy. */
+  when?(config: Config, shared: Shared): unknown;
+}
+
+/** A built-in feature. Its steps get the request itself, where a program's get a checked copy. */
+export interface FeatureDescriptor<
+  Shared = unknown,
+  State = Record<string, unknown>,
+> extends FeatureParts<Shared> {
   /** Methods and accessors of the client, which is their `this`. */
   members?: object & ThisType<Client>;
-  /** Fields of responses, which are computed on access. */
-  responseExtras?: Record<string, (metadata: ResponseMetadata, response: AxiosResponse) => unknown>;
+  call?: ConfigStep<Shared, State>;
+  layer?: ConfigStep<Shared, State>;
+  attempt?: ConfigStep<Shared, State>;
+  hop?: HopStep<Shared, State>;
+  sign?: HopStep<Shared, State>;
+  wire?: HopStep<Shared, State>;
+}
 
-  /** Changes what all clients share. It runs whenever a client's features are put together. */
-  install?(): void;
-  /** Gives the state for a new client. */
-  setUp?(client: ClientSetup<State>): State;
-  /** Before the request interceptors. `request` is what the caller gave. */
-  prepare?(config: RequestConfig, state: State, request: RezoRequestConfig): void;
-  /** After them, once for each call. */
-  attach?(config: RequestConfig, state: State, interceptors: InterceptorLists): void;
-  /** The Content-Type for `postForm` and its like, if it is not multipart. */
-  formType?(request: RezoRequestConfig, defaults: AxiosDefaults): string | undefined;
-  /** Says its options in the core's terms, through `ensureSettings`. It runs again for each attempt. */
-  configure?(config: RequestConfig): void;
-  /** Takes the place of the core's way to turn a body into text. */
-  decodeText?: AdapterFeatures['decodeText'];
-  /** Readies an error that is about to reach the caller, or that has just ended `attempt`. */
-  release?(error: unknown, attempt?: Attempt): void;
-
-  calls?: Step<typeof CALL_STAGES, Layer>[];
-  layers?: Step<typeof LAYER_STAGES, Layer>[];
-  customAdapters?: Step<typeof CUSTOM_ADAPTER_STAGES, ClientLayer>[];
-  hops?: Step<typeof HOP_STAGES, HopStep, [attempt: Attempt]>[];
+/** A feature as a client holds it. */
+export interface ListedFeature extends FeatureDescriptor {
+  /** Its name. That of a program's feature has a prefix, so that it never replaces a built-in. */
+  key: string;
 }
 
 /** A client as its members see it. */

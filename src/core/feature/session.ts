@@ -1,4 +1,7 @@
+import { CONTEXT, contextOf, startContext } from '../call/context';
+import type { Call } from '../call/types';
 import { mergeConfigs, mergeRequest } from '../config/merge';
+import { DefaultCredentials, leavesBase } from '../credentials/default-credentials';
 import type { AxiosDefaults, RequestConfig, RezoDefaultOptions, RezoRequestConfig } from '../types/config';
 import type { Client, ClientSetup } from './feature';
 import { type FeatureSet, firstRegistration, NO_FEATURES } from './feature-set';
@@ -6,14 +9,15 @@ import { type FeatureSet, firstRegistration, NO_FEATURES } from './feature-set';
 /** The features of one client, and the state that they keep for it. */
 export interface Session {
   readonly features: FeatureSet;
-  /** By the name of the feature. A bare `Axios` has none, and skips the features that need state. */
+  /** What each feature's `setUp` returned, by the feature's key. A bare `Axios` has none. */
   readonly states: Map<string, unknown>;
+  interceptors?: Call['interceptors'];
 }
 
 declare module '../call/context' {
   interface CallContext {
-    /** The client's, for layers, and for a built-in adapter that a user's own adapter calls. */
-    session?(): Session;
+    /** The client's. It is set once a step has run, or a program's own adapter. */
+    session?: Session;
   }
 }
 
@@ -35,9 +39,16 @@ export function stateOf<State>(client: object, name: string): State {
 /** The config of a request as it stands before the interceptors, for code that has to look ahead. */
 export function resolveConfig(client: Pick<Client, 'defaults'>, request: RezoRequestConfig): RequestConfig {
   // A stand-in for a client has no session.
-  const features = (sessionOf(client) as Session | undefined)?.features ?? NO_FEATURES;
+  const session = (sessionOf(client) as Session | undefined) ?? {
+    features: NO_FEATURES as FeatureSet,
+    states: new Map(),
+  };
+  const { features } = session;
   const config = mergeRequest(features.options, client.defaults, request);
-  features.configure(config);
+  if (leavesBase(config)) new DefaultCredentials(features.options, client.defaults, request).apply(config);
+  // It may be the config of a call that is under way, whose settings must stay.
+  if (contextOf(config)) startContext(config);
+  features.configure(config, session);
   return config;
 }
 
@@ -56,9 +67,15 @@ export function startSession(
   ) ?? [parent.features, parentDefaults, config ?? {}];
   const defaults = mergeConfigs(features.options, inherited, given) as AxiosDefaults;
   const states = new Map<string, unknown>();
-  for (const { name, setUp } of features.all) {
+  // A client may be made from the config of a call, and its own calls are no resends of that one.
+  if (CONTEXT in defaults) delete defaults[CONTEXT];
+  const signers = features.all.filter((each) => each.sign);
+  const signer = signers.some((each) => !parent.features.all.includes(each))
+    ? 'own'
+    : signers[0] && 'inherited';
+  for (const { key, setUp } of features.all) {
     if (setUp)
-      states.set(name, setUp({ defaults, given, inherited, parent: parent.states.get(name), origin }));
+      states.set(key, setUp({ defaults, given, inherited, parent: parent.states.get(key), origin, signer }));
   }
   return [defaults, { features, states }];
 }

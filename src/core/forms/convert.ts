@@ -43,17 +43,17 @@ function parseFieldName(name: string): string[] {
 }
 
 /** An array with gaps becomes an object, so that `a[999999]` cannot blow up into a million nulls. */
-function settle(value: unknown): unknown {
+function withoutGaps(value: unknown): unknown {
   if (!Array.isArray(value)) return value;
   const keys = Object.keys(value);
   const isDense = keys.length === value.length && keys.every((key, index) => key === String(index));
   return isDense ? value : { ...value };
 }
 
-function settleMembers(branch: Branch): Branch {
+function removeGaps(branch: Branch): Branch {
   for (const key of Object.keys(branch)) {
-    const member = (branch[key] = settle(branch[key]));
-    if (Array.isArray(member) || isPlainObject(member)) settleMembers(member as Branch);
+    const member = (branch[key] = withoutGaps(branch[key]));
+    if (Array.isArray(member) || isPlainObject(member)) removeGaps(member as Branch);
   }
   return branch;
 }
@@ -75,7 +75,7 @@ function insert(root: Branch, keys: string[], value: unknown, indexed: Set<unkno
     } else if (member === undefined) {
       branch[key] = value;
     } else {
-      if (indexed.delete(member)) member = settle(member);
+      if (indexed.delete(member)) member = withoutGaps(member);
       if (Array.isArray(member)) member.push(value);
       else branch[key] = [member, value];
     }
@@ -92,5 +92,5 @@ export function formToJSON(form: GenericFormData | GenericHTMLFormElement): obje
   for (const [name, value] of (fields as FormData).entries()) {
     insert(root, parseFieldName(name), value, indexed);
   }
-  return settleMembers(root);
+  return removeGaps(root);
 }

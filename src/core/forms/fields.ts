@@ -1,6 +1,7 @@
 import { isArrayBuffer, isObject, isPlainObject, isStandardFormData, kindOf } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
-import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
+import { isAsyncIterable } from '../../runtime/streams/chunks';
+import { withReason } from '../errors/reasons';
 import { RezoError } from '../errors/rezo-error';
 import type { FormDataVisitorHelpers, GenericFormData, SerializerOptions } from '../types/forms';
 import { acceptsBlobs, copyBytes } from './form-data';
@@ -23,12 +24,11 @@ export function readOption<Options extends object, Name extends keyof Options>(
   return value === ({} as Options)[name] ? undefined : value;
 }
 
-export function checkDepth(subject: string, depth: number, maxDepth: number): void {
+export function checkDepth(subject: 'Object' | 'FormData field', depth: number, maxDepth: number): void {
   if (depth <= maxDepth) return;
-  throw new RezoError(
-    `${subject} is too deeply nested (${depth} levels). Max depth: ${maxDepth}`,
-    RezoError.ERR_FORM_DATA_DEPTH_EXCEEDED,
-  );
+  const message = `${subject} is too deeply nested (${depth} levels). Max depth: ${maxDepth}`;
+  const error = new RezoError(message, 'ERR_FORM_DATA_DEPTH_EXCEEDED');
+  throw withReason(error, subject === 'Object' ? 'deepObject' : 'deepFieldName');
 }
 
 export function isVisitable(value: unknown): boolean {
@@ -86,7 +86,7 @@ function createHelpers(
       throw new RezoError('Blob is not supported. Use a Buffer instead.');
     }
     // A standard FormData would send the text "[object Object]".
-    if (ASYNC_ITERATOR in value && isStandardFormData(form)) {
+    if (isAsyncIterable(value) && isStandardFormData(form)) {
       throw new RezoError('A stream is not supported by this FormData. Use a Blob instead.');
     }
     if (!isArrayBuffer(value) && !ArrayBuffer.isView(value)) return value;
@@ -115,7 +115,7 @@ function createHelpers(
         return false;
       }
     }
-    if (isVisitable(value) && !isNativeFile && !(ASYNC_ITERATOR in (value as object))) return true;
+    if (isVisitable(value) && !isNativeFile && !isAsyncIterable(value as object)) return true;
     form.append(fieldName(path, key, dots), convertValue(value));
     return false;
   }

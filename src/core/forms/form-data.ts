@@ -1,4 +1,5 @@
-import { RezoFormData, viewBytes } from './rezo-form-data';
+import { asBuffer } from '../../runtime/buffer';
+import { RezoFormData } from './rezo-form-data';
 
 /** The class of the forms that `postForm` and `toFormData` build. */
 export const PlatformFormData = RezoFormData;
@@ -10,7 +11,7 @@ export function acceptsBlobs(form: unknown): boolean {
 
 /** Exactly these bytes, for a form that takes no Blob. A copy, since the caller may reuse its buffer. */
 export function copyBytes(bytes: ArrayBuffer | ArrayBufferView): Uint8Array {
-  return Buffer.from(viewBytes(bytes));
+  return Buffer.from(asBuffer(bytes));
 }
 
 export function toBase64IfBuffer(value: unknown): string | undefined {

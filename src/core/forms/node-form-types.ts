@@ -4,7 +4,9 @@
 type NodeBuffer = typeof globalThis extends { Buffer: { alloc(size: number): infer Bytes } }
   ? Bytes
   : Uint8Array;
-type NodeReadable = typeof globalThis extends { process: { stdin: { drop(count: number): infer Stream } } }
+export type NodeReadable = typeof globalThis extends {
+  process: { stdin: { drop(count: number): infer Stream } };
+}
   ? Stream
   : {};
 

@@ -1,13 +1,17 @@
 import type NodeFormData from 'form-data';
 import type { ReadStream } from 'node:fs';
+import { asBuffer } from '../../runtime/buffer';
 import { isArrayBuffer, isBlob, isNodeStream, isObject } from '../../runtime/kinds';
-import { hasOwn } from '../../runtime/properties';
-import { loadFormData } from './form-data-package';
+import { lazyPackage } from '../../runtime/lazy-package';
+import { bare, hasOwn } from '../../runtime/properties';
+import { isAsyncIterable } from '../../runtime/streams/chunks';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
 import { fallbackName, measureFile, streamWhenRead, toPart } from './stream-parts';
 
 type FormOptions = ConstructorParameters<typeof NodeFormData>[0];
+
+const loadFormData = lazyPackage<typeof NodeFormData>(() => require('form-data'));
 
 const MANY_PARTS = 10_000;
 /** A form holds what another reader takes from a shared stream before that part's turn. */
@@ -18,7 +22,7 @@ function DeferredFormData(this: NodeFormData, options?: FormOptions): void {
   const base = loadFormData();
   Object.setPrototypeOf(DeferredFormData.prototype, base.prototype);
   // It is a plain function. With `Reflect.construct`, V8 would give each form a shape of its own, which is slow.
-  Reflect.apply(base, this, [{ maxDataSize: MOST_HELD_BYTES, ...options }]);
+  Reflect.apply(base, this, [bare({ maxDataSize: MOST_HELD_BYTES, ...options })]);
 }
 
 /** A form of the `form-data` package that also takes Blobs, web streams, async iterables, any kind of bytes, and booleans. */
@@ -26,22 +30,26 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
   /** Adds a field or a file. */
   override append(name: string, value: unknown, filenameOrOptions?: string | PartOptions): void {
     const field = normalizeLineBreaks(String(name));
-    const isStream = isObject(value) && (Symbol.asyncIterator in value || isNodeStream(value));
-    if (!isBlob(value) && !isStream) return super.append(field, toFieldValue(value), filenameOrOptions);
+    const options: PartOptions = bare(
+      typeof filenameOrOptions === 'string' ? { filename: filenameOrOptions } : { ...filenameOrOptions },
+    );
+    const isStream = isObject(value) && (isAsyncIterable(value) || isNodeStream(value));
+    if (!isBlob(value) && !isStream) return super.append(field, toFieldValue(value), options);
 
-    const options =
-      typeof filenameOrOptions === 'string' ? { filename: filenameOrOptions } : filenameOrOptions;
     if (!isBlob(value)) {
-      const filename = options?.filename || fallbackName(value as object);
-      return super.append(field, toPart(value as object), { ...options, filename });
+      const filename = options.filename || fallbackName(value as object);
+      return super.append(field, toPart(value as object), Object.assign(options, { filename }));
     }
     // form-data takes a known length of 0 for an unknown one.
-    super.append(field, value.size === 0 ? Buffer.alloc(0) : streamWhenRead(() => value.stream()), {
-      ...options,
-      filename: options?.filename || (value as File).name || 'blob',
-      contentType: options?.contentType || value.type,
-      knownLength: value.size,
-    });
+    super.append(
+      field,
+      value.size === 0 ? Buffer.alloc(0) : streamWhenRead(() => value.stream()),
+      Object.assign(options, {
+        filename: options.filename || (value as File).name || 'blob',
+        contentType: options.contentType || value.type,
+        knownLength: value.size,
+      }),
+    );
   }
 
   /** form-data misjudges a file stream that has no path, an encoding, or a range past the file's end. */
@@ -65,14 +73,5 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
 
 function toFieldValue(value: unknown): unknown {
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
-  return isArrayBuffer(value) || ArrayBuffer.isView(value) ? viewBytes(value) : value;
-}
-
-/** @internal */
-export function viewBytes(bytes: ArrayBuffer | ArrayBufferView): Buffer {
-  // A Buffer stays itself: form-data reads a file name from its `name` or `path`.
-  if (Buffer.isBuffer(bytes)) return bytes;
-  return isArrayBuffer(bytes)
-    ? Buffer.from(bytes)
-    : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  return isArrayBuffer(value) || ArrayBuffer.isView(value) ? asBuffer(value) : value;
 }

@@ -1,5 +1,6 @@
 import {
   isFormData,
+  isIterable as hasOwnIterator,
   isNodeStream,
   isObject,
   isPlainObject,
@@ -32,7 +33,7 @@ export function visitorPredicates(): Record<string, Predicate> {
     isPlainObject,
     isReactNative: (value) => member(value, 'getParts') !== undefined,
     isReactNativeBlob: (value) => member(value, 'uri') !== undefined,
-    isSafeIterable: isIterable,
+    isSafeIterable: (value) => typeof value === 'string' || hasOwnIterator(value),
     isSpecCompliantForm: isStandardFormData,
     isStream: isNodeStream,
     isThenable: (value) => isFunction(member(value, 'then')) && isFunction(member(value, 'catch')),

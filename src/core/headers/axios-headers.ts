@@ -1,4 +1,4 @@
-import { isObject, isPlainObject, kindOf } from '../../runtime/kinds';
+import { isIterable, isObject, isPlainObject, kindOf } from '../../runtime/kinds';
 import {
   findName,
   isAbsent,
@@ -215,13 +215,13 @@ export function isAxiosHeaders(value: unknown): value is AxiosHeaders {
 /** Any source of headers as an object with a property for each. May be the source itself. */
 export function toFields(source: object | string): Record<string, unknown> {
   if (typeof source === 'string') return parseHeaderBlock(source);
-  if (isPlainObject(source) || isAxiosHeaders(source) || !(Symbol.iterator in source)) {
+  if (isPlainObject(source) || isAxiosHeaders(source) || !isIterable(source)) {
     return source as Record<string, unknown>;
   }
   const fields: Record<string, unknown> = Object.create(null);
   // Only the lists that are made here may be added to: the others are the caller's.
   const repeated = new Set<string>();
-  for (const pair of source as Iterable<unknown>) {
+  for (const pair of source) {
     if (!Array.isArray(pair)) throw new TypeError('Object iterator must return a key-value pair');
     const [name, value] = pair;
     if (!(name in fields)) fields[name] = value;

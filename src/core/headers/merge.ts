@@ -126,8 +126,8 @@ export function toWireHeaders(headers: AxiosHeaders): Record<string, string | st
 }
 
 /**
- * Wraps what a transport received, whose names are already distinct and values clean. A name such as `get` meets
- * the setter of that method, which keeps it as a header.
+ * Wraps what a transport received, whose names are already distinct and values clean. Assigning a name such as `get`
+ * calls the setter of that method, which stores it as a header.
  */
 export function fromWireHeaders(raw: Record<string, string | string[] | undefined>): AxiosHeaders {
   return Object.assign(new AxiosHeaders(), raw);

@@ -89,22 +89,17 @@ export function parseWords(text: string): Record<string, string | undefined> {
   return words;
 }
 
-/** Splits at the commas and semicolons that stand outside quotes. */
-function splitOutsideQuotes(text: string): string[] {
-  const parts: string[] = [];
-  let start = 0;
-  let quoted = false;
-  for (let index = 0; index < text.length; index++) {
+/** Where the item that begins at `start` ends: at the next of `separators` outside quotes, or with the text. */
+export function endOfItem(text: string, start: number, separators: string): number {
+  let isQuoted = false;
+  for (let index = start; index < text.length; index++) {
     const character = text[index];
-    if (character === '"') quoted = !quoted;
-    else if (quoted && character === '\\') index++;
-    else if (!quoted && (character === ';' || character === ',')) {
-      parts.push(text.slice(start, index));
-      start = index + 1;
-    }
+    const padsEquals = character === ' ' && (text[index - 1] === '=' || text[index + 1] === '=');
+    if (character === '"') isQuoted = !isQuoted;
+    else if (isQuoted && character === '\\') index++;
+    else if (!isQuoted && !padsEquals && separators.includes(character)) return index;
   }
-  parts.push(text.slice(start));
-  return parts;
+  return text.length;
 }
 
 function unquote(text: string): string {
@@ -112,15 +107,31 @@ function unquote(text: string): string {
   return isQuoted ? text.slice(1, -1).replace(/\\([^])/g, '$1') : text;
 }
 
-/** Reads the `name=value` parameters of a field: names in lower case, values unquoted. */
+type Parameter = [name: string, value: string | undefined];
+
+/** Each `name` and `name=value` of a field, in order. Names are in lower case, and values are unquoted. */
+export function readParameters(text: string, separators: string): Parameter[] {
+  const parameters: Parameter[] = [];
+  for (let start = 0; start < text.length;) {
+    const item = text.slice(start, endOfItem(text, start, separators));
+    const [before] = item.split('=', 1);
+    const name = trimBlanks(before).toLowerCase();
+    if (name)
+      parameters.push(
+        before === item ? [name, undefined] : [name, unquote(trimBlanks(item.slice(before.length + 1)))],
+      );
+    start += item.length + 1;
+  }
+  return parameters;
+}
+
+/** The parameters that have a value, as an object. */
 export function parseParameters(text: string): Record<string, string> {
   const parameters: Record<string, string> = Object.create(null);
-  for (const part of splitOutsideQuotes(text)) {
-    const equals = part.indexOf('=');
-    const name = trimBlanks(part.substring(0, equals));
+  for (const [name, value] of readParameters(text, ';,')) {
     // Callers copy the result into ordinary objects, where these three names are not data.
-    if (!TOKEN.test(name) || /^(?:__proto__|constructor|prototype)$/i.test(name)) continue;
-    parameters[name.toLowerCase()] = unquote(trimBlanks(part.slice(equals + 1)));
+    if (value !== undefined && TOKEN.test(name) && !/^(?:__proto__|constructor|prototype)$/.test(name))
+      parameters[name] = value;
   }
   return parameters;
 }

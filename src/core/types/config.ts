@@ -108,8 +108,10 @@ export interface AxiosRequestConfig<D = any, P = any>
   env?: EnvConfig;
   /** Flags that choose between axios's older and newer behaviour. */
   transitional?: TransitionalOptions;
-  /** Further keys to mask when an error is serialised. */
+  /** Further names to mask in errors, traces, `toCurl`, spans and cassettes. */
   redact?: string[];
+  /** Whether an error's JSON has the status, headers and body of the response. Their secrets are masked. */
+  serializeErrorResponse?: boolean;
   /** Whether a browser sends its cookies to other origins too. */
   withCredentials?: boolean;
   /** Whether a browser sends the XSRF header. By default only to the page's own origin. */

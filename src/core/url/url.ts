@@ -1,8 +1,11 @@
 import { kindOf } from '../../runtime/kinds';
 import { settingsOf } from '../call/context';
-import { MASK, RezoError } from '../errors/rezo-error';
+import { RezoError } from '../errors/rezo-error';
+import { MASK } from '../secrets/mask';
 import type { RequestConfig } from '../types/config';
 import { type ParamsSerializer, serializeParams } from './params';
+
+export { decodeEscapes } from '../../runtime/text/escapes';
 
 type ErrorConfig = ConstructorParameters<typeof RezoError>[2];
 type Address = string | URL | null | undefined;
@@ -22,7 +25,8 @@ export function combineURLs(baseURL: string, url?: string | null): string {
   return `${baseURL.slice(0, end)}/${url.replace(leading, '')}`;
 }
 
-function hideSecrets(url: string): string {
+/** Masks every value, because programs match on axios's message for this error, which does the same. */
+function withoutValues(url: string): string {
   const anonymous = url.replace(/^(\w+:\/?)[^/?#]*@/, `$1${MASK}@`);
   const [, path, query, fragment] = /^([^?&#]*)([^#]*)([^]*)$/.exec(anonymous)!;
   return (
@@ -36,7 +40,7 @@ function checkSlashes(url: unknown, config: ErrorConfig): void {
   const parsed = url.replace(/^[^!-\uffff]+|[\t\n\r]/g, '');
   if (!/^https?:(?!\/\/)/i.test(parsed)) return;
   throw new RezoError(
-    `Invalid URL ${JSON.stringify(hideSecrets(parsed))}: missing "//" after protocol`,
+    `Invalid URL ${JSON.stringify(withoutValues(parsed))}: missing "//" after protocol`,
     RezoError.ERR_INVALID_URL,
     config,
   );
@@ -92,15 +96,6 @@ export function buildURL(url: string, params?: unknown, serializer?: ParamsSeria
   const hash = address.indexOf('#');
   const start = hash < 0 ? address : address.slice(0, hash);
   return `${start}${start.includes('?') ? '&' : '?'}${query}`;
-}
-
-/** Decodes once. A malformed escape passes through. */
-export function decodeEscapes(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** Header values arrive as Latin-1, so raw UTF-8 would otherwise be encoded twice. */

@@ -1,4 +1,4 @@
-import { badOption } from '../../core/errors/failures';
+import { badOption } from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import type { AwsCredentials } from './types';
 

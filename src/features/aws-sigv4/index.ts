@@ -1,11 +1,18 @@
-import { type Check, checkOption, closedGroup, isFunction } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
-import type { Feature } from '../../core/types/feature';
+import {
+  AxiosHeaders,
+  badOption,
+  type Check,
+  checkOption,
+  closedGroup,
+  defineFeature,
+  type Feature,
+  isFunction,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
-import { defineFeature } from '../custom/index';
+import { type FeatureDefinition, withCheckedSteps } from '../custom/index';
 import { checkCredentials } from './credentials';
 import { signRequests } from './sign';
-import type { AwsSigV4Options } from './types';
+import type { AwsSigV4Options, SigningState } from './types';
 
 export type { AwsCredentials, AwsSigV4Options } from './types';
 
@@ -27,5 +34,21 @@ export function awsSigV4(options: AwsSigV4Options): Feature {
     if (options?.[key] == null) throw badOption(`awsSigV4.${key}`, CHECKS[key].takes, options?.[key]);
   const { region, service, credentials: given } = options;
   const credentials = typeof given === 'function' ? given : checkCredentials('awsSigV4.credentials', given);
-  return defineFeature({ name: 'awsSigV4', sign: signRequests({ region, service, credentials }) });
+  const definition: FeatureDefinition<unknown, SigningState> = {
+    name: 'awsSigV4',
+    call(config, next, { state, earlier }) {
+      state.hasOwnType = earlier?.hasOwnType ?? AxiosHeaders.from(config.headers).has('content-type');
+      return next(config);
+    },
+    sign: signRequests({ region, service, credentials }),
+  };
+  const steps = withCheckedSteps(definition as FeatureDefinition);
+  return defineFeature({
+    ...steps,
+    sign(request, next, call) {
+      // A checked step does not see the transport.
+      call.state.usesFetch = request.handle.transport.webTypes === true;
+      return steps.sign!(request, next, call);
+    },
+  });
 }

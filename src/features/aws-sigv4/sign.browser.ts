@@ -1,4 +1,4 @@
-import { notSupported } from '../../core/errors/failures';
+import { notSupported } from '../../core/index';
 import type { FeatureHop } from '../custom/index';
 import type { AwsSigV4Options } from './types';
 

@@ -1,7 +1,7 @@
 import type { Hash, Hmac } from 'node:crypto';
-import { missingPeer, unfitPeer } from '../../core/errors/failures';
+import { missingPeer, unfitPeer } from '../../core/index';
 import { loadCrypto } from '../../runtime/builtins';
-import { lazy } from '../../runtime/lazy';
+import { lazyPackage } from '../../runtime/lazy-package';
 import type { AwsCredentials } from './types';
 
 interface Message {
@@ -21,13 +21,13 @@ interface Package {
     credentials: AwsCredentials;
     sha256: typeof Sha256;
     uriEscapePath: boolean;
-  }) => { sign(message: Message): Promise<Message> };
+  }) => { sign(message: Message, options: { signingDate: Date }): Promise<Message> };
 }
 
 const PACKAGE = '@smithy/signature-v4';
 
 /** AWS's own signer. It only computes: it looks for no credentials, and sends nothing. */
-export const loadSigner: () => Package['SignatureV4'] = lazy(() => {
+export const loadSigner: () => Package['SignatureV4'] = lazyPackage(() => {
   let loaded: Package;
   try {
     loaded = require('@smithy/signature-v4');

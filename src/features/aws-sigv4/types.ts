@@ -14,3 +14,10 @@ export interface AwsSigV4Options {
   /** A function is called for each exchange. */
   credentials: AwsCredentials | (() => AwsCredentials | Promise<AwsCredentials>);
 }
+
+/** @internal */
+export interface SigningState {
+  /** Whether the program chose the Content-Type. */
+  hasOwnType: boolean;
+  usesFetch: boolean;
+}

@@ -1,12 +1,8 @@
-import { isFunction, isText } from '../../core/config/checks';
-import { SHARED } from '../../core/config/options';
-import { feature } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { defineFeature, type Feature, type FeatureTypes, isFunction, isText, SHARED } from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
-import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
-import type { BearerOptions } from './layer';
+import { type BearerOptions, type TokenState, updateToken } from './layer';
 
 export type { BearerOptions } from './layer';
 
@@ -17,7 +13,7 @@ export interface BearerTypes extends FeatureTypes {
   };
 }
 
-const load = lazy<typeof import('./layer')>(() => require('./layer'));
+const load = lazy<typeof import('./given-tokens')>(() => require('./given-tokens'));
 
 function accepts(value: BearerOptions | false): boolean {
   if (!isObject(value as unknown)) return value === false;
@@ -27,20 +23,24 @@ function accepts(value: BearerOptions | false): boolean {
 
 /** Adds the `bearer` option, which sends a token and refreshes it after a 401. */
 export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
-  return feature({
+  return defineFeature<BearerTypes, undefined, TokenState>({
     name: 'bearer',
-    requires: [errorDetails(), responseDetails()],
+    requires: [responseDetails()],
     options: { bearer: { ...SHARED, takes: '{ token, refresh } or false', accepts } },
     defaults: { bearer: option },
-    layers: [
-      {
-        stage: 'authorize',
-        when: (config) => config.bearer,
-        run: (config, next) => load().sendBearer(config, next),
-      },
-    ],
+    when: (config) => config.bearer,
+    layer: (config, next, call) => load().sendBearer(config, next, call),
+    attempt: updateToken,
   });
 }
 
 /** @internal */
-export { refreshFailed, sendWithToken, TokenSource, type TokenUse } from './layer';
+export {
+  type CallToken,
+  refreshFailed,
+  sendWithToken,
+  type TakenToken,
+  type TokenState,
+  updateToken,
+  waitForToken,
+} from './layer';

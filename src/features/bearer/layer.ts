@@ -1,23 +1,35 @@
-import { signalOf, unlessCancelled } from '../../core/call/cancellation';
-import type { Layer } from '../../core/call/layer';
-import { originOf, ownOriginOf } from '../../core/url/own-origin';
-import { checkOption, TEXT } from '../../core/config/checks';
-import { suggest } from '../../core/errors/failures';
-import { causedBy, RezoError } from '../../core/errors/rezo-error';
-import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
-import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
-import { addressOf } from '../../core/url/url';
-import { Scope } from '../../runtime/host/scope';
+import {
+  addressOf,
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosPromise,
+  type AxiosResponse,
+  type Call,
+  causedBy,
+  type ConfigStep,
+  ensureContext,
+  noteWithheld,
+  onDestroy,
+  originOf,
+  ownError,
+  ownOriginOf,
+  type RequestConfig,
+  resend,
+  type Resend,
+  RezoError,
+  signalOf,
+  suggest,
+  unlessCancelled,
+} from '../../core/index';
 import { within } from '../../runtime/timers';
-import { resend, type Resend } from '../resend/index';
 
-type Token = string | null | undefined;
+export type Token = string | null | undefined;
 
 /** Where a bearer token comes from, and how it is renewed. */
 export interface BearerOptions {
   /** The token, or a function that returns it. */
   token?: Token | (() => Token | Promise<Token>);
-  /** Called once for any number of 401s. It returns the new token, or stores it for `token()` to return. */
+  /** Called once for all the 401s of one token. It returns the new token, or stores it for `token()` to return. */
   refresh?: () => Token | void | Promise<Token | void>;
 }
 
@@ -25,76 +37,36 @@ export interface BearerOptions {
  * A browser cannot tell whether `refresh` itself made a request. Such a request would wait for itself for
  * ever, so a 401 that may be one waits only this long for the refresh.
  */
-const REFRESH_TIMEOUT = 10_000;
+export const REFRESH_TIMEOUT = 10_000;
 
-/** One version of the token. All the 401s that it causes share one refresh, however late they arrive. */
-interface TokenVersion {
-  refresh?: Promise<void>;
-  scope?: Scope;
+/** A token, and a name for its user that stays when the token is renewed. */
+export interface TakenToken {
+  token: Token;
+  user: string;
 }
 
-/** The token that one call has sent. A step that sends a newer one says so here. */
-export interface TokenUse {
-  version: TokenVersion;
-  /** What was put on the config. */
-  token?: Token;
+export interface TokenState {
+  /** Puts the current token in an attempt's config, if the call has waited since it took one. */
+  update(config: RequestConfig): Promise<void> | undefined;
 }
 
-/** Gives a token to any number of calls, and renews it once for all of them. */
-export abstract class TokenSource {
-  version: TokenVersion = {};
-
-  abstract get canRefresh(): boolean;
-  abstract current(): Promise<Token>;
-  protected abstract renew(config: RequestConfig): Promise<void>;
-  /** Runs before the token is read for a call. */
-  prepare?(config: RequestConfig, use: TokenUse): Promise<void>;
-
-  refresh(version: TokenVersion, config: RequestConfig): Promise<void> {
-    return (version.refresh ??= (version.scope = new Scope())
-      .run(() => this.renew(config))
-      .finally(() => (this.version = {})));
-  }
+/** The token of one call. */
+export interface CallToken {
+  canRefresh: boolean;
+  /** Whether a refresh has made this call, which then must not wait for it. `undefined` if that cannot be told. */
+  isPartOfRefresh: boolean | undefined;
+  take(): Promise<TakenToken>;
+  /** As `take`, for a call that may hold a slot of a queue. With `undefined`, the call keeps the token that it has. */
+  takeAgain(): Promise<TakenToken | undefined>;
+  /** Renews the token that was sent, or waits for the refresh that another call with that token has started. */
+  refresh(): Promise<void>;
 }
-
-/** The tokens of the `bearer` option. */
-class GivenTokens extends TokenSource {
-  readonly #options: BearerOptions;
-  /** The token from `refresh`. It is used until the program's own `token` changes. */
-  #renewed: { token: string; replaces: unknown } | undefined;
-
-  constructor(options: BearerOptions) {
-    super();
-    this.#options = options;
-  }
-
-  get canRefresh(): boolean {
-    return Boolean(this.#options.refresh);
-  }
-
-  async current(): Promise<Token> {
-    const given = await this.#given();
-    return this.#renewed && this.#renewed.replaces === given ? this.#renewed.token : given;
-  }
-
-  protected async renew(): Promise<void> {
-    const token = await this.#options.refresh!();
-    checkOption('The result of bearer.refresh', token, TEXT);
-    this.#renewed = token ? { token, replaces: await this.#given() } : undefined;
-  }
-
-  async #given(): Promise<Token> {
-    const { token } = this.#options;
-    return typeof token === 'function' ? token.call(this.#options) : token;
-  }
-}
-
-/** Keyed by the option object, which merging does not copy. So a client and its children share one token. */
-const sources = new WeakMap<BearerOptions, TokenSource>();
 
 function takesToken(config: RequestConfig, origin: string | undefined): boolean {
   if (config.auth || config.headers.has('authorization')) return false;
-  return origin === ownOriginOf(config);
+  if (origin === ownOriginOf(config)) return true;
+  noteWithheld(config, ['the bearer token'], origin, 'signer');
+  return false;
 }
 
 export function refreshFailed(cause: unknown, config: RequestConfig, response?: AxiosResponse): RezoError {
@@ -104,20 +76,60 @@ export function refreshFailed(cause: unknown, config: RequestConfig, response?: 
   return suggest(causedBy(error, cause), 'See error.cause. The user may have to sign in again.');
 }
 
+/** Waits for a new token, unless the call is cancelled or its client is destroyed. */
+export function waitForToken<T>(config: RequestConfig, work: Promise<T>): Promise<T> {
+  let stopListening!: () => void;
+  const destroyed = new Promise<never>((_resolve, reject) => (stopListening = onDestroy(config, reject)));
+  return unlessCancelled(signalOf(config), Promise.race([work, destroyed])).finally(stopListening);
+}
+
+/** The attempt step. A request that has waited leaves with the token of that moment. */
+export const updateToken: ConfigStep<unknown, TokenState> = (config, next, call) => {
+  const { update } = call.state;
+  const updating = update && call.beforeSending(() => update(config));
+  return updating ? Promise.resolve(updating).then(() => next(config)) : next(config);
+};
+
 /** Sends the token to its origin. A 401 from there causes one refresh, and one more try. */
-export function sendWithToken(source: TokenSource, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
+export function sendWithToken(
+  source: CallToken,
+  config: RequestConfig,
+  next: AxiosAdapter,
+  { state }: Call<unknown, TokenState>,
+): AxiosPromise {
   const origin = originOf(addressOf(config));
   if (!takesToken(config, origin)) return next(config);
-  const { version } = source;
-  const use: TokenUse = { version };
-  // `refresh` may use this very client, and its request must not wait for it.
-  const isPartOfRefresh = version.scope ? version.scope.isInside : false;
+  const { isPartOfRefresh } = source;
+  // An interceptor may have given the same headers to the calls of other users.
+  config.headers = new AxiosHeaders(config.headers);
+
+  const context = ensureContext(config);
+  let waitsWhenTaken: number;
+
+  function put({ token, user }: TakenToken, ...targets: RequestConfig[]): void {
+    context.bearer = token ? { header: `Bearer ${token}`, user } : undefined;
+    waitsWhenTaken = context.waits;
+    for (const { headers } of targets) {
+      if (token) headers.set('Authorization', `Bearer ${token}`);
+      else headers.delete('authorization');
+    }
+  }
+
+  function waitFor<T>(taking: Promise<T>): Promise<T> {
+    // A 401 that the token's own request gets is no reason to refresh.
+    const taken = taking.catch((error: unknown) => Promise.reject(ownError(error, config)));
+    return unlessCancelled(signalOf(config), taken);
+  }
+
+  state.update = (current) => {
+    // A hook may have put in credentials of its own.
+    const isOurs = !current.auth && current.headers.get('authorization') === context.bearer?.header;
+    if (!isOurs || context.waits === waitsWhenTaken) return undefined;
+    return waitFor(source.takeAgain()).then((taken) => taken && put(taken, config, current));
+  };
 
   async function send(): AxiosPromise {
-    if (source.prepare) await unlessCancelled(signalOf(config), source.prepare(config, use));
-    use.version = source.version;
-    const token = (use.token = await unlessCancelled(signalOf(config), source.current()));
-    if (token) config.headers.set('Authorization', `Bearer ${token}`);
+    put(await waitFor(source.take()), config);
     // The header is removed afterwards, or a plugin that resends the config would send a stale token.
     return next(config).finally(() => config.headers.delete('authorization'));
   }
@@ -125,23 +137,15 @@ export function sendWithToken(source: TokenSource, config: RequestConfig, next: 
   async function decide({ response }: RezoError, attempt: number): Promise<Resend | undefined> {
     if (attempt > 1 || response?.status !== 401) return undefined;
     if (response.finalUrl && originOf(response.finalUrl) !== origin) return undefined;
-    const refreshed = source.refresh(use.version, config).then(() => true);
-    try {
-      const isDone = await (isPartOfRefresh === undefined ? within(REFRESH_TIMEOUT, refreshed) : refreshed);
-      return isDone ? { delay: 0 } : undefined;
-    } catch (cause) {
-      throw refreshFailed(cause, config, response);
-    }
+    const refreshed = source.refresh().then(
+      () => true,
+      (cause: unknown) => Promise.reject(refreshFailed(cause, config, response)),
+    );
+    const limited = isPartOfRefresh === undefined ? within(REFRESH_TIMEOUT, refreshed) : refreshed;
+    return (await waitForToken(config, limited)) ? { delay: 0 } : undefined;
   }
 
   if (!source.canRefresh || isPartOfRefresh) return send();
   const isFailure = (status: number): boolean => status === 401;
   return resend({ name: 'token refresh', purpose: 'after a token refresh', isFailure, decide }, config, send);
 }
-
-export const sendBearer: Layer = (config, next) => {
-  const options = config.bearer as BearerOptions;
-  const source = sources.get(options) ?? new GivenTokens(options);
-  sources.set(options, source);
-  return sendWithToken(source, config, next);
-};

@@ -1,7 +1,4 @@
-import { ensureSettings } from '../../core/call/context';
-import { BOOLEAN } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { BOOLEAN, defineFeature, ensureSettings, type Feature, type FeatureTypes } from '../../core/index';
 import { parseBigJson, stringifyBigJson } from './json';
 
 export interface BigintTypes extends FeatureTypes {
@@ -13,7 +10,7 @@ export interface BigintTypes extends FeatureTypes {
 
 /** Adds the `bigint` option, which keeps large JSON integers exact. */
 export function bigint(option: boolean | null = true): Feature<BigintTypes> {
-  return feature({
+  return defineFeature({
     name: 'bigint',
     options: { bigint: BOOLEAN },
     defaults: { bigint: option },

@@ -1,13 +1,29 @@
-import { toBytes } from '../../core/body/body';
-import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
-import { badOption } from '../../core/errors/failures';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
+import {
+  AxiosHeaders,
+  badOption,
+  callStateOf,
+  contextOf,
+  earlierStateOf,
+  JSON_TYPE,
+  MULTIPART,
+  type RequestConfig,
+  type RezoRequestConfig,
+  toBytes,
+  URL_ENCODED,
+} from '../../core/index';
 import { isBlob, isFormData, isObject, isPlainObject, isUrlSearchParams } from '../../runtime/kinds';
 import { encodeUtf8 } from '../../runtime/text/decode';
+import { memberOf } from '../../runtime/properties';
 import { withFileParts } from './file-parts';
 import { encodeForm } from './query-string';
 
+/** The options that `data` was taken from, and whether they also gave its Content-Type. */
+interface BodyState {
+  values: unknown[];
+  gaveType: boolean;
+}
+
+const NAMES = ['body', 'json', 'form', 'formData', 'multipart'] as const;
 const MEDIA_TYPE = /^\s*[\w.+-]+\/[\w.+*-]+ *(;.*)?$/;
 
 /** Moves `body`, `json`, `form` or `formData` into `data`, and returns the Content-Type that it implies. */
@@ -36,7 +52,8 @@ function typeOfFormSerializer({ formSerializer, data }: RezoRequestConfig): stri
 }
 
 /** Programs written for axios keep flags and nicknames, such as `false` and 'json', under this key. */
-function typeOption({ contentType }: RezoRequestConfig): string | undefined {
+function typeOption(config: RezoRequestConfig): string | undefined {
+  const contentType = config.contentType && memberOf(config, 'contentType');
   return typeof contentType === 'string' && MEDIA_TYPE.test(contentType) ? contentType : undefined;
 }
 
@@ -48,16 +65,48 @@ function defaultType(config: RequestConfig): string | undefined {
 }
 
 /**
+ * A config that is sent again still has the `data` and Content-Type that came from its body option. This takes
+ * them back if it has been given another body. Returns whether it took the Content-Type.
+ */
+function takeBackBody(
+  config: RequestConfig,
+  request: RezoRequestConfig,
+  { values, gaveType }: Partial<BodyState>,
+): boolean {
+  const { sentBody } = contextOf(config)!.inherited;
+  if (!values || !sentBody) return false;
+  const { data, headers } = config;
+  const stale = NAMES.filter((name, index) => request[name] === values[index]);
+  const hasNewOption = NAMES.some((name) => request[name] !== undefined && !stale.includes(name));
+  if (hasNewOption && (data === sentBody.data || data === undefined)) {
+    for (const name of ['data', ...stale] as const) config[name] = undefined;
+  } else if (data === sentBody.data || !(isFormData(data) || isUrlSearchParams(data) || isBlob(data))) {
+    // Fields and text are sent in the format that the option chose.
+    return false;
+  }
+  return gaveType === true && headers.getContentType() === sentBody.type && headers.delete('content-type');
+}
+
+/**
  * Turns the body options into axios's `data` and Content-Type, before the interceptors see the config.
  * An implied type overrides the instance's default, but not the request's own header.
  */
 export function applyBodyOptions(config: RequestConfig, request: RezoRequestConfig): void {
-  const implied =
-    (config.data === undefined ? moveToData(config) : undefined) ?? typeOfFormSerializer(config);
+  const earlier = earlierStateOf<BodyState>(config, 'bodyOptions');
+  const tookType = earlier && takeBackBody(config, request, earlier);
+  const lacksData = config.data === undefined;
+  const implied = (lacksData ? moveToData(config) : undefined) ?? typeOfFormSerializer(config);
   if (implied === MULTIPART) config.env = withFileParts(config.env);
   const type = typeOption(request) ?? implied ?? defaultType(config);
-  if (type && !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType())
-    config.headers.setContentType(type, true);
+  const setsType = type && (tookType || !AxiosHeaders.from(request.headers as AxiosHeaders).hasContentType());
+  if (setsType) config.headers.setContentType(type, true);
+  if (earlier?.values || (lacksData && config.data !== undefined)) {
+    const gaveType = Boolean(setsType ? type === implied : earlier?.gaveType);
+    Object.assign(callStateOf(config, 'bodyOptions'), {
+      values: NAMES.map((name) => config[name]),
+      gaveType,
+    });
+  }
 }
 
 export function encodeText(text: string, config: RequestConfig): Uint8Array {

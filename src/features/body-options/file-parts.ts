@@ -1,5 +1,5 @@
-import { PlatformFormData } from '../../core/forms/form-data';
-import type { RequestConfig } from '../../core/types/config';
+import { PlatformFormData, type RequestConfig } from '../../core/index';
+import { isIterable } from '../../runtime/kinds';
 
 type Environment = RequestConfig['env'];
 type FormClass = new () => { append(name: string, value: unknown, options?: unknown): void };
@@ -12,7 +12,7 @@ const subclasses = new WeakMap<object, FormClass>();
  */
 export function withFileParts(env: Environment): Environment {
   const Form = (env?.FormData ?? PlatformFormData) as FormClass;
-  if (!Form || Symbol.iterator in Form.prototype) return env;
+  if (!Form || isIterable(Form.prototype)) return env;
   let Subclass = subclasses.get(Form);
   if (!Subclass) {
     Subclass = class extends Form {

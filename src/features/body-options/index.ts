@@ -1,21 +1,28 @@
-import { ensureSettings } from '../../core/call/context';
-import { bodyVerb, type Shorthand, withContentType } from '../../core/client/axios';
-import type { CallWithBody } from '../../core/client/signatures';
-import { eachOf, isText, TEXT } from '../../core/config/checks';
-import { PER_REQUEST } from '../../core/config/options';
-import { JSON_TYPE, MULTIPART, URL_ENCODED } from '../../core/config/transforms';
-import { feature } from '../../core/feature/assemble';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { ResponseType } from '../../core/types/bodies';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { FormSerializerOptions } from '../../core/types/forms';
+import {
+  AxiosHeaders,
+  bodyVerb,
+  type CallWithBody,
+  defineFeature,
+  eachOf,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+  type FormSerializerOptions,
+  isText,
+  JSON_TYPE,
+  MULTIPART,
+  PER_REQUEST,
+  type RequestConfig,
+  type ResponseType,
+  type Shorthand,
+  TEXT,
+  withContentType,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
-import { shortLived } from '../../runtime/short-lived';
-import { charsets } from '../charsets/index';
+import { charsets } from '../basics/index';
 import { applyBodyOptions, encodeText } from './apply';
 import { withFileParts } from './file-parts';
-import { withBodyLabel } from './label';
+import { labelledIfSent, withBodyLabel } from './label';
 import { withArrayFormat } from './query-string';
 
 /** @internal */
@@ -63,7 +70,7 @@ export interface BodyMembers<Own> {
   patchMultipart: CallWithBody<Own>;
 }
 
-const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded|charset=/i;
+const TEXT_TYPE = /^\s*text\/|json|xml$|xml\s*;|javascript|yaml|urlencoded/i;
 
 const asMultipart: Shorthand = (config, { defaults }) =>
   withContentType({ ...config, env: withFileParts({ ...defaults.env, ...config?.env }) }, MULTIPART);
@@ -82,23 +89,25 @@ function configure(config: RequestConfig): void {
       textEncoding: encoding,
       encodeText: (text: string) => encodeText(text, config),
     });
-  if (type === 'buffer' || type === 'arrayBuffer') ensureSettings(config).shapeOf = shortLived(() => type);
+  if (type === 'buffer' || type === 'arrayBuffer') ensureSettings(config).shapeOf = () => type;
   if (type !== 'auto') return;
   const settings = ensureSettings(config);
-  settings.shapeOf = shortLived((contentType) =>
-    !contentType || TEXT_TYPE.test(contentType) ? 'text' : 'buffer',
-  );
-  settings.isJson = shortLived((headers) => /json/i.test(String(headers?.getContentType() ?? 'json')));
+  settings.shapeOf = (contentType) => {
+    if (contentType && TEXT_TYPE.test(contentType)) return 'text';
+    // Some frameworks add a charset to every type.
+    return !contentType || /charset=/i.test(contentType) ? 'textOrBuffer' : 'buffer';
+  };
+  settings.isJson = (headers) => /json/i.test(String(headers?.getContentType() ?? 'json'));
 }
 
 /** Adds options such as `json` and `form`, methods such as `postJson`, and more response types. */
 export function bodyOptions(): Feature<BodyTypes> {
   const members: Record<string, unknown> = {};
   for (const method of ['post', 'put', 'patch']) {
-    members[`${method}Json`] = bodyVerb(method, asJson);
-    members[`${method}Multipart`] = bodyVerb(method, asMultipart);
+    members[`${method}Json`] = bodyVerb(method, labelledIfSent(asJson));
+    members[`${method}Multipart`] = bodyVerb(method, labelledIfSent(asMultipart));
   }
-  return feature({
+  return defineFeature({
     name: 'bodyOptions',
     requires: [charsets()],
     options: {
@@ -111,11 +120,8 @@ export function bodyOptions(): Feature<BodyTypes> {
     },
     members,
     prepare: (config, _state, request) => applyBodyOptions(config, request),
-    attach(config): void {
-      if (config.body && config.body === config.data) config.transformRequest = withBodyLabel(config);
-    },
-    formType: (request, defaults) =>
-      (request.formSerializer ?? defaults.formSerializer) === 'urlencoded' ? URL_ENCODED : undefined,
     configure,
+    when: (config) => config.body && config.body === config.data,
+    call: (config, next) => next(Object.assign(config, { transformRequest: withBodyLabel(config) })),
   });
 }

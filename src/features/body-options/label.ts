@@ -1,8 +1,12 @@
-import { isStream } from '../../core/body/body';
-import { JSON_TYPE, URL_ENCODED } from '../../core/config/transforms';
-import type { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosRequestTransformer } from '../../core/types/bodies';
-import type { RequestConfig } from '../../core/types/config';
+import {
+  type AxiosHeaders,
+  type AxiosRequestTransformer,
+  isStream,
+  JSON_TYPE,
+  type RequestConfig,
+  type Shorthand,
+  URL_ENCODED,
+} from '../../core/index';
 import { isFormData, isTextOrBytes } from '../../runtime/kinds';
 
 const FORM_PAIRS = /^[^\s=&]+=\S*$/;
@@ -32,4 +36,22 @@ export function labelBody(this: RequestConfig, data: unknown, headers: AxiosHead
 /** The transforms of a config, followed by `labelBody`. */
 export function withBodyLabel({ transformRequest }: RequestConfig): AxiosRequestTransformer[] {
   return [...new Set([transformRequest ?? [], labelBody].flat())];
+}
+
+function unlabelIfEmpty(data: unknown, headers: AxiosHeaders): unknown {
+  if (data === undefined) headers.setContentType(false, true);
+  return data;
+}
+
+/**
+ * Servers refuse an empty body that is labelled JSON or multipart, so a call with no data gets no Content-Type
+ * unless it names one. The type is taken off last, because an option or an interceptor may still give a body.
+ */
+export function labelledIfSent(shorthand: Shorthand): Shorthand {
+  return (config, client, data) => {
+    const labelled = shorthand(config, client, data);
+    if (data !== undefined || labelled === config) return labelled;
+    const transforms = labelled.transformRequest ?? client.defaults.transformRequest ?? [];
+    return { ...labelled, transformRequest: [transforms, unlabelIfEmpty].flat() };
+  };
 }

@@ -1,8 +1,20 @@
-import { RezoError } from '../../core/errors/rezo-error';
-import { appendFields, readOption } from '../../core/forms/fields';
-import type { ParamsSerializerOptions } from '../../core/types/forms';
-import { customEncoder, cycleError, type ParamsSerializer } from '../../core/url/params';
-import { isBlob, isNodeStream, isObject, isUrlSearchParams, isWebStream } from '../../runtime/kinds';
+import {
+  appendFields,
+  customEncoder,
+  cycleError,
+  type ParamsSerializer,
+  type ParamsSerializerOptions,
+  readOption,
+  RezoError,
+} from '../../core/index';
+import {
+  isBlob,
+  isIterable,
+  isNodeStream,
+  isObject,
+  isUrlSearchParams,
+  isWebStream,
+} from '../../runtime/kinds';
 import { stringify } from '../../runtime/qs/qs';
 
 const ARRAY_FORMATS: unknown[] = ['brackets', 'comma', 'indices', 'repeat'];
@@ -48,8 +60,7 @@ export function encodeForm(value: unknown, maxDepth?: number): string {
   if (typeof value === 'string' || isUrlSearchParams(value)) return value.toString();
   if (!isObject(value)) throw badValue('form must be an object, a string or URLSearchParams');
   // qs sees no fields in a Map or FormData, and numbered ones in a list of pairs.
-  const groups =
-    Symbol.iterator in value ? Array.from(value as unknown as Iterable<unknown>, toGroup) : [value];
+  const groups = isIterable(value) ? Array.from(value, toGroup) : [value];
   for (const group of groups) checkFields('form', group, maxDepth);
   return groups
     .map((group) => stringify(group))

@@ -1,8 +1,7 @@
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import { type InternalAxiosRequestConfig, RezoError } from '../../core/index';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { steadyNow } from '../../runtime/clock';
+import { defineValue } from '../../runtime/properties';
 import { RollingCounts, type Slice } from '../../runtime/rolling-counts';
 import type { BreakerOptions, CircuitState } from './types';
 
@@ -44,7 +43,7 @@ export class Circuits {
   }
 
   /** Throws `ERR_CIRCUIT_OPEN` if no request may go to the origin now. */
-  check(origin: string, config: RequestConfig): void {
+  check(origin: string, config: InternalAxiosRequestConfig): void {
     const outage = this.#outages.get(origin);
     const left = outage ? outage.until - steadyNow() : 0;
     if (!outage || left <= 0) return;
@@ -55,11 +54,11 @@ export class Circuits {
     // It stands for an origin that cannot be reached, so `stale-if-error` applies and `events` reconnects.
     error.isNetworkError = true;
     error.isRetryable = false;
-    throw suggest(error, 'The request was not sent. Try again at error.retryAt.');
+    throw defineValue(error, 'suggestion', 'The request was not sent. Try again at error.retryAt.');
   }
 
   /** Lets one request through, perhaps as the probe, or throws as `check` does. */
-  admit(origin: string, config: RequestConfig): Ticket {
+  admit(origin: string, config: InternalAxiosRequestConfig): Ticket {
     this.check(origin, config);
     const outage = this.#outages.get(origin);
     return outage ? this.#startProbe(origin, outage) : this.observe(origin);

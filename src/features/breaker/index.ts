@@ -1,21 +1,17 @@
-import { type Check, checkOption, closedGroup, FUNCTION, isAmount } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature } from '../../core/types/feature';
-import { lazy } from '../../runtime/lazy';
-import { errorDetails } from '../error-details/index';
-import type { Circuits } from './circuits';
+import { checkOption, defineFeature, type Feature } from '../../core/index';
+import { type Check, closedGroup, FUNCTION, isAmount } from '../../runtime/rules/checks';
+import { Circuits } from './circuits';
+import { circuitOf, WatchedRequest } from './watched-request';
 import type { BreakerOptions } from './types';
 
 export type { BreakerOptions } from './types';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
-    /** For `ERR_CIRCUIT_OPEN`: when to try again, in milliseconds since 1970. */
+    /** For `ERR_CIRCUIT_OPEN` and `ERR_PROXY_UNAVAILABLE`: when to try again, in milliseconds since 1970. */
     retryAt?: number;
   }
 }
-
-const load = lazy<typeof import('./steps')>(() => require('./steps'));
 
 function amount(takes: string, accepts: (value: number) => boolean): Check {
   return { takes, accepts: (value: unknown) => isAmount(value) && value < Infinity && accepts(value) };
@@ -31,33 +27,26 @@ export function breaker(options?: BreakerOptions): Feature {
     onChange: FUNCTION,
   };
   checkOption('breaker', options, closedGroup(fields));
-  const settings = { ...options };
-  let made: Circuits | undefined;
-  const circuits = (): Circuits => (made ??= new (load().Circuits)(settings));
-  const when = (): boolean => true;
-  return feature({
+  const circuits = new Circuits({ ...options });
+  return defineFeature({
     name: 'breaker',
-    requires: [errorDetails()],
-    layers: [
-      {
-        // By its name, this comes before the queue.
-        stage: 'schedule',
-        when: (config) => Reflect.get(config, 'queue'),
-        run: (config, next) => load().refuseBeforeQueue(circuits(), config, next),
-      },
-    ],
-    customAdapters: [
-      { stage: 'admit', when, run: (config, next) => load().watchAdapter(circuits(), config, next) },
-    ],
-    hops: [
-      {
-        stage: 'admit',
-        when,
-        run(request, next, attempt) {
-          load().watchAttempt(circuits(), attempt);
-          return next(request);
-        },
-      },
-    ],
+    // A call that is going to be refused neither waits for a turn nor takes a proxy.
+    attempt(config, next, call) {
+      if (!config.queue && !config.proxyManager) return next(config);
+      call.beforeSending(() => {
+        const origin = circuitOf(call.address, config);
+        if (origin) circuits.check(origin, config);
+      });
+      return next(config);
+    },
+    async wire(request, next, call) {
+      const origin = circuitOf(request.url, request.config);
+      if (!origin) return next(request);
+      const watched = new WatchedRequest(circuits, origin, request.config, call);
+      const response = await next(request);
+      watched.answered(response.status, response.url);
+      response.body = watched.timeBody(response.body);
+      return response;
+    },
   });
 }

@@ -1,13 +1,16 @@
-import { contextOf, ensureContext } from '../../core/call/context';
-import { checkOption } from '../../core/config/checks';
-import { copy } from '../../core/config/merge';
-import { feature } from '../../core/feature/assemble';
-import type { Client, ClientSetup } from '../../core/feature/feature';
-import { resolveConfig, stateOf } from '../../core/feature/session';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  checkOption,
+  type Client,
+  type ClientSetup,
+  copy,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  resolveConfig,
+  stateOf,
+} from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 import { lookupsOf } from '../dns-cache/index';
-import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
 import type { CacheMode, CacheOptions, CacheStats } from './rules/types';
 import { CACHE_CHECK, ClientCache, isCacheOption } from './storage/client-cache';
@@ -70,21 +73,14 @@ const members: CacheMembers & ThisType<Client> = {
 /** Adds an HTTP cache, and the methods that clear it. */
 export function cache(option: boolean | CacheOptions | null = true): Feature<CacheTypes> {
   if (typeof option !== 'boolean') checkOption('cache', option, CACHE_CHECK);
-  return feature<CacheTypes, ClientCache | undefined>({
+  return defineFeature<CacheTypes, ClientCache | undefined>({
     name: 'cache',
-    requires: [errorDetails(), responseDetails()],
+    requires: [responseDetails()],
     defaults: { cache: option },
     setUp,
-    attach(config, client): void {
-      if (client) ensureContext(config).cache = client;
-    },
-    hops: [
-      {
-        stage: 'answer',
-        when: (config) => contextOf(config)?.cache || typeof config.cache === 'string',
-        run: (request, next, attempt) => load().sendThroughCache(request, next, attempt),
-      },
-    ],
+    when: (config, client) => client || typeof config.cache === 'string',
+    attempt: (config, next, call) => (call.shared ? load().aroundAttempt(config, next, call) : next(config)),
+    hop: (request, next, call) => load().sendThroughCache(request, next, call.shared),
     members,
   });
 }

@@ -1,8 +1,15 @@
-import type { Attempt } from '../../core/adapter/attempt';
-import { type Check, checkOption, closedGroup, TEXT } from '../../core/config/checks';
-import { badOption, responseError, suggest } from '../../core/errors/failures';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
+import {
+  type Attempt,
+  type AxiosResponse,
+  badOption,
+  type Check,
+  checkOption,
+  closedGroup,
+  type RequestConfig,
+  responseError,
+  suggest,
+  TEXT,
+} from '../../core/index';
 import { createHash } from '../../runtime/hash/hash';
 import type { Hash } from '../../runtime/hash/types';
 import { defineValue } from '../../runtime/properties';

@@ -1,10 +1,12 @@
-import type { HopStep } from '../../core/adapter/attempt';
-import { toBytes } from '../../core/body/body';
-import type { Layer } from '../../core/call/layer';
-import { notSupported } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  type HopStep,
+  type Layer,
+  notSupported,
+  toBytes,
+} from '../../core/index';
 import { isTextOrBytes } from '../../runtime/kinds';
 import { Checksum, CHECKSUM_CHECK, type ChecksumOptions } from './checksum';
 
@@ -24,7 +26,8 @@ export interface ChecksumTypes extends FeatureTypes {
   };
 }
 
-const hashReply: HopStep = async (request, next, attempt) => {
+const hashReply: HopStep = async (request, next) => {
+  const { handle: attempt } = request;
   const { config } = attempt;
   const hash = new Checksum(config.checksum!, config);
   if (attempt.transport.readsBodies) throw notSupported('checksum', 'by this adapter', config);
@@ -48,12 +51,12 @@ const hashData: Layer = async (config, next) => {
 
 /** Adds the `checksum` option, which hashes the response body and can check it. */
 export function checksum(option?: ChecksumOptions): Feature<ChecksumTypes> {
-  const when = (config: RequestConfig): unknown => config.checksum;
-  return feature({
+  return defineFeature({
     name: 'checksum',
     options: { checksum: CHECKSUM_CHECK },
     defaults: { checksum: option },
-    customAdapters: [{ stage: 'verify', when, run: hashData }],
-    hops: [{ stage: 'verify', when, run: hashReply }],
+    when: (config) => config.checksum,
+    attempt: (config, next, call) => (call.adapter === 'built-in' ? next(config) : hashData(config, next)),
+    hop: hashReply,
   });
 }

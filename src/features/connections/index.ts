@@ -1,20 +1,22 @@
-import { ensureSettings } from '../../core/call/context';
 import {
   BOOLEAN,
   checkOption,
   checkOptions,
   type Checks,
   closedGroup,
+  defineFeature,
   DURATION,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
   FUNCTION,
   isFunction,
   isText,
-} from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Lookup } from '../../core/types/connection';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { refuseBypassedOptions, refuseLocalAddress, refuseOnOwnProtocol } from './refusals';
+  type Lookup,
+  notSupported,
+  type RequestConfig,
+} from '../../core/index';
+import { mayBeBypassed, refuseBypassedOptions } from './refusals';
 
 export interface ConnectionTuning {
   /** Another name for `lookup`. */
@@ -68,7 +70,7 @@ function configure(config: RequestConfig): void {
 /** Adds the connection options that would otherwise need a custom agent. */
 export function connections(options?: ConnectionTuning): Feature<ConnectionTypes> {
   checkOption('connections', options, closedGroup(CHECKS));
-  return feature({
+  return defineFeature({
     name: 'connections',
     options: CHECKS,
     defaults: { ...options },
@@ -76,10 +78,15 @@ export function connections(options?: ConnectionTuning): Feature<ConnectionTypes
       checkOption('localAddress', given.localAddress, CHECKS.localAddress);
     },
     configure,
-    customAdapters: [{ stage: 'admit', when: (config) => config.localAddress, run: refuseLocalAddress }],
-    hops: [
-      { stage: 'admit', when: (_config, { transport }) => transport.connectedBy, run: refuseBypassedOptions },
-      { stage: 'admit', when: (config) => config.localAddress && config.protocols, run: refuseOnOwnProtocol },
-    ],
+    when: mayBeBypassed,
+    attempt(config, next, call) {
+      if (config.localAddress && call.adapter === 'own')
+        throw notSupported('localAddress', 'by a custom adapter', config);
+      return next(config);
+    },
+    hop(request, next) {
+      refuseBypassedOptions(request);
+      return next(request);
+    },
   });
 }

@@ -1,4 +1,4 @@
-import { RezoError } from '../../core/errors/rezo-error';
+import { type AxiosPromise, type RequestConfig, RezoError } from '../../core/index';
 import { after, type Awaitable, inTurn } from '../../runtime/awaitable';
 import { isValues, type NamedValue, toNamedValues, toSources } from './formats/input';
 import { withoutRenewed } from './renewed';
@@ -14,7 +14,6 @@ export class CallCookies implements CookieContext {
   readonly #jars: CookieContext[];
   readonly #values: NamedValue[] = [];
   readonly #cookies: Cookie[] = [];
-  readonly #received: ReceivedCookies[] = [];
   #firstOrigin: string | undefined;
 
   constructor(jars: CookieContext[], own: CookieInput | undefined) {
@@ -23,10 +22,10 @@ export class CallCookies implements CookieContext {
     else if (own != null) this.#cookies = toCookies(own);
   }
 
-  read(url: URL, path: string): Awaitable<string> {
+  read(url: URL, path: string, config: RequestConfig, received: ReceivedCookies[]): Awaitable<string> {
     const isFirstOrigin = (this.#firstOrigin ??= url.origin) === url.origin;
     const values = isFirstOrigin ? this.#values : [];
-    const headers = inTurn(this.#jars, (jar) => jar.read(url, path));
+    const headers = inTurn(this.#jars, (jar) => jar.read(url, path, config, received));
     return after(headers, (fromJars) => {
       let pairs: string[] = [];
       // Jars that were written together hold the same cookies.
@@ -37,17 +36,23 @@ export class CallCookies implements CookieContext {
       const matching = this.#matching(url, path, isFirstOrigin);
       const own = [...values.map(({ key, value }) => `${key}=${value}`), ...matching];
       // A value with `replace` holds whatever the server says.
-      const current = withoutRenewed(own, pairs, this.#received, url, path);
+      const current = this.#jars.length > 0 ? withoutRenewed(own, pairs, received, url, path) : own;
       return pairs
         .concat(own.filter((one, index) => values[index]?.replace || current.includes(one)))
         .join('; ');
     });
   }
 
-  write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown> {
-    if (this.#jars.length > 0 && this.#values.length + this.#cookies.length > 0)
-      this.#received.push({ url, path, setCookie });
-    return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie));
+  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): Awaitable<unknown> {
+    return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie, config));
+  }
+
+  noteHeaders(headers: unknown, config: RequestConfig): void {
+    for (const jar of this.#jars) jar.noteHeaders?.(headers, config);
+  }
+
+  settle(outcome: AxiosPromise, config: RequestConfig, received: ReceivedCookies[]): AxiosPromise {
+    return this.#jars.reduce((inner, jar) => jar.settle?.(inner, config, received) ?? inner, outcome);
   }
 
   #matching(url: URL, path: string, isFirstOrigin: boolean): string[] {

@@ -1,6 +1,11 @@
-import { ensureContext } from '../../core/call/context';
-import { badOption, notSupported } from '../../core/errors/failures';
-import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
+import {
+  type AxiosDefaults,
+  badOption,
+  type ClientSetup,
+  notSupported,
+  type RequestConfig,
+  type RezoDefaultOptions,
+} from '../../core/index';
 import type { CookieJar } from './jar';
 import type { CookieContext, CookieJarLike } from './rules/types';
 import { isJar } from './steps';
@@ -29,7 +34,7 @@ function accessToAll(jars: CookieJarLike[]): CookieContext {
 export class ClientJar {
   readonly #defaults: AxiosDefaults;
 
-  constructor(defaults: AxiosDefaults, _isOn?: boolean) {
+  constructor({ defaults }: ClientSetup<ClientJar>, _isOn?: boolean) {
     if ('cookieFile' in defaults && defaults.cookieFile) refuse('cookieFile');
     this.#defaults = defaults;
   }
@@ -43,15 +48,19 @@ export class ClientJar {
     this.#defaults.jar = jar;
   }
 
-  child(defaults: AxiosDefaults, _given: unknown, _isExtended: boolean): ClientJar {
-    return new ClientJar(defaults);
+  child(client: ClientSetup<ClientJar>): ClientJar {
+    return new ClientJar(client);
   }
 
-  attach(config: RequestConfig): void {
+  concerns(config: RequestConfig): unknown {
+    return config.jar || (config.cookies ?? (config as RezoDefaultOptions).cookieFile) != null;
+  }
+
+  forCall(config: RequestConfig): CookieContext | undefined {
     if ((config as RezoDefaultOptions).cookieFile != null) refuse('cookieFile', config);
     const { jar, cookies } = config;
     if (cookies != null) refuse('The cookies option', config);
-    if (jar && jar !== true) ensureContext(config).cookies = accessToAll([jar].flat());
+    return jar && jar !== true ? accessToAll([jar].flat()) : undefined;
   }
 
   setCookies(..._call: unknown[]): never {

@@ -1,17 +1,36 @@
-import { ensureContext } from '../../core/call/context';
-import { badOption, notSupported, suggest } from '../../core/errors/failures';
-import type { AxiosDefaults, RequestConfig, RezoDefaultOptions } from '../../core/types/config';
-import { buildFullPath } from '../../core/url/url';
+import {
+  type AxiosDefaults,
+  badOption,
+  buildFullPath,
+  type ClientSetup,
+  credentialsOf,
+  flattenHeaders,
+  notSupported,
+  ownSecrets,
+  type RequestConfig,
+  type RezoDefaultOptions,
+  secretHeaders,
+  suggest,
+} from '../../core/index';
 import { after, type Awaitable, inTurn, isPending } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
+import { loadToughCookie } from '../../runtime/tough-cookie';
 import { CallCookies } from './call-cookies';
 import { toPath } from './file/disk';
-import { Autosave, autosavesOf, hasCookieFiles, saveJar, settleAfterSaving, whenSaved } from './file/saving';
+import {
+  Autosave,
+  autosavesOf,
+  hasCookieFiles,
+  saveJar,
+  settlingAfterSaving,
+  whenSaved,
+} from './file/saving';
 import { accessTo, type AnyJar, checkJar } from './foreign';
 import { collect } from './formats/collection';
 import { CookieJar, needsAwait, policyOf, toUrl } from './jar';
-import type { Cookie, CookieInput, CookieJarLike, Cookies } from './rules/types';
+import type { Cookie, CookieContext, CookieInput, CookieJarLike, Cookies } from './rules/types';
 import { JarPolicy } from './store/policy';
+import { UserJars } from './user-jars';
 
 const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
 
@@ -21,15 +40,21 @@ export class ClientJar {
   /** True for `new Rezo()` and its children, but not the default import, which a server's users share. */
   readonly #isOnByDefault: boolean;
   #isOn: boolean;
+  readonly #hasSigner: boolean;
   #own: CookieJarLike | undefined;
+  /** Set while `#own` is a jar that we made. One that the program gave is used as it is, for all users. */
+  #users: UserJars | undefined;
   #path: string | undefined;
 
-  constructor(defaults: AxiosDefaults, on: boolean) {
+  constructor({ defaults, signer }: ClientSetup<ClientJar>, on: boolean) {
+    this.#hasSigner = signer !== undefined;
     this.#defaults = defaults;
     this.#isOnByDefault = this.#isOn = on;
     const { cookieFile } = defaults as RezoDefaultOptions;
+    // The parser must be here before a server sends a cookie. By then, no file descriptor may be free.
+    if ((defaults.jar ?? on) || cookieFile != null) loadToughCookie();
     if (cookieFile == null) return;
-    // It is removed from the defaults, so that `attach` can refuse it on any request.
+    // It is removed from the defaults, so that `forCall` can refuse it on any request.
     delete (defaults as RezoDefaultOptions).cookieFile;
     if (defaults.jar === false) throw badOption('jar', 'true or a jar when there is a cookieFile', false);
     this.#keepIn(toPath('cookieFile', cookieFile));
@@ -43,28 +68,42 @@ export class ClientJar {
   set jar(jar: CookieJarLike) {
     if (this.#path) Autosave.start(policyForFile(checkJar(jar)), this.#path);
     this.#own = checkJar(jar);
+    this.#users = undefined;
     this.#isOn = true;
     delete this.#defaults.jar;
   }
 
   /** The jar of a client made by `extend()`, which shares this one's cookies, or by `create()`. */
-  child(defaults: AxiosDefaults, given: RezoDefaultOptions | undefined, isExtended: boolean): ClientJar {
+  child(client: ClientSetup<ClientJar>): ClientJar {
+    const { defaults, given, origin } = client;
     // With the parent's jar, the child's file and the parent's would fill with each other's cookies.
-    if (given?.cookieFile != null && given.jar == null && (this.#path || defaults.jar === false))
+    if (given.cookieFile != null && given.jar == null && (this.#path || defaults.jar === false))
       delete defaults.jar;
-    const child = new ClientJar(defaults, this.#isOnByDefault);
+    const child = new ClientJar(client, this.#isOnByDefault);
     if (child.#path) return child;
     // A jar that is off is not shared, or two children that each turned it on would see each other's cookies.
-    if (isExtended && (this.#defaults.jar ?? this.#isOn) === true && !isObject(given?.jar)) {
-      child.#own = this.#ownJar();
+    if (origin === 'extend' && (this.#defaults.jar ?? this.#isOn) === true && !isObject(given.jar)) {
+      const own = this.#ownJar();
+      if (this.#users && !this.#path && hasOwnCredentials(client)) {
+        child.#ownJar();
+        this.#users.copyTo(child.#users!);
+      } else [child.#own, child.#users] = [own, this.#users];
       child.#isOn = true;
     }
     // A child that was given a jar has cookies of its own, which do not belong in this file.
-    if (this.#path && (given?.jar ?? true) === true) child.#keepIn(this.#path);
+    if (this.#path && (given.jar ?? true) === true) child.#keepIn(this.#path);
     return child;
   }
 
-  attach(config: RequestConfig): void {
+  concerns(config: RequestConfig): unknown {
+    return (
+      (config.jar ?? this.#isOn) !== false ||
+      (config.cookies ?? (config as RezoDefaultOptions).cookieFile) != null
+    );
+  }
+
+  /** The cookies of one call, if it has any. */
+  forCall(config: RequestConfig): CookieContext | undefined {
     if ((config as RezoDefaultOptions).cookieFile != null) {
       const where = 'on a request, or in the defaults of an existing client';
       throw suggest(
@@ -76,21 +115,32 @@ export class ClientJar {
     if (this.#path) this.#autosave();
     const choice = config.jar ?? this.#isOn;
     const isOff = choice === false || isPluginAgent(config.httpAgent) || isPluginAgent(config.httpsAgent);
+    // A request can turn on the jar of a client that had none.
+    if (!isOff) loadToughCookie();
     const jar = isOff ? [] : choice === true ? this.#ownJar() : choice;
-    if (config.cookies != null || Array.isArray(choice))
-      ensureContext(config).cookies = new CallCookies([jar].flat().map(accessTo), config.cookies);
-    else if (!isOff) ensureContext(config).cookies = accessTo(jar);
-    if (hasCookieFiles())
-      settleAfterSaving(config, autosavesOf([jar].flat().map(({ store }: AnyJar) => store)));
+    const isSingle = config.cookies == null && !Array.isArray(choice);
+    if (isSingle && isOff) return undefined;
+    const cookies = isSingle
+      ? this.#accessTo(jar, choice)
+      : new CallCookies(
+          [jar].flat().map((each) => this.#accessTo(each, choice)),
+          config.cookies,
+        );
+    if (!hasCookieFiles()) return cookies;
+    return settlingAfterSaving(cookies, autosavesOf([jar].flat().map(({ store }: AnyJar) => store)));
   }
 
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {
     const from = url === undefined ? url : this.#resolve(url);
-    const stored = inTurn(
+    // Every jar checks every cookie before the first is stored.
+    const writes = inTurn(
       this.#jars(),
-      (jar) => policyFor(jar)?.setAll(cookies, from) ?? setEach(jar, cookies, from),
+      (jar) => policyFor(jar)?.checkAll(cookies, from) ?? checkEach(jar, cookies, from),
     );
-    this.#isOn = true;
+    const stored = after(writes, (all) => {
+      this.#isOn = true;
+      return inTurn(all, (write) => write());
+    });
     return after(stored, () => this.#whenSaved()) as void | Promise<void>;
   }
 
@@ -100,12 +150,10 @@ export class ClientJar {
   }
 
   clearCookies(): void | Promise<void> {
-    const cleared = inTurn(this.#jars(), (jar) => {
-      const policy = policyFor(jar);
-      if (policy) return policy.removeWhere(() => true);
-      if (!jar.removeAllCookies) throw notSupported('clearCookies()', 'by a jar without removeAllCookies');
-      return jar.removeAllCookies();
-    });
+    const jars = this.#jars();
+    if (jars.some((jar) => !policyFor(jar) && !jar.removeAllCookies))
+      throw notSupported('clearCookies()', 'by a jar without removeAllCookies');
+    const cleared = inTurn(jars, (jar) => policyFor(jar)?.removeWhere(() => true) ?? jar.removeAllCookies!());
     return after(cleared, () => this.#whenSaved()) as void | Promise<void>;
   }
 
@@ -132,9 +180,13 @@ export class ClientJar {
     return whenSaved(this.#jars().map((jar) => jar.store));
   }
 
+  #accessTo(jar: unknown, choice: unknown): CookieContext {
+    return (choice === true && !this.#path && this.#users) || accessTo(jar);
+  }
+
   #ownJar(): CookieJarLike {
     if (this.#own) return this.#own;
-    const jar = new CookieJar();
+    const { jar } = (this.#users = new UserJars(this.#defaults, this.#hasSigner));
     // Cookies that the program adds are meant to be sent. Those from a request with `jar: true` are not.
     policyOf(jar)!.onAdded = () => void (this.#isOn = true);
     return (this.#own = jar);
@@ -148,6 +200,18 @@ export class ClientJar {
     const { jar } = this.#defaults;
     return isObject(jar) ? [jar].flat().map(checkJar) : [this.#ownJar()];
   }
+}
+
+function hasOwnCredentials({ defaults, given, signer }: ClientSetup<ClientJar>): boolean {
+  if (given.bearer || given.cookies || signer === 'own') return true;
+  const names = defaults as unknown as RequestConfig;
+  const buckets = ['common', ...Object.keys(given.headers ?? {})];
+  return (
+    credentialsOf(given, ownSecrets(names)).length > 0 ||
+    buckets.some(
+      (bucket) => secretHeaders(flattenHeaders(undefined, given.headers, bucket), names).length > 0,
+    )
+  );
 }
 
 /** axios-cookiejar-support reads `config.jar` too, and its agents then handle all cookies. */
@@ -169,13 +233,15 @@ function policyForFile(jar: AnyJar): JarPolicy {
   return policy;
 }
 
-function setEach(jar: AnyJar, input: CookieInput, url: URL | undefined): Awaitable<unknown> {
+/** As `JarPolicy.checkAll`, for a jar whose store we cannot reach. */
+function checkEach(jar: AnyJar, input: CookieInput, url: URL | undefined): () => Awaitable<unknown> {
   const parsed = new CookieJar();
   parsed.setCookies(input, url);
-  return inTurn([...parsed], (cookie) => {
-    const host = cookie.domain!.includes(':') ? `[${cookie.domain}]` : cookie.domain;
-    return jar.setCookie(String(cookie), `https://${host}/`, { ignoreError: false });
-  });
+  return () =>
+    inTurn([...parsed], (cookie) => {
+      const host = cookie.domain!.includes(':') ? `[${cookie.domain}]` : cookie.domain;
+      return jar.setCookie(String(cookie), `https://${host}/`, { ignoreError: false });
+    });
 }
 
 function cookiesIn(jar: AnyJar, url: URL | undefined): Cookie[] {

@@ -1,4 +1,4 @@
-import { badOption } from '../../core/errors/failures';
+import { badOption } from '../../core/index';
 import { after, inTurn, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { policyOf } from './jar';

@@ -1,23 +1,25 @@
-import type { HopRequest, HopResponse } from '../../core/adapter/transport';
-import { contextOf } from '../../core/call/context';
-import type { ResponseMetadata } from '../../core/call/metadata';
-import { SHARED } from '../../core/config/options';
-import { feature } from '../../core/feature/assemble';
-import type { ClientSetup } from '../../core/feature/feature';
-import { stateOf } from '../../core/feature/session';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { AxiosResponse } from '../../core/types/response';
+import {
+  type AxiosResponse,
+  type ClientSetup,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  metadataOf,
+  SHARED,
+  stateOf,
+} from '../../core/index';
 import { responseDetails } from '../response-details/index';
 import { ClientJar } from './client-jar';
 import { cookiesSetBy } from './formats/collection';
 import type { CookieJar } from './jar';
 import type { CookieInput, CookieJarLike, CookieOptions, Cookies, JarOption } from './rules/types';
-import { cookiesAroundAdapter, exchangeCookies } from './steps';
+import { cookiesAroundAdapter, type CookieState, exchangeCookies, startVisit } from './steps';
 
 export { CookieJar } from './jar';
 export type { Cookie, CookieFields, CookieFilter, CookieInput, CookieJarLike } from './rules/types';
 export type { CookieJarOptions, Cookies, CookieStore, JarOption, SerializedJar } from './rules/types';
+/** @internal */
+export type { CookieState } from './steps';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
@@ -73,23 +75,13 @@ const members: CookieMembers = {
   },
 };
 
-function setUp({ defaults, given, parent, origin }: ClientSetup<ClientJar>): ClientJar {
-  return parent
-    ? parent.child(defaults, given, origin === 'extend')
-    : new ClientJar(defaults, origin === 'new');
+function setUp(client: ClientSetup<ClientJar>): ClientJar {
+  return client.parent ? client.parent.child(client) : new ClientJar(client, client.origin === 'new');
 }
 
-function attach(config: RequestConfig, jar: ClientJar): void {
-  jar.attach(config);
-  const context = contextOf(config);
-  if (context?.cookies) context.onLateHeaders = storeLateCookies;
-}
-
-function storeLateCookies({ config, url, path }: HopRequest, headers: HopResponse['headers']): unknown {
-  return contextOf(config)!.cookies!.write(url, path, headers['set-cookie'] as string[]);
-}
-
-function cookiesOf(metadata: ResponseMetadata, response: AxiosResponse): Cookies {
+function cookiesOf(response: AxiosResponse): Cookies | undefined {
+  const metadata = metadataOf(response);
+  if (!metadata) return undefined;
   const hops = [...(metadata.redirects ?? []), { url: metadata.finalUrl(), headers: response.headers }];
   return cookiesSetBy(
     hops.map(({ url, headers }) => ({ url, setCookie: [headers?.['set-cookie'] ?? []].flat() })),
@@ -98,24 +90,24 @@ function cookiesOf(metadata: ResponseMetadata, response: AxiosResponse): Cookies
 
 /** Adds a cookie jar, and its options and methods. It takes what the `jar` option takes. */
 export function cookies(option: JarOption | null = true): Feature<CookieTypes> {
-  const when = (config: RequestConfig): unknown => contextOf(config)?.cookies;
-  return feature<CookieTypes, ClientJar>({
+  return defineFeature<CookieTypes, ClientJar, CookieState>({
     name: 'cookies',
     requires: [responseDetails()],
-    options: { jar: SHARED },
+    options: { jar: SHARED, cookies: { credentials: 'all' } },
     defaults: { jar: option },
     setUp,
-    attach,
-    layers: [
-      {
-        stage: 'commit',
-        when: (config) => contextOf(config)?.holdOutcome,
-        run: (config, next) => contextOf(config)!.holdOutcome!(next(config)),
-      },
-    ],
-    customAdapters: [{ stage: 'identify', when, run: cookiesAroundAdapter }],
-    hops: [{ stage: 'identify', when, run: exchangeCookies }],
-    responseExtras: { cookies: cookiesOf },
+    when: (config, jar) => jar?.concerns(config),
+    layer(config, next, { shared, state, earlier }) {
+      const jar = shared.forCall(config);
+      if (!jar) return next(config);
+      const { received } = (state.visit = startVisit(jar, earlier?.visit));
+      const sending = next(config);
+      return jar.settle?.(sending, config, received) ?? sending;
+    },
+    attempt: (config, next, { adapter, state: { visit } }) =>
+      visit && adapter !== 'built-in' ? cookiesAroundAdapter(config, next, visit) : next(config),
+    hop: (request, next, { state }) => exchangeCookies(request, next, state.visit),
+    extras: { response: { cookies: cookiesOf } },
     members,
   });
 }

@@ -1,4 +1,4 @@
-import { notSupported } from '../../core/errors/failures';
+import { notSupported } from '../../core/index';
 
 /** The runtime keeps the cookies, so the constructor always throws. */
 // oxlint-disable-next-line no-extraneous-class -- it stands in for the real one

@@ -1,4 +1,4 @@
-import { badOption, invalidUrl, notSupported, suggest } from '../../core/errors/failures';
+import { badOption, invalidUrl, notSupported, suggest } from '../../core/index';
 import { after, type Awaitable } from '../../runtime/awaitable';
 import { isPlainObject } from '../../runtime/kinds';
 import { loadJar, saveJar, whenSaved } from './file/saving';
@@ -112,10 +112,14 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /**
    * Adds cookies in any form that the `cookies` option takes, as if `url` had sent them.
-   * A bad cookie is an error, unless the jar has `onIgnored`, which is then called instead.
+   * A bad cookie is an error, and none is stored, unless the jar has `onIgnored`, which is then called instead.
    */
   setCookies(cookies: CookieInput, url?: string | URL): Answer<Store, void> {
-    return this.#answer(this.#policy.setAll(cookies, url === undefined ? url : toUrl(url)), () => {});
+    const checked = this.#policy.checkAll(cookies, url === undefined ? url : toUrl(url));
+    return this.#answer(
+      after(checked, (write) => write()),
+      () => {},
+    );
   }
 
   /** The first cookie of that name, on that domain and path if they are given. */

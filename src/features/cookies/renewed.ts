@@ -13,6 +13,7 @@ export function withoutRenewed(
   url: URL,
   path: string,
 ): string[] {
+  if (own.length === 0) return own;
   const now = Date.now();
   const destination = destinationOf(url, path);
   const renewed: string[] = [];

@@ -1,154 +1,162 @@
-import type { Attempt } from '../../core/adapter/attempt';
-import type { SendHop } from '../../core/adapter/contract';
-import { bufferBody } from '../../core/adapter/response-body';
 import {
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosPromise,
+  type AxiosResponse,
+  bufferBody,
+  buildFullPath,
+  contextOf,
+  copyConfig,
+  failureAfter,
+  finallyWithResponse,
   findHeader,
   type HopRequest,
   type HopResponse,
+  isFunction,
+  type RequestConfig,
+  type SendHop,
+  toWireValue,
+  trimBlanks,
   type WireHeaders,
-} from '../../core/adapter/transport';
-import { contextOf, copyConfig } from '../../core/call/context';
-import { finallyWithResponse, type Layer } from '../../core/call/layer';
-import { isFunction } from '../../core/config/checks';
-import { failureAfter } from '../../core/errors/failures';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import { toWireValue, trimBlanks } from '../../core/headers/syntax';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
-import { buildFullPath } from '../../core/url/url';
+} from '../../core/index';
 import { isPending, recovering } from '../../runtime/awaitable';
 import { isObject } from '../../runtime/kinds';
 import { tryUrl } from '../../runtime/host/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { withoutRenewed } from './renewed';
-import type { CookieContext, CookieJarLike } from './rules/types';
+import type { CookieContext, CookieJarLike, ReceivedCookies } from './rules/types';
 import { xsrfHeader } from './xsrf';
 
 /** This status comes from a proxy, so its cookies are not the origin's. */
 const PROXY_AUTHENTICATION_REQUIRED = 407;
 /** A custom adapter, such as a mock, may accept relative URLs. They get a host that shares no cookies. */
 const NO_BASE = 'https://unknown.invalid';
-const HANDOVER = Symbol('rezo.cookies');
 
-/** Marks a custom adapter's config. If that adapter calls a built-in one, the hop step takes over. */
-interface Handover {
-  cookies: CookieContext;
-  added: string[];
-  token: WireHeaders | undefined;
-  isTakenBack: boolean;
+/** The cookies of one call, over all its hops and attempts. */
+export interface Visit {
+  jar: CookieContext;
+  received: ReceivedCookies[];
+  /** What we have put in the call's requests. It is taken out first when a step sees such a request again. */
+  added: { pairs: string[]; xsrf: [name: string, value: unknown][] };
+  /** Set while a program's own adapter runs. If that adapter calls a built-in one, the hop step takes over. */
+  handover: { isTakenBack: boolean } | undefined;
 }
 
-type HandedConfig = RequestConfig & { [HANDOVER]?: Handover };
+export interface CookieState {
+  visit: Visit;
+}
+
+/** A program's own adapter may make a new call from its config, which then carries on the `earlier` visit. */
+export function startVisit(jar: CookieContext, earlier?: Visit): Visit {
+  if (earlier?.handover && earlier.jar === jar) return { ...earlier };
+  return { jar, received: [], added: { pairs: [], xsrf: [] }, handover: undefined };
+}
+
+/** The config without the jar's cookies, which would look like the caller's own credentials. */
+function callerOf(config: RequestConfig, { added, handover }: Visit): RequestConfig {
+  if (!handover || added.pairs.length === 0) return config;
+  const headers = new AxiosHeaders(config.headers);
+  const own = toPairs(headers.get('cookie')).filter((pair) => !added.pairs.includes(pair));
+  return copyConfig(config, { headers: headers.set('Cookie', own.join('; '), true) });
+}
 
 export async function exchangeCookies(
   request: HopRequest,
   next: SendHop,
-  attempt?: Attempt,
+  visit: Visit | undefined,
 ): Promise<HopResponse> {
-  const cookies = contextOf(request.config)?.cookies;
-  const { url, path } = request;
-  if (!cookies || !url.host) return next(request);
-
-  const handover = (request.config as HandedConfig)[HANDOVER];
-  const stale = handover?.cookies === cookies ? handover : undefined;
-  if (stale) stale.isTakenBack = true;
-  const found = cookies.read(url, path);
+  const { parsedUrl: url, path } = request;
+  if (!visit || !url.host) return next(request);
+  if (visit.handover) visit.handover.isTakenBack = true;
+  const caller = callerOf(request.config, visit);
+  const found = visit.jar.read(url, path, caller, visit.received);
   const header = isPending(found) ? await found : found;
+  const hasWork = header || visit.added.pairs.length > 0 || visit.received.length > 0;
   const response = await next(
-    header || stale || contextOf(request.config)!.receivedCookies
-      ? withCookieHeader(request, header, stale)
-      : request,
+    hasWork ? { ...request, headers: withJarCookies(request, header, visit) } : request,
   );
-  if (response.headers['set-cookie']) await storeHop(request, response, attempt);
+  if (response.headers['set-cookie']) await storeHop(request, response, visit);
+  visit.jar.noteHeaders?.(response.headers, caller);
   return response;
 }
 
-export const cookiesAroundAdapter: Layer = async (config, next) => {
-  const cookies = contextOf(config)?.cookies;
-  const url =
-    cookies && httpUrlOf(buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls), NO_BASE);
+export async function cookiesAroundAdapter(
+  config: RequestConfig,
+  next: AxiosAdapter,
+  visit: Visit,
+): AxiosPromise {
+  const url = httpUrlOf(buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls), NO_BASE);
   if (!url) return next(config);
 
-  const found = cookies.read(url, url.pathname + url.search);
-  const header = toHeaderText(isPending(found) ? await found : found);
-  const headers = new AxiosHeaders(config.headers);
-  const given = toPairs(headers.get('cookie'));
-  const own = stillCurrent(given, header, config, url, url.pathname + url.search);
-  const added = toPairs(header).filter((pair) => !own.includes(pair));
-  if (own.length + added.length === 0 && given.length > 0) headers.delete('cookie');
-  else if (added.length > 0 || own.length < given.length)
-    headers.set('Cookie', [...own, ...added].join('; '), true);
-  const token = config.withXSRFToken
-    ? xsrfHeader(config, url, header, headers.toJSON() as WireHeaders)
-    : undefined;
-  if (token) headers.set(token);
-  const handover: Handover = { cookies, added, token, isTakenBack: false };
-  const copy = copyConfig(config, { headers, [HANDOVER]: handover });
+  const path = url.pathname + url.search;
+  const found = visit.jar.read(url, path, callerOf(config, visit), visit.received);
+  const given = new AxiosHeaders(config.headers);
+  // A header that is set to false stays, so that the adapter does not add its own.
+  const request = { config, parsedUrl: url, path, headers: { ...given } as WireHeaders };
+  const headers = new AxiosHeaders(withJarCookies(request, isPending(found) ? await found : found, visit));
+  const outer = visit.handover;
+  if (outer) outer.isTakenBack = true;
+  const handover = (visit.handover = { isTakenBack: false });
 
   // The response or error gets the caller's config back, so that sending it again carries no stale cookies.
   const restore = (outcome: unknown): void => {
-    if (isObject(outcome) && isObject(outcome.config) && HANDOVER in outcome.config) outcome.config = config;
+    if (!isObject(outcome) || !isObject(outcome.config)) return;
+    const { states, earlierStates } = contextOf(outcome.config as unknown as RequestConfig) ?? {};
+    if ([states, earlierStates].includes(contextOf(config)!.states)) outcome.config = config;
   };
   const finish = (response: AxiosResponse | undefined): unknown => {
+    visit.handover = outer;
     restore(response);
     if (!response || handover.isTakenBack) return undefined;
     return recovering(
-      () => storeResponse(config, url, response),
+      () => storeResponse(config, url, response, visit),
       (error) => Promise.reject(failureAfter(response, error)),
     );
   };
-  return finallyWithResponse(() => next(copy), finish).catch((error: unknown) => {
+  return finallyWithResponse(() => next(copyConfig(config, { headers })), finish).catch((error: unknown) => {
     restore(error);
     throw error;
   });
-};
+}
 
-function withCookieHeader(request: HopRequest, found: string, stale: Handover | undefined): HopRequest {
-  const { config, url, path } = request;
+/** The request's headers with the cookies that the jar has `found`, and with their XSRF token. */
+function withJarCookies(
+  request: Pick<HopRequest, 'config' | 'parsedUrl' | 'path' | 'headers'>,
+  found: string,
+  { added, received }: Visit,
+): WireHeaders {
+  const { config, parsedUrl: url, path } = request;
   const headers = Object.assign({}, request.headers);
   const name = findHeader(headers, 'cookie');
-  let value = toHeaderText(found);
-  if (name) {
-    const given = toPairs(headers[name]).filter((pair) => !stale?.added.includes(pair));
-    const own = stillCurrent(given, value, config, url, path);
-    value = [...own, ...toPairs(value).filter((pair) => !own.includes(pair))].join('; ');
+  const fromJar = toPairs(toHeaderText(found));
+  const given = name ? toPairs(headers[name]) : [];
+  const notOurs = given.filter((pair) => !added.pairs.includes(pair));
+  const own = withoutRenewed(notOurs, fromJar, received, url, path);
+  const pairs = fromJar.filter((pair) => !own.includes(pair));
+  added.pairs.push(...pairs);
+  if (pairs.length > 0 || own.length < given.length) {
+    if (own.length + pairs.length > 0) headers[name ?? 'Cookie'] = [...own, ...pairs].join('; ');
+    else delete headers[name!];
   }
-  if (value) headers[name ?? 'Cookie'] = value;
-  else if (name) delete headers[name];
-  for (const token of Object.keys(stale?.token ?? {}))
-    delete headers[findHeader(headers, token.toLowerCase()) ?? token];
-  if (config.withXSRFToken) Object.assign(headers, xsrfHeader(config, url, found, headers));
-  return { ...request, headers };
+  for (const [token, value] of added.xsrf) if (headers[token] === value) delete headers[token];
+  const xsrf = config.withXSRFToken ? xsrfHeader(config, url, found, headers) : undefined;
+  if (xsrf) added.xsrf.push(...Object.entries(xsrf));
+  return Object.assign(headers, xsrf);
 }
 
-function stillCurrent(
-  own: string[],
-  fromJar: string,
-  config: RequestConfig,
-  url: URL,
-  path: string,
-): string[] {
-  const received = contextOf(config)!.receivedCookies;
-  return received && own.length > 0 ? withoutRenewed(own, toPairs(fromJar), received, url, path) : own;
+function store(config: RequestConfig, url: URL, path: string, setCookie: string[], visit: Visit): unknown {
+  visit.received.push({ url, path, setCookie });
+  return visit.jar.write(url, path, setCookie, callerOf(config, visit));
 }
 
-function store(config: RequestConfig, url: URL, path: string, setCookie: string[]): unknown {
-  const context = contextOf(config)!;
-  (context.receivedCookies ??= []).push({ url, path, setCookie });
-  return context.cookies!.write(url, path, setCookie);
-}
-
-async function storeHop(
-  request: HopRequest,
-  response: HopResponse,
-  attempt: Attempt | undefined,
-): Promise<void> {
+async function storeHop(request: HopRequest, response: HopResponse, visit: Visit): Promise<void> {
   if (response.status === PROXY_AUTHENTICATION_REQUIRED) return;
+  const { handle: attempt } = request;
   const final = httpUrlOf(response.url);
   const setCookie = response.headers['set-cookie'] as string[];
   const path = final ? final.pathname + final.search : request.path;
   try {
-    await store(request.config, final ?? request.url, path, setCookie);
+    await store(request.config, final ?? request.parsedUrl, path, setCookie, visit);
   } catch (error) {
     // The server has acted, so the caller needs its answer. `withCookies` has no attempt, and gives the fetch's own.
     if (!attempt) {
@@ -164,14 +172,17 @@ async function storeHop(
   }
 }
 
-function storeResponse(config: RequestConfig, url: URL, response: AxiosResponse): unknown {
+function storeResponse(config: RequestConfig, url: URL, response: AxiosResponse, visit: Visit): unknown {
   const { status, headers, request } = response;
   if (status === PROXY_AUTHENTICATION_REQUIRED || !headers) return undefined;
   const source = headers as { getSetCookie?: () => string[] };
   const setCookie = source.getSetCookie?.() ?? new AxiosHeaders(headers as AxiosHeaders).getSetCookie();
   // If the adapter followed redirects itself, the cookies belong to the final URL.
   const final = httpUrlOf(request?.res?.responseUrl ?? request?.responseURL) ?? url;
-  return setCookie.length > 0 && store(config, final, final.pathname + final.search, setCookie);
+  const storing =
+    setCookie.length > 0 && store(config, final, final.pathname + final.search, setCookie, visit);
+  visit.jar.noteHeaders?.(headers, callerOf(config, visit));
+  return storing;
 }
 
 function httpUrlOf(text: string | undefined, base?: string): URL | undefined {

@@ -1,4 +1,4 @@
-import type { WireHeaders } from '../../core/adapter/transport';
+import type { WireHeaders } from '../../core/index';
 
 /** The core sends the page's own token. */
 export function xsrfHeader(..._call: unknown[]): WireHeaders | undefined {

@@ -1,7 +1,12 @@
-import { findHeader, type WireHeaders } from '../../core/adapter/transport';
-import { toWireValue } from '../../core/headers/syntax';
-import type { RequestConfig } from '../../core/types/config';
-import { addressOf, decodeEscapes, fullUrl } from '../../core/url/url';
+import {
+  addressOf,
+  decodeEscapes,
+  findHeader,
+  fullUrl,
+  type RequestConfig,
+  toWireValue,
+  type WireHeaders,
+} from '../../core/index';
 
 /**
  * The header that repeats the XSRF cookie among `cookies`, the Cookie header for `url`. A redirect to another

@@ -1,31 +1,30 @@
-import type { Attempt, HopStep } from '../../core/adapter/attempt';
-import { toHopResponse } from '../../core/adapter/reply';
-import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
-import type { RequestBody } from '../../core/body/body';
-import { ensureContext } from '../../core/call/context';
-import { notReplayable } from '../../core/errors/failures';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import { toWireHeaders } from '../../core/headers/merge';
-import type { WrittenResponse } from '../../core/types/response';
+import {
+  type Attempt,
+  AxiosHeaders,
+  ensureContext,
+  headerOf,
+  type HopRequest,
+  type HopResponse,
+  type HopStep,
+  hrefOf,
+  notReplayable,
+  type RequestBody,
+  toHopResponse,
+  toWireHeaders,
+  withCurrentCookies,
+  type WrittenResponse,
+} from '../../core/index';
 import { resolveUrl } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
-import { shortLived } from '../../runtime/short-lived';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { FeatureHop, FeatureHopBody, FeatureHopRequest } from './types';
 
-declare module '../../core/adapter/transport' {
-  interface HopRequest {
-    /** Stands for an Authorization header that differs with each request of one user. It is a secret. */
-    identity?: string;
-  }
-}
-
 function whenAborted(attempt: Attempt, callback: () => unknown): void {
   const { onAbort } = attempt;
-  attempt.onAbort = shortLived((reason) => {
+  attempt.onAbort = (reason) => {
     onAbort?.(reason);
     callback();
-  });
+  };
 }
 
 /** Its body is under the idle limit, as a server's is, and is no longer read once the attempt has failed. */
@@ -49,7 +48,7 @@ function toHopBody(body: RequestBody, attempt: Attempt): FeatureHopBody {
     length: body.length,
     isStream: !body.whole,
     get canResend(): boolean {
-      return body.replayable;
+      return body.canResend;
     },
     open(): AsyncIterable<Uint8Array> {
       attempt.throwIfAborted();
@@ -66,32 +65,12 @@ function toHopBody(body: RequestBody, attempt: Attempt): FeatureHopBody {
   };
 }
 
-/**
- * Cookies are handled further out, where a reply that a hop keeps to itself never arrives. So this shows `reply`
- * to those steps, without sending anything, and gives the request that they would have sent.
- */
-async function throughCookieSteps(
-  given: HopRequest,
-  reply: HopResponse,
-  attempt: Attempt,
-): Promise<HopRequest> {
-  let request = given;
-  const answer = async (changed: HopRequest): Promise<HopResponse> => {
-    request = changed;
-    return reply;
-  };
-  for (const step of attempt.features.hops) {
-    if (step.stage === 'identify' && step.when(attempt.config, attempt))
-      await step.run(request, answer, attempt);
-  }
-  return request;
-}
-
 /** Runs a program's hop as a step of the built-in adapters. */
 export function toHopStep(name: string, hop: FeatureHop): HopStep {
-  return async (request, next, attempt) => {
-    const { config, body } = request;
-    const href = hrefOf(request);
+  return async (request, next, call) => {
+    // A program's own adapter has no attempt of ours.
+    const { config, body, handle: attempt } = request;
+    const href = request.url;
     // The headers are a copy, so that a signature is made again for each hop and never follows a redirect.
     const view: FeatureHopRequest = {
       method: request.method,
@@ -110,18 +89,25 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
     } = view): Promise<HopResponse> => {
       const wireHeaders = toWireHeaders(new AxiosHeaders(headers));
       let changed: HopRequest = { ...request, method: method.toUpperCase(), headers: wireHeaders, identity };
+      if (identity !== request.identity) {
+        const added = Object.keys(wireHeaders)
+          .map((spelling) => spelling.toLowerCase())
+          .filter((header) => headerOf(wireHeaders, header) !== headerOf(request.headers, header));
+        changed.signatureHeaders = [...(request.signatureHeaders ?? []), ...added];
+      }
       if (String(url) !== href) {
-        changed.url = resolveUrl(String(url), href);
-        changed.path = changed.url.pathname + changed.url.search;
+        changed.parsedUrl = resolveUrl(String(url), href);
+        changed.path = changed.parsedUrl.pathname + changed.parsedUrl.search;
+        changed.url = hrefOf(changed);
       }
       // The first answer was not good enough, so the cache must not give it again.
       if (previous) ensureContext(config).isResent = true;
-      if (previous?.headers['set-cookie']) {
-        await throughCookieSteps(request, previous, attempt);
+      if (attempt && previous?.headers['set-cookie']) {
+        await withCurrentCookies(request, previous);
         hasNewCookies = true;
       }
-      if (hasNewCookies) changed = await throughCookieSteps(changed, { ...previous!, headers: {} }, attempt);
-      if (body?.replayable === false)
+      if (hasNewCookies) changed = await withCurrentCookies(changed);
+      if (body?.canResend === false)
         throw notReplayable(`for the feature "${name}"`, config, previous && attempt.toResponse(previous));
       try {
         return (previous = await next(changed));
@@ -130,10 +116,10 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
       }
     };
     // Starts the clock, which otherwise waits for a transport that the hop may never call.
-    attempt.enter('connect');
-    const answer = await hop(view, send);
+    attempt?.enter('connect');
+    const answer = await hop(view, send, call);
     if (!isObject(answer as unknown))
       throw new TypeError(`The hop of the feature "${name}" must return the response`);
-    return 'discard' in answer ? (answer as HopResponse) : madeUpReply(answer, attempt);
+    return 'discard' in answer || !attempt ? (answer as HopResponse) : madeUpReply(answer, attempt);
   };
 }

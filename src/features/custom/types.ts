@@ -1,6 +1,13 @@
-import type { InternalAxiosRequestConfig } from '../../core/types/config';
-import type { WrittenResponse } from '../../core/types/response';
-import type { Middleware } from '../middleware/index';
+import type {
+  AxiosPromise,
+  AxiosResponse,
+  Call,
+  Client,
+  FeatureParts,
+  FeatureTypes,
+  InternalAxiosRequestConfig,
+  WrittenResponse,
+} from '../../core/index';
 
 /** The bytes of a request, as they will be sent. */
 export interface FeatureHopBody {
@@ -15,7 +22,7 @@ export interface FeatureHopBody {
 }
 
 /** One exchange, as it is about to be sent. */
-export interface FeatureHopRequest {
+export interface FeatureHopRequest<Config = InternalAxiosRequestConfig> {
   /** In upper case. */
   method: string;
   /** With the params, and without credentials. */
@@ -25,7 +32,7 @@ export interface FeatureHopRequest {
   /** Who signed it. If it is set, the cache tells users apart by this, and not by the Authorization header. */
   identity?: string;
   /** The config of the call, for a feature's own keys. */
-  readonly config: InternalAxiosRequestConfig;
+  readonly config: Config;
 }
 
 /** The answer to one exchange, whose body is still unread. */
@@ -42,19 +49,52 @@ export interface FeatureHopResponse {
   discard(): void | Promise<void>;
 }
 
-export type FeatureHop = (
-  request: FeatureHopRequest,
+/** A step around one exchange. */
+export type FeatureHop<
+  Shared = unknown,
+  State = Record<string, unknown>,
+  Config = InternalAxiosRequestConfig,
+> = (
+  request: FeatureHopRequest<Config>,
   next: (request?: FeatureHopRequest) => Promise<FeatureHopResponse>,
+  call: Call<Shared, State>,
 ) => FeatureHopResponse | WrittenResponse | Promise<FeatureHopResponse | WrittenResponse>;
 
-/** The name and the steps of a feature of your own. */
-export interface FeatureDefinition {
-  /** A client has one feature of each name. */
-  name: string;
+/** A step around a call or an attempt. */
+export type FeatureLayer<
+  Shared = unknown,
+  State = Record<string, unknown>,
+  Config = InternalAxiosRequestConfig,
+> = (
+  config: Config,
+  next: (config?: InternalAxiosRequestConfig) => AxiosPromise,
+  call: Call<Shared, State>,
+) => AxiosResponse | AxiosPromise;
+
+type Members = Record<string, unknown> & ThisType<Client>;
+
+/** A config with the options that `Types` declares. */
+export type ConfigWith<Types extends FeatureTypes> = InternalAxiosRequestConfig &
+  (unknown extends Types ? unknown : Types['options']);
+
+/** A feature of your own. `Shared` is its state for a client, and `State` its state for a call. */
+export interface FeatureDefinition<
+  Shared = unknown,
+  State = Record<string, unknown>,
+  Config = InternalAxiosRequestConfig,
+> extends FeatureParts<Shared, Config> {
+  /** Methods and accessors of the client, which is their `this`. A function makes them from the client's state. */
+  members?: ((shared: Shared) => Members) | Members;
+  /** Wraps a whole call, so it sees `data` before `transformRequest` and after `transformResponse`. */
+  call?: FeatureLayer<Shared, State, Config>;
   /** Wraps all the attempts of a call. */
-  layer?: Middleware;
+  layer?: FeatureLayer<Shared, State, Config>;
+  /** Wraps each attempt. */
+  attempt?: FeatureLayer<Shared, State, Config>;
   /** Wraps each exchange of a built-in adapter, so it sees each retry and redirect. */
-  hop?: FeatureHop;
+  hop?: FeatureHop<Shared, State, Config>;
   /** A hop that adds credentials. It runs last, and only for the origin of `baseURL`, or else of the call's URL. */
-  sign?: FeatureHop;
+  sign?: FeatureHop<Shared, State, Config>;
+  /** Wraps each exchange that leaves the process, on any adapter. It does not see what the cache answers. */
+  wire?: FeatureHop<Shared, State, Config>;
 }

@@ -1,4 +1,4 @@
-import { notSupported } from '../../core/errors/failures';
+import { notSupported, readParameters } from '../../core/index';
 import { createHash } from '../../runtime/hash/hash';
 
 type Header = string | string[] | undefined;
@@ -28,16 +28,12 @@ const HASHES = [
   ['md5', 'md5'],
 ];
 
-/** A word, with its value if it has one. */
-const PART = /([^\s,="]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g;
-
 /** RFC 9110, 11.6.1. A word without a value begins the next scheme. Fields before any scheme come under ''. */
 function parseSchemes(header: Header): [scheme: string, fields: Fields][] {
   const schemes: [string, Fields][] = [['', new Map()]];
-  for (const [, name, quoted, plain] of String(header ?? '').matchAll(PART)) {
-    const value = quoted?.replace(/\\(.)/g, '$1') ?? plain;
-    if (value === undefined) schemes.push([name.toLowerCase(), new Map()]);
-    else schemes[schemes.length - 1][1].set(name.toLowerCase(), value);
+  for (const [name, value] of readParameters(String(header ?? ''), ', \t')) {
+    if (value === undefined) schemes.push([name, new Map()]);
+    else schemes[schemes.length - 1][1].set(name, value);
   }
   return schemes;
 }

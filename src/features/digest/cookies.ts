@@ -1,5 +1,5 @@
-import { findHeader } from '../../core/adapter/transport';
-import { contextOf } from '../../core/call/context';
+import { callStateOf, findHeader } from '../../core/index';
+import type { CookieState } from '../cookies/index';
 import type { FeatureHopRequest, FeatureHopResponse } from '../custom/index';
 
 const nameOf = (pair: string): string => pair.split('=')[0];
@@ -10,7 +10,7 @@ const nameOf = (pair: string): string => pair.split('=')[0];
  */
 export function withCookiesOf(challenge: FeatureHopResponse, request: FeatureHopRequest): FeatureHopRequest {
   const lines = [challenge.headers['set-cookie'] ?? []].flat();
-  if (lines.length === 0 || contextOf(request.config)?.cookies) return request;
+  if (lines.length === 0 || callStateOf<CookieState>(request.config, 'cookies').visit) return request;
   const spelling = findHeader(request.headers, 'cookie') ?? 'Cookie';
   const own = [request.headers[spelling] ?? []].flat().join(';').split(';');
   const pairs = [...own, ...lines.map((line) => line.split(';')[0])].map((pair) => pair.trim());

@@ -1,7 +1,5 @@
-import { checkOption, closedGroup, TEXT } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
-import type { Feature } from '../../core/types/feature';
-import { defineFeature } from '../custom/index';
+import { badOption, checkOption, closedGroup, defineFeature, type Feature, TEXT } from '../../core/index';
+import { withCheckedSteps } from '../custom/index';
 import type { DigestOptions } from './answer';
 import { answerChallenges } from './flow';
 
@@ -13,5 +11,5 @@ export function digest(options: DigestOptions): Feature {
   const { username, password } = options ?? {};
   if (!username) throw badOption('digest.username', 'a string that is not empty', username);
   if (password == null) throw badOption('digest.password', 'a string', password);
-  return defineFeature({ name: 'digest', sign: answerChallenges({ username, password }) });
+  return defineFeature(withCheckedSteps({ name: 'digest', sign: answerChallenges({ username, password }) }));
 }

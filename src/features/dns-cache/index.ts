@@ -1,9 +1,14 @@
-import { ensureContext } from '../../core/call/context';
-import { type Check, checkOption, DURATION, isBoolean } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import { stateOf } from '../../core/feature/session';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  type Check,
+  checkOption,
+  defineFeature,
+  DURATION,
+  type Feature,
+  type FeatureTypes,
+  isBoolean,
+  type RequestConfig,
+  stateOf,
+} from '../../core/index';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { isObject } from '../../runtime/kinds';
 import { cacheLookups } from './lookup';
@@ -24,13 +29,6 @@ export interface DnsCacheTypes extends FeatureTypes {
 
 type Lookups = BoundedMap<string, unknown>;
 
-declare module '../../core/call/context' {
-  interface CallContext {
-    /** @internal The client's remembered name lookups. */
-    lookups?: Lookups;
-  }
-}
-
 const CHECK: Check = {
   takes: 'true, false or an object',
   accepts: (value) => isBoolean(value) || isObject(value),
@@ -40,11 +38,11 @@ const CHECK: Check = {
   },
 };
 
-function configure(config: RequestConfig): void {
+function configure(config: RequestConfig, lookups: Lookups | undefined): void {
   const option = config.dnsCache;
   if (!option) return;
   checkOption('dnsCache', option, CHECK, config);
-  cacheLookups(config, option === true ? {} : option);
+  cacheLookups(config, option === true ? {} : option, lookups);
 }
 
 /** `undefined` for a client without the feature. */
@@ -54,14 +52,11 @@ export function lookupsOf(client: object): Map<string, unknown> | undefined {
 
 /** Adds the `dnsCache` option, which remembers name lookups. */
 export function dnsCache(option: boolean | DnsCacheOptions | null = true): Feature<DnsCacheTypes> {
-  return feature<DnsCacheTypes, Lookups>({
+  return defineFeature<DnsCacheTypes, Lookups>({
     name: 'dnsCache',
     options: { dnsCache: CHECK },
     defaults: { dnsCache: option },
     setUp: ({ parent, origin }) => (origin === 'extend' && parent) || new BoundedMap(0),
-    attach(config, lookups): void {
-      if (config.dnsCache) ensureContext(config).lookups = lookups;
-    },
     configure,
   });
 }

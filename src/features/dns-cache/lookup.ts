@@ -1,7 +1,6 @@
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
-import { contextOf, ensureSettings } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
+import { ensureSettings, type RequestConfig } from '../../core/index';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { steadyNow } from '../../runtime/clock';
 import { shortLived } from '../../runtime/short-lived';
@@ -24,8 +23,12 @@ const LONGEST_SHARED_WAIT = 10_000;
 let processLookups: BoundedMap<string, unknown> | undefined;
 
 /** Makes one call look names up through the cache. */
-export function cacheLookups(config: RequestConfig, options: { ttl?: number; maxEntries?: number }): void {
-  const entries = contextOf(config)?.lookups ?? (processLookups ??= new BoundedMap(0));
+export function cacheLookups(
+  config: RequestConfig,
+  options: { ttl?: number; maxEntries?: number },
+  lookups: BoundedMap<string, unknown> | undefined,
+): void {
+  const entries = lookups ?? (processLookups ??= new BoundedMap(0));
   ensureSettings(config).wrapLookup = shortLived((lookup, id) => {
     const { ttl = TTL, maxEntries = MAX_ENTRIES } = options;
     entries.limit = maxEntries;

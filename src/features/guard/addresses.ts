@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import { bytesOfIpv6 } from '../../runtime/ipv6';
 
 /** Ranges of both families. They are kept apart, because to one `BlockList`, `::/0` holds all of IPv4 too. */
 export class Ranges {
@@ -45,6 +46,14 @@ const SPECIAL = new Ranges([
   '2001::/23', // IETF protocol assignments
   '2001:db8::/32', // Documentation
   '3fff::/20', // Documentation
+  // The registries call these global, but a cloud serves them only inside its own network, and trusts who calls.
+  '168.63.129.16/32', // Azure's host agent
+  '161.26.0.0/16', // IBM Cloud's infrastructure services
+  '166.8.0.0/14', // IBM Cloud's private service endpoints
+  '199.36.153.4/30', // restricted.googleapis.com
+  '199.36.153.8/30', // private.googleapis.com
+  '2600:2d00:2:1000::/56', // restricted.googleapis.com
+  '2600:2d00:2:2000::/56', // private.googleapis.com
 ]);
 
 /** The globally reachable blocks inside those. */
@@ -97,18 +106,10 @@ function familyOf(address: string): 'ipv4' | 'ipv6' {
   return address.includes(':') ? 'ipv6' : 'ipv4';
 }
 
-/** The sixteen bytes of an IPv6 address. The URL parser first turns a dotted ending into hexadecimal. */
-function bytesOf(address: string): number[] {
-  const halves = new URL(`http://[${address}]`).hostname.slice(1, -1).split('::');
-  const [head, tail = []] = halves.map((half) => (half ? half.split(':') : []));
-  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  return groups.map((group) => parseInt(group, 16)).flatMap((group) => [group >> 8, group & 0xff]);
-}
-
 /** `::ffff:a.b.c.d` is only another spelling: the socket connects to `a.b.c.d`. */
 function mappedAddress(address: string): string | undefined {
   if (familyOf(address) === 'ipv4') return undefined;
-  const bytes = bytesOf(address);
+  const bytes = bytesOfIpv6(address);
   const isMapped = bytes.slice(0, 12).every((byte, index) => byte === (index < 10 ? 0 : 0xff));
   return isMapped ? bytes.slice(12).join('.') : undefined;
 }
@@ -119,7 +120,7 @@ function embeddingOf(address: string): Embedding | undefined {
 
 /** The IPv4 addresses to which a gateway may pass what is sent to this address. */
 export function embeddedAddresses(address: string): string[] {
-  const found = embeddingOf(address)?.read(bytesOf(address)) ?? [];
+  const found = embeddingOf(address)?.read(bytesOfIpv6(address)) ?? [];
   return found.map((bytes) => bytes.join('.'));
 }
 

@@ -1,5 +1,5 @@
-import { notSupported } from '../../core/errors/failures';
-import { cannotCheck, customAdapters } from './refusal';
+import { type HopStep, notSupported } from '../../core/index';
+import { cannotCheck } from './refusal';
 import type { GuardOptions, GuardSteps } from './types';
 
 export function isPublic(_ip: unknown): boolean {
@@ -8,15 +8,7 @@ export function isPublic(_ip: unknown): boolean {
 
 /** A browser tells a script nothing of its connections, so every request is refused. */
 export function stepsOf(_options: GuardOptions): GuardSteps {
-  return {
-    customAdapters,
-    hops: [
-      {
-        stage: 'admit',
-        when: () => true,
-        run: ({ config }) =>
-          Promise.reject(cannotCheck("this runtime's networking", config, 'Send the request from Node.')),
-      },
-    ],
-  };
+  const refuse: HopStep = ({ config }) =>
+    Promise.reject(cannotCheck("this runtime's networking", config, 'Send the request from Node.'));
+  return { hop: refuse, wire: refuse };
 }

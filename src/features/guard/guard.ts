@@ -1,24 +1,31 @@
+import { withProxy } from '../../net/connection/choose-proxy';
 import type { LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
-import type { SendHop } from '../../core/adapter/contract';
-import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
-import { copyConfig, ensureSettings } from '../../core/call/context';
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import {
+  copyConfig,
+  ensureSettings,
+  type HopRequest,
+  type HopResponse,
+  type RequestConfig,
+  type RezoError,
+  type SendHop,
+  type Transport,
+} from '../../core/index';
 import type { AddressGuard, Resolver } from '../../net/connection/lookup';
 import { hostOf, isPac } from '../../net/proxy/address';
 import { loadCrypto } from '../../runtime/builtins';
-import { BLOCKED, cannotCheck, customAdapters } from './refusal';
+import { BLOCKED, cannotCheck } from './refusal';
 import { hasProxyAgent, hiddenProtocol, hiddenRoute } from './routes';
 import { Rules } from './rules';
 import type { GuardOptions, GuardSteps } from './types';
 
 export { isPublic } from './addresses';
 
-/** On the config of a proxied hop: the one name whose lookup is judged, or `''` if the proxy resolves it. */
-const JUDGED_NAME: unique symbol = Symbol('rezo.judgedName');
-
-type HopConfig = RequestConfig & { [JUDGED_NAME]?: string };
+/**
+ * By the config of a proxied hop: the one name whose lookup is judged, or `''` if the proxy resolves it. The hops
+ * of one call may overlap, so this cannot be kept for the call.
+ */
+const judgedNames = new WeakMap<RequestConfig, string | undefined>();
 
 const unchanged = (lookup: LookupFunction): LookupFunction => lookup;
 
@@ -58,8 +65,7 @@ class Guard implements AddressGuard {
   }
 
   admit(request: HopRequest, transport: Transport): HopRequest {
-    const { url, proxy } = request;
-    const config: HopConfig = request.config;
+    const { config, parsedUrl: url, proxy } = request;
     this.#checkUrl(request);
     if (url.protocol === 'data:') return request;
     const hidden = hiddenRoute(request, transport);
@@ -67,16 +73,14 @@ class Guard implements AddressGuard {
     if (proxy || hasProxyAgent(request)) this.#checkProxied(request);
 
     const judgedName = proxy && (resolvesHere(proxy.url) ? hostOf(url) : '');
-    const follows = transport.webTypes && config.fetchOptions?.redirect === 'follow';
-    // The config of a proxied hop may come back as a new request, so the mark is compared and not only set.
-    if (judgedName === config[JUDGED_NAME] && !follows) return request;
-    // fetch must leave redirects to us, so that each hop is judged.
-    const manual = follows ? { fetchOptions: { ...config.fetchOptions, redirect: 'manual' } } : undefined;
-    return { ...request, config: copyConfig(config, { [JUDGED_NAME]: judgedName }, manual) };
+    if (judgedName === judgedNames.get(config)) return request;
+    const copy = copyConfig(config);
+    judgedNames.set(copy, judgedName);
+    return { ...request, config: copy };
   }
 
-  protect({ lookup, id }: Resolver, config: HopConfig): Resolver {
-    const only = config[JUDGED_NAME];
+  protect({ lookup, id }: Resolver, config: RequestConfig): Resolver {
+    const only = judgedNames.get(config);
     // A socket to a proxy was not judged, so it must not serve a direct request to the proxy's address.
     const pool = `${id}:${this.id}${only === undefined ? '' : ':proxied'}`;
     const judged: LookupFunction = (hostname, options, callback) => {
@@ -102,14 +106,14 @@ class Guard implements AddressGuard {
   }
 
   #checkUrl(request: HopRequest): void {
-    const { config, url } = request;
+    const { config, parsedUrl: url } = request;
     const hidden = hiddenProtocol(request);
     if (hidden) throw cannotCheck(hidden, config);
     const refusal = url.protocol !== 'data:' && this.#rules.judgeHost(hostOf(url));
     if (refusal) throw refusal;
   }
 
-  #checkProxied({ config, url }: HopRequest): void {
+  #checkProxied({ config, parsedUrl: url }: HopRequest): void {
     if (!this.#rules.trustsProxy) {
       const suggestion = 'Set proxy: false, or set trustProxy if the proxy refuses private addresses itself.';
       throw cannotCheck('a proxy', config, suggestion);
@@ -123,8 +127,10 @@ export function stepsOf(options: GuardOptions): GuardSteps {
   const guard = new Guard(new Rules(options));
   return {
     configure: (config) => guard.configure(config),
-    customAdapters,
-    // This stage is after the program's own steps, which may change the URL.
-    hops: [{ stage: 'observe', when: () => true, run: (request, next) => guard.send(request, next) }],
+    hop: (request, next) => guard.send(request, next),
+    wire(request, next) {
+      if (!request.handle) throw cannotCheck('a custom adapter', request.config);
+      return next(guard.admit(withProxy(request), request.handle.transport));
+    },
   };
 }

@@ -1,7 +1,4 @@
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
-import type { GuardSteps } from './types';
+import { type RequestConfig, RezoError, suggest } from '../../core/index';
 
 export const BLOCKED = 'ERR_ADDRESS_BLOCKED';
 
@@ -19,11 +16,3 @@ export function cannotCheck(
 ): RezoError {
   return refusal(`The guard refuses ${what}, since it cannot check where that leads`, suggestion, config);
 }
-
-export const customAdapters: GuardSteps['customAdapters'] = [
-  {
-    stage: 'admit',
-    when: () => true,
-    run: (config) => Promise.reject(cannotCheck('a custom adapter', config)),
-  },
-];

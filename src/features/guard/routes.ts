@@ -1,6 +1,5 @@
-import type { HopRequest, Transport } from '../../core/adapter/transport';
-import type { RequestConfig } from '../../core/types/config';
-import { agentFor, type NodeAgent, readsProxyEnvironment } from '../../net/connection/agents';
+import type { HopRequest, RequestConfig, Transport } from '../../core/index';
+import { agentFor, namesProxy, type NodeAgent, readsProxyEnvironment } from '../../net/connection/agents';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
 
 // The ways in which a request can connect without asking the guard's lookup.
@@ -8,8 +7,6 @@ import { loadHttp, loadHttps } from '../../runtime/builtins';
 const CONNECTING_METHODS = ['addRequest', 'createSocket', 'createConnection'];
 /** In an agent's options or in `http2Options`, these outrank the request's host and lookup. */
 const ROUTING_OPTIONS = 'lookup host hostname socketPath path socket fd handle createConnection'.split(' ');
-/** Where the proxy agents on npm keep their proxy. */
-const PROXY_FIELDS = ['proxy', 'proxyUri', 'proxyOptions', 'getProxyForUrl', 'getResolver'];
 
 function routingOption(options: object | undefined): string | undefined {
   return ROUTING_OPTIONS.find((name) => options && Reflect.get(options, name) != null);
@@ -21,15 +18,15 @@ function connectsItself(agent: NodeAgent, secure: boolean): boolean {
 }
 
 /** Whether the hop's agent sends it through a proxy of the agent's own choice. */
-export function hasProxyAgent({ config, url, proxy }: HopRequest): boolean {
+export function hasProxyAgent({ config, parsedUrl: url, proxy }: HopRequest): boolean {
   const secure = url.protocol === 'https:';
   const agent = agentFor(config, secure);
   if (!connectsItself(agent, secure)) return !proxy && config.proxy !== false && readsProxyEnvironment(agent);
-  return PROXY_FIELDS.some((name) => Reflect.get(agent, name));
+  return namesProxy(agent);
 }
 
 function hiddenByAgent(request: HopRequest): string | undefined {
-  const secure = request.url.protocol === 'https:';
+  const secure = request.parsedUrl.protocol === 'https:';
   const name = secure ? 'httpsAgent' : 'httpAgent';
   const agent = agentFor(request.config, secure);
   if (connectsItself(agent, secure))
@@ -38,20 +35,13 @@ function hiddenByAgent(request: HopRequest): string | undefined {
   return option && `the ${option} option of ${name}`;
 }
 
-/** A wrapper may drop the dispatcher that carries the guard, and that would show only after the request. */
-function isNodeFetch(fetcher: unknown): boolean {
-  if (typeof fetcher !== 'function') return false;
-  return /lazyUndici\(\)|internal\/deps\/undici/.test(Function.prototype.toString.call(fetcher));
-}
-
 function hiddenByFetch({ env, fetchOptions }: RequestConfig): string | undefined {
   if (env?.fetch && env.fetch !== globalThis.fetch) return 'env.fetch';
-  if (fetchOptions && Reflect.get(fetchOptions, 'dispatcher')) return 'a dispatcher';
-  return isNodeFetch(globalThis.fetch) ? undefined : 'a global fetch that has been replaced';
+  return fetchOptions && Reflect.get(fetchOptions, 'dispatcher') ? 'a dispatcher' : undefined;
 }
 
 /** Names what would take a hop off the network, or to a program's own code. */
-export function hiddenProtocol({ config, url: { protocol } }: HopRequest): string | undefined {
+export function hiddenProtocol({ config, parsedUrl: { protocol } }: HopRequest): string | undefined {
   if (config.protocols?.[protocol]) return `protocols['${protocol}']`;
   return /^(https?|data):$/.test(protocol) ? undefined : `a ${protocol} URL`;
 }

@@ -1,7 +1,6 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { badOption } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
+import { badOption, type RezoError } from '../../core/index';
 import { embeddedAddresses, isPublic, Ranges } from './addresses';
 import { refusal } from './refusal';
 import type { GuardOptions } from './types';
@@ -93,7 +92,13 @@ export class Rules {
 
   /** `address` is where `host` leads. */
   judgeAddress(address: string, host: string): RezoError | undefined {
-    const subject = address === host ? host : `${host} at ${address}`;
+    const error = this.#refusalOf(address, host);
+    // The message may be shown to whoever gave the URL, so it does not say what a private name resolves to.
+    return error && Object.assign(error, { address });
+  }
+
+  #refusalOf(address: string, host: string): RezoError | undefined {
+    const subject = address === host ? host : `the address of ${host}`;
     if (!isIP(address))
       return refusal(`The guard refuses ${subject}, which is not an IP address`, 'Correct the lookup.');
     const [plain] = address.split('%');

@@ -1,4 +1,4 @@
-import type { FeatureDescriptor } from '../../core/feature/feature';
+import type { FeatureDescriptor } from '../../core/index';
 
 /** Exceptions to the guard's rule. */
 export interface GuardOptions {
@@ -11,4 +11,4 @@ export interface GuardOptions {
 }
 
 /** @internal */
-export type GuardSteps = Pick<FeatureDescriptor, 'configure' | 'customAdapters' | 'hops'>;
+export type GuardSteps = Pick<FeatureDescriptor, 'configure' | 'hop' | 'wire'>;

@@ -1,15 +1,25 @@
-import type { Layer } from '../../core/call/layer';
-import { type Check, closedGroup, eachOf, isFunction, isListOf } from '../../core/config/checks';
-import { copy } from '../../core/config/merge';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { feature } from '../../core/feature/assemble';
-import type { InternalAxiosRequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { AxiosResponse, RezoResponse } from '../../core/types/response';
+import {
+  type AxiosResponse,
+  type Check,
+  closedGroup,
+  copy,
+  defineFeature,
+  eachOf,
+  ensureContext,
+  type Feature,
+  type FeatureTypes,
+  type InternalAxiosRequestConfig,
+  isFunction,
+  isListOf,
+  type Layer,
+  ownError,
+  responseOf,
+  type RezoError,
+  type RezoResponse,
+} from '../../core/index';
+import { responseDetails } from '../response-details/index';
 import { isPlainObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
-import { errorDetails } from '../error-details/index';
-import { responseDetails } from '../response-details/index';
 
 type Outcome<T> = T | void | Promise<T | void>;
 
@@ -34,13 +44,6 @@ export interface HooksTypes extends FeatureTypes {
   };
 }
 
-declare module '../../core/call/context' {
-  interface CallContext {
-    /** The latest body that a `beforeRequest` hook set, if it is a stream. */
-    hookStream?: object;
-  }
-}
-
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
 const HOOK_LIST: Check = { takes: 'an array of functions', accepts: (value) => isListOf(value, isFunction) };
@@ -56,22 +59,18 @@ function appendHooks(base: unknown, over: unknown): unknown {
   return Object.fromEntries(merged);
 }
 
-/** Calls the hooks one after another, and ignores their results. */
-export async function callHooks<Arguments extends unknown[]>(
-  hooks: ((...values: Arguments) => unknown)[] | undefined,
-  ...values: Arguments
-): Promise<void> {
-  for (const hook of hooks ?? []) await hook(...values);
-}
-
 const runErrorHooks: Layer = (config, next) =>
   next(config).catch(async (error: RezoError) => {
     let failure: Error = error;
     for (const hook of config.hooks!.beforeError!) {
-      const replacement = await hook(failure as RezoError);
-      if (replacement instanceof Error) failure = replacement;
+      try {
+        const replacement = await hook(failure as RezoError);
+        if (replacement instanceof Error) failure = replacement;
+      } catch (thrown) {
+        throw thrown === failure ? thrown : ownError(thrown, config, responseOf(error));
+      }
     }
-    throw failure;
+    throw (ensureContext(config).chosenError = failure);
   });
 
 /** Adds the `hooks` option. */
@@ -79,20 +78,18 @@ export function hooks(option?: Hooks): Feature<HooksTypes> {
   const check = closedGroup(
     eachOf('beforeRequest afterResponse beforeRetry onRateLimitWait beforeError', HOOK_LIST),
   );
-  return feature({
+  return defineFeature({
     name: 'hooks',
-    requires: [errorDetails(), responseDetails()],
+    // A hook is promised a response with these fields.
+    requires: [responseDetails()],
     options: { hooks: { ...check, merge: appendHooks } },
     defaults: { hooks: option },
-    calls: [
-      { stage: 'fail', when: (config) => Array.isArray(config.hooks?.beforeError), run: runErrorHooks },
-    ],
-    layers: [
-      {
-        stage: 'intercept',
-        when: (config) => config.hooks?.beforeRequest?.length || config.hooks?.afterResponse?.length,
-        run: (config, next) => load().runHooks(config, next),
-      },
-    ],
+    when: (config) => config.hooks,
+    call: (config, next) =>
+      Array.isArray(config.hooks!.beforeError) ? runErrorHooks(config, next) : next(config),
+    attempt(config, next) {
+      const { beforeRequest, afterResponse } = config.hooks!;
+      return beforeRequest?.length || afterResponse?.length ? load().runHooks(config, next) : next(config);
+    },
   });
 }

@@ -1,24 +1,26 @@
-import { discardIfStream, isStream } from '../../core/body/body';
-import { adoptChangedBody, snapshotBody } from '../../core/client/changed-body';
-import { signalOf, unlessCancelled } from '../../core/call/cancellation';
-import { contextOf, copyConfig, ensureContext } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { trailOf } from '../../core/adapter/redirect-trail';
-import { parseEarly } from '../../core/config/transforms';
-import { statusError } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
-import type { AxiosPromise, AxiosResponse, RezoResponse } from '../../core/types/response';
+import {
+  adoptChangedBody,
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosPromise,
+  type AxiosResponse,
+  copyConfig,
+  discardIfStream,
+  ensureContext,
+  isStream,
+  type Layer,
+  localAdapters,
+  parseEarly,
+  type RequestConfig,
+  type RezoError,
+  type RezoResponse,
+  signalOf,
+  snapshotBody,
+  statusError,
+  unlessCancelled,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import type { Hooks } from './index';
-
-declare module '../../core/call/context' {
-  interface CallContext {
-    /** The adapter that stands for a hook's answer, and that reaches no server. */
-    hookAnswer?: AxiosAdapter;
-  }
-}
 
 type HookResponse = Partial<AxiosResponse> | Response;
 
@@ -52,12 +54,12 @@ async function send(config: RequestConfig, next: AxiosAdapter, hooks: Hooks): Ax
     if (!isResponse(result, config)) continue;
     // Acting as the adapter gives the response its extras and lets a download save it. No queue or proxy is used.
     const adapter = (): AxiosPromise => toResponse(result, config);
-    ensureContext(config).hookAnswer = adapter;
-    const response = await next(copyConfig(config, { adapter, queue: false, proxyManager: false }));
+    localAdapters.add(adapter);
+    const response = await next(copyConfig(config, { adapter }));
     return Object.assign(response, { config });
   }
   adoptChangedBody(config, body);
-  if (config.data !== body.data && isStream(config.data)) ensureContext(config).hookStream = config.data;
+  if (config.data !== body.data && isStream(config.data)) ensureContext(config).reopenedBody = config.data;
   return next(config);
 }
 
@@ -81,13 +83,11 @@ export const runHooks: Layer = async (config, next) => {
     }
   } catch (error) {
     discardIfStream(data);
-    // If a request that the hook made has failed, that is no reason to send this one again.
-    const failed = (error as RezoError | undefined)?.config;
-    const trail = trailOf(config);
-    if (trail && status < 400 && failed && contextOf(failed) !== contextOf(config)) trail.isDone = true;
     throw error;
   }
   const isAccepted = !response.status || !config.validateStatus || config.validateStatus(response.status);
   if (isAccepted) return response;
-  throw httpError && response === original && response.status === status ? httpError : statusError(response);
+  if (httpError && response === original && response.status === status) throw httpError;
+  // A hook may have returned the response of another request, whose config must not be sent again for this one.
+  throw statusError(Object.assign(response, { config }));
 };

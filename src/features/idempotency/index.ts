@@ -1,6 +1,13 @@
-import { type Check, checkOption, closedGroup } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature } from '../../core/types/feature';
+import {
+  type Check,
+  checkOption,
+  closedGroup,
+  contextOf,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+} from '../../core/index';
+import type { Keys } from './layer';
 import { lazy } from '../../runtime/lazy';
 
 /** How the key is sent. */
@@ -20,15 +27,13 @@ const HEADER_NAME: Check = {
 export function idempotency(options?: IdempotencyOptions): Feature {
   checkOption('idempotency', options, closedGroup({ header: HEADER_NAME }));
   const header = options?.header ?? 'Idempotency-Key';
-  return feature({
+  return defineFeature<FeatureTypes, undefined, Keys>({
     name: 'idempotency',
-    layers: [
-      {
-        // Outside every layer that sends again, and outside the program's own, which may want to read the key.
-        stage: 'deadline',
-        when: (config) => /^(post|patch)$/i.test(config.method ?? ''),
-        run: (config, next) => load().sendWithKey(header, config, next),
-      },
-    ],
+    // A config that is sent again with another method may still have our key.
+    when: (config) =>
+      /^(post|patch)$/i.test(config.method ?? '') || contextOf(config)?.earlierStates?.has('idempotency'),
+    // This runs twice: outside the program's own layers, which may want to read the key, and inside them.
+    layer: (config, next, call) =>
+      (call.state.keys ? load().useKey : load().issueKey)(header, config, next, call),
   });
 }

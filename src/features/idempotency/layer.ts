@@ -1,55 +1,79 @@
-import { ensureContext } from '../../core/call/context';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosAdapter, RequestConfig } from '../../core/types/config';
-import type { AxiosPromise } from '../../core/types/response';
-import { fullUrl } from '../../core/url/url';
+import {
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosPromise,
+  type Call,
+  type RequestConfig,
+} from '../../core/index';
+import { isSameRequest, partsOf, type RequestParts } from './request';
 import { randomUuid } from './uuid';
 
-/** A key that we made, and the request that it stands for. It is a class so that a merge does not copy it. */
-class IssuedKey {
-  readonly value: string = randomUuid();
-  isAccepted = false;
-  readonly #target: string;
-  readonly #data: unknown;
-
-  constructor(config: RequestConfig) {
-    this.#target = targetOf(config);
-    this.#data = config.data;
-  }
-
-  /** A program may build its next request, such as the next page, from the config of one that succeeded. */
-  isSpentFor(config: RequestConfig): boolean {
-    return this.isAccepted && (this.#target !== targetOf(config) || this.#data !== config.data);
-  }
+/** A key that we made, and the one request that it stands for. */
+interface IssuedKey {
+  value: string;
+  /** That request before and after middleware and hooks changed it. `error.config` may show any of these. */
+  forms: RequestParts[];
+  isSent: boolean;
 }
 
-const ISSUED: unique symbol = /* @__PURE__ */ Symbol('rezo.idempotencyKey');
-
-function targetOf(config: RequestConfig): string {
-  try {
-    return `${config.method} ${fullUrl(config)}`;
-  } catch {
-    // The adapter reports a URL that cannot be built.
-    return '';
-  }
+export interface Keys {
+  /** There are several only if a middleware sends several requests. */
+  keys: IssuedKey[];
 }
 
-/** The key stays on the config, so an interceptor that sends `error.config` again sends the same one. */
-export async function sendWithKey(
+function keyFor(request: RequestParts, keys: IssuedKey[] | undefined): IssuedKey | undefined {
+  return keys?.find(({ forms }) => forms.some((form) => isSameRequest(form, request)));
+}
+
+/** A copy, because an interceptor may have given many requests the same headers. */
+function setKey(config: RequestConfig, header: string, value: string | undefined): void {
+  config.headers = new AxiosHeaders(config.headers) as RequestConfig['headers'];
+  if (value) config.headers.set(header, value);
+  else config.headers.delete(header);
+}
+
+/** Gives a call its key. A config that is sent again keeps its key, unless it now describes another request. */
+export function issueKey(
   header: string,
-  config: RequestConfig & { [ISSUED]?: IssuedKey },
+  config: RequestConfig,
   next: AxiosAdapter,
+  call: Call<undefined, Keys>,
 ): AxiosPromise {
-  ensureContext(config).idempotencyHeader = header;
+  const { state } = call;
   const given = config.headers.get(header);
-  let key = config[ISSUED];
-  if (given !== undefined && given !== key?.value) return next(config);
-  if (given === undefined || !key || key.isSpentFor(config)) {
-    key = config[ISSUED] = new IssuedKey(config);
-    // A copy, because an interceptor may have given many requests the same headers.
-    config.headers = new AxiosHeaders(config.headers).set(header, key.value);
+  const earlier = call.earlier?.keys?.filter(({ value }) => value === given);
+  const needsKey = /^(post|patch)$/i.test(config.method ?? '');
+  state.keys = [];
+  if (needsKey) call.idempotencyHeader = header;
+  if (given !== undefined && !earlier?.length) return next(config);
+  if (needsKey) {
+    const request = partsOf(config);
+    const value = keyFor(request, earlier)?.value ?? randomUuid();
+    state.keys = [{ value, forms: [request], isSent: false }];
   }
-  const response = await next(config);
-  if (response?.status < 300) key.isAccepted = true;
-  return response;
+  setKey(config, header, state.keys[0]?.value);
+  return next(config);
+}
+
+/** The first request that middleware sends has the call's key. Each different one after it gets its own. */
+export function useKey(
+  header: string,
+  config: RequestConfig,
+  next: AxiosAdapter,
+  call: Call<undefined, Keys>,
+): AxiosPromise {
+  const keys = call.state.keys!;
+  const given = keys.find(({ value }) => value === config.headers.get(header));
+  if (!given) return next(config);
+  const request = partsOf(config);
+  const key = (given.isSent ? keyFor(request, keys) : given) ?? {
+    value: randomUuid(),
+    forms: [],
+    isSent: true,
+  };
+  if (!keys.includes(key)) keys.push(key);
+  if (key !== given) setKey(config, header, key.value);
+  key.isSent = true;
+  key.forms.push(request);
+  return next(config).finally(() => key.forms.push(partsOf(config)));
 }

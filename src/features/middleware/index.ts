@@ -1,14 +1,21 @@
-import { adoptChangedBody, snapshotBody } from '../../core/client/changed-body';
-import { contextOf, ensureContext } from '../../core/call/context';
-import { withoutPrototype } from '../../core/config/merge';
-import { parseEarly } from '../../core/config/transforms';
-import { badOption } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import { stateOf } from '../../core/feature/session';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosAdapter, InternalAxiosRequestConfig, RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
+import {
+  adoptChangedBody,
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosPromise,
+  type AxiosResponse,
+  badOption,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  type InternalAxiosRequestConfig,
+  noteResponse,
+  parseEarly,
+  type RequestConfig,
+  snapshotBody,
+  stateOf,
+  withoutPrototype,
+} from '../../core/index';
 
 /** A function around a call. It calls `next` to send the request, and returns a response. */
 export type Middleware = (
@@ -23,12 +30,6 @@ export interface MiddlewareTypes extends FeatureTypes {
   };
 }
 
-declare module '../../core/call/context' {
-  interface CallContext {
-    middleware?: readonly Middleware[];
-  }
-}
-
 interface State {
   /** Replaced and never changed, so that a call in flight keeps the list that it began with. */
   list: readonly Middleware[];
@@ -41,10 +42,12 @@ export function runMiddleware(
   inner: AxiosAdapter,
 ): AxiosPromise {
   let body = snapshotBody(first);
-  function send(config: RequestConfig): AxiosPromise {
+  async function send(config: RequestConfig): AxiosPromise {
     adoptChangedBody(config, body);
     // The adapter leaves its Content-Length on the headers, which a second call of `next` may share.
-    return inner(config).finally(() => (body = snapshotBody(config)));
+    const response = await inner(config).finally(() => (body = snapshotBody(config)));
+    noteResponse(config, response);
+    return response;
   }
   async function run(index: number, given: RequestConfig): AxiosPromise {
     const config = withoutPrototype(given);
@@ -63,19 +66,11 @@ export function runMiddleware(
 
 /** Adds `client.use()`, which takes middleware. */
 export function middleware(): Feature<MiddlewareTypes> {
-  return feature<MiddlewareTypes, State>({
+  return defineFeature<MiddlewareTypes, State>({
     name: 'middleware',
     setUp: ({ parent, origin }) => ({ list: (origin === 'extend' && parent?.list) || [] }),
-    attach(config, { list }): void {
-      if (list.length > 0) ensureContext(config).middleware = list;
-    },
-    layers: [
-      {
-        stage: 'wrap',
-        when: (config) => contextOf(config)?.middleware,
-        run: (config, next) => runMiddleware(contextOf(config)!.middleware!, config, next),
-      },
-    ],
+    when: (_config, state) => state?.list.length,
+    layer: (config, next, { shared }) => runMiddleware(shared.list, config, next),
     members: {
       use(entry: Middleware): () => void {
         if (typeof entry !== 'function') throw badOption('Middleware', 'a function', entry);

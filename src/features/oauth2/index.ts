@@ -1,23 +1,23 @@
-import { contextOf } from '../../core/call/context';
 import {
+  type AxiosDefaults,
+  badOption,
   type Check,
-  type Checks,
   checkOption,
+  type Checks,
   closedGroup,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
   FUNCTION,
+  isFunction,
   isListOf,
   isText,
-} from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { AxiosDefaults } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+} from '../../core/index';
 import { pageUrl, tryUrl } from '../../runtime/host/page';
-import { isPlainObject } from '../../runtime/kinds';
-import { sendWithToken } from '../bearer/index';
-import { errorDetails } from '../error-details/index';
+import { sendWithToken, updateToken } from '../bearer/index';
 import { responseDetails } from '../response-details/index';
-import { IssuedTokens } from './tokens';
+import { STRINGS } from './grant';
+import { IssuedTokens, type OAuth2State } from './tokens';
 import type { OAuth2Options } from './types';
 
 export type { OAuth2Options, OAuth2Token } from './types';
@@ -36,9 +36,10 @@ const CHECKS: Checks = {
   clientAuth: { takes: "'basic' or 'body'", accepts: (value) => value === 'basic' || value === 'body' },
   scope: { takes: 'a string or a list of strings', accepts: (value) => isListOf([value].flat(), isText) },
   params: {
-    takes: 'an object of strings',
-    accepts: (value) => isPlainObject(value) && Object.values(value).every(isText),
+    takes: `${STRINGS.takes}, or a function that gives one`,
+    accepts: (value) => isFunction(value) || STRINGS.accepts(value),
   },
+  headers: STRINGS,
   refreshToken: FILLED,
   onToken: FUNCTION,
 };
@@ -49,17 +50,19 @@ export function oauth2(options: OAuth2Options): Feature {
   const given = Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value != null));
   for (const key of ['tokenUrl', 'clientId'])
     if (!given[key]) throw badOption(`oauth2.${key}`, CHECKS[key].takes, given[key]);
-  if (!given.clientSecret && !given.refreshToken)
-    throw badOption('oauth2.clientSecret', 'a string when there is no refreshToken', given.clientSecret);
+  // This is most often a variable that is not set. A client with a certificate leaves the key out.
+  if ('clientSecret' in options && !given.clientSecret && !given.refreshToken && !given.params)
+    throw badOption('oauth2.clientSecret', 'a string, or be left out', given.clientSecret);
   const tokens = new IssuedTokens({ ...(given as OAuth2Options), tokenUrl: String(options.tokenUrl) });
-  return feature<FeatureTypes, AxiosDefaults>({
+  return defineFeature<FeatureTypes, AxiosDefaults, OAuth2State>({
     name: 'oauth2',
-    requires: [errorDetails(), responseDetails()],
+    requires: [responseDetails()],
     // A token request takes its connection settings from these.
     setUp: ({ defaults }) => defaults,
-    layers: [
-      { stage: 'authorize', when: () => true, run: (config, next) => sendWithToken(tokens, config, next) },
-    ],
-    hops: [{ stage: 'sign', when: (config) => contextOf(config)?.oauth2, run: tokens.sendLatest }],
+    layer: (config, next, call) => sendWithToken(tokens.forCall(config, call.state), config, next, call),
+    // A program's own adapter runs no `sign` step.
+    attempt: (config, next, call) =>
+      call.adapter === 'own' ? updateToken(config, next, call) : next(config),
+    sign: tokens.sendLatest,
   });
 }

@@ -1,16 +1,30 @@
-import { contextOf, copyConfig } from '../../core/call/context';
-import { originOf } from '../../core/url/own-origin';
-import { addressOf } from '../../core/url/url';
-import { callAdapter, joinSession, runSteps } from '../../core/client/send';
-import { DEFAULT_ADAPTERS } from '../../core/config/defaults';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosDefaults, RequestConfig } from '../../core/types/config';
-import type { AxiosPromise } from '../../core/types/response';
-import type { RetryOptions } from '../resend/index';
+import {
+  addressOf,
+  type AxiosDefaults,
+  AxiosHeaders,
+  type AxiosPromise,
+  contextOf,
+  copyConfig,
+  DEFAULT_ADAPTERS,
+  flattenHeaders,
+  originOf,
+  type RequestConfig,
+  sendAside,
+  URL_ENCODED,
+} from '../../core/index';
+import { isObject } from '../../runtime/kinds';
+import { isOwnCount, type RetryOptions } from '../resend/index';
+
+export interface Sending {
+  /** The call that needs the token. */
+  call: RequestConfig;
+  mayRetry: boolean;
+  signal: AbortSignal | undefined;
+}
 
 /** The options that say how to reach a server. No other option of the client applies to a token request. */
 const CONNECTION_OPTION =
-  /^(proxy|proxyManager|useProxyManager|https?Agent|tls|rejectUnauthorized|localAddress|guard|lookup|dnsLookup|dnsCache|family|httpVersion|http2|http2Options|keepAlive|keepAliveMsecs|timeouts|env|allowedSocketPaths)$/;
+  /^(proxy|proxyManager|useProxyManager|https?Agent|tls|rejectUnauthorized|localAddress|guard|lookup|dnsLookup|dnsCache|family|httpVersion|http2|http2Options|keepAlive|keepAliveMsecs|timeouts|maxWaitTime|env|allowedSocketPaths)$/;
 /** All calls wait for this request, so it has a limit even where they have none. */
 const DEFAULT_TIMEOUT = 30_000;
 const LARGEST_RESPONSE: number = 1024 * 1024;
@@ -20,21 +34,22 @@ function retryOf({ retry }: AxiosDefaults): RetryOptions | undefined {
   if (!retry) return undefined;
   const given: RetryOptions =
     typeof retry === 'object' ? retry : { limit: retry === true ? undefined : retry };
-  const { limit = given.retries, delay, backoff, maxDelay } = given;
-  return { limit, delay, backoff, maxDelay, methods: ['POST'] };
+  const { limit = given.retries, delay, backoff, maxDelay, budget } = given;
+  return { limit, delay, backoff, maxDelay, budget, methods: ['POST'] };
 }
 
 /** Posts a form with the connection settings of the client that made `call`. It follows no redirect. */
 export function postForm(
-  call: RequestConfig,
   url: string,
   headers: Record<string, string>,
   form: string,
-  mayRetry: boolean,
+  { call, mayRetry, signal }: Sending,
 ): AxiosPromise {
   const context = contextOf(call)!;
-  const session = context.session!();
-  const { features, states } = session;
+  const session = context.session!;
+  const states = new Map(session.states);
+  // Other clients may wait for it too, so `destroy()` cancels only the calls that wait.
+  states.delete('waits');
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;
   const settings = Object.fromEntries(
@@ -43,12 +58,22 @@ export function postForm(
   const { dispatcher } = (defaults.fetchOptions ?? {}) as { dispatcher?: unknown };
   const adapters = [defaults.adapter || DEFAULT_ADAPTERS].flat();
   const isOwnOrigin = originOf(url) === originOf(defaults.baseURL ?? addressOf(call));
+  // That name is the API's. The certificate stays, because the client may log in with it.
+  if (!isOwnOrigin && isObject(settings.tls)) settings.tls = { ...settings.tls, servername: undefined };
+  const userAgent = flattenHeaders(defaults.headers, undefined, 'post').get('user-agent');
+  const usual = {
+    Accept: 'application/json',
+    'Content-Type': URL_ENCODED,
+    ...(userAgent !== undefined && { 'User-Agent': userAgent as string }),
+    // With `false`, no other feature adds its credentials.
+    Authorization: false,
+  };
   const config = copyConfig(settings as RequestConfig, {
     method: 'post',
     url,
-    // With `false`, no other feature adds its credentials.
-    headers: new AxiosHeaders({ Authorization: false, ...headers }),
+    headers: new AxiosHeaders(usual).set(headers, true),
     data: form,
+    signal,
     // xhr cannot stop at a redirect.
     adapter: [...adapters.filter((each) => each !== 'xhr'), 'fetch'],
     fetchOptions: dispatcher ? { dispatcher } : undefined,
@@ -59,12 +84,8 @@ export function postForm(
     maxRedirects: 0,
     maxContentLength: LARGEST_RESPONSE,
     responseType: 'text',
-    retry: mayRetry && !context.hasOwnCount && retryOf(defaults),
+    retry: mayRetry && !isOwnCount(call, session.interceptors!) && retryOf(defaults),
     validateStatus: (status: number) => status < 400,
   });
-  joinSession(config, session);
-  features.configure(config);
-  const owners = features.all.filter(({ name }) => ['timeouts', 'proxyManager', 'retry'].includes(name));
-  const layers = features.layers.filter((layer) => owners.some((owner) => owner.layers?.includes(layer)));
-  return runSteps(layers, config, (final) => callAdapter(final, session), session);
+  return sendAside(config, { ...session, states }, ['timeouts', 'proxyManager', 'retry']);
 }

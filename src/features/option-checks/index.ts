@@ -1,6 +1,13 @@
-import { type Check, eachOf, isFunction, isListOf, isText, TEXT } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature } from '../../core/types/feature';
+import {
+  type Check,
+  defineFeature,
+  eachOf,
+  type Feature,
+  isFunction,
+  isListOf,
+  isText,
+  TEXT,
+} from '../../core/index';
 import { isObject, listOf } from '../../runtime/kinds';
 
 // axios takes numeric strings, and any falsy value as "unset". So these refuse only what could never work.
@@ -17,7 +24,7 @@ const TRANSFORMS: Check = {
 
 /** Refuses a mistyped value of one of axios's own options, and names the option. */
 export function optionChecks(): Feature {
-  return feature({
+  return defineFeature({
     name: 'optionChecks',
     options: {
       maxRedirects: NUMBER,

@@ -1,11 +1,11 @@
-import { missingPeer, unfitPeer } from '../../core/errors/failures';
-import { lazy } from '../../runtime/lazy';
+import { missingPeer, unfitPeer } from '../../core/index';
+import { lazyPackage } from '../../runtime/lazy-package';
 
 export type Api = typeof import('@opentelemetry/api');
 
 const PACKAGE = '@opentelemetry/api';
 
-export const loadApi: () => Api = lazy(() => {
+export const loadApi: () => Api = lazyPackage(() => {
   let loaded: Api;
   try {
     loaded = require('@opentelemetry/api');

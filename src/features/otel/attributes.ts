@@ -1,14 +1,12 @@
 // Requests, replies and failures in the terms of OpenTelemetry's semantic conventions for HTTP.
 import type { Attributes } from '@opentelemetry/api';
-import { headerOf, type HopRequest, hrefOf } from '../../core/adapter/transport';
-import { isCancel } from '../../core/errors/canceled-error';
+import { headerOf, type HopRequest, hrefOf, isCancel, type Masker, maskerOf } from '../../core/index';
 import { tryUrl } from '../../runtime/host/page';
 import { urlTemplate } from '../path-params/index';
-import { redactUrl } from './redact';
 
 export type SentRequest = Pick<
   HopRequest,
-  'method' | 'url' | 'path' | 'headers' | 'config' | 'redirectCount'
+  'method' | 'parsedUrl' | 'path' | 'headers' | 'config' | 'redirectCount'
 >;
 
 interface Peer {
@@ -34,12 +32,19 @@ const METRIC_KEYS = [
   'error.type',
 ];
 
+/** The conventions ask for this word, and for these parameters whatever their values. */
+export function spanMasker(request: SentRequest): Masker {
+  const masker = maskerOf(request.config, request, { replace: () => 'REDACTED' });
+  masker.also.push('awsaccesskeyid', 'signature', 'sig', 'x-goog-signature');
+  return masker;
+}
+
 export function isHttp(url: URL | undefined): url is URL {
   return url?.protocol === 'http:' || url?.protocol === 'https:';
 }
 
 /** The conventions name the server as the Host header does. */
-function serverOf({ url, headers, config }: SentRequest): Attributes {
+function serverOf({ parsedUrl: url, headers, config }: SentRequest): Attributes {
   const host = headerOf(headers, 'host');
   const { hostname, port } = (host && tryUrl(`${url.protocol}//${host}`)) || url;
   return {
@@ -59,7 +64,7 @@ export function describeRequest(
   const attributes: Attributes = {
     'http.request.method': isKnown ? method : '_OTHER',
     ...serverOf(request),
-    'url.full': redactUrl(hrefOf(request), config),
+    'url.full': spanMasker(request).url(hrefOf(request)),
   };
   if (!isKnown) attributes['http.request.method_original'] = method;
   if (resendCount > 0) attributes['http.request.resend_count'] = resendCount;

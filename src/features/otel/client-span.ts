@@ -1,10 +1,26 @@
 import type { Attributes, Context, Span } from '@opentelemetry/api';
-import type { WireHeaders } from '../../core/adapter/transport';
-import type { RequestConfig } from '../../core/types/config';
-import { describeReply, describeRequest, errorTypeOf, forMetric, type SentRequest } from './attributes';
-import type { TracedCall } from './call';
+import type { WireHeaders } from '../../core/index';
+import {
+  describeReply,
+  describeRequest,
+  errorTypeOf,
+  forMetric,
+  type SentRequest,
+  spanMasker,
+} from './attributes';
 import type { Instruments } from './instruments';
-import { redactMessage } from './redact';
+
+/** What the exchanges of one call share. */
+export interface TracedCall {
+  /** Kept from the start of the call, since a queue may send it later, from the context of another. */
+  parent: Context;
+  /** How many came before the latest, over all retries and redirects. */
+  exchanges: number;
+  /** A span that was started for an exchange which then sent nothing. It is exported only if another takes it. */
+  spare: ClientSpan;
+  /** The span of the latest response. */
+  answered: ClientSpan;
+}
 
 /** The span and the duration of one exchange. */
 export class ClientSpan {
@@ -15,18 +31,18 @@ export class ClientSpan {
   readonly #instruments: Instruments;
   readonly #span: Span;
   readonly #attributes: Attributes;
-  readonly #config: RequestConfig;
+  readonly #request: SentRequest;
   readonly #startedAt: number = performance.now();
   #hasEnded = false;
 
-  constructor(instruments: Instruments, call: TracedCall, request: SentRequest) {
+  constructor(instruments: Instruments, parent: Context, resendCount: number, request: SentRequest) {
     const { api, tracer, knownMethods } = instruments;
-    const { name, attributes } = describeRequest(request, knownMethods, call.exchanges++);
+    const { name, attributes } = describeRequest(request, knownMethods, resendCount);
     this.#instruments = instruments;
     this.#attributes = { ...attributes };
-    this.#config = request.config;
-    this.#span = tracer.startSpan(name, { kind: api.SpanKind.CLIENT, attributes }, call.parent);
-    this.context = api.trace.setSpan(call.parent, this.#span);
+    this.#request = request;
+    this.#span = tracer.startSpan(name, { kind: api.SpanKind.CLIENT, attributes }, parent);
+    this.context = api.trace.setSpan(parent, this.#span);
   }
 
   /** For a span that was started before the final request was known. */
@@ -81,7 +97,7 @@ export class ClientSpan {
     const type = error === undefined ? undefined : errorTypeOf(error);
     if (type) {
       this.#set({ 'error.type': type });
-      const message = redactMessage(String((error as Error | null)?.message ?? ''), this.#config);
+      const message = spanMasker(this.#request).text(String((error as Error | null)?.message ?? ''));
       this.#span.setStatus({ code, message });
     } else if (this.#attributes['error.type']) this.#span.setStatus({ code });
   }

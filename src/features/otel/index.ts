@@ -1,9 +1,16 @@
-import { type Check, checkOption, closedGroup, isFunction } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature } from '../../core/types/feature';
-import { refreshParent, startCall } from './call';
-import { traceAdapter } from './custom-adapter';
-import { traceExchanges } from './exchanges';
+import {
+  callStateOf,
+  type Check,
+  checkOption,
+  closedGroup,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  isFunction,
+} from '../../core/index';
+import type { TracedCall } from './client-span';
+import { activeContext } from './quiet-context';
+import { traceExchange } from './wire';
 import { Instruments } from './instruments';
 import type { OtelOptions } from './types';
 
@@ -25,32 +32,22 @@ export function otel(options?: OtelOptions): Feature {
   checkOption('otel', options, closedGroup(fields));
   const instruments = new Instruments({ ...options });
   const { api } = instruments;
-  const when = (): boolean => true;
-  return feature({
+  return defineFeature<FeatureTypes, undefined, TracedCall>({
     name: 'otel',
-    prepare: (config) => void startCall(api, config),
-    layers: [
-      {
-        // This is inside the program's own layers, and before any wait for a retry or a queue.
-        stage: 'authorize',
-        when,
-        run(config, next) {
-          refreshParent(api, config);
-          return next(config);
-        },
-      },
-    ],
-    customAdapters: [
-      { stage: 'identify', when, run: (config, next) => traceAdapter(instruments, config, next) },
-    ],
-    hops: [
-      {
-        stage: 'admit',
-        // The work is done here, before any step runs, so that we are nearer to the wire than the breaker.
-        // A request that it refuses then gets no span.
-        when: (_config, attempt) => traceExchanges(instruments, attempt),
-        run: (request, next) => next(request),
-      },
-    ],
+    prepare(config): void {
+      callStateOf<TracedCall>(config, 'otel').parent = activeContext(api);
+    },
+    // Takes up a span that one of the program's own layers has opened. In a browser, the context is lost at the
+    // first `await`, and the one from the start of the call then stands.
+    layer(config, next, { state }) {
+      const active = activeContext(api);
+      if (!state.parent || api.trace.getSpan(active) || !api.trace.getSpan(state.parent))
+        state.parent = active;
+      return next(config);
+    },
+    // A stream may never be read, or never end. The conventions then want the span to end with the headers.
+    attempt: (config, next, { state }) =>
+      config.responseType === 'stream' ? next(config).finally(() => state.answered?.end()) : next(config),
+    wire: (request, next, call) => traceExchange(instruments, request, next, call),
   });
 }

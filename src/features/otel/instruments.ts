@@ -1,5 +1,5 @@
 import type { Histogram, MeterProvider, Tracer, TracerProvider } from '@opentelemetry/api';
-import { VERSION } from '../../core/config/version';
+import { VERSION } from '../../core/index';
 import { type Api, loadApi } from './api';
 import type { OtelOptions } from './types';
 

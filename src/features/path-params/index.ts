@@ -1,8 +1,15 @@
-import { checkOption, OBJECT } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { combineURLs, isAbsoluteURL } from '../../core/url/url';
+import {
+  callStateOf,
+  checkOption,
+  combineURLs,
+  earlierStateOf,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  isAbsoluteURL,
+  OBJECT,
+  type RequestConfig,
+} from '../../core/index';
 import { fill, hasPlaceholder, restoreBraces, split } from './template';
 
 /** @internal */
@@ -19,16 +26,20 @@ export interface PathParamsTypes extends FeatureTypes {
 type Key = 'url' | 'baseURL';
 
 // The filled address is written to the config, where interceptors, plugins and other adapters look for it.
-// Its template is kept under this symbol, which survives a copy of the config, so that it can be filled again.
-const TEMPLATES: unique symbol = /* @__PURE__ */ Symbol('rezo.templates');
-
+// Its template is kept in the call's state, so that it can be filled again.
 type Templates = Partial<Record<Key, { template: string; filled: string }>>;
-type Templated = RequestConfig & { [TEMPLATES]?: Templates };
+
+function templatesOf(config: RequestConfig): Templates {
+  return {
+    ...earlierStateOf<Templates>(config, 'pathParams'),
+    ...callStateOf<Templates>(config, 'pathParams'),
+  };
+}
 
 /** The template that an option was filled from, unless the option has been changed since. */
-function templateOf(config: Templated, key: Key): string {
+function templateOf(config: RequestConfig, key: Key): string {
   const address: unknown = config[key];
-  const known = config[TEMPLATES]?.[key];
+  const known = templatesOf(config)[key];
   if (known && known.filled === address) return known.template;
   if (address instanceof URL) return restoreBraces(address.href, config.pathParams);
   return typeof address === 'string' ? address : '';
@@ -40,20 +51,20 @@ function usesBase(config: RequestConfig): boolean {
   );
 }
 
-function configure(config: Templated): void {
+function configure(config: RequestConfig): void {
   if (!config.pathParams) return;
   const keys: Key[] = usesBase(config) ? ['baseURL', 'url'] : ['url'];
-  const templates: Templates = { ...config[TEMPLATES] };
-  const changes: Partial<Templated> = {};
+  const templates = templatesOf(config);
+  const changes: Partial<RequestConfig> = {};
   for (const key of keys) {
     const template = templateOf(config, key);
     const filled = fill(template, config, key === keys[0] && Boolean(config.defaultProtocol));
     if (filled === template) continue;
     templates[key] = { template, filled };
     changes[key] = filled;
-    changes[TEMPLATES] = templates;
   }
   Object.assign(config, changes);
+  Object.assign(callStateOf(config, 'pathParams'), templates);
 }
 
 /** Fills the URL before the interceptors too, because some of them make a cache key or a signature from it. */
@@ -69,10 +80,14 @@ function prepare(config: RequestConfig): void {
 
 /** The path of a request with its placeholders, such as `/v1/users/{id}`, if `pathParams` filled any. */
 export function urlTemplate(config: RequestConfig): string | undefined {
-  const templates = (config as Templated)[TEMPLATES];
+  const templates = templatesOf(config);
   // Once an interceptor has changed a filled URL, it holds values, and is no template.
-  if (!templates || (templates.url && templates.url.filled !== config.url)) return undefined;
+  if (!(templates.url || templates.baseURL) || (templates.url && templates.url.filled !== config.url))
+    return undefined;
   const url = templateOf(config, 'url');
+  // A path that the program wrote without a placeholder may hold any value, whatever `baseURL` has.
+  const own = split(url).path;
+  if (!hasPlaceholder(own) && /[^/]/.test(own)) return undefined;
   const address = usesBase(config) ? combineURLs(templateOf(config, 'baseURL'), url) : url;
   const { path } = split(address, Boolean(config.defaultProtocol));
   return hasPlaceholder(path) ? path : undefined;
@@ -81,7 +96,7 @@ export function urlTemplate(config: RequestConfig): string | undefined {
 /** Fills placeholders such as `/users/{id}`. `values` are the client's defaults. */
 export function pathParams(values?: PathParamsTypes['options']['pathParams']): Feature<PathParamsTypes> {
   checkOption('pathParams', values, OBJECT);
-  return feature({
+  return defineFeature({
     name: 'pathParams',
     // It is checked only where a URL has a placeholder, because programs written for axios use this key too.
     options: { pathParams: {} },

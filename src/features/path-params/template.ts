@@ -1,6 +1,4 @@
-import { badOption } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import { badOption, type RequestConfig, RezoError } from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import { memberOf } from '../../runtime/properties';
 

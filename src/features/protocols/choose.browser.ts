@@ -1,5 +1,4 @@
-import type { HopRequest } from '../../core/adapter/transport';
-import { notSupported } from '../../core/errors/failures';
+import { type HopRequest, notSupported } from '../../core/index';
 
 /** The runtime loads `file:` URLs by itself, where it allows them. */
 export function transportByProtocol({ config }: HopRequest): undefined {

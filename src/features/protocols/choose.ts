@@ -1,5 +1,4 @@
-import type { Platform } from '../../core/adapter/attempt';
-import type { HopRequest, Transport } from '../../core/adapter/transport';
+import type { HopRequest, Platform, Transport } from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 
 const loadCustom = lazy<typeof import('./custom')>(() => require('./custom'));
@@ -7,7 +6,7 @@ const loadFile = lazy<typeof import('./file')>(() => require('./file'));
 
 /** A redirect leads only to http or https, so it never reaches a file. */
 export function transportByProtocol(
-  { url: { protocol }, config }: HopRequest,
+  { parsedUrl: { protocol }, config }: HopRequest,
   platform: Platform,
 ): Transport | undefined {
   const custom = config.protocols?.[protocol];

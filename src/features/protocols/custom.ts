@@ -1,16 +1,21 @@
-import type { Platform } from '../../core/adapter/attempt';
-import { toHopResponse } from '../../core/adapter/reply';
-import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
-import { copyConfig } from '../../core/call/context';
-import { notSupported } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import {
+  copyConfig,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  notSupported,
+  type Platform,
+  RezoError,
+  toHopResponse,
+  type Transport,
+} from '../../core/index';
 import { abortWith } from '../../runtime/abort';
 import type { ProtocolTransport } from './types';
 
 type Handler = Extract<ProtocolTransport, Function>;
 
 async function sendTo(handler: Handler, request: HopRequest): Promise<HopResponse> {
-  const { method, headers, handle, config, url, proxy } = request;
+  const { method, headers, handle, config, parsedUrl: url, proxy } = request;
   if (proxy) throw notSupported('A proxy', `by protocols['${url.protocol}']`, config);
   const controller = new AbortController();
   const { signal } = controller;

@@ -1,10 +1,8 @@
-import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
-import { StreamReader } from '../../core/body/streams';
-import { RezoError } from '../../core/errors/rezo-error';
+import { type HopRequest, type HopResponse, RezoError, chunksOf, type Transport } from '../../core/index';
 import { loadFs } from '../../runtime/builtins';
 import { chunksFrom } from '../../runtime/streams/chunks';
 
-async function send({ url, method, config, handle }: HopRequest): Promise<HopResponse> {
+async function send({ parsedUrl: url, method, config, handle }: HopRequest): Promise<HopResponse> {
   const empty = { body: chunksFrom(), discard: (): void => {} };
   if (method !== 'GET' && method !== 'HEAD') {
     return { status: 405, statusText: 'Method Not Allowed', headers: { allow: 'GET, HEAD' }, ...empty };
@@ -21,7 +19,7 @@ async function send({ url, method, config, handle }: HopRequest): Promise<HopRes
   async function* read(): AsyncIterable<Uint8Array> {
     const stream = fs.createReadStream(url);
     handle.onAbort = (reason) => stream.destroy(reason);
-    yield* new StreamReader(stream);
+    yield* chunksOf(stream);
   }
   return { status: 200, statusText: 'OK', headers, body: read(), discard: empty.discard };
 }

@@ -1,11 +1,15 @@
-import { ensureSettings } from '../../core/call/context';
-import { BOOLEAN, isFunction, isText } from '../../core/config/checks';
-import type { Option } from '../../core/config/options';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  BOOLEAN,
+  defineFeature,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+  isFunction,
+  isText,
+  type Option,
+  type RequestConfig,
+} from '../../core/index';
 import { isObject, isPlainObject } from '../../runtime/kinds';
-import { shortLived } from '../../runtime/short-lived';
 import { transportByProtocol } from './choose';
 import type { ProtocolOptions } from './types';
 
@@ -46,11 +50,11 @@ function withDefaultProtocol(address: string, config: RequestConfig): string {
 
 function configure(config: RequestConfig): void {
   if (config.defaultProtocol)
-    ensureSettings(config).address = shortLived((address) => withDefaultProtocol(address, config));
+    ensureSettings(config).address = (address) => withDefaultProtocol(address, config);
   if (config.protocols || config.allowFileUrls) ensureSettings(config).transportFor ??= transportByProtocol;
 }
 
 /** Adds `file:` URLs, `defaultProtocol`, and transports for protocols of your own. */
 export function protocols(option?: ProtocolOptions['protocols']): Feature<ProtocolTypes> {
-  return feature({ name: 'protocols', options: OPTIONS, defaults: { protocols: option }, configure });
+  return defineFeature({ name: 'protocols', options: OPTIONS, defaults: { protocols: option }, configure });
 }

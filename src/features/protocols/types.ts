@@ -1,4 +1,4 @@
-import type { WrittenResponse } from '../../core/types/response';
+import type { WrittenResponse } from '../../core/index';
 
 /** What the transport of a protocol gets. */
 export interface ProtocolRequest {

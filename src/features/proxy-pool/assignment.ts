@@ -1,31 +1,13 @@
-import type { ProxyChoice } from '../../core/adapter/transport';
-import { contextOf, ensureContext } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosProxyConfig } from '../../core/types/connection';
-import { decodeEscapes } from '../../core/url/url';
+import { type AxiosProxyConfig, decodeEscapes, type ProxyChoice, type RequestConfig } from '../../core/index';
 import { hostOf, portOf } from '../../net/proxy/address';
 import type { PoolMember, ProxyPool } from './pool';
 
-/** What the attempts of one call have in common. */
-interface CallHistory {
+/** The pool's state for one call. */
+export interface PoolCall {
+  /** That of the latest attempt. */
+  assignment: Assignment | undefined;
   tried: PoolMember[];
-  lastFailure?: unknown;
-}
-
-const histories = new WeakMap<object, CallHistory>();
-
-function historyOf(config: RequestConfig): CallHistory {
-  const context = ensureContext(config);
-  if (!histories.has(context)) histories.set(context, { tried: [] });
-  return histories.get(context)!;
-}
-
-export const ASSIGNMENT: unique symbol = Symbol('rezo.assignment');
-
-/** A config that is sent again gets a new context, which makes its old assignment invalid. */
-export function assignmentOf(config: RequestConfig | undefined): Assignment | undefined {
-  const assignment = (config as { [ASSIGNMENT]?: Assignment } | undefined)?.[ASSIGNMENT];
-  return assignment && assignment.history === histories.get(contextOf(config!)!) ? assignment : undefined;
+  lastFailure: unknown;
 }
 
 /** The form in which axios's adapters take a proxy. */
@@ -42,22 +24,22 @@ export class Assignment {
   /** Whether the adapter asks about each hop. A custom adapter follows redirects without asking. */
   seesHops = false;
   readonly pool: ProxyPool;
-  readonly history: CallHistory;
+  readonly call: Partial<PoolCall>;
   /** The latest hop, if it went through the pool. */
   hop: { member: PoolMember; target: URL } | undefined;
   #member: PoolMember | undefined;
 
-  constructor(pool: ProxyPool, config: RequestConfig) {
+  constructor(pool: ProxyPool, call: Partial<PoolCall>) {
     this.pool = pool;
-    this.history = historyOf(config);
+    this.call = call;
   }
 
   /** Also sets `config.proxy`, so that a transport without proxy support refuses the request. */
   route(target: URL, config: RequestConfig): ProxyChoice | undefined {
     this.hop = config.proxy = undefined;
     if (!this.pool.covers(target)) return undefined;
-    const { tried, lastFailure } = this.history;
-    if (!this.#member) tried.push((this.#member = this.pool.take(tried, lastFailure)));
+    const tried = (this.call.tried ??= []);
+    if (!this.#member) tried.push((this.#member = this.pool.take(tried, this.call.lastFailure)));
     this.hop = { member: this.#member, target };
     config.proxy = toOption(this.#member.proxy);
     return this.#member.proxy;

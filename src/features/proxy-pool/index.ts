@@ -1,10 +1,13 @@
-import { BOOLEAN } from '../../core/config/checks';
-import { SHARED } from '../../core/config/options';
-import { badOption } from '../../core/errors/failures';
-import { feature, makeOwnService } from '../../core/feature/assemble';
-import type { ClientSetup } from '../../core/feature/feature';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import { errorDetails } from '../error-details/index';
+import {
+  badOption,
+  BOOLEAN,
+  type ClientSetup,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  makeOwnService,
+  SHARED,
+} from '../../core/index';
 import { type ProxyManager, proxyManagerOf, routeHops, throughPool } from './manager';
 import type { ProxyPoolOptions } from './types';
 
@@ -31,20 +34,14 @@ function setUp(client: ClientSetup<undefined>): undefined {
 
 /** Adds the `proxyManager` option, which rotates through a pool of proxies. */
 export function proxyManager(option?: ProxyPoolOptions['proxyManager']): Feature<ProxyPoolTypes> {
-  return feature({
+  return defineFeature({
     name: 'proxyManager',
-    requires: [errorDetails()],
     options: { proxyManager: SHARED, useProxyManager: BOOLEAN },
     defaults: { proxyManager: option },
     setUp,
     configure: routeHops,
-    layers: [
-      {
-        stage: 'route',
-        when: (config) => config.proxyManager && config.useProxyManager !== false,
-        run: throughPool,
-      },
-    ],
+    when: (config) => config.proxyManager && config.useProxyManager !== false,
+    attempt: throughPool,
     members: {
       get proxyManager(): ProxyManager | undefined {
         return proxyManagerOf(this.defaults.proxyManager);

@@ -1,34 +1,34 @@
-import { discardIfStream } from '../../core/body/body';
-import { copyConfig } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { notSupported } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
-import { addressOf } from '../../core/url/url';
+import {
+  addressOf,
+  type AttemptRecord,
+  type AxiosResponse,
+  type ConfigStep,
+  contextOf,
+  copyConfig,
+  discardIfStream,
+  notSupported,
+  type RequestConfig,
+  RezoError,
+} from '../../core/index';
 import { speaksHttp } from '../../net/proxy/address';
 import { proxyDemandedLogin } from '../../net/proxy/failures';
 import { isObject } from '../../runtime/kinds';
-import { shortLived } from '../../runtime/short-lived';
-import { Assignment, ASSIGNMENT, assignmentOf } from './assignment';
+import { Assignment, type PoolCall } from './assignment';
 import { poolOf, proxyManagerOf } from './manager';
 
 /** An adapter with a proxy connects only to that proxy, so these errors are about the proxy. */
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH)$/;
 
-/** A copy of `config` for one attempt, with the proxy for its first hop. */
-function withProxy(config: RequestConfig, assignment: Assignment): RequestConfig {
-  const copy = copyConfig(config, { [ASSIGNMENT]: assignment });
+/** Gives `copy`, the config of one attempt, the proxy for its first hop. */
+function chooseFirstProxy(copy: RequestConfig, config: RequestConfig, assignment: Assignment): void {
   const address = addressOf(config);
   // A relative address, which only a custom adapter can complete, might be any host. So it gets a proxy.
-  if (assignment.route(new URL(URL.canParse(address) ? address : 'http://unknown.invalid'), copy))
-    return copy;
-  copy.beforeRedirect = shortLived((options, ...details) => {
+  if (assignment.route(new URL(URL.canParse(address) ? address : 'http://unknown.invalid'), copy)) return;
+  copy.beforeRedirect = (options, ...details) => {
     config.beforeRedirect?.(options, ...details);
     if (!assignment.seesHops && assignment.pool.covers(new URL(options.href)))
       throw notSupported('A redirect to a host that needs the proxy pool', 'by this adapter', config);
-  });
-  return copy;
+  };
 }
 
 /** Whether the proxy itself reads the request. Inside a tunnel, every reply comes from the origin. */
@@ -44,12 +44,13 @@ function isProxyFailure(error: RezoError, assignment: Assignment, config: Reques
   return !assignment.seesHops && UNREACHABLE.test(String(error.code ?? (error.cause as RezoError)?.code));
 }
 
-/** Records whether the proxy worked. Returns the error to reject with if it failed. */
+/** Records whether the proxy worked. Returns its failure, if it did not. */
 function recordResult(
   assignment: Assignment,
   config: RequestConfig,
+  { delivery }: AttemptRecord,
   response: AxiosResponse | undefined,
-  error?: RezoError,
+  error: RezoError | undefined,
 ): RezoError | undefined {
   if (!assignment.hop) return undefined;
   const { member, target } = assignment.hop;
@@ -60,39 +61,47 @@ function recordResult(
   } else if (error && isProxyFailure(error, assignment, config)) {
     failure = error.isAxiosError ? error : RezoError.from(error);
   } else {
-    if (response) assignment.pool.recordSuccess(member);
+    if (delivery === 'answered' && response) assignment.pool.recordSuccess(member);
+    // The cache had the answer after the wait for a turn, or a step refused the request.
+    else if (!assignment.seesHops && (delivery === 'cached' || delivery === 'unsent')) member.requests -= 1;
     return undefined;
   }
   assignment.pool.recordFailure(member);
-  assignment.history.lastFailure = failure;
+  assignment.call.lastFailure = failure;
   // A retry may succeed, because it uses another proxy.
   return Object.assign(failure, { config, isProxyError: true, isRetryable: true });
 }
 
 /** Sends each attempt through a proxy of the pool. */
-export const rotateProxies: Layer = async (config, next) => {
+export const rotateProxies: ConfigStep<undefined, PoolCall> = async (config, next, call) => {
+  const { state } = call;
+  const attempt = call.attempt!;
+  state.assignment = undefined;
   if (config.proxy != null || config.socketPath) return next(config);
-  const assignment = new Assignment(poolOf(proxyManagerOf(config.proxyManager)!), config);
-  let copy: RequestConfig | undefined;
+  const assignment = (state.assignment = new Assignment(poolOf(proxyManagerOf(config.proxyManager)!), state));
+  const copy = copyConfig(config);
   // A plugin that sends `error.config` again must get a new choice, not an explicit `proxy`.
   const restore = (outcome: { config?: RequestConfig } | undefined): void => {
-    if (assignmentOf(outcome?.config) === assignment) outcome!.config = config;
+    if (outcome?.config && contextOf(outcome.config) === contextOf(config)) outcome.config = config;
   };
   let response: AxiosResponse;
   try {
-    response = await next((copy = withProxy(config, assignment)));
+    call.beforeSending(() => chooseFirstProxy(copy, config, assignment));
+    response = await next(copy);
   } catch (thrown) {
     if (!isObject(thrown)) throw thrown;
     const error = thrown as unknown as RezoError;
-    if (!copy && error.isProxyError) error.config = config;
+    if (error.code === 'ERR_PROXY_UNAVAILABLE') error.config = config;
     restore(error);
     restore(error.response);
-    throw recordResult(assignment, config, error.response, error) ?? error;
+    throw recordResult(assignment, config, attempt, error.response, error) ?? error;
   }
   restore(response);
   // A streamed body that fails later reports the copy as its config.
   Object.assign(copy, { proxy: undefined, beforeRedirect: config.beforeRedirect });
-  const failure = recordResult(assignment, config, response);
-  if (failure) throw failure;
+  // An attempt has both a response and an error if the cache has answered a failure with a stale response.
+  const covered = attempt.error as RezoError | undefined;
+  const failure = recordResult(assignment, config, attempt, response, covered);
+  if (failure && !covered) throw failure;
   return response;
 };

@@ -1,5 +1,4 @@
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { RezoError, suggest } from '../../core/index';
 
 /** A blank line, a comment, or an empty row of a table. */
 const NO_PROXY_LINE = /^[\s,;|"]*(#|$)/;

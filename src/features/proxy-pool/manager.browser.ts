@@ -1,6 +1,4 @@
-import type { Layer } from '../../core/call/layer';
-import { notSupported } from '../../core/errors/failures';
-import type { RequestConfig } from '../../core/types/config';
+import { type Layer, notSupported, type RequestConfig } from '../../core/index';
 
 /** A browser chooses its own proxy, so the constructor always throws. */
 // oxlint-disable-next-line no-extraneous-class -- it stands in for the real one

@@ -1,11 +1,13 @@
-import { ensureSettings } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { badOption } from '../../core/errors/failures';
-import type { RequestConfig } from '../../core/types/config';
-import type { ProxyOptions } from '../../core/types/connection';
+import {
+  badOption,
+  callStateOf,
+  type ConfigStep,
+  ensureSettings,
+  type ProxyOptions,
+  type RequestConfig,
+} from '../../core/index';
 import { lazy } from '../../runtime/lazy';
-import { shortLived } from '../../runtime/short-lived';
-import { assignmentOf } from './assignment';
+import type { PoolCall } from './assignment';
 import { ProxyPool } from './pool';
 import type { ProxyManagerOptions, ProxyStatus } from './types';
 
@@ -54,14 +56,18 @@ export function proxyManagerOf(option: unknown): ProxyManager | undefined {
 
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
-export const throughPool: Layer = (config, next) => load().rotateProxies(config, next);
+export const throughPool: ConfigStep<undefined, PoolCall> = (config, next, call) =>
+  load().rotateProxies(config, next, call);
 
 /** Makes a built-in adapter ask the pool about each hop. */
 export function routeHops(config: RequestConfig): void {
-  const assignment = assignmentOf(config);
+  if (!config.proxyManager || config.useProxyManager === false) return;
+  const { assignment } = callStateOf<PoolCall>(config, 'proxyManager');
   if (!assignment) return;
-  ensureSettings(config).chooseProxy = shortLived((request) => {
+  const { pool } = assignment;
+  ensureSettings(config).poolFor = (url) => (pool.covers(url) ? pool.name : '');
+  ensureSettings(config).chooseProxy = (request) => {
     assignment.seesHops = true;
-    return assignment.route(request.url, request.config);
-  });
+    return assignment.route(request.parsedUrl, request.config);
+  };
 }

@@ -1,6 +1,5 @@
-import type { ProxyChoice } from '../../core/adapter/transport';
-import { badOption, suggest } from '../../core/errors/failures';
-import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { badOption, causedBy, type ProxyChoice, RezoError, suggest } from '../../core/index';
+import { digest } from '../../net/connection/key';
 import { isPac, parseProxy, portOf } from '../../net/proxy/address';
 import { nameOf } from '../../net/proxy/failures';
 import { isExempt } from '../../net/proxy/no-proxy';
@@ -19,6 +18,8 @@ export interface PoolMember {
   readyAt: number;
 }
 
+const GUESSES = 8;
+
 function toMember(given: unknown): PoolMember {
   const proxy = parseProxy(given);
   const { url } = proxy;
@@ -30,6 +31,8 @@ function toMember(given: unknown): PoolMember {
 
 /** Tracks the rotation and the cooldowns. It uses timestamps, not timers. */
 export class ProxyPool {
+  /** The same for pools that begin with the same proxies, also in another process. */
+  readonly name: string;
   readonly #settings: PoolSettings;
   readonly #members: PoolMember[] = [];
   readonly #identities = new Set<string>();
@@ -39,6 +42,7 @@ export class ProxyPool {
   constructor(options: ProxyManagerOptions) {
     this.#settings = readSettings(options);
     readList(options.proxies, (proxy) => this.add(proxy));
+    this.name = `pool ${digest([...this.#identities].sort().join() || String(Math.random()))}`;
   }
 
   add(proxy: unknown): void {
@@ -108,6 +112,11 @@ export class ProxyPool {
   #choose(suits: (member: PoolMember) => boolean): PoolMember | undefined {
     const members = this.#members;
     if (this.#settings.isRandom) {
+      // Most proxies are usually ready, so a few guesses save going through a long list.
+      for (let guess = 0; guess < Math.min(GUESSES, members.length); guess += 1) {
+        const member = members[Math.floor(Math.random() * members.length)];
+        if (suits(member)) return member;
+      }
       const suitable = members.filter(suits);
       return suitable[Math.floor(Math.random() * suitable.length)];
     }
@@ -130,6 +139,7 @@ function noProxyLeft(proxies: ProxyStatus[], lastFailure: unknown): RezoError {
   const reason = proxies.length === 0 ? 'the pool is empty' : `all in the pool are benched${back}`;
   const error = new RezoError(`No proxy is available: ${reason}`, 'ERR_PROXY_UNAVAILABLE');
   Object.assign(error, { isProxyError: true, isRetryable: false, isNetworkError: false, isTimeout: false });
+  if (soonest < Infinity) error.retryAt = Date.now() + soonest;
   causedBy(error, lastFailure);
   return suggest(error, 'See proxyManager.status(). Add a proxy, or wait for the cooldown.');
 }

@@ -1,6 +1,4 @@
-import { isAmount, isCount } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { badOption, isAmount, isCount, RezoError } from '../../core/index';
 import type { ProxyManagerOptions } from './types';
 
 /** The options of a pool, checked and with their defaults. */

@@ -1,4 +1,4 @@
-import type { ProxyOptions } from '../../core/types/connection';
+import type { ProxyOptions } from '../../core/index';
 
 /** The proxies of a pool, and how they take turns. */
 export interface ProxyManagerOptions {

@@ -1,8 +1,6 @@
-import { SHARED } from '../../core/config/options';
-import { feature, makeOwnService } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import { defineFeature, type Feature, type FeatureTypes, makeOwnService, SHARED } from '../../core/index';
 import { lazy } from '../../runtime/lazy';
-import { destroy, type DestroyTypes } from '../destroy/index';
+import { destroy, type DestroyTypes } from '../basics/index';
 import { responseDetails } from '../response-details/index';
 import { queueOf, type RezoQueue } from './queue';
 import type { QueueingOptions } from './types';
@@ -28,7 +26,7 @@ const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
 /** Adds the `queue` and `priority` options, which limit concurrency and rate. */
 export function queue(option: QueueingOptions['queue'] | null = {}): Feature<QueueTypes> {
-  return feature({
+  return defineFeature({
     name: 'queue',
     requires: [responseDetails(), destroy()],
     options: { queue: SHARED },
@@ -36,13 +34,8 @@ export function queue(option: QueueingOptions['queue'] | null = {}): Feature<Que
     setUp(client): undefined {
       if (!Reflect.has(Object(client.defaults.queue), 'acquire')) makeOwnService(client, 'queue', queueOf);
     },
-    layers: [
-      {
-        stage: 'schedule',
-        when: (config) => config.queue,
-        run: (config, next) => load().throughQueue(config, next),
-      },
-    ],
+    when: (config) => config.queue,
+    attempt: (config, next, call) => load().throughQueue(config, next, call),
     members: {
       get queue(): RezoQueue | undefined {
         return queueOf(this.defaults.queue);

@@ -1,25 +1,31 @@
-import { discardIfStream } from '../../core/body/body';
-import { onCancel, signalOf, throwIfCancelled, unlessCancelled } from '../../core/call/cancellation';
-import { contextOf } from '../../core/call/context';
-import { finallyWithResponse, type Layer } from '../../core/call/layer';
-import { metadataOf, whenClosed } from '../../core/call/metadata';
-import { checkOption } from '../../core/config/checks';
-import { CanceledError } from '../../core/errors/canceled-error';
-import { failureAfter } from '../../core/errors/failures';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosPromise, AxiosResponse } from '../../core/types/response';
-import { addressOf } from '../../core/url/url';
+import {
+  addressOf,
+  AxiosHeaders,
+  type AxiosPromise,
+  type AxiosResponse,
+  CanceledError,
+  checkOption,
+  type ConfigStep,
+  contextOf,
+  discardIfStream,
+  failureAfter,
+  finallyWithResponse,
+  metadataOf,
+  onCancel,
+  onDestroy,
+  parseEarly,
+  type RequestConfig,
+  signalOf,
+  throwIfCancelled,
+  unlessCancelled,
+} from '../../core/index';
 import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
-import { lazy } from '../../runtime/lazy';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
-import { onDestroy } from '../destroy/index';
-import { checkWaitOptions, DEFAULT_MAX_WAIT, DEFAULT_WAIT, isRateLimit, readWait } from '../resend/index';
+import { checkWaitOptions, DEFAULT_MAX_WAIT, guessWait, isRateLimit, readWait } from '../resend/index';
+import { outcomeOf } from './outcome';
 import { PRIORITY, queueOf } from './queue';
 import type { Release, RequestQueue } from './types';
-
-const loadOutcome = lazy<typeof import('./outcome')>(() => require('./outcome'));
 
 function hostOfAddress(address: string): string {
   try {
@@ -69,8 +75,9 @@ async function pauseHosts(
   response.config ??= config;
   response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
   try {
+    if (typeof config.waitTimeSource === 'function') parseEarly(response);
     const asked = await unlessCancelled(signalOf(config), readWait(response, config.waitTimeSource));
-    const wait = asked ?? config.defaultWaitTime ?? DEFAULT_WAIT;
+    const wait = asked ?? guessWait(response, config);
     const delay = Math.min(wait, config.maxWaitTime ?? DEFAULT_MAX_WAIT);
     // After a redirect, more requests to either host would reach the one that refused.
     for (const name of new Set([host, hostOfAddress(response.finalUrl ?? '') || host]))
@@ -85,36 +92,36 @@ async function pauseHosts(
  * Holds a slot for one attempt. A streamed response releases it when the headers arrive, because its reader may
  * be waiting for another request.
  */
-export const throughQueue: Layer = async (config, next) => {
+export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
   const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
   checkWaitOptions(config);
-  throwIfCancelled(signalOf(config));
-  const host = hostOfAddress(addressOf(config));
-  const controller = new AbortController();
   checkOption('priority', config.priority, PRIORITY, config);
-  let release = queue.acquire({ host, priority: config.priority ?? 0, signal: controller.signal });
-  let waited = 0;
-  if (typeof release !== 'function') {
+  const host = hostOfAddress(addressOf(config));
+  let release: Release | undefined;
+  function takeTurn(): Promise<void> | undefined {
+    throwIfCancelled(signalOf(config));
+    const controller = new AbortController();
+    const turn = queue.acquire({ host, priority: config.priority ?? 0, signal: controller.signal });
+    if (typeof turn === 'function') return void (release = turn);
     const queuedAt = steadyNow();
-    release = await waitForTurn(release, controller, config);
-    waited = steadyNow() - queuedAt;
-    contextOf(config)?.onWait?.('queue', Math.round(waited), `a turn for ${host}`);
+    return waitForTurn(turn, controller, config).then((granted) => {
+      release = granted;
+      contextOf(config)?.onWait?.('queue', Math.round(steadyNow() - queuedAt), `a turn for ${host}`);
+    });
   }
-  const send = (): AxiosPromise => {
+  const send = async (): AxiosPromise => {
+    const waiting = call.beforeSending(takeTurn);
+    if (waiting) await waiting;
     throwIfCancelled(signalOf(config));
     return next(config);
   };
   return finallyWithResponse(send, (response) => {
+    if (!release) return undefined;
     const metadata = metadataOf(response);
-    if (metadata) {
-      metadata.queue += waited;
-      // The total is final only when the body has ended.
-      whenClosed(response, () => (metadata.total += waited));
-    }
     const isRefused =
-      !!response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response.status, config));
-    const { endWith } = release as Release;
-    const end = endWith ? () => endWith(loadOutcome().outcomeOf(response, config, isRefused)) : release;
+      !!response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response, config));
+    const { endWith } = release;
+    const end = endWith ? () => endWith(outcomeOf(call.attempt!, response, config, isRefused)) : release;
     // The pause comes first, or the next request would take the slot and be refused too.
     return isRefused ? pauseHosts(queue, host, response, config).finally(end) : void end();
   });

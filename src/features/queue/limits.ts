@@ -1,5 +1,4 @@
-import { type Check, checkOption, closedGroup, eachOf, isAmount, isCount } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
+import { badOption, type Check, checkOption, closedGroup, eachOf, isAmount, isCount } from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import type { QueueLimits } from './types';
 

@@ -1,8 +1,13 @@
-import { cancellationOf, signalOf } from '../../core/call/cancellation';
-import { metadataOf } from '../../core/call/metadata';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
+import {
+  type AttemptRecord,
+  AxiosHeaders,
+  type AxiosResponse,
+  cancellationOf,
+  isCancel,
+  metadataOf,
+  type RequestConfig,
+  signalOf,
+} from '../../core/index';
 import { DEFAULT_MAX_WAIT, DEFAULT_WAIT, statedQuotas } from '../resend/index';
 import type { Outcome } from './types';
 
@@ -13,14 +18,17 @@ const ROUNDING = 1000;
 
 /** What an attempt tells of its host's quota. Of several quotas, the one with the least left decides. */
 export function outcomeOf(
+  { delivery, error }: AttemptRecord,
   response: AxiosResponse | undefined,
   config: RequestConfig,
   isRefused: boolean,
 ): Outcome {
-  if (!response) return { kind: cancellationOf(signalOf(config)) ? 'cancelled' : 'failed' };
+  const isCancelled = isCancel(error) || cancellationOf(signalOf(config));
+  if (delivery === 'unsent' || delivery === 'cached')
+    return { kind: error && !isCancelled ? 'unreached' : 'unsent' };
   const metadata = metadataOf(response);
   const reply = metadata?.fromCache ? metadata.replaced : response;
-  if (!reply) return { kind: 'unsent' };
+  if (!reply) return { kind: isCancelled ? 'cancelled' : 'failed' };
   const headers = AxiosHeaders.from(reply.headers as AxiosHeaders);
   // A response with an age comes from a cache on the way, and its figures are as old.
   const quotas = Number(headers.get('age')) > 0 ? [] : statedQuotas({ headers } as AxiosResponse);

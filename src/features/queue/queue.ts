@@ -1,7 +1,13 @@
-import { onCancel, throwIfCancelled } from '../../core/call/cancellation';
-import { BOOLEAN, type Check, checkOption, isAmount } from '../../core/config/checks';
-import { CanceledError } from '../../core/errors/canceled-error';
-import { badOption } from '../../core/errors/failures';
+import {
+  badOption,
+  BOOLEAN,
+  CanceledError,
+  type Check,
+  checkOption,
+  isAmount,
+  onCancel,
+  throwIfCancelled,
+} from '../../core/index';
 import { steadyNow, timerReached } from '../../runtime/clock';
 import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';

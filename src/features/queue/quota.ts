@@ -52,6 +52,10 @@ export class HostQuota {
   }
 
   #count(flight: Flight, outcome: Outcome, now: number): void {
+    if (outcome.kind === 'unreached') {
+      if (this.#remaining === 0 && now >= this.#resetAt) this.#spareProbes++;
+      return;
+    }
     if (outcome.kind === 'stated') {
       // This figure covers the requests that started long before.
       for (const other of this.#flights) {

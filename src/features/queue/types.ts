@@ -18,8 +18,8 @@ export interface QueueOptions extends QueueLimits {
 
 /** What an attempt tells of its host's quota. */
 export type Outcome =
-  // `unsent` never reached the server, and `silent` got an answer that states no quota.
-  | { kind: 'unsent' | 'cancelled' | 'failed' | 'silent' }
+  // `unsent` never left, and `unreached` failed before the server got it. The answer to `silent` states no quota.
+  | { kind: 'unsent' | 'unreached' | 'cancelled' | 'failed' | 'silent' }
   // `longWait` replaces `wait` for a server that has been seen to round its resets down.
   | { kind: 'stated'; remaining: number; wait: number; longWait: number; roundsDown: boolean };
 

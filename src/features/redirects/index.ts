@@ -1,7 +1,13 @@
-import { ensureSettings } from '../../core/call/context';
-import { BOOLEAN, checkOption, type Checks, closedGroup } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  BOOLEAN,
+  checkOption,
+  type Checks,
+  closedGroup,
+  defineFeature,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import { applyRedirectRules } from './rules';
 
@@ -35,7 +41,7 @@ const CHECKS: Checks = {
 /** Rules for redirects, and a `beforeRedirect` that can stop or steer them. */
 export function redirects(options?: RedirectRules): Feature<RedirectTypes> {
   checkOption('redirects', options, closedGroup(CHECKS));
-  return feature({
+  return defineFeature({
     name: 'redirects',
     options: CHECKS,
     defaults: { ...options },
@@ -45,3 +51,6 @@ export function redirects(options?: RedirectRules): Feature<RedirectTypes> {
     },
   });
 }
+
+/** @internal */
+export { follows } from './rules';

@@ -1,6 +1,4 @@
-import { ensureSettings } from '../../core/call/context';
-import { notSupported } from '../../core/errors/failures';
-import type { RequestConfig } from '../../core/types/config';
+import { ensureSettings, notSupported, type RequestConfig } from '../../core/index';
 
 /** The runtime follows redirects by itself, and would ignore these rules. */
 export function applyRedirectRules(config: RequestConfig): void {
@@ -9,4 +7,9 @@ export function applyRedirectRules(config: RequestConfig): void {
     ensureSettings(config).transportFor = () => {
       throw notSupported(option, 'in the browser build', config);
     };
+}
+
+/** A request with `redirectHeaders` is refused here, so no rule is ever applied. */
+export function follows(_rule: string, _from: URL, _to: URL): boolean {
+  return false;
 }

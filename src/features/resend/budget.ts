@@ -1,6 +1,4 @@
-import { contextOf } from '../../core/call/context';
-import type { RequestConfig } from '../../core/types/config';
-import { addressOf } from '../../core/url/url';
+import type { Call, InternalAxiosRequestConfig } from '../../core/index';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { pageUrl, tryUrl } from '../../runtime/host/page';
 import { RollingCounts } from '../../runtime/rolling-counts';
@@ -10,26 +8,23 @@ const SPAN = 10_000;
 const MOST_ORIGINS = 5000;
 
 /** A client's calls and retries, by origin. Its options are copied for each request, so they cannot hold these. */
-export interface BudgetState {
+export interface Budgets {
   origins?: BoundedMap<string, RollingCounts>;
 }
 
 /** For a bare `Axios`, which has no state of its own. */
-const bareState: BudgetState = {};
+const bareBudgets: Budgets = {};
 
-export function countsOf(config: RequestConfig): RollingCounts {
-  const state =
-    (contextOf(config)?.session?.().states.get('retryBudget') as BudgetState | undefined) ?? bareState;
-  const origins = (state.origins ??= new BoundedMap(MOST_ORIGINS));
-  const origin = config.socketPath || (tryUrl(addressOf(config), pageUrl())?.origin ?? '');
+export function countsOf(call: Call<Budgets | undefined>, config: InternalAxiosRequestConfig): RollingCounts {
+  const origins = ((call.shared ?? bareBudgets).origins ??= new BoundedMap(MOST_ORIGINS));
+  const origin = config.socketPath || (tryUrl(call.address, pageUrl())?.origin ?? '');
   const counts = origins.get(origin) ?? new RollingCounts(SPAN);
   origins.set(origin, counts);
   return counts;
 }
 
 /** Takes one retry from the origin's budget. Returns false if there is none left. */
-export function takeRetry(config: RequestConfig, { ratio, min }: RetryBudget): boolean {
-  const counts = countsOf(config);
+export function takeRetry(counts: RollingCounts, { ratio, min }: RetryBudget): boolean {
   const isAllowed = counts.total('marks') + 1 <= (min ?? 10) + (ratio ?? 0.2) * counts.total('calls');
   if (isAllowed) counts.add(0, 1);
   return isAllowed;

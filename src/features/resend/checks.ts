@@ -1,7 +1,7 @@
+import { checkOption, type InternalAxiosRequestConfig } from '../../core/index';
 import {
   BOOLEAN,
   type Check,
-  checkOptions,
   type Checks,
   COUNT,
   DURATION,
@@ -13,8 +13,7 @@ import {
   isFunction,
   isListOf,
   isText,
-} from '../../core/config/checks';
-import type { RequestConfig } from '../../core/types/config';
+} from '../../runtime/rules/checks';
 import { isObject, isPlainObject } from '../../runtime/kinds';
 import { hasOwn } from '../../runtime/properties';
 
@@ -84,6 +83,7 @@ export const WAIT_CHECKS: Checks = {
 };
 
 /** These are checked only on a request that may wait. On any other, the program may use the names for itself. */
-export function checkWaitOptions(config: RequestConfig): void {
-  checkOptions(config, WAIT_CHECKS, config);
+export function checkWaitOptions(config: InternalAxiosRequestConfig): void {
+  for (const name of Object.keys(WAIT_CHECKS))
+    checkOption(name, config[name as never], WAIT_CHECKS[name], config);
 }

@@ -1,5 +1,4 @@
-import type { InterceptorLists } from '../../core/feature/feature';
-import type { RequestConfig } from '../../core/types/config';
+import type { Call, InternalAxiosRequestConfig } from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 
 /** Such as `retryDelay`. Flags such as `_retry` and `isRetry` are left out: they mark a resend after a login. */
@@ -7,9 +6,12 @@ const COMPANION = /^retry[A-Z_]/;
 
 /**
  * Programs written for axios keep a count in `retry` for an interceptor of their own, and retrying as well would
- * multiply their requests. They show by a companion key that is no option, or by a count that has run below zero.
+ * multiply their requests. We know them by a key such as `retryDelay`, or by a count below zero.
  */
-export function isOwnCount(config: RequestConfig, { request, response }: InterceptorLists): boolean {
+export function isOwnCount(
+  config: InternalAxiosRequestConfig,
+  { request, response }: Call['interceptors'],
+): boolean {
   const { retry } = config;
   if (isObject(retry)) return false;
   const after = response.handlers ?? [];

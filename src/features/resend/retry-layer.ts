@@ -1,44 +1,31 @@
-import { ensureContext } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { parseEarly } from '../../core/config/transforms';
-import { badOption, TRANSIENT_STATUSES } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
-import { isIdempotent } from '../../core/url/methods';
-import { callHooks } from '../hooks/index';
-import { countsOf, takeRetry } from './budget';
-import { warnOfUnknownKeys } from './checks';
-import { resend, type Resend, type ResendPolicy } from './resend';
+import {
+  type AttemptRecord,
+  type AxiosAdapter,
+  type AxiosPromise,
+  type Call,
+  checkOption,
+  type InternalAxiosRequestConfig,
+  resend,
+  type Resend,
+  type RezoError,
+} from '../../core/index';
+import { DURATION } from '../../runtime/rules/checks';
+import { defineValue } from '../../runtime/properties';
+import { TRANSIENT_STATUSES } from '../../runtime/rules/statuses';
+import { type Budgets, countsOf, takeRetry } from './budget';
+import { RETRY_CHECK, warnOfUnknownKeys } from './checks';
+import { isOwnCount } from './ownership';
 import type { RetryOptions } from './types';
 import { declinedWaits, DEFAULT_MAX_WAIT, retryAfter, tooLongAdvice } from './wait-time';
 
-declare module '../../core/call/context' {
-  interface CallContext {
-    /** The latest attempt failed, but the next can build on it, as with a download that is continued. */
-    madeProgress?: boolean;
-    /** The attempts before the latest that made progress. */
-    forgivenAttempts?: number;
-    /** A header that makes this request safe to repeat, whatever its method, as long as it has a value. */
-    idempotencyHeader?: string;
-  }
-}
-
 const DEFAULT_MAX_DELAY = 30_000;
 
-/** How many attempts count toward the limit and the backoff. Progress starts the count again. */
-function countedAttempts(attempt: number, config: RequestConfig): number {
-  const context = ensureContext(config);
-  if (context.madeProgress) context.forgivenAttempts = attempt - 1;
-  context.madeProgress = false;
-  return attempt - (context.forgivenAttempts ?? 0);
-}
-
-function optionsOf({ retry }: RequestConfig): RetryOptions {
+function optionsOf({ retry }: InternalAxiosRequestConfig): RetryOptions {
   if (typeof retry === 'number') return { limit: retry };
   return typeof retry === 'object' ? retry : {};
 }
 
-function retriesStatus(status: number, config: RequestConfig): boolean {
+function retriesStatus(status: number, config: InternalAxiosRequestConfig): boolean {
   const { retryOn, retryStatusCodes } = optionsOf(config);
   if (retryOn?.includes(status)) return true;
   if (retryStatusCodes) return retryStatusCodes.includes(status);
@@ -47,25 +34,17 @@ function retriesStatus(status: number, config: RequestConfig): boolean {
   return TRANSIENT_STATUSES.includes(status);
 }
 
-function retriesMethod(method: string, config: RequestConfig): boolean {
+function retriesMethod(method: string, config: InternalAxiosRequestConfig, isIdempotent: boolean): boolean {
   const { methods, retryOn } = optionsOf(config);
   const named = [...(methods ?? []), ...(retryOn ?? []).filter((entry) => typeof entry === 'string')];
-  const keyHeader = ensureContext(config).idempotencyHeader;
-  if (!methods && named.length === 0)
-    return isIdempotent(method) || Boolean(keyHeader && config.headers.get(keyHeader));
+  if (!methods && named.length === 0) return isIdempotent;
   return named.some((name) => name.toLowerCase() === method.toLowerCase());
-}
-
-/** Callbacks see the response's data as the caller would. */
-function withParsedData(error: RezoError): RezoError {
-  if (error.response) parseEarly(error.response);
-  return error;
 }
 
 function retriesFailure(
   error: RezoError,
   attempt: number,
-  config: RequestConfig,
+  config: InternalAxiosRequestConfig,
 ): boolean | Promise<boolean> {
   const options = optionsOf(config);
   const condition = options.condition ?? options.retryCondition;
@@ -78,18 +57,19 @@ function retriesFailure(
   else if (error.isNetworkError) isCovered = options.retryOnNetworkError ?? true;
   else if (!error.response) isCovered = Boolean(condition || error.isRetryable === true);
   else isCovered = (condition && !listsStatuses) || retriesStatus(error.response.status, config);
-  return isCovered && (!condition || condition(withParsedData(error), attempt));
+  return isCovered && (!condition || condition(error, attempt));
 }
 
-function backoffDelay(attempt: number, config: RequestConfig): number {
+function backoffDelay(attempt: number, config: InternalAxiosRequestConfig): number {
   const options = optionsOf(config);
   const { backoff } = options;
   const first = options.delay ?? 1000;
   const longest = options.maxDelay ?? DEFAULT_MAX_DELAY;
   if (typeof backoff === 'function') {
     const chosen = backoff(attempt, first);
-    if (typeof chosen === 'number' && chosen >= 0) return Math.min(chosen, longest);
-    throw badOption('The result of retry.backoff', 'a number of milliseconds', chosen, config);
+    // A missing result would pass the check.
+    checkOption('The result of retry.backoff', chosen ?? NaN, DURATION, config);
+    return Math.min(chosen, longest);
   }
   const growth =
     backoff === 'linear' ? attempt : (typeof backoff === 'number' ? backoff : 2) ** (attempt - 1);
@@ -98,50 +78,62 @@ function backoffDelay(attempt: number, config: RequestConfig): number {
   return Math.min(Math.round(jittered), longest);
 }
 
-async function decide(error: RezoError, attempt: number, config: RequestConfig): Promise<Resend | undefined> {
-  const options = optionsOf(config);
-  const { onRetry, onRetryExhausted } = options;
-  const { method = 'get' } = config;
-  const context = ensureContext(config);
-  if (!retriesMethod(method, config)) {
-    context.retryAdvice = `add ${method.toUpperCase()} to retry.methods if it is safe to repeat`;
-    return undefined;
-  }
-  const counted = countedAttempts(attempt, config);
-  if (counted > (options.limit ?? options.retries ?? 3)) {
-    context.retryAdvice = 'raise retry.limit or retry.delay';
-    if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
-      await onRetryExhausted(withParsedData(error), attempt);
-    return undefined;
-  }
-
-  const { response } = error;
-  const asked = response ? Math.max(declinedWaits.get(response) ?? 0, retryAfter(response) ?? 0) : 0;
-  // Coming back early would only be refused again, so a wait that is too long ends the call.
-  if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) {
-    context.resendAdvice ??= tooLongAdvice(asked);
-    return undefined;
-  }
-  context.retryAdvice = 'widen retry.retryOn, retry.condition or their like to cover this failure';
-  if (asked === Infinity || !(await retriesFailure(error, attempt, config))) return undefined;
-  if (options.budget && !takeRetry(config, options.budget)) {
-    context.retryAdvice = 'try later, as retry.budget is spent for this origin';
-    return undefined;
-  }
-
-  const delay = Math.max(asked, backoffDelay(counted, config));
-  const hooks = [onRetry ?? [], config.hooks?.beforeRetry ?? []].flat();
-  return {
-    delay,
-    prepare: () => hooks.length > 0 && callHooks(hooks, withParsedData(error), attempt, delay),
-  };
-}
-
-const policy: ResendPolicy = { name: 'retry', purpose: 'for a retry', isFailure: retriesStatus, decide };
-
 /** Sends a failed request again, after a delay that grows with each attempt. */
-export const retryFailures: Layer = (config, next) => {
+export function retryFailures(
+  config: InternalAxiosRequestConfig,
+  next: AxiosAdapter,
+  call: Call<Budgets | undefined>,
+): AxiosPromise {
+  if (isOwnCount(config, call.interceptors)) return next(config);
+  checkOption('retry', config.retry, RETRY_CHECK, config);
+  checkOption('maxWaitTime', config.maxWaitTime, DURATION, config);
   if (typeof config.retry === 'object') warnOfUnknownKeys(config.retry);
-  if (optionsOf(config).budget) countsOf(config).add(1, 0);
-  return resend(policy, config, next);
-};
+  const { resends } = call;
+  // A resend of a call that has been retried does not earn the budget anything.
+  if (optionsOf(config).budget && resends.count === 0) countsOf(call, config).add(1, 0);
+
+  const decline = (advice: string): undefined => void (call.advice = advice);
+  async function decide(
+    error: RezoError,
+    attempt: number,
+    record?: AttemptRecord,
+  ): Promise<Resend | undefined> {
+    const options = optionsOf(config);
+    const { onRetry, onRetryExhausted, budget } = options;
+    const { method = 'get' } = config;
+    // No server can have acted on what was never sent.
+    if (record?.delivery !== 'unsent' && !retriesMethod(method, config, call.isIdempotent))
+      return decline(`add ${method.toUpperCase()} to retry.methods if it is safe to repeat`);
+    // Progress starts the count for the limit and the backoff again.
+    if (record?.madeProgress) resends.count = 0;
+    if (resends.count >= (options.limit ?? options.retries ?? 3)) {
+      decline('raise retry.limit or retry.delay');
+      if (onRetryExhausted && (await retriesFailure(error, attempt, config)))
+        await onRetryExhausted(error, attempt);
+      return undefined;
+    }
+
+    const { response } = error;
+    const declined = response && declinedWaits.get(response);
+    const asked = response ? Math.max(declined ?? 0, retryAfter(response) ?? 0) : 0;
+    // Coming back early would only be refused again, so a wait that is too long ends the call.
+    if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) {
+      if (declined === undefined && retriesStatus(response!.status, config))
+        defineValue(error, 'suggestion', tooLongAdvice(asked));
+      return undefined;
+    }
+    if (asked === Infinity || !(await retriesFailure(error, attempt, config)))
+      return decline('widen retry.retryOn, retry.condition or their like to cover this failure');
+    if (budget && !takeRetry(countsOf(call, config), budget))
+      return decline('try later, as retry.budget is spent for this origin');
+
+    resends.count += 1;
+    const delay = Math.max(asked, backoffDelay(resends.count, config));
+    const prepare = async (): Promise<void> => {
+      for (const hook of [onRetry ?? [], config.hooks?.beforeRetry ?? []].flat())
+        await hook(error, attempt, delay);
+    };
+    return { delay, prepare };
+  }
+  return resend({ name: 'retry', purpose: 'for a retry', isFailure: retriesStatus, decide }, config, next);
+}

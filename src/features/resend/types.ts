@@ -1,5 +1,4 @@
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RezoResponse } from '../../core/types/response';
+import type { RezoError, RezoResponse } from '../../core/index';
 
 type RetryCondition = (error: RezoError, attempt: number) => boolean | Promise<boolean>;
 

@@ -1,11 +1,8 @@
-import { toBytes } from '../../core/body/body';
-import { parseEarly } from '../../core/config/transforms';
-import type { AxiosHeaders } from '../../core/headers/axios-headers';
-import type { AxiosResponse } from '../../core/types/response';
+import { AxiosHeaders, type AxiosResponse } from '../../core/index';
 import { parseLooseDate } from '../../runtime/http-date';
-import { isArrayBuffer, isBlob, isObject } from '../../runtime/kinds';
+import { isArrayBuffer, isBlob, isObject, isPlainObject } from '../../runtime/kinds';
 import { decodeUtf8 } from '../../runtime/text/decode';
-import type { WaitTimeSource } from './types';
+import type { WaitOptions, WaitTimeSource } from './types';
 
 // Every wait here is in milliseconds from now, and `undefined` when none can be read.
 type Wait = number | undefined;
@@ -39,6 +36,12 @@ const RESET_HEADERS = [
 const QUOTA_RESET = /(rate-?limit|quota).*reset/;
 
 const QUOTA_REMAINING = /^ratelimit$|(rate-?limit|quota).*remaining/;
+
+/** One request may use many units of these quotas, so it can be refused while some are left. */
+const COUNTS_COST = /token|cost|point|credit|unit|complexity|byte/;
+
+/** What GitHub asks for after a secondary limit that states no wait. */
+const SECONDARY_WAIT = 60_000;
 
 const NUMBER = /^\s*(\d+(\.\d*)?|\.\d+)\s*$/;
 const IN_MILLISECONDS = /([-_.]ms|[a-z]Ms|[mM]illis(ec(ond)?s?)?)$/;
@@ -134,7 +137,7 @@ function waitInHeader(response: AxiosResponse, given: string): Wait {
 /** The wait in `Retry-After`, or in one of its forms in milliseconds. */
 export function retryAfter(response: AxiosResponse): Wait {
   let wait: Wait;
-  for (const name of RETRY_HEADERS) wait ??= waitInHeader(response, name);
+  for (const name of RETRY_HEADERS) wait ??= parseWait(headerOf(response, name), response, name);
   return wait;
 }
 
@@ -182,7 +185,7 @@ async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> 
   let value: unknown = response.data;
   if (isBlob(value)) value = await value.text();
   if (isArrayBuffer(value) || ArrayBuffer.isView(value))
-    value = decodeUtf8(toBytes(value)).replace(/^\ufeff/, '');
+    value = decodeUtf8(new Uint8Array(value as ArrayBuffer)).replace(/^\ufeff/, '');
   try {
     if (typeof value === 'string') value = JSON.parse(value);
   } catch {
@@ -195,7 +198,6 @@ async function waitInBody(response: AxiosResponse, path: string): Promise<Wait> 
 /** The wait that a rate-limit response asks for. */
 export async function readWait(response: AxiosResponse, source?: WaitTimeSource): Promise<Wait> {
   if (typeof source === 'function') {
-    parseEarly(response);
     if (!sourceResults.has(response))
       sourceResults.set(response, source(response as Parameters<typeof source>[0]));
     const seconds = await sourceResults.get(response);
@@ -207,4 +209,38 @@ export async function readWait(response: AxiosResponse, source?: WaitTimeSource)
     return header ? waitInHeader(response, header) : waitInBody(response, body);
   }
   return retryAfter(response) ?? waitInHeader(response, 'x-ratelimit-retry-after') ?? waitForReset(response);
+}
+
+/** The start of the body as text, or nothing if it is a stream or a Blob. */
+function textOf({ data }: AxiosResponse): string {
+  const value: unknown = isPlainObject(data) ? (data.message ?? JSON.stringify(data)) : data;
+  if (isArrayBuffer(value) || ArrayBuffer.isView(value))
+    return decodeUtf8(new Uint8Array(value as ArrayBuffer).subarray(0, 4096));
+  return typeof value === 'string' ? value.slice(0, 4096) : '';
+}
+
+/** GitHub answers 403 for a rate limit and for a missing permission. With quota left, only the body tells which. */
+export function refusesPermission({ status, headers, data }: AxiosResponse): boolean {
+  if (status !== 403) return false;
+  // A program's own adapter may give its headers in any form.
+  const response = { data, headers: AxiosHeaders.from(headers as AxiosHeaders) } as AxiosResponse;
+  if (retryAfter(response) !== undefined) return false;
+  const text = textOf(response);
+  if (!text || /rate.?limit|abuse|too many|too quickly|quota|throttl|retry.?after/i.test(text)) return false;
+  const quotas = statedQuotas(response);
+  return quotas.length > 0 && quotas.every(([, remaining]) => remaining >= 1);
+}
+
+/** The wait for a rate-limit response that asks for none. It is never longer than `maxWaitTime`. */
+export function guessWait(response: AxiosResponse, options: WaitOptions): number {
+  const { defaultWaitTime, maxWaitTime, waitTimeSource } = options;
+  const longest = maxWaitTime ?? DEFAULT_MAX_WAIT;
+  const usual = defaultWaitTime ?? (/secondary rate/i.test(textOf(response)) ? SECONDARY_WAIT : DEFAULT_WAIT);
+  const names = (waitTimeSource ?? 'retry-after') === 'retry-after' ? Object.keys(response.headers) : [];
+  const resets = names
+    .map((name) => name.toLowerCase())
+    .filter((name) => QUOTA_RESET.test(name) && COUNTS_COST.test(name))
+    .flatMap((name) => quotasIn(response, name))
+    .map(([wait = 0]) => (wait <= longest ? wait : 0));
+  return Math.min(Math.max(usual, ...resets), longest);
 }

@@ -1,12 +1,18 @@
-import { signalOf, unlessCancelled } from '../../core/call/cancellation';
-import type { Layer } from '../../core/call/layer';
-import { isFunction } from '../../core/config/checks';
-import { SHARED } from '../../core/config/options';
-import { responseError, suggest } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { AxiosResponse } from '../../core/types/response';
-import type { SchemaIssue, StandardSchema } from '../../core/types/schema';
+import {
+  type AxiosResponse,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  isFunction,
+  type Layer,
+  responseError,
+  type SchemaIssue,
+  SHARED,
+  signalOf,
+  type StandardSchema,
+  suggest,
+  unlessCancelled,
+} from '../../core/index';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
@@ -57,10 +63,11 @@ const validateData: Layer = async (config, next) => {
 /** Adds the `schema` option, which validates and types `response.data`. */
 export function schema(option?: StandardSchema): Feature<SchemaTypes> {
   const accepts = (value: StandardSchema): boolean => isFunction(value['~standard']?.validate);
-  return feature({
+  return defineFeature({
     name: 'schema',
     options: { schema: { ...SHARED, takes: 'a Standard Schema', accepts } },
     defaults: { schema: option },
-    calls: [{ stage: 'result', when: (config) => config.schema, run: validateData }],
+    when: (config) => config.schema,
+    call: validateData,
   });
 }

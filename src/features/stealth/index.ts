@@ -1,12 +1,14 @@
-import type { HopStep } from '../../core/adapter/attempt';
-import type { Transport } from '../../core/adapter/transport';
-import { ensureSettings } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { isFunction } from '../../core/config/checks';
-import { notSupported } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  defineFeature,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+  type HopStep,
+  isFunction,
+  notSupported,
+  type RequestConfig,
+  type Transport,
+} from '../../core/index';
 import type { ConnectionProfile } from '../../net/connection/settings';
 
 /** One of the profiles that `rezo/stealth` exports. It carries its own behaviour, so it cannot be written by hand. */
@@ -33,19 +35,17 @@ export interface BrowserProfile extends ConnectionProfile {
   applyTo(transport: Transport, config: RequestConfig): ProfiledTransport;
 }
 
-const sendAsBrowser: HopStep = (request, next, attempt) => {
+const sendAsBrowser: HopStep = (request, next, call) => {
+  const { handle: attempt } = request;
   const profile = attempt.config.stealth as unknown as BrowserProfile;
   if (!('step' in attempt.transport)) attempt.transport = profile.applyTo(attempt.transport, attempt.config);
-  return (attempt.transport as ProfiledTransport).step(request, next, attempt);
+  return (attempt.transport as ProfiledTransport).step(request, next, call);
 };
-
-const refuse: Layer = (config) => Promise.reject(notSupported('stealth', 'by a custom adapter', config));
 
 /** Adds the `stealth` option, which takes a browser profile. */
 export function stealth(option?: StealthProfile | false): Feature<StealthTypes> {
-  const when = (config: RequestConfig): unknown => config.stealth;
   const accepts = (value: BrowserProfile | false): boolean => value === false || isFunction(value.applyTo);
-  return feature({
+  return defineFeature({
     name: 'stealth',
     options: { stealth: { takes: "false or a profile (import { chrome } from 'rezo/stealth')", accepts } },
     defaults: { stealth: option },
@@ -53,7 +53,11 @@ export function stealth(option?: StealthProfile | false): Feature<StealthTypes> 
       if (config.stealth)
         Object.assign(ensureSettings(config), { profile: config.stealth, bringsDefaultHeaders: true });
     },
-    customAdapters: [{ stage: 'admit', when, run: refuse }],
-    hops: [{ stage: 'present', when, run: sendAsBrowser }],
+    when: (config) => config.stealth,
+    attempt(config, next, call) {
+      if (call.adapter === 'own') throw notSupported('stealth', 'by a custom adapter', config);
+      return next(config);
+    },
+    hop: sendAsBrowser,
   });
 }

@@ -1,12 +1,21 @@
-import { onCancel, signalOf, unlessCancelled } from '../../core/call/cancellation';
-import { ensureContext, ensureSettings } from '../../core/call/context';
-import { finallyWithResponse, type Layer } from '../../core/call/layer';
-import { whenClosed } from '../../core/call/metadata';
-import { closedGroup, DURATION, eachOf } from '../../core/config/checks';
-import { timeoutError } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
-import type { Timeouts } from '../../core/types/timing';
+import {
+  closedGroup,
+  defineFeature,
+  DURATION,
+  eachOf,
+  ensureContext,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+  finallyWithResponse,
+  type Layer,
+  onCancel,
+  signalOf,
+  timeoutError,
+  type Timeouts,
+  unlessCancelled,
+  whenClosed,
+} from '../../core/index';
 import { abortWith } from '../../runtime/abort';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
@@ -38,13 +47,14 @@ const limitTotalTime: Layer = (config, next) => {
 
 /** Adds the `timeouts` option: time limits for each phase, and for the whole call. */
 export function timeouts(option?: Timeouts): Feature<TimeoutsTypes> {
-  return feature({
+  return defineFeature({
     name: 'timeouts',
     options: { timeouts: closedGroup(eachOf('connect response idle total', DURATION)) },
     defaults: { timeouts: option },
     configure(config): void {
       if (config.timeouts) ensureSettings(config).limits = config.timeouts;
     },
-    layers: [{ stage: 'deadline', when: (config) => config.timeouts?.total, run: limitTotalTime }],
+    when: (config) => config.timeouts?.total,
+    layer: limitTotalTime,
   });
 }

@@ -1,7 +1,14 @@
-import { type Check, checkOption, closedGroup, isText, TEXT } from '../../core/config/checks';
-import { badOption } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import {
+  badOption,
+  type Check,
+  checkOption,
+  closedGroup,
+  isText,
+  type RequestConfig,
+  RezoError,
+  TEXT,
+} from '../../core/index';
+import { asBuffer } from '../../runtime/buffer';
 import { loadNet } from '../../runtime/builtins';
 import { isPlainObject, listOf } from '../../runtime/kinds';
 import { pinnedName } from './pins';
@@ -10,12 +17,8 @@ import type { Pem, TlsOptions } from './types';
 const PIN = /^sha256\/[A-Za-z\d+/]{42}[AEIMQUYcgkosw048]=$/;
 const HOST_NAME = /^[\w-]+(\.[\w-]+)*$/;
 
-export function toBuffer({ buffer, byteOffset, byteLength }: Uint8Array): Buffer {
-  return Buffer.from(buffer, byteOffset, byteLength);
-}
-
 function holds(value: unknown, label: string): boolean {
-  const content = ArrayBuffer.isView(value) ? toBuffer(value as Uint8Array) : value;
+  const content = ArrayBuffer.isView(value) ? asBuffer(value) : value;
   return (isText(content) || Buffer.isBuffer(content)) && (content as string).includes(`${label}-----`);
 }
 
@@ -40,7 +43,7 @@ const SETTINGS: Check = closedGroup({
     takes: 'the bytes of a PKCS #12 file (read the file, if this is a path)',
     accepts: (value: Uint8Array) => ArrayBuffer.isView(value) && value.byteLength > 0,
   },
-  // A number would be quoted in the error, so its type is checked apart.
+  // The usual error would quote a numeric passphrase, so `checkSettings` checks its type.
   passphrase: { ...TEXT, accepts: () => true },
   minVersion: {
     takes: "'TLSv1', 'TLSv1.1', 'TLSv1.2' or 'TLSv1.3'",

@@ -1,19 +1,24 @@
 import type { SecureContext, SecureContextOptions } from 'node:tls';
-import { causedBy } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import { causedBy, type RequestConfig } from '../../core/index';
+import { asBuffer } from '../../runtime/buffer';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { loadCrypto, loadFs, loadTls } from '../../runtime/builtins';
 import { lazy } from '../../runtime/lazy';
-import { badSetting, toBuffer } from './checks';
+import { badSetting } from './checks';
 import type { Pem, TlsOptions } from './types';
 
 const CONTEXTS_KEPT = 100;
+const VERDICTS_KEPT = 10_000;
 const CERTIFICATE = /-----BEGIN [A-Z\d ]*CERTIFICATE-----[^-]*(-----END [A-Z\d ]*CERTIFICATE-----)?/g;
 
-const contexts = new BoundedMap<string, SecureContext>(CONTEXTS_KEPT);
+const recent = new BoundedMap<string, SecureContext>(CONTEXTS_KEPT);
+/** An open connection holds its context, so that one is found here however many there are, at no cost in memory. */
+const living = new Map<string, WeakRef<SecureContext>>();
+const collected = new FinalizationRegistry<string>((id) => living.get(id)?.deref() ?? living.delete(id));
+const usable = new BoundedMap<string, true>(VERDICTS_KEPT);
 
 function textsOf(given: Pem | readonly Pem[] | undefined): string[] {
-  return [given ?? []].flat().map((each) => (typeof each === 'string' ? each : toBuffer(each).toString()));
+  return [given ?? []].flat().map((each) => (typeof each === 'string' ? each : asBuffer(each).toString()));
 }
 
 /** Node reads this file once, as it starts, and goes on without it if it cannot. */
@@ -30,14 +35,14 @@ function defaultRoots(): string[] {
   return tls.getCACertificates?.() ?? [...tls.rootCertificates, ...extraRoots()];
 }
 
-/** The settings in Node's terms, on top of an agent's. */
+/** Turns the settings into Node's options, and adds them to an agent's. */
 export function contextOptions(settings: TlsOptions, inherited: SecureContextOptions): SecureContextOptions {
   const { ca, extraCa, cert, key, pfx, passphrase, minVersion } = settings;
   const options = { ...inherited };
   if (ca) options.ca = textsOf(ca);
   if (extraCa) options.ca = [...(options.ca ? [options.ca].flat() : defaultRoots()), ...textsOf(extraCa)];
   if (cert) Object.assign(options, { cert: textsOf(cert)[0], key: textsOf(key)[0] });
-  if (pfx) options.pfx = toBuffer(pfx);
+  if (pfx) options.pfx = asBuffer(pfx);
   if (cert || pfx) options.passphrase = passphrase ?? undefined;
   if (minVersion) options.minVersion = minVersion;
   return options;
@@ -73,15 +78,24 @@ export function contextFor(
   inherited: SecureContextOptions,
   config?: RequestConfig,
 ): SecureContext {
-  let context = contexts.get(id);
+  let context = living.get(id)?.deref();
   if (!context) {
     checkContents(settings, config);
     const problem = settings.pfx
       ? 'tls.pfx cannot be read, or tls.passphrase does not open it'
       : 'The settings in tls cannot be used';
     context = read(problem, config, () => loadTls().createSecureContext(contextOptions(settings, inherited)));
+    living.set(id, new WeakRef(context));
+    collected.register(context, id);
   }
   // Setting it again keeps the contexts that are in use.
-  contexts.set(id, context);
+  recent.set(id, context);
   return context;
+}
+
+/** Throws as `contextFor` does, for a transport that has no use for the context. */
+export function checkContext(...call: Parameters<typeof contextFor>): void {
+  const [id] = call;
+  if (!usable.has(id)) contextFor(...call);
+  usable.set(id, true);
 }

@@ -1,14 +1,16 @@
-import type { HopStep } from '../../core/adapter/attempt';
-import { ensureSettings } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { mergeDeeply } from '../../core/config/merge';
-import { badOption, notSupported } from '../../core/errors/failures';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  badOption,
+  defineFeature,
+  ensureSettings,
+  type Feature,
+  type FeatureTypes,
+  type HopStep,
+  mergeDeeply,
+  notSupported,
+  type RequestConfig,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
-import { errorDetails } from '../error-details/index';
 import type { TlsOptions } from './types';
 
 export type { TlsOptions } from './types';
@@ -45,13 +47,12 @@ function configure(config: RequestConfig): void {
   if (isSettings(config.tls)) ensureSettings(config).tlsFor = load().tlsForHops(config.tls, config);
 }
 
-const refuseOnCustomAdapter: Layer = (config) =>
-  Promise.reject(notSupported('tls', 'by a custom adapter', config));
-
-const refuseBypass: HopStep = (request, next, { transport }) => {
-  const { config, url } = request;
-  const other = transport.connectedBy ?? (config.protocols?.[url.protocol] && 'a transport in protocols');
+const refuseUnprotected: HopStep = (request, next) => {
+  const { config, parsedUrl: url, handle } = request;
+  const other =
+    handle.transport.connectedBy ?? (config.protocols?.[url.protocol] && 'a transport in protocols');
   if (other && url.protocol === 'https:') throw notSupported('tls', `by ${other}`, config);
+  load().refuseInClear(request);
   return next(request);
 };
 
@@ -59,18 +60,19 @@ const refuseBypass: HopStep = (request, next, { transport }) => {
 export function tls(settings?: TlsOptions): Feature<TlsTypes> {
   if (isSettings(settings)) load().checkFully(settings);
   else if (settings != null) throw badOption('tls', 'an object', settings);
-  const when = (config: RequestConfig): boolean => isSettings(config.tls);
-  return feature({
+  return defineFeature({
     name: 'tls',
-    // It masks the key in errors.
-    requires: [errorDetails()],
-    options: { tls: { merge } },
+    options: { tls: { merge, credentials: ['cert', 'key', 'pfx', 'passphrase', 'servername'] } },
     defaults: { tls: settings },
     setUp({ defaults, given }): undefined {
       if (given.tls && isSettings(defaults.tls)) load().checkFully(defaults.tls);
     },
     configure,
-    customAdapters: [{ stage: 'admit', when, run: refuseOnCustomAdapter }],
-    hops: [{ stage: 'admit', when, run: refuseBypass }],
+    when: (config) => isSettings(config.tls),
+    attempt(config, next, call) {
+      if (call.adapter === 'own') throw notSupported('tls', 'by a custom adapter', config);
+      return next(config);
+    },
+    hop: refuseUnprotected,
   });
 }

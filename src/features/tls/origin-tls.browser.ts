@@ -2,6 +2,8 @@
 
 export function checkFully(..._call: unknown[]): void {}
 
+export function refuseInClear(..._call: unknown[]): void {}
+
 export function tlsForHops(..._call: unknown[]): undefined {
   return undefined;
 }

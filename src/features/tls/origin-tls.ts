@@ -1,15 +1,20 @@
 import type { ConnectionOptions, SecureContextOptions, TLSSocket } from 'node:tls';
-import { headerOf, type HopRequest } from '../../core/adapter/transport';
-import { FOREIGN_ORIGIN, type OriginCheckedConfig } from '../../core/call/foreign-origin';
-import { notSupported } from '../../core/errors/failures';
-import type { RezoError } from '../../core/errors/rezo-error';
-import type { RequestConfig } from '../../core/types/config';
+import {
+  addressOf,
+  AxiosHeaders,
+  headerOf,
+  type HopRequest,
+  notSupported,
+  ownOriginOf,
+  type RequestConfig,
+  type RezoError,
+} from '../../core/index';
 import { digestOfText, keyOf } from '../../net/connection/key';
 import type { OriginTls } from '../../net/connection/settings';
 import { bare } from '../../runtime/properties';
 import { badSetting, checkSettings } from './checks';
-import { contextFor, contextOptions } from './context';
-import { hashesOf, pinMismatch, pinsOf } from './pins';
+import { checkContext, contextFor, contextOptions } from './context';
+import { hashesOf, pinMismatch, pinnedInClear, pinsOf } from './pins';
 import type { TlsOptions } from './types';
 
 /** The options that Node reads when it makes a context, and ignores when it is given one. */
@@ -17,7 +22,7 @@ const CONTEXT_OPTION =
   /^(ca|cert|key|pfx|passphrase|crl|ciphers|sigalgs|ecdhCurve|m(in|ax)Version|secure(Protocol|Options)|clientCertEngine|privateKey\w+|allowPartialTrustChain)$/;
 
 /** For each setting, the options of an agent that decide the same thing. */
-const RIVALS: [setting: keyof TlsOptions, rivals: (keyof ConnectionOptions)[]][] = [
+const CONFLICTS: [setting: keyof TlsOptions, rivals: (keyof ConnectionOptions)[]][] = [
   ['ca', ['ca', 'secureContext']],
   ['extraCa', ['secureContext']],
   ['cert', ['cert', 'key', 'pfx', 'secureContext']],
@@ -43,7 +48,7 @@ class HopTls implements OriginTls {
   constructor(settings: TlsOptions, request: HopRequest) {
     const named = headerOf(request.headers, 'host')?.replace(/:\d+$/, '');
     this.servername = settings.servername ?? undefined;
-    this.pins = pinsOf(settings, [request.url.hostname, this.servername, named]);
+    this.pins = pinsOf(settings, [request.parsedUrl.hostname, this.servername, named]);
     this.#settings = settings;
     this.#request = request;
   }
@@ -53,9 +58,10 @@ class HopTls implements OriginTls {
   }
 
   contextOptions(agent: ConnectionOptions): SecureContextOptions {
-    // Making the context checks the contents, once for equal settings.
-    this.connectOptions(agent);
-    return contextOptions(this.#settings, inheritedFrom(agent));
+    this.#refuseConflict(agent);
+    const inherited = inheritedFrom(agent);
+    checkContext(contextId(this.#settings, inherited), this.#settings, inherited, this.#request.config);
+    return contextOptions(this.#settings, inherited);
   }
 
   connectOptions(agent: ConnectionOptions): ReturnType<OriginTls['connectOptions']> {
@@ -78,12 +84,12 @@ class HopTls implements OriginTls {
   }
 
   mismatch(seen: string[]): RezoError {
-    return pinMismatch(this.#request.url.hostname, seen);
+    return pinMismatch(this.#request.parsedUrl.hostname, seen);
   }
 
   #refuseConflict(agent: ConnectionOptions): void {
     const { config, proxy } = this.#request;
-    for (const [name, rivals] of RIVALS) {
+    for (const [name, rivals] of CONFLICTS) {
       // The agent's authorities are then for the proxy.
       const servesProxy = (rival: string): boolean => rival === 'ca' && proxy?.url.protocol === 'https:';
       const differs = (rival: keyof ConnectionOptions): boolean =>
@@ -107,7 +113,20 @@ function inheritedFrom(agent: ConnectionOptions): SecureContextOptions {
 export function checkFully(given: TlsOptions): void {
   const settings = bare({ ...given });
   checkSettings(settings);
-  contextFor(contextId(settings, {}), settings, {});
+  checkContext(contextId(settings, {}), settings, {});
+}
+
+/** Without TLS there is no key to check, so a pinned host gets nothing. */
+export function refuseInClear({ parsedUrl: url, config, headers }: HopRequest): void {
+  const settings = bare({ ...(config.tls as TlsOptions) });
+  if (!settings.pins || url.protocol !== 'http:') return;
+  const names = [url.hostname, headerOf(headers, 'host')];
+  // The call's own host may be pinned under another name, which a redirect drops.
+  const address = addressOf(config);
+  if (URL.canParse(address) && new URL(address).hostname === url.hostname)
+    names.push(settings.servername, String(AxiosHeaders.from(config.headers).get('host') ?? ''));
+  const hosts = names.map((name) => name?.replace(/:\d+$/, ''));
+  if (pinsOf(settings, hosts)) throw pinnedInClear(url.hostname);
 }
 
 export function tlsForHops(
@@ -117,12 +136,11 @@ export function tlsForHops(
   const settings = bare({ ...given });
   checkSettings(settings, config);
   return (request) => {
-    if (request.url.protocol !== 'https:') return undefined;
+    if (request.parsedUrl.protocol !== 'https:') return undefined;
     // Their TLS is not Node's, and takes some of these options without acting on them.
     if (process.versions.bun || process.versions.deno) throw notSupported('tls', 'by this runtime', config);
-    if (!request.leftOrigin && !(request.config as OriginCheckedConfig)[FOREIGN_ORIGIN])
-      return new HopTls(settings, request);
-    // Another origin is held to the same trust, but gets neither the certificate nor the name.
+    if (!request.leftOrigin && ownOriginOf(request.config)) return new HopTls(settings, request);
+    // Another origin is verified in the same way, but gets neither the client certificate nor `servername`.
     const { ca, extraCa, minVersion, pins } = settings;
     return new HopTls(bare({ ca, extraCa, minVersion, pins }), request);
   };

@@ -1,7 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { RezoError, suggest } from '../../core/index';
 import { loadCrypto, loadNet } from '../../runtime/builtins';
 import type { TlsOptions } from './types';
 
@@ -58,4 +57,13 @@ export function pinMismatch(host: string, seenPins: string[]): RezoError {
     isRetryable: false,
   });
   return suggest(error, "Ask the server's owner whether its key has changed, before you change tls.pins.");
+}
+
+export function pinnedInClear(host: string): RezoError {
+  const error = new RezoError(
+    `${host} has tls.pins, so nothing is sent to it over http:`,
+    'ERR_TLS_PIN_MISMATCH',
+  );
+  Object.assign(error, { seenPins: [], isRetryable: false });
+  return suggest(error, 'Use an https: URL. To send this request in clear, give it tls: false.');
 }

@@ -1,10 +1,13 @@
-import { findHeader, headerOf } from '../../core/adapter/transport';
-import { isStream } from '../../core/body/body';
-import { endedStreams } from '../../core/body/stream-body';
-import { notSupported } from '../../core/errors/failures';
-import { MASK } from '../../core/errors/rezo-error';
-import { isSecretName, maskJson, maskPairs, maskProse } from '../../core/errors/secrets';
-import { multipartParts } from '../../core/forms/multipart';
+import {
+  boundaryOf,
+  endedStreams,
+  findHeader,
+  headerOf,
+  isStream,
+  type Masker,
+  multipartParts,
+  notSupported,
+} from '../../core/index';
 import { bytesOf, isBlob, isStandardFormData, isTextOrBytes } from '../../runtime/kinds';
 import type { SentRequest } from './sent-request';
 import { type Bytes, fromArray, fromText, toText } from './shell';
@@ -18,21 +21,15 @@ export type Piece = Bytes | Missing;
 
 const OWN_BOUNDARY = 'rezo-5f0c1e7ab9d34c62a8e1b7f04d9c3a56';
 
-function boundaryOf({ headers }: SentRequest): string | undefined {
-  const match = /^multipart\/.*boundary=(?:"([^"]+)"|([^;\s]+))/i.exec(
-    headerOf(headers, 'content-type') ?? '',
-  );
-  return match?.[1] ?? match?.[2];
-}
-
 function formPieces(form: FormData, request: SentRequest): Piece[] {
+  const given = boundaryOf(headerOf(request.headers, 'content-type'));
   // A browser picks the boundary by itself, and does not tell it.
-  if (!boundaryOf(request)) {
+  if (!given) {
     const name = findHeader(request.headers, 'content-type') ?? 'Content-Type';
     request.headers = { ...request.headers, [name]: `multipart/form-data; boundary=${OWN_BOUNDARY}` };
   }
   let files = 0;
-  return multipartParts(form, boundaryOf(request)!).map((part) =>
+  return multipartParts(form, given || OWN_BOUNDARY).map((part) =>
     typeof part === 'string' ? fromText(part) : { variable: `FILE_${++files}` },
   );
 }
@@ -51,36 +48,13 @@ export function bodyPieces(request: SentRequest): Piece[] {
   return [kept ? fromArray(kept.from(0)) : { variable: 'BODY_FILE' }];
 }
 
-function maskText(bytes: Bytes, secrets: string[]): Bytes {
-  const decoded = toText(bytes);
-  // Binary data has no names to go by, and a chance match would damage it.
-  if (decoded === undefined && bytes.includes('\0')) return bytes;
-  const text = decoded ?? bytes;
-  const maskValues = (part: string): string => maskPairs(maskProse(part, secrets), secrets);
-  // In JSON each string is taken alone, so that a masked pair does not swallow the rest of the document.
-  const isJson = /^\s*[[{]/.test(text);
-  const masked = maskJson(isJson ? text.replace(/[^"]+/g, maskValues) : maskValues(text), secrets);
-  return decoded === undefined ? masked : fromText(masked);
-}
-
-/** Masks one part of a multipart body, which runs from one boundary to the next. */
-function maskPart(part: Bytes, secrets: string[]): Bytes {
-  const start = part.indexOf('\r\n\r\n') + 4;
-  // The content of a missing file is not in this piece.
-  if (start < 4 || start === part.length) return part;
-  const head = part.slice(0, start);
-  const name = /[; ]name="([^"]*)"/i.exec(head)?.[1] ?? '';
-  const isSecret = (toText(name) ?? name).split(/[[\].]/).some((each) => isSecretName(each, secrets));
-  return head + (isSecret ? MASK : maskText(part.slice(start), secrets));
-}
-
-export function maskBody(pieces: Piece[], request: SentRequest, secrets: string[]): Piece[] {
-  const boundary = boundaryOf(request);
+export function maskBody(pieces: Piece[], request: SentRequest, masker: Masker): Piece[] {
+  const type = headerOf(request.headers, 'content-type');
   return pieces.map((piece) => {
     if (typeof piece !== 'string') return piece;
-    if (!boundary) return maskText(piece, secrets);
-    const delimiter = `\r\n--${boundary}`;
-    const parts = piece.split(delimiter);
-    return parts.map((part) => maskPart(part, secrets)).join(delimiter);
+    const text = toText(piece);
+    if (text !== undefined) return fromText(masker.text(text, type));
+    // Binary data has no names to go by, and a chance match would damage it.
+    return piece.includes('\0') && !boundaryOf(type) ? piece : masker.text(piece, type);
   });
 }

@@ -1,9 +1,16 @@
-import { findHeader, headerOf } from '../../core/adapter/transport';
-import { BOOLEAN, checkOption } from '../../core/config/checks';
-import { badOption, unknownOption } from '../../core/errors/failures';
-import { type AxiosError, MASK } from '../../core/errors/rezo-error';
-import { maskHeader, maskUrl, ownSecrets } from '../../core/errors/secrets';
-import type { AxiosResponse } from '../../core/types/response';
+import {
+  type AxiosError,
+  type AxiosResponse,
+  badOption,
+  BOOLEAN,
+  checkOption,
+  findHeader,
+  headerOf,
+  MASK,
+  type Masker,
+  maskerOf,
+  unknownOption,
+} from '../../core/index';
 import { isObject } from '../../runtime/kinds';
 import { bodyPieces, maskBody, type Piece } from './body';
 import { type SentRequest, sentRequest } from './sent-request';
@@ -15,22 +22,19 @@ export interface ToCurlOptions {
   mask?: boolean;
 }
 
-/** The names to mask beyond the usual ones, or `undefined` to mask nothing. */
-type Secrets = string[] | undefined;
-
 /** Systems limit the length of an argument, so a longer body goes through a pipe. */
 const LONGEST_ARGUMENT = 30_000;
 /** curl asks for a 100 Continue before a body of this size, or of 1 MiB in newer versions. */
 const EXPECT_THRESHOLD = 1024;
 
-function urlToShow(url: string, secrets: Secrets): string {
+function urlToShow(url: string, masker: Masker | undefined): string {
   // curl refuses a URL with a space in it.
-  return secrets ? maskUrl(url, secrets).split(MASK).join(MASK.replace(' ', '%20')) : url;
+  return masker ? masker.url(url).split(MASK).join(MASK.replace(' ', '%20')) : url;
 }
 
-function targetArguments({ url, path }: SentRequest, secrets: Secrets): string[] {
+function targetArguments({ parsedUrl: url, path }: SentRequest, masker: Masker | undefined): string[] {
   const origin = `${url.protocol}//${url.host}`;
-  const target = urlToShow(origin + path, secrets).slice(origin.length);
+  const target = urlToShow(origin + path, masker).slice(origin.length);
   // In a URL, curl would escape these characters or cut the path at them.
   if (/[^!-~]|#/.test(target)) return [word(`${origin}/`), `--request-target ${word(target)}`];
   const flags = [
@@ -47,14 +51,18 @@ function methodArguments({ method }: SentRequest, hasBody: boolean): string[] {
   return hasBody ? ['-X HEAD', '--ignore-content-length', "-H 'Connection: close'"] : ['--head'];
 }
 
-function headerArguments({ headers, method }: SentRequest, body: Piece[], secrets: Secrets): string[] {
+function headerArguments(
+  { headers, method }: SentRequest,
+  body: Piece[],
+  masker: Masker | undefined,
+): string[] {
   const lines: string[] = [];
   for (const [name, given] of Object.entries(headers)) {
     // curl counts the body itself, so the command still works when it is masked or edited.
     if (body.length > 0 && /^content-length$/i.test(name)) continue;
     const values = [given].flat().map(String);
     for (const value of /^cookie$/i.test(name) ? [values.join('; ')] : values) {
-      const shown = secrets ? maskHeader(name, value, secrets) : value;
+      const shown = masker ? masker.field(name, value) : value;
       // To curl, `Name:` removes a header, `Name;` sends an empty one, and `@name` is a file to read.
       lines.push(`${name.replace(/^@/, '%40')}${/^[ \t]*$/.test(shown) ? ';' : `: ${shown}`}`);
     }
@@ -68,10 +76,10 @@ function headerArguments({ headers, method }: SentRequest, body: Piece[], secret
   return lines.map((line) => `-H ${word(line)}`);
 }
 
-function connectionArguments(request: SentRequest, secrets: Secrets): string[] {
-  const { config, headers, proxy, url, wasRedirected } = request;
+function connectionArguments(request: SentRequest, masker: Masker | undefined): string[] {
+  const { config, headers, proxy, parsedUrl: url, wasRedirected } = request;
   const codings = headerOf(headers, 'accept-encoding') ?? 'identity';
-  const proxyUrl = proxy && /^(http|socks)/.test(proxy.url.protocol) && urlToShow(proxy.url.href, secrets);
+  const proxyUrl = proxy && /^(http|socks)/.test(proxy.url.protocol) && urlToShow(proxy.url.href, masker);
   return [
     codings !== 'identity' && config.decompress !== false && '--compressed',
     wasRedirected && '--location',
@@ -109,15 +117,15 @@ export function toCurl(responseOrError: AxiosResponse | AxiosError, options: ToC
   for (const name of Object.keys(options)) if (name !== 'mask') throw unknownOption(name);
   checkOption('mask', options.mask, BOOLEAN);
   const request = sentRequest(responseOrError);
-  const secrets = options.mask === false ? undefined : ownSecrets(request.config);
+  const masker = options.mask === false ? undefined : maskerOf(request.config, request);
   const pieces = bodyPieces(request);
-  const body = secrets ? maskBody(pieces, request, secrets) : pieces;
+  const body = masker ? maskBody(pieces, request, masker) : pieces;
   const command = [
     'curl',
-    ...targetArguments(request, secrets),
+    ...targetArguments(request, masker),
     ...methodArguments(request, body.length > 0),
-    ...headerArguments(request, body, secrets),
-    ...connectionArguments(request, secrets),
+    ...headerArguments(request, body, masker),
+    ...connectionArguments(request, masker),
   ];
   return withBody(command.join(' '), body);
 }

@@ -1,18 +1,27 @@
-import { basicAuthorization } from '../../core/adapter/request';
-import { findHeader, type HopRequest, hrefOf } from '../../core/adapter/transport';
-import type { RequestBody } from '../../core/body/body';
-import { metadataOf, metadataOfFailure } from '../../core/call/metadata';
-import { badOption, notSupported } from '../../core/errors/failures';
-import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
-import { AxiosHeaders } from '../../core/headers/axios-headers';
-import { toWireHeaders } from '../../core/headers/merge';
-import type { RequestConfig } from '../../core/types/config';
-import type { AxiosResponse } from '../../core/types/response';
-import { addressOf, decodeEscapes, withParams } from '../../core/url/url';
+import {
+  addressOf,
+  AxiosHeaders,
+  type AxiosResponse,
+  badOption,
+  basicAuthorization,
+  decodeEscapes,
+  findHeader,
+  type HopRequest,
+  hrefOf,
+  isAxiosError,
+  metadataOf,
+  metadataOfFailure,
+  notSupported,
+  type RequestBody,
+  type RequestConfig,
+  RezoError,
+  toWireHeaders,
+  withParams,
+} from '../../core/index';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
 
-export interface SentRequest extends Omit<HopRequest, 'handle' | 'body'> {
+export interface SentRequest extends Omit<HopRequest, 'handle' | 'body' | 'url'> {
   /** Where it is not whole, the bytes are in `config.data`. */
   body: Partial<Pick<RequestBody, 'whole' | 'metered'>> | undefined;
   /** A browser followed redirects from here, and did not show them. */
@@ -40,7 +49,7 @@ function fromConfig(config: RequestConfig): SentRequest {
   const path = withParams(url.pathname + url.search, config);
   return {
     method: method.toUpperCase(),
-    url,
+    parsedUrl: url,
     path,
     headers,
     config,
@@ -57,7 +66,7 @@ export function sentRequest(source: unknown): SentRequest {
   const metadata = isAxiosError(source) ? metadataOfFailure(source) : metadataOf(source as AxiosResponse);
   const hop = metadata?.lastHop;
   const request: SentRequest = hop ? { ...hop } : fromConfig(config as RequestConfig);
-  const { protocol } = request.url;
+  const { protocol } = request.parsedUrl;
   if (!/^https?:$/.test(protocol)) throw notSupported(`A ${protocol} URL`, 'by toCurl', request.config);
   if (hop && !metadata.redirects?.length) {
     const parse = (href: string): string => parseAddress(href, hrefOf(hop)).href;

@@ -1,12 +1,17 @@
-import { contextOf } from '../../core/call/context';
-import { BOOLEAN, checkOption, closedGroup, eachOf } from '../../core/config/checks';
-import { feature } from '../../core/feature/assemble';
-import type { RequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  BOOLEAN,
+  checkOption,
+  closedGroup,
+  defineFeature,
+  eachOf,
+  type Feature,
+  type FeatureTypes,
+  type RequestConfig,
+} from '../../core/index';
 import { diagnostics } from '../../runtime/host/diagnostics';
 import { lazy } from '../../runtime/lazy';
 import { responseDetails } from '../response-details/index';
-import type { TraceOptions } from './types';
+import type { TraceOptions, TraceState } from './types';
 
 export type { TraceEvent } from './types';
 
@@ -18,26 +23,22 @@ const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
 const isWatched = (config: RequestConfig): unknown =>
   config.debug || config.verbose || config.trackUrl || diagnostics.hasSubscribers;
-const isTraced = (config: RequestConfig): unknown => contextOf(config)?.trace;
 
 /** Publishes what happens to a call, and prints it on request. `true` is `{ debug: true }`. */
 export function trace(option?: boolean | TraceOptions): Feature<TraceTypes> {
   if (typeof option !== 'boolean')
     checkOption('trace', option, closedGroup(eachOf('debug verbose trackUrl', BOOLEAN)));
-  return feature({
+  return defineFeature<TraceTypes, undefined, TraceState>({
     name: 'trace',
     requires: [responseDetails()],
     defaults: typeof option === 'boolean' ? { debug: option } : { ...option },
-    layers: [
-      { stage: 'observe', when: isWatched, run: (config, next) => load().traceCall(config, next) },
-      { stage: 'announce', when: isTraced, run: (config, next) => load().traceAttempt(config, next) },
-    ],
-    hops: [
-      {
-        stage: 'observe',
-        when: isTraced,
-        run: (request, next, attempt) => load().traceHop(request, next, attempt),
-      },
-    ],
+    when: isWatched,
+    layer: (config, next, call) => load().traceCall(config, next, call),
+    attempt(config, next, { state, attempt }) {
+      state.trace?.({ type: 'attempt', attempt: attempt!.number });
+      return next(config);
+    },
+    hop: (request, next, { state }) =>
+      state.trace ? load().traceHop(request, next, state.trace) : next(request),
   });
 }

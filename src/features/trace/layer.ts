@@ -1,26 +1,35 @@
-import type { HopStep } from '../../core/adapter/attempt';
-import { hrefOf } from '../../core/adapter/transport';
-import { contextOf, ensureContext } from '../../core/call/context';
-import type { Layer } from '../../core/call/layer';
-import { whenClosed } from '../../core/call/metadata';
-import type { RezoError } from '../../core/errors/rezo-error';
-import { maskHeader, maskUrl, ownSecrets } from '../../core/errors/secrets';
-import type { RequestConfig } from '../../core/types/config';
-import { addressOf } from '../../core/url/url';
+import {
+  addressOf,
+  type ConfigStep,
+  ensureContext,
+  type HopRequest,
+  type HopResponse,
+  type Masker,
+  maskerOf,
+  type RequestConfig,
+  type RezoError,
+  type SendHop,
+  whenClosed,
+} from '../../core/index';
 import { diagnostics } from '../../runtime/host/diagnostics';
-import type { TraceDetails, TraceEvent } from './types';
+import type { TraceDetails, TraceEvent, TraceState } from './types';
 import { define } from '../../runtime/properties';
 
 let callsTraced = 0;
 
-function mask(event: TraceEvent, secrets: string[]): void {
-  if ('url' in event) event.url = maskUrl(event.url, secrets);
-  if ('proxy' in event) event.proxy &&= maskUrl(event.proxy);
+function mask(event: TraceEvent, masker: Masker): void {
   if ('headers' in event) {
+    const fields = Object.entries(event.headers);
+    // Once before, because one header may quote the secret of a later one.
+    for (const [name, value] of fields) masker.field(name, String(value));
     event.headers = Object.fromEntries(
-      Object.entries(event.headers).map(([name, value]) => [name, maskHeader(name, String(value), secrets)]),
+      fields.map(([name, value]) => [name, masker.field(name, String(value))]),
     );
   }
+  if ('url' in event) event.url = masker.url(event.url);
+  if ('proxy' in event) event.proxy &&= masker.url(event.proxy);
+  if ('message' in event) event.message = masker.text(String(event.message));
+  if ('cause' in event) event.cause = masker.text(event.cause);
   // Subscribers need the config to add a header. It holds real credentials, so it is hidden from loggers.
   if ('config' in event) define(event, 'config', { enumerable: false });
 }
@@ -65,20 +74,20 @@ function print(event: TraceEvent, config: RequestConfig): void {
   console.error('%s', printable.join('\n'));
 }
 
-/** Opens and closes a call's trace. The steps below report through `context.trace`. */
-export const traceCall: Layer = async (config, next) => {
+/** Opens and closes a call's trace. The steps below report through `state.trace`. */
+export const traceCall: ConfigStep<undefined, TraceState> = async (config, next, call) => {
   const id = ++callsTraced;
   const startedAt = performance.now();
-  const secrets = ownSecrets(config);
+  const masker = maskerOf(config);
   const trace = (details: TraceDetails): void => {
     const elapsed = performance.now() - startedAt;
     const event: TraceEvent = { id, sessionId: config.sessionId, elapsed, ...details };
-    mask(event, secrets);
+    mask(event, masker);
     if (config.debug || config.verbose || config.trackUrl) print(event, config);
     diagnostics.publish(event);
   };
   const context = ensureContext(config);
-  context.trace = trace;
+  call.state.trace = trace;
   context.onWait = (reason, delay, cause) => trace({ type: 'wait', reason, delay, cause });
   context.onFallback = (reason) => trace({ type: 'fallback', reason });
   trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
@@ -96,18 +105,14 @@ export const traceCall: Layer = async (config, next) => {
   }
 };
 
-/** Reports each call of the adapter. */
-export const traceAttempt: Layer = (config, next) => {
-  const { trace, attempts = 0 } = ensureContext(config);
-  trace!({ type: 'attempt', attempt: attempts + 1 });
-  return next(config);
-};
-
 /** Reports each hop to the call's trace. */
-export const traceHop: HopStep = async (request, next) => {
-  const trace = contextOf(request.config)!.trace!;
-  trace({ type: 'request', method: request.method, url: hrefOf(request), headers: request.headers });
+export async function traceHop(
+  request: HopRequest,
+  next: SendHop,
+  trace: TraceState['trace'],
+): Promise<HopResponse> {
+  trace({ type: 'request', method: request.method, url: request.url, headers: request.headers });
   const reply = await next(request);
   trace({ type: 'response', status: reply.status, headers: reply.headers, proxy: request.proxy?.url.href });
   return reply;
-};
+}

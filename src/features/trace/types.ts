@@ -1,5 +1,4 @@
-import type { RequestConfig } from '../../core/types/config';
-import type { Timings } from '../../core/types/response';
+import type { RequestConfig, Timings } from '../../core/index';
 
 type Fields = Record<string, string | string[] | undefined>;
 
@@ -32,9 +31,6 @@ export interface TraceOptions {
   trackUrl?: boolean;
 }
 
-declare module '../../core/call/context' {
-  interface CallContext {
-    /** Set while someone watches the call. */
-    trace?: (details: TraceDetails) => void;
-  }
+export interface TraceState {
+  trace(details: TraceDetails): void;
 }

@@ -1,16 +1,19 @@
-import type { Typed } from '../../core/client/signatures';
-import { feature } from '../../core/feature/assemble';
-import type { Client } from '../../core/feature/feature';
-import { stateOf } from '../../core/feature/session';
-import type { RezoRequestConfig } from '../../core/types/config';
-import type { Feature, FeatureTypes } from '../../core/types/feature';
+import {
+  type Client,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  planOf,
+  type RezoRequestConfig,
+  stateOf,
+  type Typed,
+} from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 import { checksum, type ChecksumTypes } from '../checksum/index';
-import { errorDetails } from '../error-details/index';
 import { responseDetails } from '../response-details/index';
 import { schema, type SchemaTypes } from '../schema/index';
-import { watcherOf } from './call/exchange';
-import { receiverOf, Transfer } from './call/transfer';
+import { Transfer } from './call/transfer';
+import type { TransferPlan } from './call/transfer-call';
 import type {
   DownloadConfig,
   DownloadResult,
@@ -18,7 +21,7 @@ import type {
   RezoStreamResponse,
   RezoUploadResponse,
 } from './call/types';
-import { streamlessHops } from './call/without-streams';
+import { withoutStreams } from './call/without-streams';
 import { abortableItems } from './iterate/abortable';
 import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iterate/types';
 import { upload } from './upload';
@@ -40,7 +43,7 @@ export interface TransferTypes extends FeatureTypes {
 }
 
 export interface TransferMembers<Listed> {
-  /** The body as it arrives: an emitter that can be awaited, iterated or piped. */
+  /** The body as it arrives: an emitter that can be awaited, iterated or piped. On Node it is a Readable. */
   stream(url: string | URL, config?: RezoRequestConfig & Listed): RezoStreamResponse;
   /**
    * Saves the body to a file, which appears only when it is whole. A `path` that ends in `/` is a folder: the file
@@ -63,7 +66,7 @@ export interface TransferMembers<Listed> {
   fetch: typeof globalThis.fetch;
 }
 
-const loadStream = lazy<typeof import('./stream')>(() => require('./stream'));
+const loadStream = lazy<typeof import('./readable')>(() => require('./readable'));
 const loadDownload = lazy<typeof import('./download/download')>(() => require('./download/download'));
 const loadEvents = lazy<typeof import('./iterate/events')>(() => require('./iterate/events'));
 const loadJsonLines = lazy<typeof import('./iterate/json-lines')>(() => require('./iterate/json-lines'));
@@ -74,11 +77,11 @@ type State = Partial<Pick<TransferMembers<unknown>, 'fetch'>>;
 
 const members: TransferMembers<unknown> & ThisType<Client> = {
   stream(url, config) {
-    return new (loadStream().StreamTransfer)(this, { ...config, url }) as unknown as RezoStreamResponse;
+    return loadStream().openStream(this, { ...config, url }) as RezoStreamResponse;
   },
   download(url, path, config) {
     const request = { ...config, url };
-    const transfer: Transfer<DownloadResult> = new Transfer(() =>
+    const transfer: Transfer<DownloadResult> = new Transfer(this, () =>
       loadDownload().runDownload(transfer, this, path, request),
     );
     return transfer as RezoDownloadResponse;
@@ -106,15 +109,13 @@ const members: TransferMembers<unknown> & ThisType<Client> = {
 
 /** `stream`, `download`, `upload`, `events`, `jsonLines`, `paginate` and `fetch`. */
 export function transfers(): Feature<TransferTypes> {
-  return feature<TransferTypes, State>({
+  return defineFeature<TransferTypes, State>({
     name: 'transfers',
-    requires: [errorDetails(), responseDetails(), checksum(), schema()],
+    requires: [responseDetails(), checksum(), schema()],
     setUp: () => ({}),
-    calls: [{ stage: 'fail', when: watcherOf, run: (config, next) => watcherOf(config)!(config, next) }],
-    layers: [
-      { stage: 'receive', when: receiverOf, run: (config, next) => receiverOf(config)!(config, next) },
-    ],
-    hops: streamlessHops,
+    when: (config) => planOf<TransferPlan>(config)?.attempt,
+    attempt: (config, next, call) => planOf<TransferPlan>(config)!.attempt!(config, next, call),
+    hop: withoutStreams,
     members,
   });
 }
@@ -122,10 +123,10 @@ export function transfers(): Feature<TransferTypes> {
 /** @internal */
 export { type OpenBody, openBody } from './call/open-body';
 /** @internal */
-export { requestResponse } from './call/exchange';
+export { requestResponse } from './call/transfer-call';
 /** @internal */
 export { requestStream } from './call/streamed-call';
 /** @internal */
-export { OwnParams, confineToOrigin } from './call/page-origin';
+export { OwnParams, trustOnly, asWholeUrl } from './call/page-origin';
 /** @internal */
 export { type FetchInput, holdRequest, readFetchCall, type FetchCall } from './fetch/fetch-call';

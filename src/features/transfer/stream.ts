@@ -1,10 +1,13 @@
-import { Progress } from '../../core/body/progress';
-import { cancellationOf } from '../../core/call/cancellation';
-import type { Layer } from '../../core/call/layer';
-import { responseTooLarge } from '../../core/errors/failures';
-import type { Client } from '../../core/feature/feature';
-import type { RequestConfig, RezoRequestConfig } from '../../core/types/config';
-import type { RezoResponse } from '../../core/types/response';
+import {
+  cancellationOf,
+  type Client,
+  type Layer,
+  Progress,
+  type RequestConfig,
+  responseTooLarge,
+  type RezoRequestConfig,
+  type RezoResponse,
+} from '../../core/index';
 import { ASYNC_ITERATOR } from '../../runtime/streams/chunks';
 import { READ_AHEAD } from '../../runtime/streams/web-streams';
 import { lengthOf, openBody } from './call/open-body';
@@ -20,7 +23,6 @@ interface Destination {
   end(): unknown;
   on(name: string, listener: () => void): unknown;
   off(name: string, listener: () => void): unknown;
-  fd?: number;
 }
 
 /** xhr cannot stream, so it is skipped when there is another choice. */
@@ -43,7 +45,7 @@ export class StreamTransfer extends Transfer<RezoResponse> {
   #destroyed = false;
 
   constructor(client: Client, config: RezoRequestConfig) {
-    super(() => this.#run(client, config));
+    super(client, () => this.#run(client, config));
     this.signal.addEventListener('abort', () => this.#wake());
   }
 
@@ -74,10 +76,10 @@ export class StreamTransfer extends Transfer<RezoResponse> {
     return this;
   }
 
-  /** Cancels without emitting `error`. `stream.pipeline` calls this when another of its streams fails. */
-  destroy(): void {
+  /** Cancels without emitting `error`. */
+  destroy(reason?: unknown): void {
     this.#destroyed = true;
-    this.cancel();
+    this.cancel(reason);
   }
 
   pipe(destination: Destination, options?: { end?: boolean }): Destination {
@@ -99,9 +101,7 @@ export class StreamTransfer extends Transfer<RezoResponse> {
       destination.off('drain', drained);
       destination.off('close', closed);
     });
-    // As in Node, standard output and standard error stay open.
-    if (options?.end !== false && destination.fd !== 1 && destination.fd !== 2)
-      this.once('end', () => destination.end());
+    if (options?.end !== false) this.once('end', () => destination.end());
     return destination;
   }
 
@@ -129,8 +129,8 @@ export class StreamTransfer extends Transfer<RezoResponse> {
 
   async #run(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
     const call = new StreamedCall(client, config, { transformsStream: true });
-    const receive: Layer = (final, next) => call.receive(skipXhr(final), next);
-    const response = await call.open(this.begin(client, config), receive);
+    const attempt: Layer = (final, next) => call.receive(skipXhr(final), next);
+    const response = await call.open(this.begin(client, config), { attempt });
     let bodyError: unknown;
     // A timeout must fail the transfer even while nothing is being read.
     response.data?.on?.('error', (error: unknown) => {
@@ -166,7 +166,8 @@ export class StreamTransfer extends Transfer<RezoResponse> {
       progress.finish();
       body.close();
     }
-    await waitWhile(() => this.#queue.length > 0 && this.#hasReader());
+    // A reader that has paused may not have passed on the last chunk yet.
+    await waitWhile(() => (this.#queue.length > 0 || (this.#paused && !this.iterating)) && this.#hasReader());
     this.#arrived = true;
     this.#flow();
     return response;

@@ -1,14 +1,17 @@
-import { StreamBody } from '../../core/body/stream-body';
-import type { Layer } from '../../core/call/layer';
-import type { Client } from '../../core/feature/feature';
-import { resolveConfig } from '../../core/feature/session';
-import type { RezoRequestConfig } from '../../core/types/config';
-import type { AxiosProgressEvent } from '../../core/types/progress';
-import type { RezoResponse } from '../../core/types/response';
+import {
+  type AxiosProgressEvent,
+  type Client,
+  type Layer,
+  resolveConfig,
+  responseOf,
+  type RezoRequestConfig,
+  type RezoResponse,
+  StreamBody,
+} from '../../core/index';
 import { withBodyLabel } from '../body-options/index';
-import { Exchange } from './call/exchange';
 import { fileLength } from './call/file-length';
-import { RECEIVER, Transfer } from './call/transfer';
+import { Transfer } from './call/transfer';
+import { TransferCall } from './call/transfer-call';
 import type { RezoUploadResponse } from './call/types';
 
 /** Gives a file stream its length. It runs last, because a transform or a hook may replace the body. */
@@ -32,19 +35,14 @@ export function upload(
     ownListener?.(event);
     transfer.emit('progress', event);
   };
-  const request = {
-    ...config,
-    method: config?.method ?? 'post',
-    url,
-    data,
-    onUploadProgress,
-    [RECEIVER]: measureFile,
-  };
-  const transfer: Transfer<RezoResponse> = new Transfer(async () => {
+  const request = { ...config, method: config?.method ?? 'post', url, data, onUploadProgress };
+  const transfer: Transfer<RezoResponse> = new Transfer(client, async () => {
     const transformRequest = withBodyLabel(resolveConfig(client, request));
-    const exchange = new Exchange(client);
-    const result = await exchange.send(transfer.begin(client, { ...request, transformRequest }));
-    const response = exchange.isResponse(result) ? result : exchange.response;
+    const call = new TransferCall(client);
+    const result = await call.send(transfer.begin(client, { ...request, transformRequest }), {
+      attempt: measureFile,
+    });
+    const response = call.isResponse(result) ? result : (call.response ?? responseOf(call.failure?.error));
     if (response) transfer.emitResponse(response);
     // As with `post`, the result is whatever the interceptors return.
     return result as RezoResponse;

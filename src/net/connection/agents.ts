@@ -3,7 +3,9 @@ import type { AgentOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import type { RequestConfig } from '../../core/types/config';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
-import { define } from '../../runtime/properties';
+import { define, memberOf } from '../../runtime/properties';
+import { limitIdlePools } from './idle-pools';
+import { keyOf } from './key';
 
 /** Node's agent, with the members that its typings leave out. */
 export interface NodeAgent extends Agent {
@@ -16,13 +18,19 @@ export interface Partition {
   name: string;
   /** Milliseconds that a socket may stay idle. Unset, the agent decides. */
   idleLimit: number | undefined;
+  /** It belongs to one of the program's functions. */
+  hasFunction: boolean;
 }
 
 const PARTITION: unique symbol = Symbol('rezo.partition');
 
 type PartitionedOptions = RequestOptions & { [PARTITION]?: Partition };
 
+/** Where the proxy agents on npm keep their proxy. */
+const PROXY_FIELDS: string[] = ['proxy', 'proxyUri', 'proxyOptions', 'getProxyForUrl', 'getResolver'];
+
 const partitioned = new WeakSet<object>();
+const globalTwins = new WeakMap<object, NodeAgent>();
 const directAgents = new WeakMap<object, NodeAgent>();
 
 export function agentFor(config: RequestConfig, secure: boolean): NodeAgent {
@@ -51,6 +59,11 @@ export function connectsItself(agent: NodeAgent, secure: boolean): boolean {
   );
 }
 
+/** Whether the agent has a proxy of its own. */
+export function namesProxy(agent: object): boolean {
+  return PROXY_FIELDS.some((name) => memberOf(agent as Record<string, unknown>, name));
+}
+
 /** Whether Node itself sends this agent's requests through the environment's proxy. */
 export function readsProxyEnvironment({ options }: NodeAgent): boolean {
   if (!options?.proxyEnv || !Object.hasOwn(options, 'proxyEnv')) return false;
@@ -69,12 +82,36 @@ export function directAgent(agent: NodeAgent): NodeAgent {
   return twin;
 }
 
+/** Counts one of the agent's pools among those that belong to a function. */
+export function limitIdleSockets(agent: NodeAgent, name: string): void {
+  limitIdlePools(keyOf(agent) + name, () => agent.freeSockets?.[name]?.forEach((socket) => socket.destroy()));
+}
+
+/** Node's own global agent serves the whole process, so we change a twin of it, which has the same settings. */
+function agentToPartition(agent: NodeAgent, secure: boolean): NodeAgent {
+  const { Agent } = secure ? loadHttps() : loadHttp();
+  if (agent !== globalAgent(secure) || agent.constructor !== Agent || connectsItself(agent, secure))
+    return agent;
+  if (!globalTwins.has(agent)) globalTwins.set(agent, new Agent(agent.options) as NodeAgent);
+  const { options, maxSockets, maxFreeSockets, maxTotalSockets } = agent;
+  const keepAlive: unknown = Reflect.get(agent, 'keepAlive');
+  return Object.assign(globalTwins.get(agent)!, {
+    options,
+    keepAlive,
+    maxSockets,
+    maxFreeSockets,
+    maxTotalSockets,
+  });
+}
+
 /**
- * Node pools sockets by address and TLS settings only. This adds the partition to the agent's pool key. The
- * agent is not replaced, so its other behaviour stays, and other requests are not affected.
+ * Node pools sockets by address and TLS settings only. This adds the partition to the agent's pool key. A
+ * program's own agent is not replaced, so its other behaviour stays, and other requests are not affected.
  */
-export function usePartition(options: PartitionedOptions, agent: NodeAgent, partition: Partition): void {
-  if (typeof agent.getName !== 'function') return;
+export function usePartition(options: PartitionedOptions, given: NodeAgent, partition: Partition): void {
+  if (typeof given.getName !== 'function') return;
+  const agent = agentToPartition(given, options.protocol === 'https:');
+  if (agent !== given) options.agent = agent;
   options[PARTITION] = partition;
   if (partitioned.has(agent)) return;
   partitioned.add(agent);
@@ -88,6 +125,7 @@ export function usePartition(options: PartitionedOptions, agent: NodeAgent, part
     },
   });
   agent.on('free', (socket: Socket, each?: PartitionedOptions) => {
+    if (each?.[PARTITION]?.hasFunction) limitIdleSockets(agent, agent.getName(each));
     const limit = each?.[PARTITION]?.idleLimit;
     if (limit === undefined || !agent.freeSockets[agent.getName(each!)]?.includes(socket)) return;
     // Node has just set the agent's own timeout, or less if the server announced that it closes sooner.

@@ -1,14 +1,15 @@
+import { settingsOf } from '../../core/call/context';
 import type { HopRequest, ProxyChoice } from '../../core/adapter/transport';
 import type { RequestConfig } from '../../core/types/config';
 import { parseProxy, parseProxyUrl } from '../proxy/address';
 import { isExempt } from '../proxy/no-proxy';
-import { agentFor, readsProxyEnvironment } from './agents';
+import { agentFor, namesProxy, readsProxyEnvironment } from './agents';
 
 const HTTP_VARIABLES: string[] = ['http_proxy', 'HTTP_PROXY', 'all_proxy', 'ALL_PROXY'];
 const HTTPS_VARIABLES: string[] = ['https_proxy', 'HTTPS_PROXY', 'all_proxy', 'ALL_PROXY'];
 
 /** The proxy for one hop: the `proxy` option, or else the environment's. */
-export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefined {
+export function chooseProxy({ config, parsedUrl: url }: HopRequest): ProxyChoice | undefined {
   const option: unknown = config.proxy;
   if (option === false || config.socketPath) return undefined;
   const secure = url.protocol === 'https:';
@@ -19,7 +20,9 @@ export function chooseProxy({ config, url }: HopRequest): ProxyChoice | undefine
 
   const proxy = environmentProxy(url, config);
   if (!proxy || readsProxyEnvironment(agentFor(config, secure))) return undefined;
-  return { url: proxy, timeout: undefined };
+  // The proxy that the program chose with its agent outranks the environment's.
+  const agent = secure ? config.httpsAgent : config.httpAgent;
+  return agent && namesProxy(agent) ? undefined : { url: proxy, timeout: undefined };
 }
 
 /** The proxy that the environment names for `target`. It is not cached, since programs change the variables. */
@@ -39,4 +42,10 @@ function environmentProxy(target: URL, config: RequestConfig): URL | undefined {
 function variable(name: string): string | undefined {
   const value = process.env[name];
   return value && Object.hasOwn(process.env, name) ? value : undefined;
+}
+
+/** Sets the proxy of a hop. A pool is asked before the `proxy` option and the environment. */
+export function withProxy(request: HopRequest): HopRequest {
+  request.proxy = settingsOf(request.config).chooseProxy?.(request) ?? chooseProxy(request);
+  return request;
 }

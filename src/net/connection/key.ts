@@ -1,3 +1,4 @@
+import { asBuffer } from '../../runtime/buffer';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { loadCrypto } from '../../runtime/builtins';
 
@@ -13,6 +14,8 @@ export function keyOf(value: unknown): string {
   if (Object(value) !== value) return String(value);
   if (value instanceof URL) return keyOf(value.href);
   if (Array.isArray(value)) return `[${value.map(keyOf)}]`;
+  // Bytes are read each time, because a program may fill the same Buffer with another certificate.
+  if (ArrayBuffer.isView(value)) return digestOfText(asBuffer(value).toString('latin1'));
   const object = value as object;
   const prototype = Object.getPrototypeOf(object);
   if (prototype === null || Object.getPrototypeOf(prototype) === null) {
@@ -22,10 +25,15 @@ export function keyOf(value: unknown): string {
   }
   let identity = identities.get(object);
   if (!identity) {
-    identity = ArrayBuffer.isView(object) ? digest(object as Uint8Array) : `#${++identityCount}`;
+    identity = `#${++identityCount}`;
     identities.set(object, identity);
   }
   return identity;
+}
+
+/** Whether a part of this key was compared by identity. */
+export function hasIdentity(key: string): boolean {
+  return /[:,[]#\d/.test(key);
 }
 
 /** A list of authorities can run to hundreds of kilobytes. */
@@ -34,6 +42,6 @@ export function digestOfText(text: string): string {
   return digests.get(text)!;
 }
 
-export function digest(content: string | Uint8Array): string {
+export function digest(content: string): string {
   return loadCrypto().createHash('sha256').update(content).digest('base64');
 }

@@ -19,7 +19,7 @@ export interface Resolver {
 export interface AddressGuard {
   /** The same for guards with equal rules. Only those share connections and cached responses. */
   readonly id: string;
-  /** Has the last word on a hop, once its proxy is chosen. Throws, or gives the request to send. */
+  /** Makes the final check of a hop, once its proxy is chosen. Throws, or gives the request to send. */
   admit(request: HopRequest, transport: Transport): HopRequest;
   /** Gives a resolver that fails for an answer that must not be connected to. */
   protect(resolver: Resolver, config: RequestConfig): Resolver;

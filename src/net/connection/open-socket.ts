@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { loadEvents, loadNet, loadTls } from '../../runtime/builtins';
+import { hideInherited } from '../http/inherited';
 import { hungUp } from '../http/resets';
 import { openTunnel } from '../proxy/tunnel';
 import { TCP_KEEP_ALIVE } from './options';
@@ -28,7 +29,9 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
   const { signal } = opening;
   const { ALPNProtocols } = opening.options;
   const secure = target.protocol === 'https:';
-  const settings = Object.assign(Object.create(null), opening.options, options, { ALPNProtocols });
+  const settings = hideInherited(
+    Object.assign(Object.create(null), opening.options, options, { ALPNProtocols }),
+  );
 
   let socket: Socket;
   if (tunnel) {
@@ -51,7 +54,7 @@ export async function openSocket(route: Route, opening: Opening): Promise<Socket
   try {
     signal.throwIfAborted();
     if (tunnel && secure) socket = loadTls().connect({ ...settings, socket });
-    // A failure reaches whoever waits below, and later the transport. One in between must not be thrown.
+    // The waits below listen for errors, and later the transport does. An error between those must not crash the process.
     socket.on('error', ignore);
     if (opening.onSession) socket.on('session', opening.onSession);
     socket.once('lookup', opening.resolved);

@@ -7,6 +7,7 @@ import { isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { loadPath } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
+import { hideInherited } from '../http/inherited';
 import { versionOf } from '../http/version';
 import { hostOf, isPac } from '../proxy/address';
 import { boundTo } from '../proxy/bind';
@@ -21,6 +22,7 @@ import {
   usePartition,
 } from './agents';
 import { resolverOf } from './lookup';
+import { lookupOf } from './settings';
 import { localAddressOf, socketOptionOf, tlsOf } from './socket-options';
 import { forwardThrough, isForwarded, tunnelThrough } from './through-proxy';
 
@@ -29,30 +31,11 @@ const KEEP_ALIVE_MSECS = 60_000;
 export const TCP_KEEP_ALIVE = 60_000;
 const FAMILY: Check = { takes: '4 or 6', accepts: (value) => /^(IPv)?[46]$/.test(String(value)) };
 
-/** Setting these to `undefined` hides any value on a polluted `Object.prototype`. */
-const UNSET: RequestOptions = {
-  auth: undefined,
-  createConnection: undefined,
-  defaultPort: undefined,
-  family: undefined,
-  host: undefined,
-  localAddress: undefined,
-  lookup: undefined,
-  socketPath: undefined,
-};
-
 let freshConnections = 0;
-
-function isPrototypePolluted(): boolean {
-  const { auth, createConnection, defaultPort, family, host, localAddress, lookup, socketPath } =
-    Object.prototype as RequestOptions;
-  const address = defaultPort ?? family ?? host ?? localAddress ?? lookup ?? socketPath;
-  return (address ?? auth ?? createConnection) !== undefined;
-}
 
 /** Everything that `http.request` needs. The result's `protocol` says which module to call. */
 export function connectionOptions(request: HopRequest): RequestOptions {
-  const { config, url } = request;
+  const { config, parsedUrl: url } = request;
   const { protocol } = url;
   const secure = protocol === 'https:';
   const options: RequestOptions = {
@@ -65,8 +48,7 @@ export function connectionOptions(request: HopRequest): RequestOptions {
     agent: (secure ? config.httpsAgent : config.httpAgent) ?? flagFreeAgent(secure),
     insecureHTTPParser: Boolean(config.insecureHTTPParser),
   };
-  // `UNSET` is added only when needed: Node copies the options three times, and each key costs time.
-  if (isPrototypePolluted()) Object.assign(options, UNSET);
+  hideInherited(options);
   if (request.proxy || request.freshConnection || config.proxy === false || hasConnectionSettings(config)) {
     applySettings(request, options);
   }
@@ -84,7 +66,7 @@ export function hasConnectionSettings(config: RequestConfig): boolean {
 
 /** Whether the request has a connection option, which a runtime's own fetch cannot take. */
 export function needsNodeTransport(request: HopRequest): boolean {
-  const { config, proxy, url } = request;
+  const { config, proxy, parsedUrl: url } = request;
   const secure = url.protocol === 'https:';
   return (
     Boolean(proxy || config.insecureHTTPParser || (secure ? config.httpsAgent : config.httpAgent)) ||
@@ -116,7 +98,7 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
     options.rejectUnauthorized = rejectUnauthorizedOf(config, agent.options);
 
   if (profile) partition += `:profile=${profile.browser}`;
-  if (profile && request.url.protocol === 'https:')
+  if (profile && request.parsedUrl.protocol === 'https:')
     Object.assign(options, profile.tls, { ALPNProtocols: ['http/1.1'] });
   partition += applySocketOptions(request, options, agent);
 
@@ -126,7 +108,8 @@ function applySettings(request: HopRequest, options: RequestOptions): void {
   const headers = options.headers as WireHeaders;
   if (idleLimit === 0 && !findHeader(headers, 'connection'))
     options.headers = { ...headers, Connection: 'close' };
-  if (partition) usePartition(options, agent, { name: partition, idleLimit });
+  if (partition)
+    usePartition(options, agent, { name: partition, idleLimit, hasFunction: Boolean(lookupOf(config)) });
 }
 
 /** Applies `localAddress` and `tls`. Returns what to add to the name of the pool. */

@@ -6,10 +6,10 @@ import { bare } from '../../runtime/properties';
 import { hostOf, isPac, portOf } from '../proxy/address';
 import { boundTo } from '../proxy/bind';
 import type { TunnelOptions } from '../proxy/tunnel';
-import { keyOf } from './key';
+import { hasIdentity, keyOf } from './key';
 import { resolverOf } from './lookup';
 import { checkSettings, permittedSocketPath, rejectUnauthorizedOf } from './options';
-import type { OriginTls } from './settings';
+import { lookupOf, type OriginTls } from './settings';
 import { localAddressOf, tlsOf } from './socket-options';
 import { proxyOptionsOf } from './through-proxy';
 
@@ -19,6 +19,8 @@ export type SocketOptions = ConnectionOptions & TcpNetConnectOpts;
 export interface Route<Options extends SocketOptions = SocketOptions> {
   /** Equal for requests that may share a connection. */
   key: string;
+  /** The key stands for a function, or for another object that may be new in each call. */
+  hasFunction: boolean;
   /** The origin, or the proxy that forwards to it. */
   target: URL;
   options: Options;
@@ -52,7 +54,7 @@ export function routeOf<Options extends SocketOptions>(
   forwarder?: URL,
 ): Route<Options> {
   const { config, headers } = request;
-  const url = forwarder ?? request.url;
+  const url = forwarder ?? request.parsedUrl;
   const proxy = forwarder ? undefined : request.proxy;
   const secure = url.protocol === 'https:';
   checkSettings(config);
@@ -83,7 +85,16 @@ export function routeOf<Options extends SocketOptions>(
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
   // A script chooses the proxy by the whole URL.
   const target = proxy && isPac(proxy.url) ? new URL(hrefOf(request)) : url;
-  return { key, target, options, tls, tunnel, userAgent: proxy && headerOf(headers, 'user-agent') };
+  const hasFunction = Boolean(lookupOf(config)) || hasIdentity(key);
+  return {
+    key,
+    hasFunction,
+    target,
+    options,
+    tls,
+    tunnel,
+    userAgent: proxy && headerOf(headers, 'user-agent'),
+  };
 }
 
 /** As on `node:http`, the Host header names the certificate. An address is never sent as a name. */

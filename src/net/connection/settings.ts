@@ -6,7 +6,7 @@ import { settingsOf } from '../../core/call/context';
 import type { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 
-/** How a client presents itself in TLS and HTTP/2. */
+/** The TLS and HTTP/2 settings of a browser profile. */
 export interface ConnectionProfile {
   /** Connections are shared only between requests with the same name. */
   readonly browser: string;

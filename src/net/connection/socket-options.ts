@@ -17,7 +17,7 @@ export function tlsOf(request: HopRequest): OriginTls | undefined {
 }
 
 /** The name of an option of this hop that only a socket of our own making can honour. */
-export function socketOptionOf({ config, url }: HopRequest): string | undefined {
+export function socketOptionOf({ config, parsedUrl: url }: HopRequest): string | undefined {
   const { tlsFor, localAddress } = settingsOf(config);
   return tlsFor && url.protocol === 'https:' ? 'tls' : localAddress && 'localAddress';
 }

@@ -44,12 +44,15 @@ const tunnellingAgents = new WeakMap<object, NodeAgent>();
 const openings = new WeakMap<ClientRequest, AbortController>();
 
 /** An HTTP proxy forwards plain HTTP requests. Every other case needs a tunnel. */
-export function isForwarded({ url, proxy }: HopRequest): boolean {
+export function isForwarded({ parsedUrl: url, proxy }: HopRequest): boolean {
   return proxy !== undefined && url.protocol === 'http:' && speaksHttp(proxy.url);
 }
 
 /** The headers of a request that its proxy forwards. */
-export function forwardedHeaders({ headers: given, url }: HopRequest, proxy: ProxyChoice): WireHeaders {
+export function forwardedHeaders(
+  { headers: given, parsedUrl: url }: HopRequest,
+  proxy: ProxyChoice,
+): WireHeaders {
   const headers = { ...given };
   const authorization = authorizationOf(proxy.url);
   if (authorization)
@@ -98,7 +101,7 @@ function limitConnecting({ url, timeout }: ProxyChoice, { handle }: HopRequest):
 
 /** Sets an agent that tunnels on `options`. Returns the name of this proxy's partition of the pool. */
 export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: TunnelledOptions): string {
-  const { config, url, headers } = request;
+  const { config, parsedUrl: url, headers } = request;
   const authorization = headerOf(headers, 'proxy-authorization');
   const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   const userAgent = headerOf(headers, 'user-agent');
@@ -154,8 +157,8 @@ function tunnelling(maker: SocketMaker, secure: boolean): SocketMaker {
       // Node keeps the options for as long as the socket, which outlives its first request.
       delete options[REQUEST];
       const opening = new AbortController();
-      const plainRequest = secure ? undefined : request;
-      const settings = { ...tunnel, lookup, family, plainRequest, signal: opening.signal };
+      const isPlainRequest = !secure && request !== undefined;
+      const settings = { ...tunnel, lookup, family, isPlainRequest, signal: opening.signal };
       const opened = openTunnel(tunnel.proxy, tunnel.target, settings).then((socket) => {
         try {
           return secure ? maker.createConnection.call(this, { ...options, socket })! : socket;

@@ -1,6 +1,8 @@
 import type { Transform } from 'node:stream';
 import type { Zlib, ZlibOptions } from 'node:zlib';
 import { loadZlib } from '../../runtime/builtins';
+import { bare } from '../../runtime/properties';
+import { chunksFrom } from '../../runtime/streams/chunks';
 import { ByteReader, zlibError } from './byte-reader';
 
 /** Decodes one coding, and leaves in `input` whatever follows its data. */
@@ -16,7 +18,7 @@ const SMALLEST_PIECE: number = 64 * 1024;
 /** Runs one compressed stream through zlib, feeding it only when its output has been taken. */
 async function* run(create: CreateEngine, input: ByteReader): AsyncIterable<Uint8Array> {
   let chunk = await input.next();
-  const engine = create({ chunkSize: chunk && chunk.length > 4096 ? LARGEST_PIECE : SMALLEST_PIECE });
+  const engine = create(bare({ chunkSize: chunk && chunk.length > 4096 ? LARGEST_PIECE : SMALLEST_PIECE }));
   let wake: (() => void) | undefined;
   let failure: Error | undefined;
   let busy = false;
@@ -50,17 +52,17 @@ async function* run(create: CreateEngine, input: ByteReader): AsyncIterable<Uint
 }
 
 /** A small gzip member that has arrived whole is cheaper to inflate on the spot than on the thread pool. */
-async function inflateIfSmall(input: ByteReader): Promise<Uint8Array[] | undefined> {
+async function inflateIfSmall(input: ByteReader): Promise<AsyncIterable<Uint8Array> | undefined> {
   const chunk = await input.next();
   if (!chunk) return undefined;
   // If the chunk ends the member, its last four bytes are the decoded size. The limit below holds if not.
   const size = chunk.length < 8 ? Infinity : Buffer.from(chunk.subarray(-4)).readUInt32LE();
   try {
     if (size < SMALLEST_PIECE) {
-      const options = { info: true, chunkSize: size + 64, maxOutputLength: size + 1 };
+      const options = bare({ info: true, chunkSize: size + 64, maxOutputLength: size + 1 });
       const result = loadZlib().inflateRawSync(chunk, options) as unknown as { buffer: Buffer; engine: Zlib };
       input.putBack(chunk.subarray(result.engine.bytesWritten));
-      return result.buffer.length > 0 ? [result.buffer] : [];
+      return result.buffer.length > 0 ? chunksFrom(result.buffer) : chunksFrom();
     }
   } catch {
     // The guess was wrong or the data is bad; streaming it tells which.

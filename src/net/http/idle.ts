@@ -1,24 +1,50 @@
 import type { HopRequest } from '../../core/adapter/transport';
+import { isIdempotent } from '../../core/url/methods';
 import { nextTurn, shortestWait } from '../../runtime/turns';
 import { shortLived } from '../../runtime/short-lived';
 
-/**
- * Calls back once the event loop has read its sockets afresh. A process that was frozen or busy learns only then
- * that a server has closed an idle one. A single immediate can run before that.
- */
-export function afterPoll(callback: () => void): void {
-  // Deno asks the system about its sockets only when it has something to wait for.
-  void (process.versions.deno ? shortestWait() : nextTurn()).then(nextTurn).then(callback);
+// A process that was frozen or busy learns that a server has closed an idle connection only when the event loop
+// next reads its sockets. A request that would be unsafe to resend must not be written before that.
+
+/** Milliseconds. Servers keep an idle connection for longer than this. */
+const LONG_IDLE = 500;
+const HOSTS_KEPT = 1000;
+
+/** When each host last answered, by `Date.now`, which goes on while the machine sleeps. */
+const answeredAt = new Map<string, number>();
+let latestPoll: Promise<void> | undefined;
+
+export function noteAnswer({ parsedUrl }: HopRequest): void {
+  if (answeredAt.size > HOSTS_KEPT) answeredAt.clear();
+  answeredAt.set(parsedUrl.host, Date.now());
 }
 
-/** Lets a pool drop its closed connections first, for a request that could not be resent from one. */
-export function sendAfterPoll<Reply>({ handle }: HopRequest, send: () => Promise<Reply>): Promise<Reply> {
+/**
+ * What a request must wait for before it uses an open connection, if anything. While one request waits,
+ * later ones do too, so that they leave in order.
+ */
+export function pollBefore({ method, parsedUrl }: HopRequest): Promise<void> | undefined {
+  if (isIdempotent(method) || Date.now() - (answeredAt.get(parsedUrl.host) ?? 0) < LONG_IDLE)
+    return latestPoll;
+  // A single immediate can run before the sockets are read. Deno reads them only if it has something to wait for.
+  const poll: Promise<void> = (process.versions.deno ? shortestWait() : nextTurn())
+    .then(nextTurn)
+    .then(() => {
+      if (latestPoll === poll) latestPoll = undefined;
+    });
+  return (latestPoll = poll);
+}
+
+/** Sends at once, or else when the pool has dropped its closed connections. */
+export function sendWhenChecked<Reply>(request: HopRequest, send: () => Promise<Reply>): Promise<Reply> {
+  const poll = pollBefore(request);
+  if (!poll) return send();
   return new Promise((resolve, reject) => {
     let isAborted = false;
-    handle.onAbort = shortLived((reason) => {
+    request.handle.onAbort = shortLived((reason) => {
       isAborted = true;
       reject(reason);
     });
-    afterPoll(() => isAborted || resolve(new Promise((sent) => sent(send()))));
+    void poll.then(() => isAborted || resolve(new Promise((sent) => sent(send()))));
   });
 }

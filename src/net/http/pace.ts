@@ -8,14 +8,25 @@ import { nextTurn } from '../../runtime/turns';
 const JUST_NOW = 1;
 
 let turn: Promise<void> | undefined;
+let endTurn: () => void;
 let latest = 0;
-/** The last request that was answered with no other behind it, and when that was. */
+/** The last request that was answered before a later one had started, and when that was. */
 let lone = 0;
 let loneAnsweredAt = -Infinity;
 
 /** Resolves after the event loop has read all the replies that have arrived. */
 export function afterReplies(): Promise<void> {
-  return (turn ??= nextTurn().then(() => (turn = undefined)));
+  return (turn ??= new Promise((resolve) => {
+    endTurn = resolve;
+    void nextTurn().then(() => resolve((turn = undefined)));
+  }));
+}
+
+/** Writes before the event loop goes on, but after the requests that were waiting to be written. */
+export function writeInOrder(write: () => void): void {
+  if (!turn) return write();
+  void turn.then(write);
+  endTurn();
 }
 
 /** Returns the number to give to `countReply`. */

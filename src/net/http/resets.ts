@@ -1,4 +1,3 @@
-import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import type { HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
@@ -21,9 +20,9 @@ export function takesManyWrites(body: RequestBody | undefined): boolean {
 /**
  * A server that refuses an upload sends a response and closes the connection. Node destroys the socket at the
  * first failed write, before it reads that response. So we leave the failed write pending. The reading side then
- * ends the socket: after the response if there is one, and with an error if not.
+ * ends the socket: after the response if there is one, and with an error if not. Returns a function that undoes this.
  */
-export function readPastFailedWrites(outgoing: ClientRequest, socket: Socket): void {
+export function readPastFailedWrites(socket: Socket): () => void {
   const { _write: write, _writev: writev } = socket;
   const deferHangUp =
     (done: Written): Written =>
@@ -36,10 +35,9 @@ export function readPastFailedWrites(outgoing: ClientRequest, socket: Socket): v
     write.call(socket, chunk, encoding, deferHangUp(done));
   socket._write = deferringWrite;
   if (writev) socket._writev = shortLived((chunks, done) => writev.call(socket, chunks, deferHangUp(done)));
-  // Ahead of Node's own listener, which may hand the socket to the next request.
-  outgoing.prependOnceListener('finish', () => {
+  return () => {
     if (socket._write === deferringWrite) Object.assign(socket, { _write: write, _writev: writev });
-  });
+  };
 }
 
 /** Whether only the end of the connection marks the end of the body. */

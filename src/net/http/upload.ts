@@ -3,9 +3,11 @@ import type { Writable } from 'node:stream';
 import { type AbortHandle, findHeader, type HopRequest } from '../../core/adapter/transport';
 import { filterBody, type RequestBody } from '../../core/body/body';
 import { piecesOf } from '../../core/body/pieced-body';
+import { isSafe } from '../../core/url/methods';
+import { asBuffer } from '../../runtime/buffer';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
-import { afterReplies } from './pace';
+import { afterReplies, writeInOrder } from './pace';
 
 const PIECE: number = 64 * 1024;
 
@@ -21,11 +23,6 @@ export function inPieces(body: RequestBody): RequestBody {
       return rest ? chunk!.subarray(0, PIECE) : chunk;
     });
   });
-}
-
-/** A custom transport may read what it is given with Buffer's methods. */
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 /** Copies a body into a request, with backpressure. If the body fails, the request is destroyed, never ended. */
@@ -55,6 +52,7 @@ export async function pump(
       let flushed = false;
       // Node stops emitting 'drain' once the response is complete, so the write's callback counts too.
       let hasRoom = true;
+      // A custom transport may call Buffer's methods on what it is given.
       hasRoom = destination.write(asBuffer(value), () => {
         flushed = true;
         if (!hasRoom) wake();
@@ -98,5 +96,7 @@ export function upload(outgoing: ClientRequest, request: HopRequest, atOnce: boo
     if (body) outgoing.write(asBuffer(body.whole as Uint8Array));
     outgoing.end();
   } else if (atOnce) sendWhole(outgoing, body);
-  else void afterReplies().then(() => sendWhole(outgoing, body));
+  else if (isSafe(request.method)) void afterReplies().then(() => sendWhole(outgoing, body));
+  // A program may exit without waiting for the answer to a request that changes something.
+  else writeInOrder(() => sendWhole(outgoing, body));
 }

@@ -7,7 +7,7 @@ import type { RequestConfig } from '../../core/types/config';
 export type HttpVersion = 1 | 2 | 'offered';
 
 /** `httpVersion` outranks the settings, which outrank what the adapter usually speaks. */
-export function versionOf({ config, url }: HopRequest, usual: 1 | 2 = 1): HttpVersion {
+export function versionOf({ config, parsedUrl: url }: HopRequest, usual: 1 | 2 = 1): HttpVersion {
   if (config.httpVersion !== undefined) return parseVersion(config);
   const { offersHttp2 } = settingsOf(config);
   if (offersHttp2 == null) return usual;

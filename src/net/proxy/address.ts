@@ -8,6 +8,8 @@ import { readProxyText } from './spellings';
 
 const PROTOCOL = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data|ftp)):$/;
 const TAKES = 'an http, https, socks4, socks4a, socks5, socks5h or pac+ URL, or host:port[:user:password]';
+/** Telling the spellings apart takes more than linear time. */
+const LONGEST_TEXT = 8192;
 const SPELL_OUT =
   'Write one proxy as scheme://user:password@host:port, with the user and password percent-encoded.';
 
@@ -63,6 +65,8 @@ export function parseProxyUrl(
   config?: RequestConfig,
   impliedScheme?: string,
 ): URL {
+  if (text.length > LONGEST_TEXT && !/^\s*pac\+/i.test(text))
+    throw suggest(badOption(source, 'at most 8,192 characters long', text, config), SPELL_OUT);
   const url = readProxyText(text, impliedScheme);
   if (url && PROTOCOL.test(url.protocol)) return url;
   throw suggest(badOption(source, TAKES, text, config), SPELL_OUT);

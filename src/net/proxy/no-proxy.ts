@@ -1,3 +1,4 @@
+import { bytesOfIpv6 } from '../../runtime/ipv6';
 import { portOf } from './address';
 
 /** IPv4 addresses are held as the IPv6 addresses that they map to, so that both spellings are equal. */
@@ -57,16 +58,13 @@ function isLoopback({ name, address }: Host): boolean {
 function parseHost(text: string): Host {
   const url = `http://${text.includes(':') && text[0] !== '[' ? `[${text}]` : text}`;
   const name = withoutFinalDots(!/[@?#\\]/.test(text) && URL.canParse(url) ? new URL(url).hostname : text);
-  if (/^\d+\.\d+\.\d+\.\d+$/.test(name)) {
-    return { name, address: MAPPED + name.split('.').reduce((sum, part) => (sum << 8n) + BigInt(part), 0n) };
-  }
-  if (name[0] !== '[' || !URL.canParse(`http://${name}`)) return { name, address: undefined };
-  const [head, tail = ''] = name
-    .slice(1, -1)
-    .split('::')
-    .map((half) => half.replace(/[^:]+:?/g, (group) => group.replace(':', '').padStart(4, '0')));
-  const digits = head + tail.padStart(32 - head.length, '0');
-  return { name, address: /^[\da-f]+$/.test(digits) ? BigInt(`0x${digits}`) : undefined };
+  if (/^\d+\.\d+\.\d+\.\d+$/.test(name)) return { name, address: MAPPED + numberOf(name.split('.')) };
+  const isIpv6 = /^\[[\da-f:]+]$/.test(name) && URL.canParse(`http://${name}`);
+  return { name, address: isIpv6 ? numberOf(bytesOfIpv6(name.slice(1, -1))) : undefined };
+}
+
+function numberOf(bytes: (string | number)[]): bigint {
+  return bytes.reduce<bigint>((sum, byte) => (sum << 8n) + BigInt(byte), 0n);
 }
 
 function withoutFinalDots(name: string): string {

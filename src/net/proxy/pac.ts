@@ -1,12 +1,12 @@
 import { BoundedMap } from '../../runtime/bounded-map';
-import { loadHttp, loadHttps } from '../../runtime/builtins';
-import { lazy } from '../../runtime/lazy';
 import { proxyFailed } from './failures';
-
-type FindProxy = (url: URL) => Promise<unknown>;
+import { type FindProxy, type Interpreter, interpreterFor } from './pac-interpreter';
+import { checkScriptSize, readScript } from './pac-script';
 
 interface PacFile {
-  resolver: Promise<FindProxy>;
+  resolver?: Promise<FindProxy>;
+  /** The package never frees a compiled script, so one that has not changed is used again. */
+  compiled?: { uri: string; interpreter: Interpreter };
   /** Stops the download. */
   loading: AbortController;
   waiting: number;
@@ -15,6 +15,7 @@ interface PacFile {
 
 const PAC_FILES_KEPT = 16;
 const PAC_FILE_LIFETIME = 60_000;
+const LOADING_SECONDS = 30;
 const SCHEMES = new Map<string, string>([
   ['PROXY', 'http'],
   ['HTTP', 'http'],
@@ -23,8 +24,6 @@ const SCHEMES = new Map<string, string>([
   ['SOCKS5', 'socks5h'],
   ['SOCKS4', 'socks4a'],
 ]);
-
-export const loadProxyAgent: () => typeof import('proxy-agent') = lazy(() => require('proxy-agent'));
 
 const pacFiles = new BoundedMap<string, PacFile>(PAC_FILES_KEPT);
 
@@ -45,13 +44,14 @@ export async function findProxies(
   try {
     // As in browsers, a PAC file does not see the path and query of an https URL.
     const visible = target.protocol === 'https:' ? new URL(target.origin) : target;
-    return parseProxies(String((await (await pac.resolver)(visible)) || 'DIRECT'));
+    return parseProxies(String((await (await pac.resolver!)(visible)) || 'DIRECT'));
   } catch (error) {
     pac.expires = 0;
     const failure = proxyFailed(location, error);
-    // The loader makes up codes from the status, and calls a 404 ENOTFOUND, as if a name had not resolved.
-    const { statusCode, code, syscall } = Object(error);
-    if (statusCode || (code === 'ENOTFOUND' && !syscall)) failure.code = 'ERR_PROXY_TUNNEL';
+    // A missing script must not look like a name that did not resolve, or like a missing upload.
+    const { code, syscall } = Object(error);
+    if (location.protocol === 'pac+file:' || (code === 'ENOTFOUND' && !syscall))
+      failure.code = 'ERR_PROXY_TUNNEL';
     throw failure;
   } finally {
     signal.removeEventListener('abort', leave);
@@ -63,25 +63,34 @@ function pacFileAt(href: string): PacFile {
   const known = pacFiles.get(href);
   if (known && known.expires > Date.now()) return known;
   const loading = new AbortController();
-  const resolver = loadResolver(href, loading.signal);
-  const pac = { resolver, loading, waiting: 0, expires: Date.now() + PAC_FILE_LIFETIME };
+  const pac: PacFile = {
+    compiled: known?.compiled,
+    loading,
+    waiting: 0,
+    expires: Date.now() + PAC_FILE_LIFETIME,
+  };
+  pac.resolver = new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      reject(new Error(`the script did not load in ${LOADING_SECONDS} seconds`));
+      loading.abort();
+    }, LOADING_SECONDS * 1000).unref();
+    void load(pac, href.slice('pac+'.length))
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
   pacFiles.set(href, pac);
   return pac;
 }
 
-/** Under `NODE_USE_ENV_PROXY`, the global agent would fetch the file through the environment's proxy. */
-function downloadAgent(href: string): object | undefined {
-  const { Agent, globalAgent } = href.startsWith('pac+https') ? loadHttps() : loadHttp();
-  const { proxyEnv, ...options } = Reflect.get(globalAgent, 'options') ?? {};
-  return proxyEnv === process.env ? new Agent({ ...options, keepAlive: false }) : undefined;
-}
-
-async function loadResolver(href: string, signal: AbortSignal): Promise<FindProxy> {
-  const PacAgent = await loadProxyAgent().proxies['pac+http'][0]();
-  // The file name shows in a PAC file's errors, and the URL may hold credentials.
-  const options = { signal, filename: 'proxy.pac', agent: downloadAgent(href) };
-  const agent = new PacAgent(href as never, options as object);
-  return (agent as unknown as { getResolver(): Promise<FindProxy> }).getResolver();
+async function load(pac: PacFile, location: string): Promise<FindProxy> {
+  // A data: URL is the script itself.
+  checkScriptSize(location.length);
+  const script = location.startsWith('data:')
+    ? undefined
+    : await readScript(new URL(location), pac.loading.signal);
+  const uri = script ? `data:;base64,${script.toString('base64')}` : location;
+  if (pac.compiled?.uri !== uri) pac.compiled = { uri, interpreter: await interpreterFor(uri) };
+  return pac.compiled.interpreter.getResolver();
 }
 
 function parseProxies(answer: string): (URL | undefined)[] {

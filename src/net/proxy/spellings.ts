@@ -24,11 +24,11 @@ const COLUMNS = form(String.raw`"?${HOST}"?(?<separator>\s*[,;|]\s*|\s+)"?\d+"?(
 /** A `#` that may be part of a password does not start a comment. */
 const COMMENT = /\s#(?:\s.*|[^@]*)$/;
 const SEVERAL_PROXIES =
-  /[\r\n]|:\S+[\s,;]\d+(?:\.\d+){3}:\d|:\d+\/?[\s,;]+(?:\w+:\/\/|\S+@\S+:\d+\/?$|[\w-]+\.[\w.-]+:\d+(?:$|[\s,;:]))/;
+  /[\r\n]|:\S+[\s,;]\d+(?:\.\d+){3}:\d|:\d+\/?[\s,;]+(?:\w+:\/\/|\S[^\s@]*@\S+:\d+\/?$|[\w-]+\.[\w.-]+:\d+(?:$|[\s,;:]))/;
 
 const [OTHER, DOTTED_NAME, IP_ADDRESS] = [0, 1, 2];
 
-/** How surely a field is a host, and not a user name. */
+/** Ranks how likely a field is to be a host, and not a user name. */
 function likeness(field = ''): number {
   if (/^(\d+(\.\d+){3}|\[.*\]|localhost)$/i.test(field)) return IP_ADDRESS;
   return /^[\p{L}\p{N}_-]+(\.[\p{L}\p{N}_-]+)+\.?$/u.test(field) ? DOTTED_NAME : OTHER;

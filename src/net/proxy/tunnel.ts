@@ -1,18 +1,19 @@
-import type { ClientRequest } from 'node:http';
 import type { LookupFunction, Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { ProxyChoice } from '../../core/adapter/transport';
 import { decodeEscapes } from '../../core/url/url';
 import { loadDns, loadEvents, loadNet, loadTls } from '../../runtime/builtins';
-import { lazy } from '../../runtime/lazy';
+import { lazyPackage } from '../../runtime/lazy-package';
 import { LONGEST_TIMER } from '../../runtime/timers';
+import { hideInherited } from '../http/inherited';
+import { bare } from '../../runtime/properties';
 import { boundTo } from './bind';
 import { authorizationOf, destinationOf, hostOf, isPac, portOf, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { requestTunnel } from './handshake';
-import { findProxies, loadProxyAgent } from './pac';
+import { findProxies } from './pac';
 
-const loadSocks = lazy<typeof import('socks')>(() => require('socks'));
+const loadSocks = lazyPackage<typeof import('socks')>(() => require('socks'));
 
 export interface TunnelOptions {
   /** Gives up, and closes whatever has been opened. */
@@ -28,8 +29,8 @@ export interface TunnelOptions {
   family?: number;
   /** The address from which to connect to the proxy. */
   localAddress?: string;
-  /** A plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
-  plainRequest?: ClientRequest;
+  /** Set for a plain HTTP request. If a script picks an HTTP proxy, it is rewritten for that proxy instead of tunnelled. */
+  isPlainRequest?: boolean;
   /** Set for cleartext HTTP/2. The origin's first bytes may arrive with the proxy's reply, and must be kept. */
   originSpeaksFirst?: boolean;
 }
@@ -60,16 +61,15 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
 function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   if (isPac(proxy)) return connectByPac(proxy, target, options);
   if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
-  return (options.plainRequest ? connectToForward : connectByHttp)(proxy, target, options);
+  return (options.isPlainRequest ? connectToForward : connectByHttp)(proxy, target, options);
 }
 
-async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
-  const { signal } = options;
+function dial(proxy: URL, { signal, proxyOptions, localAddress }: TunnelOptions): Socket {
   signal.throwIfAborted();
   const host = hostOf(proxy);
   const settings = {
-    ...options.proxyOptions,
-    ...boundTo(options.localAddress),
+    ...proxyOptions,
+    ...boundTo(localAddress),
     host,
     port: portOf(proxy),
     path: undefined,
@@ -78,37 +78,40 @@ async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): P
   const servername = loadNet().isIP(host) ? undefined : host;
   const socket =
     proxy.protocol === 'https:'
-      ? loadTls().connect({ ...settings, servername, ALPNProtocols: ['http/1.1'] })
-      : loadNet().connect(settings as TcpNetConnectOpts);
+      ? loadTls().connect(hideInherited({ ...settings, servername, ALPNProtocols: ['http/1.1'] }))
+      : loadNet().connect(hideInherited(settings) as TcpNetConnectOpts);
+  return socket.setNoDelay(true);
+}
+
+async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const authorization = authorizationOf(proxy) ?? options.authorization;
   const headers = { 'Proxy-Authorization': authorization, 'User-Agent': options.userAgent };
-  const head = await requestTunnel(socket.setNoDelay(true), proxy, destinationOf(target), headers);
+  const socket = dial(proxy, options);
+  const head = await requestTunnel(socket, proxy, destinationOf(target), headers);
   // Otherwise these bytes are the proxy's own, and must not pass for the origin's.
   if (options.originSpeaksFirst && head.length > 0) socket.unshift(head);
   return socket;
 }
 
-/** Has proxy-agent connect to the HTTP proxy that a script picked, and rewrite the request for it. */
+/**
+ * Connects to the HTTP proxy that a script picked. The request is addressed to it only as it is written to this
+ * socket, so that a later route, which may be DIRECT, never gets the proxy's credentials.
+ */
 async function connectToForward(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
-  const { signal, plainRequest } = options;
+  const socket = dial(proxy, options);
+  await loadEvents()
+    .once(socket, proxy.protocol === 'https:' ? 'secureConnect' : 'connect')
+    .catch((error: unknown) => Promise.reject(proxyFailed(proxy, error)));
   const authorization = authorizationOf(proxy) ?? options.authorization;
-  const Connector = await loadProxyAgent().proxies.http[0]();
-  signal.throwIfAborted();
-  // The credentials go in as a header: the package's own decoding throws on a stray `%`.
-  const headers = authorization ? { 'Proxy-Authorization': authorization } : {};
-  const settings = {
-    ...options.proxyOptions,
-    ...boundTo(options.localAddress),
-    keepAlive: false,
-    headers,
-    signal,
-  };
-  const origin = { host: hostOf(target), port: portOf(target), secureEndpoint: false as const };
-  try {
-    return (await new Connector(proxy.origin as never, settings).connect(plainRequest!, origin)) as Socket;
-  } catch (error) {
-    throw proxyFailed(proxy, error);
-  }
+  const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : '';
+  const { write } = socket;
+  socket.write = ((first: string, encoding: BufferEncoding, done: () => void): boolean => {
+    socket.write = write;
+    const text = Buffer.from(first, encoding).toString('latin1');
+    const addressed = text.replace(/ (.*\r\n)/, (_, rest: string) => ` ${target.origin}${rest}${login}`);
+    return socket.write(addressed, 'latin1', done);
+  }) as Socket['write'];
+  return socket;
 }
 
 /** One event loop turn after the handshake, the SOCKS client emits any extra bytes that it read. This keeps them. */
@@ -121,8 +124,9 @@ async function takeBackHead(socket: Socket): Promise<void> {
   if (head.length > 0) socket.unshift(Buffer.concat(head));
 }
 
-/** Calls proxy-agent's SOCKS client directly: through its agent, a stalled handshake cannot be closed. */
+/** The SOCKS client gets a socket of ours, so that a stalled handshake can be closed. */
 async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+  const { SocksClient } = loadSocks();
   const type = proxy.protocol.startsWith('socks4') ? 4 : 5;
   const resolvesHere = proxy.protocol === 'socks4:' || proxy.protocol === 'socks5:';
   const family = type === 4 ? 4 : options.family;
@@ -136,11 +140,12 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
   );
   const [userId, password] = [proxy.username, proxy.password].map(decodeEscapes);
   try {
-    await loadSocks().SocksClient.createConnection({
+    await SocksClient.createConnection({
       command: 'connect',
-      proxy: { ...server, type, userId, password },
+      proxy: bare({ ...server, type, userId, password }),
       destination: { host, port: portOf(target) },
       existing_socket: socket,
+      timeout: undefined,
     });
     if (options.originSpeaksFirst) await takeBackHead(socket);
     return socket;
@@ -179,7 +184,7 @@ async function connectByPac(pacUrl: URL, target: URL, options: TunnelOptions): P
 
 async function connectDirectly(options: TcpNetConnectOpts & { signal: AbortSignal }): Promise<Socket> {
   options.signal.throwIfAborted();
-  const socket = loadNet().connect({ ...options, noDelay: true });
+  const socket = loadNet().connect(hideInherited({ ...options, noDelay: true }));
   await loadEvents().once(socket, 'connect');
   return socket;
 }

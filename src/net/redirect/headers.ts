@@ -1,5 +1,6 @@
 import { findHeader, type HopRequest, type WireHeaders } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
+import { secretHeaders } from '../../core/secrets/secret-headers';
 
 /** Node's request options, as follow-redirects rewrites them and `beforeRedirect` may change them. */
 export interface NextOptions {
@@ -29,11 +30,9 @@ export function removeHeader(headers: WireHeaders, name: string): void {
 
 /** Decides which of the previous hop's headers go on to `to`, by changing `headers`. */
 export function carryHeaders(headers: WireHeaders, from: HopRequest, to: URL): void {
-  const { sensitiveHeaders } = from.config;
   // follow-redirects lets credentials through to subdomains; we keep them to one origin.
-  if (to.origin !== from.url.origin) {
-    for (const name of ['authorization', 'cookie', ...(sensitiveHeaders ?? [])]) removeHeader(headers, name);
-  }
+  if (to.origin !== from.parsedUrl.origin)
+    for (const name of secretHeaders(headers, from.config)) delete headers[name];
   settingsOf(from.config).carryHeaders?.(headers, from, to);
   removeHeader(headers, 'proxy-authorization');
 }

@@ -1,12 +1,17 @@
 import { basicAuthorization } from '../../core/adapter/request';
-import { findHeader, headerOf, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import {
+  findHeader,
+  headerOf,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+} from '../../core/adapter/transport';
 import { copyConfig, settingsOf } from '../../core/call/context';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { maskProse } from '../../core/errors/secrets';
+import { Masker } from '../../core/secrets/mask';
 import { escapeRawBytes } from '../../core/url/url';
 import { lazy } from '../../runtime/lazy';
-import { lazyWithSpare } from '../../runtime/spare';
 import { hostOf } from '../proxy/address';
 import { carryHeaders, type NextOptions } from './headers';
 import { bare } from '../../runtime/properties';
@@ -22,28 +27,29 @@ const nothing = (): void => {};
 /** The latest request that follow-redirects made on our fake protocol. It makes them synchronously. */
 let asked: { options: NextOptions; respond: (response: object) => void } | undefined;
 
-const loadPackage = lazyWithSpare(() => require('follow-redirects'), 'follow-redirects', { './debug': {} });
+// It loads with the core, because any server can answer with a redirect.
+const followRedirects: { wrap(protocols: object): Redirector } = require('follow-redirects');
 
 /** The package ships no types, so `Redirector` declares the little that is used. */
 const loadRedirector = lazy<Redirector>(() => {
   const protocol = {
     request(options: NextOptions, respond: (response: object) => void): object {
-      // follow-redirects goes on to fill this very object, and to read what it lacks from the prototype.
+      // follow-redirects reuses this object for the next hop, and must not read options from a polluted prototype.
       asked = { options: bare(options), respond };
       return { on: nothing, removeListener: nothing, destroy: nothing };
     },
   };
-  return loadPackage().wrap({ http: protocol, https: protocol });
+  return followRedirects.wrap({ http: protocol, https: protocol });
 });
 
 /** Replays this exchange to follow-redirects, and returns the request that it would send next. */
-function consult(
+function askFollowRedirects(
   request: HopRequest,
   reply: HopResponse,
   remaining: number,
   beforeRedirect: Hook,
 ): NextOptions {
-  const { url, config } = request;
+  const { parsedUrl: url, config } = request;
   let failure: Error | undefined;
   loadRedirector()
     [url.protocol.slice(0, -1)]!.request({
@@ -80,8 +86,8 @@ function maskLocation(failure: Error): Error {
   const cause = failure.cause as NodeJS.ErrnoException | undefined;
   if (cause?.code !== 'ERR_INVALID_URL') return failure;
   for (const error of [failure, cause]) {
-    error.stack &&= maskProse(error.stack);
-    error.message = maskProse(error.message);
+    error.stack &&= new Masker().text(error.stack);
+    error.message = new Masker().text(error.message);
   }
   return failure;
 }
@@ -107,16 +113,27 @@ function toHop(next: NextOptions, from: HopRequest): HopRequest {
   }
   const body = dropsBody ? undefined : from.body;
   const redirectCount = (from.redirectCount ?? 0) + 1;
-  const leftOrigin = from.leftOrigin === true || url.origin !== from.url.origin;
-  return { ...from, method, url, path: next.path, headers, body, config, redirectCount, leftOrigin };
+  const leftOrigin = from.leftOrigin === true || url.origin !== from.parsedUrl.origin;
+  return {
+    ...from,
+    method,
+    url: hrefOf({ parsedUrl: url, path: next.path }),
+    parsedUrl: url,
+    path: next.path,
+    headers,
+    body,
+    config,
+    redirectCount,
+    leftOrigin,
+  };
 }
 
 /** The request that follows a 3xx. Returns `undefined` if `beforeRedirect` stops the redirect. */
 export function nextHop(request: HopRequest, reply: HopResponse, remaining: number): HopRequest | undefined {
   // Only HTTP redirects are followed, not those of a custom protocol.
-  if (!/^https?:$/.test(request.url.protocol)) return undefined;
+  if (!/^https?:$/.test(request.parsedUrl.protocol)) return undefined;
   let stopped = false;
-  const next = consult(request, reply, remaining, (options, response, previous) => {
+  const next = askFollowRedirects(request, reply, remaining, (options, response, previous) => {
     // follow-redirects has read this off a URL, which has no such field but may inherit one.
     if (options.auth === ({} as NextOptions).auth) options.auth = undefined;
     carryHeaders(options.headers, request, new URL(options.href));
@@ -127,7 +144,7 @@ export function nextHop(request: HopRequest, reply: HopResponse, remaining: numb
     if (steerRedirect) stopped = !steerRedirect(options, request, reply.status, call);
     else call();
     // Stopping at a Location that we could not follow, such as an app's own scheme, is no failure.
-    if (stopped) options.protocol = request.url.protocol;
+    if (stopped) options.protocol = request.parsedUrl.protocol;
   });
   return stopped ? undefined : toHop(next, request);
 }

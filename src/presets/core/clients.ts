@@ -1,5 +1,5 @@
 import { Axios as BaseAxios } from '../../core/client/axios';
-import { chooseAdapter } from '../../core/client/get-adapter';
+import { chooseAdapter } from '../../core/feature/choose-adapter';
 import { bindClasses, createChild } from '../../core/client/instance';
 import type { GetAdapter, MergeConfig } from '../../core/client/static-types';
 import { mergeConfigs } from '../../core/config/merge';

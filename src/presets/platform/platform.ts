@@ -3,8 +3,8 @@ import type { Transport } from '../../core/adapter/transport';
 import { withoutPrototype } from '../../core/config/merge';
 import { addDefaultHeaders } from '../../net/http/default-headers';
 import { followRedirects } from '../../net/redirect/follow';
-import { sendOverWire } from '../../net/wire/wire';
-import { fetchTransport } from '../../transports/fetch/fetch';
+import { sendOverWire } from '../../net/send';
+import { nodeFetchTransport } from '../../transports/fetch-bridge/index';
 import { dataTransport } from '../../transports/local/data';
 import { nodeTransport } from '../../transports/node/index';
 import { xhrTransport } from '../../transports/xhr/xhr';
@@ -14,8 +14,8 @@ const STANDARD_MEMBERS = 12;
 
 /** What axios has on Node. */
 export const platform: Platform = {
-  transports: { xhr: xhrTransport, http: nodeTransport, fetch: fetchTransport },
-  transportFor({ url: { protocol } }, network): Transport | undefined {
+  transports: { xhr: xhrTransport, http: nodeTransport, fetch: nodeFetchTransport },
+  transportFor({ parsedUrl: { protocol } }, network): Transport | undefined {
     if (protocol === 'http:' || protocol === 'https:') return network;
     return protocol === 'data:' ? dataTransport : undefined;
   },

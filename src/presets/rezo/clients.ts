@@ -1,7 +1,7 @@
 /* oxlint-disable no-unsafe-declaration-merging -- the features put their members on the prototype */
 import { adopt, Axios as BaseAxios, type AxiosInstance, type WideClient } from '../../core/client/axios';
 import { clientBehind } from '../../core/client/callable';
-import { chooseAdapter } from '../../core/client/get-adapter';
+import { chooseAdapter } from '../../core/feature/choose-adapter';
 import { bindClasses, createChild } from '../../core/client/instance';
 import type { Callable, Verbs } from '../../core/client/signatures';
 import type { AxiosStatic, GetAdapter, MergeConfig } from '../../core/client/static-types';

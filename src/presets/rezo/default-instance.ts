@@ -1,5 +1,5 @@
 import * as statics from './statics';
-import { resolveAdapter } from '../../core/client/get-adapter';
+import { resolveAdapter } from '../../core/feature/choose-adapter';
 import { createSharedInstance } from '../../core/client/instance';
 import type { AxiosStatic } from '../../core/client/static-types';
 import type { AdapterFunction, AxiosAdapter, RezoDefaultOptions } from '../../core/types/config';

@@ -1,8 +1,9 @@
-import { lazy } from '../lazy';
+import { lazyPackage } from '../lazy-package';
+import { bare } from '../properties';
 import type { QueryStyle } from './types';
 
-const loadQs: () => typeof import('qs') = lazy(() => require('qs'));
+const loadQs: () => typeof import('qs') = lazyPackage(() => require('qs'));
 
 export function stringify(fields: unknown, style?: QueryStyle): string {
-  return loadQs().stringify(fields, style);
+  return loadQs().stringify(fields, bare({ ...style }));
 }

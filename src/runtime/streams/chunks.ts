@@ -1,3 +1,5 @@
+import { memberOf } from '../properties';
+
 // Iterators over the chunks of a body. They are written out, because older browsers lack async generators.
 
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -45,7 +47,12 @@ export async function nextChunk(source: AsyncIterator<Uint8Array>): Promise<Uint
   return done ? undefined : value;
 }
 
-/** Tells a source that nobody will read on. Whatever becomes of that is of no interest. */
+/** Tells a source that it will not be read any more, and ignores any failure to close. */
 export function abandon(source: AsyncIterator<unknown> | undefined): void {
   source?.return?.().catch(() => {});
+}
+
+/** An iterator on `Object.prototype` does not count. */
+export function isAsyncIterable(value: object): boolean {
+  return ASYNC_ITERATOR in value && memberOf(value, ASYNC_ITERATOR) !== undefined;
 }

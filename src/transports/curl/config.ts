@@ -32,7 +32,7 @@ export function fileBytes(path: string): string {
 
 /** What to send: the request line and the headers. */
 export function messageSettings(request: HopRequest): Setting[] {
-  const { method, url, path, body, config } = request;
+  const { method, parsedUrl: url, path, body, config } = request;
   if (method === 'CONNECT') throw notSupported('The CONNECT method', ON_CURL, config);
   if (method === 'HEAD' && body) throw notSupported('A HEAD request with a body', ON_CURL, config);
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(method))

@@ -12,6 +12,7 @@ import { hostOf, isPac, portOf } from '../../net/proxy/address';
 import { proxyFailed } from '../../net/proxy/failures';
 import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
 import { fileBytes, ON_CURL, type Setting } from './config';
+import { logsFrames } from './frames';
 import { type FileSetting, originSettings } from './tls';
 
 export interface CurlConnection {
@@ -25,7 +26,7 @@ const KNOWN_AGENT_OPTION =
 
 /** How to reach the server. Throws for an option that curl would bypass. */
 export async function connectionOf(request: HopRequest): Promise<CurlConnection> {
-  const { config, url, proxy } = request;
+  const { config, parsedUrl: url, proxy } = request;
   checkSettings(config);
   if (config.transport) throw notSupported('transport', ON_CURL, config);
   const secure = url.protocol === 'https:' || proxy?.url.protocol === 'https:';
@@ -36,7 +37,7 @@ export async function connectionOf(request: HopRequest): Promise<CurlConnection>
   const family = String(config.family || options.family || boundFamily || '').slice(-1);
   const tls = tlsOf(request);
   const ofOrigin = tls?.contextOptions(options) ?? options;
-  const settings = [versionSetting(request), ...proxySettings(request)];
+  const settings = [...(await versionSettings(request)), ...proxySettings(request)];
   const files: FileSetting[] = [];
   if (secure) settings.push(...tlsSettings(request, options, ofOrigin));
   if (secure && ofOrigin.ca) files.push(['cacert', [ofOrigin.ca].flat().join('\n')]);
@@ -66,14 +67,17 @@ function agentOptions({ config }: HopRequest, secure: boolean): AgentOptions {
   return options;
 }
 
-function versionSetting(request: HopRequest): Setting {
+async function versionSettings(request: HopRequest): Promise<Setting[]> {
   const { config } = request;
   const version = versionOf(request);
-  if (version === 1) return ['http1.1'];
+  if (version === 1) return [['http1.1']];
   const option = Object.keys(config.http2Options ?? {}).find((name) => name !== 'sessionTimeout');
   if (option) throw notSupported(`http2Options.${option}`, ON_CURL, config);
   if (isForwarded(request)) throw notSupported('Cleartext HTTP/2 through an HTTP proxy', ON_CURL, config);
-  return [version === 2 ? 'http2-prior-knowledge' : 'http2'];
+  const setting: Setting = [version === 2 ? 'http2-prior-knowledge' : 'http2'];
+  if (await logsFrames()) return [setting, ['trace-config', 'http/2']];
+  // Where there is a choice, an older curl uses the version on which it notices a cut body.
+  return [version === 2 ? setting : ['http1.1']];
 }
 
 function proxySettings({ proxy, config }: HopRequest): Setting[] {
@@ -114,7 +118,7 @@ function socketSetting(path: string): Setting {
 
 /** Runs `lookup` or `dnsCache` for each name that curl would resolve, and pins curl to the answers. */
 async function addressSettings(
-  { config, url, proxy, handle }: HopRequest,
+  { config, parsedUrl: url, proxy, handle }: HopRequest,
   family: number,
 ): Promise<Setting[]> {
   const resolver = resolverOf(config);

@@ -11,6 +11,7 @@ import { LONGEST_TIMER } from '../../runtime/timers';
 import { messageSettings, ON_CURL } from './config';
 import { connectionOf } from './connection';
 import { curlFailure } from './errors';
+import { checkEnding } from './frames';
 import { type Head, readHead } from './head';
 import { CurlLog } from './log';
 import { type CurlProcess, startCurl } from './process';
@@ -28,7 +29,7 @@ export async function sendCurl(request: HopRequest, signal: AbortSignal): Promis
   const connection = await connectionOf(request);
   connection.settings.push(...message);
   const curl = await startCurl(connection, body !== undefined, signal);
-  handle.request = { method: request.method, path: request.path, host: request.url.hostname };
+  handle.request = { method: request.method, path: request.path, host: request.parsedUrl.hostname };
   if (signal.aborted) curl.kill();
   else signal.addEventListener('abort', curl.kill);
   try {
@@ -72,6 +73,7 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
     yield* output;
     const exit = await exited;
     if (exit !== 0) throw curlFailure(exit, log, request);
+    await checkEnding(head!, log, request);
   }
 
   head = await readHead(curl.heads, Boolean(config.insecureHTTPParser));

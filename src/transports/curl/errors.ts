@@ -45,7 +45,7 @@ const CODES: [exits: number[], code: string, text?: RegExp][] = [
 
 /** Why an exchange ended without a whole reply. `exit` is curl's exit code, or the signal that ended it. */
 export function curlFailure(exit: number | string, log: CurlLog, request: HopRequest): Error {
-  const { proxy, url, body, config } = request;
+  const { proxy, parsedUrl: url, body, config } = request;
   const mismatch = exit === PIN_MISMATCH && tlsOf(request)?.mismatch(log.keyHash ? [log.keyHash] : []);
   if (mismatch) {
     const remedy = `curl compares only the server's own key, and no issuer's. ${mismatch.suggestion}`;

@@ -3,6 +3,7 @@ import type { HopRequest } from '../../core/adapter/transport';
 import { isForwarded } from '../../net/connection/through-proxy';
 
 const TUNNEL_OPEN = /^\* (CONNECT tunnel established|Proxy replied 2\d\d|SOCKS\w+ request granted)/;
+const END_OF_STREAM = /^\* \[HTTP\/2] \[1] <- FRAME\[(DATA|HEADERS), .*\beos=1/;
 const KEY_HASH = /^\* +public key hash: sha256\/\/([\w+/=]+)/;
 
 /**
@@ -15,15 +16,17 @@ export class CurlLog {
   readonly connectFailures: string[] = [];
   /** The hash of the server's key, which curl logs as it checks pins. */
   keyHash: string | undefined;
+  /** Whether the server has ended the HTTP/2 stream in the proper way. */
+  sawEndOfStream = false;
   /** Whether a failure now would be the proxy's. */
   atProxy: boolean;
   readonly #request: HopRequest;
-  readonly #onSent: () => void;
-  #sent = false;
+  readonly #onSending: () => void;
+  #sending = false;
 
-  constructor(stderr: Readable, request: HopRequest, onSent: () => void) {
+  constructor(stderr: Readable, request: HopRequest, onSending: () => void) {
     this.#request = request;
-    this.#onSent = onSent;
+    this.#onSending = onSending;
     this.atProxy = request.proxy !== undefined;
     let rest = '';
     stderr.setEncoding('latin1').on('data', (text: string) => {
@@ -33,17 +36,22 @@ export class CurlLog {
     });
   }
 
+  #isReady(line: string): boolean {
+    return /^\* using HTTP\/(1\.x|2)/.test(line) && (!this.atProxy || isForwarded(this.#request));
+  }
+
   #read(line: string): void {
-    const { handle, url, method, proxy } = this.#request;
+    const { handle, parsedUrl: url, method, proxy } = this.#request;
     if (/^curl: \(\d+\)/.test(line)) this.errorMessage = line;
-    else if (this.#sent) return;
+    else if (this.#sending) this.sawEndOfStream ||= END_OF_STREAM.test(line);
     else if (KEY_HASH.test(line)) this.keyHash = `sha256/${KEY_HASH.exec(line)![1]}`;
-    else if (line.startsWith(`> ${method} `)) {
-      this.#sent = true;
+    // A newer curl reads from the body before it logs the request, so the line before that counts too.
+    else if (line.startsWith(`> ${method} `) || this.#isReady(line)) {
+      this.#sending = true;
       this.atProxy = isForwarded(this.#request);
-      this.#onSent();
+      this.#onSending();
     } else if (/^\* (Immediate )?connect .*fail/.test(line)) this.connectFailures.push(line.slice(2));
-    else if (proxy ? TUNNEL_OPEN.test(line) : line.startsWith('* Connected to ')) {
+    else if (proxy ? TUNNEL_OPEN.test(line) : /^\* (Connected to|ALPN: curl offers) /.test(line)) {
       this.atProxy = false;
       if (url.protocol === 'https:') handle.enter('tls');
     }

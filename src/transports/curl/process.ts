@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, execFile, spawn } from 'node:child_process';
+import { type ChildProcess, type ChildProcessWithoutNullStreams, execFile, spawn } from 'node:child_process';
 import { closeSync, constants, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { suggest } from '../../core/errors/failures';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
+import { bare } from '../../runtime/properties';
 import { fileBytes, formatConfig, type Setting } from './config';
 import type { CurlConnection } from './connection';
 
@@ -25,7 +26,28 @@ const INHERITED = ['PATH', 'LD_LIBRARY_PATH', 'CURL_CA_BUNDLE', 'SSL_CERT_FILE',
 
 const running = new Set<CurlProcess>();
 
-/** If curl outlived this process, it would treat the closed pipe as the end of a complete upload. */
+/** Its input ends only when this process dies. It then kills curl, and removes the folder. */
+const WATCHDOG = `trap '' HUP INT TERM; read line; kill -9 "$1"; rm -rf "$2"`;
+
+export function spawnOptions(): { env: NodeJS.ProcessEnv } {
+  const names = INHERITED.filter((name) => Object.hasOwn(process.env, name));
+  return bare({ env: bare(Object.fromEntries(names.map((name) => [name, process.env[name]]))) });
+}
+
+/**
+ * If this process is killed, curl would take the closed pipe for the end of a whole upload. The watchdog holds
+ * that pipe open too, so curl cannot see an end before it is killed.
+ */
+function startWatchdog(pid: number, folder: string, bodyWriter: number | undefined): ChildProcess {
+  const stdio = ['pipe', 'ignore', 'ignore', bodyWriter ?? 'ignore'] as const;
+  const options = Object.assign(spawnOptions(), { stdio: [...stdio] });
+  return spawn('/bin/sh', ['-c', WATCHDOG, 'sh', String(pid), folder], options);
+}
+
+async function failureToStart(program: string, child: ChildProcess): Promise<unknown> {
+  return explainSpawnFailure(program, await new Promise((resolve) => child.once('error', resolve)));
+}
+
 function killAll(): void {
   for (const curl of running) curl.kill();
 }
@@ -45,7 +67,6 @@ export async function startCurl(
   uploads: boolean,
   signal: AbortSignal,
 ): Promise<CurlProcess> {
-  const env = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
   const folder = mkdtempSync(join(tmpdir(), 'rezo-curl-'));
   const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
   const [headPath, bodyPath] = ['head', 'body'].map((name) => join(folder, name));
@@ -54,6 +75,7 @@ export async function startCurl(
     descriptors.push(openSync(path, mode | constants.O_NONBLOCK));
     return descriptors.at(-1)!;
   };
+  let started: ChildProcess | undefined;
   try {
     const settings: Setting[] = [...connection.settings, ['dump-header', fileBytes(headPath)]];
     if (uploads) settings.push(['upload-file', fileBytes(bodyPath)]);
@@ -66,7 +88,7 @@ export async function startCurl(
       if (option.endsWith('cacert')) settings.push([option.replace('cacert', 'capath'), fileBytes(folder)]);
     }
     const config = formatConfig(settings);
-    await promisify(execFile)('mkfifo', ['-m', '600', headPath, bodyPath], { env }).catch((error) => {
+    await promisify(execFile)('mkfifo', ['-m', '600', headPath, bodyPath], spawnOptions()).catch((error) => {
       throw explainSpawnFailure('mkfifo', error);
     });
     signal.throwIfAborted();
@@ -75,10 +97,13 @@ export async function startCurl(
     // A pipe with no writer reads as ended, so we hold one until curl is gone.
     const headWriter = open(headPath, constants.O_WRONLY);
     const bodyWriter = uploads ? open(bodyPath, constants.O_RDWR) : undefined;
-    const child = spawn('curl', ['-q', '--config', '-'], { env });
-    if (child.pid === undefined) {
-      throw explainSpawnFailure('curl', await new Promise((resolve) => child.once('error', resolve)));
-    }
+    const child = spawn('curl', ['-q', '--config', '-'], spawnOptions());
+    if (child.pid === undefined) throw await failureToStart('curl', child);
+    started = child;
+    const needsWatchdog = uploads || connection.files.length > 0;
+    const watchdog = needsWatchdog ? startWatchdog(child.pid, folder, bodyWriter) : undefined;
+    if (watchdog && watchdog.pid === undefined) throw await failureToStart('sh', watchdog);
+    const dismissWatchdog = (): unknown => watchdog?.kill('SIGKILL');
     const curl: CurlProcess = {
       child,
       heads: new Socket({ fd: headReader, readable: true, writable: false }),
@@ -90,8 +115,10 @@ export async function startCurl(
         removeFolder();
       },
     };
+    curl.upload?.once('finish', dismissWatchdog);
     if (running.add(curl).size === 1) process.on('exit', killAll);
     child.once('exit', () => {
+      dismissWatchdog();
       running.delete(curl);
       if (running.size === 0) process.off('exit', killAll);
       closeSync(headWriter);
@@ -102,6 +129,7 @@ export async function startCurl(
     child.stdin.on('error', () => {}).end(config);
     return curl;
   } catch (error) {
+    started?.kill('SIGKILL');
     for (const descriptor of descriptors) closeSync(descriptor);
     removeFolder();
     throw error;

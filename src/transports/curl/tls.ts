@@ -14,7 +14,11 @@ export interface CurlTls {
 }
 
 /** The client certificate, the pins and the server's name. The passphrase goes to curl through its stdin. */
-export function originSettings({ url }: HopRequest, tls: OriginTls, options: SecureContextOptions): CurlTls {
+export function originSettings(
+  { parsedUrl: url }: HopRequest,
+  tls: OriginTls,
+  options: SecureContextOptions,
+): CurlTls {
   const settings: Setting[] = [];
   const files: FileSetting[] = [];
   const { cert, key, pfx, passphrase = '' } = options;

@@ -1,93 +1,238 @@
+import { findHeader, type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
+import { filterBody, isStream, type RequestBody, toBytes, WholeBody } from '../../core/body/body';
+import { copyConfig } from '../../core/call/context';
+import { isAxiosError } from '../../core/errors/rezo-error';
+import { chooseProxy } from '../../net/connection/choose-proxy';
+import { needsNodeTransport } from '../../net/connection/options';
+import { sendWhenChecked } from '../../net/http/idle';
+import { isBlob } from '../../runtime/kinds';
+import { bare } from '../../runtime/properties';
+import { abandon, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import {
-  type AbortHandle,
-  findHeader,
-  type HopRequest,
-  type UploadStream,
-  type WireHeaders,
-} from '../../core/adapter/transport';
-import { filterBody, type RequestBody } from '../../core/body/body';
-import { hasConnectionSettings } from '../../net/connection/options';
+  givenDispatcher,
+  globalDispatcher,
+  isBareAgent,
+  shouldBypassUndici,
+  withBareAgents,
+} from '../dispatcher/global';
+import { ControlledHandler, DispatchHandler } from '../dispatcher/handler';
+import { dispatchOptionsOf } from '../dispatcher/options';
+import type { Dispatcher, DispatchOptions, Handler } from '../dispatcher/protocol';
+import type { FetchBridge } from '../fetch/fetch';
 import { nodeTransport } from '../node/index';
-import { type DispatchOptions, type Handler, HandlerDriver } from './handler';
+import { InnerHandle } from './inner-handle';
+import { Receiver } from './receiver';
 
-/** Performs fetch's exchange over `node:http` or `node:http2`, which has the connection options that fetch lacks. */
-export async function bridge(
-  request: HopRequest,
-  options: DispatchOptions,
-  handler: Handler,
-  onUpload: (upload: UploadStream) => void,
-): Promise<void> {
-  const outer = request.handle;
-  let aborted = false;
-  const handle: AbortHandle = {
-    onAbort: undefined,
-    request: undefined,
-    stale: false,
-    timed: outer.timed,
-    enter: (phase) => outer.enter(phase),
-    resolved: () => outer.resolved(),
-    sending(upload) {
-      outer.sending?.(upload);
-      onUpload(upload);
-    },
-    sent: () => outer.sent(),
-    abort: (reason) => outer.abort(reason),
-  };
-  const driver = new HandlerDriver(handler, (reason) => {
-    if (aborted) return;
-    aborted = true;
-    handle.onAbort?.(reason);
-  });
+const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
+/** Node's fetch refuses more, and some versions then throw an uncaught error. */
+const MOST_CODINGS = 5;
 
-  try {
-    driver.start();
-    if (aborted) return;
-    const body = bodyOf(request, options, () => aborted);
-    const headers = headersOf(request, options);
-    const response = await nodeTransport.send({ ...request, headers, body, handle });
-    driver.respond(response.status, response.headers, response.statusText);
-    for await (const chunk of response.body) {
-      if (aborted) return;
-      await driver.write(chunk);
+/** Our own copy of a response that fetch is going to decode or to refuse. */
+interface Copy {
+  reply: HopResponse;
+  url: string;
+  isRefused: boolean;
+  receiver: Receiver;
+}
+
+/** A plain request keeps clear of Node's global agents, whose settings do not apply to fetch either. */
+export function sendOverNode(given: HopRequest): Promise<HopResponse> {
+  const request = needsNodeTransport(given) ? given : withBareAgents(given);
+  if (!request.config.transport) return nodeTransport.send(request);
+  return nodeTransport.send({ ...request, config: copyConfig(request.config, { transport: undefined }) });
+}
+
+/**
+ * The dispatcher that we give to Node's fetch. It does each exchange as the `undici` or the `http` adapter would,
+ * with their checks, and gives fetch the response as it was sent.
+ */
+export class Bridge implements Dispatcher, FetchBridge {
+  readonly #request: HopRequest;
+  readonly #overNode: boolean;
+  /** A wrapper around fetch may send the request more than once. */
+  readonly #exchanges: InnerHandle[] = [];
+  #stopsAtRedirect = false;
+  #copy: Copy | undefined;
+
+  constructor(request: HopRequest, hasGetBody: boolean) {
+    this.#request = request;
+    this.#overNode =
+      !givenDispatcher(request.config) &&
+      (hasGetBody || needsNodeTransport(request) || shouldBypassUndici(request));
+  }
+
+  /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
+  get isMockActive(): boolean {
+    return !this.#overNode && this.#dispatcher(false)?.isMockActive === true;
+  }
+
+  fetchOptions({ body, redirect }: RequestInit): RequestInit {
+    // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
+    this.#stopsAtRedirect = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
+    return { dispatcher: this, redirect: this.#stopsAtRedirect ? 'error' : redirect } as RequestInit;
+  }
+
+  abort(reason: Error): void {
+    for (const exchange of this.#exchanges) exchange.stop(reason);
+  }
+
+  afterUpload(callback: () => void): boolean {
+    const latest = this.#exchanges.at(-1);
+    if (latest?.upload) latest.upload.once('close', callback);
+    else callback();
+    return latest !== undefined;
+  }
+
+  /** fetch decodes a body that is cut short without an error, and has no way to leave one encoded. */
+  takeReply(response?: Response): HopResponse | undefined {
+    const copy = this.#copy;
+    const isSame = response ? response.type === 'basic' && response.url === copy?.url : copy?.isRefused;
+    if (!isSame) return this.#dropCopy();
+    if (!response) copy!.receiver.abort(new Error('fetch has refused the response'));
+    return copy!.reply;
+  }
+
+  #dropCopy(): undefined {
+    if (this.#copy) abandon(iteratorOf(this.#copy.reply.body));
+    return (this.#copy = undefined);
+  }
+
+  dispatch(options: DispatchOptions, handler: Handler): boolean {
+    void this.#relay(options, handler);
+    return true;
+  }
+
+  async #relay(options: DispatchOptions, handler: Handler): Promise<void> {
+    const outer = this.#request.handle;
+    const handle = new InnerHandle(outer);
+    this.#exchanges.push(handle);
+    let leave = (reason: Error): void => handle.stop(reason);
+    const receiver = new Receiver(handler, (reason) => leave(reason));
+    try {
+      receiver.start();
+      if (handle.reason) return;
+      outer.enter('connect');
+      const request = this.#requestOf(options, handle);
+      const reply = await (this.#overNode ? sendOverNode(request) : this.#send(request, !handler.onHeaders));
+      let body = wholeBody(reply, handle);
+      const { status } = reply;
+      const coding = reply.headers['content-encoding'];
+      const isOverCoded = coding !== undefined && String(coding).split(',').length > MOST_CODINGS;
+      const isRefused =
+        isOverCoded || status === 407 || (this.#stopsAtRedirect && REDIRECT_STATUSES.includes(status));
+      this.#dropCopy();
+      if (isRefused || coding) {
+        const [theirs, ours] = split(body, handle);
+        leave = () => abandon(iteratorOf(theirs));
+        body = theirs;
+        reply.body = ours;
+        this.#copy = { reply, url: hrefOf(request), isRefused, receiver };
+      }
+      if (isOverCoded) receiver.abort(new Error('The response has too many content codings'));
+      else await receiver.receive(reply, body);
+    } catch (error) {
+      outer.stale = handle.stale;
+      receiver.fail(error);
+      handle.stop(error as Error);
     }
-    if (!aborted) driver.end();
-  } catch (error) {
-    outer.stale = handle.stale;
-    driver.abort(error as Error);
-    driver.fail(error);
+  }
+
+  #dispatcher(isNewer: boolean): Dispatcher {
+    return givenDispatcher(this.#request.config) ?? globalDispatcher(isNewer)!;
+  }
+
+  /** The dispatcher gets a handler of the style that fetch would have given it. */
+  #send(request: HopRequest, isNewer: boolean): Promise<HopResponse> {
+    const dispatcher = this.#dispatcher(isNewer);
+    const isConfigured = givenDispatcher(request.config) !== undefined || !isBareAgent(dispatcher);
+    const dispatch = async (): Promise<HopResponse> => {
+      const handler = new (isNewer ? ControlledHandler : DispatchHandler)(request);
+      dispatcher.dispatch(dispatchOptionsOf(request, handler, isConfigured, true), handler as Handler);
+      // As in axios, undici's own error becomes the cause. Only the default limit on headers is known to us.
+      return handler.response.catch((error: NodeJS.ErrnoException) => {
+        throw !isConfigured && error.code === 'HPE_HEADER_OVERFLOW' ? error : (handler.failure ?? error);
+      });
+    };
+    return sendWhenChecked(request, dispatch);
+  }
+
+  /** What fetch asks for, since a wrapper may have changed any part of our request. */
+  #requestOf(options: DispatchOptions, handle: InnerHandle): HopRequest {
+    const original = this.#request;
+    const { origin, path, method } = options;
+    const headers = bare({ ...options.headers });
+    const request = handle.takeOver({ ...original, path, method, headers });
+    if (origin !== original.parsedUrl.origin) {
+      request.parsedUrl = new URL(origin + path);
+      request.proxy = chooseProxy(request);
+    }
+    // fetch drops the body of a GET.
+    if (options.body || method !== original.method) request.body = bodyOf(options, handle);
+    if (!this.#overNode) return request;
+    // fetch drops these two as well.
+    for (const name of ['host', 'content-length']) {
+      const spelling = findHeader(original.headers, name);
+      const applies = name === 'host' ? request.parsedUrl === original.parsedUrl : request.body;
+      if (applies && spelling && !findHeader(headers, name)) headers[spelling] = original.headers[spelling];
+    }
+    // Node would add these two by itself, but not as fetch spells them.
+    if (!findHeader(headers, 'host')) headers.host = request.parsedUrl.host;
+    if (!needsNodeTransport(request) && !request.freshConnection && !findHeader(headers, 'connection'))
+      headers.connection = 'keep-alive';
+    return request;
   }
 }
 
-/** The headers that fetch sends, since a wrapper may have added some, plus ours that fetch drops. */
-function headersOf(request: HopRequest, { headers: given }: DispatchOptions): WireHeaders {
-  const headers: WireHeaders = Object.create(null);
-  if (!Array.isArray(given)) Object.assign(headers, given);
-  else for (let index = 0; index < given.length; index += 2) headers[given[index]] = given[index + 1];
-  for (const name of ['host', 'content-length']) {
-    const spelling = findHeader(request.headers, name);
-    if (spelling && !findHeader(headers, name)) headers[spelling] = request.headers[spelling];
-  }
-  // Node would add these two by itself, but not as fetch spells them.
-  const { url, config } = request;
-  const agent = url.protocol === 'https:' ? config.httpsAgent : config.httpAgent;
-  const staysOpen =
-    agent?.keepAlive && !hasConnectionSettings(config) && !request.freshConnection && !request.proxy;
-  if (!findHeader(headers, 'host')) headers.host = url.host;
-  if (staysOpen && !findHeader(headers, 'connection')) headers.connection = 'keep-alive';
-  return headers;
-}
-
-/** fetch drops the body of a GET, so in that case the request's own body is used. */
-function bodyOf(
-  { body }: HopRequest,
-  { body: chunks }: DispatchOptions,
-  isAborted: () => boolean,
-): RequestBody | undefined {
-  if (!chunks) return body;
-  const given = { length: body?.length, whole: undefined, replayable: false, open: () => chunks };
+function bodyOf({ body, headers }: DispatchOptions, handle: InnerHandle): RequestBody | undefined {
+  if (!body) return undefined;
+  if (!isStream(body)) return new WholeBody(isBlob(body) ? body : toBytes(body));
+  const declared = findHeader(headers, 'content-length');
+  const length = declared ? Number(headers[declared]) : undefined;
+  const given = {
+    length,
+    whole: undefined,
+    canResend: false,
+    open: () => body as AsyncIterable<Uint8Array>,
+  };
   return filterBody(given, async function* (source): AsyncIterable<Uint8Array> {
     yield* source;
     // fetch ends the chunks of a source that has failed as if they were whole.
-    if (isAborted()) throw new Error('The upload was stopped');
+    if (handle.reason) throw handle.reason;
+  });
+}
+
+/** The body, which fails if the exchange is stopped. fetch would hide an error of ours, so that is reported at once. */
+function wholeBody({ body }: HopResponse, handle: InnerHandle): AsyncIterable<Uint8Array> {
+  const source = iteratorOf(body);
+  return chunksBy(async () => {
+    const { done, value } = await source.next().catch((error: unknown) => {
+      if (isAxiosError(error) && error.code !== 'ERR_BAD_RESPONSE') handle.abort(error);
+      throw error;
+    });
+    if (handle.reason) throw handle.reason;
+    return done ? undefined : value;
+  });
+}
+
+/** Two copies of a body. The exchange is stopped once both have been given up. */
+function split(body: AsyncIterable<Uint8Array>, handle: InnerHandle): AsyncIterable<Uint8Array>[] {
+  const source = iteratorOf(body);
+  const stream = new ReadableStream<Uint8Array>(
+    {
+      async pull(controller): Promise<void> {
+        const { done, value } = await source.next();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: () => handle.stop(new Error('The response was discarded')),
+    },
+    { highWaterMark: 0 },
+  );
+  return stream.tee().map((branch) => {
+    const reader = branch.getReader();
+    return chunksBy(
+      async () => (await reader.read()).value,
+      () => reader.cancel(),
+    );
   });
 }

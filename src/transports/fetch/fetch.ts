@@ -9,7 +9,8 @@ import {
 import { isStream, type RequestBody, toBytes } from '../../core/body/body';
 import { chunksOf } from '../../core/body/streams';
 import { settingsOf } from '../../core/call/context';
-import { notSupported, unreadableBlob } from '../../core/errors/failures';
+import { ownError } from '../../core/call/own-error';
+import { notSupported, unreadableBlob, uploadCutOff } from '../../core/errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import { toFields } from '../../core/headers/axios-headers';
 import {
@@ -20,32 +21,48 @@ import {
   iteratorOf,
   nextChunk,
 } from '../../runtime/streams/chunks';
-import { chooseDispatcher, replaceFetch, runtimeFollowsRedirects } from '../fetch-bridge/choose-dispatcher';
+import { hasSockets } from '../../runtime/host/sockets';
+import { isEdgeRuntime } from '../web/edge';
 import { readAsStub } from './stub';
 import { bare } from '../../runtime/properties';
 
-export const fetchTransport: Transport = { webTypes: true, send };
+/** Stands between Node's fetch and the network for one hop. */
+export interface FetchBridge {
+  fetchOptions(init: RequestInit): RequestInit;
+  abort(reason: Error): void;
+  /**
+   * Calls back once no more of the request's body will be sent, which may be after the response has ended. Returns
+   * `false` if fetch did not use the bridge.
+   */
+  afterUpload(callback: () => void): boolean;
+  /** The reply as it was sent, if fetch has decoded it or, where there is no `response`, refused it. */
+  takeReply(response?: Response): HopResponse | undefined;
+}
 
-async function send(request: HopRequest): Promise<HopResponse> {
+export const fetchTransport: Transport = { webTypes: true, send: sendByFetch };
+
+export async function sendByFetch(request: HopRequest, given?: FetchBridge): Promise<HopResponse> {
+  // This leaves the bridge's code out of the browser builds.
+  const bridge = hasSockets ? given : undefined;
   const { config, handle, method, body } = request;
   const env = bare({ ...config.env }) as { fetch?: typeof fetch; Request?: typeof Request | null };
   const fetcher = env.fetch ?? globalThis.fetch;
   if (typeof fetcher !== 'function') throw notSupported('fetch', 'by this runtime', config);
-  if (!runtimeFollowsRedirects) {
-    const replaced = replaceFetch(request, fetcher);
-    if (replaced) return replaced;
-  }
-  const dispatcher = chooseDispatcher(request, fetcher);
   const bodiless = method === 'GET' || method === 'HEAD';
-  if (body && bodiless && !dispatcher) throw notSupported(`A ${method} body`, 'by this fetch', config);
+  if (body && bodiless && !bridge) throw notSupported(`A ${method} body`, 'by this fetch', config);
 
   const { Request: RequestClass = globalThis.Request } = env;
   const controller = new AbortController();
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
-  const follows = runtimeFollowsRedirects && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect;
+  // A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it.
+  const isServer = hasSockets || isEdgeRuntime();
+  const follows = !isServer && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect;
+  const fetchOptions: RequestInit = { ...config.fetchOptions };
+  // On a server we follow, so that the rules for credentials and cookies apply to each hop.
+  if (isServer && fetchOptions.redirect === 'follow') fetchOptions.redirect = 'manual';
   const init: RequestInit & { duplex?: 'half' } = {
     redirect: follows ? 'follow' : 'manual',
-    ...config.fetchOptions,
+    ...fetchOptions,
     method,
     headers: headerList(request),
     body: bodiless ? undefined : (upload?.stream ?? (body?.whole as BodyInit | undefined)),
@@ -57,34 +74,48 @@ async function send(request: HopRequest): Promise<HopResponse> {
     const mode: unknown = config.withCredentials;
     init.credentials = typeof mode === 'string' ? (mode as RequestCredentials) : mode ? 'include' : 'omit';
   }
-  const extras = { ...withoutRequestFields(config.fetchOptions), ...dispatcher?.fetchOptions(init) };
+  const extras = bare({ ...withoutRequestFields(fetchOptions), ...bridge?.fetchOptions(init) });
   handle.onAbort = (reason) => {
     controller.abort(reason);
-    dispatcher?.abort(reason);
+    // fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body.
+    bridge?.abort(reason);
     upload?.stop();
   };
 
+  const stop = (): void => upload?.stop();
   let response: Response;
   try {
     const url = hrefOf(request);
-    const options = { ...init, ...extras };
+    const options = bare({ ...init, ...extras });
     // `env.Request: null` is for a fetch that takes only a URL and options.
     const outgoing = RequestClass && (handle.request = new RequestClass(url, options));
     handle.enter('response');
     // Frameworks that patch fetch read their own options from the second argument.
     response = await (outgoing ? fetcher(outgoing, extras) : fetcher(url, options));
   } catch (error) {
-    upload?.stop();
+    stop();
+    const refused = bridge?.takeReply();
+    if (refused) return refused;
     throw failureOf(error, request);
   }
 
-  const stop = (): void => upload?.stop();
-  // A server may accept an upload before it has all of it.
-  const onEnd = !runtimeFollowsRedirects && dispatcher ? (): void => dispatcher.afterUpload(stop) : stop;
-  const result = readResponse(response, stop, onEnd);
-  if (runtimeFollowsRedirects || response.redirected) result.url = response.url || undefined;
-  if (!runtimeFollowsRedirects) readAsStub(result, response, config);
-  dispatcher?.restore(result, response);
+  // A server may accept an upload before it has all of it. Only the bridge can then send the rest.
+  const finishUpload = (): void => {
+    if (bridge?.afterUpload(stop)) return;
+    // A mock may leave the body unread. Only a response from the network has this type.
+    if (upload?.isPartlySent && response.ok && response.type === 'basic') handle.abort(uploadCutOff());
+    stop();
+  };
+  const sent = bridge?.takeReply(response);
+  if (sent) {
+    response.body?.cancel().catch(() => {});
+    const source = iteratorOf(sent.body);
+    sent.body = readBody(() => source, finishUpload);
+    return sent;
+  }
+  const result = readResponse(response, stop, finishUpload);
+  if (!hasSockets || response.redirected) result.url = response.url || undefined;
+  if (hasSockets) readAsStub(result, response, config);
   return result;
 }
 
@@ -112,7 +143,7 @@ function readResponse(response: Response, onDiscard: () => void, onEnd: () => vo
     status: response.status,
     statusText: response.statusText,
     headers,
-    body: readBody(response, onEnd),
+    body: readBody(() => iteratorOf(openBody(response)), onEnd),
     discard() {
       onDiscard();
       response.body?.cancel?.().catch(() => {});
@@ -122,22 +153,23 @@ function readResponse(response: Response, onDiscard: () => void, onEnd: () => vo
   });
 }
 
-function readBody(response: Response, onEnd: () => void): Chunks {
+function openBody(response: Response): Chunks {
+  if (isStream(response.body)) return chunksOf(response.body);
+  // A polyfill may have no streams at all, and a stub only text.
+  return chunksFrom(
+    response.body === null
+      ? undefined
+      : async () => toBytes(await (response.arrayBuffer?.() ?? response.text())),
+  );
+}
+
+function readBody(open: () => AsyncIterator<Uint8Array>, onEnd: () => void): Chunks {
   // A field, because webpack's minifier takes a variable here for one that is never set.
   const reading: { source?: AsyncIterator<Uint8Array> } = {};
-  const open = (): Chunks => {
-    if (isStream(response.body)) return chunksOf(response.body);
-    // A polyfill may have no streams at all, and a stub only text.
-    return chunksFrom(
-      response.body === null
-        ? undefined
-        : async () => toBytes(await (response.arrayBuffer?.() ?? response.text())),
-    );
-  };
   const read = async (): Promise<Uint8Array | undefined> => {
     let chunk: Uint8Array | undefined;
     try {
-      return (chunk = await nextChunk((reading.source ??= iteratorOf(open()))));
+      return (chunk = await nextChunk((reading.source ??= open())));
     } finally {
       if (!chunk) onEnd();
     }
@@ -146,27 +178,35 @@ function readBody(response: Response, onEnd: () => void): Chunks {
 }
 
 /** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */
-function failureOf(error: unknown, { config, handle }: HopRequest): unknown {
+function failureOf(error: unknown, request: HopRequest): unknown {
   const { name, message, cause } = (error ?? {}) as Error;
-  if (isAxiosError(cause)) return Object.assign(cause, { request: handle.request });
+  if (isAxiosError(cause))
+    return Object.assign(ownError(cause, request.config) as Error, { request: request.handle.request });
   if ((cause as Error | undefined)?.name === 'NotReadableError') return unreadableBlob(cause);
   if (name !== 'TypeError' || !(cause || /fetch|network|load failed/i.test(message))) return error;
-  return causedBy(new RezoError('Network Error', 'ERR_NETWORK', config, handle.request), cause ?? error);
+  return networkError(cause ?? error, request);
+}
+
+export function networkError(cause: unknown, { config, handle }: HopRequest): Error {
+  return causedBy(new RezoError('Network Error', 'ERR_NETWORK', config, handle.request), cause);
 }
 
 /** A request body as a web stream, read no faster than it is sent. */
 class Upload {
   readonly stream: ReadableStream<Uint8Array>;
+  isPartlySent = false;
   readonly #chunks: AsyncIterator<Uint8Array>;
   #stopped = false;
 
   constructor(body: RequestBody, handle: AbortHandle) {
     this.#chunks = iteratorOf(body.open());
+    let left = body.length ?? Infinity;
     const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
       try {
         const { done, value } = await this.#chunks.next();
         // Closing the stream would pass off part of the body as all of it.
         if (this.#stopped) return controller.error(new Error('The upload was stopped'));
+        this.isPartlySent = !done && (left -= value.length) > 0;
         if (done) return controller.close();
         controller.enqueue(value);
         handle.sent();

@@ -2,17 +2,18 @@ import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node
 import type { Socket } from 'node:net';
 import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../core/adapter/transport';
 import { StreamReader } from '../../core/body/streams';
-import { isIdempotent } from '../../core/url/methods';
 import { connectionOptions, proxyFailure, TCP_KEEP_ALIVE } from '../../net/connection/options';
 import { enforcePins } from '../../net/connection/socket-options';
 import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
-import { afterPoll } from '../../net/http/idle';
+import { pollBefore } from '../../net/http/idle';
 import { followsLoneReply } from '../../net/http/pace';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
+import { carryHeaders, type NextOptions } from '../../net/redirect/headers';
 import { Redirectable } from './redirectable';
+import { onSocketError } from './socket-errors';
 import { replaceSocketTimeout } from './socket-timeout';
 import { bare } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
@@ -28,7 +29,12 @@ function open(
   if (transport) {
     // follow-redirects is the usual custom transport. Its own limit is 10 MB, and it picks an agent for each hop.
     const agents = { http: httpAgent, https: httpsAgent, [options.protocol!.slice(0, -1)]: options.agent };
-    return transport.request(Object.assign(options, { maxBodyLength: Infinity, agents }), respond);
+    const beforeRedirect = (next: NextOptions): void =>
+      carryHeaders(next.headers, request, new URL(next.href));
+    return transport.request(
+      Object.assign(options, { maxBodyLength: Infinity, agents, beforeRedirect }),
+      respond,
+    );
   }
   const protocol = options.protocol === 'https:' ? loadHttps() : loadHttp();
   // Read off the module on each call, because nock and tracing libraries replace it.
@@ -122,7 +128,7 @@ function toReply(
   const status = incoming.statusCode ?? 0;
   const { maxRedirects, transport } = request.config;
   if (maxRedirects !== 0) {
-    incoming.responseUrl ??= hrefOf(request) + request.url.hash;
+    incoming.responseUrl ??= hrefOf(request) + request.parsedUrl.hash;
     incoming.redirects ??= [];
   }
   // A custom transport may have followed redirects, and the last request is the one to show.
@@ -144,7 +150,7 @@ function send(request: HopRequest): Promise<HopResponse> {
     /** Moves to a new connection if the server gave up the pooled one before any byte was written to it. */
     const replaceSocket = (): boolean => {
       const isUnsent = outgoing.reusedSocket && outgoing.headersSent === false;
-      if (isOver || !isUnsent || (isBodyOpen && request.body?.replayable === false)) return false;
+      if (isOver || !isUnsent || (isBodyOpen && request.body?.canResend === false)) return false;
       isOver = true;
       outgoing.destroy();
       handle.enter('connect');
@@ -173,7 +179,7 @@ function send(request: HopRequest): Promise<HopResponse> {
       outgoing.destroy();
       reject(reason);
     });
-    outgoing.on('error', (error: NodeJS.ErrnoException) => {
+    const fail = (error: NodeJS.ErrnoException): void => {
       // Node would end a body of undeclared length cleanly here, as if it were whole.
       if (answer) return void (answer.complete || answer.destroy(error));
       if (isOver || replaceSocket()) return;
@@ -181,10 +187,15 @@ function send(request: HopRequest): Promise<HopResponse> {
       handle.stale = outgoing.reusedSocket && (error.code === 'ECONNRESET' || error.code === 'EPIPE');
       const failure = explainOverflow(error) ?? error;
       reject(request.proxy ? proxyFailure(failure, request) : failure);
-    });
+    };
+    outgoing.on('error', fail);
+    if (config.transport) onSocketError(outgoing, request, fail);
     outgoing.on('information', limitInterimReplies);
+    // It is undone ahead of Node's own listener, which may hand the socket to the next request.
     if (takesManyWrites(request.body))
-      outgoing.once('socket', (socket) => readPastFailedWrites(outgoing, socket));
+      outgoing.once('socket', (socket) =>
+        outgoing.prependOnceListener('finish', readPastFailedWrites(socket)),
+      );
     // Without a listener Node closes the connection and reports nothing.
     const takeover = request.method === 'CONNECT' ? 'connect' : 'upgrade';
     outgoing.on(takeover, (incoming: IncomingMessage, socket: Socket) => {
@@ -200,9 +211,9 @@ function send(request: HopRequest): Promise<HopResponse> {
       if (takesManyWrites(request.body) && !config.transport) handle.sending?.(outgoing);
       upload(outgoing, request, atOnce);
     };
-    if (!outgoing.reusedSocket || isIdempotent(request.method)) return write(followsLoneReply());
-    // Once written, this request could not be resent.
-    afterPoll(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
+    const poll = outgoing.reusedSocket && pollBefore(request);
+    if (!poll) return write(followsLoneReply());
+    void poll.then(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
   });
 }
 

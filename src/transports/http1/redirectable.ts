@@ -31,7 +31,7 @@ export class Redirectable {
   }
 
   get _currentUrl(): string {
-    return hrefOf(this.#request) + this.#request.url.hash;
+    return hrefOf(this.#request) + this.#request.parsedUrl.hash;
   }
 
   get _redirectCount(): number {
@@ -60,7 +60,7 @@ export class Redirectable {
   }
 
   get _options(): object {
-    const { config, path, url } = this.#request;
+    const { config, path, parsedUrl: url } = this.#request;
     const [pathname] = path.split('?');
     const search = path.slice(pathname.length);
     const maxBodyLength = Number(config.maxBodyLength ?? -1);

@@ -1,6 +1,5 @@
 import type { ClientRequest } from 'node:http';
 import type { TLSSocket } from 'node:tls';
-import type { Attempt } from '../../core/adapter/attempt';
 import type { HopRequest } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { timeoutError } from '../../core/errors/failures';
@@ -31,7 +30,7 @@ export function replaceSocketTimeout(
   outgoing.setTimeout?.(timeout, () => {
     const socket = outgoing.socket as (TLSSocket & { secureConnecting?: boolean }) | null;
     // The attempt's timer knows which phase of connecting to name, and what may stand in for a late reply.
-    if (isAnswered() || socket?.connecting || socket?.secureConnecting || (handle as Attempt).rescue) return;
+    if (isAnswered() || socket?.connecting || socket?.secureConnecting || handle.rescue) return;
     handle.abort(timeoutError(config, timeout, 'response'));
   });
 }

@@ -16,7 +16,7 @@ const BLOCK_OVERHEAD = 17;
 const FIELD_OVERHEAD = 12;
 
 export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
-  const { headers, method, path, url, proxy, config } = request;
+  const { headers, method, path, parsedUrl: url, proxy, config } = request;
   const { validateHeaderName, validateHeaderValue } = loadHttp();
   const listed = (headerOf(headers, 'connection') ?? '').split(',').map((name) => name.trim().toLowerCase());
   const own: OutgoingHttpHeaders = bare({});

@@ -1,15 +1,15 @@
 import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
+import { ownError } from '../../core/call/own-error';
 import { copyError, notReplayable, notSupported, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
-import { isIdempotent } from '../../core/url/methods';
 import { proxyFailure } from '../../net/connection/options';
-import { sendAfterPoll } from '../../net/http/idle';
+import { sendWhenChecked } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
 import { bare, defineValue } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
-import { httpTransport } from '../http1/http1';
+import { sendHttp1 } from './fallback';
 import { requestHeadersOf, responseHeadersOf } from './headers';
 import {
   type Connection,
@@ -40,14 +40,13 @@ export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Pr
   const { config } = request;
   const bypassed = bypassedOption(request);
   if (bypassed && requiresHttp2) throw notSupported(bypassed, 'over HTTP/2', config);
-  if (bypassed) return httpTransport.send(request);
+  if (bypassed) return sendHttp1(request, bypassed);
   const route = sessionRouteOf(request);
-  if (!requiresHttp2 && lacksHttp2(route)) return httpTransport.send(request);
+  if (!requiresHttp2 && lacksHttp2(route)) return sendHttp1(request);
 
   const headers = requestHeadersOf(request);
-  if (isIdempotent(request.method) || !hasConnection(route))
-    return exchange(request, route, headers, requiresHttp2);
-  return sendAfterPoll(request, () => exchange(request, route, headers, requiresHttp2));
+  if (!hasConnection(route)) return exchange(request, route, headers, requiresHttp2);
+  return sendWhenChecked(request, () => exchange(request, route, headers, requiresHttp2));
 }
 
 async function exchange(
@@ -56,7 +55,7 @@ async function exchange(
   headers: OutgoingHttpHeaders,
   requiresHttp2: boolean,
 ): Promise<HopResponse> {
-  const { config, url } = request;
+  const { config, parsedUrl: url } = request;
   for (let refusals = 0; ;) {
     const pending = new StreamRequest(request, headers);
     const outcome = await pending.run(route);
@@ -67,11 +66,11 @@ async function exchange(
       throw suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
     }
     // The server has not acted on the request, so it is safe to repeat whatever its method.
-    if (request.body?.replayable === false)
+    if (request.body?.canResend === false)
       throw notReplayable('on another connection', config, undefined, streamFailure(REFUSED));
     if (outcome === 'refused' && ++refusals > MOST_REFUSALS) throw streamFailure(REFUSED);
     request.handle.enter('connect');
-    if (outcome === 'not offered') return httpTransport.send(request);
+    if (outcome === 'not offered') return sendHttp1(request);
   }
 }
 
@@ -119,11 +118,12 @@ class StreamRequest implements PendingRequest {
   fail(error: Error): void {
     // All the waiting requests get the same failure, and each adds its own config to it.
     if (!(error instanceof RezoError)) return this.#reject(error);
-    this.#reject(proxyFailure(copyError(error, error.config, error.request, error.response), this.request));
+    const own = ownError(error, this.request.config) as RezoError;
+    this.#reject(proxyFailure(copyError(own, own.config, own.request, own.response), this.request));
   }
 
   start(connection: Connection): void {
-    const { body, handle, url } = this.request;
+    const { body, handle, parsedUrl: url } = this.request;
     // `close` ends the upload before it resets the stream, so the server would take a partial body as complete.
     const uploading = body && new AbortController();
     const reused = connection.hasAnswered;

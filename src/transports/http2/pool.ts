@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
+import { limitIdlePools } from '../../net/connection/idle-pools';
 import { hungUp } from '../../net/http/resets';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { nextTurn } from '../../runtime/turns';
@@ -46,6 +47,10 @@ export function connectionFor(route: SessionRoute): Connection {
   if (!connection || connection.isLost) connections.set(route.key, (connection = new Connection(route)));
   connection.idleLimit = route.idleLimit;
   return connection;
+}
+
+function limitIdleSession(key: string): void {
+  limitIdlePools(`http2 ${key}`, () => connections.get(key)?.closeIfIdle());
 }
 
 /** One session and the requests that wait for it. Cancelling one request does not affect the others. */
@@ -122,6 +127,10 @@ export class Connection {
   /** Takes no more requests, and closes when those in flight are done. */
   retire(): void {
     this.#dropWaiting((pending) => pending.resend(this.resendReason));
+  }
+
+  closeIfIdle(): void {
+    if (this.#active === 0 && this.#waiting.size === 0) this.retire();
   }
 
   /** Sends the waiting requests, and later ones, over HTTP/1.1. */
@@ -202,6 +211,7 @@ export class Connection {
     if (!this.#retired && this.#capacity && this.idleLimit > 0) {
       this.#session!.unref();
       this.#idleTimer = setTimeout(() => this.retire(), this.idleLimit).unref();
+      if (this.#route.hasFunction) limitIdleSession(this.#route.key);
       return;
     }
     this.#leavePool();

@@ -24,8 +24,8 @@ export interface SessionRoute extends Route<SessionOptions> {
 
 const SESSION_TIMEOUT = 1000;
 
-/** An option that makes connections in its own way, which an HTTP/2 session would go around. */
-export function bypassedOption({ config, url, proxy }: HopRequest): string | undefined {
+/** An option that makes connections in its own way, which an HTTP/2 session would ignore. */
+export function bypassedOption({ config, parsedUrl: url, proxy }: HopRequest): string | undefined {
   if (config.transport) return 'transport';
   if (config.http2Options?.createConnection)
     return proxy || config.socketPath
@@ -41,7 +41,7 @@ export function bypassedOption({ config, url, proxy }: HopRequest): string | und
 }
 
 export function sessionRouteOf(request: HopRequest): SessionRoute {
-  const { config, url, proxy } = request;
+  const { config, parsedUrl: url, proxy } = request;
   const idleLimit = idleLimitOf(request);
   const { profile, keepAlive } = settingsOf(config);
   const agent = agentFor(config, url.protocol === 'https:');

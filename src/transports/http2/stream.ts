@@ -32,7 +32,7 @@ export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'):
   return Object.assign(new Error(message), { code });
 }
 
-/** Node resets a stream whose headers are too large with the code that a server uses to ask for less load. */
+/** This reset code has two causes: the server asks for less load, or Node found the response headers too large. */
 export function overloadError(cause: Error, config: RequestConfig): Error {
   const { maxHeaderListPairs = 128, settings } = (config.http2Options ?? {}) as SessionOptions;
   const limits = `${maxHeaderListPairs} fields or ${settings?.maxHeaderListSize ?? 65_535} bytes`;
@@ -40,6 +40,19 @@ export function overloadError(cause: Error, config: RequestConfig): Error {
     RezoError.from(cause, undefined, config),
     `Either the server wants fewer requests, or its headers exceed ${limits}: raise maxHeaderListPairs or settings.maxHeaderListSize in http2Options.`,
   );
+}
+
+/**
+ * Calls back if the server ends the stream properly. Node also ends the data when a stream is reset or its connection
+ * is lost. The server's END_STREAM differs in only one way: it arrives while the stream is still open.
+ */
+export function onEndStream(stream: ClientHttp2Stream, callback: () => void): void {
+  const { push } = stream;
+  stream.push = shortLived((chunk: Uint8Array | null): boolean => {
+    // Bun marks a stream as closed only afterwards, but has set its reset code by now.
+    if (chunk === null && !stream.closed && !stream.destroyed && !stream.rstCode) callback();
+    return push.call(stream, chunk);
+  });
 }
 
 /** A response body that ends cleanly only if the server said that it was whole. */
@@ -53,14 +66,7 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
   constructor(stream: ClientHttp2Stream, connection: { readonly isLost: boolean }) {
     this.#connection = connection;
     this.#stream = stream;
-    // Node also ends the data when a stream is reset or its connection is lost. The server's END_STREAM differs in
-    // only one way: it arrives while the stream is still open.
-    const { push } = stream;
-    stream.push = shortLived((chunk: Uint8Array | null): boolean => {
-      // Bun marks a stream as closed only afterwards, but has set its reset code by now.
-      if (chunk === null && !stream.closed && !stream.destroyed && !stream.rstCode) this.#whole = true;
-      return push.call(stream, chunk);
-    });
+    onEndStream(stream, () => (this.#whole = true));
     const wake = (): void => this.#wake?.();
     stream.on('readable', wake).on('close', wake);
     stream.on('error', (error) => (this.#error ??= error));

@@ -15,7 +15,7 @@ function percentDecode(text: string): Buffer {
   return bytes.subarray(0, length);
 }
 
-function parse({ url, config }: HopRequest): { mediaType: string; bytes: Buffer } {
+function parse({ parsedUrl: url, config }: HopRequest): { mediaType: string; bytes: Buffer } {
   const text = url.href.slice('data:'.length);
   const comma = text.indexOf(',');
   const parts = text.slice(0, comma).split(';');

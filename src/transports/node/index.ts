@@ -1,5 +1,4 @@
-import type { SendHop } from '../../core/adapter/contract';
-import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
+import type { HopRequest, HopResponse, SendHop, Transport } from '../../core/adapter/transport';
 import { versionOf } from '../../net/http/version';
 import { bare } from '../../runtime/properties';
 import { httpTransport } from '../http1/http1';

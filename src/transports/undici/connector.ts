@@ -5,13 +5,13 @@ import type { Route } from '../../net/connection/route';
 import { proxyTimedOut } from '../../net/proxy/failures';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { LONGEST_TIMER } from '../../runtime/timers';
-import type { UndiciHandler } from './handler';
+import type { DispatchHandler } from '../dispatcher/handler';
 
 /** The request for which a connection is opened. */
 export interface Dispatched {
   request: HopRequest;
   route: Route;
-  handler: UndiciHandler;
+  handler: DispatchHandler;
 }
 
 const SESSIONS_KEPT = 100;

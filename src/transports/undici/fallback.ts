@@ -5,7 +5,7 @@ import { hasConnectionSettings } from '../../net/connection/options';
 import { takesManyWrites } from '../../net/http/resets';
 import { versionOf } from '../../net/http/version';
 import { isPac } from '../../net/proxy/address';
-import { withBareAgents } from '../fetch-bridge/default-dispatcher';
+import { withBareAgents } from '../dispatcher/global';
 import { nodeTransport } from '../node/index';
 
 const IS_BUN: boolean = 'bun' in process.versions;
@@ -19,7 +19,7 @@ export function hasOwnRoute({ config, proxy }: HopRequest): boolean {
 /** Names what the request needs that only `node:http` or `node:http2` has. */
 export function reasonToFallBack(request: HopRequest, isRouted: boolean): string | undefined {
   const { config, proxy } = request;
-  const secure = request.url.protocol === 'https:';
+  const secure = request.parsedUrl.protocol === 'https:';
   // Bun puts a stand-in, which cannot dispatch, in the package's place.
   if (IS_BUN) return 'Bun';
   if (config.transport) return 'transport';
@@ -40,7 +40,7 @@ export function reasonToFallBack(request: HopRequest, isRouted: boolean): string
 }
 
 /** Names what undici would send, but at the risk of a lost answer or a hang. */
-export function weaknessFor({ body }: HopRequest): string | undefined {
+export function riskInUndici({ body }: HopRequest): string | undefined {
   // undici can lose an answer that comes in mid-upload, and cuts a stream off after one that it gets.
   if (takesManyWrites(body)) return 'a streamed or large body';
   // It waits for an immediate before it reuses a connection, and a fake clock runs none.

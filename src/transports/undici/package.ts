@@ -1,7 +1,7 @@
 import { missingPeer } from '../../core/errors/failures';
-import { lazy } from '../../runtime/lazy';
+import { lazyPackage } from '../../runtime/lazy-package';
 
-export const loadUndici: () => typeof import('undici') = lazy(() => {
+export const loadUndici: () => typeof import('undici') = lazyPackage(() => {
   try {
     return require('undici');
   } catch (cause) {

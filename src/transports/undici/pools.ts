@@ -2,15 +2,18 @@ import type { Socket } from 'node:net';
 import type { Client, Dispatcher } from 'undici';
 import type { HopRequest } from '../../core/adapter/transport';
 import { agentFor } from '../../net/connection/agents';
+import { limitIdlePools } from '../../net/connection/idle-pools';
 import { idleLimitOf } from '../../net/connection/options';
 import { inheritOptions, routeOf } from '../../net/connection/route';
 import { isForwarded } from '../../net/connection/through-proxy';
 import { connect, type Dispatched } from './connector';
-import type { UndiciHandler } from './handler';
+import type { DispatchHandler } from '../dispatcher/handler';
+import type { DispatchOptions } from '../dispatcher/protocol';
 import { loadUndici } from './package';
 import { shortLived } from '../../runtime/short-lived';
+import { bare } from '../../runtime/properties';
 
-// undici's Pool is a list of Clients, and so is each of these. Its own would not do: it does not tell a connector
+// We keep our own pools of undici's Clients. undici's Pool does not suit us: it does not tell a connector
 // which request is waiting, and it opens a second connection for a request that follows another at once.
 
 /** As Node does, we give a connection up this long before the time that its server announces. */
@@ -38,14 +41,17 @@ class Connection {
 
   constructor(key: string, origin: string, idleLimit: number | undefined) {
     this.#key = key;
-    this.#client = new (loadUndici().Client)(origin, {
-      ...keepAliveOptions(idleLimit),
-      connect: (_where, callback) =>
-        void connect(this.#current!).then(
-          (socket) => callback(null, (this.#socket = socket.once('close', () => this.#leave()))),
-          (error: Error) => callback(error, null),
-        ),
-    });
+    this.#client = new (loadUndici().Client)(
+      origin,
+      bare<Client.Options>({
+        ...keepAliveOptions(idleLimit),
+        connect: (_where, callback) =>
+          void connect(this.#current!).then(
+            (socket) => callback(null, (this.#socket = socket.once('close', () => this.#leave()))),
+            (error: Error) => callback(error, null),
+          ),
+      }),
+    );
   }
 
   static take(key: string): Connection | undefined {
@@ -55,18 +61,27 @@ class Connection {
     return connection;
   }
 
-  dispatch(options: Dispatcher.DispatchOptions, dispatched: Dispatched): void {
+  dispatch(options: DispatchOptions, dispatched: Dispatched): void {
     this.#current = dispatched;
-    dispatched.handler.release = shortLived(() => this.#release());
-    this.#client.dispatch(options, dispatched.handler as Dispatcher.DispatchHandler);
+    dispatched.handler.returnToPool = shortLived(() => this.#returnToPool());
+    this.#client.dispatch(
+      options as Dispatcher.DispatchOptions,
+      dispatched.handler as Dispatcher.DispatchHandler,
+    );
   }
 
-  #release(): void {
+  static #limitIdle(key: string): void {
+    limitIdlePools(`undici ${key}`, () => pools.get(key)?.forEach((each) => each.#socket!.destroy()));
+  }
+
+  #returnToPool(): void {
+    const hasFunction = this.#current?.route.hasFunction;
     this.#current = undefined;
     if (this.#socket?.destroyed !== false) return;
     const idle = pools.get(this.#key);
     if (idle) idle.push(this);
     else pools.set(this.#key, [this]);
+    if (hasFunction) Connection.#limitIdle(this.#key);
   }
 
   #leave(): void {
@@ -79,13 +94,13 @@ class Connection {
 /** With `usesAgent`, the socket also gets the options of the agent that `node:http` would use, such as a `ca`. */
 export function dispatchOnRoute(
   request: HopRequest,
-  options: Dispatcher.DispatchOptions,
-  handler: UndiciHandler,
+  options: DispatchOptions,
+  handler: DispatchHandler,
   usesAgent: boolean,
 ): void {
   const forwarder = isForwarded(request) ? request.proxy!.url : undefined;
   const agent = usesAgent
-    ? agentFor(request.config, (forwarder ?? request.url).protocol === 'https:')
+    ? agentFor(request.config, (forwarder ?? request.parsedUrl).protocol === 'https:')
     : undefined;
   const route = routeOf(request, inheritOptions([agent?.options]), forwarder);
   const idleLimit = idleLimitOf(request);

@@ -1,6 +1,7 @@
 import type { HopRequest, HopResponse, Transport } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
 import { abandon, iteratorOf } from '../../runtime/streams/chunks';
+import { isEdgeRuntime } from './edge';
 
 /** Reads a streamed body into a Blob, for a runtime that cannot send one as it comes. */
 export async function collect(body: RequestBody, { handle }: HopRequest): Promise<Blob> {
@@ -17,16 +18,11 @@ export async function collect(body: RequestBody, { handle }: HopRequest): Promis
   return new Blob(chunks);
 }
 
-/** Pages and their workers stream an upload only over HTTP/2, and only in some browsers. Edge runtimes always can. */
-function streamsUploads(): boolean {
-  return typeof XMLHttpRequest === 'undefined' && !('importScripts' in globalThis);
-}
-
-/** fetch tells nothing of a whole body's progress, so the answer to it counts as its completion. */
+/** fetch reports no upload progress, so we report the upload as complete when the response arrives. */
 export function withWholeUploads(transport: Transport): Transport {
   async function send(request: HopRequest): Promise<HopResponse> {
     const { body } = request;
-    if (!body || body.whole || (!body.metered && streamsUploads())) return transport.send(request);
+    if (!body || body.whole || (!body.metered && isEdgeRuntime())) return transport.send(request);
     const whole = body.metered?.whole ?? (await collect(body, request));
     const reply = await transport.send({ ...request, body: { ...body, whole } });
     const progress = body.metered?.progress();

@@ -57,7 +57,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
 
 /** The URL as the program wrote it, with the params that `path` has gained. */
 function urlOf(request: HopRequest): string {
-  const { url, path } = request;
+  const { parsedUrl: url, path } = request;
   const written = writtenUrls.get(url);
   if (written === undefined) return hrefOf(request);
   return buildURL(written, path.slice((url.pathname + url.search).length + 1), String);
@@ -100,7 +100,7 @@ function report(progress: Progress | undefined, event: ProgressEvent): void {
 
 /** Resolves when the headers arrive, with a body that waits for the end. */
 function watch(xhr: XMLHttpRequest, request: HopRequest, type: string): Promise<HopResponse> {
-  const { config, handle, body, url } = request;
+  const { config, handle, body, parsedUrl: url } = request;
   const download = progressOf(request, 'download');
   // The progress of a stream has been reported while it was collected.
   const upload = !body || body.metered ? progressOf(request, 'upload') : undefined;
@@ -120,7 +120,7 @@ function watch(xhr: XMLHttpRequest, request: HopRequest, type: string): Promise<
     report(upload, event);
   };
   const onAllSent = (): void => upload?.finish();
-  // Simple mocks take no listeners, and one on `upload` costs a request to another origin a preflight.
+  // We listen only if needed: simple mocks take no listeners, and one on `upload` forces a CORS preflight.
   const listen = (method: 'addEventListener' | 'removeEventListener'): void => {
     if (download) xhr[method]?.('progress', onReceived as EventListener);
     if (!upload) return;
@@ -151,7 +151,7 @@ function watch(xhr: XMLHttpRequest, request: HopRequest, type: string): Promise<
       // After the headers, `timeout` limits only silence.
       if (timeout) xhr.timeout = isReceiving ? 0 : timeout;
       if (isReceiving && status) onHeaders();
-      // A failure is announced after this event, and comes first.
+      // An error event follows this one, and must be handled first.
       if (readyState === 4 && !hasLoadEnd) setTimeout(finished);
     };
     xhr.onabort = aborted;

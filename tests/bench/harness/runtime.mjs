@@ -10,7 +10,7 @@ import { projectRoot } from './programs.mjs';
 
 /** Several of these need Node 22, so they cannot be devDependencies. A plugin must sit beside its host. */
 const CURRENT = {
-  axios: '1.22.0',
+  axios: createRequire(import.meta.url)('../../../package.json').devDependencies.axios,
   got: '16.3.2',
   ky: '2.2.0',
   undici: '8.14.1',

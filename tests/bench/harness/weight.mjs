@@ -41,8 +41,9 @@ async function bundledSize(contents) {
   return gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
 }
 
+const HELPERS = ['checkOption', 'defineFeature', 'isFinal', 'isPublicAddress', 'resend'];
 /** A capital marks a class. */
-const isFeature = (name) => /^[a-z]/.test(name) && name !== 'defineFeature';
+const isFeature = (name) => /^[a-z]/.test(name) && !HELPERS.includes(name);
 
 /** `clients` has whole bundles. `features` has what each adds to `rezo/core`, with the features that it requires. */
 export async function measureBundles() {

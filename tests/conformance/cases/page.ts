@@ -97,6 +97,9 @@ add("sends a Blob under the caller's type, or else its own", async ({ client, at
     'data.headers.content-type': 'text/y',
   });
   has(await client.put(at('echo'), blob), { 'data.headers.content-type': 'text/x' });
+  const hooks = { beforeRequest: [(config) => void (config.data = blob)] };
+  for (const replaced of ['a', new Blob(['a'], { type: 'text/z' })])
+    has(await client.put(at('echo'), replaced, { hooks }), { 'data.headers.content-type': 'text/x' });
 });
 
 add('sends a RezoFormData with bytes, names and types', async ({ rezo, client, at }) => {

@@ -39,15 +39,11 @@ for (const responseType of ['arraybuffer', 'arrayBuffer', 'buffer', 'auto']) {
   });
 }
 
-add(
-  'reads a Blob and FormData',
-  async ({ client, at }) => {
-    const url = at('reply', { text: 'a=1', 'h-content-type': 'application/x-www-form-urlencoded' });
-    equal(await (await client(url, { responseType: 'blob' })).data.text(), 'a=1');
-    equal((await client(url, { responseType: 'formdata' })).data.get('a'), '1');
-  },
-  'webTypes',
-);
+add('reads a Blob and FormData', async ({ client, at }) => {
+  const url = at('reply', { text: 'a=1', 'h-content-type': 'application/x-www-form-urlencoded' });
+  equal(await (await client(url, { responseType: 'blob' })).data.text(), 'a=1');
+  equal((await client(url, { responseType: 'formdata' })).data.get('a'), '1');
+});
 
 add(
   'reads a stream, which fails when cut or too large',

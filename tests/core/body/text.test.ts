@@ -18,9 +18,27 @@ describe.each(adapters)('text over %s', (adapter) => {
     ['euc-kr', '8c63b9e6b0a2c7cf', '똠방각하'],
     ['gb2312', 'd6d0a2e395328236', '中€𠀀'],
     ['koi8-u', 'aeb4', 'ўЄ'],
+    ['big5', 'a4a48740', '中䏰'],
+    ['ibm866', '801a7f', 'А\x1a\x7f'],
+    ['windows-1255', 'e0ca', 'א\u05ba'],
+    ['UTF-16LE', '48006900', 'Hi'],
+    ['utf-16be', '00480069', 'Hi'],
+    ['utf-16', '604f7d59', '你好'],
+    ['utf-32le', '4800000069000000', 'Hi'],
+    ['utf-32', 'fffe00004800000069000000', 'Hi'],
+    ['ISO-2022-JP', '1b2442467c4b5c1b2842', '日本'],
+    ['base64', '61ff', 'a\ufffd'],
     ['no-such-charset', '61ff', 'a\ufffd'],
   ])('the charset %s is decoded as browsers decode it', async (charset, hex, text) => {
     expect(await read(hex, `; charset=${charset}`)).toBe(text);
+  });
+
+  test.each([
+    ['utf-16', '{"a":"é"}'],
+    ['utf-16', '<a/>\n'],
+    ['iso-2022-jp', '日本'],
+  ])('UTF-8 that cannot be the declared %s stays UTF-8', async (charset, text) => {
+    expect(await read(Buffer.from(text).toString('hex'), `; charset=${charset}`)).toBe(text);
   });
 
   test('a charset inside another parameter does not count', async () => {

@@ -77,6 +77,41 @@ describe.each(wires)('on %s', (adapter) => {
     expect(server.requests[0].headers['x-amz-security-token']).toBe(KEYS.sessionToken);
   });
 
+  test('an S3 key that a URL parser would rewrite is refused, unless it is escaped', async () => {
+    const { api, server } = await setUp(adapter, 's3');
+    const keys = [
+      'logs/../a',
+      './a',
+      'logs/%2E%2e/a',
+      'a/.',
+      'a/..?acl',
+      'logs\\a',
+      'a\tb',
+      'a\n',
+      'a ',
+      'a#1',
+      'a\ud800',
+    ];
+    for (const key of keys) {
+      for (const call of [
+        () => api.put(`/bucket/${key}`, 'x'),
+        () => api.put('', 'x', { baseURL: `${server.url}/bucket/${key}` }),
+        () => api.download(`/bucket/${key}`, join(temporaryFolder(), 'a')),
+        () => api.fetch(`/bucket/${key}`, { method: 'DELETE' }).catch(({ cause }) => Promise.reject(cause)),
+      ])
+        expect((await failureOf(call())).message).toContain('would name another object');
+    }
+    await failureOf(api.put('/bucket/logs/{key}/a', 'x', { pathParams: { key: '..' } }));
+    expect(server.requests).toEqual([]);
+
+    await api.put('/bucket/{key}', 'x', { pathParams: { key: 'logs/../a\\\t#' } });
+    await api.get('/bucket/..a/.../b.?prefix=/../\\');
+    expect(server.requests.map(({ url }) => url)).toEqual([
+      '/bucket/logs%2F..%2Fa%5C%09%23',
+      '/bucket/..a/.../b.?prefix=/../\\',
+    ]);
+  });
+
   test.each(['s3', 'sqs'])('each kind of body is signed for %s', async (service) => {
     const { api, server } = await setUp(adapter, service, { onUploadProgress() {}, maxBodyLength: 1e6 });
     const form = new FormData();
@@ -211,8 +246,74 @@ test('a cache knows the signer, although each signature differs', async () => {
   const { api } = await setUp('http', 's3', { cache: true }, respond);
   const credentials = { ...KEYS, secretAccessKey: 'another' };
   const other = api.extend({ features: [awsSigV4({ region, service: 's3', credentials })] });
-  await api.get('/', { headers: { 'x-amz-meta-call': '1' } });
+  await api.get('/', { headers: { 'x-amz-request-id': '1' } });
 
-  expect((await api.get('/', { headers: { 'x-amz-meta-call': '2' } })).fromCache).toBe(true);
+  expect((await api.get('/', { headers: { 'x-amz-request-id': '2' } })).fromCache).toBe(true);
   expect((await failureOf(other.get('/'))).status).toBe(403);
+});
+
+describe.each(wires)('on %s', (adapter) => {
+  const withClock =
+    (offset) =>
+    ({ headers }, response) => {
+      const now = Date.now() + offset;
+      const signedAt = Date.parse(headers['x-amz-date'].replace(/(....)(..)(..T..)(..)/, '$1-$2-$3:$4:'));
+      response
+        .writeHead(Math.abs(now - signedAt) > 300_000 ? 403 : 200, { date: new Date(now).toUTCString() })
+        .end();
+    };
+
+  test.each([600_000, -600_000])("a server's clock that is %i ms ahead is learnt once", async (offset) => {
+    const { api, server } = await setUp(adapter, 's3', {}, withClock(offset));
+    await api.put('/a', Readable.from(['x']));
+    await api.get('/a');
+    expect(server.requests.map(({ body }) => String(body))).toEqual(['x', 'x', '']);
+    const fresh = await setUp(adapter, 'sqs', {}, withClock(offset));
+    await Promise.all([1, 2, 3].map(() => fresh.api.post('/', 'x')));
+  });
+
+  test('a refusal is sent again only for the clock, and only once', async () => {
+    const offsets = [0, 600_000, 1_200_000];
+    const { api, server } = await setUp(adapter, 's3', {}, (_request, response) =>
+      response.writeHead(403, { date: new Date(Date.now() + offsets.shift()).toUTCString() }).end(),
+    );
+    for (const requests of [1, 3])
+      expect([(await failureOf(api.get('/'))).status, server.requests.length]).toEqual([403, requests]);
+  });
+
+  test('metadata beyond ASCII is encoded, and any other such header is refused', async () => {
+    const { api, server } = await setUp(adapter, 's3');
+    await api.put('/a', 'x', {
+      headers: { 'X-Amz-Meta-A': 'é', 'x-amz-meta-b': '日本', 'x-amz-meta-c': '' },
+    });
+    expect(server.requests[0].headers).toMatchObject({
+      'x-amz-meta-a': '=?UTF-8?B?w6k=?=',
+      'x-amz-meta-b': '=?UTF-8?B?5pel5pys?=',
+    });
+    const error = await failureOf(api.put('/a', 'x', { headers: { 'x-amz-copy-source': '/b/日本' } }));
+    expect([error.message, server.requests.length]).toEqual([
+      expect.stringContaining('x-amz-copy-source'),
+      1,
+    ]);
+  });
+
+  test("the program's own Host is sent as it was signed, or refused before sending", async () => {
+    const { api, server } = await setUp(adapter, 's3');
+    const outcome = await api
+      .get('/a', { headers: { Host: 'bucket.localhost' } })
+      .catch(({ code }) => ({ status: code }));
+    expect([outcome.status, server.requests.map(({ headers }) => headers.host)]).toEqual(
+      adapter === 'fetch' ? ['ERR_NOT_SUPPORT', []] : [200, ['bucket.localhost']],
+    );
+  });
+
+  test.each([rezo, core])('S3 is told that bytes are a form only if the program says so', async (base) => {
+    const { api, server } = await setUp(adapter, 's3', {}, undefined, base);
+    const form = 'application/x-www-form-urlencoded';
+    const { config } = await api.put('/a', Buffer.from('a=1'));
+    await api.request(config);
+    await api.put('/a', Buffer.from('a=1'), { headers: { 'Content-Type': form } });
+    const types = server.requests.map(({ headers }) => headers['content-type']);
+    expect(types).toEqual(['application/octet-stream', 'application/octet-stream', form]);
+  });
 });

@@ -172,6 +172,21 @@ describe('the breaker with other features', () => {
     expect(states).toEqual(['open']);
   });
 
+  it('does not blame the origin for a proxy that is down', async () => {
+    const proxy = { protocol: 'http', host: '127.0.0.1', port: await closedPort() };
+    const { api, states } = watched({ proxy }, { minRequests: 1 });
+    expect((await failureOf(api.get((await script(200)).url))).isProxyError).toBe(true);
+    expect(states).toEqual([]);
+  });
+
+  it('does not blame the origin for a reader that stalls', async () => {
+    const server = await serve((_request, response) => response.write(Buffer.alloc(2 ** 22)));
+    const { api, states } = watched({ timeouts: { total: 600 } }, { minRequests: 1 });
+    const { data } = await api.get(server.url, { responseType: 'stream' });
+    const error = await new Promise<any>((resolve) => data.on('error', resolve));
+    expect([error.phase, states]).toEqual(['total', []]);
+  });
+
   it('refuses without waiting in the queue', async () => {
     const { api } = watched({ adapter: statusAdapter, queue: { concurrency: 1 } });
     await outcomes(2, () => api.get('http://a.test/down'));

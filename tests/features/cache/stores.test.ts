@@ -64,6 +64,19 @@ it('serves no damaged body, and none that the store failed to delete', async () 
   expect((await client.get(server.url)).data).toBe(4);
 });
 
+it('takes a value over 128 MiB for a miss, and replaces it', async () => {
+  const [server, store] = [await counting(), new Map<string, string>()];
+  const client = new Rezo({ cache: { store } });
+  // Spaces leave the JSON valid, so only its length can make it a miss.
+  const pad = (length) => store.forEach((value, key) => store.set(key, value.padEnd(length)));
+  await client.get(server.url);
+  pad(2 ** 20);
+  expect((await client.get(server.url)).data).toBe(1);
+  pad(128 * 2 ** 20 + 1);
+  expect((await client.get(server.url)).data).toBe(2);
+  expect(await client.get(server.url)).toMatchObject({ data: 2, fromCache: true });
+});
+
 it('opens what version 1 wrote', async () => {
   const store = new Map<string, string>(
     JSON.parse(readFileSync(new URL('version-1.json', import.meta.url), 'utf8')),
@@ -75,4 +88,15 @@ it('opens what version 1 wrote', async () => {
     headers: { 'Accept-Language': 'en', Authorization: 'Bearer fixture' },
   });
   expect(response).toMatchObject({ data: { name: 'Zoë' }, headers: { etag: '"a"', age: '30' } });
+});
+
+it("finds an entry that varies on an earlier release's default User-Agent", async () => {
+  const server = await counting({ 'cache-control': 'max-age=60', vary: 'User-Agent' });
+  const store = new Map<string, string>();
+  const get = async (headers = {}) =>
+    (await new Rezo({ cache: { store } }).get(server.url, { headers })).data;
+  expect(await get({ 'User-Agent': 'rezo/1.22.0' })).toBe(1);
+  await vi.waitUntil(() => store.size > 0);
+  expect(await get()).toBe(1);
+  expect(await get({ 'User-Agent': 'robot/1' })).toBe(2);
 });

@@ -93,3 +93,47 @@ test('lines that are not loaded give one warning, with their numbers and without
   ]);
   expect(warnings[0][0]).not.toContain('SECRET');
 });
+
+const CAPITALS = { Name: 'id', Value: '1', Domain: '.example.com', Path: '/', Secure: true, HttpOnly: true };
+
+test.each([
+  ['.NET', { ...CAPITALS, Expires: '0001-01-01T00:00:00', Expired: false }],
+  ['Go', { ...CAPITALS, Expires: '0001-01-01T00:00:00Z', RawExpires: '', MaxAge: 0, SameSite: 0 }],
+  ['Windows PowerShell', { ...CAPITALS, Expires: '/Date(4102444800000)/' }],
+  ['upper case', { NAME: 'id', VALUE: '1', DOMAIN: '.example.com', SECURE: true, HTTPONLY: true }],
+  ['lower case', { name: 'id', value: '1', domain: '.example.com', secure: true, httponly: true }],
+])('keys in the letter case of %s are read', async (_name, record) => {
+  for (const given of [[record], record, { Cookies: [record] }]) {
+    for (const input of [given, JSON.stringify(given)]) {
+      const client = new Rezo();
+      await client.setCookies(input as any);
+
+      expect(client.getCookies(SITE).array).toMatchObject([
+        { key: 'id', value: '1', secure: true, httpOnly: true },
+      ]);
+    }
+  }
+});
+
+test('a file is saved in the letter case of its keys', async () => {
+  const { text } = await afterSave(
+    JSON.stringify({ Note: 'kept', Cookies: [{ ...CAPITALS, Expires: null }] }),
+  );
+
+  expect(JSON.parse(text)).toMatchObject({
+    Note: 'kept',
+    Cookies: [
+      { Name: 'id', Value: '2', Expires: '2100-01-01T00:00:00.000Z' },
+      { Name: 'fresh', Value: 'café' },
+    ],
+  });
+  expect(text).not.toMatch(/"(name|value)"/);
+});
+
+test('a HAR file may give the values of Set-Cookie as a list', async () => {
+  const response = { headers: [{ name: 'set-cookie', value: ['a=1; Path=/', 'b=2'] }] };
+  const client = new Rezo();
+  await client.setCookies(JSON.stringify({ log: { entries: [{ request: { url: SITE }, response }] } }));
+
+  expect(client.getCookies(SITE).string).toBe('a=1; b=2');
+});

@@ -332,12 +332,13 @@ describe("a client's jar", () => {
     expect(await remembers(new Rezo({ httpAgent }))).toBe(false);
   });
 
-  test('loads tough-cookie only when the first cookie arrives', async () => {
-    const { url } = await cookieServer();
+  test('loads tough-cookie when the first client with a jar is made', async () => {
     const program = `
-      const client = new (require('rezo').Rezo)({ baseURL: '${url}' });
+      const rezo = require('rezo');
       const report = () => console.log(Object.keys(require.cache).some((file) => file.includes('tough-cookie')));
-      client.get('/').then(({ cookies }) => report(cookies)).then(() => client.get('/?set=a=1')).then(report);`;
-    expect(await outputOf(runProgram(program, { type: 'commonjs' }))).toBe('false\ntrue');
+      report(rezo.create());
+      report(new rezo.Rezo({ jar: false }));
+      report(new rezo.Rezo());`;
+    expect(await outputOf(runProgram(program, { type: 'commonjs' }))).toBe('false\nfalse\ntrue');
   });
 });

@@ -30,7 +30,8 @@ describe.each(wires)('the guard on the %s adapter', (adapter) => {
     for (const config of [{ lookup: null }, { lookup: null, dnsLookup: loopback }, { family: 4 }])
       expect(await failureOf(guarded().get(at('localhost'), config))).toMatchObject(BLOCKED);
     const error = await failureOf(guarded().get(at('a.test')));
-    expect(error.message).toBe('The guard refuses a.test at 127.0.0.1, which is not a public address');
+    expect(error.message).toBe('The guard refuses the address of a.test, which is not a public address');
+    expect(error.address).toBe('127.0.0.1');
     expect(error.config.url).toBe(at('a.test'));
     expect(server.connections).toBe(0);
   });
@@ -218,8 +219,11 @@ describe('the guard cannot be left behind', () => {
     const server = await listen(http.createServer(ok));
     vi.stubGlobal('fetch', vi.fn());
     onTestFinished(() => void vi.unstubAllGlobals());
-    const client = rezo.create({ adapter: 'fetch', features: [guard({ allow: ['127.0.0.1'] })] });
-    expect(await failureOf(client.get(server.url))).toMatchObject(BLOCKED);
+    const guarded = (options) =>
+      rezo.create({ adapter: 'fetch', features: [guard(options)] }).get(server.url);
+    expect(await failureOf(guarded({}))).toMatchObject(BLOCKED);
+    expect(server.connections).toBe(0);
+    expect((await guarded({ allow: ['127.0.0.1'] })).status).toBe(200);
     expect(fetch).not.toHaveBeenCalled();
   });
 });

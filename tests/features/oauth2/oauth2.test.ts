@@ -2,9 +2,9 @@ import { Readable } from 'node:stream';
 import rezo from 'rezo';
 import { awsSigV4, oauth2 } from 'rezo/auth';
 import core from 'rezo/core';
-import { guard } from 'rezo/features';
+import { breaker, guard } from 'rezo/features';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { certificates } from '../../support/certificates';
+import { certificates, issueCertificate } from '../../support/certificates';
 import { failureOf } from '../../support/failure';
 import { serveProxy } from '../../support/proxies';
 import { serveRecording } from '../../support/recording';
@@ -147,6 +147,59 @@ test('a caller that cancels does not fail the others', async () => {
   expect([(await first).code, forms().length]).toEqual(['ERR_CANCELED', 1]);
 });
 
+test('token requests keep to retry.budget', async () => {
+  const { api, state, issuer } = await setUp({ retry: { delay: 0, budget: {} } });
+  state.issue = (_request, response) => response.writeHead(503).end();
+  for (let call = 0; call < 100; call++) await failureOf(api.get('/'));
+  expect(issuer.requests.length).toBeGreaterThan(100);
+  expect(issuer.requests.length).toBeLessThanOrEqual(130);
+});
+
+test.each(['a signal', 'destroy()', 'timeouts.total'])(
+  'a stalled token request ends when %s ends its last waiter',
+  async (way) => {
+    const { api, state } = await setUp();
+    const controller = new AbortController();
+    const closed = new Promise((resolve) => {
+      state.issue = (_request, response) => {
+        if (way === 'a signal') controller.abort();
+        if (way === 'destroy()') api.destroy();
+        return response.on('close', resolve);
+      };
+    });
+    const config = {
+      signal: controller.signal,
+      timeouts: way === 'timeouts.total' ? { total: 500 } : undefined,
+    };
+    for (const error of await Promise.all([1, 2].map(() => failureOf(api.get('/', config)))))
+      expect(way === 'timeouts.total' ? error.isTimeout : rezo.isCancel(error)).toBe(true);
+    await closed;
+    state.issue = undefined;
+    expect((await api.get('/')).status).toBe(200);
+  },
+);
+
+test("destroy() leaves the retries of a token request to another client's calls", async () => {
+  const { api, state } = await setUp({ retry: { delay: 200 } });
+  state.issue = (_request, response) => {
+    state.issue = undefined;
+    setTimeout(() => api.destroy(), 100);
+    return response.writeHead(503).end();
+  };
+  const [error, response] = await Promise.all([failureOf(api.get('/')), api.create().get('/')]);
+  expect([error.code, response.status]).toEqual(['ERR_CANCELED', 200]);
+});
+
+test('a refresh token that rotates after its last waiter has left is stored', async () => {
+  const onToken = vi.fn();
+  const { api, state, forms } = await setUp({ options: { refreshToken: 'refresh-0', onToken } });
+  const controller = new AbortController();
+  const failure = failureOf(api.get('/', { signal: controller.signal }));
+  state.issue = async () => void (controller.abort(), await failure);
+  await expect.poll(() => onToken.mock.calls[0]?.[0].refreshToken).toBe('refresh-1');
+  expect([(await api.get('/')).status, forms().length]).toEqual([200, 1]);
+});
+
 test.each(['proxy', 'proxyManager'])(
   'the token request goes through %s, and takes nothing else',
   async (key) => {
@@ -229,6 +282,17 @@ test.each([
   expect(() => oauth2({ tokenUrl: 'https://example.com', ...CLIENT, ...options } as any)).toThrow(key);
 });
 
+test('a breaker spares a token endpoint that is down', async () => {
+  const { api, state, issuer } = await setUp();
+  const guarded = api.create({ features: [breaker({ minRequests: 3 })] });
+  state.issue = (_request, response) => response.writeHead(503).end();
+  for (let call = 0; call < 10; call++) await failureOf(guarded.get('/'));
+  expect([(await failureOf(guarded.get('/'))).cause.code, issuer.requests.length]).toEqual([
+    'ERR_CIRCUIT_OPEN',
+    3,
+  ]);
+});
+
 test('the guard covers the token request', async () => {
   const { api, issuer } = await setUp();
   const error = await failureOf(api.create({ features: [guard()] }).get('/'));
@@ -257,4 +321,146 @@ test("the token request has the client's certificate, and no other feature's cre
   const api = rezo.create({ baseURL: server.url, tls: { ca, cert, key }, features });
   expect((await api.get('/')).data).toBe('Bearer certified');
   expect(issuer.requests[0].headers.authorization).toBeUndefined();
+});
+
+describe('servers that do not go by the book', () => {
+  const inAnHour = Math.floor(Date.now() / 1000) + 3600;
+  const reply = (status, body) => (_request, response) =>
+    response.writeHead(status).end(typeof body === 'string' ? body : JSON.stringify(body)) ?? true;
+
+  test.each([
+    ['Apigee', { access_token: 'access-0', token_type: 'BearerToken', expires_in: '3599' }],
+    [
+      'a Slack bot',
+      { access_token: 'access-0', token_type: 'bot', expires_in: 3600, authed_user: { access_token: 'b' } },
+    ],
+    [
+      'a Slack user',
+      { ok: true, authed_user: { access_token: 'access-0', token_type: 'user', expires_in: 3600 } },
+    ],
+    ['GitHub', 'access_token=access%2D0&expires_in=3600&scope=&token_type=bearer\n'],
+    ['Azure', { access_token: 'access-0', expires_on: String(inAnHour) }],
+    ['a gateway', { error: null, message: 'ok', data: { access_token: 'access-0', expires_at: inAnHour } }],
+  ])('the reply of %s is used', async (_name, body) => {
+    const onToken = vi.fn();
+    const { api, state, sent } = await setUp({ options: { onToken } });
+    state.issue = reply(200, body);
+    await api.get('/');
+    expect(sent()).toEqual(['access-0']);
+    expect(Math.abs(onToken.mock.calls[0][0].expiresAt / 1000 - inAnHour)).toBeLessThan(600);
+  });
+
+  test.each([
+    [
+      200,
+      { ok: false, error: 'invalid_refresh_token' },
+      'invalid_refresh_token',
+      '200 with invalid_refresh_token',
+    ],
+    [200, 'error=bad_refresh_token&error_description=It+is+old', 'bad_refresh_token', 'It is old'],
+    [401, { ErrorCode: 'invalid_client', Error: 'Unknown id' }, 'invalid_client', 'Unknown id'],
+    [
+      500,
+      { fault: { faultstring: 'No such app', detail: { errorcode: 'oauth.v2.X' } } },
+      'oauth.v2.X',
+      'No such app',
+    ],
+    [403, { error: { code: 403, status: 'DENIED', message: 'Not you' } }, 'DENIED', 'Not you'],
+    [
+      200,
+      { a: { access_token: 'a' }, b: { access_token: 'b' } },
+      'ERR_BAD_RESPONSE',
+      'no usable access_token',
+    ],
+  ])('the refusal %i %j is explained', async (status, body, code, message) => {
+    const { api, state } = await setUp();
+    state.issue = reply(status, body);
+    const { cause } = await failureOf(api.get('/'));
+    expect([cause.code, cause.message]).toEqual([code, expect.stringContaining(message)]);
+  });
+
+  test.each([
+    [200, { refresh_token: 'new' }],
+    [200, { refresh_token: 'new', access_token: 'a', token_type: 'DPoP' }],
+    [401, { refresh_token: 'new', error: 'invalid_client' }],
+  ])('the refresh token of the refused reply %i %j is stored before the call fails', async (status, body) => {
+    const stored = [];
+    const onToken = async ({ refreshToken }) => {
+      await api.get('/store').catch(() => {});
+      stored.push(refreshToken);
+    };
+    const { api, state, forms } = await setUp({ options: { refreshToken: 'old', onToken } });
+    state.issue = reply(status, body);
+    expect([(await failureOf(api.get('/'))).code, stored]).toEqual(['ERR_TOKEN_REFRESH', ['new']]);
+    state.issue = undefined;
+    await api.get('/');
+    expect(forms().map((form) => new URLSearchParams(form).get('refresh_token'))).toEqual(['old', 'new']);
+  });
+
+  test.each([
+    [400, { error: 'invalid_client' }],
+    [401, { error: 'unauthorized_client' }],
+    [401, { error: 'access_denied' }],
+    [200, { error: 'bad_client_secret' }],
+  ])('after %i %j, the secret is tried unencoded, and that is remembered', async (status, body) => {
+    const { api, state, issuer } = await setUp({ options: { clientId: 'app', clientSecret: 'a@b+c' } });
+    const pairOf = ({ headers }) => atob(headers.authorization.slice(6));
+    state.issue = (request, response) =>
+      pairOf(request) !== 'app:a@b+c' && reply(status, body)(request, response);
+    await api.get('/');
+    state.issued += 1;
+    await api.get('/');
+    expect(issuer.requests.map(pairOf)).toEqual(['app:a%40b%2Bc', 'app:a@b+c', 'app:a@b+c']);
+  });
+
+  test.each([
+    ['a@b', 'invalid_client', 2],
+    ['plain', 'invalid_client', 1],
+    ['a@b', 'invalid_scope', 1],
+  ])('the secret %s and the error %s cost %i requests', async (clientSecret, error, requests) => {
+    const { api, state, issuer } = await setUp({ options: { clientId: 'app', clientSecret } });
+    state.issue = reply(400, { error });
+    expect([(await failureOf(api.get('/'))).cause.code, issuer.requests.length]).toEqual([error, requests]);
+  });
+
+  test('an assertion takes the place of the secret, is made for each token, and is masked', async () => {
+    let made = 0;
+    const params = async () => ({ client_assertion: `proof-${++made}` });
+    const { api, state, forms } = await setUp({
+      options: { clientId: 'app', clientSecret: undefined, params },
+    });
+    await api.get('/');
+    state.issued += 1;
+    state.issue = reply(400, { error: 'invalid_client', error_description: 'Bad proof-2' });
+    expect(shownOf(await failureOf(api.get('/')))).not.toContain('proof-2');
+    expect(forms()).toEqual(
+      [1, 2].map((n) => `grant_type=client_credentials&client_id=app&client_assertion=proof-${n}`),
+    );
+  });
+
+  test("a certificate takes the place of the secret, and the API's servername stays with the API", async () => {
+    const { ca, cert, key } = certificates;
+    const issuer = await serve(reply(200, { access_token: 'a' }), { tls: { ca, requestCert: true } });
+    const server = await serve(({ headers }, response) => response.end(headers.authorization), {
+      tls: issueCertificate(['api.internal']),
+    });
+    const features = [oauth2({ tokenUrl: issuer.url, clientId: 'app' })];
+    const tls = { ca, cert, key, servername: 'api.internal' };
+    expect((await rezo.create({ baseURL: server.url, tls, features }).get('/')).data).toBe('Bearer a');
+  });
+
+  test.each(wires)(
+    "on %s, the token request has its own headers and the client's User-Agent",
+    async (adapter) => {
+      const options = { headers: { 'X-Tenant': 't', accept: 'text/plain' } };
+      const { api, issuer, server } = await setUp({ adapter, options, headers: { 'user-agent': 'mine/1' } });
+      await api.get('/');
+      expect(issuer.requests[0].headers).toMatchObject({
+        'x-tenant': 't',
+        accept: 'text/plain',
+        'user-agent': 'mine/1',
+      });
+      expect(server.requests[0].headers['x-tenant']).toBeUndefined();
+    },
+  );
 });

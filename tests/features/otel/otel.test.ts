@@ -265,12 +265,12 @@ describe('whatever the adapter', () => {
   test('a secret in a path, a header, a body or a message is in no span and no metric', async () => {
     const { api, server, spans, column, durations } = await setUp(adapter, { redact: ['pin'] });
     const pathParams = { token: '1:hush/hush', pin: 'hush2', id: 7, unusedSecret: '\ud800' };
-    const url = '/bot{token}/{pin}/{id}?key=hush';
+    const url = '/bot{token}/{pin}/{id}?api_key=hush';
     await api.post(url, { password: 'hush' }, { pathParams, headers: { Authorization: 'Bearer hush' } });
     const own = (config) => Promise.reject(new Error(`No answer from ${api.getUri(config)} today`));
     await failureOf(api.get(url, { pathParams, adapter: own }));
 
-    const redacted = `${server.url}/REDACTED/REDACTED/7?key=REDACTED`;
+    const redacted = `${server.url}/REDACTED/REDACTED/7?api_key=REDACTED`;
     expect(column('url.full')).toEqual([redacted, redacted]);
     expect(spans[0].name).toBe('POST /bot{token}/{pin}/{id}');
     expect(spans[1].status.message).toBe(`No answer from ${redacted} today`);
@@ -326,6 +326,18 @@ describe('whatever the adapter', () => {
     await api.get('data:,text', { baseURL: '' });
     expect(spans).toHaveLength(1);
     expect(await durations()).toMatchObject([{ value: { count: 1 } }]);
+  });
+
+  test('a placeholder in baseURL does not make a name of each path', async () => {
+    const { api, server, spans } = await setUp(adapter);
+    const config = { baseURL: `${server.url}/{tenant}`, pathParams: { tenant: 'a', id: 1 } };
+    for (const url of ['/users/1', '/users/{id}', '', '?page=2']) await api.get(url, config);
+    expect(spans.map(({ name }) => name.replace(/\/$/, ''))).toEqual([
+      'GET',
+      'GET /{tenant}/users/{id}',
+      'GET /{tenant}',
+      'GET /{tenant}',
+    ]);
   });
 
   test('a span processor that throws does not fail the call', async () => {

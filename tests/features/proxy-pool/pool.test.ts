@@ -1,3 +1,4 @@
+import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import axios from 'axios';
@@ -50,6 +51,35 @@ describe.each(adapters)('a proxy pool on %s', (adapter) => {
     );
     expect(await client.get(origin.url)).toMatchObject({ data: 'ok', attempts: 2 });
     expect(states(client)).toEqual(['benched', 'ready']);
+  });
+
+  it.each([false, true])(
+    'sends a POST through the next proxy if the first refuses the connection (TLS: %s)',
+    async (tls) => {
+      const [origin, good] = [await serveOk({ tls }), await serveProxy()];
+      const client = pooled(
+        { proxies: [await deadProxy(), good.url], rotation: 'per-proxy-limit', limit: 9 },
+        { retry },
+      );
+      expect((await client.post(origin.url, 'once')).attempts).toBe(2);
+      expect(origin.requests.map(({ body }) => String(body))).toEqual(['once']);
+    },
+  );
+
+  it('does not repeat a POST that a proxy took before it hung up', async () => {
+    const [origin, good] = [await serveOk(), await serveProxy()];
+    const rude = await serveRaw((socket) => socket.once('data', () => socket.destroy()));
+    const client = pooled({ proxies: [rude.url, good.url] }, { retry });
+    expect((await failureOf(client.post(origin.url, 'once'))).isNetworkError).toBe(true);
+    expect(good.requests).toHaveLength(0);
+  });
+
+  it('leaves the pool when a hook gives a retry its own proxy', async () => {
+    const [origin, own] = [await serveOk(), await serveProxy()];
+    const onRetry = ({ config }) => void (config.proxy = own.url);
+    const client = pooled({ proxies: [await deadProxy()] }, { retry: { ...retry, onRetry } });
+    expect((await client.get(origin.url)).attempts).toBe(2);
+    expect(own.requests).toHaveLength(1);
   });
 
   it("does not bench for the origin's statuses, its slowness or an abort", async () => {
@@ -134,6 +164,20 @@ describe.each(adapters)('a proxy pool on %s', (adapter) => {
     expect(origin.connections).toBe(0);
   });
 
+  it('leaves no proxy in the config of a stream that fails later', async () => {
+    let cut;
+    const proxy = await serveRaw((socket) => {
+      socket.once('data', () => socket.write('HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nhalf'));
+      cut = () => socket.destroy();
+    });
+    const { data } = await pooled({ proxies: [proxy.url] }).get((await serveOk()).url, {
+      responseType: 'stream',
+    });
+    cut();
+    const { config } = await failureOf(readText(data));
+    expect(config.proxy).toBeUndefined();
+  });
+
   it('takes the next proxy when a config is sent again', async () => {
     const [origin, good] = [await serveOk(), await serveProxy()];
     const client = pooled({ proxies: [await deadProxy(), good.url] });
@@ -197,6 +241,13 @@ describe("a proxy pool on a user's own adapter", () => {
     ]);
   });
 
+  it.each([200, 407])('ignores a %i for a request that began before its proxy was benched', async (late) => {
+    const statuses = [407, late];
+    const { client } = recording({ proxies: [proxies[0]], maxFailures: 1 }, () => statuses.shift()!);
+    await Promise.allSettled([client.get('http://127.0.0.1/'), client.get('http://127.0.0.1/')]);
+    expect(client.proxyManager!.status()).toMatchObject([{ state: 'benched', requests: 2, failures: 1 }]);
+  });
+
   it('adds and removes proxies in a pool that extend() shares and create() does not', async () => {
     const { client, send } = recording({ proxies });
     client.create().proxyManager!.remove(proxies[0]);
@@ -239,4 +290,14 @@ it.each([
   [{ blacklist: [] }, 'no option blacklist'],
 ])('refuses the pool options %j at once', (options, message) => {
   expect(() => new ProxyManager({ proxies: [], ...options } as never)).toThrow(message);
+});
+
+it('refuses a line of over 8,192 characters, but not a long list', () => {
+  const line = (length) => `10.0.0.1:8080:ann:`.padEnd(length, 'p');
+  const many = Array.from({ length: 2000 }, (_, index) => `proxy-${index}.test:3128`).join('\n');
+  expect(new ProxyManager({ proxies: [line(8192), many] }).status()).toHaveLength(2001);
+  for (const text of [line(8193), ':1,@'.repeat(1e6)])
+    expect(() => new ProxyManager({ proxies: [many, text] })).toThrow(
+      /proxies\[1\].*at most 8,192 characters/,
+    );
 });

@@ -91,12 +91,23 @@ describe('a resend after a redirect', () => {
 
   it.each([
     ["axios's adapter", { adapter: (config) => axios.getAdapter('http')(config) }],
-    ['fetch', { adapter: 'fetch', fetchOptions: { redirect: 'follow' } }],
+    [
+      "the program's fetch",
+      { adapter: 'fetch', env: { fetch: (input, init) => fetch(input, { ...init, redirect: 'follow' }) } },
+    ],
   ])('fails when %s followed the redirect unseen', async (_name, config: any) => {
     const { url, seen } = await shop('http', 303, 429);
     const error = await failureOf(rezo.post(url, 'tea', { ...config, waitOnStatus: true }));
     expect(error.response.status).toBe(429);
     expect(seen).toEqual(['POST /order tea', 'GET /receipt']);
+  });
+
+  it("holds under fetch's redirect: 'follow', because rezo follows", async () => {
+    const { url, seen } = await shop('http', 303, 429);
+    const fetchOptions = { redirect: 'follow' };
+    const { data } = await rezo.post(url, 'tea', { adapter: 'fetch', fetchOptions, waitOnStatus: true });
+    expect(data).toBe('paid');
+    expect(seen).toEqual(['POST /order tea', 'GET /receipt', 'GET /receipt']);
   });
 
   it('leaves alone a call that a callback makes from a copy of the config', async () => {

@@ -59,6 +59,13 @@ describe('retry.budget', () => {
     ]).toEqual([2, 1, 1, 2]);
   });
 
+  it('is not earned by a retried call that is sent again', async () => {
+    const server = await script(503);
+    const api = new Rezo({ retry: { delay: 0, budget: { ratio: 1, min: 0 } } });
+    await failureOf(api.request((await failureOf(api.get(server.url))).config));
+    expect(server.requests).toHaveLength(2 + 1);
+  });
+
   it('works on rezo/core, and false lifts it', async () => {
     const api = core.create({ adapter, features: [retry({ delay: 0, budget: { ratio: 0, min: 0 } })] });
     expect(await attemptsOf(api)).toBe(1);

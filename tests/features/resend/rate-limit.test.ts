@@ -15,6 +15,15 @@ describe.each(senders)('rate-limit waits over %s', (_name, adapter) => {
     expect(String(server.requests[1].body)).toBe('{"a":1}');
   });
 
+  it("fails at once on GitHub's refusal of a permission, and does not pause the queue", async () => {
+    const headers = { 'x-ratelimit-remaining': '4990', 'x-ratelimit-reset': '30' };
+    const server = await script([403, headers, '{"message":"Resource not accessible by integration"}'], 200);
+    const options = { waitOnStatus: [403, 429], defaultWaitTime: 60_000, queue: { concurrency: 1 } };
+    const github = rezo.create({ adapter, ...options });
+    expect((await failureOf(github.get(server.url))).status).toBe(403);
+    expect((await github.get(server.url)).status).toBe(200);
+  });
+
   it('waits only on the listed statuses, accepted or not', async () => {
     const server = await script([202, { 'retry-after': '0' }], limited('0'), 200);
     await expect(client.get(server.url, { waitOnStatus: [202] })).rejects.toMatchObject({ status: 429 });
@@ -36,10 +45,10 @@ describe.each(senders)('rate-limit waits over %s', (_name, adapter) => {
     expect(server.requests).toHaveLength(1 + 3 + 2);
   });
 
-  it('gives a config that is sent again a budget of its own', async () => {
+  it('gives a failed config that is sent again no new waits', async () => {
     const server = await script(limited('0'));
     await failureOf(client.request((await failureOf(client.get(server.url))).config));
-    expect(server.requests).toHaveLength(8);
+    expect(server.requests).toHaveLength(5);
   });
 
   it('fails at once past maxWaitTime, and retry leaves it at that', async () => {
@@ -149,6 +158,14 @@ describe('the length of a wait', () => {
       429,
       { ...quota('0', '1.5s', '-requests'), ...quota('149984', '6m0s', '-tokens') },
     ],
+    [
+      'OpenAI, too few tokens',
+      5000,
+      429,
+      { ...quota('499', '50s', '-requests'), ...quota('1230', '5s', '-tokens') },
+    ],
+    ['OpenAI, tokens that reset too late', 1000, 429, quota('1230', '6m0s', '-tokens')],
+    ['Anthropic, too few tokens', 7000, 429, anthropic('input-tokens', '1230', '08:49:37')],
     ['OpenAI, both', 59_000, 429, { ...quota('0', '12ms', '-requests'), ...quota('0', '0m59s', '-tokens') }],
     ['Anthropic', 9000, 429, { ...anthropic('requests', '0', '08:49:37'), 'retry-after': '9' }],
     [
@@ -189,6 +206,14 @@ describe('the length of a wait', () => {
   );
 
   it.each([
+    [60_000, '4990', 'You have exceeded a secondary rate limit.'],
+    [40_000, '0', 'API rate limit exceeded for user ID 1.'],
+  ])('is %i for a 403 of GitHub with %s left that says: %s', (milliseconds, left, message) => {
+    const limit = { status: 403, headers: quota(left, epoch(40)), data: JSON.stringify({ message }) };
+    return expectWait(milliseconds, limit, { waitOnStatus: [403, 429] });
+  });
+
+  it.each([
     [5000, { header: 'Retry-After-MS' }],
     [20, { header: 'x-ratelimit-reset-tokens' }],
     [30_000, { header: 'x-wait' }],
@@ -202,6 +227,16 @@ describe('the length of a wait', () => {
       { waitTimeSource },
     );
   });
+
+  it('lets a longer maxDelay take the place of maxWaitTime', () =>
+    expectWait(90_000, { status: 503, headers: { 'retry-after': '90' } }, { retry: { maxDelay: 100_000 } }));
+
+  it('is read from bytes that begin with a byte order mark', () =>
+    expectWait(
+      5000,
+      { data: Buffer.from('\ufeff{"wait":5}') },
+      { waitTimeSource: { body: 'wait' }, responseType: 'arraybuffer' },
+    ));
 
   it('holds retry to retry-after-ms', () =>
     expectWait(5000, { status: 503, headers: { 'retry-after-ms': '5000' } }, { retry: true }));

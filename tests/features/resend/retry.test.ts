@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import axios from 'axios';
 import rezo from 'rezo';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { failureOf } from '../../support/failure';
 import { closedPort, serve } from '../../support/server';
@@ -254,6 +254,29 @@ describe('retry over an adapter that makes its own outcomes', () => {
   });
 
   it.each([
+    [0, {}, 18],
+    [0.999, {}, 22],
+    [0, { delay: 1000, maxDelay: 20 }, 18],
+    [0.999, { delay: 1000, maxDelay: 20 }, 20],
+    [0, { backoff: () => 20 }, 20],
+    [0, { backoff: () => 1000, maxDelay: 20 }, 20],
+  ])('with a random number of %d and %j, waits %i ms', async (random, options, expected) => {
+    const spy = vi.spyOn(Math, 'random').mockReturnValue(random);
+    onTestFinished(() => spy.mockRestore());
+    const onRetry = vi.fn();
+    const retry = { limit: 1, delay: 20, onRetry, ...options };
+    await failureOf(rezo.get('/', { adapter: throwing({ code: 'EPIPE' }), retry }));
+    expect(onRetry.mock.calls[0][2]).toBe(expected);
+  });
+
+  it.each([undefined, -1, '5'])('refuses %j as the result of backoff', async (result: any) => {
+    const retry = { backoff: () => result };
+    const error = await failureOf(rezo.get('/', { adapter: throwing({ code: 'EPIPE' }), retry }));
+    expect(error.message).toContain('The result of retry.backoff must be');
+  });
+
+  it.each([
+    ['maxWaitTime', { retry: true, maxWaitTime: -1 }],
     ['retry', { retry: 'yes' }],
     ['retry', { retry: -1 }],
     ['retry.limit', { retry: { limit: 1.5 } }],

@@ -115,7 +115,43 @@ describe("a browser's file", () => {
     expect((await failureOf(api.post('/?token=a', 'q=c'))).code).toBe('ERR_MOCK_UNMATCHED');
   });
 
+  test('may have a multipart form as params alone', async () => {
+    const params = [...pairs({ q: 'é' }), { name: 'file', fileName: 'a.png' }];
+    const api = exported({}, { method: 'POST', postData: { mimeType: 'multipart/form-data', params } });
+    const file = new File(['any'], 'a.png');
+
+    expect((await api.postForm('/?token=a', { q: 'é', file })).status).toBe(200);
+    expect((await failureOf(api.postForm('/?token=a', { q: 'b', file }))).code).toBe('ERR_MOCK_UNMATCHED');
+  });
+
+  test('may have the query and the cookies in their lists alone', async () => {
+    const cookies = [{ name: 'id', value: '1', path: '/', expires: null, httpOnly: true, secure: false }];
+    const api = exported({ cookies }, { url: `${baseURL}/`, queryString: pairs({ q: 'a b' }) });
+
+    expect((await api.get('/?q=a+b')).headers['set-cookie']).toEqual(['id=1; Path=/; HttpOnly']);
+    expect((await failureOf(api.get('/'))).code).toBe('ERR_MOCK_UNMATCHED');
+  });
+
+  test('may give the values of a header as a list', async () => {
+    const { headers } = await exported({ headers: { 'set-cookie': ['a=1', 'b=2'] } }).get('/?token=a');
+
+    expect(headers['set-cookie']).toEqual(['a=1', 'b=2']);
+  });
+
+  test('may have its entries in any order', async () => {
+    const entries = ['2026-01-01T10:00:00Z', '2026-01-01T11:00:00+02:00'].map((startedDateTime) => ({
+      startedDateTime,
+      request: { method: 'GET', url: `${baseURL}/` },
+      response: { status: 200, content: { text: startedDateTime } },
+    }));
+    const api = replaying(fileWith(JSON.stringify({ log: { version: '', entries } })));
+
+    expect((await api.get('/')).data).toBe('2026-01-01T11:00:00+02:00');
+    expect((await api.get('/')).data).toBe('2026-01-01T10:00:00Z');
+  });
+
   test.each([
+    [{ content: { size: -1 } }, 'ERR_CASSETTE_FILE', 'lacks the body'],
     [{ content: { size: 12 } }, 'ERR_CASSETTE_FILE', 'lacks the body'],
     [{ status: 0, _error: 'net::ERR_FAILED' }, 'ERR_NETWORK', 'net::ERR_FAILED'],
   ])('fails the request for %j', async (response, code, message) => {
@@ -123,4 +159,16 @@ describe("a browser's file", () => {
 
     expect(error).toMatchObject({ code, message: expect.stringContaining(message) });
   });
+});
+
+test("an earlier release's default User-Agent still chooses its entry", async () => {
+  const path = fileWith(
+    edited((log) => {
+      log.entries = ['robot/1', 'rezo/1.22.0'].map((value) => ({
+        request: { method: 'GET', url: `${baseURL}/page`, headers: [{ name: 'User-Agent', value }] },
+        response: { status: 200, headers: [], content: { text: value } },
+      }));
+    }),
+  );
+  expect((await replaying(path).get('/page')).data).toBe('rezo/1.22.0');
 });

@@ -128,6 +128,19 @@ describe.each(['http', 'fetch', 'undici'])('on the %s adapter', (adapter) => {
   });
 });
 
+test('binary data that is labelled as text stays as it is, even where it looks like a secret', async () => {
+  const bytes = Buffer.from(Array.from({ length: 512 }, (_, index) => index % 256));
+  const body = Buffer.concat([bytes, Buffer.from(' a://b:c@d '), bytes]);
+  const { same } = await setUp(
+    (_, response) => response.writeHead(200, { 'content-type': 'text/plain' }).end(body),
+    {
+      responseType: 'arraybuffer',
+    },
+  );
+
+  expect(await same(async (api) => (await api.get('/')).data)).toEqual(body);
+});
+
 test('with decompress: false the bytes stay compressed, and are still masked', async () => {
   const plain = gzipSync('hello', { level: 0 });
   const { twice, path } = await setUp(
@@ -361,7 +374,7 @@ describe('credentials', () => {
     ],
     [
       'application/json',
-      '[{"key":"APP-1"},{"key":"leak-leak-leak-1"}]',
+      '[{"key":"APP-1"},{"key":"leak9leak8leak7x"}]',
       '[{"key":"APP-1"},{"key":"REDACTED-1"}]',
     ],
     ['application/x-ndjson', '{"jwt":"leak"}\n{"a":"b"}\n', '{"jwt":"REDACTED-1"}\n{"a":"b"}\n'],

@@ -152,6 +152,40 @@ export function tlsCases(adapter) {
     expect(error.code).toBe('ERR_TLS_PIN_MISMATCH');
   });
 
+  test('sends nothing to a pinned host in clear', async () => {
+    const plain = await serve((_, response) => response.end());
+    const { key, cert } = certificates;
+    const redirect = (_, response) => response.writeHead(307, { location: plain.url }).end();
+    const secure = await listen(http2.createSecureServer({ key, cert, allowHTTP1: true }, redirect), 'https');
+    const pin = pinOf(cert);
+    const pinned = client({ ca, pins: { '127.0.0.1': pin } }, { retry: 1 });
+    const named = client({ ca, servername: 'localhost', pins: { localhost: pin } });
+    for (const call of [
+      () => pinned.post(secure.url, 'secret'),
+      () => named.post(secure.url, 'secret'),
+      () => pinned.get(plain.url),
+      () => pinned.paginate(plain.url).next(),
+    ]) {
+      expect(await failureOf(call())).toMatchObject({
+        code: 'ERR_TLS_PIN_MISMATCH',
+        message: '127.0.0.1 has tls.pins, so nothing is sent to it over http:',
+      });
+    }
+    expect(plain.connections).toBe(0);
+    await get(plain.url, { pins: { 'a.test': pin } }, { httpVersion: 1 });
+    await pinned.get(plain.url, { tls: false, httpVersion: 1 });
+    expect(plain.requests).toHaveLength(2);
+  });
+
+  test('reads a Buffer again that has been given other contents', async () => {
+    const server = await serveMirror();
+    const bytes = Buffer.alloc(8192, '\n');
+    bytes.write(ca);
+    await get(server.url, { ca: bytes });
+    bytes.fill('\n').write(createNamesake().ca);
+    expect((await failureOf(get(server.url, { ca: bytes }))).isTlsError).toBe(true);
+  });
+
   test('takes no pin from a certificate that the server only appends', async () => {
     const other = createNamesake();
     const { key, cert } = other.issue(['127.0.0.1']);

@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { getEventListeners, once } from 'node:events';
 import rezo from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { adapters } from '../../support/adapters';
@@ -63,4 +63,55 @@ describe.each(adapters)('client.fetch over %s', (adapter) => {
     controller.abort();
     await expect(text).rejects.toMatchObject({ name: 'AbortError' });
   });
+});
+
+describe("client.fetch with the client's signal and its own", () => {
+  const forms = {
+    'a Request': (url, signal) => [new Request(url, { signal })],
+    init: (url, signal) => [url, { signal }],
+  };
+
+  test.each(adapters)('either one cancels, before the answer or in its body, over %s', async (adapter) => {
+    let onRequest = () => {};
+    const server = await serve(({ url }, response) => (url === '/body' ? response.write('a') : onRequest()));
+    for (const form of Object.values(forms)) {
+      for (const which of [0, 1]) {
+        for (const path of ['/wait', '/body']) {
+          const controllers = [new AbortController(), new AbortController()];
+          const reason = new Error('stop');
+          onRequest = () => controllers[which].abort(reason);
+          const { fetch } = rezo.create({ adapter, signal: controllers[0].signal });
+          const reading = fetch(...(form(server.url + path, controllers[1].signal) as [string])).then(
+            (response) => {
+              setImmediate(onRequest);
+              return response.text();
+            },
+          );
+          await expect(reading).rejects.toBe(reason);
+        }
+      }
+    }
+  });
+
+  test('no listener stays on either, however the call ends', async () => {
+    const server = await serve(({ url }, response) => response[url === '/open' ? 'write' : 'end']('a'));
+    const [shared, own] = [new AbortController().signal, new AbortController().signal];
+    const { fetch } = rezo.create({ signal: shared });
+    await (await fetch(server.url, { signal: own })).text();
+    await fetch(server.url, { signal: own, method: 'HEAD' });
+    await (await fetch(`${server.url}/open`, { signal: own })).body!.cancel();
+    await expect(fetch(`http://127.0.0.1:${await closedPort()}`, { signal: own })).rejects.toThrow(TypeError);
+    expect([shared, own].flatMap((signal) => getEventListeners(signal, 'abort'))).toEqual([]);
+  });
+});
+
+test("what a Request has only by default leaves the client's fetchOptions alone", async () => {
+  const { url } = await serve((_, response) => response.end());
+  const fetchOptions = { cache: 'no-store', keepalive: true, mode: 'same-origin' } as const;
+  const client = rezo.create({ fetchOptions });
+  const seen: unknown[] = [];
+  client.interceptors.request.use((config) => (seen.push(config.fetchOptions), config));
+  await client.fetch(new Request(url));
+  await client.fetch(new Request(url, { cache: 'reload' }));
+  expect(seen).toMatchObject([fetchOptions, { ...fetchOptions, cache: 'reload' }]);
 });

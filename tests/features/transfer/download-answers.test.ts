@@ -98,3 +98,72 @@ test('a range that comes with status 200 is not taken for the file', async () =>
   const { path } = await rezo.download(server.url, target(), { retry: { delay: 0 } });
   expect(readFileSync(path).equals(FILE)).toBe(true);
 });
+
+describe.each(adapters)('a web page in place of a download, over %s', (adapter) => {
+  const PAGE = '\n<!-- v2 --><!DOCTYPE html><form>Log in</form>';
+  const HTML = { 'content-type': 'text/html; charset=utf-8' };
+  /** Redirects every path that starts with `/moved`. */
+  const site = (headers: object, body: string | Buffer) =>
+    serve(({ url }, response) =>
+      url!.startsWith('/moved')
+        ? response.writeHead(302, { location: '/login.html' }).end()
+        : response.writeHead(200, { ...headers }).end(body),
+    );
+
+  test.each<[string, string, object, string | Buffer]>([
+    ['/moved', 'backup.zip', HTML, PAGE],
+    ['/moved.html', 'backup', HTML, 'Please log in'],
+    ['/moved', 'backup.zip', {}, PAGE],
+    [
+      '/moved',
+      'backup.zip',
+      { 'content-type': 'application/xhtml+xml' },
+      '<?xml version="1.0"?><html></html>',
+    ],
+    ['/moved', 'backup.tar.gz', { ...HTML, 'content-encoding': 'gzip' }, gzipSync(PAGE)],
+    ['/backup', 'backup.csv', HTML, PAGE],
+    ['/moved/backup', '', HTML, PAGE],
+    ['/backup.zip', '', HTML, PAGE],
+  ])('%s to "%s" rejects, and the folder stays as it was: %#', async (route, name, headers, body) => {
+    const server = await site(headers, body);
+    const old = target(name || 'old');
+    writeFileSync(old, 'good');
+    const download = rezo.download(server.url + route, `${dirname(old)}/${name}`, { adapter, retry: 2 });
+    await expect(download).rejects.toMatchObject({
+      code: 'ERR_BAD_RESPONSE',
+      message: expect.stringContaining('an HTML page'),
+      response: { status: 200, data: expect.any(String) },
+    });
+    expect([readFileSync(old, 'utf8'), readdirSync(dirname(old)).length]).toEqual(['good', 1]);
+    expect(server.requests.filter(({ url }) => url === route)).toHaveLength(1);
+  });
+
+  test.each<[string, string, object, string | Buffer, object?]>([
+    ['/moved', 'page.HTML', HTML, PAGE],
+    ['/moved', 'page.bin', HTML, PAGE, { Accept: 'text/html' }],
+    ['/moved', 'report.xls', { ...HTML, 'content-disposition': 'attachment' }, PAGE],
+    ['/moved', 'backup.zip', HTML, Buffer.concat([FILE, FILE, FILE, FILE])],
+    ['/moved/page.html', '', HTML, PAGE],
+    ['/export', 'rows.csv', HTML, 'a,b'],
+    ['/export', 'logo.svg', HTML, '<svg><title>a</title></svg>'],
+    ['/about', 'snapshot', HTML, PAGE],
+    ['/about.html', 'snapshot.1', HTML, PAGE],
+  ])('%s to "%s" is saved: %#', async (route, name, sent, body, headers) => {
+    const { url } = await site(sent, body);
+    const { path } = await rezo.download(url + route, `${temporaryFolder()}/${name}`, { adapter, headers });
+    expect(readFileSync(path).equals(Buffer.from(body))).toBe(true);
+  });
+
+  test('a part outlives the page, and is continued after a new login', async () => {
+    const server = await serve((request, response) => {
+      if (server.requests.length === 2) return response.writeHead(200, HTML).end(PAGE);
+      piece(response, startOf(request), server.requests.length === 1 ? 100_000 : FILE.length);
+    });
+    const path = target('backup.zip');
+    const download = () => rezo.download(server.url, path, { adapter, resume: true });
+    await expect(download()).rejects.toThrow();
+    await expect(download()).rejects.toThrow('an HTML page');
+    expect((await download()).status).toBe(206);
+    expect(readFileSync(path).equals(FILE)).toBe(true);
+  });
+});

@@ -184,3 +184,22 @@ test('a failure of the disk names the file and is not retried', async () => {
   });
   expect(server.requests).toHaveLength(1);
 });
+
+test('maxContentLength counts the whole file, and not each piece of it', async () => {
+  const server = await resuming();
+  await expect(rezo.download(server.url, path, { resume: true })).rejects.toThrow('aborted');
+  const download = rezo.download(server.url, path, { resume: true, maxContentLength: 599_999 });
+  await expect(download).rejects.toThrow('maxContentLength');
+  expect(readdirSync(folder)).not.toContain('file');
+});
+
+test('a range that ends cleanly, but before the byte that it announced, is not saved as the file', async () => {
+  const server = await serve((request, response) =>
+    request.headers.range ? rest(request, response, {}, FILE.subarray(0, 500_000)) : cut(response),
+  );
+  await expect(rezo.download(server.url, path, { resume: true })).rejects.toThrow('aborted');
+  await expect(rezo.download(server.url, path, { resume: true })).rejects.toThrow(
+    'shorter than the server announced',
+  );
+  expect(readdirSync(folder)).not.toContain('file');
+});

@@ -54,3 +54,36 @@ test('maxLineSize must be a count, and null leaves it unset', async () => {
     'maxLineSize must be a whole number, 0 or more, not -1',
   );
 });
+
+/** Sends one byte at a time, so that every character is split. */
+const dripping = (type: string, bytes: Buffer) =>
+  serve(async (_request, response) => {
+    response.writeHead(200, { 'content-type': type });
+    for (const byte of bytes)
+      await new Promise((sent) => response.write(Buffer.of(byte), () => setImmediate(sent)));
+    response.end();
+  });
+
+test.each<[string, (text: string) => Buffer]>([
+  ['utf-16le', (text) => Buffer.from(text, 'utf16le')],
+  ['utf-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+  ['utf-16', (text) => Buffer.from(text)],
+])('lines and events that are declared as %s are read as they were sent: %#', async (charset, encode) => {
+  const lines = await dripping(`application/x-ndjson; charset=${charset}`, encode('"上😀"\n2'));
+  expect(await collect(rezo.jsonLines(lines.url))).toEqual(['上😀', 2]);
+  const feed = await dripping(`text/event-stream; charset=${charset}`, encode('data: 上😀\r\n\r\n'));
+  expect(await collect(rezo.events(feed.url, { reconnect: false }))).toMatchObject([{ data: '上😀' }]);
+});
+
+test.each([
+  ['shift_jis', '93fa967b', {}],
+  ['iso-2022-jp', '1b2442467c4b5c1b2842', {}],
+  ['latin1', 'e697a5e69cac', {}],
+  ['utf-8', '93fa967b', { responseEncoding: 'shift_jis' }],
+])('lines in %s are decoded as a whole body is: %#', async (charset, hex, config) => {
+  const { url } = await dripping(
+    `application/x-ndjson; charset=${charset}`,
+    Buffer.from(`22${hex}220a22${hex}22`, 'hex'),
+  );
+  expect(await collect(rezo.jsonLines(url, config))).toEqual(['日本', '日本']);
+});

@@ -2,7 +2,7 @@ import { createReadStream, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import rezo from 'rezo';
+import rezo, { Rezo } from 'rezo';
 import { describe, expect, test } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { failureOf } from '../../support/failure';
@@ -188,4 +188,41 @@ test('a page whose body looks like a response is still the body', async () => {
   const client = rezo.create();
   client.interceptors.response.use(({ data }) => data);
   expect(await collect(client.paginate(url, { items: ({ data }) => data.data }))).toEqual([7]);
+});
+
+test('every method passes a wrapped request, and survives an interceptor that rebuilds the config', async () => {
+  const paths: unknown[] = [];
+  class Traced extends Rezo {
+    override request(config: any): any {
+      paths.push(config.url);
+      return super.request({ ...config });
+    }
+  }
+  const client = new Traced({ baseURL: (await site()).url });
+  client.interceptors.request.use((config) => {
+    // They are the client's own, with nothing of the method's among them.
+    expect(config.transformResponse).toEqual(client.defaults.transformResponse);
+    return Object.fromEntries(Object.entries(config)) as never;
+  });
+  client.interceptors.response.use(({ data }) => data);
+  for (const [name, read] of Object.entries(readers))
+    expect([name, await read(client, '/')]).toEqual([name, BODY]);
+  expect(paths).toHaveLength(Object.keys(readers).length);
+});
+
+test("an error that a method makes itself has the fields of the client's errors", async () => {
+  const { url } = await serve((_, response) => response.end('{'));
+  const errors = [
+    await failureOf(rezo.download(url, temporaryFolder())),
+    await failureOf(rezo.download(url, 'file', { resume: 1 as never })),
+    await failureOf(collect(rezo.paginate(url, { limit: -1 }))),
+    await failureOf(collect(rezo.events(url, { reconnect: 'no' as never }))),
+    await failureOf(collect(rezo.jsonLines(url))),
+  ];
+  for (const error of errors)
+    expect([error.suggestion, 'detail' in error, 'timings' in error]).toEqual([
+      expect.any(String),
+      true,
+      true,
+    ]);
 });

@@ -1,5 +1,6 @@
 import http from 'node:http';
 import net from 'node:net';
+import { ProxyAgent } from 'proxy-agent';
 import rezo from 'rezo';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { adapters } from '../../support/adapters';
@@ -102,4 +103,18 @@ describe.each(adapters)('the proxy environment on %s', (adapter) => {
     vi.stubEnv('HTTP_PROXY', 'gopher://127.0.0.1');
     await expect(client.get(origin.url)).rejects.toThrow('HTTP_PROXY must be');
   });
+});
+
+it("keeps the program's proxy agent, whatever the environment names", async () => {
+  const [own, other, origin] = [
+    await serveProxy(),
+    await serveProxy(),
+    await serve((_, response) => response.end()),
+  ];
+  vi.stubEnv('http_proxy', other.url);
+  vi.stubEnv('no_proxy', 'a.test');
+  await rezo.get(origin.url, { httpAgent: new ProxyAgent({ getProxyForUrl: () => own.url }) });
+  expect([own.requests.length, other.requests.length]).toEqual([1, 0]);
+  await rezo.get(origin.url, { httpAgent: new http.Agent() });
+  expect(other.requests).toHaveLength(1);
 });

@@ -1,25 +1,12 @@
-import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+import { fromCondaForge } from './conda.mjs';
 
-const VERSION = '26.10.0';
-const prefix = fileURLToPath(new URL(`../../../node_modules/.cache/node-${VERSION}`, import.meta.url));
+const version = '26.10.0';
+const remedy = `Install micromamba, or set NEWEST_NODE to the path of Node ${parseInt(version)} or later.`;
 
-/** The path of a recent Node: the one that `NEWEST_NODE` names, or conda-forge's, which is installed on first use. */
+/** The path of a recent Node: the one that `NEWEST_NODE` names, or conda-forge's. */
 export async function newestNode() {
-  if (process.env.NEWEST_NODE) return process.env.NEWEST_NODE;
-  const node = join(prefix, 'bin/node');
-  if (existsSync(node)) return node;
-  const channel = ['--override-channels', '--channel', 'conda-forge'];
-  try {
-    await promisify(execFile)('micromamba', ['create', '-qy', '-p', prefix, ...channel, `nodejs=${VERSION}`]);
-  } catch (cause) {
-    const remedy = `Install micromamba, or set NEWEST_NODE to the path of Node ${parseInt(VERSION)} or later.`;
-    throw new Error(`Could not install Node ${VERSION} from conda-forge. ${remedy}`, { cause });
-  }
-  return node;
+  return process.env.NEWEST_NODE || fromCondaForge({ name: 'nodejs', version, program: 'node', remedy });
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) console.log(await newestNode());

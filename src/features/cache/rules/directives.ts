@@ -1,17 +1,16 @@
+import { readParameters } from '../../../core/index';
+
 export type Directives = ReadonlyMap<string, string>;
 
 const NONE: Directives = new Map();
-const DIRECTIVE = /([^\s,=]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g;
 const MOST_SECONDS: number = 2 ** 31;
 
 /** Reads Cache-Control. Of two directives with one name, the first counts. */
 export function parseDirectives(header: string | string[] | undefined): Directives {
   if (!header) return NONE;
   const directives = new Map<string, string>();
-  for (const [, spelling, quoted, token] of String(header).matchAll(DIRECTIVE)) {
-    const name = spelling.toLowerCase();
-    if (!directives.has(name)) directives.set(name, quoted ?? token ?? '');
-  }
+  for (const [name, value = ''] of readParameters(String(header), ', \t'))
+    if (!directives.has(name)) directives.set(name, value);
   return directives;
 }
 

@@ -7,12 +7,15 @@ export interface CacheStore {
   /** `ttl` is the milliseconds after which the store may drop the value. */
   set(key: string, value: string, ttl: number): unknown;
   delete(key: string): unknown;
-  clear(): unknown;
+  /** Lets `clearCache()` find the entries that other clients wrote. It gives an iterable or an async one. */
+  keys?(): unknown;
+  /** It is never called, because the store may also hold what is not the cache's. */
+  clear?(): unknown;
 }
 
 /** The size of the cache, and where it is kept. */
 export interface CacheOptions {
-  /** The most responses to keep. A `store` has no limit unless this is set. */
+  /** The most responses to keep. Without it, a `store` other than a Map has no limit. */
   maxEntries?: number;
   /** The most bytes to keep in memory. With a `store`, the largest body to put there. */
   maxSize?: number;

@@ -1,7 +1,10 @@
-import type { Attempt } from '../../../core/adapter/attempt';
-import { meterDownload } from '../../../core/adapter/metering';
-import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
-import { copyConfig } from '../../../core/call/context';
+import {
+  type Attempt,
+  copyConfig,
+  type HopRequest,
+  type HopResponse,
+  meterDownload,
+} from '../../../core/index';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type CacheEntry, copyFields, type HeaderFields } from '../rules/entry';
 

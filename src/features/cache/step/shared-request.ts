@@ -1,11 +1,20 @@
-import { type AdapterFeatures, Attempt } from '../../../core/adapter/attempt';
-import { type HopRequest, type HopResponse, hrefOf, type Transport } from '../../../core/adapter/transport';
-import { CONTEXT, contextOf, copyConfig, settingsOf } from '../../../core/call/context';
-import { CanceledError } from '../../../core/errors/canceled-error';
-import { copyError } from '../../../core/errors/failures';
-import { isAxiosError } from '../../../core/errors/rezo-error';
-import type { RequestConfig } from '../../../core/types/config';
-import type { Phase } from '../../../core/types/timing';
+import {
+  Attempt,
+  CanceledError,
+  contextOf,
+  copyConfig,
+  copyError,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  isAxiosError,
+  ownError,
+  type Phase,
+  type RequestConfig,
+  type SendHop,
+  setContext,
+  settingsOf,
+} from '../../../core/index';
 import { resolveUrl } from '../../../runtime/host/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
@@ -28,8 +37,8 @@ export type SharedResult =
 
 export interface RequestPlan {
   request: HopRequest;
-  transport: Transport;
-  features: AdapterFeatures;
+  /** Sends a request past the cache. */
+  wire: SendHop;
   cache: HttpCache;
   cacheKey: CacheKey;
   /** What the cache holds for the request. */
@@ -38,14 +47,14 @@ export interface RequestPlan {
 
 /** A copy of the config without the caller's signals and timeouts. */
 export function detach(config: RequestConfig, changes?: Partial<RequestConfig>): RequestConfig {
+  const copy = copyConfig(config, { signal: undefined, cancelToken: undefined, timeout: 0 }, changes);
   const settings = Object.assign(Object.create(null), settingsOf(config), { limits: undefined });
-  const context = { ...contextOf(config), ownSignal: undefined, settings };
-  const uncancellable = { signal: undefined, cancelToken: undefined, timeout: 0, [CONTEXT]: context };
-  return copyConfig(config, uncancellable, changes);
+  setContext(copy, Object.assign(Object.create(null), contextOf(config), { ownSignal: undefined, settings }));
+  return copy;
 }
 
 /** Each caller gets an error of its own, with its own config to send again. */
-function errorFor({ config, request, response }: Attempt, error: unknown): unknown {
+export function errorFor({ config, request, response }: Attempt, error: unknown): unknown {
   return isAxiosError(error) ? copyError(error, config, request, response) : error;
 }
 
@@ -78,7 +87,8 @@ export class SharedRequest extends Attempt implements PendingResponse {
   #owner: Attempt | undefined;
 
   constructor(plan: RequestPlan, joinKey?: string) {
-    super(detach(plan.request.config), plan.transport, plan.features, () => {});
+    const { config, handle: first } = plan.request;
+    super(detach(config), first.transport, first.session, () => {}, first.log);
     this.#plan = plan;
     this.cacheKey = plan.cacheKey;
     this.#joinKey = joinKey;
@@ -104,6 +114,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     // Each caller starts its own wait for the body, when it reads.
     if (phase === 'body') return;
     this.#stage = phase;
+    this.exchange?.phaseListeners?.forEach((listener) => listener(phase));
     for (const caller of this.#callers) {
       caller.request = this.request;
       caller.enter(phase);
@@ -121,7 +132,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (cache.joinable.get(this.#joinKey!) === this) cache.joinable.delete(this.#joinKey!);
   }
 
-  async join(caller: Attempt, request: HopRequest): Promise<SharedResult> {
+  async join(caller: Attempt, request: HopRequest, cacheKey: CacheKey): Promise<SharedResult> {
     this.#callers.add(caller);
     caller.onAbort = shortLived((reason) => this.leave(caller, reason));
     caller.enter(this.#stage);
@@ -133,12 +144,15 @@ export class SharedRequest extends Attempt implements PendingResponse {
       this.leave(caller);
       // The proxy that failed was the first caller's, and the others may have been given a better one.
       if (request !== this.#plan.request && isAxiosError(error) && error.isProxyError) return undefined;
-      throw errorFor(caller, error);
+      throw errorFor(caller, ownError(error, this.config));
     }
     if (!this.#callers.has(caller)) return undefined;
     const isOwner = (this.#owner ??= caller) === caller;
     caller.request = this.request;
     request.proxy = this.#plan.request.proxy;
+    // The callers' request ids differ, and a server may vary on those. Its reply is then for the one that was sent.
+    const { vary } = this.#entry!;
+    if (cacheKey.select(vary) !== this.cacheKey.select(vary)) return void this.leave(caller);
     if (!isOwner && !this.#mayShareWith(caller)) return void this.leave(caller);
     if (this.#body) return { reply: this.#replyFor(caller, this.#body, isOwner) };
     this.leave(caller);
@@ -150,7 +164,10 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (isAxiosError(reason) && reason.isTimeout) this.#isSlow = true;
     if (!this.#callers.delete(caller)) return;
     caller.onAbort = undefined;
-    if (this.#callers.size === 0) this.abort(new CanceledError(undefined, this.config));
+    if (this.#callers.size > 0) return;
+    // The steps below the cache must learn why the request ended, such as by its last caller's timeout.
+    if (reason) this.exchange?.end(reason);
+    this.abort(new CanceledError(undefined, this.config));
   }
 
   #mayShareWith(caller: Attempt): boolean {
@@ -174,7 +191,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const sent = { ...request.headers, ...conditions };
     const hop = { ...request, headers: sent, config: this.config, handle: this };
     const requestedAt = Date.now();
-    const reply = (this.#reply = await this.features.platform.sendOverWire(hop, this));
+    const reply = (this.#reply = await this.#plan.wire(hop));
     this.throwIfAborted();
     request.proxy = hop.proxy;
     const { status, statusText, lengthUnknown } = reply;
@@ -253,7 +270,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const read = async (): Promise<Uint8Array | undefined> => {
       caller.awaitingBody();
       const value = await body.read(backlog).catch((error: unknown) => {
-        leave();
+        leave(this.errorFor(error));
         throw errorFor(caller, error);
       });
       caller.received(this.metadata.wireBytes - counted);

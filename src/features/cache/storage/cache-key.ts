@@ -1,6 +1,15 @@
-import type { HopRequest, Transport } from '../../../core/adapter/transport';
-import { settingsOf } from '../../../core/call/context';
-import { isSecretName, ownSecrets } from '../../../core/errors/secrets';
+import {
+  decodeEscapes,
+  type HopRequest,
+  identityHeaders,
+  isSecret,
+  looksLikeCredential,
+  ownSecrets,
+  routeOf,
+  settingsOf,
+  type Transport,
+  withoutRelease,
+} from '../../../core/index';
 // It declares `Settings.guard`, and no other file of the browser builds imports it.
 import type {} from '../../../net/connection/lookup';
 import { lookupOf } from '../../../net/connection/settings';
@@ -39,7 +48,7 @@ function describeAgent(agent: { options?: object } | undefined): unknown {
 
 /** All besides its headers that can change a request's identity, the servers it trusts, or the bytes it gets. */
 function describeConnection(request: HopRequest, transport: Transport): unknown[] {
-  const { config, url } = request;
+  const { config, parsedUrl: url } = request;
   const tls = settingsOf(config).tlsFor?.(request);
   const trust = url.protocol === 'https:' ? defaultTrust() : undefined;
   const { dispatcher, integrity } = (config.fetchOptions ?? {}) as Record<string, unknown>;
@@ -75,44 +84,50 @@ export class CacheKey {
   readonly headers: Map<string, string> = new Map();
   /** The names that the config marks as secret. */
   readonly ownSecrets: string[];
+  readonly #identityHeaders: Map<string, string>;
+  readonly #connection: unknown[];
 
   constructor(request: HopRequest, transport: Transport) {
     const { config, headers } = request;
-    this.url = urlKey(request.url, request.path);
+    this.url = urlKey(request.parsedUrl, request.path);
     this.ownSecrets = config.sensitiveHeaders || config.redact ? ownSecrets(config) : [];
-    const credentials: string[] = [];
-    for (const spelling of Object.keys(headers)) {
-      const name = spelling.toLowerCase();
-      const value = String(headers[spelling]);
-      this.headers.set(name, value);
-      // A signature differs with each request, so its signer says who is asking.
-      const credential = name === 'authorization' ? (request.identity ?? value) : value;
-      if (name === 'host' || this.#isSecret(name)) credentials.push(`${name}:${credential}`);
-    }
-    const identity: unknown[] = [credentials.sort(), describeConnection(request, transport)];
-    // Added only where there is one, so that the entries already in a store keep their keys.
-    const { guard } = settingsOf(config);
-    if (guard) identity.push(guard.id);
-    this.identity = JSON.stringify(identity);
+    for (const name of Object.keys(headers)) this.headers.set(name.toLowerCase(), String(headers[name]));
+    this.#identityHeaders = identityHeaders(request, this.ownSecrets);
+    // A guard and a route are added only where there is one, so that the entries in a store keep their keys.
+    const more = [settingsOf(config).guard?.id, routeOf(request)].filter((each) => each !== undefined);
+    this.#connection = [describeConnection(request, transport), ...more];
+    this.identity = this.identityWithout([]);
+  }
+
+  /** The headers that are a part of the identity, but no credentials. */
+  get ordinaryHeaders(): string[] {
+    return [...this.#identityHeaders]
+      .filter(([name, value]) => name !== 'host' && !isSecret(name, value, this.ownSecrets))
+      .map(([name]) => name);
+  }
+
+  identityWithout(names: string[]): string {
+    const lines: string[] = [];
+    for (const [name, value] of this.#identityHeaders)
+      if (!names.includes(name)) lines.push(`${name}:${value}`);
+    return JSON.stringify([lines.sort(), ...this.#connection]);
   }
 
   /** The request's values of the named headers, as one string. */
   select(names: string[]): string {
     if (names.length === 0) return '';
     const lists = names.map((name) => this.headers.get(name)?.split(','));
-    return JSON.stringify(lists.map((list) => list?.map((part) => part.trim()).join()));
+    return JSON.stringify(lists.map((list) => list?.map((part) => withoutRelease(part.trim())).join()));
   }
 
   /** The values of the request's credentials. */
   secrets(): string[] {
     const parameters = Array.from(this.url.matchAll(/[?&]([^=&?]*)=([^&]*)/g), (match) => match.slice(1));
+    const cookies = this.headers.get('cookie')?.match(/=[^;]*/g) ?? [];
     return [...this.headers, ...parameters]
-      .filter(([name]) => this.#isSecret(name))
-      .flatMap(([, value]) => [value, value.replace(/^\w+ /, '')])
+      .filter(([name, value]) => isSecret(name, value, this.ownSecrets))
+      .flatMap(([, value]) => [value, decodeEscapes(value), value.replace(/^\w+ /, '')])
+      .concat(cookies.map((each) => each.slice(1)).filter(looksLikeCredential))
       .filter((value) => value.length >= SHORTEST_SECRET);
-  }
-
-  #isSecret(name: string): boolean {
-    return isSecretName(name, this.ownSecrets) || name.endsWith('-key');
   }
 }

@@ -1,11 +1,4 @@
-import {
-  type Check,
-  checkOption,
-  closedGroup,
-  eachOf,
-  isAmount,
-  isFunction,
-} from '../../../core/config/checks';
+import { type Check, checkOption, closedGroup, eachOf, isAmount, isFunction } from '../../../core/index';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { hasOwn } from '../../../runtime/properties';
@@ -17,8 +10,8 @@ const load = lazy<typeof import('./http-cache')>(() => require('./http-cache'));
 export const CACHE_CHECK: Check = /* @__PURE__ */ closedGroup({
   ...eachOf('maxEntries maxSize ttl', { takes: 'a number from 0 up', accepts: isAmount }),
   store: {
-    takes: 'an object with get, set, delete and clear',
-    accepts: (store: CacheStore) => [store.get, store.set, store.delete, store.clear].every(isFunction),
+    takes: 'an object with get, set and delete',
+    accepts: (store?: CacheStore) => [store?.get, store?.set, store?.delete].every(isFunction),
   },
 });
 
@@ -26,13 +19,6 @@ export const CACHE_CHECK: Check = /* @__PURE__ */ closedGroup({
 export function isCacheOption(value: unknown): value is boolean | CacheOptions {
   if (!isPlainObject(value)) return typeof value === 'boolean';
   return Object.keys(value).every((key) => hasOwn(CACHE_CHECK.fields!, key));
-}
-
-declare module '../../../core/call/context' {
-  interface CallContext {
-    /** @internal */
-    cache?: ClientCache;
-  }
 }
 
 type Counts = Omit<NonNullable<CacheStats['response']>, 'size'>;

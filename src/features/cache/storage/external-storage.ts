@@ -1,3 +1,4 @@
+import { isSecret, looksLikeCredential } from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { within } from '../../../runtime/timers';
 import { duration } from '../rules/directives';
@@ -7,9 +8,11 @@ import type { CacheKey } from './cache-key';
 import {
   deserialize,
   digest,
+  EPOCH_KEY,
   fromBase64,
   keyOf,
   type Marker,
+  OWN_KEY,
   serialize,
   type StoredRecord,
   toBase64,
@@ -24,11 +27,14 @@ const PAUSE_AFTER_TIMEOUT = 5000;
 /** A stale entry is still good for revalidation. */
 const KEPT_STALE = 86_400_000;
 const LONGEST_KEPT: number = 365 * KEPT_STALE;
+/** Ours are shorter. Every marker holds a copy. */
+const LONGEST_EPOCH = 100;
 const MOST_LISTED = 100;
 const MOST_REMEMBERED = 10_000;
+const DELETED_AT_ONCE = 500;
 
 /** What the store holds for one URL and identity, and under which keys. */
-type Found = { key: string; markerKey: string; marker?: Marker; variants: Variant[] };
+type Found = { key: string; markerKey: string; marker?: Marker; epoch?: string; variants: Variant[] };
 
 function keptFor({ lifetime, directives }: CacheEntry): number {
   const grace = (name: string): number => duration(directives.get(name)) ?? 0;
@@ -36,16 +42,29 @@ function keptFor({ lifetime, directives }: CacheEntry): number {
   return Math.min(Math.ceil(lifetime + stale), LONGEST_KEPT);
 }
 
-/** A Location or Link header may repeat an API key from the request's URL. */
-function repeatsSecret(entry: CacheEntry, cacheKey: CacheKey): boolean {
-  const text = Object.values(entry.head.headers).join('\n');
-  return cacheKey.secrets().some((secret) => text.includes(secret));
+/** A response may bring a new token, or repeat an API key in a link to the next page. */
+function holdsSecret({ head, body }: CacheEntry, cacheKey: CacheKey): boolean {
+  if (Object.entries(head.headers).some(([name, value]) => isSecret(name, value))) return true;
+  const secrets = cacheKey.secrets();
+  const headers = Object.values(head.headers).join('\n');
+  // A plain word may be in a body by chance.
+  const random = secrets.filter(looksLikeCredential);
+  const text = random.length > 0 ? new TextDecoder().decode(body) : '';
+  return secrets.some((secret) => headers.includes(secret)) || random.some((secret) => text.includes(secret));
+}
+
+/** The keys of a store that can list them. A Keyv lists its entries. */
+async function* keysIn(store: CacheStore & { iterator?(): AsyncIterable<[string]> }): AsyncGenerator<string> {
+  if (store.keys) yield* (await store.keys()) as AsyncIterable<string>;
+  else for await (const [key] of store.iterator?.() ?? []) yield key;
 }
 
 /** Keeps entries in a user's store, which may be shared with other processes, and may fail or hang. */
 export class ExternalStorage implements EntryStorage {
   readonly #store: CacheStore;
   readonly #options: CacheOptions;
+  /** In characters. It leaves room for the largest body in base64. */
+  readonly #longestValue: number;
   readonly #onError: () => void;
   /** The records that this cache wrote, oldest first. */
   readonly #written = new Map<string, { url: string; variants: number }>();
@@ -58,9 +77,10 @@ export class ExternalStorage implements EntryStorage {
   #clock = 0;
   #pausedUntil = 0;
 
-  constructor(store: CacheStore, options: CacheOptions, onError: () => void) {
+  constructor(store: CacheStore, options: CacheOptions, longestValue: number, onError: () => void) {
     this.#store = store;
     this.#options = options;
+    this.#longestValue = longestValue;
     this.#onError = onError;
   }
 
@@ -74,17 +94,13 @@ export class ExternalStorage implements EntryStorage {
     if (this.#isPaused) return undefined;
     return this.#withTimeout(async () => {
       await Promise.all([this.#clearing, this.#changes.get(cacheKey.url)]);
-      const { key, variants } = await this.#read(cacheKey);
-      // Some servers leave Vary out of their default response (RFC 9111, 4.1), so that one comes last.
-      variants.sort((one, other) => Math.sign(other.vary.length) - Math.sign(one.vary.length));
-      for (const variant of variants) {
-        if (variant.selector !== (await digest(key + cacheKey.select(variant.vary)))) continue;
-        if (!this.#isLive(variant, cacheKey.url)) return undefined;
-        const { status, statusText, headers, lengthUnknown, requestedAt, receivedAt } = variant;
-        const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
-        return Object.assign(new CacheEntry(head, this.#options.ttl), { body: fromBase64(variant.body) });
-      }
-      return undefined;
+      const found = await this.#read(cacheKey.url, cacheKey.identity);
+      const variant =
+        (await this.#choose(found, cacheKey)) ?? (await this.#findByVary(found, cacheKey))?.variant;
+      if (!variant || !this.#isLive(variant, cacheKey.url)) return undefined;
+      const { status, statusText, headers, lengthUnknown, requestedAt, receivedAt } = variant;
+      const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
+      return Object.assign(new CacheEntry(head, this.#options.ttl), { body: fromBase64(variant.body) });
     });
   }
 
@@ -92,11 +108,14 @@ export class ExternalStorage implements EntryStorage {
     if (entry && this.#isPaused) return undefined;
     const storedAt = this.#tick();
     return this.#change(cacheKey.url, async () => {
-      const { key, markerKey, marker, variants: found } = await this.#read(cacheKey);
+      const record = await this.#read(cacheKey.url, cacheKey.identity);
+      const { key, markerKey, marker, epoch, variants: found } = record;
+      const outdated = await this.#findByVary(record, cacheKey);
+      if (outdated) await this.#delete(outdated.key);
       const selectorOf = (vary: string[]): Promise<string> => digest(key + cacheKey.select(vary));
       const selectors = await Promise.all(found.map(({ vary }) => selectorOf(vary)));
       const variants = found.filter(({ selector }, index) => selector !== selectors[index]);
-      if (entry && !repeatsSecret(entry, cacheKey)) {
+      if (entry && !holdsSecret(entry, cacheKey)) {
         const { head, vary, body } = entry;
         const [expires, selector] = [Date.now() + keptFor(entry), await selectorOf(vary)];
         variants.unshift({ ...head, storedAt, expires, vary, selector, body: toBase64(body) });
@@ -109,7 +128,7 @@ export class ExternalStorage implements EntryStorage {
       const latest = Math.max(expires, marker?.expires ?? 0);
       await Promise.all([
         this.#write(key, { generation, variants }, expires),
-        this.#write(markerKey, { generation, expires: latest, keys }, latest),
+        this.#write(markerKey, { generation, epoch, expires: latest, keys }, latest),
       ]);
       await this.#noteWritten(key, cacheKey.url, variants.length);
     });
@@ -133,9 +152,30 @@ export class ExternalStorage implements EntryStorage {
     const earlier = [...this.#changes.values()];
     return (this.#clearing = this.#withTimeout(async () => {
       if (earlier.length > 0) await Promise.all(earlier);
-      this.#written.clear();
-      await this.#store.clear();
+      await this.#deleteAll();
     }));
+  }
+
+  /** A new epoch ends every entry at once, also for other processes, and even if the deletions then stop halfway. */
+  async #deleteAll(): Promise<void> {
+    const urls = new Set([...this.#written.values()].map(({ url }) => url));
+    const keys = new Set(this.#written.keys());
+    this.#written.clear();
+    const begin = async (): Promise<unknown> =>
+      this.#store.set(EPOCH_KEY, `${this.#clearedAt}:${Math.random()}`, LONGEST_KEPT);
+    // A store that is full refuses this, and must still be emptied.
+    await begin().catch(this.#onError);
+    for (const url of urls) keys.add(await keyOf(url));
+    let isListed = false;
+    for await (const key of keysIn(this.#store)) {
+      if (key === EPOCH_KEY) isListed = true;
+      else if (typeof key === 'string' && OWN_KEY.test(key)) keys.add(key);
+    }
+    const all = [...keys];
+    for (let at = 0; at < all.length; at += DELETED_AT_ONCE)
+      await Promise.all(all.slice(at, at + DELETED_AT_ONCE).map((key) => this.#delete(key)));
+    // The list had the epoch's own key, so it was whole, and no entry is left that the epoch must hide.
+    if (isListed) await this.#store.delete(EPOCH_KEY);
   }
 
   get #isPaused(): boolean {
@@ -152,14 +192,46 @@ export class ExternalStorage implements EntryStorage {
   }
 
   async #get<Content>(key: string): Promise<Content | undefined> {
-    return deserialize<Content>(key, await this.#store.get(key));
+    const value = await this.#store.get(key);
+    return Object(value).length > this.#longestValue ? undefined : deserialize<Content>(key, value);
   }
 
-  async #read({ url, identity }: CacheKey): Promise<Found> {
+  async #read(url: string, identity: string): Promise<Found> {
     const [markerKey, key] = await Promise.all([keyOf(url), keyOf(url, identity)]);
-    const [marker, record] = await Promise.all([this.#get<Marker>(markerKey), this.#get<StoredRecord>(key)]);
+    const [found, record, cleared] = await Promise.all([
+      this.#get<Marker>(markerKey),
+      this.#get<StoredRecord>(key),
+      (async () => this.#store.get(EPOCH_KEY))(),
+    ]);
+    const epoch = cleared == null ? undefined : String(cleared).slice(0, LONGEST_EPOCH);
+    const marker = found?.epoch === epoch ? found : undefined;
     const variants = record && record.generation === marker?.generation ? record.variants : [];
-    return { key, markerKey, marker, variants: variants.filter((variant) => this.#isLive(variant, url)) };
+    return { key, markerKey, marker, epoch, variants: variants.filter((each) => this.#isLive(each, url)) };
+  }
+
+  async #choose({ key, variants }: Found, cacheKey: CacheKey): Promise<Variant | undefined> {
+    // Some servers leave Vary out of their default response (RFC 9111, 4.1), so that one comes last.
+    const sorted = [...variants].sort(
+      (one, other) => Math.sign(other.vary.length) - Math.sign(one.vary.length),
+    );
+    for (const variant of sorted)
+      if (variant.selector === (await digest(key + cacheKey.select(variant.vary)))) return variant;
+    return undefined;
+  }
+
+  /** An entry that is stored under the credentials alone fits too, if its Vary vouches for every other header. */
+  async #findByVary(
+    { marker }: Found,
+    cacheKey: CacheKey,
+  ): Promise<{ key: string; variant: Variant } | undefined> {
+    const names = cacheKey.ordinaryHeaders;
+    if (!marker || names.length === 0) return undefined;
+    const identity = cacheKey.identityWithout(names);
+    if (!marker.keys.includes(await keyOf(cacheKey.url, identity))) return undefined;
+    const found = await this.#read(cacheKey.url, identity);
+    const variants = found.variants.filter(({ vary }) => names.every((name) => vary.includes(name)));
+    const variant = await this.#choose({ ...found, variants }, cacheKey);
+    return variant && { key: found.key, variant };
   }
 
   async #write(key: string, content: Marker | StoredRecord, expires: number): Promise<void> {
@@ -172,7 +244,8 @@ export class ExternalStorage implements EntryStorage {
   }
 
   async #noteWritten(key: string, url: string, variants: number): Promise<void> {
-    const { maxEntries } = this.#options;
+    // A Map ignores `ttl`, and would grow for ever.
+    const maxEntries = this.#options.maxEntries ?? (this.#store instanceof Map ? MOST_REMEMBERED : undefined);
     this.#written.delete(key);
     this.#written.set(key, { url, variants });
     if (this.#written.size <= (maxEntries ?? MOST_REMEMBERED)) return;

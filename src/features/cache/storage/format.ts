@@ -6,10 +6,14 @@ import type { StoredHead } from '../rules/entry';
 
 const VERSION = 1;
 const PIECE = 8192;
+export const OWN_KEY: RegExp = /^rezo:1:[\da-f]{64}$/;
+/** Holds a new value each time that the cache is cleared. Only a marker with that value is valid. */
+export const EPOCH_KEY: string = `rezo:${VERSION}:cleared`;
 
 /** One for each URL. A record is valid only with this generation, so deleting the marker invalidates them all. */
 export interface Marker {
   generation: string;
+  epoch?: string;
   expires: number;
   /** The keys of the URL's latest records, so that they can be deleted with the marker. */
   keys: string[];

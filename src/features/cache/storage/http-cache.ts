@@ -1,6 +1,4 @@
-import { invalidUrl } from '../../../core/errors/failures';
-import type { RequestConfig } from '../../../core/types/config';
-import { addressOf, withParams } from '../../../core/url/url';
+import { addressOf, type Attempt, invalidUrl, type RequestConfig, withParams } from '../../../core/index';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import type { CacheEntry } from '../rules/entry';
 import type { CacheOptions } from '../rules/types';
@@ -28,6 +26,8 @@ export class HttpCache {
   readonly refreshing: Set<string> = new Set();
   /** The pending responses that an identical request may join, by a key made of the whole request. */
   readonly joinable: Map<string, PendingResponse> = new Map();
+  /** By the same key: the call that waits for its turn to send such a request. */
+  readonly waiting: Map<string, { attempt: Attempt; turn: Promise<void> }> = new Map();
   /** By URL, oldest first. */
   readonly #pendingByUrl = new Map<string, Set<PendingResponse>>();
 
@@ -35,7 +35,7 @@ export class HttpCache {
     this.ttl = options.ttl ?? undefined;
     this.maxSize = options.maxSize ?? MAX_SIZE;
     this.storage = options.store
-      ? new ExternalStorage(options.store, options, onStoreError)
+      ? new ExternalStorage(options.store, options, 2 * Math.max(this.maxSize, MAX_SIZE), onStoreError)
       : new MemoryStorage(options.maxEntries ?? MAX_ENTRIES, this.maxSize);
   }
 

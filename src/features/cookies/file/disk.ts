@@ -1,5 +1,4 @@
-import { badOption, suggest } from '../../../core/errors/failures';
-import { causedBy, RezoError } from '../../../core/errors/rezo-error';
+import { badOption, causedBy, RezoError, suggest } from '../../../core/index';
 import { loadFs, loadPath, loadUrl } from '../../../runtime/builtins';
 
 // Finding and reading a cookie file, and saying why that failed.
@@ -29,20 +28,6 @@ export function fileError(action: 'read' | 'save', path: string, cause: unknown)
       ? 'Check the path and its permissions.'
       : 'Check that the folder is writable and the disk has room. The jar keeps its cookies for the next save.',
   );
-}
-
-/** Resolves symbolic links, even to a missing file, because renaming onto a link would replace it. */
-export function followLinks(path: string): string {
-  const { realpathSync, lstatSync, readlinkSync } = loadFs();
-  const { basename, dirname, join, resolve } = loadPath();
-  try {
-    return realpathSync.native(path);
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT' || dirname(path) === path) throw error;
-  }
-  const folder = followLinks(dirname(path));
-  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-  return isLink ? followLinks(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
 }
 
 /** Returns `undefined` if there is no such file. */

@@ -185,12 +185,15 @@ export class JarFile {
     const now = this.#policy.now();
     const wanted = [...contents.cookies].filter(([id, cookie]) => !own.has(id) && expiryOf(cookie) > now);
     const reasons = contents.ignored.map(({ reason }) => reason);
-    const stored = inTurn(wanted, ([id, cookie]) =>
-      after(this.#policy.set(cookie.toJSON(), undefined), (taken) => {
+    // All are checked first, so that a strict jar takes the whole file or none of it.
+    const checked = inTurn(wanted, ([id, cookie]) =>
+      after(this.#policy.check(cookie.toJSON(), undefined), (taken) => {
         if (!taken)
           reasons.push(`${contents.places?.get(id)} of ${this.path}: Cookie is larger than limits.size`);
+        return taken ?? [];
       }),
     );
+    const stored = after(checked, (cookies) => this.#policy.putAll(cookies.flat()));
     return after(stored, () =>
       after(this.#policy.live(), (live) => {
         // Note only the cookies that the jar accepted, or a save would delete those that its limits left out.

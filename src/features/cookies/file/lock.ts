@@ -1,4 +1,5 @@
-import { loadCrypto, loadFs, loadOs, loadPath } from '../../../runtime/builtins';
+import { loadCrypto, loadFs, loadPath } from '../../../runtime/builtins';
+import { hasEnded, quietly, thisProcess } from '../../../runtime/files/processes';
 import { codeOf } from './disk';
 
 // A writer puts an empty draft, named after its process, in the folder `<file>.lock`. It holds the lock if it
@@ -12,40 +13,6 @@ import { codeOf } from './disk';
 const LOCK_LIFETIME = 10_000;
 const DRAFT = /^([\da-f]{12})-(\d+)-(\d*)-[\da-f]{12}$/;
 
-let identity: { machine: string; started: string } | undefined;
-
-function quietly<T>(run: () => T): T | undefined {
-  try {
-    return run();
-  } catch {
-    return undefined;
-  }
-}
-
-/** Linux only. The start time distinguishes a process from a later one with the same id. */
-function statusOf(pid: number | 'self'): { state: string; started: string } | undefined {
-  const text = quietly(() => loadFs().readFileSync(`/proc/${pid}/stat`, 'latin1'));
-  const fields = text?.slice(text.lastIndexOf(')') + 2).split(' ');
-  return fields && { state: fields[0], started: fields[19] ?? '' };
-}
-
-/** Process ids mean something only on one host, and in one container of it. */
-function identify(): { machine: string; started: string } {
-  const place = `${loadOs().hostname()} ${quietly(() => loadFs().readlinkSync('/proc/self/ns/pid'))}`;
-  const machine = loadCrypto().createHash('sha256').update(place).digest('hex').slice(0, 12);
-  return { machine, started: statusOf('self')?.started ?? '' };
-}
-
-function isDead(pid: number, started: string): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (codeOf(error) === 'ESRCH') return true;
-  }
-  const status = statusOf(pid);
-  return status !== undefined && (status.state === 'Z' || (started !== '' && status.started !== started));
-}
-
 /** Whether a live writer owns this draft. A stale draft is removed. */
 function isActiveDraft(folder: string, name: string): boolean {
   const [, machine, pid, started] = DRAFT.exec(name) ?? [];
@@ -54,7 +21,7 @@ function isActiveDraft(folder: string, name: string): boolean {
   const draft = loadPath().join(folder, name);
   const stats = statSync(draft, { throwIfNoEntry: false });
   if (!stats) return false;
-  const isGone = machine === identity!.machine && isDead(Number(pid), started);
+  const isGone = hasEnded(machine, Number(pid), started);
   if (!isGone && Math.abs(Date.now() - stats.mtimeMs) < LOCK_LIFETIME) return true;
   rmSync(draft, { force: true });
   return false;
@@ -70,7 +37,7 @@ export class Lock {
   /** Returns `undefined` while another writer holds the lock. */
   static take(target: string): Lock | undefined {
     const { mkdirSync, readdirSync } = loadFs();
-    const { machine, started } = (identity ??= identify());
+    const { machine, started } = thisProcess();
     const name = `${machine}-${process.pid}-${started}-${loadCrypto().randomBytes(6).toString('hex')}`;
     const folder = `${target}.lock`;
     mkdirSync(loadPath().dirname(target), { recursive: true, mode: 0o700 });

@@ -3,7 +3,7 @@ import { fromUtf8Bytes } from '../formats/encoding';
 import type { FileEntry } from '../formats/fields';
 import { pythonHost, toLwp } from '../formats/lwp';
 import { toNetscape } from '../formats/netscape';
-import type { Fields } from '../formats/record';
+import { type Fields, respelled } from '../formats/record';
 import { expiryOf, fingerprintOf, idOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 
@@ -91,7 +91,7 @@ const DIALECTS: [(record: Fields) => boolean, Dialect][] = [
 /** Which of the browser's profiles a cookie is in. A new cookie joins the others. */
 const PROFILE_FIELDS = ['storeId', 'Store raw'];
 /** They would contradict a new value or expiry. */
-const DERIVED_FIELDS = ['maxAge', 'size', 'Expires', 'url'];
+const DERIVED_FIELDS = ['maxAge', 'MaxAge', 'size', 'Expires', 'url'];
 
 /** Returns `undefined` for our own JSON, and for JSON that no tool reads. */
 export function jsonWriter(document: unknown, entries: ReadEntry[], text: string): Writer | undefined {
@@ -99,7 +99,7 @@ export function jsonWriter(document: unknown, entries: ReadEntry[], text: string
   const records = entries.map(({ record }) => record).filter(isObject);
   const wrap = wrapperOf(root, records, entries.length);
   if (!wrap || entries.some(({ record }) => typeof record === 'string')) return undefined;
-  const dialect = dialectOf(root, records);
+  const dialect = inCaseOf(records, dialectOf(root, records.map(respelled)));
   const profile = Object.fromEntries(PROFILE_FIELDS.map((name) => [name, records[0]?.[name]]));
   const ignored = entries.filter(({ cookie }) => !cookie).map(({ record }) => record);
   // Cookies of several partitions share an id. The last is the one in the jar.
@@ -125,13 +125,22 @@ export function jsonWriter(document: unknown, entries: ReadEntry[], text: string
   };
 }
 
+/** Writes each key in the letter case that the file has for it. */
+function inCaseOf(records: Fields[], dialect: Dialect): Dialect {
+  const spellings = new Map(records.flatMap(Object.keys).map((key) => [key.toLowerCase(), key]));
+  return (cookie) =>
+    Object.fromEntries(
+      Object.entries(dialect(cookie)).map(([key, value]) => [spellings.get(key.toLowerCase()) ?? key, value]),
+    );
+}
+
 function dialectOf(root: Fields, records: Fields[]): Dialect {
   if (isObject(root.log)) return har;
   const shown = DIALECTS.find(([shows]) => records.some(shows))?.[1];
   if (shown) return shown;
   if (root.origins) return playwright;
   if (root.url) return extension;
-  return Array.isArray(root) || (root.cookies && !root.version) ? anyDriver : toughCookie;
+  return Array.isArray(root) || (respelled(root).cookies && !root.version) ? anyDriver : toughCookie;
 }
 
 /** Puts a list of records where the document had its own. */
@@ -145,6 +154,8 @@ function wrapperOf(
     return Number(root.version) === 1 && records.every((record) => 'key' in record) && !root.origins
       ? undefined
       : (cookies) => ({ ...root, cookies });
+  const key = Object.keys(root).find((each) => /^cookies$/i.test(each) && Array.isArray(root[each]));
+  if (key) return (list) => ({ ...root, [key]: list });
   // The recording stays as it is. HAR lets a program add fields that start with an underscore.
   const { log } = root;
   if (isObject(log) && Array.isArray(log.entries))

@@ -1,15 +1,18 @@
-import { ensureContext } from '../../../core/call/context';
-import { finallyWithResponse } from '../../../core/call/layer';
-import { badOption, notSupported, suggest } from '../../../core/errors/failures';
-import { causedBy, RezoError } from '../../../core/errors/rezo-error';
-import type { RequestConfig } from '../../../core/types/config';
-import type { AxiosResponse } from '../../../core/types/response';
+import {
+  type AxiosResponse,
+  badOption,
+  causedBy,
+  finallyWithResponse,
+  notSupported,
+  type RequestConfig,
+  RezoError,
+  suggest,
+} from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
-import { shortLived } from '../../../runtime/short-lived';
 import { nextTurn } from '../../../runtime/turns';
-import type { Cookie, CookieStore, SaveCookiesOptions } from '../rules/types';
+import type { Cookie, CookieContext, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
 import { toPath } from './disk';
 import type { JarFile } from './jar-file';
@@ -176,20 +179,11 @@ export function whenSaved(stores: (CookieStore | undefined)[]): Promise<void> | 
  * Delays the outcome of one call until the cookies it received are in `files`. The wait is outside the other
  * layers, so a slow disk causes no timeout, and a failed save causes no retry.
  */
-export function settleAfterSaving(config: RequestConfig, files: Autosave[]): void {
-  if (files.length === 0) return;
-  const context = ensureContext(config);
-  const jars = context.cookies!;
+export function settlingAfterSaving(jars: CookieContext, files: Autosave[]): CookieContext {
+  if (files.length === 0) return jars;
   let saves: (() => Promise<void>)[] | undefined;
-  context.cookies = {
-    read: (url, path) => jars.read(url, path),
-    write: (url, path, setCookie) => {
-      saves ??= files.map((file) => file.expect());
-      return jars.write(url, path, setCookie);
-    },
-  };
 
-  async function finish(response: AxiosResponse | undefined): Promise<void> {
+  async function finish(config: RequestConfig, response: AxiosResponse | undefined): Promise<void> {
     try {
       if (saves) await Promise.all(saves.map((saved) => saved()));
     } catch (caught) {
@@ -201,7 +195,18 @@ export function settleAfterSaving(config: RequestConfig, files: Autosave[]): voi
     }
   }
 
-  context.holdOutcome = shortLived((outcome) => finallyWithResponse(() => outcome, finish));
+  return {
+    read: (...call) => jars.read(...call),
+    write: (...call) => {
+      saves ??= files.map((file) => file.expect());
+      return jars.write(...call);
+    },
+    settle: (outcome, config) =>
+      finallyWithResponse(
+        () => outcome,
+        (response) => finish(config, response),
+      ),
+  };
 }
 
 // `jar.load()` and `jar.save()` touch a file only when they are called.

@@ -1,4 +1,4 @@
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import { decodeFile, type FileText, fromUtf8Bytes, isUtf8 } from './encoding';
 import { type Fault, type FileEntry, isFault, unreadable } from './fields';
 import { HEADER_NAME, readHeader } from './header';

@@ -1,4 +1,4 @@
-import { RezoError } from '../../../core/errors/rezo-error';
+import { RezoError } from '../../../core/index';
 import { isSessionMark, LAST_DATE } from '../rules/admission';
 import type { CookieFields } from '../rules/types';
 import { fromUtf8Bytes } from './encoding';
@@ -36,6 +36,8 @@ export const BAD_EXPIRY: Fault = { fault: 'The expiry is not an epoch, an ISO 86
 
 /** Chromium's database counts microseconds from 1601. */
 const WEBKIT_EPOCH = Date.UTC(1601, 0, 1);
+/** For a session cookie, .NET and Go write the first day of the year 1. */
+const AFTER_ZERO_DATE = Date.parse('0001-01-02');
 const LONGEST_DATE = 100;
 const SESSION = /^(?:|session|infinity|none|null)$/i;
 const NUMBER = /^[+-]?\d+(?:[.,]\d*)?(?:e[+-]?\d+)?$/i;
@@ -53,6 +55,9 @@ export function readExpiry(given: unknown): Date | null | undefined {
   const text = given.trim();
   if (SESSION.test(text)) return null;
   if (NUMBER.test(text)) return fromEpoch(Number(text.replace(',', '.')));
+  // Windows PowerShell writes milliseconds like this.
+  const dotNet = /^\/Date\((-?\d+)(?:[+-]\d{4})?\)\/$/.exec(text);
+  if (dotNet) return toDate(Number(dotNet[1]));
   // A date without a zone is in UTC, so that a file means the same on every machine.
   const iso = ISO_DATE.exec(text);
   if (iso) {
@@ -73,7 +78,7 @@ function fromEpoch(count: number): Date | null | undefined {
 }
 
 function toDate(time: number): Date | null | undefined {
-  if (isSessionMark(time)) return null;
+  if (isSessionMark(time) || time < AFTER_ZERO_DATE) return null;
   return Number.isNaN(time) ? undefined : new Date(Math.max(0, Math.min(Math.round(time), LAST_DATE)));
 }
 

@@ -72,7 +72,8 @@ function messagesIn(entries: unknown[]): Message[] {
 function linesOf({ headers }: Fields, name: string): string[] {
   return objectsIn(headers)
     .filter((header) => String(header.name).toLowerCase() === name)
-    .flatMap(({ value }) => toUtf8Bytes(String(value)).split(/\r?\n/));
+    .flatMap(({ value }) => value ?? [])
+    .flatMap((value) => toUtf8Bytes(String(value)).split(/\r?\n/));
 }
 
 function sentIn(request: Fields): CookieSource[] {

@@ -1,4 +1,4 @@
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import { type CookieSource, SECURE_PREFIX } from '../rules/admission';
 import { splitPair } from '../rules/set-cookie';
 import type { CookieFields } from '../rules/types';

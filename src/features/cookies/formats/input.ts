@@ -1,6 +1,4 @@
-import { badOption } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import { trimBlanks } from '../../../core/headers/syntax';
+import { badOption, RezoError, trimBlanks } from '../../../core/index';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { type CookieSource, FORBIDDEN_IN_COOKIE } from '../rules/admission';
@@ -28,6 +26,7 @@ const COOKIE_FIELDS = [
   'sameSite',
   'hostOnly',
 ];
+const ALL_FIELDS = ['key', 'name', 'value', ...COOKIE_FIELDS];
 
 const loadCookieText = lazy<typeof import('./entries')>(() => require('./entries'));
 const loadCookieJson = lazy<typeof import('./json')>(() => require('./json'));
@@ -69,10 +68,20 @@ export function isValues(input: unknown): input is CookieValues {
   return isPlainObject(input) && !listIn(input) && !isOneCookie(input) && !isDocument(input);
 }
 
+const hasKey = (input: object, name: string): boolean =>
+  Object.keys(input).some((key) => key.toLowerCase() === name.toLowerCase());
+
+/** Whether a cookie's field is there in another letter case, such as `Name` or `httponly`. */
+function hasOtherCase(input: object): boolean {
+  const others = Object.keys(input).filter((key) => !ALL_FIELDS.includes(key));
+  return others.some((key) => ALL_FIELDS.some((name) => name.toLowerCase() === key.toLowerCase()));
+}
+
 /** `{ name, value }` is one cookie, unless it stands beside names that no cookie's field has. */
 function isOneCookie(input: unknown): boolean {
   if (!isObject(input)) return false;
   if ('Name raw' in input) return true;
+  if (hasOtherCase(input) && ['name', 'value', 'domain'].every((name) => hasKey(input, name))) return true;
   if (typeof (input.key ?? input.name) !== 'string' || isObject(input.value) || !('value' in input))
     return false;
   const others = Object.keys(input).filter((name) => !['key', 'name', 'value'].includes(name));
@@ -112,12 +121,12 @@ export function refusal(reason: string): RezoError {
 
 /** The array itself, or the one in a `Cookies` or in a serialised jar. */
 function listIn(input: unknown): unknown[] | undefined {
-  return (isObject(input) ? [input, input.array, input.cookies] : []).find(Array.isArray);
+  return (isObject(input) ? [input, input.array, input.cookies, input.Cookies] : []).find(Array.isArray);
 }
 
 /** Whether a browser, its driver or another library exported this object. Their fields have other meanings. */
 function isExported(source: CookieFields): boolean {
-  if ('Name raw' in source) return true;
+  if ('Name raw' in source || hasOtherCase(source)) return true;
   if (source.name === undefined || source.key !== undefined) return false;
   if ('url' in source && !source.domain) return true;
   const isFromPlaywright = typeof source.expires === 'number' && 'sameSite' in source && 'httpOnly' in source;

@@ -6,7 +6,7 @@ import { type FileEntry, isFault, unreadable } from './fields';
 import { replayHar } from './har';
 import { HEADER_NAME, pairCookie, readHeader } from './header';
 import { siteAt, toEntries } from './pasted';
-import { type Fields, readRecord, textOf } from './record';
+import { type Fields, readRecord, respelled, textOf } from './record';
 
 const VERSION = 1;
 
@@ -50,7 +50,8 @@ export function parseJson(text: string, name: string): unknown {
 
 /** Returns `undefined` if the document has no list of cookies. */
 export function readJson(document: unknown, name: string): FileEntry[] | undefined {
-  const { version, cookies, array, log, url, data } = document as Fields;
+  const { version, array, log, url, data } = document as Fields;
+  const { cookies } = Array.isArray(document) ? ({} as Fields) : respelled(document);
   if (typeof data === 'string' && typeof version === 'number' && siteAt(String(url)) && url)
     throw unreadable(name, 'it is an encrypted export; export the cookies without a password');
   if (isObject(log) && Array.isArray(log.entries) && !Array.isArray(log._cookies))
@@ -60,7 +61,8 @@ export function readJson(document: unknown, name: string): FileEntry[] | undefin
   if (number > VERSION && cookies !== undefined) {
     throw unreadable(name, `it has version ${number}, and this release reads up to version ${VERSION}`);
   }
-  if (isObject(document) && !Array.isArray(document) && isRecord(document)) return readJson([document], name);
+  if (isObject(document) && !Array.isArray(document) && isRecord(respelled(document)))
+    return readJson([document], name);
   const saved = isObject(log) ? log._cookies : undefined;
   const records = [document, cookies, array, saved].find(Array.isArray) ?? recordsInIndex(document);
   if (!records) return readFirefoxCopy(document as Fields);

@@ -1,4 +1,4 @@
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import { toHeaderBytes } from './encoding';

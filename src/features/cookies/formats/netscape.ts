@@ -1,5 +1,4 @@
-import { RezoError } from '../../../core/errors/rezo-error';
-import { trimBlanks } from '../../../core/headers/syntax';
+import { RezoError, trimBlanks } from '../../../core/index';
 import { FORBIDDEN_IN_COOKIE } from '../rules/admission';
 import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';

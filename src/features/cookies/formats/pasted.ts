@@ -1,4 +1,4 @@
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import type { CookieSource } from '../rules/admission';
 import type { FileEntry } from './fields';
 import { HEADER_NAME, readHeader } from './header';

@@ -1,4 +1,4 @@
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import { isObject } from '../../../runtime/kinds';
 import { toUtf8Bytes } from './encoding';
 import { BAD_EXPIRY, type Fault, readDomain, readExpiry, readFlag, type SavedCookie } from './fields';
@@ -13,16 +13,33 @@ const NAMES = {
   value: ['value', 'Content raw'],
   domain: ['domain', 'Host raw'],
   path: ['path', 'Path raw'],
-  expires: ['expires', 'expirationDate', 'expiry', 'Expires raw'],
+  // Beside `Expires raw`, `Expires` is a text for people.
+  expires: ['Expires raw', 'expires', 'expirationDate', 'expiry'],
   hostOnly: ['hostOnly', 'This domain only raw'],
   secure: ['secure', 'Send for raw'],
   httpOnly: ['httpOnly', 'HTTP only raw'],
-  sameSite: ['sameSite', 'SameSite raw', 'samesite'],
+  sameSite: ['sameSite', 'SameSite raw'],
 };
+
+const OTHER_NAMES = ['url', 'session', 'subdomains', 'maxAge', 'creation', 'cookies'];
+const SPELLINGS = new Map(
+  [...Object.values(NAMES).flat(), ...OTHER_NAMES].map((name) => [name.toLowerCase(), name]),
+);
+
+/** The object with the keys that we know in their usual letter case. .NET and Go write `Name` and `HttpOnly`. */
+export function respelled(given: unknown): Fields {
+  const fields: Fields = Object.create(null);
+  for (const key in isObject(given) ? given : {}) {
+    const name = SPELLINGS.get(key.toLowerCase());
+    if (name && (name === key || !(name in fields))) fields[name] = (given as Fields)[key];
+  }
+  return fields;
+}
 
 export function textOf(record: unknown): string {
   if (!isObject(record)) return String(record);
-  return `${scalar(field(record as Fields, 'key')) ?? ''}=${scalar(field(record as Fields, 'value')) ?? ''}`;
+  const fields = respelled(record);
+  return `${scalar(field(fields, 'key')) ?? ''}=${scalar(field(fields, 'value')) ?? ''}`;
 }
 
 function field(record: Fields, name: keyof typeof NAMES): unknown {
@@ -34,7 +51,7 @@ function scalar(value: unknown): string | undefined {
 }
 
 export function readRecord(given: unknown): SavedCookie | Fault {
-  const record = (isObject(given) ? given : {}) as Fields;
+  const record = respelled(given);
   const [key, value, host, path, sameSite] = (['key', 'value', 'domain', 'path', 'sameSite'] as const).map(
     (name) => scalar(field(record, name)),
   );
@@ -63,7 +80,8 @@ export function readRecord(given: unknown): SavedCookie | Fault {
     domain: domain && readDomain(domain),
     path,
     expires,
-    maxAge: scalar(record.maxAge),
+    // Go writes a `MaxAge` of 0 for a cookie that has none.
+    maxAge: (given as Fields).MaxAge === 0 ? undefined : scalar(record.maxAge),
     hostOnly: readFlag(field(record, 'hostOnly')) ?? impliesHostOnly,
     secure,
     httpOnly,

@@ -1,5 +1,5 @@
 import type * as tough from 'tough-cookie';
-import { trimBlanks } from '../../../core/headers/syntax';
+import { trimBlanks } from '../../../core/index';
 import { loadToughCookie } from '../../../runtime/tough-cookie';
 
 // The Set-Cookie algorithm of RFC 6265bis. tough-cookie's parser trims the byte A0, which ends many UTF-8

@@ -1,4 +1,4 @@
-import type { AxiosPromise } from '../../../core/types/response';
+import type { AxiosPromise, RequestConfig } from '../../../core/index';
 import type { Awaitable } from '../../../runtime/awaitable';
 
 // At run time a cookie is tough-cookie's. The shapes are declared here so that no program needs its typings.
@@ -185,9 +185,13 @@ export interface CookieOptions {
 
 /** The cookies of one call. Only the origin of `url` is used. Only an asynchronous jar gives promises. */
 export interface CookieContext {
-  /** The value for a Cookie header, or `''`. */
-  read(url: URL, path: string): Awaitable<string>;
-  write(url: URL, path: string, setCookie: readonly string[]): Awaitable<unknown>;
+  /** The value for a Cookie header, or `''`. `received` is what the call's earlier hops and attempts have set. */
+  read(url: URL, path: string, config: RequestConfig, received: ReceivedCookies[]): Awaitable<string>;
+  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): Awaitable<unknown>;
+  /** Hears of the headers of each response. */
+  noteHeaders?(headers: unknown, config: RequestConfig): void;
+  /** Wraps the outcome of the whole call. */
+  settle?(outcome: AxiosPromise, config: RequestConfig, received: ReceivedCookies[]): AxiosPromise;
 }
 
 /** The Set-Cookie lines of one response. */
@@ -195,14 +199,4 @@ export interface ReceivedCookies {
   url: URL;
   path: string;
   setCookie: readonly string[];
-}
-
-declare module '../../../core/call/context' {
-  interface CallContext {
-    cookies?: CookieContext;
-    /** What the call's redirects and earlier attempts have set. */
-    receivedCookies?: ReceivedCookies[];
-    /** Keeps the call from settling until its cookies are on disk. */
-    holdOutcome?: (outcome: AxiosPromise) => AxiosPromise;
-  }
 }

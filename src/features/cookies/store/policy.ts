@@ -1,4 +1,5 @@
 import {
+  badOption,
   type Check,
   checkOption,
   checkOptions,
@@ -6,9 +7,9 @@ import {
   FUNCTION,
   isAmount,
   isFunction,
-} from '../../../core/config/checks';
-import { badOption, notSupported } from '../../../core/errors/failures';
-import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
+  notSupported,
+} from '../../../core/index';
+import { after, type Awaitable, inTurn, recovering } from '../../../runtime/awaitable';
 import { isObject, isPlainObject } from '../../../runtime/kinds';
 import { toHeaderBytes } from '../formats/encoding';
 import { HEADER_NAME } from '../formats/header';
@@ -20,6 +21,7 @@ import {
   destinationOf,
   expiryOf,
   goesTo,
+  idOf,
   isSubdomain,
   toCookieHeader,
 } from '../rules/matching';
@@ -42,6 +44,8 @@ export class JarPolicy implements CookieContext {
   readonly now: () => number;
   /** Hears that the program has added cookies, as opposed to a response. */
   onAdded: (() => void) | undefined;
+  /** Hears which cookies the program has replaced or removed. */
+  onOverruled: ((test: (cookie: Cookie) => boolean) => void) | undefined;
   readonly #options: CookieJarOptions;
   readonly #memory: MemoryStore | undefined;
   readonly #keepsTwins: boolean;
@@ -95,6 +99,15 @@ export class JarPolicy implements CookieContext {
 
   /** Resolves to `undefined` if the cookie is ignored. */
   set(source: CookieSource, url: URL | undefined, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    return after(this.check(source, url, options), (cookie) => cookie && this.put(cookie, source, options));
+  }
+
+  /** The cookie that `set` would store. It changes nothing. */
+  check(
+    source: CookieSource,
+    url: URL | undefined,
+    options?: SetCookieOptions,
+  ): Awaitable<Cookie | undefined> {
     const cookie = admit(source, url, this.now(), this.#options, options);
     if (typeof cookie === 'string') return this.ignore(source, cookie, options);
     const { key, value } = cookie;
@@ -103,13 +116,17 @@ export class JarPolicy implements CookieContext {
       return this.ignore(source, `Cookie is larger than ${size} bytes, which limits.size raises`, options);
     }
     return after(this.#shadowsSecure(cookie, url), (shadows) =>
-      shadows
-        ? this.ignore(source, 'An insecure origin cannot replace a Secure cookie', options)
-        : this.#put(cookie, source, options),
+      shadows ? this.ignore(source, 'An insecure origin cannot replace a Secure cookie', options) : cookie,
     );
   }
 
-  #put(cookie: Cookie, source: CookieSource, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+  /** The cookie whose place this one would take. */
+  held(cookie: Cookie): Awaitable<Cookie | undefined> {
+    return after(this.#placeOf(cookie), ({ old }) => (old ? fromStore(old) : undefined));
+  }
+
+  /** Stores a cookie that `check` has given. */
+  put(cookie: Cookie, source: CookieSource = '', options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     return after(this.#placeOf(cookie), ({ key, old }) => {
       const isLive = old && expiryOf(old) > this.now();
       if (isLive && old.httpOnly && options?.http === false)
@@ -137,21 +154,62 @@ export class JarPolicy implements CookieContext {
   add(source: CookieSource, url: URL, options?: SetCookieOptions): Awaitable<Cookie | undefined> {
     this.onAdded?.();
     const header = typeof source === 'string' && HEADER_NAME.exec(source);
-    if (!header) return this.set(source, url, options);
-    if (header[1]) return this.set(source.slice(header[0].length), url, options);
-    throw refusal('A Cookie header may hold several cookies. Pass it to setCookies()');
+    if (header && !header[1])
+      throw refusal('A Cookie header may hold several cookies. Pass it to setCookies()');
+    return after(this.set(header ? source.slice(header[0].length) : source, url, options), (cookie) => {
+      if (cookie) this.#overrule([cookie]);
+      return cookie;
+    });
   }
 
-  /** Adds cookies that the program supplies. `url` is used for all but the objects that have a `domain`. */
-  setAll(input: CookieInput, url: URL | undefined): Awaitable<unknown> {
+  /**
+   * Checks cookies that the program supplies, and gives a function that stores them. `url` is used for all but
+   * the objects that have a `domain`.
+   */
+  checkAll(input: CookieInput, url: URL | undefined): Awaitable<() => Awaitable<unknown>> {
     // Without `onIgnored`, a bad cookie throws. Otherwise the program would never learn that it was dropped.
     const options = this.#options.onIgnored ? undefined : { ignoreError: false };
     const sources = toSources(input, (line, reason) => this.ignore(line, reason, options));
-    this.onAdded?.();
     if (typeof input === 'string') this.#reportRepeats(sources);
-    return inTurn(sources, ({ source, from }) =>
-      this.set(source, isObject(source) && source.domain ? undefined : (url ?? from), options),
+    const checked = inTurn(sources, ({ source, from }) =>
+      this.check(source, isObject(source) && source.domain ? undefined : (url ?? from), options),
     );
+    return after(checked, (cookies) => () => {
+      const good = cookies.filter((cookie) => cookie !== undefined);
+      this.onAdded?.();
+      this.#overrule(good);
+      return this.putAll(good);
+    });
+  }
+
+  /** If the store fails halfway, it gets back what it held, as far as it still works. */
+  putAll(cookies: Cookie[]): Awaitable<unknown> {
+    if (this.#memory) return inTurn(cookies, (cookie) => this.put(cookie));
+    const undo: Cookie[] = [];
+    const putOne = (cookie: Cookie): Awaitable<unknown> =>
+      after(this.held(cookie), (old) =>
+        after(this.put(cookie), () =>
+          undo.unshift(old ?? Object.assign(Object.create(cookie), { expires: new Date(0) })),
+        ),
+      );
+    return recovering<unknown>(
+      () => inTurn(cookies, putOne),
+      (error) =>
+        after(
+          recovering<unknown>(
+            () => inTurn(undo, (cookie) => this.put(cookie)),
+            () => {},
+          ),
+          () => {
+            throw error;
+          },
+        ),
+    );
+  }
+
+  #overrule(cookies: Cookie[]): void {
+    const ids = new Set(cookies.map(idOf));
+    this.onOverruled?.((cookie) => ids.has(idOf(cookie)));
   }
 
   /** A Cookie header repeats a name for cookies of different scopes, which it does not show. The last one stays. */
@@ -182,6 +240,7 @@ export class JarPolicy implements CookieContext {
 
   /** Resolves to the number of cookies removed. */
   removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
+    this.onOverruled?.(test);
     return after(this.#all(), (cookies) => this.#remove(cookies.filter((one) => test(fromStore(one)))));
   }
 

@@ -1,7 +1,4 @@
-import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
-import { ensureContext } from '../../../core/call/context';
-import { badOption } from '../../../core/errors/failures';
-import type { RequestConfig } from '../../../core/types/config';
+import { badOption, type HopRequest, type HopResponse, type RequestConfig } from '../../../core/index';
 import { nextHop } from '../../../net/redirect/next-hop';
 import { isNodeStream } from '../../../runtime/kinds';
 import { READ_AHEAD } from '../../../runtime/streams/web-streams';
@@ -10,7 +7,7 @@ import { CallCookies } from '../call-cookies';
 import { accessTo } from '../foreign';
 import { CookieJar } from '../jar';
 import type { CookieContext, CookieJarLike } from '../rules/types';
-import { exchangeCookies } from '../steps';
+import { exchangeCookies, startVisit } from '../steps';
 import { define } from '../../../runtime/properties';
 
 // The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
@@ -48,16 +45,17 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
   const { maxRedirect: limit = call.options.follow ?? 20, ...options } = call.options;
   if (typeof limit !== 'number' || !(limit >= 0))
     throw new TypeError('maxRedirect must be a number from 0 up');
-  const send = async ({ url, method, headers, body }: HopRequest): Promise<HopResponse> => {
+  const send = async ({ parsedUrl: url, method, headers, body }: HopRequest): Promise<HopResponse> => {
     const init = { ...options, method, headers, body: body && call.body, redirect: 'manual' };
     const response = await fetcher(url.href, init as RequestInit);
     holdRequest(response.body, call);
     return toReply(response);
   };
 
-  let request = firstHop(call, cookies);
+  const visit = call.options.credentials === 'omit' ? undefined : startVisit(cookies);
+  let request = firstHop(call);
   for (let followed = 0; ; followed += 1) {
-    const reply = await exchangeCookies(request, send);
+    const reply = await exchangeCookies(request, send, visit);
     const isFinal =
       !FOLLOWED_STATUSES.includes(reply.status) ||
       call.redirect === 'manual' ||
@@ -70,19 +68,18 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
     } catch (cause) {
       throw failure((cause as Error).message, { cause });
     }
-    if (request.body?.replayable === false) {
+    if (request.body?.canResend === false) {
       throw failure(`a stream body cannot be sent again to follow a ${reply.status} redirect`);
     }
   }
 }
 
 /** Holds only what the cookie and redirect steps read. The wrapped fetch handles the connection and the body. */
-function firstHop(call: FetchCall, cookies: CookieContext): HopRequest {
-  const { url, method, headers, replayable } = call;
+function firstHop(call: FetchCall): HopRequest {
+  const { url, method, headers, canResend } = call;
   const config = {} as RequestConfig;
-  if (call.options.credentials !== 'omit') ensureContext(config).cookies = cookies;
-  const body = call.body === undefined ? undefined : { replayable };
-  return { url, path: url.pathname + url.search, method, headers, body, config } as HopRequest;
+  const body = call.body === undefined ? undefined : { canResend };
+  return { parsedUrl: url, path: url.pathname + url.search, method, headers, body, config } as HopRequest;
 }
 
 function toReply(response: Response): HopResponse {

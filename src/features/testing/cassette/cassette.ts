@@ -1,4 +1,4 @@
-import { type Check, checkOption, closedGroup } from '../../../core/config/checks';
+import { type Check, checkOption, closedGroup } from '../../../core/index';
 import { standInFeature } from '../stand-in/feature';
 import { openCassette } from './open';
 import type { Cassette, CassetteOptions } from './types';

@@ -1,4 +1,4 @@
-import { notSupported, suggest } from '../../../core/errors/failures';
+import { notSupported, suggest } from '../../../core/index';
 import type { StandIn } from '../stand-in/feature';
 import type { CassetteOptions } from './types';
 

@@ -1,26 +1,34 @@
-import type { Attempt } from '../../../core/adapter/attempt';
-import type { HopRequest, HopResponse, Transport } from '../../../core/adapter/transport';
-import { hasBody } from '../../../core/adapter/wire';
-import { type RequestBody, WholeBody } from '../../../core/body/body';
-import { notSupported, suggest } from '../../../core/errors/failures';
-import type { RezoError } from '../../../core/errors/rezo-error';
-import { ownSecrets } from '../../../core/errors/secrets';
-import { isIdempotent } from '../../../core/url/methods';
+import {
+  hasBody,
+  type HopRequest,
+  type HopResponse,
+  isIdempotent,
+  notSupported,
+  reasonOf,
+  type RequestBody,
+  type RezoError,
+  suggest,
+  type Transport,
+  WholeBody,
+} from '../../../core/index';
 import { isWebForm } from '../../../runtime/kinds';
 import { chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import type { StandIn } from '../stand-in/feature';
-import { LARGEST_BODY, tooLarge } from './codings';
-import { type Exchange, type Fields, type Question, toFields, toQuestion } from './exchange';
+import { codingsOf, LARGEST_BODY, tooLarge } from './codings';
+import { fieldOf, type HarEntry, type Fields, type HarRequest, toFields, toHarRequest } from './entry';
+import { LiveDecoder } from './live-decoder';
 import type { Tape } from './tape';
 
-type Ending = Pick<Exchange, 'failure' | 'unfinished'>;
+type Ending = Pick<HarEntry, 'failure' | 'unfinished'>;
 
 const UNFINISHED: Ending = { unfinished: true };
 
 function endingOf(error: unknown): Ending {
   const { code, message, phase } = (error ?? {}) as RezoError;
-  // These come from the program or its options, and will come again by themselves.
-  if (code === 'ERR_CANCELED' || /^maxContentLength/.test(message)) return UNFINISHED;
+  const reason = reasonOf(error);
+  // The program or its options cause these, so they happen again in a replay without being recorded.
+  if (code === 'ERR_CANCELED' || reason === 'responseTooLarge' || reason === 'textTooLarge')
+    return UNFINISHED;
   return { failure: { message: String(message ?? error), code: code && String(code), phase } };
 }
 
@@ -29,7 +37,7 @@ function resendable(body: RequestBody | undefined, bytes: Buffer): RequestBody |
   if (!body || isWebForm(body.whole ?? body.metered?.whole)) return body;
   if (body.length !== undefined) return new WholeBody(bytes);
   const open = (): AsyncIterable<Uint8Array> => chunksFrom(bytes.length > 0 ? bytes : undefined);
-  return { length: undefined, whole: undefined, replayable: true, open };
+  return { length: undefined, whole: undefined, canResend: true, open };
 }
 
 /** Watches one exchange as it passes, and saves it before the program hears of its end. */
@@ -37,21 +45,26 @@ class Recording {
   readonly #tape: Tape;
   readonly #place: number;
   readonly #request: HopRequest;
-  readonly #question: Question;
+  readonly #harRequest: HarRequest;
   readonly #startedAt = Date.now();
   readonly #start = performance.now();
   #head: { reply: HopResponse; headers: Fields; wait: number } | undefined;
   #chunks: Buffer[] = [];
+  /** The start of a line of an event stream. A secret in it may still be incomplete. */
+  #partialLine: Buffer[] = [];
+  /** For a compressed event stream: its bytes as they came. `#chunks` has its decoded lines meanwhile. */
+  #live: { decoder: LiveDecoder; received: Buffer[] } | undefined;
+  #isPlain = false;
   #size = 0;
   #isOver = false;
 
-  constructor(tape: Tape, place: number, request: HopRequest, question: Question) {
+  constructor(tape: Tape, place: number, request: HopRequest, harRequest: HarRequest) {
     this.#tape = tape;
     this.#place = place;
     this.#request = request;
-    this.#question = question;
-    // `onAbort` belongs to the transport. This is the one other thing that every ending calls at once.
-    const attempt = request.handle as Attempt;
+    this.#harRequest = harRequest;
+    // We need to know at once when the attempt ends, and the transport already uses `onAbort`.
+    const attempt = request.handle;
     const { releaseBody } = attempt;
     attempt.releaseBody = () => {
       releaseBody?.();
@@ -68,6 +81,8 @@ class Recording {
   end(ending?: Ending): void {
     if (this.#isOver) return;
     this.#isOver = true;
+    this.#stopDecoding();
+    this.#chunks = this.#chunks.concat(this.#partialLine.splice(0));
     if (ending) this.#save(ending);
     this.#chunks = [];
   }
@@ -75,6 +90,7 @@ class Recording {
   watch(reply: HopResponse): HopResponse {
     const { method, config } = this.#request;
     this.#head = { reply, headers: toFields(reply.headers), wait: this.#elapsed() };
+    this.#isPlain = Boolean(reply.decoded) || !reply.headers['content-encoding'];
     if (!hasBody(method, reply.status) || reply.headers['content-length'] === '0') {
       this.end({});
       return reply;
@@ -89,7 +105,7 @@ class Recording {
         throw error;
       });
       if (!chunk) this.end({});
-      else if (!this.#isOver) this.#add(chunk, isLive);
+      else if (!this.#isOver) await this.#add(chunk, isLive);
       return chunk;
     };
     const discard = reply.discard.bind(reply);
@@ -101,18 +117,46 @@ class Recording {
     return reply;
   }
 
-  #add(chunk: Uint8Array, isLive: boolean): void {
+  async #add(chunk: Uint8Array, isLive: boolean): Promise<void> {
     if ((this.#size += chunk.byteLength) > LARGEST_BODY) {
       this.end();
       throw this.#tape.refusal(tooLarge());
     }
-    this.#chunks.push(Buffer.from(chunk));
-    if (isLive) this.#save(UNFINISHED);
+    const bytes = Buffer.from(chunk);
+    if (isLive && this.#isPlain) return this.#addLines(bytes);
+    const isDecodedByClient = this.#head!.reply.lengthUnknown;
+    if (isLive && isDecodedByClient && this.#size === bytes.length) {
+      const codings = codingsOf(fieldOf(this.#head!, 'content-encoding'));
+      this.#live = { decoder: new LiveDecoder(codings), received: [] };
+    }
+    (this.#live?.received ?? this.#chunks).push(bytes);
+    const plain = await this.#live?.decoder.decode(bytes);
+    if (this.#isOver || !isLive) return;
+    if (plain) return this.#addLines(plain);
+    this.#stopDecoding();
+    this.#save(UNFINISHED);
+  }
+
+  /** Goes back to the bytes as they came, which alone show whether the body was damaged. */
+  #stopDecoding(): void {
+    if (!this.#live) return;
+    this.#live.decoder.close();
+    [this.#chunks, this.#partialLine, this.#live] = [this.#live.received, [], undefined];
+  }
+
+  #addLines(bytes: Buffer): void {
+    const end = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r')) + 1;
+    if (end > 0) {
+      const lines = Buffer.concat([...this.#partialLine.splice(0), bytes.subarray(0, end)]);
+      this.#chunks.push(lines);
+      if (!this.#tape.extend(this.#place, lines)) this.#save(UNFINISHED);
+    }
+    this.#partialLine.push(bytes.subarray(end));
   }
 
   #endingOfCall(): Ending {
     try {
-      (this.#request.handle as Attempt).throwIfAborted();
+      this.#request.handle.throwIfAborted();
       return UNFINISHED;
     } catch (error) {
       return endingOf(error);
@@ -126,15 +170,17 @@ class Recording {
   #save(ending: Ending): void {
     const elapsed = this.#elapsed();
     const { reply, headers = [], wait = elapsed } = this.#head ?? {};
-    const body = Buffer.concat(this.#chunks);
+    const { redact, sensitiveHeaders, pathParams } = this.#request.config;
     this.#tape.save(this.#place, {
       ...ending,
       startedAt: this.#startedAt,
-      request: this.#question,
-      response: reply && { status: reply.status, statusText: reply.statusText, headers, body },
-      also: ownSecrets(this.#request.config),
+      request: this.#harRequest,
+      response: reply && { status: reply.status, statusText: reply.statusText, headers, body: undefined },
+      chunks: this.#chunks,
+      isPlain: this.#isPlain || Boolean(this.#live),
+      options: { redact, sensitiveHeaders, pathParams },
       // The client marks the reply like this when it decodes it.
-      decodedBy: reply?.decoded ? 'transport' : reply?.lengthUnknown ? 'client' : undefined,
+      decodedBy: reply?.decoded || this.#live ? 'transport' : reply?.lengthUnknown ? 'client' : undefined,
       wait,
       receive: elapsed - wait,
     });
@@ -152,15 +198,15 @@ export function recorder(tape: Tape): StandIn {
       );
     const place = tape.reserve();
     // The body is read first, because a replay matches all of it, even if the server reads only a part.
-    const question = await toQuestion(request);
-    if (question.body.length > LARGEST_BODY) throw tape.refusal(tooLarge());
-    const recording = new Recording(tape, place, request, question);
+    const harRequest = await toHarRequest(request);
+    if (harRequest.body.length > LARGEST_BODY) throw tape.refusal(tooLarge());
+    const recording = new Recording(tape, place, request, harRequest);
     let reply: HopResponse;
     try {
-      reply = await real.send({ ...request, body: resendable(request.body, question.body) });
+      reply = await real.send({ ...request, body: resendable(request.body, harRequest.body) });
     } catch (error) {
       // When a pooled connection has died, the client sends again, and the program never hears of it.
-      const isResent = handle.stale && isIdempotent(method) && request.body?.replayable !== false;
+      const isResent = handle.stale && isIdempotent(method) && request.body?.canResend !== false;
       recording.end(isResent ? undefined : endingOf(error));
       throw error;
     }

@@ -1,31 +1,34 @@
-import type { Attempt } from '../../../core/adapter/attempt';
-import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
-import { hasBody } from '../../../core/adapter/wire';
-import { suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import { maskUrl, ownSecrets } from '../../../core/errors/secrets';
+import {
+  hasBody,
+  type HopRequest,
+  type HopResponse,
+  maskerOf,
+  RezoError,
+  suggest,
+} from '../../../core/index';
 import { chunksBy } from '../../../runtime/streams/chunks';
-import { beginExchange, networkError, unmatchedError } from '../stand-in/exchange';
+import { beginExchange, networkError, unmatchedError } from '../stand-in/transport';
 import type { StandIn } from '../stand-in/feature';
-import { type Answer, type Exchange, fieldOf, type Question, toQuestion } from './exchange';
+import { type HarResponse, type HarEntry, fieldOf, type HarRequest, toHarRequest } from './entry';
 import { cassetteError } from './file';
 import { Matcher } from './match';
+import type { Har } from './read-har';
 
-/** How long a program has to give up where it gave up in the recording. */
-const PATIENCE = 3000;
+/** Milliseconds to wait for the program to cancel a request that it cancelled in the recording. */
+const CANCEL_WAIT = 3000;
 const HTTP_DATE = /\w{3}, \d\d[ -]\w{3}[ -]\d{4} \d\d:\d\d:\d\d GMT/;
 
-const labelOf = ({ method, url }: Question, { config }: HopRequest): string =>
-  `${method} ${maskUrl(url, ownSecrets(config))}`;
+const labelOf = ({ method, url }: HarRequest, { config }: HopRequest): string =>
+  `${method} ${maskerOf(config).url(url)}`;
 
-/** Does what happened after the last byte that was recorded. */
-async function breakOff(exchange: Exchange, request: HopRequest, path: string): Promise<never> {
+/** Replays the failure or the cancellation that followed the last recorded byte. */
+async function breakOff(exchange: HarEntry, request: HopRequest, path: string): Promise<never> {
   const { failure, response } = exchange;
   const { config, handle } = request;
   if (failure) {
     const { code, message, phase } = failure;
     const cause = code ? networkError(code, message) : new Error(message);
-    // The client reports a body that is cut short in its own words.
+    // The client itself wraps the error of a body that is cut short.
     if (response && !phase && !code?.startsWith('ERR_')) throw cause;
     const error = RezoError.from(cause, code, config, handle.request);
     if (phase) error.phase = phase;
@@ -33,8 +36,8 @@ async function breakOff(exchange: Exchange, request: HopRequest, path: string): 
     throw suggest(error, `This failure was recorded in ${path}. Delete that file to record again.`);
   }
   await new Promise((resolve, reject) => {
-    (handle as Attempt).throwIfAborted();
-    const timer = setTimeout(resolve, PATIENCE);
+    handle.throwIfAborted();
+    const timer = setTimeout(resolve, CANCEL_WAIT);
     handle.onAbort = (reason) => {
       clearTimeout(timer);
       reject(reason);
@@ -47,7 +50,7 @@ async function breakOff(exchange: Exchange, request: HopRequest, path: string): 
 }
 
 /** Dates move forward by the recording's age, so that cookies and cached responses last as long as they did. */
-function headersOf({ headers }: Answer, startedAt: number): HopResponse['headers'] {
+function headersOf({ headers }: HarResponse, startedAt: number): HopResponse['headers'] {
   const age = Math.trunc((Date.now() - startedAt) / 1000) * 1000;
   const move = (date: string): string => {
     const time = Date.parse(date) + age;
@@ -64,10 +67,10 @@ function headersOf({ headers }: Answer, startedAt: number): HopResponse['headers
   return result;
 }
 
-function toReply(exchange: Exchange, question: Question, request: HopRequest, path: string): HopResponse {
+function toReply(exchange: HarEntry, harRequest: HarRequest, request: HopRequest, path: string): HopResponse {
   const response = exchange.response!;
   const { body, encoded } = response;
-  const isConditional = fieldOf(question, 'if-none-match') || fieldOf(question, 'if-modified-since');
+  const isConditional = fieldOf(harRequest, 'if-none-match') || fieldOf(harRequest, 'if-modified-since');
   // With a 304, a browser saves the body from its cache. This client has no such copy.
   const isFromCache = response.status === 304 && !isConditional && Boolean(body?.length);
   const { status, statusText } = isFromCache ? { status: 200, statusText: 'OK' } : response;
@@ -88,7 +91,7 @@ function toReply(exchange: Exchange, question: Question, request: HopRequest, pa
     if (!carriesBody) return undefined;
     if (body) return isWhole ? undefined : breakOff(exchange, request, path);
     throw cassetteError(
-      `The cassette ${path} lacks the body of the response to ${labelOf(question, request)}`,
+      `The cassette ${path} lacks the body of the response to ${labelOf(harRequest, request)}`,
       'Export the HAR file again, with its content.',
     );
   };
@@ -96,23 +99,29 @@ function toReply(exchange: Exchange, question: Question, request: HopRequest, pa
 }
 
 /** Answers from the exchanges of the file at `path`. It never uses the real transport. */
-export function replayer(exchanges: Exchange[], path: string): StandIn {
-  const matcher = new Matcher(exchanges);
+export function replayer(har: Har, path: string): StandIn {
+  const matcher = new Matcher(har);
   return {
     async send(request): Promise<HopResponse> {
       beginExchange(request);
-      const question = await toQuestion(request);
-      const also = ownSecrets(request.config);
-      const exchange = matcher.take(question, also);
-      if (exchange?.response) return toReply(exchange, question, request, path);
+      const harRequest = await toHarRequest(request);
+      const { exchange, undecidedBy } = matcher.take(harRequest);
+      if (undecidedBy) {
+        throw unmatchedError(
+          `The cassette ${path} cannot tell which entry answers ${labelOf(harRequest, request)}: it depends on the value of ${undecidedBy}.`,
+          'Send the value that was recorded, or the placeholder that the file has for it. Or give each of these requests a cassette of its own.',
+          request,
+        );
+      }
+      if (exchange?.response) return toReply(exchange, harRequest, request, path);
       if (exchange) return breakOff(exchange, request, path);
 
-      const near = matcher.nearestTo(question, also);
+      const near = matcher.nearestTo(harRequest);
       const hint = near?.hasSameUrl
         ? 'It has that method and URL, but with another body.'
         : near && `The nearest is ${labelOf(near.request, request)}.`;
       throw unmatchedError(
-        `No entry of the cassette ${path} matches ${labelOf(question, request)}. ${hint ?? 'It has no entries.'}`,
+        `No entry of the cassette ${path} matches ${labelOf(harRequest, request)}. ${hint ?? 'It has no entries.'}`,
         "Correct the request, or record again with mode: 'record'.",
         request,
       );

@@ -1,7 +1,7 @@
-import { type HopRequest, hrefOf } from '../../../core/adapter/transport';
+import { type HopRequest, hrefOf } from '../../../core/index';
 import { isArrayBuffer, isBlob, isWebForm } from '../../../runtime/kinds';
 import { decodeUtf8 } from '../../../runtime/text/decode';
-import { readRequestBody } from '../stand-in/exchange';
+import { readRequestBody } from '../stand-in/transport';
 import type { MockCall } from './types';
 
 /** What a POST is labelled when nobody has said what it holds. */

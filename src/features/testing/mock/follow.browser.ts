@@ -1,8 +1,11 @@
-import type { Attempt } from '../../../core/adapter/attempt';
-import type { SendHop } from '../../../core/adapter/contract';
-import { type HopRequest, type HopResponse, hrefOf } from '../../../core/adapter/transport';
-import { settingsOf } from '../../../core/call/context';
-import { RezoError } from '../../../core/errors/rezo-error';
+import {
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  RezoError,
+  type SendHop,
+  settingsOf,
+} from '../../../core/index';
 import { resolveUrl } from '../../../runtime/host/page';
 
 /** The Fetch standard's limit. */
@@ -14,11 +17,11 @@ function nextHop(request: HopRequest, { status, headers }: HopResponse): HopRequ
   const becomesGet = status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST';
   const isKept = ([name]: [string, unknown]): boolean =>
     !(becomesGet && /^content-/i.test(name)) &&
-    !(url.origin !== request.url.origin && /^authorization$/i.test(name));
+    !(url.origin !== request.parsedUrl.origin && /^authorization$/i.test(name));
   return {
     ...request,
     ...(becomesGet && { method: 'GET', body: undefined }),
-    url,
+    parsedUrl: url,
     path: url.pathname + url.search,
     headers: Object.fromEntries(Object.entries(request.headers).filter(isKept)),
   };
@@ -30,7 +33,7 @@ export function followingRedirects(send: SendHop): SendHop {
     const { config, handle } = first;
     const isManual = config.maxRedirects === 0 || settingsOf(config).stopsAtRedirect;
     // xhr cannot stop at a redirect.
-    if (isManual && !(handle as Attempt).transport.readsBodies) return send(first);
+    if (isManual && !handle.transport.readsBodies) return send(first);
     let request = first;
     for (let followed = 0; followed <= MOST_REDIRECTS; followed += 1) {
       const reply = await send(request);

@@ -1,13 +1,11 @@
-import type { Attempt } from '../../../core/adapter/attempt';
-import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
-import { badOption } from '../../../core/errors/failures';
-import { maskUrl, ownSecrets } from '../../../core/errors/secrets';
-import { beginExchange, unmatchedError } from '../stand-in/exchange';
+import { badOption, type HopRequest, type HopResponse, maskerOf, maskUrl } from '../../../core/index';
+import { beginExchange, unmatchedError } from '../stand-in/transport';
 import { standInFeature } from '../stand-in/feature';
 import { nearest } from '../stand-in/nearest';
+import { Shortlist } from '../stand-in/shortlist';
 import { bodyOf, toCall } from './call';
 import { followingRedirects } from './follow';
-import { type Pattern, type Target, targetOf, toPattern } from './pattern';
+import { type Pattern, type Target, targetOf, toPattern, wordsOf } from './pattern';
 import { checkReply, deliver } from './reply';
 import type { Answer, Mock, MockCall } from './types';
 
@@ -22,6 +20,7 @@ interface Route {
   answers: Answer[];
   /** How many requests it has taken. */
   taken: number;
+  unlist?: () => void;
 }
 
 function toRoute(method: string, route: unknown, reply: Answer | readonly Answer[]): Route {
@@ -43,7 +42,7 @@ function unmatched(routes: Route[], call: MockCall, target: Target, request: Hop
     (each) => each.pattern.distanceTo(target) + (takesMethod(each, call.method) ? 0 : 0.5),
   );
   const hint = near ? `The nearest route is ${near.label}.` : 'The mock has no routes.';
-  const message = `No route matches ${call.method} ${maskUrl(call.url, ownSecrets(request.config))}. ${hint}`;
+  const message = `No route matches ${call.method} ${maskerOf(request.config).url(call.url)}. ${hint}`;
   return unmatchedError(message, 'Add a route for this request, or correct the request.', request);
 }
 
@@ -56,20 +55,25 @@ function unusedReplies({ label, answers: { length }, taken }: Route): string[] {
 
 /** A server for tests, which takes the place of a client's transport. Nothing reaches the network. */
 export function mock(): Mock {
-  /** Newest first, so that a later route overrides an earlier one. */
-  let routes: Route[] = [];
+  /** By method and pattern, oldest first. */
+  const routes = new Map<string, Route>();
+  let shortlist = new Shortlist<Route>();
   const calls: MockCall[] = [];
 
   async function answer(request: HopRequest): Promise<HopResponse> {
     beginExchange(request);
     const call = toCall(request);
     const target = targetOf(request);
-    // The turn is taken before the body is read, so that replies go in the order of the requests.
+    // The reply is chosen before the body is read, so that replies go in the order of the requests.
     calls.push(call);
-    const route = routes.find((each) => takesMethod(each, call.method) && each.pattern.match(target));
+    // A later route overrides an earlier one.
+    const route = shortlist
+      .find(wordsOf(target))
+      .reverse()
+      .find((each) => takesMethod(each, call.method) && each.pattern.match(target));
     const chosen = route?.answers[Math.min(route.taken++, route.answers.length - 1)];
     call.body = await bodyOf(request, call.headers['content-type']);
-    if (!route) throw unmatched(routes, call, target, request);
+    if (!route) throw unmatched([...routes.values()].reverse(), call, target, request);
 
     const reply =
       typeof chosen === 'function'
@@ -80,7 +84,7 @@ export function mock(): Mock {
           })
         : chosen;
     checkReply(reply, `The reply of ${route.label}`);
-    (request.handle as Attempt).throwIfAborted();
+    request.handle.throwIfAborted();
     return deliver(reply, request);
   }
 
@@ -89,10 +93,11 @@ export function mock(): Mock {
     (route, reply = {}) => {
       const added = toRoute(method, route, reply);
       // A route that is replaced can never be asked again, so `assertDone` must not wait for it.
-      routes = [
-        added,
-        ...routes.filter((each) => each.method !== method || each.pattern.id !== added.pattern.id),
-      ];
+      const key = `${method} ${added.pattern.id}`;
+      routes.get(key)?.unlist?.();
+      routes.delete(key);
+      routes.set(key, added);
+      added.unlist = shortlist.add(added, added.pattern.required);
       return server;
     };
   const adders = Object.fromEntries(VERBS.map((verb) => [verb, adderFor(verb.toUpperCase())]));
@@ -103,11 +108,12 @@ export function mock(): Mock {
       ...(adders as Pick<Mock, (typeof VERBS)[number]>),
       calls,
       assertDone(): void {
-        const unused = routes.flatMap(unusedReplies).reverse();
+        const unused = [...routes.values()].flatMap(unusedReplies);
         if (unused.length > 0) throw new Error(`No request asked for:\n- ${unused.join('\n- ')}`);
       },
       reset(): void {
-        routes = [];
+        routes.clear();
+        shortlist = new Shortlist();
         calls.length = 0;
       },
     },

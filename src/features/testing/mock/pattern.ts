@@ -1,7 +1,4 @@
-import { type HopRequest, hrefOf } from '../../../core/adapter/transport';
-import { badOption } from '../../../core/errors/failures';
-import { maskUrl } from '../../../core/errors/secrets';
-import { decodeEscapes } from '../../../core/url/url';
+import { badOption, decodeEscapes, type HopRequest, hrefOf, maskUrl } from '../../../core/index';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import { kindOf } from '../../../runtime/kinds';
 import { editDistance } from '../stand-in/nearest';
@@ -22,6 +19,8 @@ export interface Pattern {
   text: string;
   /** The same for two routes only if they were written alike. The path `/a/` is not the RegExp `/a/`. */
   id: string;
+  /** Some of what `wordsOf` gives for every target that matches. */
+  required: string[];
   match(target: Target): Params | undefined;
   distanceTo(target: Target): number;
 }
@@ -29,14 +28,26 @@ export interface Pattern {
 const PLACEHOLDER = /\{([^{}/]+)\}/;
 
 export function targetOf(request: HopRequest): Target {
-  const origin = hrefOf({ url: request.url, path: '' });
+  const origin = hrefOf({ parsedUrl: request.parsedUrl, path: '' });
   const [path] = request.path.split('?');
   const { baseURL } = request.config;
   const base = baseURL ? tryUrl(String(baseURL), pageUrl()) : undefined;
-  const prefix = base?.host === request.url.host ? base.pathname.replace(/\/+$/, '') : '';
+  const prefix = base?.host === request.parsedUrl.host ? base.pathname.replace(/\/+$/, '') : '';
   const isUnderBase = prefix && `${path}/`.startsWith(`${prefix}/`);
   const paths = isUnderBase ? [path, path.slice(prefix.length) || '/'] : [path];
   return { origin, paths, search: request.path.slice(path.length) };
+}
+
+const segmentWord = (segment: string, index: number): string => `${index}/${decodeEscapes(segment)}`;
+
+function queryWords(search: string): string[] {
+  const words: string[] = [];
+  new URLSearchParams(search).forEach((value, name) => words.push(`?${name}=${value}`));
+  return words;
+}
+
+export function wordsOf({ origin, paths, search }: Target): string[] {
+  return [origin, ...paths.flatMap((path) => path.split('/').map(segmentWord)), ...queryWords(search)];
 }
 
 /** A segment is compared unescaped, so a route may be written either way. */
@@ -57,7 +68,7 @@ function textPattern(text: string): Pattern {
   const [, start, path, search] = /^([a-z][\w+.-]*:\/\/[^/?#]*)?\/?([^?#]*)([^#]*)/i.exec(text)!;
   const url = start ? tryUrl(start) : undefined;
   if (start && !url) throw badOption(`The route ${maskUrl(text)}`, 'a valid URL', text);
-  const origin = url && hrefOf({ url, path: '' });
+  const origin = url && hrefOf({ parsedUrl: url, path: '' });
   const written = `/${path}`.split('/');
   const matchers = written.map(segmentMatcher);
   const pathsOf = ({ paths }: Target): string[] => (origin ? paths.slice(0, 1) : paths);
@@ -71,6 +82,11 @@ function textPattern(text: string): Pattern {
   return {
     text,
     id: `text ${text}`,
+    required: [
+      ...(origin ? [origin] : []),
+      ...written.flatMap((segment, index) => (PLACEHOLDER.test(segment) ? [] : segmentWord(segment, index))),
+      ...queryWords(search),
+    ],
     match(target): Params | undefined {
       if ((origin && origin !== target.origin) || !hasQuery(target)) return undefined;
       for (const each of pathsOf(target)) {
@@ -99,6 +115,7 @@ function expressionPattern(given: RegExp): Pattern {
   return {
     text: String(given),
     id: `RegExp ${given}`,
+    required: [],
     match({ origin, paths, search }): Params | undefined {
       const addresses = [...paths, origin + paths[0]];
       for (const text of [...addresses, ...addresses.map((each) => each + search)]) {

@@ -1,15 +1,25 @@
-import { toHopResponse } from '../../../core/adapter/reply';
-import type { HopRequest, HopResponse } from '../../../core/adapter/transport';
-import { hasBody } from '../../../core/adapter/wire';
-import { isStream, toBytes } from '../../../core/body/body';
-import { HttpStatusCode } from '../../../core/client/status-codes';
-import { type Check, checkOption, closedGroup, DURATION, OBJECT, TEXT } from '../../../core/config/checks';
-import { badOption, suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import type { WrittenResponse } from '../../../core/types/response';
+import {
+  badOption,
+  type Check,
+  checkOption,
+  closedGroup,
+  DURATION,
+  hasBody,
+  type HopRequest,
+  type HopResponse,
+  HttpStatusCode,
+  isStream,
+  OBJECT,
+  RezoError,
+  suggest,
+  TEXT,
+  toBytes,
+  toHopResponse,
+  type WrittenResponse,
+} from '../../../core/index';
 import { isPlainObject, isTextOrBytes } from '../../../runtime/kinds';
 import { LONGEST_TIMER } from '../../../runtime/timers';
-import { networkError } from '../stand-in/exchange';
+import { networkError } from '../stand-in/transport';
 import type { MockReply } from './types';
 
 const REPLY: Check = /* @__PURE__ */ closedGroup({
@@ -27,7 +37,7 @@ const REPLY: Check = /* @__PURE__ */ closedGroup({
   error: TEXT,
 });
 
-/** The streams that have been sent. Sending one again would give an empty body without a word. */
+/** The streams that have been sent. Sending one again would silently give an empty body. */
 const sentStreams = /* @__PURE__ */ new WeakSet<object>();
 
 export function checkReply(reply: unknown, name: string): asserts reply is MockReply {

@@ -1,5 +1,5 @@
 /* oxlint-disable no-explicit-any -- a test reads a body as it reads `response.data` */
-import type { WrittenResponse } from '../../../core/types/response';
+import type { WrittenResponse } from '../../../core/index';
 import type { Attachable } from '../stand-in/types';
 
 /** A request that the mock has received. */

@@ -1,15 +1,24 @@
-import { runAttempt } from '../../../core/adapter/adapter';
-import type { Attempt, Platform } from '../../../core/adapter/attempt';
-import type { HopRequest, HopResponse, Transport } from '../../../core/adapter/transport';
-import { contextOf, ensureContext, ensureSettings } from '../../../core/call/context';
-import { clientBehind } from '../../../core/client/callable';
-import { badOption, notSupported, suggest } from '../../../core/errors/failures';
-import { assemble, feature } from '../../../core/feature/assemble';
-import type { ClientLayer } from '../../../core/feature/feature';
-import { registrations } from '../../../core/feature/feature-set';
-import { type Session, sessionOf, sessions } from '../../../core/feature/session';
-import type { RequestConfig } from '../../../core/types/config';
-import type { Feature } from '../../../core/types/feature';
+import {
+  assemble,
+  badOption,
+  callStateOf,
+  clientBehind,
+  contextOf,
+  defineFeature,
+  ensureSettings,
+  type Feature,
+  type HopRequest,
+  type HopResponse,
+  notSupported,
+  type Platform,
+  registrations,
+  type RequestConfig,
+  type Session,
+  sessionOf,
+  sessions,
+  suggest,
+  type Transport,
+} from '../../../core/index';
 import type { Attachable } from './types';
 
 /** What takes the transport's place. */
@@ -20,19 +29,12 @@ export interface StandIn {
   readonly isRecorder?: boolean;
 }
 
-declare module '../../../core/call/context' {
-  interface CallContext {
-    /** A call keeps the one that it began with, so that a retry after its removal does not reach the network. */
-    standIn?: StandIn;
-  }
-}
-
 /** One use of a stand-in. Removing it empties this, which also frees the children that inherited it. */
 interface Slot {
   standIn: StandIn | undefined;
 }
 
-/** It sorts after `protocols` and `redirects`, so their choice of transport is known when ours is made. */
+/** This feature is configured after `protocols` and `redirects`, so it sees the transport that they chose. */
 const NAME = 'testing';
 
 /** By the `configure` of a descriptor: its slots, newest first. */
@@ -42,44 +44,38 @@ function replaceTransport(config: RequestConfig, standIn: StandIn): void {
   const settings = ensureSettings(config);
   const earlier = settings.transportFor;
   settings.transportFor = (request: HopRequest, platform: Platform): Transport | undefined => {
-    const { transport } = request.handle as Attempt;
+    const { transport } = request.handle;
     const real = earlier?.(request, platform) ?? platform.transportFor(request, transport);
-    if (!real || /^(data|blob|file):$/.test(request.url.protocol)) return real;
+    if (!real || /^(data|blob|file):$/.test(request.parsedUrl.protocol)) return real;
     return { send: (hop) => standIn.send(hop, real) };
   };
 }
 
-function isForOwnAdapter(config: RequestConfig): boolean {
-  // A hook's answer passes for an adapter. The field is that feature's, and this compiles without it.
-  const context = contextOf(config) as { standIn?: StandIn; hookAnswer?: unknown } | undefined;
-  return Boolean(context?.standIn) && !(config.adapter && config.adapter === context?.hookAnswer);
-}
-
-/** A user's own adapter may open connections that we cannot see, so a built-in one runs in its place. */
-const replaceOwnAdapter: ClientLayer = async (config, _next, features) => {
-  if (contextOf(config)!.standIn!.isRecorder) {
-    const error = notSupported('Recording a cassette', 'by a custom adapter', config);
-    throw suggest(error, 'Record with a built-in adapter.');
-  }
-  const { http, fetch } = features.platform.transports;
-  return runAttempt(config, (http ?? fetch)!, features);
-};
-
 function featureFor(slots: Slot[]): Feature {
+  // A call keeps the one that it began with, so that a retry after its removal does not reach the network.
   const choose = (config: RequestConfig): StandIn | undefined => {
-    const standIn = contextOf(config)?.standIn ?? slots.find((slot) => slot.standIn)?.standIn;
-    return standIn && (ensureContext(config).standIn = standIn);
+    const current = slots.find((slot) => slot.standIn)?.standIn;
+    if (!current && !contextOf(config)) return undefined;
+    return (callStateOf<Slot>(config, NAME).standIn ??= current);
   };
   const configure = (config: RequestConfig): void => {
     const standIn = choose(config);
-    if (standIn) replaceTransport(config, standIn);
+    if (!standIn) return;
+    replaceTransport(config, standIn);
+    // A program's own adapter may open connections that we cannot see.
+    ensureSettings(config).isBuiltInOnly = !standIn.isRecorder;
   };
   slotsOf.set(configure, slots);
-  return feature({
+  return defineFeature({
     name: NAME,
     prepare: choose,
     configure,
-    customAdapters: [{ stage: 'admit', when: isForOwnAdapter, run: replaceOwnAdapter }],
+    when: (config) => choose(config)?.isRecorder,
+    attempt(config, next, call) {
+      if (call.adapter !== 'own') return next(config);
+      const error = notSupported('Recording a cassette', 'by a custom adapter', config);
+      throw suggest(error, 'Record with a built-in adapter.');
+    },
   });
 }
 
@@ -89,12 +85,12 @@ function attachTo(client: object, standIn: StandIn): () => void {
   const use = (session: Session): void => {
     for (const each of [client, clientBehind(client)]) if (each) sessions.set(each, session);
   };
-  const { features, states } = before;
-  const configure = features.all.find(({ name }) => name === NAME)?.configure;
+  const { features } = before;
+  const configure = features.all.find(({ key }) => key === NAME)?.configure;
   const earlier = (configure && slotsOf.get(configure)) ?? [];
   const slot: Slot = { standIn };
   const added = featureFor([slot, ...earlier.filter((each) => each.standIn)]);
-  const after: Session = { features: { ...features, ...assemble([added], features) }, states };
+  const after: Session = { ...before, features: { ...features, ...assemble([added], features) } };
   use(after);
   return () => {
     slot.standIn = undefined;

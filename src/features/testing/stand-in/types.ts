@@ -1,4 +1,4 @@
-import type { Feature } from '../../../core/types/feature';
+import type { Feature } from '../../../core/index';
 
 /** A feature that can also be added to a client that exists already. */
 export interface Attachable extends Feature {

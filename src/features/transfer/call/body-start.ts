@@ -1,5 +1,4 @@
-import { toBytes } from '../../../core/body/body';
-import { joinChunks, toNodeStream } from '../../../core/body/streams';
+import { joinChunks, toBytes, toNodeStream } from '../../../core/index';
 import { isWebStream } from '../../../runtime/kinds';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { type BodyFeed, toWebStream } from '../../../runtime/streams/web-streams';

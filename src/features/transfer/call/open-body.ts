@@ -1,9 +1,15 @@
-import { discardIfStream, isStream, toBytes } from '../../../core/body/body';
-import { chunksOf, joinChunks } from '../../../core/body/streams';
-import { contextOf } from '../../../core/call/context';
-import { responseError, suggest } from '../../../core/errors/failures';
-import type { RezoError } from '../../../core/errors/rezo-error';
-import type { AxiosResponse } from '../../../core/types/response';
+import {
+  type AxiosResponse,
+  chunksOf,
+  contextOf,
+  discardIfStream,
+  isStream,
+  joinChunks,
+  responseError,
+  type RezoError,
+  suggest,
+  toBytes,
+} from '../../../core/index';
 import { isBlob, isTextOrBytes } from '../../../runtime/kinds';
 import {
   abandon,

@@ -1,8 +1,6 @@
-import { FOREIGN_ORIGIN, type OriginCheck } from '../../../core/call/foreign-origin';
-import type { AxiosHeaders } from '../../../core/headers/axios-headers';
-import type { RequestConfig } from '../../../core/types/config';
-import { addressOf } from '../../../core/url/url';
+import { type Client, type RezoRequestConfig, TrustedOrigin } from '../../../core/index';
 import { pageUrl, resolveUrl } from '../../../runtime/host/page';
+import { follows } from '../../redirects/index';
 
 /** The base of a relative URL outside a page. A custom adapter, such as a mock, may accept such URLs. */
 export const NO_BASE = 'https://unknown.invalid';
@@ -11,32 +9,23 @@ export function toUrl(address: string | undefined): URL {
   return resolveUrl(address ?? '', pageUrl() ?? NO_BASE);
 }
 
-function privateHeaders({ sensitiveHeaders, redirectHeaders }: RequestConfig): string[] {
-  const restricted = Object.entries(redirectHeaders ?? {}).filter(([, rule]) => rule !== 'always');
-  return [
-    'authorization',
-    'cookie',
-    'host',
-    ...(sensitiveHeaders ?? []),
-    ...restricted.map(([name]) => name),
-  ];
+/** Keeps credentials at one origin. `redirectHeaders` can hold back any header, and let a secret follow a next link. */
+export function trustOnly(url: URL, nextLink?: { params: unknown }): TrustedOrigin {
+  return new TrustedOrigin(url, nextLink?.params, ['auth', 'cookies'], (name, to, { redirectHeaders }) => {
+    const rules = Object.entries(redirectHeaders ?? {});
+    const named = rules.find(([key]) => key.toLowerCase() === name.toLowerCase());
+    if (named && !follows(named[1], url, to)) return false;
+    return named && nextLink ? true : undefined;
+  });
 }
 
-/** Removes all credentials from a request to another origin than `trusted`, and gives it only these `params`. */
-export function confineToOrigin(trusted: URL, params: unknown): OriginCheck {
-  return (config) => {
-    const { protocol, host } = toUrl(addressOf(config));
-    if (protocol === trusted.protocol && host === trusted.host) return;
-    config[FOREIGN_ORIGIN] = true;
-    config.auth = config.cookies = config.withXSRFToken = undefined;
-    config.params = params;
-    // As the last transform, it also removes what a program's own transforms add.
-    const removeHeaders = (data: unknown, headers: AxiosHeaders): unknown => {
-      for (const name of privateHeaders(config)) headers.delete(name);
-      return data;
-    };
-    config.transformRequest = [config.transformRequest ?? [], removeHeaders].flat();
-  };
+/** Makes an absolute `url` replace `baseURL`. It leaves it to the program whether credentials are sent there. */
+export function asWholeUrl(
+  { defaults }: Pick<Client, 'defaults'>,
+  request: RezoRequestConfig,
+): RezoRequestConfig {
+  const isRefused = (request.allowAbsoluteUrls ?? defaults.allowAbsoluteUrls) === false;
+  return isRefused ? { ...request, allowAbsoluteUrls: null as never } : request;
 }
 
 /** Not a plain object, so it replaces the default `params` instead of merging with them. */

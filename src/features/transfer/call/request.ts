@@ -1,29 +1,30 @@
-import { DEFAULT_ACCEPT, DEFAULT_ADAPTERS } from '../../../core/config/defaults';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
-import { flattenHeaders, mergeHeaders } from '../../../core/headers/merge';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import { hasOwn } from '../../../runtime/properties';
+import {
+  type Client,
+  DEFAULT_ACCEPT,
+  DEFAULT_ADAPTERS,
+  flattenHeaders,
+  mergeHeaders,
+  type RequestConfig,
+  resolveConfig,
+  type RezoRequestConfig,
+  sessionOf,
+} from '../../../core/index';
 import { lacksStreams } from './without-streams';
 
 /** Keeps a request from the cache, if the client has one. */
 export const UNCACHED: object = { cache: 'no-store' };
 
-/** An option that a request replaces whole, read without the cost of merging all the others. */
-export function optionOf<Name extends 'responseType' | 'transformResponse'>(
-  { defaults }: Client,
-  request: RezoRequestConfig,
-  name: Name,
-): RequestConfig[Name] {
-  const owner = [request, defaults].find((each) => hasOwn(each, name) && each[name] !== undefined);
-  return owner?.[name] as RequestConfig[Name];
+/** An error that a method makes after or before its call is masked, and gets the client's fields, as a call's is. */
+export function finishError(client: Client, error: unknown): unknown {
+  sessionOf(client).features.finishError(error);
+  return error;
 }
 
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
   return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
 }
 
-/** If it does not, xhr is the better choice. A program's own fetch is taken to. */
+/** Where fetch cannot stream, xhr is the better choice. We assume that a fetch supplied by the program can. */
 export function fetchStreams({ env }: RequestConfig): boolean {
   return Boolean(env?.fetch) || !lacksStreams();
 }

@@ -1,23 +1,31 @@
 import type { Readable } from 'node:stream';
-import { convert, shapeOf } from '../../../core/adapter/response-body';
-import { discardIfStream, isStream } from '../../../core/body/body';
-import { hasBeenRead } from '../../../core/body/streams';
-import { CONTEXT, contextOf, copyConfig, settingsOf } from '../../../core/call/context';
-import type { Layer } from '../../../core/call/layer';
-import { parseEarly, transformResponse } from '../../../core/config/transforms';
-import { responseOf } from '../../../core/errors/failures';
-import type { Client } from '../../../core/feature/feature';
-import { NO_FEATURES } from '../../../core/feature/feature-set';
-import { sessionOf } from '../../../core/feature/session';
-import { AxiosHeaders } from '../../../core/headers/axios-headers';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import type { AxiosResponse, RezoResponse } from '../../../core/types/response';
+import {
+  AxiosHeaders,
+  type AxiosResponse,
+  type Client,
+  CONTEXT,
+  convert,
+  copyConfig,
+  discardIfStream,
+  hasBeenRead,
+  isStream,
+  type Layer,
+  parseEarly,
+  type RequestConfig,
+  responseOf,
+  type RezoRequestConfig,
+  type RezoResponse,
+  sessionOf,
+  settingsOf,
+  shapeOf,
+  stateOf,
+  transformResponse,
+} from '../../../core/index';
 import { isBlob, isNodeStream, isTextOrBytes, isWebStream } from '../../../runtime/kinds';
+import { hasOwn } from '../../../runtime/properties';
 import { readStart } from './body-start';
-import { Exchange } from './exchange';
 import { badResponse } from './open-body';
-import { optionOf } from './request';
-import { RECEIVER } from './transfer';
+import { type Plan, TransferCall } from './transfer-call';
 
 /** What the adapter gave for one response. */
 interface Received {
@@ -55,29 +63,23 @@ function link(source: unknown, replacement: unknown): void {
  * The one reader behind the methods that stream a response. Hooks, retry callbacks and interceptors see an error
  * body as a buffered call gives it, and the method gets the real body whatever they make of the response.
  */
-export class StreamedCall extends Exchange {
-  readonly #client: Client;
-  readonly #features: typeof NO_FEATURES;
+export class StreamedCall extends TransferCall {
   readonly #options: StreamedCallOptions;
   /** How the caller would have a buffered response read. */
-  readonly #reading: Partial<RequestConfig>;
+  readonly #responseType: RequestConfig['responseType'];
   /** By the response's headers, which a copy of the response shares. */
   readonly #received = new WeakMap<object, Received>();
 
   constructor(client: Client, request: RezoRequestConfig, options: StreamedCallOptions = {}) {
     super(client);
-    const responseType = optionOf(client, request, 'responseType');
-    this.#client = client;
-    // A stand-in for a client has no session.
-    this.#features = sessionOf(client)?.features ?? NO_FEATURES;
+    const responseType = [request, client.defaults].find(
+      (each) => hasOwn(each, 'responseType') && each.responseType !== undefined,
+    )?.responseType as RequestConfig['responseType'];
     this.#options = options;
-    this.#reading = {
-      responseType: responseType === 'stream' ? undefined : responseType,
-      transformResponse: optionOf(client, request, 'transformResponse'),
-    };
+    this.#responseType = responseType === 'stream' ? undefined : responseType;
   }
 
-  /** The innermost layer, unless a method brings its own. */
+  /** The attempt step, unless the method's plan has another. */
   readonly receive: Layer = async (config, next) => {
     try {
       const response = await next(config);
@@ -92,35 +94,32 @@ export class StreamedCall extends Exchange {
     }
   };
 
-  override send(request: RezoRequestConfig, receive: Layer = this.receive): Promise<unknown> {
-    const finish = (config: RequestConfig, response: AxiosResponse): unknown => {
-      const received = this.#receivedFor(response);
-      // Set here too, because a transform may throw.
-      this.response = response as RezoResponse;
-      if (received.isRefused) {
-        transformResponse(this.#buffered(config), response);
-        received.shown = response.data;
-      } else if (this.#options.transformsStream && isStream(response.data)) {
-        transformResponse(copyConfig(config, this.#reading, { responseType: 'stream' }), response);
-      }
-      return response.data;
-    };
-    function transform(this: RequestConfig, data: unknown): unknown {
-      const { response } = this as { response?: AxiosResponse };
-      return response ? finish(this, response) : data;
+  override send(request: RezoRequestConfig, plan: Plan = {}): Promise<unknown> {
+    const settings = { ...plan.settings, transformResponse: this.#transform.bind(this) };
+    return super.send({ ...request, responseType: 'stream' }, { attempt: this.receive, ...plan, settings });
+  }
+
+  /** The program's transforms expect a whole body, so they get an error's body, and the stream only on request. */
+  #transform(config: RequestConfig, response: AxiosResponse): void {
+    const received = this.#receivedFor(response);
+    // A transform may throw, or a hook may replace the error, and the body must still be found and closed.
+    this.response = response as RezoResponse;
+    if (received.isRefused) {
+      transformResponse(this.#buffered(config), response);
+      received.shown = response.data;
+    } else if (this.#options.transformsStream && isStream(response.data)) {
+      transformResponse(config, response);
     }
-    const streaming = { responseType: 'stream', transformResponse: transform, [RECEIVER]: receive } as const;
-    return super.send({ ...request, ...streaming });
   }
 
   /** Gives the response, with its body as `data`. A failure closes the body, unless error bodies are kept. */
-  async open(request: RezoRequestConfig, receive?: Layer): Promise<RezoResponse> {
+  async open(request: RezoRequestConfig, plan?: Plan): Promise<RezoResponse> {
     try {
-      return this.#withBody(await this.send(request, receive));
+      return this.#withBody(await this.send(request, plan));
     } catch (error) {
       if (this.#options.keepsErrorBodies) throw error;
       const response = responseOf(error);
-      // An interceptor may have refused the response, or have dropped the receiver from the config.
+      // An interceptor may have refused the response itself.
       if (isStream(response?.data)) await this.readErrorBody(response!);
       discardIfStream(this.body);
       throw error;
@@ -158,10 +157,16 @@ export class StreamedCall extends Exchange {
 
   /** Whether any code of the program may look at the response. If none can, nothing waits for the body. */
   #isObserved(config: RequestConfig): boolean {
-    const { interceptors } = this.#client as { interceptors?: { response: { handlers?: unknown[] } } };
+    const { interceptors } = this.client as { interceptors?: { response: { handlers?: unknown[] } } };
     const { hooks, retry, waitOnStatus } = config;
     const hasInterceptor = interceptors?.response.handlers?.some(Boolean);
-    return Boolean(hooks || retry || waitOnStatus || hasInterceptor || contextOf(config)?.middleware);
+    return Boolean(
+      hooks ||
+      retry ||
+      waitOnStatus ||
+      hasInterceptor ||
+      stateOf<{ list: unknown[] } | undefined>(this.client, 'middleware')?.list.length,
+    );
   }
 
   async #show(response: AxiosResponse, config: RequestConfig, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
@@ -169,8 +174,8 @@ export class StreamedCall extends Exchange {
     const { headers } = response;
     const type = headers['content-type'] as string | undefined;
     const transport = { webTypes: isWebStream(response.data) };
-    const shape = settingsOf(buffered).shapeOf?.(type) ?? shapeOf(buffered.responseType, {}, transport);
-    const data = await convert(bytes, shape, type, { config: buffered, features: this.#features });
+    const shape = settingsOf(buffered).shapeOf?.(type) ?? shapeOf(buffered, type, {}, transport);
+    const data = await convert(bytes, shape, type, buffered);
     const read = { data, headers, config: buffered };
     parseEarly(read as AxiosResponse);
     Object.assign(this.#receivedFor(response), { body: bytes, shown: (response.data = read.data) });
@@ -178,8 +183,13 @@ export class StreamedCall extends Exchange {
 
   /** The config that a buffered call would have had. */
   #buffered(config: RequestConfig | undefined): RequestConfig {
-    const buffered = copyConfig(config as RequestConfig, this.#reading, { [CONTEXT]: undefined });
-    this.#features.configure(buffered);
+    const buffered = copyConfig(config as RequestConfig, {
+      responseType: this.#responseType,
+      [CONTEXT]: undefined,
+    });
+    // A stand-in for a client has no session.
+    const session = sessionOf(this.client);
+    session?.features.configure(buffered, session);
     return buffered;
   }
 
@@ -219,6 +229,10 @@ export class StreamedCall extends Exchange {
 }
 
 /** Sends a request whose body is streamed. */
-export function requestStream(client: Client, request: RezoRequestConfig): Promise<RezoResponse> {
-  return new StreamedCall(client, request).open(request);
+export function requestStream(
+  client: Client,
+  request: RezoRequestConfig,
+  plan?: Plan,
+): Promise<RezoResponse> {
+  return new StreamedCall(client, request).open(request, plan);
 }

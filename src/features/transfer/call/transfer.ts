@@ -1,52 +1,35 @@
-import { onCancel } from '../../../core/call/cancellation';
-import type { Layer } from '../../../core/call/layer';
-import { isCancel } from '../../../core/errors/canceled-error';
-import type { Client } from '../../../core/feature/feature';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import type { AxiosResponse } from '../../../core/types/response';
+import {
+  type AxiosResponse,
+  type Client,
+  isCancel,
+  onCancel,
+  type RezoRequestConfig,
+} from '../../../core/index';
 import { abortWith } from '../../../runtime/abort';
-import { maskError } from '../../error-details/index';
+import { finishError } from './request';
 
 type Listener = (value: never) => unknown;
 
-/**
- * The config key of a transfer's innermost layer. A body that is read there is part of the attempt, so retry,
- * the total timeout and the queue treat a body that is cut short as a failed request.
- */
-export const RECEIVER: unique symbol = /* @__PURE__ */ Symbol('rezo.receiver');
-
-export function receiverOf(config: RequestConfig): Layer | undefined {
-  return (config as { [RECEIVER]?: Layer })[RECEIVER];
-}
-
-const TEXT: unique symbol = /* @__PURE__ */ Symbol('rezo.text');
-
-/** Marks a request whose body will be read as UTF-8 text, which even xhr can give piece by piece. */
-export function asText(request: RezoRequestConfig): RezoRequestConfig {
-  return { ...request, [TEXT]: true } as RezoRequestConfig;
-}
-
-export function wantsText(config: RequestConfig): boolean {
-  return TEXT in config;
-}
-
-/** Aborts `controller` when the caller's signal aborts, until the returned function is called. */
+/** Aborts `controller` when `signal` aborts, until the returned function is called. */
 export function followSignal(
-  client: Client,
-  request: RezoRequestConfig,
+  signal: AbortSignal | undefined,
   controller: AbortController,
 ): (() => void) | undefined {
-  const signal = (request.signal === undefined ? client.defaults.signal : request.signal) as AbortSignal;
-  const abort = (): void => abortWith(controller, signal.reason);
+  const abort = (): void => abortWith(controller, signal!.reason);
   if (signal?.aborted) abort();
   return onCancel(signal, abort);
+}
+
+/** As for any call, the request's signal replaces the client's. */
+export function callersSignal({ defaults }: Client, { signal }: RezoRequestConfig): AbortSignal | undefined {
+  return (signal === undefined ? defaults.signal : signal) as AbortSignal | undefined;
 }
 
 /** What `stream`, `download` and `upload` return: the events, the promise and the cancellation of one call. */
 export class Transfer<Result> {
   /** Whether a `for await` loop is reading the transfer. That loop then receives any failure. */
   protected iterating = false;
-  protected failure: { error: unknown } | undefined;
+  failure: { error: unknown } | undefined;
   readonly #controller = new AbortController();
   readonly #outcome: Promise<Result>;
   #listeners: [name: string, listener: Listener, once?: boolean][] = [];
@@ -56,7 +39,7 @@ export class Transfer<Result> {
   #cancelled = false;
 
   /** `work` starts a moment later, so that the caller can listen first. */
-  constructor(work: () => Promise<Result>) {
+  constructor(client: Client, work: () => Promise<Result>) {
     this.#outcome = Promise.resolve()
       .then(work)
       .then((result) => {
@@ -74,7 +57,7 @@ export class Transfer<Result> {
         },
         (thrown: unknown) => {
           const { error } = (this.failure = this.#thrown ?? { error: thrown });
-          maskError(error);
+          finishError(client, error);
           // In these cases the failure is handled. In any other, the runtime may report an unhandled rejection.
           if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
             this.#outcome.catch(() => {});
@@ -127,23 +110,28 @@ export class Transfer<Result> {
     abortWith(this.#controller, reason);
   }
 
-  /** A listener that throws fails the transfer. After the transfer ends, it causes an unhandled rejection. */
   emit(name: string, value?: unknown): void {
     for (const [own, listener, once] of this.#listeners.slice()) {
       if (own !== name) continue;
       if (once) this.off(name, listener);
-      try {
-        listener.call(this, value as never);
-      } catch (error) {
-        if (this.#settled) void Promise.reject(error);
-        else this.abort(error);
-      }
+      this.guard(() => listener.call(this, value as never));
+    }
+  }
+
+  /** A listener that throws fails the transfer. After the transfer ends, it causes an unhandled rejection. */
+  guard<Value>(callListener: () => Value): Value | undefined {
+    try {
+      return callListener();
+    } catch (error) {
+      if (this.#settled) void Promise.reject(error);
+      else this.abort(error);
+      return undefined;
     }
   }
 
   /** Emits `start`, and gives the request with a signal that both `cancel` and the caller's own can abort. */
   begin(client: Client, config: RezoRequestConfig): RezoRequestConfig {
-    this.#unfollow = followSignal(client, config, this.#controller);
+    this.#unfollow = followSignal(callersSignal(client, config), this.#controller);
     const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
     if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
     return { ...config, signal: this.signal };

@@ -1,8 +1,12 @@
 /* oxlint-disable no-explicit-any -- a response's data is `any` unless the caller says otherwise, as in axios */
-import type { RezoError } from '../../../core/errors/rezo-error';
-import type { RezoRequestConfig } from '../../../core/types/config';
-import type { AxiosProgressEvent } from '../../../core/types/progress';
-import type { Redirect, RezoResponse } from '../../../core/types/response';
+import type {
+  AxiosProgressEvent,
+  NodeReadable,
+  Redirect,
+  RezoError,
+  RezoRequestConfig,
+  RezoResponse,
+} from '../../../core/index';
 
 export interface DownloadConfig extends RezoRequestConfig {
   /** Keeps what has arrived if the download fails, and continues what an earlier one left. */
@@ -42,7 +46,9 @@ export interface RezoTransfer<Result, Events = TransferEvents<Result>> extends P
   cancel(reason?: unknown): void;
 }
 
-export interface RezoStreamResponse
+export type RezoStreamResponse = StreamTransferMembers & NodeReadable;
+
+interface StreamTransferMembers
   extends
     RezoTransfer<
       RezoResponse<undefined>,

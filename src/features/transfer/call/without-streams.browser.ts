@@ -1,10 +1,8 @@
-import type { HopStep } from '../../../core/adapter/attempt';
-import type { HopResponse } from '../../../core/adapter/transport';
-import type { RequestConfig } from '../../../core/types/config';
+import { type HopResponse, type HopStep, planOf } from '../../../core/index';
 import { type Chunks, chunksBy } from '../../../runtime/streams/chunks';
 import type { BodyFeed } from '../../../runtime/streams/web-streams';
 import { encodeUtf8 } from '../../../runtime/text/decode';
-import { receiverOf, wantsText } from './transfer';
+import type { TransferPlan } from './transfer-call';
 
 /** React Native has no web streams, and its fetch gives none even where an app has added them. */
 export function lacksStreams(): boolean {
@@ -49,17 +47,11 @@ function growingText(xhr: XMLHttpRequest, ended: Promise<unknown>): Chunks {
 }
 
 /** xhr shows text as it arrives, and exact bytes only at the end. */
-const run: HopStep = async (request, next, attempt): Promise<HopResponse> => {
-  const reply = await next({ ...request, readAs: wantsText(request.config) ? 'text' : 'bytes' });
+export const withoutStreams: HopStep | undefined = async (request, next): Promise<HopResponse> => {
+  const { config, handle: attempt } = request;
+  if (config.responseType !== 'stream' || !lacksStreams()) return next(request);
+  const reply = await next({ ...request, readAs: planOf<TransferPlan>(config)?.isText ? 'text' : 'bytes' });
   const ended = reply.read?.(() => {});
   const body = ended ? growingText(attempt.request as XMLHttpRequest, ended) : reply.body;
   return { ...reply, body, read: undefined, toStream: toPlainStream };
 };
-
-export const streamlessHops: { stage: 'admit'; when(config: RequestConfig): unknown; run: HopStep }[] = [
-  {
-    stage: 'admit',
-    when: (config) => config.responseType === 'stream' && receiverOf(config) && lacksStreams(),
-    run,
-  },
-];

@@ -1,5 +1,4 @@
-import type { RezoError } from '../../../core/errors/rezo-error';
-import type { AxiosResponse } from '../../../core/types/response';
+import type { AxiosResponse, RezoError } from '../../../core/index';
 import { badResponse } from '../call/open-body';
 import type { Target } from './target';
 

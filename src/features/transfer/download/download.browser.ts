@@ -1,4 +1,4 @@
-import { notSupported } from '../../../core/errors/failures';
+import { notSupported } from '../../../core/index';
 
 export async function runDownload(..._call: unknown[]): Promise<never> {
   throw notSupported('download', 'without a file system');

@@ -1,17 +1,28 @@
-import { hrefOf } from '../../../core/adapter/transport';
-import { discardIfStream } from '../../../core/body/body';
-import { Progress } from '../../../core/body/progress';
-import { throwIfCancelled } from '../../../core/call/cancellation';
-import { copyConfig, ensureContext } from '../../../core/call/context';
-import { BOOLEAN, checkOption } from '../../../core/config/checks';
-import { responseTooLarge, statusError } from '../../../core/errors/failures';
-import { isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import type { Client } from '../../../core/feature/feature';
-import { AxiosHeaders } from '../../../core/headers/axios-headers';
-import type { AxiosAdapter, RequestConfig } from '../../../core/types/config';
-import type { AxiosProgressEvent } from '../../../core/types/progress';
-import type { AxiosPromise, AxiosResponse } from '../../../core/types/response';
-import { fullUrl } from '../../../core/url/url';
+import {
+  type AttemptRecord,
+  type AxiosAdapter,
+  AxiosHeaders,
+  type AxiosProgressEvent,
+  type AxiosPromise,
+  type AxiosResponse,
+  BOOLEAN,
+  checkOption,
+  type Client,
+  copyConfig,
+  discardIfStream,
+  ensureContext,
+  fullUrl,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  isAxiosError,
+  Progress,
+  type RequestConfig,
+  responseTooLarge,
+  RezoError,
+  statusError,
+  throwIfCancelled,
+} from '../../../core/index';
 import { isObject } from '../../../runtime/kinds';
 import type { Chunks } from '../../../runtime/streams/chunks';
 import { parseLooseDate } from '../../../runtime/http-date';
@@ -28,6 +39,68 @@ import { PartFile } from './part-file';
 import { type ByteRange, continuation, isPartial, rangeOf, recordOf, requestKey } from './ranges';
 import { readAhead } from './read-ahead';
 import { findTarget, hashFile, onDisk, type Target } from './target';
+import { isStrayPage, strayPage } from './web-page';
+
+// The way of a download:
+//   down  `runDownload` finds the target, and sends an ordinary call whose attempt step is `Download.attempt`.
+//         The call passes the interceptors and the layers, such as retry, as any other does.
+//   body  Each attempt asks for the bytes that the part file lacks, writes them to it, and checks the whole.
+//         A cut body fails that attempt, so retry makes another, which continues the part.
+//   up    The response, with an empty body, returns through the layers and the interceptors.
+//         Only if they let it pass does `runDownload` give the part the target's name.
+
+export async function runDownload(
+  transfer: Transfer<DownloadResult>,
+  client: Client,
+  path: string | URL,
+  config: DownloadConfig,
+): Promise<DownloadResult> {
+  const options: DownloadConfig = {};
+  for (const name of ['resume', 'ifModified'] as const) {
+    options[name] = config[name] ?? (client.defaults as DownloadConfig)[name];
+    checkOption(name, options[name], BOOLEAN);
+  }
+  const target = await findTarget(path);
+  if (target.isFolder && options.ifModified) {
+    const message = 'ifModified needs the path of a file: a download into a folder always makes a new one';
+    throw new RezoError(message, 'ERR_BAD_OPTION_VALUE');
+  }
+  const call = new StreamedCall(client, config);
+  const download = new Download(call, transfer, target, options);
+  const { part } = download;
+  try {
+    // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
+    const request = transfer.begin(client, { ...config, ...UNCACHED });
+    const given = await call.send(request, {
+      attempt: (sent, next, { attempt }) => download.attempt(sent, next, attempt!),
+      settings: { keepsCoding: download.keepsCoding.bind(download) },
+    });
+    const { outcome } = download;
+    if (!outcome) {
+      for (const data of [given, (given as AxiosResponse | undefined)?.data, call.body])
+        discardIfStream(data);
+      const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
+      throw (
+        call.failure?.error ??
+        download.failure ??
+        new RezoError(message, 'ERR_BAD_RESPONSE', call.response?.config)
+      );
+    }
+    // An interceptor may have returned anything, such as the data alone.
+    const response = call.responseFor(given);
+    if (response.data === '') response.data = undefined;
+    const isOwnResult = isObject(given) && Object.isExtensible(given) && !call.isResponse(given);
+    throwIfCancelled(transfer.signal);
+    const { skipped, modified } = outcome;
+    let saved = target.path;
+    if (download.name) saved = await onDisk(target.path, part.commitAsNew(download.name));
+    else if (!skipped) await onDisk(target.path, part.commit(modified));
+    const result = { path: saved, size: skipped ? target.existing!.size : part.size, skipped };
+    return Object.assign(isOwnResult ? given : response, result) as DownloadResult;
+  } finally {
+    await part.close();
+  }
+}
 
 /** One download, across all its attempts. The retry layer decides whether there is another attempt. */
 class Download {
@@ -60,12 +133,14 @@ class Download {
     this.part = new PartFile(target.realPath, target.existing, options.resume === true);
   }
 
-  async attempt(config: RequestConfig, next: AxiosAdapter): AxiosPromise {
+  /** A server may label `a.tar.gz` with Content-Encoding. That coding is part of the file, and stays on it. */
+  keepsCoding({ status, headers, url }: HopResponse, request: HopRequest): boolean {
+    const name = this.#target.isFolder ? fileNameOf(headers, url ?? hrefOf(request)) : this.#target.path;
+    return status < 300 && status !== 202 && packedFormat(headers, name) !== undefined;
+  }
+
+  async attempt(config: RequestConfig, next: AxiosAdapter, attempt: AttemptRecord): AxiosPromise {
     this.outcome = this.failure = undefined;
-    ensureContext(config).keepsCoding = ({ status, headers, url }, request) => {
-      const name = this.#target.isFolder ? fileNameOf(headers, url ?? hrefOf(request)) : this.#target.path;
-      return status < 300 && status !== 202 && packedFormat(headers, name) !== undefined;
-    };
     let response: AxiosResponse | undefined;
     try {
       await this.#findPart(config);
@@ -77,7 +152,7 @@ class Download {
         response.config = config;
         response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
         if (current && response.status === 304) this.#skip(response, current.checksum);
-        else if (!(await this.#receive(response, offset))) mayContinue = false;
+        else if (!(await this.#receive(response, offset, attempt))) mayContinue = false;
       }
       // The body is in the file. Interceptors get an empty one, as many of them read fields off `data`.
       response!.data = '';
@@ -97,7 +172,7 @@ class Download {
   async #findPart(config: RequestConfig): Promise<void> {
     const request = requestKey(fullUrl(config));
     if (this.#requestKey === undefined && this.#target.isFolder) this.part.placeInFolder(request);
-    if (this.#requestKey === undefined && this.#options.resume) await this.#onDisk(this.part.adopt(request));
+    if (this.#requestKey === undefined) await this.#onDisk(this.part.lookForParts(request));
     else if (this.#requestKey !== request) await this.#onDisk(this.part.discard());
     this.#requestKey = request;
   }
@@ -151,12 +226,12 @@ class Download {
   }
 
   /** Returns `false` if the response to a range is unusable, and the download must start again. */
-  async #receive(response: AxiosResponse, offset: number): Promise<boolean> {
+  async #receive(response: AxiosResponse, offset: number, attempt: AttemptRecord): Promise<boolean> {
     const { part } = this;
     const { config, status } = response;
     // Some servers send a range with status 200.
     const isPiece = status !== 200 || isPartial(response);
-    // No other 2xx than 200 is surely the whole file. A 204, for one, would replace it with an empty file.
+    // After a range request, any 2xx but a whole 200 is checked as a range. A 204 would otherwise empty the file.
     const answersRange =
       offset > 0 && isPiece && ((status >= 200 && status < 300 && status !== 202) || status === 416);
     // Whatever `validateStatus` allows, an error page is never saved as the file.
@@ -164,6 +239,10 @@ class Download {
     if (!answersRange && (isRefused || !isFile(response, this.#target))) {
       await this.#call.readErrorBody(response);
       throw isRefused ? statusError(response) : notTheFile(response);
+    }
+    if (!answersRange && (await isStrayPage(response, this.#target))) {
+      await this.#call.readErrorBody(response);
+      throw strayPage(response);
     }
     const body = openBody(response.data);
     response.data = undefined;
@@ -178,12 +257,13 @@ class Download {
       } else {
         await this.#restart(response);
       }
+      const file = await this.#fileIn(response, chunks);
       this.#transfer.emitResponse(response);
-      await this.#save(response, await this.#fileIn(response, chunks), range);
+      await this.#save(response, file, range);
     } finally {
-      // A server that makes us start over each time could otherwise be asked for ever.
+      // Progress renews the retry limit. Starting over does not count, or such a server would be asked for ever.
       if (part.record && part.size > this.#furthest && (range || this.#furthest === 0))
-        ensureContext(config).madeProgress = true;
+        attempt.madeProgress = true;
       this.#furthest = Math.max(this.#furthest, part.size);
       body.close();
     }
@@ -214,12 +294,14 @@ class Download {
   /** The bytes to save. They differ from the body only for a file that is compressed itself. */
   async #fileIn(response: AxiosResponse, body: Chunks): Promise<Chunks> {
     const { config, headers } = response;
-    const format = packedFormat(headers, this.name ?? this.#target.path);
-    if (!format || config.decompress === false) return body;
     const context = ensureContext(config);
+    const sent = context.lengthUnknown ? { 'content-encoding': context.removedCoding, ...headers } : headers;
+    const format = packedFormat(sent, this.name ?? this.#target.path);
+    if (!format || config.decompress === false) return body;
     if (context.lengthUnknown) return requirePacked(body, format, config);
     const { chunks, isDecoded } = await unpackIfDoubled(body, format, String(headers['content-encoding']));
     context.lengthUnknown = isDecoded;
+    if (isDecoded) AxiosHeaders.from(headers as AxiosHeaders).delete(['content-encoding', 'content-length']);
     return chunks;
   }
 
@@ -271,55 +353,5 @@ class Download {
     const time = parseLooseDate(response.headers['last-modified']);
     const modified = this.#options.ifModified && time >= 0 ? new Date(time) : undefined;
     this.outcome = { skipped: false, modified };
-  }
-}
-
-export async function runDownload(
-  transfer: Transfer<DownloadResult>,
-  client: Client,
-  path: string | URL,
-  config: DownloadConfig,
-): Promise<DownloadResult> {
-  const options: DownloadConfig = {};
-  for (const name of ['resume', 'ifModified'] as const) {
-    options[name] = config[name] ?? (client.defaults as DownloadConfig)[name];
-    checkOption(name, options[name], BOOLEAN);
-  }
-  const target = await findTarget(path);
-  if (target.isFolder && options.ifModified) {
-    const message = 'ifModified needs the path of a file: a download into a folder always makes a new one';
-    throw new RezoError(message, 'ERR_BAD_OPTION_VALUE');
-  }
-  const call = new StreamedCall(client, config);
-  const download = new Download(call, transfer, target, options);
-  const { part } = download;
-  try {
-    // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
-    const request = transfer.begin(client, { ...config, ...UNCACHED });
-    const given = await call.send(request, download.attempt.bind(download));
-    const { outcome } = download;
-    if (!outcome) {
-      for (const data of [given, (given as AxiosResponse | undefined)?.data, call.body])
-        discardIfStream(data);
-      const message = 'Nothing was downloaded: an interceptor or a hook replaced the request or its response';
-      throw (
-        call.failure?.error ??
-        download.failure ??
-        new RezoError(message, 'ERR_BAD_RESPONSE', call.response?.config)
-      );
-    }
-    // An interceptor may have returned anything, such as the data alone.
-    const response = call.responseFor(given);
-    if (response.data === '') response.data = undefined;
-    const isOwnResult = isObject(given) && Object.isExtensible(given) && !call.isResponse(given);
-    throwIfCancelled(transfer.signal);
-    const { skipped, modified } = outcome;
-    let saved = target.path;
-    if (download.name) saved = await onDisk(target.path, part.commitAsNew(download.name));
-    else if (!skipped) await onDisk(target.path, part.commit(modified));
-    const result = { path: saved, size: skipped ? target.existing!.size : part.size, skipped };
-    return Object.assign(isOwnResult ? given : response, result) as DownloadResult;
-  } finally {
-    await part.close();
   }
 }

@@ -1,7 +1,4 @@
-import { toBytes } from '../../../core/body/body';
-import { joinChunks } from '../../../core/body/streams';
-import { notSupported } from '../../../core/errors/failures';
-import type { RequestConfig } from '../../../core/types/config';
+import { joinChunks, notSupported, type RequestConfig, toBytes } from '../../../core/index';
 import { decompress } from '../../../net/decode/decompress';
 import { type Chunks, chunksBy, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 

@@ -1,7 +1,10 @@
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { loadCrypto, loadFs, loadOs, loadPath } from '../../../runtime/builtins';
-import { numberedName } from './file-name';
+import { loadCrypto, loadFs, loadPath } from '../../../runtime/builtins';
+import { atomicWrite, runSteps } from '../../../runtime/files/atomic-write';
+import { hasEnded, thisProcess } from '../../../runtime/files/processes';
+import { takeFreeName } from './free-name';
+import { addToList, completeList, type ListedPart, listedParts, removeFromList } from './part-list';
 import { fingerprint, parseRecord, type ResumeRecord } from './ranges';
 
 // A download writes to `<target>.<id>.<owner>.part`, and with `resume` describes it in `<target>.<id>.json`.
@@ -11,23 +14,20 @@ import { fingerprint, parseRecord, type ResumeRecord } from './ranges';
 // A part is never truncated: starting again makes a new one. So if a live download's part is claimed by
 // mistake, that download still writes only correct bytes, and its final rename fails.
 
-const PART = /^([\da-f]{12})\.(idle|([\da-f]{8})-(\d+)-[\da-f]{6})\.part$/;
 /** A part that has not been touched for this many milliseconds counts as abandoned. */
 const ABANDONED_AFTER = 60_000;
+/** The same for the part of any other download. It is longer, because a process that is only paused would fail. */
+const FORGOTTEN_AFTER: number = 24 * 3_600_000;
 const MAX_UNWRITTEN_BYTES: number = 1024 * 1024;
+const LARGEST_RECORD: number = 1024 * 1024;
 /** Leaves room for our suffixes in a name of 255 bytes. */
 const LONGEST_NAME = 200;
 
 const random = (bytes: number): string => loadCrypto().randomBytes(bytes).toString('hex');
 const ignore = (): undefined => undefined;
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
-  }
-}
+/** The owners of the downloads that this process is running. */
+const running = new Set<string>();
 
 /** The file beside the target that a body is written to until it is whole. */
 export class PartFile {
@@ -35,8 +35,7 @@ export class PartFile {
   size = 0;
   record: ResumeRecord | undefined;
   readonly #fs = loadFs().promises;
-  readonly #machine = fingerprint(loadOs().hostname()).slice(0, 8);
-  readonly #owner = `${this.#machine}-${process.pid}-${random(3)}`;
+  readonly #owner = `${thisProcess().machine}-${process.pid}-${random(3)}`;
   readonly #target: string;
   #base: string;
   readonly #resumable: boolean;
@@ -71,29 +70,56 @@ export class PartFile {
   }
 
   /** Takes over a part that an earlier download of this request left, and clears away the useless ones. */
-  async adopt(request: string): Promise<void> {
-    const { basename, dirname } = loadPath();
-    const prefix = `${basename(this.#base)}.`;
-    for (const name of await this.#fs.readdir(dirname(this.#base)).catch(() => [])) {
-      const [suffix, id, owner, machine, pid] =
-        (name.startsWith(prefix) && PART.exec(name.slice(prefix.length))) || [];
-      if (!suffix) continue;
-      const path = `${this.#base}.${suffix}`;
-      const stats = await this.#fs.lstat(path).catch(ignore);
-      if (!stats?.isFile()) continue;
-      const isDead = machine === this.#machine && !isRunning(Number(pid));
-      if (owner !== 'idle' && !isDead && Date.now() - stats.mtimeMs < ABANDONED_AFTER) continue;
-      const claimed = `${this.#base}.${id}.${this.#owner}.part`;
-      if (!(await this.#fs.rename(path, claimed).then(() => true, ignore))) continue;
-      const record = parseRecord(await this.#fs.readFile(`${this.#base}.${id}.json`, 'utf8').catch(() => ''));
-      if (this.#handle || record?.request !== request || stats.size > (record.length ?? Infinity)) {
-        await this.#remove(id);
-        continue;
-      }
-      await this.#open(id, 'r+');
-      this.record = record;
-      this.size = this.#written = stats.size;
+  async lookForParts(request: string): Promise<void> {
+    const folder = loadPath().dirname(this.#base);
+    if (!this.#closed) running.add(this.#owner);
+    if (this.#resumable) await completeList(folder);
+    for (const part of await listedParts(folder)) {
+      if (running.has(part.owner)) continue;
+      if (this.#resumable && part.base === this.#base) await this.#adopt(part, request);
+      else if (part.machine) await this.#clear(part, part.machine);
     }
+  }
+
+  async #readRecord(path: string): Promise<ResumeRecord | undefined> {
+    const stats = await this.#fs.stat(path);
+    // Reading a pipe would hang.
+    if (!stats.isFile() || stats.size > LARGEST_RECORD) return undefined;
+    return parseRecord(await this.#fs.readFile(path, 'utf8'));
+  }
+
+  async #adopt({ path, id, machine, pid }: ListedPart, request: string): Promise<void> {
+    const stats = await this.#fs.lstat(path).catch(ignore);
+    // Only the host is compared, so that a container that was started again continues at once.
+    const isInUse = machine && !hasEnded(machine.slice(0, 8), pid);
+    if (isInUse && (!stats || Date.now() - stats.mtimeMs < ABANDONED_AFTER)) return;
+    if (!stats?.isFile()) return removeFromList(path);
+    if (!(await this.#rename(path, `${this.#base}.${id}.${this.#owner}.part`))) return;
+    const record = await this.#readRecord(`${this.#base}.${id}.json`).catch(ignore);
+    if (this.#handle || record?.request !== request || stats.size > (record.length ?? Infinity))
+      return this.#remove(id);
+    await this.#open(id, 'r+');
+    this.record = record;
+    this.size = this.#written = stats.size;
+  }
+
+  /** Deletes the part of a process that has ended, unless it has a record and so can be continued. */
+  async #clear({ path, base, id, pid }: ListedPart, machine: string): Promise<void> {
+    if (machine !== thisProcess().machine || !hasEnded(machine, pid)) {
+      const stats = await this.#fs.lstat(path).catch(ignore);
+      if (!stats || Date.now() - stats.ctimeMs < FORGOTTEN_AFTER) return;
+    }
+    if (await this.#fs.lstat(`${base}.${id}.json`).catch(ignore)) return;
+    await this.#fs.unlink(path).catch(ignore);
+    await removeFromList(path);
+  }
+
+  /** The new name is listed first, so that a crash cannot leave a part that the list lacks. */
+  async #rename(from: string, to: string): Promise<boolean> {
+    await addToList(to);
+    const isMoved = await this.#fs.rename(from, to).then(() => true, ignore);
+    await removeFromList(isMoved ? from : to);
+    return isMoved === true;
   }
 
   /** Starts an empty part in place of any other. */
@@ -101,7 +127,9 @@ export class PartFile {
     return this.#queue(async () => {
       await this.#drop();
       await this.#fs.mkdir(loadPath().dirname(this.#base), { recursive: true });
-      await this.#open(random(6), 'wx');
+      this.#id = random(6);
+      await addToList(this.path);
+      await this.#open(this.#id, 'wx');
       this.record = record;
       if (record && this.#resumable)
         await this.#fs.writeFile(`${this.#base}.${this.#id}.json`, JSON.stringify(record), { mode: 0o600 });
@@ -133,23 +161,20 @@ export class PartFile {
     return this.#queue(async () => {
       // Some file systems have no permissions to keep.
       if (this.#mode !== undefined) await this.#handle!.chmod(this.#mode).catch(ignore);
-      await this.#seal();
-      if (modified) await this.#fs.utimes(this.path, new Date(), modified);
-      await this.#fs.rename(this.path, this.#target);
-      this.record = undefined;
+      await this.#publish(async () => {
+        if (modified) await this.#fs.utimes(this.path, new Date(), modified);
+        await this.#fs.rename(this.path, this.#target);
+      });
     });
   }
 
   /** Gives the part a name in the target folder that no file has, and returns its path. */
   async commitAsNew(name: string): Promise<string> {
     let path = '';
-    await this.#queue(async () => {
-      await this.#seal();
-      let taken = 0;
-      do path = loadPath().join(this.#target, numberedName(name, taken++));
-      while (!(await this.#moveIfFree(path)));
-      this.record = undefined;
-    });
+    const move = async (): Promise<void> => {
+      path = await takeFreeName(this.#target, name, (free) => this.#moveIfFree(free));
+    };
+    await this.#queue(() => this.#publish(move));
     return path;
   }
 
@@ -159,8 +184,9 @@ export class PartFile {
     await this.#work.catch(ignore);
     await this.#closeHandle().catch(ignore);
     if (this.#resumable && this.record && this.#written > 0)
-      await this.#fs.rename(this.path, `${this.#base}.${this.#id}.idle.part`).catch(ignore);
+      await this.#rename(this.path, `${this.#base}.${this.#id}.idle.part`);
     else await this.#drop().catch(ignore);
+    running.delete(this.#owner);
   }
 
   #queue(step: () => Promise<void>): Promise<void> {
@@ -172,11 +198,13 @@ export class PartFile {
     return this.#work;
   }
 
-  /** Syncs before the part gets its name, or a power cut could leave an empty file there. */
-  async #seal(): Promise<void> {
+  async #publish(move: () => Promise<void>): Promise<void> {
     clearInterval(this.#heartbeat);
-    await this.#handle!.sync();
-    await this.#closeHandle();
+    const rename = (): Promise<void> => this.#closeHandle().then(move);
+    await runSteps(
+      atomicWrite({ descriptor: this.#handle!.fd, rename, folder: loadPath().dirname(this.#base) }),
+    );
+    this.record = undefined;
   }
 
   /** A rename would replace a file that appeared just now. A hard link fails then, in one step. */
@@ -242,6 +270,8 @@ export class PartFile {
 
   async #remove(id: string): Promise<void> {
     if (this.#resumable) await this.#fs.rm(`${this.#base}.${id}.json`, { force: true });
-    await this.#fs.rm(`${this.#base}.${id}.${this.#owner}.part`, { force: true });
+    const path = `${this.#base}.${id}.${this.#owner}.part`;
+    await this.#fs.rm(path, { force: true });
+    await removeFromList(path);
   }
 }

@@ -1,5 +1,4 @@
-import { contextOf } from '../../../core/call/context';
-import type { AxiosResponse } from '../../../core/types/response';
+import { type AxiosResponse, contextOf } from '../../../core/index';
 import { parseLooseDate } from '../../../runtime/http-date';
 import { loadCrypto } from '../../../runtime/builtins';
 import { lengthOf } from '../call/open-body';

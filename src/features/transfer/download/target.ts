@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
-import { badOption, suggest } from '../../../core/errors/failures';
-import { causedBy, RezoError } from '../../../core/errors/rezo-error';
+import { badOption, causedBy, RezoError, suggest } from '../../../core/index';
 import { loadFs, loadPath, loadUrl } from '../../../runtime/builtins';
+import { followLinks } from '../../../runtime/files/atomic-write';
 import type { Checksum } from '../../checksum/index';
 
 /** Where a download is to end up. */
@@ -28,11 +28,12 @@ export async function onDisk<T>(path: string, work: Promise<T>): Promise<T> {
 }
 
 async function inspect(path: string, namesFolder: boolean): Promise<Target> {
-  const { realpath, stat } = loadFs().promises;
-  const existing = await stat(path).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== 'ENOENT') throw error;
-    return undefined;
-  });
+  const existing = await loadFs()
+    .promises.stat(path)
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') throw error;
+      return undefined;
+    });
   if (namesFolder) {
     if (existing && !existing.isDirectory()) throw new Error('it is not a folder');
     return { path, realPath: path, existing: undefined, isFolder: true };
@@ -40,7 +41,7 @@ async function inspect(path: string, namesFolder: boolean): Promise<Target> {
   if (existing?.isDirectory())
     throw new Error('it is a folder; add the name of the file, or end the path with /');
   if (existing && !existing.isFile()) throw new Error('it is not a regular file');
-  return { path, realPath: existing ? await realpath(path) : path, existing };
+  return { path, realPath: followLinks(path), existing };
 }
 
 export function findTarget(given: unknown): Promise<Target> {

@@ -1,28 +1,26 @@
-import { discardIfStream, isStream } from '../../../core/body/body';
-import type { Layer } from '../../../core/call/layer';
-import { causedBy, type RezoError } from '../../../core/errors/rezo-error';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
-import type { RezoRequestConfig } from '../../../core/types/config';
-import type { RezoResponse } from '../../../core/types/response';
-import { isAbsoluteURL } from '../../../core/url/url';
+import {
+  type Client,
+  discardIfStream,
+  isAbsoluteURL,
+  isStream,
+  type Layer,
+  metadataOf,
+  resolveConfig,
+  type RezoError,
+  type RezoRequestConfig,
+  type RezoResponse,
+} from '../../../core/index';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
-import { toUrl } from '../call/page-origin';
+import { toUrl, asWholeUrl } from '../call/page-origin';
 import { asStreaming } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
+import { FetchAbort } from './fetch-abort';
 import { type FetchCall, type FetchInput, readFetchCall, REDIRECT_STATUSES } from './fetch-call';
 import { toFetchResponse } from './fetch-response';
 import { verifiedBody } from './integrity';
 import { addImpliedHeaders, routeAsFetch } from './runtime-options';
 
 const FORBIDDEN_METHOD = /^(connect|trace|track)$/i;
-
-/** Older releases of React Native have no DOMException. */
-function abortError(): Error {
-  const message = 'This operation was aborted';
-  if (typeof DOMException === 'function') return new DOMException(message, 'AbortError');
-  return Object.assign(new Error(message), { name: 'AbortError' });
-}
 
 /** The body, and the Content-Type that fetch gives it. `false` prevents a default Content-Type. */
 function extractBody(body: unknown): [unknown, string | false] {
@@ -40,7 +38,7 @@ function extractBody(body: unknown): [unknown, string | false] {
 
 function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
   const { url, method, headers, body, redirect, options } = call;
-  const { signal, credentials, integrity: _integrity, ...fetchOptions } = options;
+  const { signal: _signal, credentials, integrity: _integrity, ...fetchOptions } = options;
   const defaults = resolveConfig(client, {});
   if (FORBIDDEN_METHOD.test(method)) throw new TypeError(`fetch cannot send a ${method} request`);
   const [data, type] = extractBody(body);
@@ -49,7 +47,6 @@ function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
   const ownType = Object.keys(headers).find((name) => name.toLowerCase() === 'content-type');
   const config: RezoRequestConfig = {
     url: url.href,
-    allowAbsoluteUrls: true,
     method,
     headers: ownType ? { ...headers } : { ...headers, 'Content-Type': type },
     // The adapters would send a Blob's type in place of the caller's.
@@ -58,14 +55,13 @@ function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
     encoding: null,
     responseEncoding: defaults.responseEncoding ?? defaults.encoding ?? undefined,
     transformRequest: [],
-    signal: signal ?? undefined,
     fetchOptions,
   };
   if (redirect !== 'follow') config.maxRedirects = 0;
   if (credentials === 'omit') config.jar = config.withCredentials = false;
   if (credentials === 'include') config.withCredentials = true;
   addImpliedHeaders(config, call, defaults);
-  return config;
+  return asWholeUrl(client, config);
 }
 
 async function readCall(
@@ -112,33 +108,36 @@ export async function clientFetch(
   init: RequestInit | undefined,
 ): Promise<Response> {
   const call = await readCall(client, input, init);
-  const { signal, integrity } = call.options;
-  const toFailure = (cause: unknown, message = 'fetch failed'): unknown => {
-    if (signal?.aborted) return signal.reason ?? abortError();
-    return causedBy(new TypeError(message), cause);
-  };
+  const { integrity } = call.options;
   const request = asStreaming(client, toConfig(client, call), '*/*');
   const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });
-  const receive: Layer = async (config, next) => {
+  const abort = new FetchAbort(client, call);
+  const settings = { writtenUrl: call.writtenUrl, followedStatuses: REDIRECT_STATUSES };
+  const attempt: Layer = async (config, next) => {
     routeAsFetch(config, call);
     return streamed.receive(config, next);
   };
   let response: RezoResponse | undefined;
   try {
     // `validateStatus` applies as usual, so that retry and interceptors see a bad status.
-    response = await streamed.open(request, receive).catch((error: unknown): RezoResponse => {
-      const refused = refusedResponse(streamed, error);
-      if (!refused || signal?.aborted) throw error;
-      return refused;
-    });
+    response = await streamed
+      .open({ ...request, signal: abort.signal }, { attempt, settings })
+      .catch((error: unknown): RezoResponse => {
+        const refused = refusedResponse(streamed, error);
+        if (!refused || abort.fired) throw error;
+        return refused;
+      });
+    // The caller may never read the body.
+    metadataOf(streamed.response)?.onClose?.push(abort.release);
     // A browser shows a redirect that it did not follow as status 0.
     if (call.redirect === 'error' && (response.status === 0 || REDIRECT_STATUSES.includes(response.status)))
       throw new Error("The server redirected, and redirect is 'error'");
     if (integrity) response.data = await verifiedBody(response, integrity);
-    return await toFetchResponse(response, call, toFailure);
+    return await toFetchResponse(response, call, abort);
   } catch (error) {
     discardIfStream(response?.data);
     discardIfStream(streamed.body);
-    throw toFailure(error);
+    abort.release();
+    throw abort.toFailure(error, 'fetch failed');
   }
 }

@@ -1,9 +1,7 @@
-import { isStream } from '../../../core/body/body';
-import { causedBy } from '../../../core/errors/rezo-error';
-import { maskUrl } from '../../../core/errors/secrets';
-import { isObject, isWebStream } from '../../../runtime/kinds';
+import { causedBy, isStream, maskError, maskUrl } from '../../../core/index';
+import { isIterable, isObject, isPlainObject, isWebStream } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
-import { maskError } from '../../error-details/index';
+import { bare } from '../../../runtime/properties';
 
 // Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
 
@@ -12,6 +10,8 @@ export type FetchInput = string | URL | Request;
 /** One call of `fetch`, with its two arguments merged. */
 export interface FetchCall {
   url: URL;
+  /** Before it was parsed. */
+  writtenUrl: string;
   /** The first argument, if it was a Request. */
   request: Request | undefined;
   method: string;
@@ -19,7 +19,7 @@ export interface FetchCall {
   headers: Record<string, string>;
   body: BodyInit | undefined;
   /** `false` for a stream, which can be sent only once. */
-  replayable: boolean;
+  canResend: boolean;
   redirect: RequestRedirect;
   /** All the other fields, such as `signal`, `credentials` and a runtime's own. */
   options: RequestInit & Record<string, unknown>;
@@ -38,23 +38,31 @@ const REDIRECT_MODES = ['follow', 'manual', 'error'];
 /** fetch sends any other method as it was spelled. */
 const NORMALISED_METHOD = /^(?:delete|get|head|options|post|put)$/i;
 const STANDARD_FIELDS = 'cache credentials integrity keepalive mode referrer referrerPolicy signal';
+/** A Request has these even if nobody chose them, so they must not replace the client's `fetchOptions`. */
+const STANDARD_DEFAULTS: Record<string, unknown> = {
+  cache: 'default',
+  credentials: 'same-origin',
+  keepalive: false,
+  mode: 'cors',
+};
 const NODE_FETCH_FIELDS = 'agent compress follow highWaterMark insecureHTTPParser size timeout';
 
 /** Uses up the body of a Request, and refuses bad arguments with a TypeError, as fetch does. */
 export async function readFetchCall(input: FetchInput, init?: RequestInit | null): Promise<FetchCall> {
   const request = isRequest(input) ? input : undefined;
-  const url = parseUrl(request?.url ?? String(input));
+  const writtenUrl = request?.url ?? String(input);
+  const url = parseUrl(writtenUrl);
   const {
     method = request?.method ?? 'GET',
     headers = request?.headers,
     redirect = request?.redirect ?? 'follow',
     body: givenBody,
     ...rest
-  } = init ?? {};
+  } = isPlainObject(init ?? {}) ? bare({ ...init }) : init!;
   if (!REDIRECT_MODES.includes(redirect)) {
     throw new TypeError(`redirect must be 'follow', 'manual' or 'error', not ${String(redirect)}`);
   }
-  const options = request ? optionsOf(request) : {};
+  const options = bare(request ? optionsOf(request) : {});
   for (const [name, value] of Object.entries(rest)) if (value !== undefined) options[name] = value;
 
   const record = toRecord(headers);
@@ -63,11 +71,12 @@ export async function readFetchCall(input: FetchInput, init?: RequestInit | null
   holdRequest(request?.signal, { request });
   return {
     url,
+    writtenUrl,
     request,
     method: NORMALISED_METHOD.test(method) ? method.toUpperCase() : method,
     headers: record,
     body,
-    replayable: !isStream(body),
+    canResend: !isStream(body),
     redirect,
     options,
   };
@@ -89,9 +98,11 @@ function optionsOf(request: Request): FetchCall['options'] {
   const fields = request as unknown as Record<PropertyKey, unknown>;
   const options: FetchCall['options'] = {};
   for (const name of `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ')) {
-    if (fields[name] != null && fields[name] !== '') options[name] = fields[name];
+    const value = fields[name];
+    if (value != null && value !== '' && value !== STANDARD_DEFAULTS[name]) options[name] = value;
   }
-  // undici has no getter for the dispatcher, and without it the request would bypass its proxy.
+  // No public interface gives a Request's dispatcher, and we cannot hand the Request itself to `fetch`, since each
+  // hop has its own URL. Without this look, on undici 6, a request would silently bypass the program's proxy.
   const dispatcher = Object.getOwnPropertySymbols(request).find(
     (key) => String(key) === 'Symbol(dispatcher)',
   );
@@ -100,10 +111,12 @@ function optionsOf(request: Request): FetchCall['options'] {
 }
 
 function toRecord(given: HeadersInit | undefined): Record<string, string> {
-  const names = given && !(Symbol.iterator in given) ? Object.keys(given) : [];
-  const spellings = new Map(names.map((name) => [name.toLowerCase(), name]));
+  const names = given && !isIterable(given as object) ? Object.keys(given) : undefined;
+  const spellings = new Map(names?.map((name) => [name.toLowerCase(), name]));
   const record: Record<string, string> = Object.create(null);
-  new Headers(given ?? undefined).forEach((value, name) => (record[spellings.get(name) ?? name] = value));
+  new Headers((names ? bare({ ...given }) : (given ?? undefined)) as HeadersInit).forEach(
+    (value, name) => (record[spellings.get(name) ?? name] = value),
+  );
   return record;
 }
 

@@ -1,20 +1,20 @@
-import { hasBody } from '../../../core/adapter/wire';
-import { toBytes } from '../../../core/body/body';
-import { joinChunks } from '../../../core/body/streams';
-import { contextOf } from '../../../core/call/context';
-import type { RezoResponse } from '../../../core/types/response';
-import { fullUrl } from '../../../core/url/url';
+import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
 import { resolveUrl } from '../../../runtime/host/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
+import type { FetchAbort } from './fetch-abort';
 import type { FetchCall } from './fetch-call';
 import { define } from '../../../runtime/properties';
 
-type ToFailure = (error: unknown, message?: string) => unknown;
-
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
+
+/** As with Node's fetch, a body that the program drops unread gives up its connection. React Native lacks this. */
+const dropped =
+  typeof FinalizationRegistry === 'function'
+    ? /* @__PURE__ */ new FinalizationRegistry<() => void>((close) => close())
+    : undefined;
 
 /** The constructor takes no `url` or `redirected`, and refuses some statuses that servers send. */
 function withFields(response: Response, fields: Partial<Response>): Response {
@@ -25,28 +25,40 @@ function withFields(response: Response, fields: Partial<Response>): Response {
   return response;
 }
 
-function toStream(data: unknown, { options }: FetchCall, toFailure: ToFailure): ReadableStream<Uint8Array> {
+function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> {
   const body = openBody(data);
   const chunks = iteratorOf(body);
+  const release = (): void => {
+    dropped?.unregister(body);
+    abort.release();
+  };
+  const close = (): void => {
+    release();
+    body.close();
+  };
   const pull = async (controller: ReadableByteStreamController): Promise<void> => {
     try {
       // An abort also fails a body that has arrived and is still unread.
-      if (options.signal?.aborted) throw options.signal.reason;
+      if (abort.fired) throw abort.fired.reason;
       let chunk = await nextChunk(chunks);
       while (chunk?.length === 0) chunk = await nextChunk(chunks);
       // A copy, because a byte stream takes over the buffer, which Node shares between chunks.
       if (chunk) return controller.enqueue(new Uint8Array(toBytes(chunk)));
+      release();
       controller.close();
       controller.byobRequest?.respond(0);
     } catch (error) {
-      body.close();
-      controller.error(toFailure(error, 'terminated'));
+      close();
+      controller.error(abort.toFailure(error, 'terminated'));
     }
   };
   // Safari has no byte streams.
   const type = typeof ReadableByteStreamController === 'function' ? 'bytes' : undefined;
-  const source = { type, pull, cancel: body.close } as UnderlyingByteSource;
-  return new ReadableStream(source, { highWaterMark: 0 });
+  const source = { type, pull, cancel: close } as UnderlyingByteSource;
+  // No function above may refer to the stream, or it would never be collected.
+  const stream = new ReadableStream(source, { highWaterMark: 0 });
+  dropped?.register(stream, close, body);
+  return stream;
 }
 
 async function readWhole(data: unknown): Promise<ArrayBuffer> {
@@ -73,7 +85,7 @@ function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean
 export async function toFetchResponse(
   response: RezoResponse,
   asked: FetchCall,
-  toFailure: ToFailure,
+  abort: FetchAbort,
 ): Promise<Response> {
   const { status, statusText = '', data, config } = response;
   const headers = new Headers();
@@ -81,17 +93,21 @@ export async function toFetchResponse(
     if (value != null && value !== false)
       for (const each of [value].flat()) headers.append(name, String(each));
   }
-  // Without this header, Content-Length would seem to count the decoded bytes.
-  const coding = config && !response.fromCache && contextOf(config)?.removedCoding;
-  if (coding) headers.set('content-encoding', coding);
+  // The standard keeps both headers on a decoded body. The cache does not know the coding, so a hit has neither.
+  const context = config && !response.fromCache ? contextOf(config) : undefined;
+  if (context?.lengthUnknown && context.removedCoding) {
+    headers.set('content-encoding', context.removedCoding);
+    if (context.removedLength) headers.set('content-length', context.removedLength);
+  }
   const isNull = asked.method === 'HEAD' || NULL_BODY_STATUSES.includes(status);
   const url = resolveUrl((response.finalUrl ?? asked.url.href).split('#')[0], asked.url.href);
   const init = { status: status >= 200 && status <= 599 ? status : 500, headers };
   const redirected = wasRedirected(response, url);
   const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
   const fields = { status, statusText, type, url: url.href, redirected };
-  if (lacksStreams()) return withFields(new Response(await readWhole(data), init), { ...fields, text });
-  const body = toStream(data, asked, toFailure);
+  if (lacksStreams())
+    return withFields(new Response(await readWhole(data).finally(abort.release), init), { ...fields, text });
+  const body = toStream(data, abort);
   // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
   const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
   if (!hasBody(asked.method, status)) await drained;

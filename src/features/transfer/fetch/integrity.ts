@@ -1,7 +1,4 @@
-import { toBytes } from '../../../core/body/body';
-import { joinChunks } from '../../../core/body/streams';
-import { responseError, responseTooLarge } from '../../../core/errors/failures';
-import type { RezoResponse } from '../../../core/types/response';
+import { joinChunks, responseError, responseTooLarge, type RezoResponse, toBytes } from '../../../core/index';
 import { createHash } from '../../../runtime/hash/hash';
 import { openBody } from '../call/open-body';
 

@@ -1,8 +1,10 @@
-import { mayBeOwnAdapter } from '../../../core/adapter/built-in';
-import { ensureContext } from '../../../core/call/context';
-import { notSupported } from '../../../core/errors/failures';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import { type FetchCall, REDIRECT_STATUSES } from './fetch-call';
+import {
+  mayBeOwnAdapter,
+  notSupported,
+  type RequestConfig,
+  type RezoRequestConfig,
+} from '../../../core/index';
+import { type FetchCall } from './fetch-call';
 
 // What a server's own fetch does with `init`, done here so that it holds on every adapter.
 
@@ -54,7 +56,6 @@ export function addImpliedHeaders(config: RezoRequestConfig, call: FetchCall, cl
 
 /** Readies one attempt. It runs late, because an interceptor or a hook may change the adapter. */
 export function routeAsFetch(config: RequestConfig, { options }: FetchCall): void {
-  ensureContext(config).followedStatuses = REDIRECT_STATUSES;
   const field = ROUTING_FIELDS.find((name) => options[name]);
   if (!field) return;
   if (mayBeOwnAdapter(config.adapter)) throw notSupported(field, 'by a custom adapter', config);

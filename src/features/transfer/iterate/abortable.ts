@@ -1,9 +1,7 @@
-import type { Client } from '../../../core/feature/feature';
-import type { RezoRequestConfig } from '../../../core/types/config';
-import { maskError } from '../../error-details/index';
-import { followSignal } from '../call/transfer';
+import type { Client, RezoRequestConfig } from '../../../core/index';
+import { finishError } from '../call/request';
+import { callersSignal, followSignal } from '../call/transfer';
 import { type Batch, unbatch } from './batch';
-import { shortLived } from '../../../runtime/short-lived';
 
 type Items<Item> = AsyncGenerator<Item, void>;
 type Generate<Config, Item> = (client: Client, config: Config) => Items<Item | Batch<Item>>;
@@ -16,11 +14,11 @@ async function* follow<Config extends RezoRequestConfig, Item>(
   controller: AbortController,
   hasLeft: () => boolean,
 ): Items<Item | Batch<Item>> {
-  const unfollow = followSignal(client, config, controller);
+  const unfollow = followSignal(callersSignal(client, config), controller);
   try {
     yield* generate(client, { ...config, signal: controller.signal });
   } catch (error) {
-    if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw maskError(error);
+    if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw finishError(client, error);
   } finally {
     unfollow?.();
   }
@@ -41,11 +39,11 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
   const items = unbatch(follow(client, config, generate, controller, hasLeft), hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
-    items[name] = shortLived((value: never): ReturnType<typeof leave> => {
+    items[name] = (value: never): ReturnType<typeof leave> => {
       isLeft = true;
       controller.abort();
       return leave(value);
-    });
+    };
   }
   return items;
 }

@@ -1,21 +1,30 @@
-import { RedirectTrail, TRAIL } from '../../../core/adapter/redirect-trail';
-import { signalOf, sleep, throwIfCancelled } from '../../../core/call/cancellation';
-import { type Check, checkOption, COUNT, isAmount, isBoolean } from '../../../core/config/checks';
-import { suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
-import type { RequestConfig, RezoRequestConfig } from '../../../core/types/config';
-import type { RezoResponse } from '../../../core/types/response';
-import { isSafe } from '../../../core/url/methods';
+import {
+  type Check,
+  checkOption,
+  type Client,
+  COUNT,
+  isAmount,
+  isBoolean,
+  RedirectTrail,
+  type RequestConfig,
+  resolveConfig,
+  RezoError,
+  type RezoRequestConfig,
+  type RezoResponse,
+  signalOf,
+  sleep,
+  suggest,
+  throwIfCancelled,
+} from '../../../core/index';
 import { steadyNow } from '../../../runtime/clock';
 import { encodeUtf8 } from '../../../runtime/text/decode';
+import { retryAfter, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
-import { asText } from '../call/transfer';
 import { Batch } from './batch';
 import { EventParser, type ReconnectState } from './event-parser';
+import { withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
 
@@ -24,6 +33,8 @@ const DEFAULT_DELAY = 1000;
 /** `retry: 0` must not make the client spin. */
 const SHORTEST_DELAY = 50;
 const LONGEST_BACKOFF = 30_000;
+/** A stream is meant to last, so by default it waits longer for a server than a call does. */
+const LONGEST_WAIT = 3_600_000;
 /** A connection that lasts this long counts as a success, even if it brings no event. */
 const HEALTHY_DURATION = 5000;
 
@@ -66,7 +77,7 @@ async function* readEvents(
   });
   const body = openBody(response.data);
   try {
-    for await (const chunk of inBulk(body)) {
+    for await (const chunk of withoutUtf16(inBulk(body), response)) {
       lines.add(chunk);
       yield batch;
       batch.throwIfFailed();
@@ -76,9 +87,20 @@ async function* readEvents(
   }
 }
 
-function isConnectionLost(error: unknown): boolean {
-  const { isNetworkError, isTimeout, phase } = (error ?? {}) as RezoError;
-  return Boolean(isNetworkError || (isTimeout && phase !== 'total'));
+/** A gateway answers with a 5xx while the server behind it restarts, and some have statuses of their own. */
+function isTemporary(error: unknown): boolean {
+  const { isNetworkError, isTimeout, phase, response } = (error ?? {}) as RezoError;
+  if (isNetworkError || isTimeout) return phase !== 'total';
+  const status = response?.status ?? 0;
+  return status === 408 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
+}
+
+/** The wait that a refusal asks for. Coming back sooner would be refused again, so one that is too long throws. */
+function askedWait(error: RezoError | undefined, { maxWaitTime }: RequestConfig): number {
+  const response = error?.response;
+  const wait = (response && response.status >= 400 && retryAfter(response)) || 0;
+  if (wait > (maxWaitTime ?? LONGEST_WAIT)) throw suggest(error!, tooLongAdvice(wait));
+  return wait;
 }
 
 function backoff(delay: number, failures: number): number {
@@ -100,7 +122,7 @@ export async function* events(
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
   const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
   const config = resolveConfig(client, given);
-  const request = asStreaming(client, { ...asText(given), fetchOptions }, 'text/event-stream', config);
+  const request = asStreaming(client, { ...given, fetchOptions }, 'text/event-stream', config);
   const signal = signalOf(config);
   reconnect ??= config.method === 'get';
   const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
@@ -108,7 +130,7 @@ export async function* events(
   const state: ReconnectState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
   // A POST that was redirected to its stream is not sent again.
   const trail = new RedirectTrail();
-  if (limit > 0 && !isSafe(config.method ?? 'get')) Object.assign(request, { [TRAIL]: trail });
+  const plan = { isText: true, settings: limit > 0 ? { trail } : {} };
   let hasConnected = false;
   // `failures` counts the reconnections in a row that brought no event.
   for (let failures = 0; ; failures += 1) {
@@ -116,7 +138,7 @@ export async function* events(
     let connectedAt = Infinity;
     try {
       const call = new StreamedCall(client, request);
-      const response = await call.open(withLastId(request, state.lastId));
+      const response = await call.open(withLastId(request, state.lastId), plan);
       if (response.status === 204) return openBody(response.data).close();
       await checkType(call, response);
       hasConnected = true;
@@ -128,13 +150,13 @@ export async function* events(
     } catch (error) {
       throwIfCancelled(signal);
       // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.
-      if (!hasConnected || !isConnectionLost(error)) throw error;
+      if (!hasConnected || !isTemporary(error)) throw error;
       lastError = error;
     }
     if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if (limit === 0 && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
     trail.replay = trail.latest;
-    await sleep(signal, backoff(state.delay, failures));
+    await sleep(signal, Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, config)));
   }
 }

@@ -1,16 +1,23 @@
-import { signalOf, throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
-import { checkOption, COUNT } from '../../../core/config/checks';
-import { jsonOf } from '../../../core/config/transforms';
-import { suggest } from '../../../core/errors/failures';
-import { causedBy, isAxiosError, RezoError } from '../../../core/errors/rezo-error';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig } from '../../../core/feature/session';
+import {
+  causedBy,
+  checkOption,
+  type Client,
+  COUNT,
+  isAxiosError,
+  jsonOf,
+  resolveConfig,
+  RezoError,
+  signalOf,
+  suggest,
+  throwIfCancelled,
+  unlessCancelled,
+} from '../../../core/index';
 import { applySchema } from '../../schema/index';
 import { inBulk, openBody } from '../call/open-body';
 import { asStreaming } from '../call/request';
 import { requestStream } from '../call/streamed-call';
-import { asText } from '../call/transfer';
 import { Batch } from './batch';
+import { legacyDecoder, withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
 
@@ -22,8 +29,8 @@ export async function* jsonLines<Line>(
 ): AsyncGenerator<Line | Batch<Line>, void> {
   checkOption('maxLineSize', maxLineSize, COUNT);
   const limit = maxLineSize ?? DEFAULT_SIZE_LIMIT;
-  const request = asStreaming(client, asText(given), ACCEPT);
-  const response = await requestStream(client, request);
+  const request = asStreaming(client, given, ACCEPT);
+  const response = await requestStream(client, request, { isText: true });
   const config = resolveConfig(client, response.config ?? request);
   const signal = signalOf(config);
   let number = 1;
@@ -55,6 +62,7 @@ export async function* jsonLines<Line>(
 
   const lines = new LineSplitter({
     endsAtCr: false,
+    decode: legacyDecoder(response),
     limit,
     tooLarge: () => tooLarge(`Line ${number}`, 'maxLineSize', limit, response),
   });
@@ -71,7 +79,7 @@ export async function* jsonLines<Line>(
   const batch = new Batch(nextValue);
   const body = openBody(response.data);
   try {
-    for await (const chunk of inBulk(body)) {
+    for await (const chunk of withoutUtf16(inBulk(body), response)) {
       lines.add(chunk);
       if (config.schema) for (let step; (step = nextValue());) yield (await validate(step.value)) as Line;
       else yield batch;

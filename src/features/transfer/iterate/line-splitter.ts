@@ -1,5 +1,4 @@
-import type { RezoError } from '../../../core/errors/rezo-error';
-import type { RezoResponse } from '../../../core/types/response';
+import type { RezoError, RezoResponse } from '../../../core/index';
 import { ByteStore } from '../../../runtime/streams/byte-store';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { badResponse } from '../call/open-body';
@@ -14,6 +13,8 @@ const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array();
 interface LineRules {
   /** Whether a CR alone ends a line. */
   endsAtCr: boolean;
+  /** For a charset other than UTF-8. Its line endings must be those of ASCII. */
+  decode?(bytes: Uint8Array): string;
   limit: number;
   tooLarge(): Error;
 }
@@ -95,8 +96,9 @@ export class LineSplitter {
   #decode(lines: Uint8Array): void {
     this.#partial?.add(lines);
     const bytes = (this.bytes = this.#partial?.from(0) ?? lines);
-    const text = (this.text = decodeUtf8(bytes));
-    const hasBom = this.#isFirst && text[0] === '\ufeff';
+    const utf8 = decodeUtf8(bytes);
+    const hasBom = this.#isFirst && utf8[0] === '\ufeff';
+    const text = (this.text = hasBom ? utf8 : (this.#rules.decode?.(bytes) ?? utf8));
     // The previous chunk may have ended between a CR and its LF.
     this.#next = hasBom || (this.#afterCr && text[0] === '\n') ? 1 : 0;
     this.#nextByte = hasBom ? BOM_SIZE : this.#next;

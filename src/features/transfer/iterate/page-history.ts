@@ -1,14 +1,14 @@
-import { isStream, toBytes } from '../../../core/body/body';
-import { resolveConfig } from '../../../core/feature/session';
-import type { AxiosDefaults, RezoRequestConfig } from '../../../core/types/config';
-import { isArrayBuffer, isBlob, isObject, isPlainObject } from '../../../runtime/kinds';
+import {
+  type AxiosDefaults,
+  isStream,
+  resolveConfig,
+  type RezoRequestConfig,
+  toBytes,
+} from '../../../core/index';
+import { isArrayBuffer, isBlob, isIterable, isObject, isPlainObject } from '../../../runtime/kinds';
 import { toUrl } from '../call/page-origin';
 
 export const BODY_OPTIONS = ['data', 'body', 'json', 'form', 'formData', 'multipart'] as const;
-
-export function isIterable(value: unknown): value is Iterable<unknown> {
-  return isObject(value) && Symbol.iterator in value;
-}
 
 const ids = new WeakMap<object, number>();
 let lastId = 0;
@@ -32,7 +32,9 @@ export function requestKey(address: string, request: RezoRequestConfig): string 
   const url = toUrl(address);
   const { method, headers } = resolveConfig({ defaults: {} as AxiosDefaults }, request);
   const bodies = BODY_OPTIONS.map((name) => request[name]);
-  return JSON.stringify([method, url.origin, url.pathname, url.search, headers, bodies], comparable);
+  // A param that `next` replaces may move to the end.
+  const query = url.search.slice(1).split('&').sort();
+  return JSON.stringify([method, url.origin, url.pathname, query, headers, bodies], comparable);
 }
 
 /** Two FNV-style hashes and the length, so that a long run need not keep its pages. */

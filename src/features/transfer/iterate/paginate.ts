@@ -1,23 +1,32 @@
-import { signalOf, throwIfCancelled, unlessCancelled } from '../../../core/call/cancellation';
-import { ORIGIN_CHECK } from '../../../core/call/foreign-origin';
-import { checkOptions, COUNT, FUNCTION } from '../../../core/config/checks';
-import { mergeConfigs } from '../../../core/config/merge';
-import { badOption, suggest } from '../../../core/errors/failures';
-import { RezoError } from '../../../core/errors/rezo-error';
-import type { Client } from '../../../core/feature/feature';
-import { resolveConfig, sessionOf } from '../../../core/feature/session';
-import type { RezoRequestConfig } from '../../../core/types/config';
-import type { RezoResponse } from '../../../core/types/response';
-import { addressOf, escapeRawBytes } from '../../../core/url/url';
-import { isPlainObject, kindOf } from '../../../runtime/kinds';
+import {
+  addressOf,
+  badOption,
+  checkOptions,
+  type Client,
+  COUNT,
+  escapeRawBytes,
+  FUNCTION,
+  mergeConfigs,
+  resolveConfig,
+  RezoError,
+  type RezoRequestConfig,
+  type RezoResponse,
+  sessionOf,
+  signalOf,
+  suggest,
+  throwIfCancelled,
+  unlessCancelled,
+} from '../../../core/index';
+import { isIterable, isPlainObject, kindOf } from '../../../runtime/kinds';
 import { tryUrl } from '../../../runtime/host/page';
 import { restoreBraces } from '../../path-params/index';
-import { requestResponse } from '../call/exchange';
 import { badResponse } from '../call/open-body';
-import { confineToOrigin, NO_BASE, OwnParams, toUrl } from '../call/page-origin';
+import { asWholeUrl, NO_BASE, OwnParams, toUrl, trustOnly } from '../call/page-origin';
 import { UNCACHED } from '../call/request';
+import { requestResponse } from '../call/transfer-call';
 import { findLink } from './link-header';
-import { BODY_OPTIONS, contentKey, isIterable, requestKey } from './page-history';
+import { BODY_OPTIONS, contentKey, requestKey } from './page-history';
+import { nextQuery } from './page-query';
 import type { PaginateConfig } from './types';
 
 /** The options that can carry a cursor, beside those that the client's features declare. */
@@ -34,6 +43,14 @@ function nextLink({ headers }: RezoResponse): string | undefined {
   return findLink(escapeRawBytes([headers.link ?? []].flat().join(',')), 'next');
 }
 
+/** A server behind a proxy that ends TLS often writes `http:` in its own links. */
+function keepHttps(link: URL, first: URL): URL {
+  const isOwnHost =
+    link.host === first.host || link.host === first.hostname || link.host === `${first.host}:443`;
+  const isDowngrade = link.protocol === 'http:' && first.protocol === 'https:';
+  return isDowngrade && isOwnHost ? toUrl(first.origin + link.pathname + link.search) : link;
+}
+
 function resolveLink(
   link: string | URL,
   response: RezoResponse,
@@ -41,14 +58,15 @@ function resolveLink(
   sameOriginOnly: boolean,
 ): string {
   const base = toUrl(response.finalUrl ?? firstUrl.href);
-  const url = tryUrl(String(link), base.href);
-  if (!url || !/^https?:$/.test(url.protocol)) {
+  const given = tryUrl(String(link), base.href);
+  if (!given || !/^https?:$/.test(given.protocol)) {
     throw badResponse(
       'The next page is not at an http or https URL',
       'Give next to choose the URL.',
       response,
     );
   }
+  const url = keepHttps(given, firstUrl);
   if (url.origin !== firstUrl.origin) {
     if (!sameOriginOnly) return url.href;
     const message = `The next page is at ${url.origin}, and allowAbsoluteUrls is false`;
@@ -70,17 +88,21 @@ function nextPage(client: Client, page: Page, changes: RezoRequestConfig, url: s
   if (BODY_OPTIONS.every((name) => changes[name] === undefined)) {
     for (const name of BODY_OPTIONS) request[name] = previous[name];
   }
-  return { request, isLinked: page.isLinked || url !== undefined };
+  const isLinked = page.isLinked || url !== undefined;
+  if (changes.params) {
+    const config = Object.assign(resolveConfig(client, request), { params: changes.params });
+    // Not read from the defaults, whose secrets stay with the origin of `baseURL`.
+    const inherited = isLinked ? undefined : resolveConfig(client, { ...request, params: undefined }).params;
+    Object.assign(request, nextQuery(config, previous.params, inherited));
+  }
+  return { request, isLinked };
 }
 
-function toRequest({ request, isLinked }: Page, firstUrl: URL | undefined): RezoRequestConfig {
-  if (!firstUrl) return request;
+function toRequest(client: Client, { request, isLinked }: Page): RezoRequestConfig {
+  if (!isLinked) return request;
   const { params = {} } = request;
-  const confined = { ...request, [ORIGIN_CHECK]: confineToOrigin(firstUrl, request.params) };
-  if (!isLinked) return confined;
   return {
-    ...confined,
-    allowAbsoluteUrls: true,
+    ...asWholeUrl(client, request),
     params: isPlainObject(params) ? Object.assign(new OwnParams(), params) : params,
   };
 }
@@ -88,6 +110,12 @@ function toRequest({ request, isLinked }: Page, firstUrl: URL | undefined): Rezo
 function notAnOption(name: string): RezoError {
   const message = `next returned { ${name} }, which is no request option: put it in params, as { params: { ${name} } }`;
   return suggest(new RezoError(message, 'ERR_BAD_OPTION_VALUE'), NEXT_FORMS);
+}
+
+/** Such as `{ url: data.next }` or `{ params: { cursor: data.cursor } }` on the last page. */
+function isEmpty(value: unknown): boolean {
+  if (!isPlainObject(value)) return value == null || value === '';
+  return Object.keys(value).length > 0 && Object.values(value).every(isEmpty);
 }
 
 /** What `next` asks to change, or `undefined` at the end. `unknown` is a key that is no option of ours. */
@@ -100,9 +128,8 @@ function readStep(
     return { changes: { url: step as string | URL } };
   if (!isPlainObject(step))
     throw suggest(badOption('The result of next', 'a URL, a config or nothing', step), NEXT_FORMS);
-  const names = Object.keys(step).filter((name) => step[name] != null && step[name] !== '');
-  // Such as `{ url: data.next }` on the last page.
-  if (names.length === 0 && Object.keys(step).length > 0) return undefined;
+  if (isEmpty(step)) return undefined;
+  const names = Object.keys(step).filter((name) => !isEmpty(step[name]));
   const { options } = sessionOf(client).features;
   const unknown = names.filter((name) => !options.has(name) && !CURSOR_OPTIONS.includes(name));
   if (unknown.length > 0 && unknown.length === names.length) throw notAnOption(unknown[0]);
@@ -129,13 +156,14 @@ export async function* paginate<Item>(
   const isCircle = (key: string): boolean =>
     requests.has(key) && !lastKeys.includes(key) && (!next || firstKeys!.includes(key));
   for (let remaining = limit ?? Infinity; remaining > 0;) {
-    const request = toRequest(page, firstUrl);
+    const request = toRequest(client, page);
+    const plan = { trustedOrigin: firstUrl && trustOnly(firstUrl, { params: page.request.params }) };
     const asked = requestKey(client.getUri(request), request);
     if (isCircle(asked)) return;
-    let response = await requestResponse(client, request);
+    let response = await requestResponse(client, request, plan);
     // Only the server can tell whether a repeated request has more to give.
     if (response.fromCache && requests.has(asked))
-      response = await requestResponse(client, { ...request, ...UNCACHED });
+      response = await requestResponse(client, { ...request, ...UNCACHED }, plan);
     const reached = response.redirects?.length ? requestKey(response.finalUrl, request) : asked;
     if (isCircle(reached)) return;
     const isRepeat = requests.has(asked) || requests.has(reached);

@@ -1,5 +1,4 @@
-import type { RezoRequestConfig } from '../../../core/types/config';
-import type { RezoResponse } from '../../../core/types/response';
+import type { RezoRequestConfig, RezoResponse } from '../../../core/index';
 
 export interface ServerSentEvent {
   /** The `event` field, or `message`. */

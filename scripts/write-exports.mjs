@@ -1,0 +1,6 @@
+// Writes `exports`, `typesVersions` and `browser` into package.json.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { manifestFields } from './entry-points.mjs';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+writeFileSync('package.json', `${JSON.stringify({ ...manifest, ...manifestFields }, null, 2)}\n`);

@@ -1,0 +1,168 @@
+import { inTurn, isPending } from '../../runtime/awaitable';
+import type { Attempt } from '../adapter/attempt';
+import {
+  findHeader,
+  type HopRequest,
+  type HopResponse,
+  type SendHop,
+  type WireHeaders,
+} from '../adapter/transport';
+import { contextOf } from '../call/context';
+import { Exchange } from '../call/delivery';
+import { AxiosHeaders } from '../headers/axios-headers';
+import { toWireHeaders } from '../headers/merge';
+import { sharedOf, type Step } from './chain';
+import type { HopStep } from './feature';
+import type { Session } from './session';
+import { StepCall } from './step-call';
+
+/** As `runSteps`, for the steps around one exchange. `scope` is what `onEnd` waits for. */
+export function runHops(
+  steps: readonly Step<HopStep>[],
+  request: HopRequest,
+  last: SendHop,
+  session: Session,
+  scope: Attempt | Exchange,
+  from: number = 0,
+): Promise<HopResponse> {
+  const { config, handle } = request;
+  for (let index = from; index < steps.length; index += 1) {
+    const { feature, run } = steps[index];
+    const shared = sharedOf(feature, session);
+    if (feature.when && !feature.when(config, shared)) continue;
+    const call = new StepCall(feature.key, shared, config, session, handle?.log);
+    call.scope = scope;
+    return run(request, (changed) => runHops(steps, changed, last, session, scope, index + 1), call);
+  }
+  return last(request);
+}
+
+async function sendExchange(request: HopRequest, exchange: Exchange, session: Session): Promise<HopResponse> {
+  const { handle: attempt } = request;
+  const send: SendHop = async (sent) => {
+    const { transport, fetchOptions, env } = sent.config;
+    const { connectedBy, webTypes, reportsLate } = attempt.transport;
+    // A browser, a custom `transport` and a program's `fetch` may follow redirects by themselves.
+    const hidesRedirects =
+      transport || connectedBy || (webTypes && env?.fetch) || fetchOptions?.redirect === 'follow';
+    // A wire step may send more than once.
+    if (hidesRedirects || exchange.delivery !== 'unsent') exchange.mayBeSent = true;
+    exchange.isReportedLate = reportsLate;
+    exchange.advance('unanswered');
+    try {
+      const reply = await attempt.features.platform.sendOverWire(sent, attempt);
+      exchange.advance('answered');
+      return reply;
+    } catch (error) {
+      exchange.fail(attempt.errorFor(error));
+      throw error;
+    } finally {
+      // The steps above read the proxy that was chosen from their own request.
+      exchange.isProxied = Boolean((request.proxy = sent.proxy));
+    }
+  };
+  try {
+    return await runHops(session.features.steps.wire, request, send, session, exchange);
+  } catch (error) {
+    exchange.end(attempt.errorFor(error));
+    throw error;
+  }
+}
+
+/** Sends one exchange through the wire steps, and records its delivery. */
+function leaveProcess(request: HopRequest, session: Session): Promise<HopResponse> {
+  const { handle: attempt } = request;
+  attempt.metadata.lastHop = request;
+  // The reply before this one, such as a redirect, has been dealt with.
+  attempt.exchange?.end();
+  attempt.throwIfAborted();
+  const exchange = (attempt.exchange = new Exchange());
+  attempt.log?.exchanges.push(exchange);
+  return sendExchange(request, exchange, session);
+}
+
+/** Sends a hop through all the steps below the attempt. */
+export function sendHop(request: HopRequest, session: Session): Promise<HopResponse> {
+  const { steps } = session.features;
+  const { handle: attempt } = request;
+  // Only a call with steps has a log.
+  if (!attempt.log)
+    return attempt.features.platform.sendOverWire((attempt.metadata.lastHop = request), attempt);
+  attempt.hop = request;
+  const leave: SendHop = (final) => leaveProcess(final, session);
+  const afterSigning: SendHop = (signed) => runHops(steps.signed, signed, leave, session, attempt);
+  const sign: SendHop = (unsigned) =>
+    runHops(steps.sign, (attempt.unsigned = unsigned), afterSigning, session, attempt);
+  return runHops(steps.hop, request, sign, session, attempt);
+}
+
+/**
+ * Shows `reply` to the cookie step without sending anything, and gives the request that the step would send now.
+ * It is for the steps below that one, which keep a reply to themselves or hold a request back.
+ */
+export async function withCurrentCookies(given: HopRequest, reply?: HopResponse): Promise<HopRequest> {
+  const session = given.handle.session as Session;
+  const steps = session.features.steps.hop.filter(({ feature }) => feature.key === 'cookies');
+  let request = given;
+  const answer: SendHop = async (changed) => {
+    request = changed;
+    return reply ?? ({ headers: {} } as HopResponse);
+  };
+  await runHops(steps, given, answer, session, given.handle);
+  return request;
+}
+
+/** The headers of `hop`, with the changes that were made to the config's, such as a new token. */
+function changedHeaders(hop: HopRequest, before: WireHeaders, after: WireHeaders): WireHeaders {
+  const headers = { ...hop.headers };
+  for (const name of Object.keys({ ...before, ...after })) {
+    const spelling = findHeader(headers, name.toLowerCase()) ?? name;
+    // After a redirect to another origin, there is no old token to replace.
+    if (headers[spelling] !== before[name] || (hop.redirectCount && !(name in before))) continue;
+    if (name in after) headers[spelling] = after[name];
+    else delete headers[spelling];
+  }
+  return headers;
+}
+
+/**
+ * Does the work that was postponed in case the cache could answer, and then sends the hop with `send`. A request
+ * that had to wait leaves with the cookies, token and signature of that moment.
+ */
+export function afterPostponedWork(
+  request: HopRequest,
+  send: (request: HopRequest, hasWaited: boolean) => Promise<HopResponse>,
+): Promise<HopResponse> {
+  const { handle: attempt } = request;
+  const { config, log } = attempt;
+  const postponed = log?.postponed;
+  if (log) log.postponed = undefined;
+  if (!postponed?.length) return send(request, false);
+  const context = contextOf(config)!;
+  const before = toWireHeaders(AxiosHeaders.from(config.headers));
+  const token = context.bearer?.header;
+  const working = inTurn(postponed, (work): unknown => {
+    const pending = work();
+    return isPending(pending) ? pending.then(() => (context.waits += 1)) : pending;
+  });
+  if (!isPending(working)) return send(request, false);
+
+  const renew = async (): Promise<HopResponse> => {
+    // No timeout of the request runs while it waits.
+    attempt.enter('queue');
+    await working;
+    attempt.throwIfAborted();
+    attempt.enter('connect');
+    // A step below the token's, such as a download's, may have copied the headers before the token was renewed.
+    if (context.bearer?.header !== token && config.headers.get('authorization') === token)
+      config.headers.set('Authorization', context.bearer?.header);
+    const unsigned = await withCurrentCookies(attempt.unsigned!);
+    const after = toWireHeaders(AxiosHeaders.from(config.headers));
+    // A redirect takes its headers from the hop as it was before any step, so that gets the changes too.
+    if (attempt.hop) attempt.hop.headers = changedHeaders(attempt.hop, before, after);
+    const session = attempt.session as Session;
+    const renewed = { ...unsigned, headers: changedHeaders(unsigned, before, after) };
+    return runHops(session.features.steps.sign, renewed, (signed) => send(signed, true), session, attempt);
+  };
+  return renew();
+}

@@ -1,0 +1,40 @@
+import { RedirectTrail, TRAIL, type TrailedConfig } from '../adapter/redirect-trail';
+import { contextOf } from '../call/context';
+import type { RequestConfig } from '../types/config';
+import type { AxiosResponse } from '../types/response';
+import { isSafe } from '../url/methods';
+import { fullUrl } from '../url/url';
+import { pageUrl, resolveUrl } from '../../runtime/host/page';
+
+/** Starts a trail unless an outer layer has. Returns the function that ends it. */
+export function beginTrail(config: TrailedConfig): (() => void) | undefined {
+  const outer = config[TRAIL] ?? contextOf(config)?.settings?.trail;
+  // A safe request starts over, since its redirect may have led to an error page or a link that expires.
+  if (isSafe(config.method ?? 'get') || (outer && (outer.owner ?? config) === config)) return undefined;
+  config[TRAIL] = Object.assign(new RedirectTrail(), { owner: config });
+  return () => void delete config[TRAIL];
+}
+
+/** Whether a browser, or a program's own adapter, followed a redirect on the way to this response. */
+function wasRedirected({ request, finalUrl }: AxiosResponse, config: RequestConfig): boolean {
+  // follow-redirects keeps a count, which also shows a redirect to the same URL.
+  if (request?._redirectable?._redirectCount > 0) return true;
+  try {
+    const final = resolveUrl(request?.res?.responseUrl ?? request?.responseURL ?? finalUrl);
+    const first = resolveUrl(fullUrl(config), pageUrl());
+    // Mocks report the URL without its params.
+    const isSameQuery = !final.search || final.search === first.search;
+    return final.origin !== first.origin || final.pathname !== first.pathname || !isSameQuery;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether another attempt could repeat a request that the server has acted on. */
+export function wouldRepeat(
+  trail: RedirectTrail,
+  response: AxiosResponse | undefined,
+  config: RequestConfig,
+): boolean {
+  return Boolean(!trail.latest && response && wasRedirected(response, config));
+}

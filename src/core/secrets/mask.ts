@@ -1,0 +1,324 @@
+import { bare } from '../../runtime/properties';
+import { decodeEscapes } from '../../runtime/text/escapes';
+import { readPart } from '../headers/multipart';
+import { isPartOfSecret, isSecret, looksLikeCredential, ownSecrets } from './names';
+
+// Everything here works on text, which may be cut short or may not parse, and takes linear time.
+
+export const MASK = '[REDACTED ****]';
+
+/** How secrets are replaced. The defaults suit a log. */
+export interface MaskStyle {
+  replace?(secret: string, name: string): string;
+  /** Takes the place of a secret number in JSON, which otherwise becomes a string. */
+  number?: string;
+  /** A known secret that matches this is masked wherever it occurs. Any other could occur by chance. */
+  distinctive?: RegExp;
+  /** A program will read the result, so nothing but a secret's own value may change. */
+  isExact?: boolean;
+  /** Whether a JSON field with a secret name holds ordinary data. `list` names the list that its object is in. */
+  isOrdinary?(name: string, value: string | number, list: string): boolean;
+}
+
+/** The options of a call that say what else is secret. */
+export interface SecretOptions {
+  redact?: string[];
+  sensitiveHeaders?: string[];
+  pathParams?: object | null;
+}
+
+const SHORTEST_KNOWN = 6;
+/** How deeply one format may lie in another, such as a URL in JSON in a form. */
+const DEEPEST = 5;
+const JSON_START = /^\s*(\{\s*"|\[\s*["[{])/;
+const JSON_TOKEN = /("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(\s*:)?|-?\d[\d.eE+-]*|[[\]{}]/g;
+/** A start tag, and the text after it. */
+const ELEMENT = /(<([\w:.-]+)(?:\s[^<>]*)?>)((?:\s*<value>)?(?:\s*<!\[CDATA\[)?\s*)([^<]*)/gi;
+/** These switch something on or off, as in `credentials: 'include'`. */
+const SETTING = /^(true|false|null|undefined|none|include|omit|same-origin|=*)$/;
+
+/** Half of a surrogate pair would make `encodeURIComponent` throw. */
+const escape = (text: string): string => encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd'));
+
+function stringIn(token: string): string {
+  try {
+    return JSON.parse(token);
+  } catch {
+    // The text was cut short.
+    return token.slice(1);
+  }
+}
+
+/** Masks secrets by their names. It remembers them, and masks them too where a server quotes one. */
+export class Masker {
+  /** Further secret names, in lower case. */
+  also: string[] = [];
+  readonly #style: MaskStyle;
+  /** Each spelling of a secret, with its replacement. */
+  readonly known: Map<string, string> = new Map();
+  /** The lengths of the known secrets that end alike, longest first. Many tokens begin alike. */
+  readonly #lengths = new Map<string, number[]>();
+  /** How they begin, which rules out most places before a long text is compared. */
+  readonly #starts = new Set<string>();
+  #inPath: string[] = [];
+  #depth = 0;
+
+  constructor(style: MaskStyle = {}) {
+    this.#style = bare(style);
+  }
+
+  /** Takes the further secret names, and the secret path values, from the options of a call. */
+  use(options: SecretOptions): this {
+    this.also = ownSecrets(options);
+    this.#inPath = Object.entries(options.pathParams ?? {})
+      .filter(([name, value]) => typeof value !== 'object' && this.isSecret(name, value))
+      .map(([, value]) => escape(String(value)));
+    return this;
+  }
+
+  isSecret(name: string, value: unknown): boolean {
+    return isSecret(name, value, this.also) && !(typeof value === 'string' && SETTING.test(value));
+  }
+
+  /** Returns the replacement of a secret, and remembers the secret. */
+  hide(secret: string, name: string): string {
+    if (!secret) return secret;
+    const { replace, distinctive = /^(?!([a-z]{0,11}|\d+)$)/i } = this.#style;
+    const mask = replace?.(secret, name) ?? MASK;
+    const plain = decodeEscapes(secret);
+    if (mask === secret || plain.length < SHORTEST_KNOWN || !distinctive.test(plain)) return mask;
+    const quoted = JSON.stringify(plain).slice(1, -1);
+    for (const each of [secret, plain, escape(plain), quoted, quoted.replace(/\//g, '\\/')]) {
+      const end = each.slice(-SHORTEST_KNOWN);
+      const lengths = this.#lengths.get(end) ?? [];
+      if (!lengths.includes(each.length))
+        this.#lengths.set(
+          end,
+          [...lengths, each.length].sort((one, other) => other - one),
+        );
+      this.#starts.add(each.slice(0, SHORTEST_KNOWN));
+      this.known.set(each, mask);
+    }
+    return mask;
+  }
+
+  /** Masks only the secrets that it has seen so far. */
+  quotes(text: string): string {
+    let rest = '';
+    let end = text.length;
+    for (let at = this.known.size && end; at >= SHORTEST_KNOWN; at--) {
+      const lengths = this.#lengths.get(text.slice(at - SHORTEST_KNOWN, at));
+      const length = lengths?.find(
+        (each) =>
+          each <= at &&
+          this.#starts.has(text.substr(at - each, SHORTEST_KNOWN)) &&
+          this.known.has(text.slice(at - each, at)),
+      );
+      if (!length) continue;
+      rest = this.known.get(text.slice(at - length, at)) + text.slice(at, end) + rest;
+      end = at - length;
+      at = end + 1;
+    }
+    return text.slice(0, end) + rest;
+  }
+
+  /** A header, or any other value that has a name. */
+  field(name: string, value: string): string {
+    if (!this.isSecret(name, value))
+      return /(url|location|referer)$|^(input|base)$/i.test(name) ? this.url(value) : this.text(value);
+    const cookie = (pair: string): string =>
+      pair.replace(/^([^=]*=)?(.*)/, (_, lead = '', rest) => lead + this.hide(rest, `cookie ${lead}`));
+    let masked: string;
+    // A cookie keeps its name and attributes, so that a jar treats it in the same way.
+    if (/^(set-)?cookies?$/i.test(name))
+      masked = value.replace(/^set/i.test(name) ? /^[^;]*/ : /[^;]+/g, cookie);
+    else {
+      const scheme = (/authorization$/i.test(name) ? /^[\w-]+ +/ : /^bearer +/i).exec(value)?.[0] ?? '';
+      const credential = value.slice(scheme.length);
+      const isBasic = /^basic/i.test(scheme);
+      if (isBasic) this.hide(passwordIn(credential), 'password');
+      masked = scheme + this.hide(credential, isBasic ? 'basic' : name);
+    }
+    return this.#style.isExact ? masked : this.hide(value, name);
+  }
+
+  /** A whole or relative URL. */
+  url(url: unknown): string {
+    const anonymous = String(url)
+      // If what follows the colon is not a port, it is a password, which may hold an unescaped / ? or #.
+      .replace(
+        /^(\w+:\/\/)([^/?#:@[]*:(?!\d*(?:[/?#]|$))[^@]*)@/,
+        (_, lead, login) => `${lead + this.#login(login)}@`,
+      )
+      .replace(/(\/\/|^https?:\/?|^)([^/?#]*)@/gi, (_, lead, login) => `${lead + this.#login(login)}@`);
+    const [, origin = '', path, rest] = /^([^/?#]*\/\/[^/?#]*)?([^?#]*)([^]*)/.exec(anonymous)!;
+    const segments = path.replace(/[^/]+/g, (segment) => {
+      const secret = this.#inPath.find((each) => segment.includes(each));
+      if (!secret) return this.#pairs(segment);
+      this.hide(secret, 'path');
+      return this.hide(segment, 'path');
+    });
+    return origin + this.quotes(segments + this.#pairs(rest));
+  }
+
+  /** JSON, a form, a multipart body, XML or prose. */
+  text(text: string, contentType: string = ''): string {
+    const isForm = /urlencoded/i.test(contentType) && !/^\s*[[{<]/.test(text);
+    return this.quotes(isForm ? this.#pairs(text) : this.#any(text));
+  }
+
+  #login(login: string): string {
+    this.hide(login.slice(login.indexOf(':') + 1), 'password');
+    return this.hide(login, 'password');
+  }
+
+  #any(text: string): string {
+    if (this.#depth === DEEPEST || !/[=:"<]|bearer /i.test(text)) return text;
+    this.#depth++;
+    const delimiter = /^(--.+)\r\ncontent-/im.exec(text)?.[1];
+    let masked: string;
+    if (JSON_START.test(text)) masked = this.#json(text);
+    else if (delimiter) masked = text.split(delimiter).map(this.#part, this).join(delimiter);
+    else if (/^[\w.%[\]-]+=(\S*$|[^\n&]*&\w)/.test(text)) masked = this.#pairs(text);
+    else masked = this.#prose(text);
+    this.#depth--;
+    return masked;
+  }
+
+  /** A query, a fragment, a form or the `;name=value` of a path. In other text, a pair is only a guess. */
+  #pairs(text: string, isGuess?: boolean): string {
+    return text.replace(/[^&#]+/g, (part) => {
+      const pieces = part.split(/(?=[?;])/);
+      for (const [index, piece] of pieces.entries()) {
+        const [, lead, name, value] = /^([?;]?([^=]*)=)([^]*)/.exec(piece) ?? [];
+        if (!lead) continue;
+        const plain = decodeEscapes(value);
+        // A secret may hold an unescaped ? or ; of its own.
+        const isOpen = lead[0] !== ';' && !isGuess;
+        const judged = plain || (isOpen && pieces[index + 1]) || '';
+        if (this.isSecret(decodeEscapes(name), judged) && (!isGuess || looksLikeCredential(plain))) {
+          const rest = isOpen ? pieces.splice(index + 1).join('') : '';
+          pieces[index] = lead + this.hide(value + rest, name);
+        } else {
+          const inner = plain === value ? value : decodeEscapes(value.replace(/\+/g, ' '));
+          const masked = this.#any(inner);
+          if (masked !== inner) pieces[index] = lead + (plain === value ? masked : escape(masked));
+        }
+      }
+      return pieces.join('');
+    });
+  }
+
+  /** Works on tokens, so that spacing and large numbers stay as they are, and JSON lines work too. */
+  #json(text: string): string {
+    /** The open objects and lists. `owner` is the secret name that one stands under, however deep. */
+    const open: { name: string; owner?: string; isList: boolean; isErrors?: boolean; label?: string }[] = [];
+    let key = '';
+    return text.replace(JSON_TOKEN, (token, quoted?: string, colon?: string) => {
+      const parent = open[open.length - 1];
+      const given = parent?.isList ? parent.name : key;
+      // Some lists give each field as `{ name, value }`.
+      const name = (/^value$/i.test(given) && parent?.label) || given;
+      key = colon ? stringIn(quoted!) : '';
+      if (colon) return token;
+      if (token === '}' || token === ']') open.pop();
+      else if (token === '{' || token === '[') {
+        const owner = parent?.owner ?? (this.isSecret(name, {}) ? name : undefined);
+        open.push({ name, owner, isList: token === '[', isErrors: parent?.isErrors || /error/i.test(name) });
+      } else {
+        const value = quoted ? stringIn(token) : token;
+        if (parent && /^(name|key)$/i.test(name)) parent.label = value;
+        const isListed = this.also.length > 0 && [name, parent?.owner].some((each) => this.#isListed(each));
+        const list = open[open.length - 2]?.isList ? parent.name : '';
+        // A short number is a count, and a phrase among errors says what is wrong with the field.
+        const isData =
+          (quoted
+            ? parent?.isErrors && / [a-z]{2,}\b/.test(value)
+            : !/^\d{4,}$/.test(value) && !/cv[cv]/i.test(name)) ||
+          (!parent?.owner && this.#style.isOrdinary?.(name, quoted ? value : Number(value), list));
+        const isPart = quoted && parent?.owner && isPartOfSecret(parent.owner, given, value);
+        if (!quoted && !isListed && (isData || !this.isSecret(name, value))) return token;
+        if (!quoted) return this.#style.number ?? JSON.stringify(this.hide(value, name));
+        let masked: string;
+        if (!isData && this.isSecret(name, value)) masked = this.field(name, value);
+        else masked = isListed || (isPart && !isData) ? this.hide(value, name) : this.#any(value);
+        if (masked !== value) return JSON.stringify(masked);
+      }
+      return token;
+    });
+  }
+
+  #isListed(name: string | undefined): boolean {
+    return this.also.includes(name?.toLowerCase() as string);
+  }
+
+  /** One part of a multipart body, from one boundary to the next. */
+  #part(text: string): string {
+    const part = readPart(text);
+    if (!part) return text;
+    const { head, name, fileName, content } = part;
+    // A chance match would damage a file.
+    const isFile = fileName !== undefined && !JSON_START.test(content);
+    const masked = this.isSecret(name, content)
+      ? this.hide(content, name)
+      : isFile
+        ? content
+        : this.#any(content);
+    return head + masked + text.slice(head.length + content.length);
+  }
+
+  /** XML and HTML. `<code>` in a page and `<Key>` in a bucket's list hold no credential. */
+  #elements(text: string): string {
+    const ordinary = /<\/(Contents|Bucket)>/.test(text) ? /^(Key|xmlns.*)$/ : /^(code|xmlns.*)$/;
+    const mask = (name: string, value: string): string =>
+      !ordinary.test(name) && this.isSecret(name, value) ? this.hide(value, name) : value;
+    return text.replace(ELEMENT, (_, tag: string, element: string, lead: string, content: string) => {
+      // As in `<input name="password" value="…">` and `<entry key="token">`.
+      const label = /\s(?:name|key)=["']([^"']*)/i.exec(tag)?.[1];
+      const attributes = tag.replace(
+        /(\s([\w:.-]+)=)("[^"]*|'[^']*)/g,
+        (_attribute, start, name, quoted) =>
+          start + quoted[0] + mask((/^(value|content)$/i.test(name) && label) || name, quoted.slice(1)),
+      );
+      const value =
+        tag.endsWith('/>') || /^(input|meta)$/i.test(element) ? '' : content.split(']]>')[0].trim();
+      const name = label && !this.isSecret(element, value) && !/^(a|button)$/.test(element) ? label : element;
+      return attributes + lead + mask(name, value) + content.slice(value.length);
+    });
+  }
+
+  #prose(text: string): string {
+    const { isExact } = this.#style;
+    // A mask that is already there has a space in it, and does not end a word.
+    const words = isExact ? /[^\s"'<>`\\]+/g : /[^\s"<>]+(?: \*{4}][^\s"<>]*)*/g;
+    return (
+      this.#elements(text)
+        .replace(/(?:^|[{,])[ \t]*"[^"\n]{1,80}"[ \t]*:.*/gm, (json) => this.#json(json))
+        .replace(/\b([\w-]{1,40}: |bearer )([\w+/=.~%-]{16,})/gi, (all, name, value) =>
+          this.isSecret(name, value) && looksLikeCredential(value) ? name + this.hide(value, name) : all,
+        )
+        // As in GraphQL, and in a script on a page.
+        .replace(/\b(\w{1,40})(: ?")([^"\n]*)/g, (all, name, colon, value) =>
+          this.isSecret(name, value) ? name + colon + this.hide(value, name) : all,
+        )
+        .replace(words, (word) => {
+          if (!/[=/]/.test(word)) return word;
+          const core = word.replace(/['),.]{1,3}$/, '');
+          const isUrl = /:\/\/|^[\w./=-]*[?#][\w.%[\]-]+=/.test(core);
+          return (isUrl ? this.url(core) : this.#pairs(core, isExact)) + word.slice(core.length);
+        })
+    );
+  }
+}
+
+/** The secret in Basic credentials: the password, or else the user name, which is then an API key. */
+export function passwordIn(basic: string): string {
+  try {
+    return atob(basic).replace(/^[^:]*:(?=.)|:$/g, '');
+  } catch {
+    return '';
+  }
+}
+
+/** For a URL that belongs to no call. */
+export const maskUrl = (url: unknown): string => new Masker().url(url);

@@ -1,0 +1,49 @@
+import {
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  type RequestConfig,
+  stateOf,
+} from '../../core/index';
+import { defineValue } from '../../runtime/properties';
+
+declare module '../../core/types/config' {
+  interface RequestFields {
+    /** The `sessionId` of the client that made the request. */
+    sessionId?: string;
+  }
+}
+
+export interface SessionIdTypes extends FeatureTypes {
+  members: {
+    /** Unique to this client, and on the config of each of its requests. */
+    get sessionId(): string;
+  };
+}
+
+let clients = 0;
+
+function newId(): string {
+  return `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
+}
+
+/** Not enumerable, so that programs which compare or copy configs see what axios gives them. */
+function addSessionId(config: RequestConfig, id: string | undefined): void {
+  if (id && !('sessionId' in config)) defineValue(config, 'sessionId', id);
+}
+
+/** Adds `client.sessionId`, which is unique to each client. */
+export function sessionId(): Feature<SessionIdTypes> {
+  return defineFeature<SessionIdTypes, string>({
+    name: 'sessionId',
+    setUp: newId,
+    // Twice, because an interceptor may return a copy.
+    prepare: addSessionId,
+    configure: addSessionId,
+    members: {
+      get sessionId(): string {
+        return stateOf<string>(this, 'sessionId');
+      },
+    },
+  });
+}

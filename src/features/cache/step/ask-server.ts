@@ -1,0 +1,84 @@
+import { type HopResponse, isAxiosError, RezoError, withoutRequestIds } from '../../../core/index';
+import { shortLived } from '../../../runtime/short-lived';
+import type { Directives } from '../rules/directives';
+import { isUsableOnError } from '../rules/entry';
+import type { ClientCache } from '../storage/client-cache';
+import { replyFrom } from './reply';
+import type { RequestPlan, SharedRequest, SharedResult } from './shared-request';
+
+const SERVER_FAILURES = new Set([500, 502, 503, 504]);
+
+/** The same for all requests that can share one response. Progress events and `maxRate` cannot be shared. */
+export function joinKeyOf({ cacheKey, request, stored }: RequestPlan): string | undefined {
+  if (request.config.onDownloadProgress || request.config.maxRate) return undefined;
+  const { url, identity } = cacheKey;
+  const headers = Object.entries(request.headers).flatMap(([spelling, given]) => {
+    const value = withoutRequestIds(spelling.toLowerCase(), String(given));
+    return value === undefined ? [] : `${spelling.toLowerCase()}:${value}`;
+  });
+  return JSON.stringify([request.method, url, identity, headers.sort(), stored?.conditions]);
+}
+
+export function requestUnderWay({ cache }: RequestPlan, key: string | undefined): SharedRequest | undefined {
+  const current = cache.joinable.get(key!) as SharedRequest | undefined;
+  return current?.isJoinable ? current : undefined;
+}
+
+/** Gives the stored response if `error` is an outage and `stale-if-error` allows. Otherwise it throws `error`. */
+export function staleInstead(
+  error: unknown,
+  { request, stored }: RequestPlan,
+  asked: Directives,
+): HopResponse {
+  const { handle: attempt } = request;
+  attempt.throwIfAborted();
+  const { isNetworkError, isTimeout, isTlsError } = isAxiosError(error) ? error : RezoError.from(error);
+  if (!stored || !isUsableOnError(stored, asked) || isTlsError || !(isNetworkError || isTimeout)) throw error;
+  // The queue and the proxy pool must still learn that the request failed.
+  attempt.log!.error = error;
+  return replyFrom(stored, request, attempt);
+}
+
+/**
+ * Asks the server through `shared`, and falls back on the stored response where `stale-if-error` allows. Gives
+ * nothing if that request was another caller's, and its response cannot be shared.
+ */
+export async function askServer(
+  plan: RequestPlan,
+  shared: SharedRequest,
+  asked: Directives,
+  client: ClientCache,
+): Promise<HopResponse | undefined> {
+  const { request, stored } = plan;
+  const { handle: attempt } = request;
+  const mayFallBack = (): boolean => stored !== undefined && isUsableOnError(stored, asked);
+  let outcome: SharedResult;
+  try {
+    outcome = await new Promise<SharedResult>((resolve, reject) => {
+      attempt.rescue = shortLived((timeout) => {
+        if ((timeout as RezoError).phase === 'total' || !mayFallBack()) return false;
+        attempt.rescue = undefined;
+        shared.leave(attempt, timeout);
+        reject(timeout);
+        return true;
+      });
+      shared.join(attempt, request, plan.cacheKey).then(resolve, reject);
+    });
+  } catch (error) {
+    return staleInstead(error, plan, asked);
+  } finally {
+    attempt.rescue = undefined;
+  }
+  attempt.throwIfAborted();
+  if (!outcome) return undefined;
+  if ('confirmed' in outcome) {
+    client.counts.revalidations++;
+    attempt.metadata.replaced = outcome.by && { status: outcome.by.status, headers: outcome.by.headers };
+    return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
+  }
+  const { reply } = outcome;
+  if (!SERVER_FAILURES.has(reply.status) || !mayFallBack()) return reply;
+  await reply.discard();
+  attempt.metadata.replaced = { status: reply.status, headers: reply.headers };
+  return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);
+}

@@ -1,0 +1,53 @@
+import {
+  badOption,
+  copyConfig,
+  type HopRequest,
+  type HopResponse,
+  type RequestConfig,
+  RezoError,
+  type SendHop,
+  suggest,
+  type Transport,
+} from '../../../core/index';
+import type { CacheMode } from '../rules/types';
+import type { CacheKey } from '../storage/cache-key';
+
+const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
+
+export function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
+  // axios-cache-interceptor's spelling, which programs that have dropped it still use.
+  if (isOn && config.cache === false) return 'no-store';
+  const mode: unknown = typeof config.cache === 'string' ? config.cache : config.fetchOptions?.cache;
+  if (mode === undefined) return 'default';
+  if (MODE.test(String(mode))) return mode as CacheMode;
+  if (isOn) throw badOption('cache', "one of Fetch's cache modes, such as 'reload'", mode, config);
+  return 'default';
+}
+
+export function notCached({ config }: HopRequest, isOn: boolean): Error {
+  const message = "The response is not cached, and cache is 'only-if-cached'";
+  const error = new RezoError(message, 'ERR_CACHE_MISS', config);
+  error.isRetryable = false;
+  const start = isOn ? 'Use' : 'Make the client with cache: true, and use';
+  return suggest(error, `${start} 'force-cache' to fetch what is missing.`);
+}
+
+/** A browser has its own cache. It also adds cookies that we cannot see, so we could mix up its users. */
+export function isBrowser(transport: Transport): boolean {
+  return Boolean(transport.readsBodies || (transport.webTypes && globalThis.location));
+}
+
+/** Sends a request that our cache takes no part in. A browser's own cache is given the mode. */
+export function bypass(request: HopRequest, mode: CacheMode, wire: SendHop): Promise<HopResponse> {
+  const { config } = request;
+  if (config.cache !== mode || !isBrowser(request.handle.transport)) return wire(request);
+  const fetchOptions = { ...config.fetchOptions, cache: mode };
+  return wire({ ...request, config: copyConfig(config, { fetchOptions }) });
+}
+
+/** As Fetch does, tells proxies and other caches not to use their copies either. */
+export function withModeHeader(request: HopRequest, mode: CacheMode, cacheKey: CacheKey): HopRequest {
+  if ((mode !== 'reload' && mode !== 'no-cache') || cacheKey.headers.has('cache-control')) return request;
+  const headers = { ...request.headers, 'Cache-Control': mode === 'reload' ? 'no-cache' : 'max-age=0' };
+  return { ...request, headers };
+}

@@ -1,0 +1,198 @@
+import {
+  type AxiosDefaults,
+  type AxiosPromise,
+  contextOf,
+  credentialsOf,
+  type RequestConfig,
+} from '../../core/index';
+import { BoundedMap } from '../../runtime/bounded-map';
+import { CookieJar, policyOf } from './jar';
+import { bySendingOrder, destinationOf, expiryOf, goesTo, idOf, toCookieHeader } from './rules/matching';
+import type { Cookie, CookieContext, ReceivedCookies } from './rules/types';
+import { JarPolicy } from './store/policy';
+import { isPassword, MOST_USERS, tokensIn, type User, Users, valueOf } from './users';
+
+// A server may call for many users through one client, so a cookie that was received with credentials goes only
+// to calls that carry them. Until a second user calls, the client's jar holds every cookie, and a password need
+// not be sent again. After that it keeps the cookies that are for everyone, and each user has a further jar.
+
+/** A cookie in the client's jar that belongs to the first user. */
+interface Owned {
+  user: User;
+  cookie: Cookie;
+  /** The cookie for all users whose place it has taken. */
+  replaced: Cookie | undefined;
+}
+
+const MOST_COOKIES_OF_A_USER = 1000;
+
+const isWithin = (user: User, other: User): boolean => user.every((each) => other.includes(each));
+/** A program sends its password once, to log in. It sends a token or a key with every call. */
+const carriesOn = (user: User, owner: User): boolean =>
+  owner.every((each) => user.includes(each) || isPassword(each));
+
+/** A call with an API key and a token also gets the cookies that were received with the key alone. */
+function partsOf(user: User): User[] {
+  const parts = user
+    .slice(0, 4)
+    .reduce<User[]>((all, each) => [...all, ...all.map((part) => [...part, each])], [[]]);
+  return [...parts.slice(1), user].sort((one, other) => one.length - other.length);
+}
+
+function addCopy(jar: JarPolicy, cookie: Cookie): void {
+  jar.set(cookie.toJSON(), undefined);
+}
+
+/** The jar that a client makes for itself. Its stores are in memory, so they answer at once. */
+export class UserJars implements CookieContext {
+  readonly jar: CookieJar = new CookieJar();
+  readonly #main: JarPolicy = policyOf(this.jar)!;
+  readonly #users: Users;
+  /** The first user, from the time when it receives a cookie. */
+  #first: User | undefined;
+  /** By the ids of the cookies. */
+  readonly #owned = new BoundedMap<string, Owned>(50_000);
+  /** Made when a second user calls. */
+  #jars: BoundedMap<string, JarPolicy> | undefined;
+  /** The calls whose latest request went out as the first user's, though it may lack that user's password. */
+  readonly #sentAsFirst = new WeakSet<object>();
+  /** By a token that a login has returned, the cookies that came with it. The token's first call takes them. */
+  readonly #logins = new BoundedMap<string, ReceivedCookies[]>(MOST_USERS);
+
+  constructor(defaults: AxiosDefaults, hasSigner: boolean) {
+    this.#users = new Users(defaults, hasSigner);
+    this.#main.onOverruled = (test) => {
+      this.#logins.clear();
+      this.#jars?.forEach((jar) => jar.removeWhere(test));
+    };
+  }
+
+  read(url: URL, path: string, config: RequestConfig): string {
+    const first = this.#first;
+    if (!first) return this.#main.read(url, path) as string;
+    const user = this.#users.of(config);
+    if (!isWithin(first, user) && !isWithin(user, first)) this.#split();
+    for (const token of user.map(valueOf)) {
+      for (const each of this.#logins.get(token) ?? []) this.#store(each, user);
+      this.#logins.delete(token);
+    }
+    const jars = this.#jars;
+    if (!jars && isWithin(user, first) && carriesOn(user, first)) this.#sentAsFirst.add(contextOf(config)!);
+    else this.#sentAsFirst.delete(contextOf(config)!);
+    if (!jars) {
+      const allowed = (this.#main.lookUp(url, path) as Cookie[]).flatMap((cookie) => {
+        const { user: owner = [], replaced } = this.#ownerOf(cookie) ?? {};
+        if (carriesOn(user, owner)) return cookie;
+        return replaced && expiryOf(replaced) > Date.now() && goesTo(replaced, destinationOf(url, path))
+          ? replaced
+          : [];
+      });
+      return toCookieHeader(allowed);
+    }
+    const sources = [this.#main];
+    for (const key of partsOf(user).map((part) => part.join('\n'))) {
+      // Setting it again marks it as the most recently used.
+      if (jars.has(key)) sources.push(jars.set(key, jars.get(key)!).get(key)!);
+    }
+    const cookies = sources.flatMap((jar) => jar.lookUp(url, path) as Cookie[]);
+    const latest = new Map(cookies.map((cookie) => [idOf(cookie), cookie]));
+    return toCookieHeader([...latest.values()].sort(bySendingOrder));
+  }
+
+  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): void {
+    // A second user may have called since then, and must not get the session that this response renews.
+    const isFirst = this.#jars && this.#sentAsFirst.has(contextOf(config)!);
+    this.#store({ url, path, setCookie }, isFirst ? this.#first! : this.#users.of(config));
+  }
+
+  noteHeaders(headers: unknown, config: RequestConfig): void {
+    if (this.#first) this.#users.noteRenewals(headers, config);
+  }
+
+  settle(outcome: AxiosPromise, config: RequestConfig, received: ReceivedCookies[]): AxiosPromise {
+    if (!config.auth) return outcome;
+    return outcome.then((response) => {
+      if (response && received.length > 0)
+        for (const token of tokensIn(response)) this.#logins.set(token, received);
+      return response;
+    });
+  }
+
+  /** Gives a child's new jar the cookies that its credentials may have. */
+  copyTo(child: UserJars): void {
+    const user = child.#users.of();
+    const ownUser = this.#users.of();
+    // The parent's token may have been renewed, and its cookies are then noted under the first one.
+    const [own, childs] = [this, child].map((each) => credentialsOf(each.#users.defaults, []));
+    const isSame = isWithin(own, childs) && !child.#users.hasSigner;
+    for (const cookie of this.#main.live() as Cookie[]) {
+      const owned = this.#ownerOf(cookie);
+      const isAllowed = !owned || isWithin(owned.user, user) || (isSame && isWithin(owned.user, ownUser));
+      const given = isAllowed ? cookie : owned.replaced;
+      if (given) addCopy(child.#main, given);
+      if (owned && isAllowed) child.#owned.set(idOf(cookie), { ...owned, user: (child.#first = user) });
+    }
+  }
+
+  #store({ url, path, setCookie }: ReceivedCookies, user: User): void {
+    const first = this.#first;
+    if (first && !isWithin(first, user) && !isWithin(user, first)) this.#split();
+    if (user.length === 0 && (this.#jars || !first)) return void this.#main.write(url, path, setCookie);
+    if (!this.#jars && user.length > (first?.length ?? 0)) this.#first = user;
+    const from = new URL(url.origin + path);
+    for (const line of setCookie) {
+      const cookie = this.#main.check(line, from) as Cookie | undefined;
+      if (!cookie) continue;
+      // A call that was not given a cookie must not replace it.
+      if (!carriesOn(user, this.#ownerOf(this.#main.held(cookie) as Cookie | undefined)?.user ?? []))
+        this.#split();
+      const held = this.#main.held(cookie) as Cookie | undefined;
+      const isNews = expiryOf(cookie) > Date.now() && cookie.value !== held?.value;
+      const isApart = this.#jars && user.length > 0;
+      if (isApart) this.#jarOf(user).set(line, from);
+      else if (isNews) this.#noteOwner(user, cookie, held);
+      // A logout, or a longer life for the same value, gives nothing away.
+      if (!isApart || !isNews) this.#main.put(cookie);
+    }
+  }
+
+  /** The program may have replaced or removed the cookie since it was noted. */
+  #ownerOf(held: Cookie | undefined): Owned | undefined {
+    const owned = held && this.#owned.get(idOf(held));
+    return owned?.cookie.value === held?.value ? owned : undefined;
+  }
+
+  #noteOwner(user: User, cookie: Cookie, held: Cookie | undefined): void {
+    const earlier = this.#ownerOf(held);
+    const replaced = earlier ? earlier.replaced : held;
+    // Without credentials, a call either logs in again for everyone, or carries on the first user's session.
+    if (user.length === 0 && (replaced || !earlier)) this.#owned.delete(idOf(cookie));
+    else
+      this.#owned.set(idOf(cookie), {
+        user: earlier && isWithin(user, earlier.user) ? earlier.user : user,
+        cookie,
+        replaced,
+      });
+  }
+
+  /** Moves the first user's cookies to a jar of their own. */
+  #split(): void {
+    if (this.#jars) return;
+    this.#jars = new BoundedMap(MOST_USERS);
+    for (const cookie of this.#main.live() as Cookie[]) {
+      const owned = this.#ownerOf(cookie);
+      if (!owned) continue;
+      addCopy(this.#jarOf(owned.user), cookie);
+      this.#main.set({ ...cookie.toJSON(), expires: new Date(0) }, undefined);
+      if (owned.replaced) addCopy(this.#main, owned.replaced);
+    }
+    this.#owned.clear();
+  }
+
+  #jarOf(user: User): JarPolicy {
+    const key = user.join('\n');
+    const jar = this.#jars!.get(key) ?? new JarPolicy({ limits: { total: MOST_COOKIES_OF_A_USER } });
+    this.#jars!.set(key, jar);
+    return jar;
+  }
+}

@@ -1,0 +1,98 @@
+import {
+  type AxiosDefaults,
+  type AxiosResponse,
+  contextOf,
+  credentialsOf,
+  ownSecrets,
+  type RequestConfig,
+} from '../../core/index';
+import { BoundedMap } from '../../runtime/bounded-map';
+import { toSources } from './formats/input';
+
+/** The credentials of a call, each as `name:value`, sorted. */
+export type User = string[];
+
+export const MOST_USERS = 10_000;
+const LONGEST_LOGIN_RESPONSE: number = 64 * 1024;
+const SIGNER = 'authorization:(signer)';
+const PASSWORD = /^[^:]*(passw(or)?d|pass|pwd?)\]?:/;
+const TOKEN = /^[^:]*(token|jwt|authorization):/;
+
+const nameOf = (credential: string): string => credential.split(':', 1)[0];
+
+/** The value of a credential, without a scheme such as Bearer. */
+export const valueOf = (credential: string): string => credential.replace(/^[^:]*:(\w+ )?/, '');
+
+export const isPassword = (credential: string): boolean => PASSWORD.test(credential);
+
+/** The tokens in the headers and the JSON body of a response. */
+export function tokensIn({ headers, data }: AxiosResponse): string[] {
+  let params: unknown = data;
+  try {
+    if (typeof data === 'string' && data.length <= LONGEST_LOGIN_RESPONSE) params = JSON.parse(data);
+  } catch {
+    // A page of HTML names no token.
+  }
+  return credentialsOf({ headers, params }, [])
+    .filter((each) => TOKEN.test(each))
+    .map(valueOf);
+}
+
+/** Tells which user a call is from. A credential that has been renewed keeps its first value here. */
+export class Users {
+  readonly defaults: AxiosDefaults;
+  readonly hasSigner: boolean;
+  /** By name, the first credential that was seen in the client's defaults. */
+  readonly #firstDefaults = new Map<string, string>();
+  /** By the value of a token that a response has carried, the credential that it renews. */
+  readonly #renewed = new BoundedMap<string, string>(MOST_USERS);
+
+  constructor(defaults: AxiosDefaults, hasSigner: boolean) {
+    this.defaults = defaults;
+    this.hasSigner = hasSigner;
+  }
+
+  of(config: RequestConfig = this.defaults as unknown as RequestConfig): User {
+    const also = ownSecrets(config);
+    const cookies = config.cookies == null ? [] : toSources(config.cookies, () => {});
+    const pairs = cookies.map(({ source }) =>
+      typeof source === 'string' ? source.split(';')[0] : `${source.key ?? source.name}=${source.value}`,
+    );
+    const user = [
+      ...credentialsOf(config, also),
+      ...credentialsOf({ headers: { cookie: pairs.join(';') } }, also),
+    ];
+    const { bearer } = contextOf(config) ?? {};
+    const isAuthorized = user.some((each) => nameOf(each) === 'authorization');
+    if (!isAuthorized && bearer) user.push(`authorization:${bearer.header}`);
+    else if (!isAuthorized && this.hasSigner) user.push(SIGNER);
+    if (user.length === 0) return user;
+    const defaults = credentialsOf(this.defaults, also);
+    // Some services take an API key as the name, with no password.
+    const logins = credentialsOf({ auth: config.auth, url: String(config.url).split('?')[0] }, []).filter(
+      (each) => /:.*:./.test(each),
+    );
+    const lasting = user.map((given) => {
+      const each = given === `authorization:${bearer?.header}` ? `authorization:${bearer!.user}` : given;
+      if (!defaults.includes(each))
+        return logins.includes(each) ? `password:${each}` : (this.#renewed.get(valueOf(each)) ?? each);
+      // A client's defaults serve one user, who stays the same when the program puts a new token there.
+      if (!this.#firstDefaults.has(nameOf(each))) this.#firstDefaults.set(nameOf(each), each);
+      return this.#firstDefaults.get(nameOf(each))!;
+    });
+    return [...new Set(lasting)].sort();
+  }
+
+  /**
+   * A server renews a token by answering with a new one in the same header. A token in a body proves nothing,
+   * since an administrator's call may ask for that of another user.
+   */
+  noteRenewals(headers: unknown, config: RequestConfig): void {
+    for (const token of credentialsOf({ headers }, []).filter((each) => TOKEN.test(each))) {
+      const sent = this.of(config).find((each) => nameOf(each) === nameOf(token));
+      // The client's own token may serve to log many users in.
+      if (sent && sent !== SIGNER && sent !== this.#firstDefaults.get(nameOf(sent)))
+        this.#renewed.set(valueOf(token), sent);
+    }
+  }
+}

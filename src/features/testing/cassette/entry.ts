@@ -1,0 +1,70 @@
+import { type HopRequest, type HopResponse, hrefOf, type Phase } from '../../../core/index';
+import { isWebForm } from '../../../runtime/kinds';
+import { readRequestBody } from '../stand-in/transport';
+
+/** Headers in order. A name may come more than once. */
+export type Fields = [name: string, value: string][];
+
+export interface HarRequest {
+  method: string;
+  url: string;
+  headers: Fields;
+  /** `undefined` if the file has left it out. */
+  body: Buffer | undefined;
+}
+
+export interface HarResponse {
+  status: number;
+  statusText: string;
+  headers: Fields;
+  /** Without its Content-Encoding. `undefined` if the file has left it out. */
+  body: Buffer | undefined;
+  /** With its Content-Encoding, if that is how the program received it. */
+  encoded?: Buffer;
+}
+
+export interface Failure {
+  message: string;
+  code?: string;
+  phase?: Phase | 'total';
+}
+
+/** One request and what became of it. */
+export interface HarEntry {
+  /** Milliseconds since 1970, or NaN. */
+  startedAt: number;
+  request: HarRequest;
+  response?: HarResponse;
+  /** What came in place of the response, or of the rest of its body. */
+  failure?: Failure;
+  /** The program did not wait for the response, or for the rest of its body. */
+  unfinished?: boolean;
+}
+
+export function toFields(headers: HopResponse['headers']): Fields {
+  return Object.entries(headers).flatMap(([name, value]) =>
+    [value ?? []].flat().map((each): Fields[number] => [name, String(each)]),
+  );
+}
+
+/** The first value of a header, or an empty string. */
+export function fieldOf({ headers }: { headers: Fields }, lowerCaseName: string): string {
+  return headers.find(([name]) => name.toLowerCase() === lowerCaseName)?.[1] ?? '';
+}
+
+/** Reads the whole request. */
+export async function toHarRequest(request: HopRequest): Promise<HarRequest & { body: Buffer }> {
+  const head = { method: request.method, url: hrefOf(request), headers: toFields(request.headers) };
+  const whole = request.body?.whole ?? request.body?.metered?.whole;
+  if (!isWebForm(whole)) return { ...head, body: Buffer.from(await readRequestBody(request)) };
+  // The runtime would encode this form by itself.
+  const encoded = new Response(whole as FormData);
+  head.headers.unshift(['Content-Type', encoded.headers.get('content-type')!]);
+  return { ...head, body: Buffer.from(await encoded.arrayBuffer()) };
+}
+
+/** The text, if the bytes are UTF-8 and nothing is lost by decoding them. */
+export function textOf(bytes: Buffer): string | undefined {
+  const text = bytes.toString();
+  return bytes.includes(0) || !bytes.equals(Buffer.from(text)) ? undefined : text;
+}

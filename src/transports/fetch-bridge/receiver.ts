@@ -1,0 +1,69 @@
+import type { HopResponse } from '../../core/adapter/transport';
+import type { Controller, Handler } from '../dispatcher/protocol';
+
+/** Gives a response to fetch's handler, which has one of two styles. */
+export class Receiver implements Controller {
+  rawHeaders: Buffer[] = [];
+  readonly #handler: Handler;
+  readonly #onAbort: (reason: Error) => void;
+  #isOver = false;
+  #paused = false;
+  #wake: (() => void) | undefined;
+
+  constructor(handler: Handler, onAbort: (reason: Error) => void) {
+    this.#handler = handler;
+    this.#onAbort = onAbort;
+  }
+
+  abort(reason: Error): void {
+    if (this.#isOver) return;
+    this.#onAbort(reason);
+    this.fail(reason);
+  }
+
+  pause(): void {
+    this.#paused = true;
+  }
+
+  resume(): void {
+    this.#paused = false;
+    this.#wake?.();
+  }
+
+  start(): void {
+    if (this.#handler.onConnect) this.#handler.onConnect((reason) => this.abort(reason));
+    else this.#handler.onRequestStart?.(this, {});
+  }
+
+  /** Reads `body` no faster than fetch wants it. */
+  async receive(
+    { status, statusText, headers }: HopResponse,
+    body: AsyncIterable<Uint8Array>,
+  ): Promise<void> {
+    const handler = this.#handler;
+    if (this.#isOver) return;
+    this.rawHeaders = Object.entries(headers)
+      .flatMap(([name, value]) => [value ?? []].flat().flatMap((each) => [name, each]))
+      .map((text) => Buffer.from(text, 'latin1'));
+    if (handler.onHeaders) handler.onHeaders(status, this.rawHeaders, () => this.resume(), statusText);
+    else handler.onResponseStart?.(this, status, headers, statusText);
+    for await (const chunk of body) {
+      if (this.#isOver) return;
+      if (!handler.onData) handler.onResponseData?.(this, chunk);
+      else if (handler.onData(chunk) === false) this.pause();
+      if (this.#paused && !this.#isOver) await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    if (this.#isOver) return;
+    this.#isOver = true;
+    if (handler.onComplete) handler.onComplete([]);
+    else handler.onResponseEnd?.(this, {});
+  }
+
+  fail(error: unknown): void {
+    if (this.#isOver) return;
+    this.#isOver = true;
+    this.resume();
+    if (this.#handler.onError) this.#handler.onError(error);
+    else this.#handler.onResponseError?.(this, error);
+  }
+}
