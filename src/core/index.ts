@@ -125,7 +125,7 @@ export type {
   HopStep,
 } from './feature/feature';
 export { registrations } from './feature/feature-set';
-export { afterPostponedWork, withCurrentCookies } from './feature/hops';
+export { afterPostponedWork, renewHop } from './feature/hops';
 export { resolveConfig, type Session, sessionOf, sessions, stateOf } from './feature/session';
 export { callStateOf, earlierStateOf } from './feature/step-call';
 export { appendFields, readOption } from './forms/fields';

@@ -126,6 +126,44 @@ test.for(Object.keys(METHODS))('%s leaves a queue below the cache with the curre
   expect(text).toContain('Bearer second');
 });
 
+test.for([
+  ['old', 'new'],
+  [null, 'new'],
+  ['old', null],
+])('a token that changes from %s to %s in a wait follows redirects in its origin only', async (tokens) => {
+  const seen = [];
+  const note = ({ url, headers }) => seen.push([url, headers.authorization]);
+  const stranger = await serve((request, response) => {
+    note(request);
+    response.writeHead(302, { location: `${server.url}/back` }).end();
+  });
+  let token = tokens[0];
+  const server = await serve((request, response) => {
+    if (request.url !== '/first') note(request);
+    token = tokens[1];
+    const location = { '/a': '/b', '/b': `${stranger.url}/away` }[request.url];
+    response.writeHead(location ? 302 : 200, location && { location }).end();
+  });
+  const hop = vi.fn((request, next) => next(request));
+  const api = new Rezo({
+    baseURL: server.url,
+    bearer: { token: () => token },
+    cache: true,
+    queue: { concurrency: 1 },
+    features: [defineFeature({ name: 'log', hop })],
+  });
+  await Promise.all([api.get('/first'), api.get('/a')]);
+  const header = token ? `Bearer ${token}` : undefined;
+  expect(seen).toEqual([
+    ['/a', header],
+    ['/b', header],
+    ['/away', undefined],
+    ['/back', undefined],
+  ]);
+  // A program's hop runs once for each exchange, even for the one that waited.
+  expect(hop).toHaveBeenCalledTimes(5);
+});
+
 test("a token function that needs its own caller's slot does not block the queue", async () => {
   const server = await serve(({ headers }, response) => response.end(headers.authorization));
   let calls = 0;

@@ -79,8 +79,6 @@ export class Attempt implements AbortHandle {
   log: AttemptLog | undefined;
   /** The latest exchange that left the process. */
   exchange: Exchange | undefined = undefined;
-  /** The latest hop before any step saw it. */
-  hop: HopRequest | undefined = undefined;
   /** The latest hop before it was signed. */
   unsigned: HopRequest | undefined = undefined;
   /** The adapter's own, unless a hop step has put another in its place. */
@@ -223,7 +221,7 @@ export class Attempt implements AbortHandle {
     this.#unsubscribe?.();
     this.releaseBody?.();
     // Pooled sockets still refer to the attempt, so it must not keep the response in memory.
-    this.response = this.onAbort = this.hop = this.unsigned = undefined;
+    this.response = this.onAbort = this.unsigned = undefined;
     this.onFailure = ignore;
     const waiting = metadata.onClose;
     metadata.onClose = undefined;

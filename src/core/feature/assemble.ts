@@ -43,7 +43,10 @@ function stepsOf<Run>(all: ListedFeature[], kind: StepKind): Step<Run>[] {
   return ORDER[kind]
     .split(/\s+/)
     .flatMap((name) => all.filter((each) => (name === PROGRAM ? each.key !== each.name : each.key === name)))
-    .map((feature) => ({ feature, run: feature[kind === 'signed' ? 'hop' : kind] as Run }))
+    .map((feature) => ({
+      feature,
+      run: feature[kind === 'signed' || kind === 'renewed' ? 'hop' : kind] as Run,
+    }))
     .filter(({ run }) => run);
 }
 

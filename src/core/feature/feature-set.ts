@@ -32,7 +32,7 @@ export interface FeatureSet extends AdapterFeatures {
   all: ListedFeature[];
   options: OptionTable;
   steps: Record<'call' | 'layer' | 'attempt', Step<ConfigStep>[]> &
-    Record<'hop' | 'sign' | 'signed' | 'wire', Step<HopStep>[]>;
+    Record<'hop' | 'renewed' | 'sign' | 'signed' | 'wire', Step<HopStep>[]>;
   prepare(config: RequestConfig, session: Session, request: RezoRequestConfig): void;
   /** Runs the `call` steps around `dispatch`. */
   runCall(config: RequestConfig, session: Session, dispatch: AxiosAdapter): AxiosPromise;

@@ -1,16 +1,8 @@
 import { inTurn, isPending } from '../../runtime/awaitable';
 import type { Attempt } from '../adapter/attempt';
-import {
-  findHeader,
-  type HopRequest,
-  type HopResponse,
-  type SendHop,
-  type WireHeaders,
-} from '../adapter/transport';
+import type { HopRequest, HopResponse, SendHop } from '../adapter/transport';
 import { contextOf } from '../call/context';
 import { Exchange } from '../call/delivery';
-import { AxiosHeaders } from '../headers/axios-headers';
-import { toWireHeaders } from '../headers/merge';
 import { sharedOf, type Step } from './chain';
 import type { HopStep } from './feature';
 import type { Session } from './session';
@@ -88,7 +80,6 @@ export function sendHop(request: HopRequest, session: Session): Promise<HopRespo
   // Only a call with steps has a log.
   if (!attempt.log)
     return attempt.features.platform.sendOverWire((attempt.metadata.lastHop = request), attempt);
-  attempt.hop = request;
   const leave: SendHop = (final) => leaveProcess(final, session);
   const afterSigning: SendHop = (signed) => runHops(steps.signed, signed, leave, session, attempt);
   const sign: SendHop = (unsigned) =>
@@ -97,37 +88,23 @@ export function sendHop(request: HopRequest, session: Session): Promise<HopRespo
 }
 
 /**
- * Shows `reply` to the cookie step without sending anything, and gives the request that the step would send now.
- * It is for the steps below that one, which keep a reply to themselves or hold a request back.
+ * Gives `request` as it would leave now: it passes the `renewed` steps again, and nothing is sent.
+ * They get `reply` as its answer, so that they learn of one that a step below them keeps to itself.
  */
-export async function withCurrentCookies(given: HopRequest, reply?: HopResponse): Promise<HopRequest> {
-  const session = given.handle.session as Session;
-  const steps = session.features.steps.hop.filter(({ feature }) => feature.key === 'cookies');
-  let request = given;
+export async function renewHop(request: HopRequest, reply?: HopResponse): Promise<HopRequest> {
+  const session = request.handle.session as Session;
+  let renewed = request;
   const answer: SendHop = async (changed) => {
-    request = changed;
+    renewed = changed;
     return reply ?? ({ headers: {} } as HopResponse);
   };
-  await runHops(steps, given, answer, session, given.handle);
-  return request;
-}
-
-/** The headers of `hop`, with the changes that were made to the config's, such as a new token. */
-function changedHeaders(hop: HopRequest, before: WireHeaders, after: WireHeaders): WireHeaders {
-  const headers = { ...hop.headers };
-  for (const name of Object.keys({ ...before, ...after })) {
-    const spelling = findHeader(headers, name.toLowerCase()) ?? name;
-    // After a redirect to another origin, there is no old token to replace.
-    if (headers[spelling] !== before[name] || (hop.redirectCount && !(name in before))) continue;
-    if (name in after) headers[spelling] = after[name];
-    else delete headers[spelling];
-  }
-  return headers;
+  await runHops(session.features.steps.renewed, request, answer, session, request.handle);
+  return renewed;
 }
 
 /**
  * Does the work that was postponed in case the cache could answer, and then sends the hop with `send`. A request
- * that had to wait leaves with the cookies, token and signature of that moment.
+ * that had to wait is renewed and signed again.
  */
 export function afterPostponedWork(
   request: HopRequest,
@@ -139,30 +116,21 @@ export function afterPostponedWork(
   if (log) log.postponed = undefined;
   if (!postponed?.length) return send(request, false);
   const context = contextOf(config)!;
-  const before = toWireHeaders(AxiosHeaders.from(config.headers));
-  const token = context.bearer?.header;
   const working = inTurn(postponed, (work): unknown => {
     const pending = work();
     return isPending(pending) ? pending.then(() => (context.waits += 1)) : pending;
   });
   if (!isPending(working)) return send(request, false);
 
-  const renew = async (): Promise<HopResponse> => {
+  const wait = async (): Promise<HopResponse> => {
     // No timeout of the request runs while it waits.
     attempt.enter('queue');
     await working;
     attempt.throwIfAborted();
     attempt.enter('connect');
-    // A step below the token's, such as a download's, may have copied the headers before the token was renewed.
-    if (context.bearer?.header !== token && config.headers.get('authorization') === token)
-      config.headers.set('Authorization', context.bearer?.header);
-    const unsigned = await withCurrentCookies(attempt.unsigned!);
-    const after = toWireHeaders(AxiosHeaders.from(config.headers));
-    // A redirect takes its headers from the hop as it was before any step, so that gets the changes too.
-    if (attempt.hop) attempt.hop.headers = changedHeaders(attempt.hop, before, after);
     const session = attempt.session as Session;
-    const renewed = { ...unsigned, headers: changedHeaders(unsigned, before, after) };
+    const renewed = await renewHop(attempt.unsigned!);
     return runHops(session.features.steps.sign, renewed, (signed) => send(signed, true), session, attempt);
   };
-  return renew();
+  return wait();
 }

@@ -11,7 +11,9 @@ export const ORDER = {
   attempt: `hooks cache * breaker queue proxyManager bearer oauth2 transfers trace otel
             testing connections tls stealth awsSigV4 digest checksum cookies`,
   // Each exchange, so also each redirect.
-  hop: 'connections transfers checksum cookies stealth *',
+  hop: 'connections transfers checksum bearer cookies stealth *',
+  // The `hop` steps of these features run again for a request that has waited below them, or is sent again from there.
+  renewed: 'bearer cookies',
   // After the hop steps, so that a signature covers what they changed.
   sign: 'oauth2 awsSigV4 digest *',
   // The `hop` steps of these features run after `sign`, because they must see the signed request.

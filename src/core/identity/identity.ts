@@ -11,7 +11,7 @@ import { settingsOf } from '../call/context';
 declare module '../call/context' {
   interface CallContext {
     /** The Authorization header that a layer has set, and a name for its user that stays when it is renewed. */
-    bearer?: { header: string; user: string };
+    authorization?: { header: string; user: string };
   }
   interface Settings {
     /** Names the pool that chooses the proxy for a URL. The name is empty if the pool leaves that URL alone. */

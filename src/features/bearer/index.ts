@@ -2,7 +2,7 @@ import { defineFeature, type Feature, type FeatureTypes, isFunction, isText, SHA
 import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { responseDetails } from '../response-details/index';
-import { type BearerOptions, type TokenState, updateToken } from './layer';
+import { type BearerOptions, replaceToken, type TokenState, updateToken } from './layer';
 
 export type { BearerOptions } from './layer';
 
@@ -31,6 +31,7 @@ export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
     when: (config) => config.bearer,
     layer: (config, next, call) => load().sendBearer(config, next, call),
     attempt: updateToken,
+    hop: replaceToken,
   });
 }
 

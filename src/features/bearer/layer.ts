@@ -7,7 +7,10 @@ import {
   type Call,
   causedBy,
   type ConfigStep,
+  contextOf,
   ensureContext,
+  findHeader,
+  type HopStep,
   noteWithheld,
   onDestroy,
   originOf,
@@ -48,6 +51,8 @@ export interface TakenToken {
 export interface TokenState {
   /** Puts the current token in an attempt's config, if the call has waited since it took one. */
   update(config: RequestConfig): Promise<void> | undefined;
+  /** The Authorization header that the latest attempt took to its adapter. */
+  header: string | undefined;
 }
 
 /** The token of one call. */
@@ -85,9 +90,27 @@ export function waitForToken<T>(config: RequestConfig, work: Promise<T>): Promis
 
 /** The attempt step. A request that has waited leaves with the token of that moment. */
 export const updateToken: ConfigStep<unknown, TokenState> = (config, next, call) => {
-  const { update } = call.state;
-  const updating = update && call.beforeSending(() => update(config));
-  return updating ? Promise.resolve(updating).then(() => next(config)) : next(config);
+  const { state } = call;
+  const send = (): AxiosPromise => {
+    state.header = contextOf(config)!.authorization?.header;
+    return next(config);
+  };
+  const updating = state.update && call.beforeSending(() => state.update!(config));
+  return updating ? Promise.resolve(updating).then(send) : send();
+};
+
+/** The hop step. If the wait came after a miss of the cache, the adapter still has the token from before it. */
+export const replaceToken: HopStep<unknown, TokenState> = (request, next, { state }) => {
+  const { config, leftOrigin, url } = request;
+  const current = contextOf(config)!.authorization?.header;
+  if (current === state.header) return next(request);
+  // A download has a copy of the config's headers, and the jar knows the user by them.
+  if (config.headers.get('authorization') === state.header) config.headers.set('Authorization', current);
+  const name = findHeader(request.headers, 'authorization') ?? 'Authorization';
+  const { [name]: given, ...others } = request.headers;
+  const isForStranger = !given && (leftOrigin || originOf(url) !== ownOriginOf(config));
+  if (given !== state.header || isForStranger) return next(request);
+  return next({ ...request, headers: current ? { ...request.headers, [name]: current } : others });
 };
 
 /** Sends the token to its origin. A 401 from there causes one refresh, and one more try. */
@@ -107,7 +130,7 @@ export function sendWithToken(
   let waitsWhenTaken: number;
 
   function put({ token, user }: TakenToken, ...targets: RequestConfig[]): void {
-    context.bearer = token ? { header: `Bearer ${token}`, user } : undefined;
+    context.authorization = token ? { header: `Bearer ${token}`, user } : undefined;
     waitsWhenTaken = context.waits;
     for (const { headers } of targets) {
       if (token) headers.set('Authorization', `Bearer ${token}`);
@@ -123,7 +146,7 @@ export function sendWithToken(
 
   state.update = (current) => {
     // A hook may have put in credentials of its own.
-    const isOurs = !current.auth && current.headers.get('authorization') === context.bearer?.header;
+    const isOurs = !current.auth && current.headers.get('authorization') === context.authorization?.header;
     if (!isOurs || context.waits === waitsWhenTaken) return undefined;
     return waitFor(source.takeAgain()).then((taken) => taken && put(taken, config, current));
   };

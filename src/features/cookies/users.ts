@@ -62,9 +62,9 @@ export class Users {
       ...credentialsOf(config, also),
       ...credentialsOf({ headers: { cookie: pairs.join(';') } }, also),
     ];
-    const { bearer } = contextOf(config) ?? {};
+    const token = contextOf(config)?.authorization;
     const isAuthorized = user.some((each) => nameOf(each) === 'authorization');
-    if (!isAuthorized && bearer) user.push(`authorization:${bearer.header}`);
+    if (!isAuthorized && token) user.push(`authorization:${token.header}`);
     else if (!isAuthorized && this.hasSigner) user.push(SIGNER);
     if (user.length === 0) return user;
     const defaults = credentialsOf(this.defaults, also);
@@ -73,7 +73,7 @@ export class Users {
       (each) => /:.*:./.test(each),
     );
     const lasting = user.map((given) => {
-      const each = given === `authorization:${bearer?.header}` ? `authorization:${bearer!.user}` : given;
+      const each = given === `authorization:${token?.header}` ? `authorization:${token!.user}` : given;
       if (!defaults.includes(each))
         return logins.includes(each) ? `password:${each}` : (this.#renewed.get(valueOf(each)) ?? each);
       // A client's defaults serve one user, who stays the same when the program puts a new token there.

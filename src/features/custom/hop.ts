@@ -8,10 +8,10 @@ import {
   type HopStep,
   hrefOf,
   notReplayable,
+  renewHop,
   type RequestBody,
   toHopResponse,
   toWireHeaders,
-  withCurrentCookies,
   type WrittenResponse,
 } from '../../core/index';
 import { resolveUrl } from '../../runtime/host/page';
@@ -103,10 +103,10 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
       // The first answer was not good enough, so the cache must not give it again.
       if (previous) ensureContext(config).isResent = true;
       if (attempt && previous?.headers['set-cookie']) {
-        await withCurrentCookies(request, previous);
+        await renewHop(request, previous);
         hasNewCookies = true;
       }
-      if (hasNewCookies) changed = await withCurrentCookies(changed);
+      if (hasNewCookies) changed = await renewHop(changed);
       if (body?.canResend === false)
         throw notReplayable(`for the feature "${name}"`, config, previous && attempt.toResponse(previous));
       try {

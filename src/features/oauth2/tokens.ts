@@ -95,9 +95,9 @@ export class IssuedTokens {
     const { handle: attempt } = request;
     const { config } = attempt;
     const name = findHeader(request.headers, 'authorization');
-    const { bearer } = contextOf(config)!;
+    const { authorization } = contextOf(config)!;
     // A redirect to another origin has removed the header, or the program has put in its own.
-    if (!state.version || !name || request.headers[name] !== bearer?.header) return next(request);
+    if (!state.version || !name || request.headers[name] !== authorization?.header) return next(request);
     if (Date.now() >= this.#renewAt) attempt.enter('connect');
     await this.#renewIfDue(config);
     state.version = this.#version;

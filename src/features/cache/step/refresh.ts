@@ -5,11 +5,11 @@ import {
   CanceledError,
   contextOf,
   ensureSettings,
+  renewHop,
   type RequestConfig,
   sendAside,
   type Session,
   toHopResponse,
-  withCurrentCookies,
 } from '../../../core/index';
 import type { CacheEntry } from '../rules/entry';
 import type { PendingResponse } from '../storage/http-cache';
@@ -33,7 +33,7 @@ async function fetchAgain(stale: RequestPlan, caller: Attempt): Promise<void> {
   caller.response = caller.toResponse(reply);
   const setCookie = reply.headers['set-cookie'];
   if (setCookie && reply.status !== 407)
-    await withCurrentCookies(request, toHopResponse({ headers: { 'set-cookie': setCookie } }));
+    await renewHop(request, toHopResponse({ headers: { 'set-cookie': setCookie } }));
   if (!('reply' in outcome)) return;
   let size = 0;
   for await (const chunk of reply.body) if ((size += chunk.byteLength) > cache.maxSize) break;
