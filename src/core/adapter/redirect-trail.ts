@@ -1,7 +1,7 @@
 import type { HopResponse } from './transport';
 import type { RequestConfig } from '../types/config';
 import { isSafe } from '../url/methods';
-import { contextOf } from '../call/context';
+import { linkOf, settingsOf } from '../call/context';
 
 export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers'>;
 
@@ -20,19 +20,20 @@ export class RedirectTrail {
 }
 
 declare module '../call/context' {
+  interface CallLink {
+    /** A step may send several requests of one call at once, and each needs a trail of its own. */
+    trail?: RedirectTrail;
+  }
   interface Settings {
     /** A trail that goes on from earlier calls, as for the reconnections of an event stream. */
     trail?: RedirectTrail;
   }
 }
 
-export const TRAIL: unique symbol = /* @__PURE__ */ Symbol('rezo.trail');
-
-export type TrailedConfig = RequestConfig & { [TRAIL]?: RedirectTrail };
-
-export function trailOf(config: TrailedConfig): RedirectTrail | undefined {
-  const trail = config[TRAIL] ?? contextOf(config)?.settings?.trail;
-  if (!trail || isSafe(config.method ?? 'get')) return undefined;
-  // A callback may make another call from a copy of the config.
-  return contextOf(trail.owner ?? config) === contextOf(config) ? trail : undefined;
+/** The trail that the attempts of this request share, if it has one. */
+export function trailOf(config: RequestConfig): RedirectTrail | undefined {
+  if (isSafe(config.method ?? 'get')) return undefined;
+  // The link is a function, so it would inherit from a polluted `Object.prototype`.
+  const trail = linkOf(config)?.trail;
+  return trail instanceof RedirectTrail ? trail : settingsOf(config).trail;
 }

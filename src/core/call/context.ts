@@ -67,7 +67,16 @@ export { CONTEXT };
 /** Also the prototype of contexts and settings, so that a polluted `Object.prototype` cannot add to them. */
 const EMPTY: Settings = /* @__PURE__ */ Object.create(null);
 
-type WithContext = RequestConfig & { [CONTEXT]?: () => CallContext };
+/** Leads from a config to its call. Copies of the config share it, and a new call gets a new one. */
+export interface CallLink {
+  (): CallContext;
+}
+
+type WithContext = RequestConfig & { [CONTEXT]?: CallLink };
+
+export function linkOf(config: RequestConfig): CallLink | undefined {
+  return (config as WithContext)[CONTEXT];
+}
 
 export function contextOf(config: RequestConfig): CallContext | undefined {
   return (config as WithContext)[CONTEXT]?.();

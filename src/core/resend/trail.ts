@@ -1,5 +1,5 @@
-import { RedirectTrail, TRAIL, type TrailedConfig } from '../adapter/redirect-trail';
-import { contextOf } from '../call/context';
+import { RedirectTrail, trailOf } from '../adapter/redirect-trail';
+import { ensureContext, linkOf, setContext } from '../call/context';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import { isSafe } from '../url/methods';
@@ -7,12 +7,14 @@ import { fullUrl } from '../url/url';
 import { pageUrl, resolveUrl } from '../../runtime/host/page';
 
 /** Starts a trail unless an outer layer has. Returns the function that ends it. */
-export function beginTrail(config: TrailedConfig): (() => void) | undefined {
-  const outer = config[TRAIL] ?? contextOf(config)?.settings?.trail;
+export function beginTrail(config: RequestConfig): (() => void) | undefined {
+  const outer = trailOf(config);
   // A safe request starts over, since its redirect may have led to an error page or a link that expires.
   if (isSafe(config.method ?? 'get') || (outer && (outer.owner ?? config) === config)) return undefined;
-  config[TRAIL] = Object.assign(new RedirectTrail(), { owner: config });
-  return () => void delete config[TRAIL];
+  // The link is made anew, because other copies of the config share the old one.
+  const context = setContext(config, ensureContext(config));
+  linkOf(config)!.trail = Object.assign(new RedirectTrail(), { owner: config });
+  return () => void setContext(config, context);
 }
 
 /** Whether a browser, or a program's own adapter, followed a redirect on the way to this response. */
