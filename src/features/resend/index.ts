@@ -84,14 +84,8 @@ export { checkWaitOptions } from './checks';
 /** @internal */
 export { isRateLimit } from './rate-limit-layer';
 /** @internal */
-export {
-  guessWait,
-  readWait,
-  retryAfter,
-  statedQuotas,
-  tooLongAdvice,
-  DEFAULT_MAX_WAIT,
-  DEFAULT_WAIT,
-} from './wait-time';
+export { guessWait, readWait, retryAfter, tooLongAdvice, DEFAULT_MAX_WAIT, DEFAULT_WAIT } from './wait-time';
+/** @internal */
+export { statedQuotas } from './quotas';
 /** @internal */
 export { isOwnCount } from './ownership';

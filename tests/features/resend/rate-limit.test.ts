@@ -127,6 +127,7 @@ describe('the length of a wait', () => {
     [7000, { ratelimit: 'limit=100, remaining=0, reset=7' }],
     [7000, { ratelimit: '"second";r=0;t=1, "minute";r=0;t=7, "day";r=50;t=4000' }],
     [7000, { ratelimit: '"a;t=40, b";r=0;t=7' }],
+    [7000, { ratelimit: '"a\\", reset=40";r=0;t=1, t; r=0; t=7' }],
     [7000, { 'retry-after': 'soon', 'ratelimit-reset': '7' }],
     [1000, { 'retry-after': '-5' }],
     [1000, { 'retry-after': 'in 5' }],
