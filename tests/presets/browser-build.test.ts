@@ -45,6 +45,16 @@ test('a program that imports one feature gets only that and what it requires', a
   expect(files.filter((file) => /\/(presets|transports)\//.test(file))).toEqual([]);
 });
 
+test.each(['isPublicAddress', 'isFinal', 'checkOption', 'resend', 'CookieJar', 'RezoQueue', 'ProxyManager'])(
+  'a program that imports %s gets no feature',
+  async (name) => {
+    const { code } = await bundle(`export { ${name} } from 'rezo/features';`);
+
+    expect(code).toContain(name);
+    expect(code).not.toContain('defineFeature(');
+  },
+);
+
 test('the browser builds load nothing late', () => {
   const files = ['esm', 'browser'].flatMap((build) =>
     readdirSync(join(projectRoot, 'dist', build), { recursive: true })

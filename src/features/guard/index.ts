@@ -12,6 +12,7 @@ import {
 import { lazy } from '../../runtime/lazy';
 import type { GuardOptions } from './types';
 
+export { isPublicAddress } from './public-address';
 export type { GuardOptions } from './types';
 
 declare module '../../core/errors/rezo-error' {
@@ -27,11 +28,6 @@ const ENTRIES: Check = {
   takes: 'an array of addresses, CIDR ranges and host names',
   accepts: (value) => isListOf(value, isText),
 };
-
-/** Whether `ip` is an IPv4 or IPv6 address on the public internet. Anything that is no address gives `false`. */
-export function isPublicAddress(ip: string): boolean {
-  return load().isPublic(ip);
-}
 
 /** Refuses to connect to an address that is not public. It adds no option, so a request cannot turn it off. */
 export function guard(options?: GuardOptions): Feature {
