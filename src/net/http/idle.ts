@@ -1,7 +1,6 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { isIdempotent } from '../../core/url/methods';
 import { nextTurn, shortestWait } from '../../runtime/turns';
-import { shortLived } from '../../runtime/short-lived';
 
 // A process that was frozen or busy learns that a server has closed an idle connection only when the event loop
 // next reads its sockets. A request that would be unsafe to resend must not be written before that.
@@ -41,10 +40,10 @@ export function sendWhenChecked<Reply>(request: HopRequest, send: () => Promise<
   if (!poll) return send();
   return new Promise((resolve, reject) => {
     let isAborted = false;
-    request.handle.onAbort = shortLived((reason) => {
+    request.handle.onAbort = (reason) => {
       isAborted = true;
       reject(reason);
-    });
+    };
     void poll.then(() => isAborted || resolve(new Promise((sent) => sent(send()))));
   });
 }
