@@ -137,7 +137,8 @@ export type { NodeReadable } from './forms/node-form-types';
 export { AxiosHeaders } from './headers/axios-headers';
 export { parseContentType } from './headers/content-type';
 export { flattenHeaders, mergeHeaders, toWireHeaders } from './headers/merge';
-export { endOfItem, readParameters, toWireValue, trimBlanks } from './headers/syntax';
+export { toWireValue } from './headers/syntax';
+export { endOfItem, readParameters, trimBlanks } from '../runtime/text/parameters';
 export type { MethodHeaders } from './headers/types';
 export {
   credentialsOf,

@@ -4,7 +4,7 @@ import { Rezo } from 'rezo';
 import { describe, expect, test, vi } from 'vitest';
 import { adapters } from '../support/adapters';
 import { serveProxy } from '../support/proxies';
-import { closedPort, listen } from '../support/server';
+import { closedPort, listen, serve } from '../support/server';
 
 /** /start sets a cookie and redirects to /report, which answers with each of `statuses` in turn, or stalls. */
 async function setUp(adapter, statuses) {
@@ -90,4 +90,22 @@ test("a child's pool replaces an inherited proxy, and one client cannot have bot
   expect(() => new Rezo({ proxy: inherited.url, proxyManager })).toThrow('proxy');
   expect(() => new Rezo({ queue: { concurency: 1 } })).toThrow('Unknown option queue.concurency');
   expect(() => new Rezo({ queue: { concurrency: 'two' } })).toThrow('concurrency');
+});
+
+test('two POSTs that middleware sends at once are each retried at their own redirect', async () => {
+  const seen: string[] = [];
+  const server = await serve(({ method, url }, response) => {
+    const isFirst = !seen.includes(`${method} ${url}`);
+    seen.push(`${method} ${url}`);
+    if (method === 'POST') response.writeHead(303, { location: `${url}/receipt` }).end();
+    else response.writeHead(isFirst ? 503 : 200).end(url);
+  });
+  const client = new Rezo({ baseURL: server.url, retry: { delay: 0, methods: ['POST'] } });
+  client.use(async (config, next) => {
+    const [a, b] = await Promise.all(['/a', '/b'].map((url) => next({ ...config, url })));
+    return { ...a, data: [a.data, b.data] };
+  });
+
+  expect((await client.post('/')).data).toEqual(['/a/receipt', '/b/receipt']);
+  expect(seen.filter((line) => line.startsWith('POST')).sort()).toEqual(['POST /a', 'POST /b']);
 });

@@ -1,5 +1,6 @@
 // Reads the quotas that a response's headers state.
-import { type AxiosResponse, endOfItem, readParameters } from '../../core/index';
+import type { AxiosResponse } from '../../core/index';
+import { endOfItem, readParameters } from '../../runtime/text/parameters';
 import { parseLooseDate } from '../../runtime/http-date';
 import { headerOf, parseWait, UNITS, type Wait } from './parse-wait';
 

@@ -57,24 +57,6 @@ describe('a resend after a redirect', () => {
     expect(seen).toEqual(['order', 'receipt', 'order', 'receipt'].map((path) => `${method} /${path}`));
   });
 
-  it('keeps apart two requests that middleware sends at once', async () => {
-    const seen: string[] = [];
-    const server = await serve(({ method, url }, response) => {
-      const isFirst = !seen.includes(`${method} ${url}`);
-      seen.push(`${method} ${url}`);
-      if (method === 'POST') response.writeHead(303, { location: `${url}/receipt` }).end();
-      else response.writeHead(isFirst ? 503 : 200).end(url);
-    });
-    const client = new Rezo({ baseURL: server.url, retry });
-    client.use(async (config, next) => {
-      const [a, b] = await Promise.all(['/a', '/b'].map((url) => next({ ...config, url })));
-      return { ...a, data: [a.data, b.data] };
-    });
-
-    expect((await client.post('/')).data).toEqual(['/a/receipt', '/b/receipt']);
-    expect(seen.filter((line) => line.startsWith('POST')).sort()).toEqual(['POST /a', 'POST /b']);
-  });
-
   it('holds across layers, and keeps credentials from another origin', async () => {
     const other = await script(429, 503, 429, 200);
     const home = await script([303, { location: other.url }]);
