@@ -23,3 +23,4 @@ export const loadEvents: () => typeof import('node:events') = lazy(() => require
 export const loadDiagnostics: () => typeof import('node:diagnostics_channel') = lazy(() =>
   require('node:diagnostics_channel'),
 );
+export const loadUtil: () => typeof import('node:util') = lazy(() => require('node:util'));
