@@ -13,10 +13,22 @@ export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers'
 export class RedirectTrail {
   /** The config that began it. A copy that a program makes of that config is another request. */
   owner?: RequestConfig;
-  /** The redirects to show the next attempt, in place of sending their requests. */
-  replay?: RedirectHead[];
   /** The latest attempt's redirects, or none if it is safe to start over. Unset if we did not follow them. */
   latest?: RedirectHead[];
+  /** How many requests the latest try has made. A step further in may make several. */
+  requests: number = 0;
+  private replay?: RedirectHead[];
+
+  /** Counts a request, and returns the redirects to show it in place of sending their hops. */
+  enter(): RedirectHead[] | undefined {
+    return this.requests++ ? undefined : this.replay;
+  }
+
+  /** Gets ready for the next try. */
+  rewind(): void {
+    this.replay = this.latest;
+    this.requests = 0;
+  }
 }
 
 declare module '../call/context' {

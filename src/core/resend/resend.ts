@@ -143,7 +143,7 @@ async function prepareNextAttempt(
   await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1);
   // If the server answered early, the upload may have continued during the wait and outgrown the buffer.
   requireReplayable();
-  if (trail) trail.replay = trail.latest;
+  trail?.rewind();
   context.isResent = true;
   context.advice = undefined;
   context.waits += 1;

@@ -38,5 +38,7 @@ export function wouldRepeat(
   response: AxiosResponse | undefined,
   config: RequestConfig,
 ): boolean {
+  // The trail holds the redirects of one request, and cannot tell which of several they belong to.
+  if (trail.requests > 1 && trail.latest?.length) return true;
   return Boolean(!trail.latest && response && wasRedirected(response, config));
 }

@@ -57,12 +57,13 @@ export async function followRedirects(
   const limit = redirectLimit(attempt);
   const trail = trailOf(config);
   const heads: RedirectHead[] | undefined = trail && [];
+  const replay = trail?.enter();
   let request = first;
   let reply: HopResponse | undefined;
   metadata.finalUrl = shortLived(() => reply?.url ?? hrefOf(request));
   for (let followed = 0; ; followed += 1) {
     // A request that the server has acted on is not sent again. The redirect that it got earlier is used instead.
-    const known = trail?.replay?.[followed];
+    const known = replay?.[followed];
     reply = known ? { ...known, body: chunksFrom(), discard(): void {} } : await send(request);
     const { status, statusText } = reply;
     const follows = limit !== 0 && isRedirect(reply, config);

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import axios from 'axios';
 import rezo, { Rezo } from 'rezo';
+import { defineFeature, resend } from 'rezo/features';
 import { describe, expect, it } from 'vitest';
 import { failureOf } from '../../support/failure';
 import { serve } from '../../support/server';
@@ -48,6 +49,31 @@ describe.each(wires)('a request that the server has acted on, over %s', (adapter
 });
 
 describe('a resend after a redirect', () => {
+  it('does not happen when a middleware has made two requests that the server acted on', async () => {
+    const seen = [];
+    const server = await serve(({ method, url }, response) => {
+      seen.push(`${method} ${url}`);
+      if (method === 'POST') response.writeHead(303, { location: `${url}/receipt` }).end();
+      else response.writeHead(seen.length > 4 ? 200 : 503).end(url);
+    });
+    const policy = {
+      name: 'again',
+      purpose: 'again',
+      isFailure: (status) => status === 503,
+      decide: (_error, attempt) => (attempt < 3 ? { delay: 0 } : undefined),
+    };
+    const again = defineFeature({ name: 'again', layer: (config, next) => resend(policy, config, next) });
+    const client = rezo.create({ baseURL: server.url, features: [again] });
+    client.use(async (config, next) => {
+      const calls = ['/a', '/b'].map((url) => next({ ...config, url }));
+      await Promise.allSettled(calls);
+      return calls[0];
+    });
+    const error = await failureOf(client.post('/', 'tea'));
+    expect(error.suggestion).toMatch(/may have acted/);
+    expect(seen.sort()).toEqual(['GET /a/receipt', 'GET /b/receipt', 'POST /a', 'POST /b']);
+  });
+
   it.each([
     ['GET', 302],
     ['POST', 307],

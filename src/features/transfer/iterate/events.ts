@@ -156,7 +156,7 @@ export async function* events(
     if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if (limit === 0 && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
-    trail.replay = trail.latest;
+    trail.rewind();
     await sleep(signal, Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, config)));
   }
 }
