@@ -23,4 +23,3 @@ export const loadEvents: () => typeof import('node:events') = lazy(() => require
 export const loadDiagnostics: () => typeof import('node:diagnostics_channel') = lazy(() =>
   require('node:diagnostics_channel'),
 );
-export const loadUtil: () => typeof import('node:util') = lazy(() => require('node:util'));

@@ -155,16 +155,6 @@ describe.each([
   });
 });
 
-test.each([
-  { runtime: 'bun', args: ['--no-install'] },
-  { runtime: 'deno', args: ['run', '--allow-all'] },
-])('a mock of fetch is called on $runtime, whenever it was installed', async ({ runtime, args }) => {
-  const { url } = await serve(routes);
-
-  for (const WHEN of ['before', 'after'])
-    expect(await run(runtime, [...args, 'mocked-fetch.mjs'], { ORIGIN: url, WHEN })).toBe('mocked');
-});
-
 test('workerd runs a bundle, without Node compatibility', async () => {
   const { url } = await serve(routes);
   const options = ['--bundle', '--format=esm', '--conditions=workerd,worker,browser'];
@@ -221,9 +211,7 @@ test('the guarantees that lean on the internals of Node hold on Node 26', async 
     (name) => `tests/faults/${name}.test.ts`,
   );
   const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', ...files];
-  const NODE_OPTIONS = `--require ${JSON.stringify(join(projectRoot, 'tests/support/load-fetch-first.cjs'))}`;
-  const env = { NO_COLOR: '1', NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS };
-  const output = await run('node', vitest, env, projectRoot);
+  const output = await run('node', vitest, { NO_COLOR: '1', NODE_EXTRA_CA_CERTS: undefined }, projectRoot);
 
   expect(output).toMatch(/Test Files +5 passed/);
 });

@@ -35,14 +35,14 @@ test.each(['fetch', 'undici'])('the %s adapter speaks HTTP/2 only when it is ask
   const program = `
     const api = require('./dist/index.cjs').create({ adapter: '${adapter}' });
     (async () => {
+      console.log(await (await fetch('${url}')).text());
       for (const config of [{}, { httpVersion: 1 }, { timeout: 20000 }, { httpVersion: 2 }, { http2: true }])
         console.log((await api.get('${url}', config)).data);
-      console.log(await (await fetch('${url}')).text());
     })();`;
 
   const output = await run(['--eval', program], { NODE_EXTRA_CA_CERTS: join(project, 'authority.pem') });
 
-  expect(output.replaceAll('HTTP/', '').split('\n')).toEqual(['1.1', '1.1', '1.1', '2.0', '2.0', '2.0']);
+  expect(output.replaceAll('HTTP/', '').split('\n')).toEqual(['2.0', '1.1', '1.1', '1.1', '2.0', '2.0']);
 });
 
 test("the guarantees for a program's own dispatcher hold", async () => {

@@ -162,46 +162,6 @@ describe.each([
     expect(server.requests).toHaveLength(4);
   });
 
-  // Node 20 announces no TLS socket.
-  test.skipIf(process.version.startsWith('v20.'))(
-    'a connection that is still opening is closed with the last request that waits for it',
-    async () => {
-      let closed = false;
-      const { port } = await serveRaw((socket) => socket.resume().on('close', () => (closed = true)));
-      const client = clientWith(new Agent({ connections: 1 }));
-      const get = (timeout) => failureOf(client.get(`https://127.0.0.1:${port}`, { timeout }));
-      const errors = await Promise.all([get(300), get(600)]);
-      expect(errors.map(({ code }) => code)).toEqual(['ECONNABORTED', 'ECONNABORTED']);
-      await vi.waitFor(() => expect(closed).toBe(true), 3000);
-    },
-  );
-
-  test('a socket that is still looking its host up is closed on a timeout', async () => {
-    const sockets: { destroyed: boolean }[] = [];
-    const note = ({ socket }: any) => sockets.push(socket);
-    subscribe('net.client.socket', note);
-    onTestFinished(() => void unsubscribe('net.client.socket', note));
-    const client = clientWith(new Agent({ connect: { lookup() {} } }));
-    expect((await failureOf(client.get('http://localhost:1234', { timeout: 300 }))).isTimeout).toBe(true);
-    await vi.waitFor(() => expect(sockets.map(({ destroyed }) => destroyed)).toEqual([true]));
-  });
-
-  test('an abort while connecting spares a request that waits for the same connection', async () => {
-    const { port } = await serve((_request, response) => response.end('ok'));
-    const first = new AbortController();
-    const lookup = (_name, _options, found) => {
-      setTimeout(() => first.abort(), 50);
-      setTimeout(() => found(null, '127.0.0.1', 4), 150);
-    };
-    const client = clientWith(new Agent({ connections: 1, connect: { lookup, autoSelectFamily: false } }));
-    const url = `http://localhost:${port}`;
-    const [error, { data }] = await Promise.all([
-      failureOf(client.get(url, { signal: first.signal })),
-      client.get(url),
-    ]);
-    expect([error.code, data]).toEqual(['ERR_CANCELED', 'ok']);
-  });
-
   test('httpVersion: 1 is obeyed or refused', async () => {
     const { url } = await serveBoth();
     const options = { allowH2: true, connect: { ca } };

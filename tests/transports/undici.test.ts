@@ -74,19 +74,6 @@ describe('the global dispatcher', () => {
     expect(onUse).toHaveBeenCalledOnce();
   });
 
-  test.each(['fetch', 'undici'])(
-    'is never bypassed by %s if it was set before rezo was loaded',
-    async (adapter) => {
-      const { url } = await serve((_request, response) => response.end());
-      const program = `
-      import { Agent, setGlobalDispatcher } from 'undici';
-      setGlobalDispatcher(new Agent().on('connect', () => console.log('used')));
-      const { default: rezo } = await import('rezo');
-      await rezo.get('${url}', { adapter: '${adapter}', timeout: 9000 });`;
-      expect(await outputOf(runProgram(program))).toBe('used');
-    },
-  );
-
   test.each([
     ["is the one that Node's fetch installed", `await fetch('data:,');`],
     [
@@ -138,11 +125,7 @@ describe('as on the http adapter', () => {
 
   test('a header that undici refuses is still sent', async () => {
     const { url } = await serve((request, response) => response.end(request.headers.expect));
-    // This file has loaded undici itself, so its global dispatcher counts as the program's.
-    const program = `
-      import rezo from 'rezo/adapters/undici';
-      console.log((await rezo.post('${url}', 'a', { headers: { Expect: '100-continue' } })).data);`;
-    expect(await outputOf(runProgram(program))).toBe('100-continue');
+    expect((await client.post(url, 'a', { headers: { Expect: '100-continue' } })).data).toBe('100-continue');
   });
 
   test('an unread stream holds the server back', async () => {

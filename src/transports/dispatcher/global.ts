@@ -15,7 +15,8 @@ const NEWER_GLOBAL_DISPATCHER: symbol = Symbol.for('undici.globalDispatcher.2');
 const IDLE_LIMIT = 4000;
 
 let agents: Pick<RequestConfig, 'httpAgent' | 'httpsAgent'> | undefined;
-const defaults = new WeakSet<object>();
+/** An Agent's settings are fixed when it is made. */
+let knownBare: object | undefined;
 
 export function givenDispatcher({ fetchOptions }: RequestConfig): Dispatcher | undefined {
   return (fetchOptions as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
@@ -34,21 +35,35 @@ export function asksForHttp1(request: HopRequest): boolean {
   return versionOf(request, 2) === 1 && request.parsedUrl.protocol === 'https:';
 }
 
-/** Runs `load`, which loads a copy of undici. A global dispatcher that appears meanwhile is undici's default. */
-export function noteDefaults<T>(load: () => T): T {
-  const before = globalDispatchers();
-  const loaded = load();
-  for (const each of globalDispatchers()) if (!before.includes(each)) defaults.add(each);
-  return loaded;
+/** Whether this is undici's Agent with no settings. Any other dispatcher may hold a proxy, a mock or TLS settings. */
+export function isBareAgent(dispatcher: { dispatch: unknown }): boolean {
+  if (dispatcher.dispatch !== Object.getPrototypeOf(dispatcher)?.dispatch) return false;
+  if (dispatcher === knownBare) return true;
+  // Node with undici 8 gives older versions its Agent inside this exported class.
+  if (dispatcher.constructor?.name === 'Dispatcher1Wrapper') {
+    const wrapped = Reflect.get(globalThis, NEWER_GLOBAL_DISPATCHER);
+    return Boolean(wrapped) && wrapped.constructor !== dispatcher.constructor && isBareAgent(wrapped);
+  }
+  if (hasNoSettings(dispatcher)) knownBare = dispatcher;
+  return dispatcher === knownBare;
 }
 
-/** No public interface shows a dispatcher's settings. So any that we did not see made may hold a proxy, a mock or a CA. */
-export function isKnownDefault(dispatcher: Dispatcher): boolean {
-  return defaults.has(dispatcher) && !Object.hasOwn(dispatcher, 'dispatch');
-}
-
-function globalDispatchers(): Dispatcher[] {
-  return [globalDispatcher(false), globalDispatcher(true)].filter((each) => each !== undefined);
+/**
+ * undici has no public way to read an Agent's settings, so this reads two private fields. If a version lacks
+ * them, the answer is `false`, and the dispatcher is never bypassed.
+ */
+function hasNoSettings(dispatcher: object): boolean {
+  // Agent directly extends the class that defines `destroyed`. Pools and subclasses of Agent do not.
+  const base = Object.getPrototypeOf(Object.getPrototypeOf(dispatcher) ?? {});
+  const keys = Object.getOwnPropertySymbols(dispatcher);
+  const [options, factory] = ['options', 'factory'].map((name) =>
+    keys.find((key) => key.description === name),
+  );
+  if (!base || !Object.hasOwn(base, 'destroyed') || !options || !factory) return false;
+  if (Object.values(Reflect.get(dispatcher, options)).some((value) => value != null && value !== Infinity))
+    return false;
+  const plain = new (dispatcher.constructor as new () => object)();
+  return Reflect.get(dispatcher, factory) === Reflect.get(plain, factory);
 }
 
 /** Whether the global dispatcher is the one that `NODE_USE_ENV_PROXY` installs, which would choose a proxy again. */
@@ -57,18 +72,15 @@ export function hasFlagDispatcher(): boolean {
   return globalDispatcher(true)?.constructor?.name.startsWith('EnvHttpProxyAgent') === true;
 }
 
-export function mayStop({ config, handle }: HopRequest): boolean {
-  return Boolean(handle.timed || config.signal || config.cancelToken);
-}
-
 /**
  * undici cannot abort a connection that is still opening, and loses a response that arrives during an upload. A
- * request at risk of either goes over `node:http`, unless the dispatcher may be the program's.
+ * request at risk of either goes over `node:http`, unless the program has configured a dispatcher.
  */
 export function shouldBypassUndici(request: HopRequest): boolean {
+  const { config, handle, body } = request;
   if (hasFlagDispatcher()) return true;
-  if (!mayStop(request) && !takesManyWrites(request.body)) return false;
-  return globalDispatchers().every(isKnownDefault);
+  if (!(handle.timed || config.signal || config.cancelToken || takesManyWrites(body))) return false;
+  return [globalDispatcher(false), globalDispatcher(true)].every((each) => !each || isBareAgent(each));
 }
 
 /** Uses our own agents. Settings on Node's global agents do not apply to fetch, so they must not apply here. */

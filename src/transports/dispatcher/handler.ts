@@ -10,7 +10,6 @@ import { nextTurn } from '../../runtime/turns';
 import { onEndStream } from '../http2/stream';
 import { cutShort, TIMEOUTS, translateError, unaskedUpgrade } from './errors';
 import { asksForHttp1 } from './global';
-import { closeOpening } from './opening';
 import type { Controller, HeaderRecord } from './protocol';
 import { type SocketWatcher, stopWatching, watchNextSocket } from './socket';
 import type { Upload } from './upload';
@@ -164,8 +163,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     // We close the socket ourselves, because after `abort` undici opens a needless new connection.
     if (this.returnToPool && this.#socket) this.#socket.destroy(new Error('The request was given up'));
     else if (this.#abort) this.#abort(reason);
-    else if (this.opening) this.opening.abort(reason);
-    else closeOpening(this.#request.parsedUrl.origin);
+    else this.opening?.abort(reason);
   }
 
   protected resumeSource(): void {

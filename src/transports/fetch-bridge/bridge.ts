@@ -11,13 +11,11 @@ import { abandon, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import {
   givenDispatcher,
   globalDispatcher,
-  isKnownDefault,
-  mayStop,
+  isBareAgent,
   shouldBypassUndici,
   withBareAgents,
 } from '../dispatcher/global';
 import { ControlledHandler, DispatchHandler } from '../dispatcher/handler';
-import { dispatchWatched } from '../dispatcher/opening';
 import { dispatchOptionsOf } from '../dispatcher/options';
 import type { Dispatcher, DispatchOptions, Handler } from '../dispatcher/protocol';
 import type { FetchBridge } from '../fetch/fetch';
@@ -146,12 +144,10 @@ export class Bridge implements Dispatcher, FetchBridge {
   /** The dispatcher gets a handler of the style that fetch would have given it. */
   #send(request: HopRequest, isNewer: boolean): Promise<HopResponse> {
     const dispatcher = this.#dispatcher(isNewer);
-    const isConfigured = givenDispatcher(request.config) !== undefined || !isKnownDefault(dispatcher);
+    const isConfigured = givenDispatcher(request.config) !== undefined || !isBareAgent(dispatcher);
     const dispatch = async (): Promise<HopResponse> => {
       const handler = new (isNewer ? ControlledHandler : DispatchHandler)(request);
-      const options = dispatchOptionsOf(request, handler, isConfigured, true);
-      if (mayStop(request)) dispatchWatched(dispatcher, options, handler as Handler & typeof handler);
-      else dispatcher.dispatch(options, handler as Handler);
+      dispatcher.dispatch(dispatchOptionsOf(request, handler, isConfigured, true), handler as Handler);
       // As in axios, undici's own error becomes the cause. Only the default limit on headers is known to us.
       return handler.response.catch((error: NodeJS.ErrnoException) => {
         throw !isConfigured && error.code === 'HPE_HEADER_OVERFLOW' ? error : (handler.failure ?? error);

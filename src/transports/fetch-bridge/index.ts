@@ -12,10 +12,8 @@ import { isAxiosError } from '../../core/errors/rezo-error';
 import { lookupOf } from '../../net/connection/settings';
 import { socketOptionOf } from '../../net/connection/socket-options';
 import { versionOf } from '../../net/http/version';
-import { loadUtil } from '../../runtime/builtins';
-import { lazy } from '../../runtime/lazy';
 import { bare } from '../../runtime/properties';
-import { givenDispatcher, noteDefaults } from '../dispatcher/global';
+import { givenDispatcher } from '../dispatcher/global';
 import { networkError, sendByFetch } from '../fetch/fetch';
 import { Bridge, sendOverNode } from './bridge';
 import { InnerHandle } from './inner-handle';
@@ -30,26 +28,7 @@ const FETCH_IS_UNDICI: boolean = !process.versions.bun && !process.versions.deno
 const FETCH_ONLY: string[] = ['integrity', 'referrer', 'dispatcher'];
 const RUNTIME_ONLY: string[] = ['client', 'decompress', 'proxy', 'tls', 'unix'];
 
-/**
- * The fetch of Bun and Deno chooses its own proxy and decodes bodies by its own rules, so our transport takes its
- * place. Any function that is put there later is a mock or a wrapper, and is called.
- */
-const RUNTIME_FETCH: unknown = !FETCH_IS_UNDICI && !isReplacement(globalThis.fetch) && globalThis.fetch;
-
-/** Node loads its undici when one of fetch's classes is first read. */
-const loadFetch = lazy(() => noteDefaults(() => globalThis.Request));
-
-/** Tells a mock or a wrapper that was installed before we were loaded, by its name and its properties. */
-function isReplacement(fetcher: typeof fetch | undefined): boolean {
-  if (fetcher?.name !== 'fetch' || loadUtil().types.isProxy(fetcher)) return true;
-  return (
-    Reflect.ownKeys(fetcher).map(String).join() !==
-    `length,name,${process.versions.bun ? 'preconnect' : 'prototype'}`
-  );
-}
-
 async function send(request: HopRequest): Promise<HopResponse> {
-  loadFetch();
   const { config } = request;
   const ownFetch = config.env && Object.hasOwn(config.env, 'fetch') && config.env.fetch;
   const isGlobal = !ownFetch || ownFetch === globalThis.fetch;
@@ -60,7 +39,7 @@ async function send(request: HopRequest): Promise<HopResponse> {
     if (obstacle) throw notSupported(option, `with ${obstacle}`, config);
     return sendInPlaceOfFetch(request);
   }
-  if (RUNTIME_FETCH && (ownFetch || globalThis.fetch) === RUNTIME_FETCH && !fetchOnlyOption(request))
+  if (!FETCH_IS_UNDICI && isRuntimeFetch(ownFetch || globalThis.fetch) && !fetchOnlyOption(request))
     return sendInPlaceOfFetch(request);
   return sendByFetch(request, FETCH_IS_UNDICI && isGlobal ? bridgeFor(request) : undefined);
 }
@@ -97,6 +76,18 @@ function fetchOnlyOption({ config }: HopRequest): string | undefined {
     if (needsFetch) return `fetchOptions.${name}`;
   }
   return undefined;
+}
+
+/**
+ * The fetch of Bun and Deno chooses its own proxy and decodes bodies by its own rules, so our transport takes its
+ * place. A mock or a wrapper must still be called, and only the source text tells them apart. In doubt, we call it.
+ */
+function isRuntimeFetch(fetcher: unknown): boolean {
+  if (typeof fetcher !== 'function') return false;
+  const source = Function.prototype.toString.call(fetcher);
+  if (process.versions.bun)
+    return /^function fetch\(\) \{\s*\[native code]/.test(source) && 'preconnect' in fetcher;
+  return /^function fetch\(.*\blazyFetch\(/s.test(source);
 }
 
 /** Does the exchange on our own transport, and reports it as fetch would. */

@@ -5,9 +5,8 @@ import { forwardedHeaders, isForwarded, tunnelledHeaders } from '../../net/conne
 import { sendWhenChecked } from '../../net/http/idle';
 import { bare } from '../../runtime/properties';
 import { isRefusal } from '../dispatcher/errors';
-import { hasFlagDispatcher, isKnownDefault, mayStop } from '../dispatcher/global';
+import { hasFlagDispatcher, isBareAgent } from '../dispatcher/global';
 import { ControlledHandler, DispatchHandler } from '../dispatcher/handler';
-import { dispatchWatched } from '../dispatcher/opening';
 import { dispatchOptionsOf } from '../dispatcher/options';
 import type { Dispatcher, DispatchOptions, Handler } from '../dispatcher/protocol';
 import { fallBack, hasOwnRoute, reasonToFallBack, riskInUndici } from './fallback';
@@ -19,6 +18,7 @@ let HandlerClass: typeof DispatchHandler | undefined;
 /** Sends through undici's global dispatcher where that can do all that the request asks, and else on our own pools. */
 export function sendUndici(request: HopRequest): Promise<HopResponse> {
   const undici = loadUndici();
+  const { config, handle } = request;
   const isRouted = hasOwnRoute(request);
   const reason = reasonToFallBack(request, isRouted);
   if (reason) return fallBack(request, reason, true);
@@ -27,12 +27,13 @@ export function sendUndici(request: HopRequest): Promise<HopResponse> {
 
   const global = undici.getGlobalDispatcher() as unknown as Dispatcher;
   const mustBypass = isRouted || hasFlagDispatcher();
-  const isProgramsOwn = !mustBypass && !isKnownDefault(global);
-  // A dispatcher that may have settings is always used, even where undici has such a risk.
+  const isProgramsOwn = !mustBypass && !isBareAgent(global);
+  // A dispatcher with settings is always used, even where undici has such a risk.
   const risk = !isProgramsOwn && riskInUndici(request);
   if (risk) return fallBack(request, risk, isRouted);
   // undici's own connector cannot be stopped while it connects.
-  const dispatcher = isProgramsOwn || !(mustBypass || mayStop(request)) ? global : undefined;
+  const mayStop = handle.timed || config.signal || config.cancelToken;
+  const dispatcher = isProgramsOwn || !(mustBypass || mayStop) ? global : undefined;
   return sendWhenChecked(request, () => dispatch(request, dispatcher, isRouted, isProgramsOwn));
 }
 
@@ -51,9 +52,8 @@ function dispatch(
       request,
     ));
     if (Symbol.iterator in options.headers) options.headers = bare({ ...options.headers });
-    if (!dispatcher) dispatchOnRoute(request, options, handler, isRouted);
-    else if (mayStop(request)) dispatchWatched(dispatcher, options, handler as Handler & typeof handler);
-    else dispatcher.dispatch(options, handler as Handler);
+    if (dispatcher) dispatcher.dispatch(options, handler as Handler);
+    else dispatchOnRoute(request, options, handler, isRouted);
   } catch (error) {
     handler.cancel(error as Error);
   }

@@ -183,24 +183,11 @@ describe('withCookies', () => {
     });
     const request = () => new undici.Request(`${url}/302?to=/end`, { cache: 'no-store' });
     await wrapped(request(), { dispatcher, extra: 1 });
+    // As undici 6 keeps it. From version 7 it is a private field, which nothing can read.
+    await wrapped(Object.assign(request(), { [Symbol('dispatcher')]: dispatcher }), { extra: 1 });
     await dispatcher.close();
 
-    expect(seen).toEqual(Array.from({ length: 2 }, () => [true, 'no-store', 1]));
-  });
-
-  test.each([
-    ['Node', globalThis],
-    ['undici', undici],
-  ])('a Request of %s is sent through the dispatcher that it holds', async (_name, library: any) => {
-    const { url } = await serve((request, response) => response.end(request.body));
-    const dispatcher = new undici.Agent();
-    const origins: string[] = [];
-    dispatcher.on('connect', ({ origin }) => origins.push(origin));
-    const request = new library.Request(url, { method: 'POST', body: 'sent', dispatcher });
-    const response: any = await withCookies(library.fetch)(request);
-
-    expect([await response.text(), origins]).toEqual(['sent', [url]]);
-    await dispatcher.close();
+    expect(seen).toEqual(Array.from({ length: 4 }, () => [true, 'no-store', 1]));
   });
 
   test('refuses what is not a fetch or not a jar', () => {

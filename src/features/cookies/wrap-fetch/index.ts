@@ -47,9 +47,7 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
     throw new TypeError('maxRedirect must be a number from 0 up');
   const send = async ({ parsedUrl: url, method, headers, body }: HopRequest): Promise<HopResponse> => {
     const init = { ...options, method, headers, body: body && call.body, redirect: 'manual' };
-    // Only the Request itself can give fetch the dispatcher that it holds, and only for its own URL.
-    const input = call.request && url.href === call.url.href ? call.request : url.href;
-    const response = await fetcher(input, init as RequestInit);
+    const response = await fetcher(url.href, init as RequestInit);
     holdRequest(response.body, call);
     return toReply(response);
   };

@@ -95,12 +95,18 @@ function parseUrl(text: string): URL {
 }
 
 function optionsOf(request: Request): FetchCall['options'] {
-  const fields = request as unknown as Record<string, unknown>;
+  const fields = request as unknown as Record<PropertyKey, unknown>;
   const options: FetchCall['options'] = {};
   for (const name of `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ')) {
     const value = fields[name];
     if (value != null && value !== '' && value !== STANDARD_DEFAULTS[name]) options[name] = value;
   }
+  // No public interface gives a Request's dispatcher, and we cannot hand the Request itself to `fetch`, since each
+  // hop has its own URL. Without this look, on undici 6, a request would silently bypass the program's proxy.
+  const dispatcher = Object.getOwnPropertySymbols(request).find(
+    (key) => String(key) === 'Symbol(dispatcher)',
+  );
+  if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
   return options;
 }
 
