@@ -71,8 +71,8 @@ export function headerForbidsFollowing(header: unknown, agent: string): boolean 
 
 /** Reads `5; url=/next`, with the freedom that the HTML standard gives. */
 export function parseRefresh(text: unknown, base: string): { seconds: number; url: URL } | undefined {
-  const [, seconds, rest] = /^\s*([\d.]+)(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(.*)/i.exec(String(text)) ?? [];
-  const address = rest && (/^(['"])(.*?)(?:\1|$)/.exec(rest)?.[2] ?? rest);
+  const [, seconds, rest] = /^\s*([\d.]+)(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(.*)/is.exec(String(text)) ?? [];
+  const address = rest && (/^(['"])(.*?)(?:\1|$)/s.exec(rest)?.[2] ?? rest);
   const url = address ? toWebUrl(address, base) : undefined;
   return url && { seconds: Number.parseFloat(seconds) || 0, url };
 }
@@ -87,23 +87,31 @@ export function findRefresh(
   pageUrl: string,
   selector: string = 'meta',
 ): ReturnType<typeof parseRefresh> {
+  // Browsers pass over a refresh that does not start with its delay.
   const meta = document
     .querySelectorAll(selector)
-    .find((each) => each.getAttribute('http-equiv')?.trim().toLowerCase() === 'refresh');
+    .filter((each) => each.getAttribute('http-equiv')?.trim().toLowerCase() === 'refresh')
+    .find((each) => /^\s*[\d.]+([\s;,]|$)/.test(each.getAttribute('content') ?? ''));
   return meta && parseRefresh(meta.getAttribute('content'), baseOf(document, pageUrl));
 }
 
 /** Each link, and whether any mention of it is free of `rel="nofollow"`. */
-export function findLinks(document: PageDocument, pageUrl: string): Map<string, boolean> {
+export function findLinks(
+  document: PageDocument,
+  pageUrl: string,
+  refreshHeader: unknown,
+): Map<string, boolean> {
   const base = baseOf(document, pageUrl);
   const links = new Map<string, boolean>();
-  for (const element of document.querySelectorAll('a, area')) {
-    const href = element.getAttribute('href');
+  for (const element of document.querySelectorAll('a, area, frame, iframe')) {
+    const href = /frame/i.test(element.tagName)
+      ? element.getAttribute('src') || null
+      : element.getAttribute('href');
     const url = href === null ? undefined : toWebUrl(href, base);
     if (!url) continue;
     const isFollowable = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
     links.set(url.href, isFollowable || links.get(url.href) === true);
   }
-  const refresh = findRefresh(document, pageUrl);
+  const refresh = parseRefresh(refreshHeader, pageUrl) ?? findRefresh(document, pageUrl);
   return refresh ? links.set(refresh.url.href, true) : links;
 }

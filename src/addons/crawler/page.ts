@@ -63,6 +63,8 @@ export class CrawledPage {
   }
 
   #find(): Map<string, boolean> {
-    return (this.#found ??= this.document ? findLinks(this.document, this.url) : new Map());
+    return (this.#found ??= this.document
+      ? findLinks(this.document, this.url, this.response?.headers?.refresh)
+      : new Map());
   }
 }

@@ -1,8 +1,9 @@
 // robots-parser compares a rule with a URL as plain text, and escapes only the rule. It also differs from RFC 9309
 // on where a group ends and which crawlers it names. So we normalise both the rules and the URL first.
 
-/** It accepts the misspellings that Google's crawler does. */
-const RECORD = /^\s*(?:(user[- ]?agent)|(allow)|(di(?:ss?all?[oa]w|asllow))|crawl-delay)\s*:([^#]*)/i;
+/** It accepts the misspellings that Google's and Scrapy's crawlers do, and a missing colon before one word. */
+const RECORD =
+  /^\s*(?:(user[- ]?agent)|(allow)|(di(?:ss?all?[oa]w|asllow))|crawl[- ]delay)(?:\s*:|\s(?=\s*[^\s#]+\s*(?:#|$)))([^#]*)/i;
 /** An escape, or a character that `URL` and `encodeURI` do not both escape everywhere. */
 const AMBIGUOUS = /%[\da-f]{2}|['[\\\]^`{|}]/gi;
 

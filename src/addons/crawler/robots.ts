@@ -8,11 +8,15 @@ import { comparableRules, comparableUrl } from './robots-text';
 
 /** RFC 9309 asks that at least 500 KiB be read. */
 const MAX_BYTES: number = 512 * 1024;
+/** Milliseconds. RFC 9309 lets a copy be used for a day. */
+const MAX_AGE = 86_400_000;
 
 interface Site {
-  /** Missing when the file could not be read, which forbids everything. */
+  /** Missing until the file has been read, which forbids everything. */
   rules?: RobotsFile;
   failure?: Error;
+  reading?: Promise<void>;
+  expiresAt: number;
   lastRequestAt: number;
 }
 
@@ -21,10 +25,9 @@ export function forbidden(reason: string): RezoError {
   return suggest(error, 'If the site is yours to crawl, set robots: false.');
 }
 
-/** Reads each origin's robots.txt once, and applies it. */
+/** Reads each origin's robots.txt once a day, and applies it. */
 export class Robots {
-  readonly #sites = new Map<string, Promise<Site>>();
-  readonly #rules = new Map<string, RobotsFile>();
+  readonly #sites = new Map<string, Site>();
   readonly #parse = loadRobotsParser();
   readonly #fetcher: Fetcher;
   readonly #outages: Outages;
@@ -38,14 +41,15 @@ export class Robots {
 
   /** Uses only the files already read, so that a link to another origin costs no request. */
   isKnownToForbid(url: URL): boolean {
-    if (url.pathname === '/robots.txt') return false;
-    return this.#rules.get(url.origin)?.isAllowed(comparableUrl(url), this.#fetcher.agent) === false;
+    const site = this.#sites.get(url.origin);
+    return site !== undefined && steadyNow() < site.expiresAt && this.#forbids(site, url);
   }
 
   /** Rejects when the file could not be read. */
   async allows(url: URL): Promise<boolean> {
-    const { failure } = await this.#site(url.origin);
-    if (!failure) return !this.isKnownToForbid(url);
+    const site = await this.#site(url.origin);
+    if (site.rules) return !this.#forbids(site, url);
+    const failure = site.failure!;
     // The guard's refusal says more than that robots.txt could not be read.
     if ((failure as RezoError).code === 'ERR_ADDRESS_BLOCKED') throw failure;
     const reason = `${url.origin}/robots.txt could not be read, which forbids the whole site: ${failure.message}`;
@@ -65,21 +69,30 @@ export class Robots {
     site.lastRequestAt = steadyNow();
   }
 
-  #site(origin: string): Promise<Site> {
-    if (!this.#sites.has(origin)) this.#sites.set(origin, this.#load(origin));
-    return this.#sites.get(origin)!;
+  #forbids({ rules }: Site, url: URL): boolean {
+    return (
+      url.pathname !== '/robots.txt' && rules?.isAllowed(comparableUrl(url), this.#fetcher.agent) === false
+    );
   }
 
-  async #load(origin: string): Promise<Site> {
+  async #site(origin: string): Promise<Site> {
+    const site = this.#sites.get(origin) ?? { expiresAt: -Infinity, lastRequestAt: -Infinity };
+    this.#sites.set(origin, site);
+    if (steadyNow() >= site.expiresAt) await (site.reading ??= this.#load(origin, site));
+    return site;
+  }
+
+  /** If the file cannot be read again, its old rules stay. */
+  async #load(origin: string, site: Site): Promise<void> {
     const url = new URL('/robots.txt', origin);
     try {
-      const rules = this.#parse(url.href, await this.#outages.waitOut(origin, () => this.#read(url)));
-      this.#rules.set(origin, rules);
-      return { rules, lastRequestAt: -Infinity };
+      site.rules = this.#parse(url.href, await this.#outages.waitOut(origin, () => this.#read(url)));
     } catch (error) {
       if (isCancel(error)) throw error;
-      return { failure: error as Error, lastRequestAt: -Infinity };
+      site.failure = error as Error;
     }
+    site.expiresAt = steadyNow() + MAX_AGE;
+    site.reading = undefined;
   }
 
   async #read(url: URL): Promise<string> {
