@@ -29,6 +29,8 @@ test.each([
   [`attachment; filename="old.txt"; filename*=UTF-8'en'%E2%82%AC%20rates.txt`, '€ rates.txt'],
   [`attachment; filename*=iso-8859-1''%A3.txt`, '£.txt'],
   [`attachment; filename*=other''a.txt; filename=b.txt`, 'b.txt'],
+  [`attachment; filename*=UTF-8''caf%E9.txt; filename=cafe.txt`, 'cafe.txt'],
+  ['attachment; filename*="my%20notes.txt"', 'my notes.txt'],
   [`attachment; filename="${Buffer.from('é.txt').toString('latin1')}"`, 'é.txt'],
   ['attachment; filename="%E5%A0%B1.pdf"', '報.pdf'],
   ['attachment; filename="50%ad 100%.txt"', '50%ad 100%.txt'],

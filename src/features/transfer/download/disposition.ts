@@ -15,7 +15,7 @@ function fromUtf8(bytes: string): string | undefined {
 }
 
 function fromCharset(bytes: string, charset: string): string | undefined {
-  return fromUtf8(bytes) !== undefined && /^(utf-?8)?$/i.test(charset)
+  return /^(utf-?8)?$/i.test(charset)
     ? fromUtf8(bytes)
     : decodeCharset(Buffer.from(bytes, 'latin1'), charset);
 }
@@ -44,7 +44,7 @@ function decodePlain(value: string): string {
 }
 
 /** RFC 8187: `charset'language'bytes`. */
-function decodeExtended(value: string = ''): string | undefined {
+function decodeExtended(value: string): string | undefined {
   const [, charset, bytes] = /^([^']*)'[^']*'(.*)/.exec(value) ?? [];
   return bytes && fromCharset(unescapeBytes(bytes), charset);
 }
@@ -69,5 +69,8 @@ export function offeredNames(header: string): string[] {
     if (!values.get(key.toLowerCase())) values.set(key.toLowerCase(), value);
   }
   const plain = decodePlain(values.get('filename') ?? '');
-  return [decodeExtended(values.get('filename*')) ?? '', joinPieces(values) ?? '', plain];
+  const extended = values.get('filename*') ?? '';
+  // Some servers, such as Outlook's, leave out the charset.
+  const bare = /^[\w-]*'[\w-]*'/.test(extended) ? '' : decodePlain(extended);
+  return [decodeExtended(extended) ?? '', joinPieces(values) ?? '', plain, bare];
 }
