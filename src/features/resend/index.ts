@@ -84,7 +84,7 @@ export { checkWaitOptions } from './checks';
 /** @internal */
 export { isRateLimit } from './rate-limit-layer';
 /** @internal */
-export { guessWait, readWait, retryAfter, tooLongAdvice, DEFAULT_MAX_WAIT, DEFAULT_WAIT } from './wait-time';
+export { guessWait, readWait, statedWait, tooLongAdvice, DEFAULT_MAX_WAIT, DEFAULT_WAIT } from './wait-time';
 /** @internal */
 export { statedQuotas } from './quotas';
 /** @internal */

@@ -16,7 +16,7 @@ import { type Budgets, countsOf, takeRetry } from './budget';
 import { RETRY_CHECK, warnOfUnknownKeys } from './checks';
 import { isOwnCount } from './ownership';
 import type { RetryOptions } from './types';
-import { declinedWaits, DEFAULT_MAX_WAIT, retryAfter, tooLongAdvice } from './wait-time';
+import { declinedWaits, DEFAULT_MAX_WAIT, statedWait, tooLongAdvice } from './wait-time';
 
 const DEFAULT_MAX_DELAY = 30_000;
 
@@ -115,7 +115,7 @@ export function retryFailures(
 
     const { response } = error;
     const declined = response && declinedWaits.get(response);
-    const asked = response ? Math.max(declined ?? 0, retryAfter(response) ?? 0) : 0;
+    const asked = response ? Math.max(declined ?? 0, statedWait(response) ?? 0) : 0;
     // Coming back early would only be refused again, so a wait that is too long ends the call.
     if (asked > (config.maxWaitTime ?? Math.max(DEFAULT_MAX_WAIT, options.maxDelay ?? 0))) {
       if (declined === undefined && retriesStatus(response!.status, config))

@@ -31,10 +31,19 @@ function waitInHeader(response: AxiosResponse, given: string): Wait {
 }
 
 /** The wait in `Retry-After`, or in one of its forms in milliseconds. */
-export function retryAfter(response: AxiosResponse): Wait {
+function retryAfter(response: AxiosResponse): Wait {
   let wait: Wait;
   for (const name of RETRY_HEADERS) wait ??= parseWait(headerOf(response, name), response, name);
   return wait;
+}
+
+function waitInHeaders(response: AxiosResponse): Wait {
+  return retryAfter(response) ?? waitInHeader(response, 'x-ratelimit-retry-after') ?? waitForReset(response);
+}
+
+/** The wait that any failure asks for. Quota headers come with every reply, so they explain only a 429 or a 403. */
+export function statedWait(response: AxiosResponse): Wait {
+  return response.status === 429 || response.status === 403 ? waitInHeaders(response) : retryAfter(response);
 }
 
 /** The text of a body that is text or bytes, up to `limit` of either. */
@@ -69,7 +78,7 @@ export async function readWait(response: AxiosResponse, source?: WaitTimeSource)
     const { header, body } = source as { header?: string; body: string };
     return header ? waitInHeader(response, header) : waitInBody(response, body);
   }
-  return retryAfter(response) ?? waitInHeader(response, 'x-ratelimit-retry-after') ?? waitForReset(response);
+  return waitInHeaders(response);
 }
 
 /** The start of the body as text, or nothing if it is a stream or a Blob. */

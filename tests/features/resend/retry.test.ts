@@ -96,6 +96,25 @@ describe.each(senders)('retry over %s', (_name, adapter) => {
     await expect(client.get(server.url, config)).rejects.toMatchObject({ status: 503 });
   });
 
+  it('waits until a used-up quota resets', async () => {
+    const server = await script(
+      [429, { 'x-ratelimit-remaining-requests': '0', 'x-ratelimit-reset-requests': '150ms' }],
+      200,
+    );
+    await client.get(server.url);
+    expect(server.gap()).toBeGreaterThanOrEqual(150);
+  });
+
+  it.each([
+    [429, 'day;r=0;t=4000', 1],
+    [429, 'day;r=5;t=4000', 2],
+    [503, 'day;r=0;t=4000', 2],
+  ])('after a %i with the quota %s, makes %i requests in all', async (status, ratelimit, count) => {
+    const server = await script([status, { ratelimit }], 200);
+    await client.get(server.url, { validateStatus: null });
+    expect(server.requests).toHaveLength(count);
+  });
+
   it('ends a delay when the call is cancelled', async () => {
     const server = await script(503);
     const controller = new AbortController();

@@ -41,3 +41,16 @@ test.each([
   const { status } = await failureOf(collect(rezo.events(url, config)));
   expect([status, requests.length]).toEqual([statuses[0], count]);
 });
+
+test('a 429 is waited out until its used-up quota resets', async () => {
+  const { url, times } = await gateway([429], { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': '0.4' });
+  expect(await collect(rezo.events(url))).toHaveLength(2);
+  expect(times[2] - times[1]).toBeGreaterThan(395);
+});
+
+test.each(adapters)('a gateway may repeat Content-Type, on %s', async (adapter) => {
+  const { url } = await serve((_, response) => {
+    response.setHeader('content-type', ['text/event-stream', 'text/event-stream']).end('data: a\n\n');
+  });
+  expect(await collect(rezo.events(url, { adapter, reconnect: false }))).toHaveLength(1);
+});

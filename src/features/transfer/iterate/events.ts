@@ -18,7 +18,7 @@ import {
 } from '../../../core/index';
 import { steadyNow } from '../../../runtime/clock';
 import { encodeUtf8 } from '../../../runtime/text/decode';
-import { retryAfter, tooLongAdvice } from '../../resend/index';
+import { statedWait, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
@@ -51,7 +51,8 @@ function withLastId(request: RezoRequestConfig, id: string | undefined): RezoReq
 
 async function checkType(call: StreamedCall, response: RezoResponse): Promise<void> {
   const type = String(response.headers['content-type'] ?? '');
-  if (/^\s*text\/event-stream\s*(;|$)/i.test(type)) return;
+  // A proxy may add the header again, and some adapters join the two with a comma.
+  if (/(^|,)\s*text\/event-stream\s*([;,]|$)/i.test(type)) return;
   await call.readErrorBody(response);
   const message = `Expected Content-Type text/event-stream, not ${type || 'none'}`;
   throw badResponse(message, 'See error.response.data for what the server sent.', response);
@@ -98,7 +99,7 @@ function isTemporary(error: unknown): boolean {
 /** The wait that a refusal asks for. Coming back sooner would be refused again, so one that is too long throws. */
 function askedWait(error: RezoError | undefined, { maxWaitTime }: RequestConfig): number {
   const response = error?.response;
-  const wait = (response && response.status >= 400 && retryAfter(response)) || 0;
+  const wait = (response && response.status >= 400 && statedWait(response)) || 0;
   if (wait > (maxWaitTime ?? LONGEST_WAIT)) throw suggest(error!, tooLongAdvice(wait));
   return wait;
 }
