@@ -53,15 +53,21 @@ export function answerChallenges(user: DigestOptions): FeatureHop {
     let challenge: Challenge | undefined;
     let endTurn: (() => void) | undefined;
     let endedBeforeChallenge = 0;
+    const { failedLogins } = traffic;
+    // Servers lock an account after a few wrong answers, so calls that overlap learn from the first to give up.
+    const isPasswordWrong = (): boolean => !traffic.provenAt && traffic.failedLogins > failedLogins;
     try {
       for (let answers = 0; ; answers += 1) {
         if (!endTurn) while (traffic.line) await traffic.line;
+        // This call has discarded its 401. A request without an answer gets another, and counts as no login.
+        if (answers > 1 && isPasswordWrong()) return await send(undefined);
         const session = challenge ? remember(origin, challenge) : sessions.get(origin);
         const { ended } = traffic;
         const response = await send(session);
         // A browser follows redirects by itself, so this may be another origin's response.
         if (response.url && originOf(response.url) !== origin) return response;
         if (response.status !== 401) {
+          if (session && response.status < 400) traffic.provenAt = request.url;
           const nonce = session && nextNonceOf(response.headers['authentication-info']);
           if (nonce) remember(origin, { ...session!.challenge, nonce });
           return response;
@@ -73,6 +79,9 @@ export function answerChallenges(user: DigestOptions): FeatureHop {
         // If an undisturbed answer to a fresh challenge is refused, the password is wrong.
         const limit = isContested ? MOST_CONTESTED_ANSWERS : challenge?.isStale ? MOST_ANSWERS : 1;
         if (!challenge || answers >= limit) {
+          // The password has been changed. A refusal elsewhere may only mean that the user may not go there.
+          if (traffic.provenAt === request.url) traffic.provenAt = undefined;
+          if (challenge && !traffic.provenAt) traffic.failedLogins += 1;
           if (sessions.get(origin) === session) sessions.delete(origin);
           return response;
         }

@@ -8,6 +8,10 @@ export class Traffic {
   /** How many exchanges have begun, and how many have ended. */
   begun = 0;
   ended = 0;
+  /** The URL of the latest answer that was accepted, for as long as that shows the password to be right. */
+  provenAt: string | undefined;
+  /** How many calls have given up while nothing showed the password to be right. */
+  failedLogins = 0;
   /** Settles when the last request in line has had its turn. No other may begin before that. */
   line: Promise<unknown> | undefined;
 
