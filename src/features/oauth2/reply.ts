@@ -22,7 +22,15 @@ const NOT_BEARER = /^(dpop|pop|mac|n_a)$/i;
 const firstText = (...values: unknown[]): string | undefined =>
   values.find((value): value is string => typeof value === 'string' && value !== '');
 
-const asFields = (value: unknown): Fields => (isObject(value) ? value : {});
+/** Some servers write `accessToken` or `AccessToken`. A field that has the standard name comes first. */
+function asFields(value: unknown): Fields {
+  if (!isObject(value)) return {};
+  const renamed = Object.entries(value).flatMap(([name, field]) => {
+    const words = /^(access|refresh|token|expires)(token|type|in|on|at)$/.exec(name.toLowerCase());
+    return words ? [[`${words[1]}_${words[2]}`, field]] : [];
+  });
+  return { ...Object.fromEntries(renamed), ...value };
+}
 
 /** JSON or a form. Servers label both wrongly, so the Content-Type plays no part. */
 function parse(data: unknown): Fields {
@@ -31,7 +39,7 @@ function parse(data: unknown): Fields {
   try {
     return asFields(JSON.parse(data));
   } catch {
-    return Object.fromEntries(new URLSearchParams(data.trim()));
+    return asFields(Object.fromEntries(new URLSearchParams(data.trim())));
   }
 }
 
@@ -44,9 +52,12 @@ function tokenFieldsOf(fields: Fields): Fields {
 
 /** The numbers may come as text. A lifetime of 0 stands for a token that does not expire. */
 function expiryOf(token: Fields, askedAt: number): number | undefined {
+  const end = token.expires_on ?? token.expires_at;
+  // Seconds since 1970 have ten digits, and milliseconds have thirteen.
+  const endsAt = Number(end) * (Number(end) < 1e12 ? 1000 : 1);
   const times = [
     askedAt + Number(token.expires_in) * 1000,
-    Number(token.expires_on ?? token.expires_at) * 1000,
+    Number.isNaN(endsAt) ? Date.parse(String(end)) : endsAt,
   ];
   return times.find((time) => time > askedAt);
 }
@@ -54,7 +65,7 @@ function expiryOf(token: Fields, askedAt: number): number | undefined {
 export function readReply({ status, data }: AxiosResponse, askedAt: number): Reply {
   const fields = parse(data);
   const token = tokenFieldsOf(fields);
-  const accessToken = firstText(token.access_token);
+  const accessToken = firstText(token.access_token)?.replace(/^bearer +/i, '');
   const type = firstText(token.token_type) ?? '';
   // Apigee writes `ErrorCode` and `Error`, or a `fault`. Others make `error` an object.
   const inner = asFields(fields.error ?? fields.fault);

@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { rootCertificates } from 'node:tls';
 import rezo from 'rezo';
 import { awsSigV4, oauth2 } from 'rezo/auth';
 import core from 'rezo/core';
@@ -340,6 +341,12 @@ describe('servers that do not go by the book', () => {
     ],
     ['GitHub', 'access_token=access%2D0&expires_in=3600&scope=&token_type=bearer\n'],
     ['Azure', { access_token: 'access-0', expires_on: String(inAnHour) }],
+    ['a server in camel case', { accessToken: 'access-0', tokenType: 'Bearer', expiresIn: 3600 }],
+    ['a server in Pascal case', { Result: { AccessToken: 'access-0', ExpiresIn: 3600 } }],
+    ['a server with both spellings', { access_token: 'access-0', accessToken: 'b', expires_in: 3600 }],
+    ['a server that names the scheme', { access_token: 'Bearer access-0', expires_in: 3600 }],
+    ['a server that counts milliseconds', { access_token: 'access-0', expires_at: inAnHour * 1000 }],
+    ['a server that gives a date', { accessToken: 'access-0', expiresAt: new Date(inAnHour * 1000) }],
     ['a gateway', { error: null, message: 'ok', data: { access_token: 'access-0', expires_at: inAnHour } }],
   ])('the reply of %s is used', async (_name, body) => {
     const onToken = vi.fn();
@@ -381,6 +388,7 @@ describe('servers that do not go by the book', () => {
 
   test.each([
     [200, { refresh_token: 'new' }],
+    [200, { refreshToken: 'new', accessToken: 'a', tokenType: 'DPoP' }],
     [200, { refresh_token: 'new', access_token: 'a', token_type: 'DPoP' }],
     [401, { refresh_token: 'new', error: 'invalid_client' }],
   ])('the refresh token of the refused reply %i %j is stored before the call fails', async (status, body) => {
@@ -447,6 +455,18 @@ describe('servers that do not go by the book', () => {
     const features = [oauth2({ tokenUrl: issuer.url, clientId: 'app' })];
     const tls = { ca, cert, key, servername: 'api.internal' };
     expect((await rezo.create({ baseURL: server.url, tls, features }).get('/')).data).toBe('Bearer a');
+  });
+
+  test('the secret goes to no token endpoint that tls.ca does not vouch for', async () => {
+    const issuer = await serve(reply(200, { access_token: 'a' }), { tls: true });
+    const server = await serve(({ headers }, response) => response.end(headers.authorization));
+    const get = (tls) =>
+      rezo
+        .create({ baseURL: server.url, tls, features: [oauth2({ tokenUrl: issuer.url, ...CLIENT })] })
+        .get('/');
+    const { cause } = await failureOf(get({ ca: rootCertificates[0] }));
+    expect([cause.message, issuer.requests]).toEqual([expect.stringContaining('certificate'), []]);
+    expect((await get({ extraCa: certificates.ca })).data).toBe('Bearer a');
   });
 
   test.each(wires)(
