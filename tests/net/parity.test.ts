@@ -31,6 +31,37 @@ async function serveCounting(adapter, handler = answer, options = {}) {
   return { server, open };
 }
 
+const POST_AND_EXIT = `send('POST', 'a'); setImmediate(process.exit);`;
+const clientOn = (adapter, library = 'rezo') => `
+  import library from '${library}';
+  const client = library.create({ adapter: '${adapter}' });
+  const send = (method, data) => client.request({ url, method, data });`;
+const bareClients = {
+  fetch: `const send = (method, body) => fetch(url, { method, body }).then((reply) => reply.text());`,
+  undici: `
+    import { request } from 'undici';
+    const send = (method, body) => request(url, { method, body }).then((reply) => reply.body.text());`,
+};
+
+/** The methods that a server gets from the `ending` of a program with open connections. `client` defines `send`. */
+async function arrivals(adapter, client, ending) {
+  const seen = [];
+  const { server, open } = await serveCounting(adapter, (request, response) => {
+    if (request.method !== 'PUT') seen.push(request.method);
+    answer(request, response);
+  });
+  const program = `
+    const url = '${server.url}';
+    ${client}
+    await Promise.all([send('PUT', 'a'), send('PUT', 'a')]);
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    ${ending}`;
+  await outputOf(runProgram(program));
+  // A connection closes only after all that was written to it has been read.
+  await soon(() => expect(open.size).toBe(0));
+  return seen;
+}
+
 describe.each(wires)('on %s', (adapter) => {
   const client = rezo.create({ adapter });
 
@@ -78,26 +109,29 @@ describe.each(wires)('on %s', (adapter) => {
     }
   });
 
-  // Newer versions of undici wait for an immediate of their own before they reuse a connection.
-  const waitsInFetch = adapter === 'fetch' && parseInt(process.versions.node) > 20;
-  it.skipIf(waitsInFetch)('a POST on an open connection leaves before the next immediate', async () => {
-    const seen = [];
-    const { url } = await serveFor(adapter, (request, response) => {
-      seen.push(request.method);
-      answer(request, response);
-    });
-    const program = `
-      import rezo from 'rezo';
-      const client = rezo.create({ adapter: '${adapter}', baseURL: '${url}' });
-      if (${adapter !== 'undici'}) client.interceptors.request.use(async (config) => config);
-      await client.put('/', 'a');
-      await Promise.all([client.get('/'), client.get('/')]);
-      await new Promise((resolve) => setTimeout(resolve, 5));
-      client.post('/', { a: 1 });
-      setImmediate(process.exit);`;
-    await outputOf(runProgram(program));
-    await soon(() => expect(seen).toContain('POST'), 2000);
+  // The fetch and undici adapters can be no quicker than what they run on.
+  const bareClient = bareClients[adapter];
+
+  it('a GET overtakes a POST that has a body only where it does without rezo', async () => {
+    const ending = `await Promise.all([send('POST', 'a'), send('GET')]);`;
+    const expected = adapter === 'fetch' ? await arrivals(adapter, bareClient, ending) : ['POST', 'GET'];
+    expect(expected).toHaveLength(2);
+    expect(await arrivals(adapter, clientOn(adapter), ending)).toEqual(expected);
   });
+
+  it.each(['config', 'Promise.resolve(config)'])(
+    'a POST on an open connection leaves before the next immediate if it does without rezo (interceptor: %s)',
+    async (result) => {
+      const isAsync = result !== 'config';
+      const intercepted = `${clientOn(adapter)}
+        client.interceptors.request.use((config) => ${result}, null, { synchronous: ${!isAsync} });`;
+      const start = isAsync ? `Promise.resolve().then(() => send('POST', 'a'))` : `send('POST', 'a')`;
+      const expected = bareClient
+        ? await arrivals(adapter, bareClient, `${start}; setImmediate(process.exit);`)
+        : ['POST'];
+      expect(await arrivals(adapter, intercepted, POST_AND_EXIT)).toEqual(expected);
+    },
+  );
 
   it('a lookup that is new in each call leaves few connections open, and a lasting one keeps its own', async () => {
     const { server, open } = await serveCounting(adapter);
@@ -175,6 +209,24 @@ describe.each(wires)('on %s', (adapter) => {
     await client.get(url, { tls: { ca: `${certificates.ca}\n# ${adapter}` } });
     expect(made).toHaveBeenCalledTimes(1);
   });
+});
+
+it.each(['axios', 'rezo'])(
+  '%s sends a POST before an exit when the host has long been silent',
+  async (library) => {
+    const ending = `const later = Date.now() + 60_000; Date.now = () => later; ${POST_AND_EXIT}`;
+    expect(await arrivals('http', clientOn('http', library), ending)).toEqual(['POST']);
+  },
+);
+
+it('POSTs that wait for a check of their connections leave no listener on the process', async () => {
+  const { url } = await serveFor('http', answer);
+  await Promise.all([rezo.get(url), rezo.get(url)]);
+  const listeners = process.listenerCount('exit');
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 60_000);
+  onTestFinished(() => clock.mockRestore());
+  await Promise.all([rezo.post(url, 'a'), rezo.post(url, 'b')]);
+  expect(process.listenerCount('exit')).toBe(listeners);
 });
 
 it.each(['http', 'http2'])(

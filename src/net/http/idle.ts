@@ -12,6 +12,7 @@ const HOSTS_KEPT = 1000;
 /** When each host last answered, by `Date.now`, which goes on while the machine sleeps. */
 const answeredAt = new Map<string, number>();
 let latestPoll: Promise<void> | undefined;
+const heldWrites = new Set<() => void>();
 
 export function noteAnswer({ parsedUrl }: HopRequest): void {
   if (answeredAt.size > HOSTS_KEPT) answeredAt.clear();
@@ -32,6 +33,25 @@ export function pollBefore({ method, parsedUrl }: HopRequest): Promise<void> | u
       if (latestPoll === poll) latestPoll = undefined;
     });
   return (latestPoll = poll);
+}
+
+function releaseWrites(): void {
+  for (const release of heldWrites) release();
+}
+
+/**
+ * Writes after the poll, or as the process exits if that comes first. A program may exit without waiting for the
+ * answer, and a write to an unchecked connection is then better than none. Only `node:http` can write that late.
+ */
+export function holdWrite(poll: Promise<void>, write: () => void): void {
+  const release = (): void => {
+    if (!heldWrites.delete(release)) return;
+    if (heldWrites.size === 0) process.off('exit', releaseWrites);
+    write();
+  };
+  if (heldWrites.size === 0) process.on('exit', releaseWrites);
+  heldWrites.add(release);
+  void poll.then(release);
 }
 
 /** Sends at once, or else when the pool has dropped its closed connections. */

@@ -7,7 +7,7 @@ import { enforcePins } from '../../net/connection/socket-options';
 import { abandonConnection } from '../../net/connection/through-proxy';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
-import { pollBefore } from '../../net/http/idle';
+import { holdWrite, pollBefore } from '../../net/http/idle';
 import { followsLoneReply } from '../../net/http/pace';
 import { upload } from '../../net/http/upload';
 import { loadHttp, loadHttps } from '../../runtime/builtins';
@@ -213,7 +213,7 @@ function send(request: HopRequest): Promise<HopResponse> {
     };
     const poll = outgoing.reusedSocket && pollBefore(request);
     if (!poll) return write(followsLoneReply());
-    void poll.then(() => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
+    holdWrite(poll, () => isOver || (outgoing.socket?.readable === false && replaceSocket()) || write(true));
   });
 }
 
