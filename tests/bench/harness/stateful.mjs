@@ -49,6 +49,20 @@ const recordingEvents = (form) => (size, url, folder) =>
   count(recording(folder, url).events(`/drip/${size}/${form}`, { reconnect: false }), size);
 const token = (index) => `k7Qw2xV9pL4m${index}Z8rT`;
 
+/** The file has a placeholder where each request has a value that the recording never saw. */
+const replayingMasked =
+  (name, pageOf = (index) => index) =>
+  (size, _url, folder) => {
+    const request = (index, value) => ({ url: `${site(0)}?page=${pageOf(index)}&${name}=${value}` });
+    const client = replaying(folder, size, (index) => request(index, `REDACTED-${index + 1}`));
+    return inTurn(size, (index) => client.request(request(index, token(index))));
+  };
+
+const savingCookies = (each) => (size, _url, folder) => {
+  const client = mocked({ headers: { 'set-cookie': 'a=1' } }, { cookieFile: join(folder, 'cookies.json') });
+  return each(size, (index) => client.get(site(index)));
+};
+
 export const STATEFUL = {
   'cache in memory': [200, (size) => onSites(mocked(FRESH, { cache: { maxEntries: size } }), size)],
   'cache in a store': [200, (size) => onSites(mocked(FRESH, { cache: { store: new Map() } }), size)],
@@ -91,6 +105,8 @@ export const STATEFUL = {
       await onSites(mocked({}, { cookieFile }), size);
     },
   ],
+  'cookie file, new cookies together': [100, savingCookies(together)],
+  'cookie file, new cookies in turn': [100, savingCookies(inTurn)],
   'bearer tokens': [
     100,
     (size) => {
@@ -161,6 +177,15 @@ export const STATEFUL = {
       return inTurn(size, (index) => client.get(`/items/${index}/a`));
     },
   ],
+  'mock RegExp routes': [
+    200,
+    (size) => {
+      const server = mock();
+      for (let index = 0; index < size; index++) server.get(new RegExp(`/items/${index}/\\w+$`));
+      const client = new Rezo({ baseURL: site(0), features: [server] });
+      return inTurn(size, (index) => client.get(`/items/${index}/a`));
+    },
+  ],
   'recording entries': [
     100,
     (size, url, folder) => {
@@ -171,6 +196,20 @@ export const STATEFUL = {
   'recording events': [200, recordingEvents('utf8')],
   'recording gzip events': [200, recordingEvents('gzip')],
   'recording Latin-1 events': [200, recordingEvents('latin1')],
+  'recording gzip events, not decoded': [
+    100,
+    async (size, url, folder) => {
+      const options = { responseType: 'stream', decompress: false };
+      await (await recording(folder, url).get(`/drip/${size}/gzip`, options)).data.toArray();
+    },
+  ],
+  'recording one URL with new secrets': [
+    50,
+    (size, url, folder) => {
+      const client = recording(folder, url);
+      return inTurn(size, (index) => client.get(`/plain/500?access_token=${token(index)}`));
+    },
+  ],
   'recording new secrets': [
     200,
     (size, url, folder) => {
@@ -217,6 +256,17 @@ export const STATEFUL = {
     (size, _url, folder) => {
       const request = (index) => ({ url: `${site(0)}?access_token=${token(index)}` });
       return twice(replaying(folder, size, request), size, request);
+    },
+  ],
+  'replaying with dummy secrets': [200, replayingMasked('access_token')],
+  'replaying signed requests': [200, replayingMasked('signature')],
+  'replaying one signed URL': [200, replayingMasked('signature', () => 0)],
+  'replaying by a signed header': [
+    200,
+    (size, _url, folder) => {
+      const headers = (index) => [{ name: 'x-signature', value: `REDACTED-${index + 1}` }];
+      const client = replaying(folder, size, (index) => ({ url: site(0), headers: headers(index) }));
+      return inTurn(size, (index) => client.get(site(0), { headers: { 'x-signature': token(index) } }));
     },
   ],
   crawler: [

@@ -113,6 +113,53 @@ describe('a long recording', () => {
     expect(saved()).toBe(sent);
   });
 
+  test('holds each event of a stream that stays compressed, and replays it so', async () => {
+    const { api, folder, path } = await recorded();
+    const body = zlib.createGzip({ flush: zlib.constants.Z_SYNC_FLUSH });
+    const { url } = await serve((_request, response) => {
+      body.pipe(response.writeHead(200, { 'content-type': 'text/event-stream', 'content-encoding': 'gzip' }));
+      body.write('data: first\n\n');
+    });
+    const open = async (client) =>
+      (await client.get(url, { decompress: false, responseType: 'stream' })).data[Symbol.asyncIterator]();
+    async function replayed(name) {
+      writeFileSync(join(folder, name), readFileSync(path));
+      const chunks = await open(new Rezo({ features: [cassette(join(folder, name))] }));
+      const { value } = await chunks.next();
+      await chunks.return();
+      return String(zlib.gunzipSync(value));
+    }
+    const chunks = await open(api);
+    let received = Buffer.alloc(0);
+    const text = () => String(zlib.gunzipSync(received, { finishFlush: zlib.constants.Z_SYNC_FLUSH }));
+
+    for (const data of ['é', `{"token":"${SECRET}"}`, 'last']) {
+      body.write(`data: ${data}\n\n`);
+      while (!text().endsWith(`${data}\n\n`))
+        received = Buffer.concat([received, (await chunks.next()).value]);
+      expect(await replayed('open.har')).toBe(text().replace(SECRET, 'REDACTED-1'));
+    }
+    body.end();
+    while (!(await chunks.next()).done);
+    expect(await replayed('ended.har')).toBe(text().replace(SECRET, 'REDACTED-1'));
+  });
+
+  test('answers newly signed requests in turn, and a placeholder with its own entry', async () => {
+    let turn = 0;
+    const { url } = await serve((_request, response) => response.end(`turn ${++turn}`));
+    const path = join(temporaryFolder(), 'api.har');
+    const open = () => new Rezo({ baseURL: url, features: [cassette(path)] });
+    const ask = async (api, signature) => (await api.get('/', { params: { signature } })).data;
+    const recorder = open();
+    for (const index of [1, 2, 3, 4]) await ask(recorder, SECRET + index);
+
+    const api = open();
+    expect(await ask(api, 'new-a')).toBe('turn 1');
+    expect(await ask(api, 'REDACTED-3')).toBe('turn 3');
+    expect(await ask(api, 'new-b')).toBe('turn 2');
+    expect(await ask(api, 'new-c')).toBe('turn 4');
+  });
+
   test('masks a secret that was quoted long before it was known', async () => {
     const { api, path } = await recorded();
     const secrets = [1, 2, 3].map((index) => SECRET + index);

@@ -364,3 +364,22 @@ describe('attach', () => {
     expect(() => mock().attach(value)).toThrow('The argument of attach must be a client');
   });
 });
+
+test.each([
+  [/^\/items\/1\/\w+$/, '/items/1/a'],
+  [/ems\/1\/a/, '/items/1/abc'],
+  [/\/items\/?1/, '/items1'],
+  [/\/items\/*1/, '/items1'],
+  [/\/items\/{0,1}1/, '/items1'],
+  [/\/items\/1\/|other/, '/other'],
+  [/\/ITEMS\/1/i, '/items/1'],
+  [/\/a.c\/1/, '/abc/1'],
+  [/\/\d\/a/, '/1/a'],
+  [/^http:\/\/api\.test\/v1\/a/, '/a'],
+  [/\/next\/page/, '/a?to=/next/page'],
+])('the route %s is found for %s', async (route, path) => {
+  const server = mock().get(route, { body: 'found' });
+  const api = new Rezo({ baseURL: 'http://api.test/v1', features: [server] });
+
+  expect((await api.get(path)).data).toBe('found');
+});

@@ -51,7 +51,8 @@ export function decodeBody(bytes: Buffer, codings: string[], mayBeCut: boolean):
   return codings.reduceRight<Buffer | undefined>((rest, each) => rest && undo(rest, each, mayBeCut), bytes);
 }
 
-/** For codings that `decodeBody` has undone. */
+/** Leaves out a coding that is unknown. */
 export function encodeBody(bytes: Buffer, codings: string[]): Buffer {
-  return codings.reduce((rest, each) => (loadZlib() as unknown as Zlib)[METHODS.get(each)![0]](rest), bytes);
+  const methods = codings.flatMap((each) => METHODS.get(each)?.[0] ?? []);
+  return methods.reduce((rest, method) => (loadZlib() as unknown as Zlib)[method](rest), bytes);
 }

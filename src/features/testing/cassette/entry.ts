@@ -19,7 +19,7 @@ export interface HarResponse {
   headers: Fields;
   /** Without its Content-Encoding. `undefined` if the file has left it out. */
   body: Buffer | undefined;
-  /** With its Content-Encoding, if that is how the program received it. */
+  /** With its Content-Encoding, if that is how the program received it. If it is empty, `body` gives it. */
   encoded?: Buffer;
 }
 

@@ -112,6 +112,8 @@ export class Matcher {
     },
   };
   readonly #bySecret = new SecretIndex<Candidate>(this.#known);
+  /** By name: the one form of all its recorded values, if the file knows nothing else about them. */
+  readonly #forms = new Map<string, string | undefined>();
   /** By a hash of the request's words. */
   readonly #groups = new BoundedMap<string, Group>(1000);
   /** By that hash, and one of the request's headers. */
@@ -135,6 +137,7 @@ export class Matcher {
       return { exchange, outline, words: wordsOf(outline), isUsed: false };
     });
     for (const each of this.#candidates) {
+      for (const word of [...each.words, ...each.outline.headers]) this.#noteForm(word);
       this.#bySecret.add(each, each.words);
       this.#shortlist.add(
         each,
@@ -147,8 +150,8 @@ export class Matcher {
   take(harRequest: HarRequest): Match {
     const given = outlineOf(harRequest);
     const words = wordsOf(given);
-    const groupKey = hashOf([given.address.length, words]);
-    const key = groupKey + hashOf([...given.headers]);
+    const groupKey = hashOf([given.address.length, this.#unsigned(words)]);
+    const key = groupKey + hashOf(this.#unsigned([...given.headers]));
     const choice = this.#choices.get(key) ?? this.#choose(this.#groupFor(groupKey, given, words), given);
     this.#choices.set(key, choice);
     const { matches } = choice;
@@ -163,6 +166,23 @@ export class Matcher {
     if (undecidedBy) return { undecidedBy };
     next.isUsed = true;
     return { exchange: next.exchange };
+  }
+
+  #noteForm([name, text]: Word): void {
+    if (!isSignature(name, text) && !name.endsWith('authorization')) return;
+    const { secretOf, recordedFingerprint } = this.#known;
+    const isKnown = text?.match(PLACEHOLDER)?.some((each) => secretOf(each) ?? recordedFingerprint(each));
+    const form = isKnown ? undefined : text?.replace(PLACEHOLDER, 'REDACTED-0');
+    this.#forms.set(name, !this.#forms.has(name) || this.#forms.get(name) === form ? form : undefined);
+  }
+
+  /** Leaves out each signature that fits all entries alike, so that signed requests share one search. */
+  #unsigned(words: Word[]): Word[] {
+    return words.map((word) => {
+      const [name, text = ''] = word;
+      const form = isSignature(name, text) && !text.includes('REDACTED-') && this.#forms.get(name);
+      return form && fit(form, text) ? [name, undefined] : word;
+    });
   }
 
   /** If an entry has the request's own secrets and headers, those with other secrets need no look. */

@@ -124,8 +124,7 @@ class Recording {
     }
     const bytes = Buffer.from(chunk);
     if (isLive && this.#isPlain) return this.#addLines(bytes);
-    const isDecodedByClient = this.#head!.reply.lengthUnknown;
-    if (isLive && isDecodedByClient && this.#size === bytes.length) {
+    if (isLive && this.#size === bytes.length) {
       const codings = codingsOf(fieldOf(this.#head!, 'content-encoding'));
       this.#live = { decoder: new LiveDecoder(codings), received: [] };
     }
@@ -170,6 +169,8 @@ class Recording {
   #save(ending: Ending): void {
     const elapsed = this.#elapsed();
     const { reply, headers = [], wait = elapsed } = this.#head ?? {};
+    // The client marks the reply like this when it decodes it.
+    const decodedBy = reply?.decoded ? 'transport' : reply?.lengthUnknown ? 'client' : undefined;
     const { redact, sensitiveHeaders, pathParams } = this.#request.config;
     this.#tape.save(this.#place, {
       ...ending,
@@ -179,8 +180,7 @@ class Recording {
       chunks: this.#chunks,
       isPlain: this.#isPlain || Boolean(this.#live),
       options: { redact, sensitiveHeaders, pathParams },
-      // The client marks the reply like this when it decodes it.
-      decodedBy: reply?.decoded || this.#live ? 'transport' : reply?.lengthUnknown ? 'client' : undefined,
+      decodedBy,
       wait,
       receive: elapsed - wait,
     });

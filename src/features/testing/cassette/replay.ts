@@ -9,6 +9,7 @@ import {
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { beginExchange, networkError, unmatchedError } from '../stand-in/transport';
 import type { StandIn } from '../stand-in/feature';
+import { codingsOf, encodeBody } from './codings';
 import { type HarResponse, type HarEntry, fieldOf, type HarRequest, toHarRequest } from './entry';
 import { cassetteError } from './file';
 import { Matcher } from './match';
@@ -69,7 +70,11 @@ function headersOf({ headers }: HarResponse, startedAt: number): HopResponse['he
 
 function toReply(exchange: HarEntry, harRequest: HarRequest, request: HopRequest, path: string): HopResponse {
   const response = exchange.response!;
-  const { body, encoded } = response;
+  const { body } = response;
+  const encoded =
+    response.encoded?.length === 0 && body?.length
+      ? encodeBody(body, codingsOf(fieldOf(response, 'content-encoding')))
+      : response.encoded;
   const isConditional = fieldOf(harRequest, 'if-none-match') || fieldOf(harRequest, 'if-modified-since');
   // With a 304, a browser saves the body from its cache. This client has no such copy.
   const isFromCache = response.status === 304 && !isConditional && Boolean(body?.length);

@@ -42,13 +42,16 @@ const restOf = (bytes: Buffer): Buffer => Buffer.from(bytes.subarray(bytes.lengt
 /** A body is stored decoded, since its credentials could not be found otherwise. */
 function maskResponse(response: HarResponse, raw: RawEntry, masker: Masker): HarResponse {
   const received = Buffer.concat(raw.chunks);
-  const isEncoded = raw.decodedBy !== 'transport' && received.length > 0;
+  const isEncoded = !raw.isPlain && received.length > 0;
   const codings = isEncoded ? codingsOf(fieldOf(response, 'content-encoding')) : [];
   const intact = decodeBody(received, codings, false);
   const plain = intact ?? decodeBody(received, codings, true);
   const headers = maskHeaders(response.headers, masker);
   const body = maskBody(plain ?? received, fieldOf(response, 'content-type'), masker);
   const answer = { ...response, statusText: masker.text(response.statusText), headers, body };
+  // Only the text of an open stream can grow in place, so a replay compresses that again.
+  if (raw.isPlain && !raw.decodedBy && fieldOf(response, 'content-encoding'))
+    return { ...answer, encoded: Buffer.alloc(0) };
   if (codings.length === 0) return answer;
   if (!plain) return { ...answer, encoded: body };
   const isDamaged = !intact && !raw.failure && !raw.unfinished;

@@ -47,7 +47,8 @@ function queryWords(search: string): string[] {
 }
 
 export function wordsOf({ origin, paths, search }: Target): string[] {
-  return [origin, ...paths.flatMap((path) => path.split('/').map(segmentWord)), ...queryWords(search)];
+  const segments = paths.flatMap((path) => path.split('/').map(segmentWord));
+  return [origin, ...segments, ...queryWords(search), ...(origin + paths[0] + search).split('/')];
 }
 
 /** A segment is compared unescaped, so a route may be written either way. */
@@ -109,13 +110,21 @@ function textPattern(text: string): Pattern {
   };
 }
 
+/** The whole segments in the plain text that an expression starts with. Every match has them between slashes. */
+function literalSegments({ source, ignoreCase }: RegExp): string[] {
+  if (ignoreCase || source.includes('|')) return [];
+  // A character that a quantifier follows may be absent.
+  const [, start] = /^\^?((?:(?:[\w:-]|\\[/.])(?![?*{]))*)/.exec(source)!;
+  return start.replaceAll('\\', '').split('/').slice(1, -1);
+}
+
 function expressionPattern(given: RegExp): Pattern {
   // With these flags, an expression would go on from where its last match ended.
   const expression = new RegExp(given.source, given.flags.replace(/[gy]/g, ''));
   return {
     text: String(given),
     id: `RegExp ${given}`,
-    required: [],
+    required: literalSegments(expression),
     match({ origin, paths, search }): Params | undefined {
       const addresses = [...paths, origin + paths[0]];
       for (const text of [...addresses, ...addresses.map((each) => each + search)]) {
