@@ -1,4 +1,5 @@
 // Reads one entry of a HAR file, in the forms that browsers, Playwright, Polly and proxies write.
+import type { Stats } from 'node:fs';
 import { loadFs, loadPath } from '../../../runtime/builtins';
 import { isObject } from '../../../runtime/kinds';
 import { codingsOf, decodeBody, LARGEST_BODY } from './codings';
@@ -63,12 +64,18 @@ function hexAt(value: unknown, place: string): Buffer {
   return /^[\da-f]*$/i.test(text) && text.length % 2 === 0 ? Buffer.from(text, 'hex') : fault(place, 'hex');
 }
 
-/** Playwright can keep bodies in files beside the HAR. No other file may be read. */
+/** Playwright can keep bodies in files beside the HAR, or in a folder there. No other file may be read, so no link is followed. */
 function attachmentAt(value: unknown, place: string, folder: Folder): Buffer {
   const name = textAt(value, place);
-  const path = loadPath().join(folder.path, name);
-  const stats = /[/\\]/.test(name) ? undefined : loadFs().lstatSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile()) fault(place, 'the name of a file beside the cassette');
+  let path = folder.path;
+  let stats: Stats | undefined;
+  for (const part of name.split('/')) {
+    const mayEnter = (!stats || stats.isDirectory()) && !/^\.\.$|\\/.test(part);
+    path = loadPath().join(path, part);
+    stats = mayEnter ? loadFs().lstatSync(path, { throwIfNoEntry: false }) : undefined;
+    if (!stats) break;
+  }
+  if (!stats?.isFile()) fault(place, 'the name of a file beside the cassette, or in a folder there');
   if (stats.size > LARGEST_BODY) fault(place, 'a file of at most 64 MiB');
   if (!folder.files.has(name)) folder.files.set(name, loadFs().readFileSync(path));
   return folder.files.get(name)!;
