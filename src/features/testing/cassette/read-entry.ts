@@ -2,7 +2,7 @@
 import type { Stats } from 'node:fs';
 import { loadFs, loadPath } from '../../../runtime/builtins';
 import { isObject } from '../../../runtime/kinds';
-import { codingsOf, decodeBody, LARGEST_BODY } from './codings';
+import { codingsOf, decodeBody, LARGEST_BODY } from './body/codings';
 import {
   type HarResponse,
   type HarEntry,

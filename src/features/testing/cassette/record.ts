@@ -14,9 +14,9 @@ import {
 import { isWebForm } from '../../../runtime/kinds';
 import { chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import type { StandIn } from '../stand-in/feature';
-import { codingsOf, LARGEST_BODY, tooLarge } from './codings';
+import { codingsOf, LARGEST_BODY, tooLarge } from './body/codings';
 import { fieldOf, type HarEntry, type Fields, type HarRequest, toFields, toHarRequest } from './entry';
-import { LiveDecoder } from './live-decoder';
+import { LiveDecoder } from './body/live-decoder';
 import type { Tape } from './tape';
 
 type Ending = Pick<HarEntry, 'failure' | 'unfinished'>;

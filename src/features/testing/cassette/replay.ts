@@ -9,7 +9,7 @@ import {
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { beginExchange, networkError, unmatchedError } from '../stand-in/transport';
 import type { StandIn } from '../stand-in/feature';
-import { codingsOf, encodeBody } from './codings';
+import { codingsOf, encodeBody } from './body/codings';
 import { type HarResponse, type HarEntry, fieldOf, type HarRequest, toHarRequest } from './entry';
 import { cassetteError } from './file';
 import { Matcher } from './match';

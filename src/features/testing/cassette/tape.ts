@@ -1,5 +1,5 @@
 import type { Masker, SecretOptions } from '../../../core/index';
-import { codingsOf, decodeBody, encodeBody } from './codings';
+import { codingsOf, decodeBody, encodeBody } from './body/codings';
 import { type HarResponse, type HarEntry, fieldOf, textOf } from './entry';
 import { cassetteError, type CassetteFile } from './file';
 import { maskBody, maskHeaders, maskRequest } from './mask';

@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { loadZlib } from '../../../runtime/builtins';
+import { loadZlib } from '../../../../runtime/builtins';
 import { LARGEST_BODY } from './codings';
 
 const DECODERS = new Map([

@@ -1,4 +1,4 @@
-import { loadZlib } from '../../../runtime/builtins';
+import { loadZlib } from '../../../../runtime/builtins';
 
 // The client's own decoders are asynchronous, and a recording must be saved without yielding.
 
