@@ -45,6 +45,7 @@ export {
 export type { AttemptLog } from './call/delivery';
 export { type CallPlan, planOf, withPlan } from './call/plan';
 export { finallyWithResponse, type Layer } from './call/layer';
+export { cancelledByClose, closedError, type Job, Lifetime, lifetimeOf } from './call/lifetime';
 export { metadataOf, metadataOfFailure, type ResponseMetadata, timingsOf, whenClosed } from './call/metadata';
 export { ownError } from './call/own-error';
 export { type AxiosInstance, bodyVerb, type Shorthand, withContentType } from './client/axios';
@@ -115,6 +116,7 @@ export { type Reason, reasonOf } from './errors/reasons';
 export { maskerOfOutcome } from './errors/report';
 export { type AxiosError, causedBy, type ErrorExtras, isAxiosError, RezoError } from './errors/rezo-error';
 export { assemble, sendAside } from './feature/assemble';
+export { sharedOf } from './feature/chain';
 export { defineFeature, makeOwnService, refuseUncalled, registerFeature } from './feature/define';
 export type {
   Client,
@@ -147,7 +149,7 @@ export {
   withoutRelease,
   withoutRequestIds,
 } from './identity/identity';
-export { onDestroy, waitsOf } from './resend/destroyed';
+export { onDestroy, sleepWhileOpen, waitsOf } from './resend/destroyed';
 export { resend, type Resend, type ResendPolicy } from './resend/resend';
 export { MASK, Masker, type MaskStyle, maskUrl, passwordIn, type SecretOptions } from './secrets/mask';
 export { maskerOf } from './secrets/mask-object';

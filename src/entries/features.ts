@@ -21,6 +21,7 @@ export { breaker, type BreakerOptions } from '../features/breaker/index';
 export { cache, type CacheMode, type CacheOptions, type CacheStore } from '../features/cache/index';
 export { charsets, destroy, extend, sessionId } from '../features/basics/index';
 export { checksum, type ChecksumOptions } from '../features/checksum/index';
+export { close } from '../features/close/index';
 export { connections } from '../features/connections/index';
 export { CookieJar, cookies, type JarOption } from '../features/cookies/index';
 export {

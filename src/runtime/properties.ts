@@ -34,9 +34,14 @@ export function defineComputed<T>(target: T, name: string, compute: (owner: T) =
   });
 }
 
+/** With those whose keys are symbols. */
+export function descriptorsOf(owner: object): [string | symbol, PropertyDescriptor][] {
+  return Reflect.ownKeys(owner).map((key) => [key, bare(Object.getOwnPropertyDescriptor(owner, key)!)]);
+}
+
 /** Copies methods and accessors, hidden as those of a class are. */
 export function defineMembers(target: object, members: object): void {
-  for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(members))) {
+  for (const [name, member] of descriptorsOf(members)) {
     if (name !== 'constructor') define(target, name, { ...member, enumerable: false });
   }
 }

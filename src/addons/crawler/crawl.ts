@@ -1,4 +1,11 @@
-import { onCancel, throwIfCancelled } from '../../core/index';
+import {
+  closedError,
+  type Lifetime,
+  lifetimeOf,
+  onCancel,
+  sessionOf,
+  throwIfCancelled,
+} from '../../core/index';
 import { type Frontier, MemoryFrontier } from './frontier';
 import { loadLinkedom } from './packages';
 import { type CrawlSettings, readSettings, type Start } from './settings';
@@ -8,6 +15,7 @@ import { Visitor } from './visitor';
 /** One run of a crawl. For backpressure, each worker waits until the consumer has finished with its page. */
 class Crawl {
   readonly #settings: CrawlSettings;
+  readonly #lifetime: Lifetime | undefined;
   readonly #controller = new AbortController();
   readonly #ready: Page[] = [];
   /** One callback for each waiting worker, oldest first. */
@@ -18,12 +26,15 @@ class Crawl {
 
   constructor(settings: CrawlSettings) {
     this.#settings = settings;
+    this.#lifetime = lifetimeOf(sessionOf(settings.client));
   }
 
   async *pages(): AsyncGenerator<Page, void> {
     const signal = this.#settings.signal ?? this.#settings.client.defaults.signal;
     throwIfCancelled(signal);
+    if (this.#lifetime?.isClosed) throw closedError();
     const unfollow = onCancel(signal, (reason) => this.#fail(reason));
+    const release = this.#lifetime?.hold({ onClosed: () => this.#onClientClosed() });
     const finished = this.#run().then(() => {
       this.#isOver = true;
       this.#wakeConsumer?.();
@@ -38,6 +49,7 @@ class Crawl {
       }
     } finally {
       unfollow?.();
+      release?.();
       this.stop();
       await finished;
     }
@@ -50,9 +62,16 @@ class Crawl {
     for (const resume of this.#holders.splice(0)) resume(false);
   }
 
+  /** Ends the waits of the workers. The pages that have arrived are still handed over. */
+  #onClientClosed(): void {
+    this.#failure ??= { error: closedError() };
+    this.#controller.abort();
+  }
+
   /** Errors after the crawl has stopped are caused by stopping it, so they are ignored. */
   #fail(error: unknown): void {
-    if (!this.#controller.signal.aborted) this.#failure = { error };
+    if (this.#controller.signal.aborted) return;
+    this.#failure = { error };
     this.stop();
   }
 
@@ -85,11 +104,15 @@ class Crawl {
       let isDone = false;
       try {
         const page = signal.aborted ? undefined : await visitor.visit(claim);
+        // The close may be why it failed, so the page goes back to the frontier.
+        if (this.#lifetime?.isClosed && (!page || page.error)) throw closedError();
         isDone = !signal.aborted && (!page || (await this.#handOver(page as Page)));
       } catch (error) {
-        this.#fail(error);
+        if (this.#lifetime?.isClosed) this.#failure ??= { error: closedError() };
+        else this.#fail(error);
       }
       await (isDone ? claim.done() : claim.release());
+      if (this.#failure) return;
     }
   }
 

@@ -82,7 +82,7 @@ export function adopt(client: Axios, defaults: AxiosDefaults, session: Session):
 }
 
 /** On the prototype of a class that has all the members of its preset: that preset. */
-export const PRESET_MEMBERS: unique symbol = /* @__PURE__ */ Symbol('rezo.members');
+export const PRESET_MEMBERS: unique symbol = /* @__PURE__ */ Symbol();
 
 /** An `Axios` whose verbs are typed with rezo's wider arguments, which they accept at run time. */
 export type WideClient<Base = Axios> = Verbs<true> & Omit<Base, keyof Verbs<true>>;

@@ -1,6 +1,6 @@
-import { bare, define, hasOwn } from '../../runtime/properties';
-import { sessionOf, sessions } from '../feature/session';
-import type { Axios } from './axios';
+import { define, descriptorsOf, hasOwn } from '../../runtime/properties';
+import { BARE_SESSION, sessionOf, sessions } from '../feature/session';
+import { type Axios, PRESET_MEMBERS } from './axios';
 
 const clients = new WeakMap<object, Axios>();
 
@@ -22,9 +22,8 @@ function tiedTo(client: Axios, method: Function): (...args: unknown[]) => unknow
 export function toCallable(client: Axios): object {
   const callable = tiedTo(client, client.request);
   for (let owner: object = client; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
-    for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
-      const { value, get } = bare(member);
-      if (name === 'constructor' || hasOwn(callable, name)) continue;
+    for (const [name, { value, get }] of descriptorsOf(owner)) {
+      if (['constructor', BARE_SESSION, PRESET_MEMBERS].includes(name) || hasOwn(callable, name)) continue;
       if (!get) Reflect.set(callable, name, typeof value === 'function' ? tiedTo(client, value) : value);
       else {
         // A plugin may assign to a name that is read-only here. Its value then replaces ours.

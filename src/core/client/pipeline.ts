@@ -40,22 +40,23 @@ export function sendRequest(
     : undefined;
   credentials?.apply(config);
   if (contextOf(config)) startContext(config, contextOf(config));
-  features.prepare(config, session, request);
-  const context = contextOf(config);
-  if (client.interceptors.request.handlers?.length) listenToSources(config);
-  return intercept(client.interceptors, config, (intercepted) => {
-    if (!intercepted) return Promise.reject(new TypeError('A request interceptor must return the config'));
-    const changed = withoutPrototype(intercepted);
-    // An interceptor may return a copy without symbols, or the config of another call.
-    if (contextOf(changed) !== context)
-      setContext(changed, context ?? startContext(changed, contextOf(changed)));
-    // An interceptor may have changed where the call goes.
-    if (leavesBase(changed))
-      credentials ??= new DefaultCredentials(features.options, client.defaults, request);
-    credentials?.apply(changed);
-    credentials?.report(changed);
-    const outcome = features.runCall(changed, session, (final) => dispatch(final, session));
-    return planOf(changed)?.watch(outcome) ?? outcome;
+  return features.accept(config, session, request, () => {
+    const context = contextOf(config);
+    if (client.interceptors.request.handlers?.length) listenToSources(config);
+    return intercept(client.interceptors, config, (intercepted) => {
+      if (!intercepted) return Promise.reject(new TypeError('A request interceptor must return the config'));
+      const changed = withoutPrototype(intercepted);
+      // An interceptor may return a copy without symbols, or the config of another call.
+      if (contextOf(changed) !== context)
+        setContext(changed, context ?? startContext(changed, contextOf(changed)));
+      // An interceptor may have changed where the call goes.
+      if (leavesBase(changed))
+        credentials ??= new DefaultCredentials(features.options, client.defaults, request);
+      credentials?.apply(changed);
+      credentials?.report(changed);
+      const outcome = features.runCall(changed, session, (final) => dispatch(final, session));
+      return planOf(changed)?.watch(outcome) ?? outcome;
+    });
   });
 }
 

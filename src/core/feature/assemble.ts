@@ -1,9 +1,11 @@
 import { bare, defineComputed } from '../../runtime/properties';
 import { runAttempt } from '../adapter/adapter';
 import { builtInTransports } from '../adapter/built-in';
+import type { HopRequest, HopResponse } from '../adapter/transport';
 import type { AdapterResponse } from '../adapter/response';
 import { contextOf, ensureContext } from '../call/context';
 import { AttemptLog } from '../call/delivery';
+import { lifetimeOf, throwIfCutOff } from '../call/lifetime';
 import { attachMetadata } from '../call/metadata';
 import { badOption } from '../errors/failures';
 import { maskError } from '../errors/mask-error';
@@ -54,6 +56,7 @@ function stepsOf<Run>(all: ListedFeature[], kind: StepKind): Step<Run>[] {
 function sendWithAdapter(config: RequestConfig, session: Session, attempt: AttemptLog): AxiosPromise {
   let adapter: AxiosAdapter;
   try {
+    throwIfCutOff(session, config);
     adapter = adapterFor(config, session.features);
   } catch (error) {
     return Promise.reject(error);
@@ -81,10 +84,18 @@ function runAttemptSteps(
   return result === sending ? result : logOutcome(attempt, result);
 }
 
+/** An attempt lasts as long as a body flows in either direction, which may be longer than its call. */
+function sendHeldHop(request: HopRequest, session: Session): Promise<HopResponse> {
+  throwIfCutOff(session, request.config);
+  lifetimeOf(session)?.holdAttempt(request.handle);
+  return sendHop(request, session);
+}
+
 /** Runs the layers and the attempts. A call that needs no step gets no record, and goes straight to its adapter. */
 function runLayers(config: RequestConfig, session: Session, withSteps: ListedFeature[]): AxiosPromise {
   const { features } = session;
   const context = contextOf(config);
+  throwIfCutOff(session, config);
   if (
     !context?.session &&
     !withSteps.some((each) => !each.when || each.when(config, sharedOf(each, session)))
@@ -157,8 +168,10 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
     options,
     steps,
     Response: withExtras(parent.Response, all),
-    prepare(config, session, request): void {
+    accept(config, session, request, send): AxiosPromise {
       for (const each of preparers) each.prepare!(config, sharedOf(each, session), request);
+      const lifetime = lifetimeOf(session);
+      return lifetime ? lifetime.accept(config, send) : send();
     },
     configure(config, session): void {
       const context = contextOf(config);
@@ -168,7 +181,7 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
     },
     runCall: (config, session, dispatch) => runSteps(steps.call, config, dispatch, session),
     runLayers: (config, session) => runLayers(config, session, withSteps),
-    sendHop: sendHop as Tables['sendHop'],
+    sendHop: sendHeldHop as Tables['sendHop'],
     addErrorExtras,
     finishError(error, attempt): void {
       // The reason of a CancelToken is shared by all of its requests.

@@ -38,9 +38,9 @@ export function registerFeature(descriptor: FeatureDescriptor, key: string): Fea
   validateOptions(copyConfig(defaults as never), new Map(Object.entries(descriptor.options ?? {})));
   // Every field is present, so that the chain reads all features as objects of one shape.
   const { name, requires, options, setUp, members, extras, prepare, configure, when } = descriptor;
-  const { call, layer, attempt, hop, sign, wire } = descriptor;
+  const { flush, call, layer, attempt, hop, sign, wire } = descriptor;
   const parts = { key, name, requires, options, defaults, setUp, members, extras, prepare, configure, when };
-  const feature: ListedFeature = Object.assign(parts, { call, layer, attempt, hop, sign, wire });
+  const feature: ListedFeature = Object.assign(parts, { flush, call, layer, attempt, hop, sign, wire });
   // The tag keeps a merge from copying it.
   const handle = Object.freeze({ name, [Symbol.toStringTag]: 'Feature' });
   registrations.set(handle, { feature, list });

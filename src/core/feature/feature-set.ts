@@ -33,7 +33,13 @@ export interface FeatureSet extends AdapterFeatures {
   options: OptionTable;
   steps: Record<'call' | 'layer' | 'attempt', Step<ConfigStep>[]> &
     Record<'hop' | 'renewed' | 'sign' | 'signed' | 'wire', Step<HopStep>[]>;
-  prepare(config: RequestConfig, session: Session, request: RezoRequestConfig): void;
+  /** Lets the features prepare a new call, and runs all the rest of it, which is `send`. */
+  accept(
+    config: RequestConfig,
+    session: Session,
+    request: RezoRequestConfig,
+    send: () => AxiosPromise,
+  ): AxiosPromise;
   /** Runs the `call` steps around `dispatch`. */
   runCall(config: RequestConfig, session: Session, dispatch: AxiosAdapter): AxiosPromise;
   /** Runs the layers, the attempts and the adapter. */
@@ -106,10 +112,10 @@ export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> =
   ),
   steps: {} as FeatureSet['steps'],
   Response: AdapterResponse,
-  prepare(): void {},
+  accept: (_config, _session, _request, send) => send(),
   configure(): void {},
   runCall: (config, _session, dispatch) => dispatch(config),
-  runLayers: (config, session) => callAdapter(config, session),
+  runLayers: callAdapter,
   sendHop: (request, { features }) => features.platform.sendOverWire(request, request.handle),
   addErrorExtras(): void {},
   finishError: maskError,

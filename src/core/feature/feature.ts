@@ -48,6 +48,8 @@ export interface FeatureParts<Shared, Config = RequestConfig> {
   defaults?: Record<string, unknown>;
   /** Runs for each new client, and returns the feature's state for it: `call.shared`. */
   setUp?(client: ClientSetup<Shared>): Shared;
+  /** Writes out what the state holds. `close()` awaits it once the calls have ended. Other clients may share the state. */
+  flush?(shared: Shared): unknown;
   /** Fields of responses and errors, which are computed when they are read. */
   extras?: {
     response?: Record<string, (response: AxiosResponse) => unknown>;

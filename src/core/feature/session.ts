@@ -25,7 +25,7 @@ declare module '../call/context' {
 export const sessions: WeakMap<object, Session> = /* @__PURE__ */ new WeakMap();
 
 /** On the prototype of a preset's `Axios`: the session of a client that has none of its own. */
-export const BARE_SESSION: unique symbol = /* @__PURE__ */ Symbol('rezo.session');
+export const BARE_SESSION: unique symbol = /* @__PURE__ */ Symbol();
 
 export function sessionOf(client: object): Session {
   return sessions.get(client) ?? Reflect.get(client, BARE_SESSION);

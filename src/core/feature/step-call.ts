@@ -6,6 +6,7 @@ import { resendsOf } from '../call/allowance';
 import { cancellationOf, onCancel, signalOf } from '../call/cancellation';
 import { type CallContext, contextOf, ensureContext } from '../call/context';
 import { type AttemptLog, Exchange } from '../call/delivery';
+import { cancelledByClose, lifetimeOf } from '../call/lifetime';
 import { whenClosed } from '../call/metadata';
 import { toRezoError } from '../errors/failures';
 import type { Call, Ending } from '../call/types';
@@ -107,6 +108,10 @@ export class StepCall implements Call {
     if (reason) abortWith(controller, reason);
     const unsubscribe = onCancel(source, (error) => abortWith(controller, error));
     if (unsubscribe) this.onEnd(unsubscribe);
+    const cancel = (): void => abortWith(controller, cancelledByClose(this.#config));
+    const lifetime = lifetimeOf(this.#context.session);
+    if (lifetime?.isCutOff) cancel();
+    else if (lifetime) this.onEnd(lifetime.hold({ cancel }));
     return (this.#signal = controller.signal);
   }
 

@@ -1,5 +1,6 @@
-import { signalOf, sleep } from '../call/cancellation';
+import { type Signal, signalOf, sleep } from '../call/cancellation';
 import { contextOf } from '../call/context';
+import { cancelledByClose, type Lifetime, lifetimeOf } from '../call/lifetime';
 import { CanceledError } from '../errors/canceled-error';
 import type { Session } from '../feature/session';
 import type { RequestConfig } from '../types/config';
@@ -10,17 +11,46 @@ export function waitsOf({ states }: Session): Set<() => void> {
   return states.get('waits') as Set<() => void>;
 }
 
-/** Calls `listener` if the client is destroyed, until the returned function is called. */
+/** Calls `listener` if the client is destroyed, or its `close()` runs out of time, until the returned function is called. */
 export function onDestroy(config: RequestConfig, listener: (reason: Error) => void): () => void {
-  const waits = waitsOf(contextOf(config)!.session!);
+  const session = contextOf(config)!.session!;
+  const waits = waitsOf(session);
   const cancel = (): void => listener(new CanceledError('The client was destroyed', config));
+  const release = lifetimeOf(session)?.hold({ cancel: () => listener(cancelledByClose(config)) });
   waits.add(cancel);
-  return () => void waits.delete(cancel);
+  return () => {
+    waits.delete(cancel);
+    release?.();
+  };
 }
 
-/** Waits, and rejects as soon as the call is cancelled or its client is destroyed. */
-export function sleepUnlessDestroyed(config: RequestConfig, milliseconds: number): Promise<void> {
+/** The wait before sending again. It gives `false` as soon as the client is closed. */
+export async function sleepWhileOpen(
+  lifetime: Lifetime | undefined,
+  signal: Signal,
+  milliseconds: number,
+  destroyed?: Promise<never>,
+): Promise<boolean> {
+  if (lifetime?.isClosed) return false;
+  let release: (() => void) | undefined;
+  const interruption = new Promise<never>((_resolve, reject) => {
+    release = lifetime?.hold({ onClosing: () => reject(lifetime) });
+    destroyed?.catch(reject);
+  });
+  try {
+    await sleep(signal, milliseconds, interruption);
+  } catch (reason) {
+    if (reason !== lifetime) throw reason;
+  } finally {
+    release?.();
+  }
+  return !lifetime?.isClosed;
+}
+
+/** The same for a call, which also rejects as soon as it is cancelled or its client is destroyed. */
+export function sleepUnlessDestroyed(config: RequestConfig, milliseconds: number): Promise<boolean> {
   let stopListening!: () => void;
   const destroyed = new Promise<never>((_resolve, reject) => (stopListening = onDestroy(config, reject)));
-  return sleep(signalOf(config), milliseconds, destroyed).finally(stopListening);
+  const lifetime = lifetimeOf(contextOf(config)!.session);
+  return sleepWhileOpen(lifetime, signalOf(config), milliseconds, destroyed).finally(stopListening);
 }

@@ -6,6 +6,7 @@ import { adoptChangedBody, snapshotBody } from '../client/changed-body';
 import { StreamBody } from '../body/stream-body';
 import { signalOf, throwIfCancelled, unlessCancelled } from '../call/cancellation';
 import { ensureContext } from '../call/context';
+import { lifetimeOf } from '../call/lifetime';
 import { trailOf } from '../adapter/redirect-trail';
 import { isFinal, notReplayable, statusError, suggest, toRezoError } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';
@@ -46,7 +47,8 @@ export interface ResendPolicy {
 /**
  * For a `layer` step: calls `next` until it succeeds or the policy gives up, and settles as the last attempt did.
  * It keeps a stream body for the next attempt, closes discarded responses, and goes past the cache. After a
- * redirect, it does not repeat what the server has acted on. A cancellation or `destroy()` ends its wait.
+ * redirect, it does not repeat what the server has acted on. A cancellation or `destroy()` ends its wait,
+ * and a closed client sends nothing again.
  */
 export async function resend(policy: ResendPolicy, config: RequestConfig, next: AxiosAdapter): AxiosPromise {
   const release = replayBufferOf(config)?.hold();
@@ -101,6 +103,12 @@ async function prepareNextAttempt(
     response.config ??= config;
     response.headers = AxiosHeaders.from(response.headers as AxiosHeaders);
   }
+  const lifetime = lifetimeOf(context.session);
+  const declineAsClosed = (): false => {
+    context.advice = 'use a client that is not closed';
+    return false;
+  };
+  if (lifetime?.isClosed) return declineAsClosed();
   const trail = trailOf(config);
   if (trail && wouldRepeat(trail, response, config)) {
     if (response && policy.isFailure(response.status, config))
@@ -124,6 +132,7 @@ async function prepareNextAttempt(
     throw failure;
   }
   if (!decision) return false;
+  if (lifetime?.isClosed) return declineAsClosed();
 
   const requireReplayable = (): void => {
     if (!isReadOnce(config.data, config.adapter) || replayBufferOf(config)?.canResend) return;
@@ -140,7 +149,11 @@ async function prepareNextAttempt(
   adoptChangedBody(config, body);
   context.onWait?.(policy.name, decision.delay, error.message);
   // A timer can fire up to a millisecond early, and a server's wait is a minimum.
-  await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1);
+  if (!(await sleepUnlessDestroyed(config, decision.delay && decision.delay + 1))) {
+    // The stream has been closed, so this response must not pass for a good one.
+    if (isStream(data) && !thrown) throw error;
+    return declineAsClosed();
+  }
   // If the server answered early, the upload may have continued during the wait and outgrown the buffer.
   requireReplayable();
   trail?.rewind();

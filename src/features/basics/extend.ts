@@ -5,7 +5,11 @@ import {
   defineFeature,
   type Feature,
   type FeatureTypes,
+  lifetimeOf,
   type RezoDefaultOptions,
+  type Session,
+  sessionOf,
+  sharedOf,
 } from '../../core/index';
 
 export interface ExtendTypes extends FeatureTypes {
@@ -24,6 +28,18 @@ function copyInterceptors<V>(from: AxiosInterceptorManager<V>, to: AxiosIntercep
   for (const each of from.handlers ?? []) if (each) to.use(each.fulfilled, each.rejected, each);
 }
 
+/** The parent's `close()` must find a child in which a program's feature has something of its own to flush. */
+function keepForFlush(parent: Session, child: Session): void {
+  const lifetime = lifetimeOf(child);
+  const hasOwnState = child.features.all.some(
+    (each) =>
+      each.flush &&
+      each.key !== each.name &&
+      (!parent.features.all.includes(each) || sharedOf(each, parent) !== sharedOf(each, child)),
+  );
+  if (hasOwnState && lifetime?.parent && !lifetime.isClosed) lifetime.family.unflushed.set(lifetime, child);
+}
+
 /** Adds `client.extend()`, which makes a child client. */
 export function extend(): Feature<ExtendTypes> {
   return defineFeature({
@@ -33,6 +49,7 @@ export function extend(): Feature<ExtendTypes> {
         const child = createChild(this, config, 'extend') as AxiosInstance;
         copyInterceptors(this.interceptors.request, child.interceptors.request);
         copyInterceptors(this.interceptors.response, child.interceptors.response);
+        keepForFlush(sessionOf(this), sessionOf(child));
         return child;
       },
     },

@@ -63,6 +63,8 @@ export class ClientJar {
     return jar && jar !== true ? accessToAll([jar].flat()) : undefined;
   }
 
+  flush(): void {}
+
   setCookies(..._call: unknown[]): never {
     refuse('setCookies()');
   }

@@ -165,6 +165,11 @@ export class ClientJar {
     await Promise.all(files.map((file) => file.save()));
   }
 
+  /** The files of this client's children are among the others. A failure of one of those gives a warning. */
+  async flush(): Promise<void> {
+    if (hasCookieFiles()) await Autosave.settled().then(() => this.#whenSaved());
+  }
+
   #keepIn(path: string): void {
     this.#path = path;
     this.#isOn = true;

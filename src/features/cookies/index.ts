@@ -96,6 +96,7 @@ export function cookies(option: JarOption | null = true): Feature<CookieTypes> {
     options: { jar: SHARED, cookies: { credentials: 'all' } },
     defaults: { jar: option },
     setUp,
+    flush: (jar) => jar?.flush(),
     when: (config, jar) => jar?.concerns(config),
     layer(config, next, { shared, state, earlier }) {
       const jar = shared.forCall(config);

@@ -36,7 +36,7 @@ const DEFINITION: Check = /* @__PURE__ */ closedGroup({
     accepts: (value: unknown) => isObject(value) || isFunction(value),
   },
   extras: closedGroup(eachOf('response error', OBJECT)),
-  ...eachOf('setUp prepare configure when call layer attempt hop sign wire', FUNCTION),
+  ...eachOf('setUp flush prepare configure when call layer attempt hop sign wire', FUNCTION),
 });
 
 /** A misspelt `accepts` would silently drop the check. */

@@ -7,6 +7,7 @@ import {
   copyConfig,
   DEFAULT_ADAPTERS,
   flattenHeaders,
+  lifetimeOf,
   originOf,
   type RequestConfig,
   sendAside,
@@ -48,8 +49,9 @@ export function postForm(
   const context = contextOf(call)!;
   const session = context.session!;
   const states = new Map(session.states);
-  // Other clients may wait for it too, so `destroy()` cancels only the calls that wait.
+  // Other clients may wait for it too, so `destroy()` and `close()` cancel only the calls that wait.
   states.delete('waits');
+  states.set('close', lifetimeOf(session)?.aside());
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;
   const settings = Object.fromEntries(

@@ -1,4 +1,4 @@
-import { contextOf, findHeader, type HopStep, type RequestConfig } from '../../core/index';
+import { contextOf, findHeader, type HopStep, lifetimeOf, type RequestConfig } from '../../core/index';
 import { Scope } from '../../runtime/host/scope';
 import { within } from '../../runtime/timers';
 import {
@@ -159,7 +159,8 @@ export class IssuedTokens {
         if (version.renewal === renewal) this.#version = {};
       });
     // A rotated token is stored even if its callers have left. No hop waits for that, as it holds a place in a queue.
-    done.finally(() => this.#save()).catch(() => {});
+    const saved = done.finally(() => this.#save()).catch(() => {});
+    lifetimeOf(contextOf(config)!.session)?.noteWrite(saved);
     const renewal: Renewal = { done, scope, waiters: 0, controller };
     return renewal;
   }

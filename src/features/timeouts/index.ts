@@ -1,4 +1,5 @@
 import {
+  cancelledByClose,
   closedGroup,
   defineFeature,
   DURATION,
@@ -9,6 +10,7 @@ import {
   type FeatureTypes,
   finallyWithResponse,
   type Layer,
+  lifetimeOf,
   onCancel,
   signalOf,
   timeoutError,
@@ -33,7 +35,10 @@ const limitTotalTime: Layer = (config, next) => {
   const unsubscribe = onCancel(signalOf(config), (reason) => abortWith(controller, reason));
   const expire = (): void => abortWith(controller, timeoutError(config, total, 'total'));
   const timer = setTimeout(expire, Math.min(total, LONGEST_TIMER));
+  const cancel = (): void => abortWith(controller, cancelledByClose(config));
+  const release = lifetimeOf(ensureContext(config).session)?.hold({ cancel });
   const stop = (): void => {
+    release?.();
     clearTimeout(timer);
     unsubscribe?.();
   };

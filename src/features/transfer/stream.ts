@@ -130,7 +130,7 @@ export class StreamTransfer extends Transfer<RezoResponse> {
   async #run(client: Client, config: RezoRequestConfig): Promise<RezoResponse> {
     const call = new StreamedCall(client, config, { transformsStream: true });
     const attempt: Layer = (final, next) => call.receive(skipXhr(final), next);
-    const response = await call.open(this.begin(client, config), { attempt });
+    const response = await call.open(this.begin(client, config), { attempt, isAccepted: this.isAccepted });
     let bodyError: unknown;
     // A timeout must fail the transfer even while nothing is being read.
     response.data?.on?.('error', (error: unknown) => {

@@ -41,6 +41,7 @@ export function upload(
     const call = new TransferCall(client);
     const result = await call.send(transfer.begin(client, { ...request, transformRequest }), {
       attempt: measureFile,
+      isAccepted: transfer.isAccepted,
     });
     const response = call.isResponse(result) ? result : (call.response ?? responseOf(call.failure?.error));
     if (response) transfer.emitResponse(response);

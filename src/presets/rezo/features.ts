@@ -5,6 +5,7 @@ import { bodyOptions } from '../../features/body-options/index';
 import { cache } from '../../features/cache/index';
 import { charsets, destroy, extend, type ExtendTypes, sessionId } from '../../features/basics/index';
 import { checksum } from '../../features/checksum/index';
+import { close } from '../../features/close/index';
 import { connections } from '../../features/connections/index';
 import { cookies } from '../../features/cookies/index';
 import { dnsCache } from '../../features/dns-cache/index';
@@ -34,6 +35,7 @@ export const FEATURES = [
   cache(null),
   charsets(),
   checksum(),
+  close(),
   connections(),
   cookies(null),
   destroy(),

@@ -5,6 +5,7 @@ import { StreamReader } from '../../core/body/streams';
 import { connectionOptions, proxyFailure, TCP_KEEP_ALIVE } from '../../net/connection/options';
 import { enforcePins } from '../../net/connection/socket-options';
 import { abandonConnection } from '../../net/connection/through-proxy';
+import { noteUse } from '../../net/connection/users';
 import { countInterimReply, explainOverflow } from '../../net/http/received-headers';
 import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
 import { holdWrite, pollBefore } from '../../net/http/idle';
@@ -120,6 +121,17 @@ class Reply implements HopResponse {
 // The optional fields of a reply must not be found on a polluted `Object.prototype`.
 bare(Reply.prototype);
 
+function closeIfFree(socket: Socket, agent: Agent): void {
+  if (Object.values(agent.freeSockets).some((free) => free?.includes(socket))) socket.destroy();
+}
+
+/** The connections of an agent that the program supplied are the program's to close. */
+function noteSocket({ socket, agent }: ClientRequest & { agent?: Agent }, request: HopRequest): void {
+  const { httpAgent, httpsAgent } = request.config;
+  if (socket && agent?.freeSockets && agent !== httpAgent && agent !== httpsAgent)
+    noteUse(request, socket, closeIfFree, agent);
+}
+
 function toReply(
   incoming: IncomingMessage & { responseUrl?: string; redirects?: unknown[]; req?: ClientRequest },
   outgoing: ClientRequest,
@@ -161,6 +173,7 @@ function send(request: HopRequest): Promise<HopResponse> {
       // Some servers say 408 as they close an idle connection.
       if (replaceSocket()) return;
       answer = incoming;
+      noteSocket(outgoing, request);
       resolve(toReply(incoming, outgoing, request));
     };
     const outgoing = open(request, options, respond);

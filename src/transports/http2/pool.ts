@@ -4,6 +4,7 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import type { HopRequest } from '../../core/adapter/transport';
 import type { Phase } from '../../core/types/timing';
 import { limitIdlePools } from '../../net/connection/idle-pools';
+import { noteUse } from '../../net/connection/users';
 import { hungUp } from '../../net/http/resets';
 import { BoundedMap } from '../../runtime/bounded-map';
 import { nextTurn } from '../../runtime/turns';
@@ -47,6 +48,10 @@ export function connectionFor(route: SessionRoute): Connection {
   if (!connection || connection.isLost) connections.set(route.key, (connection = new Connection(route)));
   connection.idleLimit = route.idleLimit;
   return connection;
+}
+
+function closeIfIdle(_session: unknown, connection: Connection): void {
+  connection.closeIfIdle();
 }
 
 function limitIdleSession(key: string): void {
@@ -197,6 +202,7 @@ export class Connection {
       if (this.#opened >= MOST_STREAMS || this.#session!.closed) return this.retire();
       this.#waiting.delete(pending);
       try {
+        noteUse(pending.request, this.#session!, closeIfIdle, this);
         pending.start(this);
       } catch (error) {
         pending.fail(error as Error);

@@ -6,6 +6,7 @@ import { limitIdlePools } from '../../net/connection/idle-pools';
 import { idleLimitOf } from '../../net/connection/options';
 import { inheritOptions, routeOf } from '../../net/connection/route';
 import { isForwarded } from '../../net/connection/through-proxy';
+import { noteUse } from '../../net/connection/users';
 import { connect, type Dispatched } from './connector';
 import type { DispatchHandler } from '../dispatcher/handler';
 import type { DispatchOptions } from '../dispatcher/protocol';
@@ -74,14 +75,19 @@ class Connection {
     limitIdlePools(`undici ${key}`, () => pools.get(key)?.forEach((each) => each.#socket!.destroy()));
   }
 
+  static #closeIfIdle(socket: Socket, connection: Connection): void {
+    if (!connection.#current) socket.destroy();
+  }
+
   #returnToPool(): void {
-    const hasFunction = this.#current?.route.hasFunction;
+    const finished = this.#current;
     this.#current = undefined;
     if (this.#socket?.destroyed !== false) return;
+    if (finished) noteUse(finished.request, this.#socket, Connection.#closeIfIdle, this);
     const idle = pools.get(this.#key);
     if (idle) idle.push(this);
     else pools.set(this.#key, [this]);
-    if (hasFunction) Connection.#limitIdle(this.#key);
+    if (finished?.route.hasFunction) Connection.#limitIdle(this.#key);
   }
 
   #leave(): void {

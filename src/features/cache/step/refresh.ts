@@ -5,6 +5,7 @@ import {
   CanceledError,
   contextOf,
   ensureSettings,
+  lifetimeOf,
   renewHop,
   type RequestConfig,
   sendAside,
@@ -43,18 +44,21 @@ async function fetchAgain(stale: RequestPlan, caller: Attempt): Promise<void> {
 export async function refresh(plan: RequestPlan, stored: CacheEntry): Promise<void> {
   const { cache, cacheKey } = plan;
   const key = JSON.stringify([cacheKey.url, cacheKey.identity, cacheKey.select(stored.vary)]);
-  if (cache.refreshing.has(key)) return;
+  const { transport, session } = plan.request.handle;
+  const lifetime = lifetimeOf(session);
+  if (cache.refreshing.has(key) || lifetime?.isClosed) return;
   cache.refreshing.add(key);
   // While the refresh waits for its turn, the entry may be renewed or removed. It then sends nothing.
   const waiting: PendingResponse = { cacheKey, isOutdated: false };
   cache.track(waiting);
-  const { transport, session } = plan.request.handle;
+  const release = lifetime?.hold({});
   const send = (config: RequestConfig, _session: unknown, log: AttemptLog): AxiosPromise =>
     new Promise((resolve, reject) => {
       if (waiting.isOutdated) throw new CanceledError('The refresh is not needed');
       session.features.configure(config, session);
       ensureSettings(config).limits = { total: LONGEST_REFRESH };
       const attempt = new Attempt(config, transport, session, reject, log);
+      lifetime?.holdAttempt(attempt);
       const end = (): void => {
         if (attempt.response) resolve(attempt.response);
         attempt.abort(new CanceledError('The refresh is over'));
@@ -74,4 +78,5 @@ export async function refresh(plan: RequestPlan, stored: CacheEntry): Promise<vo
   }
   cache.untrack(waiting);
   cache.refreshing.delete(key);
+  release?.();
 }

@@ -6,6 +6,7 @@ import {
   type HopRequest,
   type HopResponse,
   isSafe,
+  lifetimeOf,
   type SendHop,
 } from '../../../core/index';
 import { isPending } from '../../../runtime/awaitable';
@@ -28,6 +29,7 @@ const OWN_CONDITIONS = ['range', 'if-none-match', 'if-modified-since', 'if-match
 /** The cache's attempt step. A request that the cache may answer takes no turn or proxy until it has missed. */
 export const aroundAttempt: ConfigStep<ClientCache | undefined> = (config, next, call) => {
   const method = config.method ?? 'get';
+  call.shared!.lifetime ??= lifetimeOf(contextOf(config)!.session);
   if (call.adapter !== 'built-in')
     return isSafe(method) ? next(config) : invalidateAfterAdapter(config, next, call.shared!);
   if (/^(get|head)$/i.test(method)) (call.attempt as AttemptLog).postponed ??= [];

@@ -1,4 +1,12 @@
-import { type Check, checkOption, closedGroup, eachOf, isAmount, isFunction } from '../../../core/index';
+import {
+  type Check,
+  checkOption,
+  closedGroup,
+  eachOf,
+  isAmount,
+  isFunction,
+  type Lifetime,
+} from '../../../core/index';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { hasOwn } from '../../../runtime/properties';
@@ -27,6 +35,8 @@ type Counts = Omit<NonNullable<CacheStats['response']>, 'size'>;
 export class ClientCache {
   readonly options: CacheOptions;
   readonly counts: Counts = { hits: 0, misses: 0, revalidations: 0, storeErrors: 0 };
+  /** Of a client that uses this cache. They are all of one family, whose `close()` waits for the store. */
+  lifetime: Lifetime | undefined;
   #loaded: HttpCache | undefined;
 
   constructor(options: CacheOptions) {
@@ -35,6 +45,10 @@ export class ClientCache {
   }
 
   get loaded(): HttpCache {
-    return (this.#loaded ??= new (load().HttpCache)(this.options, () => this.counts.storeErrors++));
+    return (this.#loaded ??= new (load().HttpCache)(
+      this.options,
+      () => this.counts.storeErrors++,
+      (write) => this.lifetime?.noteWrite(write),
+    ));
   }
 }

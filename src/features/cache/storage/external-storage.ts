@@ -66,6 +66,8 @@ export class ExternalStorage implements EntryStorage {
   /** In characters. It leaves room for the largest body in base64. */
   readonly #longestValue: number;
   readonly #onError: () => void;
+  /** Hears of each change, which may go on after its timeout. */
+  readonly #onWrite: (write: Promise<unknown>) => void;
   /** The records that this cache wrote, oldest first. */
   readonly #written = new Map<string, { url: string; variants: number }>();
   /** The latest unfinished change to each URL. The next change waits for it. */
@@ -77,7 +79,14 @@ export class ExternalStorage implements EntryStorage {
   #clock = 0;
   #pausedUntil = 0;
 
-  constructor(store: CacheStore, options: CacheOptions, longestValue: number, onError: () => void) {
+  constructor(
+    store: CacheStore,
+    options: CacheOptions,
+    longestValue: number,
+    onError: () => void,
+    onWrite: (write: Promise<unknown>) => void,
+  ) {
+    this.#onWrite = onWrite;
     this.#store = store;
     this.#options = options;
     this.#longestValue = longestValue;
@@ -260,7 +269,9 @@ export class ExternalStorage implements EntryStorage {
   /** Runs changes to one URL in order. A paused store still gets removals, but nobody waits for them. */
   #change(url: string, job: () => Promise<void>): Promise<void> | undefined {
     const earlier = [this.#clearing, this.#changes.get(url)];
-    const change = this.#withTimeout(() => Promise.all(earlier).then(job)).then(() => {
+    const writing = Promise.all(earlier).then(job);
+    this.#onWrite(writing);
+    const change = this.#withTimeout(() => writing).then(() => {
       if (this.#changes.get(url) === change) this.#changes.delete(url);
     });
     this.#changes.set(url, change);

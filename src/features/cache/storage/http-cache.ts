@@ -31,11 +31,17 @@ export class HttpCache {
   /** By URL, oldest first. */
   readonly #pendingByUrl = new Map<string, Set<PendingResponse>>();
 
-  constructor(options: CacheOptions, onStoreError: () => void) {
+  constructor(options: CacheOptions, onStoreError: () => void, onWrite: (write: Promise<unknown>) => void) {
     this.ttl = options.ttl ?? undefined;
     this.maxSize = options.maxSize ?? MAX_SIZE;
     this.storage = options.store
-      ? new ExternalStorage(options.store, options, 2 * Math.max(this.maxSize, MAX_SIZE), onStoreError)
+      ? new ExternalStorage(
+          options.store,
+          options,
+          2 * Math.max(this.maxSize, MAX_SIZE),
+          onStoreError,
+          onWrite,
+        )
       : new MemoryStorage(options.maxEntries ?? MAX_ENTRIES, this.maxSize);
   }
 

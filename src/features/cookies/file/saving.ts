@@ -65,6 +65,11 @@ export class Autosave {
     return autosave;
   }
 
+  /** Resolves when the saves that are due, of any file, have ended. */
+  static settled(): Promise<unknown> {
+    return Promise.allSettled([...unsaved].map((each) => each.#next ?? each.#running));
+  }
+
   private constructor(policy: JarPolicy, path: string) {
     this.#file = new (loadCookieFiles().JarFile)(policy, path);
     this.#file.open();

@@ -1,9 +1,12 @@
 import {
   type AxiosResponse,
+  cancelledByClose,
   type Client,
   isCancel,
+  lifetimeOf,
   onCancel,
   type RezoRequestConfig,
+  sessionOf,
 } from '../../../core/index';
 import { abortWith } from '../../../runtime/abort';
 import { finishError } from './request';
@@ -30,6 +33,8 @@ export class Transfer<Result> {
   /** Whether a `for await` loop is reading the transfer. That loop then receives any failure. */
   protected iterating = false;
   failure: { error: unknown } | undefined;
+  /** Whether the client was open when the method was called. The call itself starts later. */
+  readonly isAccepted: boolean;
   readonly #controller = new AbortController();
   readonly #outcome: Promise<Result>;
   #listeners: [name: string, listener: Listener, once?: boolean][] = [];
@@ -40,6 +45,9 @@ export class Transfer<Result> {
 
   /** `work` starts a moment later, so that the caller can listen first. */
   constructor(client: Client, work: () => Promise<Result>) {
+    const lifetime = lifetimeOf(sessionOf(client));
+    this.isAccepted = !lifetime?.isClosed;
+    const release = lifetime?.hold({ cancel: () => this.abort(cancelledByClose()) });
     this.#outcome = Promise.resolve()
       .then(work)
       .then((result) => {
@@ -48,6 +56,7 @@ export class Transfer<Result> {
       })
       .finally(() => {
         this.#settled = true;
+        release?.();
         this.#unfollow?.();
       })
       .then(

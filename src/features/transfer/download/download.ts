@@ -73,6 +73,7 @@ export async function runDownload(
     const request = transfer.begin(client, { ...config, ...UNCACHED });
     const given = await call.send(request, {
       attempt: (sent, next, { attempt }) => download.attempt(sent, next, attempt!),
+      isAccepted: transfer.isAccepted,
       settings: { keepsCoding: download.keepsCoding.bind(download) },
     });
     const { outcome } = download;

@@ -4,11 +4,13 @@ import {
   isAbsoluteURL,
   isStream,
   type Layer,
+  lifetimeOf,
   metadataOf,
   resolveConfig,
   type RezoError,
   type RezoRequestConfig,
   type RezoResponse,
+  sessionOf,
 } from '../../../core/index';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
 import { toUrl, asWholeUrl } from '../call/page-origin';
@@ -107,7 +109,18 @@ export async function clientFetch(
   input: FetchInput,
   init: RequestInit | undefined,
 ): Promise<Response> {
-  const call = await readCall(client, input, init);
+  const lifetime = lifetimeOf(sessionOf(client));
+  const isAccepted = !lifetime?.isClosed;
+  // The call starts only once a Request's body has been read.
+  const release = lifetime?.hold({});
+  try {
+    return await sendCall(client, await readCall(client, input, init), isAccepted);
+  } finally {
+    release?.();
+  }
+}
+
+async function sendCall(client: Client, call: FetchCall, isAccepted: boolean): Promise<Response> {
   const { integrity } = call.options;
   const request = asStreaming(client, toConfig(client, call), '*/*');
   const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });
@@ -121,7 +134,7 @@ export async function clientFetch(
   try {
     // `validateStatus` applies as usual, so that retry and interceptors see a bad status.
     response = await streamed
-      .open({ ...request, signal: abort.signal }, { attempt, settings })
+      .open({ ...request, signal: abort.signal }, { attempt, settings, isAccepted })
       .catch((error: unknown): RezoResponse => {
         const refused = refusedResponse(streamed, error);
         if (!refused || abort.fired) throw error;

@@ -5,14 +5,16 @@ import {
   COUNT,
   isAmount,
   isBoolean,
+  lifetimeOf,
   RedirectTrail,
   type RequestConfig,
   resolveConfig,
   RezoError,
   type RezoRequestConfig,
   type RezoResponse,
+  sessionOf,
   signalOf,
-  sleep,
+  sleepWhileOpen,
   suggest,
   throwIfCancelled,
 } from '../../../core/index';
@@ -132,6 +134,7 @@ export async function* events(
   // A POST that was redirected to its stream is not sent again.
   const trail = new RedirectTrail();
   const plan = { isText: true, settings: limit > 0 ? { trail } : {} };
+  const lifetime = lifetimeOf(sessionOf(client));
   let hasConnected = false;
   // `failures` counts the reconnections in a row that brought no event.
   for (let failures = 0; ; failures += 1) {
@@ -155,9 +158,12 @@ export async function* events(
       lastError = error;
     }
     if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
-    if (limit === 0 && !lastError) return;
+    if ((limit === 0 || lifetime?.isClosed) && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
     trail.rewind();
-    await sleep(signal, Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, config)));
+    const wait = Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, config));
+    if (await sleepWhileOpen(lifetime, signal, wait)) continue;
+    if (lastError) throw lastError;
+    return;
   }
 }

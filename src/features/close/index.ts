@@ -1,0 +1,44 @@
+import { defineFeature, type Feature, type FeatureTypes, Lifetime, sessionOf } from '../../core/index';
+import { lazy } from '../../runtime/lazy';
+
+/** It is typed only in a program whose `lib` has the symbol. */
+type Disposal = SymbolConstructor extends { asyncDispose: infer Key }
+  ? Record<Key & symbol, () => Promise<void>>
+  : {};
+
+export interface CloseMembers extends Disposal {
+  /**
+   * Refuses new calls, lets the running ones end without retries, flushes files and stores, and closes the
+   * connections that only this client has used. It also closes the clients that `extend()` has made from this one.
+   */
+  close(options?: {
+    /** Milliseconds after which the calls that still run are cancelled. The default is 10,000. */
+    timeout?: number;
+  }): Promise<void>;
+}
+
+export interface CloseTypes extends FeatureTypes {
+  members: CloseMembers;
+}
+
+const load = lazy<typeof import('./closing')>(() => require('./closing'));
+
+/** Where the runtime lacks the symbol, compilers and polyfills of `await using` take this one. */
+const asyncDispose = (): symbol => Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
+
+/** Adds `client.close()`, which `await using` calls too. */
+export function close(): Feature<CloseTypes> {
+  return defineFeature<CloseTypes, Lifetime>({
+    name: 'close',
+    setUp: ({ parent, origin }) => new Lifetime(origin === 'extend' ? parent : undefined),
+    members: {
+      async close(options?: { timeout?: number }): Promise<void> {
+        await load().closeClient(sessionOf(this), options);
+      },
+      // A subclass may have more to close.
+      [asyncDispose()](this: CloseMembers): Promise<void> {
+        return this.close();
+      },
+    },
+  });
+}
