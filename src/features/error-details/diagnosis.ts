@@ -6,6 +6,7 @@ import {
   type RezoError,
   TRANSIENT_STATUSES,
 } from '../../core/index';
+import { saysNotToRetry } from './should-retry';
 import { portHint, saysPortWantsTls, suggestForTls } from './tls-advice';
 
 /** These are here so that `rezo/core` does not carry them. */
@@ -46,6 +47,8 @@ function suggestForStatus(error: RezoError): string {
   if (saysPortWantsTls(error)) return 'This port speaks TLS. Use https://.';
   if (status === 401 || status === 403) return 'Check the credentials and what they allow.';
   if (status === 404) return 'Check the URL and baseURL.';
+  if (TRANSIENT_STATUSES.includes(status) && saysNotToRetry(error))
+    return 'The server says that another try will not help (x-should-retry: false).';
   if (status === 429) {
     if (!waitOnStatus) return 'Slow down, or set waitOnStatus to wait as the server asks.';
     const isCovered = waitOnStatus === true || [waitOnStatus].flat().includes(429);

@@ -36,3 +36,6 @@ export function errorDetails(): Feature<ErrorDetailsTypes> {
     call: readBlobOfFailure,
   });
 }
+
+/** @internal */
+export { saysNotToRetry } from './should-retry';

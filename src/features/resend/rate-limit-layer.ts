@@ -10,6 +10,7 @@ import {
   type RezoResponse,
 } from '../../core/index';
 import { defineValue } from '../../runtime/properties';
+import { saysNotToRetry } from '../error-details/index';
 import { checkWaitOptions } from './checks';
 import {
   declinedWaits,
@@ -39,7 +40,7 @@ export function waitOutRateLimits(
   checkWaitOptions(config);
   async function decide(error: RezoError): Promise<Resend | undefined> {
     const { response } = error;
-    if (!response || !isRateLimit(response, config)) return undefined;
+    if (!response || !isRateLimit(response, config) || saysNotToRetry(error)) return undefined;
     const longest = config.maxWaitTime ?? DEFAULT_MAX_WAIT;
     const asked = await readWait(response, config.waitTimeSource);
     const delay = asked ?? guessWait(response, config);

@@ -12,6 +12,7 @@ import {
 import { DURATION } from '../../runtime/rules/checks';
 import { defineValue } from '../../runtime/properties';
 import { TRANSIENT_STATUSES } from '../../runtime/rules/statuses';
+import { saysNotToRetry } from '../error-details/index';
 import { type Budgets, countsOf, takeRetry } from './budget';
 import { RETRY_CHECK, warnOfUnknownKeys } from './checks';
 import { isOwnCount } from './ownership';
@@ -98,6 +99,7 @@ export function retryFailures(
     attempt: number,
     record?: AttemptRecord,
   ): Promise<Resend | undefined> {
+    if (saysNotToRetry(error)) return undefined;
     const options = optionsOf(config);
     const { onRetry, onRetryExhausted, budget } = options;
     const { method = 'get' } = config;

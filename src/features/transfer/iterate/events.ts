@@ -20,6 +20,7 @@ import {
 } from '../../../core/index';
 import { steadyNow } from '../../../runtime/clock';
 import { encodeUtf8 } from '../../../runtime/text/decode';
+import { saysNotToRetry } from '../../error-details/index';
 import { statedWait, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
@@ -94,7 +95,8 @@ async function* readEvents(
 function isTemporary(error: unknown): boolean {
   const { isNetworkError, isTimeout, phase, response } = (error ?? {}) as RezoError;
   if (isNetworkError || isTimeout) return phase !== 'total';
-  const status = response?.status ?? 0;
+  if (!response || saysNotToRetry(error as RezoError)) return false;
+  const { status } = response;
   return status === 408 || status === 429 || (status >= 500 && status !== 501 && status !== 505);
 }
 
