@@ -9,6 +9,7 @@ import {
   type RezoError,
 } from '../../core/index';
 import { bytesOf, isBlob, isObject, isPlainObject, isTextOrBytes } from '../../runtime/kinds';
+import { messageInXml } from './xml-message';
 
 const MAX_DETAIL_LENGTH = 300;
 /** The detail is computed on each access, so a larger body is not parsed for it. */
@@ -63,6 +64,7 @@ function reasonIn({ data, headers }: AxiosResponse): string | undefined {
   const body: unknown = isBlob(data) ? blobContents.get(data) : data;
   if (!isTextOrBytes(body)) return reasonInJson(body, type);
   let text = textOf(body, type).trim();
+  if (text[0] === '<') return messageInXml(text);
   try {
     const parsed: unknown = JSON.parse(text);
     if (typeof parsed !== 'string') return reasonInJson(parsed, type);

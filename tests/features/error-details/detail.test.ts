@@ -101,3 +101,40 @@ describe.each(adapters)('on %s', (adapter) => {
     expect(await text(error.response.data)).toBe('No');
   });
 });
+
+test.each([
+  [
+    '<?xml version="1.0"?>\n<Error><Code>NoSuchKey</Code><Message>No such key.</Message></Error>',
+    'No such key.',
+  ],
+  ['\ufeff<?xml version="1.0"?><Error><Message>No blob.\nTime:2024</Message></Error>', 'No blob. Time:2024'],
+  ['<ErrorResponse xmlns="urn:q"><Error><Message>No queue</Message></Error></ErrorResponse>', 'No queue'],
+  ['<m:error><m:message xml:lang="en">No table</m:message></m:error>', 'No table'],
+  [
+    '<E><Message>&lt;a&gt; &amp;lt; &#39;&#x1F600;&#0;&#x110000; &x;</Message></E>',
+    "<a> &lt; '😀 &#x110000; &x;",
+  ],
+  ['<E><Message>a <![CDATA[</Message> &amp;]]><!-- c --> b</Message></E>', 'a </Message> &amp; b'],
+  ['<E><!-- <Message>Old</Message> --><MessageId>7</MessageId><Message/><Message>New</Message></E>', 'New'],
+  ['<E><Message>password=hunter2&amp;a=1</Message></E>', 'password=[REDACTED ****]&a=1'],
+  [`<E><Message>${'word '.repeat(100)}</Message></E>`, `${'word '.repeat(60).trim()}…`],
+  ['<E><Message><Password>hunter2</Password></Message></E>', undefined],
+  ['<E><Message>Cut', undefined],
+  ['<!DOCTYPE html><html><message>A widget</message></html>', undefined],
+])('the detail of XML, case %#', async (body, detail) => {
+  expect(await detailOf(body, 'application/xml')).toBe(detail);
+  expect(await detailOf(body, 'text/xml', { responseType: 'arraybuffer' })).toBe(detail);
+});
+
+test('an XML message does not quote a secret of the request, even an escaped one', async () => {
+  const config = { headers: { 'X-API-Key': 'k3y&0123456789abcdef' } };
+  const body = '<E><Message>Bad k3y&amp;0123456789abcdef</Message></E>';
+  expect(await detailOf(body, 'application/xml', config)).toBe('Bad [REDACTED ****]');
+});
+
+test.each(['<Message ', '<!--', '<![CDATA[', '<Message>'])(
+  'a megabyte of %s has no detail',
+  async (piece) => {
+    expect(await detailOf(piece.repeat(100_000), 'application/xml')).toBeUndefined();
+  },
+);
