@@ -1,13 +1,21 @@
-import { type Check, checkOption, closedGroup } from '../../../core/index';
+import { BOOLEAN, type Check, checkOption, closedGroup } from '../../../core/index';
+import { isListOf } from '../../../runtime/rules/checks';
 import { standInFeature } from '../stand-in/feature';
 import { openCassette } from './open';
 import type { Cassette, CassetteOptions } from './types';
+
+const NAMES: Check = {
+  takes: 'an array of names',
+  accepts: (value) => isListOf(value, (name) => typeof name === 'string' && /[^.[\]]/.test(name)),
+};
 
 const OPTIONS: Check = /* @__PURE__ */ closedGroup({
   mode: {
     takes: "'record', 'replay' or 'auto'",
     accepts: (value) => ['record', 'replay', 'auto'].includes(value),
   },
+  ignore: /* @__PURE__ */ closedGroup({ port: BOOLEAN, fields: NAMES }),
+  keep: NAMES,
 });
 
 /**
@@ -16,6 +24,6 @@ const OPTIONS: Check = /* @__PURE__ */ closedGroup({
  */
 export function cassette(path: string | URL, options?: CassetteOptions): Cassette {
   checkOption('cassette', options, OPTIONS);
-  const standIn = openCassette(path, options?.mode);
+  const standIn = openCassette(path, options ?? {});
   return standInFeature(standIn, { mode: standIn.isRecorder ? 'record' : 'replay' } as const);
 }

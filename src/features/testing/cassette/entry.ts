@@ -53,7 +53,7 @@ export function fieldOf({ headers }: { headers: Fields }, lowerCaseName: string)
 }
 
 /** Reads the whole request. */
-export async function toHarRequest(request: HopRequest): Promise<HarRequest & { body: Buffer }> {
+export async function toHarRequest(request: HopRequest): Promise<HarRequest & { body: Buffer<ArrayBuffer> }> {
   const head = { method: request.method, url: hrefOf(request), headers: toFields(request.headers) };
   const whole = request.body?.whole ?? request.body?.metered?.whole;
   if (!isWebForm(whole)) return { ...head, body: Buffer.from(await readRequestBody(request)) };

@@ -17,6 +17,7 @@ import {
 import { fingerprintOf, normalised, Placeholders } from './placeholders';
 import type { Har } from './read-har';
 import { isLiteral, keyOf, type KnownSecrets, SecretIndex } from './secret-index';
+import type { CassetteOptions } from './types';
 
 interface Candidate {
   exchange: HarEntry;
@@ -95,7 +96,8 @@ export class Matcher {
   readonly #har: Har;
   readonly #candidates: Candidate[];
   /** For the secrets that the file holds in clear, as a browser's does. */
-  readonly #placeholders = new Placeholders(FIRST_OWN_PLACEHOLDER);
+  readonly #placeholders: Placeholders;
+  readonly #ignore: CassetteOptions['ignore'];
   /** The placeholders that first came in a response. The program has these, and no dummy for them. */
   readonly #issued = new Set<string>();
   /** The secrets that each recorded URL and body was first asked with. Others make it another request. */
@@ -119,13 +121,15 @@ export class Matcher {
   /** By that hash, and one of the request's headers. */
   readonly #choices = new BoundedMap<string, Choice>(1000);
 
-  constructor(har: Har) {
+  constructor(har: Har, options: CassetteOptions) {
     this.#har = har;
+    this.#ignore = options.ignore;
+    this.#placeholders = new Placeholders(options, FIRST_OWN_PLACEHOLDER);
     const sent = new Set<string>();
     let zeros = 2 * FIRST_OWN_PLACEHOLDER;
     this.#candidates = har.exchanges.map((exchange) => {
       const { request, response } = exchange;
-      const outline = outlineOf(maskRequest(request, this.#placeholders.masker));
+      const outline = outlineOf(maskRequest(request, this.#placeholders.masker), this.#ignore);
       for (const [index, word] of (har.isOurs && !har.checks ? (outline.body ?? []) : []).entries()) {
         if (word[1] === '0' && outline.body![index - 1]?.[1] === 'number' && ZEROED.test(word[0]))
           word[1] = `REDACTED-${zeros++}`;
@@ -148,7 +152,7 @@ export class Matcher {
 
   /** Equal requests get their exchanges in turn, and the last one repeats. */
   take(harRequest: HarRequest): Match {
-    const given = outlineOf(harRequest);
+    const given = outlineOf(harRequest, this.#ignore);
     const words = wordsOf(given);
     const groupKey = hashOf([given.address.length, this.#unsigned(words)]);
     const key = groupKey + hashOf(this.#unsigned([...given.headers]));
@@ -275,7 +279,7 @@ export class Matcher {
 
   /** For a request that matches nothing: the recorded one that is most like it. */
   nearestTo(harRequest: HarRequest): { request: HarRequest; hasSameUrl: boolean } | undefined {
-    const { address } = outlineOf(harRequest);
+    const { address } = outlineOf(harRequest, this.#ignore);
     const same = this.#candidates.find((each) => wordsFit(each.outline.address, address));
     const near =
       same ?? nearest(this.#candidates, (each) => editDistance(each.outline.address.join(), address.join()));

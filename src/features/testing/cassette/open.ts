@@ -27,12 +27,13 @@ function readOrRecover(bytes: Buffer, file: CassetteFile): Har {
   }
 }
 
-export function openCassette(given: string | URL, mode: CassetteOptions['mode']): StandIn {
+export function openCassette(given: string | URL, options: CassetteOptions): StandIn {
+  const { mode } = options;
   const file = new CassetteFile(given);
   const bytes = file.read();
   // The file is checked in every mode, so that a recording never replaces what it cannot understand.
   const har = bytes && readOrRecover(bytes, file);
-  if (har && mode !== 'record') return replayer(har, file.path);
-  if (mode !== 'replay') return recorder(new Tape(file));
+  if (har && mode !== 'record') return replayer(har, file.path, options);
+  if (mode !== 'replay') return recorder(new Tape(file, options));
   throw cassetteError(`The cassette ${file.path} does not exist`, "Record it first, with mode: 'record'.");
 }

@@ -1,5 +1,6 @@
 import { boundaryOf, readPart, withoutRelease } from '../../../core/index';
 import { fieldOf, type HarRequest, textOf } from './entry';
+import type { CassetteOptions } from './types';
 
 /** A text of `undefined` is one that the file has left out. It matches anything. */
 export type Word = [name: string, text: string | undefined];
@@ -28,13 +29,27 @@ export function isSignature(name: string, text: string = ''): boolean {
   return /(sig|sign|signature|hmac|dpop|verifier|client_assertion)$/i.test(name);
 }
 
-function formWords(text: string): Word[] {
-  const fields = new URLSearchParams(text);
-  fields.sort();
-  return [...fields];
+/** The same for `items[0][id]`, `items[].id` and `items.id`. */
+export function pathOf(name: string): string[] {
+  return name.split(/[.[\]]/).filter((step, index) => step && (index === 0 || !/^\d+$/.test(step)));
 }
 
-function jsonWords(name: string, value: unknown): Word[] {
+/** Whether a field counts in matching. Its name includes those of the fields that it lies in. */
+type Counts = (name: string) => boolean;
+
+function countsUnless(fields: readonly string[]): Counts {
+  const spell = (name: string): string => `.${pathOf(name).join('.')}.`;
+  const ignored = fields.map(spell);
+  return (name) => !ignored.some((each) => spell(name).includes(each));
+}
+
+function formWords(text: string, counts: Counts): Word[] {
+  const fields = new URLSearchParams(text);
+  fields.sort();
+  return [...fields].filter(([name]) => counts(name));
+}
+
+function jsonWords(name: string, value: unknown, counts: Counts, path: string = ''): Word[] {
   // A placeholder may stand for a number.
   if (typeof value !== 'object' || !value)
     return [
@@ -42,10 +57,11 @@ function jsonWords(name: string, value: unknown): Word[] {
       [name, String(value)],
     ];
   const members = Array.isArray(value)
-    ? value.flatMap((item) => jsonWords(name, item))
+    ? value.flatMap((item) => jsonWords(name, item, counts, path))
     : Object.keys(value)
+        .filter((key) => counts(path + key))
         .sort()
-        .flatMap((key) => jsonWords(key, Reflect.get(value, key)));
+        .flatMap((key) => jsonWords(key, Reflect.get(value, key), counts, `${path}${key}.`));
   return [[name, Array.isArray(value) ? '[' : '{'], ...members, ['end', '']];
 }
 
@@ -55,44 +71,50 @@ const quoteLongNumbers = (json: string): string =>
     token[0] === '"' ? token : `"${token}n"`,
   );
 
-function bodyWords(body: Buffer, type: string): Word[] {
+function bodyWords(body: Buffer, type: string, counts: Counts): Word[] {
   if (body.length === 0) return [];
   const boundary = boundaryOf(type);
   const pieces = boundary ? body.toString('latin1').split(`--${boundary}`) : [];
   const parts = pieces.flatMap((piece) => readPart(piece) ?? []);
   if (parts.length > 0) {
     // Browsers leave out the contents of files.
-    return parts.flatMap(({ name, fileName, content }): Word[] => [
-      ['file name', fileName ?? ''],
-      [name, fileName !== undefined && !content ? undefined : content],
-    ]);
+    return parts
+      .filter(({ name }) => counts(name))
+      .flatMap(({ name, fileName, content }): Word[] => [
+        ['file name', fileName ?? ''],
+        [name, fileName !== undefined && !content ? undefined : content],
+      ]);
   }
   const text = textOf(body);
   if (text === undefined) return [['the body', body.toString('latin1')]];
   try {
-    return jsonWords('the body', JSON.parse(quoteLongNumbers(text)));
+    return jsonWords('the body', JSON.parse(quoteLongNumbers(text)), counts);
   } catch {
-    return /urlencoded/i.test(type) && /^[^\s=]+=\S*$/.test(text) ? formWords(text) : [['the body', text]];
+    return /urlencoded/i.test(type) && /^[^\s=]+=\S*$/.test(text)
+      ? formWords(text, counts)
+      : [['the body', text]];
   }
 }
 
-export function outlineOf(harRequest: HarRequest): Outline {
-  const { protocol, host, pathname, search } = new URL(harRequest.url);
+export function outlineOf(harRequest: HarRequest, ignore: CassetteOptions['ignore']): Outline {
+  const counts = countsUnless(ignore?.fields ?? []);
+  const { protocol, host, hostname, pathname, search } = new URL(harRequest.url);
   const path = pathname.replace(/%[\da-f]{2}/gi, (escape) => escape.toUpperCase());
   const headers = new Map<string, string>();
   for (const [written, value] of harRequest.headers) {
     const name = written.toLowerCase();
-    const text = name === 'content-type' ? value.replace(/;.*/, '') : withoutRelease(value);
+    let text = name === 'content-type' ? value.replace(/;.*/, '') : withoutRelease(value);
+    if (ignore?.port && /^(origin|referer)$/.test(name)) text = text.replace(/:\d+(?=\/|$)/, '');
     if (!VOLATILE.test(name)) headers.set(name, headers.has(name) ? `${headers.get(name)}; ${text}` : text);
   }
   return {
     address: [
-      [harRequest.method, protocol + host],
+      [harRequest.method, protocol + (ignore?.port ? hostname : host)],
       ...path.split('/').map((segment): Word => ['the path', segment]),
       ['?', ''],
-      ...formWords(search),
+      ...formWords(search, counts),
     ],
-    body: harRequest.body && bodyWords(harRequest.body, fieldOf(harRequest, 'content-type')),
+    body: harRequest.body && bodyWords(harRequest.body, fieldOf(harRequest, 'content-type'), counts),
     headers,
   };
 }

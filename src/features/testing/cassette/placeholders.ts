@@ -1,9 +1,16 @@
-import { looksLikeCredential, Masker, type MaskStyle, passwordIn } from '../../../core/index';
+import {
+  looksLikeCredential,
+  Masker,
+  type MaskStyle,
+  passwordIn,
+  type SecretOptions,
+} from '../../../core/index';
 import { loadCrypto } from '../../../runtime/builtins';
 import { decodeEscapes } from '../../../runtime/text/escapes';
 import type { HarRequest } from './entry';
 import { isOrdinary } from './ordinary';
-import { isPlaceholder, isSignature, outlineOf, PLACEHOLDER, wordsOf } from './outline';
+import { isPlaceholder, isSignature, outlineOf, pathOf, PLACEHOLDER, wordsOf } from './outline';
+import type { CassetteOptions } from './types';
 
 /** What lets a replay tell apart requests that differ only in a secret. */
 export interface Checks {
@@ -27,6 +34,37 @@ export function fingerprintOf(value: string, salt: string): string {
   return loadCrypto().scryptSync(normalised(value), salt, 4, { N: 4096 }).toString('hex');
 }
 
+/** Leaves the values of some names as they are. */
+class KeepingMasker extends Masker {
+  readonly #kept: Set<string>;
+
+  constructor(style: MaskStyle, keep: readonly string[]) {
+    super(style);
+    this.#kept = new Set(keep.map((name) => name.toLowerCase()));
+  }
+
+  override use(options: SecretOptions): this {
+    super.use(options).also = this.also.filter((name) => !this.#keeps(name));
+    return this;
+  }
+
+  override isSecret(name: string, value: unknown): boolean {
+    return !this.#keeps(name) && super.isSecret(name, value);
+  }
+
+  override hide(secret: string, name: string): string {
+    // The masker calls a cookie `cookie name=`.
+    return this.#keeps(name.replace(/^cookie +(.*)=$/, '$1')) ? secret : super.hide(secret, name);
+  }
+
+  /** A form writes a nested field as `page[token]`. */
+  #keeps(name: string): boolean {
+    if (this.#kept.size === 0) return false;
+    const lower = name.toLowerCase();
+    return this.#kept.has(lower) || this.#kept.has(pathOf(lower).at(-1)!);
+  }
+}
+
 /** The secrets of one recording. Each gets a placeholder of its own, because a program may compare them. */
 export class Placeholders {
   readonly masker: Masker;
@@ -38,14 +76,16 @@ export class Placeholders {
     replace: (secret, name) => this.#replace(secret, name),
   };
   readonly #first: number;
+  readonly #ignore: CassetteOptions['ignore'];
   readonly #byValue = new Map<string, string>();
   readonly #secrets = new Map<string, Secret>();
   /** For each place in each kind of request: the placeholders that stood there, and if the server refused each. */
   readonly #rivals = new Map<string, Map<string, boolean>>();
 
-  constructor(first: number = 1) {
+  constructor({ ignore, keep }: CassetteOptions, first: number = 1) {
+    this.#ignore = ignore;
     this.#first = first;
-    this.masker = new Masker(this.#style);
+    this.masker = new KeepingMasker(this.#style, keep ?? []);
   }
 
   secretOf(placeholder: string): string | undefined {
@@ -64,7 +104,7 @@ export class Placeholders {
 
   /** Takes fingerprints of the secrets in which this masked request alone differs from an earlier one. */
   noteRequest(request: HarRequest, status: number | undefined): void {
-    const outline = outlineOf(request);
+    const outline = outlineOf(request, this.#ignore);
     const words = wordsOf(outline);
     const kind = loadCrypto()
       .createHash('sha256')

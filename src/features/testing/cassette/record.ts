@@ -5,15 +5,13 @@ import {
   isIdempotent,
   notSupported,
   reasonOf,
-  type RequestBody,
   type RezoError,
   suggest,
   type Transport,
-  WholeBody,
 } from '../../../core/index';
-import { isWebForm } from '../../../runtime/kinds';
-import { chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
+import { chunksBy, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import type { StandIn } from '../stand-in/feature';
+import { resendable } from '../stand-in/transport';
 import { codingsOf, LARGEST_BODY, tooLarge } from './body/codings';
 import { fieldOf, type HarEntry, type Fields, type HarRequest, toFields, toHarRequest } from './entry';
 import { LiveDecoder } from './body/live-decoder';
@@ -30,14 +28,6 @@ function endingOf(error: unknown): Ending {
   if (code === 'ERR_CANCELED' || reason === 'responseTooLarge' || reason === 'textTooLarge')
     return UNFINISHED;
   return { failure: { message: String(message ?? error), code: code && String(code), phase } };
-}
-
-/** The same body, now that its source has been read. */
-function resendable(body: RequestBody | undefined, bytes: Buffer): RequestBody | undefined {
-  if (!body || isWebForm(body.whole ?? body.metered?.whole)) return body;
-  if (body.length !== undefined) return new WholeBody(bytes);
-  const open = (): AsyncIterable<Uint8Array> => chunksFrom(bytes.length > 0 ? bytes : undefined);
-  return { length: undefined, whole: undefined, canResend: true, open };
 }
 
 /** Watches one exchange as it passes, and saves it before the program hears of its end. */

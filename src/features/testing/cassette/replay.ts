@@ -14,6 +14,7 @@ import { type HarResponse, type HarEntry, fieldOf, type HarRequest, toHarRequest
 import { cassetteError } from './file';
 import { Matcher } from './match';
 import type { Har } from './read-har';
+import type { CassetteOptions } from './types';
 
 /** Milliseconds to wait for the program to cancel a request that it cancelled in the recording. */
 const CANCEL_WAIT = 3000;
@@ -68,6 +69,18 @@ function headersOf({ headers }: HarResponse, startedAt: number): HopResponse['he
   return result;
 }
 
+/** With `ignore.port`, a link to the recorded port would lead to another origin, which gets no credentials. */
+function moveLinks(headers: HopResponse['headers'], recorded: HarRequest, given: HarRequest): void {
+  const [from, to] = [new URL(recorded.url).origin, new URL(given.url).origin];
+  if (from === to) return;
+  for (const name of ['location', 'content-location', 'link']) {
+    if (!headers[name]) continue;
+    headers[name] = String(headers[name]).replace(/(?<=^|<)https?:\/\/[^/?#>]+/g, (origin) =>
+      origin === from ? to : origin,
+    );
+  }
+}
+
 function toReply(exchange: HarEntry, harRequest: HarRequest, request: HopRequest, path: string): HopResponse {
   const response = exchange.response!;
   const { body } = response;
@@ -80,6 +93,7 @@ function toReply(exchange: HarEntry, harRequest: HarRequest, request: HopRequest
   const isFromCache = response.status === 304 && !isConditional && Boolean(body?.length);
   const { status, statusText } = isFromCache ? { status: 200, statusText: 'OK' } : response;
   const headers = headersOf(response, exchange.startedAt);
+  moveLinks(headers, exchange.request, harRequest);
   const decoded = !encoded && Boolean(headers['content-encoding']);
   const isWhole = !exchange.failure && !exchange.unfinished;
   const carriesBody = hasBody(request.method, status);
@@ -104,8 +118,8 @@ function toReply(exchange: HarEntry, harRequest: HarRequest, request: HopRequest
 }
 
 /** Answers from the exchanges of the file at `path`. It never uses the real transport. */
-export function replayer(har: Har, path: string): StandIn {
-  const matcher = new Matcher(har);
+export function replayer(har: Har, path: string, options: CassetteOptions): StandIn {
+  const matcher = new Matcher(har, options);
   return {
     async send(request): Promise<HopResponse> {
       beginExchange(request);

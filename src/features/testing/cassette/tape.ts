@@ -5,6 +5,7 @@ import { cassetteError, type CassetteFile } from './file';
 import { maskBody, maskHeaders, maskRequest } from './mask';
 import { Placeholders } from './placeholders';
 import { TextIndex } from './text-index';
+import type { CassetteOptions } from './types';
 import { entryText, harFrame, splitAtBodyEnd } from './write-har';
 
 /** An exchange as the transport gave it, with its credentials and its Content-Encoding. */
@@ -62,15 +63,17 @@ function maskResponse(response: HarResponse, raw: RawEntry, masker: Masker): Har
 /** The entries of a recording, masked, in the order in which their requests began. */
 export class Tape {
   readonly #file: CassetteFile;
-  readonly #placeholders = new Placeholders();
+  readonly #placeholders: Placeholders;
   readonly #entries: (Saved | undefined)[] = [];
   readonly #index = new TextIndex();
   /** An iterator of a Map also gives the keys that are added later, as long as it is never read to its end. */
-  readonly #secrets = this.#placeholders.masker.known.keys();
+  readonly #secrets: Iterator<string>;
   #secretsSeen = 0;
 
-  constructor(file: CassetteFile) {
+  constructor(file: CassetteFile, options: CassetteOptions) {
     this.#file = file;
+    this.#placeholders = new Placeholders(options);
+    this.#secrets = this.#placeholders.masker.known.keys();
   }
 
   /** Reserves the next place. */

@@ -1,7 +1,7 @@
-import { type HopRequest, hrefOf } from '../../../core/index';
+import { type HopRequest, hrefOf, type RequestBody } from '../../../core/index';
 import { isArrayBuffer, isBlob, isWebForm } from '../../../runtime/kinds';
 import { decodeUtf8 } from '../../../runtime/text/decode';
-import { readRequestBody } from '../stand-in/transport';
+import { readRequestBody, resendable } from '../stand-in/transport';
 import type { MockCall } from './types';
 
 /** What a POST is labelled when nobody has said what it holds. */
@@ -36,19 +36,25 @@ function readOldBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
   });
 }
 
-/** Reads the body of a request, and gives it in the form that a test can compare most easily. */
-export async function bodyOf(request: HopRequest, type: string = ''): Promise<unknown> {
+/** Reads the body of a request. `shown` is in the form that a test can compare most easily, and `unread` can be sent. */
+export async function bodyOf(
+  request: HopRequest,
+  type: string = '',
+): Promise<{ shown?: unknown; unread?: RequestBody }> {
   const { body, config } = request;
-  if (!body) return undefined;
+  if (!body) return {};
   const whole = body.whole ?? body.metered?.whole;
   const isForm = isWebForm(whole);
-  if (!isForm && !(isBlob(whole) && !(whole as Partial<Blob>).stream))
-    return interpret(await readRequestBody(request), type, config.data);
+  if (!isForm && !(isBlob(whole) && !(whole as Partial<Blob>).stream)) {
+    const bytes = await readRequestBody(request);
+    return { shown: await interpret(bytes, type, config.data), unread: resendable(body, bytes) };
+  }
   // A browser would encode and send these by itself.
   const progress = body.metered?.progress();
   progress?.update(body.length!, body.length);
   progress?.finish();
-  return isForm ? whole : interpret(await readOldBlob(whole as Blob), type, config.data);
+  const shown = isForm ? whole : await interpret(await readOldBlob(whole as Blob), type, config.data);
+  return { shown, unread: body };
 }
 
 /** The request, still without its body. */

@@ -38,7 +38,7 @@ export function followingRedirects(send: SendHop): SendHop {
     for (let followed = 0; followed <= MOST_REDIRECTS; followed += 1) {
       const reply = await send(request);
       if (![301, 302, 303, 307, 308].includes(reply.status) || !reply.headers.location)
-        return Object.assign(reply, { url: hrefOf(request) });
+        return Object.assign(reply, { url: reply.url ?? hrefOf(request) });
       await reply.discard();
       request = nextHop(request, reply);
     }

@@ -1,4 +1,11 @@
-import { badOption, type HopRequest, type HopResponse, maskerOf, maskUrl } from '../../../core/index';
+import {
+  badOption,
+  type HopRequest,
+  type HopResponse,
+  maskerOf,
+  maskUrl,
+  type Transport,
+} from '../../../core/index';
 import { beginExchange, unmatchedError } from '../stand-in/transport';
 import { standInFeature } from '../stand-in/feature';
 import { nearest } from '../stand-in/nearest';
@@ -6,7 +13,7 @@ import { Shortlist } from '../stand-in/shortlist';
 import { bodyOf, toCall } from './call';
 import { followingRedirects } from './follow';
 import { type Pattern, type Target, targetOf, toPattern, wordsOf } from './pattern';
-import { checkReply, deliver } from './reply';
+import { checkReply, deliver, wait } from './reply';
 import type { Answer, Mock, MockCall } from './types';
 
 const VERBS = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options', 'query', 'any'] as const;
@@ -53,14 +60,16 @@ function unusedReplies({ label, answers: { length }, taken }: Route): string[] {
   return [`${label} (${which} of ${length})`];
 }
 
-/** A server for tests, which takes the place of a client's transport. Nothing reaches the network. */
+/** A server for tests, which takes the place of a client's transport. Only `passThrough` reaches the network. */
 export function mock(): Mock {
   /** By method and pattern, oldest first. */
   const routes = new Map<string, Route>();
   let shortlist = new Shortlist<Route>();
   const calls: MockCall[] = [];
 
-  async function answer(request: HopRequest): Promise<HopResponse> {
+  async function answer(request: HopRequest, real: Transport): Promise<HopResponse> {
+    // A request that was passed through met a dead connection. Sending it again is not another call.
+    if (request.freshConnection) return real.send(request);
     beginExchange(request);
     const call = toCall(request);
     const target = targetOf(request);
@@ -72,7 +81,8 @@ export function mock(): Mock {
       .reverse()
       .find((each) => takesMethod(each, call.method) && each.pattern.match(target));
     const chosen = route?.answers[Math.min(route.taken++, route.answers.length - 1)];
-    call.body = await bodyOf(request, call.headers['content-type']);
+    const { shown, unread } = await bodyOf(request, call.headers['content-type']);
+    call.body = shown;
     if (!route) throw unmatched([...routes.values()].reverse(), call, target, request);
 
     const reply =
@@ -85,7 +95,11 @@ export function mock(): Mock {
         : chosen;
     checkReply(reply, `The reply of ${route.label}`);
     request.handle.throwIfAborted();
-    return deliver(reply, request);
+    if (!reply.passThrough) return deliver(reply, request);
+    if (reply.delay) await wait(reply.delay, request);
+    request.handle.request = request.handle.onAbort = undefined;
+    request.handle.enter('connect');
+    return real.send({ ...request, body: unread });
   }
 
   const adderFor =
@@ -103,7 +117,7 @@ export function mock(): Mock {
   const adders = Object.fromEntries(VERBS.map((verb) => [verb, adderFor(verb.toUpperCase())]));
 
   const server: Mock = standInFeature(
-    { send: followingRedirects(answer) },
+    { send: (request, real) => followingRedirects((hop) => answer(hop, real))(request) },
     {
       ...(adders as Pick<Mock, (typeof VERBS)[number]>),
       calls,

@@ -1,5 +1,6 @@
 import {
   badOption,
+  BOOLEAN,
   type Check,
   checkOption,
   closedGroup,
@@ -35,6 +36,7 @@ const REPLY: Check = /* @__PURE__ */ closedGroup({
   },
   delay: DURATION,
   error: TEXT,
+  passThrough: BOOLEAN,
 });
 
 /** The streams that have been sent. Sending one again would silently give an empty body. */
@@ -45,12 +47,13 @@ export function checkReply(reply: unknown, name: string): asserts reply is MockR
   try {
     checkOption('reply', reply, REPLY);
   } catch (error) {
-    throw suggest(error as Error, 'A reply takes status, headers, json, body, delay and error.');
+    throw suggest(error as Error, 'A reply takes status, headers, json, body, delay, error and passThrough.');
   }
-  const { status, headers, json, body, error } = reply;
+  const { status, headers, json, body, error, passThrough } = reply;
   const clash =
     (json !== undefined && body != null && 'json and body') ||
-    (error != null && (status ?? headers ?? json ?? body) != null && 'error and a response');
+    (error != null && (status ?? headers ?? json ?? body) != null && 'error and a response') ||
+    (passThrough && (status ?? headers ?? json ?? body ?? error) != null && 'passThrough and an answer');
   if (clash) throw new RezoError(`${name} cannot have both ${clash}`, 'ERR_BAD_OPTION_VALUE');
 }
 
@@ -60,7 +63,7 @@ function reasonOf(status: number): string {
 }
 
 /** It uses the global timers as they are now, so that a fake clock controls it. */
-function wait(delay: number, { handle }: HopRequest): Promise<void> {
+export function wait(delay: number, { handle }: HopRequest): Promise<void> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, Math.min(delay, LONGEST_TIMER));
     handle.onAbort = (reason) => {

@@ -36,6 +36,8 @@ export interface MockReply {
   delay?: number;
   /** Fails the request with this code, such as `ECONNRESET`, in place of a response. */
   error?: string;
+  /** Sends the request to the network, or to the mock or cassette that the client had before this one. */
+  passThrough?: boolean;
 }
 
 /** Makes the reply to a request. */

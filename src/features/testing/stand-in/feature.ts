@@ -11,6 +11,7 @@ import {
   type HopResponse,
   notSupported,
   type Platform,
+  registerFeature,
   registrations,
   type RequestConfig,
   type Session,
@@ -23,9 +24,9 @@ import type { Attachable } from './types';
 
 /** What takes the transport's place. */
 export interface StandIn {
-  /** `real` is the transport that would have had the request. */
+  /** `real` would have had the request: an older stand-in, or the network. For a recorder it is the network. */
   send(request: HopRequest, real: Transport): Promise<HopResponse>;
-  /** Whether it passes requests on to `real`. */
+  /** Whether it passes every request on to `real`. */
   readonly isRecorder?: boolean;
 }
 
@@ -34,29 +35,53 @@ interface Slot {
   standIn: StandIn | undefined;
 }
 
-/** This feature is configured after `protocols` and `redirects`, so it sees the transport that they chose. */
 const NAME = 'testing';
 
-/** By the `configure` of a descriptor: its slots, newest first. */
-const slotsOf = /* @__PURE__ */ new WeakMap<object, Slot[]>();
+/** By the `configure` of a stand-in's feature. */
+const slots = /* @__PURE__ */ new WeakMap<object, Slot>();
+/** By a stand-in's transport: the one that would have had the request if there were no stand-in at all. */
+const networks = /* @__PURE__ */ new WeakMap<Transport, Transport>();
+let featureCount = 0;
 
 function replaceTransport(config: RequestConfig, standIn: StandIn): void {
   const settings = ensureSettings(config);
   const earlier = settings.transportFor;
   settings.transportFor = (request: HopRequest, platform: Platform): Transport | undefined => {
     const { transport } = request.handle;
-    const real = earlier?.(request, platform) ?? platform.transportFor(request, transport);
-    if (!real || /^(data|blob|file):$/.test(request.parsedUrl.protocol)) return real;
-    return { send: (hop) => standIn.send(hop, real) };
+    const below = earlier?.(request, platform) ?? platform.transportFor(request, transport);
+    if (!below || /^(data|blob|file):$/.test(request.parsedUrl.protocol)) return below;
+    const network = networks.get(below) ?? below;
+    const own: Transport = { send: (hop) => standIn.send(hop, standIn.isRecorder ? network : below) };
+    networks.set(own, network);
+    return own;
   };
 }
 
-function featureFor(slots: Slot[]): Feature {
+/** Its state for a call is the newest stand-in. */
+function recordingCheck(): Feature {
+  return defineFeature({
+    name: NAME,
+    when: (config) => contextOf(config) && callStateOf<Slot>(config, NAME).standIn?.isRecorder,
+    attempt(config, next, call) {
+      if (call.adapter !== 'own') return next(config);
+      const error = notSupported('Recording a cassette', 'by a custom adapter', config);
+      throw suggest(error, 'Record with a built-in adapter.');
+    },
+  });
+}
+
+/**
+ * With a key of its own, the feature is configured after the built-ins and in the order of the list. So it sees the
+ * transport that they chose, and the newest stand-in lies on top of the others.
+ */
+function featureFor(slot: Slot): Feature {
+  const key = `${NAME} ${++featureCount}`;
   // A call keeps the one that it began with, so that a retry after its removal does not reach the network.
   const choose = (config: RequestConfig): StandIn | undefined => {
-    const current = slots.find((slot) => slot.standIn)?.standIn;
-    if (!current && !contextOf(config)) return undefined;
-    return (callStateOf<Slot>(config, NAME).standIn ??= current);
+    if (!slot.standIn && !contextOf(config)) return undefined;
+    const standIn = (callStateOf<Slot>(config, key).standIn ??= slot.standIn);
+    if (standIn) callStateOf<Slot>(config, NAME).standIn = standIn;
+    return standIn;
   };
   const configure = (config: RequestConfig): void => {
     const standIn = choose(config);
@@ -65,18 +90,8 @@ function featureFor(slots: Slot[]): Feature {
     // A program's own adapter may open connections that we cannot see.
     ensureSettings(config).isBuiltInOnly = !standIn.isRecorder;
   };
-  slotsOf.set(configure, slots);
-  return defineFeature({
-    name: NAME,
-    prepare: choose,
-    configure,
-    when: (config) => choose(config)?.isRecorder,
-    attempt(config, next, call) {
-      if (call.adapter !== 'own') return next(config);
-      const error = notSupported('Recording a cassette', 'by a custom adapter', config);
-      throw suggest(error, 'Record with a built-in adapter.');
-    },
-  });
+  slots.set(configure, slot);
+  return registerFeature({ name: NAME, requires: [recordingCheck()], prepare: choose, configure }, key);
 }
 
 function attachTo(client: object, standIn: StandIn): () => void {
@@ -86,11 +101,12 @@ function attachTo(client: object, standIn: StandIn): () => void {
     for (const each of [client, clientBehind(client)]) if (each) sessions.set(each, session);
   };
   const { features } = before;
-  const configure = features.all.find(({ key }) => key === NAME)?.configure;
-  const earlier = (configure && slotsOf.get(configure)) ?? [];
+  const all = features.all.filter(
+    ({ configure }) => !slots.has(configure!) || slots.get(configure!)!.standIn,
+  );
   const slot: Slot = { standIn };
-  const added = featureFor([slot, ...earlier.filter((each) => each.standIn)]);
-  const after: Session = { ...before, features: { ...features, ...assemble([added], features) } };
+  const tables = assemble([featureFor(slot)], { ...features, all });
+  const after: Session = { ...before, features: { ...features, ...tables } };
   use(after);
   return () => {
     slot.standIn = undefined;
@@ -103,7 +119,7 @@ export function standInFeature<Members extends object>(
   standIn: StandIn,
   members: Members,
 ): Attachable & Members {
-  const listed = featureFor([{ standIn }]);
+  const listed = featureFor({ standIn });
   const handle = { ...listed, ...members, attach: (client: object) => attachTo(client, standIn) };
   registrations.set(handle, registrations.get(listed)!);
   return handle;

@@ -1,5 +1,14 @@
-import { type HopRequest, hrefOf, joinChunks, RezoError, suggest } from '../../../core/index';
-import { abandon, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
+import {
+  type HopRequest,
+  hrefOf,
+  joinChunks,
+  type RequestBody,
+  RezoError,
+  suggest,
+  WholeBody,
+} from '../../../core/index';
+import { isWebForm } from '../../../runtime/kinds';
+import { abandon, chunksFrom, iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 
 // The parts of a transport's work that the mock and the cassette share.
 
@@ -29,6 +38,17 @@ export async function readRequestBody({ body, handle }: HopRequest): Promise<Uin
   // A source that was stopped looks like one that ended.
   handle.throwIfAborted();
   return joinChunks(chunks, length);
+}
+
+/** The same body, now that its source has been read. */
+export function resendable(
+  body: RequestBody | undefined,
+  bytes: Uint8Array<ArrayBuffer>,
+): RequestBody | undefined {
+  if (!body || isWebForm(body.whole ?? body.metered?.whole)) return body;
+  if (body.length !== undefined) return new WholeBody(bytes);
+  const open = (): AsyncIterable<Uint8Array> => chunksFrom(bytes.length > 0 ? bytes : undefined);
+  return { length: undefined, whole: undefined, canResend: true, open };
 }
 
 /** A failure as the runtime would report it. */
