@@ -127,6 +127,16 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
       options: () => ({ bearer: { token: 'stale', refresh: async () => 'fresh' } }),
       obstacle: ({ headers }) => headers.authorization !== 'Bearer fresh' && { status: 401 },
     },
+    'bearer with its own test': {
+      options: () => ({
+        bearer: {
+          token: 'Bearer stale',
+          refresh: async () => 'fresh',
+          shouldRefresh: ({ data }) => isDeepStrictEqual(data, REFUSALS[401].data),
+        },
+      }),
+      obstacle: ({ headers }) => headers.authorization !== 'Bearer fresh' && { status: 401 },
+    },
   },
   cache: {
     on: {

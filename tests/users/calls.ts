@@ -49,7 +49,8 @@ export const WAYS = {
   'bearer and AsyncLocalStorage': (base) => {
     const token = () => secretOf(currentUser.getStore(), 'Expired');
     const refresh = async () => (await delay(2), secretOf(currentUser.getStore(), 'J'));
-    return inherited(base.extend({ bearer: { token, refresh } }), true);
+    const shouldRefresh = ({ status }) => delay(1, status === 401);
+    return inherited(base.extend({ bearer: { token, refresh, shouldRefresh } }), true);
   },
 };
 

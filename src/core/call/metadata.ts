@@ -24,6 +24,8 @@ export class ResponseMetadata {
 
   /** Set while a streamed body is still arriving: what to call when it stops. */
   onClose: ((error?: unknown) => void)[] | undefined = undefined;
+  /** Set if a cache may hold this response. */
+  declare dropFromCache?: () => void | Promise<void>;
 
   constructor(attempt?: AttemptLog) {
     this.attempts = attempt?.number ?? 1;

@@ -11,12 +11,18 @@ import {
   type Token,
   type TokenState,
 } from './layer';
+import { refreshTestOf } from './should-refresh';
 
 const MOST_TOKENS = 10_000;
 /** Milliseconds for which a call without a token waits to see whether another call's refresh stores one for it. */
 const LONGEST_WAIT_FOR_OTHERS = 1000;
 /** `token()` may make a request, which could wait for ever for the slot that its own caller holds in a queue. */
 const LONGEST_WAIT_IN_A_SLOT = 2000;
+
+/** Many programs keep the whole value of the header as their token. */
+function withoutScheme(token: Token | void): Token {
+  return typeof token === 'string' ? token.replace(/^\s*bearer +/i, '') : (token as Token);
+}
 
 /** Whoever has one token, and those that have renewed it. */
 interface User {
@@ -84,7 +90,8 @@ class GivenTokens {
       return done;
     };
     const takeAgain = config.queue ? () => within(LONGEST_WAIT_IN_A_SLOT, take()) : take;
-    return { canRefresh, isPartOfRefresh, take, takeAgain, refresh };
+    const test = this.#options.shouldRefresh ? refreshTestOf(this.#options) : undefined;
+    return { canRefresh, test, isPartOfRefresh, take, takeAgain, refresh };
   }
 
   /** `refresh` runs in the asynchronous context of the call that starts it. */
@@ -92,7 +99,7 @@ class GivenTokens {
     const scope = new Scope();
     this.#scopes.add(scope);
     const renew = async (): Promise<void> => {
-      const token = await this.#options.refresh!();
+      const token = withoutScheme(await this.#options.refresh!());
       checkOption('The result of bearer.refresh', token, TEXT);
       user.renewed = token || undefined;
       // The program may store the token, and `token()` then gives it for the same user.
@@ -108,7 +115,7 @@ class GivenTokens {
 
   async #given(): Promise<Token> {
     const { token } = this.#options;
-    return typeof token === 'function' ? token.call(this.#options) : token;
+    return withoutScheme(typeof token === 'function' ? await token.call(this.#options) : token);
   }
 }
 

@@ -2,7 +2,7 @@ import { defineFeature, type Feature, type FeatureTypes, isFunction, isText, SHA
 import { isObject } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
 import { responseDetails } from '../response-details/index';
-import { type BearerOptions, replaceToken, type TokenState, updateToken } from './layer';
+import { type BearerOptions, tokenHop, type TokenState, updateToken } from './layer';
 
 export type { BearerOptions } from './layer';
 
@@ -17,7 +17,8 @@ const load = lazy<typeof import('./given-tokens')>(() => require('./given-tokens
 
 function accepts(value: BearerOptions | false): boolean {
   if (!isObject(value as unknown)) return value === false;
-  const { token, refresh } = value as BearerOptions;
+  const { token, refresh, shouldRefresh } = value as BearerOptions;
+  if (shouldRefresh != null && !(isFunction(shouldRefresh) && refresh)) return false;
   return (token == null || isText(token) || isFunction(token)) && (refresh == null || isFunction(refresh));
 }
 
@@ -26,12 +27,14 @@ export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
   return defineFeature<BearerTypes, undefined, TokenState>({
     name: 'bearer',
     requires: [responseDetails()],
-    options: { bearer: { ...SHARED, takes: '{ token, refresh } or false', accepts } },
+    options: {
+      bearer: { ...SHARED, takes: '{ token, refresh }, { token, refresh, shouldRefresh } or false', accepts },
+    },
     defaults: { bearer: option },
     when: (config) => config.bearer,
     layer: (config, next, call) => load().sendBearer(config, next, call),
     attempt: updateToken,
-    hop: replaceToken,
+    hop: tokenHop,
   });
 }
 

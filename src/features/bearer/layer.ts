@@ -8,9 +8,13 @@ import {
   causedBy,
   type ConfigStep,
   contextOf,
+  discardIfStream,
   ensureContext,
   findHeader,
+  type HopRequest,
+  type HopResponse,
   type HopStep,
+  metadataOf,
   noteWithheld,
   onDestroy,
   originOf,
@@ -19,9 +23,12 @@ import {
   type RequestConfig,
   resend,
   type Resend,
+  responseOf,
   RezoError,
+  type RezoResponse,
   signalOf,
   suggest,
+  toRezoError,
   unlessCancelled,
 } from '../../core/index';
 import { within } from '../../runtime/timers';
@@ -34,6 +41,19 @@ export interface BearerOptions {
   token?: Token | (() => Token | Promise<Token>);
   /** Called once for all the 401s of one token. It returns the new token, or stores it for `token()` to return. */
   refresh?: () => Token | void | Promise<Token | void>;
+  /**
+   * Whether a response says that the token has expired. It replaces the test for 401, and is asked for every status.
+   * It needs `refresh`. JSON in `data` is parsed, also for a method that streams.
+   */
+  shouldRefresh?: (response: RezoResponse) => boolean | undefined | Promise<boolean | undefined>;
+}
+
+/** Tells which responses refuse a token. */
+export interface RefreshTest {
+  /** `error` is what the attempt failed with, if it did. */
+  asksForRefresh(response: AxiosResponse, error?: RezoError): Promise<boolean>;
+  /** Runs around each exchange, where it can look at a body before the caller reads it. */
+  watch(request: HopRequest, send: () => Promise<HopResponse>): Promise<HopResponse>;
 }
 
 /**
@@ -53,11 +73,14 @@ export interface TokenState {
   update(config: RequestConfig): Promise<void> | undefined;
   /** The Authorization header that the latest attempt took to its adapter. */
   header: string | undefined;
+  test: RefreshTest | undefined;
 }
 
 /** The token of one call. */
 export interface CallToken {
   canRefresh: boolean;
+  /** Without it, a 401 asks for a refresh. */
+  test?: RefreshTest;
   /** Whether a refresh has made this call, which then must not wait for it. `undefined` if that cannot be told. */
   isPartOfRefresh: boolean | undefined;
   take(): Promise<TakenToken>;
@@ -99,8 +122,8 @@ export const updateToken: ConfigStep<unknown, TokenState> = (config, next, call)
   return updating ? Promise.resolve(updating).then(send) : send();
 };
 
-/** The hop step. If the wait came after a miss of the cache, the adapter still has the token from before it. */
-export const replaceToken: HopStep<unknown, TokenState> = (request, next, { state }) => {
+/** If the wait came after a miss of the cache, the adapter still has the token from before it. */
+const replaceToken: HopStep<unknown, TokenState> = (request, next, { state }) => {
   const { config, leftOrigin, url } = request;
   const current = contextOf(config)!.authorization?.header;
   if (current === state.header) return next(request);
@@ -113,7 +136,14 @@ export const replaceToken: HopStep<unknown, TokenState> = (request, next, { stat
   return next({ ...request, headers: current ? { ...request.headers, [name]: current } : others });
 };
 
-/** Sends the token to its origin. A 401 from there causes one refresh, and one more try. */
+export const tokenHop: HopStep<unknown, TokenState> = (request, next, call) => {
+  const { test } = call.state;
+  return test
+    ? test.watch(request, async () => replaceToken(request, next, call))
+    : replaceToken(request, next, call);
+};
+
+/** Sends the token to its origin. A refusal of it from there causes one refresh, and one more try. */
 export function sendWithToken(
   source: CallToken,
   config: RequestConfig,
@@ -122,7 +152,7 @@ export function sendWithToken(
 ): AxiosPromise {
   const origin = originOf(addressOf(config));
   if (!takesToken(config, origin)) return next(config);
-  const { isPartOfRefresh } = source;
+  const { isPartOfRefresh, test } = source;
   // An interceptor may have given the same headers to the calls of other users.
   config.headers = new AxiosHeaders(config.headers);
 
@@ -157,9 +187,34 @@ export function sendWithToken(
     return next(config).finally(() => config.headers.delete('authorization'));
   }
 
+  /** Whether the latest response has refused the token. */
+  let isRefused = false;
+
+  async function judge(response: AxiosResponse | undefined, error?: RezoError): Promise<void> {
+    if (!response || (!test && response.status !== 401)) return;
+    if (response.finalUrl && originOf(response.finalUrl) !== origin) return;
+    response.config ??= config;
+    try {
+      isRefused = !test || (await waitFor(test.asksForRefresh(response, error)));
+    } catch (failure) {
+      discardIfStream(response.data);
+      throw failure;
+    }
+    if (isRefused) await unlessCancelled(signalOf(config), metadataOf(response)?.dropFromCache?.());
+  }
+
+  async function sendAndJudge(): AxiosPromise {
+    isRefused = false;
+    const response = await send().catch(async (error: unknown) => {
+      await judge(responseOf(error), toRezoError(error, config));
+      throw error;
+    });
+    await judge(response);
+    return response;
+  }
+
   async function decide({ response }: RezoError, attempt: number): Promise<Resend | undefined> {
-    if (attempt > 1 || response?.status !== 401) return undefined;
-    if (response.finalUrl && originOf(response.finalUrl) !== origin) return undefined;
+    if (attempt > 1 || !isRefused) return undefined;
     const refreshed = source.refresh().then(
       () => true,
       (cause: unknown) => Promise.reject(refreshFailed(cause, config, response)),
@@ -169,6 +224,11 @@ export function sendWithToken(
   }
 
   if (!source.canRefresh || isPartOfRefresh) return send();
-  const isFailure = (status: number): boolean => status === 401;
-  return resend({ name: 'token refresh', purpose: 'after a token refresh', isFailure, decide }, config, send);
+  state.test = test;
+  const isFailure = (): boolean => isRefused;
+  return resend(
+    { name: 'token refresh', purpose: 'after a token refresh', isFailure, decide },
+    config,
+    sendAndJudge,
+  );
 }

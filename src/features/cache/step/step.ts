@@ -10,6 +10,7 @@ import {
   type SendHop,
 } from '../../../core/index';
 import { isPending } from '../../../runtime/awaitable';
+import { shortLived } from '../../../runtime/short-lived';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { parseDirectives } from '../rules/directives';
 import { isUsable, isUsableWhileRefreshing } from '../rules/entry';
@@ -78,6 +79,7 @@ export async function sendThroughCache(
     return afterPostponedWork(given, wire);
   }
 
+  attempt.metadata.dropFromCache = shortLived(() => cache.drop(cacheKey));
   let stored = mode === 'reload' ? undefined : cache.storage.find(cacheKey);
   if (isPending(stored)) {
     attempt.enter('queue');

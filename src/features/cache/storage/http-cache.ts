@@ -72,6 +72,13 @@ export class HttpCache {
     return this.storage.replace(cacheKey, entry);
   }
 
+  /** Removes the response to one request, even if its body is still arriving. */
+  drop(cacheKey: CacheKey): void | Promise<void> {
+    for (const pending of this.#pendingByUrl.get(cacheKey.url) ?? [])
+      if (pending.cacheKey.identity === cacheKey.identity) pending.isOutdated = true;
+    return this.storage.replace(cacheKey, undefined);
+  }
+
   async invalidate(keys: string[]): Promise<void> {
     for (const key of keys)
       for (const pending of this.#pendingByUrl.get(key) ?? []) pending.isOutdated = true;

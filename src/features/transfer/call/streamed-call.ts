@@ -158,12 +158,13 @@ export class StreamedCall extends TransferCall {
   /** Whether any code of the program may look at the response. If none can, nothing waits for the body. */
   #isObserved(config: RequestConfig): boolean {
     const { interceptors } = this.client as { interceptors?: { response: { handlers?: unknown[] } } };
-    const { hooks, retry, waitOnStatus } = config;
+    const { hooks, retry, waitOnStatus, bearer } = config;
     const hasInterceptor = interceptors?.response.handlers?.some(Boolean);
     return Boolean(
       hooks ||
       retry ||
       waitOnStatus ||
+      (bearer && bearer.shouldRefresh) ||
       hasInterceptor ||
       stateOf<{ list: unknown[] } | undefined>(this.client, 'middleware')?.list.length,
     );
