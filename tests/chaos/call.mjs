@@ -74,7 +74,8 @@ function configOf(plan, world) {
     Object.assign(config, { queue: world.queues[plan.adaptive ? 1 : 0], priority: plan.id % 3 });
   if (plan.proxies) config.proxyManager = world.proxies;
   else config.proxy = false;
-  if (plan.bearer && !/digest|oauth2|aws/.test(plan.feature)) config.bearer = world.bearer;
+  if (plan.bearer && !/digest|oauth2|aws/.test(plan.feature))
+    config.bearer = world.bearers[plan.abortAfter % 2];
   if (plan.hooks) config.hooks = hooksOf(plan);
   if (plan.progress) config.onUploadProgress = config.onDownloadProgress = () => {};
   if (plan.lastingSignal) config.signal = world.lastingSignal;

@@ -28,7 +28,11 @@ export async function startChaos({ seed, patience, report }) {
       proxies: ports.proxy.map((port) => `http://127.0.0.1:${port}`),
       cooldown: 5,
     }),
-    bearer: { token: 'first', refresh: () => delay(1, `token${performance.now()}`) },
+    bearers: [undefined, ({ status }) => delay(1, status === 401)].map((shouldRefresh) => ({
+      token: 'first',
+      refresh: () => delay(1, `token${performance.now()}`),
+      shouldRefresh,
+    })),
     lastingSignal: new AbortController().signal,
     shared: new AbortController(),
   };
