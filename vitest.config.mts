@@ -84,7 +84,7 @@ export default defineConfig({
             'tests/faults/*.test.ts',
             'tests/combinations/*.test.ts',
             'tests/users/*.test.ts',
-            'tests/features/{custom,digest,oauth2,aws-sigv4,otel}/*.test.ts',
+            'tests/features/{close,custom,digest,oauth2,aws-sigv4,otel}/*.test.ts',
             'tests/features/guard/{requests,proxies}.test.ts',
             'tests/features/error-details/tls-advice.test.ts',
           ],

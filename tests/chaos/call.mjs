@@ -181,7 +181,9 @@ export async function perform(plan, world) {
   const { origin } = ADAPTERS[plan.adapter];
   const base = `${origin === 'https' ? 'https' : 'http'}://127.0.0.1:${world.ports[origin][0]}`;
   const path = plan.shared === undefined ? `call/${plan.id}` : `shared/${plan.shared}`;
-  const client = world.clientFor(plan);
+  const closes = plan.closeWithin !== undefined;
+  const client = closes ? world.clientFor(plan).extend() : world.clientFor(plan);
+  const closing = closes && delay(plan.abortAfter).then(() => client.close({ timeout: plan.closeWithin }));
   let text;
   try {
     text = await CALLS[plan.call](client, `${base}/${path}/0`, config, plan, world);
@@ -191,7 +193,9 @@ export async function perform(plan, world) {
     if (!error.isAxiosError || !error.code || isMistake) throw error;
     if (plan.hasKey && printed(error).includes(SECRET_MARK))
       throw new Violation('an error shows a credential');
-    if (rezo.isCancel(error) && !plan.abort) throw new Violation('cancelled, though nobody asked');
+    if (rezo.isCancel(error) && !plan.abort && !closes) throw new Violation('cancelled, though nobody asked');
+    if (error.code === 'ERR_CLIENT_CLOSED' && !closes)
+      throw new Violation('refused by a client that is open');
     const { status, data } = error.response ?? {};
     // A timeout or an abort may have cut the body short.
     if (status >= 400 && typeof data === 'string' && !REFUSAL.startsWith(data))
@@ -199,11 +203,14 @@ export async function perform(plan, world) {
     return error.code;
   } finally {
     clearTimeout(timer);
+    await closing;
   }
   if (text === undefined) return 'left';
   if (plan.abort === 'before') throw new Violation('succeeded with a signal that had aborted');
   const pages = Array.from({ length: plan.pages }, (_, page) => pageOf(plan.resource, page));
   const expected = plan.method === 'head' ? '' : pages.join('');
   if (text === expected) return 'success';
+  // A closed client does not reconnect for the rest of the events.
+  if (closes && plan.call === 'events' && expected.startsWith(text)) return 'left';
   throw new Violation(`wrong data: ${text.length} of ${expected.length} characters: ${text.slice(0, 60)}`);
 }

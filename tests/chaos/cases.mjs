@@ -118,5 +118,6 @@ export function caseOf(seed, id) {
     budget: chance(0.3),
     adaptive: chance(0.3),
     localAddress: chance(0.1),
+    closeWithin: chance(0.1) ? pick([0, integer(0, 50), 1000]) : undefined,
   };
 }

@@ -18,10 +18,12 @@ const FEATURES = {
     }),
 };
 
-/** Gives a function from a case to its client. */
+/** Gives a function from a case to its client, and one that closes them all. */
 export function makeClients(ports) {
   const clients = new Map();
-  return ({ feature, cache, unwraps }) => {
+  const closeAll = () =>
+    Promise.all([...clients.values()].map(({ plain }) => plain.close({ timeout: Infinity })));
+  const clientFor = ({ feature, cache, unwraps }) => {
     const key = `${feature} ${Boolean(cache)}`;
     if (!clients.has(key)) {
       const features = [feature && FEATURES[feature](ports)];
@@ -35,4 +37,5 @@ export function makeClients(ports) {
     }
     return clients.get(key)[unwraps ? 'unwrapping' : 'plain'];
   };
+  return { clientFor, closeAll };
 }

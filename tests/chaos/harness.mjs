@@ -20,7 +20,7 @@ export async function startChaos({ seed, patience, report }) {
     ports,
     report,
     folder: mkdtempSync(join(tmpdir(), 'rezo-chaos-')),
-    clientFor: makeClients(ports),
+    ...makeClients(ports),
     tls: { ca: ports.keys.ca },
     jar: new CookieJar(),
     queues: [false, true].map((adaptive) => new RezoQueue({ concurrency: 16, adaptive })),
@@ -127,6 +127,8 @@ export async function startChaos({ seed, patience, report }) {
       report(undefined, `the process did not exit: ${process.getActiveResourcesInfo()}`);
       process.exit(1);
     }, patience).unref();
+    // This never settles if anything still counts as running.
+    await world.closeAll();
     return { serverCrashes: servers.crashes(), outcomes, successes, faults };
   }
 

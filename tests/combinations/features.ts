@@ -191,6 +191,14 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
     '303 after the obstacles': { redirect: { status: 303, isLate: true } },
   },
   ...PRODUCTION,
+  close: {
+    'of a child at each request, and then of the client': {
+      setUp: (client, run) => void (run.closable = client),
+      inspect: ({ call }) => void call.run.closable.extend().close({ timeout: 0 }),
+      // This never settles if anything still counts as running.
+      check: ({ closable }) => closable.close({ timeout: Infinity }),
+    },
+  },
   company: { 'a twin call': { calls: 2 } },
   // Last, so that no other set-up lets the event loop turn.
   pool: { 'closed while idle': { setUp: closeIdleConnection } },

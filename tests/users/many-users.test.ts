@@ -38,6 +38,7 @@ async function statefulOptions() {
 const CORE_FEATURES = [
   features.bearer,
   features.cache,
+  features.close,
   features.cookies,
   features.dnsCache,
   features.extend,
@@ -108,8 +109,10 @@ test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_00
     const url = route === 'absolute' ? `${other.url}/image` : `/${route}/${resource}`;
     const headers = { ...options?.headers, 'X-Request-Id': `${user}-${number}` };
     const label = `${user}'s ${method} of ${url} through ${way}`;
+    // Closing one call's client must not touch the calls that share its cache, queue and connections.
+    const own = number % 4 === 1 && client.extend();
     try {
-      const received = await METHODS[method](client, url, { ...options, headers }, folder);
+      const received = await METHODS[method](own || client, url, { ...options, headers }, folder);
       if (received === undefined && route === 'fail') return;
       const expected = route === 'away' || route === 'absolute' ? '' : user;
       if (String(ownersIn(received)) !== expected) problems.push(`${label} gave ${received}`);
@@ -123,6 +126,8 @@ test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_00
       if (String(ownersIn(JSON.stringify(error.response.data))) !== user)
         problems.push(`${label} got another's error`);
       seen.errors++;
+    } finally {
+      if (own) await own.close({ timeout: 0 });
     }
   }
   // The run begins while the jar knows one user: a call without credentials must not get that user's session.
