@@ -42,6 +42,7 @@ export function bearer(option?: BearerOptions | false): Feature<BearerTypes> {
 export {
   type CallToken,
   refreshFailed,
+  refusesToken,
   sendWithToken,
   type TakenToken,
   type TokenState,

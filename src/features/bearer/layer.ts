@@ -5,6 +5,7 @@ import {
   type AxiosPromise,
   type AxiosResponse,
   type Call,
+  callStateOf,
   causedBy,
   type ConfigStep,
   contextOf,
@@ -73,7 +74,9 @@ export interface TokenState {
   update(config: RequestConfig): Promise<void> | undefined;
   /** The Authorization header that the latest attempt took to its adapter. */
   header: string | undefined;
-  test: RefreshTest | undefined;
+  /** These two are set if the program has its own test. */
+  test: RefreshTest;
+  refuses(response: AxiosResponse): Promise<boolean>;
 }
 
 /** The token of one call. */
@@ -143,6 +146,11 @@ export const tokenHop: HopStep<unknown, TokenState> = (request, next, call) => {
     : replaceToken(request, next, call);
 };
 
+/** For a step that must know before it acts on a response: whether `shouldRefresh` takes it for a refusal. */
+export function refusesToken(response: AxiosResponse): Promise<boolean> | undefined {
+  return callStateOf<TokenState>(response.config, 'bearer').refuses?.(response);
+}
+
 /** Sends the token to its origin. A refusal of it from there causes one refresh, and one more try. */
 export function sendWithToken(
   source: CallToken,
@@ -190,16 +198,20 @@ export function sendWithToken(
   /** Whether the latest response has refused the token. */
   let isRefused = false;
 
-  async function judge(response: AxiosResponse | undefined, error?: RezoError): Promise<void> {
-    if (!response || (!test && response.status !== 401)) return;
-    if (response.finalUrl && originOf(response.finalUrl) !== origin) return;
+  async function refuses(response: AxiosResponse, error?: RezoError): Promise<boolean> {
+    if (!test && response.status !== 401) return false;
+    if (response.finalUrl && originOf(response.finalUrl) !== origin) return false;
     response.config ??= config;
     try {
-      isRefused = !test || (await waitFor(test.asksForRefresh(response, error)));
+      return !test || (await waitFor(test.asksForRefresh(response, error)));
     } catch (failure) {
       discardIfStream(response.data);
       throw failure;
     }
+  }
+
+  async function judge(response: AxiosResponse | undefined, error?: RezoError): Promise<void> {
+    isRefused = Boolean(response && (await refuses(response, error)));
     if (isRefused) await unlessCancelled(signalOf(config), metadataOf(response)?.dropFromCache?.());
   }
 
@@ -224,7 +236,7 @@ export function sendWithToken(
   }
 
   if (!source.canRefresh || isPartOfRefresh) return send();
-  state.test = test;
+  if (test) Object.assign(state, { test, refuses });
   const isFailure = (): boolean => isRefused;
   return resend(
     { name: 'token refresh', purpose: 'after a token refresh', isFailure, decide },

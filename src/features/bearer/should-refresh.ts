@@ -21,6 +21,8 @@ const LINE_FEED = 10;
 
 /** By an attempt's metadata: a copy of the body of its latest reply, if the caller gets that as a stream. */
 const copies = new WeakMap<object, Uint8Array>();
+/** A download asks about a response before the layer does. */
+const verdicts = new WeakMap<AxiosResponse, boolean>();
 /** The hop step runs again, inside itself, for a request that has waited. */
 const watched = new WeakSet<object>();
 
@@ -88,15 +90,17 @@ export function refreshTestOf(options: BearerOptions): RefreshTest {
   return {
     watch,
     async asksForRefresh(response, error) {
+      if (verdicts.has(response)) return verdicts.get(response)!;
       // A body that was cut short has no data to judge.
-      if (error && !error.isHttpError && !copies.has(metadataOf(response)!)) return false;
+      if (error && !error.isHttpError) return false;
       const data = await dataOf(response);
       // A copy, because the caller must get the data in the form that it asked for.
       const shown: RezoResponse = Object.create(Object.getPrototypeOf(response), {
         ...Object.getOwnPropertyDescriptors(response),
         data: { value: data, enumerable: true, writable: true },
       });
-      return Boolean(await options.shouldRefresh!(shown));
+      verdicts.set(response, Boolean(await options.shouldRefresh!(shown)));
+      return verdicts.get(response)!;
     },
   };
 }

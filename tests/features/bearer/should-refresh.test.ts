@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
@@ -154,3 +154,14 @@ test.for(['Bearer old', () => 'bearer  old'])(
     expect(server.requests.map(({ headers }) => headers.authorization)).toEqual(['Bearer old', 'Bearer new']);
   },
 );
+
+test('a download never saves a refusal, and asks once about each', async () => {
+  const path = join(temporaryFolder(), 'file.json');
+  writeFileSync(path, GOOD);
+  const asked = vi.fn(shouldRefresh);
+  const { api } = clientOf(await serveApi(), {}, { refresh: () => 'bad', shouldRefresh: asked });
+  const error = await failureOf(Promise.resolve(api.download('/', path)));
+  expect(error).toMatchObject({ code: 'ERR_BAD_RESPONSE', response: { data: JSON.parse(EXPIRED) } });
+  expect(readFileSync(path, 'utf8')).toBe(GOOD);
+  expect(asked).toHaveBeenCalledTimes(2);
+});

@@ -26,8 +26,9 @@ import {
 import { isObject } from '../../../runtime/kinds';
 import type { Chunks } from '../../../runtime/streams/chunks';
 import { parseLooseDate } from '../../../runtime/http-date';
+import { refusesToken } from '../../bearer/index';
 import { Checksum } from '../../checksum/index';
-import { lengthOf, openBody } from '../call/open-body';
+import { badResponse, lengthOf, openBody } from '../call/open-body';
 import { UNCACHED } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import type { Transfer } from '../call/transfer';
@@ -240,6 +241,11 @@ class Download {
     if (!answersRange && (isRefused || !isFile(response, this.#target))) {
       await this.#call.readErrorBody(response);
       throw isRefused ? statusError(response) : notTheFile(response);
+    }
+    if (await refusesToken(response)) {
+      await this.#call.readErrorBody(response);
+      const suggestion = 'bearer.shouldRefresh said so. See error.response.data. The target is unchanged.';
+      throw badResponse('The server refused the token', suggestion, response);
     }
     if (!answersRange && (await isStrayPage(response, this.#target))) {
       await this.#call.readErrorBody(response);
