@@ -17,6 +17,7 @@ const ENTRY_POINTS = {
   'adapters/*': 'node',
   crawler: 'node',
   redis: 'node',
+  disk: 'node',
   stealth: 'node',
   cookies: 'node',
 };

@@ -82,7 +82,12 @@ export const PAGES = [
     sources: /\/(connections|dns-cache|guard|proxy-pool|stealth|tls)\//,
     first: ['connections', 'tls', 'guard', 'ProxyManager'],
   },
-  { file: 'crawler', order: 12, title: 'Crawler and Redis', sources: /^addons\/(crawler|redis)\// },
+  {
+    file: 'crawler',
+    order: 12,
+    title: 'Crawler, Redis and disk',
+    sources: /^addons\/(crawler|redis|disk)\//,
+  },
   {
     file: 'features',
     order: 11,

@@ -1,6 +1,7 @@
 // The clients that calls share: one for each listed feature, with and without a cache and an interceptor.
 import rezo from 'rezo';
 import { awsSigV4, digest, oauth2 } from 'rezo/auth';
+import { fileCache } from 'rezo/disk';
 import { breaker, guard, idempotency } from 'rezo/features';
 
 const FEATURES = {
@@ -18,8 +19,11 @@ const FEATURES = {
     }),
 };
 
+/** The clients with these features share one small cache on disk. */
+const ON_DISK = ['idempotency', 'breaker'];
+
 /** Gives a function from a case to its client, and one that closes them all. */
-export function makeClients(ports) {
+export function makeClients(ports, folder) {
   const clients = new Map();
   const closeAll = () =>
     Promise.all([...clients.values()].map(({ plain }) => plain.close({ timeout: Infinity })));
@@ -27,9 +31,10 @@ export function makeClients(ports) {
     const key = `${feature} ${Boolean(cache)}`;
     if (!clients.has(key)) {
       const features = [feature && FEATURES[feature](ports)];
+      const store = cache && ON_DISK.includes(feature) ? fileCache(folder, { maxSize: 2 ** 20 }) : undefined;
       const plain = rezo.create({
         ...(feature && { features }),
-        ...(cache && { cache: { maxEntries: 100 } }),
+        ...(cache && { cache: { maxEntries: 100, store } }),
       });
       const unwrapping = plain.extend();
       unwrapping.interceptors.response.use((response) => response.data);

@@ -16,11 +16,13 @@ export async function startChaos({ seed, patience, report }) {
   const servers = await startServers(seed, report);
   const { ports, ask } = servers;
 
+  const cacheFolder = mkdtempSync(join(tmpdir(), 'rezo-chaos-cache-'));
+  process.on('exit', () => rmSync(cacheFolder, { recursive: true, force: true }));
   const world = {
     ports,
     report,
     folder: mkdtempSync(join(tmpdir(), 'rezo-chaos-')),
-    ...makeClients(ports),
+    ...makeClients(ports, cacheFolder),
     tls: { ca: ports.keys.ca },
     jar: new CookieJar(),
     queues: [false, true].map((adaptive) => new RezoQueue({ concurrency: 16, adaptive })),

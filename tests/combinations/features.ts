@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import rezo, { RezoQueue } from 'rezo';
+import { fileCache } from 'rezo/disk';
 import { serveFor } from '../support/wires';
 import { PAYLOAD } from './bodies';
 import { REFUSALS } from './endings';
@@ -87,6 +88,16 @@ function lengtheningHooks() {
   return { beforeRequest: [lengthen] };
 }
 
+const caching = (cacheOf): Variant => ({
+  options: (run) => ({ cache: cacheOf(run) }),
+  rounds: 2,
+  check({ plan, method, ending, calls, report }) {
+    // A renewed cookie is another credential, and so another entry.
+    if (plan.verb !== 'GET' || plan.jar !== 'off' || method.skipsCache || ending.failure) return;
+    if (calls.some(({ answers }) => answers > 0)) report('a fresh response was fetched again');
+  },
+});
+
 const unwrapping = (unwrap): Variant => ({ setUp: (client) => client.interceptors.response.use(unwrap) });
 
 /** The call starts before the event loop can tell the client, as in a process that was frozen. */
@@ -139,15 +150,8 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
     },
   },
   cache: {
-    on: {
-      options: () => ({ cache: true }),
-      rounds: 2,
-      check({ plan, method, ending, calls, report }) {
-        // A renewed cookie is another credential, and so another entry.
-        if (plan.verb !== 'GET' || plan.jar !== 'off' || method.skipsCache || ending.failure) return;
-        if (calls.some(({ answers }) => answers > 0)) report('a fresh response was fetched again');
-      },
-    },
+    on: caching(() => true),
+    'on disk': caching(({ file }) => ({ store: fileCache(`${file}-cache`) })),
   },
   queue: {
     on: {

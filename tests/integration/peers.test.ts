@@ -19,6 +19,7 @@ const right = {
   cluster: ['sid=1', null, 'value', null],
   frontier: ['/', '/a', '/b'],
   takeover: ['/', '/a', '/b'],
+  disk: ['value', ['/', '/a', '/b'], []],
   awsSigV4: true,
   otel: [[['GET', 2]], [200], 'b'.repeat(16)],
 };
@@ -65,6 +66,7 @@ test.each([
       'robots-parser@2',
       '@smithy/signature-v4@4',
       '@opentelemetry/api@1.9.0',
+      '@photostructure/sqlite@1',
     ],
   ],
   [
@@ -77,6 +79,7 @@ test.each([
       'robots-parser@3.0.0',
       '@smithy/signature-v4@5',
       '@opentelemetry/api@1.6',
+      '@photostructure/sqlite@1',
     ],
   ],
 ])('%s versions in the peer ranges install and work', async (_name, specifiers) => {
@@ -98,7 +101,7 @@ test.each([
 ])('%j are refused before anything is sent', async (specifiers, forCrawler) => {
   const { results, requests } = await use(
     ['--legacy-peer-deps', ...specifiers],
-    ['undici', 'crawler', 'frontier', 'awsSigV4', 'otel'],
+    ['undici', 'crawler', 'frontier', 'awsSigV4', 'otel', 'disk'],
   );
   const refusal = (name: string) => ({
     code: 'ERR_NOT_SUPPORT',
@@ -112,6 +115,7 @@ test.each([
       code: 'ERR_NOT_SUPPORT',
       message: expect.stringContaining('npm install @smithy/signature-v4'),
     },
+    disk: refusal('@photostructure/sqlite'),
     otel: { code: 'ERR_NOT_SUPPORT', message: expect.stringContaining('npm install @opentelemetry/api') },
   });
   expect(requests).toEqual([]);

@@ -4,6 +4,7 @@ import { inspect } from 'node:util';
 import rezo, { ProxyManager, Rezo } from 'rezo';
 import core from 'rezo/core';
 import { toCurl } from 'rezo/debug';
+import { fileCache } from 'rezo/disk';
 import * as features from 'rezo/features';
 import { otel } from 'rezo/otel';
 import { cassette } from 'rezo/testing';
@@ -51,7 +52,9 @@ const CORE_FEATURES = [
   features.transfers,
 ];
 
+const ON_DISK = 'new Rezo() with a cache on disk';
 const CLIENTS = {
+  [ON_DISK]: (options) => new Rezo(options),
   'new Rezo()': (options) => new Rezo(options),
   'rezo.create()': (options) => rezo.create({ ...options, jar: true }),
   'rezo/core': (options) =>
@@ -69,6 +72,7 @@ const RUNS =
         ['rezo.create()', 'http', false],
         ['rezo/core', 'http', false],
         ['new Rezo()', 'http', true],
+        [ON_DISK, 'http', false],
       ];
 
 test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_000 }, async (run) => {
@@ -82,6 +86,7 @@ test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_00
   const written = watchTrace();
   const base = CLIENTS[kind]({
     ...(await statefulOptions()),
+    ...(kind === ON_DISK && { cache: { store: fileCache(folder) } }),
     baseURL: home.url,
     adapter,
     features: [

@@ -81,6 +81,12 @@ class Crawl {
     const frontier: Frontier = this.#settings.frontier ?? new MemoryFrontier(signal, maxDepth < Infinity);
     const fail = (error: unknown): void => this.#fail(error);
     try {
+      await frontier.beginCrawl?.(maxDepth < Infinity);
+    } catch (error) {
+      // The frontier may be another crawl's, so it is not closed.
+      return fail(error);
+    }
+    try {
       // It is loaded now, so that a missing package fails the crawl and not each page.
       loadLinkedom();
       const visitor = new Visitor(this.#settings, frontier, signal);

@@ -28,6 +28,11 @@ export interface Frontier {
    * Called when this worker leaves the crawl, to free timers and connections. The frontier may be used again.
    */
   close?(): void | Promise<void>;
+  /**
+   * Refuses a crawl if the frontier has one already. `exactDepths` is as for `MemoryFrontier`.
+   * @internal
+   */
+  beginCrawl?(exactDepths: boolean): Promise<void>;
 }
 
 interface Level {

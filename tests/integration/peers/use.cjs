@@ -94,6 +94,12 @@ const uses = {
     const { data } = await new rezo.Rezo({ features }).get(`${site}/echo`);
     return [spans, durations, data.cookie];
   },
+  async disk() {
+    const { fileCache, fileFrontier } = require('rezo/disk');
+    await fileCache('cache').set('key', 'value', 60_000);
+    const run = () => pathsOf(crawl(site, { frontier: fileFrontier('crawl.sqlite') }));
+    return [await fileCache('cache').get('key'), await run(), await run()];
+  },
   crawler: () => pathsOf(crawl(site)),
   redis: () => share(connect()),
   cluster: () => share(connect(true)),

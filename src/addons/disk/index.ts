@@ -1,0 +1,2 @@
+export { fileCache, type FileCacheOptions } from './cache';
+export { fileFrontier } from './frontier';
