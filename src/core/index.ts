@@ -45,12 +45,13 @@ export {
 export type { AttemptLog } from './call/delivery';
 export { type CallPlan, planOf, withPlan } from './call/plan';
 export { finallyWithResponse, type Layer } from './call/layer';
-export { cancelledByClose, closedError, type Job, Lifetime, lifetimeOf } from './call/lifetime';
+export { cancelledByClose, closedError, type Job, Lifetime, lifetimeOf } from './feature/lifetime';
 export { metadataOf, metadataOfFailure, type ResponseMetadata, timingsOf, whenClosed } from './call/metadata';
 export { ownError } from './call/own-error';
 export { type AxiosInstance, bodyVerb, type Shorthand, withContentType } from './client/axios';
 export { clientBehind } from './client/callable';
 export { adoptChangedBody, snapshotBody } from './client/changed-body';
+export { releaseSources } from './client/upload-sources';
 export { createChild } from './client/instance';
 export type { AxiosInterceptorManager } from './client/interceptors';
 export type { CallWithBody, Typed } from './client/signatures';

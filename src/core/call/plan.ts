@@ -6,6 +6,8 @@ import { contextOf, type Settings, startContext } from './context';
 export interface CallPlan {
   /** The settings that the call starts from. */
   settings?: Settings;
+  /** Its method was called before the client's `close()`. This admits one call, and not its resends. */
+  isAccepted?: boolean;
   /** Is shown the outcome before the response interceptors, which may return anything in its place. */
   watch(outcome: AxiosPromise): AxiosPromise;
 }

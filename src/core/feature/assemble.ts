@@ -5,7 +5,7 @@ import type { HopRequest, HopResponse } from '../adapter/transport';
 import type { AdapterResponse } from '../adapter/response';
 import { contextOf, ensureContext } from '../call/context';
 import { AttemptLog } from '../call/delivery';
-import { lifetimeOf, throwIfCutOff } from '../call/lifetime';
+import { lifetimeOf, throwIfCutOff } from './lifetime';
 import { attachMetadata } from '../call/metadata';
 import { badOption } from '../errors/failures';
 import { maskError } from '../errors/mask-error';
@@ -171,7 +171,7 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
     accept(config, session, request, send): AxiosPromise {
       for (const each of preparers) each.prepare!(config, sharedOf(each, session), request);
       const lifetime = lifetimeOf(session);
-      return lifetime ? lifetime.accept(config, send) : send();
+      return lifetime ? lifetime.holdCall(config, send) : send();
     },
     configure(config, session): void {
       const context = contextOf(config);

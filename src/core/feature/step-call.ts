@@ -6,7 +6,7 @@ import { resendsOf } from '../call/allowance';
 import { cancellationOf, onCancel, signalOf } from '../call/cancellation';
 import { type CallContext, contextOf, ensureContext } from '../call/context';
 import { type AttemptLog, Exchange } from '../call/delivery';
-import { cancelledByClose, lifetimeOf } from '../call/lifetime';
+import { cancelledByClose, lifetimeOf } from './lifetime';
 import { whenClosed } from '../call/metadata';
 import { toRezoError } from '../errors/failures';
 import type { Call, Ending } from '../call/types';

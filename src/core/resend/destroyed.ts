@@ -1,6 +1,6 @@
 import { type Signal, signalOf, sleep } from '../call/cancellation';
 import { contextOf } from '../call/context';
-import { cancelledByClose, type Lifetime, lifetimeOf } from '../call/lifetime';
+import { cancelledByClose, type Lifetime, lifetimeOf } from '../feature/lifetime';
 import { CanceledError } from '../errors/canceled-error';
 import type { Session } from '../feature/session';
 import type { RequestConfig } from '../types/config';

@@ -6,7 +6,7 @@ import { adoptChangedBody, snapshotBody } from '../client/changed-body';
 import { StreamBody } from '../body/stream-body';
 import { signalOf, throwIfCancelled, unlessCancelled } from '../call/cancellation';
 import { ensureContext } from '../call/context';
-import { lifetimeOf } from '../call/lifetime';
+import { lifetimeOf } from '../feature/lifetime';
 import { trailOf } from '../adapter/redirect-trail';
 import { isFinal, notReplayable, statusError, suggest, toRezoError } from '../errors/failures';
 import type { RezoError } from '../errors/rezo-error';

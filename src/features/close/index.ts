@@ -1,4 +1,14 @@
-import { defineFeature, type Feature, type FeatureTypes, Lifetime, sessionOf } from '../../core/index';
+import {
+  closedError,
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  Lifetime,
+  planOf,
+  releaseSources,
+  type RequestConfig,
+  sessionOf,
+} from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 
 /** It is typed only in a program whose `lib` has the symbol. */
@@ -26,11 +36,22 @@ const load = lazy<typeof import('./closing')>(() => require('./closing'));
 /** Where the runtime lacks the symbol, compilers and polyfills of `await using` take this one. */
 const asyncDispose = (): symbol => Reflect.get(Symbol, 'asyncDispose') ?? Symbol.for('Symbol.asyncDispose');
 
+/** No interceptor sees the refusal, or one that sends every failure again would never stop. */
+function admit(config: RequestConfig, lifetime: Lifetime | undefined): void {
+  const plan = planOf(config);
+  const isAccepted = plan?.isAccepted;
+  if (plan) plan.isAccepted = false;
+  if (isAccepted || !lifetime?.isClosed) return;
+  releaseSources(config);
+  throw closedError(config);
+}
+
 /** Adds `client.close()`, which `await using` calls too. */
 export function close(): Feature<CloseTypes> {
   return defineFeature<CloseTypes, Lifetime>({
     name: 'close',
     setUp: ({ parent, origin }) => new Lifetime(origin === 'extend' ? parent : undefined),
+    prepare: admit,
     members: {
       async close(options?: { timeout?: number }): Promise<void> {
         await load().closeClient(sessionOf(this), options);

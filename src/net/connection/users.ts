@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { HopRequest } from '../../core/adapter/transport';
-import { type ConnectionUse, lifetimeOf } from '../../core/call/lifetime';
+import { type ConnectionUse, lifetimeOf } from '../../core/feature/lifetime';
 
 // All the clients of a process share its pools. `close()` closes a connection only if no other client has used it.
 

@@ -1,19 +1,10 @@
 import type { Attempt } from '../adapter/attempt';
-import { releaseSources } from '../client/upload-sources';
 import { CanceledError } from '../errors/canceled-error';
 import { suggest } from '../errors/failures';
 import { RezoError } from '../errors/rezo-error';
-import type { Session } from '../feature/session';
 import type { RequestConfig } from '../types/config';
 import type { AxiosPromise } from '../types/response';
-import { planOf } from './plan';
-
-declare module './plan' {
-  interface CallPlan {
-    /** Its method was called while the client was open. This admits one call, and not its resends. */
-    isAccepted?: boolean;
-  }
-}
+import type { Session } from './session';
 
 /** Something that a client has under way. `close()` waits for it, and calls the hooks in this order. */
 export interface Work {
@@ -27,11 +18,26 @@ export interface Work {
   onClosed?(): void;
 }
 
-/** A piece of work in its family's list. */
-export interface Job {
+/** A piece of work in its family's list. Each call makes two, so it is a class, which V8 keeps short-lived. */
+export class Job {
   readonly owner: Lifetime;
   readonly work: Work;
-  index: number;
+  #index: number;
+
+  constructor(owner: Lifetime, work: Work) {
+    this.owner = owner;
+    this.work = work;
+    this.#index = owner.family.jobs.push(this) - 1;
+  }
+
+  end(): void {
+    const { jobs, watchers } = this.owner.family;
+    if (this.#index < 0) return;
+    const last = jobs.pop()!;
+    if (last !== this) jobs[(last.#index = this.#index)] = last;
+    this.#index = -1;
+    if (watchers.size > 0) watchers.forEach((watcher) => watcher());
+  }
 }
 
 /** Who has used a pooled connection. */
@@ -149,15 +155,8 @@ export class Lifetime {
 
   /** Keeps `close()` waiting until the returned function is called. */
   hold(work: Work): () => void {
-    const { jobs, watchers } = this.family;
-    const job: Job = { owner: this, work, index: jobs.length };
-    jobs.push(job);
-    return () => {
-      if (jobs[job.index] !== job) return;
-      const last = jobs.pop()!;
-      if (last !== job) jobs[(last.index = job.index)] = last;
-      if (watchers.size > 0) watchers.forEach((watcher) => watcher());
-    };
+    const job = new Job(this, work);
+    return job.end.bind(job);
   }
 
   holdAttempt(attempt: Attempt): void {
@@ -177,25 +176,17 @@ export class Lifetime {
     writes.set(ended, now);
   }
 
-  /** Runs a whole call, with its interceptors, unless the client is closed. */
-  accept(config: RequestConfig, send: () => AxiosPromise): AxiosPromise {
-    const plan = planOf(config);
-    const isAccepted = plan?.isAccepted;
-    if (plan) plan.isAccepted = false;
-    if (this.isClosed && !isAccepted) {
-      releaseSources(config);
-      // No interceptor sees this, or one that sends every failure again would never stop.
-      throw closedError(config);
-    }
+  /** Runs a whole call, with its interceptors. */
+  holdCall(config: RequestConfig, send: () => AxiosPromise): AxiosPromise {
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => {
-        release();
+        job.end();
         reject(error);
       };
-      const release = this.hold(new RunningCall(config, fail));
+      const job = new Job(this, new RunningCall(config, fail));
       try {
         send().then((response) => {
-          release();
+          job.end();
           resolve(response);
         }, fail);
       } catch (error) {
