@@ -18,7 +18,13 @@ export { bearer, type BearerOptions } from '../features/bearer/index';
 export { bigint } from '../features/bigint/index';
 export { bodyOptions } from '../features/body-options/index';
 export { breaker, type BreakerOptions } from '../features/breaker/index';
-export { cache, type CacheMode, type CacheOptions, type CacheStore } from '../features/cache/index';
+export {
+  cache,
+  type CacheMode,
+  type CacheOptions,
+  type CacheStore,
+  type RequestCacheOptions,
+} from '../features/cache/index';
 export { charsets, destroy, extend, sessionId } from '../features/basics/index';
 export { checksum, type ChecksumOptions } from '../features/checksum/index';
 export { close } from '../features/close/index';

@@ -20,7 +20,13 @@ export type {
   Timings,
 } from '../core/index';
 export type { BearerOptions } from '../features/bearer/index';
-export type { CacheMode, CacheOptions, CacheStats, CacheStore } from '../features/cache/index';
+export type {
+  CacheMode,
+  CacheOptions,
+  CacheStats,
+  CacheStore,
+  RequestCacheOptions,
+} from '../features/cache/index';
 export type { ChecksumOptions } from '../features/checksum/index';
 export type {
   CookieFields,

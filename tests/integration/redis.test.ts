@@ -15,7 +15,7 @@ const program = (port: number, body: string) =>
   runProgram(`
     import { Redis } from 'ioredis';
     import rezo from 'rezo';
-    import { redisFrontier, redisJar, redisQueue } from 'rezo/redis';
+    import { redisCache, redisFrontier, redisJar, redisQueue } from 'rezo/redis';
     const redis = new Redis(${port}, '127.0.0.1');
     ${body}
     redis.disconnect();`);
@@ -72,6 +72,25 @@ test.each([
 
   expect((await turns).filter(({ status }) => status === 'rejected')).toHaveLength(50);
   expect(asked).toHaveBeenCalledTimes(1);
+});
+
+test('a later process works offline from the cache, until another invalidates the tag', async () => {
+  const redis = await startRedis();
+  const server = await serve((_request, response) => response.end('kept'));
+  const body = `
+    const cache = { store: redisCache(redis, { name: 'api' }), staleIfError: true, tags: ['a'] };
+    console.log(await rezo.create({ cache }).get('${server.url}').then(({ data }) => data, ({ code }) => code));`;
+  const run = async () => (await outputOf(program(redis.port, body))).trim();
+  await run();
+  await server.close();
+  expect(await run()).toBe('kept');
+
+  const client = redis.connect();
+  for (const key of await client.keys('*')) expect(await client.ttl(key)).toBeGreaterThan(364 * 86_400);
+  await rezo
+    .create({ cache: { store: redisCache(client, { name: 'api' }) } })
+    .invalidateCache({ tags: ['a'] });
+  expect(await run()).toBe('ECONNREFUSED');
 });
 
 test('cache entries expire, and clearing keeps to one name', async () => {

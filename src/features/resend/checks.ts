@@ -15,6 +15,7 @@ import {
   isText,
 } from '../../runtime/rules/checks';
 import { isObject, isPlainObject } from '../../runtime/kinds';
+import { warnOfOption } from '../../runtime/host/warn';
 import { hasOwn } from '../../runtime/properties';
 
 const isStatus = (value: unknown): boolean => isCount(value) && value >= 100 && value < 1000;
@@ -50,18 +51,12 @@ export const RETRY_CHECK: Check = {
   },
 };
 
-const warned = new Set<string>();
-
 /** A warning and no error, because programs keep their own counters in this object. */
 export function warnOfUnknownKeys(options: object): void {
   const known = RETRY_CHECK.fields!;
   for (const key of Object.keys(options)) {
-    if (hasOwn(known, key) || warned.has(key)) continue;
-    warned.add(key);
-    const message = `rezo ignores retry.${key}. The keys of retry are ${Object.keys(known).join(', ')}.`;
-    if (typeof globalThis.process?.emitWarning === 'function')
-      globalThis.process?.emitWarning(message, { code: 'REZO_UNKNOWN_OPTION' });
-    else console.warn(message);
+    if (!hasOwn(known, key))
+      warnOfOption(`rezo ignores retry.${key}. The keys of retry are ${Object.keys(known).join(', ')}.`);
   }
 }
 

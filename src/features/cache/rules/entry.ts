@@ -1,6 +1,7 @@
 import { parseHttpDate } from '../../../runtime/http-date';
 import { bare } from '../../../runtime/properties';
 import { type Directives, duration, parseDirectives } from './directives';
+import type { Policy } from './policy';
 
 /** Names in lower case. */
 export type HeaderFields = Record<string, string | string[] | undefined>;
@@ -15,6 +16,11 @@ export interface StoredHead {
   requestedAt: number;
   receivedAt: number;
 }
+
+/** An entry's tags, each with the token that the tag had before the request was sent. */
+export type Stamps = readonly (readonly [tag: string, token: string])[];
+
+export const NO_STAMPS: Stamps = [];
 
 const DAY = 86_400_000;
 /** The statuses that may be cached even if the server gives no lifetime (RFC 9110, 15.1). */
@@ -58,26 +64,32 @@ export class CacheEntry {
   /** It is fresh until it is this many milliseconds old. */
   readonly lifetime: number;
   body: Uint8Array = new Uint8Array();
+  stamps: Stamps = NO_STAMPS;
+  /** The rules by which `lifetime` and `age` were computed. */
+  readonly policy: Policy;
   readonly #ageOnArrival: number;
-  readonly #ttl: number | undefined;
 
-  constructor(head: StoredHead, ttl: number | undefined) {
+  constructor(head: StoredHead, policy: Policy) {
+    const { ttl, maxAge } = policy;
     const { headers, requestedAt, receivedAt } = head;
     const date = parseHttpDate(headers.date) || receivedAt;
     const age = duration(namesIn(headers.age)[0]) ?? 0;
     this.head = head;
-    this.#ttl = ttl;
+    this.policy = policy;
     this.directives = parseDirectives(
       headers['cache-control'] ?? namesIn(headers.pragma).find((name) => name === 'no-cache'),
     );
     this.vary = namesIn(headers.vary);
     const stated = this.#statedLifetime(date);
-    this.lifetime = this.directives.has('no-cache') ? 0 : (stated ?? this.#guessedLifetime(date));
+    const usual = this.directives.has('no-cache') ? 0 : (stated ?? this.#guessedLifetime(date));
+    // `maxAge` never prolongs an error, which may be over at any moment.
+    const isForced = maxAge !== undefined && head.status < 400;
+    this.lifetime = isForced ? maxAge : Math.min(usual, maxAge ?? Infinity);
     // Date is cut to whole seconds, so up to a second of the apparent age (4.2.3) is not real.
     const apparentAge = receivedAt - date - 999;
-    // A lifetime that comes from the `ttl` option counts from the response's arrival.
+    // A lifetime that comes from an option counts from the response's arrival.
     this.#ageOnArrival =
-      stated === undefined && ttl !== undefined
+      isForced || (stated === undefined && ttl !== undefined)
         ? 0
         : Math.max(apparentAge, age + receivedAt - requestedAt, 0);
   }
@@ -100,6 +112,7 @@ export class CacheEntry {
   get isStorable(): boolean {
     const { status, headers } = this.head;
     if (this.isSingleUse || status < 200 || status === 206 || status === 304 || status === 407) return false;
+    if (status < 400 && (this.policy.maxAge || this.policy.staleIfError)) return true;
     return this.#mayGuess || this.directives.has('max-age') || headers.expires !== undefined;
   }
 
@@ -127,9 +140,18 @@ export class CacheEntry {
       ...Object.entries(this.head.headers).filter(([name]) => name !== 'age' && name !== 'date'),
       ...Object.entries(newer).filter(([name]) => !BODY_FIELD.test(name)),
     ]);
-    const entry = new CacheEntry({ ...this.head, headers, requestedAt, receivedAt }, this.#ttl);
-    entry.body = this.body;
-    return entry;
+    return this.#copy({ ...this.head, headers, requestedAt, receivedAt }, this.policy);
+  }
+
+  /** This response as a request with `policy` sees it. The rules of the request that stored it bind no other. */
+  under(policy: Policy): CacheEntry {
+    const { ttl, maxAge, staleIfError } = this.policy;
+    const isSame = ttl === policy.ttl && maxAge === policy.maxAge && staleIfError === policy.staleIfError;
+    return isSame ? this : this.#copy(this.head, policy);
+  }
+
+  #copy(head: StoredHead, policy: Policy): CacheEntry {
+    return Object.assign(new CacheEntry(head, policy), { body: this.body, stamps: this.stamps });
   }
 
   get #mayGuess(): boolean {
@@ -146,7 +168,7 @@ export class CacheEntry {
   #guessedLifetime(date: number): number {
     const { status, headers } = this.head;
     if (!this.#mayGuess) return 0;
-    if (this.#ttl !== undefined) return this.#ttl;
+    if (this.policy.ttl !== undefined) return this.policy.ttl;
     if (status === 301 || status === 308) return DAY;
     return Math.min(Math.max((date - parseHttpDate(headers['last-modified'])) / 10 || 0, 0), DAY);
   }
@@ -168,6 +190,7 @@ function isWithin(entry: CacheEntry, grace: number | undefined): boolean {
 
 /** Whether it may be used without contacting the server. */
 export function isUsable(entry: CacheEntry, asked: Directives): boolean {
+  if (asked.size === 0) return entry.age < entry.lifetime;
   if (!isYoungEnough(entry, asked)) return false;
   if (entry.age + (duration(asked.get('min-fresh')) ?? 0) < entry.lifetime) return true;
   const maxStale = asked.get('max-stale');
@@ -178,11 +201,16 @@ export function isUsableWhileRefreshing(entry: CacheEntry, asked: Directives): b
   // With any of these the caller sets its own limit on staleness, which `isUsable` has already applied.
   if (asked.has('no-cache') || asked.has('max-age') || asked.has('min-fresh') || asked.has('max-stale'))
     return false;
+  if (entry.policy.maxAge !== undefined) return false;
   return isWithin(entry, duration(entry.directives.get('stale-while-revalidate')));
 }
 
 export function isUsableOnError(entry: CacheEntry, asked: Directives): boolean {
   const own = asked.get('stale-if-error');
   if (own !== undefined) return isWithin(entry, duration(own));
-  return isYoungEnough(entry, asked) && isWithin(entry, duration(entry.directives.get('stale-if-error')));
+  const { staleIfError } = entry.policy;
+  if (staleIfError === false || !isYoungEnough(entry, asked)) return false;
+  // The option overrules `must-revalidate` and `no-cache`, which many servers send with everything.
+  if (staleIfError !== undefined) return entry.head.status < 500 && entry.age < entry.lifetime + staleIfError;
+  return isWithin(entry, duration(entry.directives.get('stale-if-error')));
 }

@@ -6,17 +6,29 @@ import type { ClientCache } from '../storage/client-cache';
 import { replyFrom } from './reply';
 import type { RequestPlan, SharedRequest, SharedResult } from './shared-request';
 
-const SERVER_FAILURES = new Set([500, 502, 503, 504]);
+/** With those from 520, a CDN says that it cannot reach the origin. */
+const isOutageStatus = (status: number): boolean => /^5(0[0234]|2\d|30)$/.test(String(status));
+
+/** Whether the server could not be reached. A refusal by TLS or the guard is no outage. */
+function isOutage(thrown: unknown): boolean {
+  const error = (isAxiosError(thrown) ? thrown : RezoError.from(thrown)) as RezoError;
+  if (error.isTlsError) return false;
+  if (error.isNetworkError || error.isTimeout || error.code === 'ERR_PROXY_UNAVAILABLE') return true;
+  return error.code === 'ERR_PROXY_TUNNEL' && Boolean(error.isRetryable);
+}
 
 /** The same for all requests that can share one response. Progress events and `maxRate` cannot be shared. */
-export function joinKeyOf({ cacheKey, request, stored }: RequestPlan): string | undefined {
-  if (request.config.onDownloadProgress || request.config.maxRate) return undefined;
-  const { url, identity } = cacheKey;
+export function joinKeyOf({ cacheKey, request, stored, stamps }: RequestPlan): string | undefined {
+  const { url, identity, body, policy } = cacheKey;
+  const { onDownloadProgress, onUploadProgress, maxRate } = request.config;
+  if (onDownloadProgress || maxRate || (body && onUploadProgress)) return undefined;
   const headers = Object.entries(request.headers).flatMap(([spelling, given]) => {
+    if (body?.headers.includes(spelling.toLowerCase())) return [];
     const value = withoutRequestIds(spelling.toLowerCase(), String(given));
     return value === undefined ? [] : `${spelling.toLowerCase()}:${value}`;
   });
-  return JSON.stringify([request.method, url, identity, headers.sort(), stored?.conditions]);
+  const rules = String([policy.ttl, policy.maxAge, policy.staleIfError]);
+  return JSON.stringify([request.method, url, identity, headers.sort(), stored?.conditions, rules, stamps]);
 }
 
 export function requestUnderWay({ cache }: RequestPlan, key: string | undefined): SharedRequest | undefined {
@@ -32,8 +44,7 @@ export function staleInstead(
 ): HopResponse {
   const { handle: attempt } = request;
   attempt.throwIfAborted();
-  const { isNetworkError, isTimeout, isTlsError } = isAxiosError(error) ? error : RezoError.from(error);
-  if (!stored || !isUsableOnError(stored, asked) || isTlsError || !(isNetworkError || isTimeout)) throw error;
+  if (!stored || !isUsableOnError(stored, asked) || !isOutage(error)) throw error;
   // The queue and the proxy pool must still learn that the request failed.
   attempt.log!.error = error;
   return replyFrom(stored, request, attempt);
@@ -77,7 +88,7 @@ export async function askServer(
     return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
   }
   const { reply } = outcome;
-  if (!SERVER_FAILURES.has(reply.status) || !mayFallBack()) return reply;
+  if (!isOutageStatus(reply.status) || !mayFallBack()) return reply;
   await reply.discard();
   attempt.metadata.replaced = { status: reply.status, headers: reply.headers };
   return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);

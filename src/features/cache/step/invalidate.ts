@@ -10,20 +10,23 @@ import {
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import { urlKey } from '../storage/cache-key';
 import type { ClientCache } from '../storage/client-cache';
-import type { HttpCache } from '../storage/http-cache';
 
 /** RFC 9111, 4.4. A server may invalidate only URLs of its own origin. */
 export async function invalidateAfter(
   request: HopRequest,
   reply: HopResponse,
-  cache: HttpCache,
-): Promise<void> {
+  client: ClientCache,
+): Promise<HopResponse> {
+  if (reply.status >= 400) return reply;
+  // No timeout of the request runs while it waits for a store.
+  if (client.options.store) request.handle.enter('queue');
   const base = hrefOf(request);
   const named = [reply.headers.location, reply.headers['content-location'], reply.url]
     .flatMap((text) => (text && tryUrl(String(text), base)) || [])
     .filter((url) => url.origin === request.parsedUrl.origin)
     .map((url) => urlKey(url, url.pathname + url.search));
-  await cache.invalidate([urlKey(request.parsedUrl, request.path), ...named]);
+  await client.loaded.invalidate([urlKey(request.parsedUrl, request.path), ...named]);
+  return reply;
 }
 
 /** A custom adapter's responses are not cached, but its writes outdate what a built-in adapter has fetched. */

@@ -9,19 +9,33 @@ import {
   suggest,
   type Transport,
 } from '../../../core/index';
+import { warnOfOption } from '../../../runtime/host/warn';
+import { isOurs, MODE } from '../rules/options';
 import type { CacheMode } from '../rules/types';
 import type { CacheKey } from '../storage/cache-key';
 
-const MODE = /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/;
+/** The mode that the `cache` option names, by itself or in an object. */
+export function ownMode({ cache }: RequestConfig): unknown {
+  if (typeof cache === 'string') return cache;
+  return cache?.mode != null && isOurs(cache) ? cache.mode : undefined;
+}
 
 export function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
   // axios-cache-interceptor's spelling, which programs that have dropped it still use.
   if (isOn && config.cache === false) return 'no-store';
-  const mode: unknown = typeof config.cache === 'string' ? config.cache : config.fetchOptions?.cache;
+  const mode: unknown = ownMode(config) ?? config.fetchOptions?.cache;
   if (mode === undefined) return 'default';
-  if (MODE.test(String(mode))) return mode as CacheMode;
-  if (isOn) throw badOption('cache', "one of Fetch's cache modes, such as 'reload'", mode, config);
+  if (MODE.accepts(mode as never)) return mode as CacheMode;
+  if (isOn) throw badOption('cache', MODE.takes, mode, config);
   return 'default';
+}
+
+/** A warning and no error, because a program's own interceptor may be what reads the object. */
+export function warnIfIgnored({ cache }: RequestConfig): void {
+  if (isOurs(cache) && Object.keys(cache).some((key) => key !== 'mode'))
+    warnOfOption(
+      "rezo ignores a request's cache options, as its client has no cache. Make the client with cache: true.",
+    );
 }
 
 export function notCached({ config }: HopRequest, isOn: boolean): Error {
@@ -40,7 +54,7 @@ export function isBrowser(transport: Transport): boolean {
 /** Sends a request that our cache takes no part in. A browser's own cache is given the mode. */
 export function bypass(request: HopRequest, mode: CacheMode, wire: SendHop): Promise<HopResponse> {
   const { config } = request;
-  if (config.cache !== mode || !isBrowser(request.handle.transport)) return wire(request);
+  if (ownMode(config) !== mode || !isBrowser(request.handle.transport)) return wire(request);
   const fetchOptions = { ...config.fetchOptions, cache: mode };
   return wire({ ...request, config: copyConfig(config, { fetchOptions }) });
 }

@@ -24,7 +24,8 @@ const LONGEST_REFRESH = 30_000;
 async function fetchAgain(stale: RequestPlan, caller: Attempt): Promise<void> {
   const { cache, cacheKey } = stale;
   const request = { ...stale.request, method: 'GET', config: caller.config, handle: caller };
-  const plan = { ...stale, request };
+  // The entry was valid with these stamps just now, so they are older than the request, as they must be.
+  const plan = { ...stale, request, stamps: stale.stored!.stamps };
   const key = joinKeyOf(plan);
   const shared = requestUnderWay(plan, key) ?? new SharedRequest(plan, key);
   const outcome = await shared.join(caller, request, cacheKey);
@@ -49,7 +50,7 @@ export async function refresh(plan: RequestPlan, stored: CacheEntry): Promise<vo
   if (cache.refreshing.has(key) || lifetime?.isClosed) return;
   cache.refreshing.add(key);
   // While the refresh waits for its turn, the entry may be renewed or removed. It then sends nothing.
-  const waiting: PendingResponse = { cacheKey, isOutdated: false };
+  const waiting: PendingResponse = { cacheKey, stamps: stored.stamps, isOutdated: false };
   cache.track(waiting);
   const release = lifetime?.hold({});
   const send = (config: RequestConfig, _session: unknown, log: AttemptLog): AxiosPromise =>

@@ -19,7 +19,7 @@ import { resolveUrl } from '../../../runtime/host/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
 import { shortLived } from '../../../runtime/short-lived';
-import { CacheEntry, copyFields, fieldsToKeep } from '../rules/entry';
+import { CacheEntry, copyFields, fieldsToKeep, type Stamps } from '../rules/entry';
 import type { CacheKey } from '../storage/cache-key';
 import type { HttpCache, PendingResponse } from '../storage/http-cache';
 import { type Recording, SharedBody } from './shared-body';
@@ -43,7 +43,12 @@ export interface RequestPlan {
   cacheKey: CacheKey;
   /** What the cache holds for the request. */
   stored: CacheEntry | undefined;
+  /** For the response, if it is stored. */
+  stamps: Stamps;
 }
+
+/** Any other answer to a POST, such as 201 or 303, says that it was a write, or that it failed. */
+export const answersRead = (status: number): boolean => /^(200|203|307|308)$/.test(String(status));
 
 /** A copy of the config without the caller's signals and timeouts. */
 export function detach(config: RequestConfig, changes?: Partial<RequestConfig>): RequestConfig {
@@ -71,6 +76,7 @@ function hasNoSureEnd({ status, headers, native }: HopResponse): boolean {
  */
 export class SharedRequest extends Attempt implements PendingResponse {
   readonly cacheKey: CacheKey;
+  readonly stamps: Stamps;
   isOutdated = false;
   readonly #plan: RequestPlan;
   readonly #callers = new Set<Attempt>();
@@ -91,6 +97,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     super(detach(config), first.transport, first.session, () => {}, first.log);
     this.#plan = plan;
     this.cacheKey = plan.cacheKey;
+    this.stamps = plan.stamps;
     this.#joinKey = joinKey;
     if (joinKey) plan.cache.joinable.set(joinKey, this);
     // A failure of this request itself, such as a progress listener that threw, fails every caller.
@@ -123,6 +130,10 @@ export class SharedRequest extends Attempt implements PendingResponse {
 
   override resolved(): void {
     for (const caller of this.#callers) caller.resolved();
+  }
+
+  override sent(): void {
+    for (const caller of this.#callers) caller.sent();
   }
 
   override close(): void {
@@ -172,6 +183,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
 
   #mayShareWith(caller: Attempt): boolean {
     const [entry, reply] = [this.#entry!, this.#reply!];
+    if (this.cacheKey.body && !answersRead(reply.status)) return false;
     if (entry.isSingleUse || this.#body?.isPastStart) return false;
     // The body may be private to the session that the cookie starts, so only the owner may see it.
     if (reply.headers['set-cookie'] && !(entry.isStorable && entry.lifetime > 0)) return false;
@@ -187,7 +199,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
   }
 
   async #send(conditions: Record<string, string> | undefined): Promise<CacheEntry> {
-    const { request, cache } = this.#plan;
+    const { request } = this.#plan;
     const sent = { ...request.headers, ...conditions };
     const hop = { ...request, headers: sent, config: this.config, handle: this };
     const requestedAt = Date.now();
@@ -197,12 +209,12 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const { status, statusText, lengthUnknown } = reply;
     const headers = fieldsToKeep(reply.headers, this.cacheKey.ownSecrets);
     const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt: Date.now() };
-    return new CacheEntry(head, cache.ttl);
+    return new CacheEntry(head, this.cacheKey.policy);
   }
 
   async #fetch(): Promise<void> {
     const { request, cache, stored } = this.#plan;
-    const isGet = request.method === 'GET';
+    const [isGet, isHead] = [request.method === 'GET', request.method === 'HEAD'];
     let entry = await this.#send(isGet ? stored?.conditions : undefined);
     if (isGet && stored && entry.head.status === 304) {
       await this.#reply!.discard();
@@ -214,9 +226,10 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const { status } = entry.head;
     // A server failure does not invalidate the stored response, which `stale-if-error` may still use.
     const isServerFailure = status >= 500 || status === 407 || status === 408 || status === 429;
-    const recording = isGet && !(isServerFailure && stored) ? this.#recordingOf(entry) : undefined;
-    if (stored && !isGet && status === 200) void cache.settle(this, this.#afterHead(stored, entry));
-    else if (isGet && !isServerFailure && !recording) void cache.settle(this, undefined);
+    const mayStore = isGet || (!isHead && answersRead(status));
+    const recording = mayStore && !(isServerFailure && stored) ? this.#recordingOf(entry) : undefined;
+    if (stored && isHead && status === 200) void cache.settle(this, this.#afterHead(stored, entry));
+    else if (!isHead && !isServerFailure && !recording) void cache.settle(this, undefined);
     this.#body = new SharedBody(this.#reply!.body, recording, () => this.close());
   }
 

@@ -1,4 +1,5 @@
 import {
+  badOption,
   decodeEscapes,
   type HopRequest,
   identityHeaders,
@@ -15,6 +16,8 @@ import type {} from '../../../net/connection/lookup';
 import { lookupOf } from '../../../net/connection/settings';
 import { defaultTrust } from '../../../net/connection/trust';
 import { hasOwn } from '../../../runtime/properties';
+import type { Policy } from '../rules/policy';
+import type { BodyKey } from './body-key';
 import { toBase64 } from './format';
 
 const TLS_SETTING =
@@ -75,6 +78,16 @@ export function urlKey({ protocol, host }: URL, path: string): string {
   return `${protocol}//${host}${path.replace(/'/g, '%27')}`;
 }
 
+/** What the `key` option says. Any spelling finds a header, since a missed one would give all users one key. */
+function chosenIdentity(request: HopRequest, fields: Map<string, string>, { key }: Policy): string {
+  const headers = new Proxy(Object.fromEntries(fields), {
+    get: (_all, name) => fields.get(String(name).toLowerCase()),
+  });
+  const chosen: unknown = key!({ method: request.method, url: request.url, headers });
+  if (typeof chosen === 'string') return chosen;
+  throw badOption('The result of cache.key', 'a string', chosen, request.config);
+}
+
 /** The parts of a request that decide which stored response fits it. Any of them may hold a credential. */
 export class CacheKey {
   readonly url: string;
@@ -84,18 +97,30 @@ export class CacheKey {
   readonly headers: Map<string, string> = new Map();
   /** The names that the config marks as secret. */
   readonly ownSecrets: string[];
+  readonly policy: Policy;
+  /** Only a POST has one. */
+  readonly body: BodyKey | undefined;
   readonly #identityHeaders: Map<string, string>;
   readonly #connection: unknown[];
 
-  constructor(request: HopRequest, transport: Transport) {
+  constructor(request: HopRequest, transport: Transport, policy: Policy, body?: BodyKey) {
     const { config, headers } = request;
+    this.policy = policy;
+    this.body = body;
     this.url = urlKey(request.parsedUrl, request.path);
     this.ownSecrets = config.sensitiveHeaders || config.redact ? ownSecrets(config) : [];
     for (const name of Object.keys(headers)) this.headers.set(name.toLowerCase(), String(headers[name]));
-    this.#identityHeaders = identityHeaders(request, this.ownSecrets);
-    // A guard and a route are added only where there is one, so that the entries in a store keep their keys.
-    const more = [settingsOf(config).guard?.id, routeOf(request)].filter((each) => each !== undefined);
-    this.#connection = [describeConnection(request, transport), ...more];
+    this.#identityHeaders = policy.key ? new Map() : identityHeaders(request, this.ownSecrets);
+    // Each further part is added only where there is one, so that the entries in a store keep their keys.
+    this.#connection = [describeConnection(request, transport)];
+    const guard = settingsOf(config).guard?.id;
+    const route = policy.key ? { key: chosenIdentity(request, this.headers, policy) } : routeOf(request);
+    if (guard !== undefined) this.#connection.push(guard);
+    if (route !== undefined) this.#connection.push(route);
+    if (body) {
+      this.#connection.push({ post: body.parts });
+      for (const name of body.headers) this.#identityHeaders.delete(name);
+    }
     this.identity = this.identityWithout([]);
   }
 

@@ -1,33 +1,10 @@
-import {
-  type Check,
-  checkOption,
-  closedGroup,
-  eachOf,
-  isAmount,
-  isFunction,
-  type Lifetime,
-} from '../../../core/index';
-import { isPlainObject } from '../../../runtime/kinds';
+import type { Lifetime } from '../../../core/index';
 import { lazy } from '../../../runtime/lazy';
-import { hasOwn } from '../../../runtime/properties';
-import type { CacheOptions, CacheStats, CacheStore } from '../rules/types';
+import { CLIENT_CHECK, readOptions } from '../rules/options';
+import type { CacheOptions, CacheStats } from '../rules/types';
 import type { HttpCache } from './http-cache';
 
 const load = lazy<typeof import('./http-cache')>(() => require('./http-cache'));
-
-export const CACHE_CHECK: Check = /* @__PURE__ */ closedGroup({
-  ...eachOf('maxEntries maxSize ttl', { takes: 'a number from 0 up', accepts: isAmount }),
-  store: {
-    takes: 'an object with get, set and delete',
-    accepts: (store?: CacheStore) => [store?.get, store?.set, store?.delete].every(isFunction),
-  },
-});
-
-/** Plugins also keep objects in the `cache` option. Those are not ours, and are left alone. */
-export function isCacheOption(value: unknown): value is boolean | CacheOptions {
-  if (!isPlainObject(value)) return typeof value === 'boolean';
-  return Object.keys(value).every((key) => hasOwn(CACHE_CHECK.fields!, key));
-}
 
 type Counts = Omit<NonNullable<CacheStats['response']>, 'size'>;
 
@@ -40,8 +17,7 @@ export class ClientCache {
   #loaded: HttpCache | undefined;
 
   constructor(options: CacheOptions) {
-    checkOption('cache', options, CACHE_CHECK);
-    this.options = { ...options };
+    this.options = readOptions(options, CLIENT_CHECK);
   }
 
   get loaded(): HttpCache {

@@ -2,15 +2,18 @@ import { isSecret, looksLikeCredential } from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { within } from '../../../runtime/timers';
 import { duration } from '../rules/directives';
-import { CacheEntry } from '../rules/entry';
+import { CacheEntry, NO_STAMPS, type Stamps } from '../rules/entry';
+import type { Policy } from '../rules/policy';
 import type { CacheOptions, CacheStore } from '../rules/types';
 import type { CacheKey } from './cache-key';
 import {
+  type Content,
   deserialize,
   digest,
   EPOCH_KEY,
   fromBase64,
   keyOf,
+  LONGEST_KEPT,
   type Marker,
   OWN_KEY,
   serialize,
@@ -19,6 +22,7 @@ import {
   type Variant,
 } from './format';
 import { type EntryStorage, MOST_VARIANTS } from './storage';
+import { nameOfTag, TagTokens } from './tag-tokens';
 
 /** Milliseconds that the store gets for one job. */
 const STORE_TIMEOUT = 1000;
@@ -26,7 +30,6 @@ const STORE_TIMEOUT = 1000;
 const PAUSE_AFTER_TIMEOUT = 5000;
 /** A stale entry is still good for revalidation. */
 const KEPT_STALE = 86_400_000;
-const LONGEST_KEPT: number = 365 * KEPT_STALE;
 /** Ours are shorter. Every marker holds a copy. */
 const LONGEST_EPOCH = 100;
 const MOST_LISTED = 100;
@@ -36,9 +39,14 @@ const DELETED_AT_ONCE = 500;
 /** What the store holds for one URL and identity, and under which keys. */
 type Found = { key: string; markerKey: string; marker?: Marker; epoch?: string; variants: Variant[] };
 
-function keptFor({ lifetime, directives }: CacheEntry): number {
+function keptFor({ lifetime, directives, policy }: CacheEntry): number {
   const grace = (name: string): number => duration(directives.get(name)) ?? 0;
-  const stale = Math.max(KEPT_STALE, grace('stale-while-revalidate'), grace('stale-if-error'));
+  const stale = Math.max(
+    KEPT_STALE,
+    policy.staleIfError || 0,
+    grace('stale-while-revalidate'),
+    grace('stale-if-error'),
+  );
   return Math.min(Math.ceil(lifetime + stale), LONGEST_KEPT);
 }
 
@@ -62,7 +70,8 @@ async function* keysIn(store: CacheStore & { iterator?(): AsyncIterable<[string]
 /** Keeps entries in a user's store, which may be shared with other processes, and may fail or hang. */
 export class ExternalStorage implements EntryStorage {
   readonly #store: CacheStore;
-  readonly #options: CacheOptions;
+  readonly #maxEntries: number | undefined;
+  readonly #tokens: TagTokens;
   /** In characters. It leaves room for the largest body in base64. */
   readonly #longestValue: number;
   readonly #onError: () => void;
@@ -88,9 +97,20 @@ export class ExternalStorage implements EntryStorage {
   ) {
     this.#onWrite = onWrite;
     this.#store = store;
-    this.#options = options;
+    // A Map ignores `ttl`, and would grow for ever.
+    this.#maxEntries = options.maxEntries ?? (store instanceof Map ? MOST_REMEMBERED : undefined);
     this.#longestValue = longestValue;
     this.#onError = onError;
+    this.#tokens = new TagTokens(
+      {
+        read: (key) => this.#get(key),
+        write: (key, record, expires) => this.#write(key, record, expires),
+        delete: (key) => this.#delete(key),
+        tick: () => this.#tick(),
+        removedAt: (name) => Promise.resolve(this.#changes.get(name)).then(() => this.#lastRemoval(name)),
+      },
+      Math.max(this.#maxEntries ?? Infinity, MOST_REMEMBERED),
+    );
   }
 
   get size(): number {
@@ -107,9 +127,18 @@ export class ExternalStorage implements EntryStorage {
       const variant =
         (await this.#choose(found, cacheKey)) ?? (await this.#findByVary(found, cacheKey))?.variant;
       if (!variant || !this.#isLive(variant, cacheKey.url)) return undefined;
-      const { status, statusText, headers, lengthUnknown, requestedAt, receivedAt } = variant;
+      const {
+        status,
+        statusText,
+        headers,
+        lengthUnknown,
+        requestedAt,
+        receivedAt,
+        stamps = NO_STAMPS,
+      } = variant;
+      if (stamps.length > 0 && !(await this.#tokens.areCurrent(stamps))) return undefined;
       const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
-      return Object.assign(new CacheEntry(head, this.#options.ttl), { body: fromBase64(variant.body) });
+      return Object.assign(new CacheEntry(head, cacheKey.policy), { body: fromBase64(variant.body), stamps });
     });
   }
 
@@ -127,7 +156,8 @@ export class ExternalStorage implements EntryStorage {
       if (entry && !holdsSecret(entry, cacheKey)) {
         const { head, vary, body } = entry;
         const [expires, selector] = [Date.now() + keptFor(entry), await selectorOf(vary)];
-        variants.unshift({ ...head, storedAt, expires, vary, selector, body: toBase64(body) });
+        const stamps = entry.stamps.length > 0 ? entry.stamps : undefined;
+        variants.unshift({ ...head, storedAt, expires, vary, selector, stamps, body: toBase64(body) });
       }
       if (variants.length === 0) return this.#delete(key);
       variants.splice(MOST_VARIANTS);
@@ -144,15 +174,23 @@ export class ExternalStorage implements EntryStorage {
   }
 
   remove(url: string): Promise<void> | undefined {
-    // When the oldest removal is forgotten, everything stored before it counts as removed.
-    if (this.#removedAt.size === MOST_REMEMBERED && !this.#removedAt.has(url))
-      [this.#clearedAt] = this.#removedAt.values();
-    this.#removedAt.set(url, this.#tick());
-    return this.#change(url, async () => {
+    return this.#removal(url, async () => {
       const markerKey = await keyOf(url);
       const marker = await this.#get<Marker>(markerKey);
       await Promise.all([markerKey, ...(marker?.keys ?? [])].map((key) => this.#delete(key)));
     });
+  }
+
+  async stamp(tags: readonly string[], policy: Policy): Promise<Stamps> {
+    const stamps = !this.#isPaused && (await this.#withTimeout(() => this.#tokens.stamp(tags, policy)));
+    if (stamps) return stamps;
+    for (const tag of tags) this.#tokens.forget(tag);
+    // The store has no such token, so the response is never used again, and nobody joins its request.
+    return tags.map((tag) => [tag, String(Math.random())]);
+  }
+
+  async removeTagged(tags: readonly string[]): Promise<void> {
+    await Promise.all(tags.map((tag) => this.#removal(nameOfTag(tag), () => this.#tokens.remove(tag))));
   }
 
   clear(): Promise<void> {
@@ -197,12 +235,25 @@ export class ExternalStorage implements EntryStorage {
   }
 
   #isLive({ storedAt, expires }: Variant, url: string): boolean {
-    return expires > Date.now() && storedAt > Math.max(this.#clearedAt, this.#removedAt.get(url) ?? 0);
+    return expires > Date.now() && storedAt > this.#lastRemoval(url);
   }
 
-  async #get<Content>(key: string): Promise<Content | undefined> {
+  #lastRemoval(name: string): number {
+    return Math.max(this.#clearedAt, this.#removedAt.get(name) ?? 0);
+  }
+
+  /** Notes the time at which a URL or a tag is removed, and has `job` do it. */
+  #removal(name: string, job: () => Promise<void>): Promise<void> | undefined {
+    // When the oldest removal is forgotten, everything stored before it counts as removed.
+    if (this.#removedAt.size === MOST_REMEMBERED && !this.#removedAt.has(name))
+      [this.#clearedAt] = this.#removedAt.values();
+    this.#removedAt.set(name, this.#tick());
+    return this.#change(name, job);
+  }
+
+  async #get<Kind>(key: string): Promise<Kind | undefined> {
     const value = await this.#store.get(key);
-    return Object(value).length > this.#longestValue ? undefined : deserialize<Content>(key, value);
+    return Object(value).length > this.#longestValue ? undefined : deserialize<Kind>(key, value);
   }
 
   async #read(url: string, identity: string): Promise<Found> {
@@ -243,7 +294,7 @@ export class ExternalStorage implements EntryStorage {
     return variant && { key: found.key, variant };
   }
 
-  async #write(key: string, content: Marker | StoredRecord, expires: number): Promise<void> {
+  async #write(key: string, content: Content, expires: number): Promise<void> {
     await this.#store.set(key, await serialize(key, content), Math.max(expires - Date.now(), 1));
   }
 
@@ -253,8 +304,7 @@ export class ExternalStorage implements EntryStorage {
   }
 
   async #noteWritten(key: string, url: string, variants: number): Promise<void> {
-    // A Map ignores `ttl`, and would grow for ever.
-    const maxEntries = this.#options.maxEntries ?? (this.#store instanceof Map ? MOST_REMEMBERED : undefined);
+    const maxEntries = this.#maxEntries;
     this.#written.delete(key);
     this.#written.set(key, { url, variants });
     if (this.#written.size <= (maxEntries ?? MOST_REMEMBERED)) return;

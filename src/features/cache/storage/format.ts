@@ -1,11 +1,15 @@
 import { createHash } from '../../../runtime/hash/hash';
 import { encodeUtf8 } from '../../../runtime/text/decode';
-import type { StoredHead } from '../rules/entry';
+import type { Stamps, StoredHead } from '../rules/entry';
 
 // The format of a user's `store`: JSON text, under keys that are hashes.
 
 const VERSION = 1;
+/** Of a tag's token, and of a record with tags. A reader of version 1 knows no tags, and must take it for a miss. */
+const TAGGED_VERSION = 2;
 const PIECE = 8192;
+/** The most milliseconds for which a store is asked to keep a value. */
+export const LONGEST_KEPT: number = 365 * 86_400_000;
 export const OWN_KEY: RegExp = /^rezo:1:[\da-f]{64}$/;
 /** Holds a new value each time that the cache is cleared. Only a marker with that value is valid. */
 export const EPOCH_KEY: string = `rezo:${VERSION}:cleared`;
@@ -31,13 +35,21 @@ export interface Variant extends StoredHead {
   vary: string[];
   /** The hash of the request's values for `vary`. */
   selector: string;
+  stamps?: Stamps;
   /** In base64. */
   body: string;
 }
 
-export async function digest(text: string): Promise<string> {
+/** One for each tag. An entry is valid only while each of its tags has the token that it was stamped with. */
+export interface TagRecord {
+  token: string;
+}
+
+export type Content = Marker | StoredRecord | TagRecord;
+
+export async function digest(data: string | Uint8Array): Promise<string> {
   const hash = createHash('sha256')!;
-  hash.update(encodeUtf8(text));
+  hash.update(typeof data === 'string' ? encodeUtf8(data) : data);
   return hash.digest('hex');
 }
 
@@ -46,28 +58,35 @@ export async function keyOf(...parts: string[]): Promise<string> {
 }
 
 /** The checksum covers the key too, so a value that is damaged or misplaced is never served. */
-export async function serialize(key: string, content: Marker | StoredRecord): Promise<string> {
-  return JSON.stringify({ version: VERSION, checksum: await digest(key + JSON.stringify(content)), content });
+export async function serialize(key: string, content: Content): Promise<string> {
+  const hasTags =
+    'token' in content || ('variants' in content && content.variants.some((each) => each.stamps));
+  const version = hasTags ? TAGGED_VERSION : VERSION;
+  return JSON.stringify({ version, checksum: await digest(key + JSON.stringify(content)), content });
 }
 
 /** Returns `undefined` for a value that is absent, damaged or of another version. */
-export async function deserialize<Content>(key: string, value: unknown): Promise<Content | undefined> {
+export async function deserialize<Kind>(key: string, value: unknown): Promise<Kind | undefined> {
   if (value == null) return undefined;
   try {
     const { version, checksum, content } = JSON.parse(String(value));
-    const isIntact = version === VERSION && checksum === (await digest(key + JSON.stringify(content)));
+    const isKnown = version === VERSION || version === TAGGED_VERSION;
+    const isIntact = isKnown && checksum === (await digest(key + JSON.stringify(content)));
     return isIntact ? content : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function toBase64(bytes: Uint8Array): string {
+/** One character for each byte. */
+export function toByteText(bytes: Uint8Array): string {
   let text = '';
   for (let at = 0; at < bytes.length; at += PIECE)
     text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + PIECE));
-  return btoa(text);
+  return text;
 }
+
+export const toBase64 = (bytes: Uint8Array): string => btoa(toByteText(bytes));
 
 export function fromBase64(encoded: string): Uint8Array {
   const text = atob(encoded);

@@ -1,6 +1,15 @@
-import { addressOf, type Attempt, invalidUrl, type RequestConfig, withParams } from '../../../core/index';
+import {
+  addressOf,
+  type Attempt,
+  badOption,
+  invalidUrl,
+  type RequestConfig,
+  withParams,
+} from '../../../core/index';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
-import type { CacheEntry } from '../rules/entry';
+import type { CacheEntry, Stamps } from '../rules/entry';
+import { TAGS } from '../rules/options';
+import { type Policy, policyOf } from '../rules/policy';
 import type { CacheOptions } from '../rules/types';
 import { type CacheKey, urlKey } from './cache-key';
 import { ExternalStorage } from './external-storage';
@@ -13,6 +22,7 @@ const MAX_SIZE: number = 64 * 1024 ** 2;
 /** A response that has been requested, and may be stored when it arrives. */
 export interface PendingResponse {
   readonly cacheKey: CacheKey;
+  readonly stamps: Stamps;
   /** A newer response or an invalidation has replaced it, so it must not be stored or joined. */
   isOutdated: boolean;
 }
@@ -20,7 +30,7 @@ export interface PendingResponse {
 /** A client's stored responses, and its pending ones. */
 export class HttpCache {
   readonly storage: EntryStorage;
-  readonly ttl: number | undefined;
+  readonly policy: Policy;
   readonly maxSize: number;
   /** The variants that are being refreshed in the background. */
   readonly refreshing: Set<string> = new Set();
@@ -32,7 +42,7 @@ export class HttpCache {
   readonly #pendingByUrl = new Map<string, Set<PendingResponse>>();
 
   constructor(options: CacheOptions, onStoreError: () => void, onWrite: (write: Promise<unknown>) => void) {
-    this.ttl = options.ttl ?? undefined;
+    this.policy = policyOf(options);
     this.maxSize = options.maxSize ?? MAX_SIZE;
     this.storage = options.store
       ? new ExternalStorage(
@@ -59,6 +69,7 @@ export class HttpCache {
   settle(pending: PendingResponse, entry: CacheEntry | undefined): void | Promise<void> {
     if (pending.isOutdated) return;
     const { cacheKey } = pending;
+    if (entry) entry.stamps = pending.stamps;
     const vary = entry?.vary ?? [];
     // An earlier request that is answered later must not overwrite this.
     for (const earlier of this.#pendingByUrl.get(cacheKey.url) ?? []) {
@@ -93,6 +104,15 @@ export class HttpCache {
     if (!url) throw invalidUrl(address);
     const path = url.pathname + url.search;
     return this.invalidate([urlKey(url, path), urlKey(url, withParams(path, config))]);
+  }
+
+  invalidateTags(tags: readonly string[] | undefined): void | Promise<void> {
+    if (!tags || !TAGS.accepts(tags as never))
+      throw badOption('The tags of invalidateCache({ tags })', TAGS.takes, tags);
+    const named = new Set(tags);
+    for (const ofUrl of this.#pendingByUrl.values())
+      for (const each of ofUrl) each.isOutdated ||= each.stamps.some(([tag]) => named.has(tag));
+    return this.storage.removeTagged([...named]);
   }
 
   clear(): void | Promise<void> {

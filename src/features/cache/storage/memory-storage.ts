@@ -1,4 +1,4 @@
-import type { CacheEntry } from '../rules/entry';
+import type { CacheEntry, Stamps } from '../rules/entry';
 import type { CacheKey } from './cache-key';
 import { type EntryStorage, MOST_VARIANTS } from './storage';
 
@@ -15,6 +15,7 @@ export class MemoryStorage implements EntryStorage {
   /** By URL and then by identity, newest first. */
   readonly #records = new Map<string, Map<string, MemoryRecord[]>>();
   readonly #byLastUse = new Set<MemoryRecord>();
+  readonly #byTag = new Map<string, Set<MemoryRecord>>();
   readonly #maxEntries: number;
   readonly #maxSize: number;
   #bytes = 0;
@@ -29,9 +30,16 @@ export class MemoryStorage implements EntryStorage {
   }
 
   find(cacheKey: CacheKey): CacheEntry | undefined {
-    const matches = this.#matching(cacheKey);
-    // Some servers leave Vary out of their default response (RFC 9111, 4.1).
-    const record = matches.find(({ entry }) => entry.vary.length > 0) ?? matches[0];
+    let record: MemoryRecord | undefined;
+    for (const each of this.#variants(cacheKey)) {
+      const { vary } = each.entry;
+      // Some servers leave Vary out of their default response (RFC 9111, 4.1), so that one comes last.
+      if (vary.length === 0) record ??= each;
+      else if (cacheKey.select(vary) === each.selector) {
+        record = each;
+        break;
+      }
+    }
     if (record && this.#byLastUse.delete(record)) this.#byLastUse.add(record);
     return record?.entry;
   }
@@ -51,6 +59,8 @@ export class MemoryStorage implements EntryStorage {
       (this.#records.get(url) ?? new Map<string, MemoryRecord[]>()).set(identity, variants),
     );
     this.#byLastUse.add(record);
+    for (const [tag] of entry.stamps)
+      this.#byTag.set(tag, (this.#byTag.get(tag) ?? new Set<MemoryRecord>()).add(record));
     this.#bytes += record.bytes;
     if (variants.length > MOST_VARIANTS) this.#drop(variants[MOST_VARIANTS]);
     for (const oldest of this.#byLastUse) {
@@ -63,7 +73,17 @@ export class MemoryStorage implements EntryStorage {
     for (const record of [...(this.#records.get(url)?.values() ?? [])].flat()) this.#drop(record);
   }
 
+  /** Nobody else can invalidate these entries, so they need no tokens. */
+  stamp(tags: readonly string[]): Stamps {
+    return tags.map((tag) => [tag, '']);
+  }
+
+  removeTagged(tags: readonly string[]): void {
+    for (const tag of tags) for (const record of this.#byTag.get(tag) ?? []) this.#drop(record);
+  }
+
   clear(): void {
+    this.#byTag.clear();
     this.#records.clear();
     this.#byLastUse.clear();
     this.#bytes = 0;
@@ -84,6 +104,10 @@ export class MemoryStorage implements EntryStorage {
     else identities.delete(record.identity);
     if (identities.size === 0) this.#records.delete(record.url);
     this.#byLastUse.delete(record);
+    for (const [tag] of record.entry.stamps) {
+      const tagged = this.#byTag.get(tag)!;
+      if (tagged.delete(record) && tagged.size === 0) this.#byTag.delete(tag);
+    }
     this.#bytes -= record.bytes;
   }
 }

@@ -1,4 +1,5 @@
-import type { CacheEntry } from '../rules/entry';
+import type { CacheEntry, Stamps } from '../rules/entry';
+import type { Policy } from '../rules/policy';
 import type { CacheKey } from './cache-key';
 
 /** Where entries are kept. No method fails, and only a user's `store` makes one return a promise. */
@@ -9,6 +10,10 @@ export interface EntryStorage {
   replace(cacheKey: CacheKey, entry: CacheEntry | undefined): void | Promise<void>;
   /** Drops every variant of every identity. */
   remove(url: string): void | Promise<void>;
+  /** The stamps for a response that is about to be requested. */
+  stamp(tags: readonly string[], policy: Policy): Stamps | Promise<Stamps>;
+  /** Drops every entry that has one of the tags. */
+  removeTagged(tags: readonly string[]): void | Promise<void>;
   clear(): void | Promise<void>;
 }
 

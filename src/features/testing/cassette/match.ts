@@ -1,6 +1,7 @@
 import { loadCrypto } from '../../../runtime/builtins';
 import { BoundedMap } from '../../../runtime/bounded-map';
-import { editDistance, nearest } from '../stand-in/nearest';
+import { editDistance } from '../../../runtime/text/edit-distance';
+import { nearest } from '../stand-in/nearest';
 import { Shortlist } from '../stand-in/shortlist';
 import type { HarEntry, HarRequest } from './entry';
 import { maskRequest } from './mask';

@@ -1,7 +1,7 @@
 import { badOption, decodeEscapes, type HopRequest, hrefOf, maskUrl } from '../../../core/index';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import { kindOf } from '../../../runtime/kinds';
-import { editDistance } from '../stand-in/nearest';
+import { editDistance } from '../../../runtime/text/edit-distance';
 
 type Params = Record<string, string>;
 

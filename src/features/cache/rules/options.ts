@@ -1,0 +1,82 @@
+import {
+  type Check,
+  type Checks,
+  checkOption,
+  closedGroup,
+  eachOf,
+  FUNCTION,
+  isAmount,
+  isBoolean,
+  isFunction,
+  isListOf,
+  isText,
+  type RequestConfig,
+} from '../../../core/index';
+import { warnOfOption } from '../../../runtime/host/warn';
+import { isPlainObject } from '../../../runtime/kinds';
+import { hasOwn } from '../../../runtime/properties';
+import { editDistance } from '../../../runtime/text/edit-distance';
+import type { CacheOptions, CacheStore, RequestCacheOptions } from './types';
+
+const AMOUNT: Check = { takes: 'a number from 0 up', accepts: isAmount };
+
+export const TAGS: Check = { takes: 'an array of strings', accepts: (tags) => isListOf(tags, isText) };
+
+export const MODE: Check = {
+  takes: "one of Fetch's cache modes, such as 'reload'",
+  accepts: (mode) => /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/.test(String(mode)),
+};
+
+const RULES: Checks = {
+  ttl: AMOUNT,
+  maxAge: AMOUNT,
+  methods: {
+    takes: "an array of 'GET', 'HEAD' and 'POST'",
+    accepts: (methods) => isListOf(methods, (each) => isText(each) && /^(get|head|post)$/i.test(`${each}`)),
+  },
+  staleIfError: { takes: 'true, false or milliseconds', accepts: (it) => isBoolean(it) || isAmount(it) },
+  tags: TAGS,
+  key: FUNCTION,
+};
+
+export const CLIENT_CHECK: Check = /* @__PURE__ */ closedGroup({
+  ...RULES,
+  ...eachOf('maxEntries maxSize', AMOUNT),
+  store: {
+    takes: 'an object with get, set and delete',
+    accepts: (store?: CacheStore) => [store?.get, store?.set, store?.delete].every(isFunction),
+  },
+});
+
+export const REQUEST_CHECK: Check = /* @__PURE__ */ closedGroup({ ...RULES, mode: MODE });
+
+const KEYS: string[] = [...Object.keys(CLIENT_CHECK.fields!), 'mode'];
+
+/** The key of ours that `given` is, or nearly is. A short one allows one slip, or a plugin's `etag` would be `tags`. */
+function meantKey(given: string): string | undefined {
+  if (KEYS.includes(given)) return given;
+  const written = given.toLowerCase();
+  const letters = (text: string): string => [...text].sort().join();
+  return KEYS.find((key) => {
+    const [own, slips] = [key.toLowerCase(), key.length > 4 ? 2 : 1];
+    if (Math.abs(own.length - written.length) > slips) return false;
+    return editDistance(own, written) <= slips || letters(own) === letters(written);
+  });
+}
+
+/** Plugins also keep objects in the `cache` option. One with a key that is unlike all of ours is left alone. */
+export function isOurs(value: unknown): value is CacheOptions & RequestCacheOptions {
+  return isPlainObject(value) && Object.keys(value).every(meantKey);
+}
+
+/** A checked copy of the options. A key that is misspelt or misplaced is left out, with a warning. */
+export function readOptions<Options>(given: Options & object, check: Check, config?: RequestConfig): Options {
+  const options = Object.create(null);
+  for (const [key, value] of Object.entries(given)) {
+    if (hasOwn(check.fields!, key)) options[key] = value;
+    else if (!KEYS.includes(key)) warnOfOption(`rezo ignores cache.${key}. Did you mean ${meantKey(key)}?`);
+    else warnOfOption(`rezo ignores cache.${key} here. Give it to a ${config ? 'new client' : 'request'}.`);
+  }
+  checkOption('cache', options, check, config);
+  return options;
+}
