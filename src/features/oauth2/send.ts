@@ -52,6 +52,8 @@ export function postForm(
   // Other clients may wait for it too, so `destroy()` and `close()` cancel only the calls that wait.
   states.delete('waits');
   states.set('close', lifetimeOf(session)?.aside());
+  // A client may cache its POSTs, and a token from the cache would be the one that has just expired.
+  states.delete('cache');
   // The request serves many calls, so the options of this one, and its signal, play no part.
   const defaults = states.get('oauth2') as AxiosDefaults;
   const settings = Object.fromEntries(
