@@ -65,6 +65,8 @@ function configOf(plan, world) {
   if (plan.retry && plan.budget) config.retry.budget = { ratio: 0.1, min: 5 };
   if (ADAPTERS[plan.adapter].origin === 'https') config.tls = world.tls;
   if (plan.localAddress) config.localAddress = '127.0.0.2';
+  if (plan.cache && plan.id % 2)
+    config.cache = { methods: ['GET', 'POST'], staleIfError: true, tags: [`${plan.id % 3}`] };
   if (plan.wait) config.waitOnStatus = true;
   if (plan.jar) config.jar = world.jar;
   if (plan.cookieHeader) config.headers = { Cookie: 'own=old' };

@@ -152,6 +152,13 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
   cache: {
     on: caching(() => true),
     'on disk': caching(({ file }) => ({ store: fileCache(`${file}-cache`) })),
+    'with POST and tags, in a store': caching(() => ({
+      store: new Map(),
+      methods: ['GET', 'POST'],
+      maxAge: 60_000,
+      staleIfError: true,
+      tags: ['all'],
+    })),
   },
   queue: {
     on: {

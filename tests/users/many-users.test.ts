@@ -27,7 +27,7 @@ const SEED = Number(process.env.USERS_SEED ?? 1);
 async function statefulOptions() {
   const proxies = await Promise.all([serveProxy(), serveProxy()]);
   return {
-    cache: true,
+    cache: { methods: ['GET', 'POST'], maxAge: 60_000, staleIfError: true, tags: ['all'] },
     queue: { concurrency: 6, adaptive: true },
     retry: { limit: 2, delay: 1, budget: { ratio: 1, min: CALLS } },
     waitOnStatus: true,
