@@ -41,6 +41,9 @@ export async function typedBySchema() {
 }
 
 const cacheOptions: CacheOptions = { maxEntries: 10, ttl: 1000, store: new Map<string, string>() };
+const tagging = rezo.create({ cache: { tags: ['a'], key: ({ headers }) => headers.authorization ?? '' } });
+void tagging.post('/', {}, { cache: { mode: 'reload', methods: ['POST'], key: ({ url }) => url } });
+void tagging.invalidateCache({ tags: ['a'] });
 export const cacheStats: CacheStats = new Rezo({ cache: cacheOptions }).getCacheStats();
 void rezo.create({ cache: true }).extend({ cache: false }).get('/', { cache: 'reload' });
 

@@ -3,10 +3,17 @@ import {
   copyConfig,
   type HopRequest,
   type HopResponse,
+  joinChunks,
   meterDownload,
 } from '../../../core/index';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { type CacheEntry, copyFields, type HeaderFields } from '../rules/entry';
+
+/** A body that is read whole is joined in any case. That makes a copy on Node, which is then the only one. */
+function copyOf(body: Uint8Array, { config }: HopRequest): Uint8Array {
+  const joined = config.responseType === 'stream' ? body : joinChunks([body], body.length);
+  return joined === body ? new Uint8Array(body) : joined;
+}
 
 /** Copies an entry into a reply. `setCookie` comes from the server's reply that this one replaces, if any. */
 export function replyFrom(
@@ -21,7 +28,7 @@ export function replyFrom(
   const headers = copyFields(entry.head.headers);
   headers.age = String(Math.floor(entry.age / 1000));
   if (setCookie) headers['set-cookie'] = setCookie;
-  const body = isHead || entry.body.length === 0 ? chunksFrom() : chunksFrom(new Uint8Array(entry.body));
+  const body = isHead || entry.body.length === 0 ? chunksFrom() : chunksFrom(copyOf(entry.body, request));
   const reply = { status, statusText, headers, body, lengthUnknown, discard(): void {} };
   attempt.metadata.fromCache = true;
   // The body is already here, so no timeout may run while the caller reads it.
