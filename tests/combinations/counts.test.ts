@@ -104,7 +104,14 @@ test.each(pairs)('%s and %s count what the server saw', async (...pair) => {
       'content-type': 'text/html',
       'cache-control': status === 200 ? 'max-age=60' : 'no-store',
     });
-    response.end(url === '/' ? PATHS.map((path) => `<a href="${path}">link</a>`).join('') : '');
+    if (url === '/sitemap.xml') return response.end('<urlset><url><loc>/b</loc></url></urlset>');
+    response.end(
+      url === '/'
+        ? PATHS.filter((path) => path !== '/b')
+            .map((path) => `<a href="${path}">link</a>`)
+            .join('')
+        : '',
+    );
   });
   const queue = new RezoQueue({
     concurrency: pair.includes('quota') ? Infinity : 1,
@@ -133,7 +140,8 @@ test.each(pairs)('%s and %s count what the server saw', async (...pair) => {
   const client = new Rezo({ baseURL: server.url, features, ...options });
 
   if (pair.includes('crawler')) {
-    for await (const { response } of crawl('/', { client, concurrency: 1 })) outcomes.push(response);
+    for await (const { response } of crawl('/', { client, concurrency: 1, sitemaps: true }))
+      outcomes.push(response);
   } else {
     for (const path of PATHS) outcomes.push(await client.get(path).catch((error) => error));
   }

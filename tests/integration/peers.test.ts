@@ -14,7 +14,7 @@ const ranges = Object.entries<string>(manifestIn(projectRoot).peerDependencies);
 
 const right = {
   undici: ['sid=1', '{"a":1}', 'ECONNABORTED', 'ECONNRESET', 'ERR_BAD_REQUEST', 'one two', 1],
-  crawler: ['/', '/a', '/b'],
+  crawler: ['/', '/a', '/b', '/c'],
   redis: ['sid=1', null, 'value', null],
   cluster: ['sid=1', null, 'value', null],
   frontier: ['/', '/a', '/b'],
@@ -41,6 +41,7 @@ const serveSite = () =>
     if (url === '/login') return response.writeHead(302, { Location: '/echo', 'Set-Cookie': 'sid=1' }).end();
     if (url === '/echo') return response.end(JSON.stringify({ cookie: headers.cookie, body: `${body}` }));
     if (url === '/robots.txt') return response.end('User-agent: *\nDisallow: /café');
+    if (url === '/sitemap.xml') return response.end('<urlset><url><loc>/&#99;</loc></url></urlset>');
     response.setHeader('content-type', 'text/html; charset=utf-8');
     response.end('<title>Shop</title><A HREF="/a">a</A><svg><A href="/b"></A></svg><a href="/café">no</a>');
   });

@@ -229,6 +229,42 @@ test("workers share a crawl and its limit, and take over a killed worker's page"
   expect(visits.filter((url, index) => visits.indexOf(url) !== index)).toEqual(['/3']);
 });
 
+test('a crawl that is killed in its sitemaps, and then in a retry, loses no page', async () => {
+  const redis = await startRedis();
+  const list = (prefix: string) =>
+    Array.from({ length: 10 }, (_, index) => `${server.url}/${prefix}${index}`);
+  const kills = new Set(['/b.txt', '/a3']);
+  const server = await serve(({ url, headers }, response) => {
+    const isMember = Boolean(headers.cookie);
+    if ((isMember || url === '/b.txt') && kills.delete(url!))
+      return process.kill(Number(headers.worker), 'SIGKILL');
+    if (url === '/robots.txt') return response.end('Sitemap: /a.txt\nSitemap: /b.txt');
+    if (url!.endsWith('.txt')) return response.end(list(url![1]).join('\n'));
+    if (url === '/enter') return response.setHeader('set-cookie', 'id=1').end();
+    if (/\d/.test(url!) && !isMember) return response.writeHead(302, { location: '/login' }).end();
+    return response.end();
+  });
+  const body = `
+    const { writeSync } = await import('node:fs');
+    const { Rezo } = await import('rezo');
+    const { crawl } = await import('rezo/crawler');
+    const frontier = redisFrontier(redis, { name: 'site', lease: 500 });
+    const client = new Rezo({ baseURL: '${server.url}', headers: { worker: process.pid } });
+    for await (const page of crawl('/', { client, frontier, sitemaps: true })) {
+      if (page.response.status === 302) await Promise.all([page.retry(), client.get('/enter')]);
+      else writeSync(1, page.url + '\\n');
+      if (page.url.endsWith('/b9') && page.response.status === 200) await page.follow('last');
+    }`;
+  const runs = [];
+  while (runs.length < 3) runs.push(await program(redis.port, body));
+
+  expect(runs.map(({ code, stderr }) => `${code}${stderr}`).at(-1)).toBe('0');
+  expect(kills.size).toBe(0);
+  expect(new Set(runs.flatMap(({ stdout }) => stdout.split('\n').filter(Boolean)))).toEqual(
+    new Set([`${server.url}/`, `${server.url}/last`, ...list('a'), ...list('b')]),
+  );
+});
+
 test('a page that is given back is taken again, and a crawl that Redis has lost is an error', async () => {
   const client = (await startRedis()).connect({ keyPrefix: 'app:' });
   const frontier = redisFrontier(client, { name: 'site' });

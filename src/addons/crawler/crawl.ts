@@ -1,16 +1,31 @@
 import {
+  CanceledError,
   closedError,
   type Lifetime,
   lifetimeOf,
+  maskUrl,
   onCancel,
+  RezoError,
   sessionOf,
+  suggest,
   throwIfCancelled,
 } from '../../core/index';
 import { type Frontier, MemoryFrontier } from './frontier';
 import { loadLinkedom } from './packages';
+import type { CrawledPage } from './page';
 import { type CrawlSettings, readSettings, type Start } from './settings';
 import type { CrawlOptions, Page } from './types';
 import { Visitor } from './visitor';
+
+const MAX_RETRIES = 10;
+
+function tooLate(method: string): RezoError {
+  const error = new RezoError(
+    `page.${method} was called after the crawl had left that page`,
+    'ERR_NOT_SUPPORT',
+  );
+  return suggest(error, 'Call it inside the loop, before the next page is asked for.');
+}
 
 /** One run of a crawl. For backpressure, each worker waits until the consumer has finished with its page. */
 class Crawl {
@@ -109,10 +124,17 @@ class Crawl {
       if (!claim) return;
       let isDone = false;
       try {
-        const page = signal.aborted ? undefined : await visitor.visit(claim);
-        // The close may be why it failed, so the page goes back to the frontier.
-        if (this.#lifetime?.isClosed && (!page || page.error)) throw closedError();
-        isDone = !signal.aborted && (!page || (await this.#handOver(page as Page)));
+        let hasPage = false;
+        if (!signal.aborted) {
+          await visitor.visit(claim, (page, retries) => {
+            hasPage = true;
+            return this.#handOver(page, retries, visitor);
+          });
+          // The close may be why there was no page or no sitemap, so the entry goes back to the frontier.
+          if (this.#lifetime?.isClosed && (!hasPage || (claim.depth === 0 && this.#settings.sitemaps)))
+            throw closedError();
+          isDone = true;
+        }
       } catch (error) {
         if (this.#lifetime?.isClosed) this.#failure ??= { error: closedError() };
         else this.#fail(error);
@@ -122,10 +144,41 @@ class Crawl {
     }
   }
 
-  #handOver(page: Page): Promise<boolean> {
-    this.#ready.push(page);
+  /** A page to retry stays claimed by its worker, so any frontier keeps it through a restart. */
+  async #handOver(page: CrawledPage, retries: number, visitor: Visitor): Promise<boolean> {
+    const { signal } = this.#controller;
+    throwIfCancelled(signal);
+    // The close may be why it failed, so the page goes back to the frontier.
+    if (this.#lifetime?.isClosed && page.error) throw closedError();
+    const follows: Promise<unknown>[] = [];
+    let isHeld = true;
+    let isWantedAgain = false;
+    const requireHeld = (method: string): void => {
+      if (!isHeld) throw this.#failure?.error ?? tooLate(method);
+    };
+    page.connect({
+      async follow(url) {
+        requireHeld('follow');
+        follows.push(visitor.follow(page, url));
+        return follows.at(-1) as Promise<boolean>;
+      },
+      async retry() {
+        requireHeld('retry');
+        if (retries >= MAX_RETRIES) {
+          const message = `page.retry was called again after ${MAX_RETRIES} retries of ${maskUrl(page.url)}`;
+          throw new RezoError(message, 'ERR_TOO_MANY_RETRIES');
+        }
+        isWantedAgain = true;
+      },
+    });
+    this.#ready.push(page as Page);
     this.#wakeConsumer?.();
-    return new Promise((resolve) => this.#holders.push(resolve));
+    const wasConsumed = await new Promise<boolean>((resolve) => this.#holders.push(resolve));
+    isHeld = false;
+    // The page is not finished until its URLs are in the frontier, even if the loop did not wait for that.
+    await Promise.allSettled(follows);
+    if (!wasConsumed) throw new CanceledError();
+    return isWantedAgain;
   }
 }
 

@@ -6,6 +6,8 @@ import {
   resolveConfig,
   type RezoRequestConfig,
   type RezoResponse,
+  sessionOf,
+  stateOf,
   statusError,
   type TrustedOrigin,
 } from '../../core/index';
@@ -46,11 +48,15 @@ export class Fetcher {
   /** By the origin of each start. A secret one goes only to the origin of `baseURL`. */
   readonly #defaultPairs = new Map<string, string[]>();
   readonly #signal: AbortSignal;
+  readonly #mayCache: boolean;
 
   constructor(client: Client, starts: URL[], signal: AbortSignal) {
     this.#client = client;
     this.#signal = signal;
     this.#defaults = resolveConfig(client, { method: 'get' });
+    // A wrapper around a client has no session, so it does not show whether there is a cache.
+    const hasCache = !sessionOf(client) || Boolean(stateOf(client, 'cache'));
+    this.#mayCache = hasCache && this.#defaults.cache !== false && this.#defaults.cache !== 'no-store';
     for (const start of starts) {
       if (start.username || !this.#starts.has(start.origin)) this.#starts.set(start.origin, start);
       this.#defaultPairs.set(
@@ -87,14 +93,14 @@ export class Fetcher {
   }
 
   /** One hop only, because the crawl must vet a redirect's target before anything is sent to it. */
-  async get(url: URL): Promise<FetchResult> {
+  async get(url: URL, isRetry: boolean): Promise<FetchResult> {
     const { headers, maxContentLength = -1, validateStatus, beforeRedirect } = this.#defaults;
     const encoding = this.#defaults.responseEncoding ?? this.#defaults.encoding ?? undefined;
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
     let follows = this.maxRedirects > 0;
     let target: string | undefined;
     const request: RezoRequestConfig = {
-      ...this.#requestFor(url),
+      ...this.#requestFor(url, isRetry),
       headers: headers.get('accept') === DEFAULT_ACCEPT ? { Accept: ACCEPT } : {},
       responseType: 'buffer',
       maxContentLength: maxContentLength >= 0 ? maxContentLength : MAX_BYTES,
@@ -133,11 +139,26 @@ export class Fetcher {
     return { status, body: openBody(data) };
   }
 
+  /** Follows redirects, and gives the body as bytes. */
+  getFile(url: URL, maxBytes: number, isRetry: boolean): Promise<RezoResponse> {
+    const request: RezoRequestConfig = {
+      ...this.#requestFor(url, isRetry),
+      headers: { Accept: 'application/xml, */*' },
+      responseType: 'buffer',
+      transformResponse: [],
+      maxContentLength: maxBytes,
+      followRedirects: true,
+      maxRedirects: 10,
+      validateStatus: (code) => code < 300,
+    };
+    return requestResponse(this.#client, request, this.#planFor(url));
+  }
+
   #planFor(url: URL): { trustedOrigin: TrustedOrigin } {
     return { trustedOrigin: trustOnly(this.#starts.get(url.origin) ?? this.#starts.values().next().value!) };
   }
 
-  #requestFor(url: URL): RezoRequestConfig {
+  #requestFor(url: URL, isRetry: boolean = false): RezoRequestConfig {
     const { timeout, timeouts } = this.#defaults;
     const start = this.#starts.get(url.origin);
     const request = {
@@ -145,6 +166,7 @@ export class Fetcher {
       method: 'get',
       params: new OwnParams(),
       signal: this.#signal,
+      ...(isRetry && this.#mayCache && { cache: 'reload' as const }),
       timeout: timeout || MAX_SILENCE,
       // `timeout` alone would not end a body that keeps arriving slowly.
       timeouts: { ...timeouts, total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) },

@@ -6,6 +6,8 @@ const TEXT_TYPE = /^text\/|[/+](?:json|xml)$|javascript$/;
 const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w:.-]+)/i;
 /** Browsers look at 1 kB first, but still obey a later declaration. */
 const PRESCAN_BYTES = 8192;
+/** A lead of this many characters settles the charset of a text, however long it is. */
+const DECISIVE = 10_000;
 
 export function isHtml(contentType: unknown, text: string): boolean {
   const { type } = parseContentType(contentType);
@@ -36,7 +38,10 @@ export function decodeUndeclared(bytes: Uint8Array): string {
   const text = decodeText(bytes, undefined, undefined);
   if (!text.includes('\ufffd')) return text;
   let balance = 0;
-  for (const [unit] of text.matchAll(/[\u0080-\uffff]/g)) balance += unit === '\ufffd' ? -1 : 1;
+  for (const [unit] of text.matchAll(/[\u0080-\uffff]/g)) {
+    balance += unit === '\ufffd' ? -1 : 1;
+    if (Math.abs(balance) > DECISIVE) break;
+  }
   return balance >= 0 ? text : decodeText(bytes, 'text/plain; charset=windows-1252', undefined);
 }
 
@@ -77,7 +82,7 @@ export function parseRefresh(text: unknown, base: string): { seconds: number; ur
   return url && { seconds: Number.parseFloat(seconds) || 0, url };
 }
 
-function baseOf(document: PageDocument, pageUrl: string): string {
+export function baseOf(document: PageDocument, pageUrl: string): string {
   const declared = document.querySelector('base[href]')?.getAttribute('href');
   return (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
 }

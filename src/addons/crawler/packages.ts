@@ -15,6 +15,24 @@ interface Linkedom {
 
 type RobotsParser = (url: string, text: string) => RobotsFile;
 
+interface XmlHandler {
+  onopentagname(): void;
+  onopentag(name: string, attributes: Record<string, string | undefined>): void;
+  ontext(text: string): void;
+  onclosetag(): void;
+}
+
+type XmlParser = new (handler: XmlHandler, options: object) => { write(text: string): void };
+
+/** The parser that linkedom installs. linkedom's own tree of a large sitemap would not fit in memory. */
+export const loadXmlParser: () => XmlParser = lazyPackage(() => {
+  try {
+    return require('htmlparser2').Parser;
+  } catch (cause) {
+    throw missingPeer('The sitemaps option', 'htmlparser2', cause);
+  }
+});
+
 // Old versions load and run, but lose links or rules silently. A small sample tells them apart, even in a bundle.
 
 export const loadLinkedom: () => Linkedom = lazyPackage(() => {

@@ -1,6 +1,7 @@
 import type { RezoError, RezoResponse } from '../../core/index';
 import { parseDocument } from './document';
 import {
+  baseOf,
   findLinks,
   findRefresh,
   headerForbidsFollowing,
@@ -13,12 +14,19 @@ import type { PageDocument } from './types';
 /** Seconds. A page that stays longer than this is meant to be read. */
 const LONGEST_FORWARD = 5;
 
+/** What a page asks of its crawl. */
+export interface PageActions {
+  follow(url: unknown): Promise<boolean>;
+  retry(): Promise<void>;
+}
+
 /** What the consumer gets for one URL. */
 export class CrawledPage {
   readonly url: string;
   readonly depth: number;
   readonly response: RezoResponse | undefined;
   readonly error: RezoError | undefined;
+  #actions: PageActions | undefined;
   #document: PageDocument | undefined;
   #found: Map<string, boolean> | undefined;
   #links: string[] | undefined;
@@ -40,6 +48,23 @@ export class CrawledPage {
 
   get links(): string[] {
     return (this.#links ??= [...this.#find().keys()]);
+  }
+
+  /** What a relative URL on the page is resolved against. */
+  get base(): string {
+    return this.document ? baseOf(this.document, this.url) : this.url;
+  }
+
+  follow(url: string | URL): Promise<boolean> {
+    return this.#actions!.follow(url);
+  }
+
+  retry(): Promise<void> {
+    return this.#actions!.retry();
+  }
+
+  connect(actions: PageActions): void {
+    this.#actions = actions;
   }
 
   /** Where the page sends its reader, if it does so soon enough to count as a redirect. */

@@ -32,6 +32,15 @@ function patternsOf(value: string): string[] {
   return [...new Set([value, inQuery])].map((each) => spellOneWay(each).replace(/\$(?!$)/g, escapeCharacter));
 }
 
+/** A Sitemap record is for every crawler, wherever it stands. */
+export function namedSitemaps(text: string, isWhole: boolean): string[] {
+  const records = [...text.matchAll(/^[ \t]*site-?map[ \t]*:([^#\r\n]*)/gim)];
+  return records
+    .filter((record) => isWhole || record.index + record[0].length < text.length)
+    .map((record) => record[1].trim())
+    .filter(Boolean);
+}
+
 /** `isWhole` is false for the start of a longer file. */
 export function comparableRules(text: string, isWhole: boolean): string {
   const lines = text.split(/[\r\n]/);

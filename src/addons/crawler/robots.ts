@@ -4,7 +4,8 @@ import type { Fetcher } from './fetcher';
 import { decodeUndeclared } from './html';
 import type { Outages } from './outages';
 import { loadRobotsParser, type RobotsFile } from './packages';
-import { comparableRules, comparableUrl } from './robots-text';
+import { comparableRules, comparableUrl, namedSitemaps } from './robots-text';
+import { toWebUrl } from './scope';
 
 /** RFC 9309 asks that at least 500 KiB be read. */
 const MAX_BYTES: number = 512 * 1024;
@@ -14,6 +15,7 @@ const MAX_AGE = 86_400_000;
 interface Site {
   /** Missing until the file has been read, which forbids everything. */
   rules?: RobotsFile;
+  sitemaps?: string[];
   failure?: Error;
   reading?: Promise<void>;
   expiresAt: number;
@@ -45,8 +47,15 @@ export class Robots {
     return site !== undefined && steadyNow() < site.expiresAt && this.#forbids(site, url);
   }
 
-  /** Rejects when the file could not be read. */
-  async allows(url: URL): Promise<boolean> {
+  /** Gives nothing when the file could not be read. */
+  async sitemapsOf(origin: string): Promise<string[] | undefined> {
+    return (await this.#site(origin)).sitemaps;
+  }
+
+  /** Rejects when the file could not be read. For a retry, it first tries to read such a file again. */
+  async allows(url: URL, isRetry: boolean): Promise<boolean> {
+    const known = this.#sites.get(url.origin);
+    if (isRetry && known && !known.rules) known.expiresAt = -Infinity;
     const site = await this.#site(url.origin);
     if (site.rules) return !this.#forbids(site, url);
     const failure = site.failure!;
@@ -86,7 +95,9 @@ export class Robots {
   async #load(origin: string, site: Site): Promise<void> {
     const url = new URL('/robots.txt', origin);
     try {
-      site.rules = this.#parse(url.href, await this.#outages.waitOut(origin, () => this.#read(url)));
+      const [text, isWhole] = await this.#outages.waitOut(origin, () => this.#read(url));
+      site.rules = this.#parse(url.href, comparableRules(text, isWhole));
+      site.sitemaps = namedSitemaps(text, isWhole).flatMap((name) => toWebUrl(name, url.href)?.href ?? []);
     } catch (error) {
       if (isCancel(error)) throw error;
       site.failure = error as Error;
@@ -95,12 +106,12 @@ export class Robots {
     site.reading = undefined;
   }
 
-  async #read(url: URL): Promise<string> {
+  async #read(url: URL): Promise<[text: string, isWhole: boolean]> {
     const { status, body } = await this.#fetcher.open(this.#fetcher.withDefaultParams(url));
     const chunks: Uint8Array[] = [];
     let size = 0;
     try {
-      if (status >= 300) return '';
+      if (status >= 300) return ['', true];
       for await (const chunk of body) {
         const bytes = toBytes(chunk);
         chunks.push(bytes);
@@ -110,6 +121,6 @@ export class Robots {
       body.close();
     }
     const bytes = joinChunks(chunks, size).subarray(0, MAX_BYTES);
-    return comparableRules(decodeUndeclared(bytes), size <= MAX_BYTES);
+    return [decodeUndeclared(bytes), size <= MAX_BYTES];
   }
 }

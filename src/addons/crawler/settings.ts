@@ -23,7 +23,7 @@ export type Start = string | URL | readonly (string | URL)[];
 
 /** @internal */
 export interface CrawlSettings extends Required<
-  Pick<CrawlOptions, 'maxDepth' | 'maxPages' | 'concurrency' | 'robots'>
+  Pick<CrawlOptions, 'maxDepth' | 'maxPages' | 'concurrency' | 'robots' | 'sitemaps'>
 > {
   starts: URL[];
   client: Client;
@@ -43,6 +43,7 @@ const CHECKS: Checks = {
     accepts: (value) => isCount(value) && value >= 1 && value <= 10_000,
   },
   robots: BOOLEAN,
+  sitemaps: BOOLEAN,
   client: withMethods('a rezo client', 'request', 'getUri'),
   frontier: withMethods('an object with add and take methods', 'add', 'take'),
   signal: withMethods('an AbortSignal', 'addEventListener'),
@@ -107,6 +108,7 @@ export function readSettings(start: Start, options: CrawlOptions): CrawlSettings
     maxPages: options.maxPages ?? Infinity,
     concurrency: options.concurrency ?? 4,
     robots: options.robots ?? true,
+    sitemaps: options.sitemaps ?? false,
     frontier: options.frontier,
     signal: options.signal,
   };

@@ -27,6 +27,8 @@ export interface CrawlOptions {
   exclude?: UrlPattern | readonly UrlPattern[];
   /** `false` ignores robots.txt, its crawl delay and every `nofollow`. */
   robots?: boolean;
+  /** Also visits the pages in the sitemaps that robots.txt names, or else in `/sitemap.xml`. */
+  sitemaps?: boolean;
   /** Keeps the pages to visit. Several workers can share one. */
   frontier?: Frontier;
   /** Stops the crawl when it aborts. */
@@ -77,6 +79,16 @@ interface PageFields {
   readonly document: PageDocument | undefined;
   /** Every http and https link, once, whether or not the crawl follows it. */
   readonly links: string[];
+  /**
+   * Adds a URL to the crawl, as if the page linked to it. Gives `false` if it is no http or https URL, or if the
+   * scope or `maxDepth` leaves it out. Call it before your loop goes on.
+   */
+  follow(url: string | URL): Promise<boolean>;
+  /**
+   * Fetches the page again when your loop goes on: past the cache, and with the cookies and token of that moment.
+   * It rejects after 10 retries of one page.
+   */
+  retry(): Promise<void>;
 }
 
 /** A visited page, with its response or its error. */

@@ -106,7 +106,10 @@ describe('redirects', () => {
       },
     };
     const first = crawl(url, { frontier, concurrency: 1 });
-    expect(paths([(await first.next()).value, (await first.next()).value])).toEqual(['/', '/page']);
+    const given = [];
+    while (given.length < 5) given.push((await first.next()).value);
+    expect(paths(given)).toEqual(['/', '/', '/one', '/two', '/page']);
+    expect(given.map(({ response }) => response.status)).toEqual([302, 200, 302, 302, 200]);
     await first.return();
     expect(paths(await collect(url, { frontier, concurrency: 1 }))).toEqual(['/last', '/page']);
   });
@@ -124,6 +127,11 @@ describe('redirects', () => {
       '/loop': redirect('/loop'),
     });
     const pages = await collect((await site({ '/': redirect(home.url) })).url);
+    const [later] = pages.splice(
+      pages.findIndex((page) => /one|two/.test(page.url)),
+      1,
+    );
+    expect(later.response.headers.location).toMatch('/page');
     expect(paths(pages)).toEqual(['/', '/loop', '/out', '/page', '/sneak']);
     expect(pages[0].response.redirects).toHaveLength(1);
     expect(pages[1].error.code).toBe('ERR_FR_TOO_MANY_REDIRECTS');

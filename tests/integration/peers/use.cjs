@@ -100,7 +100,7 @@ const uses = {
     const run = () => pathsOf(crawl(site, { frontier: fileFrontier('crawl.sqlite') }));
     return [await fileCache('cache').get('key'), await run(), await run()];
   },
-  crawler: () => pathsOf(crawl(site)),
+  crawler: () => pathsOf(crawl(site, { sitemaps: true })),
   redis: () => share(connect()),
   cluster: () => share(connect(true)),
   // The lease outlasts the test, so only giving the page back frees it.
