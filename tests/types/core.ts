@@ -4,6 +4,7 @@ import {
   bodyOptions,
   cache,
   checksum,
+  close,
   cookies,
   destroy,
   errorDetails,
@@ -83,3 +84,5 @@ export const bare: Axios = new Axios({ features: [retry()] });
 export const withOwnKey: AxiosInstance = axios.create({ features: ['dark-mode'] });
 export const statusOf = (error: unknown): number | undefined =>
   isAxiosError(error) ? error.status : undefined;
+
+export const closed: Promise<void> = axios.create({ features: [close()] }).close({ timeout: 1 });
