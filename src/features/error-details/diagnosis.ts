@@ -6,7 +6,7 @@ import {
   type RezoError,
   TRANSIENT_STATUSES,
 } from '../../core/index';
-import { saysNotToRetry } from './should-retry';
+import { saysNotToRetry } from '../resend/index';
 import { portHint, saysPortWantsTls, suggestForTls } from './tls-advice';
 
 /** These are here so that `rezo/core` does not carry them. */

@@ -36,6 +36,3 @@ export function errorDetails(): Feature<ErrorDetailsTypes> {
     call: readBlobOfFailure,
   });
 }
-
-/** @internal */
-export { saysNotToRetry } from './should-retry';

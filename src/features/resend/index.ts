@@ -89,3 +89,5 @@ export { guessWait, readWait, statedWait, tooLongAdvice, DEFAULT_MAX_WAIT, DEFAU
 export { statedQuotas } from './quotas';
 /** @internal */
 export { isOwnCount } from './ownership';
+/** @internal */
+export { saysNotToRetry } from './should-retry';

@@ -10,8 +10,8 @@ import {
   type RezoResponse,
 } from '../../core/index';
 import { defineValue } from '../../runtime/properties';
-import { saysNotToRetry } from '../error-details/index';
 import { checkWaitOptions } from './checks';
+import { saysNotToRetry } from './should-retry';
 import {
   declinedWaits,
   DEFAULT_MAX_WAIT,

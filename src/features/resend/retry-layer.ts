@@ -12,10 +12,10 @@ import {
 import { DURATION } from '../../runtime/rules/checks';
 import { defineValue } from '../../runtime/properties';
 import { TRANSIENT_STATUSES } from '../../runtime/rules/statuses';
-import { saysNotToRetry } from '../error-details/index';
 import { type Budgets, countsOf, takeRetry } from './budget';
 import { RETRY_CHECK, warnOfUnknownKeys } from './checks';
 import { isOwnCount } from './ownership';
+import { saysNotToRetry } from './should-retry';
 import type { RetryOptions } from './types';
 import { declinedWaits, DEFAULT_MAX_WAIT, statedWait, tooLongAdvice } from './wait-time';
 

@@ -165,3 +165,11 @@ test('a download never saves a refusal, and asks once about each', async () => {
   expect(readFileSync(path, 'utf8')).toBe(GOOD);
   expect(asked).toHaveBeenCalledTimes(2);
 });
+
+test('a cached POST that was refused is not served again', async () => {
+  const server = await script(...[EXPIRED, EXPIRED, GOOD].map((body): any => [200, JSON_TYPE, body]));
+  const { api, refresh } = clientOf(server, { cache: { methods: ['POST'], maxAge: 60_000, key: () => '' } });
+  const read = () => READERS.post(api);
+  expect([await read(), await read(), await read()]).toEqual([EXPIRED, GOOD, GOOD]);
+  expect([refresh.mock.calls.length, server.requests.length]).toEqual([1, 3]);
+});

@@ -115,7 +115,7 @@ function literalSegments({ source, ignoreCase }: RegExp): string[] {
   if (ignoreCase || source.includes('|')) return [];
   // A character that a quantifier follows may be absent.
   const [, start] = /^\^?((?:(?:[\w:-]|\\[/.])(?![?*{]))*)/.exec(source)!;
-  return start.replaceAll('\\', '').split('/').slice(1, -1);
+  return start.replace(/\\/g, '').split('/').slice(1, -1);
 }
 
 function expressionPattern(given: RegExp): Pattern {

@@ -20,8 +20,7 @@ import {
 } from '../../../core/index';
 import { steadyNow } from '../../../runtime/clock';
 import { encodeUtf8 } from '../../../runtime/text/decode';
-import { saysNotToRetry } from '../../error-details/index';
-import { statedWait, tooLongAdvice } from '../../resend/index';
+import { saysNotToRetry, statedWait, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
 import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
