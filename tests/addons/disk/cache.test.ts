@@ -255,3 +255,21 @@ test.skipIf(!existsSync('/proc/self/fd'))('closes its file by itself', async () 
     console.log(count() < before, await store.get('key'));`;
   expect(await outputOf(runProgram(program))).toBe('true value');
 });
+
+test('a closed client has stored its responses, and another process can remove them by tag', async () => {
+  const [server, folder] = [await serveFresh(), temporaryFolder()];
+  const getBoth = async () => {
+    const client = new Rezo({ baseURL: server.url, cache: { store: fileCache(folder) } });
+    const responses = await Promise.all(
+      ['a', 'b'].map((tag) => client.get(`/${tag}`, { cache: { tags: [tag] } })),
+    );
+    await client.close();
+    return responses.map(({ fromCache }) => fromCache);
+  };
+  expect(await getBoth()).toEqual([false, false]);
+  const program = `${opening(folder)}
+    import { Rezo } from 'rezo';
+    await new Rezo({ cache: { store } }).invalidateCache({ tags: ['a'] });`;
+  await outputOf(runProgram(program));
+  expect(await getBoth()).toEqual([false, true]);
+});

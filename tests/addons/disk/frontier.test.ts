@@ -170,3 +170,25 @@ test('refuses a changed URL, a newer format and any other file, and leaves them 
   expect(await failureOf(drain(fileFrontier(temporaryFolder())))).toMatchObject(refusal('not a file'));
   expect(() => fileFrontier(undefined)).toThrow('The path of fileFrontier must be a path');
 });
+
+test('sitemaps, follow and retry all outlast a restart', async () => {
+  const server = await site({
+    '/': '',
+    '/sitemap.xml': (response) => response.end(`${server.url}/listed\n${server.url}/retried\n`),
+    '/listed': '',
+    '/retried': '',
+    '/followed': '',
+  });
+  const path = newPath();
+  const seen = [];
+  const pages = () => crawl(server.url, { frontier: fileFrontier(path), sitemaps: true, concurrency: 1 });
+  for await (const page of pages()) {
+    seen.push(page);
+    if (page.url.endsWith('/listed')) await page.follow('followed');
+    if (!page.url.endsWith('/retried')) continue;
+    await page.retry();
+    if (seen.length === 4) break;
+  }
+  for await (const page of pages()) seen.push(page);
+  expect(paths(seen)).toEqual(['/', '/listed', '/retried', '/retried', '/retried', '/followed']);
+});
