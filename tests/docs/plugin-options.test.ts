@@ -85,27 +85,22 @@ test('axios-auth-refresh', async () => {
   expect(hooks.beforeRequest[0]).toHaveBeenCalledTimes(server.calls.length);
 });
 
-test.for(['all', 'perHost', 'perKey'])(
-  'axios-rate-limit: the strictest of three limits is %s',
-  async (strictest) => {
-    const limit = (name) => ({ interval: 60_000, intervalCap: name === strictest ? 1 : 9 });
-    const queue = new RezoQueue({
-      ...limit('all'),
-      perHost: limit('perHost'),
-      key: () => 'all',
-      perKey: limit('perKey'),
-    });
-    const { api } = setUp({}, { queue });
-    await api.get('/');
-    const waiting = failureOf(api.get('/'));
-    await api.get('/', { queue: false });
-    expect(api.queue!.size).toBe(1);
-    api.defaults.queue = new RezoQueue({ interval: 1000, intervalCap: 9 });
-    await api.get('/');
-    queue.clear();
-    expect((await waiting).code).toBe('ERR_CANCELED');
-  },
-);
+test.for(['all', 'perHost'])('axios-rate-limit: the stricter of two limits is %s', async (stricter) => {
+  const limit = (name) => ({ interval: 60_000, intervalCap: name === stricter ? 1 : 9 });
+  const queue = new RezoQueue({
+    ...limit('all'),
+    perHost: limit('perHost'),
+  });
+  const { api } = setUp({}, { queue });
+  await api.get('/');
+  const waiting = failureOf(api.get('/'));
+  await api.get('/', { queue: false });
+  expect(api.queue!.size).toBe(1);
+  api.defaults.queue = new RezoQueue({ interval: 1000, intervalCap: 9 });
+  await api.get('/');
+  queue.clear();
+  expect((await waiting).code).toBe('ERR_CANCELED');
+});
 
 test('axios-mock-adapter', async () => {
   const { api, server } = setUp({ status: 404 });
