@@ -46,7 +46,14 @@ export type { AttemptLog } from './call/delivery';
 export { type CallPlan, planOf, withPlan } from './call/plan';
 export { finallyWithResponse, type Layer } from './call/layer';
 export { cancelledByClose, closedError, type Job, Lifetime, lifetimeOf } from './feature/lifetime';
-export { metadataOf, metadataOfFailure, type ResponseMetadata, timingsOf, whenClosed } from './call/metadata';
+export {
+  METADATA,
+  metadataOf,
+  metadataOfFailure,
+  type ResponseMetadata,
+  timingsOf,
+  whenClosed,
+} from './call/metadata';
 export { ownError } from './call/own-error';
 export { type AxiosInstance, bodyVerb, type Shorthand, withContentType } from './client/axios';
 export { clientBehind } from './client/callable';

@@ -73,7 +73,10 @@ function configOf(plan, world) {
   if (plan.user) config.headers = { ...config.headers, 'X-Tenant-Id': plan.user };
   if (plan.hasKey) config.headers['X-API-Key'] = plan.user + SECRET_MARK;
   if (plan.queue)
-    Object.assign(config, { queue: world.queues[plan.adaptive ? 1 : 0], priority: plan.id % 3 });
+    Object.assign(config, {
+      queue: world.queues[(plan.id % 2) * 2 + (plan.adaptive ? 1 : 0)],
+      priority: plan.id % 3,
+    });
   if (plan.proxies) config.proxyManager = world.proxies;
   else config.proxy = false;
   if (plan.bearer && !/digest|oauth2|aws/.test(plan.feature))

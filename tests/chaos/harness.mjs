@@ -25,7 +25,9 @@ export async function startChaos({ seed, patience, report }) {
     ...makeClients(ports, cacheFolder),
     tls: { ca: ports.keys.ca },
     jar: new CookieJar(),
-    queues: [false, true].map((adaptive) => new RezoQueue({ concurrency: 16, adaptive })),
+    queues: [{}, { key: (config) => config.headers['X-Tenant-Id'], perKey: 8, holdStreams: true }].flatMap(
+      (more) => [false, true].map((adaptive) => new RezoQueue({ concurrency: 16, adaptive, ...more })),
+    ),
     proxies: new ProxyManager({
       proxies: ports.proxy.map((port) => `http://127.0.0.1:${port}`),
       cooldown: 5,

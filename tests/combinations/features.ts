@@ -165,6 +165,12 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
       options: () => ({ queue: new RezoQueue({ concurrency: 1 }) }),
       check: ({ options }) => options.queue.onIdle(),
     },
+    'with keys and held streams': {
+      options: () => ({
+        queue: new RezoQueue({ key: (config) => config.method, perKey: 1, holdStreams: true }),
+      }),
+      check: ({ options }) => options.queue.onIdle(),
+    },
     adaptive: {
       options: () => ({ queue: new RezoQueue({ adaptive: true }) }),
       inspect: ({ call, response }) => response.setHeader('ratelimit', `"all";r=${500 - call.requests};t=60`),

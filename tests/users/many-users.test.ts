@@ -28,7 +28,13 @@ async function statefulOptions() {
   const proxies = await Promise.all([serveProxy(), serveProxy()]);
   return {
     cache: { methods: ['GET', 'POST'], maxAge: 60_000, staleIfError: true, tags: ['all'] },
-    queue: { concurrency: 6, adaptive: true },
+    queue: {
+      concurrency: 6,
+      adaptive: true,
+      key: (config) => config.headers.Authorization,
+      perKey: 4,
+      holdStreams: true,
+    },
     retry: { limit: 2, delay: 1, budget: { ratio: 1, min: CALLS } },
     waitOnStatus: true,
     dnsCache: true,

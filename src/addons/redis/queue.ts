@@ -1,12 +1,15 @@
-import { badOption, BOOLEAN, checkOption, sleep } from '../../core/index';
+import { badOption, sleep } from '../../core/index';
 import {
+  keyName,
   type Outcome,
+  type QueueLimits,
   type QueueTicket,
-  readLimits,
+  readSettings,
   type Release,
   type RequestQueue,
   RezoQueue,
 } from '../../features/queue/index';
+import { steadyNow } from '../../runtime/index';
 import { Namespace } from './namespace';
 import { CHECK_QUOTA, settleStep, TAKE_QUOTA } from './quota';
 import { NOW, type Step } from './steps';
@@ -42,127 +45,163 @@ const PAUSE = `
 if redis.call('PTTL', KEYS[1]) < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], 1, 'PX', ARGV[1]) end`;
 
 type Rate = [interval: number, cap: number];
-/** How long the host must wait. If not at all, `serial` names the request in the host's quota. */
-type Turn = [wait: number, serial?: number];
+/** The Redis key that makes a request wait, and for how long. */
+type Refusal = { by: string; wait: number };
+/** `serial` names a request that may start in its quota. */
+type Turn = Refusal | { by?: undefined; serial?: number };
+
+/** Milliseconds for which the first of the refused requests may wait for a slot, before the next one asks. */
+const LONGEST_LEAD = 100;
+
+function rateOf({ interval, intervalCap }: Required<QueueLimits>): Rate | undefined {
+  return interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : undefined;
+}
 
 class RedisQueue implements RequestQueue {
+  readonly key: RequestQueue['key'];
+  readonly holdStreams: boolean | undefined;
   readonly #namespace: Namespace;
-  readonly #rate: Rate | undefined;
-  readonly #hostRate: Rate | undefined;
+  /** For all requests, for each host and for each key. */
+  readonly #rates: (Rate | undefined)[];
   readonly #isAdaptive: boolean;
   readonly #slots: RezoQueue;
-  // One request for each host polls Redis at a time. With a rate for all hosts, only one in total does.
-  readonly #hostQueue = new RezoQueue({ perHost: 1 });
+  // Few requests poll Redis at a time: one for each host and key, and one of those that the same limit has refused.
+  // With a rate for all hosts, only one in total does.
+  readonly #lines = new RezoQueue({ perHost: 1 });
+  readonly #refused = new RezoQueue({ perHost: 1 });
   readonly #commonQueue: RezoQueue;
   readonly #waiters = new Waiters();
 
   constructor(client: RedisClient, options: RedisQueueOptions) {
     this.#namespace = new Namespace(client, 'queue', options);
-    const perHost = options.perHost ?? {};
-    const all = readLimits('queue', options, ['perHost', 'adaptive', 'name', 'timeout']);
-    checkOption('queue.adaptive', options.adaptive, BOOLEAN);
-    this.#isAdaptive = options.adaptive ?? false;
-    const host = readLimits(
-      'queue.perHost',
-      typeof perHost === 'number' ? { concurrency: perHost } : perHost,
-    );
-    [this.#rate, this.#hostRate] = [all, host].map(({ interval, intervalCap }): Rate | undefined =>
-      interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : undefined,
-    );
-    this.#slots = new RezoQueue({ concurrency: all.concurrency, perHost: host.concurrency });
-    this.#commonQueue = new RezoQueue({ concurrency: this.#rate ? 1 : Infinity });
+    const { all, perHost, perKey, key, adaptive, holdStreams } = readSettings(options, ['name', 'timeout']);
+    this.key = key;
+    this.holdStreams = holdStreams;
+    this.#isAdaptive = adaptive ?? false;
+    this.#rates = [all, perHost, perKey].map(rateOf);
+    this.#slots = new RezoQueue({
+      concurrency: all.concurrency,
+      perHost: perHost.concurrency,
+      ...(key && { key, perKey: perKey.concurrency }),
+    });
+    this.#commonQueue = new RezoQueue({ concurrency: this.#rates[0] ? 1 : Infinity });
   }
 
-  acquire({ host, priority, signal: cancellation }: QueueTicket): Promise<Release> {
+  acquire({ host, key, priority, signal: cancellation }: QueueTicket): Promise<Release> {
+    const suffix = this.key ? keyName(key ?? '') : '';
     return this.#waiters.join(cancellation, async (signal) => {
-      const ticket = { host, priority, signal };
-      const leaveQueue = await this.#hostQueue.acquire(ticket);
+      const leaveLine = await this.#lines.acquire({ host: host + suffix, priority, signal });
       try {
-        for (;;) {
-          const release = await this.#slots.acquire(ticket);
-          const [wait, serial] = await this.#start(ticket).catch((error: unknown) => {
-            release();
-            throw error;
-          });
-          if (serial) {
-            const counted = this.#reporting(release, host, serial);
-            if (signal.aborted) counted.endWith({ kind: 'unsent' });
-            signal.throwIfAborted();
-            return counted;
-          }
-          if (wait === 0) return release;
-          // Other hosts may use the slot meanwhile.
-          release();
-          await sleep(signal, wait);
-        }
+        return await this.#poll({ host, key: suffix, priority, signal });
       } finally {
-        leaveQueue();
+        leaveLine();
       }
     });
   }
 
-  async pauseHost(host: string, milliseconds: number): Promise<void> {
+  async pauseHost(host: string, milliseconds: number, key?: string): Promise<void> {
     if (typeof milliseconds !== 'number' || !(milliseconds >= 0))
       throw badOption('A pause', 'a number of milliseconds', milliseconds);
     if (milliseconds === 0) return;
+    const suffix = this.key ? keyName(key) : '';
     // This process keeps the pause even if Redis does not hear of it.
-    this.#hostQueue.pauseHost(host, milliseconds);
+    this.#lines.pauseHost(host + suffix, milliseconds);
+    this.#slots.pauseHost(host, milliseconds, suffix || undefined);
     await this.#namespace.run(
       PAUSE,
-      [`pause:${host}`],
+      [`pause:${host}${suffix}`],
       [Math.min(Math.ceil(milliseconds), Number.MAX_SAFE_INTEGER)],
     );
   }
 
-  /** Makes the release of a slot also tell the fleet how the request ended. */
-  #reporting(release: Release, host: string, serial: number): Release & Required<Pick<Release, 'endWith'>> {
-    let isHeld = true;
-    const endWith = (outcome: Outcome): void => {
-      if (!isHeld) return;
-      isHeld = false;
-      // A lost report must not fail a call that has its answer. The fleet gets over it as over a dead worker.
-      this.#namespace.runAll([settleStep(`quota:${host}`, serial, outcome)]).catch(() => {});
-      release();
-    };
-    return Object.assign(() => endWith({ kind: 'silent' }), { endWith });
+  /** Asks until the request may start. From here on, the ticket's `key` is the name of the key, or empty. */
+  async #poll(ticket: Required<QueueTicket>): Promise<Release> {
+    const { host, key, signal } = ticket;
+    let lead: { of: string; leave(): void } | undefined;
+    const leave = (): void => (lead = void lead?.leave());
+    try {
+      for (;;) {
+        // The slots of this key may be taken for long, and other keys must not wait for them.
+        const timer = lead && setTimeout(leave, LONGEST_LEAD);
+        const release = await Promise.resolve(this.#slots.acquire(ticket)).finally(() => clearTimeout(timer));
+        const turn = await this.#start(ticket).catch((error: unknown) => {
+          release();
+          throw error;
+        });
+        if (turn.by === undefined)
+          return turn.serial ? this.#reporting(release, `quota:${host}${key}`, turn.serial, signal) : release;
+        // Other hosts and keys may use the slot meanwhile.
+        release();
+        const dueAt = steadyNow() + turn.wait;
+        if (lead?.of !== turn.by) {
+          leave();
+          lead = { of: turn.by, leave: await this.#refused.acquire({ ...ticket, host: turn.by }) };
+        }
+        if (dueAt > steadyNow()) await sleep(signal, Math.ceil(dueAt - steadyNow()));
+      }
+    } finally {
+      leave();
+    }
   }
 
-  /** Counts the start, unless the host must wait. */
-  async #start(ticket: QueueTicket): Promise<Turn> {
-    const { host, signal } = ticket;
+  /** Makes a slot tell the fleet how its request ended. It gives the slot back if the request has stopped waiting. */
+  #reporting(release: Release, quota: string, serial: number, signal: AbortSignal): Release {
+    let isReported = false;
+    const report = (outcome: Outcome): void => {
+      if (isReported) return;
+      isReported = true;
+      // A lost report must not fail a call that has its answer. The fleet gets over it as over a dead worker.
+      this.#namespace.runAll([settleStep(quota, serial, outcome)]).catch(() => {});
+    };
+    const end = (): void => {
+      report({ kind: signal.aborted ? 'unsent' : 'silent' });
+      release();
+    };
+    if (signal.aborted) end();
+    signal.throwIfAborted();
+    return Object.assign(end, { report });
+  }
+
+  /** Counts the start, unless the host or the key must wait. */
+  async #start(ticket: Required<QueueTicket>): Promise<Turn> {
     const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
       for (;;) {
-        const [forHost, forAll] = await this.#count(host, signal);
-        if (forAll === 0) return forHost;
-        await sleep(signal, forAll);
+        const turn = await this.#count(ticket);
+        if (turn.by !== 'starts') return turn;
+        await sleep(ticket.signal, turn.wait);
       }
     } finally {
       leaveQueue();
     }
   }
 
-  /** Counts a start against every limit or none. Gives the host's turn, or else the wait for the whole queue. */
-  async #count(host: string, signal: AbortSignal): Promise<[forHost: Turn, forAll: number]> {
+  /** Counts a start against every limit or none. */
+  async #count({ host, key, signal }: Required<QueueTicket>): Promise<Turn> {
+    const counts = ['starts', `starts:${host}`, `starts:${key}`].flatMap((name, index): Step[] => {
+      const rate = this.#rates[index];
+      return rate ? [[COUNT, name, ...rate]] : [];
+    });
+    const quota = `quota:${host}${key}`;
     const steps: Step[] = [[CHECK_PAUSE, `pause:${host}`]];
-    if (this.#isAdaptive && (this.#rate || this.#hostRate)) steps.push([CHECK_QUOTA, `quota:${host}`]);
-    if (this.#hostRate && this.#rate) steps.push([CHECK, `starts:${host}`, ...this.#hostRate]);
-    const common = this.#rate ? steps.push([COUNT, 'starts', ...this.#rate]) - 1 : -1;
-    if (this.#hostRate) steps.push([COUNT, `starts:${host}`, ...this.#hostRate]);
-    if (this.#isAdaptive) steps.push([TAKE_QUOTA, `quota:${host}`]);
+    if (key) steps.push([CHECK_PAUSE, `pause:${host}${key}`]);
+    if (this.#isAdaptive && counts.length > 0) steps.push([CHECK_QUOTA, quota]);
+    // The later rates are checked before the first is counted, so that a refusal leaves nothing counted.
+    for (const [, ...rest] of counts.slice(1)) steps.push([CHECK, ...rest]);
+    steps.push(...counts);
+    if (this.#isAdaptive) steps.push([TAKE_QUOTA, quota]);
 
     signal.throwIfAborted();
     // A place in the quota that is granted after an abort must still be given back.
     const results = await this.#namespace.runUntilPositive(steps, this.#isAdaptive ? undefined : signal);
-    const wait = Math.max(0, results.at(-1)!);
-    if (results.length - 1 === common) return [[0], wait];
-    if (wait === 0) return [[0, this.#isAdaptive ? -results.at(-1)! : undefined], 0];
-    // On a cluster, another process may have taken the host's turn between the steps.
+    const last = results.at(-1)!;
+    if (last <= 0) return { serial: this.#isAdaptive ? -last : undefined };
+    // On a cluster, another process may have taken the turn between the steps.
     for (const [index, result] of results.entries()) {
-      const [body, key] = steps[index];
-      if (body === COUNT && result < 0) await this.#namespace.run(UNCOUNT, [key], [-result], signal);
+      const [body, name] = steps[index];
+      if (body === COUNT && result < 0) await this.#namespace.run(UNCOUNT, [name], [-result], signal);
     }
-    return [[wait], 0];
+    return { by: steps[results.length - 1][1], wait: last };
   }
 }
 

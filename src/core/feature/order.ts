@@ -4,7 +4,7 @@ export const PROGRAM = '*';
 /** The chain, outermost first. This is the only place that says in which order the steps of features run. */
 export const ORDER = {
   // Once for a call, around validation and the transforms.
-  call: 'hooks * errorDetails schema bodyOptions awsSigV4',
+  call: 'queue hooks * errorDetails schema bodyOptions awsSigV4',
   // Once for a call. `idempotency` runs twice: first to make its key, and again in case middleware changed the request.
   layer: 'cookies trace timeouts idempotency * middleware idempotency otel bearer oauth2 retry rateLimitWait',
   // Once for each try. A program's own adapter runs no hop steps, so the features on the second line stand in here.

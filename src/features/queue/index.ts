@@ -1,14 +1,22 @@
-import { defineFeature, type Feature, type FeatureTypes, makeOwnService, SHARED } from '../../core/index';
+import {
+  defineFeature,
+  type Feature,
+  type FeatureTypes,
+  makeOwnService,
+  planOf,
+  type RequestConfig,
+  SHARED,
+} from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 import { destroy, type DestroyTypes } from '../basics/index';
 import { responseDetails } from '../response-details/index';
 import { queueOf, type RezoQueue } from './queue';
-import type { QueueingOptions } from './types';
+import type { QueueingOptions, QueueOptions } from './types';
 
 /** @internal */
-export { readLimits } from './limits';
+export { keyName, readSettings } from './limits';
 /** @internal */
-export { loadQuota } from './hosts';
+export { loadQuota } from './gates';
 /** @internal */
 export type { Outcome, Release } from './types';
 export { RezoQueue } from './queue';
@@ -24,6 +32,11 @@ export interface QueueTypes extends FeatureTypes {
 
 const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
+/** Whether the caller gets the held stream itself. A method such as `events` watches what it gives in its place. */
+function holdsOwnStream(config: RequestConfig): boolean {
+  return config.responseType === 'stream' && !!(config.queue as QueueOptions).holdStreams && !planOf(config);
+}
+
 /** Adds the `queue` and `priority` options, which limit concurrency and rate. */
 export function queue(option: QueueingOptions['queue'] | null = {}): Feature<QueueTypes> {
   return defineFeature({
@@ -35,6 +48,7 @@ export function queue(option: QueueingOptions['queue'] | null = {}): Feature<Que
       if (!Reflect.has(Object(client.defaults.queue), 'acquire')) makeOwnService(client, 'queue', queueOf);
     },
     when: (config) => config.queue,
+    call: (config, next) => (holdsOwnStream(config) ? load().handOver(next(config)) : next(config)),
     attempt: (config, next, call) => load().throughQueue(config, next, call),
     members: {
       get queue(): RezoQueue | undefined {

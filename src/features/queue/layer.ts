@@ -10,6 +10,7 @@ import {
   discardIfStream,
   failureAfter,
   finallyWithResponse,
+  type InternalAxiosRequestConfig,
   metadataOf,
   onCancel,
   onDestroy,
@@ -23,9 +24,20 @@ import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, guessWait, isRateLimit, readWait } from '../resend/index';
+import { holdUntilClosed } from './held-stream';
+import { badKey } from './limits';
 import { outcomeOf } from './outcome';
 import { PRIORITY, queueOf } from './queue';
-import type { Release, RequestQueue } from './types';
+import type { QueueTicket, Release, RequestQueue } from './types';
+
+export { handOver } from './held-stream';
+
+function keyOf(queue: RequestQueue, config: RequestConfig): string | undefined {
+  if (typeof queue.key !== 'function') return undefined;
+  const key: unknown = queue.key(config as InternalAxiosRequestConfig) ?? '';
+  if (/string|number|bigint/.test(typeof key)) return String(key);
+  throw Object.assign(badKey('queue.key must return a string, a number or nothing', key), { config });
+}
 
 function hostOfAddress(address: string): string {
   try {
@@ -58,16 +70,16 @@ function waitForTurn(
     const stopListening = onDestroy(config, fail);
     turn.then((release) => {
       stopWatching();
-      if (!controller.signal.aborted) resolve(release);
-      else if (release.endWith) release.endWith({ kind: 'unsent' });
-      else release();
+      if (!controller.signal.aborted) return resolve(release);
+      release.report?.({ kind: 'unsent' });
+      release();
     }, fail);
   });
 }
 
 async function pauseHosts(
   queue: RequestQueue,
-  host: string,
+  { host, key }: Pick<QueueTicket, 'host' | 'key'>,
   response: AxiosResponse,
   config: RequestConfig,
 ): Promise<void> {
@@ -81,7 +93,10 @@ async function pauseHosts(
     const delay = Math.min(wait, config.maxWaitTime ?? DEFAULT_MAX_WAIT);
     // After a redirect, more requests to either host would reach the one that refused.
     for (const name of new Set([host, hostOfAddress(response.finalUrl ?? '') || host]))
-      await unlessCancelled(signalOf(config), queue.pauseHost(name, delay));
+      await unlessCancelled(
+        signalOf(config),
+        key === undefined ? queue.pauseHost(name, delay) : queue.pauseHost(name, delay, key),
+      );
   } catch (error) {
     discardIfStream(data);
     throw failureAfter(response, error);
@@ -89,19 +104,25 @@ async function pauseHosts(
 }
 
 /**
- * Holds a slot for one attempt. A streamed response releases it when the headers arrive, because its reader may
- * be waiting for another request.
+ * Holds a slot for one attempt. Without `holdStreams`, a streamed response releases it when the headers arrive,
+ * because its reader may be waiting for another request.
  */
 export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
   const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
   checkWaitOptions(config);
   checkOption('priority', config.priority, PRIORITY, config);
   const host = hostOfAddress(addressOf(config));
+  // Read now, in the caller's async context. The cache reads it too, so that no key waits for another's turn.
+  const key = keyOf(queue, config);
+  if (key !== undefined) call.state.key = key;
   let release: Release | undefined;
+  let isStreamed = false;
   function takeTurn(): Promise<void> | undefined {
     throwIfCancelled(signalOf(config));
     const controller = new AbortController();
-    const turn = queue.acquire({ host, priority: config.priority ?? 0, signal: controller.signal });
+    const ticket: QueueTicket = { host, priority: config.priority ?? 0, signal: controller.signal };
+    if (key !== undefined) ticket.key = key;
+    const turn = queue.acquire(ticket);
     if (typeof turn === 'function') return void (release = turn);
     const queuedAt = steadyNow();
     return waitForTurn(turn, controller, config).then((granted) => {
@@ -113,16 +134,25 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
     const waiting = call.beforeSending(takeTurn);
     if (waiting) await waiting;
     throwIfCancelled(signalOf(config));
-    return next(config);
+    if (!queue.holdStreams || config.responseType !== 'stream') return next(config);
+    const response = await next(config);
+    // Few programs read or close the body of an error, and a token may be refreshed while that of a 401 is open.
+    isStreamed = response.status < 400;
+    return response;
   };
   return finallyWithResponse(send, (response) => {
     if (!release) return undefined;
     const metadata = metadataOf(response);
     const isRefused =
       !!response && !metadata?.fromCache && (response.status === 429 || isRateLimit(response, config));
-    const { endWith } = release;
-    const end = endWith ? () => endWith(outcomeOf(call.attempt!, response, config, isRefused)) : release;
+    const slot = release;
+    const end = (): void => {
+      // The quota is in the headers, so it is reported even if the slot stays held.
+      slot.report?.(outcomeOf(call.attempt!, response, config, isRefused));
+      if (isStreamed && response && !isRefused) holdUntilClosed(response, config, slot);
+      else slot();
+    };
     // The pause comes first, or the next request would take the slot and be refused too.
-    return isRefused ? pauseHosts(queue, host, response, config).finally(end) : void end();
+    return isRefused ? pauseHosts(queue, { host, key }, response, config).finally(end) : void end();
   });
 };

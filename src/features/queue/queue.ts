@@ -1,6 +1,5 @@
 import {
   badOption,
-  BOOLEAN,
   CanceledError,
   type Check,
   checkOption,
@@ -12,33 +11,38 @@ import { steadyNow, timerReached } from '../../runtime/clock';
 import { isObject } from '../../runtime/kinds';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { shortLived } from '../../runtime/short-lived';
-import { goesFirst, HostQueue, HostQueues, type Waiter } from './hosts';
-import { LimitUsage, readLimits } from './limits';
-import type { Outcome, QueueOptions, QueueTicket, Release, RequestQueue } from './types';
+import { Gates, goesFirst, Line, type Waiter } from './gates';
+import { LimitUsage, readSettings } from './limits';
+import type { QueueOptions, QueueTicket, Release, RequestQueue } from './types';
 
 export const PRIORITY: Check = {
   takes: 'a number',
   accepts: (n) => typeof n === 'number' && !Number.isNaN(n),
 };
 
-/** Limits how many requests are in flight and how often they start, in all and for each host. */
+/** Limits how many requests are in flight and how often they start, in all and for each host and key. */
 export class RezoQueue implements RequestQueue {
+  /** The `key` option. */
+  readonly key: QueueOptions['key'];
+  /** The `holdStreams` option. */
+  readonly holdStreams: boolean | undefined;
   readonly #all: LimitUsage;
-  readonly #hosts: HostQueues;
-  readonly #tasks = new HostQueue(readLimits('', {}));
+  readonly #gates: Gates;
+  readonly #tasks = new Line([]);
+  #runningTasks = 0;
   #size = 0;
-  #arrivals = 0;
+  #turns = 0;
   #isPaused = false;
   #whenIdle: (() => void)[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDue = Infinity;
 
   constructor(options: QueueOptions = {}) {
-    this.#all = new LimitUsage(readLimits('queue', options, ['perHost', 'adaptive']));
-    checkOption('queue.adaptive', options.adaptive, BOOLEAN);
-    const perHost = options.perHost ?? {};
-    const limits = typeof perHost === 'number' ? { concurrency: perHost } : perHost;
-    this.#hosts = new HostQueues(readLimits('queue.perHost', limits), options.adaptive);
+    const settings = readSettings(options);
+    this.key = settings.key;
+    this.holdStreams = settings.holdStreams;
+    this.#all = new LimitUsage(settings.all);
+    this.#gates = new Gates(settings);
   }
 
   /** How many requests and tasks are waiting. */
@@ -80,10 +84,8 @@ export class RezoQueue implements RequestQueue {
 
   /** Rejects all that is waiting with a `CanceledError`. What is running goes on. */
   clear(): void {
-    for (const hostQueue of [this.#tasks, ...this.#hosts.byHost.values()]) {
-      while (hostQueue.waiting.first)
-        hostQueue.waiting.first.drop(new CanceledError('The queue was cleared'));
-    }
+    for (const line of [this.#tasks, ...this.#gates.lines])
+      while (line.first) line.first.drop(new CanceledError('The queue was cleared'));
     this.#advance();
   }
 
@@ -100,12 +102,10 @@ export class RezoQueue implements RequestQueue {
     return this.#enter(ticket.host, ticket);
   }
 
-  /** Starts nothing for `host` during that time. It never shortens an existing pause. */
-  pauseHost(host: string, milliseconds: number): void {
+  /** Starts nothing for `host`, or only for `key` there, during that time. It never shortens an existing pause. */
+  pauseHost(host: string, milliseconds: number, key?: string): void {
     if (!isAmount(milliseconds)) throw badOption('A pause', 'a number of milliseconds', milliseconds);
-    const hostQueue = this.#hosts.of(host);
-    hostQueue.pausedUntil = Math.max(hostQueue.pausedUntil, steadyNow() + milliseconds);
-    this.#hosts.sort(hostQueue);
+    this.#gates.pause(host, this.key ? key : undefined, steadyNow() + milliseconds);
     this.#advance();
   }
 
@@ -113,20 +113,21 @@ export class RezoQueue implements RequestQueue {
   #enter(host: string | undefined, options: Partial<QueueTicket>): Release | Promise<Release> {
     checkOption('priority', options.priority, PRIORITY);
     throwIfCancelled(options.signal);
-    const hostQueue = host === undefined ? this.#tasks : this.#hosts.of(host);
+    const key = this.key ? (options.key ?? '') : undefined;
+    const line = host === undefined ? this.#tasks : this.#gates.lineOf(host, key);
     let granted: Release | undefined;
     const turn = new Promise<Release>((resolve, reject) => {
       let unsubscribe: (() => void) | undefined;
       const leave = (): void => {
         unsubscribe?.();
         this.#size--;
-        hostQueue.waiting.remove(waiter);
-        this.#hosts.sort(hostQueue);
+        line.remove(waiter);
+        this.#gates.sortLine(line);
       };
       const waiter: Waiter = {
         index: 0,
         priority: options.priority ?? 0,
-        arrival: this.#arrivals++,
+        turn: this.#turns++,
         start: (release) => {
           leave();
           resolve((granted = release));
@@ -137,8 +138,8 @@ export class RezoQueue implements RequestQueue {
         },
       };
       this.#size++;
-      hostQueue.waiting.add(waiter);
-      this.#hosts.sort(hostQueue);
+      line.add(waiter);
+      this.#gates.sortLine(line);
       this.#advance();
       if (granted) return;
       unsubscribe = onCancel(options.signal, (reason) => {
@@ -149,52 +150,57 @@ export class RezoQueue implements RequestQueue {
     return granted ?? turn;
   }
 
-  /** The host, or the tasks, to start from next, if the concurrency limit allows. */
-  #nextHostQueue(): HostQueue | undefined {
-    const tasks = this.#tasks;
+  /** The line to start from next, if the concurrency limit allows. */
+  #nextLine(now: number): Line | undefined {
     const room = this.#all.limits.concurrency - this.#all.running;
     // A request never waits for a task to end, because the task may be waiting for that request.
-    const hostQueue = room + tasks.running > 0 ? this.#hosts.ready.first : undefined;
-    const task = room > 0 && tasks.waiting.first;
-    return task && (!hostQueue || goesFirst(task, hostQueue.waiting.first!)) ? tasks : hostQueue;
+    const line = room + this.#runningTasks > 0 ? this.#gates.next(now) : undefined;
+    const task = room > 0 && this.#tasks.first;
+    return task && (!line || goesFirst(task, line)) ? this.#tasks : line;
   }
 
   /** Starts everything that the limits allow. Call it after every change. */
   #advance(): void {
     const all = this.#all;
     const now = steadyNow();
-    this.#hosts.wake(now);
-    for (let hostQueue; !this.#isPaused && all.opensAt <= now && (hostQueue = this.#nextHostQueue());)
-      this.#grant(hostQueue);
+    this.#gates.wake(now);
+    for (let line; !this.#isPaused && all.opensAt <= now && (line = this.#nextLine(now));) this.#grant(line);
     // A timer runs only while something is waiting, so it never keeps an idle process alive.
     if (this.#isPaused || this.#size === 0) this.#wakeAt(Infinity);
-    else this.#wakeAt(all.opensAt > now ? all.opensAt : (this.#hosts.delayed.first?.dueAt ?? Infinity));
+    else this.#wakeAt(all.opensAt > now ? all.opensAt : this.#gates.nextDueAt);
     if (this.#size + all.running === 0) for (const resolve of this.#whenIdle.splice(0)) resolve();
   }
 
-  #grant(hostQueue: HostQueue): void {
+  #grant(line: Line): void {
     const now = steadyNow();
+    const { gates } = line;
+    const tasks = line === this.#tasks ? 1 : 0;
     let isHeld = true;
-    let outcome: Outcome | undefined;
+    let countEnd = gates[gates.length - 1]?.quota?.take(now);
     this.#all.take(now);
-    hostQueue.take(now);
-    const countEnd = hostQueue.quota?.take(now);
+    this.#runningTasks += tasks;
+    this.#gates.take(line, now, this.#turns++);
     const release: Release = () => {
       if (!isHeld) return;
       isHeld = false;
-      countEnd?.(outcome ?? { kind: 'silent' }, steadyNow());
+      countEnd?.({ kind: 'silent' }, steadyNow());
+      countEnd = undefined;
       this.#all.running--;
-      hostQueue.running--;
-      this.#hosts.sort(hostQueue);
+      this.#runningTasks -= tasks;
+      for (const gate of gates) gate.usage.running--;
+      this.#gates.sortGates(line);
       this.#advance();
     };
     if (countEnd) {
-      release.endWith = shortLived((given) => {
-        outcome = given;
-        release();
+      release.report = shortLived((outcome) => {
+        if (!countEnd) return;
+        countEnd(outcome, steadyNow());
+        countEnd = undefined;
+        this.#gates.sortGates(line);
+        this.#advance();
       });
     }
-    hostQueue.waiting.first!.start(release);
+    line.first!.start(release);
   }
 
   #wakeAt(due: number): void {

@@ -1,5 +1,7 @@
 import { Readable } from 'node:stream';
 import { cancellationOf, type Client, type RezoRequestConfig, type RezoResponse } from '../../core/index';
+import { closeWhenDropped, handleOf } from '../../runtime/streams/dropped';
+import { holdsSlot } from './call/request';
 import { fileNameOf } from './download/file-name';
 import { StreamTransfer } from './stream';
 
@@ -102,5 +104,10 @@ class TransferReadable extends Readable {
 }
 
 export function openStream(client: Client, config: RezoRequestConfig): unknown {
-  return new TransferReadable(client, config);
+  const stream = new TransferReadable(client, config);
+  if (!holdsSlot(client, config)) return stream;
+  // A stream that the program drops must give back its slot. Its request is still sent.
+  const handle = handleOf(stream);
+  stream.once('headers', () => closeWhenDropped(handle, stream, 0));
+  return handle;
 }

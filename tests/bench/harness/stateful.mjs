@@ -81,6 +81,17 @@ export const STATEFUL = {
       return together(size, (index) => client.get(site(index >> 1)));
     },
   ],
+  // Each key waits for its own limit and for the host's, and leaves a live rate and quota behind.
+  'queue, keys': [
+    1e3,
+    (size) => {
+      const perKey = { concurrency: 1, interval: 60_000, intervalCap: 2 };
+      const queue = { key: (config) => config.headers.authorization, perKey, perHost: 10, adaptive: true };
+      const client = new Rezo({ adapter: async (config) => ({ status: 200, ...QUOTA, config }), queue });
+      const headersOf = (index) => ({ authorization: `Bearer token-${index >> 1}` });
+      return together(2 * size, (index) => client.get(site(0), { headers: headersOf(index) }));
+    },
+  ],
   quota: [100, (size) => onSites(mocked(QUOTA, { queue: { adaptive: true } }), size)],
   breaker: [200, (size) => onSites(mocked({}, { features: [breaker()] }), size)],
   'retry budget': [200, (size) => onSites(mocked({}, { retry: { budget: { ratio: 0.2 } } }), size)],

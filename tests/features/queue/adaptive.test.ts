@@ -199,12 +199,13 @@ describe('on a fake clock', () => {
     expect(vi.getTimerCount()).toBe(0);
   });
 
-  test('only the latest thousand idle hosts are remembered', async () => {
+  test('a used-up quota is remembered, however many hosts follow', async () => {
     const adapter = async (config) => ({ status: 200, headers: left(0), data: '', config });
     const client = new Rezo({ adapter, queue: { adaptive: true } });
-    for (let index = 0; index <= 1000; index++) await client.get(`http://host${index}.test`);
-    void client.get('http://host1.test');
-    await client.get('http://host0.test');
+    for (let index = 0; index <= 1100; index++) await client.get(`http://host${index}.test`);
+    await vi.advanceTimersByTimeAsync(1500);
+    void client.get('http://host0.test');
+    await client.get('http://new.test');
     expect(client.queue.size).toBe(1);
   });
 });

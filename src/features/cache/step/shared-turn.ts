@@ -1,6 +1,7 @@
 import {
   afterPostponedWork,
   type Attempt,
+  callStateOf,
   cancellationOf,
   contextOf,
   type HopRequest,
@@ -18,7 +19,10 @@ type Send = (request: HopRequest, hasWaited: boolean) => Promise<HopResponse>;
 /** Whether two calls would wait in the same line. `destroy()` cancels only the calls of its own client. */
 function waitAlike(one: Attempt, other: Attempt): boolean {
   const [a, b] = [one.config, other.config];
-  return one.session === other.session && a.queue === b.queue && a.priority === b.priority;
+  const [key, otherKey] = [a, b].map((config) => callStateOf<{ key: string }>(config, 'queue').key);
+  return (
+    one.session === other.session && a.queue === b.queue && a.priority === b.priority && key === otherKey
+  );
 }
 
 /** Waits for another call's turn. This call's own work stays postponed, in case it needs a request of its own. */

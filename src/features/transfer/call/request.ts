@@ -20,6 +20,12 @@ export function finishError(client: Client, error: unknown): unknown {
   return error;
 }
 
+/** Whether the body will hold a slot of a queue. It must then be closed if the program drops it. */
+export function holdsSlot({ defaults }: Client, request: RezoRequestConfig): boolean {
+  const { queue } = request.queue === undefined ? defaults : request;
+  return Boolean(queue && queue.holdStreams);
+}
+
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
   return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
 }

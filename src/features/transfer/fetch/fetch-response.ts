@@ -1,6 +1,7 @@
 import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
 import { resolveUrl } from '../../../runtime/host/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
+import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
@@ -9,12 +10,6 @@ import type { FetchCall } from './fetch-call';
 import { define } from '../../../runtime/properties';
 
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
-
-/** As with Node's fetch, a body that the program drops unread gives up its connection. React Native lacks this. */
-const dropped =
-  typeof FinalizationRegistry === 'function'
-    ? /* @__PURE__ */ new FinalizationRegistry<() => void>((close) => close())
-    : undefined;
 
 /** The constructor takes no `url` or `redirected`, and refuses some statuses that servers send. */
 function withFields(response: Response, fields: Partial<Response>): Response {
@@ -29,7 +24,7 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
   const body = openBody(data);
   const chunks = iteratorOf(body);
   const release = (): void => {
-    dropped?.unregister(body);
+    stopWatching(body);
     abort.release();
   };
   const close = (): void => {
@@ -57,7 +52,8 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
   const source = { type, pull, cancel: close } as UnderlyingByteSource;
   // No function above may refer to the stream, or it would never be collected.
   const stream = new ReadableStream(source, { highWaterMark: 0 });
-  dropped?.register(stream, close, body);
+  // As with Node's fetch, a body that the program drops unread gives up its connection.
+  whenCollected(stream, close, body);
   return stream;
 }
 

@@ -1,5 +1,6 @@
 import type { Client, RezoRequestConfig } from '../../../core/index';
-import { finishError } from '../call/request';
+import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
+import { finishError, holdsSlot } from '../call/request';
 import { callersSignal, followSignal } from '../call/transfer';
 import { type Batch, unbatch } from './batch';
 
@@ -21,6 +22,7 @@ async function* follow<Config extends RezoRequestConfig, Item>(
     if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw finishError(client, error);
   } finally {
     unfollow?.();
+    stopWatching(controller);
   }
 }
 
@@ -45,5 +47,6 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
       return leave(value);
     };
   }
+  if (holdsSlot(client, config)) whenCollected(items, controller.abort.bind(controller), controller);
   return items;
 }
