@@ -66,6 +66,29 @@ test('a sync that fails leaves the old file, and no part', async () => {
   ]);
 });
 
+test('a download that close() or a signal meets while it syncs reports the file that it leaves', async () => {
+  const { url } = await site();
+  const folder = temporaryFolder();
+  const output = await outputOf(
+    runProgram(`
+      import fs from 'node:fs';
+      import rezo from 'rezo';
+      const { fsync } = fs;
+      for (const how of ['close', 'signal']) {
+        const [client, controller] = [rezo.create(), new AbortController()];
+        fs.fsync = (descriptor, done) => {
+          if (how === 'close') client.close({ timeout: 0 });
+          else controller.abort();
+          setTimeout(fsync, 30, descriptor, done);
+        };
+        const path = ${JSON.stringify(folder)} + '/' + how;
+        console.log((await client.download('${url}', path, { signal: controller.signal })).size);
+      }
+    `),
+  );
+  expect([output, readdirSync(folder)]).toEqual([`${SIZE}\n${SIZE}`, ['close', 'signal']]);
+});
+
 test('a disk that is slow and takes only some of each write holds the body back, and gets all of it', async () => {
   const body = Buffer.from(Array.from({ length: 8_000_000 }, (_, index) => index % 251));
   const { url } = await serve((_, response) => response.end(body));

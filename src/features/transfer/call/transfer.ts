@@ -39,6 +39,8 @@ export class Transfer<Result> {
   readonly #outcome: Promise<Result>;
   #listeners: [name: string, listener: Listener, once?: boolean][] = [];
   #thrown: { error: unknown } | undefined;
+  /** Why `close()` cancelled the transfer. Work that ends well all the same, such as a file being renamed, counts. */
+  #cutOff: Error | undefined;
   #unfollow: (() => void) | undefined;
   #settled = false;
   #cancelled = false;
@@ -47,7 +49,9 @@ export class Transfer<Result> {
   constructor(client: Client, work: () => Promise<Result>) {
     const lifetime = lifetimeOf(sessionOf(client));
     this.isAccepted = !lifetime?.isClosed;
-    const release = lifetime?.hold({ cancel: () => this.abort(cancelledByClose()) });
+    const release = lifetime?.hold({
+      cancel: () => abortWith(this.#controller, (this.#cutOff = cancelledByClose())),
+    });
     this.#outcome = Promise.resolve()
       .then(work)
       .then((result) => {
@@ -65,7 +69,7 @@ export class Transfer<Result> {
           return result;
         },
         (thrown: unknown) => {
-          const { error } = (this.failure = this.#thrown ?? { error: thrown });
+          const { error } = (this.failure = this.#thrown ?? { error: this.#cutOff ?? thrown });
           finishError(client, error);
           // In these cases the failure is handled. In any other, the runtime may report an unhandled rejection.
           if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
