@@ -132,7 +132,8 @@ export class Gates {
     this.wake(now);
     const own = this.#gate(host + suffix, suffix ? NO_LIMITS : perHost);
     if (own.line) return own.line;
-    const gates = suffix ? [this.#gate(suffix, perKey), this.#gate(host, perHost), own] : [own];
+    // A request may have no host, as on a Unix socket. The space keeps its own gate apart from that of its key.
+    const gates = suffix ? [this.#gate(` ${suffix}`, perKey), this.#gate(host, perHost), own] : [own];
     if (adaptive) own.quota ??= this.#recallQuota(own.name);
     for (const gate of gates) {
       gate.users++;

@@ -103,9 +103,9 @@ export class RezoQueue implements RequestQueue {
   }
 
   /** Starts nothing for `host`, or only for `key` there, during that time. It never shortens an existing pause. */
-  pauseHost(host: string, milliseconds: number, key?: string): void {
+  pauseHost(host: string, milliseconds: number, key?: string | number): void {
     if (!isAmount(milliseconds)) throw badOption('A pause', 'a number of milliseconds', milliseconds);
-    this.#gates.pause(host, this.key ? key : undefined, steadyNow() + milliseconds);
+    this.#gates.pause(host, this.key ? key?.toString() : undefined, steadyNow() + milliseconds);
     this.#advance();
   }
 

@@ -196,3 +196,20 @@ test('100,000 keys leave nothing behind, and push out no live pause or rate', as
     live.clear();`;
   expect(await outputOf(runProgram(program, { nodeOptions: ['--expose-gc'] }))).toBe('true 0\n2');
 });
+
+test('perKey holds for requests without a host', async () => {
+  const { send, answer, started } = setUp({ perKey: 2 });
+  await send('a1 a2 a3 a4', 'one', { baseURL: '' });
+  await send('a5');
+  expect(started()).toBe('a1 a2');
+  await answer('a1');
+  expect(started().split(' ')).toHaveLength(3);
+});
+
+test('pauseHost takes the number that key returns', async () => {
+  const { client, send, started } = setUp({ key: (config) => (config.url === 'a1' ? 1 : 2) });
+  client.queue.pauseHost('one.test', 30_000, 1);
+  await send('a1 b1');
+  expect(started()).toBe('b1');
+  client.queue.clear();
+});
