@@ -1,4 +1,4 @@
-import { badOption, sleep } from '../../core/index';
+import { badOption, onCancel, sleep } from '../../core/index';
 import {
   keyName,
   type Outcome,
@@ -50,6 +50,9 @@ type Refusal = { by: string; wait: number };
 /** `serial` names a request that may start in its quota. */
 type Turn = Refusal | { by?: undefined; serial?: number };
 
+/** A ticket whose `key` is the name of the key, or empty. */
+type NamedTicket = QueueTicket & { key: string };
+
 /** Milliseconds for which the first of the refused requests may wait for a slot, before the next one asks. */
 const LONGEST_LEAD = 100;
 
@@ -87,23 +90,26 @@ class RedisQueue implements RequestQueue {
     this.#commonQueue = new RezoQueue({ concurrency: this.#rates[0] ? 1 : Infinity });
   }
 
-  acquire({ host, key, priority, signal: cancellation }: QueueTicket): Promise<Release> {
+  acquire({ host, key, priority, signal: cancellation, noteWrite }: QueueTicket): Promise<Release> {
     const suffix = this.key ? keyName(key ?? '') : '';
-    return this.#waiters.join(cancellation, async (signal) => {
+    const turn = this.#waiters.join(cancellation, async (signal) => {
       const leaveLine = await this.#lines.acquire({ host: host + suffix, priority, signal });
       try {
-        return await this.#poll({ host, key: suffix, priority, signal });
+        return await this.#poll({ host, key: suffix, priority, signal, noteWrite });
       } finally {
         leaveLine();
       }
     });
+    // Redis may be granting a place in the quota at that moment, which must then be given back.
+    const stopWatching = onCancel(cancellation, () => noteWrite?.(turn));
+    return turn.finally(stopWatching);
   }
 
-  async pauseHost(host: string, milliseconds: number, key?: string): Promise<void> {
+  async pauseHost(host: string, milliseconds: number, key?: string | number): Promise<void> {
     if (typeof milliseconds !== 'number' || !(milliseconds >= 0))
       throw badOption('A pause', 'a number of milliseconds', milliseconds);
     if (milliseconds === 0) return;
-    const suffix = this.key ? keyName(key) : '';
+    const suffix = this.key ? keyName(key?.toString()) : '';
     // This process keeps the pause even if Redis does not hear of it.
     this.#lines.pauseHost(host + suffix, milliseconds);
     this.#slots.pauseHost(host, milliseconds, suffix || undefined);
@@ -114,9 +120,8 @@ class RedisQueue implements RequestQueue {
     );
   }
 
-  /** Asks until the request may start. From here on, the ticket's `key` is the name of the key, or empty. */
-  async #poll(ticket: Required<QueueTicket>): Promise<Release> {
-    const { host, key, signal } = ticket;
+  /** Asks until the request may start. */
+  async #poll(ticket: NamedTicket): Promise<Release> {
     let lead: { of: string; leave(): void } | undefined;
     const leave = (): void => (lead = void lead?.leave());
     try {
@@ -129,7 +134,7 @@ class RedisQueue implements RequestQueue {
           throw error;
         });
         if (turn.by === undefined)
-          return turn.serial ? this.#reporting(release, `quota:${host}${key}`, turn.serial, signal) : release;
+          return turn.serial ? this.#reporting(release, ticket, turn.serial) : release;
         // Other hosts and keys may use the slot meanwhile.
         release();
         const dueAt = steadyNow() + turn.wait;
@@ -137,7 +142,7 @@ class RedisQueue implements RequestQueue {
           leave();
           lead = { of: turn.by, leave: await this.#refused.acquire({ ...ticket, host: turn.by }) };
         }
-        if (dueAt > steadyNow()) await sleep(signal, Math.ceil(dueAt - steadyNow()));
+        if (dueAt > steadyNow()) await sleep(ticket.signal, Math.ceil(dueAt - steadyNow()));
       }
     } finally {
       leave();
@@ -145,25 +150,27 @@ class RedisQueue implements RequestQueue {
   }
 
   /** Makes a slot tell the fleet how its request ended. It gives the slot back if the request has stopped waiting. */
-  #reporting(release: Release, quota: string, serial: number, signal: AbortSignal): Release {
-    let isReported = false;
+  async #reporting(release: Release, ticket: NamedTicket, serial: number): Promise<Release> {
+    const { host, key, signal, noteWrite } = ticket;
+    let written: Promise<unknown> | undefined;
     const report = (outcome: Outcome): void => {
-      if (isReported) return;
-      isReported = true;
+      if (written) return;
       // A lost report must not fail a call that has its answer. The fleet gets over it as over a dead worker.
-      this.#namespace.runAll([settleStep(quota, serial, outcome)]).catch(() => {});
+      written = this.#namespace.runAll([settleStep(`quota:${host}${key}`, serial, outcome)]).catch(() => {});
+      noteWrite?.(written);
     };
     const end = (): void => {
       report({ kind: signal.aborted ? 'unsent' : 'silent' });
       release();
     };
-    if (signal.aborted) end();
-    signal.throwIfAborted();
-    return Object.assign(end, { report });
+    if (!signal.aborted) return Object.assign(end, { report });
+    end();
+    await written;
+    throw signal.reason;
   }
 
   /** Counts the start, unless the host or the key must wait. */
-  async #start(ticket: Required<QueueTicket>): Promise<Turn> {
+  async #start(ticket: NamedTicket): Promise<Turn> {
     const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
       for (;;) {
@@ -177,7 +184,7 @@ class RedisQueue implements RequestQueue {
   }
 
   /** Counts a start against every limit or none. */
-  async #count({ host, key, signal }: Required<QueueTicket>): Promise<Turn> {
+  async #count({ host, key, signal }: NamedTicket): Promise<Turn> {
     const counts = ['starts', `starts:${host}`, `starts:${key}`].flatMap((name, index): Step[] => {
       const rate = this.#rates[index];
       return rate ? [[COUNT, name, ...rate]] : [];

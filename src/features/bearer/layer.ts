@@ -227,6 +227,8 @@ export function sendWithToken(
 
   async function decide({ response }: RezoError, attempt: number): Promise<Resend | undefined> {
     if (attempt > 1 || !isRefused) return undefined;
+    // The refresh may need the slot that this response's open body holds.
+    callStateOf<{ freeSlot(): void }>(config, 'queue').freeSlot?.();
     const refreshed = source.refresh().then(
       () => true,
       (cause: unknown) => Promise.reject(refreshFailed(cause, config, response)),

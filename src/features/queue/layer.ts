@@ -11,6 +11,7 @@ import {
   failureAfter,
   finallyWithResponse,
   type InternalAxiosRequestConfig,
+  lifetimeOf,
   metadataOf,
   onCancel,
   onDestroy,
@@ -23,11 +24,12 @@ import {
 import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
+import { defineValue } from '../../runtime/properties';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, guessWait, isRateLimit, readWait } from '../resend/index';
 import { holdUntilClosed } from './held-stream';
 import { badKey } from './limits';
 import { outcomeOf } from './outcome';
-import { PRIORITY, queueOf } from './queue';
+import { PRIORITY, queueOf, RezoQueue } from './queue';
 import type { QueueTicket, Release, RequestQueue } from './types';
 
 export { handOver } from './held-stream';
@@ -46,6 +48,10 @@ function hostOfAddress(address: string): string {
     // The adapter decides whether such an address is valid.
     return '';
   }
+}
+
+function noteWrite(config: RequestConfig, write: unknown): void {
+  lifetimeOf(contextOf(config)?.session)?.noteWrite(Promise.resolve(write));
 }
 
 /** Rejects as soon as the call is cancelled, even if the queue ignores its signal. */
@@ -92,11 +98,11 @@ async function pauseHosts(
     const wait = asked ?? guessWait(response, config);
     const delay = Math.min(wait, config.maxWaitTime ?? DEFAULT_MAX_WAIT);
     // After a redirect, more requests to either host would reach the one that refused.
-    for (const name of new Set([host, hostOfAddress(response.finalUrl ?? '') || host]))
-      await unlessCancelled(
-        signalOf(config),
-        key === undefined ? queue.pauseHost(name, delay) : queue.pauseHost(name, delay, key),
-      );
+    for (const name of new Set([host, hostOfAddress(response.finalUrl ?? '') || host])) {
+      const pausing = key === undefined ? queue.pauseHost(name, delay) : queue.pauseHost(name, delay, key);
+      if (pausing) noteWrite(config, pausing);
+      await unlessCancelled(signalOf(config), pausing);
+    }
   } catch (error) {
     discardIfStream(data);
     throw failureAfter(response, error);
@@ -122,6 +128,7 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
     const controller = new AbortController();
     const ticket: QueueTicket = { host, priority: config.priority ?? 0, signal: controller.signal };
     if (key !== undefined) ticket.key = key;
+    if (!(queue instanceof RezoQueue)) defineValue(ticket, 'noteWrite', noteWrite.bind(undefined, config));
     const turn = queue.acquire(ticket);
     if (typeof turn === 'function') return void (release = turn);
     const queuedAt = steadyNow();
@@ -149,8 +156,14 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
     const end = (): void => {
       // The quota is in the headers, so it is reported even if the slot stays held.
       slot.report?.(outcomeOf(call.attempt!, response, config, isRefused));
-      if (isStreamed && response && !isRefused) holdUntilClosed(response, config, slot);
-      else slot();
+      if (!isStreamed || !response || isRefused) return slot();
+      // `bearer` frees it early, when it finds that the response has refused its token.
+      const free = (): void => {
+        release?.();
+        release = undefined;
+      };
+      call.state.freeSlot = free;
+      holdUntilClosed(response, config, free);
     };
     // The pause comes first, or the next request would take the slot and be refused too.
     return isRefused ? pauseHosts(queue, { host, key }, response, config).finally(end) : void end();

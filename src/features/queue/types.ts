@@ -47,6 +47,8 @@ export interface QueueTicket {
   priority: number;
   /** Aborts when the request stops waiting. */
   signal: AbortSignal;
+  /** @internal Has `close()` wait for a write that the request itself does not wait for. */
+  noteWrite?: (write: Promise<unknown>) => void;
 }
 
 /** What the client needs of a queue. `RezoQueue` is one; a queue shared between processes is another. */

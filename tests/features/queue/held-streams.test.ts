@@ -128,6 +128,27 @@ describe.each(adapters)('over %s', (adapter) => {
     });
   });
 
+  test.each(Object.keys(METHODS))(
+    'an open %s whose token is refused gives its slot to the refresh',
+    async (method) => {
+      const bearer = {
+        token: 'old',
+        refresh: () => client.get('/token').then(() => 'new'),
+        shouldRefresh: ({ headers }) => headers['x-token'] === 'Bearer old',
+      };
+      const { client, open } = await setUp({ adapter, bearer }, (request, response) => {
+        response.setHeader('x-token', `Bearer ${open.length === 0 ? 'old' : 'new'}`);
+        return request.url === '/token' && response.end();
+      });
+      const items = await METHODS[method](client, {});
+      await items.next();
+      expect([open.length, client.queue.pending]).toEqual([2, 1]);
+      open[1].end();
+      await drain(items);
+      await client.queue.onIdle();
+    },
+  );
+
   test('events gives up its slot between connections', async () => {
     const { client, open } = await setUp({ adapter });
     const events = client.events('/events');
