@@ -92,11 +92,11 @@ class Crawl {
 
   async #run(): Promise<void> {
     const { signal } = this.#controller;
-    const { concurrency, maxDepth } = this.#settings;
+    const { concurrency, maxDepth, maxPages } = this.#settings;
     const frontier: Frontier = this.#settings.frontier ?? new MemoryFrontier(signal, maxDepth < Infinity);
     const fail = (error: unknown): void => this.#fail(error);
     try {
-      await frontier.beginCrawl?.(maxDepth < Infinity);
+      await frontier.beginCrawl?.(maxDepth < Infinity, maxPages);
     } catch (error) {
       // The frontier may be another crawl's, so it is not closed.
       return fail(error);
@@ -122,24 +122,24 @@ class Crawl {
     while (!signal.aborted) {
       const claim = await frontier.take(signal);
       if (!claim) return;
-      let isDone = false;
+      let end = claim.release;
       try {
         let hasPage = false;
         if (!signal.aborted) {
-          await visitor.visit(claim, (page, retries) => {
+          const isWhole = await visitor.visit(claim, (page, retries) => {
             hasPage = true;
             return this.#handOver(page, retries, visitor);
           });
           // The close may be why there was no page or no sitemap, so the entry goes back to the frontier.
           if (this.#lifetime?.isClosed && (!hasPage || (claim.depth === 0 && this.#settings.sitemaps)))
             throw closedError();
-          isDone = true;
+          end = isWhole ? claim.done : (claim.cutShort ?? claim.done);
         }
       } catch (error) {
         if (this.#lifetime?.isClosed) this.#failure ??= { error: closedError() };
         else this.#fail(error);
       }
-      await (isDone ? claim.done() : claim.release());
+      await end.call(claim);
       if (this.#failure) return;
     }
   }

@@ -8,6 +8,11 @@ export interface FrontierEntry {
 export interface FrontierClaim extends FrontierEntry {
   /** The page is finished, and the links found on it have been added. */
   done(): void | Promise<void>;
+  /**
+   * As `done`, but `maxPages` left some of its sitemaps unread, so a run with a higher one needs the page again.
+   * @internal
+   */
+  cutShort?(): Promise<void>;
   /** Gives the page back unfinished. */
   release(): void | Promise<void>;
 }
@@ -29,10 +34,11 @@ export interface Frontier {
    */
   close?(): void | Promise<void>;
   /**
-   * Refuses a crawl if the frontier has one already. `exactDepths` is as for `MemoryFrontier`.
+   * Refuses a crawl if the frontier has one already. `exactDepths` is as for `MemoryFrontier`, and `limit` is
+   * `maxPages`.
    * @internal
    */
-  beginCrawl?(exactDepths: boolean): Promise<void>;
+  beginCrawl?(exactDepths: boolean, limit: number): Promise<void>;
 }
 
 interface Level {

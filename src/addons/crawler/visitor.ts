@@ -66,14 +66,19 @@ export class Visitor {
     await this.#add(urls, 0, this.#limit);
   }
 
-  /** Gives no page for a URL that robots.txt forbids, or that a redirect has already led to. */
-  async visit({ url, depth }: FrontierEntry, handOver: HandOver): Promise<void> {
+  /**
+   * Gives no page for a URL that robots.txt forbids, or that a redirect has already led to. Resolves to `false` if
+   * `maxPages` left sitemaps unread.
+   */
+  async visit({ url, depth }: FrontierEntry, handOver: HandOver): Promise<boolean> {
     const first = new URL(url);
+    // An earlier run may have added a URL that this one excludes.
+    if (!this.#yielded && depth > 0 && this.#scope.excludes(first)) return this.#skip() ?? true;
     // A URL outside our scope was added by another worker, which saw the start URL redirect there.
     if (!this.#yielded && (depth === 0 || !this.#scope.has(first))) this.#scope.addStartOrigin(first);
     const end = this.#yielded?.has(url) ? this.#skip() : await this.#givePage(first, depth, handOver);
     // The start stays claimed meanwhile. So no worker ends early, and a crawl that is cut off reads them again.
-    if (depth === 0 && this.#sitemaps) await this.#readSitemaps(new URL(end ?? url).origin, handOver);
+    return depth > 0 || !this.#sitemaps || this.#readSitemaps(new URL(end ?? url).origin, handOver);
   }
 
   /** Does the work of `page.follow`. */
@@ -108,7 +113,7 @@ export class Visitor {
     }
   }
 
-  async #readSitemaps(origin: string, handOver: HandOver): Promise<void> {
+  async #readSitemaps(origin: string, handOver: HandOver): Promise<boolean> {
     const addPages = async (links: string[]): Promise<void> => {
       const urls = this.#wanted(links);
       if (this.#limit < Infinity) for (const url of urls) this.#listed.add(url);
@@ -117,12 +122,13 @@ export class Visitor {
     const files = await this.#sitemaps!.find(origin);
     // An index adds to `files` during the loop.
     for (const file of files) {
-      if (this.#listed.size >= this.#limit) return;
+      if (this.#listed.size >= this.#limit) return false;
       for (let retries = 0; ; retries++) {
         const error = await this.#sitemaps!.read(file, files, addPages, retries > 0);
         if (!error || !(await handOver(failedPage(file.url, 0, error), retries))) break;
       }
     }
+    return true;
   }
 
   /** An entry that gives no page of its own does not count towards `maxPages`. */

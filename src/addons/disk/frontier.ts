@@ -5,7 +5,8 @@ import type { Frontier, FrontierClaim, FrontierEntry } from '../crawler/index';
 import { Database, type Format, loadSqlite, readPath } from './database';
 import { diskFailure, FileTrouble } from './failures';
 
-const [WAITING, CLAIMED, DONE] = [0, 1, 2];
+/** The last two wait for a run with a higher `maxPages`. Until then, the totals count them as done. */
+const [WAITING, CLAIMED, DONE, CUT_SHORT, OVER_LIMIT] = [0, 1, 2, 3, 4];
 
 const FORMAT: Format = {
   id: 0x72_7a_46_00,
@@ -21,6 +22,8 @@ const FORMAT: Format = {
 };
 
 const FIRST_IN_STATE = `state < ${DONE} AND state = ? ORDER BY depth, turn LIMIT 1`;
+// No index gives this order, and `select` would report rows that the sort then drops. Hence the inner query.
+const FIRST_OVER_LIMIT = `url IN (SELECT url FROM pages WHERE state = ${OVER_LIMIT} ORDER BY depth, turn LIMIT ?)`;
 const CHECKED_AT_ONCE = 2000;
 
 type Row = FrontierEntry & { turn: number; state: number };
@@ -72,11 +75,30 @@ async function verify(database: Database): Promise<void> {
   let { added, done } = totalsOf(database);
   for (let rows = pagesWhere(database, batch, ''); rows.length > 0 && added >= 0;) {
     added -= rows.length;
-    done -= rows.filter((row) => row.state === DONE).length;
+    done -= rows.filter((row) => row.state >= DONE).length;
     await nextTurn();
     rows = pagesWhere(database, batch, rows.at(-1)!.url);
   }
   if (added !== 0 || done !== 0) throw new FileTrouble('damaged', 'pages are missing');
+}
+
+/** Gives the room that `limit` leaves to the pages that earlier runs had none for. Returns how many stay out. */
+function admit(database: Database, limit: number): number {
+  const [[over]] = database.select<number[]>('count(*)', 'pages WHERE state = ?', OVER_LIMIT);
+  const room = limit - (totalsOf(database).added - over);
+  if (room <= 0) return over;
+  const count = Math.min(room, over);
+  const rows = [
+    ...pagesWhere(database, 'state = ?', CUT_SHORT),
+    ...pagesWhere(database, FIRST_OVER_LIMIT, count),
+  ];
+  if (rows.length > 0) {
+    change(database, (totals) => {
+      totals.done -= rows.length;
+      for (const row of rows) put(database, row, row.turn, WAITING);
+    });
+  }
+  return over - count;
 }
 
 async function open(path: string): Promise<Database> {
@@ -101,15 +123,21 @@ class FileFrontier implements Frontier {
   #opening: Promise<Database> | undefined;
   #exactDepths = false;
   #claims = 0;
+  #overLimit = 0;
 
   constructor(path: string) {
     this.#path = path;
   }
 
-  async beginCrawl(exactDepths: boolean): Promise<void> {
+  async beginCrawl(exactDepths: boolean, limit: number): Promise<void> {
     if (this.#opening) throw this.#failure(new FileTrouble('busy', 'another crawl has this frontier'));
     this.#exactDepths = exactDepths;
-    await this.#use(() => {});
+    try {
+      this.#overLimit = await this.#use((database) => admit(database, limit));
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
   }
 
   async add(entries: FrontierEntry[], limit: number): Promise<void> {
@@ -117,9 +145,15 @@ class FileFrontier implements Frontier {
       change(database, (totals) => {
         for (const entry of entries) {
           const [known] = pagesWhere(database, 'url = ?', entry.url);
-          if (known ? known.state !== WAITING || known.depth <= entry.depth : totals.added >= limit) continue;
+          const wasOver = known?.state === OVER_LIMIT;
+          if (known && known.state !== WAITING && !wasOver) continue;
+          const isOver = (!known || wasOver) && totals.added - this.#overLimit >= limit;
+          if (known && known.depth <= entry.depth && isOver === wasOver) continue;
           if (!known) totals.added++;
-          put(database, entry, ++totals.turns, WAITING);
+          totals.done += Number(isOver) - Number(wasOver);
+          this.#overLimit += Number(isOver) - Number(wasOver);
+          const depth = Math.min(entry.depth, known?.depth ?? Infinity);
+          put(database, { url: entry.url, depth }, ++totals.turns, isOver ? OVER_LIMIT : WAITING);
         }
       }),
     );
@@ -172,14 +206,20 @@ class FileFrontier implements Frontier {
       isEnded = true;
       await this.#use(() => {
         change(database, (totals) => {
-          if (state === DONE) totals.done++;
+          if (state >= DONE) totals.done++;
           put(database, row, ++totals.turns, state);
         });
         this.#claims--;
       });
       this.#wake();
     };
-    return { url: row.url, depth: row.depth, done: () => end(DONE), release: () => end(WAITING) };
+    return {
+      url: row.url,
+      depth: row.depth,
+      done: () => end(DONE),
+      cutShort: () => end(CUT_SHORT),
+      release: () => end(WAITING),
+    };
   }
 
   async #use<Result>(job: (database: Database) => Result): Promise<Result> {

@@ -55,7 +55,32 @@ test('maxPages counts the pages of earlier runs', async () => {
   const [server, path] = [await tree(40), newPath()];
   const run = async (maxPages) =>
     (await collect(`${server.url}/0`, { frontier: fileFrontier(path), maxPages })).length;
-  expect([await run(7), await run(7)]).toEqual([7, 0]);
+  const counts = [];
+  for (const maxPages of [7, 7, 12, 3, 30, undefined, undefined]) counts.push(await run(maxPages));
+  expect(counts).toEqual([7, 0, 5, 0, 18, 10, 0]);
+  expect(new Set(server.asked().filter((url) => url !== '/robots.txt')).size).toBe(40);
+});
+
+test('a higher maxPages reads the sitemaps that a lower one left out', async () => {
+  const map = (...names) =>
+    `<urlset>${names.map((name) => `<url><loc>/${name}</loc></url>`).join('')}</urlset>`;
+  const server = await site({
+    '/robots.txt': 'Sitemap: /one\nSitemap: /two',
+    '/one': map('a', 'b', 'c'),
+    '/two': map('d'),
+  });
+  const frontier = fileFrontier(newPath());
+  const run = async (maxPages?) => paths(await collect(server.url, { frontier, maxPages, sitemaps: true }));
+  expect([await run(2), await run(2)]).toEqual([['/', '/a'], []]);
+  expect([await run(), await run()]).toEqual([['/', '/b', '/c', '/d'], []]);
+});
+
+test('a resumed crawl does not visit waiting pages that it now excludes', async () => {
+  const server = await site({ '/': links('/a', '/calendar/1', '/calendar/2', '/b') });
+  const options = { frontier: fileFrontier(newPath()), concurrency: 1 };
+  for await (const page of crawl(server.url, options)) if (page.depth > 0) break;
+  expect(paths(await collect(server.url, { ...options, exclude: '/calendar/' }))).toEqual(['/a', '/b']);
+  expect(server.asked().join()).not.toContain('calendar');
 });
 
 test('maxDepth goes by the shortest way, even if that is the slower', async () => {
