@@ -63,8 +63,8 @@ const members: CacheMembers & ThisType<Client> = {
   },
   async invalidateCache(target) {
     const loaded = cacheOf(this)?.loaded;
-    if (isPlainObject(target) || Array.isArray(target))
-      await loaded?.invalidateTags((target as { tags?: string[] }).tags);
+    if (target == null || isPlainObject(target) || Array.isArray(target))
+      await loaded?.invalidateTags((target as { tags?: string[] } | undefined)?.tags);
     else await loaded?.invalidateAddress(resolveConfig(this, { url: String(target) }));
   },
   getCacheStats() {

@@ -33,6 +33,25 @@ it.each(adapters)('answers when the server is gone, also through a redirect, on 
 });
 
 it.each([
+  ['keeps the response after a HEAD that shows no change', 4, true],
+  ['drops the response after a HEAD that shows a change', 5, undefined],
+])('%s', async (_name, length, fromCache) => {
+  const server = await serve(({ method }, response) =>
+    response.writeHead(200, { 'content-length': method === 'HEAD' ? length : 4 }).end('kept'),
+  );
+  const clients = [undefined, new Map()].map((store) => new Rezo({ cache: { ...cache, store } }));
+  for (const client of clients) {
+    await client.get(server.url);
+    expect((await client.head(server.url)).fromCache).toBe(false);
+  }
+  await server.close();
+  for (const client of clients) {
+    const outcome = await client.get(server.url).catch((error) => error);
+    expect([outcome.fromCache, outcome.data]).toEqual([fromCache, fromCache && 'kept']);
+  }
+});
+
+it.each([
   ['timeout', () => {}, { timeout: 50 }],
   ['timeouts.response', () => {}, { timeouts: { response: 50 } }],
   ...[500, 502, 503, 504, 522].map((code) => [code, (response) => response.writeHead(code).end(), {}]),

@@ -144,7 +144,7 @@ it('never gives what is older than an invalidation, among racing clients of a sl
   expect(Math.min(hits, invalidated)).toBeGreaterThan(0);
 });
 
-it.each([{}, { tags: 'a' }, { tag: ['a'] }, ['a']])('refuses to invalidate %o', async (target) => {
+it.each([{}, { tags: 'a' }, { tag: ['a'] }, ['a'], undefined])('refuses to invalidate %o', async (target) => {
   await expect(new Rezo({ cache: true }).invalidateCache(target as never)).rejects.toThrow(
     'array of strings',
   );

@@ -246,10 +246,12 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const isSame = ['etag', 'last-modified', 'content-length'].every(
       (name) => !head.headers[name] || head.headers[name] === stored.head.headers[name],
     );
-    const hasValidator = head.headers.etag || head.headers['last-modified'];
-    const renewed =
-      isSame && hasValidator && stored.head.status === 200 ? stored.freshenedBy(head) : undefined;
-    return renewed?.isStorable ? renewed : undefined;
+    if (!isSame || stored.head.status !== 200) return undefined;
+    const renewed = stored.freshenedBy(head);
+    if (!renewed.isStorable) return undefined;
+    if (head.headers.etag || head.headers['last-modified']) return renewed;
+    // Without a validator it shows neither. A stale response stays as it is, for use in an outage.
+    return stored.age >= stored.lifetime ? stored : undefined;
   }
 
   #recordingOf(entry: CacheEntry): Recording | undefined {
