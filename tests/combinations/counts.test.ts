@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { Rezo, RezoQueue } from 'rezo';
 import { crawl } from 'rezo/crawler';
+import { fileFrontier } from 'rezo/disk';
 import { breaker, defineFeature } from 'rezo/features';
 import { expect, test } from 'vitest';
+import { temporaryFolder } from '../support/folder';
 import { serveProxy } from '../support/proxies';
 import { closedPort, serve } from '../support/server';
 
@@ -140,7 +143,8 @@ test.each(pairs)('%s and %s count what the server saw', async (...pair) => {
   const client = new Rezo({ baseURL: server.url, features, ...options });
 
   if (pair.includes('crawler')) {
-    for await (const { response } of crawl('/', { client, concurrency: 1, sitemaps: true }))
+    const frontier = fileFrontier(join(temporaryFolder(), 'crawl'));
+    for await (const { response } of crawl('/', { client, concurrency: 1, sitemaps: true, frontier }))
       outcomes.push(response);
   } else {
     for (const path of PATHS) outcomes.push(await client.get(path).catch((error) => error));

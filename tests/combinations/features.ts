@@ -3,6 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import rezo, { RezoQueue } from 'rezo';
 import { fileCache } from 'rezo/disk';
+import { mock } from 'rezo/testing';
 import { serveFor } from '../support/wires';
 import { PAYLOAD } from './bodies';
 import { REFUSALS } from './endings';
@@ -158,6 +159,7 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
       maxAge: 60_000,
       staleIfError: true,
       tags: ['all'],
+      key: ({ headers }) => `${headers.cookie}`,
     })),
   },
   queue: {
@@ -208,6 +210,7 @@ export const FEATURES: Record<string, Record<string, Variant>> = {
     '303 after the obstacles': { redirect: { status: 303, isLate: true } },
   },
   ...PRODUCTION,
+  mock: { 'passing all through': { features: () => [mock().any(/./, { passThrough: true })] } },
   close: {
     'of a child at each request, and then of the client': {
       setUp: (client, run) => void (run.closable = client),

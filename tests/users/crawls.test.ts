@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { Rezo } from 'rezo';
 import { crawl } from 'rezo/crawler';
+import { fileFrontier } from 'rezo/disk';
 import { expect, test } from 'vitest';
 import { reply, site } from '../addons/crawler/site';
+import { temporaryFolder } from '../support/folder';
 import { WAYS, currentUser } from './calls';
 import { dataOf, ownersIn, secretsIn, USERS } from './marks';
 
@@ -23,10 +26,12 @@ test.each(ways)('users who crawl at once through %s get their own sitemaps and p
   const clientOf = WAYS[way](new Rezo({ baseURL: home.url, cache: true }));
   const visit = async (user) => {
     const got = [];
-    for await (const page of crawl('/', { client: clientOf(user).client, sitemaps: true })) {
+    const frontier = USERS.indexOf(user) % 2 ? fileFrontier(join(temporaryFolder(), 'crawl')) : undefined;
+    for await (const page of crawl('/', { client: clientOf(user).client, sitemaps: true, frontier })) {
+      await page.follow('/page');
       if (got.push(`${page.url} ${page.response.data}`) === 1) await page.retry();
     }
-    expect(got.map((text) => String(ownersIn(text)))).toEqual([user, user, user]);
+    expect(got.map((text) => String(ownersIn(text)))).toEqual([user, user, user, user]);
   };
   await Promise.all(USERS.map((user) => currentUser.run(user, () => visit(user))));
   // What an interceptor or a hook sets is sent to any URL.

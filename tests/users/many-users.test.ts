@@ -7,7 +7,7 @@ import { toCurl } from 'rezo/debug';
 import { fileCache } from 'rezo/disk';
 import * as features from 'rezo/features';
 import { otel } from 'rezo/otel';
-import { cassette } from 'rezo/testing';
+import { cassette, mock } from 'rezo/testing';
 import { expect, test } from 'vitest';
 import { startSdk } from '../features/otel/sdk.mjs';
 import { adapters } from '../support/adapters';
@@ -99,7 +99,8 @@ test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_00
       features.breaker({ failureRatio: 1, minRequests: CALLS }),
       features.idempotency(),
       otel(sdk.providers),
-      records && cassette(tape),
+      records && cassette(tape, { ignore: { port: true, fields: ['sentAt'] }, keep: ['next'] }),
+      records && mock().any(/./, { passThrough: true }),
     ],
   });
   const ways = Object.entries(WAYS).map(([name, setUp]) => [name, setUp(base)]);
