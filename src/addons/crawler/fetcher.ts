@@ -56,7 +56,8 @@ export class Fetcher {
     this.#defaults = resolveConfig(client, { method: 'get' });
     // A wrapper around a client has no session, so it does not show whether there is a cache.
     const hasCache = !sessionOf(client) || Boolean(stateOf(client, 'cache'));
-    this.#mayCache = hasCache && this.#defaults.cache !== false && this.#defaults.cache !== 'no-store';
+    const { cache } = this.#defaults as { cache?: unknown };
+    this.#mayCache = hasCache && cache !== false && cache !== 'no-store';
     for (const start of starts) {
       if (start.username || !this.#starts.has(start.origin)) this.#starts.set(start.origin, start);
       this.#defaultPairs.set(
