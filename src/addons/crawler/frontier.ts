@@ -13,6 +13,11 @@ export interface FrontierClaim extends FrontierEntry {
    * @internal
    */
   cutShort?(): Promise<void>;
+  /**
+   * The entry gives no page of its own, so later runs must not count it towards `maxPages`.
+   * @internal
+   */
+  skip?(): void;
   /** Gives the page back unfinished. */
   release(): void | Promise<void>;
 }

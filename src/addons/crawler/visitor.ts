@@ -8,7 +8,7 @@ import {
   type RezoResponse,
 } from '../../core/index';
 import { Fetcher, type FetchResult } from './fetcher';
-import type { Frontier, FrontierEntry } from './frontier';
+import type { Frontier, FrontierClaim } from './frontier';
 import { Outages } from './outages';
 import { CrawledPage } from './page';
 import { forbidden, Robots } from './robots';
@@ -70,13 +70,14 @@ export class Visitor {
    * Gives no page for a URL that robots.txt forbids, or that a redirect has already led to. Resolves to `false` if
    * `maxPages` left sitemaps unread.
    */
-  async visit({ url, depth }: FrontierEntry, handOver: HandOver): Promise<boolean> {
+  async visit(claim: FrontierClaim, handOver: HandOver): Promise<boolean> {
+    const { url, depth } = claim;
     const first = new URL(url);
     // An earlier run may have added a URL that this one excludes.
-    if (!this.#yielded && depth > 0 && this.#scope.excludes(first)) return this.#skip() ?? true;
+    if (!this.#yielded && depth > 0 && this.#scope.excludes(first)) return this.#skip(claim) ?? true;
     // A URL outside our scope was added by another worker, which saw the start URL redirect there.
     if (!this.#yielded && (depth === 0 || !this.#scope.has(first))) this.#scope.addStartOrigin(first);
-    const end = this.#yielded?.has(url) ? this.#skip() : await this.#givePage(first, depth, handOver);
+    const end = this.#yielded?.has(url) ? this.#skip(claim) : await this.#givePage(first, claim, handOver);
     // The start stays claimed meanwhile. So no worker ends early, and a crawl that is cut off reads them again.
     return depth > 0 || !this.#sitemaps || this.#readSitemaps(new URL(end ?? url).origin, handOver);
   }
@@ -93,19 +94,20 @@ export class Visitor {
   }
 
   /** Returns the URL that the entry led to. */
-  async #givePage(first: URL, depth: number, handOver: HandOver): Promise<string | undefined> {
+  async #givePage(first: URL, claim: FrontierClaim, handOver: HandOver): Promise<string | undefined> {
+    const { depth } = claim;
     for (let retries = 0; ; retries++) {
       const fetched = await this.#fetch(first, depth, retries > 0);
-      if (!fetched) return this.#skip();
+      if (!fetched) return this.#skip(claim);
       const { page, redirect } = fetched;
       const isMoved = page.url !== first.href;
       // Only the user's frontier knows whether another worker has the page that this one led to.
       if (isMoved && (this.#yielded?.has(page.url) ?? true)) {
         if (await handOver(new CrawledPage(first.href, depth, redirect), retries)) continue;
         if (!this.#yielded) await this.#add([page.url], depth, Infinity);
-        return this.#skip() ?? page.url;
+        return this.#skip(claim) ?? page.url;
       }
-      if (retries === 0 && this.#yielded?.has(page.url)) return this.#skip();
+      if (retries === 0 && this.#yielded?.has(page.url)) return this.#skip(claim);
       this.#yielded?.add(page.url);
       const given = depth < this.#settings.maxDepth ? await this.#addLinks(page) : page;
       if (!(await handOver(given, retries))) return page.url;
@@ -132,7 +134,8 @@ export class Visitor {
   }
 
   /** An entry that gives no page of its own does not count towards `maxPages`. */
-  #skip(): undefined {
+  #skip(claim: FrontierClaim): undefined {
+    claim.skip?.();
     this.#limit++;
   }
 

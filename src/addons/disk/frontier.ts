@@ -7,6 +7,8 @@ import { diskFailure, FileTrouble } from './failures';
 
 /** The last two wait for a run with a higher `maxPages`. Until then, the totals count them as done. */
 const [WAITING, CLAIMED, DONE, CUT_SHORT, OVER_LIMIT] = [0, 1, 2, 3, 4];
+/** Done, but it gave no page of its own, so it does not count towards `maxPages`. */
+const SKIPPED = 5;
 
 const FORMAT: Format = {
   id: 0x72_7a_46_00,
@@ -82,9 +84,13 @@ async function verify(database: Database): Promise<void> {
   if (added !== 0 || done !== 0) throw new FileTrouble('damaged', 'pages are missing');
 }
 
+function countOf(database: Database, state: number): number {
+  return database.select<number[]>('count(*)', 'pages WHERE state = ?', state)[0][0];
+}
+
 /** Gives the room that `limit` leaves to the pages that earlier runs had none for. Returns how many stay out. */
 function admit(database: Database, limit: number): number {
-  const [[over]] = database.select<number[]>('count(*)', 'pages WHERE state = ?', OVER_LIMIT);
+  const over = countOf(database, OVER_LIMIT);
   const room = limit - (totalsOf(database).added - over);
   if (room <= 0) return over;
   const count = Math.min(room, over);
@@ -124,6 +130,8 @@ class FileFrontier implements Frontier {
   #exactDepths = false;
   #claims = 0;
   #overLimit = 0;
+  /** Those of this run are already in the limit that `add` is given. */
+  #earlierSkips = 0;
 
   constructor(path: string) {
     this.#path = path;
@@ -133,7 +141,10 @@ class FileFrontier implements Frontier {
     if (this.#opening) throw this.#failure(new FileTrouble('busy', 'another crawl has this frontier'));
     this.#exactDepths = exactDepths;
     try {
-      this.#overLimit = await this.#use((database) => admit(database, limit));
+      await this.#use((database) => {
+        this.#earlierSkips = countOf(database, SKIPPED);
+        this.#overLimit = admit(database, limit + this.#earlierSkips);
+      });
     } catch (error) {
       await this.close();
       throw error;
@@ -147,7 +158,7 @@ class FileFrontier implements Frontier {
           const [known] = pagesWhere(database, 'url = ?', entry.url);
           const wasOver = known?.state === OVER_LIMIT;
           if (known && known.state !== WAITING && !wasOver) continue;
-          const isOver = (!known || wasOver) && totals.added - this.#overLimit >= limit;
+          const isOver = (!known || wasOver) && totals.added - this.#overLimit >= limit + this.#earlierSkips;
           if (known && known.depth <= entry.depth && isOver === wasOver) continue;
           if (!known) totals.added++;
           totals.done += Number(isOver) - Number(wasOver);
@@ -201,6 +212,7 @@ class FileFrontier implements Frontier {
     this.#claims++;
     const opening = this.#opening;
     let isEnded = false;
+    let finished = DONE;
     const end = async (state: number): Promise<void> => {
       if (isEnded || this.#opening !== opening) return;
       isEnded = true;
@@ -216,7 +228,8 @@ class FileFrontier implements Frontier {
     return {
       url: row.url,
       depth: row.depth,
-      done: () => end(DONE),
+      skip: () => void (finished = SKIPPED),
+      done: () => end(finished),
       cutShort: () => end(CUT_SHORT),
       release: () => end(WAITING),
     };

@@ -61,6 +61,19 @@ test('maxPages counts the pages of earlier runs', async () => {
   expect(new Set(server.asked().filter((url) => url !== '/robots.txt')).size).toBe(40);
 });
 
+test('the redirects of earlier runs use up no maxPages', async () => {
+  const pages = {};
+  for (let at = 0; at < 12; at++)
+    Object.assign(pages, { [`/${at}`]: links(`/to${at + 1}`), [`/to${at}`]: redirect(`/${at}`) });
+  const start = `${(await site(pages)).url}/0`;
+  const whole = paths(await collect(start, { frontier: fileFrontier(newPath()), maxPages: 8 }));
+  const options = { frontier: fileFrontier(newPath()), maxPages: 8 };
+  const first = [];
+  for await (const page of crawl(start, options)) if (first.push(page) === 7) break;
+  expect(new Set(paths([...first, ...(await collect(start, options))]))).toEqual(new Set(whole));
+  expect(await collect(start, options)).toEqual([]);
+});
+
 test('a higher maxPages reads the sitemaps that a lower one left out', async () => {
   const map = (...names) =>
     `<urlset>${names.map((name) => `<url><loc>/${name}</loc></url>`).join('')}</urlset>`;
