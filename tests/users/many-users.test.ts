@@ -14,9 +14,10 @@ import { adapters } from '../support/adapters';
 import { temporaryFolder } from '../support/folder';
 import { serveProxy } from '../support/proxies';
 import { seededRandom } from '../support/random';
+import { serve } from '../support/server';
 import { shownOf, watchTrace } from '../support/shown';
 import { currentUser, METHODS, WAYS } from './calls';
-import { ownersIn, secretsIn, USERS } from './marks';
+import { dataOf, ownersIn, secretsIn, USERS } from './marks';
 import { serveOrigins } from './origins';
 
 const ROUTES = ['data', 'data', 'data', 'flaky', 'limited', 'fail', 'moved', 'away', 'linked', 'absolute'];
@@ -168,6 +169,25 @@ test.for(RUNS)('many users on %s, on %s, with a cassette: %s', { timeout: 120_00
     expect(count, name).toBeGreaterThan(0);
 });
 
+test('a cache key keeps users apart, and leaves out what it does not name', async () => {
+  const problems = [];
+  const { home } = await serveOrigins(seededRandom(SEED), problems);
+  for (const store of [undefined, fileCache(temporaryFolder())]) {
+    const cache = { store, key: ({ headers }) => headers.authorization };
+    const base = new Rezo({ baseURL: home.url, cache });
+    const clientOf = WAYS['a child with Authorization'](base);
+    for (const round of [0, 1]) {
+      const ask = async (user) => {
+        const headers = { 'X-Request-Id': `${user}-${round}`, Cookie: `visit=${round}` };
+        const { data, fromCache } = await clientOf(user).client.get('/data/0', { headers });
+        return [ownersIn(String(data)), Boolean(fromCache)];
+      };
+      expect(await Promise.all(USERS.map(ask))).toEqual(USERS.map((user) => [[user], round === 1]));
+    }
+  }
+  expect(problems).toEqual([]);
+});
+
 test('each user still gets hits from the cache', async () => {
   const problems = [];
   const { home } = await serveOrigins(seededRandom(SEED), problems);
@@ -187,4 +207,21 @@ test('each user still gets hits from the cache', async () => {
     expect(hits, way).toEqual(USERS.map(() => true));
   }
   expect(problems).toEqual([]);
+});
+
+test('a final refusal in XML is sent once, and each user gets their own detail', async () => {
+  const server = await serve(({ headers }, response) => {
+    response.writeHead(503, { 'content-type': 'application/xml', 'x-should-retry': 'false' });
+    response.end(`<Error><Message>Not for ${headers['x-tenant-id']}</Message></Error>`);
+  });
+  const clientOf = WAYS['a child with a tenant'](new Rezo(await statefulOptions()));
+  const errors = await Promise.all(
+    USERS.map((user) =>
+      clientOf(user)
+        .client.get(server.url)
+        .catch((error) => error),
+    ),
+  );
+  expect(errors.map(({ detail }) => detail)).toEqual(USERS.map((user) => `Not for ${dataOf(user)}`));
+  expect(server.requests).toHaveLength(USERS.length);
 });
