@@ -3,6 +3,7 @@ import rezo from 'rezo';
 import { awsSigV4, digest, oauth2 } from 'rezo/auth';
 import { fileCache } from 'rezo/disk';
 import { breaker, guard, idempotency } from 'rezo/features';
+import { mock } from 'rezo/testing';
 
 const FEATURES = {
   guard: () => guard({ allow: ['127.0.0.1'], trustProxy: true }),
@@ -22,6 +23,8 @@ const FEATURES = {
 /** The clients with these features share one small cache on disk. */
 const ON_DISK = ['idempotency', 'breaker'];
 
+const byCredentials = ({ headers }) => `${headers.authorization} ${headers.cookie}`;
+
 /** Gives a function from a case to its client, and one that closes them all. */
 export function makeClients(ports, folder) {
   const clients = new Map();
@@ -31,10 +34,13 @@ export function makeClients(ports, folder) {
     const key = `${feature} ${Boolean(cache)}`;
     if (!clients.has(key)) {
       const features = [feature && FEATURES[feature](ports)];
+      if (feature === 'guard') features.push(mock().any(/./, { passThrough: true }));
       const store = cache && ON_DISK.includes(feature) ? fileCache(folder, { maxSize: 2 ** 20 }) : undefined;
       const plain = rezo.create({
         ...(feature && { features }),
-        ...(cache && { cache: { maxEntries: 100, store } }),
+        ...(cache && {
+          cache: { maxEntries: 100, store, key: feature === 'idempotency' ? byCredentials : undefined },
+        }),
       });
       const unwrapping = plain.extend();
       unwrapping.interceptors.response.use((response) => response.data);
