@@ -23,7 +23,8 @@ const FEATURES = {
 /** The clients with these features share one small cache on disk. */
 const ON_DISK = ['idempotency', 'breaker'];
 
-const byCredentials = ({ headers }) => `${headers.authorization} ${headers.cookie}`;
+/** The origin gives each tenant other content, whatever else the request has. */
+const byTenant = ({ headers }) => headers['x-tenant-id'] ?? '';
 
 /** Gives a function from a case to its client, and one that closes them all. */
 export function makeClients(ports, folder) {
@@ -39,7 +40,7 @@ export function makeClients(ports, folder) {
       const plain = rezo.create({
         ...(feature && { features }),
         ...(cache && {
-          cache: { maxEntries: 100, store, key: feature === 'idempotency' ? byCredentials : undefined },
+          cache: { maxEntries: 100, store, key: feature && feature !== 'breaker' ? byTenant : undefined },
         }),
       });
       const unwrapping = plain.extend();
