@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { CookieJar, ProxyManager, RezoQueue } from 'rezo';
 import { perform, Violation } from './call.mjs';
-import { ADAPTERS, caseOf, SHARED_RESOURCES, sharedResource } from './cases.mjs';
+import { ADAPTERS, caseOf, SHARED_RESOURCES, sharedResource, USERS } from './cases.mjs';
 import { makeClients } from './clients.mjs';
 import { startServers } from './server-process.mjs';
 
@@ -122,9 +122,28 @@ export async function startChaos({ seed, patience, report }) {
     }
   }
 
+  /** A calm origin's answers stay fresh, so only the cache's `key` keeps these users apart. */
+  async function checkKeysKeepUsersApart() {
+    for (const feature of ['guard', 'idempotency']) {
+      for (const user of USERS) {
+        const shared = SHARED_RESOURCES;
+        const plan = {
+          adapter: 'http',
+          call: 'request',
+          method: 'get',
+          cache: true,
+          retry: 'idempotent',
+          pages: 1,
+        };
+        await settle({ ...plan, feature, user, shared, resource: sharedResource(shared, user) });
+      }
+    }
+  }
+
   /** The servers stay up until this process ends, so they close no connection for it. */
   async function finish() {
     await checkCacheRecovers();
+    await checkKeysKeepUsersApart();
     const { faults } = await ask(true);
     servers.unref();
     setTimeout(() => {

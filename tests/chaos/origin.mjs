@@ -152,7 +152,8 @@ export function createOrigin({ seed, ports, report }) {
       'cache-control',
       pick(['no-cache', 'no-cache', 'max-age=0, stale-if-error=60', 'no-store']),
     );
-    if (kind === 'call' && chance(0.5)) response.setHeader('cache-control', 'max-age=60');
+    if ((kind === 'call' && chance(0.5)) || (state.isCalm && user))
+      response.setHeader('cache-control', 'max-age=60');
     if (request.headers['if-none-match'] === etag && chance(0.5)) return response.writeHead(304).end();
     const text = pageOf(plan.resource, +page);
     let body = Buffer.from(plan.call === 'events' ? eventsOf(text, lastId) : text);
