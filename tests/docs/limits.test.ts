@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 
-// The API pages are generated from comments in the source, which an editor shows without the manual.
-const pages = import.meta.glob<string>(
-  ['../../README.md', '../../docs/**/*.md', '!../../docs/reference/api.md', '!../../docs/reference/api/*'],
-  { eager: true, query: '?raw', import: 'default' },
-);
+const pages = import.meta.glob<string>(['../../README.md', '../../docs/**/*.md'], {
+  eager: true,
+  query: '?raw',
+  import: 'default',
+});
 
 test.each(['16 MiB', '1 GiB'])('the manual states %s once, on the page of limits', (size) => {
   const mention = new RegExp(`(?<![\\d.,])${size.replace(' ', '\\s?')}`, 'g');
