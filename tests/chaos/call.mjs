@@ -1,12 +1,13 @@
 // Makes the call that a case describes, and holds its outcome to what the origin has.
-import { readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import rezo from 'rezo';
-import { ADAPTERS, content, pageOf, REFUSAL, SECRET_MARK } from './cases.mjs';
+import { cassette } from 'rezo/testing';
+import { ADAPTERS, content, pageOf, REFUSAL, SECRET_MARK, XML_REFUSAL } from './cases.mjs';
 
 /** A broken guarantee, as opposed to a failure that the call is right to report. */
 export class Violation extends Error {}
@@ -179,6 +180,18 @@ const CALLS = {
 
 const printed = (error) => inspect([error, error.config, error.response]) + JSON.stringify(error);
 
+const recorder = (path) =>
+  cassette(path, { mode: 'record', ignore: { port: true, fields: ['page'] }, keep: ['etag'] });
+
+async function checkTape(client, path) {
+  await client.close();
+  if (!existsSync(path)) return;
+  const text = readFileSync(path, 'utf8');
+  rmSync(path);
+  if (text.includes(SECRET_MARK)) throw new Violation('a cassette shows a credential');
+  if (!JSON.parse(text).log.entries) throw new Violation('a cassette is damaged');
+}
+
 /** Resolves with a word for the outcome, and rejects if the outcome is not an allowed one. */
 export async function perform(plan, world) {
   const config = configOf(plan, world);
@@ -187,7 +200,11 @@ export async function perform(plan, world) {
   const base = `${origin === 'https' ? 'https' : 'http'}://127.0.0.1:${world.ports[origin][0]}`;
   const path = plan.shared === undefined ? `call/${plan.id}` : `shared/${plan.shared}`;
   const closes = plan.closeWithin !== undefined;
-  const client = closes ? world.clientFor(plan).extend() : world.clientFor(plan);
+  const tape = plan.isRecorded && join(world.folder, `${plan.id}.har`);
+  const client =
+    closes || tape
+      ? world.clientFor(plan).extend(tape ? { features: [recorder(tape)] } : {})
+      : world.clientFor(plan);
   const closing = closes && delay(plan.abortAfter).then(() => client.close({ timeout: plan.closeWithin }));
   let text;
   try {
@@ -203,12 +220,19 @@ export async function perform(plan, world) {
       throw new Violation('refused by a client that is open');
     const { status, data } = error.response ?? {};
     // A timeout or an abort may have cut the body short.
-    if (status >= 400 && typeof data === 'string' && !REFUSAL.startsWith(data))
+    if (
+      status >= 400 &&
+      typeof data === 'string' &&
+      !(status === 500 ? XML_REFUSAL : REFUSAL).startsWith(data)
+    )
       throw new Violation(`the body of a ${status} was read as ${data}`);
+    if (data === XML_REFUSAL && error.detail !== REFUSAL)
+      throw new Violation(`the detail was ${error.detail}`);
     return error.code;
   } finally {
     clearTimeout(timer);
     await closing;
+    if (tape) await checkTape(client, tape);
   }
   if (text === undefined) return 'left';
   if (plan.abort === 'before') throw new Violation('succeeded with a signal that had aborted');

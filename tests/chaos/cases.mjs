@@ -13,8 +13,11 @@ export const ADAPTERS = {
 /** Resources that many calls ask for at once, so that they meet in the cache. */
 export const SHARED_RESOURCES = 6;
 
-/** The body of every error status, which is sent in Latin-1. */
+/** The body of an error status, which is sent in Latin-1. */
 export const REFUSAL = 'refusé, café fermé';
+
+/** The body of a 500. */
+export const XML_REFUSAL = `<Error><Message>${REFUSAL}</Message></Error>`;
 
 /** Choices that depend on the given integers alone. */
 export function dice(...keys) {
@@ -119,5 +122,6 @@ export function caseOf(seed, id) {
     adaptive: chance(0.3),
     localAddress: chance(0.1),
     closeWithin: chance(0.1) ? pick([0, integer(0, 50), 1000]) : undefined,
+    isRecorded: chance(0.04),
   };
 }

@@ -18,7 +18,7 @@ test('random faults, options and aborts break no guarantee', { timeout: 180_000 
     expect(successes[call], call).toBeGreaterThan(0);
   for (const feature of ['guard', 'breaker', 'idempotency', 'digest', 'oauth2', 'awsSigV4'])
     expect(successes[feature], feature).toBeGreaterThan(0);
-  for (const fault of ['pending', 'refuse after a write', 'key withheld'])
+  for (const fault of ['pending', 'refuse after a write', 'key withheld', 'final'])
     expect(faults[fault], fault).toBeGreaterThan(0);
   for (const counts of Object.values<Record<string, number>>(outcomes)) {
     expect(counts.success).toBeGreaterThan(20);

@@ -1,7 +1,16 @@
 // An origin that misbehaves, over HTTP/1.1 and HTTP/2 alike, and checks what it is sent.
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { caseOf, content, dice, pageOf, REFUSAL, SECRET_MARK, sharedResource } from './cases.mjs';
+import {
+  caseOf,
+  content,
+  dice,
+  pageOf,
+  REFUSAL,
+  SECRET_MARK,
+  sharedResource,
+  XML_REFUSAL,
+} from './cases.mjs';
 
 const FAULTS = [
   ...Array(18).fill('none'),
@@ -76,6 +85,7 @@ export function createOrigin({ seed, ports, report }) {
         report(plan.id, 'a POST was sent twice');
       history.posted.add(hop);
     }
+    if (history.isFinal) report(plan.id, 'a call was sent again after x-should-retry: false');
     if (kind === 'call' && user !== plan.user) report(plan.id, `a call of ${plan.user} was sent as ${user}`);
     if (apiKey && apiKey !== user + SECRET_MARK) report(plan.id, `a call of ${user} carried ${apiKey}`);
     // Each call starts at the first server of its kind, and only a redirect leads to the second.
@@ -120,8 +130,15 @@ export function createOrigin({ seed, ports, report }) {
           ['retry-after-ms', '2'],
         ]),
       );
-      response.setHeader('content-type', 'text/plain; charset=iso-8859-1');
-      response.writeHead(status).end(Buffer.from(REFUSAL, 'latin1'));
+      // A timeout, a proxy or another stream of the session could keep the header from the client.
+      if (status === 500 && !plan.endsStalls && !plan.proxies && !session) {
+        response.setHeader('x-should-retry', 'false');
+        history.isFinal = true;
+        state.faults.final = (state.faults.final ?? 0) + 1;
+      }
+      const [type, text] = status === 500 ? ['application/xml', XML_REFUSAL] : ['text/plain', REFUSAL];
+      response.setHeader('content-type', `${type}; charset=iso-8859-1`);
+      response.writeHead(status).end(Buffer.from(text, 'latin1'));
     };
 
     const received = receive(request, plan);

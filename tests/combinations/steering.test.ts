@@ -14,6 +14,7 @@ const OPTIONS = {
   'a queue with keys': () => ({ queue: { key: ({ method }) => method, perKey: 1, holdStreams: true } }),
   retry: () => ({ retry: { limit: 2, delay: 0 } }),
 };
+const FINAL = '<Error><Message>final</Message></Error>';
 const NAMES = Object.keys(OPTIONS);
 const PAIRS = NAMES.flatMap((name, at) => NAMES.slice(at + 1).map((other) => [name, other]));
 
@@ -27,7 +28,7 @@ test.for(PAIRS)('a steered crawl is recorded and replayed with %s and %s', async
       '/sitemap.xml': '<urlset><url><loc>/listed</loc></url></urlset>',
       '/listed': 'listed',
       '/followed': 'followed',
-      '/final': reply('final', { 'x-should-retry': 'false' }, 503),
+      '/final': reply(FINAL, { 'x-should-retry': 'false', 'content-type': 'application/xml' }, 503),
     });
     const client = new Rezo({
       baseURL: server.url,
@@ -37,7 +38,7 @@ test.for(PAIRS)('a steered crawl is recorded and replayed with %s and %s', async
     const frontier = fileFrontier(join(temporaryFolder(), 'crawl'));
     const texts = [];
     for await (const page of crawl('/', { client, frontier, sitemaps: true })) {
-      texts.push(String(page.response?.data));
+      texts.push(page.error?.detail ?? String(page.response?.data));
       if (texts.at(-1) === 'visit 1') await page.retry();
       if (texts.at(-1) === 'visit 2')
         await Promise.all([`/followed?run=${mode}`, '/final'].map((url) => page.follow(url)));
