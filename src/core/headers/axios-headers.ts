@@ -49,26 +49,47 @@ export class AxiosHeaders {
   // oxlint-disable-next-line typescript/no-explicit-any -- as loose as axios's public type
   [name: string]: any;
 
+  /** Reads Accept, as `get` does. */
   declare getAccept: Getter;
+  /** Writes Accept, as `set` does. */
   declare setAccept: Setter;
+  /** Tests for Accept, as `has` does. */
   declare hasAccept: Tester;
+  /** Reads Accept-Encoding, as `get` does. */
   declare getAcceptEncoding: ParsingGetter;
+  /** Writes Accept-Encoding, as `set` does. */
   declare setAcceptEncoding: Setter;
+  /** Tests for Accept-Encoding, as `has` does. */
   declare hasAcceptEncoding: Tester;
+  /** Reads Authorization, as `get` does. */
   declare getAuthorization: Getter;
+  /** Writes Authorization, as `set` does. */
   declare setAuthorization: Setter;
+  /** Tests for Authorization, as `has` does. */
   declare hasAuthorization: Tester;
+  /** Reads Content-Encoding, as `get` does. */
   declare getContentEncoding: ParsingGetter;
+  /** Writes Content-Encoding, as `set` does. */
   declare setContentEncoding: Setter;
+  /** Tests for Content-Encoding, as `has` does. */
   declare hasContentEncoding: Tester;
+  /** Reads Content-Length, as `get` does. */
   declare getContentLength: Getter;
+  /** Writes Content-Length, as `set` does. */
   declare setContentLength: Setter;
+  /** Tests for Content-Length, as `has` does. */
   declare hasContentLength: Tester;
+  /** Reads Content-Type, as `get` does. */
   declare getContentType: Getter;
+  /** Writes Content-Type, as `set` does. */
   declare setContentType: Setter;
+  /** Tests for Content-Type, as `has` does. */
   declare hasContentType: Tester;
+  /** Reads User-Agent, as `get` does. */
   declare getUserAgent: Getter;
+  /** Writes User-Agent, as `set` does. */
   declare setUserAgent: Setter;
+  /** Tests for User-Agent, as `has` does. */
   declare hasUserAgent: Tester;
 
   constructor(headers?: HeaderSource) {
@@ -200,6 +221,7 @@ export class AxiosHeaders {
     return Array.from(this, ([name, value]) => `${name}: ${value}`).join('\n');
   }
 
+  /** Gives a `[name, value]` pair for each header of `toJSON()`. */
   [Symbol.iterator](): IterableIterator<[string, AxiosHeaderValue]> {
     return Object.entries(this.toJSON()).values();
   }

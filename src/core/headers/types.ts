@@ -19,7 +19,11 @@ export type RawAxiosRequestHeaders = Partial<RawAxiosHeaders & Suggested<Request
 
 /** Response headers as a plain object. */
 export type RawAxiosResponseHeaders = Partial<
-  RawAxiosHeaders & Suggested<ResponseHeaderName | Lowercase<ResponseHeaderName>> & { 'set-cookie': string[] }
+  RawAxiosHeaders &
+    Suggested<ResponseHeaderName | Lowercase<ResponseHeaderName>> & {
+      /** One item for each Set-Cookie line. Browsers hide this header. */
+      'set-cookie': string[];
+    }
 >;
 
 /** The headers of a merged request config. */

@@ -2,7 +2,9 @@ import { isObject } from '../kinds';
 
 /** What an option takes, in words and as a test. `null` and `undefined` always pass. */
 export interface Check {
+  /** The valid values in words, for the error message, such as `a string`. */
   takes: string;
+  /** Returns a truthy value if the value is valid. */
   accepts(value: never): unknown;
   /** The checks of its fields, where it is an object. */
   fields?: Checks;
