@@ -8,7 +8,11 @@ import { troubleOf } from './failures';
 
 /** The options of `fileCache`. */
 export interface FileCacheOptions {
-  /** The most bytes that the cache's file may have: 256 MiB by default, and at least 64 KiB. */
+  /**
+   * The most bytes that the cache's file may have: 256 MiB by default, and at least 64 KiB. What was used
+   * least recently goes first. A body takes a third more than its size, and one that does not fit is not
+   * stored.
+   */
   maxSize?: number;
 }
 
@@ -82,7 +86,10 @@ function removeAll(database: Database, keys: string[]): void {
   writeDeletion(database, () => keys.forEach((key) => remove(database, key)));
 }
 
-/** A store for the `cache` option, in one file of `folder`. Several processes may share it. */
+/**
+ * Makes a `store` for the `cache` option, in one file of `folder`. Several processes may share it, and
+ * nothing needs closing. It throws `ERR_DISK_STORE` if the folder cannot be used.
+ */
 export function fileCache(folder: string | URL, options: FileCacheOptions = {}): Required<CacheStore> {
   const path = join(readPath('The folder of fileCache', folder), 'rezo-cache.sqlite');
   checkOption('fileCache', options, OPTIONS);

@@ -256,7 +256,10 @@ class FileFrontier implements Frontier {
   }
 }
 
-/** The pages of one crawl, in a file. A crawl that is started again goes on where the last one stopped. */
+/**
+ * Keeps the pages of one crawl in a file. A crawl that is started again goes on where the last one stopped.
+ * The visited URLs are not held in memory. The whole file is read once at the start, to check it.
+ */
 export function fileFrontier(path: string | URL): Frontier {
   const absolute = readPath('The path of fileFrontier', path);
   loadSqlite();

@@ -6,7 +6,10 @@ const GET = `return redis.call('GET', KEYS[1])`;
 const SET = `redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
 const DELETE = `return redis.call('UNLINK', key)`;
 
-/** A store for the `cache` option. The cache treats each of its failures as a miss. */
+/**
+ * Makes a `store` for the `cache` option, which treats each of its failures as a miss. Redis removes each
+ * entry when it expires. `clearCache()` removes only the cached responses of that `name`.
+ */
 export function redisCache(client: RedisClient, options: RedisOptions): Required<CacheStore> {
   // A request is better sent at once than held until Redis is back.
   const namespace = new Namespace(client, 'cache', options, false);

@@ -173,7 +173,10 @@ class RedisFrontier implements Frontier {
   }
 }
 
-/** The pages of one crawl, shared by all the workers that give its name. */
+/**
+ * Keeps the pages of one crawl, for all the processes that give its `name`. It needs `bullmq`. Give each
+ * running `crawl` its own frontier object. Each opens two more connections to Redis until the crawl ends.
+ */
 export function redisFrontier(client: RedisClient, options: RedisFrontierOptions): Frontier {
   return new RedisFrontier(client, options);
 }

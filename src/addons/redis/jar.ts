@@ -9,7 +9,14 @@ const LIMITS: Check = {
   fields: { total: { takes: 'a number from 1 up', accepts: (value) => isAmount(value) && value >= 1 } },
 };
 
-/** Makes a cookie jar that all processes with the same `name` share. */
+/**
+ * Makes a cookie jar that all processes with the same `name` share. Its methods return promises.
+ *
+ * - Each cookie is written separately, so one process never undoes another's changes to other cookies.
+ * - Finding the cookies for a request takes one round trip to Redis.
+ * - At a limit, the jar removes the cookie that was written longest ago.
+ * - Expired cookies are removed as the jar is used. Session cookies stay until you remove them.
+ */
 export function redisJar(client: RedisClient, options: RedisJarOptions): CookieJar<CookieStore> {
   const namespace = new Namespace(client, 'jar', options);
   if ('store' in options) throw notSupported('store', 'by redisJar, whose store is Redis');

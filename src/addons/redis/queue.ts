@@ -212,7 +212,14 @@ class RedisQueue implements RequestQueue {
   }
 }
 
-/** Makes a queue whose rates and pauses hold for all processes with the same `name`. */
+/**
+ * Makes a queue whose rates and pauses hold for all processes with the same `name`. Give every process the
+ * same options. The request that is first in line for a host keeps its place, even when one with a higher
+ * priority arrives.
+ *
+ * With `adaptive`, the requests in flight of a process that dies still count, until a request that started at
+ * least 5 seconds after them is answered.
+ */
 export function redisQueue(client: RedisClient, options: RedisQueueOptions): RequestQueue {
   return new RedisQueue(client, options);
 }

@@ -27,7 +27,16 @@ const CHECKS: Record<keyof AwsSigV4Options, Check> = {
   },
 };
 
-/** Signs requests with AWS Signature Version 4. It needs the `@smithy/signature-v4` package. */
+/**
+ * Signs requests with AWS Signature Version 4. It needs the `@smithy/signature-v4` package.
+ *
+ * - For S3, the path is escaped once and sent that way: `+` means a plus sign, and `//` is kept. For other
+ *   services, it is sent unchanged, and a normalised copy is escaped again for signing.
+ * - A `+` in the query counts as a space, and is sent as `%20`.
+ * - An `x-amz-meta-` value that is not ASCII is sent as `=?UTF-8?B?…?=` (RFC 2047), and S3 returns it in that
+ *   form. Any other signed header must be ASCII.
+ * - For S3, `application/octet-stream` takes the place of the default form type.
+ */
 export function awsSigV4(options: AwsSigV4Options): Feature {
   checkOption('awsSigV4', options, closedGroup(CHECKS));
   for (const key of ['region', 'service', 'credentials'] as const)

@@ -1,7 +1,10 @@
 /** An AWS access key. Temporary credentials also have a session token. */
 export interface AwsCredentials {
+  /** The key's ID, which is sent with each request. */
   accessKeyId: string;
+  /** The secret that signs requests. It is never sent. */
   secretAccessKey: string;
+  /** The token of temporary credentials. */
   sessionToken?: string;
 }
 
@@ -11,7 +14,10 @@ export interface AwsSigV4Options {
   region: string;
   /** The service's signing name, such as `s3` or `execute-api`. */
   service: string;
-  /** A function is called for each exchange. */
+  /**
+   * An access key, or a function that gives one, such as a credential provider of the AWS SDK. A function is
+   * called for each request, so it should cache credentials that are slow to get.
+   */
   credentials: AwsCredentials | (() => AwsCredentials | Promise<AwsCredentials>);
 }
 

@@ -8,7 +8,10 @@ export type { BreakerOptions } from './types';
 
 declare module '../../core/errors/rezo-error' {
   interface ErrorExtras {
-    /** For `ERR_CIRCUIT_OPEN` and `ERR_PROXY_UNAVAILABLE`: when to try again, in milliseconds since 1970. */
+    /**
+     * For `ERR_CIRCUIT_OPEN` and `ERR_PROXY_UNAVAILABLE`: when to try again, in milliseconds since 1970.
+     * During a circuit's probe, it is at most one cooldown from now.
+     */
     retryAt?: number;
   }
 }
@@ -17,7 +20,11 @@ function amount(takes: string, accepts: (value: number) => boolean): Check {
   return { takes, accepts: (value: unknown) => isAmount(value) && value < Infinity && accepts(value) };
 }
 
-/** Fails calls at once while their origin is down. Every client that has this feature object shares its circuits. */
+/**
+ * Fails calls at once with `ERR_CIRCUIT_OPEN` while their origin is down. Every client that has this feature
+ * object shares its circuits. It sets no timer, so it does not keep the process alive, and works with fake
+ * clocks.
+ */
 export function breaker(options?: BreakerOptions): Feature {
   const fields = {
     failureRatio: amount('a number above 0, and at most 1', (value) => value > 0 && value <= 1),

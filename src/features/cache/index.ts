@@ -19,24 +19,50 @@ import { ClientCache } from './storage/client-cache';
 
 export type { CacheMode, CacheOptions, CacheStats, CacheStore, RequestCacheOptions } from './rules/types';
 
+/** What `cache()` adds to a client. */
 export interface CacheTypes extends FeatureTypes {
+  /** The options that it adds. */
   options: {
     /** A `CacheMode` or `RequestCacheOptions`. It is `any` because plugins declare this option too, with their own types. */
     // oxlint-disable-next-line no-explicit-any -- see above
     cache?: any;
   };
+  /** The types that those options accept. */
   inputs: {
-    /** On a new client it turns the cache on. On a request it is a mode or rules. Other objects are left to plugins. */
+    /**
+     * On a new client it turns the cache on, and does not appear in `defaults`. On a request it is a mode, or
+     * rules that replace the client's; `false` means `'no-store'`.
+     *
+     * A request's object on a client without a cache gives a warning. So does a key that is nearly one of
+     * ours, which is then ignored. An object with any other key is left to plugins.
+     */
     cache?: boolean | CacheOptions | RequestCacheOptions | CacheMode | object;
   };
+  /** The members that it adds to the client. */
   members: CacheMembers;
 }
 
+/** The methods that clear the cache and read its statistics. */
 export interface CacheMembers {
-  /** Forgets every cached response and name lookup. Await it if the cache has a `store`. */
+  /**
+   * Removes every cached response, and the lookups of `dnsCache`. In memory it takes effect at once. With a
+   * `store`, await it; it leaves the store's other keys alone.
+   */
   clearCache(): Promise<void>;
-  /** Forgets every cached response of one URL, which may be relative to `baseURL`, or every one with one of the tags. */
-  invalidateCache(target: string | URL | { tags: readonly string[] }): Promise<void>;
+  /**
+   * Removes every cached response of one URL, for all users, or every one with one of the tags. The URL may
+   * be relative to `baseURL`, and its query must match too. In memory it takes effect at once. With a
+   * `store`, await it.
+   */
+  invalidateCache(
+    target:
+      | string
+      | URL
+      | {
+          /** The names that requests gave in `cache.tags`. */
+          tags: readonly string[];
+        },
+  ): Promise<void>;
   /** Returns the sizes of the caches, and the counts of hits and misses. */
   getCacheStats(): CacheStats;
 }

@@ -3,9 +3,14 @@ import { encodeUtf8 } from '../../runtime/text/decode';
 import type { FeatureHopRequest } from '../custom/index';
 import type { Challenge } from './challenge';
 
-/** The credentials for Digest authentication. */
+/** The account that `digest` logs in to. */
 export interface DigestOptions {
+  /**
+   * The user name. One that is not ASCII is sent as `username*` if the server says `charset=UTF-8`, and
+   * otherwise as UTF-8 in quotes.
+   */
   username: string;
+  /** The password. Only a hash that is made from it is sent. */
   password: string;
 }
 

@@ -12,7 +12,11 @@ import { lazy } from '../../runtime/lazy';
 
 /** How the key is sent. */
 export interface IdempotencyOptions {
-  /** The header that carries the key. @default 'Idempotency-Key' */
+  /**
+   * The header that carries the key. In a browser, a server of another origin must allow it in
+   * `Access-Control-Allow-Headers`.
+   * @default 'Idempotency-Key'
+   */
   header?: string;
 }
 
@@ -23,7 +27,14 @@ const HEADER_NAME: Check = {
   accepts: (value: unknown) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value),
 };
 
-/** Gives each POST and PATCH a key that is the same on all its attempts, and so lets `retry` cover them. */
+/**
+ * Gives each POST and PATCH a random UUID that is the same on all its attempts, and so lets `retry` cover
+ * them. The key is added after the request interceptors have run. Middleware and hooks see it.
+ *
+ * A config that an interceptor or middleware sends again keeps its key, unless its method, URL or body has
+ * changed. Text, bytes and fields are compared by content, and a file stream by its path. Any other stream or
+ * Blob is the same only as itself.
+ */
 export function idempotency(options?: IdempotencyOptions): Feature {
   checkOption('idempotency', options, closedGroup({ header: HEADER_NAME }));
   const header = options?.header ?? 'Idempotency-Key';

@@ -44,7 +44,21 @@ const CHECKS: Checks = {
   onToken: FUNCTION,
 };
 
-/** Gets OAuth 2.0 access tokens, sends them, and renews them. */
+/**
+ * Gets OAuth 2.0 access tokens, sends them, and renews them. Clients that list the same feature object share
+ * one token.
+ *
+ * It also reads these replies, which differ from RFC 6749:
+ *
+ * - A form, or a token nested in one object, whatever the Content-Type.
+ * - Names such as `accessToken` or `AccessToken`.
+ * - A token that begins with `Bearer `. That word is sent once.
+ * - A `token_type` such as `bot` or `BearerToken`, which is sent as Bearer. `DPoP`, `PoP`, `MAC` and `N_A`
+ *   are refused.
+ * - `expires_on` or `expires_at` in place of `expires_in`: a date, or seconds or milliseconds since 1970. A
+ *   token with no expiry is renewed after a 401.
+ * - An `error` with status 200, which fails the call.
+ */
 export function oauth2(options: OAuth2Options): Feature {
   checkOption('oauth2', options, closedGroup(CHECKS));
   const given = Object.fromEntries(Object.entries(options ?? {}).filter(([, value]) => value != null));

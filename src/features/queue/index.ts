@@ -22,10 +22,13 @@ export type { Outcome, Release } from './types';
 export { RezoQueue } from './queue';
 export type { QueueLimits, QueueOptions, QueueTicket, RequestQueue } from './types';
 
+/** What `queue()` adds to a client. */
 export interface QueueTypes extends FeatureTypes {
+  /** The options that it adds. */
   options: QueueingOptions;
+  /** The members that it adds to the client. */
   members: DestroyTypes['members'] & {
-    /** The queue that the `queue` option made or named. */
+    /** The `RezoQueue` that the `queue` option made or named. It is `undefined` for any other kind of queue. */
     get queue(): RezoQueue | undefined;
   };
 }

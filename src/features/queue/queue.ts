@@ -20,7 +20,10 @@ export const PRIORITY: Check = {
   accepts: (n) => typeof n === 'number' && !Number.isNaN(n),
 };
 
-/** Limits how many requests are in flight and how often they start, in all and for each host and key. */
+/**
+ * Limits how many requests are in flight and how often they start, in all and for each host and key. An empty
+ * or paused queue does not keep the process alive.
+ */
 export class RezoQueue implements RequestQueue {
   /** The `key` option. */
   readonly key: QueueOptions['key'];
@@ -37,6 +40,7 @@ export class RezoQueue implements RequestQueue {
   #timer: ReturnType<typeof setTimeout> | undefined;
   #timerDue = Infinity;
 
+  /** Makes a queue that any number of clients and requests can share. */
   constructor(options: QueueOptions = {}) {
     const settings = readSettings(options);
     this.key = settings.key;
@@ -50,15 +54,24 @@ export class RezoQueue implements RequestQueue {
     return this.#size;
   }
 
-  /** How many are running. */
+  /** How many requests and tasks are running. When you mix the two, it can reach twice `concurrency`. */
   get pending(): number {
     return this.#all.running;
   }
 
-  /** Runs `task` in its turn, and settles as it does. */
+  /**
+   * Runs `task` in its turn, and settles as it does. A task blocks other tasks but not requests, so it can
+   * await requests on its own queue. Awaiting another task can deadlock a full queue. Tasks count toward the
+   * rate.
+   */
   async add<T>(
     task: () => T | PromiseLike<T>,
-    options: { priority?: number; signal?: AbortSignal } = {},
+    options: {
+      /** A higher number leaves the queue first. @default 0 */
+      priority?: number;
+      /** Takes the task out of the queue while it is waiting. */
+      signal?: AbortSignal;
+    } = {},
   ): Promise<T> {
     if (typeof task !== 'function') throw badOption('A task', 'a function', task);
     const turn = this.#enter(undefined, options);
@@ -70,13 +83,13 @@ export class RezoQueue implements RequestQueue {
     }
   }
 
-  /** Starts nothing more until `start()`. */
+  /** Starts nothing more until `start()`. What is running goes on. */
   pause(): void {
     this.#isPaused = true;
     this.#advance();
   }
 
-  /** Lets requests start again after `pause()`. */
+  /** Lets requests and tasks start again after `pause()`. */
   start(): void {
     this.#isPaused = false;
     this.#advance();
@@ -89,7 +102,7 @@ export class RezoQueue implements RequestQueue {
     this.#advance();
   }
 
-  /** Resolves once nothing is waiting or running. */
+  /** Resolves once nothing is waiting or running. It does not wait for a call that is between two attempts. */
   onIdle(): Promise<void> {
     return new Promise((resolve) => {
       this.#whenIdle.push(resolve);

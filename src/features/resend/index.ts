@@ -13,14 +13,21 @@ export type { RetryOptions, WaitTimeSource } from './types';
 /** `destroy` comes with both features. */
 type DestroyTypes = ReturnType<typeof destroy> extends Feature<infer Types> ? Types : never;
 
+/** What `retry()` adds to a client. */
 export interface RetryTypes extends DestroyTypes {
+  /** The options that it adds. */
   options: {
-    /** Sends a failed request again. A number is the `limit`. */
+    /**
+     * Sends a request again after a failure that may pass. `true` takes the defaults, and a number is the
+     * `limit`. Off by default.
+     */
     retry?: boolean | number | RetryOptions;
   } & Pick<WaitOptions, 'maxWaitTime'>;
 }
 
+/** What `rateLimitWait()` adds to a client. */
 export interface RateLimitTypes extends DestroyTypes {
+  /** The options that it adds. */
   options: WaitOptions;
 }
 
