@@ -18,22 +18,40 @@ import {
 } from '../../core/index';
 import { mayBeBypassed, refuseBypassedOptions } from './refusals';
 
+/** The connection options that would otherwise need a custom agent. */
 export interface ConnectionTuning {
   /** Another name for `lookup`. */
   dnsLookup?: Lookup;
-  /** `false` closes the connection after the request. */
+  /**
+   * `true` keeps an idle connection for 60,000 milliseconds. `false` closes it after the response, so each
+   * request opens a new one. By default, the agent decides. An agent of your own keeps connections only if it
+   * has `keepAlive: true` itself.
+   */
   keepAlive?: boolean;
-  /** How long an idle connection stays in the pool. */
+  /**
+   * Milliseconds for which an idle connection is kept, or less if the server announces a shorter time. It
+   * wins over `keepAlive: true`.
+   */
   keepAliveMsecs?: number;
-  /** `false` accepts any server certificate. */
+  /**
+   * `false` accepts any server certificate. Such a connection is never reused for a request that verifies
+   * certificates. If the agent gives a different value, the request fails with `ERR_BAD_OPTION_VALUE`.
+   * @default true
+   */
   rejectUnauthorized?: boolean;
-  /** HTTP/2 where the server offers it, and HTTP/1.1 elsewhere. */
+  /** Uses HTTP/2 where an `https` server offers it, and HTTP/1.1 elsewhere. @default false */
   http2?: boolean;
-  /** The IP address of this machine to connect from. */
+  /**
+   * The IP address of this machine to connect from. Host names then resolve to the same IP version, unless
+   * you set `family`. With a proxy, it applies to the connection to the proxy, but not to the download of a
+   * PAC file. If the agent has a different `localAddress`, the request fails with `ERR_BAD_OPTION_VALUE`.
+   */
   localAddress?: string;
 }
 
+/** What `connections()` adds to a client's type. */
 export interface ConnectionTypes extends FeatureTypes {
+  /** The options of a client or a request. */
   options: ConnectionTuning;
 }
 

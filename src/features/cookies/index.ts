@@ -28,27 +28,54 @@ declare module '../../core/types/response' {
   }
 }
 
+/** What `cookies()` adds to a client's type. */
 export interface CookieTypes extends FeatureTypes {
+  /** The options of a client or a request. */
   options: CookieOptions;
-  inputs: { jar?: JarOption };
+  /** The exact types of the options that you give. */
+  inputs: {
+    /** `true` for the client's own jar, `false` for none, or one or more jars of yours. */
+    jar?: JarOption;
+  };
+  /** The options of a client alone. */
   clientOptions: {
-    /** Loaded when the client is made, and kept up to date. JSON if it ends in `.json`, else Netscape format. */
+    /**
+     * A path or `file:` URL that keeps the jar between runs. Making the client resolves the path, turns the
+     * jar on and loads the file. A missing file means an empty jar. Each change is then saved: in the format
+     * of the tool that made the file, or else as JSON if the name ends in `.json` and in the Netscape format
+     * if not.
+     *
+     * On a request or in `client.defaults`, it gives `ERR_NOT_SUPPORT`. The browser build refuses it.
+     */
     cookieFile?: string | URL;
   };
+  /** The client's cookie methods. */
   members: CookieMembers;
 }
 
+/** The members that `cookies()` adds to a client. */
 export interface CookieMembers {
-  /** This client's cookie jar. */
+  /** This client's cookie jar. Assign to it to replace the jar. */
   get jar(): CookieJar;
+  /** Replaces the client's jar, and turns it on. */
   set jar(jar: CookieJarLike);
-  /** Adds cookies to the jar. It returns a promise only if the jar is asynchronous or has a cookie file. */
+  /**
+   * Adds cookies to the jar, and turns it on. Give `url` if a cookie names no domain. A relative one is
+   * joined to `baseURL`. A bad cookie throws, and none is stored, unless the jar has `onIgnored`. It returns
+   * a promise only if the jar is asynchronous or has a cookie file.
+   */
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void>;
-  /** Returns the cookies that a request to `url` would carry. Without `url`, it returns all. */
+  /**
+   * Returns the cookies that a request to `url` would carry, in the form of `response.cookies`. A relative
+   * `url` is joined to `baseURL`. Without `url`, it returns all.
+   */
   getCookies(url?: string | URL): Cookies;
   /** Empties the jar. It returns a promise only if the jar is asynchronous or has a cookie file. */
   clearCookies(): void | Promise<void>;
-  /** Saves the jar to `path`, or without one to the client's `cookieFile`. */
+  /**
+   * Saves the jar to `path`, as `jar.save` does. Without `path`, it saves to the client's `cookieFile` now,
+   * and loads the changes of other writers.
+   */
   saveCookies(path?: string | URL): Promise<void>;
 }
 

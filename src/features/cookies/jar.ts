@@ -21,6 +21,7 @@ import { JarPolicy } from './store/policy';
 
 /** A jar in memory answers at once. One on a store of yours may answer with a promise, so await it. */
 type Answer<Store, T> = Store extends CookieStore ? T | Promise<T> : T;
+/** The fields that a cookie must have, or a function that tests it. */
 type Selection = CookieFilter | ((cookie: Cookie) => boolean);
 
 const isFilterKey = (key: string): boolean => ['name', 'domain', 'path'].includes(key);
@@ -35,6 +36,7 @@ export function policyOf(jar: object): JarPolicy | undefined {
 export class CookieJar<Store extends CookieStore | undefined = undefined> {
   readonly #policy: JarPolicy;
 
+  /** Makes a jar, which keeps its cookies in memory unless you give it a `store`. */
   constructor(options: CookieJarOptions<Store> = {}) {
     policies.set(this, (this.#policy = new JarPolicy(options)));
   }
@@ -95,12 +97,18 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     this.#atOnce('removeAllCookies', () => this.#policy.removeWhere(() => true));
   }
 
-  /** Adds the cookies of a file in any known format. Bad lines go to `onIgnored`. */
+  /**
+   * Adds the cookies of a file in any known format. Bad lines go to `onIgnored`. A missing file is an error.
+   * If it throws, it has stored nothing.
+   */
   async load(path: string | URL): Promise<void> {
     await loadJar(this.#policy, path);
   }
 
-  /** Writes JSON to a `.json` file, and Netscape format to any other. */
+  /**
+   * Replaces the file: with JSON if its name ends in `.json`, and else with the Netscape format. If this jar
+   * has loaded or saved that file before, it merges its own changes into it instead.
+   */
   async save(path: string | URL, options?: SaveCookiesOptions): Promise<void> {
     await saveJar(this.#policy, path, options);
   }
@@ -166,11 +174,12 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     return this.#answer(this.#policy.live(), toNetscape);
   }
 
-  /** The cookies as plain data, for `JSON.stringify`. */
+  /** The cookies as plain data, for `JSON.stringify`. `setCookies` reads that text back. */
   toJSON(): SerializedJar {
     return serialize(this.#atOnce('serialize', () => this.#policy.live()));
   }
 
+  /** Iterates over the unexpired cookies. With an asynchronous store, await `filter()` instead. */
   [Symbol.iterator](): IterableIterator<Cookie> {
     return this.#atOnce('filter', () => this.#policy.live()).values();
   }

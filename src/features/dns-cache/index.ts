@@ -13,16 +13,24 @@ import { BoundedMap } from '../../runtime/bounded-map';
 import { isObject } from '../../runtime/kinds';
 import { cacheLookups } from './lookup';
 
+/** How long name lookups are remembered, and how many. */
 export interface DnsCacheOptions {
-  /** Milliseconds for which an answer is kept. @default 60000 */
+  /** Milliseconds for which an answer is kept. The DNS record's own TTL is not used. @default 60000 */
   ttl?: number;
-  /** The most answers to keep. @default 1000 */
+  /** The most answers to keep. The least recently used one is dropped first. @default 1000 */
   maxEntries?: number;
 }
 
+/** What `dnsCache()` adds to a client's type. */
 export interface DnsCacheTypes extends FeatureTypes {
+  /** The options of a client or a request. */
   options: {
-    /** Remembers name lookups. */
+    /**
+     * Remembers name lookups. Concurrent requests share one lookup, and a failed one is not kept. Each client
+     * has its own cache, with separate entries for each `lookup` function and `family`. A `lookup` in an
+     * agent's options is not cached: give it to the client or the request instead.
+     * @default false
+     */
     dnsCache?: boolean | DnsCacheOptions;
   };
 }

@@ -3,7 +3,10 @@ import { lazy } from '../../runtime/lazy';
 
 const load = lazy<typeof import('./guard')>(() => require('./guard'));
 
-/** Whether `ip` is an IPv4 or IPv6 address on the public internet. Anything that is no address gives `false`. */
+/**
+ * Whether the guard counts `ip` as public, without `allow` and `deny`. Anything that is not an IPv4 or IPv6
+ * address in its usual form gives `false`. In the browser build, it throws `ERR_NOT_SUPPORT`.
+ */
 export function isPublicAddress(ip: string): boolean {
   return load().isPublic(ip);
 }

@@ -14,8 +14,11 @@ import type { ProxyPoolOptions } from './types';
 export { ProxyManager } from './manager';
 export type { ProxyManagerOptions, ProxyStatus } from './types';
 
+/** What `proxyManager()` adds to a client's type. */
 export interface ProxyPoolTypes extends FeatureTypes {
+  /** The options of a client or a request. */
   options: ProxyPoolOptions;
+  /** The members that it adds to a client. */
   members: {
     /** The pool that the `proxyManager` option made or named. */
     get proxyManager(): ProxyManager | undefined;

@@ -14,8 +14,12 @@ import type { ProxyManagerOptions, ProxyStatus } from './types';
 const pools = new WeakMap<ProxyManager, ProxyPool>();
 const managers = new WeakMap<object, ProxyManager>();
 
-/** Rotates through proxies, and skips a failing one until its cooldown ends. Clients may share one. */
+/**
+ * Rotates through proxies, and skips a failing one until its cooldown ends. Clients may share one. It has no
+ * timers, so you need not close it.
+ */
 export class ProxyManager {
+  /** Makes a pool of `options.proxies`. A bad entry throws. */
   constructor(options: ProxyManagerOptions) {
     pools.set(this, new ProxyPool(options));
   }

@@ -22,9 +22,15 @@ declare module '../../core/errors/rezo-error' {
   }
 }
 
+/** What `tls()` adds to a client's type. */
 export interface TlsTypes extends FeatureTypes {
+  /** The options of a client or a request. */
   options: {
-    /** Whom to trust, and the client certificate. `false` turns off what the client has set. */
+    /**
+     * Whom to trust, and the client certificate. A request's settings are merged into the client's, and
+     * `pins` host by host. A request's certificate replaces the client's certificate, key and passphrase
+     * together. `false` turns the client's settings off.
+     */
     tls?: TlsOptions | false;
   };
 }
@@ -56,7 +62,7 @@ const refuseUnprotected: HopStep = (request, next) => {
   return next(request);
 };
 
-/** Authorities, a client certificate and pinned keys, without a custom agent. */
+/** Adds the `tls` option: authorities, a client certificate and pinned keys, without a custom agent. */
 export function tls(settings?: TlsOptions): Feature<TlsTypes> {
   if (isSettings(settings)) load().checkFully(settings);
   else if (settings != null) throw badOption('tls', 'an object', settings);

@@ -14,20 +14,39 @@ import { define } from '../../../runtime/properties';
 
 /** Each library declares its own Request and Response, so the types are taken from the function given. */
 type AnyFetch = (input: never, init?: never) => Promise<unknown>;
+/** One jar, or several. */
 type Jars = CookieJarLike | readonly CookieJarLike[];
 
 /** The `fetch` that `withCookies` returns. */
 export interface FetchWithCookies<Fetch extends AnyFetch = typeof fetch, Jar = CookieJar> {
+  /**
+   * Calls the wrapped fetch with the jar's cookies, and returns that fetch's own `Response`.
+   *
+   * - `redirect: 'follow'` follows 301, 302, 303, 307 and 308. `'manual'` returns the 3xx, and `'error'`
+   *   rejects. All three store cookies.
+   * - With `credentials: 'omit'`, the jar is neither read nor written.
+   * - Other options go to the wrapped fetch for each redirect too. So `integrity` is also checked against a
+   *   3xx response, and fails there.
+   */
   (
     input: Parameters<Fetch>[0],
-    init?: Parameters<Fetch>[1] & { maxRedirect?: number },
+    init?: Parameters<Fetch>[1] & {
+      /** The most redirects to follow. node-fetch's `follow` works too. @default 20 */
+      maxRedirect?: number;
+    },
   ): Promise<Awaited<ReturnType<Fetch>>>;
+  /** The jar, or the jars, that this function reads and writes. */
   readonly jar: Jar;
 }
 
 const FOLLOWED_STATUSES = [301, 302, 303, 307, 308];
 
-/** Gives `fetch` a jar, which is read and written at every hop of a redirect chain. */
+/**
+ * Gives `fetch` a jar, which is read and written for each redirect too.
+ *
+ * @param fetch The global `fetch`, undici's, or node-fetch 2 or 3.
+ * @param jar Any jar, or an array of jars. By default, a new `CookieJar`.
+ */
 export function withCookies<Fetch extends AnyFetch, Jar extends Jars = CookieJar>(
   fetch: Fetch,
   jar: Jar = new CookieJar() as Jars as Jar,
