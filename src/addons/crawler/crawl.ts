@@ -182,7 +182,14 @@ class Crawl {
   }
 }
 
-/** Visits `start` and the pages that it leads to. Nothing is sent until the first page is asked for. */
+/**
+ * Visits `start` and the pages that it leads to, for a `for await` loop. Nothing is sent until the first page is
+ * asked for, and leaving the loop cancels the requests in flight. A bad or unknown option throws at once.
+ *
+ * It needs linkedom 0.5 or later, and robots-parser 2.1 or later. Older versions give `ERR_NOT_SUPPORT`.
+ *
+ * @param start A URL or an array of URLs, which may be relative to the client's `baseURL`.
+ */
 export function crawl(start: Start, options: CrawlOptions = {}): AsyncGenerator<Page, void> {
   const run = new Crawl(readSettings(start, options));
   const pages = run.pages();

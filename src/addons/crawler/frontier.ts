@@ -1,6 +1,8 @@
 /** A URL to visit, and how many links lead to it from a start. */
 export interface FrontierEntry {
+  /** The absolute URL. */
   url: string;
+  /** How many links led to it from a start URL, which has depth 0. */
   depth: number;
 }
 

@@ -1,7 +1,13 @@
 import type { StealthProfile } from '../../features/stealth/index';
 import { Profile } from './profile';
 
-/** Chrome 156 on Windows. */
+/**
+ * Imitates Chrome 156 on Windows. Pass it as the `stealth` option.
+ *
+ * It was compared with headless Chromium on loopback, for a page load, a redirect, a link, a form and a JSON
+ * `fetch`. That covers the names, order and values of headers, and the HTTP/2 settings and window. It does not
+ * cover the browser's brand, the operating system, TLS, or requests to other or insecure origins.
+ */
 export const chrome: StealthProfile = new Profile({
   browser: 'chrome',
   userAgent:

@@ -1,7 +1,12 @@
 import type { StealthProfile } from '../../features/stealth/index';
 import { Profile } from './profile';
 
-/** Firefox 158 on Windows. */
+/**
+ * Imitates Firefox 158 on Windows. Pass it as the `stealth` option.
+ *
+ * It was not compared with a real browser. It follows published captures for TLS, HTTP/2 and the header order of a
+ * page load. The order for forms and `fetch` is a best effort.
+ */
 export const firefox: StealthProfile = new Profile({
   browser: 'firefox',
   userAgent: 'Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:158.0) Gecko/20100101 Firefox/158.0',

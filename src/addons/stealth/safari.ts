@@ -1,7 +1,12 @@
 import type { StealthProfile } from '../../features/stealth/index';
 import { Profile } from './profile';
 
-/** Safari 27 on macOS. */
+/**
+ * Imitates Safari 27 on macOS. Pass it as the `stealth` option.
+ *
+ * It was not compared with a real browser. It follows published captures of Safari 26 for ciphers, curves and
+ * HTTP/2. The header order is a best effort.
+ */
 export const safari: StealthProfile = new Profile({
   browser: 'safari',
   userAgent:

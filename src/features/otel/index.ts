@@ -25,7 +25,10 @@ function provider(kind: string): Check {
 
 /**
  * Records an OpenTelemetry span and a duration for each request that is sent, and adds the trace headers to it.
- * Each retry and each redirect gets its own span. It needs the `@opentelemetry/api` package.
+ * Each retry and each redirect gets its own span.
+ *
+ * It needs `@opentelemetry/api` 1.3 or a later 1.x. If that is missing or older, it throws `ERR_NOT_SUPPORT` with
+ * the command to install it. In a browser build, your bundler reports the missing package.
  */
 export function otel(options?: OtelOptions): Feature {
   const fields = { tracerProvider: provider('Tracer'), meterProvider: provider('Meter') };

@@ -2,8 +2,14 @@
 
 /** The settings of `otel`. */
 export interface OtelOptions {
-  /** A `TracerProvider` of OpenTelemetry. By default, the global one. */
-  tracerProvider?: { getTracer(name: string, version?: string): unknown };
-  /** A `MeterProvider` of OpenTelemetry. By default, the global one. */
-  meterProvider?: { getMeter(name: string, version?: string): unknown };
+  /** The OpenTelemetry `TracerProvider` that makes the spans. By default, the global one. */
+  tracerProvider?: {
+    /** Gives the tracer that rezo uses. */
+    getTracer(name: string, version?: string): unknown;
+  };
+  /** The OpenTelemetry `MeterProvider` that records the durations. By default, the global one. */
+  meterProvider?: {
+    /** Gives the meter that rezo uses. */
+    getMeter(name: string, version?: string): unknown;
+  };
 }

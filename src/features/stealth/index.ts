@@ -13,13 +13,20 @@ import type { ConnectionProfile } from '../../net/connection/settings';
 
 /** One of the profiles that `rezo/stealth` exports. It carries its own behaviour, so it cannot be written by hand. */
 export interface StealthProfile {
+  /** The browser that the profile imitates. */
   readonly browser: 'chrome' | 'firefox' | 'safari';
+  /** The User-Agent header that the profile sends. */
   readonly userAgent: string;
 }
 
+/** What the `stealth` feature adds to a client's types. */
 export interface StealthTypes extends FeatureTypes {
+  /** The request options that the feature adds. */
   options: {
-    /** Sends requests with a browser's headers, and with its TLS and HTTP/2 settings as far as Node allows. */
+    /**
+     * A profile from `rezo/stealth`. Requests then have that browser's headers, and its TLS and HTTP/2 settings as
+     * far as Node allows. Child clients inherit it. `false` turns it off for a child or for one request.
+     */
     stealth?: StealthProfile | false;
   };
 }

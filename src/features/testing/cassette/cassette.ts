@@ -21,6 +21,8 @@ const OPTIONS: Check = /* @__PURE__ */ closedGroup({
 /**
  * Records a client's traffic in a HAR file, with credentials masked, or replays such a file without the network.
  * It reads the file at once, and throws `ERR_CASSETTE_FILE` if that is damaged. It needs a file system.
+ *
+ * @param path A path or a `file:` URL. Give each cassette a file of its own.
  */
 export function cassette(path: string | URL, options?: CassetteOptions): Cassette {
   checkOption('cassette', options, OPTIONS);

@@ -4,13 +4,16 @@ import type { Attachable } from '../stand-in/types';
 
 /** A request that the mock has received. */
 export interface MockCall {
-  /** In upper case. */
+  /** The method, in upper case. */
   method: string;
   /** The whole URL, with its query. */
   url: string;
-  /** Names are in lower case. */
+  /** The request headers, with names in lower case. */
   headers: Record<string, string>;
-  /** JSON is parsed, a multipart form is a `FormData`, other text is a string, and the rest is bytes. */
+  /**
+   * The request body. JSON is parsed, a multipart form is a `FormData`, other text is a string, and the rest is
+   * bytes.
+   */
   body: any;
 }
 
@@ -24,7 +27,7 @@ export interface MockRequest extends MockCall {
 
 /** What the mock answers to one request. */
 export interface MockReply {
-  /** Default 200. */
+  /** The response status. The default is 200. */
   status?: number;
   /** The response headers. Give several `set-cookie` values as a list. */
   headers?: Record<string, string | number | string[] | undefined> | Headers;
@@ -32,23 +35,30 @@ export interface MockReply {
   json?: unknown;
   /** Text, bytes or a stream, sent as it is. A stream can be sent only once. */
   body?: WrittenResponse['body'] | ArrayBuffer;
-  /** Milliseconds before the reply. With `Infinity` it never comes. */
+  /** Milliseconds before the reply, 0 by default. Fake timers control it. With `Infinity` it never comes. */
   delay?: number;
   /** Fails the request with this code, such as `ECONNRESET`, in place of a response. */
   error?: string;
-  /** Sends the request to the network, or to the mock or cassette that the client had before this one. */
+  /**
+   * Really sends the request, by a built-in adapter, or gives it to the mock or cassette that the client had
+   * before this one. It is still listed in `calls`, and each of its redirects needs a route too.
+   */
   passThrough?: boolean;
 }
 
 /** Makes the reply to a request. */
 export type MockHandler = (request: MockRequest) => MockReply | Promise<MockReply>;
 
+/** A reply, or a function that makes one. */
 export type Answer = MockReply | MockHandler;
 
 /** `route` is a path, a whole URL or a RegExp. A list of replies is given in turn, and its last one repeats. */
 type AddRoute = (route: string | URL | RegExp, reply?: Answer | readonly Answer[]) => Mock;
 
-/** A server for tests. List it in `features`, or `attach` it to a client. */
+/**
+ * A server for tests. List it in `features`, or `attach` it to a client. If several routes match a request, the
+ * one added last wins. If none does, the request fails with `ERR_MOCK_UNMATCHED`.
+ */
 export interface Mock extends Attachable {
   /** Adds a route for GET requests. */
   get: AddRoute;
