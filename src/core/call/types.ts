@@ -13,9 +13,9 @@ export type Delivery = 'unsent' | 'cached' | 'unanswered' | 'answered';
 
 /** One try of a call, with all its redirects. */
 export interface AttemptRecord {
-  /** The first is 1. */
+  /** Its place among the attempts of the call, from 1. */
   readonly number: number;
-  /** It is final once the attempt has ended. */
+  /** Whether a server got it. This is final once the attempt has ended. */
   readonly delivery: Delivery;
   /** Its response, of any status. */
   readonly response?: AxiosResponse;
@@ -27,6 +27,7 @@ export interface AttemptRecord {
 
 /** How the part of a call that a step wraps has ended. */
 export interface Ending {
+  /** Whether a server got the request, and answered it. */
   delivery: Delivery;
   /** Why it failed. For a `hop` or a `wire` step, no status is a failure. */
   error?: RezoError;
@@ -43,7 +44,10 @@ export interface Call<Shared = unknown, State = Record<string, unknown>> {
   /** The feature's state in the call whose config this one sends again, as an interceptor may. */
   readonly earlier: Partial<State> | undefined;
   /** A count for the feature's resends. It goes on when an interceptor sends a failed call again. */
-  readonly resends: { count: number };
+  readonly resends: {
+    /** It starts at 0. Add to it yourself, and compare it with your limit. */
+    count: number;
+  };
   /** `baseURL` and `url` joined, without the params. */
   readonly address: string;
   /** Whether the request is safe to send twice: by its method, or by a value in `idempotencyHeader`. */
@@ -57,17 +61,29 @@ export interface Call<Shared = unknown, State = Record<string, unknown>> {
   /** What sends the request. Hop steps run only on a built-in adapter. With `none`, a hook has answered. */
   readonly adapter: 'built-in' | 'own' | 'none';
   /** The client's interceptors. One that was ejected leaves a null. */
-  readonly interceptors: Record<'request' | 'response', { handlers?: ({ rejected?: unknown } | null)[] }>;
-  /** A header that makes the request safe to repeat, whatever its method, as long as it has a value. */
+  readonly interceptors: Record<
+    'request' | 'response',
+    {
+      /** The interceptors, in the order in which they were added. */
+      handlers?: ({
+        /** The interceptor's handler for errors, if it has one. */
+        rejected?: unknown;
+      } | null)[];
+    }
+  >;
+  /** Set this to the name of a header whose value makes the request safe to repeat, whatever its method. */
   idempotencyHeader: string | undefined;
-  /** What would have let the call be sent again. It completes `error.suggestion`. */
+  /** Set this to what would have let the call be sent again. It completes `error.suggestion`. */
   advice: string | undefined;
   /**
    * In an attempt step: runs `work`, such as a wait for a turn, only if the request is going to leave the process.
    * Await the result. Where the cache may answer, `work` runs later, inside `next`.
    */
   beforeSending(work: () => void | PromiseLike<unknown>): void | PromiseLike<unknown>;
-  /** Hears of each phase that begins: of the exchange in a `wire` step, and of the whole call in the others. */
+  /**
+   * Hears of `queue`, `connect`, `proxy`, `tls`, `response` and `body` as they begin: for the exchange in a `wire`
+   * step, and for the whole call in the others.
+   */
   onPhase(listener: (phase: Phase) => void): void;
   /** Hears once that what the step wraps has ended. A streamed body is part of it. */
   onEnd(listener: (ending: Ending) => void): void;

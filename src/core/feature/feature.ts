@@ -20,17 +20,17 @@ export type HopStep<Shared = unknown, State = Record<string, unknown>> = (
   call: Call<Shared, State>,
 ) => Promise<HopResponse>;
 
-/** A client in the making. */
+/** What `setUp` is told about a client that is being made. */
 export interface ClientSetup<Shared> {
-  /** Already merged. A feature may change them. */
+  /** The client's defaults, already merged. A feature may change them. */
   defaults: AxiosDefaults;
   /** The options that were given for this client. */
   given: RezoDefaultOptions;
   /** The defaults of its parent, or the built-in ones. */
   inherited: AxiosDefaults;
-  /** What `setUp` returned for the parent. */
+  /** What `setUp` returned for the parent, if the parent has this feature. */
   parent: Shared | undefined;
-  /** `new` is by a constructor. `shared` is a default import, which a server shares between its users. */
+  /** How it is made. `new` is by a constructor. `shared` is a default import, which a server's users share. */
   origin: 'new' | 'shared' | 'create' | 'extend';
   /** Whether it has a feature that signs requests, and whether that one is its own or its parent's. */
   signer: 'own' | 'inherited' | undefined;
@@ -38,26 +38,34 @@ export interface ClientSetup<Shared> {
 
 /** All of a feature but its members and its steps. */
 export interface FeatureParts<Shared, Config = RequestConfig> {
-  /** Among a program's own features, a client has one of each name. */
+  /** A client has one of your features of each name, so a child's replaces its parent's. A built-in stays. */
   name: string;
   /** Features that it cannot work without. They come with it. */
   requires?: Feature[];
-  /** How each of its options is checked and merged. */
+  /**
+   * How each of its config keys is checked and merged: `takes` in words, the test `accepts(value)`, and perhaps
+   * `fields`, `isClosed`, `merge`, `isPerRequest` and `credentials`.
+   */
   options?: Record<string, Option>;
   /** Values of its options, for the client that lists it. `null` is no value. */
   defaults?: Record<string, unknown>;
   /** Runs for each new client, and returns the feature's state for it: `call.shared`. */
   setUp?(client: ClientSetup<Shared>): Shared;
-  /** Writes out what the state holds. `close()` awaits it once the calls have ended. Other clients may share the state. */
+  /**
+   * Writes out what the state holds. `close()` awaits it after the calls have ended, once for each state, which other
+   * clients may share. A parent keeps its children's own states until then.
+   */
   flush?(shared: Shared): unknown;
   /** Fields of responses and errors, which are computed when they are read. */
   extras?: {
+    /** For each field of a response, the function that computes it. */
     response?: Record<string, (response: AxiosResponse) => unknown>;
+    /** For each field of an error, the function that computes it. */
     error?: Record<string, (error: RezoError) => unknown>;
   };
   /** May change the config before the request interceptors. `request` is what the caller gave. */
   prepare?(config: Config, shared: Shared, request: RezoRequestConfig): void;
-  /** May check or change the config after them. It may run again for each attempt. */
+  /** May check or change the config after the request interceptors. It may run again for each attempt. */
   configure?(config: Config, shared: Shared): void;
   /** The feature's steps run only for a request for which this is truthy. */
   when?(config: Config, shared: Shared): unknown;
@@ -86,7 +94,10 @@ export interface ListedFeature extends FeatureDescriptor {
 
 /** A client as its members see it. */
 export interface Client {
+  /** The options that each of its requests starts from. */
   defaults: AxiosDefaults;
+  /** Sends a request through its interceptors and features. */
   request(config: RezoRequestConfig): Promise<RezoResponse>;
+  /** Gives the URL that a config would request, with its params. */
   getUri(config: RezoRequestConfig): string;
 }

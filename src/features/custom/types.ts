@@ -11,23 +11,25 @@ import type {
 
 /** The bytes of a request, as they will be sent. */
 export interface FeatureHopBody {
-  /** In bytes, if it is known beforehand. */
+  /** The size in bytes, or `undefined` if it is not known beforehand. */
   readonly length: number | undefined;
   /** Whether it is a stream. Only the start of a stream can be read and still be sent. */
   readonly isStream: boolean;
   /** Whether the whole body can still be sent, after all that has been read of it. */
   readonly canResend: boolean;
-  /** Reads from the start. */
+  /** Gives the bytes that will be sent, from the start. */
   open(): AsyncIterable<Uint8Array>;
 }
 
 /** One exchange, as it is about to be sent. */
 export interface FeatureHopRequest<Config = InternalAxiosRequestConfig> {
-  /** In upper case. */
+  /** The method, in upper case. */
   method: string;
-  /** With the params, and without credentials. */
+  /** The whole URL, with the params and without credentials. If you change its origin, every header goes there. */
   url: string;
+  /** The final headers, with cookies. Names keep their letter case. A change lasts for this exchange only. */
   headers: Record<string, string | string[]>;
+  /** The body, if there is one. It can be read, but not replaced. */
   readonly body?: FeatureHopBody;
   /** Who signed it. If it is set, the cache tells users apart by this, and not by the Authorization header. */
   identity?: string;
@@ -37,13 +39,15 @@ export interface FeatureHopRequest<Config = InternalAxiosRequestConfig> {
 
 /** The answer to one exchange, whose body is still unread. */
 export interface FeatureHopResponse {
+  /** The status code. `validateStatus` has not been applied. */
   status: number;
+  /** The reason phrase of the status line. */
   statusText: string;
-  /** Names in lower case. `set-cookie` is always an array. */
+  /** The headers, with names in lower case. `set-cookie` is always an array. */
   headers: Record<string, string | string[] | undefined>;
   /** Where the runtime ended up, if it followed redirects itself. */
   url?: string;
-  /** It can be read once. */
+  /** The bytes of the body, which can be read once. */
   body: AsyncIterable<Uint8Array>;
   /** Frees the connection. Call it for a response that is not passed on. */
   discard(): void | Promise<void>;
@@ -71,6 +75,7 @@ export type FeatureLayer<
   call: Call<Shared, State>,
 ) => AxiosResponse | AxiosPromise;
 
+/** Methods and accessors to add to a client, which is their `this`. */
 type Members = Record<string, unknown> & ThisType<Client>;
 
 /** A config with the options that `Types` declares. */
