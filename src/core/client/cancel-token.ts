@@ -4,22 +4,28 @@ import type { Cancel as Reason, Canceler, CancelToken as Token } from '../types/
 
 /** As a type, any reason for cancelling; as a value, the old name of `CanceledError`. */
 export interface Cancel extends Reason {}
+/** The old name of `CanceledError`. */
 export const Cancel: typeof CanceledError = CanceledError;
 
 /** The type of the `Cancel` class. */
 export interface CancelStatic {
+  /** Makes a reason for cancelling. */
   new (message?: string): Cancel;
 }
 
 /** The type of the `CancelToken` class. */
 export interface CancelTokenStatic {
+  /** Makes a token. `executor` is called at once, with the function that cancels it. */
   new (executor: (cancel: Canceler) => void): Token;
+  /** Makes a token, and the function that cancels it. */
   source(): CancelTokenSource;
 }
 
 /** A token, and the function that cancels it. */
 export interface CancelTokenSource {
+  /** The value for the `cancelToken` option. */
   token: Token;
+  /** Cancels every request that has the token. */
   cancel: Canceler;
 }
 
@@ -41,6 +47,7 @@ export class CancelToken implements Token {
     return { token, cancel };
   }
 
+  /** `executor` is called at once, with the function that cancels the token. */
   constructor(executor: (cancel: Canceler) => void) {
     if (typeof executor !== 'function') throw new TypeError('executor must be a function.');
     let resolveWith!: Listener;

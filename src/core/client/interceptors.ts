@@ -5,19 +5,26 @@ import type { AxiosPromise, AxiosResponse } from '../types/response';
 
 /** When and how a request interceptor runs. */
 export interface AxiosInterceptorOptions {
-  /** With no asynchronous request interceptor, the adapter starts before the call returns. */
+  /** If all request interceptors have it, the request starts before the call returns. @default false */
   synchronous?: boolean;
   /** The interceptor is skipped only when this returns `false`. */
   runWhen?: ((config: RequestConfig) => boolean | undefined) | null;
 }
 
+/** Gets a config or a response, and returns it or another. */
 export type Fulfilled<V> = (value: V) => V | Promise<V>;
+/** Gets an error. It throws to pass the failure on, or returns a value to recover. */
 export type Rejected = (error: any) => any;
 
+/** One registered interceptor. */
 export interface Interceptor<V> {
+  /** Its function for a config or a response. */
   fulfilled: Fulfilled<V>;
+  /** Its function for an error. */
   rejected?: Rejected;
+  /** Whether it was added with `synchronous: true`. */
   synchronous: boolean;
+  /** It is skipped when this returns `false`. */
   runWhen?: ((config: RequestConfig) => boolean) | null;
 }
 
@@ -33,8 +40,11 @@ export interface AxiosInterceptorManager<V> {
   handlers?: Interceptor<V>[];
 }
 
+/** A client's interceptors. Each runs once for a call, however many retries and redirects that takes. */
 export interface Interceptors {
+  /** These change the config before the body is serialised, and must return it. The last added runs first. */
   request: AxiosInterceptorManager<RequestConfig>;
+  /** These change the response, or handle the error. They run in the order in which they were added. */
   response: AxiosInterceptorManager<AxiosResponse>;
 }
 

@@ -1,8 +1,13 @@
 import { defineFeature, type Feature, type FeatureTypes, sessionOf, waitsOf } from '../../core/index';
 
+/** What `destroy()` adds to the type of a client. */
 export interface DestroyTypes extends FeatureTypes {
+  /** The method `client.destroy()`. */
   members: {
-    /** Cancels the requests of this client that are queued, or waiting to be sent again. It can still be used afterwards. */
+    /**
+     * Rejects this client's calls that are in the queue, or that wait for a retry or a rate limit, with a
+     * `CanceledError`. Requests in flight continue, and the client can still be used.
+     */
     destroy(): void;
   };
 }

@@ -12,14 +12,18 @@ import {
   sharedOf,
 } from '../../core/index';
 
+/** What `extend()` adds to the type of a client. */
 export interface ExtendTypes extends FeatureTypes {
+  /** The method `client.extend()`. */
   members: ExtendMembers<this['listed']>;
 }
 
+/** The method that `extend()` adds to a client. */
 export interface ExtendMembers<Listed> {
   /**
-   * Makes a child client with these interceptors. It shares the jar, queue and cache unless you give it
-   * others.
+   * Makes a child client with a copy of these defaults, interceptors and middleware, plus `config`. It shares
+   * the jar, queue, cache and proxy pool unless you give it others. A child with credentials of its own gets a
+   * copy of the jar.
    */
   extend(config?: RezoDefaultOptions & Listed): this;
 }

@@ -9,14 +9,19 @@ import { defineValue } from '../../runtime/properties';
 
 declare module '../../core/types/config' {
   interface RequestFields {
-    /** The `sessionId` of the client that made the request. */
+    /** The `sessionId` of the client that made the request, for interceptors and adapters. It is not enumerable. */
     sessionId?: string;
   }
 }
 
+/** What `sessionId()` adds to the type of a client. */
 export interface SessionIdTypes extends FeatureTypes {
+  /** The property `client.sessionId`. */
   members: {
-    /** Unique to this client, and on the config of each of its requests. */
+    /**
+     * Tells clients apart, for example in logs. Each client and each child has its own. It is on the config of
+     * each request, and is not sent to the server.
+     */
     get sessionId(): string;
   };
 }

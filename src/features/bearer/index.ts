@@ -6,9 +6,14 @@ import { type BearerOptions, tokenHop, type TokenState, updateToken } from './la
 
 export type { BearerOptions } from './layer';
 
+/** What `bearer()` adds to the type of a client. */
 export interface BearerTypes extends FeatureTypes {
+  /** The `bearer` option. */
   options: {
-    /** Sends a bearer token, and refreshes it after a 401. */
+    /**
+     * Sends `Authorization: Bearer …`. After a 401, it refreshes the token and sends the request once more. With
+     * a `baseURL`, the token goes only to that origin. `false` turns it off for a request.
+     */
     bearer?: BearerOptions | false;
   };
 }

@@ -34,17 +34,35 @@ import {
 } from '../../core/index';
 import { within } from '../../runtime/timers';
 
+/** A token, with or without `Bearer ` before it, or nothing if there is none yet. */
 export type Token = string | null | undefined;
 
 /** Where a bearer token comes from, and how it is renewed. */
 export interface BearerOptions {
-  /** The token, or a function that returns it. */
+  /**
+   * The token, with or without `Bearer `, or a function that returns it. The function is called for each call,
+   * and again after a wait in a queue or for a retry. If the client has a `queue`, that second answer is awaited
+   * for 2 seconds, and then the first token is sent.
+   */
   token?: Token | (() => Token | Promise<Token>);
-  /** Called once for all the 401s of one token. It returns the new token, or stores it for `token()` to return. */
+  /**
+   * Called once for all the 401s of one token. It returns the new token, or stores it for `token()` to return.
+   * If `token()` gave nothing, the result serves that call alone, so store it for later calls. If it fails, the
+   * calls that wait for it reject with `ERR_TOKEN_REFRESH`.
+   */
   refresh?: () => Token | void | Promise<Token | void>;
   /**
-   * Whether a response says that the token has expired. It replaces the test for 401, and is asked for every status.
-   * It needs `refresh`. JSON in `data` is parsed, also for a method that streams.
+   * Whether a response says that the token has expired. It replaces the test for 401, and is asked about every
+   * response from the token's origin. It needs `refresh`, and may be async. The request is sent again whatever
+   * its method, so return `true` only if the server has not acted on it.
+   *
+   * JSON in `data` is parsed, whatever the `responseType`. For a stream, a download or `client.fetch`, rezo
+   * first copies an error body or a JSON body, within the limits for the body of an error, and the caller still
+   * gets all of it. Any other streamed body, or the successful one of a custom adapter, is not shown: do not
+   * read it here.
+   *
+   * @example
+   * shouldRefresh: ({ status, data }) => status === 401 || data?.errors?.[0]?.code === 'UNAUTHENTICATED'
    */
   shouldRefresh?: (response: RezoResponse) => boolean | undefined | Promise<boolean | undefined>;
 }

@@ -1,9 +1,15 @@
 import { BOOLEAN, defineFeature, ensureSettings, type Feature, type FeatureTypes } from '../../core/index';
 import { parseBigJson, stringifyBigJson } from './json';
 
+/** What `bigint()` adds to the type of a client. */
 export interface BigintTypes extends FeatureTypes {
+  /** The `bigint` option. */
   options: {
-    /** Integers beyond 2^53 are read from JSON as BigInts, and BigInts are written as numbers. */
+    /**
+     * Reads JSON integers beyond 2^53 as BigInts, and writes BigInts in a request body as JSON numbers. Smaller
+     * integers stay numbers. One of more than 4,096 digits counts as invalid JSON.
+     * @default false
+     */
     bigint?: boolean;
   };
 }

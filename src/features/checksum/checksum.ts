@@ -21,7 +21,10 @@ export interface ChecksumOptions {
   algorithm?: string;
   /** How the hash is written. @default 'hex' */
   digest?: 'hex' | 'base64' | 'base64url';
-  /** The request fails unless the body has this checksum. */
+  /**
+   * The hash that the body must have. A 2xx response with another fails with `ERR_CHECKSUM_MISMATCH`. A stream
+   * gets that error in place of its end.
+   */
   expected?: string;
 }
 

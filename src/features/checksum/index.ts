@@ -14,14 +14,19 @@ export { Checksum, type ChecksumOptions } from './checksum';
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
-    /** Of the body, if the `checksum` option asked for it. A stream has it once it has ended. */
+    /** The body's hash, if the `checksum` option asked for it. A stream has it once it has ended. */
     checksum?: string;
   }
 }
 
+/** What `checksum()` adds to the type of a client. */
 export interface ChecksumTypes extends FeatureTypes {
+  /** The `checksum` option. */
   options: {
-    /** Hashes the body, after decompression, into `response.checksum`. */
+    /**
+     * Hashes the body, after decompression, into `response.checksum`. In a browser, it needs the `fetch` adapter
+     * and a SHA algorithm.
+     */
     checksum?: ChecksumOptions;
   };
 }

@@ -16,10 +16,13 @@ type Disposal = SymbolConstructor extends { asyncDispose: infer Key }
   ? Record<Key & symbol, () => Promise<void>>
   : {};
 
+/** The methods that `close()` adds to a client. */
 export interface CloseMembers extends Disposal {
   /**
    * Refuses new calls, lets the running ones end without retries, flushes files and stores, and closes the
-   * connections that only this client has used. It also closes the clients that `extend()` has made from this one.
+   * connections that only this client has used. It also closes the clients that `extend()` has made from this
+   * one. A second `close()` waits for the first, and can shorten its timeout. It rejects if a cookie file or a
+   * feature of yours fails to flush.
    */
   close(options?: {
     /** Milliseconds after which the calls that still run are cancelled. The default is 10,000. */
@@ -27,7 +30,9 @@ export interface CloseMembers extends Disposal {
   }): Promise<void>;
 }
 
+/** What `close()` adds to the type of a client. */
 export interface CloseTypes extends FeatureTypes {
+  /** The method `client.close()`, and support for `await using`. */
   members: CloseMembers;
 }
 

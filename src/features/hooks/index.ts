@@ -23,23 +23,32 @@ import { lazy } from '../../runtime/lazy';
 
 type Outcome<T> = T | void | Promise<T | void>;
 
-/** Functions that run at fixed points of a call. */
+/** Functions that run at fixed points of a call. They may be async. If one throws, the call fails. */
 export interface Hooks {
-  /** Before each attempt. It may change the config, or return a response to use instead of sending. */
+  /**
+   * Runs before each attempt. It may change the config in place, or return `{ status, headers, data }` or a
+   * `Response` to use instead of sending. It may set `config.data` to any kind of body, which rezo serialises
+   * and measures for that attempt.
+   */
   beforeRequest?: ((config: InternalAxiosRequestConfig) => Outcome<Partial<AxiosResponse> | Response>)[];
-  /** After each attempt that got a response, of any status. It may return another. */
+  /**
+   * Runs after each attempt that got a response, before `validateStatus` decides. It may return another
+   * response.
+   */
   afterResponse?: ((response: RezoResponse) => Outcome<AxiosResponse>)[];
-  /** Before the delay of each retry. */
+  /** Runs before the delay of each retry. `delay` is in milliseconds. */
   beforeRetry?: ((error: RezoError, attempt: number, delay: number) => unknown)[];
-  /** Before each wait for a rate limit. */
+  /** Runs before each wait for a rate limit. `attempt` counts the waits, from 1. `delay` is in milliseconds. */
   onRateLimitWait?: ((response: RezoResponse, attempt: number, delay: number) => unknown)[];
-  /** Once, when the call has failed for good. It may return another error. */
+  /** Runs once, when the call has failed and will not be sent again. It may return another error. */
   beforeError?: ((error: RezoError) => Outcome<Error>)[];
 }
 
+/** What `hooks()` adds to the type of a client. */
 export interface HooksTypes extends FeatureTypes {
+  /** The `hooks` option. */
   options: {
-    /** Functions that run at fixed points of a call. */
+    /** Functions that run at fixed points of a call. Those of a child or a request run after the inherited ones. */
     hooks?: Hooks;
   };
 }

@@ -17,15 +17,24 @@ import {
   withoutPrototype,
 } from '../../core/index';
 
-/** A function around a call. It calls `next` to send the request, and returns a response. */
+/**
+ * A function around all the attempts of one call. It must return a response. `next` sends the request:
+ * middleware may give it another config, call it several times, or not call it. `config.data` is already
+ * serialised.
+ */
 export type Middleware = (
   config: InternalAxiosRequestConfig,
   next: (config?: InternalAxiosRequestConfig) => AxiosPromise,
 ) => AxiosResponse | AxiosPromise;
 
+/** What `middleware()` adds to the type of a client. */
 export interface MiddlewareTypes extends FeatureTypes {
+  /** The method `client.use()`. */
   members: {
-    /** Adds middleware around the layers, inside any added before. Returns a function that removes it. */
+    /**
+     * Adds middleware around each call, inside any added before. Returns a function that removes it. A child
+     * from `extend()` gets a copy of the list, and one from `create()` starts with none.
+     */
     use(middleware: Middleware): () => void;
   };
 }

@@ -15,7 +15,9 @@ import type { ProtocolOptions } from './types';
 
 export type { ProtocolRequest, ProtocolResponse, ProtocolTransport } from './types';
 
+/** What `protocols()` adds to the type of a client. */
 export interface ProtocolTypes extends FeatureTypes {
+  /** The options that say which URLs a client takes. */
   options: ProtocolOptions;
 }
 

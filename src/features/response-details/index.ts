@@ -11,13 +11,25 @@ import {
 
 declare module '../../core/types/response' {
   interface ResponseExtras {
+    /** The URL that answered, after any redirects. */
     finalUrl: string;
+    /** Each redirect that was followed, in order. */
     redirects: Redirect[];
+    /**
+     * Milliseconds in each phase of the last attempt, with its redirects. A phase is 0 if it did not happen, or
+     * if the adapter cannot see it.
+     */
     timings: Timings;
-    /** Bytes of the body, as they arrived and after decompression. */
-    sizes: { wire: number; decoded: number };
+    /** Bytes of the body. The two sizes are equal when `fetch` decompresses the body by itself. */
+    sizes: {
+      /** As they arrived. */
+      wire: number;
+      /** After decompression. */
+      decoded: number;
+    };
     /** How many times the adapter was called. */
     attempts: number;
+    /** Whether the body came from the cache. */
     fromCache: boolean;
   }
 }
@@ -33,7 +45,7 @@ function fromFacts(compute: (metadata: ResponseMetadata) => unknown): (response:
   };
 }
 
-/** Tells where a response came from, and how long it took. */
+/** Gives responses `finalUrl`, `redirects`, `timings`, `sizes`, `attempts` and `fromCache`. */
 export function responseDetails(): Feature<ResponseDetailsTypes> {
   return defineFeature({
     name: 'responseDetails',

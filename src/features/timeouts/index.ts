@@ -21,9 +21,11 @@ import {
 import { abortWith } from '../../runtime/abort';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
+/** What `timeouts()` adds to the type of a client. */
 export interface TimeoutsTypes extends FeatureTypes {
+  /** The `timeouts` option. */
   options: {
-    /** Time limits for each phase, and for the whole call. */
+    /** Time limits in milliseconds for each phase, and for the whole call. None is set by default. */
     timeouts?: Timeouts;
   };
 }

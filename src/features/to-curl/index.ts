@@ -109,8 +109,20 @@ function withBody(command: string, body: Piece[]): string {
 }
 
 /**
- * Writes a curl command that repeats a request as it was sent, quoted for a POSIX shell. Give it a response or an
- * error. After redirects, it repeats the last request. Secrets are masked unless `mask` is `false`.
+ * Writes a curl command that repeats a request as it was sent, quoted for a POSIX shell. Give it a response or
+ * an error. After redirects or retries, it repeats the last request. Secrets are masked unless `mask` is
+ * `false`.
+ *
+ * - The command has the proxy, `socketPath`, `httpVersion: 2` and `rejectUnauthorized: false`. It lacks your
+ *   agents, `tls`, `lookup` and timeouts.
+ * - It lacks the headers that `fetch` or a browser adds by itself, such as a browser's cookies. A browser also
+ *   hides its redirects, so there the command starts at the first URL and follows them.
+ * - With your own adapter, or on `rezo/core` without `responseDetails()`, it is written from the config. It then
+ *   shows the first request, without the jar's cookies.
+ * - For an error from before sending, such as a bad option or `ERR_TOKEN_REFRESH`, it is written from the config
+ *   too, and may be incomplete. It never shows the token request.
+ *
+ * @throws `ERR_NOT_SUPPORT` for a URL that is not `http:` or `https:`.
  */
 export function toCurl(responseOrError: AxiosResponse | AxiosError, options: ToCurlOptions = {}): string {
   if (!isObject(options as unknown)) throw badOption('The options of toCurl', 'an object', options);

@@ -15,7 +15,9 @@ import type { TraceOptions, TraceState } from './types';
 
 export type { TraceEvent } from './types';
 
+/** What `trace()` adds to the type of a client. */
 export interface TraceTypes extends FeatureTypes {
+  /** The options that print the steps of a call. */
   options: TraceOptions;
 }
 
