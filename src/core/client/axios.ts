@@ -35,7 +35,10 @@ export interface AxiosMembers {}
 /** The type of what `create()` returns in axios. */
 export interface AxiosInstance extends AxiosMembers, Axios, Callable<false> {
   /** The options that every request starts from. You can change them. */
-  defaults: AxiosDefaults & { headers: Record<string, AxiosHeaderValue> };
+  defaults: AxiosDefaults & {
+    /** The default headers: by name, or grouped under `common` or the name of a method. */
+    headers: Record<string, AxiosHeaderValue>;
+  };
   /** Makes a separate client that starts from a copy of these defaults. */
   create(config?: CreateAxiosDefaults): AxiosInstance;
 }
