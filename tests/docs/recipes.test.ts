@@ -5,10 +5,10 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import ts from 'typescript';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand, runProgram } from '../support/program';
-import { serve } from '../support/server';
+import { serve, type Handler } from '../support/server';
 
 const examples = join(projectRoot, 'docs/examples');
 
@@ -195,6 +195,148 @@ test('user-urls previews the allowed page, and sends nothing to the private one'
     ['ERR_BAD_RESPONSE', 'No preview'],
     ...Array(2).fill([undefined, 'Not a web address']),
   ]);
+});
+
+describe('s3-upload', () => {
+  const PART = 8 * 2 ** 20;
+  const env = { AWS_ACCESS_KEY_ID: 'id', AWS_SECRET_ACCESS_KEY: 'secret', AWS_SESSION_TOKEN: undefined };
+  const JOINED = '<CompleteMultipartUploadResult></CompleteMultipartUploadResult>';
+
+  async function bucket(size: number, onPart: Handler, completion = JOINED) {
+    const server = await serve((request, response) => {
+      if (request.method === 'PUT') return onPart(request, response);
+      response.end(request.url!.includes('?uploads') ? '<UploadId>u</UploadId>' : completion);
+    });
+    const file = join(temporaryFolder(), 'a.bin');
+    const bytes = randomBytes(size);
+    writeFileSync(file, bytes);
+    const methods = () => server.requests.map(({ method }) => method);
+    return { server, bytes, methods, args: [server.url, file] };
+  }
+  const accept: Handler = (_request, response) => response.setHeader('ETag', '"e"').end();
+
+  test('retries a refused part, and an error inside a 200', async () => {
+    const output = await outputOf(run('s3-upload.mjs'));
+
+    expect(served(output).filter((line) => /^(part 2|complete)/.test(line))).toEqual([
+      'part 2 → 503',
+      'part 2 → 200',
+      expect.stringContaining('InternalError'),
+      `complete → 200 ${JOINED}`,
+    ]);
+    expect(output).toMatch(/Uploaded 20000000 bytes to demo-backup.bin in 3 parts$/);
+  });
+
+  test('sends parts together, sends a cut one again, and lists them in order', async () => {
+    const stored: Buffer[] = [];
+    const { server, bytes, args } = await bucket(PART + 5, ({ url, body }, response) => {
+      const number = Number(/partNumber=(\d+)/.exec(url!)![1]);
+      // Part 1 gets no answer until part 2 has come, and then loses its connection.
+      const isFirstTry = number === 1 && !stored[0];
+      stored[number - 1] = body;
+      if (isFirstTry) vi.waitUntil(() => stored[1], 10_000).then(() => response.destroy());
+      else response.setHeader('ETag', `"e${number}"`).end();
+    });
+    await outputOf(run('s3-upload.mjs', { args, env }));
+
+    expect(Buffer.concat(stored).equals(bytes)).toBe(true);
+    expect(server.requests).toHaveLength(5);
+    expect(String(server.requests[4].body)).toMatch(/>1<.*"e1".*>2<.*"e2"/);
+  });
+
+  test('stops the other parts and aborts when one is refused', async () => {
+    const { server, methods, args } = await bucket(PART + 5, ({ url }, response) => {
+      if (url!.includes('partNumber=1')) response.writeHead(403).end('<Code>AccessDenied</Code>');
+    });
+    const outcome = await run('s3-upload.mjs', { args, env });
+
+    expect(outcome).toMatchObject({ code: 1, stderr: 'The upload failed: AccessDenied\n' });
+    expect(methods().filter((method) => method !== 'PUT')).toEqual(['POST', 'DELETE']);
+    expect(server.requests.at(-1)!.url).toBe('/a.bin?uploadId=u');
+  });
+
+  test('aborts when every completion has an error inside its 200', async () => {
+    const { methods, args } = await bucket(5, accept, ' <Error><Code>InternalError</Code></Error>');
+    const outcome = await run('s3-upload.mjs', { args, env });
+
+    expect(outcome).toEqual({ code: 1, stdout: '', stderr: 'The upload failed: InternalError\n' });
+    expect(methods().at(-1)).toBe('DELETE');
+  });
+
+  test('aborts on Ctrl-C', async () => {
+    const { methods, args } = await bucket(5, () => {});
+    const isReady = () => methods().includes('PUT');
+    const { stderr } = await interrupt('s3-upload.mjs', /^/, { args, env, isReady });
+
+    expect([stderr, methods()]).toEqual(['The upload failed: Interrupted\n', ['POST', 'PUT', 'DELETE']]);
+  });
+});
+
+describe('offline-cli', () => {
+  const RATE = '1 USD = 0.9 EUR\n';
+  const STALE = expect.stringMatching(/^Warning: this rate is stale. It is from \d+ seconds? ago.\n$/);
+
+  /** Each run is a new process in one folder. */
+  async function rates(freshSeconds: number) {
+    const state = { status: 200, body: '{"rate":0.9}' };
+    const server = await serve((_request, response) => response.writeHead(state.status).end(state.body));
+    const options = {
+      cwd: temporaryFolder(),
+      env: { RATES_URL: server.url, RATES_FRESH_SECONDS: freshSeconds },
+    };
+    return { server, state, cwd: options.cwd, ask: () => run('offline-cli.mjs', options) };
+  }
+
+  test('the demo answers from the disk when it is offline', async () => {
+    const cwd = temporaryFolder();
+    await outputOf(run('offline-cli.mjs', { cwd }));
+    const outcome = await run('offline-cli.mjs', { cwd, env: { OFFLINE: 1, RATES_FRESH_SECONDS: 0 } });
+
+    expect(outcome).toEqual({ code: 0, stdout: RATE, stderr: STALE });
+  });
+
+  test('a fresh copy needs no request and no warning', async () => {
+    const { server, ask } = await rates(600);
+    await ask();
+
+    expect(await ask()).toEqual({ code: 0, stdout: RATE, stderr: '' });
+    expect(server.requests).toHaveLength(1);
+  });
+
+  test('warns during an outage, and not after it', async () => {
+    const { state, ask } = await rates(0);
+    await ask();
+    state.status = 503;
+    expect(await ask()).toEqual({ code: 0, stdout: RATE, stderr: STALE });
+    Object.assign(state, { status: 200, body: '{"rate":2}' });
+    expect(await ask()).toEqual({ code: 0, stdout: '1 USD = 2 EUR\n', stderr: '' });
+  });
+
+  test('fails when it is offline and has no copy', async () => {
+    const { server, ask } = await rates(0);
+    await server.close();
+
+    expect(await ask()).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining('ECONNREFUSED') });
+  });
+
+  test('does not keep a login page', async () => {
+    const { state, ask } = await rates(600);
+    state.body = '<h1>Log in</h1>';
+    expect((await ask()).code).toBe(1);
+    state.body = '{"rate":0.9}';
+    expect((await ask()).stdout).toBe(RATE);
+  });
+
+  test('works without a usable cache folder', async () => {
+    const { cwd, ask } = await rates(0);
+    writeFileSync(join(cwd, '.cache'), '');
+
+    expect(await ask()).toEqual({
+      code: 0,
+      stdout: RATE,
+      stderr: expect.stringContaining('nothing is saved'),
+    });
+  });
 });
 
 describe('typed-paths', () => {

@@ -1,10 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
 import { awsSigV4 } from 'rezo/auth';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { failureOf } from '../support/failure';
+import { temporaryFolder } from '../support/folder';
+import { outputOf, runCommand } from '../support/program';
 import { startSeaweedFs } from '../support/programs/seaweedfs.mjs';
 
 const KEYS = { accessKeyId: 'AKIDDUMMY', secretAccessKey: 'dummy/secret+key' };
@@ -118,4 +122,22 @@ describe.each(['http', 'fetch', 'undici', 'curl'])('awsSigV4 against SeaweedFS, 
     await s3.put(`${adapter}-clock`, 'on time');
     expect((await s3.get(`${adapter}-clock`)).data).toBe('on time');
   });
+});
+
+test.each([0, 20_000_000])('the multipart recipe stores a file of %i bytes', async (size) => {
+  const bytes = randomBytes(size);
+  const file = join(temporaryFolder(), 'backup.bin');
+  writeFileSync(file, bytes);
+  const key = `recipe/${size} é+?.bin`;
+  const env = {
+    AWS_ACCESS_KEY_ID: KEYS.accessKeyId,
+    AWS_SECRET_ACCESS_KEY: KEYS.secretAccessKey,
+    AWS_SESSION_TOKEN: undefined,
+    AWS_REGION: undefined,
+    no_proxy: '127.0.0.1',
+  };
+  const args = ['docs/examples/s3-upload.mjs', `${server.url}/bucket`, file, key];
+  await outputOf(runCommand(process.execPath, args, { env, timeout: 60_000 }));
+
+  expect(await stored(bucketOn('http'), encodeURIComponent(key))).toBe(digestOf(bytes));
 });
