@@ -193,6 +193,19 @@ describe.each(wires)('upload sources on %s', (adapter) => {
       });
   });
 
+  // fs.openAsBlob() gives such a Blob for a file of 4 GiB or more. fetch reads a Blob by itself.
+  it.skipIf(adapter === 'fetch').each([3, 4])(
+    'a Blob that is longer than its size of %i fails',
+    async (size) => {
+      const { url } = await echo();
+      const blob = Object.defineProperty(new Blob(['abcd', 'efgh']), 'size', { value: size });
+      expect(await failureOf(client.put(url, blob))).toMatchObject({
+        code: 'ERR_BAD_REQUEST',
+        message: expect.stringContaining('more bytes than its size'),
+      });
+    },
+  );
+
   it('a wrong Content-Length neither hangs nor cuts the body', async () => {
     const { url } = await echo();
     const send = (length) =>

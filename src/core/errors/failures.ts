@@ -149,6 +149,11 @@ export function unreadableBlob(cause: unknown): RezoError {
   return suggest(error, "A Blob's file must not be changed or deleted until it has been sent.");
 }
 
+export function blobLongerThanSize(): RezoError {
+  const error = new RezoError('The Blob holds more bytes than its size says', 'ERR_BAD_REQUEST');
+  return suggest(error, 'fs.openAsBlob() can get the size wrong from 4 GiB. Send fs.createReadStream().');
+}
+
 export const LONGEST_STRING = 0x1fffffe8;
 
 export function responseTooLarge(config: RequestConfig, limit: number): RezoError {
