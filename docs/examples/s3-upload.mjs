@@ -46,7 +46,7 @@ const { signal } = stop;
 for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(new Error('Interrupted')));
 
 async function sendPart(uploadId, partNumber, start, length) {
-  // A Blob from fs.openAsBlob() would be simpler, but Node 20 gets its size wrong from 4 GiB.
+  // A Blob from fs.openAsBlob() would be simpler, but Node gets its size wrong from 4 GiB.
   const open = () => (length ? createReadStream(file, { start, end: start + length - 1 }) : '');
   // With the hash in the signature, S3 refuses a part that was damaged on the way.
   const hash = createHash('sha256');
