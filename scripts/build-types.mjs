@@ -101,10 +101,11 @@ function callableModule(types, client, exported, isWide) {
   return [
     `import entry = require('${types}');`,
     `import { ${aliases.join(', ')} } from '${types}';`,
-    `import { ByConfig, ByUrl, Result } from './types/core/client/signatures.cjs';`,
+    `import { ByConfig, ByUrl, Checked, Result } from './types/core/client/signatures.cjs';`,
+    `import { BodyType, Data, ReadAs } from './types/core/types/inference.cjs';`,
     ...['ByConfig', 'ByUrl'].map(
       (call) =>
-        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any>(...call: ${call}<${isWide}, T, D, P>): Result<${isWide}, T, R, D, P>;`,
+        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string, As extends BodyType = BodyType>(...call: ${call}<${isWide}, T, D, P, Rest, Checked<${isWide}, Rest, Keys> & ReadAs<As>>): Result<${isWide}, Data<T, As>, R, D, P>;`,
     ),
     'declare namespace rezo {',
     `  export { ${aliases.join(', ')} };`,

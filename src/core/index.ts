@@ -61,7 +61,7 @@ export { adoptChangedBody, snapshotBody } from './client/changed-body';
 export { releaseSources } from './client/upload-sources';
 export { createChild } from './client/instance';
 export type { AxiosInterceptorManager } from './client/interceptors';
-export type { CallWithBody, Typed } from './client/signatures';
+export type { CallWithBody, Checked } from './client/signatures';
 export { HttpStatusCode } from './client/status-codes';
 export {
   BOOLEAN,
@@ -118,6 +118,7 @@ export {
   unknownOption,
   unsendable,
 } from './errors/failures';
+export type { ErrorCode, ErrorCodes } from './errors/codes';
 export { hasCode } from './errors/flags';
 export { maskError } from './errors/mask-error';
 export { type Reason, reasonOf } from './errors/reasons';
@@ -210,3 +211,4 @@ export {
   isAbsoluteURL,
   withParams,
 } from './url/url';
+export type { BodyType, Data, Path, ReadAs, Typed } from './types/inference';

@@ -5,6 +5,7 @@ export {
   checkOption,
   type Delivery,
   type Ending,
+  type ErrorCodes,
   type ErrorExtras,
   type Feature,
   type FeatureTypes,

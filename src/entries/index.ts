@@ -4,11 +4,13 @@ export * from '../presets/rezo/statics';
 
 export * from '../presets/platform/axios-types';
 export type { AxiosInterceptorOptions as InterceptorOptions } from '../presets/platform/axios-types';
-export type { RezoInstance } from '../presets/rezo/clients';
+export type { RezoClient, RezoInstance } from '../presets/rezo/clients';
 export type { RezoStatic } from '../presets/rezo/default-instance';
 export type {
   AdapterFunction,
   EnvConfig,
+  ErrorCode,
+  ErrorCodes,
   MethodHeaders,
   ProxyOptions,
   Redirect,

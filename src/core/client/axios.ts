@@ -2,7 +2,7 @@
 import { defineValue } from '../../runtime/properties';
 import { builtInTransports } from '../adapter/built-in';
 import { MULTIPART, URL_ENCODED } from '../config/transforms';
-import { requireUrl } from '../errors/failures';
+import { requireUrl, restoreHeaders } from '../errors/failures';
 import { appendCallers } from '../errors/stack';
 import { defineMembersOf, firstRegistration } from '../feature/feature-set';
 import { resolveConfig, type Session, sessionOf, sessions, startSession } from '../feature/session';
@@ -129,6 +129,7 @@ defineMethod('request', async function request(target: Target, config?: RezoRequ
   try {
     return await this._request(target, config);
   } catch (error) {
+    restoreHeaders(error);
     sessionOf(this).features.finishError(error);
     appendCallers(error);
     throw error;

@@ -1,11 +1,12 @@
-import { isObject } from '../../runtime/kinds';
+import { isObject, isPlainObject } from '../../runtime/kinds';
 import { define, defineValue, hasOwn } from '../../runtime/properties';
+import { AxiosHeaders } from '../headers/axios-headers';
 import { maskUrl } from '../secrets/mask';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import type { Phase } from '../types/timing';
 import { withReason } from './reasons';
-import { causedBy, RezoError } from './rezo-error';
+import { causedBy, isAxiosError, RezoError } from './rezo-error';
 
 // The failures that more than one module reports. Programs match on axios's wording, so it is kept.
 
@@ -18,6 +19,13 @@ export { TRANSIENT_STATUSES } from './flags';
 /** The response of a failed call, if it got one. Anything may have been thrown. */
 export function responseOf(error: unknown): AxiosResponse | undefined {
   return (error as RezoError | undefined)?.response;
+}
+
+/** An interceptor may make an error with plain headers, but the caller's types promise `headers.get`. */
+export function restoreHeaders(error: unknown): void {
+  const response = isAxiosError(error) && error.response;
+  if (isObject(response) && isPlainObject(response.headers))
+    Reflect.set(response, 'headers', AxiosHeaders.from(response.headers as AxiosHeaders));
 }
 
 export function statusError(response: AxiosResponse): RezoError {

@@ -1,6 +1,8 @@
 /* oxlint-disable no-unsafe-declaration-merging -- features add the fields of `ErrorExtras` */
 /* oxlint-disable no-explicit-any -- the signatures of axios's error class */
 import { addExtrasOfCall } from './links';
+import type { ErrorCode } from './codes';
+import type { ErrorsIn, Failure, FailureWith, IfMixed } from './narrowed';
 import { FLAGS } from './flags';
 import { hasSockets } from '../../runtime/host/sockets';
 import { defineComputed, defineValue } from '../../runtime/properties';
@@ -104,7 +106,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
     return Object.assign(causedBy(wrapped, error), properties);
   }
 
-  static isRezoError: typeof isAxiosError = isAxiosError;
+  static isRezoError: typeof isRezoError = isRezoError;
 
   /** Returns a short copy that is fit for JSON, with its secrets masked. */
   toJSON(): object {
@@ -125,6 +127,27 @@ export { AxiosError as RezoError };
 /** Tells whether a value is the error of a request. */
 export function isAxiosError<T = any, D = any, P = any>(value: any): value is AxiosError<T, D, P> {
   return typeof value === 'object' && value?.isAxiosError === true;
+}
+
+/**
+ * Tells whether a value is the error of a request, and has this code. The code's own fields, such as `retryAt` and
+ * `issues`, are then typed. A malformed URL fails with a `TypeError`, as in axios, so this is false for it.
+ */
+export function isRezoError<T = any, D = any, P = any, Code extends ErrorCode = ErrorCode>(
+  value: any,
+  code: Code,
+): value is FailureWith<Code, T, D, P>;
+/** Tells the errors in a union, such as `User | RezoError`, from its other members. */
+export function isRezoError<_T = any, _D = any, _P = any, Value = never>(
+  value: Value & IfMixed<Value>,
+): value is ErrorsIn<Value> & IfMixed<Value>;
+/** Tells whether a value is the error of a request. If `isHttpError` is then true, it has `response` and `status`. */
+export function isRezoError<T = any, D = any, P = any>(value: AxiosError<T, D, P>): value is Failure<T, D, P>;
+/** Tells whether a value is the error of a request. If `isHttpError` is then true, it has `response` and `status`. */
+export function isRezoError<T = any, D = any, P = any>(value: any): value is Failure<T, D, P>;
+export function isRezoError(value: unknown, code?: unknown): boolean {
+  // As the callback of `filter`, it gets an index in place of a code.
+  return isAxiosError(value) && (typeof code !== 'string' || value.code === code);
 }
 
 /** Sets `cause` as the language does: not enumerable. */

@@ -30,14 +30,23 @@ export interface Timings {
 /** What features add to a response. All are computed on access, and none is enumerable. */
 export interface ResponseExtras {}
 
+/**
+ * Every response that a client gives has `headers.get`, but a program may write one with plain headers. Only a
+ * member of type `any` can be both left out and called.
+ */
+interface MayHaveGet {
+  /** Returns the value of a header, whatever the case of its name. */
+  get?: any;
+}
+
 /** What a request resolves with. */
 export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partial<ResponseExtras> {
   /** The HTTP status code. */
   status: number;
   /** The text that the server sent with the status. */
   statusText: string;
-  /** The response headers. */
-  headers: (H & RawAxiosResponseHeaders) | AxiosResponseHeaders;
+  /** The response headers. Read one with `get(name)`, or as a property under its name in lower case. */
+  headers: (H & RawAxiosResponseHeaders & MayHaveGet) | AxiosResponseHeaders;
   /** The body, in the form that `responseType` asks for. */
   data: T;
   /** The config of the request. */

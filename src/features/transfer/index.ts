@@ -6,7 +6,6 @@ import {
   planOf,
   type RezoRequestConfig,
   stateOf,
-  type Typed,
 } from '../../core/index';
 import { lazy } from '../../runtime/lazy';
 import { checksum, type ChecksumTypes } from '../checksum/index';
@@ -14,16 +13,11 @@ import { responseDetails } from '../response-details/index';
 import { schema, type SchemaTypes } from '../schema/index';
 import { Transfer } from './call/transfer';
 import type { TransferPlan } from './call/transfer-call';
-import type {
-  DownloadConfig,
-  DownloadResult,
-  RezoDownloadResponse,
-  RezoStreamResponse,
-  RezoUploadResponse,
-} from './call/types';
+import type { DownloadConfig, DownloadResult, RezoDownloadResponse, RezoStreamResponse } from './call/types';
 import { withoutStreams } from './call/without-streams';
 import { abortableItems } from './iterate/abortable';
 import type { EventsConfig, JsonLinesConfig, PaginateConfig, ServerSentEvent } from './iterate/types';
+import type { TransferMembers } from './members';
 import { upload } from './upload';
 
 export type {
@@ -37,33 +31,10 @@ export type {
 } from './call/types';
 export type { ServerSentEvent, EventsConfig, JsonLinesConfig, PaginateConfig } from './iterate/types';
 
+/** What the `transfers` feature adds to the types of a client. */
 export interface TransferTypes extends FeatureTypes {
   options: ChecksumTypes['options'] & SchemaTypes['options'];
   members: TransferMembers<this['listed']>;
-}
-
-export interface TransferMembers<Listed> {
-  /** The body as it arrives: an emitter that can be awaited, iterated or piped. On Node it is a Readable. */
-  stream(url: string | URL, config?: RezoRequestConfig & Listed): RezoStreamResponse;
-  /**
-   * Saves the body to a file, which appears only when it is whole. A `path` that ends in `/` is a folder: the file
-   * then gets its name from the response, and never replaces another.
-   */
-  download(url: string | URL, path: string | URL, config?: DownloadConfig & Listed): RezoDownloadResponse;
-  upload(url: string | URL, data: unknown, config?: RezoRequestConfig & Listed): RezoUploadResponse;
-  /** Server-sent events, across reconnections. */
-  events(url: string | URL, config?: EventsConfig & Listed): AsyncGenerator<ServerSentEvent, void>;
-  jsonLines<Line = unknown>(
-    url: string | URL,
-    config?: JsonLinesConfig & Listed & Typed<Line>,
-  ): AsyncGenerator<Line, void>;
-  /** The items of every page, fetching each page when it is reached. */
-  paginate<Item = unknown>(
-    url: string | URL,
-    config?: PaginateConfig<Item> & Listed,
-  ): AsyncGenerator<Item, void>;
-  /** A standard `fetch` through this client. It is bound, because SDKs take it as a bare function. */
-  fetch: typeof globalThis.fetch;
 }
 
 const loadStream = lazy<typeof import('./readable')>(() => require('./readable'));
@@ -76,27 +47,28 @@ const loadFetch = lazy<typeof import('./fetch/client-fetch')>(() => require('./f
 type State = Partial<Pick<TransferMembers<unknown>, 'fetch'>>;
 
 const members: TransferMembers<unknown> & ThisType<Client> = {
-  stream(url, config) {
+  stream(url: string | URL, config?: RezoRequestConfig) {
     return loadStream().openStream(this, { ...config, url }) as RezoStreamResponse;
   },
-  download(url, path, config) {
+  download(url: string | URL, path: string | URL, config?: DownloadConfig) {
     const request = { ...config, url };
     const transfer: Transfer<DownloadResult> = new Transfer(this, () =>
       loadDownload().runDownload(transfer, this, path, request),
     );
     return transfer as RezoDownloadResponse;
   },
-  upload(url, data, config) {
+  upload(url: string | URL, data: unknown, config?: RezoRequestConfig) {
     return upload(this, url, data, config);
   },
-  events(url, config) {
-    return abortableItems(this, { ...config, url }, loadEvents().events);
+  events<Data>(url: string | URL, config?: EventsConfig) {
+    const events = abortableItems(this, { ...config, url }, loadEvents().events);
+    return events as AsyncGenerator<ServerSentEvent<Data>, void>;
   },
   jsonLines<Line>(url: string | URL, config?: JsonLinesConfig) {
     return abortableItems(this, { ...config, url }, loadJsonLines().jsonLines<Line>);
   },
-  paginate(url, config) {
-    return abortableItems(this, { ...config, url }, loadPaginate().paginate);
+  paginate<Item>(url: string | URL, config?: PaginateConfig<Item>) {
+    return abortableItems(this, { ...config, url }, loadPaginate().paginate<Item>);
   },
   get fetch(): typeof globalThis.fetch {
     return (stateOf<State>(this, 'transfers').fetch ??= (input, init) =>

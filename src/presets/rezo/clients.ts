@@ -7,7 +7,7 @@ import type { Callable, Verbs } from '../../core/client/signatures';
 import type { AxiosStatic, GetAdapter, MergeConfig } from '../../core/client/static-types';
 import { builtInDefaults } from '../../core/config/defaults';
 import { mergeConfigs } from '../../core/config/merge';
-import type { isAxiosError } from '../../core/errors/rezo-error';
+import type { isRezoError } from '../../core/errors/rezo-error';
 import { assemble } from '../../core/feature/assemble';
 import { createPreset, type FeatureSet } from '../../core/feature/feature-set';
 import { sessionOf, startSession } from '../../core/feature/session';
@@ -45,10 +45,18 @@ type Members = {
 
 /** The default import and what `createRezoInstance` gives have these. As in axios, their children do not. */
 type Helpers = Pick<AxiosStatic, 'all' | 'Cancel' | 'CancelToken' | 'isCancel' | 'mergeConfig' | 'spread'> & {
-  isRezoError: typeof isAxiosError;
+  /** Tells whether a value is the error of a request, and has the code if you give one. */
+  isRezoError: typeof isRezoError;
 };
 
-/** A client that can also be called as a function. */
+/** Any client: a `new Rezo()`, the default import, or a child of either. Use it for a parameter or a field. */
+export interface RezoClient extends Rezo {}
+
+/**
+ * A client that can also be called as a function. It declares `isRezoError`, `isCancel`, `mergeConfig`, `all`,
+ * `spread`, `Cancel` and `CancelToken`, which a client from `createRezoInstance` has. As in axios, a child from
+ * `create()` or `extend()` lacks them at run time.
+ */
 export interface RezoInstance extends Members, Helpers, Omit<AxiosInstance, keyof Rezo>, Callable<true> {}
 
 export interface Rezo extends FeatureMembers {

@@ -63,8 +63,10 @@ interface StreamTransferMembers
   resume(): this;
 }
 
+/** What `client.download()` returns. Await it for the result, or listen to its events. */
 export type RezoDownloadResponse = RezoTransfer<DownloadResult>;
-export type RezoUploadResponse = RezoTransfer<
-  RezoResponse<any>,
-  Omit<TransferEvents<RezoResponse<any>>, 'data'>
+/** What `client.upload()` returns. Await it for the response, or listen to its events. */
+export type RezoUploadResponse<T = any> = RezoTransfer<
+  RezoResponse<T>,
+  Omit<TransferEvents<RezoResponse<T>>, 'data'>
 >;

@@ -26,6 +26,7 @@ import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import { Batch } from './batch';
 import { EventParser, type ReconnectState } from './event-parser';
+import { jsonReader } from './json-reader';
 import { withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
@@ -45,6 +46,8 @@ const RECONNECT: Check = {
   accepts: (value) => isBoolean(value) || isAmount(value),
 };
 
+type Step = ServerSentEvent<unknown> | Batch<ServerSentEvent<unknown>>;
+
 function withLastId(request: RezoRequestConfig, id: string | undefined): RezoRequestConfig {
   if (id === undefined) return request;
   const bytes = Array.from(encodeUtf8(id), (byte) => String.fromCharCode(byte));
@@ -62,11 +65,12 @@ async function checkType(call: StreamedCall, response: RezoResponse): Promise<vo
 
 /** Calls `onEvent` just before the caller gets an event. */
 async function* readEvents(
+  config: RequestConfig,
   response: RezoResponse,
   state: ReconnectState,
   limit: number,
   onEvent: () => void,
-): AsyncGenerator<Batch<ServerSentEvent>> {
+): AsyncGenerator<Step> {
   const lines = new LineSplitter({
     endsAtCr: true,
     limit,
@@ -78,11 +82,20 @@ async function* readEvents(
     if (value) onEvent();
     return value && { value, done: false };
   });
+  let count = 0;
+  const { parse, validate } = jsonReader(config, response, () => `Event ${count}`);
   const body = openBody(response.data);
   try {
     for await (const chunk of withoutUtf16(inBulk(body), response)) {
       lines.add(chunk);
-      yield batch;
+      if (!config.schema) yield batch;
+      else
+        for (let step; (step = batch.take());) {
+          const event = step.value as ServerSentEvent;
+          count += 1;
+          // Servers send blank events to keep a connection open, or to give an id.
+          if (event.data.trim()) yield { ...event, data: await validate(parse(event.data)) };
+        }
       batch.throwIfFailed();
     }
   } finally {
@@ -120,7 +133,7 @@ function gaveUp(limit: number, config: RequestConfig): RezoError {
 export async function* events(
   client: Client,
   { reconnect, maxEventSize, ...given }: EventsConfig,
-): AsyncGenerator<Batch<ServerSentEvent>, void> {
+): AsyncGenerator<Step, void> {
   checkOption('maxEventSize', maxEventSize, COUNT);
   checkOption('reconnect', reconnect, RECONNECT);
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
@@ -148,7 +161,8 @@ export async function* events(
       await checkType(call, response);
       hasConnected = true;
       connectedAt = steadyNow();
-      yield* readEvents(response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT, () => {
+      const sent = resolveConfig(client, response.config ?? request);
+      yield* readEvents(sent, response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT, () => {
         throwIfCancelled(signal);
         failures = 0;
       });

@@ -1,22 +1,9 @@
-import {
-  causedBy,
-  checkOption,
-  type Client,
-  COUNT,
-  isAxiosError,
-  jsonOf,
-  resolveConfig,
-  RezoError,
-  signalOf,
-  suggest,
-  throwIfCancelled,
-  unlessCancelled,
-} from '../../../core/index';
-import { applySchema } from '../../schema/index';
+import { checkOption, type Client, COUNT, resolveConfig } from '../../../core/index';
 import { inBulk, openBody } from '../call/open-body';
 import { asStreaming } from '../call/request';
 import { requestStream } from '../call/streamed-call';
 import { Batch } from './batch';
+import { jsonReader } from './json-reader';
 import { legacyDecoder, withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
@@ -32,34 +19,8 @@ export async function* jsonLines<Line>(
   const request = asStreaming(client, given, ACCEPT);
   const response = await requestStream(client, request, { isText: true });
   const config = resolveConfig(client, response.config ?? request);
-  const signal = signalOf(config);
   let number = 1;
-
-  function parse(line: string): unknown {
-    throwIfCancelled(signal);
-    try {
-      return jsonOf(config).parse(line, config.parseReviver);
-    } catch (cause) {
-      if ((cause as Error)?.name !== 'SyntaxError') throw cause;
-      response.data = line;
-      const message = `Line ${number} is not valid JSON: ${(cause as Error).message}`;
-      const error = new RezoError(message, 'ERR_BAD_RESPONSE', config, response.request, response);
-      throw suggest(causedBy(error, cause), 'See error.response.data for the line.');
-    }
-  }
-
-  async function validate(value: unknown): Promise<unknown> {
-    try {
-      return await unlessCancelled(signal, applySchema(config.schema!, value, response));
-    } catch (error) {
-      if (isAxiosError(error) && error.code === 'ERR_SCHEMA_MISMATCH') {
-        response.data = value;
-        error.message = error.message.replace('Response', `Line ${number}`);
-      }
-      throw error;
-    }
-  }
-
+  const { parse, validate } = jsonReader(config, response, () => `Line ${number}`);
   const lines = new LineSplitter({
     endsAtCr: false,
     decode: legacyDecoder(response),
