@@ -97,15 +97,16 @@ function callableModule(types, client, exported, isWide) {
     .getProperties()
     .map(({ name }) => name)
     .filter((name) => /^[a-z]\w*$/i.test(name) && name !== 'default' && !aliases.includes(name));
+  const config = `OwnConfig<${isWide}, T, D, P, Rest, Keys, As>`;
 
   return [
     `import entry = require('${types}');`,
     `import { ${aliases.join(', ')} } from '${types}';`,
-    `import { ByConfig, ByUrl, Checked, Result } from './types/core/client/signatures.cjs';`,
-    `import { BodyType, Data, ReadAs } from './types/core/types/inference.cjs';`,
-    ...['ByConfig', 'ByUrl'].map(
+    `import { OwnConfig, Result, Url, UrlIn } from './types/core/client/signatures.cjs';`,
+    `import { BodyType, Data } from './types/core/types/inference.cjs';`,
+    ...[`config: ${config} & UrlIn<Rest>`, `url: Url<${isWide}, Rest>, config?: ${config}`].map(
       (call) =>
-        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string, As extends BodyType = BodyType>(...call: ${call}<${isWide}, T, D, P, Rest, Checked<${isWide}, Rest, Keys> & ReadAs<As>>): Result<${isWide}, Data<T, As>, R, D, P>;`,
+        `declare function rezo<T = any, R = AxiosResponseDefault, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string, As extends BodyType = BodyType>(${call}): Result<${isWide}, Data<T, As>, R, D, P>;`,
     ),
     'declare namespace rezo {',
     `  export { ${aliases.join(', ')} };`,

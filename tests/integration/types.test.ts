@@ -102,10 +102,18 @@ describe('installed beside axios', () => {
     {
       setting: 'Node without the DOM',
       options: node,
-      files: [...both('extras'), 'own-import.mts', 'own-require.cts', 'node-form.cts'],
+      files: [...both('extras', 'inference'), 'own-import.mts', 'own-require.cts', 'node-form.cts'],
     },
-    { setting: 'a bundler without Node’s types', options: browser, files: ['extras.ts', 'own-import.mts'] },
-    { setting: 'node10 resolution', options: legacy, files: ['extras.ts', 'own-require.cts'] },
+    {
+      setting: 'a bundler without Node’s types',
+      options: browser,
+      files: ['extras.ts', 'inference.ts', 'own-import.mts'],
+    },
+    {
+      setting: 'node10 resolution',
+      options: legacy,
+      files: ['extras.ts', 'inference.ts', 'own-require.cts'],
+    },
   ])('rezo’s own types and augmentations work under $setting', async ({ files, options }) => {
     expect(await errorsIn(cwd, files, options)).toBe('');
   });
@@ -146,6 +154,19 @@ describe('installed as axios', () => {
   });
 });
 
+test('a NestJS program reaches rezo’s members on axiosRef', async () => {
+  const nest = ['@nestjs/axios@12', '@nestjs/common@12', 'rxjs@7', '@types/node@20'];
+  const cwd = await withFixtures(await projectWith(`axios@file:${await packedTarball()}`, ...nest));
+  const program = `
+    import { HttpModule, HttpService } from '@nestjs/axios';
+    const [{ useValue }] = HttpModule.register({ retry: 2 }).providers;
+    for (const { axiosRef } of [new HttpService(), new HttpService(useValue)]) console.log(typeof axiosRef.download);`;
+  const run = runCommand(process.execPath, ['--input-type=module', '-e', program], { cwd });
+
+  expect((await outputOf(run)).trim()).toBe('function\nfunction');
+  expect(await errorsIn(cwd, ['nest.mts'], { ...node, skipLibCheck: 'true' })).toBe('');
+});
+
 describe('old compilers', () => {
   const VERSIONS = ['4.1', '4.7', '4.9', '5.0'];
   let cwd: string;
@@ -159,6 +180,8 @@ describe('old compilers', () => {
       .map((name, index) => `import * as entry${index} from '${name.replace('/index', '')}';\n`);
     const source = (await readFile(join(fixtures, 'oldest.ts'), 'utf8')) + entries.join('');
     for (const file of ['oldest.ts', ...both('oldest')]) await writeFile(join(cwd, file), source);
+    for (const file of ['inference.ts', ...both('inference')])
+      await cp(join(fixtures, 'inference.ts'), join(cwd, file));
   });
 
   test.each([
@@ -173,7 +196,7 @@ describe('old compilers', () => {
     'every entry point compiles on $version under $moduleResolution, with types $types',
     async ({ version, ...options }) => {
       const common = { strict: true, noEmit: true, target: 'es2015', lib: ['es2015', 'dom'] };
-      const files = options.module === 'node16' ? both('oldest') : ['oldest.ts'];
+      const files = options.module === 'node16' ? both('oldest', 'inference') : ['oldest.ts', 'inference.ts'];
       const compilerOptions = { ...common, skipDefaultLibCheck: true, ...options };
       await writeFile(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
       const tsc = `node_modules/typescript-${version}/bin/tsc`;

@@ -90,6 +90,13 @@ export const byName = (verb: 'get' | 'delete') => axios[verb]<User>('/');
 export const forward = (...call: Parameters<typeof axios.get>) => api.get(...call);
 same<Parameters<typeof axios.get>[0], string>(true);
 
+export const byRoute = <Url extends '/a' | '/b/{id}'>(url: Url, config?: AxiosRequestConfig) =>
+  axios.get(url, config);
+export async function asType<As extends 'json' | 'blob'>(id: As, responseType: As) {
+  const { data } = await axios({ url: `/users/${id}`, responseType });
+  return [data.anything, (await axios.get('/users/{id}', { params: { id } })).data.anything];
+}
+
 // Literals
 const config: InternalAxiosRequestConfig = { headers: new AxiosHeaders() };
 export const response: AxiosResponse<User> = {

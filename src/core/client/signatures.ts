@@ -1,5 +1,5 @@
 /* oxlint-disable no-explicit-any -- axios's generics default to `any`, and typed programs depend on it */
-import type { AxiosRequestConfig, RezoRequestConfig } from '../types/config';
+import type { AxiosRequestConfig, TypedConfig } from '../types/config';
 import type { BodyType, Data, Filled, Path, ReadAs, Typed } from '../types/inference';
 import type { AxiosResponse, RezoResponse } from '../types/response';
 
@@ -15,12 +15,12 @@ export type Usual = AxiosResponseDefault;
 // `Own` picks the dialect: `true` for rezo's wider arguments and richer response, `false` for exactly axios's,
 // or the options of the features that a client of `rezo/core` lists.
 // After axios's four type parameters come three that are only ever inferred: see `Path`, `Filled` and `ReadAs`.
-type Url<Own, Rest extends string> = Own extends true ? Path<Rest> | URL : Path<Rest>;
+export type Url<Own, Rest extends string> = Own extends true ? Path<Rest> | URL : Path<Rest>;
 
 /** axios's config with the options of some features. */
 export type ListedConfig<Options, D = any, P = any> = Omit<AxiosRequestConfig<D, P>, keyof Options> & Options;
 type Config<Own, T, D, P> = Own extends true
-  ? RezoRequestConfig<D, P> & Typed<T>
+  ? TypedConfig<T, D, P>
   : Own extends false
     ? AxiosRequestConfig<D, P>
     : ListedConfig<Own, D, P> & ('schema' extends keyof Own ? Typed<T> : unknown);
@@ -34,26 +34,24 @@ export type Checked<Own, Rest extends string, Keys extends PropertyKey> = Own ex
     : unknown;
 
 /** Any config. `Rest` captures the end of its `url`. */
-type UrlIn<Rest extends string> = Rest extends string ? unknown : { url?: Path<Rest> };
+export type UrlIn<Rest extends string> = string extends Rest ? {} : { url?: Path<Rest> };
 
-export type ByConfig<Own, T, D, P, Rest extends string, More> = [
-  config: Config<Own, T, D, P> & UrlIn<Rest> & More,
-];
-export type ByUrl<Own, T, D, P, Rest extends string, More> = [
-  url: Url<Own, Rest>,
-  config?: Config<Own, T, D, P> & More,
-];
-type ByEither<Own, T, D, P, Rest extends string, More> = Own extends true
-  ? [
-      target: Url<Own, Rest> | (Config<Own, T, D, P> & UrlIn<Rest> & More),
-      config?: Config<Own, T, D, P> & More,
-    ]
-  : ByConfig<Own, T, D, P, Rest, More>;
-export type WithBody<Own, T, D, P, Rest extends string, More> = [
-  url: Url<Own, Rest>,
-  data?: D,
-  config?: Config<Own, T, D, P> & More,
-];
+/** The config of a call, in the dialect `Own`. */
+export type OwnConfig<
+  Own,
+  T,
+  D,
+  P,
+  Rest extends string,
+  Keys extends PropertyKey,
+  As extends BodyType,
+> = Config<Own, T, D, P> & Checked<Own, Rest, Keys> & ReadAs<As>;
+/** axios's config. It must not let through the `pathParams` that the first overload refused. */
+type PlainConfig<Own, D, P, Rest extends string, Keys extends PropertyKey> = AxiosRequestConfig<D, P> &
+  Checked<Own, Rest, Keys>;
+/** Only rezo's own dialect has `request(url, config)`. */
+type IfWide<Own, Type> = Own extends true ? Type : never;
+
 /**
  * A promise of the response, or of `R` if the call gives one. `Own` is `true` for rezo's types, `false` for
  * axios's.
@@ -64,6 +62,7 @@ export type Result<Own, T, R, D, P> = Promise<R extends Usual ? Reply<Own, T, D,
  * The verbs that axios has, as methods so that a subclass can override them. Each is declared twice. Mocking
  * libraries read the last overload, which takes axios's arguments. And only for overloads does TypeScript ignore
  * type parameters when comparing: without that, no client of ours would pass for an instance of the real axios.
+ * The parameters are spelled out, because shared tuples of them take much longer to check.
  */
 export interface Verbs<Own> {
   /** Sends a request with the method that the config names. */
@@ -76,7 +75,8 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByEither<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    target: IfWide<Own, Url<Own, Rest>> | (OwnConfig<Own, T, D, P, Rest, Keys, As> & UrlIn<Rest>),
+    config?: IfWide<Own, OwnConfig<Own, T, D, P, Rest, Keys, As>>,
   ): Result<Own, Data<T, As>, R, D, P>;
   request<
     T = any,
@@ -86,7 +86,7 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: ByConfig<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    config: PlainConfig<Own, D, P, Rest, Keys> & UrlIn<Rest>,
   ): Result<Own, T, R, D, P>;
   /** Sends a GET request. */
   get<
@@ -98,10 +98,12 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByUrl<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   get<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
-    ...call: ByUrl<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a DELETE request. */
   delete<
@@ -113,7 +115,8 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByUrl<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   delete<
     T = any,
@@ -123,7 +126,8 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: ByUrl<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a HEAD request. */
   head<
@@ -135,10 +139,12 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByUrl<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   head<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
-    ...call: ByUrl<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends an OPTIONS request. */
   options<
@@ -150,7 +156,8 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByUrl<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   options<
     T = any,
@@ -160,7 +167,8 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: ByUrl<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a POST request with `data` as its body. */
   post<
@@ -172,10 +180,14 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   post<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PUT request with `data` as its body. */
   put<
@@ -187,10 +199,14 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   put<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PATCH request with `data` as its body. */
   patch<
@@ -202,7 +218,9 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   patch<
     T = any,
@@ -212,7 +230,9 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a QUERY request with `data` as its body. */
   query<
@@ -224,7 +244,9 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   query<
     T = any,
@@ -234,7 +256,9 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a POST request with `data` as a multipart form. */
   postForm<
@@ -246,7 +270,9 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   postForm<
     T = any,
@@ -256,7 +282,9 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PUT request with `data` as a multipart form. */
   putForm<
@@ -268,7 +296,9 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   putForm<
     T = any,
@@ -278,7 +308,9 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PATCH request with `data` as a multipart form. */
   patchForm<
@@ -290,7 +322,9 @@ export interface Verbs<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    data?: D,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
   patchForm<
     T = any,
@@ -300,7 +334,9 @@ export interface Verbs<Own> {
     Rest extends string = string,
     Keys extends PropertyKey = string,
   >(
-    ...call: WithBody<false, T, D, P, Rest, Checked<Own, Rest, Keys>>
+    url: Path<Rest>,
+    data?: D,
+    config?: PlainConfig<Own, D, P, Rest, Keys>,
   ): Result<Own, T, R, D, P>;
 }
 
@@ -315,7 +351,7 @@ export interface Callable<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByConfig<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    config: OwnConfig<Own, T, D, P, Rest, Keys, As> & UrlIn<Rest>,
   ): Result<Own, Data<T, As>, R, D, P>;
   <
     T = any,
@@ -326,7 +362,8 @@ export interface Callable<Own> {
     Keys extends PropertyKey = string,
     As extends BodyType = BodyType,
   >(
-    ...call: ByUrl<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+    url: Url<Own, Rest>,
+    config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
 }
 
@@ -340,5 +377,7 @@ export type CallWithBody<Own> = <
   Keys extends PropertyKey = string,
   As extends BodyType = BodyType,
 >(
-  ...call: WithBody<Own, T, D, P, Rest, Checked<Own, Rest, Keys> & ReadAs<As>>
+  url: Url<Own, Rest>,
+  data?: D,
+  config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
 ) => Result<Own, Data<T, As>, R, D, P>;

@@ -28,10 +28,7 @@ type EncodingName =
 /** The name of a text encoding. */
 export type responseEncoding = EncodingName | Uppercase<EncodingName>;
 
-export interface RequestBodyOptions<D> {
-  /** The request body. */
-  data?: D;
-
+export interface RequestBodyOptions {
   /** Functions that turn `data` into the body that is sent. */
   transformRequest?: AxiosRequestTransformer | AxiosRequestTransformer[];
   /** How an object is written as a form. */

@@ -7,6 +7,7 @@ import type { CustomParamsSerializer, ParamsSerializerOptions } from './forms';
 import type { ProgressOptions } from './progress';
 import type { RedirectOptions } from './redirects';
 import type { AxiosPromise, AxiosResponse } from './response';
+import type { StandardSchema } from './schema';
 import type { TimingOptions } from './timing';
 
 type MethodName = Exclude<keyof HeadersDefaults, 'common'>;
@@ -70,6 +71,18 @@ export interface FeatureInputs {}
 /** Those that only a new client takes. */
 export interface FeatureClientOptions {}
 
+/** The options whose types depend on those of the body and the params. */
+interface DataOptions<D, P> {
+  /** The request body. */
+  data?: D;
+  /** The query parameters. */
+  params?: P;
+  /** How `params` is written. */
+  paramsSerializer?: ParamsSerializerOptions<ParamsOf<P>> | CustomParamsSerializer<ParamsOf<P>>;
+  /** Whether a browser sends the XSRF header. By default only to the page's own origin. */
+  withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig<D, P>) => boolean | undefined);
+}
+
 interface OwnKeys {
   /** A list from `rezo/features`, for a new client. Any other value is the program's own, so it is not typed. */
   features?: any;
@@ -78,7 +91,8 @@ interface OwnKeys {
 /** The options of a request. `RezoRequestConfig` accepts more types for a few of them. */
 export interface AxiosRequestConfig<D = any, P = any>
   extends
-    RequestBodyOptions<D>,
+    DataOptions<D, P>,
+    RequestBodyOptions,
     ResponseBodyOptions,
     ConnectionOptions,
     TimingOptions,
@@ -94,10 +108,6 @@ export interface AxiosRequestConfig<D = any, P = any>
   baseURL?: string;
   /** Whether an absolute `url` overrides `baseURL`. */
   allowAbsoluteUrls?: boolean;
-  /** The query parameters. */
-  params?: P;
-  /** How `params` is written. */
-  paramsSerializer?: ParamsSerializerOptions<ParamsOf<P>> | CustomParamsSerializer<ParamsOf<P>>;
   /** The request headers. */
   headers?: (RawAxiosRequestHeaders & HeadersByMethod) | AxiosHeaders;
   /** Credentials for Basic authentication. */
@@ -114,8 +124,6 @@ export interface AxiosRequestConfig<D = any, P = any>
   serializeErrorResponse?: boolean;
   /** Whether a browser sends its cookies to other origins too. */
   withCredentials?: boolean;
-  /** Whether a browser sends the XSRF header. By default only to the page's own origin. */
-  withXSRFToken?: boolean | ((config: InternalAxiosRequestConfig<D, P>) => boolean | undefined);
   /** The cookie that holds the XSRF token. */
   xsrfCookieName?: string;
   /** The header that carries the XSRF token. */
@@ -161,9 +169,23 @@ interface WiderOptions extends FeatureInputs {
   adapter?: AdapterChoice | AdapterFunction | (AdapterChoice | AdapterFunction)[];
 }
 
+/**
+ * The options whose types are the same in every call. The compiler works them out once, and not again for
+ * each type of body.
+ */
+type FixedOptions = Omit<
+  Omit<AxiosRequestConfig, keyof WiderOptions> & WiderOptions,
+  keyof DataOptions<any, any>
+>;
+
 /** The options of a request, as rezo's own clients accept them. */
-export interface RezoRequestConfig<D = any, P = any>
-  extends Omit<AxiosRequestConfig<D, P>, keyof WiderOptions>, WiderOptions {}
+export interface RezoRequestConfig<D = any, P = any> extends FixedOptions, DataOptions<D, P> {}
+
+/** The options of a request whose `data` has the type `T`. */
+export interface TypedConfig<T, D, P> extends RezoRequestConfig<D, P> {
+  /** Validates `data`, replaces it with the schema's output, and gives it that type. */
+  schema?: StandardSchema<T>;
+}
 
 /** The options of a new client. */
 export interface RezoDefaultOptions extends RezoRequestConfig, FeatureClientOptions {}

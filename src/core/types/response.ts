@@ -62,11 +62,12 @@ interface ReceivedHeaders {
   get(name: string): string | null;
 }
 
-/**
- * The response of rezo's own clients, on which fields such as `finalUrl` and `timings` are always present.
- */
-export type RezoResponse<T = any, D = any, P = any> = Omit<AxiosResponse<T, D, {}, P>, 'headers'> &
-  ResponseExtras & { headers: ReceivedHeaders & AxiosResponseHeaders };
+/** The response of rezo's own clients, on which fields such as `finalUrl` and `timings` are always present. */
+export interface RezoResponse<T = any, D = any, P = any>
+  extends Omit<AxiosResponse<T, D, {}, P>, 'headers' | keyof ResponseExtras>, ResponseExtras {
+  /** The response headers. Read one with `get(name)`, or as a property under its name in lower case. */
+  headers: ReceivedHeaders & AxiosResponseHeaders;
+}
 
 /** A promise of a response. */
 export type AxiosPromise<T = any, D = any, P = any> = Promise<AxiosResponse<T, D, {}, P>>;
