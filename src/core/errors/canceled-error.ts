@@ -4,9 +4,12 @@ import { AxiosError } from './rezo-error';
 
 /** The error of a request that was cancelled. Its code is `ERR_CANCELED`. */
 export class CanceledError<T = unknown, D = any, P = any> extends AxiosError<T, D, P> {
+  /** Always `CanceledError`. */
   declare readonly name: 'CanceledError';
+  /** The mark that `isCancel` looks for. */
   declare __CANCEL__?: boolean;
 
+  /** Makes the error. The default message is `canceled`. */
   constructor(message?: string, config?: InternalAxiosRequestConfig<D, P>, request?: any) {
     super(message ?? 'canceled', 'ERR_CANCELED', config, request);
     this.name = 'CanceledError';

@@ -5,14 +5,19 @@ import type { AxiosError } from './rezo-error';
 
 /** An error for a status that `validateStatus` refused. */
 interface HttpFailure<T, D, P> extends AxiosError<T, D, P> {
+  /** `validateStatus` refused the status. */
   isHttpError: true;
+  /** The response that was refused. */
   response: RezoResponse<T, D, P>;
+  /** The status of the response. */
   status: number;
 }
 
 /** Any other error. It has a response if the failure came after the headers. */
 interface OtherFailure<T, D, P> extends AxiosError<T, D, P> {
+  /** `validateStatus` refused the status. */
   isHttpError?: false;
+  /** The response, if the server sent one. */
   response?: RezoResponse<T, D, P>;
 }
 

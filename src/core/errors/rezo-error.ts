@@ -19,21 +19,36 @@ export interface AxiosError<T = unknown, D = any, P = any> extends ErrorExtras {
 
 /** The error of a failed request. `AxiosError` and `RezoError` are the same class. */
 export class AxiosError<T = unknown, D = any, P = any> extends Error {
+  /** The code of a timeout. */
   static readonly ECONNABORTED = 'ECONNABORTED';
+  /** The server refused the connection. */
   static readonly ECONNREFUSED = 'ECONNREFUSED';
+  /** The code of a timeout under `transitional.clarifyTimeoutError`, or of one from the system. */
   static readonly ETIMEDOUT = 'ETIMEDOUT';
+  /** An option has an unknown key. */
   static readonly ERR_BAD_OPTION = 'ERR_BAD_OPTION';
+  /** An option has a bad value. */
   static readonly ERR_BAD_OPTION_VALUE = 'ERR_BAD_OPTION_VALUE';
+  /** A 4xx status, or a request that cannot be sent. */
   static readonly ERR_BAD_REQUEST = 'ERR_BAD_REQUEST';
+  /** Any other refused status, or a body that cannot be read. */
   static readonly ERR_BAD_RESPONSE = 'ERR_BAD_RESPONSE';
+  /** The call was cancelled. */
   static readonly ERR_CANCELED = 'ERR_CANCELED';
+  /** axios has this code. rezo never raises it. */
   static readonly ERR_DEPRECATED = 'ERR_DEPRECATED';
+  /** A form is nested deeper than `maxDepth`. */
   static readonly ERR_FORM_DATA_DEPTH_EXCEEDED = 'ERR_FORM_DATA_DEPTH_EXCEEDED';
+  /** There were more redirects than `maxRedirects`. */
   static readonly ERR_FR_TOO_MANY_REDIRECTS = 'ERR_FR_TOO_MANY_REDIRECTS';
+  /** The URL is missing or malformed. */
   static readonly ERR_INVALID_URL = 'ERR_INVALID_URL';
+  /** A network or TLS failure on the `fetch` or `xhr` adapter. */
   static readonly ERR_NETWORK = 'ERR_NETWORK';
+  /** The adapter or the runtime cannot do what was asked, or an optional package is missing. */
   static readonly ERR_NOT_SUPPORT = 'ERR_NOT_SUPPORT';
 
+  /** Always `true`. It is how `isAxiosError` and `isRezoError` recognise the error. */
   declare isAxiosError: boolean;
   /** What went wrong, such as `ERR_BAD_REQUEST` or `ECONNRESET`. */
   declare code?: string;
@@ -67,6 +82,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
   /** Another attempt may succeed. The method is not considered. */
   declare isRetryable?: boolean;
 
+  /** Makes an error. `status` is taken from `response`. */
   constructor(
     message?: string,
     code?: string,
@@ -106,6 +122,7 @@ export class AxiosError<T = unknown, D = any, P = any> extends Error {
     return Object.assign(causedBy(wrapped, error), properties);
   }
 
+  /** Tells whether a value is the error of a request, and has the code if you give one. */
   static isRezoError: typeof isRezoError = isRezoError;
 
   /** Returns a short copy that is fit for JSON, with its secrets masked. */

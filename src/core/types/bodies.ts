@@ -28,6 +28,7 @@ type EncodingName =
 /** The name of a text encoding. */
 export type responseEncoding = EncodingName | Uppercase<EncodingName>;
 
+/** How `data` becomes the request body. */
 export interface RequestBodyOptions {
   /** Functions that turn `data` into the body that is sent. */
   transformRequest?: AxiosRequestTransformer | AxiosRequestTransformer[];
@@ -35,24 +36,25 @@ export interface RequestBodyOptions {
   formSerializer?: FormSerializerOptions;
   /** `content-only` takes only Content-Type and Content-Length from a `form-data` form. */
   formDataHeaderPolicy?: 'legacy' | 'content-only';
-  /** The most bytes to send. */
+  /** The most bytes to send. The default, -1, means no limit. */
   maxBodyLength?: number;
 }
 
+/** How the response body becomes `response.data`. */
 export interface ResponseBodyOptions {
-  /** The form of `response.data`. */
+  /** The form of `response.data`. By default it is parsed JSON, or else text. */
   responseType?: ResponseType;
-  /** The character encoding of the response. */
+  /** The character encoding of the response. By default it is detected. */
   responseEncoding?: responseEncoding | (string & {});
 
   /** Functions that turn the body into `response.data`. */
   transformResponse?: AxiosResponseTransformer | AxiosResponseTransformer[];
   /** The reviver for `JSON.parse`. */
   parseReviver?: (this: any, key: string, value: any, context?: { source?: string }) => any;
-  /** Whether a compressed response is decompressed. */
+  /** Whether a compressed response is decompressed. The default is `true`. */
   decompress?: boolean;
-  /** The most bytes to accept, after decompression. */
+  /** The most bytes to accept, after decompression. With the default, -1, only the built-in limit applies. */
   maxContentLength?: number;
-  /** Tells which statuses are a success. `null` accepts all. */
+  /** Tells which statuses are a success: by default, 200 to 299. `null` accepts all. */
   validateStatus?: ((status: number) => boolean) | null;
 }

@@ -24,6 +24,7 @@ export type AdapterFunction = (
   config: InternalAxiosRequestConfig,
 ) => Promise<Omit<AxiosResponse, 'headers'> & { headers: AxiosResponse['headers'] | Headers }>;
 
+/** An adapter, or the name of a built-in one. */
 export type AdapterChoice =
   | AxiosAdapter
   | 'http'
@@ -54,10 +55,15 @@ export interface TransitionalOptions {
 
 /** Stand-ins for the runtime's own classes. */
 export interface EnvConfig {
+  /** The class that wraps bytes in a form. */
   Blob?: new (...args: any[]) => object;
+  /** The class of a form that is made from an object. */
   FormData?: new (...args: any[]) => object;
+  /** The function that the `fetch` adapter calls. */
   fetch?: (input: URL | Request | string, init?: RequestInit) => Promise<Response>;
+  /** The `Request` class that belongs to `fetch`. */
   Request?: new (input: URL | Request | string, init?: RequestInit) => Request;
+  /** The `Response` class that belongs to `fetch`. */
   Response?: new (body?: any, init?: ResponseInit) => Response;
 }
 
@@ -100,13 +106,16 @@ export interface AxiosRequestConfig<D = any, P = any>
     RedirectOptions,
     OwnKeys,
     FeatureOptions {
-  /** The HTTP method. */
+  /** The HTTP method. The default is `get`. */
   method?: Method | (string & {});
   /** The address, or a path under `baseURL`. */
   url?: string;
   /** The prefix for a relative `url`. */
   baseURL?: string;
-  /** Whether an absolute `url` overrides `baseURL`. */
+  /**
+   * Whether an absolute `url` overrides `baseURL`, as it does by default. If you set `true` yourself, the default
+   * credentials go there too.
+   */
   allowAbsoluteUrls?: boolean;
   /** The request headers. */
   headers?: (RawAxiosRequestHeaders & HeadersByMethod) | AxiosHeaders;
@@ -143,15 +152,18 @@ export interface InternalAxiosRequestConfig<D = any, P = any>
   headers: AxiosRequestHeaders;
 }
 
+/** A request's config once it is merged over the defaults. */
 export type RequestConfig = InternalAxiosRequestConfig;
 
 /** The type of `client.defaults`. */
 export interface AxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
+  /** The default headers: `common` for every request, and a group for each method. */
   headers: HeadersDefaults;
 }
 
 /** The options of a new client, with axios's types. */
 export interface CreateAxiosDefaults<D = any, P = any> extends Omit<AxiosRequestConfig<D, P>, 'headers'> {
+  /** The default headers, as one set or in groups such as `common` and `post`. */
   headers?: RawAxiosRequestHeaders | AxiosHeaders | Partial<HeadersDefaults>;
 }
 

@@ -2,26 +2,35 @@
 
 /** A user name and password. */
 export interface AxiosBasicCredentials {
+  /** The user name, not escaped. */
   username: string;
+  /** The password, not escaped. */
   password: string;
 }
 
 /** A proxy, as axios describes one. */
 export interface AxiosProxyConfig {
+  /** How to speak to the proxy, such as `http`, `https` or `socks5`. */
   protocol?: string;
+  /** The proxy's host name or IP address. */
   host: string;
+  /** The proxy's port. */
   port: number;
+  /** The credentials for the proxy. */
   auth?: AxiosBasicCredentials;
 }
 
 /** A proxy. Give either `host` or `hostname`. */
 export interface ProxyOptions extends Omit<AxiosProxyConfig, 'host'> {
+  /** The proxy's host name or IP address. */
   host?: string;
+  /** Another name for `host`. */
   hostname?: string;
   /** Milliseconds allowed for reaching the proxy and opening a tunnel through it. */
   timeout?: number;
 }
 
+/** A proxy's URL or settings, or `false` for none. */
 export type ProxyOption = string | URL | ProxyOptions | false;
 
 /** An IP version. */
@@ -29,7 +38,9 @@ export type AddressFamily = 4 | 6 | undefined;
 
 /** An IP address and its version. */
 export interface LookupAddressEntry {
+  /** The IP address. */
   address: string;
+  /** Its version, 4 or 6. */
   family?: AddressFamily;
 }
 
@@ -45,6 +56,7 @@ type LookupAnswer =
   | LookupAddress
   | [address: LookupAddressEntry | LookupAddressEntry[], family?: AddressFamily];
 
+/** A function that resolves a host name, with a callback as `dns.lookup` does, or with a promise. */
 export type Lookup =
   | ((hostname: string, options: object, callback: LookupCallback) => void)
   | ((hostname: string, options: object) => Promise<LookupAnswer>);
@@ -53,9 +65,9 @@ export type Lookup =
 export interface ConnectionOptions {
   /** The proxy to use. `false` ignores the environment's. */
   proxy?: AxiosProxyConfig | false;
-  /** The agent for `http:` URLs. */
+  /** The agent for `http:` URLs. The default is Node's global one. */
   httpAgent?: any;
-  /** The agent for `https:` URLs. */
+  /** The agent for `https:` URLs. The default is Node's global one. */
   httpsAgent?: any;
   /** Stands in for `node:http`. It follows redirects itself, or not at all. */
   transport?: any;
@@ -63,10 +75,10 @@ export interface ConnectionOptions {
   socketPath?: string | null;
   /** The values that `socketPath` may take. */
   allowedSocketPaths?: string | string[] | null;
-  /** Resolves host names. */
+  /** Resolves host names. The default is `dns.lookup`. */
   lookup?: Lookup;
 
-  /** The IP version to use. */
+  /** The IP version to use. By default, either. */
   family?: AddressFamily;
 
   /** Accepts malformed HTTP responses. */
@@ -74,7 +86,10 @@ export interface ConnectionOptions {
   /** `2` insists on HTTP/2. */
   httpVersion?: 1 | 2;
 
-  /** Options of `http2.connect`, and the milliseconds for which an idle session stays open. */
+  /**
+   * Options of `http2.connect`. `sessionTimeout` is the milliseconds for which an idle session stays open, 1000
+   * by default.
+   */
   http2Options?: { sessionTimeout?: number } & Record<string, any>;
   /** Passed to `fetch` by the fetch adapter. */
   fetchOptions?: Omit<RequestInit, 'method' | 'headers' | 'body' | 'signal'> | Record<string, any>;

@@ -2,11 +2,13 @@
 export interface FeatureTypes {
   /** The options of all the features that a client lists, for members that take a config. */
   listed: unknown;
+  /** The options that the feature adds to a request and to a client. */
   options: unknown;
   /** Options that take more on the way in than programs read back. */
   inputs: unknown;
   /** Options that only a new client takes. */
   clientOptions: unknown;
+  /** The methods and properties that the feature adds to a client. */
   members: unknown;
 }
 

@@ -2,13 +2,17 @@
 
 /** Any form that fields can be appended to. */
 export interface GenericFormData {
+  /** Adds a field or a file. */
   append(name: string, value: any, options?: any): any;
 }
 
 /** A `<form>` element. */
 export interface GenericHTMLFormElement {
+  /** The form's `name` attribute. */
   name: string;
+  /** The form's `method` attribute. */
   method: string;
+  /** Submits the form. rezo does not call it. */
   submit(): void;
 }
 
@@ -41,6 +45,7 @@ export interface SerializerOptions {
   metaTokens?: boolean;
   /** The deepest nesting allowed. @default 100 */
   maxDepth?: number;
+  /** Called for each value, to write it in your own way. */
   visitor?: SerializerVisitor;
   /** The class that wraps bytes for a standard FormData. */
   Blob?: new (...parameters: any[]) => any;

@@ -14,19 +14,24 @@ export interface AxiosProgressEvent {
   rate?: number;
   /** Seconds left. */
   estimated?: number;
+  /** `true` if the event is about the request body. */
   upload?: boolean;
+  /** `true` if the event is about the response body. */
   download?: boolean;
+  /** In a browser, the `ProgressEvent` behind this one. */
   // oxlint-disable-next-line no-explicit-any -- a ProgressEvent in browsers, untyped in axios
   event?: any;
 }
 
+/** A function for `onUploadProgress` or `onDownloadProgress`. */
 export type ProgressListener = (event: AxiosProgressEvent) => void;
 
+/** The options that watch or slow a transfer. */
 export interface ProgressOptions {
   /** Called as bytes are sent. */
   onUploadProgress?: ProgressListener;
   /** Called as bytes are received. */
   onDownloadProgress?: ProgressListener;
-  /** Bytes a second: one figure for both ways, or `[upload, download]`. */
+  /** The most bytes a second: one figure for both ways, or `[upload, download]`. By default there is no limit. */
   maxRate?: number | [number, number];
 }

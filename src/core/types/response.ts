@@ -6,7 +6,9 @@ import type { InternalAxiosRequestConfig } from './config';
 export interface Redirect {
   /** The URL that answered with it. */
   url: string;
+  /** The status code, such as 302. */
   status: number;
+  /** The headers of that response, with its Location. */
   headers: AxiosResponseHeaders;
 }
 
@@ -24,6 +26,7 @@ export interface Timings {
   firstByte: number;
   /** Reading the body. */
   download: number;
+  /** All the phases, from start to end. */
   total: number;
 }
 
@@ -53,11 +56,13 @@ export interface AxiosResponse<T = any, D = any, H = {}, P = any> extends Partia
   config: InternalAxiosRequestConfig<D, P>;
   /** The adapter's own request object. */
   request?: any;
+  /** Whole milliseconds that the call took, without its interceptors and transforms. */
   duration?: number;
 }
 
 /** What a server sent is always text. As in axios's types, `null` stands for a missing header. */
 interface ReceivedHeaders {
+  /** Returns the value of a header, whatever the case of its name. Only Set-Cookie gives a list. */
   get(name: 'set-cookie' | 'Set-Cookie'): string[] | null;
   get(name: string): string | null;
 }
@@ -76,7 +81,10 @@ export type AxiosPromise<T = any, D = any, P = any> = Promise<AxiosResponse<T, D
 export interface WrittenResponse {
   /** The HTTP status code. @default 200 */
   status?: number;
+  /** The text beside the status. */
   statusText?: string;
+  /** The response headers. */
   headers?: Record<string, string | string[] | undefined> | Headers;
+  /** The body, as it would come from a server. */
   body?: string | Uint8Array | AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array> | null;
 }

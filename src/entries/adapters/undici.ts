@@ -11,6 +11,7 @@ import {
 export const executeRequest: AxiosAdapter = adapterNamed('undici');
 /** The `Rezo` class, with this entry point's adapter as its default. */
 export const Rezo: typeof Client = bindRezo(executeRequest);
+/** An instance of that class. */
 export type Rezo = Client;
 
 /** A ready client that sends with this entry point's adapter. */

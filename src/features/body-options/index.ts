@@ -29,6 +29,7 @@ import { withArrayFormat } from './query-string';
 export { withBodyLabel } from './label';
 export { withArrayFormat } from './query-string';
 
+/** Further ways to give a request its body. */
 export interface BodyOptions {
   /** As `data`, but without a Content-Type it gets the one that its content shows. This and the next four apply only when `data` is undefined. */
   body?: unknown;
@@ -46,15 +47,22 @@ export interface BodyOptions {
   encoding?: string | null;
 }
 
+/** What the `bodyOptions` feature adds to the types of a client. */
 export interface BodyTypes extends FeatureTypes {
   options: BodyOptions;
   inputs: {
+    /**
+     * The form of `response.data`. By default it is parsed JSON, or else text. Beside axios's values, `buffer` gives a
+     * Buffer (a Uint8Array in browsers), `arrayBuffer` an ArrayBuffer, and `auto` JSON, text or bytes by the content.
+     */
     responseType?: ResponseType | 'auto' | 'buffer' | 'arrayBuffer';
+    /** How an object is written as a form. `urlencoded` and `formdata` send every object as that kind of form. */
     formSerializer?: FormSerializerOptions | 'urlencoded' | 'formdata';
   };
   members: BodyMembers<unknown extends this['listed'] ? true : this['listed']>;
 }
 
+/** The methods that the `bodyOptions` feature adds. */
 export interface BodyMembers<Own> {
   /** Sends a POST request with `data` as JSON. */
   postJson: CallWithBody<Own>;

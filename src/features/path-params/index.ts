@@ -15,9 +15,13 @@ import { fill, hasPlaceholder, restoreBraces, split } from './template';
 /** @internal */
 export { restoreBraces } from './template';
 
+/** What the `pathParams` feature adds to the types of a client. */
 export interface PathParamsTypes extends FeatureTypes {
   options: {
-    /** Values for the `{name}` placeholders in the path of `url` and `baseURL`. Each becomes one segment. */
+    /**
+     * Values for the `{name}` placeholders in the path of `url` and `baseURL`. Each becomes one segment. A request's
+     * values are merged with the client's.
+     */
     // oxlint-disable-next-line no-explicit-any -- an interface has no index signature, and only `any` accepts one
     pathParams?: Record<string, any> | null;
   };

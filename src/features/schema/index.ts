@@ -21,6 +21,7 @@ declare module '../../core/errors/rezo-error' {
   }
 }
 
+/** What the `schema` feature adds to the types of a client. */
 export interface SchemaTypes extends FeatureTypes {
   options: {
     /** Validates `data`, and replaces it with the schema's output. */

@@ -22,6 +22,7 @@ interface CreatesWith<Inherited> {
 
 interface ListedClient<F>
   extends Verbs<OptionsOf<F>>, Callable<OptionsOf<F>>, Pick<AxiosInstance, 'interceptors' | 'getUri'> {
+  /** The options that every request starts from. You can change them. */
   defaults: AxiosInstance['defaults'] & PartOf<F, 'options'>;
 }
 
@@ -31,6 +32,7 @@ export type InstanceWith<F> = CreatesWith<F> & {
 } & ListedClient<F> &
   PartOf<F, 'members', OptionsOf<F>>;
 
+/** A client of `rezo/core` that lists no feature. */
 export type CoreInstance = CreatesWith<never> & {
   create(config?: CreateAxiosDefaults): CoreInstance;
 } & AxiosInstance;

@@ -72,6 +72,7 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
   /** The options that every request starts from. You can change them. */
   declare defaults: AxiosInstance['defaults'];
 
+  /** Makes a client with a cookie jar of its own. `adapter` takes the place of `config.adapter`. */
   constructor(config?: RezoDefaultOptions, adapter?: AdapterFunction) {
     super();
     adopt(this, ...startSession(sessionOf(this), builtInDefaults(), config, 'new'));

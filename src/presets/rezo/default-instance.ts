@@ -10,7 +10,9 @@ type Statics = { -readonly [Name in keyof typeof statics]: (typeof statics)[Name
 /** The type of the default import: a client that also carries the classes and helpers. */
 export interface RezoStatic
   extends RezoInstance, Statics, Omit<AxiosStatic, keyof RezoInstance | keyof Statics> {
+  /** Makes a client like the default import, with the same helpers, on the given adapter. */
   createRezoInstance: typeof createRezoInstance;
+  /** The client itself, for code that reads `require('rezo').default`. */
   default: RezoStatic;
 }
 

@@ -8,6 +8,7 @@ import type {
   RezoResponse,
 } from '../../../core/index';
 
+/** The options of `client.download()`. */
 export interface DownloadConfig extends RezoRequestConfig {
   /** Keeps what has arrived if the download fails, and continues what an earlier one left. */
   resume?: boolean;
@@ -15,6 +16,7 @@ export interface DownloadConfig extends RezoRequestConfig {
   ifModified?: boolean;
 }
 
+/** The response of a finished download. The body is in the file, so it has no `data`. */
 export interface DownloadResult extends RezoResponse<undefined> {
   /** The absolute path of the file. For a download into a folder, it tells the name that the file got. */
   path: string;
@@ -24,13 +26,21 @@ export interface DownloadResult extends RezoResponse<undefined> {
   skipped: boolean;
 }
 
+/** The events of a transfer, each with what its listener gets. */
 export interface TransferEvents<Result> {
+  /** The transfer has begun. The interceptors have not run yet. */
   start: { url: string; method: string };
+  /** A redirect was followed. These events come just before `headers`. */
   redirect: Redirect;
+  /** A response whose body will be used has arrived. */
   headers: Pick<RezoResponse, 'status' | 'statusText' | 'headers'>;
+  /** More bytes were received, or for an upload, sent. */
   progress: AxiosProgressEvent;
+  /** A chunk of the body. A download that restarts emits its chunks again. */
   data: Uint8Array;
+  /** The transfer succeeded. */
   finish: Result;
+  /** The transfer failed, or was cancelled. */
   error: RezoError;
 }
 
@@ -39,13 +49,17 @@ export interface RezoTransfer<Result, Events = TransferEvents<Result>> extends P
   Promise<Result>,
   'then' | 'catch' | 'finally'
 > {
+  /** Adds a listener for an event. */
   on<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
+  /** Adds a listener that is called at most once. */
   once<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
+  /** Removes a listener. */
   off<Name extends keyof Events>(name: Name, listener: (value: Events[Name]) => unknown): this;
   /** Ends the transfer with a `CanceledError`, whose `cause` is the reason. */
   cancel(reason?: unknown): void;
 }
 
+/** What `client.stream()` returns. Iterate it, pipe it or listen to it. On Node it is a Readable. */
 export type RezoStreamResponse = StreamTransferMembers & NodeReadable;
 
 interface StreamTransferMembers
@@ -55,11 +69,14 @@ interface StreamTransferMembers
       TransferEvents<RezoResponse<undefined>> & { end: void; close: void }
     >,
     AsyncIterable<Uint8Array> {
+  /** Writes the body to `destination`, and then ends that, unless `end` is `false`. */
   pipe<Destination extends { write(chunk: Uint8Array): unknown }>(
     destination: Destination,
     options?: { end?: boolean },
   ): Destination;
+  /** Stops the `data` events until `resume()`. */
   pause(): this;
+  /** Starts the `data` events again. */
   resume(): this;
 }
 
