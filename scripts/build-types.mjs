@@ -133,7 +133,7 @@ function forTypeScript41(text) {
   const plain = text
     .replace(/(['"]\.[^'"\n]*)\.cjs(?=['"])/g, '$1')
     .replace(/^(import|export) \{.*?\}/gm, (list) => list.replace(/\btype (?=\w)/g, ''))
-    .replace(/\bget (\w+)\(\)(: .*;)\n *set \1\(.*/g, '$1$2')
+    .replace(/\bget (\w+)\(\)(: .*;)\n *(?:\/\*\*(?:(?!\*\/)[^])*\*\/\n *)?set \1\(.*/g, '$1$2')
     .replace(/^( +)get (\w+)\(\)(?=: )/gm, '$1readonly $2');
   return /\bAwaited</.test(text)
     ? `${plain}\ntype Awaited<T> = T extends PromiseLike<infer Value> ? Value : T;`

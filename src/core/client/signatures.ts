@@ -47,8 +47,14 @@ export type OwnConfig<
   As extends BodyType,
 > = Config<Own, T, D, P> & Checked<Own, Rest, Keys> & ReadAs<As>;
 /** axios's config. It must not let through the `pathParams` that the first overload refused. */
-type PlainConfig<Own, D, P, Rest extends string, Keys extends PropertyKey> = AxiosRequestConfig<D, P> &
-  Checked<Own, Rest, Keys>;
+type PlainConfig<
+  Own,
+  D,
+  P,
+  Rest extends string,
+  Keys extends PropertyKey,
+  As extends BodyType,
+> = AxiosRequestConfig<D, P> & Checked<Own, Rest, Keys> & ReadAs<As>;
 /** Only rezo's own dialect has `request(url, config)`. */
 type IfWide<Own, Type> = Own extends true ? Type : never;
 
@@ -62,6 +68,7 @@ export type Result<Own, T, R, D, P> = Promise<R extends Usual ? Reply<Own, T, D,
  * The verbs that axios has, as methods so that a subclass can override them. Each is declared twice. Mocking
  * libraries read the last overload, which takes axios's arguments. And only for overloads does TypeScript ignore
  * type parameters when comparing: without that, no client of ours would pass for an instance of the real axios.
+ * Both have the same type parameters, or a function that is assigned to a verb would get no types for its own.
  * The parameters are spelled out, because shared tuples of them take much longer to check.
  */
 export interface Verbs<Own> {
@@ -85,8 +92,9 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
-    config: PlainConfig<Own, D, P, Rest, Keys> & UrlIn<Rest>,
+    config: PlainConfig<Own, D, P, Rest, Keys, As> & UrlIn<Rest>,
   ): Result<Own, T, R, D, P>;
   /** Sends a GET request. */
   get<
@@ -101,9 +109,17 @@ export interface Verbs<Own> {
     url: Url<Own, Rest>,
     config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
-  get<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
+  get<
+    T = any,
+    R = Usual,
+    D = any,
+    P = any,
+    Rest extends string = string,
+    Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
+  >(
     url: Path<Rest>,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a DELETE request. */
   delete<
@@ -125,9 +141,10 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a HEAD request. */
   head<
@@ -142,9 +159,17 @@ export interface Verbs<Own> {
     url: Url<Own, Rest>,
     config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
-  head<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
+  head<
+    T = any,
+    R = Usual,
+    D = any,
+    P = any,
+    Rest extends string = string,
+    Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
+  >(
     url: Path<Rest>,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends an OPTIONS request. */
   options<
@@ -166,9 +191,10 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a POST request with `data` as its body. */
   post<
@@ -184,10 +210,18 @@ export interface Verbs<Own> {
     data?: D,
     config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
-  post<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
+  post<
+    T = any,
+    R = Usual,
+    D = any,
+    P = any,
+    Rest extends string = string,
+    Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
+  >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PUT request with `data` as its body. */
   put<
@@ -203,10 +237,18 @@ export interface Verbs<Own> {
     data?: D,
     config?: OwnConfig<Own, T, D, P, Rest, Keys, As>,
   ): Result<Own, Data<T, As>, R, D, P>;
-  put<T = any, R = Usual, D = any, P = any, Rest extends string = string, Keys extends PropertyKey = string>(
+  put<
+    T = any,
+    R = Usual,
+    D = any,
+    P = any,
+    Rest extends string = string,
+    Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
+  >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PATCH request with `data` as its body. */
   patch<
@@ -229,10 +271,11 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a QUERY request with `data` as its body. */
   query<
@@ -255,10 +298,11 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a POST request with `data` as a multipart form. */
   postForm<
@@ -281,10 +325,11 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PUT request with `data` as a multipart form. */
   putForm<
@@ -307,10 +352,11 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
   /** Sends a PATCH request with `data` as a multipart form. */
   patchForm<
@@ -333,10 +379,11 @@ export interface Verbs<Own> {
     P = any,
     Rest extends string = string,
     Keys extends PropertyKey = string,
+    As extends BodyType = BodyType,
   >(
     url: Path<Rest>,
     data?: D,
-    config?: PlainConfig<Own, D, P, Rest, Keys>,
+    config?: PlainConfig<Own, D, P, Rest, Keys, As>,
   ): Result<Own, T, R, D, P>;
 }
 

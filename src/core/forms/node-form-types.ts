@@ -1,9 +1,8 @@
+import type { NodeBuffer } from '../types/bodies';
+
 /* oxlint-disable no-explicit-any -- Node's request and response cannot be named without its typings */
 
 // The `form-data` package's own typings need Node's, which a browser project lacks. These use them if present.
-export type NodeBuffer = typeof globalThis extends { Buffer: { alloc(size: number): infer Bytes } }
-  ? Bytes
-  : Uint8Array;
 export type NodeReadable = typeof globalThis extends {
   process: { stdin: { drop(count: number): infer Stream } };
 }

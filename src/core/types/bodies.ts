@@ -58,3 +58,8 @@ export interface ResponseBodyOptions {
   /** Tells which statuses are a success: by default, 200 to 299. `null` accepts all. */
   validateStatus?: ((status: number) => boolean) | null;
 }
+
+/** `Buffer` where Node's types are present, and `Uint8Array` elsewhere. */
+export type NodeBuffer = typeof globalThis extends { Buffer: { alloc(size: number): infer Bytes } }
+  ? Bytes
+  : Uint8Array;

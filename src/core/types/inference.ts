@@ -1,7 +1,7 @@
 /* oxlint-disable no-explicit-any -- an interface has no index signature, and only `any` accepts one */
 // What the arguments of a call say about its types. TypeScript infers from both branches of a conditional type, so a
 // branch that is never taken can capture a part of an argument without restricting it.
-import type { NodeBuffer } from '../forms/node-form-types';
+import type { NodeBuffer } from './bodies';
 import type { StandardSchema } from './schema';
 
 /** A `schema` gives `data` its type. */
