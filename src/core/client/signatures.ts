@@ -34,7 +34,7 @@ export type Checked<Own, Rest extends string, Keys extends PropertyKey> = Own ex
     : unknown;
 
 /** Any config. `Rest` captures the end of its `url`. */
-export type UrlIn<Rest extends string> = string extends Rest ? {} : { url?: Path<Rest> };
+export type UrlIn<Rest extends string> = string extends Rest ? {} : { url?: Path<Rest> | URL };
 
 /** The config of a call, in the dialect `Own`. */
 export type OwnConfig<

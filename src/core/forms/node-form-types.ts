@@ -1,6 +1,5 @@
-import type { NodeBuffer } from '../types/bodies';
-
 /* oxlint-disable no-explicit-any -- Node's request and response cannot be named without its typings */
+import type { NodeBuffer } from '../types/bodies';
 
 // The `form-data` package's own typings need Node's, which a browser project lacks. These use them if present.
 export type NodeReadable = typeof globalThis extends {

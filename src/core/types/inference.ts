@@ -11,7 +11,7 @@ export interface Typed<T> {
 }
 
 /** Any string. Of a literal, `Rest` captures what follows the first brace. */
-export type Path<Rest extends string> = Rest extends string ? string : `${string}{${Rest}`;
+export type Path<Rest extends string> = [Rest] extends [string] ? string : `${string}{${Rest}`;
 
 type Before<Text, Mark extends string> = Text extends `${infer Start}${Mark}${string}` ? Start : Text;
 type NamesIn<Text> = Text extends `${string}{${infer Name}}${infer Rest}` ? Name | NamesIn<Rest> : never;

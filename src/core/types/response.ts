@@ -67,9 +67,12 @@ interface ReceivedHeaders {
   get(name: string): string | null;
 }
 
+/** Named here so that the compiler works it out once, and not for each type of `data`. */
+type SharedField = Exclude<keyof AxiosResponse, 'headers' | keyof ResponseExtras>;
+
 /** The response of rezo's own clients, on which fields such as `finalUrl` and `timings` are always present. */
 export interface RezoResponse<T = any, D = any, P = any>
-  extends Omit<AxiosResponse<T, D, {}, P>, 'headers' | keyof ResponseExtras>, ResponseExtras {
+  extends Pick<AxiosResponse<T, D, {}, P>, SharedField>, ResponseExtras {
   /** The response headers. Read one with `get(name)`, or as a property under its name in lower case. */
   headers: ReceivedHeaders & AxiosResponseHeaders;
 }
