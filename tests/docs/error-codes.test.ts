@@ -7,9 +7,9 @@ import { projectRoot } from '../support/program';
 const read = (...path: string[]): string => readFileSync(join(projectRoot, ...path), 'utf8');
 const namesIn = (text: string, pattern: RegExp): string[] => [...new Set(text.match(pattern))];
 
-/** The keys of the published `ErrorCodes`. */
+/** The keys of `ErrorCodes`. */
 function typedCodes(): string[] {
-  const file = join(projectRoot, 'dist/types/core/errors/codes.d.mts');
+  const file = join(projectRoot, 'src/core/errors/codes.ts');
   const library = join(projectRoot, 'node_modules/typescript/lib/lib.es5.d.ts');
   const program = ts.createProgram([file, library], { noResolve: true, noLib: true, types: [] });
   const checker = program.getTypeChecker();
