@@ -7,6 +7,7 @@ declare const useDefaultResponse: unique symbol;
 
 /** The default `R` of a call. It stands for the usual response type. */
 export interface AxiosResponseDefault {
+  /** Marks the type. No value has it. */
   readonly [useDefaultResponse]: true;
 }
 
@@ -34,7 +35,12 @@ export type Checked<Own, Rest extends string, Keys extends PropertyKey> = Own ex
     : unknown;
 
 /** Any config. `Rest` captures the end of its `url`. */
-export type UrlIn<Rest extends string> = string extends Rest ? {} : { url?: Path<Rest> | URL };
+export type UrlIn<Rest extends string> = string extends Rest
+  ? {}
+  : {
+      /** The address, or a path under `baseURL`. */
+      url?: Path<Rest> | URL;
+    };
 
 /** The config of a call, in the dialect `Own`. */
 export type OwnConfig<

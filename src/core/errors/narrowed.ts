@@ -26,6 +26,7 @@ export type Failure<T, D, P> = HttpFailure<T, D, P> | OtherFailure<T, D, P>;
 
 /** A `Failure` with this code, and the code's own fields. */
 export type FailureWith<Code extends ErrorCode, T, D, P> = Failure<T, D, P> & {
+  /** The code that was tested for. */
   code: Code;
 } & ([Code] extends [keyof ErrorCodes] ? ErrorCodes[Code] : unknown);
 

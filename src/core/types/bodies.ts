@@ -50,7 +50,15 @@ export interface ResponseBodyOptions {
   /** Functions that turn the body into `response.data`. */
   transformResponse?: AxiosResponseTransformer | AxiosResponseTransformer[];
   /** The reviver for `JSON.parse`. */
-  parseReviver?: (this: any, key: string, value: any, context?: { source?: string }) => any;
+  parseReviver?: (
+    this: any,
+    key: string,
+    value: any,
+    context?: {
+      /** The JSON text of a primitive value, where the runtime gives it. */
+      source?: string;
+    },
+  ) => any;
   /** Whether a compressed response is decompressed. The default is `true`. */
   decompress?: boolean;
   /** The most bytes to accept, after decompression. With the default, -1, only the built-in limit applies. */

@@ -20,9 +20,12 @@ export interface AxiosAdapter {
 }
 
 /** An adapter whose response may have standard `Headers`. */
-export type AdapterFunction = (
-  config: InternalAxiosRequestConfig,
-) => Promise<Omit<AxiosResponse, 'headers'> & { headers: AxiosResponse['headers'] | Headers }>;
+export type AdapterFunction = (config: InternalAxiosRequestConfig) => Promise<
+  Omit<AxiosResponse, 'headers'> & {
+    /** The response's headers, in axios's form or the standard one. */
+    headers: AxiosResponse['headers'] | Headers;
+  }
+>;
 
 /** An adapter, or the name of a built-in one. */
 export type AdapterChoice =

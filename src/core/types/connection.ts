@@ -86,11 +86,11 @@ export interface ConnectionOptions {
   /** `2` insists on HTTP/2. */
   httpVersion?: 1 | 2;
 
-  /**
-   * Options of `http2.connect`. `sessionTimeout` is the milliseconds for which an idle session stays open, 1000
-   * by default.
-   */
-  http2Options?: { sessionTimeout?: number } & Record<string, any>;
+  /** Options of `http2.connect`, and `sessionTimeout`. */
+  http2Options?: {
+    /** The milliseconds for which an idle session stays open. The default is 1000. */
+    sessionTimeout?: number;
+  } & Record<string, any>;
   /** Passed to `fetch` by the fetch adapter. */
   fetchOptions?: Omit<RequestInit, 'method' | 'headers' | 'body' | 'signal'> | Record<string, any>;
 }

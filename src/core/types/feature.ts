@@ -21,6 +21,7 @@ declare const types: unique symbol;
 export interface Feature<Types extends FeatureTypes = any> {
   /** A client has one feature of each name. */
   readonly name: string;
+  /** Carries the types that the feature adds. It does not exist at run time. */
   readonly [types]: (types: Types) => Types;
 }
 
@@ -35,6 +36,6 @@ export type PartOf<F, Part extends keyof FeatureTypes, Listed = unknown> = Inter
   F extends Feature<infer Types>
     ? unknown extends Types
       ? {}
-      : (Types & { listed: Listed })[Part] & {}
+      : (Types & Record<'listed', Listed>)[Part] & {}
     : never
 >;

@@ -28,12 +28,18 @@ type PathValues<Names extends string, Keys extends PropertyKey> =
 /** Compares the `Keys` of `pathParams` with the placeholders of a literal path. */
 export type Filled<Rest extends string, Keys extends PropertyKey> = string extends Rest
   ? unknown
-  : { pathParams?: PathValues<Placeholders<Rest>, Keys> | null };
+  : {
+      /** Values for the `{name}` placeholders in the path. */
+      pathParams?: PathValues<Placeholders<Rest>, Keys> | null;
+    };
 
 /** The type of `data` for each `responseType` that axios lacks. */
 interface BodyByType {
+  /** Depends on the response. */
   auto: any;
+  /** The bytes, as a Buffer on Node. */
   buffer: NodeBuffer;
+  /** The bytes, as an ArrayBuffer. */
   arrayBuffer: ArrayBuffer;
 }
 
@@ -41,7 +47,12 @@ interface BodyByType {
 export type BodyType = keyof BodyByType;
 
 /** Any config. `As` captures its `responseType`, if that is one of ours. */
-export type ReadAs<As extends BodyType> = As extends BodyType ? unknown : { responseType?: As };
+export type ReadAs<As extends BodyType> = As extends BodyType
+  ? unknown
+  : {
+      /** The form that `data` takes. */
+      responseType?: As;
+    };
 
 /** The type of `data`: `T` if a type argument or a schema gives one, or else what `responseType` says. */
 export type Data<T, As extends BodyType> = 'auto' extends As ? T : unknown extends T ? BodyByType[As] : T;

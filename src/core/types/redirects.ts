@@ -13,7 +13,19 @@ export interface RedirectOptions {
    */
   beforeRedirect?: (
     next: Record<string, any>,
-    response: { headers: Record<string, string>; statusCode: number },
-    previous: { headers: Record<string, string>; url: string; method: string },
+    response: {
+      /** The headers of the redirect, including `location`. */
+      headers: Record<string, string>;
+      /** The status of the redirect, such as 302. */
+      statusCode: number;
+    },
+    previous: {
+      /** The headers of the request that was redirected. */
+      headers: Record<string, string>;
+      /** The URL of that request. */
+      url: string;
+      /** The method of that request. */
+      method: string;
+    },
   ) => void;
 }

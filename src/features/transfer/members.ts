@@ -68,7 +68,10 @@ export interface TransferMembers<Listed> {
     url: Path<Rest> | URL,
     config: PaginateConfig<Item, readonly Item[]> &
       Options<Listed, Rest, Keys> &
-      Required<Typed<readonly Item[]>> & { items?: undefined },
+      Required<Typed<readonly Item[]>> & {
+        /** Left out, because the page is itself the list. */
+        items?: undefined;
+      },
   ): AsyncGenerator<Item, void>;
   /** Gives the items of every page, and fetches each page when the loop reaches it. `items` gives their type. */
   paginate<Item = unknown, Page = any, Rest extends string = string, Keys extends PropertyKey = string>(

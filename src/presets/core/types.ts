@@ -16,7 +16,10 @@ type ClientConfig<F> = Override<CreateAxiosDefaults, OptionsOf<F> & PartOf<F, 'c
 interface CreatesWith<Inherited> {
   /** A child with further features. It also has those of this client. */
   create<F extends Feature>(
-    config: { features: FeatureList<F> } & Omit<ClientConfig<Inherited | F>, 'features'>,
+    config: {
+      /** The features to add. A false entry is skipped. */
+      features: FeatureList<F>;
+    } & Omit<ClientConfig<Inherited | F>, 'features'>,
   ): InstanceWith<Inherited | F>;
 }
 
@@ -28,14 +31,20 @@ interface ListedClient<F>
 
 /** A client with the options and members of the features in the union `F`. */
 export type InstanceWith<F> = CreatesWith<F> & {
+  /** A child with the same features, which starts from a copy of these defaults. */
   create(config?: ClientConfig<F>): InstanceWith<F>;
 } & ListedClient<F> &
   PartOf<F, 'members', OptionsOf<F>>;
 
 /** A client of `rezo/core` that lists no feature. */
 export type CoreInstance = CreatesWith<never> & {
+  /** A separate client that starts from a copy of these defaults. */
   create(config?: CreateAxiosDefaults): CoreInstance;
 } & AxiosInstance;
 
 /** The default import of `rezo/core`. */
-export type CoreStatic = CoreInstance & AxiosStatic & { default: CoreStatic };
+export type CoreStatic = CoreInstance &
+  AxiosStatic & {
+    /** The same client, for code that reads `require(…).default`. */
+    default: CoreStatic;
+  };

@@ -29,7 +29,12 @@ export interface DownloadResult extends RezoResponse<undefined> {
 /** The events of a transfer, each with what its listener gets. */
 export interface TransferEvents<Result> {
   /** The transfer has begun. The interceptors have not run yet. */
-  start: { url: string; method: string };
+  start: {
+    /** The URL that was asked for. */
+    url: string;
+    /** The HTTP method. */
+    method: string;
+  };
   /** A redirect was followed. These events come just before `headers`. */
   redirect: Redirect;
   /** A response whose body will be used has arrived. */
@@ -66,13 +71,26 @@ interface StreamTransferMembers
   extends
     RezoTransfer<
       RezoResponse<undefined>,
-      TransferEvents<RezoResponse<undefined>> & { end: void; close: void }
+      TransferEvents<RezoResponse<undefined>> & {
+        /** The whole body has been given. */
+        end: void;
+        /** The transfer is over, and no more events follow. */
+        close: void;
+      }
     >,
     AsyncIterable<Uint8Array> {
   /** Writes the body to `destination`, and then ends that, unless `end` is `false`. */
-  pipe<Destination extends { write(chunk: Uint8Array): unknown }>(
+  pipe<
+    Destination extends {
+      /** Takes one piece of the body. */
+      write(chunk: Uint8Array): unknown;
+    },
+  >(
     destination: Destination,
-    options?: { end?: boolean },
+    options?: {
+      /** Whether to end the destination after the body. The default is `true`. */
+      end?: boolean;
+    },
   ): Destination;
   /** Stops the `data` events until `resume()`. */
   pause(): this;
