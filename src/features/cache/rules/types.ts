@@ -7,6 +7,8 @@
  * - `no-cache` uses a stored response only after the server confirms it.
  * - `force-cache` uses a stored response even if it is stale.
  * - `only-if-cached` does too, but sends no request. With nothing stored, it fails with `ERR_CACHE_MISS`.
+ *
+ * Every mode but `no-store` stores a new response.
  */
 export type CacheMode = 'default' | 'no-store' | 'reload' | 'no-cache' | 'force-cache' | 'only-if-cached';
 
