@@ -41,6 +41,6 @@ export interface PaginateConfig<Item = unknown, Page = any> extends RezoRequestC
    * end. By default the `Link` header with `rel="next"` is followed.
    */
   next?: (response: RezoResponse<Page>) => NextPage | PromiseLike<NextPage>;
-  /** The most items to give. By default, all. */
+  /** The most items to give. No more pages are fetched after that. By default, all. */
   limit?: number;
 }
