@@ -48,7 +48,8 @@ export interface BearerOptions {
   /**
    * Called once for all the 401s of one token. It returns the new token, or stores it for `token()` to return.
    * If `token()` gave nothing, the result serves that call alone, so store it for later calls. If it fails, the
-   * calls that wait for it reject with `ERR_TOKEN_REFRESH`.
+   * calls that wait for it reject with `ERR_TOKEN_REFRESH`. If it uses the client that it is given to, state its
+   * return type, or TypeScript cannot infer the client's.
    */
   refresh?: () => Token | void | Promise<Token | void>;
   /**

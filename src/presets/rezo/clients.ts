@@ -49,7 +49,7 @@ type Helpers = Pick<AxiosStatic, 'all' | 'Cancel' | 'CancelToken' | 'isCancel' |
   isRezoError: typeof isRezoError;
 };
 
-/** Any client: a `new Rezo()`, the default import, or a child of either. Use it for a parameter or a field. */
+/** Any client of `rezo`: a `new Rezo()`, the default import, or a child of either. One of `rezo/core` is not. */
 export interface RezoClient extends Rezo {}
 
 /**
