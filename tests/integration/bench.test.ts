@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -116,3 +117,23 @@ test('names the choices when a filter is unknown', async () => {
   expect(code).toBe(1);
   expect(stderr).toContain('"nothing" is not among the workloads: get-json,');
 });
+
+test.for(readdirSync('tests/bench/jobs').map((file) => file.replace('.mjs', '')))(
+  'every job of the area %s gives a correct result and a ratio, and prints the same from the saved run',
+  async (area) => {
+    const saved = join(temporaryFolder(), 'run.json');
+    const flags = ['--no-warm-up', '--rounds=1', '--requests=1', '--in-flight=1', `--area=${area}`];
+    const output = await outputOf(
+      runCommand(process.execPath, ['tests/bench/run.mjs', 'features', ...flags, '--save', saved], {
+        timeout: 280_000,
+      }),
+    );
+
+    const rows = rowsOf(output, 'CPU for a job');
+    expect(rows.length).toBeGreaterThan(0);
+    for (const [title, , theirs, ours, ratio] of rows)
+      expect(ratio, title).toBe((numberOf(theirs) / numberOf(ours)).toFixed(2));
+    expect(output).not.toMatch(/NaN|undefined/);
+    expect(await outputOf(node(['features', '--from', saved]))).toBe(output);
+  },
+);

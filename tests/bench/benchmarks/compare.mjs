@@ -14,6 +14,7 @@ import { load, namesIn } from '../harness/catalogue.mjs';
 import { drawChart } from '../harness/chart.mjs';
 import { startContender } from '../harness/child.mjs';
 import { measureCold } from '../harness/cold.mjs';
+import { countOf, namesOf } from '../harness/flags.mjs';
 import { startNginx } from '../harness/nginx.mjs';
 import { profile } from '../harness/profile.mjs';
 import { projectRoot } from '../harness/programs.mjs';
@@ -43,6 +44,7 @@ const ORDER = [
 ];
 /** These need no warm process, and have no file among the workloads. */
 const OTHERS = ['cold', 'import', 'bundle'];
+const WARM_UP = { fresh: 50, warm: 10, most: 70, requests: 20_000 };
 const OPTIONS = {
   rounds: { type: 'string', default: '12' },
   requests: { type: 'string' },
@@ -67,7 +69,7 @@ export default async function run(args) {
   const plan = {
     rounds: countOf(values, 'rounds'),
     requests: countOf(values, 'requests'),
-    warmUp: !values['no-warm-up'],
+    warmUp: !values['no-warm-up'] && WARM_UP,
   };
   if (values.profile) return runProfile(values, plan);
 
@@ -107,19 +109,6 @@ async function measure(values, plan) {
 
 const runtimeOf = ({ newest }) => (newest ? newestRuntime() : thisRuntime);
 
-function countOf(values, option) {
-  if (values[option] === undefined) return undefined;
-  if (!/^[1-9]\d*$/.test(values[option])) throw new Error(`--${option} must be a positive whole number`);
-  return Number(values[option]);
-}
-
-function namesOf(values, option, all) {
-  const known = [...new Set(all)];
-  const unknown = values[option]?.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new Error(`"${unknown}" is not among the ${option}s: ${known.join(', ')}`);
-  return known.filter((name) => values[option]?.includes(name) ?? true);
-}
-
 async function loadWorkload(name) {
   return { name, ...(await load('workloads', name)) };
 }
@@ -127,7 +116,10 @@ async function loadWorkload(name) {
 async function withServer(sites, runtime, use) {
   const nginx = await startNginx([headersSite, ...sites]);
   try {
-    await use({ nginx, runtime, headers: await headersOfRezo(nginx) });
+    const { certificate, urlOf } = nginx;
+    const headers = await headersOfRezo(nginx);
+    const messageFor = ({ name, request }) => ({ workload: name, url: urlOf(request), headers, certificate });
+    await use({ nginx, runtime, headers, certificate, messageFor });
   } finally {
     nginx.stop();
   }

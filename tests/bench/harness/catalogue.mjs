@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 
-/** The names of the files in `benchmarks`, `contenders` or `workloads`. Adding a file is all it takes to add one. */
+/** The names of the files in `benchmarks`, `contenders`, `jobs` or `workloads`. Adding a file is all it takes to add one. */
 export function namesIn(folder) {
   return readdirSync(new URL(`../${folder}`, import.meta.url))
     .filter((file) => file.endsWith('.mjs'))

@@ -6,12 +6,12 @@ import { pinning } from './programs.mjs';
 const STAY_WARM = '--no-memory-reducer';
 
 /** Starts a contender in a process of its own, on the clients' core. It answers each message with one. */
-export async function startContender(name, { nginx, headers, runtime }, nodeOptions = []) {
+export async function startContender(name, { certificate, messageFor, runtime }, nodeOptions = []) {
   const [taskset, ...pin] = pinning().client;
   const child = fork(join(runtime.root, 'tests/bench/harness/client.mjs'), [name], {
     execPath: taskset,
     execArgv: [...pin, runtime.node, STAY_WARM, ...nodeOptions],
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: nginx.certificate },
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: certificate },
   });
   const ended = new Promise((_resolve, reject) => {
     child.on('error', reject);
@@ -27,13 +27,7 @@ export async function startContender(name, { nginx, headers, runtime }, nodeOpti
   return {
     name,
     /** Resolves to whether the contender takes part. */
-    prepare: (workload) =>
-      ask({
-        workload: workload.name,
-        url: nginx.urlOf(workload.request),
-        headers,
-        certificate: nginx.certificate,
-      }),
+    prepare: (workload) => ask(messageFor(workload)),
     run: (requests) => ask({ requests }),
     async stop() {
       if (child.connected) child.disconnect();

@@ -1,15 +1,20 @@
-// Runs one contender. A message names the next workload, or a number of requests, whose cost is the answer.
+// Runs one contender. A message names the next workload or job, or a number of requests, whose cost is the answer.
+import { inspect } from 'node:util';
 import { load } from './catalogue.mjs';
+import { prepareJob } from './jobs/prepare.mjs';
 
 const name = process.argv[2];
-const contender = await load('contenders', name);
 const microseconds = () => Number(process.hrtime.bigint() / 1000n);
 let workload;
 let send;
 
+async function prepareWorkload(message) {
+  const [contender, chosen] = [await load('contenders', name), await load('workloads', message.workload)];
+  return [chosen, await contender.prepare({ ...message, ...chosen.request })];
+}
+
 async function prepare(message) {
-  workload = await load('workloads', message.workload);
-  send = await contender.prepare({ ...message, ...workload.request });
+  [workload, send] = await (message.area ? prepareJob(name, message) : prepareWorkload(message));
   // Alone, so that no other request can have filled the jar or the cache for it.
   if (send) await sendMany(1);
   return send !== undefined;
@@ -24,7 +29,7 @@ async function sendMany(count, latencies) {
       latencies?.push((performance.now() - started) * 1000);
       if (!workload.isCorrect(response)) {
         throw new Error(
-          `${name} got a wrong response, with status ${response.status}, in "${workload.title}"`,
+          `${name} got a wrong result in "${workload.title}": ${inspect(response, { depth: 1 }).slice(0, 500)}`,
         );
       }
     }

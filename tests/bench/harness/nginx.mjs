@@ -1,20 +1,16 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { writeCertificate } from './certificate.mjs';
 import { findProgram, pinning } from './programs.mjs';
-
-const CERTIFICATE_REQUEST =
-  'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=bench ' +
-  '-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
 
 /** Serves the sites of the workloads on loopback, in plain, over TLS and over HTTP/2, until `stop` or the end of this process. */
 export async function startNginx(sites) {
   const [taskset, ...command] = [...pinning().server, findProgram('nginx', 'nginx-light')];
-  const openssl = findProgram('openssl', 'openssl');
   const prefix = mkdtempSync(join(tmpdir(), 'rezo-bench-'));
   let nginx;
   const stop = () => {
@@ -28,7 +24,7 @@ export async function startNginx(sites) {
     mkdirSync(dirname(join(prefix, 'site', path)), { recursive: true });
     writeFileSync(join(prefix, 'site', path), content);
   }
-  execFileSync(openssl, CERTIFICATE_REQUEST.split(' '), { cwd: prefix, stdio: 'pipe' });
+  writeCertificate(prefix);
   const [port, securePort, http2Port] = await freePorts(3);
   writeFileSync(join(prefix, 'nginx.conf'), configuration(sites, port, securePort, http2Port));
 

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { startContender } from './child.mjs';
 import { TURNS_IN_ROUND, warmUp } from './rounds.mjs';
 
-const SHOWN = 30;
+const SHOWN = 40;
 
 /** Runs one contender under `--cpu-prof`, and gives a table of where its time goes once it is warm. */
 export async function profile(name, workload, setting, plan) {

@@ -5,27 +5,24 @@ const TURN = 50_000;
 /** Enough that a round bears its share of the rare full collections. */
 export const TURNS_IN_ROUND = 6;
 const WARM_UP_SLICE = 100_000;
-/** A fresh process has all of its code to compile; later workloads add little. */
-const LEAST_SLICES = { fresh: 50, warm: 10 };
-/** V8 compiles a function only after many calls, and the compiler shares the client's core. */
-const LEAST_REQUESTS = 20_000;
-const MOST_SLICES = 70;
 const warmed = new WeakSet();
 
 const requestsIn = (time, { elapsed }, { inFlight }) => Math.max(inFlight * 2, Math.round(time / elapsed));
 
 /**
  * Runs a contender until its cost stops falling, and gives the number of requests for one of its turns.
- * `warmUp: false` stops at the first estimate.
+ * `plan.warmUp` has the least slices for a `fresh` process, which has all of its code to compile, and for a `warm`
+ * one, and the `most`. It also has the least `requests`, because V8 compiles a function only after many calls.
+ * `false` stops at the first estimate.
  */
 export async function warmUp(contender, workload, plan) {
   let sample = await contender.run(plan.requests ?? workload.inFlight * 2);
-  const least = warmed.has(contender) ? LEAST_SLICES.warm : LEAST_SLICES.fresh;
+  const least = plan.warmUp[warmed.has(contender) ? 'warm' : 'fresh'];
   const costs = [];
   const isSteady = () =>
     costs.length >= least && median(costs.slice(-3)) > 0.95 * median(costs.slice(-6, -3));
   if (plan.warmUp) {
-    for (let sent = 0; (!isSteady() || sent < LEAST_REQUESTS) && costs.length < MOST_SLICES;) {
+    for (let sent = 0; (!isSteady() || sent < plan.warmUp.requests) && costs.length < plan.warmUp.most;) {
       const requests = requestsIn(WARM_UP_SLICE, sample, workload);
       sample = await contender.run(requests);
       sent += requests;

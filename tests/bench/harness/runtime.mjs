@@ -25,8 +25,8 @@ const CURRENT = {
 
 export const thisRuntime = { node: process.execPath, root: projectRoot };
 
-function installCurrentPeers() {
-  const manifest = JSON.stringify({ private: true, dependencies: CURRENT });
+function install(dependencies) {
+  const manifest = JSON.stringify({ private: true, dependencies });
   const digest = createHash('sha256').update(manifest).digest('hex').slice(0, 8);
   const folder = join(projectRoot, `node_modules/.cache/bench-peers-${digest}`);
   const finished = join(folder, 'installed');
@@ -39,10 +39,11 @@ function installCurrentPeers() {
   return folder;
 }
 
-/** A copy of the build sits below the current peers, so rezo finds undici 8 with no loader hook to slow its start. */
-export async function newestRuntime() {
-  const node = await newestNode();
-  const root = mkdtempSync(join(installCurrentPeers(), 'rezo-'));
+export const newestRuntime = async () => runtimeWith(CURRENT, await newestNode());
+
+/** A copy of the build sits below the packages, so rezo finds them with no loader hook to slow its start. */
+export function runtimeWith(packages, node = process.execPath) {
+  const root = mkdtempSync(join(install({ axios: CURRENT.axios, ...packages }), 'rezo-'));
   process.once('exit', () => rmSync(root, { recursive: true, force: true }));
   for (const path of ['package.json', 'dist', 'tests/bench'])
     cpSync(join(projectRoot, path), join(root, path), { recursive: true });
