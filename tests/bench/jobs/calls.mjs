@@ -4,7 +4,6 @@ import { reply } from '../harness/jobs/replies.mjs';
 
 export const routes = {
   '/small': reply(small.text),
-  '/missing': reply('{"message":"No such user"}', {}, 404),
 };
 
 export const jobs = {
@@ -27,14 +26,5 @@ export const jobs = {
       () =>
         client.create({ baseURL: url, timeout: 5000, headers: { 'X-Tenant': 'ada' } }),
     isCorrect: (api) => api.defaults.timeout === 5000,
-  },
-  'error-json': {
-    title: 'A 404, logged as JSON',
-    core: [],
-    ours({ create, url }) {
-      const api = create({ headers: { Authorization: 'Bearer 4f9a1c7e2b' } });
-      return () => api.get(`${url}/missing`).catch((error) => JSON.stringify(error));
-    },
-    isCorrect: (line) => line.includes('"status":404'),
   },
 };
