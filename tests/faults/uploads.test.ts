@@ -1,5 +1,5 @@
 import { getEventListeners, once } from 'node:events';
-import { createReadStream, openAsBlob, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, openAsBlob, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -193,18 +193,36 @@ describe.each(wires)('upload sources on %s', (adapter) => {
       });
   });
 
-  // fs.openAsBlob() gives such a Blob for a file of 4 GiB or more. fetch reads a Blob by itself.
-  it.skipIf(adapter === 'fetch').each([3, 4])(
-    'a Blob that is longer than its size of %i fails',
-    async (size) => {
-      const { url } = await echo();
-      const blob = Object.defineProperty(new Blob(['abcd', 'efgh']), 'size', { value: size });
-      expect(await failureOf(client.put(url, blob))).toMatchObject({
+  // Node reports the size modulo 4 GiB. The files are sparse, and only their start is read.
+  it.for([0, 100, 65_536])('a Blob of 4 GiB and %i bytes is never stored cut', async (rest, { skip }) => {
+    const file = join(temporaryFolder(), 'file');
+    writeFileSync(file, '');
+    truncateSync(file, 2 ** 32 + rest);
+    const blob = await openAsBlob(file);
+    if (blob.size !== rest) skip();
+    const { url, whole } = await echo();
+    const form = new globalThis.FormData();
+    form.append('file', blob);
+    const put = (init) =>
+      client.fetch(url, { method: 'PUT', ...init }).catch(({ cause }) => Promise.reject(cause));
+    for (const send of [
+      () => client.put(url, blob),
+      () => client.put(url, blob, { onUploadProgress() {} }),
+      () => client.put(url, blob, { env: { fetch: (request) => fetch(request) } }),
+      () => client.put(url, form),
+      () => client.putForm(url, { blob }),
+      () => client.upload(url, blob),
+      () => put({ body: blob }),
+      () => put({ body: blob, headers: { 'Content-Type': 'video/mp4' } }),
+      () => put({ body: form }),
+    ])
+      expect(await failureOf(send()), String(send)).toMatchObject({
         code: 'ERR_BAD_REQUEST',
         message: expect.stringContaining('more bytes than its size'),
       });
-    },
-  );
+    await client.put(url, new Blob([]));
+    expect(whole).toEqual(['']);
+  });
 
   it('a wrong Content-Length neither hangs nor cuts the body', async () => {
     const { url } = await echo();

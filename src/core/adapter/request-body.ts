@@ -1,6 +1,7 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { isPending } from '../../runtime/awaitable';
 import { isArrayBuffer, isBlob, isWebForm } from '../../runtime/kinds';
+import { iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { isStream, type RequestBody, toBytes, WholeBody } from '../body/body';
 import { encodeStandardForm, labelBlob } from '../body/encode';
@@ -56,8 +57,11 @@ function toBody(data: unknown, attempt: Attempt): RequestBody | Promise<RequestB
   const headers = (config.headers = AxiosHeaders.from(config.headers) as RequestConfig['headers']);
   if (isWebForm(data)) return encodeStandardForm(data, headers);
   if (isBlob(data)) {
-    if (data.size) labelBlob(data, headers);
-    return new WholeBody(data);
+    const body = new WholeBody(data);
+    if (data.size && !settingsOf(config).keepsContentType) labelBlob(data, headers);
+    // A server takes `Content-Length: 0` for a whole request, so that size is checked before anything is sent.
+    const isInDoubt = hasSockets && !data.size && 'stream' in data;
+    return isInDoubt ? nextChunk(iteratorOf(body.open())).then(() => body) : body;
   }
   if (isStream(data)) {
     const isForm = hasSockets && typeof (data as FormStream).getHeaders === 'function' && 'append' in data;
@@ -71,7 +75,7 @@ function toBody(data: unknown, attempt: Attempt): RequestBody | Promise<RequestB
   throw new RezoError(message, 'ERR_BAD_REQUEST', config);
 }
 
-/** The body source for `config.data`. Only a form that must first measure its files gives a promise. */
+/** The body source for `config.data`. It is a promise only if a form or a Blob must first be measured. */
 export function prepareBody(attempt: Attempt): RequestBody | Promise<RequestBody> | undefined {
   const { config, transport } = attempt;
   if (!config.data) return undefined;

@@ -20,6 +20,8 @@ export interface Settings {
   transformResponse?(config: RequestConfig, response: AxiosResponse): void;
   /** The URL as the program wrote it, if the config has only the parsed one. A signer may need it. */
   writtenUrl?: string;
+  /** A Blob's type does not replace the Content-Type header. */
+  keepsContentType?: boolean;
   /** The time allowed for each phase, beside `timeout`. */
   limits?: Timeouts;
 }

@@ -5,6 +5,7 @@ import { isArrayBuffer, isBlob, isNodeStream, isObject } from '../../runtime/kin
 import { lazyPackage } from '../../runtime/lazy-package';
 import { bare, hasOwn } from '../../runtime/properties';
 import { isAsyncIterable } from '../../runtime/streams/chunks';
+import { WholeBody } from '../body/body';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
 import { fallbackName, measureFile, streamWhenRead, toPart } from './stream-parts';
@@ -40,14 +41,14 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
       const filename = options.filename || fallbackName(value as object);
       return super.append(field, toPart(value as object), Object.assign(options, { filename }));
     }
-    // form-data takes a known length of 0 for an unknown one.
     super.append(
       field,
-      value.size === 0 ? Buffer.alloc(0) : streamWhenRead(() => value.stream()),
+      streamWhenRead(() => new WholeBody(value).open()),
       Object.assign(options, {
         filename: options.filename || (value as File).name || 'blob',
         contentType: options.contentType || value.type,
-        knownLength: value.size,
+        // form-data takes the number 0 for an unknown length.
+        knownLength: value.size || '0',
       }),
     );
   }

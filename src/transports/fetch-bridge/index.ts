@@ -1,3 +1,4 @@
+import { Blob } from 'node:buffer';
 import {
   findHeader,
   type HopRequest,
@@ -5,6 +6,7 @@ import {
   hrefOf,
   type Transport,
 } from '../../core/adapter/transport';
+import { WholeBody } from '../../core/body/body';
 import { settingsOf } from '../../core/call/context';
 import { ownError } from '../../core/call/own-error';
 import { notSupported } from '../../core/errors/failures';
@@ -12,9 +14,10 @@ import { isAxiosError } from '../../core/errors/rezo-error';
 import { lookupOf } from '../../net/connection/settings';
 import { socketOptionOf } from '../../net/connection/socket-options';
 import { versionOf } from '../../net/http/version';
-import { bare } from '../../runtime/properties';
+import { bare, defineValue } from '../../runtime/properties';
 import { givenDispatcher } from '../dispatcher/global';
 import { networkError, sendByFetch } from '../fetch/fetch';
+import { Upload } from '../fetch/upload';
 import { Bridge, sendOverNode } from './bridge';
 import { InnerHandle } from './inner-handle';
 
@@ -41,7 +44,16 @@ async function send(request: HopRequest): Promise<HopResponse> {
   }
   if (!FETCH_IS_UNDICI && isRuntimeFetch(ownFetch || globalThis.fetch) && !fetchOnlyOption(request))
     return sendInPlaceOfFetch(request);
-  return sendByFetch(request, FETCH_IS_UNDICI && isGlobal ? bridgeFor(request) : undefined);
+  if (!FETCH_IS_UNDICI) return sendByFetch(request);
+  return sendByFetch(withCheckedBlob(request), isGlobal ? bridgeFor(request) : undefined);
+}
+
+/** fetch trusts a Blob's size, which `fs.openAsBlob()` can get wrong. So its stream is ours, which checks that. */
+function withCheckedBlob(request: HopRequest): HopRequest {
+  const { body, handle } = request;
+  if (!(body?.whole instanceof Blob)) return request;
+  const stream = (): ReadableStream => new Upload(body, handle).stream;
+  return { ...request, body: new WholeBody(defineValue(Object.create(body.whole), 'stream', stream)) };
 }
 
 function bridgeFor(request: HopRequest): Bridge {

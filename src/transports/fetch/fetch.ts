@@ -1,29 +1,22 @@
 import {
-  type AbortHandle,
   findHeader,
   type HopRequest,
   type HopResponse,
   hrefOf,
   type Transport,
 } from '../../core/adapter/transport';
-import { isStream, type RequestBody, toBytes } from '../../core/body/body';
+import { isStream, toBytes } from '../../core/body/body';
 import { chunksOf } from '../../core/body/streams';
 import { settingsOf } from '../../core/call/context';
 import { ownError } from '../../core/call/own-error';
 import { notSupported, unreadableBlob, uploadCutOff } from '../../core/errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import { toFields } from '../../core/headers/axios-headers';
-import {
-  abandon,
-  type Chunks,
-  chunksBy,
-  chunksFrom,
-  iteratorOf,
-  nextChunk,
-} from '../../runtime/streams/chunks';
+import { type Chunks, chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import { hasSockets } from '../../runtime/host/sockets';
 import { isEdgeRuntime } from '../web/edge';
 import { readAsStub } from './stub';
+import { Upload } from './upload';
 import { bare } from '../../runtime/properties';
 
 /** Stands between Node's fetch and the network for one hop. */
@@ -189,38 +182,4 @@ function failureOf(error: unknown, request: HopRequest): unknown {
 
 export function networkError(cause: unknown, { config, handle }: HopRequest): Error {
   return causedBy(new RezoError('Network Error', 'ERR_NETWORK', config, handle.request), cause);
-}
-
-/** A request body as a web stream, read no faster than it is sent. */
-class Upload {
-  readonly stream: ReadableStream<Uint8Array>;
-  isPartlySent = false;
-  readonly #chunks: AsyncIterator<Uint8Array>;
-  #stopped = false;
-
-  constructor(body: RequestBody, handle: AbortHandle) {
-    this.#chunks = iteratorOf(body.open());
-    let left = body.length ?? Infinity;
-    const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
-      try {
-        const { done, value } = await this.#chunks.next();
-        // Closing the stream would pass off part of the body as all of it.
-        if (this.#stopped) return controller.error(new Error('The upload was stopped'));
-        this.isPartlySent = !done && (left -= value.length) > 0;
-        if (done) return controller.close();
-        controller.enqueue(value);
-        handle.sent();
-      } catch (error) {
-        if (!this.#stopped) handle.abort(error);
-        controller.error(error);
-      }
-    };
-    this.stream = new ReadableStream({ pull, cancel: () => this.stop() }, { highWaterMark: 0 });
-  }
-
-  stop(): void {
-    if (this.#stopped) return;
-    this.#stopped = true;
-    abandon(this.#chunks);
-  }
 }

@@ -46,13 +46,12 @@ function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
   const [data, type] = extractBody(body);
   if (data !== undefined && (method === 'GET' || method === 'HEAD'))
     throw new TypeError(`A ${method} request cannot have a body`);
-  const ownType = Object.keys(headers).find((name) => name.toLowerCase() === 'content-type');
+  const hasType = Object.keys(headers).some((name) => name.toLowerCase() === 'content-type');
   const config: RezoRequestConfig = {
     url: url.href,
     method,
-    headers: ownType ? { ...headers } : { ...headers, 'Content-Type': type },
-    // The adapters would send a Blob's type in place of the caller's.
-    data: ownType && isBlob(data) ? data.slice(0, data.size, headers[ownType]) : data,
+    headers: hasType ? { ...headers } : { ...headers, 'Content-Type': type },
+    data,
     // fetch sends text as UTF-8.
     encoding: null,
     responseEncoding: defaults.responseEncoding ?? defaults.encoding ?? undefined,
@@ -125,7 +124,11 @@ async function sendCall(client: Client, call: FetchCall, isAccepted: boolean): P
   const request = asStreaming(client, toConfig(client, call), '*/*');
   const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });
   const abort = new FetchAbort(client, call);
-  const settings = { writtenUrl: call.writtenUrl, followedStatuses: REDIRECT_STATUSES };
+  const settings = {
+    writtenUrl: call.writtenUrl,
+    followedStatuses: REDIRECT_STATUSES,
+    keepsContentType: true,
+  };
   const attempt: Layer = async (config, next) => {
     routeAsFetch(config, call);
     return streamed.receive(config, next);
