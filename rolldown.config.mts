@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import type { RolldownOptions } from 'rolldown';
 import { browserTwins, eagerParts, noBareImports } from './scripts/build/browser.mts';
 import { entryWrappers } from './scripts/build/entry-wrappers.mts';
-import { asciiOnly, lazyParts, SHARED } from './scripts/build/node.mts';
+import { asciiOnly, lazyParts, SHARED, unbundledPac } from './scripts/build/node.mts';
 import { optionalPeers } from './scripts/build/optional-peers.mts';
 import { oldBuiltins } from './scripts/build/old-browsers.mts';
 import { filesByPath, standalone } from './scripts/build/standalone.mts';
@@ -65,7 +65,7 @@ const node: RolldownOptions = {
       ],
     },
   },
-  plugins: [lazyParts, optionalPeers, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
+  plugins: [lazyParts, unbundledPac, optionalPeers, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
 };
 
 const browserEntries = inputOf(ENTRIES.filter(hasBrowserBuild));

@@ -20,6 +20,7 @@ const ENTRY_POINTS = {
   disk: 'node',
   stealth: 'node',
   cookies: 'node',
+  pac: 'node',
 };
 
 /** axios's paths to its internal files, each with the entry points that stand in for them. They run everywhere. */
@@ -61,6 +62,8 @@ const axiosPaths = (toEntry) =>
   Object.fromEntries(Object.entries(AXIOS_PATHS).map(([path, name]) => toEntry(path, name)));
 
 export const manifestFields = {
+  // `rezo/pac` exports nothing, so a bundler would otherwise drop it.
+  sideEffects: ['./dist/pac.mjs', './dist/pac.cjs', './dist/internal/pac.cjs'],
   browser: {
     './dist/index.cjs': './dist/browser/index.cjs',
     ...objectOf(byPath, (name) => [`./${name}`, `./dist/browser/${name}.cjs`]),

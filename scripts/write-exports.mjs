@@ -1,4 +1,4 @@
-// Writes `exports`, `typesVersions` and `browser` into package.json.
+// Writes `exports`, `typesVersions`, `browser` and `sideEffects` into package.json.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { manifestFields } from './entry-points.mjs';
 

@@ -39,6 +39,7 @@ function callableWrappers(chunk: Rolldown.OutputChunk): Wrappers {
 function plainWrappers(chunk: Rolldown.OutputChunk): Wrappers {
   const depth = chunk.name.split('/').length - 1;
   const core = `${'../'.repeat(depth) || './'}${chunk.fileName}`;
+  if (chunk.exports.length === 0) return { cjs: [`require('${core}');`], mjs: [`import '${core}';`] };
   const mjs = [`import entry from '${core}';`, namedExports(chunk, 'entry')];
   if (chunk.exports.includes('default')) mjs.push('export default entry.default;');
   return {

@@ -22,6 +22,21 @@ export const lazyParts: Rolldown.Plugin = {
   },
 };
 
+const PAC_PART = 'proxy-pac.part.cjs';
+
+/**
+ * Hides the PAC interpreter from bundlers. None follows this call, and a bundle's `module` has no `require` for it.
+ * @vercel/nft copies files and bundles nothing, so it learns of the part from a path that is never used.
+ */
+export const unbundledPac: Rolldown.Plugin = {
+  name: 'unbundled-pac',
+  generateBundle(_options, bundle) {
+    const hidden = `(false && String(__dirname + "/${PAC_PART}"), Reflect.get(module, "require").call(module, "./${PAC_PART}"))`;
+    for (const chunk of Object.values(bundle))
+      if (chunk.type === 'chunk') chunk.code = chunk.code.replace(`require("./${PAC_PART}")`, hidden);
+  },
+};
+
 /** One character beyond Latin-1 makes V8 keep a whole file at two bytes a character. */
 export const asciiOnly: Rolldown.Plugin = {
   name: 'ascii-only',

@@ -17,8 +17,11 @@ test('require gives the callable client, shaped like the axios module', () => {
   expect('__esModule' in rezo).toBe(false);
 });
 
-test.each(entries)('import and require of %s give the very same objects', async (entry) => {
-  const source = `
+// `rezo/pac` exports nothing.
+test.each(entries.filter((entry) => entry !== 'rezo/pac'))(
+  'import and require of %s give the very same objects',
+  async (entry) => {
+    const source = `
     import { createRequire } from 'node:module';
     import * as imported from '${entry}';
     const required = createRequire(process.cwd() + '/')('${entry}');
@@ -26,11 +29,12 @@ test.each(entries)('import and require of %s give the very same objects', async 
     const differing = names.filter((name) => imported[name] === undefined || imported[name] !== required[name]);
     console.log(JSON.stringify({ names, differing }));
   `;
-  const { names, differing } = JSON.parse(await outputOf(runProgram(source)));
+    const { names, differing } = JSON.parse(await outputOf(runProgram(source)));
 
-  expect(names).not.toEqual([]);
-  expect(differing).toEqual([]);
-});
+    expect(names).not.toEqual([]);
+    expect(differing).toEqual([]);
+  },
+);
 
 test('loading the package loads only the dependency that follows redirects', async () => {
   const { dependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'));

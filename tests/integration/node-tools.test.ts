@@ -10,8 +10,9 @@ import { serve } from '../support/server';
 const PROGRAM = `
   const axios = require('axios');
   globalThis.addOns = [require('axios/crawler'), require('axios/redis'), require('axios/stealth')];
-  const send = (adapter) => axios(process.argv[2], { adapter }).then(({ data }) => data, ({ message }) => message);
-  Promise.all(['http', 'undici'].map(send)).then((results) => console.log(JSON.stringify(results)));`;
+  const send = (config) => axios(process.argv[2], config).then(({ data }) => data, ({ message }) => message);
+  const configs = [{ adapter: 'http' }, { adapter: 'undici' }, { proxy: "pac+data:,function FindProxyForURL() {}" }];
+  Promise.all(configs.map(send)).then((results) => console.log(JSON.stringify(results)));`;
 
 let project: string;
 beforeAll(async () => {
@@ -40,15 +41,18 @@ describe.each([
       });
   });
 
-  test('webpack builds for Node with no warning', async () => {
+  test.each([
+    { imports: '', pac: expect.stringContaining("import 'rezo/pac'") },
+    { imports: `import 'axios/pac';`, pac: 'hello' },
+  ])('webpack builds for Node with no warning, given "$imports"', async ({ imports, pac }) => {
     const files = await build(
       project,
-      extend(webpack, { 'main.js': PROGRAM }, '--target=node', '--no-optimization-minimize'),
+      extend(webpack, { 'main.js': imports + PROGRAM }, '--target=node', '--no-optimization-minimize'),
     );
     const folder = temporaryFolder();
     for (const [path, text] of files) await writeFile(join(folder, path), text);
 
-    expect(await runAlone(folder)).toEqual(expected);
+    expect(await runAlone(folder)).toEqual([...expected, pac]);
   });
 
   test('@vercel/nft finds every file, with no warning', async () => {
@@ -63,7 +67,7 @@ describe.each([
     for (const file of files) await cp(join(project, file), join(folder, file));
 
     expect(warnings).toEqual([]);
-    expect(await runAlone(folder)).toEqual(expected);
+    expect(await runAlone(folder)).toEqual([...expected, 'hello']);
   });
 });
 

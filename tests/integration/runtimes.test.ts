@@ -39,6 +39,7 @@ const serverResults = {
   proxied: '/proxied',
   tunnelled: '/tunnelled',
   socks: '/socks',
+  pac: '/pac',
 };
 
 const routes: Handler = async ({ url, headers, body }, response) => {
@@ -203,7 +204,7 @@ test.each([
 
   const output = await withServers((env) => run('this node', [program], env, folder));
 
-  expect(JSON.parse(output)).toEqual(serverResults);
+  expect(JSON.parse(output)).toEqual({ ...serverResults, pac: 'ERR_NOT_SUPPORT' });
 });
 
 test('the guarantees that lean on the internals of Node hold on Node 26', async () => {

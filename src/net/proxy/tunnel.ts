@@ -11,7 +11,7 @@ import { boundTo } from './bind';
 import { authorizationOf, destinationOf, hostOf, isPac, portOf, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { requestTunnel } from './handshake';
-import { findProxies } from './pac';
+import { loadPac } from './pac-loader';
 
 const loadSocks = lazyPackage<typeof import('socks')>(() => require('socks'));
 
@@ -164,7 +164,7 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
 async function connectByPac(pacUrl: URL, target: URL, options: TunnelOptions): Promise<Socket> {
   const { signal, lookup, family } = options;
   let failure: unknown;
-  for (const proxy of await findProxies(pacUrl, target, signal)) {
+  for (const proxy of await loadPac().findProxies(pacUrl, target, signal)) {
     try {
       if (proxy) return await connect(proxy, target, options);
       return await connectDirectly({

@@ -23,6 +23,8 @@ exports.basics = async (rezo, { origin }) => {
   };
 };
 
+const PAC = "pac+data:,function FindProxyForURL() { return 'DIRECT' }";
+
 /** What needs sockets of our own. */
 exports.server = async (rezo, { origin, secureOrigin, proxyPort, socksPort }) => {
   const session = new rezo.Rezo({ baseURL: origin });
@@ -36,5 +38,9 @@ exports.server = async (rezo, { origin, secureOrigin, proxyPort, socksPort }) =>
     proxied: (await rezo.get(`${origin}/proxied`, { proxy })).data.path,
     tunnelled: (await rezo.get(`${secureOrigin}/tunnelled`, { proxy })).data.path,
     socks: (await rezo.get(`${origin}/socks`, { proxy: socks })).data.path,
+    pac: await rezo.get(`${origin}/pac`, { proxy: PAC }).then(
+      ({ data }) => data.path,
+      ({ code }) => code,
+    ),
   };
 };
