@@ -36,6 +36,13 @@ function decode(reply: HopResponse, request: HopRequest, { webTypes }: Transport
   if (context) context.removedCoding = String(coding);
 }
 
+/** A stream's reader must start at once while bytes are still to come, or a cut would take the first ones with it. */
+function canWait({ native }: HopResponse, { config }: HopRequest): boolean {
+  return (
+    config.responseType !== 'stream' || (native as { complete?: boolean } | undefined)?.complete === true
+  );
+}
+
 /** Chooses the proxy, has the transport do the exchange, and decodes the reply. */
 export async function sendOverWire(request: HopRequest, attempt: Attempt): Promise<HopResponse> {
   // The guard has chosen already, since it must judge the proxy.
@@ -54,9 +61,7 @@ export async function sendOverWire(request: HopRequest, attempt: Attempt): Promi
     reply = await startExchange({ ...request, freshConnection: true }, attempt);
   }
   noteAnswer(request);
-  // A stream's reader starts at once, or a connection that is cut meanwhile would take the first bytes with it.
-  if (countReply(number) && reply.fromSocket && request.config.responseType !== 'stream')
-    await afterReplies();
+  if (countReply(number) && reply.fromSocket && canWait(reply, request)) await afterReplies();
   decode(watchReply(reply, request, attempt), request, attempt.transport);
   return reply;
 }

@@ -3,6 +3,14 @@ export function bare<T extends object>(object: T): T {
   return Object.setPrototypeOf(object, null);
 }
 
+/** A copy with changes. On Node 20, a spread that then gains keys costs microseconds. */
+export function amend<Base, const Changes extends object>(
+  base: Base,
+  changes: Changes,
+): NonNullable<Base> & Changes {
+  return Object.assign({}, base!, changes);
+}
+
 /** `Object.defineProperty`, which would throw if `Object.prototype` had a `get` or a `value`. */
 export function define<T>(target: T, name: PropertyKey, descriptor: PropertyDescriptor): T {
   return Object.defineProperty(target, name, bare(descriptor));

@@ -1,5 +1,5 @@
 import type { ClientHttp2Stream } from 'node:http2';
-import type { Readable } from 'node:stream';
+import type { Readable, ReadableOptions } from 'node:stream';
 import { loadHttp, loadStream } from '../../runtime/builtins';
 import { lazy } from '../../runtime/lazy';
 import { defineComputed, defineValue } from '../../runtime/properties';
@@ -8,11 +8,6 @@ import { defineComputed, defineValue } from '../../runtime/properties';
 
 const names = (list: string): string[] => list.split(' ');
 
-const FIXED: string[] = names(
-  'statusCode statusMessage headers rawHeaders httpVersion httpVersionMajor httpVersionMinor url method upgrade responseUrl redirects req socket client',
-);
-/** `form-data` trusts the Content-Length of whatever has an `httpVersion`. */
-const FIXED_IF_DECODED: string[] = FIXED.filter((name) => name !== 'httpVersion');
 const LIVE: string[] = names('headersDistinct complete trailers trailersDistinct rawTrailers');
 const LIVE_HTTP2: string[] = names('id rstCode sentHeaders state pending endAfterHeaders aborted');
 
@@ -61,20 +56,42 @@ function addHttp2Members(stream: Shown, source: ClientHttp2Stream): void {
   });
 }
 
-/** Gives a response's stream the members of the message that it is read from. */
-export function addMessageMembers(readable: Readable, message: Message, isDecoded?: boolean): void {
+/** Written out, because a loop over the names costs a tenth of a small request. */
+function copyFields(stream: Shown, message: Record<string, unknown>, isDecoded?: boolean): void {
+  stream.statusCode = message.statusCode;
+  stream.statusMessage = message.statusMessage;
+  stream.headers = message.headers;
+  stream.rawHeaders = message.rawHeaders;
+  // `form-data` trusts the Content-Length of whatever has an `httpVersion`.
+  if (!isDecoded) stream.httpVersion = message.httpVersion;
+  stream.httpVersionMajor = message.httpVersionMajor;
+  stream.httpVersionMinor = message.httpVersionMinor;
+  stream.url = message.url;
+  stream.method = message.method;
+  stream.upgrade = message.upgrade;
+  stream.responseUrl = message.responseUrl;
+  stream.redirects = message.redirects;
+  stream.req = message.req;
+  stream.socket = message.socket;
+  stream.client = message.client;
+}
+
+/** A Readable that has the members of the message that it is read from. */
+export function messageStream(options: ReadableOptions, message: Message, isDecoded?: boolean): Readable {
   const { http2Stream } = message;
   const isIncoming = message instanceof loadHttp().IncomingMessage;
   const kind = http2Stream ? 'http2' : isIncoming && !isDecoded ? 'incoming' : 'plain';
-  const stream = defineValue(Object.setPrototypeOf(readable, prototypes()[kind]) as Shown, MESSAGE, message);
-  const shown = isDecoded ? FIXED_IF_DECODED : FIXED;
-  // Set one by one, so many fields would make V8 keep the stream as a slow dictionary.
-  Object.assign(stream, Object.fromEntries(shown.map((name) => [name, message[name as never]])));
-  if (http2Stream) return addHttp2Members(stream, http2Stream);
-  if (!isIncoming) return;
+  // It starts with its prototype, as changing that later is slow.
+  const stream: Shown = Object.create(prototypes()[kind]);
+  loadStream().Readable.call(stream, options);
+  stream[MESSAGE] = message;
+  copyFields(stream, message as Record<string, unknown>, isDecoded);
+  if (http2Stream) addHttp2Members(stream, http2Stream);
+  if (http2Stream || !isIncoming) return stream;
   stream.aborted = false;
   // A reply that the cache shares only inherits from the message, and has no listeners of its own.
   if (Object.hasOwn(message, '_events')) relay(stream, message, ['timeout']);
+  return stream;
 }
 
 /** As an IncomingMessage does when it is destroyed before its end. */

@@ -1,5 +1,5 @@
 import type { ClientRequest } from 'node:http';
-import type { Readable } from 'node:stream';
+import type { Readable, ReadableOptions } from 'node:stream';
 import { loadHttp, loadStream } from '../../runtime/builtins';
 import { isNodeStream, isWebStream } from '../../runtime/kinds';
 import { ChunkQueue } from '../../runtime/streams/chunk-queue';
@@ -14,7 +14,7 @@ import { shortLived } from '../../runtime/short-lived';
 import { CanceledError } from '../errors/canceled-error';
 import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
-import { reportAbort, addMessageMembers } from './message-members';
+import { reportAbort, messageStream } from './message-members';
 
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const startLost = new WeakSet<object>();
@@ -137,7 +137,7 @@ export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<Arr
 }
 
 export function toNodeStream(feed: BodyFeed, message: object | undefined, isDecoded?: boolean): unknown {
-  const stream = new (loadStream().Readable)({
+  const options: ReadableOptions = {
     highWaterMark: READ_AHEAD,
     read(): void {
       feed.read().then(pushArrived, (error: Error) => stream.destroy(error));
@@ -149,7 +149,8 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
       }
       done(error);
     },
-  });
+  };
+  const stream = message ? messageStream(options, message, isDecoded) : new (loadStream().Readable)(options);
   /** The chunks are not joined, because many programs take each for one message. */
   function pushArrived(first: Uint8Array | undefined): void {
     if (!first || stream.destroyed) return void stream.push(first ?? null);
@@ -159,7 +160,6 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
     for (const chunk of chunks) if (!stream.destroyed) stream.push(chunk);
   }
 
-  if (message) addMessageMembers(stream, message, isDecoded);
   // When a loop or a pipeline leaves a stream that has a `req`, Node aborts that and never destroys the stream.
   (message as { req?: ClientRequest } | undefined)?.req?.once?.('abort', () =>
     stream.destroy(new CanceledError()),

@@ -20,7 +20,8 @@ declare module './context' {
 
 /** A copy of `request` that has a plan. It can go to `client.request`, and through whatever wraps that. */
 export function withPlan(request: RezoRequestConfig, plan: CallPlan): RezoRequestConfig {
-  const planned = { ...request } as RequestConfig;
+  // It gains a key, which is slow on a spread copy.
+  const planned = Object.assign({}, request) as RequestConfig;
   const earlier = contextOf(planned);
   const context = startContext(planned, earlier);
   context.inherited.plan = plan;

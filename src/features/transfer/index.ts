@@ -8,6 +8,7 @@ import {
   stateOf,
 } from '../../core/index';
 import { lazy } from '../../runtime/lazy';
+import { amend } from '../../runtime/properties';
 import { checksum, type ChecksumTypes } from '../checksum/index';
 import { responseDetails } from '../response-details/index';
 import { schema, type SchemaTypes } from '../schema/index';
@@ -48,10 +49,10 @@ type State = Partial<Pick<TransferMembers<unknown>, 'fetch'>>;
 
 const members: TransferMembers<unknown> & ThisType<Client> = {
   stream(url: string | URL, config?: RezoRequestConfig) {
-    return loadStream().openStream(this, { ...config, url }) as RezoStreamResponse;
+    return loadStream().openStream(this, amend(config, { url })) as RezoStreamResponse;
   },
   download(url: string | URL, path: string | URL, config?: DownloadConfig) {
-    const request = { ...config, url };
+    const request = amend(config, { url });
     const transfer: Transfer<DownloadResult> = new Transfer(this, () =>
       loadDownload().runDownload(transfer, this, path, request),
     );
@@ -61,14 +62,14 @@ const members: TransferMembers<unknown> & ThisType<Client> = {
     return upload(this, url, data, config);
   },
   events<Data>(url: string | URL, config?: EventsConfig) {
-    const events = abortableItems(this, { ...config, url }, loadEvents().events);
+    const events = abortableItems(this, amend(config, { url }), loadEvents().events);
     return events as AsyncGenerator<ServerSentEvent<Data>, void>;
   },
   jsonLines<Line>(url: string | URL, config?: JsonLinesConfig) {
-    return abortableItems(this, { ...config, url }, loadJsonLines().jsonLines<Line>);
+    return abortableItems(this, amend(config, { url }), loadJsonLines().jsonLines<Line>);
   },
   paginate<Item>(url: string | URL, config?: PaginateConfig<Item>) {
-    return abortableItems(this, { ...config, url }, loadPaginate().paginate<Item>);
+    return abortableItems(this, amend(config, { url }), loadPaginate().paginate<Item>);
   },
   get fetch(): typeof globalThis.fetch {
     return (stateOf<State>(this, 'transfers').fetch ??= (input, init) =>

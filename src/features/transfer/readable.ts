@@ -6,22 +6,22 @@ import { fileNameOf } from './download/file-name';
 import { StreamTransfer } from './stream';
 
 const RELAYED_EVENTS: string[] = ['start', 'redirect', 'headers', 'progress'];
+const FOLLOWED_EVENTS: string[] = ['data', 'finish', ...RELAYED_EVENTS];
 const ignore = (): void => {};
 
 /** A transfer as a real Readable. The transfer does the reading ahead, so this holds one chunk at most. */
 class TransferReadable extends Readable {
   readonly #transfer: StreamTransfer;
   readonly #url: () => string;
-  readonly #closed: Promise<unknown>;
   readonly #followed = new Set<string>();
   #hasFailed = false;
+  #hasClosed = false;
   #pipes = 0;
 
   constructor(client: Client, config: RezoRequestConfig) {
     super({ highWaterMark: 0 });
     const transfer = (this.#transfer = new StreamTransfer(client, config));
-    this.#url = () => client.getUri(config);
-    this.#closed = new Promise((resolve) => this.once('close', resolve));
+    this.#url = client.getUri.bind(client, config);
     transfer.on('close', () => transfer.failure && this.destroy(transfer.failure.error as Error));
     // A failure that nobody handles is reported by the transfer, as an unhandled rejection.
     this.on('error', () => (this.#hasFailed = true));
@@ -59,6 +59,7 @@ class TransferReadable extends Readable {
   }
 
   override emit(name: string | symbol, ...values: unknown[]): boolean {
+    if (name === 'close') this.#hasClosed = true;
     return this.#transfer.guard(() => super.emit(name, ...values)) ?? true;
   }
 
@@ -87,7 +88,7 @@ class TransferReadable extends Readable {
   /** The transfer acts on which events have listeners, so it gets each one only when this stream does. */
   #follow(name: string): void {
     const transfer = this.#transfer;
-    if (this.#followed.has(name)) return;
+    if (!FOLLOWED_EVENTS.includes(name) || this.#followed.has(name)) return;
     this.#followed.add(name);
     if (RELAYED_EVENTS.includes(name)) transfer.on(name, (value) => this.emit(name, value));
     if (name === 'finish')
@@ -99,7 +100,8 @@ class TransferReadable extends Readable {
 
   /** Node emits `end`, `error` and `close` a moment late. Their listeners must run before an `await` goes on. */
   async #lastEvents(): Promise<void> {
-    if (this.destroyed || this.readableFlowing) await this.#closed;
+    if (!this.#hasClosed && (this.destroyed || this.readableFlowing))
+      await new Promise((resolve) => this.once('close', resolve));
   }
 }
 

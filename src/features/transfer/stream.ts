@@ -43,10 +43,10 @@ export class StreamTransfer extends Transfer<RezoResponse> {
   #arrived = false;
   #ended = false;
   #destroyed = false;
+  #willFlow = false;
 
   constructor(client: Client, config: RezoRequestConfig) {
     super(client, () => this.#run(client, config));
-    this.signal.addEventListener('abort', () => this.#wake());
   }
 
   override on(name: string, listener: (value: never) => unknown, once?: boolean): this {
@@ -121,6 +121,11 @@ export class StreamTransfer extends Transfer<RezoResponse> {
     }
   }
 
+  protected override stop(reason: unknown): void {
+    super.stop(reason);
+    this.#wake();
+  }
+
   protected override failed(error: unknown): void {
     if (!this.#destroyed) super.failed(error);
     this.emit('close');
@@ -158,7 +163,8 @@ export class StreamTransfer extends Transfer<RezoResponse> {
         this.#queue.push(chunk);
         if ((this.#queuedBytes += chunk.length) > MAX_UNREAD_BYTES)
           throw responseTooLarge(response.config, MAX_UNREAD_BYTES);
-        progress.update((loaded += chunk.length), total);
+        loaded += chunk.length;
+        if (this.listens('progress')) progress.update(loaded, total);
         this.#flow();
         if (isAhead()) await waitWhile(isAhead);
       }
@@ -201,7 +207,12 @@ export class StreamTransfer extends Transfer<RezoResponse> {
 
   /** Waits for a microtask, so that all listeners added in the same turn get the same chunks. */
   #flowSoon(): void {
-    void Promise.resolve().then(() => this.#flow());
+    if (this.#willFlow) return;
+    this.#willFlow = true;
+    void Promise.resolve().then(() => {
+      this.#willFlow = false;
+      this.#flow();
+    });
   }
 
   #nextChange(): Promise<void> {
@@ -209,6 +220,6 @@ export class StreamTransfer extends Transfer<RezoResponse> {
   }
 
   #wake(): void {
-    for (const resolve of this.#waiting.splice(0)) resolve();
+    if (this.#waiting.length > 0) for (const resolve of this.#waiting.splice(0)) resolve();
   }
 }

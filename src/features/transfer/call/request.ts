@@ -9,6 +9,7 @@ import {
   type RezoRequestConfig,
   sessionOf,
 } from '../../../core/index';
+import { amend } from '../../../runtime/properties';
 import { lacksStreams } from './without-streams';
 
 /** Keeps a request from the cache, if the client has one. */
@@ -27,7 +28,7 @@ export function holdsSlot({ defaults }: Client, request: RezoRequestConfig): boo
 }
 
 export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
-  return { ...request, headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] };
+  return amend(request, { headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] });
 }
 
 /** Where fetch cannot stream, xhr is the better choice. We assume that a fetch supplied by the program can. */
@@ -43,10 +44,11 @@ export function asStreaming(
   config: RequestConfig = resolveConfig(client, request),
 ): RezoRequestConfig {
   const { adapter = DEFAULT_ADAPTERS, headers } = config;
-  const streaming: RezoRequestConfig = { ...request };
   // xhr, which comes first in a browser, cannot stream.
-  if (String(adapter) === String(DEFAULT_ADAPTERS) && fetchStreams(config))
-    streaming.adapter = ['http', 'fetch', 'xhr'];
+  const skipsXhr = String(adapter) === String(DEFAULT_ADAPTERS) && fetchStreams(config);
+  const streaming: RezoRequestConfig = skipsXhr
+    ? amend(request, { adapter: ['http', 'fetch', 'xhr'] })
+    : request;
   const given = headers.get('accept');
   const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
   const isOwn = flattenHeaders(undefined, request.headers, config.method!).has('accept');

@@ -22,7 +22,7 @@ import {
   transformResponse,
 } from '../../../core/index';
 import { isBlob, isNodeStream, isTextOrBytes, isWebStream } from '../../../runtime/kinds';
-import { hasOwn } from '../../../runtime/properties';
+import { amend, hasOwn } from '../../../runtime/properties';
 import { readStart } from './body-start';
 import { badResponse } from './open-body';
 import { type Plan, TransferCall } from './transfer-call';
@@ -68,7 +68,7 @@ export class StreamedCall extends TransferCall {
   /** How the caller would have a buffered response read. */
   readonly #responseType: RequestConfig['responseType'];
   /** By the response's headers, which a copy of the response shares. */
-  readonly #received = new WeakMap<object, Received>();
+  readonly #received = new Map<object, Received>();
 
   constructor(client: Client, request: RezoRequestConfig, options: StreamedCallOptions = {}) {
     super(client);
@@ -95,8 +95,9 @@ export class StreamedCall extends TransferCall {
   };
 
   override send(request: RezoRequestConfig, plan: Plan = {}): Promise<unknown> {
-    const settings = { ...plan.settings, transformResponse: this.#transform.bind(this) };
-    return super.send({ ...request, responseType: 'stream' }, { attempt: this.receive, ...plan, settings });
+    const settings = amend(plan.settings, { transformResponse: this.#transform.bind(this) });
+    const attempt = plan.attempt ?? this.receive;
+    return super.send(amend(request, { responseType: 'stream' }), amend(plan, { attempt, settings }));
   }
 
   /** The program's transforms expect a whole body, so they get an error's body, and the stream only on request. */
@@ -196,9 +197,9 @@ export class StreamedCall extends TransferCall {
 
   #receivedFor(response: AxiosResponse): Received {
     const headers = (response.headers = AxiosHeaders.from(response.headers as AxiosHeaders));
-    if (!this.#received.has(headers))
-      this.#received.set(headers, { body: response.data, shown: response.data });
-    return this.#received.get(headers)!;
+    let received = this.#received.get(headers);
+    if (!received) this.#received.set(headers, (received = { body: response.data, shown: response.data }));
+    return received;
   }
 
   #withBody(result: unknown): RezoResponse {

@@ -11,6 +11,7 @@ import {
   withPlan,
 } from '../../../core/index';
 import { isObject } from '../../../runtime/kinds';
+import { amend } from '../../../runtime/properties';
 
 /** What one of the methods adds to an ordinary call. */
 export interface TransferPlan extends CallPlan {
@@ -40,7 +41,8 @@ export class TransferCall {
 
   /** Goes through `request`, which subclasses and instrumentation wrap. Gives what the interceptors return. */
   send(request: RezoRequestConfig, plan: Plan = {}): Promise<unknown> {
-    return this.client.request(withPlan(request, { ...plan, watch: (outcome) => this.#record(outcome) }));
+    const watch = (outcome: AxiosPromise): AxiosPromise => this.#record(outcome);
+    return this.client.request(withPlan(request, amend(plan, { watch })));
   }
 
   async #record(outcome: AxiosPromise): AxiosPromise {

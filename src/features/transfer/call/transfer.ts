@@ -9,6 +9,7 @@ import {
   sessionOf,
 } from '../../../core/index';
 import { abortWith } from '../../../runtime/abort';
+import { amend } from '../../../runtime/properties';
 import { finishError } from './request';
 
 type Listener = (value: never) => unknown;
@@ -18,9 +19,15 @@ export function followSignal(
   signal: AbortSignal | undefined,
   controller: AbortController,
 ): (() => void) | undefined {
-  const abort = (): void => abortWith(controller, signal!.reason);
-  if (signal?.aborted) abort();
-  return onCancel(signal, abort);
+  return whenAborted(signal, (reason) => abortWith(controller, reason));
+}
+
+function whenAborted(
+  signal: AbortSignal | undefined,
+  abort: (reason: unknown) => void,
+): (() => void) | undefined {
+  if (signal?.aborted) abort(signal.reason);
+  return onCancel(signal, () => abort(signal!.reason));
 }
 
 /** As for any call, the request's signal replaces the client's. */
@@ -37,7 +44,7 @@ export class Transfer<Result> {
   readonly isAccepted: boolean;
   readonly #controller = new AbortController();
   readonly #outcome: Promise<Result>;
-  #listeners: [name: string, listener: Listener, once?: boolean][] = [];
+  #listeners: { name: string; listener: Listener; once?: boolean }[] = [];
   #thrown: { error: unknown } | undefined;
   /** Why `close()` cancelled the transfer. Work that ends well all the same, such as a file being renamed, counts. */
   #cutOff: Error | undefined;
@@ -49,39 +56,41 @@ export class Transfer<Result> {
   constructor(client: Client, work: () => Promise<Result>) {
     const lifetime = lifetimeOf(sessionOf(client));
     this.isAccepted = !lifetime?.isClosed;
-    const release = lifetime?.hold({
-      cancel: () => abortWith(this.#controller, (this.#cutOff = cancelledByClose())),
-    });
-    this.#outcome = Promise.resolve()
-      .then(work)
-      .then((result) => {
-        if (this.#thrown) throw this.#thrown.error;
-        return result;
-      })
-      .finally(() => {
-        this.#settled = true;
-        release?.();
-        this.#unfollow?.();
-      })
-      .then(
-        (result) => {
-          this.emit('finish', result);
-          return result;
-        },
-        (thrown: unknown) => {
-          const { error } = (this.failure = this.#thrown ?? { error: this.#cutOff ?? thrown });
-          finishError(client, error);
-          // In these cases the failure is handled. In any other, the runtime may report an unhandled rejection.
-          if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
-            this.#outcome.catch(() => {});
-          this.failed(error);
-          throw error;
-        },
-      );
+    const release = lifetime?.hold({ cancel: () => this.stop((this.#cutOff = cancelledByClose())) });
+    this.#outcome = this.#run(client, work, release);
+  }
+
+  async #run(
+    client: Client,
+    work: () => Promise<Result>,
+    release: (() => void) | undefined,
+  ): Promise<Result> {
+    let result: Result | undefined;
+    try {
+      await Promise.resolve();
+      result = await work();
+      this.failure = this.#thrown;
+    } catch (thrown) {
+      this.failure = this.#thrown ?? { error: this.#cutOff ?? thrown };
+    }
+    this.#settled = true;
+    release?.();
+    this.#unfollow?.();
+    if (!this.failure) {
+      this.emit('finish', result);
+      return result!;
+    }
+    const { error } = this.failure;
+    finishError(client, error);
+    // In these cases the failure is handled. In any other, the runtime may report an unhandled rejection.
+    if (this.listens('error') || this.iterating || (this.#cancelled && isCancel(error)))
+      this.#outcome.catch(() => {});
+    this.failed(error);
+    throw error;
   }
 
   on(name: string, listener: Listener, once?: boolean): this {
-    this.#listeners.push([name, listener, once]);
+    this.#listeners.push({ name, listener, once });
     if (name === 'error' && this.failure) this.#outcome.catch(listener as (error: unknown) => void);
     return this;
   }
@@ -91,7 +100,7 @@ export class Transfer<Result> {
   }
 
   off(name: string, listener: Listener): this {
-    this.#listeners = this.#listeners.filter((entry) => entry[0] !== name || entry[1] !== listener);
+    this.#listeners = this.#listeners.filter((entry) => entry.name !== name || entry.listener !== listener);
     return this;
   }
 
@@ -120,12 +129,12 @@ export class Transfer<Result> {
 
   cancel(reason?: unknown): void {
     this.#cancelled = true;
-    abortWith(this.#controller, reason);
+    this.stop(reason);
   }
 
   emit(name: string, value?: unknown): void {
-    for (const [own, listener, once] of this.#listeners.slice()) {
-      if (own !== name) continue;
+    if (!this.listens(name)) return;
+    for (const { listener, once } of this.#listeners.filter((entry) => entry.name === name)) {
       if (once) this.off(name, listener);
       this.guard(() => listener.call(this, value as never));
     }
@@ -144,15 +153,19 @@ export class Transfer<Result> {
 
   /** Emits `start`, and gives the request with a signal that both `cancel` and the caller's own can abort. */
   begin(client: Client, config: RezoRequestConfig): RezoRequestConfig {
-    this.#unfollow = followSignal(callersSignal(client, config), this.#controller);
-    const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
-    if (this.listens('start')) this.emit('start', { url: client.getUri(config), method });
-    return { ...config, signal: this.signal };
+    this.#unfollow = whenAborted(callersSignal(client, config), (reason) => this.stop(reason));
+    if (this.listens('start')) {
+      const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
+      this.emit('start', { url: client.getUri(config), method });
+    }
+    return amend(config, { signal: this.signal });
   }
 
   /** Emits the redirects and the headers of the response whose body is about to be used. */
-  emitResponse({ status, statusText, headers, redirects }: AxiosResponse): void {
-    for (const redirect of redirects ?? []) this.emit('redirect', redirect);
+  emitResponse(response: AxiosResponse): void {
+    const { status, statusText, headers } = response;
+    if (this.listens('redirect'))
+      for (const redirect of response.redirects ?? []) this.emit('redirect', redirect);
     this.emit('headers', { status, statusText, headers });
   }
 
@@ -163,14 +176,19 @@ export class Transfer<Result> {
   /** Fails the transfer with this error, rather than with a `CanceledError`. */
   protected abort(error: unknown): void {
     this.#thrown ??= { error };
-    abortWith(this.#controller, error);
+    this.stop(error);
+  }
+
+  /** Every way to end the transfer early comes through here. */
+  protected stop(reason: unknown): void {
+    abortWith(this.#controller, reason);
   }
 
   protected failed(error: unknown): void {
     this.emit('error', error);
   }
 
-  protected listens(name: string): boolean {
-    return this.#listeners.some((entry) => entry[0] === name);
+  listens(name: string): boolean {
+    return this.#listeners.some((entry) => entry.name === name);
   }
 }

@@ -1,4 +1,6 @@
 import type { Client, RezoRequestConfig } from '../../../core/index';
+import { amend } from '../../../runtime/properties';
+import { shortLived } from '../../../runtime/short-lived';
 import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
 import { finishError, holdsSlot } from '../call/request';
 import { callersSignal, followSignal } from '../call/transfer';
@@ -17,7 +19,7 @@ async function* follow<Config extends RezoRequestConfig, Item>(
 ): Items<Item | Batch<Item>> {
   const unfollow = followSignal(callersSignal(client, config), controller);
   try {
-    yield* generate(client, { ...config, signal: controller.signal });
+    yield* generate(client, amend(config, { signal: controller.signal }));
   } catch (error) {
     if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw finishError(client, error);
   } finally {
@@ -41,11 +43,11 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
   const items = unbatch(follow(client, config, generate, controller, hasLeft), hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
-    items[name] = (value: never): ReturnType<typeof leave> => {
+    items[name] = shortLived((value: never): ReturnType<typeof leave> => {
       isLeft = true;
       controller.abort();
       return leave(value);
-    };
+    });
   }
   if (holdsSlot(client, config)) whenCollected(items, controller.abort.bind(controller), controller);
   return items;

@@ -1,3 +1,5 @@
+import { shortLived } from '../../../runtime/short-lived';
+
 /**
  * The items in one chunk. A generator yields this in their place, because each `yield` costs more than
  * parsing an item does. They are still read one at a time, as the caller asks for them.
@@ -51,13 +53,13 @@ export function unbatch<Item>(
     }
   }
 
-  items.next = () => {
+  items.next = shortLived(() => {
     const ready = !waiting && take();
     if (ready) return Promise.resolve(ready);
     const result = read(waiting);
     const done = (): unknown => waiting === settled && (waiting = undefined);
     const settled: Promise<unknown> = (waiting = result.then(done, done));
     return result;
-  };
+  });
   return items;
 }
