@@ -56,7 +56,6 @@ export {
 } from './call/metadata';
 export { ownError } from './call/own-error';
 export { type AxiosInstance, bodyVerb, type Shorthand, withContentType } from './client/axios';
-export { clientBehind } from './client/callable';
 export { adoptChangedBody, snapshotBody } from './client/changed-body';
 export { releaseSources } from './client/upload-sources';
 export { createChild } from './client/instance';
@@ -137,7 +136,7 @@ export type {
 } from './feature/feature';
 export { registrations } from './feature/feature-set';
 export { afterPostponedWork, renewHop } from './feature/hops';
-export { resolveConfig, type Session, sessionOf, sessions, stateOf } from './feature/session';
+export { resolveConfig, type Session, sessionOf, setSession, stateOf } from './feature/session';
 export { callStateOf, earlierStateOf } from './feature/step-call';
 export { appendFields, readOption } from './forms/fields';
 export { PlatformFormData } from './forms/form-data';

@@ -13,7 +13,16 @@ export function amend<Base, const Changes extends object>(
 
 /** `Object.defineProperty`, which would throw if `Object.prototype` had a `get` or a `value`. */
 export function define<T>(target: T, name: PropertyKey, descriptor: PropertyDescriptor): T {
-  return Object.defineProperty(target, name, bare(descriptor));
+  const all = Object.prototype;
+  const isPolluted =
+    'get' in all ||
+    'set' in all ||
+    'value' in all ||
+    'writable' in all ||
+    'enumerable' in all ||
+    'configurable' in all;
+  // V8 reads a descriptor much faster with its prototype, so that is taken off only if it would do harm.
+  return Object.defineProperty(target, name, isPolluted ? bare(descriptor) : descriptor);
 }
 
 /** A member of a program's object or of its class, but not one that was added to `Object.prototype`. */
@@ -23,15 +32,12 @@ export function memberOf<T extends object, Key extends keyof T>(object: T, key: 
 
 /** Defines a property that can be assigned to and deleted, and that is hidden unless `enumerable`. */
 export function defineValue<T>(target: T, name: PropertyKey, value: unknown, enumerable?: boolean): T {
-  const descriptor: PropertyDescriptor = { value, enumerable, writable: true, configurable: true };
-  // V8 reads a descriptor much faster with its prototype, so that is taken off only if it would do harm.
-  if ('get' in descriptor || 'set' in descriptor) bare(descriptor);
-  return Object.defineProperty(target, name, descriptor);
+  return define(target, name, { value, enumerable, writable: true, configurable: true });
 }
 
-/** Defines a property that is computed on access. Plugins assign fields of the same names, which then win. */
-export function defineComputed<T>(target: T, name: string, compute: (owner: T) => unknown): void {
-  define(target, name, {
+/** Describes a property that is computed on access. Plugins assign fields of the same names, which then win. */
+export function computed<T>(name: string, compute: (owner: T) => unknown): PropertyDescriptor {
+  return {
     configurable: true,
     get(this: T): unknown {
       return compute(this);
@@ -39,18 +45,18 @@ export function defineComputed<T>(target: T, name: string, compute: (owner: T) =
     set(this: T, value: unknown): void {
       defineValue(this, name, value, true);
     },
-  });
+  };
 }
 
-/** With those whose keys are symbols. */
-export function descriptorsOf(owner: object): [string | symbol, PropertyDescriptor][] {
-  return Reflect.ownKeys(owner).map((key) => [key, bare(Object.getOwnPropertyDescriptor(owner, key)!)]);
+export function defineComputed<T>(target: T, name: string, compute: (owner: T) => unknown): void {
+  define(target, name, computed(name, compute));
 }
 
 /** Copies methods and accessors, hidden as those of a class are. */
 export function defineMembers(target: object, members: object): void {
-  for (const [name, member] of descriptorsOf(members)) {
-    if (name !== 'constructor') define(target, name, { ...member, enumerable: false });
+  for (const name of Reflect.ownKeys(members)) {
+    if (name !== 'constructor')
+      define(target, name, { ...Object.getOwnPropertyDescriptor(members, name), enumerable: false });
   }
 }
 

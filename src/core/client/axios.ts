@@ -5,7 +5,7 @@ import { MULTIPART, URL_ENCODED } from '../config/transforms';
 import { requireUrl, restoreHeaders } from '../errors/failures';
 import { appendCallers } from '../errors/stack';
 import { defineMembersOf, firstRegistration } from '../feature/feature-set';
-import { resolveConfig, type Session, sessionOf, sessions, startSession } from '../feature/session';
+import { resolveConfig, type Session, sessionOf, setSession, startSession } from '../feature/session';
 import type { AxiosHeaders, AxiosHeaderValue } from '../headers/axios-headers';
 import { mergeHeaders } from '../headers/merge';
 import type {
@@ -54,7 +54,11 @@ export class Axios {
 
   constructor(defaults?: AxiosRequestConfig) {
     this.defaults = (defaults ?? {}) as AxiosDefaults;
-    sessions.set(this, { ...sessionOf(this), states: new Map(), interceptors: this.interceptors });
+    setSession(this, {
+      features: sessionOf(this).features,
+      states: new Map(),
+      interceptors: this.interceptors,
+    });
     if (firstRegistration(defaults?.features))
       adopt(this, ...startSession(sessionOf(this), {} as AxiosDefaults, defaults, 'new'));
   }
@@ -80,12 +84,13 @@ export class Axios {
 export function adopt(client: Axios, defaults: AxiosDefaults, session: Session): void {
   client.defaults = defaults;
   session.interceptors = client.interceptors;
-  sessions.set(client, session);
-  defineMembersOf(session.features, client, Reflect.get(client, PRESET_MEMBERS), session.states);
+  setSession(client, session);
+  const { preset } = session.features;
+  const inherited = Object.prototype.isPrototypeOf.call(preset.Instance.prototype, client)
+    ? preset
+    : undefined;
+  defineMembersOf(session.features, client, inherited, session.states);
 }
-
-/** On the prototype of a class that has all the members of its preset: that preset. */
-export const PRESET_MEMBERS: unique symbol = /* @__PURE__ */ Symbol();
 
 /** An `Axios` whose verbs are typed with rezo's wider arguments, which they accept at run time. */
 export type WideClient<Base = Axios> = Verbs<true> & Omit<Base, keyof Verbs<true>>;

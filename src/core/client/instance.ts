@@ -1,26 +1,23 @@
-import { defineMembers, defineValue } from '../../runtime/properties';
+import { defineMembers } from '../../runtime/properties';
 import { builtInDefaults } from '../config/defaults';
 import { defineMembersOf, type FeatureSet } from '../feature/feature-set';
-import { BARE_SESSION, type Session, sessionOf, startSession } from '../feature/session';
+import { type Session, sessionOf, setSession, startSession } from '../feature/session';
 import type { AxiosDefaults, RezoDefaultOptions } from '../types/config';
-import { adopt, Axios, PRESET_MEMBERS } from './axios';
+import { adopt, Axios } from './axios';
 import { toCallable } from './callable';
-
-/** By preset: the class behind its callable instances. */
-const instanceClasses = /* @__PURE__ */ new WeakMap<FeatureSet, Function>();
 
 /** Joins a preset's `Axios`, and the class behind its callable instances, to its features. */
 export function bindClasses(preset: FeatureSet, Bare: { prototype: object }, Instance: Function): void {
   // As its own, so that code which wraps or lists the methods of `Axios.prototype` finds them there.
   defineMembers(Bare.prototype, Axios.prototype);
-  defineValue(Bare.prototype, BARE_SESSION, { features: preset, states: new Map() });
-  defineMembersOf(preset, defineValue(Instance.prototype, PRESET_MEMBERS, preset));
-  instanceClasses.set(preset, Instance);
+  setSession(Bare.prototype, { features: preset, states: new Map() });
+  defineMembersOf(preset, Instance.prototype);
+  preset.Instance = Instance;
 }
 
 function instanceOf(defaults: AxiosDefaults, session: Session): object {
   // Skips the class's own constructor, whose merge would bring back a built-in default that the parent deleted.
-  const client: Axios = Reflect.construct(Axios, [], instanceClasses.get(session.features.preset));
+  const client: Axios = Reflect.construct(Axios, [], session.features.preset.Instance);
   adopt(client, defaults, session);
   return toCallable(client);
 }

@@ -2,8 +2,6 @@ import { PlatformFormData } from '../forms/form-data';
 import type { AxiosDefaults, TransitionalOptions } from '../types/config';
 import { parseJson, serializeBody } from './transforms';
 
-const METHODS: string[] = 'get delete head options post put patch purge link unlink query'.split(' ');
-
 export const DEFAULT_ADAPTERS: readonly string[] = ['xhr', 'http', 'fetch'];
 export const DEFAULT_ACCEPT = 'application/json, text/plain, */*';
 
@@ -38,7 +36,17 @@ export function builtInDefaults(): AxiosDefaults {
     headers: {
       // The empty Content-Type gives that header axios's spelling and position when it is set later.
       common: { Accept: DEFAULT_ACCEPT, 'Content-Type': undefined },
-      ...Object.fromEntries(METHODS.map((method) => [method, {}])),
+      get: {},
+      delete: {},
+      head: {},
+      options: {},
+      post: {},
+      put: {},
+      patch: {},
+      purge: {},
+      link: {},
+      unlink: {},
+      query: {},
     } as AxiosDefaults['headers'],
   };
 }

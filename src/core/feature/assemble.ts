@@ -1,8 +1,7 @@
-import { bare, defineComputed } from '../../runtime/properties';
+import { bare, computed, define, defineComputed } from '../../runtime/properties';
 import { runAttempt } from '../adapter/adapter';
 import { builtInTransports } from '../adapter/built-in';
 import type { HopRequest, HopResponse } from '../adapter/transport';
-import type { AdapterResponse } from '../adapter/response';
 import { contextOf, ensureContext } from '../call/context';
 import { AttemptLog } from '../call/delivery';
 import { lifetimeOf, throwIfCutOff } from './lifetime';
@@ -11,7 +10,7 @@ import { badOption } from '../errors/failures';
 import { maskError } from '../errors/mask-error';
 import { RezoError } from '../errors/rezo-error';
 import type { AxiosAdapter, RequestConfig } from '../types/config';
-import type { AxiosPromise, AxiosResponse } from '../types/response';
+import type { AxiosPromise } from '../types/response';
 import { logOutcome, runSteps, sharedOf, startAttempt, type Step } from './chain';
 import { adapterFor } from './choose-adapter';
 import type { ConfigStep, ListedFeature } from './feature';
@@ -29,15 +28,15 @@ export function listedFeatureOf(entry: unknown): ListedFeature {
   return feature;
 }
 
-function withExtras(Base: typeof AdapterResponse, all: ListedFeature[]): typeof AdapterResponse {
-  const extras = all
-    .flatMap((each) => Object.entries(each.extras?.response ?? {}))
-    .filter(([name]) => !(name in Base.prototype));
-  if (extras.length === 0) return Base;
-  class RezoResponse extends Base {}
-  for (const [name, compute] of extras)
-    defineComputed(RezoResponse.prototype as AxiosResponse, name, compute);
-  return RezoResponse;
+function withExtras(parent: Tables, all: ListedFeature[]): Pick<Tables, 'Response' | 'responseExtras'> {
+  const { Response, responseExtras } = parent;
+  const added = Object.entries(Object.assign({}, ...all.map((each) => each.extras?.response)))
+    .filter(([name]) => !(name in Response.prototype))
+    .map(([name, compute]): Tables['responseExtras'][0] => [name, computed(name, compute as () => unknown)]);
+  if (added.length === 0) return { Response, responseExtras };
+  class RezoResponse extends Response {}
+  for (const [name, extra] of added) define(RezoResponse.prototype, name, extra);
+  return { Response: RezoResponse, responseExtras: [...responseExtras, ...added] };
 }
 
 /** The steps of one kind, in order. A program's own feature is known by its key, which is `own:` and its name. */
@@ -165,9 +164,10 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
 
   return {
     all,
+    signers: all.filter((each) => each.sign),
     options,
     steps,
-    Response: withExtras(parent.Response, all),
+    ...withExtras(parent, all),
     accept(config, session, request, send): AxiosPromise {
       for (const each of preparers) each.prepare!(config, sharedOf(each, session), request);
       const lifetime = lifetimeOf(session);

@@ -1,3 +1,4 @@
+import { listOf } from '../../runtime/kinds';
 import { defineMembers } from '../../runtime/properties';
 import { createAdapter, runAttempt } from '../adapter/adapter';
 import type { AdapterFeatures, Platform } from '../adapter/attempt';
@@ -27,10 +28,16 @@ import type { Session } from './session';
 export interface FeatureSet extends AdapterFeatures {
   /** The set that an entry point began with. */
   preset: FeatureSet;
+  /** Of a preset: the class behind its callable instances, which has the members of all its features. */
+  Instance: Function;
   /** `undefined` stands for one that this build lacks. */
   adapters: Record<string, AxiosAdapter | undefined>;
   all: ListedFeature[];
+  /** Those that have a `sign` step. */
+  signers: ListedFeature[];
   options: OptionTable;
+  /** The computed fields of `Response`, for the responses of a program's own adapter. */
+  responseExtras: [string, PropertyDescriptor][];
   steps: Record<'call' | 'layer' | 'attempt', Step<ConfigStep>[]> &
     Record<'hop' | 'renewed' | 'sign' | 'signed' | 'wire', Step<HopStep>[]>;
   /** Lets the features prepare a new call, and runs all the rest of it, which is `send`. */
@@ -90,15 +97,13 @@ export const registrations: WeakMap<object, Registration> = /* @__PURE__ */ new 
 
 /** If a `features` option holds none of ours, it is the program's own. */
 export function firstRegistration(option: unknown): Registration | undefined {
-  return [option]
-    .flat()
-    .map((entry) => registrations.get(entry as object))
-    .find(Boolean);
+  return registrations.get(listOf(option).find((entry) => registrations.has(entry as object)) as object);
 }
 
 /** The set of a client without features, but for its preset and its adapters. */
-export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> = {
+export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'Instance' | 'adapters'> = {
   all: [],
+  signers: [],
   options: new Map(
     Object.entries({
       ...AXIOS_OPTIONS,
@@ -112,6 +117,7 @@ export const NO_FEATURES: Omit<FeatureSet, 'platform' | 'preset' | 'adapters'> =
   ),
   steps: {} as FeatureSet['steps'],
   Response: AdapterResponse,
+  responseExtras: [],
   accept: (_config, _session, _request, send) => send(),
   configure(): void {},
   runCall: (config, _session, dispatch) => dispatch(config),
@@ -132,12 +138,13 @@ export function createPreset(platform: Platform, tables: typeof NO_FEATURES = NO
 
 /** Gives `target` the members of the features that `except` lacks. */
 export function defineMembersOf(
-  { all }: FeatureSet,
+  features: FeatureSet,
   target: object,
   except?: FeatureSet,
   states?: Session['states'],
 ): void {
-  for (const { key, members } of all) {
+  if (features === except) return;
+  for (const { key, members } of features.all) {
     if (!members || except?.all.some((other) => other.key === key)) continue;
     defineMembers(target, typeof members === 'function' ? members(states?.get(key)) : members);
   }

@@ -121,6 +121,7 @@ export class Lifetime {
   readonly family: Family;
   /** Set by this client's own `close()`. */
   stage: 'open' | 'closing' | 'cutOff' = 'open';
+  closing: { done: Promise<void>; endWithin(milliseconds: number): void } | undefined;
   connectsFor: Lifetime = this;
 
   constructor(parent?: Lifetime) {

@@ -28,11 +28,7 @@ function addExtras(
 ): void {
   if (!response || response instanceof AdapterResponse || !Object.isExtensible(response)) return;
   defineValue(response, METADATA, metadata);
-  let owner = features.Response.prototype;
-  for (; owner !== AdapterResponse.prototype; owner = Object.getPrototypeOf(owner)) {
-    for (const [name, extra] of Object.entries(Object.getOwnPropertyDescriptors(owner)))
-      if (!(name in response)) define(response, name, extra);
-  }
+  for (const [name, extra] of features.responseExtras) if (!(name in response)) define(response, name, extra);
 }
 
 /** The response as a wire step sees it. The adapter has taken the body. */

@@ -1,3 +1,4 @@
+import { defineValue } from '../../runtime/properties';
 import { CONTEXT, contextOf, startContext } from '../call/context';
 import type { Call } from '../call/types';
 import { mergeConfigs, mergeRequest } from '../config/merge';
@@ -21,14 +22,23 @@ declare module '../call/context' {
   }
 }
 
-/** Kept off the clients themselves, whose types must stay interchangeable with axios's. */
-export const sessions: WeakMap<object, Session> = /* @__PURE__ */ new WeakMap();
+// Hidden properties, because V8 keeps an entry of a WeakMap, and so its whole client, until a full collection.
+/** On a client. The prototype of a preset's `Axios` has the session of a client that has none of its own. */
+export const SESSION: unique symbol = /* @__PURE__ */ Symbol();
+/** On a callable client: a function that gives the object behind it. Tools that copy deeply leave a function alone. */
+export const CLIENT: unique symbol = /* @__PURE__ */ Symbol();
 
-/** On the prototype of a preset's `Axios`: the session of a client that has none of its own. */
-export const BARE_SESSION: unique symbol = /* @__PURE__ */ Symbol();
+/** The object that does the work of a callable client. Any other value stands for itself. */
+export function clientBehind<Value>(value: Value): Value {
+  return (value as { [CLIENT]?(): Value } | undefined)?.[CLIENT]?.() ?? value;
+}
 
 export function sessionOf(client: object): Session {
-  return sessions.get(client) ?? Reflect.get(client, BARE_SESSION);
+  return (clientBehind(client) as { [SESSION]: Session })[SESSION];
+}
+
+export function setSession(client: object, session: Session): void {
+  defineValue(clientBehind(client), SESSION, session);
 }
 
 /** The state of one feature in a client, for that feature's members. */
@@ -69,8 +79,8 @@ export function startSession(
   const states = new Map<string, unknown>();
   // A client may be made from the config of a call, and its own calls are no resends of that one.
   if (CONTEXT in defaults) delete defaults[CONTEXT];
-  const signers = features.all.filter((each) => each.sign);
-  const signer = signers.some((each) => !parent.features.all.includes(each))
+  const { signers } = features;
+  const signer = signers.some((each) => !parent.features.signers.includes(each))
     ? 'own'
     : signers[0] && 'inherited';
   for (const { key, setUp } of features.all) {

@@ -84,23 +84,19 @@ function isBucketEntry(name: string, value: unknown, method: string): boolean {
   return (BUCKET_NAMES.has(name) || name === method) && isBucket(value);
 }
 
-function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
-  const merged: Fields = {};
-  const names: string[] = [];
-  for (const source of sources) {
-    for (const [name, value] of Object.entries(source)) {
-      if (name === '__proto__') continue;
-      const key = (ignoreCase && findName(names, name)) || name;
-      const isNew = !hasOwn(merged, key);
-      if (isNew) names.push(key);
-      const earlier = isNew ? undefined : merged[key];
+/** Adds copies of the fields of `source`. With `names`, the keys of `merged`, a name keeps its first spelling. */
+function addFields(merged: Fields, source: Fields, names?: string[]): Fields {
+  for (const name of Object.keys(source)) {
+    if (name === '__proto__') continue;
+    const value = source[name];
+    const known = names && findName(names, name);
+    const key = known ?? name;
+    if (known === undefined) names?.push(key);
+    if (isPlainObject(value)) {
+      const earlier = hasOwn(merged, key) && merged[key];
       // Buckets keep every spelling, since `delete defaults.headers.common.Name` needs its own.
-      if (isPlainObject(value)) {
-        merged[key] = mergeFields(isPlainObject(earlier) ? [earlier, value] : [value], false);
-      } else {
-        merged[key] = Array.isArray(value) ? [...value] : value;
-      }
-    }
+      merged[key] = addFields(isPlainObject(earlier) ? earlier : {}, value);
+    } else merged[key] = Array.isArray(value) ? [...value] : value;
   }
   return merged;
 }
@@ -109,7 +105,8 @@ function mergeFields(sources: Fields[], ignoreCase: boolean): Fields {
 export function mergeHeaders(base: unknown, over: unknown): Fields | null | undefined {
   const last = over === undefined ? base : over;
   if (!last) return last as null | undefined;
-  return mergeFields([fieldsOf(base), fieldsOf(over)], true);
+  const names: string[] = [];
+  return addFields(addFields({}, fieldsOf(base), names), fieldsOf(over), names);
 }
 
 /** What a transport sends: no absent header, and no character that a header cannot carry. */

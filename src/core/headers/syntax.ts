@@ -44,9 +44,11 @@ function spellingsOf(names: string[]): Map<string, string> {
 /** The last of `names` that is `name` in any case. Between calls, the list may only grow. */
 export function findName(names: string[], name: string): string | undefined {
   if (names.length > FEW_NAMES) return spellingsOf(names).get(name.toLowerCase());
+  const last = name.length - 1;
   for (let index = names.length; index-- > 0;) {
     const known = names[index]!;
-    if (known.length !== name.length) continue;
+    // Few names have the same length and last letter, so few are converted. Bit 32 is the case of a letter.
+    if (known.length !== name.length || (known.charCodeAt(last) ^ name.charCodeAt(last)) & ~32) continue;
     if (known === name || known.toLowerCase() === name.toLowerCase()) return known;
   }
   return undefined;

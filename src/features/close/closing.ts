@@ -21,14 +21,11 @@ const FLUSH_TIME = 2000;
 
 const OPTIONS = /* @__PURE__ */ closedGroup({ timeout: DURATION });
 
-const closings = new WeakMap<Lifetime, Closing>();
-
 /** A second `close()` has the outcome of the first, and can only bring its deadline forward. */
 export function closeClient(session: Session, options: { timeout?: number } | undefined): Promise<void> {
   checkOption('close', options, OPTIONS);
   const lifetime = lifetimeOf(session)!;
-  const closing = closings.get(lifetime) ?? new Closing(session, lifetime);
-  closings.set(lifetime, closing);
+  const closing = (lifetime.closing ??= new Closing(session, lifetime));
   closing.endWithin(options?.timeout ?? DEFAULT_TIMEOUT);
   return closing.done;
 }

@@ -1,6 +1,5 @@
 /* oxlint-disable no-unsafe-declaration-merging -- the features put their members on the prototype */
 import { adopt, Axios as BaseAxios, type AxiosInstance, type WideClient } from '../../core/client/axios';
-import { clientBehind } from '../../core/client/callable';
 import { chooseAdapter } from '../../core/feature/choose-adapter';
 import { bindClasses, createChild } from '../../core/client/instance';
 import type { Callable, Verbs } from '../../core/client/signatures';
@@ -10,7 +9,7 @@ import { mergeConfigs } from '../../core/config/merge';
 import type { isRezoError } from '../../core/errors/rezo-error';
 import { assemble } from '../../core/feature/assemble';
 import { createPreset, type FeatureSet } from '../../core/feature/feature-set';
-import { sessionOf, startSession } from '../../core/feature/session';
+import { clientBehind, sessionOf, startSession } from '../../core/feature/session';
 import type {
   AdapterFunction,
   AxiosAdapter,
@@ -81,7 +80,7 @@ export class Rezo extends (Axios as new () => WideClient<Axios>) {
 
   /** `create()` and `extend()` give functions, which count as clients too. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return Object.prototype.isPrototypeOf.call(this.prototype, clientBehind(value) ?? (value as object));
+    return Object.prototype.isPrototypeOf.call(this.prototype, clientBehind(value as object));
   }
 
   /** The function that sends this client's requests. */

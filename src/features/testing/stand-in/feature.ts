@@ -2,7 +2,6 @@ import {
   assemble,
   badOption,
   callStateOf,
-  clientBehind,
   contextOf,
   defineFeature,
   ensureSettings,
@@ -16,7 +15,7 @@ import {
   type RequestConfig,
   type Session,
   sessionOf,
-  sessions,
+  setSession,
   suggest,
   type Transport,
 } from '../../../core/index';
@@ -97,9 +96,6 @@ function featureFor(slot: Slot): Feature {
 function attachTo(client: object, standIn: StandIn): () => void {
   const before = Object(client) === client ? (sessionOf(client) as Session | undefined) : undefined;
   if (!before) throw badOption('The argument of attach', 'a client of this copy of rezo', client);
-  const use = (session: Session): void => {
-    for (const each of [client, clientBehind(client)]) if (each) sessions.set(each, session);
-  };
   const { features } = before;
   const all = features.all.filter(
     ({ configure }) => !slots.has(configure!) || slots.get(configure!)!.standIn,
@@ -107,10 +103,10 @@ function attachTo(client: object, standIn: StandIn): () => void {
   const slot: Slot = { standIn };
   const tables = assemble([featureFor(slot)], { ...features, all });
   const after: Session = { ...before, features: { ...features, ...tables } };
-  use(after);
+  setSession(client, after);
   return () => {
     slot.standIn = undefined;
-    if (sessionOf(client) === after) use(before);
+    if (sessionOf(client) === after) setSession(client, before);
   };
 }
 
