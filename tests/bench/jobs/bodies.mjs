@@ -188,6 +188,7 @@ export const jobs = {
   },
   'bigint-large': {
     title: '`bigint`, reading 5,000 ids',
+    // `JSON.parse` is most of the cost.
     target: 1,
     inFlight: 1,
     ...withBigints((api, url) => api.get(`${url}/posts`)),
@@ -200,6 +201,8 @@ export const jobs = {
   },
   'bigint-write': {
     title: '`bigint`, writing 5,000 ids',
+    // `JSON.stringify` is most of the cost.
+    target: 1,
     inFlight: 1,
     ...withBigints((api, url) => api.post(`${url}/count`, posts)),
     isCorrect: received(textOf(posts).length),

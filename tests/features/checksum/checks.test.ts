@@ -106,6 +106,41 @@ describe('bigint', () => {
     expect(await read(json)).toEqual(JSON.parse(json));
   });
 
+  test('an integer is found wherever a value can stand', async () => {
+    const id = 12345678901234567890n;
+    expect(await read(` ${id}\n`)).toBe(id);
+    expect(await read(`[${id},-${id} ,\t[{"a\\\\":${id}}],", ${id},",9007199254740992]`)).toEqual([
+      id,
+      -id,
+      [{ 'a\\': id }],
+      `, ${id},`,
+      9007199254740992n,
+    ]);
+    expect(Object.entries(await read(`{"__proto__":${id}}`))).toEqual([['__proto__', id]]);
+  });
+
+  test.each(['[012345678901234567890]', '[12345678901234567890,]', '{"a":1,12345678901234567890}'])(
+    '%s fails as it does without the option',
+    async (json) => {
+      const strict = { responseType: 'json', transitional: { silentJSONParsing: false } };
+      const { message } = await read(json, { ...strict, bigint: false }).catch((error) => error);
+      expect(message).toContain('JSON');
+      await expect(read(json, strict)).rejects.toMatchObject({ message });
+    },
+  );
+
+  test("a program's own BigInt.prototype.toJSON does not turn them into strings", async () => {
+    const server = await serve((request, response) => response.end(request.body));
+    const data = { id: 12345678901234567890n, list: [1n, { toJSON: () => 2n }] };
+    Object.assign(BigInt.prototype, { toJSON: () => 'text' });
+    try {
+      await rezo.post(server.url, data, { bigint: true });
+    } finally {
+      Reflect.deleteProperty(BigInt.prototype, 'toJSON');
+    }
+    expect(String(server.requests[0].body)).toBe('{"id":12345678901234567890,"list":[1,2]}');
+  });
+
   test('a reviver sees the BigInt, and invalid JSON stays text', async () => {
     const parseReviver = (_key, value) => (typeof value === 'bigint' ? `big ${value}` : value);
     expect(await read('[12345678901234567890]', { parseReviver })).toEqual(['big 12345678901234567890']);
