@@ -6,6 +6,7 @@ export const loadHttp: () => typeof import('node:http') = lazy(() => require('no
 export const loadHttps: () => typeof import('node:https') = lazy(() => require('node:https'));
 export const loadHttp2: () => typeof import('node:http2') = lazy(() => require('node:http2'));
 export const loadStream: () => typeof import('node:stream') = lazy(() => require('node:stream'));
+export const loadBuffer: () => typeof import('node:buffer') = lazy(() => require('node:buffer'));
 export const loadZlib: () => typeof import('node:zlib') = lazy(() => require('node:zlib'));
 export const loadPath: () => typeof import('node:path') = lazy(() => require('node:path'));
 export const loadFs: () => typeof import('node:fs') = lazy(() => require('node:fs'));

@@ -1,4 +1,4 @@
-import { decodeCharset, decodeNamed, decodeUtf8 } from '../../runtime/text/decode';
+import { decodeCharset, decodeNamed, decodeUtf8, decodeValidUtf8 } from '../../runtime/text/decode';
 import { RezoError } from '../errors/rezo-error';
 import { parseContentType } from '../headers/content-type';
 
@@ -21,15 +21,13 @@ export function decodeText(
   // The mark of UTF-32 starts with that of UTF-16.
   if (isMarkedLittle && !/utf-32/i.test(contentType ?? '')) return new TextDecoder('utf-16le').decode(bytes);
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return decodeUtf8(bytes.subarray(3));
 
-  const text = decodeUtf8(bytes);
-  if (text.charCodeAt(0) === 0xfeff) return text.slice(1);
-  // Invalid bytes always leave U+FFFD behind, so most text needs no second pass.
-  const isValid = !text.includes('\ufffd') || isUtf8(bytes);
-  if (isValid && !UNLIKE_ASCII.test(contentType ?? '')) return text;
+  const text = decodeValidUtf8(bytes);
+  if (text !== undefined && !UNLIKE_ASCII.test(contentType ?? '')) return text;
   const { charset } = parseContentType(contentType);
-  if (!charset || (isValid && isMislabelled(text, charset))) return text;
-  return decodeCharset(bytes, charset) ?? text;
+  const isMeant = charset && (text === undefined || !isMislabelled(text, charset));
+  return (isMeant ? decodeCharset(bytes, charset) : undefined) ?? text ?? decodeUtf8(bytes);
 }
 
 /** Whether bytes that are valid UTF-8 cannot be meant as `charset`. */
@@ -47,13 +45,4 @@ function decodeExplicitly(bytes: Uint8Array, encoding: string): string {
     `Unknown encoding "${encoding}": responseEncoding takes a Node.js encoding or a charset such as "shift_jis"`,
     RezoError.ERR_BAD_OPTION_VALUE,
   );
-}
-
-function isUtf8(bytes: Uint8Array): boolean {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-    return true;
-  } catch {
-    return false;
-  }
 }

@@ -15,6 +15,17 @@ export function decodeUtf8(bytes: Uint8Array): string {
   }
 }
 
+export function decodeValidUtf8(bytes: Uint8Array): string | undefined {
+  const text = decodeUtf8(bytes);
+  try {
+    // Invalid bytes always leave U+FFFD behind, so most text needs no second pass.
+    if (text.includes('\ufffd')) new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return text;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Those of Node's encoding names that are not charsets, or that mean another one to TextDecoder. */
 export function decodeNamed(bytes: Uint8Array, encoding: string): string | undefined {
   if (/^(latin1|binary)$/i.test(encoding)) return toLatin1(bytes);

@@ -1,4 +1,5 @@
 import { asBuffer } from '../buffer';
+import { loadBuffer } from '../builtins';
 import { lazyPackage } from '../lazy-package';
 
 /**
@@ -24,6 +25,11 @@ export function decodeUtf8(bytes: Uint8Array): string {
   return asBuffer(bytes).toString();
 }
 
+/** The same, but undefined for invalid bytes. Checking them takes a fraction of the time that decoding does. */
+export function decodeValidUtf8(bytes: Uint8Array): string | undefined {
+  return loadBuffer().isUtf8(bytes) ? decodeUtf8(bytes) : undefined;
+}
+
 /** Decodes by one of Node's encoding names (`latin1`, `hex`); undefined for any other name. */
 export function decodeNamed(bytes: Uint8Array, encoding: string): string | undefined {
   return Buffer.isEncoding(encoding) ? asBuffer(bytes).toString(encoding) : undefined;
@@ -40,6 +46,9 @@ export function decodeCharset(bytes: Uint8Array, label: string): string | undefi
   }
   const name = ICONV_NAMES[decoder.encoding];
   if (name) return loadIconv().decode(asBuffer(bytes), name);
+  // It differs from Latin-1, which needs only a copy, in these 32 bytes alone.
+  const latin1 = decoder.encoding === 'windows-1252' && asBuffer(bytes).toString('latin1');
+  if (latin1 && !/[\x80-\x9f]/.test(latin1)) return latin1;
   // Without `stream`, Node 20 decodes windows-1252 as ISO-8859-1.
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
