@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { createReadStream, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
 import zlib from 'node:zlib';
@@ -128,11 +128,20 @@ describe.each(wires)('bodies on %s', (adapter) => {
   });
 
   test('a stream is replayed as it was sent, though its source reuses one buffer', async () => {
-    async function* letters() {
-      const buffer = Buffer.alloc(2);
-      for (const letter of 'abc') yield buffer.fill(letter);
+    const sizes = [2, 2, 0, 70_000, 9000, 9000, 20_000, 20_000, 1];
+    async function* digits() {
+      const buffer = Buffer.alloc(70_000);
+      for (const [digit, size] of sizes.entries()) yield buffer.fill(String(digit)).subarray(0, size);
     }
-    expect((await client.post(`${await echoing()}/307`, letters())).data.body).toBe('aabbcc');
+    const { data } = await client.post(`${await echoing()}/307`, digits());
+    expect(data.body).toBe(sizes.map((size, digit) => String(digit).repeat(size)).join(''));
+  });
+
+  test('a file stream is replayed as it was sent, though the file is gone', async () => {
+    const path = join(temporaryFolder(), 'file');
+    writeFileSync(path, TEXT.repeat(20));
+    const file = createReadStream(path).on('open', () => rmSync(path));
+    expect((await client.post(`${await echoing()}/307`, file)).data.body).toBe(TEXT.repeat(20));
   });
 
   test.each([

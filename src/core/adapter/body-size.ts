@@ -1,5 +1,5 @@
 import { hasSockets } from '../../runtime/host/sockets';
-import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import { ASYNC_ITERATOR, type ChunkResult, iteratorOf } from '../../runtime/streams/chunks';
 import { within } from '../../runtime/timers';
 import { filterBody, type RequestBody, WholeBody } from '../body/body';
 import { piecesOf } from '../body/pieced-body';
@@ -15,6 +15,8 @@ const PLACEHOLDERS: unknown[] = ['{}', '[]', 'null', '""'];
 /** Milliseconds to wait for proof that the last declared byte is the end. Some sources never signal their end. */
 const END_WAIT = 100;
 
+const sizeOf = (result?: ChunkResult): number => (result && !result.done ? result.value.byteLength : 0);
+
 /** The same body, with `check` called on its size so far before each chunk is passed on, and at its end. */
 function watchSize(
   body: RequestBody,
@@ -24,15 +26,16 @@ function watchSize(
   return filterBody(body, (chunks) => {
     const source = iteratorOf(chunks);
     let size = 0;
-    let ahead: Promise<Uint8Array | undefined> | undefined;
-    return chunksBy(async () => {
-      const chunk = await (ahead ?? nextChunk(source));
-      check((size += chunk?.byteLength ?? 0), !chunk);
+    let ahead: Promise<ChunkResult> | undefined;
+    const next = async (): Promise<ChunkResult> => {
+      const result = await (ahead ?? source.next());
+      check((size += sizeOf(result)), Boolean(result.done));
       // Once the server has the last declared byte, it accepts the request. So check first that no more follows.
-      ahead = chunk && size === lastByte ? nextChunk(source) : undefined;
-      if (ahead) check(size + ((await within(END_WAIT, ahead))?.byteLength ?? 0), false);
-      return chunk;
-    });
+      ahead = !result.done && size === lastByte ? source.next() : undefined;
+      if (ahead) check(size + sizeOf(await within(END_WAIT, ahead)), false);
+      return result;
+    };
+    return { [ASYNC_ITERATOR]: () => ({ next }) };
   });
 }
 

@@ -1,9 +1,11 @@
 import { bytesOf, isNodeStream, isObject } from '../../runtime/kinds';
 import {
   ASYNC_ITERATOR,
+  type ChunkResult,
   type Chunks,
   chunksBy,
   chunksFrom,
+  FINISHED,
   isAsyncIterable,
   iteratorOf,
   nextChunk,
@@ -100,12 +102,16 @@ export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody 
     open(): Chunks {
       const source = iteratorOf(body.open());
       const filtered = iteratorOf(filter({ [ASYNC_ITERATOR]: () => source }));
-      // The filter may be waiting for a stalled source, so the source is stopped first.
-      const stop = async (): Promise<void> => {
-        await source.return?.();
-        await filtered.return?.();
+      const iterator: AsyncIterator<Uint8Array> = {
+        next: () => filtered.next(),
+        // The filter may be waiting for a stalled source, so the source is stopped first.
+        async return(): Promise<ChunkResult> {
+          await source.return?.();
+          await filtered.return?.();
+          return FINISHED;
+        },
       };
-      return chunksBy(() => nextChunk(filtered), stop);
+      return { [ASYNC_ITERATOR]: () => iterator };
     },
   };
 }

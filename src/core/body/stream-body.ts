@@ -1,11 +1,11 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { isNodeStream } from '../../runtime/kinds';
-import { ByteStore } from '../../runtime/streams/byte-store';
+import { ByteLog } from '../../runtime/streams/byte-log';
 import { abandon, ASYNC_ITERATOR, chunksBy } from '../../runtime/streams/chunks';
 import { alreadyRead, notReplayable } from '../errors/failures';
 import { type RequestBody, toBytes } from './body';
 import { trackReaders } from './readers';
-import { chunksOf, destroyStream, hasBeenRead } from './streams';
+import { chunksOf, destroyStream, hasBeenRead, readsFile } from './streams';
 
 const REPLAY_LIMIT: number = 16 * 1024 * 1024;
 /** What is kept is given out in pieces, so that a slow reader shows its progress. */
@@ -15,21 +15,21 @@ const LARGEST_PIECE: number = 64 * 1024;
 const streamBodies = new WeakMap<object, StreamBody>();
 
 /** The bytes of each stream that ended within the limit, for `toCurl`. It stays empty in browsers. */
-export const endedStreams: WeakMap<object, ByteStore> = /* @__PURE__ */ new WeakMap();
+export const endedStreams: WeakMap<object, ByteLog> = /* @__PURE__ */ new WeakMap();
 
 /** A stream, read once and remembered up to a limit, so that a small upload can be sent again. */
 export class StreamBody implements RequestBody {
   readonly whole: undefined = undefined;
   length: number | undefined = undefined;
-  readonly #stream: object;
+  /** Dropped at its end. V8 frees a key of a WeakMap only in a full collection if the value refers to it. */
+  #stream: object | undefined;
   #source: AsyncIterator<unknown> | undefined;
-  /** A copy of the start, up to the limit: a source may fill one buffer again and again. */
-  #kept: ByteStore | undefined = new ByteStore();
+  /** The start, up to the limit. */
+  #kept: ByteLog | undefined = new ByteLog();
   /** The last chunk, once the limit is passed. */
   #latest: Uint8Array | undefined;
   #bytesRead = 0;
   #pending: Promise<void> | undefined;
-  #ended = false;
   #lost = false;
   #holders = 0;
   readonly #readers = trackReaders();
@@ -57,7 +57,7 @@ export class StreamBody implements RequestBody {
     return () => {
       if (!held) return;
       held = false;
-      if (--this.#holders > 0 || this.#ended) return;
+      if (--this.#holders > 0 || !this.#stream) return;
       this.#lost = true;
       this.#kept = this.#latest = undefined;
       abandon(this.#source);
@@ -75,11 +75,11 @@ export class StreamBody implements RequestBody {
       release();
     };
     const read = async (): Promise<Uint8Array | undefined> => {
-      if (position === this.#bytesRead && !this.#ended && !stopped) {
+      if (position === this.#bytesRead && this.#stream && !stopped) {
         this.#readers?.idle(stop);
         await (this.#pending ??= this.#read());
       }
-      if (stopped || (position === this.#bytesRead && this.#ended)) return stop();
+      if (stopped || (position === this.#bytesRead && !this.#stream)) return stop();
       const isLatest = position + (this.#latest?.length ?? NaN) === this.#bytesRead;
       const value = isLatest ? this.#latest : this.#kept?.from(position).subarray(0, LARGEST_PIECE);
       if (!value) throw notReplayable('for this request');
@@ -93,22 +93,23 @@ export class StreamBody implements RequestBody {
 
   /** A failed read stays pending, so that every later reader fails in the same way. */
   async #read(): Promise<void> {
+    const stream = this.#stream!;
     if (this.#latest) await this.#readers?.caughtUp();
-    const wasUsed = !this.#source && hasBeenRead(this.#stream);
-    this.#source ??= chunksOf(this.#stream)[ASYNC_ITERATOR]();
+    const wasUsed = !this.#source && hasBeenRead(stream);
+    this.#source ??= chunksOf(stream)[ASYNC_ITERATOR]();
     const { done, value } = await this.#source.next();
     // A used stream is empty, and sending it would look like a success.
     if (done && wasUsed) throw alreadyRead();
     this.#pending = undefined;
     if (done) {
-      this.#ended = true;
-      if (hasSockets && !this.#lost) endedStreams.set(this.#stream, this.#kept!);
+      this.#stream = this.#source = undefined;
+      if (hasSockets && !this.#lost) endedStreams.set(stream, this.#kept!);
       return;
     }
     const chunk = toBytes(value);
     if (this.#latest) this.#kept = undefined;
     this.#bytesRead += chunk.byteLength;
-    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk);
+    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk, readsFile(stream));
     this.#latest = chunk;
     this.#lost = true;
   }

@@ -15,6 +15,10 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 /** Web streams wait for their reader. */
 export function holdBack(_stream: object): void {}
 
+export function readsFile(_stream: object): boolean {
+  return false;
+}
+
 /** The only test that browsers offer is that the Response constructor refuses a used stream. */
 export function hasBeenRead(stream: object): boolean {
   try {

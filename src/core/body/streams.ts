@@ -1,6 +1,6 @@
 import type { ClientRequest } from 'node:http';
 import type { Readable, ReadableOptions } from 'node:stream';
-import { loadHttp, loadStream } from '../../runtime/builtins';
+import { loadFs, loadHttp, loadStream } from '../../runtime/builtins';
 import { isNodeStream, isWebStream } from '../../runtime/kinds';
 import { ChunkQueue } from '../../runtime/streams/chunk-queue';
 import type { ChunkResult } from '../../runtime/streams/chunks';
@@ -109,6 +109,11 @@ export function holdBack(stream: object): void {
   const source = stream as Readable;
   if (source.readableFlowing && !beingRead.has(source))
     source.pause().once('data', () => startLost.add(source));
+}
+
+/** Whether Node itself reads this stream from a file. Each chunk is then a new buffer. */
+export function readsFile(stream: Partial<Readable>): boolean {
+  return 'bytesRead' in stream && stream._read === loadFs().ReadStream.prototype._read;
 }
 
 /** Of a web stream: whether anything has been taken from it. */

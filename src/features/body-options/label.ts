@@ -7,7 +7,7 @@ import {
   type Shorthand,
   URL_ENCODED,
 } from '../../core/index';
-import { isFormData, isTextOrBytes } from '../../runtime/kinds';
+import { isFormData, isTextOrBytes, listOf } from '../../runtime/kinds';
 
 const FORM_PAIRS = /^[^\s=&]+=\S*$/;
 
@@ -34,8 +34,10 @@ export function labelBody(this: RequestConfig, data: unknown, headers: AxiosHead
 }
 
 /** The transforms of a config, followed by `labelBody`. */
-export function withBodyLabel({ transformRequest }: RequestConfig): AxiosRequestTransformer[] {
-  return [...new Set([transformRequest ?? [], labelBody].flat())];
+export function withBodyLabel({
+  transformRequest,
+}: Pick<RequestConfig, 'transformRequest'>): AxiosRequestTransformer[] {
+  return [...new Set(listOf(transformRequest ?? [])).add(labelBody)];
 }
 
 function unlabelIfEmpty(data: unknown, headers: AxiosHeaders): unknown {

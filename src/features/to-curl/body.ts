@@ -45,7 +45,7 @@ export function bodyPieces(request: SentRequest): Piece[] {
   if (!isStream(data) && !isBlob(data))
     throw notSupported('A body that was never turned into bytes', 'by toCurl', config);
   const kept = endedStreams.get(data);
-  return [kept ? fromArray(kept.from(0)) : { variable: 'BODY_FILE' }];
+  return [kept ? kept.blocks().map(fromArray).join('') : { variable: 'BODY_FILE' }];
 }
 
 export function maskBody(pieces: Piece[], request: SentRequest, masker: Masker): Piece[] {

@@ -2,12 +2,12 @@ import {
   type AxiosProgressEvent,
   type Client,
   type Layer,
-  resolveConfig,
   responseOf,
   type RezoRequestConfig,
   type RezoResponse,
   StreamBody,
 } from '../../core/index';
+import { amend } from '../../runtime/properties';
 import { withBodyLabel } from '../body-options/index';
 import { fileLength } from './call/file-length';
 import { Transfer } from './call/transfer';
@@ -35,11 +35,12 @@ export function upload(
     ownListener?.(event);
     transfer.emit('progress', event);
   };
-  const request = { ...config, method: config?.method ?? 'post', url, data, onUploadProgress };
+  const method = config?.method ?? 'post';
+  const transformRequest = withBodyLabel(config?.transformRequest === undefined ? client.defaults : config);
+  const request = amend(config, { method, url, data, onUploadProgress, transformRequest });
   const transfer: Transfer<RezoResponse> = new Transfer(client, async () => {
-    const transformRequest = withBodyLabel(resolveConfig(client, request));
     const call = new TransferCall(client);
-    const result = await call.send(transfer.begin(client, { ...request, transformRequest }), {
+    const result = await call.send(transfer.begin(client, request), {
       attempt: measureFile,
       isAccepted: transfer.isAccepted,
     });
