@@ -3,6 +3,7 @@ import { readEntries } from '../formats/entries';
 import { type FileEntry, isFault, unreadable } from '../formats/fields';
 import { toJson } from '../formats/json';
 import { checkWritable, toNetscape } from '../formats/netscape';
+import { remembered } from '../formats/remembered';
 import { admit } from '../rules/admission';
 import { byAge, idOf } from '../rules/matching';
 import type { Cookie, CookieRules } from '../rules/types';
@@ -31,8 +32,13 @@ function isJsonFile(path: string): boolean {
   return /\.json$/i.test(path);
 }
 
+const knownIdOf = remembered(idOf);
+const checkOnce = remembered(checkWritable);
+
 export function byId(cookies: Cookie[]): CookieMap {
-  return new Map(cookies.map((cookie) => [idOf(cookie), cookie]));
+  const map: CookieMap = new Map();
+  for (const cookie of cookies) map.set(knownIdOf(cookie), cookie);
+  return map;
 }
 
 /** Reads any known format under a jar's `rules`, expired cookies included. Throws if nothing is readable. */
@@ -73,15 +79,23 @@ function linesAmong(text: string, ignored: Contents['ignored']): string[] {
   return text.split(/\r\n?|\n/).filter((line) => wanted.has(line.trim()) || wanted.has(decode(line).trim()));
 }
 
+/** A renewed cookie keeps its place, which is all that most formats record of its age. New ones follow, by age. */
+function inOrderOf(old: CookieMap, cookies: CookieMap): CookieMap {
+  const ordered: CookieMap = new Map();
+  for (const id of old.keys()) if (cookies.has(id)) ordered.set(id, cookies.get(id)!);
+  const added = [...cookies.keys()].filter((id) => !old.has(id));
+  added.sort((one, other) => byAge(cookies.get(one)!, cookies.get(other)!));
+  for (const id of added) ordered.set(id, cookies.get(id)!);
+  return ordered;
+}
+
 /** Builds the contents that replace `old`. Data in `old` that was not understood is kept or backed up. */
 export function nextContents(old: Contents, cookies: CookieMap, path: string): Contents {
   // A file with only bad lines could not be read again.
   const keptLines = cookies.size > 0 ? old.keptLines : [];
-  // A renewed cookie keeps its place, which is all that most formats record of its age.
-  const kept = [...old.cookies.keys()].flatMap((id) => cookies.get(id) ?? []);
-  const added = [...cookies].flatMap(([id, cookie]) => (old.cookies.has(id) ? [] : cookie));
-  const oldestFirst = [...kept, ...added.sort(byAge)];
-  oldestFirst.forEach(checkWritable);
+  const ordered = inOrderOf(old.cookies, cookies);
+  const oldestFirst = [...ordered.values()];
+  oldestFirst.forEach(checkOnce);
   const { write, keepsIgnored } = old;
   const text = (write ?? (isJsonFile(path) ? toJson : toNetscape))(oldestFirst);
   // Each character stands for one byte.
@@ -89,7 +103,7 @@ export function nextContents(old: Contents, cookies: CookieMap, path: string): C
   const dropsIgnored = cookies.size === 0 && (keepsIgnored ? old.ignored : old.keptLines).length > 0;
   if (old.needsBackup || dropsIgnored) backUp(old.bytes!, path);
   const ignored = dropsIgnored ? [] : old.ignored;
-  return { bytes, cookies: byId(oldestFirst), ignored, keptLines, needsBackup: false, write, keepsIgnored };
+  return { bytes, cookies: ordered, ignored, keptLines, needsBackup: false, write, keepsIgnored };
 }
 
 /** Named after its content, so that a save that is tried again makes no second copy. */

@@ -1,5 +1,6 @@
 import { after, type Awaitable, inTurn } from '../../../runtime/awaitable';
 import { BoundedMap } from '../../../runtime/bounded-map';
+import { remembered } from '../formats/remembered';
 import { expiryOf, fingerprintOf, idOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
@@ -20,9 +21,10 @@ const MOST_REASONS_IN_A_WARNING = 5;
 /** A program may make a client for each job, all on one file. */
 const warned = new BoundedMap<string, true>(100);
 
-function savedStateOf(cookie: Cookie): SavedState {
-  return { state: fingerprintOf(cookie), expiry: expiryOf(cookie) };
-}
+const savedStateOf = remembered<SavedState>((cookie) => ({
+  state: fingerprintOf(cookie),
+  expiry: expiryOf(cookie),
+}));
 
 /**
  * Synchronises one jar with one file. It remembers the state of both at the last load or save, so it can tell
@@ -93,8 +95,8 @@ export class JarFile {
     return this.#changesIn(byId(this.#live())).size > 0;
   }
 
-  isSaved(cookie: Cookie): boolean {
-    return this.#saved.get(idOf(cookie))?.state === fingerprintOf(cookie);
+  isSaved(cookie: Cookie, id: string = idOf(cookie)): boolean {
+    return this.#saved.get(id)?.state === savedStateOf(cookie).state;
   }
 
   #plan(adopting: (adopt: () => void) => void): { revise: Revise; settle: () => void } {
@@ -115,7 +117,7 @@ export class JarFile {
   #changesIn(cookies: CookieMap): Changes {
     const changes: Changes = new Map();
     const now = this.#policy.now();
-    for (const [id, cookie] of cookies) if (!this.isSaved(cookie)) changes.set(id, cookie);
+    for (const [id, cookie] of cookies) if (!this.isSaved(cookie, id)) changes.set(id, cookie);
     for (const [id, { expiry }] of this.#saved) {
       // An expiry is not a removal, because another writer may have renewed the cookie.
       if (expiry <= now) this.#saved.delete(id);

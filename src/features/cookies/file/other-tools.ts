@@ -4,6 +4,7 @@ import type { FileEntry } from '../formats/fields';
 import { pythonHost, toLwp } from '../formats/lwp';
 import { toNetscape } from '../formats/netscape';
 import { type Fields, respelled } from '../formats/record';
+import { remembered } from '../formats/remembered';
 import { expiryOf, fingerprintOf, idOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 
@@ -117,10 +118,11 @@ export function jsonWriter(document: unknown, entries: ReadEntry[], text: string
     return [...kept, { ...Object.fromEntries(fields), ...dialect(cookie) }];
   }
 
+  const recordsOf = remembered(toRecords);
   const indent = /^[ \t]+(?=\S)/m.exec(text)?.[0];
   return (cookies) => {
     // A file with only bad entries could not be read again.
-    const list = cookies.length > 0 ? [...cookies.flatMap(toRecords), ...ignored] : [];
+    const list = cookies.length > 0 ? [...cookies.flatMap(recordsOf), ...ignored] : [];
     return Buffer.from(`${JSON.stringify(wrap(list), undefined, indent)}\n`).toString('latin1');
   };
 }

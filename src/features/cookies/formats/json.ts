@@ -7,16 +7,20 @@ import { replayHar } from './har';
 import { HEADER_NAME, pairCookie, readHeader } from './header';
 import { siteAt, toEntries } from './pasted';
 import { type Fields, readRecord, respelled, textOf } from './record';
+import { remembered } from './remembered';
 
 const VERSION = 1;
 
-/** One cookie a line, in ASCII, so that no editor's choice of encoding can change a value. */
-export function toJson(cookies: readonly Cookie[]): string {
-  const records = cookies.map((cookie) => `\n    ${JSON.stringify(toRecord(cookie))}`);
-  return `{\n  "version": ${VERSION},\n  "cookies": [${records.join(',')}\n  ]\n}\n`.replace(
+/** In ASCII, so that no editor's choice of encoding can change a value. */
+const lineOf = remembered((cookie) =>
+  `\n    ${JSON.stringify(toRecord(cookie))}`.replace(
     /[\u007f-\uffff]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  ),
+);
+
+export function toJson(cookies: readonly Cookie[]): string {
+  return `{\n  "version": ${VERSION},\n  "cookies": [${cookies.map(lineOf).join(',')}\n  ]\n}\n`;
 }
 
 function toRecord(cookie: Cookie): Fields {

@@ -3,11 +3,14 @@ import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import { toHeaderBytes } from './encoding';
 import { BAD_EXPIRY, type Fault, readDomain, readExpiry, type SavedCookie } from './fields';
+import { remembered } from './remembered';
 
 // Python's LWPCookieJar and Perl's HTTP::Cookies: Set-Cookie3: id=1; path="/"; domain=".example.com"; secure
 
+const lineOf = remembered(toLine);
+
 export function toLwp(cookies: readonly Cookie[]): string {
-  return `#LWP-Cookies-2.0\n${cookies.map(toLine).join('')}`;
+  return `#LWP-Cookies-2.0\n${cookies.map(lineOf).join('')}`;
 }
 
 /** Python and Perl know `localhost` only by this name. */

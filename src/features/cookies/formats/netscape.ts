@@ -4,6 +4,7 @@ import { expiryOf } from '../rules/matching';
 import type { Cookie } from '../rules/types';
 import { toHeaderBytes } from './encoding';
 import { BAD_EXPIRY, type Fault, readDomain, readExpiry, readFlag, type SavedCookie } from './fields';
+import { remembered } from './remembered';
 
 // The format of curl and wget: domain, subdomains too, path, secure, expiry in seconds, name, value.
 
@@ -21,9 +22,11 @@ const NOT_A_COOKIE: Fault = {
     'Expected the Netscape fields domain, TRUE or FALSE, path, TRUE or FALSE, expiry, name and value, or the tab-separated row of a browser',
 };
 
+const lineOf = remembered(toLine);
+
 /** One character for each byte of the file: write it as Latin-1. */
 export function toNetscape(cookies: readonly Cookie[]): string {
-  return HEADER + cookies.map(toLine).join('');
+  return HEADER + cookies.map(lineOf).join('');
 }
 
 /** A jar refuses such cookies, but its store may be shared, and a cookie may be changed in place. */

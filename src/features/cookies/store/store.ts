@@ -104,7 +104,10 @@ export class MemoryStore implements CookieStore {
   }
 
   #all(): Cookie[] {
-    return [...this.#domains.values()].flat();
+    // `flat` would take several times as long, and each save of a cookie file comes here.
+    const all: Cookie[] = [];
+    for (const cookies of this.#domains.values()) for (const cookie of cookies) all.push(cookie);
+    return all;
   }
 
   #remove(domain: string, path: string, key: string): void {
