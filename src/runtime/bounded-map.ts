@@ -15,3 +15,13 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
     return this;
   }
 }
+
+/** Keeps the latest `limit` results of a function that depends on nothing but its text. */
+export function memoized<Result>(limit: number, compute: (text: string) => Result): (text: string) => Result {
+  const results = new BoundedMap<string, Result>(limit);
+  return (text) => {
+    let result = results.get(text);
+    if (result === undefined) results.set(text, (result = compute(text)));
+    return result;
+  };
+}

@@ -9,6 +9,8 @@ export { kindOf, isObject } from './kinds';
 /** @internal */
 export { lazyPackage } from './lazy-package';
 /** @internal */
+export { memoized } from './bounded-map';
+/** @internal */
 export { define } from './properties';
 /** @internal */
 export { LONGEST_TIMER } from './timers';

@@ -73,7 +73,7 @@ export function checkSettings(settings: TlsOptions, config?: RequestConfig): voi
     // A name that can never match would leave its host unpinned.
     if (!pinnedName(host))
       throw badSetting('Each key of tls.pins must be a host, with no scheme, port or wildcard', config);
-    const hashes: unknown[] = [given].flat();
+    const hashes: readonly unknown[] = listOf(given);
     if (hashes.length === 0 || !hashes.every((hash) => isText(hash) && PIN.test(hash as string)))
       throw badOption(`tls.pins['${host}']`, 'one or more hashes, as sha256/<base64>', given, config);
   }

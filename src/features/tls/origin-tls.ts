@@ -90,13 +90,12 @@ class HopTls implements OriginTls {
   #refuseConflict(agent: ConnectionOptions): void {
     const { config, proxy } = this.#request;
     for (const [name, rivals] of CONFLICTS) {
+      if (!this.#settings[name]) continue;
       // The agent's authorities are then for the proxy.
       const servesProxy = (rival: string): boolean => rival === 'ca' && proxy?.url.protocol === 'https:';
       const differs = (rival: keyof ConnectionOptions): boolean =>
         keyOf(agent[rival]) !== keyOf(Reflect.get(this.#settings, rival));
-      const rival =
-        this.#settings[name] &&
-        rivals.find((each) => agent[each] != null && !servesProxy(each) && differs(each));
+      const rival = rivals.find((each) => agent[each] != null && !servesProxy(each) && differs(each));
       if (!rival) continue;
       const owner = Reflect.get(config.http2Options ?? {}, rival) ? 'http2Options' : 'the https agent';
       throw badSetting(`tls.${name} conflicts with the ${rival} of ${owner}: set it in one place`, config);
@@ -105,8 +104,10 @@ class HopTls implements OriginTls {
 }
 
 function inheritedFrom(agent: ConnectionOptions): SecureContextOptions {
-  const options = Object.entries(agent).filter(([name, value]) => value != null && CONTEXT_OPTION.test(name));
-  return Object.fromEntries(options);
+  const options: Record<string, unknown> = {};
+  for (const name of Object.keys(agent) as (keyof ConnectionOptions)[])
+    if (agent[name] != null && CONTEXT_OPTION.test(name)) options[name] = agent[name];
+  return options;
 }
 
 /** Also reads the keys and certificates, so that a bad one fails where it was written. */
@@ -118,8 +119,9 @@ export function checkFully(given: TlsOptions): void {
 
 /** Without TLS there is no key to check, so a pinned host gets nothing. */
 export function refuseInClear({ parsedUrl: url, config, headers }: HopRequest): void {
+  if (url.protocol !== 'http:') return;
   const settings = bare({ ...(config.tls as TlsOptions) });
-  if (!settings.pins || url.protocol !== 'http:') return;
+  if (!settings.pins) return;
   const names = [url.hostname, headerOf(headers, 'host')];
   // The call's own host may be pinned under another name, which a redirect drops.
   const address = addressOf(config);
@@ -139,7 +141,9 @@ export function tlsForHops(
     if (request.parsedUrl.protocol !== 'https:') return undefined;
     // Their TLS is not Node's, and takes some of these options without acting on them.
     if (process.versions.bun || process.versions.deno) throw notSupported('tls', 'by this runtime', config);
-    if (!request.leftOrigin && ownOriginOf(request.config)) return new HopTls(settings, request);
+    const isForOneOrigin = settings.cert || settings.pfx || settings.servername;
+    if (!isForOneOrigin || (!request.leftOrigin && ownOriginOf(request.config)))
+      return new HopTls(settings, request);
     // Another origin is verified in the same way, but gets neither the client certificate nor `servername`.
     const { ca, extraCa, minVersion, pins } = settings;
     return new HopTls(bare({ ca, extraCa, minVersion, pins }), request);

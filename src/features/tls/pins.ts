@@ -2,16 +2,19 @@ import type { X509Certificate } from 'node:crypto';
 import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
 import { RezoError, suggest } from '../../core/index';
 import { loadCrypto, loadNet } from '../../runtime/builtins';
+import { memoized } from '../../runtime/bounded-map';
 import type { TlsOptions } from './types';
 
+const NAMES_KEPT = 1000;
+
 /** One spelling for each host. Gives `undefined` for text that is more or less than a host. */
-export function pinnedName(host: string): string | undefined {
+export const pinnedName: (host: string) => string | undefined = memoized(NAMES_KEPT, (host) => {
   const bare = host.replace(/^\[(.*)]$/, '$1');
   const isV6 = loadNet().isIPv6(bare);
   const url = `https://${isV6 ? `[${bare}]` : host}`;
   if ((!isV6 && /^\.|[\s*:/\\?#@,]/.test(host)) || !URL.canParse(url)) return undefined;
   return new URL(url).hostname.replace(/\.$/, '');
-}
+});
 
 /** The pins of the first of these hosts that has any. */
 export function pinsOf({ pins }: TlsOptions, hosts: (string | undefined)[]): string[] | undefined {

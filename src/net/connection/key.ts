@@ -1,11 +1,10 @@
 import { asBuffer } from '../../runtime/buffer';
-import { BoundedMap } from '../../runtime/bounded-map';
 import { loadCrypto } from '../../runtime/builtins';
+import { memoized } from '../../runtime/bounded-map';
 
 const DIGESTS_KEPT = 512;
 
 const identities = new WeakMap<object, string>();
-const digests = new BoundedMap<string, string>(DIGESTS_KEPT);
 let identityCount = 0;
 
 /** Plain data is compared by content, since each request has its own copy. Other objects are compared by identity. */
@@ -37,10 +36,7 @@ export function hasIdentity(key: string): boolean {
 }
 
 /** A list of authorities can run to hundreds of kilobytes. */
-export function digestOfText(text: string): string {
-  if (!digests.has(text)) digests.set(text, digest(text));
-  return digests.get(text)!;
-}
+export const digestOfText: (text: string) => string = memoized(DIGESTS_KEPT, digest);
 
 export function digest(content: string): string {
   return loadCrypto().createHash('sha256').update(content).digest('base64');

@@ -9,7 +9,7 @@ import { loadPath } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { hideInherited } from '../http/inherited';
 import { versionOf } from '../http/version';
-import { hostOf, isPac } from '../proxy/address';
+import { hostOf } from '../proxy/address';
 import { boundTo } from '../proxy/bind';
 import { proxyFailed } from '../proxy/failures';
 import {
@@ -128,7 +128,10 @@ function applySocketOptions(request: HopRequest, options: RequestOptions, agent:
   const { localAddress, family } = boundTo(localAddressOf(request, agent.options));
   options.localAddress = localAddress;
   if (!isTunnelled) options.family ||= family;
-  const secured = tlsOf(request)?.connectOptions({ ...settingsOf(config).profile?.tls, ...agent.options });
+  const { profile } = settingsOf(config);
+  const secured = tlsOf(request)?.connectOptions(
+    profile ? { ...profile.tls, ...agent.options } : agent.options,
+  );
   Object.assign(options, secured?.options);
   return secured ? `:tls=${secured.pool}` : '';
 }
@@ -140,10 +143,9 @@ export function checkSettings(config: RequestConfig): void {
 }
 
 /** Milliseconds for which the connection may stay idle, if the request says. */
-export function idleLimitOf({ config, proxy, freshConnection }: HopRequest): number | undefined {
+export function idleLimitOf({ config, freshConnection }: HopRequest): number | undefined {
   const { keepAlive, idleLimit } = settingsOf(config);
-  // A PAC script may route the next request to the same origin differently.
-  if (keepAlive === false || freshConnection || (proxy && isPac(proxy.url))) return 0;
+  if (keepAlive === false || freshConnection) return 0;
   if (idleLimit != null) return Math.min(idleLimit, LONGEST_TIMER);
   return keepAlive ? KEEP_ALIVE_MSECS : undefined;
 }

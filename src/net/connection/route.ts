@@ -1,9 +1,9 @@
 import type { TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { headerOf, type HopRequest, hrefOf, type ProxyChoice } from '../../core/adapter/transport';
+import { headerOf, type HopRequest, type ProxyChoice } from '../../core/adapter/transport';
 import { loadNet } from '../../runtime/builtins';
 import { bare } from '../../runtime/properties';
-import { hostOf, isPac, portOf } from '../proxy/address';
+import { hostOf, portOf } from '../proxy/address';
 import { boundTo } from '../proxy/bind';
 import type { TunnelOptions } from '../proxy/tunnel';
 import { hasIdentity, keyOf } from './key';
@@ -83,13 +83,11 @@ export function routeOf<Options extends SocketOptions>(
   const key = `${keyOf(options)} ${keyOf(tunnel)} ${resolver?.id || 0} ${trust}`;
   if (secured) Object.assign(options, secured.options);
   if (resolver?.id || !options.lookup) options.lookup = resolver?.lookup;
-  // A script chooses the proxy by the whole URL.
-  const target = proxy && isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   const hasFunction = Boolean(lookupOf(config)) || hasIdentity(key);
   return {
     key,
     hasFunction,
-    target,
+    target: url,
     options,
     tls,
     tunnel,

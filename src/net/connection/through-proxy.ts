@@ -11,12 +11,13 @@ import {
   type WireHeaders,
 } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
-import { loadCrypto, loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
+import { loadHttp, loadHttps, loadNet } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
-import { authorizationOf, hostOf, isPac, portOf, speaksHttp } from '../proxy/address';
+import { authorizationOf, hostOf, portOf, speaksHttp } from '../proxy/address';
 import { proxyTimedOut } from '../proxy/failures';
 import { openTunnel, type TunnelOptions } from '../proxy/tunnel';
 import { agentFor, flagFreeAgent, type NodeAgent } from './agents';
+import { digestOfText, keyOf } from './key';
 import { pendingSocket } from './pending-socket';
 
 interface Tunnel extends Pick<
@@ -103,21 +104,16 @@ function limitConnecting({ url, timeout }: ProxyChoice, { handle }: HopRequest):
 export function tunnelThrough(proxy: ProxyChoice, request: HopRequest, options: TunnelledOptions): string {
   const { config, parsedUrl: url, headers } = request;
   const authorization = headerOf(headers, 'proxy-authorization');
-  const target = isPac(proxy.url) ? new URL(hrefOf(request)) : url;
   const userAgent = headerOf(headers, 'user-agent');
   const { localAddress } = settingsOf(config);
-  options[TUNNEL] = {
-    proxy,
-    target,
-    authorization,
-    userAgent,
-    localAddress,
-    proxyOptions: proxyOptionsOf(request),
-  };
+  const proxyOptions = proxyOptionsOf(request);
+  options[TUNNEL] = { proxy, target: url, authorization, userAgent, localAddress, proxyOptions };
   options.headers = tunnelledHeaders(request);
   options.agent = tunnellingAgent(agentFor(config, url.protocol === 'https:'), url.protocol === 'https:');
+  // A script may pick an https proxy for an http: URL, whose agent does not tell TLS settings apart.
+  const way = proxy.routes ? keyOf([proxy.routes, proxyOptions]) : proxy.url.href;
   // Hashed, because pool names show when a request is logged.
-  return loadCrypto().createHash('sha256').update(`${proxy.url.href} ${authorization}`).digest('base64');
+  return digestOfText(`${way} ${authorization}`);
 }
 
 /** An https proxy gets the agent's TLS settings, except those that name or pin the origin. It gets none of `tls`. */

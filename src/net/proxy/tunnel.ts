@@ -8,10 +8,9 @@ import { LONGEST_TIMER } from '../../runtime/timers';
 import { hideInherited } from '../http/inherited';
 import { bare } from '../../runtime/properties';
 import { boundTo } from './bind';
-import { authorizationOf, destinationOf, hostOf, isPac, portOf, speaksHttp } from './address';
+import { authorizationOf, destinationOf, hostOf, portOf, speaksHttp } from './address';
 import { proxyClosed, proxyFailed, proxyRefused, proxyTimedOut } from './failures';
 import { requestTunnel } from './handshake';
-import { loadPac } from './pac-loader';
 
 const loadSocks = lazyPackage<typeof import('socks')>(() => require('socks'));
 
@@ -37,7 +36,7 @@ export interface TunnelOptions {
 
 /** Opens a socket to the origin of `target` through a proxy. TLS with the origin is left to the caller. */
 export async function openTunnel(proxy: ProxyChoice, target: URL, options: TunnelOptions): Promise<Socket> {
-  const { url, timeout } = proxy;
+  const { url, timeout, routes = [url] } = proxy;
   options.signal.throwIfAborted();
   // A socket listens to its signal until it closes, so the caller's signal could end an open tunnel.
   const opening = new AbortController();
@@ -49,7 +48,7 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
   try {
     return await new Promise<Socket>((resolve, reject) => {
       signal.onabort = () => reject(signal.reason);
-      connect(url, target, { ...options, signal }).then(resolve, reject);
+      connectByFirst(routes, target, { ...options, signal }).then(resolve, reject);
     });
   } finally {
     clearTimeout(timer);
@@ -59,7 +58,6 @@ export async function openTunnel(proxy: ProxyChoice, target: URL, options: Tunne
 }
 
 function connect(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
-  if (isPac(proxy)) return connectByPac(proxy, target, options);
   if (!speaksHttp(proxy)) return connectBySocks(proxy, target, options);
   return (options.isPlainRequest ? connectToForward : connectByHttp)(proxy, target, options);
 }
@@ -94,7 +92,7 @@ async function connectByHttp(proxy: URL, target: URL, options: TunnelOptions): P
 }
 
 /**
- * Connects to the HTTP proxy that a script picked. The request is addressed to it only as it is written to this
+ * Connects to the HTTP proxy that a script picked. A request is addressed to it only as it is written to this
  * socket, so that a later route, which may be DIRECT, never gets the proxy's credentials.
  */
 async function connectToForward(proxy: URL, target: URL, options: TunnelOptions): Promise<Socket> {
@@ -105,13 +103,15 @@ async function connectToForward(proxy: URL, target: URL, options: TunnelOptions)
   const authorization = authorizationOf(proxy) ?? options.authorization;
   const login = authorization ? `Proxy-Authorization: ${authorization}\r\n` : '';
   const { write } = socket;
-  socket.write = ((first: string, encoding: BufferEncoding, done: () => void): boolean => {
+  const writeHead = (first: string, encoding: BufferEncoding, done: () => void): boolean => {
     socket.write = write;
     const text = Buffer.from(first, encoding).toString('latin1');
     const addressed = text.replace(/ (.*\r\n)/, (_, rest: string) => ` ${target.origin}${rest}${login}`);
     return socket.write(addressed, 'latin1', done);
-  }) as Socket['write'];
-  return socket;
+  };
+  const expectRequest = (): Socket => Object.assign(socket, { write: writeHead });
+  // This listener comes before the agent's, which may hand the socket to the next request at once.
+  return expectRequest().on('free', expectRequest);
 }
 
 /** One event loop turn after the handshake, the SOCKS client emits any extra bytes that it read. This keeps them. */
@@ -160,11 +160,15 @@ async function connectBySocks(proxy: URL, target: URL, options: TunnelOptions): 
   }
 }
 
-/** Tries the routes that a PAC script gives, in its order. */
-async function connectByPac(pacUrl: URL, target: URL, options: TunnelOptions): Promise<Socket> {
+/** Tries the routes in order. A PAC script may give several, and `undefined` for DIRECT. */
+async function connectByFirst(
+  routes: (URL | undefined)[],
+  target: URL,
+  options: TunnelOptions,
+): Promise<Socket> {
   const { signal, lookup, family } = options;
   let failure: unknown;
-  for (const proxy of await loadPac().findProxies(pacUrl, target, signal)) {
+  for (const proxy of routes) {
     try {
       if (proxy) return await connect(proxy, target, options);
       return await connectDirectly({

@@ -7,8 +7,9 @@ import { addHeader } from '../../net/http/received-headers';
 import { loadHttp } from '../../runtime/builtins';
 import { bare } from '../../runtime/properties';
 
-const CONNECTION_HEADERS =
-  'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' ');
+const CONNECTION_HEADERS = new Set(
+  'connection host http2-settings keep-alive proxy-connection transfer-encoding upgrade'.split(' '),
+);
 
 // nghttp2 checks the largest possible size of a header block, before compression.
 const LARGEST_BLOCK = 65_536;
@@ -18,7 +19,9 @@ const FIELD_OVERHEAD = 12;
 export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
   const { headers, method, path, parsedUrl: url, proxy, config } = request;
   const { validateHeaderName, validateHeaderValue } = loadHttp();
-  const listed = (headerOf(headers, 'connection') ?? '').split(',').map((name) => name.trim().toLowerCase());
+  const listed = headerOf(headers, 'connection')
+    ?.split(',')
+    .map((name) => name.trim().toLowerCase());
   const own: OutgoingHttpHeaders = bare({});
   own[':method'] = method;
   own[':scheme'] = url.protocol.slice(0, -1);
@@ -31,7 +34,7 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
     validateHeaderName(spelling);
     validateHeaderValue(spelling, value as string);
     const dropped =
-      name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.includes(name) || listed.includes(name);
+      name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.has(name) || listed?.includes(name);
     if (!dropped && !(proxy && name === 'proxy-authorization')) own[name] = sendable(name, value);
   }
   const result = settingsOf(config).profile?.http2Headers(own, config) ?? own;

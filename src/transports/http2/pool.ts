@@ -35,7 +35,7 @@ const connections = new Map<string, Connection>();
 const http1Routes = new BoundedMap<string, number>(HTTP1_ROUTES_KEPT);
 
 export function lacksHttp2({ key }: SessionRoute): boolean {
-  return (http1Routes.get(key) ?? 0) > performance.now();
+  return http1Routes.has(key) && http1Routes.get(key)! > performance.now();
 }
 
 export function hasConnection({ key }: SessionRoute): boolean {

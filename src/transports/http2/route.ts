@@ -7,7 +7,6 @@ import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { agentFor, connectsItself, readsProxyEnvironment } from '../../net/connection/agents';
 import { inheritOptions, type Route, routeOf, type SocketOptions } from '../../net/connection/route';
 import { socketOptionOf } from '../../net/connection/socket-options';
-import { isPac } from '../../net/proxy/address';
 import { loadHttp2 } from '../../runtime/builtins';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
@@ -41,7 +40,7 @@ export function bypassedOption({ config, parsedUrl: url, proxy }: HopRequest): s
 }
 
 export function sessionRouteOf(request: HopRequest): SessionRoute {
-  const { config, parsedUrl: url, proxy } = request;
+  const { config, parsedUrl: url } = request;
   const idleLimit = idleLimitOf(request);
   const { profile, keepAlive } = settingsOf(config);
   const agent = agentFor(config, url.protocol === 'https:');
@@ -54,9 +53,7 @@ export function sessionRouteOf(request: HopRequest): SessionRoute {
   const route = routeOf(request, options);
   const sessionWindow = profile?.http2.sessionWindow;
   if (sessionWindow) route.key += ` ${sessionWindow}`;
-  // A script may route the next request to the same origin differently.
-  const shared = keepAlive !== false && !(proxy && isPac(proxy.url));
-  return Object.assign(route, { idleLimit, sessionWindow, shared });
+  return Object.assign(route, { idleLimit, sessionWindow, shared: keepAlive !== false });
 }
 
 function idleLimitOf({ config }: HopRequest): number {

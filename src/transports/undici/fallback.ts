@@ -34,7 +34,7 @@ export function reasonToFallBack(request: HopRequest, isRouted: boolean): string
   // undici chooses the order and case of some headers, which a profile must decide.
   if (settingsOf(config).profile) return 'a stealth profile';
   // The script may choose a proxy that forwards, and by then undici's request cannot be rewritten.
-  if (proxy && !secure && isPac(proxy.url)) return 'a PAC script for an http: URL';
+  if (proxy && isPac(proxy.url)) return 'a PAC script';
   if (connectsItself(agent, secure) || agent.maxSockets !== Infinity) return "the program's own global agent";
   return undefined;
 }

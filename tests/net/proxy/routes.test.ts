@@ -207,4 +207,31 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     expect(plain.requests.map(({ body }) => String(body))).toEqual(['', 'body']);
     expect(script.requests).toHaveLength(1);
   });
+
+  it('shares a connection between requests that a PAC script routes alike, and no others', async () => {
+    const [plain, secure, proxy] = [await hello(), await hello({ tls: true }), await serveProxy()];
+    const source = `function FindProxyForURL(url) { return /direct/.test(url) ? 'DIRECT' : 'PROXY 127.0.0.1:${proxy.port}'; }`;
+    const config = {
+      proxy: `pac+data:,${encodeURIComponent(source)}`,
+      httpsAgent: trusting({ keepAlive: true }),
+      headers: { 'Proxy-Authorization': 'Basic YTpi' },
+    };
+    for (const path of ['/1', '/direct/2', '/3', '/direct/4', '/5'])
+      await client.post(plain.url + path, path, config);
+    expect(proxy.requests.map(({ url, headers }) => [url, headers['proxy-authorization']])).toEqual(
+      ['/1', '/3', '/5'].map((path) => [plain.url + path, 'Basic YTpi']),
+    );
+    expect(plain.requests.map(({ body }) => String(body))).toEqual([
+      '/1',
+      '/direct/2',
+      '/3',
+      '/direct/4',
+      '/5',
+    ]);
+    for (const { url, headers } of plain.requests)
+      if (url.includes('direct')) expect(headers).not.toHaveProperty('proxy-authorization');
+    expect(proxy.connections).toBe(1);
+    for (const path of ['/1', '/2']) await client.get(secure.url + path, config);
+    expect(secure.connections).toBe(1);
+  });
 });
