@@ -13,17 +13,28 @@ import {
 } from '../../core/index';
 import type { ProfiledTransport } from '../../features/stealth/index';
 import { acceptEncoding } from '../../net/index';
+import { memoized } from '../../runtime/index';
 import { Initiator, isTrustworthy } from './initiator';
 import { type Traits, wordsOf } from './traits';
 
 type Values = Record<string, string | false | undefined>;
+
+/** A browser's spellings by their names in lower case, in its order. */
+type Order = Map<string, string>;
+
+const ORDERS_KEPT = 16;
+
+const orderOf = memoized<Order>(
+  ORDERS_KEPT,
+  (list) => new Map(wordsOf(list).map((name) => [name.toLowerCase(), name])),
+);
 
 /** One request and its redirects, as a browser would send them. */
 export class BrowserRequest implements ProfiledTransport {
   readonly #traits: Traits;
   readonly #transport: Transport;
   #initiator: Initiator | undefined;
-  #order: string[] = [];
+  #order: Order = new Map();
 
   constructor(traits: Traits, transport: Transport) {
     this.#traits = traits;
@@ -36,7 +47,7 @@ export class BrowserRequest implements ProfiledTransport {
     if (!/^https?:$/.test(url.protocol)) return next(request);
     if (config.protocols?.[url.protocol])
       throw notSupported('stealth', `by a custom transport for ${url.protocol}`, config);
-    const headers = { ...request.headers };
+    const headers = Object.assign({}, request.headers);
     const accept = findHeader(headers, 'accept');
     if (accept && headers[accept] === DEFAULT_ACCEPT) delete headers[accept];
     const hop = { ...request, headers };
@@ -45,12 +56,13 @@ export class BrowserRequest implements ProfiledTransport {
     initiator.arriveAt(url);
     const { order } = this.#traits;
     const isLaterPage = initiator.style === 'navigation' && initiator.isRedirected;
-    this.#order = wordsOf((isLaterPage && order.redirected) || order[initiator.style]);
+    this.#order = orderOf((isLaterPage && order.redirected) || order[initiator.style]);
     const values = this.#valuesFor(hop, initiator);
-    for (const name of this.#order) {
+    const taken = switchedOff(config);
+    for (const name of Object.keys(headers)) taken.push(name.toLowerCase());
+    for (const [lower, name] of this.#order) {
       const value = values[name];
-      if (value && !findHeader(headers, name.toLowerCase()) && !isSwitchedOff(config, name))
-        headers[name] = value;
+      if (value && !taken.includes(lower)) headers[name] = value;
     }
     try {
       return await next(hop);
@@ -92,21 +104,27 @@ export class BrowserRequest implements ProfiledTransport {
   }
 }
 
-/** As everywhere, a header set to `false` or `null` is not sent. */
-export function isSwitchedOff(config: RequestConfig, name: string): boolean {
-  const value: unknown = AxiosHeaders.from(config.headers).get(name);
-  return value === false || value === null;
+/** As everywhere, a header set to `false` or `null` is not sent. Gives their names in lower case. */
+export function switchedOff(config: RequestConfig): string[] {
+  const headers: Record<string, unknown> = AxiosHeaders.from(config.headers);
+  return Object.keys(headers)
+    .filter((name) => headers[name] === false || headers[name] === null)
+    .map((name) => name.toLowerCase());
 }
 
 /** Sorts and spells the headers as `order` lists them. Any others go, unchanged, at the `*`. */
-function arrange(headers: WireHeaders, order: string[]): WireHeaders {
-  const named = new Set(order.map((name) => name.toLowerCase()));
-  const others = Object.entries(headers).filter(([name]) => !named.has(name.toLowerCase()) || name === '*');
-  return Object.fromEntries(
-    order.flatMap((name): typeof others => {
-      if (name === '*') return others;
-      const spelling = findHeader(headers, name.toLowerCase());
-      return spelling ? [[name, headers[spelling]!]] : [];
-    }),
-  );
+function arrange(headers: WireHeaders, order: Order): WireHeaders {
+  const named = new Map<string, string>();
+  const others: string[] = [];
+  for (const name of Object.keys(headers)) {
+    const spelling = order.get(name.toLowerCase());
+    if (!spelling || spelling === '*') others.push(name);
+    else if (!named.has(spelling)) named.set(spelling, name);
+  }
+  const arranged: WireHeaders = Object.create(null);
+  for (const spelling of order.values()) {
+    if (spelling === '*') for (const name of others) arranged[name] = headers[name]!;
+    else if (named.has(spelling)) arranged[spelling] = headers[named.get(spelling)!]!;
+  }
+  return arranged;
 }

@@ -30,7 +30,7 @@ export class Initiator {
     this.style = styleOf(first);
     const named = ['origin', 'referer']
       .map((name) => headerOf(first.headers, name) ?? '')
-      .find((address) => URL.canParse(address));
+      .find((address) => address && URL.canParse(address));
     const isTyped = this.style === 'navigation' && first.method === 'GET';
     this.#page = named ? new URL(named) : isTyped ? undefined : first.parsedUrl;
   }

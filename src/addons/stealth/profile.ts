@@ -13,7 +13,7 @@ import type { ConnectionProfile } from '../../net/index';
 import { loadTls } from '../../runtime/index';
 import { http2Transport, nodeTransport, offeringHttp2 } from '../../transports/node/index';
 import { undiciTransport } from '../../transports/undici/index';
-import { BrowserRequest, isSwitchedOff } from './browser-request';
+import { BrowserRequest, switchedOff } from './browser-request';
 import { type Traits, wordsOf } from './traits';
 
 const POST_QUANTUM = 'X25519MLKEM768';
@@ -83,7 +83,7 @@ export class Profile implements BrowserProfile, StealthProfile {
     Object.assign(result, headers);
     // A field for each cookie compresses better, so browsers send them apart.
     if (typeof headers.cookie === 'string') Reflect.set(result, 'cookie', headers.cookie.split('; '));
-    if (http2Only && !isSwitchedOff(config, http2Only)) {
+    if (http2Only && !switchedOff(config).includes(http2Only)) {
       const style = headers['upgrade-insecure-requests'] ? 'navigation' : 'fetch';
       result[http2Only] ??= http2Only === 'te' ? 'trailers' : priority[style];
     }

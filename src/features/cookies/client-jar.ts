@@ -13,7 +13,7 @@ import {
   suggest,
 } from '../../core/index';
 import { after, type Awaitable, inTurn, isPending } from '../../runtime/awaitable';
-import { isObject } from '../../runtime/kinds';
+import { isObject, listOf } from '../../runtime/kinds';
 import { loadToughCookie } from '../../runtime/tough-cookie';
 import { CallCookies } from './call-cookies';
 import { toPath } from './file/disk';
@@ -127,7 +127,7 @@ export class ClientJar {
           config.cookies,
         );
     if (!hasCookieFiles()) return cookies;
-    return settlingAfterSaving(cookies, autosavesOf([jar].flat().map(({ store }: AnyJar) => store)));
+    return settlingAfterSaving(cookies, autosavesOf(listOf(jar).map(({ store }: AnyJar) => store)));
   }
 
   setCookies(cookies: CookieInput, url?: string | URL): void | Promise<void> {

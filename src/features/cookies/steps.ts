@@ -20,7 +20,7 @@ import {
   type WireHeaders,
 } from '../../core/index';
 import { isPending, recovering } from '../../runtime/awaitable';
-import { isObject } from '../../runtime/kinds';
+import { isObject, listOf } from '../../runtime/kinds';
 import { tryUrl } from '../../runtime/host/page';
 import { encodeUtf8 } from '../../runtime/text/decode';
 import { withoutRenewed } from './renewed';
@@ -192,7 +192,7 @@ function httpUrlOf(text: string | undefined, base?: string): URL | undefined {
 
 function toPairs(header: unknown): string[] {
   if (!header) return [];
-  const pairs = [header].flat().join(';').split(';');
+  const pairs = listOf(header).join(';').split(';');
   return pairs.map(trimBlanks).filter(Boolean);
 }
 

@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { badOption, type RezoError } from '../../core/index';
+import { BoundedMap } from '../../runtime/bounded-map';
 import { embeddedAddresses, isPublic, Ranges } from './addresses';
 import { refusal } from './refusal';
 import type { GuardOptions } from './types';
@@ -8,6 +9,8 @@ import type { GuardOptions } from './types';
 /** Resolvers disagree on other names. To curl, a leading `-` or `+` even undoes the address that it is given. */
 const HOST_NAME = /^(?=.{1,253}$)\w[\w-]*(\.[\w-]+)*$/;
 const ENTRY = 'an address, a CIDR range, or a host name such as example.com or *.example.com';
+
+const HOSTS_KEPT = 1000;
 
 const withoutDot = (name: string): string => name.replace(/\.$/, '');
 
@@ -64,6 +67,8 @@ export class Rules {
   readonly trustsProxy: boolean;
   readonly #allow: HostList;
   readonly #deny: HostList;
+  /** The lists never change, and Node takes microseconds to look an address up in one. */
+  readonly #accepted = new BoundedMap<string, true>(HOSTS_KEPT);
 
   constructor({ allow, deny, trustProxy }: GuardOptions) {
     this.#allow = new HostList('allow', allow);
@@ -78,7 +83,13 @@ export class Rules {
 
   /** What can be told without a lookup. `host` is from a parsed URL, which has one spelling for each address. */
   judgeHost(host: string): RezoError | undefined {
-    if (isIP(host)) return this.judgeAddress(host, host);
+    if (this.#accepted.has(host)) return undefined;
+    const error = isIP(host) ? this.judgeAddress(host, host) : this.#judgeName(host);
+    if (!error) this.#accepted.set(host, true);
+    return error;
+  }
+
+  #judgeName(host: string): RezoError | undefined {
     const name = withoutDot(host);
     if (this.#deny.hasName(name)) return denied(host);
     if (HOST_NAME.test(name)) return undefined;
