@@ -7,7 +7,7 @@ import { needsNodeTransport } from '../../net/connection/options';
 import { sendWhenChecked } from '../../net/http/idle';
 import { isBlob } from '../../runtime/kinds';
 import { bare } from '../../runtime/properties';
-import { abandon, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
+import { abandon, type ChunkSource, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import {
   givenDispatcher,
   globalDispatcher,
@@ -21,7 +21,7 @@ import type { Dispatcher, DispatchOptions, Handler } from '../dispatcher/protoco
 import type { FetchBridge } from '../fetch/fetch';
 import { nodeTransport } from '../node/index';
 import { InnerHandle } from './inner-handle';
-import { Receiver } from './receiver';
+import { type ReadChunk, Receiver } from './receiver';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 /** Node's fetch refuses more, and some versions then throw an uncaught error. */
@@ -66,7 +66,7 @@ export class Bridge implements Dispatcher, FetchBridge {
     return !this.#overNode && this.#dispatcher(false)?.isMockActive === true;
   }
 
-  fetchOptions({ body, redirect }: RequestInit): RequestInit {
+  fetchOptions(body: unknown, redirect: RequestRedirect | undefined): RequestInit {
     // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
     this.#stopsAtRedirect = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
     return { dispatcher: this, redirect: this.#stopsAtRedirect ? 'error' : redirect } as RequestInit;
@@ -114,7 +114,7 @@ export class Bridge implements Dispatcher, FetchBridge {
       outer.enter('connect');
       const request = this.#requestOf(options, handle);
       const reply = await (this.#overNode ? sendOverNode(request) : this.#send(request, !handler.onHeaders));
-      let body = wholeBody(reply, handle);
+      let read = wholeBody(reply, handle);
       const { status } = reply;
       const coding = reply.headers['content-encoding'];
       const isOverCoded = coding !== undefined && String(coding).split(',').length > MOST_CODINGS;
@@ -122,14 +122,13 @@ export class Bridge implements Dispatcher, FetchBridge {
         isOverCoded || status === 407 || (this.#stopsAtRedirect && REDIRECT_STATUSES.includes(status));
       this.#dropCopy();
       if (isRefused || coding) {
-        const [theirs, ours] = split(body, handle);
-        leave = () => abandon(iteratorOf(theirs));
-        body = theirs;
-        reply.body = ours;
+        const [theirs, ours] = split(read, handle);
+        ({ read, leave } = theirs);
+        reply.body = chunksBy(ours.read, ours.leave);
         this.#copy = { reply, url: hrefOf(request), isRefused, receiver };
       }
       if (isOverCoded) receiver.abort(new Error('The response has too many content codings'));
-      else await receiver.receive(reply, body);
+      else await receiver.receive(reply, read);
     } catch (error) {
       outer.stale = handle.stale;
       receiver.fail(error);
@@ -148,10 +147,13 @@ export class Bridge implements Dispatcher, FetchBridge {
     const dispatch = async (): Promise<HopResponse> => {
       const handler = new (isNewer ? ControlledHandler : DispatchHandler)(request);
       dispatcher.dispatch(dispatchOptionsOf(request, handler, isConfigured, true), handler as Handler);
-      // As in axios, undici's own error becomes the cause. Only the default limit on headers is known to us.
-      return handler.response.catch((error: NodeJS.ErrnoException) => {
-        throw !isConfigured && error.code === 'HPE_HEADER_OVERFLOW' ? error : (handler.failure ?? error);
-      });
+      try {
+        return await handler.response;
+      } catch (error) {
+        // As in axios, undici's own error becomes the cause. Only the default limit on headers is known to us.
+        const isOurs = !isConfigured && (error as NodeJS.ErrnoException).code === 'HPE_HEADER_OVERFLOW';
+        throw isOurs ? error : (handler.failure ?? error);
+      }
     };
     return sendWhenChecked(request, dispatch);
   }
@@ -202,37 +204,46 @@ function bodyOf({ body, headers }: DispatchOptions, handle: InnerHandle): Reques
 }
 
 /** The body, which fails if the exchange is stopped. fetch would hide an error of ours, so that is reported at once. */
-function wholeBody({ body }: HopResponse, handle: InnerHandle): AsyncIterable<Uint8Array> {
-  const source = iteratorOf(body);
-  return chunksBy(async () => {
-    const { done, value } = await source.next().catch((error: unknown) => {
+function wholeBody({ body }: HopResponse, handle: InnerHandle): ReadChunk {
+  const source: ChunkSource = iteratorOf(body);
+  return async () => {
+    try {
+      const { done, value } = source.poll?.() ?? (await source.next());
+      if (!handle.reason) return done ? undefined : value;
+    } catch (error) {
       if (isAxiosError(error) && error.code !== 'ERR_BAD_RESPONSE') handle.abort(error);
       throw error;
-    });
-    if (handle.reason) throw handle.reason;
-    return done ? undefined : value;
-  });
+    }
+    throw handle.reason;
+  };
 }
 
-/** Two copies of a body. The exchange is stopped once both have been given up. */
-function split(body: AsyncIterable<Uint8Array>, handle: InnerHandle): AsyncIterable<Uint8Array>[] {
-  const source = iteratorOf(body);
-  const stream = new ReadableStream<Uint8Array>(
-    {
-      async pull(controller): Promise<void> {
-        const { done, value } = await source.next();
-        if (done) controller.close();
-        else controller.enqueue(value);
+/** A place in a body that has two readers. The first to reach it reads the chunk. */
+interface Place {
+  chunk?: ReturnType<ReadChunk>;
+  next?: Place;
+}
+
+/**
+ * Two copies of a body. The exchange is stopped once both have been given up. A web stream's `tee` would cost a
+ * quarter of the request.
+ */
+function split(read: ReadChunk, handle: InnerHandle): { read: ReadChunk; leave(): void }[] {
+  let readers = 2;
+  return Array<Place | undefined>(readers)
+    .fill(bare({}))
+    .map((place) => ({
+      async read(): ReturnType<ReadChunk> {
+        const here = place;
+        if (!here) return undefined;
+        place = here.next ??= bare({});
+        const chunk = await (here.chunk ??= read());
+        if (!chunk) place = undefined;
+        return chunk;
       },
-      cancel: () => handle.stop(new Error('The response was discarded')),
-    },
-    { highWaterMark: 0 },
-  );
-  return stream.tee().map((branch) => {
-    const reader = branch.getReader();
-    return chunksBy(
-      async () => (await reader.read()).value,
-      () => reader.cancel(),
-    );
-  });
+      leave(): void {
+        if (place && --readers === 0) handle.stop(new Error('The response was discarded'));
+        place = undefined;
+      },
+    }));
 }

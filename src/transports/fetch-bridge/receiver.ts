@@ -1,5 +1,9 @@
 import type { HopResponse } from '../../core/adapter/transport';
+import { listOf } from '../../runtime/kinds';
 import type { Controller, Handler } from '../dispatcher/protocol';
+
+/** Gives the next chunk of a body, or nothing at its end. */
+export type ReadChunk = () => Promise<Uint8Array | undefined>;
 
 /** Gives a response to fetch's handler, which has one of two styles. */
 export class Receiver implements Controller {
@@ -35,19 +39,16 @@ export class Receiver implements Controller {
     else this.#handler.onRequestStart?.(this, {});
   }
 
-  /** Reads `body` no faster than fetch wants it. */
-  async receive(
-    { status, statusText, headers }: HopResponse,
-    body: AsyncIterable<Uint8Array>,
-  ): Promise<void> {
+  /** Reads the body no faster than fetch wants it. */
+  async receive({ status, statusText, headers }: HopResponse, read: ReadChunk): Promise<void> {
     const handler = this.#handler;
     if (this.#isOver) return;
-    this.rawHeaders = Object.entries(headers)
-      .flatMap(([name, value]) => [value ?? []].flat().flatMap((each) => [name, each]))
-      .map((text) => Buffer.from(text, 'latin1'));
+    for (const [name, value] of Object.entries(headers))
+      for (const each of listOf(value ?? []))
+        this.rawHeaders.push(Buffer.from(name, 'latin1'), Buffer.from(each, 'latin1'));
     if (handler.onHeaders) handler.onHeaders(status, this.rawHeaders, () => this.resume(), statusText);
     else handler.onResponseStart?.(this, status, headers, statusText);
-    for await (const chunk of body) {
+    for (let chunk; (chunk = await read());) {
       if (this.#isOver) return;
       if (!handler.onData) handler.onResponseData?.(this, chunk);
       else if (handler.onData(chunk) === false) this.pause();

@@ -12,7 +12,16 @@ import { ownError } from '../../core/call/own-error';
 import { notSupported, unreadableBlob, uploadCutOff } from '../../core/errors/failures';
 import { causedBy, isAxiosError, RezoError } from '../../core/errors/rezo-error';
 import { toFields } from '../../core/headers/axios-headers';
-import { type Chunks, chunksBy, chunksFrom, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import { listOf } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
+import {
+  ASYNC_ITERATOR,
+  type ChunkResult,
+  type Chunks,
+  chunksFrom,
+  FINISHED,
+  iteratorOf,
+} from '../../runtime/streams/chunks';
 import { hasSockets } from '../../runtime/host/sockets';
 import { isEdgeRuntime } from '../web/edge';
 import { readAsStub } from './stub';
@@ -21,7 +30,7 @@ import { bare } from '../../runtime/properties';
 
 /** Stands between Node's fetch and the network for one hop. */
 export interface FetchBridge {
-  fetchOptions(init: RequestInit): RequestInit;
+  fetchOptions(body: unknown, redirect: RequestRedirect | undefined): RequestInit;
   abort(reason: Error): void;
   /**
    * Calls back once no more of the request's body will be sent, which may be after the response has ended. Returns
@@ -31,6 +40,11 @@ export interface FetchBridge {
   /** The reply as it was sent, if fetch has decoded it or, where there is no `response`, refused it. */
   takeReply(response?: Response): HopResponse | undefined;
 }
+
+/** These come from the request, whatever `fetchOptions` says. */
+const REQUEST_FIELDS: string[] = ['method', 'headers', 'body', 'signal', 'duplex'];
+/** Without a reason for cancelling a body, fetch makes an error each time, which is slow. */
+const UNWANTED: Error = /* @__PURE__ */ new Error('The response was discarded');
 
 export const fetchTransport: Transport = { webTypes: true, send: sendByFetch };
 
@@ -50,41 +64,41 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
   // A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it.
   const isServer = hasSockets || isEdgeRuntime();
   const follows = !isServer && config.maxRedirects !== 0 && !settingsOf(config).stopsAtRedirect;
-  const fetchOptions: RequestInit = { ...config.fetchOptions };
+  const extras: RequestInit = bare({ ...config.fetchOptions });
+  for (const name of REQUEST_FIELDS) delete extras[name as 'body'];
   // On a server we follow, so that the rules for credentials and cookies apply to each hop.
-  if (isServer && fetchOptions.redirect === 'follow') fetchOptions.redirect = 'manual';
-  const init: RequestInit & { duplex?: 'half' } = {
+  if (!extras.redirect || (isServer && extras.redirect === 'follow')) delete extras.redirect;
+  const init: RequestInit & { duplex?: 'half' } = bare({
     redirect: follows ? 'follow' : 'manual',
-    ...fetchOptions,
     method,
     headers: headerList(request),
     body: bodiless ? undefined : (upload?.stream ?? (body?.whole as BodyInit | undefined)),
     duplex: 'half',
     signal: controller.signal,
-  };
+  });
   // Some edge runtimes throw on any `credentials`.
   if (config.withCredentials != null && RequestClass && 'credentials' in RequestClass.prototype) {
     const mode: unknown = config.withCredentials;
     init.credentials = typeof mode === 'string' ? (mode as RequestCredentials) : mode ? 'include' : 'omit';
   }
-  const extras = bare({ ...withoutRequestFields(fetchOptions), ...bridge?.fetchOptions(init) });
-  handle.onAbort = (reason) => {
+  Object.assign(extras, bridge?.fetchOptions(init.body, extras.redirect ?? init.redirect));
+  Object.assign(init, extras);
+  handle.onAbort = shortLived((reason) => {
     controller.abort(reason);
     // fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body.
     bridge?.abort(reason);
     upload?.stop();
-  };
+  });
 
   const stop = (): void => upload?.stop();
   let response: Response;
   try {
     const url = hrefOf(request);
-    const options = bare({ ...init, ...extras });
     // `env.Request: null` is for a fetch that takes only a URL and options.
-    const outgoing = RequestClass && (handle.request = new RequestClass(url, options));
+    const outgoing = RequestClass && (handle.request = new RequestClass(url, init));
     handle.enter('response');
     // Frameworks that patch fetch read their own options from the second argument.
-    response = await (outgoing ? fetcher(outgoing, extras) : fetcher(url, options));
+    response = await (outgoing ? fetcher(outgoing, extras) : fetcher(url, init));
   } catch (error) {
     stop();
     const refused = bridge?.takeReply();
@@ -101,7 +115,7 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
   };
   const sent = bridge?.takeReply(response);
   if (sent) {
-    response.body?.cancel().catch(() => {});
+    response.body?.cancel(UNWANTED).catch(() => {});
     const source = iteratorOf(sent.body);
     sent.body = readBody(() => source, finishUpload);
     return sent;
@@ -115,22 +129,17 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
 /** fetch measures a whole body itself, and would add its Content-Length to ours. */
 function headerList({ headers, body }: HopRequest): [string, string][] {
   const measured = !body || body.whole ? findHeader(headers, 'content-length') : undefined;
-  return Object.entries(headers).flatMap(([name, value]) =>
-    name === measured ? [] : [value].flat().map((each): [string, string] => [name, each]),
-  );
-}
-
-function withoutRequestFields(options: object | undefined): RequestInit {
-  const rest: Record<string, unknown> = { ...options };
-  for (const name of ['method', 'headers', 'body', 'signal', 'duplex']) delete rest[name];
-  return rest;
+  const list: [string, string][] = [];
+  for (const [name, value] of Object.entries(headers))
+    if (name !== measured) for (const each of listOf(value)) list.push([name, each]);
+  return list;
 }
 
 function readResponse(response: Response, onDiscard: () => void, onEnd: () => void): HopResponse {
   const headers: HopResponse['headers'] = Object.create(null);
   // A stub's headers may be a plain object, or missing.
-  for (const [name, value] of Object.entries(toFields(response.headers ?? {})))
-    headers[name.toLowerCase()] = value as string;
+  const fields = toFields(response.headers ?? {});
+  for (const name of Object.keys(fields)) headers[name.toLowerCase()] = fields[name] as string;
   if (headers['set-cookie']) headers['set-cookie'] = [headers['set-cookie']].flat();
   return bare({
     status: response.status,
@@ -139,9 +148,10 @@ function readResponse(response: Response, onDiscard: () => void, onEnd: () => vo
     body: readBody(() => iteratorOf(openBody(response)), onEnd),
     discard() {
       onDiscard();
-      response.body?.cancel?.().catch(() => {});
+      response.body?.cancel?.(UNWANTED).catch(() => {});
     },
     decoded: true,
+    fromSocket: response.type === 'basic',
     native: response,
   });
 }
@@ -159,15 +169,16 @@ function openBody(response: Response): Chunks {
 function readBody(open: () => AsyncIterator<Uint8Array>, onEnd: () => void): Chunks {
   // A field, because webpack's minifier takes a variable here for one that is never set.
   const reading: { source?: AsyncIterator<Uint8Array> } = {};
-  const read = async (): Promise<Uint8Array | undefined> => {
-    let chunk: Uint8Array | undefined;
+  const next = async (): Promise<ChunkResult> => {
+    let result: ChunkResult | undefined;
     try {
-      return (chunk = await nextChunk((reading.source ??= open())));
+      return (result = await (reading.source ??= open()).next());
     } finally {
-      if (!chunk) onEnd();
+      if (!result || result.done) onEnd();
     }
   };
-  return chunksBy(read, () => (onEnd(), reading.source?.return?.()));
+  const stop = async (): Promise<ChunkResult> => (onEnd(), await reading.source?.return?.(), FINISHED);
+  return { [ASYNC_ITERATOR]: () => ({ next, return: stop }) };
 }
 
 /** fetch throws one TypeError for every network failure, and keeps the reason, if it tells any, in `cause`. */
