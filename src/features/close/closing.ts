@@ -141,13 +141,14 @@ class Closing {
 /** A state that several of the clients share is flushed once. */
 function flushersOf(sessions: Session[]): { name: string; flush(): unknown }[] {
   const seen = new Map<object, Set<unknown>>();
-  return sessions.flatMap((session) =>
-    session.features.all.flatMap((feature) => {
+  const flushers = [];
+  for (const session of sessions) {
+    for (const feature of session.features.all.filter((each) => each.flush)) {
       const state = sharedOf(feature, session);
       const states = seen.get(feature) ?? new Set();
-      if (!feature.flush || states.has(state)) return [];
+      if (!states.has(state)) flushers.push({ name: feature.name, flush: () => feature.flush!(state) });
       seen.set(feature, states.add(state));
-      return { name: feature.name, flush: () => feature.flush!(state) };
-    }),
-  );
+    }
+  }
+  return flushers;
 }

@@ -18,8 +18,9 @@ import {
   type RezoResponse,
 } from '../../core/index';
 import { responseDetails } from '../response-details/index';
-import { isPlainObject } from '../../runtime/kinds';
+import { isPlainObject, listOf } from '../../runtime/kinds';
 import { lazy } from '../../runtime/lazy';
+import { memberOf } from '../../runtime/properties';
 
 type Outcome<T> = T | void | Promise<T | void>;
 
@@ -57,15 +58,20 @@ const load = lazy<typeof import('./layer')>(() => require('./layer'));
 
 const HOOK_LIST: Check = { takes: 'an array of functions', accepts: (value) => isListOf(value, isFunction) };
 
+const isFirst = (hook: unknown, index: number, list: unknown[]): boolean => list.indexOf(hook) === index;
+
 /** A hook that is already there is not added again, so a config that is sent twice runs each hook once. */
 function appendHooks(base: unknown, over: unknown): unknown {
   if (!isPlainObject(over)) return over;
-  const merged = new Map(Object.entries(isPlainObject(base) ? (copy(base) as object) : {}));
-  for (const [name, list] of Object.entries(over)) {
-    if (list === undefined || /^(__proto__|constructor|prototype)$/.test(name)) continue;
-    merged.set(name, Array.isArray(list) ? [...new Set([merged.get(name) ?? [], list].flat())] : list);
+  const merged = (isPlainObject(base) ? copy(base) : {}) as Record<string, unknown>;
+  for (const name of Object.keys(over)) {
+    const list = over[name];
+    if (list === undefined || name === '__proto__' || name === 'constructor' || name === 'prototype')
+      continue;
+    const inherited = listOf(memberOf(merged, name) ?? []);
+    merged[name] = Array.isArray(list) ? [...inherited, ...list].filter(isFirst) : list;
   }
-  return Object.fromEntries(merged);
+  return merged;
 }
 
 const runErrorHooks: Layer = (config, next) =>

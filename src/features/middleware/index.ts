@@ -53,10 +53,14 @@ export function runMiddleware(
   let body = snapshotBody(first);
   async function send(config: RequestConfig): AxiosPromise {
     adoptChangedBody(config, body);
-    // The adapter leaves its Content-Length on the headers, which a second call of `next` may share.
-    const response = await inner(config).finally(() => (body = snapshotBody(config)));
-    noteResponse(config, response);
-    return response;
+    try {
+      const response = await inner(config);
+      noteResponse(config, response);
+      return response;
+    } finally {
+      // The adapter leaves its Content-Length on the headers, which a second call of `next` may share.
+      body = snapshotBody(config);
+    }
   }
   async function run(index: number, given: RequestConfig): AxiosPromise {
     const config = withoutPrototype(given);

@@ -33,17 +33,19 @@ type Key = 'url' | 'baseURL';
 // Its template is kept in the call's state, so that it can be filled again.
 type Templates = Partial<Record<Key, { template: string; filled: string }>>;
 
+/** A config that is sent again starts with the templates of its earlier call. */
 function templatesOf(config: RequestConfig): Templates {
-  return {
-    ...earlierStateOf<Templates>(config, 'pathParams'),
-    ...callStateOf<Templates>(config, 'pathParams'),
-  };
+  const templates = callStateOf<Templates>(config, 'pathParams');
+  const earlier = earlierStateOf<Templates>(config, 'pathParams');
+  templates.url ??= earlier?.url;
+  templates.baseURL ??= earlier?.baseURL;
+  return templates;
 }
 
 /** The template that an option was filled from, unless the option has been changed since. */
-function templateOf(config: RequestConfig, key: Key): string {
+function templateOf(config: RequestConfig, key: Key, templates: Templates): string {
   const address: unknown = config[key];
-  const known = templatesOf(config)[key];
+  const known = templates[key];
   if (known && known.filled === address) return known.template;
   if (address instanceof URL) return restoreBraces(address.href, config.pathParams);
   return typeof address === 'string' ? address : '';
@@ -59,16 +61,20 @@ function configure(config: RequestConfig): void {
   if (!config.pathParams) return;
   const keys: Key[] = usesBase(config) ? ['baseURL', 'url'] : ['url'];
   const templates = templatesOf(config);
-  const changes: Partial<RequestConfig> = {};
-  for (const key of keys) {
-    const template = templateOf(config, key);
-    const filled = fill(template, config, key === keys[0] && Boolean(config.defaultProtocol));
-    if (filled === template) continue;
-    templates[key] = { template, filled };
-    changes[key] = filled;
+  // Both are filled before either is changed, since filling may fail.
+  const fillings = keys.map((key) => {
+    const template = templateOf(config, key, templates);
+    return {
+      key,
+      template,
+      filled: fill(template, config, key === keys[0] && Boolean(config.defaultProtocol)),
+    };
+  });
+  for (const each of fillings) {
+    if (each.filled === each.template) continue;
+    templates[each.key] = each;
+    config[each.key] = each.filled;
   }
-  Object.assign(config, changes);
-  Object.assign(callStateOf(config, 'pathParams'), templates);
 }
 
 /** Fills the URL before the interceptors too, because some of them make a cache key or a signature from it. */
@@ -88,11 +94,11 @@ export function urlTemplate(config: RequestConfig): string | undefined {
   // Once an interceptor has changed a filled URL, it holds values, and is no template.
   if (!(templates.url || templates.baseURL) || (templates.url && templates.url.filled !== config.url))
     return undefined;
-  const url = templateOf(config, 'url');
+  const url = templateOf(config, 'url', templates);
   // A path that the program wrote without a placeholder may hold any value, whatever `baseURL` has.
   const own = split(url).path;
   if (!hasPlaceholder(own) && /[^/]/.test(own)) return undefined;
-  const address = usesBase(config) ? combineURLs(templateOf(config, 'baseURL'), url) : url;
+  const address = usesBase(config) ? combineURLs(templateOf(config, 'baseURL', templates), url) : url;
   const { path } = split(address, Boolean(config.defaultProtocol));
   return hasPlaceholder(path) ? path : undefined;
 }

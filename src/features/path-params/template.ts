@@ -62,6 +62,7 @@ function toSegment(name: string, config: RequestConfig): string {
 
 /** The address with the config's `pathParams` in its path. Braces are escaped, so the result has no placeholder. */
 export function fill(template: string, config: RequestConfig, startsWithHost: boolean): string {
+  if (!template.includes('{')) return template;
   const { origin, path, rest } = split(template, startsWithHost);
   if (hasPlaceholder(origin))
     throw refusal(
