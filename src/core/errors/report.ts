@@ -1,6 +1,6 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { isObject, isPlainObject } from '../../runtime/kinds';
-import { bare } from '../../runtime/properties';
+import { bare, hasOwn, valueDescriptor } from '../../runtime/properties';
 import { AxiosHeaders, isAxiosHeaders } from '../headers/axios-headers';
 import type { Masker } from '../secrets/mask';
 import { maskerOf, maskObject } from '../secrets/mask-object';
@@ -14,13 +14,23 @@ import type { RezoError } from './rezo-error';
 
 export const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
 
-/** Some browsers put these on errors, and axios's `toJSON` has them. */
-const BROWSER_FIELDS: string[] = ['description', 'number', 'fileName', 'lineNumber', 'columnNumber'];
-
 type Outcome = Pick<RezoError, 'config' | 'response'>;
+
+/** The error whose `detail` is being read for a log. That needs the log's masker, which is costly to make twice. */
+let logged: { error: Outcome; masker: Masker } | undefined;
+
+function detailOf(error: RezoError, masker: Masker): string | undefined {
+  logged = { error, masker };
+  try {
+    return error.detail;
+  } finally {
+    logged = undefined;
+  }
+}
 
 /** A masker for what a server said. Even a password that is a plain word is looked for there. */
 export function maskerOfOutcome(outcome: Outcome): Masker {
+  if (logged?.error === outcome) return logged.masker;
   const config = outcome.config ?? outcome.response?.config;
   const masker = maskerOf(config ?? undefined, lastHopOf(outcome), { distinctive: /./ });
   maskObject(outcome.response?.headers, masker);
@@ -44,17 +54,20 @@ function requestOf(
     ? `${String(baseURL).replace(/\/$/, '')}/${String(url).replace(/^\//, '')}`
     : url;
   const masked = maskObject({ url: String(address) }, masker) as { url: string };
-  return { method: method?.toUpperCase(), ...masked };
+  return { method: method?.toUpperCase(), url: masked.url };
 }
 
 export function serialiseError(error: RezoError): object {
-  const { message, name, stack, config, response, code, status, detail, phase, suggestion } = error;
+  const { message, name, stack, config, response, code, status, phase, suggestion } = error;
+  // Some browsers put these on errors, and axios's `toJSON` has them.
+  const { description, number, fileName, lineNumber, columnNumber } = error as unknown as Record<string, unknown>;
   const masker = maskerOfOutcome(error);
+  const detail = detailOf(error, masker);
   const prose = (text: unknown): unknown => (typeof text === 'string' ? masker.text(text) : text);
   return {
     message: prose(message),
     name,
-    ...Object.fromEntries(BROWSER_FIELDS.map((field) => [field, Reflect.get(error, field)])),
+    description, number, fileName, lineNumber, columnNumber,
     stack: prose(stack),
     config: config && maskObject({ ...config }, masker),
     code,
@@ -70,8 +83,9 @@ export function serialiseError(error: RezoError): object {
 
 /** What `console.log` prints: the stack and a few facts, rather than sockets and credentials. */
 export function describeError(error: RezoError): string {
-  const { config, code, status, detail, phase, cause, suggestion } = error;
+  const { config, code, status, phase, cause, suggestion } = error;
   const masker = maskerOfOutcome(error);
+  const detail = detailOf(error, masker);
   const sent = requestOf(config, masker);
   const request = sent && `${sent.method} ${sent.url}`;
   const reason = cause && maskObject(messageOf(cause) ?? cause, masker);
@@ -96,8 +110,11 @@ export function describeResponse(response: AxiosResponse, isWhole?: boolean): ob
 
 /** A frozen object stays as it is. */
 function addHidden(target: object, name: PropertyKey, value: unknown): void {
-  Reflect.defineProperty(target, name, bare({ value, writable: true, configurable: true }));
+  Reflect.defineProperty(target, name, valueDescriptor(value));
 }
+
+/** A member's inspector, with what it takes the secrets from. */
+type Inspector = (() => unknown) & { outcome?: Outcome };
 
 /**
  * Programs log the members of an error by themselves, and loggers such as pino copy them. So each one masks
@@ -106,10 +123,16 @@ function addHidden(target: object, name: PropertyKey, value: unknown): void {
  */
 export function maskMembers(error: RezoError): void {
   const { config, request, response } = error;
+  const outcome = { config, response };
   const showAs = (member: unknown, describe: (masker: Masker, isWhole: boolean) => unknown): void => {
     if (!isObject(member)) return;
-    const show = (isWhole: boolean): unknown => describe(maskerOfOutcome({ config, response }), isWhole);
-    addHidden(member, INSPECT, () => show(false));
+    // An error comes here several times on its way out, in case a step has given it other members.
+    const earlier = hasOwn(member, INSPECT) && (member[INSPECT] as Inspector | undefined)?.outcome;
+    if (earlier && earlier.config === config && earlier.response === response && hasOwn(member, 'toJSON')) return;
+    const show = (isWhole: boolean): unknown => describe(maskerOfOutcome(outcome), isWhole);
+    const inspect: Inspector = () => show(false);
+    inspect.outcome = outcome;
+    addHidden(member, INSPECT, inspect);
     // Code reads headers with `toJSON()` or `toJSON(true)`. Only a serialiser passes a key.
     const toJSON = (key: unknown): unknown =>
       isAxiosHeaders(member) && typeof key !== 'string'
@@ -137,7 +160,7 @@ export function maskMembers(error: RezoError): void {
   for (const name of ['config', 'request', 'response'] as const) {
     let held: unknown = error[name];
     const set = (other: unknown): void => void (held = other);
-    if (isObject(held))
+    if (isObject(held) && !hasOwn(Object.getOwnPropertyDescriptor(error, name) ?? {}, 'get'))
       Reflect.defineProperty(error, name, bare({ get: () => held, set, configurable: true }));
   }
 }

@@ -1,4 +1,5 @@
 import { bytesOf, isNodeStream, isObject, kindOf } from '../../runtime/kinds';
+import { defineValue } from '../../runtime/properties';
 import { decodeUtf8 } from '../../runtime/text/decode';
 import { MASK, Masker, type MaskStyle, type SecretOptions } from './mask';
 
@@ -6,6 +7,8 @@ const MAX_TEXT_LENGTH = 1000;
 const MAX_ENTRIES = 100;
 const MAX_OBJECTS = 200;
 const MAX_DEPTH = 5;
+const TEXT_KINDS = ['String', 'BigInt', 'URL', 'URLSearchParams'];
+const PLAIN_KINDS = ['Object', 'Array', 'AxiosHeaders'];
 /** In any other spelling, a proxy's password could be anywhere. */
 const PLAIN_PROXY = /^pac|^\w+:\/\/(\w+:(?!\d+@)[\w%]*@)?[\w.-]+(:\d+)?\/?$/;
 
@@ -17,13 +20,49 @@ export function maskObject(root: unknown, masker: Masker, isWhole?: boolean): un
   const maxLength = isWhole ? Infinity : MAX_TEXT_LENGTH;
   const maxEntries = isWhole ? Infinity : MAX_ENTRIES;
   const ancestors: unknown[] = [];
+  /** The keys that lead to the value that is being copied. */
+  const path: string[] = [];
   let isLimited = !isWhole;
   let objects = 0;
-  /** `path` has the keys that lead to the value, the last one first. */
-  function copy(given: unknown, path: string[], isInSecret?: boolean): unknown {
-    const [key = ''] = path;
+
+  function copyText(value: unknown, key: string, isInSecret?: boolean): string {
+    // More is masked than is shown, so that a secret is not cut in two before it is found.
+    const text = String(value).slice(0, 4 * maxLength);
+    if (isInSecret && !/user/i.test(key)) masker.hide(text, key);
+    const isOddProxy = (key === 'proxy' || key === 'proxies') && !PLAIN_PROXY.test(text);
+    const masked = isOddProxy ? MASK : masker.field(key, text);
+    return masked.length > maxLength ? `${masked.slice(0, maxLength)}…` : masked;
+  }
+
+  function copyMembers(value: Record<string, unknown>, key: string, isInSecret?: boolean): object {
+    const isList = Array.isArray(value);
+    // A field may also be given as `[name, value]` or `{ name, value }`.
+    const label = isList ? value.length === 2 && path.length > 1 && value[0] : value.name;
+    const copyMember = (item: unknown, name: string, mayBeLabelled: boolean): unknown => {
+      const own = mayBeLabelled && typeof label === 'string' && masker.isSecret(label, item) ? label : name;
+      path.push(own);
+      const result = copy(item, own, isInSecret);
+      path.pop();
+      return result;
+    };
+    if (isList) return [...value.slice(0, maxEntries)].map((item, index) => copyMember(item, key, index === 1));
+    const result: Record<string, unknown> = {};
+    let count = 0;
+    for (const name of Object.keys(value)) {
+      const item = value[name];
+      if (item === undefined) continue;
+      if (++count > maxEntries) break;
+      const member = copyMember(item, name, name === 'value');
+      // Assigning to a name such as `__proto__` would make no field.
+      if (name in Object.prototype) defineValue(result, name, member, true);
+      else result[name] = member;
+    }
+    return result;
+  }
+
+  function copy(given: unknown, key: string, isInSecret?: boolean): unknown {
     // In a body or in params, an instance of any class is data.
-    const isData = isWhole && /^(data|params)$/.test(path[path.length - 1]) && !isNodeStream(given);
+    const isData = isWhole && (path[0] === 'data' || path[0] === 'params') && !isNodeStream(given);
     if (isData && ArrayBuffer.isView(given) && !masker.isSecret(key, given)) {
       const text = decodeUtf8(bytesOf(given));
       const masked = masker.text(text);
@@ -32,46 +71,29 @@ export function maskObject(root: unknown, masker: Masker, isWhole?: boolean): un
     const value: unknown =
       isData && isObject(given) && typeof given.toJSON === 'function' ? given.toJSON() : given;
     // The client's own `sessionId` only labels its calls.
-    if (value == null || typeof value === 'boolean' || String(path) === 'sessionId') return value;
-    const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
+    if (value == null || typeof value === 'boolean' || (key === 'sessionId' && path.length === 1)) return value;
     const isSecret = masker.isSecret(key, value) || (key === 'key' && /tls|Options/.test(String(path)));
-    if (/^(String|BigInt|URL|URLSearchParams)$/.test(kind)) {
-      // More is masked than is shown, so that a secret is not cut in two before it is found.
-      const text = String(value).slice(0, 4 * maxLength);
-      if (isInSecret && !/user/i.test(key)) masker.hide(text, key);
-      const masked = /^prox(y|ies)$/.test(key) && !PLAIN_PROXY.test(text) ? MASK : masker.field(key, text);
-      if (isSecret) return MASK;
-      return masked.length > maxLength ? `${masked.slice(0, maxLength)}…` : masked;
+    let result: unknown = value;
+    if (typeof value === 'string' || typeof value === 'bigint') result = copyText(value, key, isInSecret);
+    else if (typeof value === 'object') {
+      const kind: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
+      // A value with a cycle has no whole copy.
+      isLimited ||= ancestors.includes(value);
+      if (TEXT_KINDS.includes(kind)) result = copyText(value, key, isInSecret);
+      else if (kind === 'Date') result = value;
+      else if (
+        !(isLimited && (path.length >= MAX_DEPTH || ++objects > MAX_OBJECTS)) &&
+        (PLAIN_KINDS.includes(kind) || (isData && kindOf(value) === 'Object'))
+      ) {
+        ancestors.push(value);
+        result = copyMembers(value as Record<string, unknown>, key, isSecret || isInSecret);
+        ancestors.pop();
+      } else result = `[${kind}]`;
     }
-    // A value with a cycle has no whole copy.
-    isLimited ||= ancestors.includes(value);
-    let result: unknown = `[${kind}]`;
-    if (typeof value !== 'object' || kind === 'Date') result = value;
-    else if (
-      !(isLimited && (path.length >= MAX_DEPTH || ++objects > MAX_OBJECTS)) &&
-      (/^(Object|Array|AxiosHeaders)$/.test(kind) || (isData && kindOf(value) === 'Object'))
-    ) {
-      const isList = Array.isArray(value);
-      const fields = value as Record<string, unknown>;
-      // A field may also be given as `[name, value]` or `{ name, value }`.
-      const label = isList ? value.length === 2 && path.length > 1 && value[0] : fields.name;
-      ancestors.push(value);
-      const entries = (isList ? [...value.slice(0, maxEntries).entries()] : Object.entries(value))
-        .filter(([, item]) => isList || item !== undefined)
-        .slice(0, maxEntries)
-        .map(([name, item]) => {
-          const isLabelled =
-            (name === 1 || name === 'value') && typeof label === 'string' && masker.isSecret(label, item);
-          const own = isLabelled ? label : isList ? key : (name as string);
-          return [name, copy(item, [own, ...path], isSecret || isInSecret)];
-        });
-      ancestors.pop();
-      result = isList ? entries.map(([, item]) => item) : Object.fromEntries(entries);
-    }
-    // A secret object is walked all the same, so that the masker knows what it holds.
+    // A secret is walked all the same, so that the masker knows what it holds.
     return isSecret ? MASK : result;
   }
-  return copy(root, []);
+  return copy(root, '');
 }
 
 /** A masker that knows the secrets of a call. `sent` is a request of that call, as it left. */
@@ -83,7 +105,7 @@ export function maskerOf(
   const masker = new Masker(style).use(config);
   const { username = '', password = '' } = config.auth ?? {};
   maskObject({ ...config }, masker);
-  maskObject({ ...sent?.headers, url: sent?.path }, masker);
+  if (sent) for (const fields of [{ ...sent.headers }, { url: sent.path }]) maskObject(fields, masker);
   // A server may quote the header that `auth` makes. `btoa` takes only single bytes.
   const login = `${username}:${password}`;
   if (config.auth && /^[ -~]*$/.test(login) && typeof btoa === 'function') masker.hide(btoa(login), 'basic');

@@ -1,9 +1,9 @@
-import { bare } from '../../runtime/properties';
 import { decodeEscapes } from '../../runtime/text/escapes';
 import { readPart } from '../headers/multipart';
 import { isPartOfSecret, isSecret, looksLikeCredential, ownSecrets } from './names';
 
-// Everything here works on text, which may be cut short or may not parse, and takes linear time.
+// Everything here works on text, which may be cut short or may not parse, and takes linear time. Most text has
+// no secret, so each search first looks for a character that it needs.
 
 export const MASK = '[REDACTED ****]';
 
@@ -40,7 +40,10 @@ const SETTING = /^(true|false|null|undefined|none|include|omit|same-origin|=*)$/
 /** Half of a surrogate pair would make `encodeURIComponent` throw. */
 const escape = (text: string): string => encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd'));
 
+const pairAt = (text: string, at: number): number => (text.charCodeAt(at) << 8) ^ text.charCodeAt(at + 1);
+
 function stringIn(token: string): string {
+  if (token.length > 1 && token.endsWith('"') && !/[^ -[\]-\uffff]/.test(token)) return token.slice(1, -1);
   try {
     return JSON.parse(token);
   } catch {
@@ -53,18 +56,28 @@ function stringIn(token: string): string {
 export class Masker {
   /** Further secret names, in lower case. */
   also: string[] = [];
-  readonly #style: MaskStyle;
+  readonly #style: MaskStyle & { distinctive: RegExp };
   /** Each spelling of a secret, with its replacement. */
   readonly known: Map<string, string> = new Map();
   /** The lengths of the known secrets that end alike, longest first. Many tokens begin alike. */
   readonly #lengths = new Map<string, number[]>();
   /** How they begin, which rules out most places before a long text is compared. */
   readonly #starts = new Set<string>();
+  /** The pairs of characters in their ends. No secret ends just after any other pair. */
+  readonly #endPairs = new Set<number>();
   #inPath: string[] = [];
   #depth = 0;
 
-  constructor(style: MaskStyle = {}) {
-    this.#style = bare(style);
+  constructor(style?: MaskStyle) {
+    // All keys are given, so that `Object.prototype` can supply none.
+    this.#style = {
+      replace: undefined,
+      number: undefined,
+      distinctive: /^(?!([a-z]{0,11}|\d+)$)/i,
+      isExact: false,
+      isOrdinary: undefined,
+      ...style,
+    };
   }
 
   /** Takes the further secret names, and the secret path values, from the options of a call. */
@@ -83,23 +96,28 @@ export class Masker {
   /** Returns the replacement of a secret, and remembers the secret. */
   hide(secret: string, name: string): string {
     if (!secret) return secret;
-    const { replace, distinctive = /^(?!([a-z]{0,11}|\d+)$)/i } = this.#style;
+    const { replace, distinctive } = this.#style;
     const mask = replace?.(secret, name) ?? MASK;
     const plain = decodeEscapes(secret);
     if (mask === secret || plain.length < SHORTEST_KNOWN || !distinctive.test(plain)) return mask;
+    this.#remember(secret, mask);
+    if (!/[^\w.~-]/.test(secret)) return mask;
     const quoted = JSON.stringify(plain).slice(1, -1);
-    for (const each of [secret, plain, escape(plain), quoted, quoted.replace(/\//g, '\\/')]) {
-      const end = each.slice(-SHORTEST_KNOWN);
-      const lengths = this.#lengths.get(end) ?? [];
-      if (!lengths.includes(each.length))
-        this.#lengths.set(
-          end,
-          [...lengths, each.length].sort((one, other) => other - one),
-        );
-      this.#starts.add(each.slice(0, SHORTEST_KNOWN));
-      this.known.set(each, mask);
-    }
+    for (const each of [plain, escape(plain), quoted, quoted.replace(/\//g, '\\/')]) this.#remember(each, mask);
     return mask;
+  }
+
+  #remember(spelling: string, mask: string): void {
+    const isKnown = this.known.has(spelling);
+    this.known.set(spelling, mask);
+    if (isKnown) return;
+    const end = spelling.slice(-SHORTEST_KNOWN);
+    const lengths = this.#lengths.get(end) ?? [];
+    if (!lengths.includes(spelling.length) && lengths.push(spelling.length) > 1)
+      lengths.sort((one, other) => other - one);
+    this.#lengths.set(end, lengths);
+    this.#starts.add(spelling.slice(0, SHORTEST_KNOWN));
+    for (let at = 0; at < SHORTEST_KNOWN - 1; at++) this.#endPairs.add(pairAt(end, at));
   }
 
   /** Masks only the secrets that it has seen so far. */
@@ -107,6 +125,10 @@ export class Masker {
     let rest = '';
     let end = text.length;
     for (let at = this.known.size && end; at >= SHORTEST_KNOWN; at--) {
+      if (!this.#endPairs.has(pairAt(text, at - SHORTEST_KNOWN))) {
+        at -= SHORTEST_KNOWN - 2;
+        continue;
+      }
       const lengths = this.#lengths.get(text.slice(at - SHORTEST_KNOWN, at));
       const length = lengths?.find(
         (each) =>
@@ -144,21 +166,9 @@ export class Masker {
 
   /** A whole or relative URL. */
   url(url: unknown): string {
-    const anonymous = String(url)
-      // If what follows the colon is not a port, it is a password, which may hold an unescaped / ? or #.
-      .replace(
-        /^(\w+:\/\/)([^/?#:@[]*:(?!\d*(?:[/?#]|$))[^@]*)@/,
-        (_, lead, login) => `${lead + this.#login(login)}@`,
-      )
-      .replace(/(\/\/|^https?:\/?|^)([^/?#]*)@/gi, (_, lead, login) => `${lead + this.#login(login)}@`);
+    const anonymous = this.#logins(String(url));
     const [, origin = '', path, rest] = /^([^/?#]*\/\/[^/?#]*)?([^?#]*)([^]*)/.exec(anonymous)!;
-    const segments = path.replace(/[^/]+/g, (segment) => {
-      const secret = this.#inPath.find((each) => segment.includes(each));
-      if (!secret) return this.#pairs(segment);
-      this.hide(secret, 'path');
-      return this.hide(segment, 'path');
-    });
-    return origin + this.quotes(segments + this.#pairs(rest));
+    return origin + this.quotes(this.#path(path) + this.#pairs(rest));
   }
 
   /** JSON, a form, a multipart body, XML or prose. */
@@ -167,15 +177,32 @@ export class Masker {
     return this.quotes(isForm ? this.#pairs(text) : this.#any(text));
   }
 
-  #login(login: string): string {
-    this.hide(login.slice(login.indexOf(':') + 1), 'password');
-    return this.hide(login, 'password');
+  #logins(url: string): string {
+    if (!url.includes('@')) return url;
+    const mask = (_: string, lead: string, login: string): string => {
+      this.hide(login.slice(login.indexOf(':') + 1), 'password');
+      return `${lead + this.hide(login, 'password')}@`;
+    };
+    // If what follows the colon is not a port, it is a password, which may hold an unescaped / ? or #.
+    return url
+      .replace(/^(\w+:\/\/)([^/?#:@[]*:(?!\d*(?:[/?#]|$))[^@]*)@/, mask)
+      .replace(/(\/\/|^https?:\/?|^)([^/?#]*)@/gi, mask);
+  }
+
+  #path(path: string): string {
+    if (this.#inPath.length === 0 && !path.includes('=')) return path;
+    return path.replace(/[^/]+/g, (segment) => {
+      const secret = this.#inPath.find((each) => segment.includes(each));
+      if (!secret) return this.#pairs(segment);
+      this.hide(secret, 'path');
+      return this.hide(segment, 'path');
+    });
   }
 
   #any(text: string): string {
     if (this.#depth === DEEPEST || !/[=:"<]|bearer /i.test(text)) return text;
     this.#depth++;
-    const delimiter = /^(--.+)\r\ncontent-/im.exec(text)?.[1];
+    const delimiter = text.includes('\r') && /^(--.+)\r\ncontent-/im.exec(text)?.[1];
     let masked: string;
     if (JSON_START.test(text)) masked = this.#json(text);
     else if (delimiter) masked = text.split(delimiter).map(this.#part, this).join(delimiter);
@@ -187,6 +214,7 @@ export class Masker {
 
   /** A query, a fragment, a form or the `;name=value` of a path. In other text, a pair is only a guess. */
   #pairs(text: string, isGuess?: boolean): string {
+    if (!text.includes('=')) return text;
     return text.replace(/[^&#]+/g, (part) => {
       const pieces = part.split(/(?=[?;])/);
       for (const [index, piece] of pieces.entries()) {
@@ -291,23 +319,25 @@ export class Masker {
     const { isExact } = this.#style;
     // A mask that is already there has a space in it, and does not end a word.
     const words = isExact ? /[^\s"'<>`\\]+/g : /[^\s"<>]+(?: \*{4}][^\s"<>]*)*/g;
-    return (
-      this.#elements(text)
-        .replace(/(?:^|[{,])[ \t]*"[^"\n]{1,80}"[ \t]*:.*/gm, (json) => this.#json(json))
-        .replace(/\b([\w-]{1,40}: |bearer )([\w+/=.~%-]{16,})/gi, (all, name, value) =>
-          this.isSecret(name, value) && looksLikeCredential(value) ? name + this.hide(value, name) : all,
-        )
-        // As in GraphQL, and in a script on a page.
-        .replace(/\b(\w{1,40})(: ?")([^"\n]*)/g, (all, name, colon, value) =>
-          this.isSecret(name, value) ? name + colon + this.hide(value, name) : all,
-        )
-        .replace(words, (word) => {
-          if (!/[=/]/.test(word)) return word;
-          const core = word.replace(/['),.]{1,3}$/, '');
-          const isUrl = /:\/\/|^[\w./=-]*[?#][\w.%[\]-]+=/.test(core);
-          return (isUrl ? this.url(core) : this.#pairs(core, isExact)) + word.slice(core.length);
-        })
-    );
+    let masked = text.includes('<') ? this.#elements(text) : text;
+    if (masked.includes('"'))
+      masked = masked.replace(/(?:^|[{,])[ \t]*"[^"\n]{1,80}"[ \t]*:.*/gm, (json) => this.#json(json));
+    if (/(: |bearer )[\w+/=.~%-]{16}/i.test(masked))
+      masked = masked.replace(/\b([\w-]{1,40}: |bearer )([\w+/=.~%-]{16,})/gi, (all, name, value) =>
+        this.isSecret(name, value) && looksLikeCredential(value) ? name + this.hide(value, name) : all,
+      );
+    // As in GraphQL, and in a script on a page.
+    if (masked.includes('"'))
+      masked = masked.replace(/\b(\w{1,40})(: ?")([^"\n]*)/g, (all, name, colon, value) =>
+        this.isSecret(name, value) ? name + colon + this.hide(value, name) : all,
+      );
+    if (!/=|:\/\//.test(masked)) return masked;
+    return masked.replace(words, (word) => {
+      if (!/=|:\/\//.test(word)) return word;
+      const core = word.replace(/['),.]{1,3}$/, '');
+      const isUrl = /:\/\/|^[\w./=-]*[?#][\w.%[\]-]+=/.test(core);
+      return (isUrl ? this.url(core) : this.#pairs(core, isExact)) + word.slice(core.length);
+    });
   }
 }
 

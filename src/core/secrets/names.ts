@@ -1,4 +1,5 @@
 import { BoundedMap } from '../../runtime/bounded-map';
+import { listOf } from '../../runtime/kinds';
 
 // The one rule for what is a credential. The patterns read a name as lower-case words with spaces between them.
 
@@ -84,7 +85,6 @@ export function isPartOfSecret(owner: string, name: string, value: string): bool
 
 /** The names, in lower case, that a config adds to the usual ones. */
 export function ownSecrets(config: { redact?: string[]; sensitiveHeaders?: string[] }): string[] {
-  return [config.redact ?? [], config.sensitiveHeaders ?? []]
-    .flat()
-    .map((name) => String(name).toLowerCase());
+  const names = [...listOf(config.redact ?? []), ...listOf(config.sensitiveHeaders ?? [])];
+  return names.map((name) => String(name).toLowerCase());
 }

@@ -8,7 +8,7 @@ import {
   responseOf,
   type RezoError,
 } from '../../core/index';
-import { bytesOf, isBlob, isObject, isPlainObject, isTextOrBytes } from '../../runtime/kinds';
+import { bytesOf, isBlob, isObject, isPlainObject, isTextOrBytes, listOf } from '../../runtime/kinds';
 import { messageInXml } from './xml-message';
 
 const MAX_DETAIL_LENGTH = 300;
@@ -47,7 +47,7 @@ function textOf(data: string | ArrayBuffer | ArrayBufferView, type: string): str
 
 /** Some servers give a list of messages, or an object that holds the message. */
 function wordsOf(field: unknown): string {
-  const items = [field].flat().map((item) => (isObject(item) ? item.message : item));
+  const items = listOf(field).map((item) => (isObject(item) ? item.message : item));
   return items.filter((item) => typeof item === 'string' && item.trim()).join('; ');
 }
 

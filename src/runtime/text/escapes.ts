@@ -1,7 +1,7 @@
 /** Decodes once. A malformed escape passes through. */
 export function decodeEscapes(text: string): string {
   try {
-    return decodeURIComponent(text);
+    return text.includes('%') ? decodeURIComponent(text) : text;
   } catch {
     return text;
   }
