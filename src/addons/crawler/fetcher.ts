@@ -72,9 +72,8 @@ export class Fetcher {
     this.maxRedirects = followRedirects === false ? 0 : (maxRedirects ?? 21);
   }
 
-  /** The canonical URL of a page: without credentials, and without the default `params` that a site echoes. */
-  identify(address: string): URL {
-    const url = new URL(address);
+  /** The canonical URL of a page: without credentials, and without the default `params` that a site echoes. It changes `url`. */
+  identify(url: URL): URL {
     if (url.username || url.password) url.username = url.password = '';
     const defaultPairs = this.#defaultPairs.get(url.origin);
     if (defaultPairs?.length) {

@@ -92,7 +92,7 @@ export class Sitemaps {
 
   #unseen(addresses: string[], nesting: number): SitemapFile[] {
     return addresses
-      .map((address) => ({ url: this.#fetcher.identify(address), nesting }))
+      .map((address) => ({ url: this.#fetcher.identify(new URL(address)), nesting }))
       .filter(({ url }) => !this.#seen.has(url.href) && this.#seen.add(url.href));
   }
 

@@ -62,7 +62,7 @@ export class Visitor {
   }
 
   async addStarts(): Promise<void> {
-    const urls = this.#settings.starts.map(({ href }) => this.#fetcher.identify(href).href);
+    const urls = this.#settings.starts.map(({ href }) => this.#fetcher.identify(new URL(href)).href);
     await this.#add(urls, 0, this.#limit);
   }
 
@@ -170,7 +170,7 @@ export class Visitor {
       const secure = target && depth > 0 ? this.#scope.upgrade(target) : target;
       // A page that redirects to its own http: address means it.
       if (secure?.href !== address.href) target = secure;
-      const next = target && this.#fetcher.identify(target.href);
+      const next = target && this.#fetcher.identify(new URL(target));
       if (!next || (depth === 0 ? this.#scope.excludes(next) : !this.#scope.has(next))) {
         if (depth === 0) this.#scope.addStartOrigin(url);
         return { page, redirect };
@@ -207,7 +207,7 @@ export class Visitor {
   }
 
   #identify(link: string): URL {
-    return this.#fetcher.identify(this.#scope.upgrade(new URL(link)).href);
+    return this.#fetcher.identify(this.#scope.upgrade(new URL(link)));
   }
 
   #wanted(links: string[]): string[] {

@@ -101,7 +101,7 @@ export function copyError(
   const fields = Object.entries(Object.getOwnPropertyDescriptors(error));
   const copy = new RezoError(error.message, error.code, config, request, response);
   for (const [name, field] of fields)
-    if (!/^(stack|config|request|response|status)$/.test(name)) define(copy, name, field);
+    if (!/^(stack|config|request|response|_members|status)$/.test(name)) define(copy, name, field);
   return copy;
 }
 

@@ -32,9 +32,11 @@ export function maskError<Failure>(error: Failure): Failure {
 
 /** Loggers and Node read these straight from an error, so nothing can mask them later. */
 function maskTexts(error: Error, masker: Masker): void {
-  const { message, stack } = error;
+  const { message } = error;
   const masked = typeof message === 'string' ? masker.text(message) : message;
   if (masked !== message) {
+    // V8 writes the stack when it is first read, so it is left unread otherwise.
+    const { stack } = error;
     Reflect.set(error, 'message', masked);
     Reflect.set(error, 'stack', stack?.split(message).join(masked));
   }

@@ -1,12 +1,13 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { isObject, isPlainObject } from '../../runtime/kinds';
-import { bare, hasOwn, valueDescriptor } from '../../runtime/properties';
+import { defineValue, hasOwn } from '../../runtime/properties';
 import { AxiosHeaders, isAxiosHeaders } from '../headers/axios-headers';
 import type { Masker } from '../secrets/mask';
 import { maskerOf, maskObject } from '../secrets/mask-object';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import { lastHopOf } from './links';
+import { putBehindGetters } from './members';
 import { copyResponse } from './response-copy';
 import type { RezoError } from './rezo-error';
 
@@ -60,14 +61,21 @@ function requestOf(
 export function serialiseError(error: RezoError): object {
   const { message, name, stack, config, response, code, status, phase, suggestion } = error;
   // Some browsers put these on errors, and axios's `toJSON` has them.
-  const { description, number, fileName, lineNumber, columnNumber } = error as unknown as Record<string, unknown>;
+  const { description, number, fileName, lineNumber, columnNumber } = error as unknown as Record<
+    string,
+    unknown
+  >;
   const masker = maskerOfOutcome(error);
   const detail = detailOf(error, masker);
   const prose = (text: unknown): unknown => (typeof text === 'string' ? masker.text(text) : text);
   return {
     message: prose(message),
     name,
-    description, number, fileName, lineNumber, columnNumber,
+    description,
+    number,
+    fileName,
+    lineNumber,
+    columnNumber,
     stack: prose(stack),
     config: config && maskObject({ ...config }, masker),
     code,
@@ -108,9 +116,12 @@ export function describeResponse(response: AxiosResponse, isWhole?: boolean): ob
   };
 }
 
-/** A frozen object stays as it is. */
 function addHidden(target: object, name: PropertyKey, value: unknown): void {
-  Reflect.defineProperty(target, name, valueDescriptor(value));
+  try {
+    defineValue(target, name, value);
+  } catch {
+    // A frozen object stays as it is.
+  }
 }
 
 /** A member's inspector, with what it takes the secrets from. */
@@ -128,7 +139,8 @@ export function maskMembers(error: RezoError): void {
     if (!isObject(member)) return;
     // An error comes here several times on its way out, in case a step has given it other members.
     const earlier = hasOwn(member, INSPECT) && (member[INSPECT] as Inspector | undefined)?.outcome;
-    if (earlier && earlier.config === config && earlier.response === response && hasOwn(member, 'toJSON')) return;
+    if (earlier && earlier.config === config && earlier.response === response && hasOwn(member, 'toJSON'))
+      return;
     const show = (isWhole: boolean): unknown => describe(maskerOfOutcome(outcome), isWhole);
     const inspect: Inspector = () => show(false);
     inspect.outcome = outcome;
@@ -155,12 +167,5 @@ export function maskMembers(error: RezoError): void {
       showAs(headers, (masker, isWhole) => maskObject({ ...headers.toJSON() }, masker, isWhole));
   for (const each of [request, response?.request]) showAs(each, (masker) => requestOf(config, masker) ?? {});
   showAs(response, (_masker, isWhole) => describeResponse(response!, isWhole));
-
-  // Node prints an uncaught error without its custom inspector, but does not show what a getter returns.
-  for (const name of ['config', 'request', 'response'] as const) {
-    let held: unknown = error[name];
-    const set = (other: unknown): void => void (held = other);
-    if (isObject(held) && !hasOwn(Object.getOwnPropertyDescriptor(error, name) ?? {}, 'get'))
-      Reflect.defineProperty(error, name, bare({ get: () => held, set, configurable: true }));
-  }
+  putBehindGetters(error);
 }

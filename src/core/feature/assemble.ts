@@ -155,11 +155,15 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
   const withSteps = all.filter((each) => each.layer ?? each.attempt ?? each.hop ?? each.sign ?? each.wire);
   const preparers = all.filter((each) => each.prepare);
   const configurers = all.filter((each) => each.configure);
-  const errorExtras = all.flatMap((each) => Object.entries(each.extras?.error ?? {}));
+  // Errors share these getters, as each new one would go to V8's old generation.
+  let errorExtras: [string, PropertyDescriptor][] | undefined;
 
   function addErrorExtras(error: unknown): void {
     if (!(error instanceof RezoError) || !Object.isExtensible(error)) return;
-    for (const [name, compute] of errorExtras) if (!(name in error)) defineComputed(error, name, compute);
+    errorExtras ??= all
+      .flatMap((each) => Object.entries(each.extras?.error ?? {}))
+      .map(([name, compute]) => [name, computed(name, compute)]);
+    for (const [name, extra] of errorExtras) if (!(name in error)) define(error, name, extra);
   }
 
   return {

@@ -45,7 +45,8 @@ export function maskObject(root: unknown, masker: Masker, isWhole?: boolean): un
       path.pop();
       return result;
     };
-    if (isList) return [...value.slice(0, maxEntries)].map((item, index) => copyMember(item, key, index === 1));
+    if (isList)
+      return [...value.slice(0, maxEntries)].map((item, index) => copyMember(item, key, index === 1));
     const result: Record<string, unknown> = {};
     let count = 0;
     for (const name of Object.keys(value)) {
@@ -71,7 +72,8 @@ export function maskObject(root: unknown, masker: Masker, isWhole?: boolean): un
     const value: unknown =
       isData && isObject(given) && typeof given.toJSON === 'function' ? given.toJSON() : given;
     // The client's own `sessionId` only labels its calls.
-    if (value == null || typeof value === 'boolean' || (key === 'sessionId' && path.length === 1)) return value;
+    if (value == null || typeof value === 'boolean' || (key === 'sessionId' && path.length === 1))
+      return value;
     const isSecret = masker.isSecret(key, value) || (key === 'key' && /tls|Options/.test(String(path)));
     let result: unknown = value;
     if (typeof value === 'string' || typeof value === 'bigint') result = copyText(value, key, isInSecret);

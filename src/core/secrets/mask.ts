@@ -32,6 +32,8 @@ const SHORTEST_KNOWN = 6;
 const DEEPEST = 5;
 const JSON_START = /^\s*(\{\s*"|\[\s*["[{])/;
 const JSON_TOKEN = /("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(\s*:)?|-?\d[\d.eE+-]*|[[\]{}]/g;
+/** Text without any of these gives no value a name. */
+const STRUCTURE = /[=:"<]|bearer /i;
 /** A start tag, and the text after it. */
 const ELEMENT = /(<([\w:.-]+)(?:\s[^<>]*)?>)((?:\s*<value>)?(?:\s*<!\[CDATA\[)?\s*)([^<]*)/gi;
 /** These switch something on or off, as in `credentials: 'include'`. */
@@ -103,7 +105,8 @@ export class Masker {
     this.#remember(secret, mask);
     if (!/[^\w.~-]/.test(secret)) return mask;
     const quoted = JSON.stringify(plain).slice(1, -1);
-    for (const each of [plain, escape(plain), quoted, quoted.replace(/\//g, '\\/')]) this.#remember(each, mask);
+    for (const each of [plain, escape(plain), quoted, quoted.replace(/\//g, '\\/')])
+      this.#remember(each, mask);
     return mask;
   }
 
@@ -200,7 +203,7 @@ export class Masker {
   }
 
   #any(text: string): string {
-    if (this.#depth === DEEPEST || !/[=:"<]|bearer /i.test(text)) return text;
+    if (this.#depth === DEEPEST || !STRUCTURE.test(text)) return text;
     this.#depth++;
     const delimiter = text.includes('\r') && /^(--.+)\r\ncontent-/im.exec(text)?.[1];
     let masked: string;
@@ -245,10 +248,10 @@ export class Masker {
     return text.replace(JSON_TOKEN, (token, quoted?: string, colon?: string) => {
       const parent = open[open.length - 1];
       const given = parent?.isList ? parent.name : key;
-      // Some lists give each field as `{ name, value }`.
-      const name = (/^value$/i.test(given) && parent?.label) || given;
       key = colon ? stringIn(quoted!) : '';
       if (colon) return token;
+      // Some lists give each field as `{ name, value }`.
+      const name = parent?.label && /^value$/i.test(given) ? parent.label : given;
       if (token === '}' || token === ']') open.pop();
       else if (token === '{' || token === '[') {
         const owner = parent?.owner ?? (this.isSecret(name, {}) ? name : undefined);
@@ -257,6 +260,8 @@ export class Masker {
         const value = quoted ? stringIn(token) : token;
         if (parent && /^(name|key)$/i.test(name)) parent.label = value;
         const isListed = this.also.length > 0 && [name, parent?.owner].some((each) => this.#isListed(each));
+        const isSecret = this.isSecret(name, value);
+        if (!isSecret && !isListed && !(quoted && (parent?.owner || STRUCTURE.test(value)))) return token;
         const list = open[open.length - 2]?.isList ? parent.name : '';
         // A short number is a count, and a phrase among errors says what is wrong with the field.
         const isData =
@@ -265,10 +270,10 @@ export class Masker {
             : !/^\d{4,}$/.test(value) && !/cv[cv]/i.test(name)) ||
           (!parent?.owner && this.#style.isOrdinary?.(name, quoted ? value : Number(value), list));
         const isPart = quoted && parent?.owner && isPartOfSecret(parent.owner, given, value);
-        if (!quoted && !isListed && (isData || !this.isSecret(name, value))) return token;
+        if (!quoted && !isListed && isData) return token;
         if (!quoted) return this.#style.number ?? JSON.stringify(this.hide(value, name));
         let masked: string;
-        if (!isData && this.isSecret(name, value)) masked = this.field(name, value);
+        if (!isData && isSecret) masked = this.field(name, value);
         else masked = isListed || (isPart && !isData) ? this.hide(value, name) : this.#any(value);
         if (masked !== value) return JSON.stringify(masked);
       }

@@ -99,5 +99,7 @@ export function errorTypeOf(error: unknown): string | undefined {
 }
 
 export function forMetric(attributes: Attributes): Attributes {
-  return Object.fromEntries(Object.entries(attributes).filter(([key]) => METRIC_KEYS.includes(key)));
+  const kept: Attributes = {};
+  for (const key of METRIC_KEYS) if (attributes[key] !== undefined) kept[key] = attributes[key];
+  return kept;
 }

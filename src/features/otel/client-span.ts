@@ -39,7 +39,7 @@ export class ClientSpan {
     const { api, tracer, knownMethods } = instruments;
     const { name, attributes } = describeRequest(request, knownMethods, resendCount);
     this.#instruments = instruments;
-    this.#attributes = { ...attributes };
+    this.#attributes = Object.assign({}, attributes);
     this.#request = request;
     this.#span = tracer.startSpan(name, { kind: api.SpanKind.CLIENT, attributes }, parent);
     this.context = api.trace.setSpan(parent, this.#span);

@@ -11,7 +11,7 @@ import {
   maskerOf,
   unknownOption,
 } from '../../core/index';
-import { isObject } from '../../runtime/kinds';
+import { isObject, listOf } from '../../runtime/kinds';
 import { bodyPieces, maskBody, type Piece } from './body';
 import { type SentRequest, sentRequest } from './sent-request';
 import { fromText, plainWord, printing, word } from './shell';
@@ -60,7 +60,7 @@ function headerArguments(
   for (const [name, given] of Object.entries(headers)) {
     // curl counts the body itself, so the command still works when it is masked or edited.
     if (body.length > 0 && /^content-length$/i.test(name)) continue;
-    const values = [given].flat().map(String);
+    const values = listOf(given).map(String);
     for (const value of /^cookie$/i.test(name) ? [values.join('; ')] : values) {
       const shown = masker ? masker.field(name, value) : value;
       // To curl, `Name:` removes a header, `Name;` sends an empty one, and `@name` is a file to read.

@@ -5,23 +5,24 @@ import { decodeUtf8, encodeUtf8 } from '../../runtime/text/decode';
 /** A string in which each character stands for one byte, as in a header. */
 export type Bytes = string;
 
+const NOT_ASCII = /[\x80-\uffff]/;
 const UNPRINTABLE =
   /[^ -~\xa1-\xac\xae-\u061b\u061d-\u1fff\u2010-\u2027\u2030-\u205e\u2070-\ufdff\uff00-\uffef]/;
 
 export function fromArray(array: Uint8Array): Bytes {
   let bytes = '';
   for (let start = 0; start < array.length; start += 8192)
-    bytes += String.fromCharCode(...array.subarray(start, start + 8192));
+    bytes += Reflect.apply(String.fromCharCode, undefined, array.subarray(start, start + 8192));
   return bytes;
 }
 
 export function fromText(text: string): Bytes {
-  return fromArray(encodeUtf8(text));
+  return NOT_ASCII.test(text) ? fromArray(encodeUtf8(text)) : text;
 }
 
 /** Returns `undefined` unless the bytes are valid UTF-8. */
 export function toText(bytes: Bytes): string | undefined {
-  if (!/[\x80-\xff]/.test(bytes)) return bytes;
+  if (!NOT_ASCII.test(bytes)) return bytes;
   const text = decodeUtf8(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
   return fromText(text) === bytes ? text : undefined;
 }

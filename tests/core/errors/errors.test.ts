@@ -95,3 +95,20 @@ test('when every address of a name fails, the message lists them', async () => {
   const { message } = await failureOf(rezo.get(`http://two.test:${port}`, { lookup }));
   expect(message).toMatch(/127\.0\.0\.1.*127\.0\.0\.2/);
 });
+
+test('a copy of an error has its members, and another error keeps its own', async () => {
+  const { url } = await serveStatus();
+  const [error, other] = await Promise.all(
+    [404, 500].map((status) => failureOf(rezo.get(`${url}/${status}`))),
+  );
+  const byName = {};
+  for (const name of Object.getOwnPropertyNames(error))
+    Object.defineProperty(byName, name, Object.getOwnPropertyDescriptor(error, name)!);
+  const heir = Object.create(error);
+
+  for (const copy of [byName, heir, { ...error }, new Proxy(error, {})])
+    expect(copy.response).toBe(error.response);
+  heir.response = other.response;
+  expect([error, heir, other].map(({ response }) => response.status)).toEqual([404, 500, 500]);
+  expect(heir.config).toBe(error.config);
+});

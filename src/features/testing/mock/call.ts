@@ -1,5 +1,5 @@
 import { type HopRequest, hrefOf, type RequestBody } from '../../../core/index';
-import { isArrayBuffer, isBlob, isWebForm } from '../../../runtime/kinds';
+import { isArrayBuffer, isBlob, isWebForm, listOf } from '../../../runtime/kinds';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { readRequestBody, resendable } from '../stand-in/transport';
 import type { MockCall } from './types';
@@ -61,7 +61,7 @@ export async function bodyOf(
 export function toCall(request: HopRequest): MockCall {
   const fields = Object.entries(request.headers).map(([name, value]) => [
     name.toLowerCase(),
-    [value].flat().join(', '),
+    listOf(value).join(', '),
   ]);
   return {
     method: request.method,

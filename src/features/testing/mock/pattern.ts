@@ -42,13 +42,13 @@ const segmentWord = (segment: string, index: number): string => `${index}/${deco
 
 function queryWords(search: string): string[] {
   const words: string[] = [];
-  new URLSearchParams(search).forEach((value, name) => words.push(`?${name}=${value}`));
+  if (search) new URLSearchParams(search).forEach((value, name) => words.push(`?${name}=${value}`));
   return words;
 }
 
 export function wordsOf({ origin, paths, search }: Target): string[] {
-  const segments = paths.flatMap((path) => path.split('/').map(segmentWord));
-  return [origin, ...segments, ...queryWords(search), ...(origin + paths[0] + search).split('/')];
+  const segments = paths.map((path) => path.split('/').map(segmentWord));
+  return [origin].concat(...segments, queryWords(search), (origin + paths[0] + search).split('/'));
 }
 
 /** A segment is compared unescaped, so a route may be written either way. */

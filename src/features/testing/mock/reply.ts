@@ -18,7 +18,7 @@ import {
   toHopResponse,
   type WrittenResponse,
 } from '../../../core/index';
-import { isPlainObject, isTextOrBytes } from '../../../runtime/kinds';
+import { isPlainObject, isTextOrBytes, listOf } from '../../../runtime/kinds';
 import { LONGEST_TIMER } from '../../../runtime/timers';
 import { networkError } from '../stand-in/transport';
 import type { MockReply } from './types';
@@ -102,8 +102,7 @@ export async function deliver(reply: MockReply, request: HopRequest): Promise<Ho
     body: hasBody(request.method, status) ? content : undefined,
   });
   const { headers } = response;
-  for (const [name, value] of Object.entries(headers))
-    if (name !== 'set-cookie') headers[name] = [value].flat().join(', ');
+  for (const name in headers) if (name !== 'set-cookie') headers[name] = listOf(headers[name]).join(', ');
   if (json !== undefined) headers['content-type'] ??= 'application/json';
   if (ArrayBuffer.isView(content) && status !== 204 && status !== 304)
     headers['content-length'] ??= String(content.byteLength);

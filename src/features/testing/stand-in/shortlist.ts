@@ -18,9 +18,8 @@ export class Shortlist<Item> {
 
   /** Every item whose words are all among `words`, and perhaps others, in the order in which they were added. */
   find(words: string[]): Item[] {
-    return [...new Set(['', ...words])]
-      .flatMap((word) => [...(this.#byWord.get(word) ?? [])])
-      .sort((one, other) => one[1] - other[1])
-      .map(([item]) => item);
+    const found = new Map(this.#byWord.get(''));
+    for (const word of words) this.#byWord.get(word)?.forEach((turn, item) => found.set(item, turn));
+    return [...found.keys()].sort((one, other) => found.get(one)! - found.get(other)!);
   }
 }
