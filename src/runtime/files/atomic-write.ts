@@ -76,13 +76,10 @@ export function runStepsNow(steps: SlowSteps): void {
 
 /** Resolves symbolic links, even to a missing file, because renaming onto a link would replace it. */
 export function followLinks(path: string): string {
-  const { realpathSync, lstatSync, readlinkSync } = loadFs();
+  const { realpathSync, lstatSync, readlinkSync, statSync } = loadFs();
   const { basename, dirname, join, resolve } = loadPath();
-  try {
-    return realpathSync.native(path);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ENOENT' || dirname(path) === path) throw error;
-  }
+  // The error for a missing file would cost more than this question does.
+  if (statSync(path, { throwIfNoEntry: false }) || dirname(path) === path) return realpathSync.native(path);
   const folder = followLinks(dirname(path));
   const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   return isLink ? followLinks(resolve(folder, readlinkSync(path))) : join(folder, basename(path));

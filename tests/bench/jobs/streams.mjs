@@ -1,6 +1,6 @@
 // Bodies that are read as they arrive: streams, events, JSON lines, pages and downloads.
 import { createWriteStream } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
+import { open, rename, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
@@ -146,7 +146,7 @@ const deleting =
   (save) =>
   async (...values) => {
     const { path, size } = await save(...values);
-    await rm(path);
+    await unlink(path);
     return size;
   };
 

@@ -24,6 +24,7 @@ import {
   throwIfCancelled,
 } from '../../../core/index';
 import { isObject } from '../../../runtime/kinds';
+import { amend } from '../../../runtime/properties';
 import type { Chunks } from '../../../runtime/streams/chunks';
 import { parseLooseDate } from '../../../runtime/http-date';
 import { refusesToken } from '../../bearer/index';
@@ -71,7 +72,7 @@ export async function runDownload(
   const { part } = download;
   try {
     // The file is the stored copy, and a cache would answer its ranges and conditions wrongly.
-    const request = transfer.begin(client, { ...config, ...UNCACHED });
+    const request = transfer.begin(client, amend(config, UNCACHED));
     const given = await call.send(request, {
       attempt: (sent, next, { attempt }) => download.attempt(sent, next, attempt!),
       isAccepted: transfer.isAccepted,
@@ -294,7 +295,7 @@ class Download {
     const canContinue = config.method === 'get' && !hasOwnRange;
     const record = canContinue ? recordOf(response, this.#requestKey!) : undefined;
     this.name = this.#nameFor(response);
-    await this.#onDisk(this.part.restart(record && { ...record, name: this.name }));
+    await this.#onDisk(this.part.restart(record && amend(record, { name: this.name })));
     this.#checksum = config.checksum && new Checksum(config.checksum, config);
   }
 
@@ -337,7 +338,8 @@ class Download {
         this.#checksum?.update(chunk);
         const backlog = part.write(chunk);
         this.#transfer.emit('data', chunk);
-        progress.update(part.size - offset, range ? range.total - offset : end);
+        if (config.onDownloadProgress || this.#transfer.listens('progress'))
+          progress.update(part.size - offset, range ? range.total - offset : end);
         if (thrown) break;
         if (backlog) await this.#onDisk(backlog);
       }

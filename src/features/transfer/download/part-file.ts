@@ -4,7 +4,7 @@ import { loadCrypto, loadFs, loadPath } from '../../../runtime/builtins';
 import { atomicWrite, runSteps } from '../../../runtime/files/atomic-write';
 import { hasEnded, thisProcess } from '../../../runtime/files/processes';
 import { takeFreeName } from './free-name';
-import { addToList, completeList, type ListedPart, listedParts, removeFromList } from './part-list';
+import { addToList, completeList, type ListedPart, listedParts, removeFromList, useList } from './part-list';
 import { fingerprint, parseRecord, type ResumeRecord } from './ranges';
 
 // A download writes to `<target>.<id>.<owner>.part`, and with `resume` describes it in `<target>.<id>.json`.
@@ -23,8 +23,18 @@ const LARGEST_RECORD: number = 1024 * 1024;
 /** Leaves room for our suffixes in a name of 255 bytes. */
 const LONGEST_NAME = 200;
 
-const random = (bytes: number): string => loadCrypto().randomBytes(bytes).toString('hex');
+/** Up to 12 hex digits. They come from the end of a UUID, for which Node keeps random bytes in stock. */
+const random = (digits: number): string => loadCrypto().randomUUID().slice(-digits);
 const ignore = (): undefined => undefined;
+
+/** `rm` would look at the file twice before it deletes it. */
+function removeFile(path: string): Promise<void> {
+  return loadFs()
+    .promises.unlink(path)
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') throw error;
+    });
+}
 
 /** The owners of the downloads that this process is running. */
 const running = new Set<string>();
@@ -35,7 +45,7 @@ export class PartFile {
   size = 0;
   record: ResumeRecord | undefined;
   readonly #fs = loadFs().promises;
-  readonly #owner = `${thisProcess().machine}-${process.pid}-${random(3)}`;
+  readonly #owner = `${thisProcess().machine}-${process.pid}-${random(6)}`;
   readonly #target: string;
   #base: string;
   readonly #resumable: boolean;
@@ -47,13 +57,18 @@ export class PartFile {
   #written = 0;
   /** The disk work so far, in order. After a failure it stays rejected. */
   #work: Promise<void> = Promise.resolve();
+  /** Whether the record may be on disk. */
+  #hasRecordFile = false;
+  #leaveList: (() => Promise<void>) | undefined;
   #closed = false;
+  /** The part has become the file, and its own name is gone. */
+  #isMoved = false;
 
   /** A `resumable` part outlives a failed download. */
   constructor(target: string, existing: Stats | undefined, resumable: boolean) {
     const { basename, dirname, join } = loadPath();
     const name = basename(target);
-    const isTooLong = new TextEncoder().encode(name).length > LONGEST_NAME;
+    const isTooLong = Buffer.byteLength(name) > LONGEST_NAME;
     this.#base = isTooLong ? join(dirname(target), fingerprint(name)) : target;
     this.#target = target;
     this.#resumable = resumable;
@@ -72,7 +87,9 @@ export class PartFile {
   /** Takes over a part that an earlier download of this request left, and clears away the useless ones. */
   async lookForParts(request: string): Promise<void> {
     const folder = loadPath().dirname(this.#base);
-    if (!this.#closed) running.add(this.#owner);
+    if (this.#closed) return;
+    running.add(this.#owner);
+    this.#leaveList ??= useList(folder);
     if (this.#resumable) await completeList(folder);
     for (const part of await listedParts(folder)) {
       if (running.has(part.owner)) continue;
@@ -97,7 +114,8 @@ export class PartFile {
     if (!(await this.#rename(path, `${this.#base}.${id}.${this.#owner}.part`))) return;
     const record = await this.#readRecord(`${this.#base}.${id}.json`).catch(ignore);
     if (this.#handle || record?.request !== request || stats.size > (record.length ?? Infinity))
-      return this.#remove(id);
+      return this.#remove(id, true);
+    this.#hasRecordFile = true;
     await this.#open(id, 'r+');
     this.record = record;
     this.size = this.#written = stats.size;
@@ -126,13 +144,13 @@ export class PartFile {
   restart(record: ResumeRecord | undefined): Promise<void> {
     return this.#queue(async () => {
       await this.#drop();
-      await this.#fs.mkdir(loadPath().dirname(this.#base), { recursive: true });
-      this.#id = random(6);
-      await addToList(this.path);
+      this.#id = random(12);
+      if (!(await addToList(this.path))) {
+        await this.#fs.mkdir(loadPath().dirname(this.#base), { recursive: true });
+        await addToList(this.path);
+      }
       await this.#open(this.#id, 'wx');
       this.record = record;
-      if (record && this.#resumable)
-        await this.#fs.writeFile(`${this.#base}.${this.#id}.json`, JSON.stringify(record), { mode: 0o600 });
     });
   }
 
@@ -144,6 +162,8 @@ export class PartFile {
   /** Returns a promise to wait for when the disk is too slow. Chunks that arrive during a write are batched. */
   write(chunk: Uint8Array): Promise<void> | undefined {
     this.size += chunk.length;
+    // A file that comes in one chunk needs its record only if the download then fails.
+    if (this.#lacksRecord() && this.size !== this.record!.length) void this.#queue(() => this.#saveRecord());
     if (this.#unwritten.push(chunk) === 1) void this.#queue(() => this.#writeOut());
     return this.size - this.#written > MAX_UNWRITTEN_BYTES ? this.#work : undefined;
   }
@@ -164,6 +184,7 @@ export class PartFile {
       await this.#publish(async () => {
         if (modified) await this.#fs.utimes(this.path, new Date(), modified);
         await this.#fs.rename(this.path, this.#target);
+        this.#isMoved = true;
       });
     });
   }
@@ -183,10 +204,12 @@ export class PartFile {
     this.#closed = true;
     await this.#work.catch(ignore);
     await this.#closeHandle().catch(ignore);
-    if (this.#resumable && this.record && this.#written > 0)
+    const canContinue = this.#resumable && this.record && this.#written > 0;
+    if (canContinue && (await this.#saveRecord().then(() => true, ignore)))
       await this.#rename(this.path, `${this.#base}.${this.#id}.idle.part`);
     else await this.#drop().catch(ignore);
     running.delete(this.#owner);
+    await this.#leaveList?.();
   }
 
   #queue(step: () => Promise<void>): Promise<void> {
@@ -196,6 +219,16 @@ export class PartFile {
     );
     this.#work.catch(ignore);
     return this.#work;
+  }
+
+  #lacksRecord(): boolean {
+    return this.#resumable && this.record !== undefined && !this.#hasRecordFile;
+  }
+
+  async #saveRecord(): Promise<void> {
+    if (!this.#lacksRecord()) return;
+    this.#hasRecordFile = true;
+    await this.#fs.writeFile(`${this.#base}.${this.#id}.json`, JSON.stringify(this.record), { mode: 0o600 });
   }
 
   async #publish(move: () => Promise<void>): Promise<void> {
@@ -212,7 +245,10 @@ export class PartFile {
     const isTaken = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EEXIST';
     try {
       await this.#fs.link(this.path, path);
-      await this.#fs.unlink(this.path).catch(ignore);
+      this.#isMoved = await this.#fs.unlink(this.path).then(
+        () => true,
+        () => false,
+      );
       return true;
     } catch (error) {
       if (isTaken(error)) return false;
@@ -262,16 +298,17 @@ export class PartFile {
 
   async #drop(): Promise<void> {
     await this.#closeHandle();
-    if (this.#id) await this.#remove(this.#id);
+    if (this.#id) await this.#remove(this.#id, this.#hasRecordFile);
+    this.#hasRecordFile = false;
     this.#id = '';
     this.record = undefined;
     this.rewind(0);
   }
 
-  async #remove(id: string): Promise<void> {
-    if (this.#resumable) await this.#fs.rm(`${this.#base}.${id}.json`, { force: true });
+  async #remove(id: string, hasRecordFile: boolean): Promise<void> {
+    if (hasRecordFile) await removeFile(`${this.#base}.${id}.json`);
     const path = `${this.#base}.${id}.${this.#owner}.part`;
-    await this.#fs.rm(path, { force: true });
+    if (!this.#isMoved) await removeFile(path);
     await removeFromList(path);
   }
 }

@@ -1,8 +1,9 @@
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { loadFs, loadPath } from '../../../runtime/builtins';
+import { quietly } from '../../../runtime/files/processes';
 
 // A download must find the parts that others left, and listing a large folder is slow. So each part has an empty
-// file of the same name in a hidden subfolder, which exists only while the folder has parts.
+// file of the same name in a hidden subfolder, which exists only while the folder has parts or downloads.
 // The list is only an aid: a download goes on if it cannot be read or written.
 
 /** In a shared folder, one user could not write to the list of another. */
@@ -21,6 +22,7 @@ export interface ListedPart {
 }
 
 const ignore = (): undefined => undefined;
+const users = new Map<string, number>();
 const scans = new BoundedMap<string, Promise<void>>(1000);
 
 function entryOf(part: string): [list: string, entry: string] {
@@ -29,22 +31,45 @@ function entryOf(part: string): [list: string, entry: string] {
   return [list, join(list, basename(part))];
 }
 
-export async function addToList(part: string): Promise<void> {
-  const { mkdir, writeFile } = loadFs().promises;
-  const [list, entry] = entryOf(part);
-  // Another download may remove the empty list between the two steps.
-  for (let tries = 0; tries < 5; tries++) {
-    await mkdir(list).catch(ignore);
-    const failure = await writeFile(entry, '', { flag: 'wx' }).catch((error: NodeJS.ErrnoException) => error);
-    if (failure?.code !== 'ENOENT') return;
-  }
+/** Gives the code of a failure. Closing an empty file takes less time than handing that to a thread does. */
+function createEmpty(path: string): Promise<string | undefined> {
+  const { open, closeSync } = loadFs();
+  return new Promise((resolve) =>
+    open(path, 'wx', (error, descriptor) => {
+      if (!error) quietly(() => closeSync(descriptor));
+      resolve(error?.code);
+    }),
+  );
 }
 
-export async function removeFromList(part: string): Promise<void> {
-  const { rmdir, unlink } = loadFs().promises;
+/** Returns `false` if that failed, as it does while the part's folder is missing. */
+export async function addToList(part: string): Promise<boolean> {
   const [list, entry] = entryOf(part);
-  await unlink(entry).catch(ignore);
-  await rmdir(list).catch(ignore);
+  // Another process may remove the empty list between the two steps.
+  for (let tries = 0; tries < 6; tries++) {
+    const failure = await createEmpty(entry);
+    if (failure !== 'ENOENT') return failure === undefined;
+    const refusal = await loadFs()
+      .promises.mkdir(list)
+      .catch((error: NodeJS.ErrnoException) => error);
+    if (refusal && refusal.code !== 'EEXIST') break;
+  }
+  return false;
+}
+
+export function removeFromList(part: string): Promise<void> {
+  return loadFs().promises.unlink(entryOf(part)[1]).catch(ignore);
+}
+
+/** Counts a download as a user of a folder's list. The last one to leave removes the list, if it is empty. */
+export function useList(folder: string): () => Promise<void> {
+  users.set(folder, (users.get(folder) ?? 0) + 1);
+  return async () => {
+    const others = users.get(folder)! - 1;
+    if (others > 0) return void users.set(folder, others);
+    users.delete(folder);
+    await loadFs().promises.rmdir(loadPath().join(folder, LIST)).catch(ignore);
+  };
 }
 
 function namesIn(folder: string): Promise<string[]> {
