@@ -28,6 +28,7 @@ export { noteResponse } from './call/allowance';
 export {
   cancellationOf,
   onCancel,
+  type Signal,
   signalOf,
   sleep,
   throwIfCancelled,

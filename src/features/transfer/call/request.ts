@@ -51,6 +51,6 @@ export function asStreaming(
     : request;
   const given = headers.get('accept');
   const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
-  const isOwn = flattenHeaders(undefined, request.headers, config.method!).has('accept');
+  const isOwn = request.headers && flattenHeaders(undefined, request.headers, config.method!).has('accept');
   return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
 }

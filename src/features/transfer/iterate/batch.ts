@@ -17,9 +17,13 @@ export class Batch<Item> {
     try {
       return this.#failure ? undefined : this.#read();
     } catch (error) {
-      this.#failure = { error };
-      return undefined;
+      return this.fail(error);
     }
+  }
+
+  /** Ends the batch before its next item. A cancellation calls this, so that no item has to ask the signal. */
+  fail(error: unknown): undefined {
+    this.#failure ??= { error };
   }
 
   /** The generator calls this when it resumes, so that the failure passes through its own handlers. */

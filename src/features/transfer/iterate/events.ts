@@ -6,6 +6,7 @@ import {
   isAmount,
   isBoolean,
   lifetimeOf,
+  onCancel,
   RedirectTrail,
   type RequestConfig,
   resolveConfig,
@@ -13,12 +14,14 @@ import {
   type RezoRequestConfig,
   type RezoResponse,
   sessionOf,
+  type Signal,
   signalOf,
   sleepWhileOpen,
   suggest,
   throwIfCancelled,
 } from '../../../core/index';
 import { steadyNow } from '../../../runtime/clock';
+import { amend } from '../../../runtime/properties';
 import { encodeUtf8 } from '../../../runtime/text/decode';
 import { saysNotToRetry, statedWait, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
@@ -26,7 +29,7 @@ import { asStreaming, withHeaders } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import { Batch } from './batch';
 import { EventParser, type ReconnectState } from './event-parser';
-import { jsonReader } from './json-reader';
+import { jsonReader, sentConfig } from './json-reader';
 import { withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { EventsConfig, ServerSentEvent } from './types';
@@ -67,6 +70,7 @@ async function checkType(call: StreamedCall, response: RezoResponse): Promise<vo
 async function* readEvents(
   config: RequestConfig,
   response: RezoResponse,
+  signal: Signal,
   state: ReconnectState,
   limit: number,
   onEvent: () => void,
@@ -83,9 +87,11 @@ async function* readEvents(
     return value && { value, done: false };
   });
   let count = 0;
-  const { parse, validate } = jsonReader(config, response, () => `Event ${count}`);
+  const { parse, validate } = jsonReader(config, response, signal, () => `Event ${count}`);
   const body = openBody(response.data);
+  const unwatch = onCancel(signal, (error) => batch.fail(error));
   try {
+    throwIfCancelled(signal);
     for await (const chunk of withoutUtf16(inBulk(body), response)) {
       lines.add(chunk);
       if (!config.schema) yield batch;
@@ -99,6 +105,7 @@ async function* readEvents(
       batch.throwIfFailed();
     }
   } finally {
+    unwatch?.();
     body.close();
   }
 }
@@ -139,7 +146,7 @@ export async function* events(
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
   const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
   const config = resolveConfig(client, given);
-  const request = asStreaming(client, { ...given, fetchOptions }, 'text/event-stream', config);
+  const request = asStreaming(client, amend(given, { fetchOptions }), 'text/event-stream', config);
   const signal = signalOf(config);
   reconnect ??= config.method === 'get';
   const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
@@ -161,11 +168,15 @@ export async function* events(
       await checkType(call, response);
       hasConnected = true;
       connectedAt = steadyNow();
-      const sent = resolveConfig(client, response.config ?? request);
-      yield* readEvents(sent, response, state, maxEventSize ?? DEFAULT_SIZE_LIMIT, () => {
-        throwIfCancelled(signal);
-        failures = 0;
-      });
+      const sent = sentConfig(client, response, request);
+      yield* readEvents(
+        sent,
+        response,
+        signal,
+        state,
+        maxEventSize ?? DEFAULT_SIZE_LIMIT,
+        () => (failures = 0),
+      );
     } catch (error) {
       throwIfCancelled(signal);
       // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.

@@ -1,9 +1,17 @@
-import { checkOption, type Client, COUNT, resolveConfig } from '../../../core/index';
+import {
+  checkOption,
+  type Client,
+  COUNT,
+  onCancel,
+  resolveConfig,
+  signalOf,
+  throwIfCancelled,
+} from '../../../core/index';
 import { inBulk, openBody } from '../call/open-body';
 import { asStreaming } from '../call/request';
 import { requestStream } from '../call/streamed-call';
 import { Batch } from './batch';
-import { jsonReader } from './json-reader';
+import { jsonReader, sentConfig } from './json-reader';
 import { legacyDecoder, withoutUtf16 } from './line-charset';
 import { DEFAULT_SIZE_LIMIT, LineSplitter, tooLarge } from './line-splitter';
 import type { JsonLinesConfig } from './types';
@@ -16,11 +24,13 @@ export async function* jsonLines<Line>(
 ): AsyncGenerator<Line | Batch<Line>, void> {
   checkOption('maxLineSize', maxLineSize, COUNT);
   const limit = maxLineSize ?? DEFAULT_SIZE_LIMIT;
-  const request = asStreaming(client, given, ACCEPT);
+  const asked = resolveConfig(client, given);
+  const signal = signalOf(asked);
+  const request = asStreaming(client, given, ACCEPT, asked);
   const response = await requestStream(client, request, { isText: true });
-  const config = resolveConfig(client, response.config ?? request);
+  const config = sentConfig(client, response, request);
   let number = 1;
-  const { parse, validate } = jsonReader(config, response, () => `Line ${number}`);
+  const { parse, validate } = jsonReader(config, response, signal, () => `Line ${number}`);
   const lines = new LineSplitter({
     endsAtCr: false,
     decode: legacyDecoder(response),
@@ -39,16 +49,21 @@ export async function* jsonLines<Line>(
 
   const batch = new Batch(nextValue);
   const body = openBody(response.data);
+  const unwatch = onCancel(signal, (error) => batch.fail(error));
   try {
+    throwIfCancelled(signal);
     for await (const chunk of withoutUtf16(inBulk(body), response)) {
       lines.add(chunk);
-      if (config.schema) for (let step; (step = nextValue());) yield (await validate(step.value)) as Line;
+      if (config.schema) for (let step; (step = batch.take());) yield (await validate(step.value)) as Line;
       else yield batch;
       batch.throwIfFailed();
     }
     const last = lines.rest();
-    if (last.trim()) yield (config.schema ? await validate(parse(last)) : parse(last)) as Line;
+    if (!last.trim()) return;
+    throwIfCancelled(signal);
+    yield (config.schema ? await validate(parse(last)) : parse(last)) as Line;
   } finally {
+    unwatch?.();
     body.close();
   }
 }

@@ -1,13 +1,16 @@
 import {
   causedBy,
+  type Client,
+  contextOf,
   isAxiosError,
   jsonOf,
   type RequestConfig,
+  resolveConfig,
   RezoError,
+  type RezoRequestConfig,
   type RezoResponse,
-  signalOf,
+  type Signal,
   suggest,
-  throwIfCancelled,
   unlessCancelled,
 } from '../../../core/index';
 import { applySchema } from '../../schema/index';
@@ -18,14 +21,27 @@ interface JsonReader {
   validate(value: unknown): Promise<unknown>;
 }
 
+/** The config as it was sent. A response that a program has made may have another config, or none. */
+export function sentConfig(
+  client: Client,
+  { config }: RezoResponse,
+  request: RezoRequestConfig,
+): RequestConfig {
+  return config && contextOf(config)?.session ? config : resolveConfig(client, config ?? request);
+}
+
 /** Reads the JSON of each line or event of a stream. `place` names the current one for errors, as in "Line 3". */
-export function jsonReader(config: RequestConfig, response: RezoResponse, place: () => string): JsonReader {
-  const signal = signalOf(config);
+export function jsonReader(
+  config: RequestConfig,
+  response: RezoResponse,
+  signal: Signal,
+  place: () => string,
+): JsonReader {
+  const [json, reviver] = [jsonOf(config), config.parseReviver];
   return {
     parse(text) {
-      throwIfCancelled(signal);
       try {
-        return jsonOf(config).parse(text, config.parseReviver);
+        return json.parse(text, reviver);
       } catch (cause) {
         if ((cause as Error)?.name !== 'SyntaxError') throw cause;
         response.data = text;

@@ -1,10 +1,4 @@
-import {
-  type AxiosDefaults,
-  isStream,
-  resolveConfig,
-  type RezoRequestConfig,
-  toBytes,
-} from '../../../core/index';
+import { flattenHeaders, isStream, type RezoRequestConfig, toBytes } from '../../../core/index';
 import { isArrayBuffer, isBlob, isIterable, isObject, isPlainObject } from '../../../runtime/kinds';
 import { toUrl } from '../call/page-origin';
 
@@ -30,21 +24,59 @@ function comparable(_key: string, value: unknown): unknown {
 /** Equal for two requests that ask the same. A cursor may be in the URL, a header or the body. */
 export function requestKey(address: string, request: RezoRequestConfig): string {
   const url = toUrl(address);
-  const { method, headers } = resolveConfig({ defaults: {} as AxiosDefaults }, request);
-  const bodies = BODY_OPTIONS.map((name) => request[name]);
+  const method = String(request.method || 'get').toLowerCase();
   // A param that `next` replaces may move to the end.
-  const query = url.search.slice(1).split('&').sort();
-  return JSON.stringify([method, url.origin, url.pathname, query, headers, bodies], comparable);
+  const query = url.search.slice(1).split('&').sort().join('&');
+  const headers = request.headers && flattenHeaders(undefined, request.headers, method);
+  const parts = [
+    headers && Object.keys(headers).length > 0 ? headers : undefined,
+    ...BODY_OPTIONS.map((name) => request[name]),
+  ];
+  const rest = parts.some((part) => part != null) ? JSON.stringify(parts, comparable) : '';
+  return `${method} ${url.origin}${url.pathname}?${query} ${rest}`;
 }
 
-/** Two FNV-style hashes and the length, so that a long run need not keep its pages. */
-function hashOf(text: string): string {
-  let [first, second] = [0x811c9dc5, 0];
-  for (let index = 0; index < text.length; index += 1) {
-    first = Math.imul(first ^ text.charCodeAt(index), 0x01000193);
-    second = Math.imul(second ^ (second >>> 15) ^ text.charCodeAt(index), 0x5bd1e995);
+/** What ends each piece of a hash. No character has these codes, so two pieces cannot pass for one. */
+const [TEXT, LIST, FIELDS, OTHER] = [0x10000, 0x10001, 0x10002, 0x10003];
+
+/** Two FNV-style hashes, so that a long run need not keep its pages. */
+class Hash {
+  #first = 0x811c9dc5 | 0;
+  #second = 0;
+
+  /** Walks the data itself, because writing it as JSON first costs more than parsing the page did. */
+  add(value: unknown): this {
+    if (Array.isArray(value)) {
+      this.#addText(String(value.length), LIST);
+      for (const item of value) this.add(item);
+    } else if (isPlainObject(value) && typeof value.toJSON !== 'function') {
+      const keys = Object.keys(value);
+      this.#addText(String(keys.length), FIELDS);
+      for (const key of keys) this.#addText(key).add(value[key]);
+    } else if (typeof value === 'string') {
+      this.#addText(value);
+    } else {
+      this.#addText(String(isObject(value) ? JSON.stringify(value, comparable) : value), OTHER);
+    }
+    return this;
   }
-  return [first, second, text.length].join();
+
+  toString(): string {
+    return `${this.#first},${this.#second}`;
+  }
+
+  #addText(text: string, kind: number = TEXT): this {
+    let first = this.#first;
+    let second = this.#second;
+    for (let index = 0; index <= text.length; index += 1) {
+      const code = index < text.length ? text.charCodeAt(index) : kind;
+      first = Math.imul(first ^ code, 0x01000193);
+      second = Math.imul(second ^ (second >>> 15) ^ code, 0x5bd1e995);
+    }
+    this.#first = first;
+    this.#second = second;
+    return this;
+  }
 }
 
 /**
@@ -56,7 +88,7 @@ export function contentKey(items: unknown[], body: unknown): string {
     Object(item) !== item || isPlainObject(item) || Array.isArray(item);
   for (const content of items.every(isData) ? [items, body] : [body]) {
     try {
-      return hashOf(JSON.stringify([content], comparable));
+      return String(new Hash().add(content));
     } catch {
       // It has a cycle.
     }

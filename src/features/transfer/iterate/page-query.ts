@@ -27,6 +27,7 @@ function pathsOf(params: Fields): string[][] {
 
 /** Drops from a query the pairs that the params of `config` replace. The rest stay as they were written. */
 function keptPairs(query: string, config: RequestConfig): string {
+  if (!query) return '';
   // A serializer may rename a param, and writes nothing for one that is being removed.
   const fields = new Set([...new URLSearchParams(withParams('', config)).keys()].map(fieldOf));
   if (isPlainObject(config.params))

@@ -12,18 +12,22 @@ import {
   type RezoRequestConfig,
   type RezoResponse,
   sessionOf,
+  type Signal,
   signalOf,
   suggest,
   throwIfCancelled,
   unlessCancelled,
 } from '../../../core/index';
+import { type Awaitable, isPending } from '../../../runtime/awaitable';
 import { isIterable, isPlainObject, kindOf } from '../../../runtime/kinds';
 import { tryUrl } from '../../../runtime/host/page';
+import { amend } from '../../../runtime/properties';
 import { restoreBraces } from '../../path-params/index';
 import { badResponse } from '../call/open-body';
 import { asWholeUrl, NO_BASE, OwnParams, toUrl, trustOnly } from '../call/page-origin';
 import { UNCACHED } from '../call/request';
 import { requestResponse } from '../call/transfer-call';
+import { Batch } from './batch';
 import { findLink } from './link-header';
 import { BODY_OPTIONS, contentKey, requestKey } from './page-history';
 import { nextQuery } from './page-query';
@@ -40,7 +44,7 @@ interface Page {
 }
 
 function nextLink({ headers }: RezoResponse): string | undefined {
-  return findLink(escapeRawBytes([headers.link ?? []].flat().join(',')), 'next');
+  return findLink(escapeRawBytes(String(headers.link ?? '')), 'next');
 }
 
 /** A server behind a proxy that ends TLS often writes `http:` in its own links. */
@@ -72,27 +76,31 @@ function resolveLink(
     const message = `The next page is at ${url.origin}, and allowAbsoluteUrls is false`;
     throw badResponse(message, 'Set allowAbsoluteUrls to follow links to other origins.', response);
   }
-  if (!url.username && !url.password)
+  // Each setter of a URL parses it again.
+  if ((firstUrl.username || firstUrl.password) && !url.username && !url.password)
     Object.assign(url, { username: firstUrl.username, password: firstUrl.password });
   return url.origin === NO_BASE ? url.pathname + url.search : url.href;
 }
 
 function nextPage(client: Client, page: Page, changes: RezoRequestConfig, url: string | undefined): Page {
-  const previous = url === undefined ? page.request : { ...page.request, params: undefined };
+  const previous =
+    url === undefined
+      ? page.request
+      : amend<RezoRequestConfig, RezoRequestConfig>(page.request, { params: undefined });
   const merged = mergeConfigs(sessionOf(client).features.options, previous, changes);
-  const request: RezoRequestConfig = {
-    ...merged,
+  const request: RezoRequestConfig = amend(merged, {
     url: url ?? previous.url,
     method: changes.method ?? previous.method,
-  };
+  });
   if (BODY_OPTIONS.every((name) => changes[name] === undefined)) {
-    for (const name of BODY_OPTIONS) request[name] = previous[name];
+    for (const name of BODY_OPTIONS) if (previous[name] !== undefined) request[name] = previous[name];
   }
   const isLinked = page.isLinked || url !== undefined;
   if (changes.params) {
     const config = Object.assign(resolveConfig(client, request), { params: changes.params });
     // Not read from the defaults, whose secrets stay with the origin of `baseURL`.
-    const inherited = isLinked ? undefined : resolveConfig(client, { ...request, params: undefined }).params;
+    const inherits = !isLinked && client.defaults.params !== undefined;
+    const inherited = inherits ? resolveConfig(client, { ...request, params: undefined }).params : undefined;
     Object.assign(request, nextQuery(config, previous.params, inherited));
   }
   return { request, isLinked };
@@ -101,10 +109,9 @@ function nextPage(client: Client, page: Page, changes: RezoRequestConfig, url: s
 function toRequest(client: Client, { request, isLinked }: Page): RezoRequestConfig {
   if (!isLinked) return request;
   const { params = {} } = request;
-  return {
-    ...asWholeUrl(client, request),
+  return amend(asWholeUrl(client, request), {
     params: isPlainObject(params) ? Object.assign(new OwnParams(), params) : params,
-  };
+  });
 }
 
 function notAnOption(name: string): RezoError {
@@ -136,10 +143,17 @@ function readStep(
   return { changes: step, unknown: unknown[0] };
 }
 
+/** Only a promise needs a listener on the signal. */
+function settled<T>(signal: Signal, result: Awaitable<T>): Awaitable<T> {
+  if (isPending(result)) return unlessCancelled(signal, result);
+  throwIfCancelled(signal);
+  return result;
+}
+
 export async function* paginate<Item>(
   client: Client,
   { items, next, limit, ...given }: PaginateConfig<Item>,
-): AsyncGenerator<Item, void> {
+): AsyncGenerator<Item | Batch<Item>, void> {
   checkOptions({ limit, items, next }, { limit: COUNT, items: FUNCTION, next: FUNCTION });
   const config = resolveConfig(client, given);
   const signal = signalOf(config);
@@ -173,7 +187,7 @@ export async function* paginate<Item>(
     firstUrl ??= toUrl(addressOf(response.config ?? config));
 
     const body: unknown = response.status === 204 ? [] : response.data;
-    const found = items ? await unlessCancelled(signal, items(response)) : body;
+    const found = items ? await settled(signal, items(response)) : body;
     if (!(items ? isIterable(found) : Array.isArray(found))) {
       const message = items ? 'items must return an array or another iterable' : 'The page is not an array';
       throw badResponse(message, 'Give items, a function that finds the items in a response.', response);
@@ -187,13 +201,22 @@ export async function* paginate<Item>(
       return;
     }
     for (const key of lastKeys) contents.add(content + key);
-    for (const item of pageItems) {
+    const count = Math.min(pageItems.length, remaining);
+    let index = 0;
+    const batch = new Batch<Item>(() => {
+      if (index === count) return undefined;
       throwIfCancelled(signal);
-      yield item;
-      if (--remaining === 0) return;
+      return isPending(pageItems[index]) ? undefined : { value: pageItems[index++], done: false };
+    });
+    while (index < count) {
+      yield batch;
+      batch.throwIfFailed();
+      // The batch stops at a promise, which `yield` waits for.
+      if (index < count) yield pageItems[index++];
     }
+    if ((remaining -= count) === 0) return;
 
-    const step = readStep(client, next ? await unlessCancelled(signal, next(response)) : nextLink(response));
+    const step = readStep(client, next ? await settled(signal, next(response)) : nextLink(response));
     if (!step) return;
     const { changes } = step;
     unknownKey = step.unknown;
