@@ -75,3 +75,29 @@ test.each(adapters.filter((adapter) => adapter !== 'fetch'))(
     expect([received.join(''), response.sizes.decoded]).toEqual([sent.join(''), sent.join('').length]);
   },
 );
+
+describe('paginate', () => {
+  test('waits for an item that is a promise, and counts it toward the limit', async () => {
+    const items = () => [1, Promise.resolve(2), 3, Promise.resolve(4), 5];
+    const seen = [];
+    for await (const item of rezo.paginate(await serving('[]'), { items, limit: 4 })) seen.push(item);
+    expect(seen).toEqual([1, 2, 3, 4]);
+  });
+
+  test('gives nothing more of a page after an abort', async () => {
+    const controller = new AbortController();
+    const items = rezo.paginate(await serving('[1,2,3]'), { signal: controller.signal });
+    await items.next();
+    controller.abort();
+    expect((await failureOf(items.next())).code).toBe('ERR_CANCELED');
+  });
+
+  test('tells apart repeated pages that differ only in their shape', async () => {
+    const pages = [['ab', 'c'], ['a', 'bc'], [1], ['1'], [[1], 2], [[1, 2]], [{ a: 1 }], [{ b: 1 }]];
+    let asked = 0;
+    const { url } = await serve((_, response) => response.end(JSON.stringify(pages[asked++ % pages.length])));
+    const seen = [];
+    for await (const item of rezo.paginate(url, { next: () => url })) seen.push(item);
+    expect(seen).toEqual(pages.flat());
+  });
+});

@@ -109,3 +109,30 @@ test('a huge resume record is not read, and the download starts again', async ()
   expect(fs.readFileSync(target, 'utf8')).toBe('ab');
   expect(readdirSync(folder)).toEqual(['file']);
 });
+
+test('a file that came in one chunk, and was then refused by an interceptor, can be continued', async () => {
+  const { url } = await serve(({ headers }, response) => {
+    if (headers.range) response.writeHead(206, { etag: '"1"', 'content-range': 'bytes 1-1/2' }).end('b');
+    else response.writeHead(200, { etag: '"1"', 'content-length': 2 }).end('ab');
+  });
+  const folder = temporaryFolder();
+  const target = join(folder, 'file');
+  const refusing = rezo.create();
+  refusing.interceptors.response.use(() => Promise.reject(new Error('refused')));
+  await expect(refusing.download(url, target, { resume: true })).rejects.toThrow('refused');
+
+  expect((await rezo.download(url, target, { resume: true })).status).toBe(206);
+  expect([readdirSync(folder), fs.readFileSync(target, 'utf8')]).toEqual([['file'], 'ab']);
+});
+
+test('downloads at once into a new folder leave only their files, even if the last one fails', async () => {
+  const { url } = await site();
+  const folder = join(temporaryFolder(), 'new/deeper');
+  const stalled = rezo.download(`${url}/stall`, join(folder, 'stalled'));
+  const names = ['a', 'b', 'c', 'd'];
+  await Promise.all(names.map((name) => rezo.download(url, join(folder, name))));
+  stalled.cancel();
+
+  await expect(stalled).rejects.toMatchObject({ code: 'ERR_CANCELED' });
+  expect(readdirSync(folder).toSorted()).toEqual(names);
+});

@@ -43,16 +43,18 @@ const [TEXT, LIST, FIELDS, OTHER] = [0x10000, 0x10001, 0x10002, 0x10003];
 class Hash {
   #first = 0x811c9dc5 | 0;
   #second = 0;
+  readonly #ancestors: unknown[] = [];
 
   /** Walks the data itself, because writing it as JSON first costs more than parsing the page did. */
   add(value: unknown): this {
     if (Array.isArray(value)) {
       this.#addText(String(value.length), LIST);
-      for (const item of value) this.add(item);
+      this.#addEach(value, value);
     } else if (isPlainObject(value) && typeof value.toJSON !== 'function') {
       const keys = Object.keys(value);
       this.#addText(String(keys.length), FIELDS);
-      for (const key of keys) this.#addText(key).add(value[key]);
+      for (const key of keys) this.#addText(key);
+      this.#addEach(value, Object.values(value));
     } else if (typeof value === 'string') {
       this.#addText(value);
     } else {
@@ -65,7 +67,14 @@ class Hash {
     return `${this.#first},${this.#second}`;
   }
 
-  #addText(text: string, kind: number = TEXT): this {
+  #addEach(owner: object, values: unknown[]): void {
+    if (this.#ancestors.includes(owner)) throw new TypeError('The page has a cycle');
+    this.#ancestors.push(owner);
+    for (const value of values) this.add(value);
+    this.#ancestors.pop();
+  }
+
+  #addText(text: string, kind: number = TEXT): void {
     let first = this.#first;
     let second = this.#second;
     for (let index = 0; index <= text.length; index += 1) {
@@ -75,7 +84,6 @@ class Hash {
     }
     this.#first = first;
     this.#second = second;
-    return this;
   }
 }
 
