@@ -91,6 +91,14 @@ async function filled(get) {
   return get;
 }
 
+/** Asks for many stored URLs in turn, since calls for one URL that overlap would share a request. */
+async function inRotation(api) {
+  let count = 0;
+  const get = () => api.get(`/tagged/${count++ % 100}`);
+  await Promise.all(Array.from({ length: 100 }, get));
+  return get;
+}
+
 async function withCachePlugin({ create, url }, options, storageFrom) {
   const plugin = await import('axios-cache-interceptor');
   return plugin.setupCache(create({ baseURL: url, ...options }), { storage: storageFrom?.(plugin) });
@@ -148,8 +156,8 @@ export const jobs = {
   'cache-revalidate': {
     ...hit('/tagged'),
     title: 'A revalidation',
-    // Both would let calls that overlap share one request.
-    inFlight: 1,
+    ours: ({ create, url }) => inRotation(create({ baseURL: url, cache: true })),
+    theirs: async (setting) => inRotation(await withCachePlugin(setting)),
   },
   'cache-redis': {
     ...hit('/fresh'),
