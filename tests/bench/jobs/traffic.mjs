@@ -91,10 +91,10 @@ async function filled(get) {
   return get;
 }
 
-/** Asks for many stored URLs in turn, since calls for one URL that overlap would share a request. */
-async function inRotation(api) {
+/** Stores 100 URLs below `path`, and asks for them in turn. Calls for one URL that overlap would share work. */
+async function inRotation(api, path) {
   let count = 0;
-  const get = () => api.get(`/tagged/${count++ % 100}`);
+  const get = () => api.get(`${path}/${count++ % 100}`);
   await Promise.all(Array.from({ length: 100 }, get));
   return get;
 }
@@ -156,15 +156,15 @@ export const jobs = {
   'cache-revalidate': {
     ...hit('/tagged'),
     title: 'A revalidation',
-    ours: ({ create, url }) => inRotation(create({ baseURL: url, cache: true })),
-    theirs: async (setting) => inRotation(await withCachePlugin(setting)),
+    ours: ({ create, url }) => inRotation(create({ baseURL: url, cache: true }), '/tagged'),
+    theirs: async (setting) => inRotation(await withCachePlugin(setting), '/tagged'),
   },
   'cache-redis': {
     ...hit('/fresh'),
     title: 'A hit in `redisCache`',
     async ours(setting) {
       const store = (await import('rezo/redis')).redisCache(await connect(setting), { name: randomUUID() });
-      return filled(getter(setting.create({ baseURL: setting.url, cache: { store } }), '/fresh'));
+      return inRotation(setting.create({ baseURL: setting.url, cache: { store } }), '/fresh');
     },
     async theirs(setting) {
       const redis = await connect(setting);
@@ -175,7 +175,7 @@ export const jobs = {
           remove: (key) => redis.del(key),
         }),
       );
-      return filled(getter(api, '/fresh'));
+      return inRotation(api, '/fresh');
     },
   },
   'cache-file': {
