@@ -11,6 +11,10 @@ export { lazyPackage } from './lazy-package';
 /** @internal */
 export { memoized } from './bounded-map';
 /** @internal */
+export { LightSignal } from './light/signal';
+/** @internal */
+export { TransientMap } from './light/transient-map';
+/** @internal */
 export { define } from './properties';
 /** @internal */
 export { LONGEST_TIMER } from './timers';

@@ -8,7 +8,7 @@ import {
   unfitPeer,
   unlessCancelled,
 } from '../../core/index';
-import { isObject, LONGEST_TIMER, within } from '../../runtime/index';
+import { isObject, LONGEST_TIMER, TransientMap, within } from '../../runtime/index';
 import { explain, redisFailure, refusalOf } from './failures';
 import { type Step, toScript } from './steps';
 import type { RedisClient, RedisOptions } from './types';
@@ -30,7 +30,7 @@ export function isCluster(client: RedisClient): client is ClusterClient {
 
 interface ClientState {
   /** Calls that wait for a connection. Each looks again when the client's status changes. */
-  waiting: Set<() => void>;
+  waiting: TransientMap<never, () => void>;
   lastError?: Error;
 }
 
@@ -40,13 +40,11 @@ const clientStates = new WeakMap<RedisClient, ClientState>();
 function watch(client: RedisClient): ClientState {
   const known = clientStates.get(client);
   if (known) return known;
-  const state: ClientState = { waiting: new Set() };
+  const state: ClientState = { waiting: new TransientMap() };
   client.on('error', (error) => (state.lastError = error));
   client.on('ready', () => (state.lastError = undefined));
   for (const event of ['ready', 'close', 'end'] as const) {
-    client.on(event, () => {
-      for (const proceed of state.waiting) proceed();
-    });
+    client.on(event, () => state.waiting.forEach((proceed) => proceed()));
   }
   clientStates.set(client, state);
   return state;
@@ -147,11 +145,10 @@ export class Namespace {
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */
   async bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     signal?.throwIfAborted();
-    const { waiting } = this.#state;
-    let proceed!: () => void;
+    let stopWaiting!: () => void;
     const answer = new Promise<[Result]>((resolve, reject) => {
       const fail = (symptom: string): void => reject(explain(this.#user, this.#state.lastError, symptom));
-      proceed = () => {
+      const proceed = (): void => {
         const { status } = this.#client;
         const isDown = status === 'reconnecting' || status === 'close';
         if (status === 'end') return fail('the client is closed');
@@ -161,18 +158,16 @@ export class Namespace {
         // A lazy client connects now. If that fails, it also emits `error`.
         if (status === 'wait') this.#client.connect().catch(() => {});
         if (status !== 'ready') return;
-        waiting.delete(proceed);
+        stopWaiting();
         command().then(
           (result) => resolve([result]),
           (cause: Error) => reject(explain(this.#user, cause)),
         );
       };
-      waiting.add(proceed);
+      stopWaiting = this.#state.waiting.add(proceed);
       proceed();
     });
-    const answered = await within(this.#timeout, unlessCancelled(signal, answer)).finally(() =>
-      waiting.delete(proceed),
-    );
+    const answered = await within(this.#timeout, unlessCancelled(signal, answer)).finally(stopWaiting);
     if (!answered) throw explain(this.#user, this.#state.lastError, `no answer within ${this.#timeout}ms`);
     return answered[0];
   }

@@ -85,6 +85,7 @@ export function onCancel(signal: Signal, listener: (reason: Error) => void): Uns
 
 /** Settles as `work` does, or rejects as soon as the signal fires. */
 export function unlessCancelled<T>(signal: Signal, work: T | PromiseLike<T>): Promise<T> {
+  if (!signal) return Promise.resolve(work);
   let unsubscribe: Unsubscribe | undefined;
   return new Promise<T>((resolve, reject) => {
     Promise.resolve(work).then(resolve, reject);

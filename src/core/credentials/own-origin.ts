@@ -1,5 +1,5 @@
 import { pageUrl, resolveUrl } from '../../runtime/host/page';
-import { contextOf, copyConfig, ensureContext } from '../call/context';
+import { contextOf, ensureContext } from '../call/context';
 import { secretHeaders } from '../secrets/secret-headers';
 import type { RequestConfig } from '../types/config';
 import { addressOf } from '../url/url';
@@ -36,7 +36,7 @@ export function originOf(address: string | undefined): string | undefined {
  */
 export function ownOriginOf(config: RequestConfig): string | undefined {
   if (contextOf(config)?.foreignUrl) return undefined;
-  return originOf(addressOf(config.baseURL ? copyConfig(config, { url: '' }) : config));
+  return originOf(addressOf(config, config.baseURL ? '' : config.url));
 }
 
 /** Whether a header goes on to another origin. With `undefined`, it goes unless it is a secret. */

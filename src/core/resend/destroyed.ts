@@ -1,3 +1,4 @@
+import { TransientMap } from '../../runtime/light/transient-map';
 import { type Signal, signalOf, sleep } from '../call/cancellation';
 import { contextOf } from '../call/context';
 import { cancelledByClose, type Lifetime, lifetimeOf } from '../feature/lifetime';
@@ -5,21 +6,22 @@ import { CanceledError } from '../errors/canceled-error';
 import type { Session } from '../feature/session';
 import type { RequestConfig } from '../types/config';
 
+type Waits = TransientMap<never, () => void>;
+
 /** The waits of a client's calls, each as the function that cancels it. */
-export function waitsOf({ states }: Session): Set<() => void> {
-  if (!states.has('waits')) states.set('waits', new Set());
-  return states.get('waits') as Set<() => void>;
+export function waitsOf({ states }: Session): Waits {
+  if (!states.has('waits')) states.set('waits', new TransientMap());
+  return states.get('waits') as Waits;
 }
 
 /** Calls `listener` if the client is destroyed, or its `close()` runs out of time, until the returned function is called. */
 export function onDestroy(config: RequestConfig, listener: (reason: Error) => void): () => void {
   const session = contextOf(config)!.session!;
-  const waits = waitsOf(session);
   const cancel = (): void => listener(new CanceledError('The client was destroyed', config));
   const release = lifetimeOf(session)?.hold({ cancel: () => listener(cancelledByClose(config)) });
-  waits.add(cancel);
+  const forget = waitsOf(session).add(cancel);
   return () => {
-    waits.delete(cancel);
+    forget();
     release?.();
   };
 }

@@ -70,8 +70,8 @@ export function buildFullPath(
 }
 
 /** The address that a config asks for, before its params. */
-export function addressOf(config: RequestConfig): string {
-  const address = buildFullPath(config.baseURL, config.url, config.allowAbsoluteUrls, config);
+export function addressOf(config: RequestConfig, url: Address = config.url): string {
+  const address = buildFullPath(config.baseURL, url, config.allowAbsoluteUrls, config);
   return settingsOf(config).address?.(address) ?? address;
 }
 

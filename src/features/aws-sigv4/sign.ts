@@ -67,7 +67,14 @@ export function signRequests({
     const send = async (clockOffset: number): Promise<FeatureHopResponse> => {
       const { headers } = await signer.sign(message, { signingDate: new Date(Date.now() + clockOffset) });
       if (!hasOwnHost) delete headers.host;
-      const response = await next({ ...request, url, headers: { ...unsigned, ...headers }, identity });
+      const all = Object.assign({}, unsigned, headers);
+      const response = await next({
+        method: request.method,
+        url,
+        headers: all,
+        identity,
+        config: request.config,
+      });
       if (isRefusal(response)) {
         const signature = headers.authorization.slice(-64);
         response.body = maskEcho(response.body, sessionToken ? [signature, sessionToken] : [signature]);

@@ -18,7 +18,7 @@ export function destroy(): Feature<DestroyTypes> {
     name: 'destroy',
     members: {
       destroy(): void {
-        for (const cancel of waitsOf(sessionOf(this))) cancel();
+        waitsOf(sessionOf(this)).forEach((cancel) => cancel());
       },
     },
   });

@@ -124,7 +124,6 @@ const sources = new WeakMap<BearerOptions, GivenTokens>();
 
 export const sendBearer: ConfigStep<unknown, TokenState> = (config, next, call) => {
   const options = config.bearer as BearerOptions;
-  const source = sources.get(options) ?? new GivenTokens(options);
-  sources.set(options, source);
+  const source = sources.get(options) ?? sources.set(options, new GivenTokens(options)).get(options)!;
   return sendWithToken(source.forCall(config), config, next, call);
 };

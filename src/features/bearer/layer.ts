@@ -32,6 +32,7 @@ import {
   toRezoError,
   unlessCancelled,
 } from '../../core/index';
+import { shortLived } from '../../runtime/short-lived';
 import { within } from '../../runtime/timers';
 
 /** A token, with or without `Bearer ` before it, or nothing if there is none yet. */
@@ -201,12 +202,12 @@ export function sendWithToken(
     return unlessCancelled(signalOf(config), taken);
   }
 
-  state.update = (current) => {
+  state.update = shortLived((current) => {
     // A hook may have put in credentials of its own.
     const isOurs = !current.auth && current.headers.get('authorization') === context.authorization?.header;
     if (!isOurs || context.waits === waitsWhenTaken) return undefined;
     return waitFor(source.takeAgain()).then((taken) => taken && put(taken, config, current));
-  };
+  });
 
   async function send(): AxiosPromise {
     put(await waitFor(source.take()), config);

@@ -16,15 +16,16 @@ import {
 } from '../../core/index';
 import { resolveUrl } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
+import { shortLived } from '../../runtime/short-lived';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { FeatureHop, FeatureHopBody, FeatureHopRequest } from './types';
 
 function whenAborted(attempt: Attempt, callback: () => unknown): void {
   const { onAbort } = attempt;
-  attempt.onAbort = (reason) => {
+  attempt.onAbort = shortLived((reason) => {
     onAbort?.(reason);
     callback();
-  };
+  });
 }
 
 /** Its body is under the idle limit, as a server's is, and is no longer read once the attempt has failed. */
@@ -43,25 +44,36 @@ function madeUpReply(answer: WrittenResponse, attempt: Attempt): HopResponse {
   return { ...reply, body: chunksBy(read, reply.discard) };
 }
 
-function toHopBody(body: RequestBody, attempt: Attempt): FeatureHopBody {
-  return {
-    length: body.length,
-    isStream: !body.whole,
-    get canResend(): boolean {
-      return body.canResend;
-    },
-    open(): AsyncIterable<Uint8Array> {
+/** A class, because the getter of an object literal would keep the request in memory until a full collection. */
+class HopBody implements FeatureHopBody {
+  readonly length: number | undefined;
+  readonly isStream: boolean;
+  readonly #body: RequestBody;
+  readonly #attempt: Attempt;
+
+  constructor(body: RequestBody, attempt: Attempt) {
+    this.length = body.length;
+    this.isStream = !body.whole;
+    this.#body = body;
+    this.#attempt = attempt;
+  }
+
+  get canResend(): boolean {
+    return this.#body.canResend;
+  }
+
+  readonly open = (): AsyncIterable<Uint8Array> => {
+    const attempt = this.#attempt;
+    attempt.throwIfAborted();
+    const source = iteratorOf(this.#body.open());
+    // A reader that waits for a stalled stream would keep it open after the call has failed.
+    whenAborted(attempt, () => abandon(source));
+    const read = async (): Promise<Uint8Array | undefined> => {
+      const chunk = await nextChunk(source);
       attempt.throwIfAborted();
-      const source = iteratorOf(body.open());
-      // A reader that waits for a stalled stream would keep it open after the call has failed.
-      whenAborted(attempt, () => abandon(source));
-      const read = async (): Promise<Uint8Array | undefined> => {
-        const chunk = await nextChunk(source);
-        attempt.throwIfAborted();
-        return chunk;
-      };
-      return chunksBy(read, () => source.return?.());
-    },
+      return chunk;
+    };
+    return chunksBy(read, () => source.return?.());
   };
 }
 
@@ -76,7 +88,7 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
       method: request.method,
       url: href,
       headers: { ...request.headers },
-      body: body && toHopBody(body, attempt),
+      body: body && new HopBody(body, attempt),
       config,
     };
     let previous: HopResponse | undefined;
@@ -88,7 +100,12 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
       identity = request.identity,
     } = view): Promise<HopResponse> => {
       const wireHeaders = toWireHeaders(new AxiosHeaders(headers));
-      let changed: HopRequest = { ...request, method: method.toUpperCase(), headers: wireHeaders, identity };
+      // On Node 20, a key that is added to a spread copy costs microseconds.
+      let changed: HopRequest = Object.assign({}, request, {
+        method: method.toUpperCase(),
+        headers: wireHeaders,
+        identity,
+      });
       if (identity !== request.identity) {
         const added = Object.keys(wireHeaders)
           .map((spelling) => spelling.toLowerCase())

@@ -1,5 +1,6 @@
-import { createHash } from '../../runtime/hash/hash';
-import { encodeUtf8 } from '../../runtime/text/decode';
+import { createHash, hashOf } from '../../runtime/hash/hash';
+import { decodeNamed, encodeNamed, encodeUtf8 } from '../../runtime/text/decode';
+import { randomUuid } from '../../runtime/text/uuid';
 import type { FeatureHopRequest } from '../custom/index';
 import type { Challenge } from './challenge';
 
@@ -25,13 +26,9 @@ const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
 const toHex = (value: number, digits: number): string => value.toString(16).padStart(digits, '0');
 
 /** UTF-8, with one character for each byte. */
-function toByteText(text: string): string {
-  return Array.from(encodeUtf8(text), (byte) => String.fromCharCode(byte)).join('');
-}
+const toByteText = (text: string): string => decodeNamed(encodeUtf8(text), 'latin1')!;
 
-function randomNonce(): string {
-  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => toHex(byte, 2)).join('');
-}
+const randomNonce = (): string => randomUuid().replace(/-/g, '');
 
 /** RFC 7616, 3.4. Older servers know no `username*`, and take the bytes in quotes. */
 function userField(user: string, { isUtf8 }: Challenge): string {
@@ -61,24 +58,21 @@ export async function answer(
   // Taken before anything is awaited, so that requests in flight together have different counts.
   const count = toHex(++use.count, 8);
   const cnonce = isSession ? (use.cnonce ??= randomNonce()) : randomNonce();
-  const hashOf = async (...parts: string[]): Promise<string> => {
-    const hash = createHash(challenge.hash)!;
-    hash.update(Uint8Array.from(parts.join(':'), (byte) => byte.charCodeAt(0)));
-    return hash.digest('hex');
-  };
+  const digestOf = (...parts: string[]): string | Promise<string> =>
+    hashOf(challenge.hash, encodeNamed(parts.join(':'), 'latin1'));
   const [user, secret] = [username, password].map((text) =>
     toByteText(challenge.isUtf8 ? text.normalize('NFC') : text),
   );
   const uri = request.url.replace(/^[^/]*\/\/[^/]*/, '');
 
-  const userKey = await hashOf(user, realm, secret);
-  const key = isSession ? await hashOf(userKey, nonce, cnonce) : userKey;
+  const userKey = await digestOf(user, realm, secret);
+  const key = isSession ? await digestOf(userKey, nonce, cnonce) : userKey;
   const content = qop === 'auth-int' ? [await hashBody(request, challenge.hash)] : [];
-  const target = await hashOf(request.method, uri, ...content);
-  const response = await hashOf(key, nonce, ...(qop ? [count, cnonce, qop] : []), target);
+  const target = await digestOf(request.method, uri, ...content);
+  const response = await digestOf(key, nonce, ...(qop ? [count, cnonce, qop] : []), target);
 
   const fields = [
-    challenge.hashesUser ? `username="${await hashOf(user, realm)}"` : userField(user, challenge),
+    challenge.hashesUser ? `username="${await digestOf(user, realm)}"` : userField(user, challenge),
     `realm=${quote(realm)}`,
     `nonce=${quote(nonce)}`,
     `uri=${quote(uri)}`,

@@ -45,7 +45,14 @@ export function answerChallenges(user: DigestOptions): FeatureHop {
       try {
         if (!session) return await next(request);
         const Authorization = await answer(request, session.challenge, session.use, user);
-        return await next({ ...request, headers: { ...request.headers, Authorization }, identity });
+        const headers = Object.assign({}, request.headers, { Authorization });
+        return await next({
+          method: request.method,
+          url: request.url,
+          headers,
+          identity,
+          config: request.config,
+        });
       } finally {
         traffic.ended += 1;
       }

@@ -5,8 +5,8 @@ import {
   type Call,
   type RequestConfig,
 } from '../../core/index';
+import { randomUuid } from '../../runtime/text/uuid';
 import { isSameRequest, partsOf, type RequestParts } from './request';
-import { randomUuid } from './uuid';
 
 /** A key that we made, and the one request that it stands for. */
 interface IssuedKey {

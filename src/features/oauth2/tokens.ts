@@ -98,13 +98,14 @@ export class IssuedTokens {
     const { authorization } = contextOf(config)!;
     // A redirect to another origin has removed the header, or the program has put in its own.
     if (!state.version || !name || request.headers[name] !== authorization?.header) return next(request);
-    if (Date.now() >= this.#renewAt) attempt.enter('connect');
-    await this.#renewIfDue(config);
+    if (Date.now() >= this.#renewAt) {
+      attempt.enter('connect');
+      await this.#renewIfDue(config);
+    }
     state.version = this.#version;
-    return next({
-      ...request,
-      headers: { ...request.headers, [name]: `Bearer ${this.#token!.accessToken}` },
-    });
+    const header = `Bearer ${this.#token!.accessToken}`;
+    if (header === request.headers[name]) return next(request);
+    return next({ ...request, headers: { ...request.headers, [name]: header } });
   };
 
   async #renew(config: RequestConfig, signal: AbortSignal | undefined): Promise<void> {

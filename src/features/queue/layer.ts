@@ -24,6 +24,7 @@ import {
 import { steadyNow } from '../../runtime/clock';
 import { abortWith } from '../../runtime/abort';
 import { pageUrl, parseAddress } from '../../runtime/host/page';
+import { LightSignal } from '../../runtime/light/signal';
 import { defineValue } from '../../runtime/properties';
 import { checkWaitOptions, DEFAULT_MAX_WAIT, guessWait, isRateLimit, readWait } from '../resend/index';
 import { holdUntilClosed } from './held-stream';
@@ -125,7 +126,9 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
   let isStreamed = false;
   function takeTurn(): Promise<void> | undefined {
     throwIfCancelled(signalOf(config));
-    const controller = new AbortController();
+    // A program's own queue is owed a real AbortSignal.
+    const controller =
+      queue.acquire === RezoQueue.prototype.acquire ? new LightSignal() : new AbortController();
     const ticket: QueueTicket = { host, priority: config.priority ?? 0, signal: controller.signal };
     if (key !== undefined) ticket.key = key;
     if (!(queue instanceof RezoQueue)) defineValue(ticket, 'noteWrite', noteWrite.bind(undefined, config));

@@ -11,10 +11,9 @@ import {
   RezoError,
 } from '../../core/index';
 import { isPending } from '../../runtime/awaitable';
-import { createHash } from '../../runtime/hash/hash';
+import { hashOf } from '../../runtime/hash/hash';
 import { hasSockets } from '../../runtime/host/sockets';
 import { isObject } from '../../runtime/kinds';
-import { encodeUtf8 } from '../../runtime/text/decode';
 import type { QueueLimits, QueueOptions } from './types';
 
 const COUNT_FROM_ONE: Check = { takes: 'a whole number, 1 or more', accepts: (n) => isCount(n) && n > 0 };
@@ -80,10 +79,7 @@ export function badKey(rule: string, value: unknown): RezoError {
  */
 export function keyName(key: string | undefined): string {
   if (key === undefined) return '';
-  if (!hasSockets) return `#${key}`;
-  const hash = createHash('sha256')!;
-  hash.update(encodeUtf8(key));
-  return `#${hash.digest('base64url') as string}`;
+  return `#${hasSockets ? (hashOf('sha256', key, 'base64url') as string) : key}`;
 }
 
 /** How much of one set of limits is in use. Times come from `steadyNow()`. */

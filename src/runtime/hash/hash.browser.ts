@@ -1,4 +1,15 @@
-import type { Hash } from './types';
+import { encodeUtf8 } from '../text/decode';
+import type { Encoding, Hash } from './types';
+
+export function hashOf(
+  algorithm: string,
+  data: string | Uint8Array,
+  encoding: Encoding = 'hex',
+): string | Promise<string> {
+  const hash = createHash(algorithm)!;
+  hash.update(typeof data === 'string' ? encodeUtf8(data) : data);
+  return hash.digest(encoding);
+}
 
 /** Web Crypto hashes only a whole input, so the chunks are kept until the end. */
 export function createHash(algorithm: string): Hash | undefined {

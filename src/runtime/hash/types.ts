@@ -1,4 +1,6 @@
+export type Encoding = 'hex' | 'base64' | 'base64url';
+
 export interface Hash {
   update(chunk: Uint8Array): unknown;
-  digest(encoding: 'hex' | 'base64' | 'base64url'): string | Promise<string>;
+  digest(encoding: Encoding): string | Promise<string>;
 }

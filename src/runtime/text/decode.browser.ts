@@ -48,7 +48,11 @@ function toByteString(text: string): string {
   return unescape(encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd')));
 }
 
+export function encodeNamed(text: string, encoding: 'latin1' | 'base64'): Uint8Array {
+  return Uint8Array.from(encoding === 'base64' ? atob(text) : text, (byte) => byte.charCodeAt(0));
+}
+
 export function encodeUtf8(text: string): Uint8Array {
   if (typeof TextEncoder !== 'undefined') return new TextEncoder().encode(text);
-  return Uint8Array.from(toByteString(text), (byte) => byte.charCodeAt(0));
+  return encodeNamed(toByteString(text), 'latin1');
 }

@@ -53,6 +53,11 @@ export function decodeCharset(bytes: Uint8Array, label: string): string | undefi
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
+/** The reverse of `decodeNamed`, for two of its names. */
+export function encodeNamed(text: string, encoding: 'latin1' | 'base64'): Uint8Array {
+  return Buffer.from(text, encoding);
+}
+
 export function encodeUtf8(text: string): Uint8Array {
   return Buffer.from(text);
 }

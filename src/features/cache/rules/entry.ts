@@ -136,10 +136,10 @@ export class CacheEntry {
 
   /** A copy of this response, updated with the headers of a later one that confirmed it (3.2). */
   freshenedBy({ headers: newer, requestedAt, receivedAt }: StoredHead): CacheEntry {
-    const headers = Object.fromEntries([
-      ...Object.entries(this.head.headers).filter(([name]) => name !== 'age' && name !== 'date'),
-      ...Object.entries(newer).filter(([name]) => !BODY_FIELD.test(name)),
-    ]);
+    const headers = Object.assign(
+      copyFields(this.head.headers, (name) => name !== 'age' && name !== 'date'),
+      copyFields(newer, (name) => !BODY_FIELD.test(name)),
+    );
     return this.#copy({ ...this.head, headers, requestedAt, receivedAt }, this.policy);
   }
 

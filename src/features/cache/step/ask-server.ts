@@ -22,13 +22,15 @@ export function joinKeyOf({ cacheKey, request, stored, stamps }: RequestPlan): s
   const { url, identity, body, policy } = cacheKey;
   const { onDownloadProgress, onUploadProgress, maxRate } = request.config;
   if (onDownloadProgress || maxRate || (body && onUploadProgress)) return undefined;
-  const headers = Object.entries(request.headers).flatMap(([spelling, given]) => {
-    if (body?.headers.includes(spelling.toLowerCase())) return [];
-    const value = withoutRequestIds(spelling.toLowerCase(), String(given));
-    return value === undefined ? [] : `${spelling.toLowerCase()}:${value}`;
-  });
-  const rules = String([policy.ttl, policy.maxAge, policy.staleIfError]);
-  return JSON.stringify([request.method, url, identity, headers.sort(), stored?.conditions, rules, stamps]);
+  const headers: string[] = [];
+  for (const spelling of Object.keys(request.headers)) {
+    const name = spelling.toLowerCase();
+    const value = withoutRequestIds(name, String(request.headers[spelling]));
+    if (value !== undefined && !body?.headers.includes(name)) headers.push(`${name}:${value}`);
+  }
+  const rules = `${policy.ttl},${policy.maxAge},${policy.staleIfError}`;
+  // The identity is JSON already.
+  return identity + JSON.stringify([request.method, url, headers.sort(), stored?.conditions, rules, stamps]);
 }
 
 export function requestUnderWay({ cache }: RequestPlan, key: string | undefined): SharedRequest | undefined {

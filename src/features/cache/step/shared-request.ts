@@ -19,7 +19,7 @@ import { resolveUrl } from '../../../runtime/host/page';
 import { chunksBy } from '../../../runtime/streams/chunks';
 import { within } from '../../../runtime/timers';
 import { shortLived } from '../../../runtime/short-lived';
-import { CacheEntry, copyFields, fieldsToKeep, type Stamps } from '../rules/entry';
+import { CacheEntry, copyFields, fieldsToKeep, NO_STAMPS, type Stamps } from '../rules/entry';
 import type { CacheKey } from '../storage/cache-key';
 import type { HttpCache, PendingResponse } from '../storage/http-cache';
 import { type Recording, SharedBody } from './shared-body';
@@ -35,16 +35,25 @@ export type SharedResult =
   | { confirmed: CacheEntry; setCookie?: string | string[]; by?: HopResponse }
   | undefined;
 
-export interface RequestPlan {
-  request: HopRequest;
+/** A class, because after a burst V8 would make such a literal in its old generation, which keeps requests in memory. */
+export class RequestPlan {
+  readonly request: HopRequest;
   /** Sends a request past the cache. */
-  wire: SendHop;
-  cache: HttpCache;
-  cacheKey: CacheKey;
+  readonly wire: SendHop;
+  readonly cache: HttpCache;
+  readonly cacheKey: CacheKey;
   /** What the cache holds for the request. */
-  stored: CacheEntry | undefined;
+  readonly stored: CacheEntry | undefined;
   /** For the response, if it is stored. */
-  stamps: Stamps;
+  stamps: Stamps = NO_STAMPS;
+
+  constructor(request: HopRequest, wire: SendHop, cache: HttpCache, cacheKey: CacheKey, stored?: CacheEntry) {
+    this.request = request;
+    this.wire = wire;
+    this.cache = cache;
+    this.cacheKey = cacheKey;
+    this.stored = stored;
+  }
 }
 
 /** Any other answer to a POST, such as 201 or 303, says that it was a write, or that it failed. */
@@ -80,8 +89,9 @@ export class SharedRequest extends Attempt implements PendingResponse {
   isOutdated = false;
   readonly #plan: RequestPlan;
   readonly #callers = new Set<Attempt>();
-  /** Its key among the cache's joinable responses, unless it serves one caller only. */
-  readonly #joinKey: string | undefined;
+  /** Takes it out of the cache's joinable responses. One that serves one caller only is not among them. */
+  readonly #endJoining: (() => void) | undefined;
+  #isClosed = false;
   #stage: Phase = 'connect';
   /** A caller has timed out. Nobody may join now, or new callers could keep a dead connection in use for ever. */
   #isSlow = false;
@@ -98,8 +108,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     this.#plan = plan;
     this.cacheKey = plan.cacheKey;
     this.stamps = plan.stamps;
-    this.#joinKey = joinKey;
-    if (joinKey) plan.cache.joinable.set(joinKey, this);
+    if (joinKey) this.#endJoining = plan.cache.joinable.set(joinKey, this);
     // A failure of this request itself, such as a progress listener that threw, fails every caller.
     this.onFailure = shortLived((error) =>
       this.#callers.forEach((caller) => caller.abort(errorFor(caller, error))),
@@ -138,9 +147,9 @@ export class SharedRequest extends Attempt implements PendingResponse {
 
   override close(): void {
     super.close();
-    const { cache } = this.#plan;
-    cache.untrack(this);
-    if (cache.joinable.get(this.#joinKey!) === this) cache.joinable.delete(this.#joinKey!);
+    this.#isClosed = true;
+    this.#plan.cache.untrack(this);
+    this.#endJoining?.();
   }
 
   async join(caller: Attempt, request: HopRequest, cacheKey: CacheKey): Promise<SharedResult> {
@@ -175,7 +184,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (isAxiosError(reason) && reason.isTimeout) this.#isSlow = true;
     if (!this.#callers.delete(caller)) return;
     caller.onAbort = undefined;
-    if (this.#callers.size > 0) return;
+    if (this.#callers.size > 0 || this.#isClosed) return;
     // The steps below the cache must learn why the request ended, such as by its last caller's timeout.
     if (reason) this.exchange?.end(reason);
     this.abort(new CanceledError(undefined, this.config));
@@ -200,7 +209,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
 
   async #send(conditions: Record<string, string> | undefined): Promise<CacheEntry> {
     const { request } = this.#plan;
-    const sent = { ...request.headers, ...conditions };
+    const sent = Object.assign({}, request.headers, conditions);
     const hop = { ...request, headers: sent, config: this.config, handle: this };
     const requestedAt = Date.now();
     const reply = (this.#reply = await this.#plan.wire(hop));
@@ -305,8 +314,10 @@ export class SharedRequest extends Attempt implements PendingResponse {
       }
       leave();
     };
-    // `req` is hidden, or Node would abort it for everyone when one caller destroys its stream.
-    const native = isOwner && reply.native ? Object.create(reply.native, { req: {} }) : undefined;
+    // `req` is hidden, or Node would abort it for everyone when one caller destroys its stream. Only a stream
+    // needs this, and V8 keeps an object that has been a prototype in memory for long.
+    const showsNative = isOwner && reply.native && caller.config.responseType === 'stream';
+    const native = showsNative ? Object.create(reply.native!, { req: {} }) : undefined;
     return { ...reply, headers, native, discard, body: chunksBy(read) };
   }
 }

@@ -54,13 +54,13 @@ export async function shareTurn(
   let endWait!: (failure?: unknown) => void;
   const turn = new Promise<void>((resolve, reject) => {
     endWait = (failure) => {
-      if (cache.waiting.get(key)?.turn === turn) cache.waiting.delete(key);
+      forget();
       if (failure) reject(failure);
       else resolve();
     };
   });
   turn.catch(() => {});
-  cache.waiting.set(key, { attempt, turn });
+  const forget = cache.waiting.set(key, { attempt, turn });
   try {
     return await afterPostponedWork(request, (current, hasWaited) => {
       endWait();

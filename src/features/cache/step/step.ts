@@ -14,7 +14,7 @@ import { isPending } from '../../../runtime/awaitable';
 import { shortLived } from '../../../runtime/short-lived';
 import { chunksFrom } from '../../../runtime/streams/chunks';
 import { parseDirectives } from '../rules/directives';
-import { isUsable, isUsableWhileRefreshing, NO_STAMPS } from '../rules/entry';
+import { isUsable, isUsableWhileRefreshing } from '../rules/entry';
 import { policyFor } from '../rules/policy';
 import type { CacheMode } from '../rules/types';
 import { bodyKeyOf } from '../storage/body-key';
@@ -25,7 +25,7 @@ import { invalidateAfter, invalidateAfterAdapter } from './invalidate';
 import { bypass, isBrowser, modeOf, notCached, ownMode, warnIfIgnored, withModeHeader } from './modes';
 import { refresh } from './refresh';
 import { replyFrom } from './reply';
-import { answersRead, type RequestPlan, SharedRequest } from './shared-request';
+import { answersRead, RequestPlan, SharedRequest } from './shared-request';
 import { shareTurn } from './shared-turn';
 import { hasTags, tagsAfter } from './tags';
 
@@ -114,8 +114,7 @@ export async function sendThroughCache(
   const mustAsk =
     contextOf(given.config)!.isResent && mode !== 'only-if-cached' && !asked.has('only-if-cached');
   if (mustAsk && stored && stored.head.status >= 400) stored = undefined;
-  const request = withModeHeader(given, mode, cacheKey);
-  const plan: RequestPlan = { request, wire, cache, cacheKey, stored, stamps: NO_STAMPS };
+  const plan = new RequestPlan(withModeHeader(given, mode, cacheKey), wire, cache, cacheKey, stored);
   if (stored && !mustAsk) {
     const isReady = mode === 'force-cache' || mode === 'only-if-cached' || isUsable(stored, asked);
     // A POST is never sent behind the program's back.

@@ -1,6 +1,7 @@
 import { boundaryOf, callStateOf, contextOf, headerOf, type HopRequest } from '../../../core/index';
 import { createHash } from '../../../runtime/hash/hash';
-import { digest, toByteText } from './format';
+import { decodeNamed } from '../../../runtime/text/decode';
+import { digest } from './format';
 
 /** A larger body is an upload, and is not read into memory to be hashed. */
 const LARGEST_BODY: number = 16 * 1024 ** 2;
@@ -42,7 +43,7 @@ export async function bodyKeyOf(request: HopRequest): Promise<BodyKey | undefine
   }
   // Each form has a random boundary, so only what lies between the boundaries counts.
   const boundary = boundaryOf(type);
-  const content = boundary ? JSON.stringify(toByteText(bytes).split(`--${boundary}`)) : bytes;
+  const content = boundary ? JSON.stringify(decodeNamed(bytes, 'latin1')!.split(`--${boundary}`)) : bytes;
   // Where the runtime has no hash, the content stands for itself.
   const hash = createHash('sha256') ? await digest(content) : String(content);
   const [names, keys] = idempotencyOf(request);

@@ -16,9 +16,9 @@ import type {} from '../../../net/connection/lookup';
 import { lookupOf } from '../../../net/connection/settings';
 import { defaultTrust } from '../../../net/connection/trust';
 import { hasOwn } from '../../../runtime/properties';
+import { decodeNamed } from '../../../runtime/text/decode';
 import type { Policy } from '../rules/policy';
 import type { BodyKey } from './body-key';
-import { toBase64 } from './format';
 
 const TLS_SETTING =
   /^(ca|cert|key|pfx|crl|rejectUnauthorized|checkServerIdentity|servername|secure(Context|Protocol|Options)|minVersion|ciphers|socketPath|lookup|createConnection)$/;
@@ -32,7 +32,10 @@ function describe(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(describe);
   if (!value || (typeof value !== 'object' && typeof value !== 'function')) return value;
   if (!descriptions.has(value))
-    descriptions.set(value, value instanceof Uint8Array ? toBase64(value) : `${Date.now()}:${Math.random()}`);
+    descriptions.set(
+      value,
+      value instanceof Uint8Array ? decodeNamed(value, 'base64')! : `${Date.now()}:${Math.random()}`,
+    );
   return descriptions.get(value);
 }
 

@@ -1,5 +1,6 @@
 import { isSecret, looksLikeCredential } from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
+import { decodeNamed, encodeNamed } from '../../../runtime/text/decode';
 import { within } from '../../../runtime/timers';
 import { duration } from '../rules/directives';
 import { CacheEntry, NO_STAMPS, type Stamps } from '../rules/entry';
@@ -11,14 +12,12 @@ import {
   deserialize,
   digest,
   EPOCH_KEY,
-  fromBase64,
   keyOf,
   LONGEST_KEPT,
   type Marker,
   OWN_KEY,
   serialize,
   type StoredRecord,
-  toBase64,
   type Variant,
 } from './format';
 import { type EntryStorage, MOST_VARIANTS } from './storage';
@@ -122,7 +121,9 @@ export class ExternalStorage implements EntryStorage {
   find(cacheKey: CacheKey): Promise<CacheEntry | undefined> | undefined {
     if (this.#isPaused) return undefined;
     return this.#withTimeout(async () => {
-      await Promise.all([this.#clearing, this.#changes.get(cacheKey.url)]);
+      const change = this.#changes.get(cacheKey.url);
+      await this.#clearing;
+      await change;
       const found = await this.#read(cacheKey.url, cacheKey.identity);
       const variant =
         (await this.#choose(found, cacheKey)) ?? (await this.#findByVary(found, cacheKey))?.variant;
@@ -138,7 +139,10 @@ export class ExternalStorage implements EntryStorage {
       } = variant;
       if (stamps.length > 0 && !(await this.#tokens.areCurrent(stamps))) return undefined;
       const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
-      return Object.assign(new CacheEntry(head, cacheKey.policy), { body: fromBase64(variant.body), stamps });
+      return Object.assign(new CacheEntry(head, cacheKey.policy), {
+        body: encodeNamed(variant.body, 'base64'),
+        stamps,
+      });
     });
   }
 
@@ -150,14 +154,22 @@ export class ExternalStorage implements EntryStorage {
       const { key, markerKey, marker, epoch, variants: found } = record;
       const outdated = await this.#findByVary(record, cacheKey);
       if (outdated) await this.#delete(outdated.key);
-      const selectorOf = (vary: string[]): Promise<string> => digest(key + cacheKey.select(vary));
+      const selectorOf = (vary: string[]): string | Promise<string> => digest(key + cacheKey.select(vary));
       const selectors = await Promise.all(found.map(({ vary }) => selectorOf(vary)));
       const variants = found.filter(({ selector }, index) => selector !== selectors[index]);
       if (entry && !holdsSecret(entry, cacheKey)) {
         const { head, vary, body } = entry;
         const [expires, selector] = [Date.now() + keptFor(entry), await selectorOf(vary)];
         const stamps = entry.stamps.length > 0 ? entry.stamps : undefined;
-        variants.unshift({ ...head, storedAt, expires, vary, selector, stamps, body: toBase64(body) });
+        variants.unshift({
+          ...head,
+          storedAt,
+          expires,
+          vary,
+          selector,
+          stamps,
+          body: decodeNamed(body, 'base64')!,
+        });
       }
       if (variants.length === 0) return this.#delete(key);
       variants.splice(MOST_VARIANTS);

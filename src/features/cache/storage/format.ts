@@ -1,5 +1,4 @@
-import { createHash } from '../../../runtime/hash/hash';
-import { encodeUtf8 } from '../../../runtime/text/decode';
+import { hashOf } from '../../../runtime/hash/hash';
 import type { Stamps, StoredHead } from '../rules/entry';
 
 // The format of a user's `store`: JSON text, under keys that are hashes.
@@ -7,7 +6,8 @@ import type { Stamps, StoredHead } from '../rules/entry';
 const VERSION = 1;
 /** Of a tag's token, and of a record with tags. A reader of version 1 knows no tags, and must take it for a miss. */
 const TAGGED_VERSION = 2;
-const PIECE = 8192;
+/** The name of a value's last member, whose text the checksum is made of. */
+const CONTENT = '"content":';
 /** The most milliseconds for which a store is asked to keep a value. */
 export const LONGEST_KEPT: number = 365 * 86_400_000;
 export const OWN_KEY: RegExp = /^rezo:1:[\da-f]{64}$/;
@@ -47,11 +47,7 @@ export interface TagRecord {
 
 export type Content = Marker | StoredRecord | TagRecord;
 
-export async function digest(data: string | Uint8Array): Promise<string> {
-  const hash = createHash('sha256')!;
-  hash.update(typeof data === 'string' ? encodeUtf8(data) : data);
-  return hash.digest('hex');
-}
+export const digest = (data: string | Uint8Array): string | Promise<string> => hashOf('sha256', data);
 
 export async function keyOf(...parts: string[]): Promise<string> {
   return `rezo:${VERSION}:${await digest(JSON.stringify(parts))}`;
@@ -62,35 +58,21 @@ export async function serialize(key: string, content: Content): Promise<string> 
   const hasTags =
     'token' in content || ('variants' in content && content.variants.some((each) => each.stamps));
   const version = hasTags ? TAGGED_VERSION : VERSION;
-  return JSON.stringify({ version, checksum: await digest(key + JSON.stringify(content)), content });
+  const text = JSON.stringify(content);
+  return `{"version":${version},"checksum":"${await digest(key + text)}",${CONTENT}${text}}`;
 }
 
 /** Returns `undefined` for a value that is absent, damaged or of another version. */
 export async function deserialize<Kind>(key: string, value: unknown): Promise<Kind | undefined> {
   if (value == null) return undefined;
   try {
-    const { version, checksum, content } = JSON.parse(String(value));
+    const whole = String(value);
+    const { version, checksum, content } = JSON.parse(whole);
+    const text = whole.slice(whole.indexOf(CONTENT) + CONTENT.length, whole.lastIndexOf('}'));
     const isKnown = version === VERSION || version === TAGGED_VERSION;
-    const isIntact = isKnown && checksum === (await digest(key + JSON.stringify(content)));
+    const isIntact = isKnown && checksum === (await digest(key + text));
     return isIntact ? content : undefined;
   } catch {
     return undefined;
   }
-}
-
-/** One character for each byte. */
-export function toByteText(bytes: Uint8Array): string {
-  let text = '';
-  for (let at = 0; at < bytes.length; at += PIECE)
-    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + PIECE));
-  return text;
-}
-
-export const toBase64 = (bytes: Uint8Array): string => btoa(toByteText(bytes));
-
-export function fromBase64(encoded: string): Uint8Array {
-  const text = atob(encoded);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
 }

@@ -7,6 +7,7 @@ import {
   withParams,
 } from '../../../core/index';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
+import { TransientMap } from '../../../runtime/light/transient-map';
 import type { CacheEntry, Stamps } from '../rules/entry';
 import { TAGS } from '../rules/options';
 import { type Policy, policyOf } from '../rules/policy';
@@ -35,9 +36,9 @@ export class HttpCache {
   /** The variants that are being refreshed in the background. */
   readonly refreshing: Set<string> = new Set();
   /** The pending responses that an identical request may join, by a key made of the whole request. */
-  readonly joinable: Map<string, PendingResponse> = new Map();
+  readonly joinable: TransientMap<string, PendingResponse> = new TransientMap();
   /** By the same key: the call that waits for its turn to send such a request. */
-  readonly waiting: Map<string, { attempt: Attempt; turn: Promise<void> }> = new Map();
+  readonly waiting: TransientMap<string, { attempt: Attempt; turn: Promise<void> }> = new TransientMap();
   /** By URL, oldest first. */
   readonly #pendingByUrl = new Map<string, Set<PendingResponse>>();
 
