@@ -93,7 +93,8 @@ export function setContext(config: RequestConfig, context: CallContext): CallCon
 /** Begins the record of a call. `earlier` is that of the call whose config this one is. */
 export function startContext(config: RequestConfig, earlier?: CallContext): CallContext {
   const context = Object.create(EMPTY);
-  context.attempts = [];
+  // After a burst of calls, V8 would make a literal in its old generation, which keeps finished calls in memory.
+  context.attempts = Array.of();
   context.states = new Map();
   context.earlierStates = earlier?.states;
   context.inherited = Object.assign(Object.create(EMPTY), earlier?.inherited);
