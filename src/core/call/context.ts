@@ -1,3 +1,4 @@
+import { bare } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
 import { CONTEXT } from '../errors/links';
 import type { AxiosHeaders } from '../headers/axios-headers';
@@ -120,7 +121,21 @@ export function ensureSettings(config: RequestConfig): Settings {
   return (ensureContext(config).settings ??= Object.create(EMPTY));
 }
 
+/**
+ * V8 lets an instance have more fields than `{}` before it becomes a slow dictionary. With this base class,
+ * `console.log` still calls it an Object.
+ */
+class ManyFields extends Object {}
+
+/**
+ * Without a prototype, nothing added to `Object.prototype` can be read as an option. V8 would make a slow
+ * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
+ */
+export function emptyConfig(): Record<PropertyKey, unknown> {
+  return bare(new ManyFields() as Record<PropertyKey, unknown>);
+}
+
 /** A copy with some changes, which shares the call's context. */
 export function copyConfig(config: RequestConfig, ...changes: (object | undefined)[]): RequestConfig {
-  return Object.assign(Object.create(null), config, ...changes);
+  return Object.assign(emptyConfig(), config, ...changes);
 }

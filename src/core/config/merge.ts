@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../runtime/kinds';
-import { bare, defineValue, hasOwn } from '../../runtime/properties';
+import { defineValue, hasOwn } from '../../runtime/properties';
+import { emptyConfig } from '../call/context';
 import { flattenHeaders, mergeHeaders } from '../headers/merge';
 import type { AxiosRequestConfig, RequestConfig } from '../types/config';
 import type { OptionTable } from './options';
@@ -59,19 +60,8 @@ export function mergeDeeply(base: unknown, over: unknown, walk?: Walk): unknown 
 
 const NEVER_COPIED = new Set<PropertyKey>(['__proto__', 'constructor', 'prototype']);
 
-/**
- * V8 lets an instance have more fields than `{}` before it becomes a slow dictionary. With this base class,
- * `console.log` still calls it an Object.
- */
-class ManyFields extends Object {}
-
-/**
- * Without a prototype, nothing added to `Object.prototype` can be read as an option. V8 would make a slow
- * dictionary of `Object.create(null)`, and of an object that is filled key by key rather than assigned to.
- */
 function configFrom(first: object, second?: object): Options {
-  const empty: Options = defineValue(bare(new ManyFields() as Options), 'hasOwnProperty', hasOwnProperty);
-  return Object.assign(empty, first, second);
+  return Object.assign(defineValue(emptyConfig(), 'hasOwnProperty', hasOwnProperty), first, second);
 }
 
 function own(options: Options, key: PropertyKey): unknown {

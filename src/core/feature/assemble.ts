@@ -41,14 +41,16 @@ function withExtras(parent: Tables, all: ListedFeature[]): Pick<Tables, 'Respons
 
 /** The steps of one kind, in order. A program's own feature is known by its key, which is `own:` and its name. */
 function stepsOf<Run>(all: ListedFeature[], kind: StepKind): Step<Run>[] {
-  return ORDER[kind]
-    .split(/\s+/)
-    .flatMap((name) => all.filter((each) => (name === PROGRAM ? each.key !== each.name : each.key === name)))
-    .map((feature) => ({
-      feature,
-      run: feature[kind === 'signed' || kind === 'renewed' ? 'hop' : kind] as Run,
-    }))
-    .filter(({ run }) => run);
+  const field = kind === 'signed' || kind === 'renewed' ? 'hop' : kind;
+  const withStep = all.filter((each) => each[field]);
+  const steps: Step<Run>[] = [];
+  for (const place of ORDER[kind].split(/\s+/)) {
+    for (const feature of withStep) {
+      const isHere = place === PROGRAM ? feature.key !== feature.name : feature.key === place;
+      if (isHere) steps.push({ feature, run: feature[field] as Run });
+    }
+  }
+  return steps;
 }
 
 /** The adapter is chosen only now, because any step may swap it. */
@@ -134,7 +136,8 @@ export function sendAside(
 
 /** The tables of `parent` with more features. A feature replaces one of its own key, and takes its place. */
 export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
-  const byKey = new Map([...parent.all, ...features.map(listedFeatureOf)].map((each) => [each.key, each]));
+  const byKey = new Map<string, ListedFeature>();
+  for (const each of [...parent.all, ...features.map(listedFeatureOf)]) byKey.set(each.key, each);
   // The loop also visits the features that it adds, so their own requirements are added too.
   for (const { requires = [] } of byKey.values()) {
     for (const each of requires.map(listedFeatureOf)) if (!byKey.has(each.key)) byKey.set(each.key, each);
@@ -142,12 +145,14 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
   // Built-ins come first, by name, so that the order of their list decides nothing.
   const listed = [...byKey.values()];
   const builtIn = listed.filter((each) => each.key === each.name).sort((a, b) => (a.key < b.key ? -1 : 1));
-  const all = [...new Set([...builtIn, ...listed])];
+  const all = [...builtIn, ...listed.filter((each) => each.key !== each.name)];
 
   const options = new Map(NO_FEATURES.options);
   for (const each of all) {
-    for (const [name, option] of Object.entries(each.options ?? {}))
-      options.set(name, { ...options.get(name), ...option });
+    for (const name of Object.keys(each.options ?? {})) {
+      const [known, option] = [options.get(name), each.options![name]];
+      options.set(name, known ? Object.assign({}, known, option) : option);
+    }
   }
   const steps = Object.fromEntries(
     Object.keys(ORDER).map((kind) => [kind, stepsOf(all, kind as StepKind)]),

@@ -6,13 +6,15 @@ import type { CustomParamsSerializer, ParamsSerializerOptions } from '../types/f
 export type ParamsSerializer = ParamsSerializerOptions | CustomParamsSerializer;
 
 const NEEDS_ESCAPING = /[^\w!$'()*,.:~-]/;
-const READABLE: Record<string, string> = { '%20': '+', '%24': '$', '%2C': ',', '%3A': ':' };
 
 /** Escapes a name or a value for a query string, as axios does. */
 export function encodeReadably(value: unknown): string {
   const text = `${value}`;
   if (!NEEDS_ESCAPING.test(text)) return text;
-  return encodeURIComponent(text).replace(/%(?:2[04C]|3A)/g, (escape) => READABLE[escape]);
+  // Spaces are common, and a replacement without a callback is several times quicker.
+  return encodeURIComponent(text)
+    .replace(/%20/g, '+')
+    .replace(/%(?:2[4C]|3A)/g, decodeURIComponent);
 }
 
 /** What a custom `encode` is handed as the default encoder. It escapes more than the real default. */

@@ -64,15 +64,15 @@ export class Redirectable {
     const [pathname] = path.split('?');
     const search = path.slice(pathname.length);
     const maxBodyLength = Number(config.maxBodyLength ?? -1);
-    return {
-      ...this.#options,
+    // Each cancelled call reads this, and on Node 20 a spread copy is slow to gain keys.
+    return Object.assign({}, this.#options, {
       pathname,
       ...(search && { search }),
       ...(this._isRedirect && { href: this._currentUrl, host: url.host }),
       agents: { http: config.httpAgent, https: config.httpsAgent },
       maxRedirects: config.maxRedirects || 21,
       maxBodyLength: maxBodyLength >= 0 ? maxBodyLength : Infinity,
-    };
+    });
   }
 
   /** In axios, the `request` of an error without a response is follow-redirects' own object. */

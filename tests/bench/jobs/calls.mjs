@@ -1,4 +1,5 @@
 // Plain calls, the code that a program runs around them, and making clients.
+import { setImmediate } from 'node:timers/promises';
 import { small } from '../harness/documents.mjs';
 import { reply } from '../harness/jobs/replies.mjs';
 
@@ -13,6 +14,7 @@ const VERBS = ['delete', 'options', 'put', 'patch'];
 
 export const routes = {
   '/small': answer,
+  '/never'() {},
   '/search': answerIf(({ url }) => url === `/search?${QUERY}`),
   '/teams': answerIf(({ url }) => url === '/teams/a%20b/users/7'),
   '/fields': answerIf(({ headers }) => headers['x-field-19'] && headers['x-tenant'] === 'ada'),
@@ -143,13 +145,14 @@ export const jobs = {
     theirs: getting('/small', { timeout: 5000 }, () => ({ signal: AbortSignal.timeout(10_000) })),
   },
   cancelled: {
-    title: 'A call that is cancelled at once',
+    title: 'A call that is cancelled in flight',
     adapters: [],
     ours({ create, url }) {
       const api = create({ baseURL: url });
-      return () => {
+      return async () => {
         const controller = new AbortController();
-        const call = api.get('/small', { signal: controller.signal }).catch((error) => error);
+        const call = api.get('/never', { signal: controller.signal }).catch((error) => error);
+        await setImmediate();
         controller.abort();
         return call;
       };
