@@ -32,7 +32,7 @@ export function keyOf(value: unknown): string {
 
 /** Whether a part of this key was compared by identity. */
 export function hasIdentity(key: string): boolean {
-  return /[:,[]#\d/.test(key);
+  return key.includes('#') && /[:,[]#\d/.test(key);
 }
 
 /** A list of authorities can run to hundreds of kilobytes. */

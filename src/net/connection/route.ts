@@ -97,7 +97,7 @@ export function routeOf<Options extends SocketOptions>(
 
 /** As on `node:http`, the Host header names the certificate. An address is never sent as a name. */
 function serverNameOf(url: URL, header: string | undefined): string | undefined {
-  const named = header && `https://${header}`;
+  const named = header && header !== url.host && `https://${header}`;
   const name = hostOf(named && URL.canParse(named) ? new URL(named) : url);
   return loadNet().isIP(name) ? undefined : name;
 }
