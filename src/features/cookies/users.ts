@@ -58,10 +58,8 @@ export class Users {
     const pairs = cookies.map(({ source }) =>
       typeof source === 'string' ? source.split(';')[0] : `${source.key ?? source.name}=${source.value}`,
     );
-    const user = [
-      ...credentialsOf(config, also),
-      ...credentialsOf({ headers: { cookie: pairs.join(';') } }, also),
-    ];
+    const user = credentialsOf(config, also);
+    if (pairs.length > 0) user.push(...credentialsOf({ headers: { cookie: pairs.join(';') } }, also));
     const token = contextOf(config)?.authorization;
     const isAuthorized = user.some((each) => nameOf(each) === 'authorization');
     if (!isAuthorized && token) user.push(`authorization:${token.header}`);

@@ -41,6 +41,31 @@ describe.each(['cookies.txt', 'cookies.json'])('cookieFile %s', (name) => {
     expect(await client.get(`${url}/?set=a=;Max-Age=0`)).toEqual(['b=1']);
   });
 
+  it('saves a cookie that was changed in place since the last save', async () => {
+    const { file } = scratch(name);
+    const client = new Rezo({ cookieFile: file });
+    await client.setCookies('a=1; Max-Age=60', SITE);
+    const cookie = client.jar.get('a')!;
+    const later = Date.UTC(2999, 0, 1);
+    const changes = [
+      { value: '2' },
+      { key: 'b' },
+      { path: '/b' },
+      { domain: 'b.test' },
+      { hostOnly: false },
+      { secure: true },
+      { httpOnly: true },
+    ];
+    for (const change of changes) {
+      Object.assign(cookie, change);
+      await client.saveCookies();
+      expect([...new Rezo({ cookieFile: file }).jar]).toMatchObject([change]);
+    }
+    (cookie.expires as Date).setTime(later);
+    await client.saveCookies();
+    expect([...new Rezo({ cookieFile: file }).jar]).toMatchObject([{ expires: new Date(later) }]);
+  });
+
   it('writes nothing for an unchanged jar, and once for changes made together', async () => {
     const { url } = await cookieServer();
     const { file } = scratch(name);

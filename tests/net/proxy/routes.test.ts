@@ -234,4 +234,12 @@ describe.each(adapters)('proxies on %s', (adapter) => {
     for (const path of ['/1', '/2']) await client.get(secure.url + path, config);
     expect(secure.connections).toBe(1);
   });
+
+  it("keeps an unverified connection to a script's https proxy from a request that verifies", async () => {
+    const [origin, { port }] = [await hello(), await serveProxy({ tls: true })];
+    const proxy = `pac+data:,function FindProxyForURL() { return 'HTTPS 127.0.0.1:${port}'; }`;
+    expect((await client.get(origin.url, { proxy, rejectUnauthorized: false })).data).toBe('hello');
+    await expect(client.get(origin.url, { proxy })).rejects.toMatchObject({ isProxyError: true });
+    expect(origin.requests).toHaveLength(1);
+  });
 });
