@@ -1,5 +1,5 @@
 /* oxlint-disable no-unsafe-declaration-merging -- the verbs that the interface declares are put on the prototype */
-import { defineValue } from '../../runtime/properties';
+import { amend, defineValue } from '../../runtime/properties';
 import { builtInTransports } from '../adapter/built-in';
 import { MULTIPART, URL_ENCODED } from '../config/transforms';
 import { requireUrl, restoreHeaders } from '../errors/failures';
@@ -22,11 +22,6 @@ import { sendRequest } from './pipeline';
 import type { Callable, Verbs } from './signatures';
 
 type Target = string | URL | RezoRequestConfig | undefined;
-
-/** `Object.assign`, because on Node 20 an object spread that then gains keys is slow. */
-function amend(config: RezoRequestConfig | undefined, changes: RezoRequestConfig): RezoRequestConfig {
-  return Object.assign({}, config, changes);
-}
 
 /** The presets extend this with their `Axios`, so that what a program adds to that class reaches its instances. */
 export interface AxiosMembers {}

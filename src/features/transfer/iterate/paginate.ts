@@ -222,6 +222,11 @@ export async function* paginate<Item>(
     unknownKey = step.unknown;
     const url = changes.url ? resolveLink(changes.url, response, firstUrl, sameOriginOnly) : undefined;
     // Resolving a link escapes its braces. They are placeholders only if `next` gave values with them.
-    page = nextPage(client, page, changes, url && restoreBraces(url, changes.pathParams));
+    page = nextPage(
+      client,
+      page,
+      changes,
+      url && changes.pathParams ? restoreBraces(url, changes.pathParams) : url,
+    );
   }
 }
