@@ -6,13 +6,13 @@ import {
   type Layer,
   lifetimeOf,
   metadataOf,
-  resolveConfig,
   type RezoError,
   type RezoRequestConfig,
   type RezoResponse,
   sessionOf,
 } from '../../../core/index';
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
+import { amend, memberOf } from '../../../runtime/properties';
 import { toUrl, asWholeUrl } from '../call/page-origin';
 import { asStreaming } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
@@ -41,7 +41,7 @@ function extractBody(body: unknown): [unknown, string | false] {
 function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
   const { url, method, headers, body, redirect, options } = call;
   const { signal: _signal, credentials, integrity: _integrity, ...fetchOptions } = options;
-  const defaults = resolveConfig(client, {});
+  const { defaults } = client;
   if (FORBIDDEN_METHOD.test(method)) throw new TypeError(`fetch cannot send a ${method} request`);
   const [data, type] = extractBody(body);
   if (data !== undefined && (method === 'GET' || method === 'HEAD'))
@@ -50,34 +50,29 @@ function toConfig(client: Client, call: FetchCall): RezoRequestConfig {
   const config: RezoRequestConfig = {
     url: url.href,
     method,
-    headers: hasType ? { ...headers } : { ...headers, 'Content-Type': type },
+    headers: hasType ? { ...headers } : amend(headers, { 'Content-Type': type }),
     data,
     // fetch sends text as UTF-8.
     encoding: null,
-    responseEncoding: defaults.responseEncoding ?? defaults.encoding ?? undefined,
+    responseEncoding: memberOf(defaults, 'responseEncoding') ?? memberOf(defaults, 'encoding') ?? undefined,
     transformRequest: [],
     fetchOptions,
   };
   if (redirect !== 'follow') config.maxRedirects = 0;
   if (credentials === 'omit') config.jar = config.withCredentials = false;
   if (credentials === 'include') config.withCredentials = true;
-  addImpliedHeaders(config, call, defaults);
+  addImpliedHeaders(config, call, client);
   return asWholeUrl(client, config);
 }
 
-async function readCall(
-  client: Client,
-  input: FetchInput,
-  init: RequestInit | undefined,
-): Promise<FetchCall> {
-  const { baseURL, allowAbsoluteUrls } = client.defaults;
+function withBaseUrl(client: Client, input: FetchInput): FetchInput {
   const isRelative = typeof input === 'string' && !isAbsoluteURL(input) && !/^(data|blob):/i.test(input);
-  const target = isRelative && baseURL ? client.getUri({ url: input, params: null }) : input;
-  const call = await readFetchCall(target, init);
-  if (allowAbsoluteUrls === false && baseURL && call.url.origin !== toUrl(baseURL).origin) {
-    throw new TypeError(`${call.url.origin} is not the origin of baseURL, and allowAbsoluteUrls is false`);
-  }
-  return call;
+  return isRelative && client.defaults.baseURL ? client.getUri({ url: input, params: null }) : input;
+}
+
+function checkOrigin({ defaults: { baseURL, allowAbsoluteUrls } }: Client, url: URL): void {
+  if (allowAbsoluteUrls === false && baseURL && url.origin !== toUrl(baseURL).origin)
+    throw new TypeError(`${url.origin} is not the origin of baseURL, and allowAbsoluteUrls is false`);
 }
 
 /** The response of a call that failed only for its status. fetch resolves with it. */
@@ -113,7 +108,9 @@ export async function clientFetch(
   // The call starts only once a Request's body has been read.
   const release = lifetime?.hold({});
   try {
-    return await sendCall(client, await readCall(client, input, init), isAccepted);
+    const call = await readFetchCall(withBaseUrl(client, input), init);
+    checkOrigin(client, call.url);
+    return await sendCall(client, call, isAccepted);
   } finally {
     release?.();
   }
@@ -137,7 +134,7 @@ async function sendCall(client: Client, call: FetchCall, isAccepted: boolean): P
   try {
     // `validateStatus` applies as usual, so that retry and interceptors see a bad status.
     response = await streamed
-      .open({ ...request, signal: abort.signal }, { attempt, settings, isAccepted })
+      .open(amend(request, { signal: abort.signal }), { attempt, settings, isAccepted })
       .catch((error: unknown): RezoResponse => {
         const refused = refusedResponse(streamed, error);
         if (!refused || abort.fired) throw error;

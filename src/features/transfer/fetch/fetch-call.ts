@@ -3,7 +3,7 @@ import { isIterable, isObject, isPlainObject, isWebStream } from '../../../runti
 import { resolveUrl } from '../../../runtime/host/page';
 import { bare } from '../../../runtime/properties';
 
-// Reads the two arguments of `fetch`. The Request may be any library's, so nothing here uses `instanceof`.
+// Reads the two arguments of `fetch`. The Request may be any library's, so it is not told by `instanceof`.
 
 export type FetchInput = string | URL | Request;
 
@@ -37,7 +37,6 @@ export function holdRequest(holder: unknown, { request }: Pick<FetchCall, 'reque
 const REDIRECT_MODES = ['follow', 'manual', 'error'];
 /** fetch sends any other method as it was spelled. */
 const NORMALISED_METHOD = /^(?:delete|get|head|options|post|put)$/i;
-const STANDARD_FIELDS = 'cache credentials integrity keepalive mode referrer referrerPolicy signal';
 /** A Request has these even if nobody chose them, so they must not replace the client's `fetchOptions`. */
 const STANDARD_DEFAULTS: Record<string, unknown> = {
   cache: 'default',
@@ -45,7 +44,9 @@ const STANDARD_DEFAULTS: Record<string, unknown> = {
   keepalive: false,
   mode: 'cors',
 };
+const STANDARD_FIELDS = 'cache credentials integrity keepalive mode referrer referrerPolicy signal';
 const NODE_FETCH_FIELDS = 'agent compress follow highWaterMark insecureHTTPParser size timeout';
+const REQUEST_FIELDS: string[] = /* @__PURE__ */ `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ');
 
 /** Uses up the body of a Request, and refuses bad arguments with a TypeError, as fetch does. */
 export async function readFetchCall(input: FetchInput, init?: RequestInit | null): Promise<FetchCall> {
@@ -97,26 +98,26 @@ function parseUrl(text: string): URL {
 function optionsOf(request: Request): FetchCall['options'] {
   const fields = request as unknown as Record<PropertyKey, unknown>;
   const options: FetchCall['options'] = {};
-  for (const name of `${STANDARD_FIELDS} ${NODE_FETCH_FIELDS}`.split(' ')) {
+  for (const name of REQUEST_FIELDS) {
     const value = fields[name];
     if (value != null && value !== '' && value !== STANDARD_DEFAULTS[name]) options[name] = value;
   }
   // No public interface gives a Request's dispatcher, and we cannot hand the Request itself to `fetch`, since each
   // hop has its own URL. Without this look, on undici 6, a request would silently bypass the program's proxy.
-  const dispatcher = Object.getOwnPropertySymbols(request).find(
-    (key) => String(key) === 'Symbol(dispatcher)',
-  );
+  const dispatcher = Object.getOwnPropertySymbols(request).find((key) => key.description === 'dispatcher');
   if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
   return options;
 }
 
 function toRecord(given: HeadersInit | undefined): Record<string, string> {
+  const record: Record<string, string> = Object.create(null);
+  if (given == null) return record;
   const names = given && !isIterable(given as object) ? Object.keys(given) : undefined;
   const spellings = new Map(names?.map((name) => [name.toLowerCase(), name]));
-  const record: Record<string, string> = Object.create(null);
-  new Headers((names ? bare({ ...given }) : (given ?? undefined)) as HeadersInit).forEach(
-    (value, name) => (record[spellings.get(name) ?? name] = value),
-  );
+  // Headers of the runtime's own have been checked already.
+  const headers =
+    given instanceof Headers ? given : new Headers((names ? bare({ ...given }) : given) as HeadersInit);
+  headers.forEach((value, name) => (record[spellings.get(name) ?? name] = value));
   return record;
 }
 

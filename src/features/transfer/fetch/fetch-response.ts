@@ -1,4 +1,5 @@
 import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
+import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
 import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
@@ -7,17 +8,15 @@ import { openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
 import type { FetchAbort } from './fetch-abort';
 import type { FetchCall } from './fetch-call';
-import { define } from '../../../runtime/properties';
+import { defineValue } from '../../../runtime/properties';
 
 const NULL_BODY_STATUSES: number[] = [101, 103, 204, 205, 304];
 
 /** The constructor takes no `url` or `redirected`, and refuses some statuses that servers send. */
 function withFields(response: Response, fields: Partial<Response>): Response {
-  const clone = (): Response => withFields(Response.prototype.clone.call(response), fields);
-  for (const [name, value] of Object.entries({ ...fields, clone })) {
-    define(response, name, { value, configurable: true, writable: name === 'clone' });
-  }
-  return response;
+  for (const name of Object.keys(fields) as (keyof Response)[])
+    if (response[name] !== fields[name]) defineValue(response, name, fields[name]);
+  return defineValue(response, 'clone', () => withFields(Response.prototype.clone.call(response), fields));
 }
 
 function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> {
@@ -73,8 +72,20 @@ function wasRedirected({ redirects, config }: RezoResponse, final: URL): boolean
   if (redirects?.length) return true;
   if (!config) return false;
   // A browser follows redirects by itself and reports only where they ended.
-  const first = resolveUrl(fullUrl(config), final.href);
+  const written = fullUrl(config);
+  if (written === final.href) return false;
+  const first = resolveUrl(written, final.href);
   return first.origin + first.pathname + first.search !== final.origin + final.pathname + final.search;
+}
+
+function copyHeaders({ headers, config, fromCache }: RezoResponse, to: Headers): void {
+  for (const [name, value] of Object.entries(headers ?? {}))
+    if (value != null && value !== false) for (const each of listOf(value)) to.append(name, String(each));
+  // The standard keeps both headers on a decoded body. The cache does not know the coding, so a hit has neither.
+  const context = config && !fromCache ? contextOf(config) : undefined;
+  if (!context?.lengthUnknown || !context.removedCoding) return;
+  to.set('content-encoding', context.removedCoding);
+  if (context.removedLength) to.set('content-length', context.removedLength);
 }
 
 /** A standard Response, whose body is read on demand. */
@@ -83,29 +94,25 @@ export async function toFetchResponse(
   asked: FetchCall,
   abort: FetchAbort,
 ): Promise<Response> {
-  const { status, statusText = '', data, config } = response;
-  const headers = new Headers();
-  for (const [name, value] of Object.entries(response.headers ?? {})) {
-    if (value != null && value !== false)
-      for (const each of [value].flat()) headers.append(name, String(each));
-  }
-  // The standard keeps both headers on a decoded body. The cache does not know the coding, so a hit has neither.
-  const context = config && !response.fromCache ? contextOf(config) : undefined;
-  if (context?.lengthUnknown && context.removedCoding) {
-    headers.set('content-encoding', context.removedCoding);
-    if (context.removedLength) headers.set('content-length', context.removedLength);
-  }
+  const { status, statusText = '', data } = response;
   const isNull = asked.method === 'HEAD' || NULL_BODY_STATUSES.includes(status);
-  const url = resolveUrl((response.finalUrl ?? asked.url.href).split('#')[0], asked.url.href);
-  const init = { status: status >= 200 && status <= 599 ? status : 500, headers };
+  const { href } = asked.url;
+  const final = (response.finalUrl ?? href).split('#')[0];
+  const url = final === href ? asked.url : resolveUrl(final, href);
   const redirected = wasRedirected(response, url);
   const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
   const fields = { status, statusText, type, url: url.href, redirected };
+  const respond = (body: BodyInit | null): Response => {
+    const made = new Response(body, { status: status >= 200 && status <= 599 ? status : 500 });
+    // The constructor would take several times as long to copy them.
+    copyHeaders(response, made.headers);
+    return withFields(made, fields);
+  };
   if (lacksStreams())
-    return withFields(new Response(await readWhole(data).finally(abort.release), init), { ...fields, text });
+    return withFields(respond(await readWhole(data).finally(abort.release)), { ...fields, text });
   const body = toStream(data, abort);
   // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
   const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
   if (!hasBody(asked.method, status)) await drained;
-  return withFields(new Response(isNull ? null : body, init), fields);
+  return respond(isNull ? null : body);
 }

@@ -1,9 +1,11 @@
 import {
+  type Client,
   mayBeOwnAdapter,
   notSupported,
   type RequestConfig,
   type RezoRequestConfig,
 } from '../../../core/index';
+import { memberOf } from '../../../runtime/properties';
 import { type FetchCall } from './fetch-call';
 
 // What a server's own fetch does with `init`, done here so that it holds on every adapter.
@@ -32,7 +34,7 @@ function refererOf({ url, options: { referrer, referrerPolicy } }: FetchCall): s
 }
 
 /** Adds the headers that follow from the fields of `init`, unless the caller has set them. */
-export function addImpliedHeaders(config: RezoRequestConfig, call: FetchCall, client: RequestConfig): void {
+export function addImpliedHeaders(config: RezoRequestConfig, call: FetchCall, { defaults }: Client): void {
   const given = new Set(Object.keys(call.headers).map((name) => name.toLowerCase()));
   const add = (name: string, value: string): void => {
     if (!given.has(name.toLowerCase())) (config.headers as Record<string, string>)[name] = value;
@@ -51,7 +53,7 @@ export function addImpliedHeaders(config: RezoRequestConfig, call: FetchCall, cl
   if (!referer) return;
   add('Referer', referer);
   // The policy was applied to the first URL, so a redirect must not take the header to another origin.
-  config.sensitiveHeaders = [...(client.sensitiveHeaders ?? []), 'Referer'];
+  config.sensitiveHeaders = [...(memberOf(defaults, 'sensitiveHeaders') ?? []), 'Referer'];
 }
 
 /** Readies one attempt. It runs late, because an interceptor or a hook may change the adapter. */
