@@ -195,6 +195,8 @@ describe.each(wires)('upload sources on %s', (adapter) => {
 
   // Node reports the size modulo 4 GiB. The files are sparse, and only their start is read.
   it.for([0, 100, 65_536])('a Blob of 4 GiB and %i bytes is never stored cut', async (rest, { skip }) => {
+    // Deno would read the whole file into memory.
+    if (process.versions.deno) skip();
     const file = join(temporaryFolder(), 'file');
     writeFileSync(file, '');
     truncateSync(file, 2 ** 32 + rest);
