@@ -31,7 +31,9 @@ const SHORTEST_KNOWN = 6;
 /** How deeply one format may lie in another, such as a URL in JSON in a form. */
 const DEEPEST = 5;
 const JSON_START = /^\s*(\{\s*"|\[\s*["[{])/;
-const JSON_TOKEN = /("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)(\s*:)?|-?\d[\d.eE+-]*|[[\]{}]/g;
+/** It has no groups, which would make `replace` much slower. */
+const JSON_TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|-?\d[\d.eE+-]*|[[\]{}]/g;
+const COLON = /\s*:/y;
 /** Text without any of these gives no value a name. */
 const STRUCTURE = /[=:"<]|bearer /i;
 /** A start tag, and the text after it. */
@@ -43,6 +45,11 @@ const SETTING = /^(true|false|null|undefined|none|include|omit|same-origin|=*)$/
 const escape = (text: string): string => encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd'));
 
 const pairAt = (text: string, at: number): number => (text.charCodeAt(at) << 8) ^ text.charCodeAt(at + 1);
+
+function isColonNext(text: string, at: number): boolean {
+  COLON.lastIndex = at;
+  return COLON.test(text);
+}
 
 function stringIn(token: string): string {
   if (token.length > 1 && token.endsWith('"') && !/[^ -[\]-\uffff]/.test(token)) return token.slice(1, -1);
@@ -245,11 +252,13 @@ export class Masker {
     /** The open objects and lists. `owner` is the secret name that one stands under, however deep. */
     const open: { name: string; owner?: string; isList: boolean; isErrors?: boolean; label?: string }[] = [];
     let key = '';
-    return text.replace(JSON_TOKEN, (token, quoted?: string, colon?: string) => {
+    return text.replace(JSON_TOKEN, (token, at: number) => {
+      const quoted = token[0] === '"';
+      const isKey = quoted && isColonNext(text, at + token.length);
       const parent = open[open.length - 1];
       const given = parent?.isList ? parent.name : key;
-      key = colon ? stringIn(quoted!) : '';
-      if (colon) return token;
+      key = isKey ? stringIn(token) : '';
+      if (isKey) return token;
       // Some lists give each field as `{ name, value }`.
       const name = parent?.label && /^value$/i.test(given) ? parent.label : given;
       if (token === '}' || token === ']') open.pop();

@@ -14,6 +14,7 @@ import {
 import { diagnostics } from '../../runtime/host/diagnostics';
 import type { TraceDetails, TraceEvent, TraceState } from './types';
 import { define } from '../../runtime/properties';
+import { shortLived } from '../../runtime/short-lived';
 
 let callsTraced = 0;
 
@@ -88,8 +89,8 @@ export const traceCall: ConfigStep<undefined, TraceState> = async (config, next,
   };
   const context = ensureContext(config);
   call.state.trace = trace;
-  context.onWait = (reason, delay, cause) => trace({ type: 'wait', reason, delay, cause });
-  context.onFallback = (reason) => trace({ type: 'fallback', reason });
+  context.onWait = shortLived((reason, delay, cause) => trace({ type: 'wait', reason, delay, cause }));
+  context.onFallback = shortLived((reason) => trace({ type: 'fallback', reason }));
   trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
   try {
     const response = await next(config);

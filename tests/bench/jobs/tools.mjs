@@ -1,5 +1,7 @@
 // Errors, and the tools for testing, watching and crawling.
+import { once } from 'node:events';
 import { createRequire } from 'node:module';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { small } from '../harness/documents.mjs';
@@ -47,13 +49,13 @@ export const routes = {
   '/site': page,
 };
 
-/** A port that was ours a moment ago, and where nothing listens now. */
+/** Nothing listens on a client's port, and no other program can take it while the client is connected. */
 export async function services() {
-  const server = (await import('node:net')).createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const closed = `http://127.0.0.1:${server.address().port}`;
-  await new Promise((resolve) => server.close(resolve));
-  return { closed };
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const client = connect({ port: server.address().port, host: '127.0.0.1', localAddress: '127.0.0.1' });
+  await once(client, 'connect');
+  return { closed: `http://127.0.0.1:${client.localPort}` };
 }
 
 const failing = (title, { options = { headers }, data, log = (error) => error, ...job }) => ({
@@ -254,7 +256,11 @@ export const jobs = {
     isCorrect: (titles) => new Set(titles).size === PAGES && titles.length === PAGES,
   },
   'cassette-replay': taping(`\`cassette\`, replaying ${TAPE_LENGTH} calls`, 'replay', 'lockdown'),
-  'cassette-record': taping(`\`cassette\`, recording ${TAPE_LENGTH} calls`, 'record', 'update'),
+  // The disk is most of the cost. rezo syncs the file after each call, and nock writes it once with no sync.
+  'cassette-record': {
+    ...taping(`\`cassette\`, recording ${TAPE_LENGTH} calls`, 'record', 'update'),
+    target: 1,
+  },
   otel: {
     title: '`otel`',
     beside: "OpenTelemetry's instrumentation-http",

@@ -19,6 +19,7 @@ import {
   type WrittenResponse,
 } from '../../../core/index';
 import { isPlainObject, isTextOrBytes, listOf } from '../../../runtime/kinds';
+import { shortLived } from '../../../runtime/short-lived';
 import { LONGEST_TIMER } from '../../../runtime/timers';
 import { networkError } from '../stand-in/transport';
 import type { MockReply } from './types';
@@ -106,6 +107,6 @@ export async function deliver(reply: MockReply, request: HopRequest): Promise<Ho
   if (json !== undefined) headers['content-type'] ??= 'application/json';
   if (ArrayBuffer.isView(content) && status !== 204 && status !== 304)
     headers['content-length'] ??= String(content.byteLength);
-  request.handle.onAbort = () => void response.discard();
+  request.handle.onAbort = shortLived(() => void response.discard());
   return response;
 }

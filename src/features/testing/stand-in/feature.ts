@@ -19,6 +19,7 @@ import {
   suggest,
   type Transport,
 } from '../../../core/index';
+import { shortLived } from '../../../runtime/short-lived';
 import type { Attachable } from './types';
 
 /** What takes the transport's place. */
@@ -45,7 +46,7 @@ let featureCount = 0;
 function replaceTransport(config: RequestConfig, standIn: StandIn): void {
   const settings = ensureSettings(config);
   const earlier = settings.transportFor;
-  settings.transportFor = (request: HopRequest, platform: Platform): Transport | undefined => {
+  settings.transportFor = shortLived((request: HopRequest, platform: Platform): Transport | undefined => {
     const { transport } = request.handle;
     const below = earlier?.(request, platform) ?? platform.transportFor(request, transport);
     if (!below || /^(data|blob|file):$/.test(request.parsedUrl.protocol)) return below;
@@ -53,7 +54,7 @@ function replaceTransport(config: RequestConfig, standIn: StandIn): void {
     const own: Transport = { send: (hop) => standIn.send(hop, standIn.isRecorder ? network : below) };
     networks.set(own, network);
     return own;
-  };
+  });
 }
 
 /** Its state for a call is the newest stand-in. */
