@@ -1,4 +1,4 @@
-import { bare, computed, define, defineComputed } from '../../runtime/properties';
+import { bare, computed, define } from '../../runtime/properties';
 import { runAttempt } from '../adapter/adapter';
 import { builtInTransports } from '../adapter/built-in';
 import type { HopRequest, HopResponse } from '../adapter/transport';
