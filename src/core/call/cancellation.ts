@@ -1,3 +1,4 @@
+import { TransientMap } from '../../runtime/light/transient-map';
 import { LONGEST_TIMER } from '../../runtime/timers';
 import { CanceledError } from '../errors/canceled-error';
 import { causedBy } from '../errors/rezo-error';
@@ -19,7 +20,7 @@ class CallSignal {
 export type Signal = GenericAbortSignal | CallSignal | undefined;
 
 interface Watcher {
-  callbacks: Set<() => void>;
+  callbacks: TransientMap<never, () => void>;
   notify: () => void;
 }
 
@@ -27,7 +28,7 @@ const watchers = new WeakMap<GenericAbortSignal, Watcher>();
 
 /** Made inside `watchSignal`, `notify` would keep the first request in memory for as long as the signal lives. */
 function newWatcher(): Watcher {
-  const callbacks = new Set<() => void>();
+  const callbacks = new TransientMap<never, () => void>();
   return { callbacks, notify: () => callbacks.forEach((call) => call()) };
 }
 
@@ -37,9 +38,10 @@ function watchSignal(signal: GenericAbortSignal, callback: () => void): Unsubscr
   watchers.set(signal, watcher);
   const { callbacks, notify } = watcher;
   if (callbacks.size === 0) signal.addEventListener?.('abort', notify);
-  callbacks.add(callback);
+  const remove = callbacks.add(callback);
   return () => {
-    if (callbacks.delete(callback) && callbacks.size === 0) signal.removeEventListener?.('abort', notify);
+    remove();
+    if (callbacks.size === 0) signal.removeEventListener?.('abort', notify);
   };
 }
 

@@ -18,7 +18,7 @@ import {
   unlessCancelled,
   whenClosed,
 } from '../../core/index';
-import { abortWith } from '../../runtime/abort';
+import { LightSignal } from '../../runtime/light/signal';
 import { LONGEST_TIMER } from '../../runtime/timers';
 
 /** What `timeouts()` adds to the type of a client. */
@@ -33,11 +33,11 @@ export interface TimeoutsTypes extends FeatureTypes {
 /** `timeouts.total`. Everything below watches this layer's signal, so it ends waits and bodies alike. */
 const limitTotalTime: Layer = (config, next) => {
   const total = config.timeouts!.total!;
-  const controller = new AbortController();
-  const unsubscribe = onCancel(signalOf(config), (reason) => abortWith(controller, reason));
-  const expire = (): void => abortWith(controller, timeoutError(config, total, 'total'));
+  const controller = new LightSignal();
+  const unsubscribe = onCancel(signalOf(config), (reason) => controller.abort(reason));
+  const expire = (): void => controller.abort(timeoutError(config, total, 'total'));
   const timer = setTimeout(expire, Math.min(total, LONGEST_TIMER));
-  const cancel = (): void => abortWith(controller, cancelledByClose(config));
+  const cancel = (): void => controller.abort(cancelledByClose(config));
   const release = lifetimeOf(ensureContext(config).session)?.hold({ cancel });
   const stop = (): void => {
     release?.();

@@ -6,6 +6,10 @@
 export class TransientMap<Key, Value> {
   readonly #boxes = new Map<unknown, Value[]>();
 
+  get size(): number {
+    return this.#boxes.size;
+  }
+
   get(key: Key): Value | undefined {
     return this.#boxes.get(key)?.[0];
   }

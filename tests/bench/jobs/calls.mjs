@@ -137,6 +137,11 @@ export const jobs = {
     ours: getting('/small', { timeout: 5000 }, () => ({ signal: new AbortController().signal })),
     isCorrect: small.isCorrect,
   },
+  'shared-signal': {
+    ...onOneAdapter,
+    title: 'One `signal` for all calls',
+    ours: getting('/small', { signal: new AbortController().signal }),
+  },
   timeouts: {
     ...onOneAdapter,
     title: '`timeouts`',
