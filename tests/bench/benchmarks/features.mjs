@@ -19,7 +19,7 @@ import { describeRuntime, thisRuntime } from '../harness/runtime.mjs';
 import { printTable } from '../harness/tables.mjs';
 
 /** Shorter than that of compare.mjs, as there are hundreds of figures. An area's jobs share their processes. */
-const WARM_UP = { fresh: 20, warm: 6, most: 25, requests: 2000 };
+const WARM_UP = { fresh: 20, warm: 6, most: 25, requests: 2000, large: 1500 };
 const many = { type: 'string', multiple: true };
 const OPTIONS = {
   area: many,
@@ -84,7 +84,7 @@ async function measure(values) {
         for (const job of own) {
           const { name, title, beside, target, inFlight } = job;
           console.error(`Measuring ${name}`);
-          const samples = await measureWorkload(job, contenders, planFor(job, plan));
+          const samples = await measureWorkload(job, contenders, plan);
           results.jobs.push({ area, name, title, beside, target, inFlight, samples });
           if (values.save) saveResults(values.save, results);
         }
@@ -96,13 +96,9 @@ async function measure(values) {
   return results;
 }
 
-/** A job that runs alone is a large one, whose loops are compiled within a few calls. */
-const planFor = (job, plan) =>
-  job.inFlight === 1 && plan.warmUp ? { ...plan, warmUp: { ...plan.warmUp, requests: 0 } } : plan;
-
 async function printProfile({ contender = ['rezo'], save }, [job, ...others], node, plan) {
   if (contender.length > 1 || others.length > 0 || save)
     throw new Error('--profile takes one contender and one job, and saves no run');
   const [name] = namesOf({ contender }, 'contender', Object.keys(CONTENDERS));
-  printTable(await withArea(job.area, node, (setting) => profile(name, job, setting, planFor(job, plan))));
+  printTable(await withArea(job.area, node, (setting) => profile(name, job, setting, plan)));
 }

@@ -13,7 +13,8 @@ const requestsIn = (time, { elapsed }, { inFlight }) => Math.max(inFlight * 2, M
  * Runs a contender until its cost stops falling, and gives the number of requests for one of its turns.
  * `plan.warmUp` has the least slices for a `fresh` process, which has all of its code to compile, and for a `warm`
  * one, and the `most`. It also has the least `requests`, because V8 compiles a function only after many calls.
- * `false` stops at the first estimate.
+ * A job of over `large` µs needs no such number, as its loops are compiled within a few calls. `false` stops at the
+ * first estimate.
  */
 export async function warmUp(contender, workload, plan) {
   let sample = await contender.run(plan.requests ?? workload.inFlight * 2);
@@ -21,8 +22,9 @@ export async function warmUp(contender, workload, plan) {
   const costs = [];
   const isSteady = () =>
     costs.length >= least && median(costs.slice(-3)) > 0.95 * median(costs.slice(-6, -3));
+  const needsMore = (sent) => sent < plan.warmUp.requests && sample.cpu < (plan.warmUp.large ?? Infinity);
   if (plan.warmUp) {
-    for (let sent = 0; (!isSteady() || sent < plan.warmUp.requests) && costs.length < plan.warmUp.most;) {
+    for (let sent = 0; (!isSteady() || needsMore(sent)) && costs.length < plan.warmUp.most;) {
       const requests = requestsIn(WARM_UP_SLICE, sample, workload);
       sample = await contender.run(requests);
       sent += requests;
