@@ -25,13 +25,26 @@ const external = /^(?!src\/|\w:|@oxc-project\/runtime\/)[\w@]/;
  */
 const SOURCE_MAPS = { sourcemap: true, sourcemapExcludeSources: true };
 
-/** The features of the default import. Any other is read only with the entry point that exports it. */
-const DEFAULT_FEATURES = new RegExp(
-  readFileSync('src/presets/rezo/features.ts', 'utf8')
-    .match(/features\/[\w-]+\/index/g)!
-    .map((path) => `src/${path}\\.ts$`.replaceAll('/', '[\\\\/]'))
-    .join('|'),
-);
+/** The features of a build's default import. Any other is read only with the entry point that exports it. */
+function defaultFeatures(suffix: string): RegExp {
+  const lists = ['features', `build-features${suffix}`].map((name) =>
+    readFileSync(`src/presets/rezo/${name}.ts`, 'utf8'),
+  );
+  const imports = lists.join('').matchAll(/^import \{.*(features\/[\w/-]+)';$/gm);
+  return new RegExp([...imports].map(([, path]) => `src/${path}\\.ts$`.replaceAll('/', '[\\\\/]')).join('|'));
+}
+
+/**
+ * Few files load quickest. The core, the features and the default client are one each, so that `rezo/core` reads no
+ * feature and `rezo/features` installs none.
+ */
+const chunksFor = (suffix: string) => ({
+  groups: [
+    { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 2 },
+    { name: 'features', test: defaultFeatures(suffix), priority: 1 },
+    { name: 'rezo', test: /src[\\/]presets[\\/]rezo[\\/]default-instance\.ts$/ },
+  ],
+});
 
 /**
  * Node gets one CommonJS build, in dist/internal, so that `require` and `import` share every object and a lazy
@@ -55,15 +68,7 @@ const node: RolldownOptions = {
     strict: true,
     // Reading the source is most of the time that an import takes.
     comments: { jsdoc: false },
-    // Few files load quickest. The core, the features and the default client are one each, so that `rezo/core`
-    // reads no feature and `rezo/features` installs none.
-    codeSplitting: {
-      groups: [
-        { name: 'core', test: /src[\\/]presets[\\/]core[\\/]/, priority: 2 },
-        { name: 'features', test: DEFAULT_FEATURES, priority: 1 },
-        { name: 'rezo', test: /src[\\/]presets[\\/]rezo[\\/]default-instance\.ts$/ },
-      ],
-    },
+    codeSplitting: chunksFor(''),
   },
   plugins: [lazyParts, unbundledPac, optionalPeers, asciiOnly, entryWrappers('cjs', 'mjs'), filesByPath],
 };
@@ -91,7 +96,7 @@ const browserModules: RolldownOptions = {
 const browserCommonJs: RolldownOptions = {
   ...node,
   input: browserEntries,
-  output: { ...node.output, dir: 'dist/browser' },
+  output: { ...node.output, dir: 'dist/browser', codeSplitting: chunksFor('.browser') },
   transform: { target: 'es2018' },
   plugins: [browserTwins, eagerParts, oldBuiltins, entryWrappers('cjs')],
 };

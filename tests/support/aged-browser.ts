@@ -34,7 +34,7 @@ export const AGED_CALLS = `async ({ main, core, features }, baseURL) => {
   const listed = ['cache', 'queue', 'retry', 'timeouts', 'transfers'].map((name) => features[name]());
   for (const adapter of ['xhr', 'fetch']) {
     for (const client of [
-      main.create({ adapter, baseURL, cache: true }),
+      main.create({ adapter, baseURL, features: [features.cache()] }),
       core.create({ adapter, baseURL, features: listed }),
     ]) {
       const failureOf = (call) => call.then(() => Promise.reject(new Error('It resolved')), (error) => error);

@@ -44,6 +44,8 @@ export class PhaseTimer {
 
   /** Nothing is sent while the program's own code runs, so that time counts only toward the total timeout. */
   async #restartIfBusy(): Promise<void> {
+    // A bundler keeps an unused method, but drops what follows this.
+    if (!hasSockets) return;
     // Fake clocks leave `uptime` alone.
     const startedAt = process.uptime();
     // A tick that is asked for from a promise job runs after all such jobs.

@@ -9,9 +9,9 @@ export const ORDER = {
   layer: 'cookies trace timeouts idempotency * middleware idempotency otel bearer oauth2 retry rateLimitWait',
   // Once for each try. A program's own adapter runs no hop steps, so the features on the second line stand in here.
   attempt: `hooks cache * breaker queue proxyManager bearer oauth2 transfers trace otel
-            testing connections tls stealth awsSigV4 digest checksum cookies`,
+            testing nodeOptions connections tls stealth awsSigV4 digest checksum cookies`,
   // Each exchange, so also each redirect.
-  hop: 'connections transfers checksum bearer cookies stealth *',
+  hop: 'nodeOptions connections transfers checksum bearer cookies stealth *',
   // The `hop` steps of these features run again for a request that has waited below them, or is sent again from there.
   renewed: 'bearer cookies',
   // After the hop steps, so that a signature covers what they changed.

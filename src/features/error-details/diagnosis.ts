@@ -6,6 +6,7 @@ import {
   type RezoError,
   TRANSIENT_STATUSES,
 } from '../../core/index';
+import { hasSockets } from '../../runtime/host/sockets';
 import { saysNotToRetry } from '../resend/index';
 import { portHint, saysPortWantsTls, suggestForTls } from './tls-advice';
 
@@ -16,7 +17,7 @@ const ADVICE: Record<Reason, string | ((error: RezoError) => string)> = {
   unusableStream: 'Give each request a new body, and leave its streams for rezo to read.',
   requestTooLarge: ({ config }) => `Raise maxBodyLength, which is ${config?.maxBodyLength}.`,
   wrongLength: 'Leave the header out, or count bytes.',
-  notReplayable: 'Only 16 MiB of a stream is kept. Send a Buffer, or a Blob from fs.openAsBlob().',
+  notReplayable: `Only 16 MiB of a stream is kept. Send ${hasSockets ? 'a Buffer, or a Blob from fs.openAsBlob()' : 'a Blob'}.`,
   responseTooLarge: (error) =>
     `Raise maxContentLength${mayStream(error) ? ", or use responseType: 'stream'" : ''}.`,
   textTooLarge:
@@ -74,7 +75,7 @@ export function suggestion(error: RezoError): string {
   if (error.isProxyError) return "Check the proxy's address and credentials.";
   if (error.phase === 'total') return 'Raise timeouts.total.';
   if (error.isTimeout) return `Raise timeout or timeouts, or ${tryAgain(error)}.`;
-  if (error.isTlsError) return suggestForTls(error);
+  if (error.isTlsError) return hasSockets ? suggestForTls(error) : "Check the server's certificate.";
   if (hasCode(error, /^(ENOTFOUND|EAI_AGAIN)$/)) return 'Check the host name and your DNS.';
   if (hasCode(error, /^ECONNREFUSED$/)) return 'Check the host and port, and that the server is running.';
 

@@ -1,4 +1,5 @@
 import { hasCode, type RezoError } from '../../core/index';
+import { hasSockets } from '../../runtime/host/sockets';
 
 type Given = {
   url?: unknown;
@@ -50,6 +51,7 @@ export function saysPortWantsTls({ status, response }: RezoError): boolean {
 
 /** Many TLS servers answer plain HTTP with an alert or by hanging up, which proves nothing. So this is only a hint. */
 export function portHint(error: RezoError): string {
+  if (!hasSockets) return '';
   const { url, baseURL }: Given = error.config ?? {};
   const address = String(/^https?:/i.test(String(url)) ? url : baseURL);
   const isRefused = !error.response && hasCode(error, /^(ECONNRESET|UND_ERR_SOCKET|HPE_INVALID_CONSTANT)$/);

@@ -2,44 +2,37 @@ import type { Feature, PartOf } from '../../core/types/feature';
 import { bearer } from '../../features/bearer/index';
 import { bigint } from '../../features/bigint/index';
 import { bodyOptions } from '../../features/body-options/index';
-import { cache } from '../../features/cache/index';
 import { charsets, destroy, extend, type ExtendTypes, sessionId } from '../../features/basics/index';
 import { checksum } from '../../features/checksum/index';
 import { close } from '../../features/close/index';
-import { connections } from '../../features/connections/index';
 import { cookies } from '../../features/cookies/index';
-import { dnsCache } from '../../features/dns-cache/index';
 import { errorDetails } from '../../features/error-details/index';
 import { hooks } from '../../features/hooks/index';
 import { middleware } from '../../features/middleware/index';
 import { optionChecks } from '../../features/option-checks/index';
 import { pathParams } from '../../features/path-params/index';
 import { protocols } from '../../features/protocols/index';
-import { proxyManager } from '../../features/proxy-pool/index';
 import { queue } from '../../features/queue/index';
 import { redirects } from '../../features/redirects/index';
 import { rateLimitWait, retry } from '../../features/resend/index';
 import { responseDetails } from '../../features/response-details/index';
 import { schema } from '../../features/schema/index';
-import { stealth } from '../../features/stealth/index';
 import { timeouts } from '../../features/timeouts/index';
-import { tls } from '../../features/tls/index';
 import { trace } from '../../features/trace/index';
 import { transfers } from '../../features/transfer/index';
+import { BUILD_FEATURES } from './build-features';
 
 /** The features of the default import. `null` brings an option without turning it on. */
 export const FEATURES = [
+  ...BUILD_FEATURES,
   bearer(),
   bigint(null),
   bodyOptions(),
-  cache(null),
   charsets(),
   checksum(),
   close(),
-  connections(),
   cookies(null),
   destroy(),
-  dnsCache(null),
   errorDetails(),
   extend(),
   hooks(),
@@ -47,7 +40,6 @@ export const FEATURES = [
   optionChecks(),
   pathParams(),
   protocols(),
-  proxyManager(),
   queue(null),
   rateLimitWait(null),
   redirects(),
@@ -55,9 +47,7 @@ export const FEATURES = [
   retry(null),
   schema(),
   sessionId(),
-  stealth(),
   timeouts(),
-  tls(),
   trace(),
   transfers(),
 ] as const;

@@ -8,6 +8,7 @@ const immediates = [];
 const startedAt = Date.now();
 
 global.window = global.self = global;
+global.console = { warn() {} };
 global.performance = { now: () => now };
 Date.now = () => startedAt + now;
 global.setImmediate = (task) => immediates.push(task);

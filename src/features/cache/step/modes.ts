@@ -9,10 +9,13 @@ import {
   suggest,
   type Transport,
 } from '../../../core/index';
+import { hasSockets } from '../../../runtime/host/sockets';
 import { warnOfOption } from '../../../runtime/host/warn';
 import { isOurs, MODE } from '../rules/options';
 import type { CacheMode } from '../rules/types';
 import type { CacheKey } from '../storage/cache-key';
+
+const TURN_ON = `Make the client with ${hasSockets ? 'cache: true' : 'features: [cache()]'}`;
 
 /** The mode that the `cache` option names, by itself or in an object. */
 export function ownMode({ cache }: RequestConfig): unknown {
@@ -33,17 +36,20 @@ export function modeOf(config: RequestConfig, isOn: boolean): CacheMode {
 /** A warning and no error, because a program's own interceptor may be what reads the object. */
 export function warnIfIgnored({ cache }: RequestConfig): void {
   if (isOurs(cache) && Object.keys(cache).some((key) => key !== 'mode'))
-    warnOfOption(
-      "rezo ignores a request's cache options, as its client has no cache. Make the client with cache: true.",
-    );
+    warnOfOption(`rezo ignores a request's cache options, as its client has no cache. ${TURN_ON}.`);
 }
 
 export function notCached({ config }: HopRequest, isOn: boolean): Error {
   const message = "The response is not cached, and cache is 'only-if-cached'";
   const error = new RezoError(message, 'ERR_CACHE_MISS', config);
   error.isRetryable = false;
-  const start = isOn ? 'Use' : 'Make the client with cache: true, and use';
+  const start = isOn ? 'Use' : `${TURN_ON}, and use`;
   return suggest(error, `${start} 'force-cache' to fetch what is missing.`);
+}
+
+/** For a request that our cache takes no part in. A mode in `fetchOptions` is left to the runtime. */
+export function refuseIfOnlyCached(request: HopRequest, isOn: boolean): void {
+  if (ownMode(request.config) === 'only-if-cached') throw notCached(request, isOn);
 }
 
 /** A browser has its own cache. It also adds cookies that we cannot see, so we could mix up its users. */

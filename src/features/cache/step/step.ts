@@ -22,7 +22,15 @@ import { CacheKey } from '../storage/cache-key';
 import type { ClientCache } from '../storage/client-cache';
 import { askServer, joinKeyOf, requestUnderWay, staleInstead } from './ask-server';
 import { invalidateAfter, invalidateAfterAdapter } from './invalidate';
-import { bypass, isBrowser, modeOf, notCached, ownMode, warnIfIgnored, withModeHeader } from './modes';
+import {
+  bypass,
+  isBrowser,
+  modeOf,
+  notCached,
+  refuseIfOnlyCached,
+  warnIfIgnored,
+  withModeHeader,
+} from './modes';
 import { refresh } from './refresh';
 import { replyFrom } from './reply';
 import { answersRead, RequestPlan, SharedRequest } from './shared-request';
@@ -64,7 +72,7 @@ function passOn(
   wire: SendHop,
   client?: ClientCache,
 ): Promise<HopResponse> {
-  if (mode === 'only-if-cached' && ownMode(given.config) === mode) throw notCached(given, Boolean(client));
+  refuseIfOnlyCached(given, Boolean(client));
   const sending = afterPostponedWork(given, (request) => bypass(request, mode, wire));
   return client && !isSafe(given.method)
     ? sending.then((reply) => invalidateAfter(given, reply, client))
