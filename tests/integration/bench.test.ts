@@ -54,7 +54,7 @@ test('runs every contender and workload, judges every target, and prints the sam
   expect(rowsOf(output, 'CPU for a request with other settings')).toHaveLength(6);
   expect(rowsOf(output, 'Latency')).toHaveLength(8);
   expect(rowsOf(output, 'A cold process')).toHaveLength(8);
-  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(22);
+  expect(output.match(/\| (met|missed) +\|$/gm)).toHaveLength(23);
   expect(output).not.toMatch(/NaN|undefined|not run/);
   expect((await readFile(chart, 'utf8')).match(/class="ours"/g)).toHaveLength(26);
 
@@ -66,11 +66,25 @@ test('prints ratios that are quotients of the printed medians', async () => {
   const filters = ['--workload=get-json', '--contender=rezo'];
   const output = await outputOf(bench(['--rounds=3', '--requests=5', ...filters]));
   const [own, bare] = rowsOf(output, 'CPU for a request, in')[0].slice(1).map(numberOf);
-  const [, figures, measured] = rowsOf(output, 'Targets')[2];
+  const [, figures, measured] = rowsOf(output, 'Targets')[1];
 
   expect(rowsOf(output, "Each client's CPU")).toEqual([['1 kB JSON GET', (bare / own).toFixed(2)]]);
   expect(figures.split(' ÷ ').map(numberOf)).toEqual([bare, own]);
   expect(measured).toBe((bare / own).toFixed(measured.split('.')[1].length));
+});
+
+test('weighs the bundles for Node, and judges each weight by its figure', async () => {
+  const output = await outputOf(bench(['--workload=bundle']));
+  const sizes = Object.fromEntries(
+    rowsOf(output, 'Node bundle').map(([name, size]) => [name, numberOf(size)]),
+  );
+  const judged = rowsOf(output, 'Targets').filter(([what]) => what.endsWith(', kB'));
+
+  expect(sizes['`rezo/core`']).toBeLessThan(sizes['`rezo`']);
+  expect(sizes['`rezo`']).toBeLessThan(sizes['`rezo` and `rezo/pac`']);
+  expect(judged).toHaveLength(5);
+  for (const [what, , size, limit, result] of judged)
+    expect(result, what).toBe(numberOf(size) <= numberOf(limit.slice(2)) ? 'met' : 'missed');
 });
 
 test('runs the current peers on the newest Node', async () => {

@@ -6,6 +6,7 @@ import {
   cpuTable,
   latencyTable,
   loadingTable,
+  nodeBundleTable,
   printTable,
   ratioTable,
   variantTable,
@@ -52,5 +53,6 @@ export function printReport(results) {
   if (cold) print(coldTable(cold));
   if (loading) print(loadingTable(loading));
   if (bundles) print(bundleTable(bundles));
+  if (bundles) print(nodeBundleTable(bundles));
   print(targetTable(results));
 }

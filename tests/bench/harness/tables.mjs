@@ -97,6 +97,17 @@ export const coldTable = (samples) =>
 export const loadingTable = (samples) =>
   clientTable('Time to load, in ms', samples, { import: '`import`', require: '`require`' });
 
+export function nodeBundleTable({ node = {} }) {
+  return {
+    title: 'Node bundle in one file, minified, without the optional peers',
+    head: ['Import', 'kB'],
+    rows: Object.entries(node).map(([name, size]) => [
+      name.replace(/(rezo|axios)\S*/g, '`$&`'),
+      printed(rounded(size)),
+    ]),
+  };
+}
+
 export function bundleTable({ clients, features }) {
   return {
     title: 'Browser bundle in one file, minified and gzipped',

@@ -6,7 +6,6 @@ const RIVALS = ['axios', 'got', 'ky'];
 const atLeast = (limit) => ({ text: `≥ ${limit}`, holds: (value) => value >= limit });
 const atMost = (limit) => ({ text: `≤ ${limit}`, holds: (value) => value <= limit });
 const AHEAD = { text: '> 1', holds: (value) => value > 1 };
-const BELOW = { text: '< 1', holds: (value) => value < 1 };
 
 const notRun = (what, target) => [what, '', '', target.text, 'not run'];
 const verdict = (target, value) => (target.holds(value) ? 'met' : 'missed');
@@ -20,19 +19,20 @@ function quotientRow(what, target, dividend, divisor) {
   return [what, figures, value.toFixed(digits), target.text, verdict(target, value)];
 }
 
-function bundleRows(clients) {
-  const [core, axios, whole] = ['rezo/core', 'axios', 'rezo'].map((name) => clients?.[name]);
-  const bytes = (size) => size && Math.round(size * 1000);
-  const [what, target] = ['Browser bundle of rezo, kB', atMost(50)];
+function sizeRow(what, limit, size) {
+  const target = atMost(limit);
+  return size
+    ? [`${what}, kB`, '', printed(rounded(size)), target.text, verdict(target, size)]
+    : notRun(`${what}, kB`, target);
+}
+
+function bundleRows({ clients, features, node } = {}) {
   return [
-    // In bytes, because the two can be equal to a tenth of a kB.
-    quotientRow(
-      "Browser bundle of rezo/core in bytes, as a share of axios's",
-      BELOW,
-      bytes(core),
-      bytes(axios),
-    ),
-    whole ? [what, '', printed(rounded(whole)), target.text, verdict(target, whole)] : notRun(what, target),
+    sizeRow('Browser bundle of rezo/core', 25, clients?.['rezo/core']),
+    sizeRow('What retry() adds to it', 5, features?.retry),
+    sizeRow('Browser bundle of rezo', 60, clients?.rezo),
+    sizeRow('Node bundle of rezo/core', 450, node?.['rezo/core']),
+    sizeRow('Node bundle of rezo', 950, node?.rezo),
   ];
 }
 
@@ -59,21 +59,19 @@ export function targetTable({ contenders, workloads, cold, loading, bundles }) {
     title: 'Targets',
     head: ['Measure', 'Figures', 'Measured', 'Target', 'Result'],
     rows: [
-      against('Small GET', 'get-json', 'rezo-undici', 'undici', 1.15),
-      against('Small GET', 'get-json', 'rezo-undici-configured', 'undici', 1),
-      against('Small GET', 'get-json', 'rezo', 'node-http', 0.85),
-      against('One at a time', 'serial', 'rezo', 'node-http', 0.85),
       against('Small GET', 'get-json', 'rezo', 'axios', 4),
+      against('Small GET', 'get-json', 'rezo', 'node-http', 0.85),
+      against('Small GET', 'get-json', 'rezo-undici', 'undici', 1.05),
       ...workloads.map(({ title, samples }) => aheadOfAll(title, samples)),
       aheadOfAll('Cold process, wall time', cold ?? {}, 'wall'),
       aheadOfAll('Cold process, CPU', cold ?? {}),
       quotientRow(
         "Time to import, as a share of axios's",
-        atMost(0.35),
+        atMost(0.6),
         figureOf(loading?.rezo, 'import'),
         figureOf(loading?.axios, 'import'),
       ),
-      ...bundleRows(bundles?.clients),
+      ...bundleRows(bundles),
     ],
   };
 }

@@ -1,5 +1,7 @@
-// What the package costs before its first request: time to load on Node, and bytes in a browser.
+// What the package costs before its first request: time to load on Node, and bytes in a bundle.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { pinning, projectRoot } from './programs.mjs';
@@ -27,29 +29,50 @@ export function measureLoading(runtime, rounds) {
   }));
 }
 
-/** The gzipped kB of a program for browsers, bundled in one file. */
-async function bundledSize(contents) {
+async function bundled(contents, options) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: projectRoot },
-    platform: 'browser',
-    format: 'esm',
     bundle: true,
     minify: true,
     write: false,
     logLevel: 'error',
+    ...options,
   });
-  return gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000;
+  return outputFiles[0].contents;
+}
+
+/** The gzipped kB of a program for browsers, bundled in one file. */
+async function bundledSize(contents) {
+  return (
+    gzipSync(await bundled(contents, { platform: 'browser', format: 'esm' }), { level: 9 }).length / 1000
+  );
+}
+
+/** The kB of a program for Node. It has installed none of the optional peers that this checkout has. */
+async function nodeSize(contents) {
+  const { peerDependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'));
+  return (
+    (await bundled(contents, { platform: 'node', external: Object.keys(peerDependencies) })).length / 1000
+  );
 }
 
 const HELPERS = ['checkOption', 'defineFeature', 'isFinal', 'isPublicAddress', 'resend'];
 /** A capital marks a class. */
 const isFeature = (name) => /^[a-z]/.test(name) && !HELPERS.includes(name);
 
-/** `clients` has whole bundles. `features` has what each adds to `rezo/core`, with the features that it requires. */
+const programOf = (name) => `import client from '${name}'; globalThis.client = client;`;
+
+/**
+ * `clients` and `node` have whole bundles. `features` has what each adds to `rezo/core` in a browser, with the
+ * features that it requires.
+ */
 export async function measureBundles() {
-  const clients = {};
-  for (const name of ['axios', 'rezo/core', 'rezo'])
-    clients[name] = await bundledSize(`import client from '${name}'; globalThis.client = client;`);
+  const [clients, node] = [{}, {}];
+  for (const name of ['axios', 'rezo/core', 'rezo']) {
+    clients[name] = await bundledSize(programOf(name));
+    node[name] = await nodeSize(programOf(name));
+  }
+  node['rezo and rezo/pac'] = await nodeSize(`import 'rezo/pac'; ${programOf('rezo')}`);
 
   const features = {};
   for (const name of Object.keys(await import('rezo/features')).filter(isFeature)) {
@@ -57,5 +80,5 @@ export async function measureBundles() {
       globalThis.client = client.create({ features: [${name}()] });`);
     features[name] = size - clients['rezo/core'];
   }
-  return { clients, features };
+  return { clients, features, node };
 }
