@@ -105,6 +105,18 @@ test('cache entries expire, and clearing keeps to one name', async () => {
   expect(await stores[1].get('brief')).toBeUndefined();
 });
 
+test('reads that start together share commands, and each gets its own value', async () => {
+  const client = (await startRedis()).connect();
+  const store = redisCache(client, { name: 'a' });
+  const keys = Array.from({ length: 1200 }, (_, at) => String(at % 700));
+  const valueOf = (key: string) => (Number(key) % 3 ? `value ${key}` : undefined);
+  await Promise.all(keys.filter(valueOf).map((key) => store.set(key, valueOf(key)!, 60_000)));
+  const asked = vi.spyOn(client, 'eval');
+
+  expect(await Promise.all(keys.map((key) => store.get(key)))).toEqual(keys.map(valueOf));
+  expect(asked).toHaveBeenCalledTimes(2);
+});
+
 test('processes that write to one jar at once lose nothing', async () => {
   const redis = await startRedis();
   const write = (prefix: string) => `

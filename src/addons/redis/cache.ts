@@ -1,9 +1,7 @@
 import type { CacheStore } from '../../features/cache/index';
 import { Namespace } from './namespace';
-import type { Step } from './steps';
 import type { RedisClient, RedisOptions } from './types';
 
-const GET = `return redis.call('GET', key)`;
 const SET = `redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
 const DELETE = `return redis.call('UNLINK', key)`;
 
@@ -17,20 +15,18 @@ export function redisCache(client: RedisClient, options: RedisOptions): Required
   const remove = async (keys: string[]): Promise<void> => {
     await namespace.runAll(keys.map((key) => [DELETE, key]));
   };
-  /** The reads that have been asked for, and are not yet sent. A hit needs three, and each command costs a write. */
-  let batch: { steps: Step[]; values: Promise<(string | null)[]> } | undefined;
-  const readSoon = async (steps: Step[]): Promise<(string | null)[]> => {
-    // It resumes once the promises that are ready have run, and before any I/O.
-    await new Promise((resolve) => process.nextTick(resolve));
+  /** The reads that are not yet sent, with the place of each key. A hit needs three, and each command is a write. */
+  let batch: { places: Map<string, number>; values: Promise<(string | null)[]> } | undefined;
+  const read = (): Promise<(string | null)[]> => {
+    const keys = [...batch!.places.keys()];
     batch = undefined;
-    return namespace.runAll(steps);
+    return namespace.readAll(keys);
   };
   return {
-    get(key) {
-      const steps = batch?.steps ?? [];
-      const index = steps.push([GET, key]) - 1;
-      batch ??= { steps, values: readSoon(steps) };
-      return batch.values.then((values) => values[index] ?? undefined);
+    async get(key): Promise<string | undefined> {
+      const { places, values } = (batch ??= { places: new Map(), values: Promise.resolve().then(read) });
+      if (!places.has(key)) places.set(key, places.size);
+      return (await values)[places.get(key)!] ?? undefined;
     },
     set: (key, value, ttl) => namespace.run(SET, [key], [value, Math.max(1, Math.ceil(ttl))]),
     delete: (key) => remove([key]),

@@ -18,6 +18,10 @@ const FORMAT_VERSION = 1;
 
 /** The most steps in one script, so that none blocks Redis for long. */
 const BATCH = 500;
+const READ = `
+local values = {}
+for index, key in ipairs(KEYS) do values[index] = redis.call('GET', key) end
+return values`;
 const SCAN = `return redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)`;
 
 interface ClusterClient extends RedisClient {
@@ -98,13 +102,13 @@ export class Namespace {
   }
 
   /** Runs steps that do not depend on each other's order, and gives the result of each. */
-  async runAll<Result>(steps: Step[]): Promise<Result[]> {
-    const results: Result[] = [];
-    for (let start = 0; start < steps.length; start += BATCH) {
-      const scripts = this.#group(steps.slice(start, start + BATCH)).map((group) => toScript(group, false));
-      results.push(...(await Promise.all(scripts.map((script) => this.run<Result[]>(...script)))).flat());
-    }
-    return results;
+  runAll<Result>(steps: Step[]): Promise<Result[]> {
+    return this.#inBatches(steps, (group) => this.run(...toScript(group, false)));
+  }
+
+  /** Gives the string of each key, or `null`. */
+  readAll(keys: string[]): Promise<(string | null)[]> {
+    return this.#inBatches(keys, (group) => this.run(READ, group));
   }
 
   /** Runs steps in order until one answers with a number above 0. On a cluster, others may act between them. */
@@ -138,8 +142,19 @@ export class Namespace {
     }
   }
 
-  #group(steps: Step[]): Step[][] {
-    return isCluster(this.#client) ? steps.map((step) => [step]) : [steps];
+  async #inBatches<Item, Result>(
+    items: Item[],
+    run: (group: Item[]) => Promise<Result[]>,
+  ): Promise<Result[]> {
+    const results: Result[] = [];
+    for (let start = 0; start < items.length; start += BATCH)
+      for (const each of await Promise.all(this.#group(items.slice(start, start + BATCH)).map(run)))
+        results.push(...each);
+    return results;
+  }
+
+  #group<Item>(items: Item[]): Item[][] {
+    return isCluster(this.#client) ? items.map((item) => [item]) : [items];
   }
 
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */

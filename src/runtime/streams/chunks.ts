@@ -33,13 +33,41 @@ export function chunksBy(read: () => Promise<Uint8Array | undefined>, stop?: () 
   return { [ASYNC_ITERATOR]: () => iterator };
 }
 
+type LateChunk = () => Promise<Uint8Array>;
+
+class OneChunk implements ChunkSource {
+  #chunk: Uint8Array | LateChunk | undefined;
+
+  constructor(chunk: Uint8Array | LateChunk | undefined) {
+    this.#chunk = chunk;
+  }
+
+  [ASYNC_ITERATOR](): this {
+    return this;
+  }
+
+  poll(): ChunkResult | undefined {
+    const value = this.#chunk;
+    if (typeof value === 'function') return undefined;
+    this.#chunk = undefined;
+    return value ? { done: false, value } : FINISHED;
+  }
+
+  async next(): Promise<ChunkResult> {
+    const chunk = this.#chunk;
+    if (typeof chunk !== 'function') return this.poll()!;
+    this.#chunk = undefined;
+    return { done: false, value: await chunk() };
+  }
+
+  async return(): Promise<ChunkResult> {
+    return FINISHED;
+  }
+}
+
 /** A body of one chunk or none. A function is called only when the body is read. */
-export function chunksFrom(chunk?: Uint8Array | (() => Promise<Uint8Array>)): Chunks {
-  return chunksBy(async () => {
-    const only = chunk;
-    chunk = undefined;
-    return typeof only === 'function' ? only() : only;
-  });
+export function chunksFrom(chunk?: Uint8Array | LateChunk): Chunks {
+  return new OneChunk(chunk) as unknown as Chunks;
 }
 
 export async function nextChunk(source: AsyncIterator<Uint8Array>): Promise<Uint8Array | undefined> {

@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Rezo } from 'rezo';
+import { Rezo, RezoQueue } from 'rezo';
 import { describe, expect, test, vi } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { serve } from '../../support/server';
@@ -126,4 +126,17 @@ describe('a queue of another make', () => {
     await settle();
     expect([signal.aborted, release.mock.calls.length]).toEqual([true, 1]);
   });
+});
+
+test('a subclass that overrides acquire gets a real AbortSignal', async () => {
+  const signals: unknown[] = [];
+  class Watched extends RezoQueue {
+    override acquire(ticket: Parameters<RezoQueue['acquire']>[0]) {
+      signals.push(ticket.signal);
+      return super.acquire(ticket);
+    }
+  }
+  const adapter = async (config) => ({ status: 200, statusText: 'OK', headers: {}, data: '', config });
+  await new Rezo({ adapter, queue: new Watched() }).get('/');
+  expect(signals).toEqual([expect.any(AbortSignal)]);
 });
