@@ -126,3 +126,15 @@ test('getUri joins the base, the URL and the params', () => {
     'http://site.test/v1/users?a=1&b%5B%5D=2',
   );
 });
+
+test.for([
+  ['a Proxy', (client) => new Proxy(client, {})],
+  ['an object that inherits from it', (client) => Object.create(client)],
+])('the accessors of a callable client work through %s', ([, wrap]) => {
+  const [client, other] = [rezo.create(), rezo.create()];
+  const wrapper = wrap(client);
+  expect(wrapper.sessionId).toBe(client.sessionId);
+  wrapper.adapter = stubAdapter();
+  expect(client.defaults.adapter).toBe(wrapper.adapter);
+  expect(other.adapter).not.toBe(wrapper.adapter);
+});

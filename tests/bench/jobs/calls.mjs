@@ -191,6 +191,22 @@ export const jobs = {
         client.create(optionsFor(url)),
     isCorrect: hasOptions,
   },
+  'create-features': {
+    title: '`create()` with a list of features',
+    beside: 'axios, with interceptors',
+    target: 1,
+    adapters: [],
+    async ours({ client, url }) {
+      const { defineFeature } = await import('rezo/features');
+      const tenant = defineFeature({ name: 'tenant', layer: around });
+      return () => client.create({ features: [tenant], ...optionsFor(url) });
+    },
+    theirs:
+      ({ client, url }) =>
+      () =>
+        withInterceptors(client.create(optionsFor(url))),
+    isCorrect: hasOptions,
+  },
   'new-rezo': {
     title: '`new Rezo()` alone',
     beside: "axios's `create()`",
