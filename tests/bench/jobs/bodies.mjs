@@ -7,10 +7,16 @@ import { formOf } from '../harness/bodies.mjs';
 import { large, small } from '../harness/documents.mjs';
 import { count, reply } from '../harness/jobs/replies.mjs';
 
-export const packages = { 'form-data': '4.0.7', 'json-bigint': '1.0.0', zod: '4.6.7' };
+export const packages = {
+  'axios-retry': '4.5.0',
+  'form-data': '4.0.7',
+  'json-bigint': '1.0.0',
+  zod: '4.6.7',
+};
 
 const MB = 1024 * 1024;
-const big = large();
+/** The large values are made by the jobs that send them, so that they weigh on no other job's heap. */
+const { text: bigText, isCorrect: isBig } = large();
 const page = '<p>Crème brûlée, served in a café on the Rue de Rivoli.</p>\n'.repeat(1000);
 const fields = { title: 'Quarterly report', author: 'User 7', year: '2024' };
 const file = Buffer.alloc(64_000, 'abcdefghijklmnopqrstuvwxyz');
@@ -33,9 +39,9 @@ export const routes = {
   '/small': reply(small.text),
   '/small.gz': reply(gzipSync(small.text), { 'content-encoding': 'gzip' }),
   '/small.br': reply(brotli(small.text), { 'content-encoding': 'br' }),
-  '/large': reply(big.text),
-  '/large.gz': reply(gzipSync(big.text), { 'content-encoding': 'gzip' }),
-  '/large.br': reply(brotli(big.text), { 'content-encoding': 'br' }),
+  '/large': reply(bigText),
+  '/large.gz': reply(gzipSync(bigText), { 'content-encoding': 'gzip' }),
+  '/large.br': reply(brotli(bigText), { 'content-encoding': 'br' }),
   '/latin1': reply(Buffer.from(page, 'latin1'), { 'content-type': 'text/html; charset=iso-8859-1' }),
   '/posts': reply(textOf(postsOf(5000))),
   '/post': reply(textOf(postsOf(3))),
@@ -102,13 +108,28 @@ async function usersSchema() {
   return z.object({ users: z.array(user) });
 }
 
-const posts = postsOf(5000);
+let posts;
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
-const bigHash = sha256(big.text);
+const bigHash = sha256(bigText);
 
 export const jobs = {
   'upload-large': { title: '`upload`, a file of 16 MB', inFlight: 1, ...uploadOf(16 * MB) },
   'upload-small': { title: '`upload`, a file of 1 kB', ...uploadOf(1024) },
+  'put-file-retry': {
+    title: 'PUT, a file of 1 MB, with `retry`',
+    beside: 'axios-retry',
+    // Reading the file is most of the cost.
+    target: 1,
+    inFlight: 4,
+    adapters: [],
+    ours: (setting) => postFile(MB, 'put')({ ...setting, create: () => setting.create({ retry: 2 }) }),
+    async theirs(setting) {
+      const api = setting.create();
+      (await import('axios-retry')).default(api, { retries: 2 });
+      return postFile(MB, 'put')({ ...setting, create: () => api });
+    },
+    isCorrect: received(MB),
+  },
   'put-file': {
     title: 'PUT, a file of 1 MB, with progress',
     // Reading the file is most of the cost.
@@ -151,8 +172,11 @@ export const jobs = {
     target: 1,
     inFlight: 1,
     adapters: [],
-    ours: post(() => big.value),
-    isCorrect: received(big.text.length),
+    ours(setting) {
+      const { value } = large();
+      return post(() => value)(setting);
+    },
+    isCorrect: received(bigText.length),
   },
   'post-form': {
     title: 'POST, a URL-encoded `form`',
@@ -204,8 +228,8 @@ export const jobs = {
     // `JSON.stringify` is most of the cost.
     target: 1,
     inFlight: 1,
-    ...withBigints((api, url) => api.post(`${url}/count`, posts)),
-    isCorrect: received(textOf(posts).length),
+    ...withBigints((api, url) => api.post(`${url}/count`, (posts ??= postsOf(5000)))),
+    isCorrect: received(textOf(postsOf(5000)).length),
   },
   schema: {
     title: '`schema`, 1 kB of JSON',
@@ -236,14 +260,14 @@ export const jobs = {
     target: 1,
     inFlight: 1,
     ours: get('/large'),
-    isCorrect: big.isCorrect,
+    isCorrect: isBig,
   },
   'get-text': {
     title: 'GET, 1 MB of text',
     inFlight: 1,
     adapters: [],
     ours: get('/large', { responseType: 'text' }),
-    isCorrect: ({ data }) => data.length === big.text.length && data.endsWith('}]}'),
+    isCorrect: ({ data }) => data.length === bigText.length && data.endsWith('}]}'),
   },
   'get-bytes': {
     title: 'GET, 1 MB of bytes, with progress',
@@ -258,7 +282,7 @@ export const jobs = {
         return [loaded, data.byteLength];
       };
     },
-    isCorrect: (sizes) => sizes.every((size) => size === big.text.length),
+    isCorrect: (sizes) => sizes.every((size) => size === bigText.length),
   },
   'get-latin1': {
     title: 'GET, 60 kB of Latin-1',
@@ -276,7 +300,7 @@ export const jobs = {
     inFlight: 1,
     adapters: [],
     ours: get('/large.gz'),
-    isCorrect: big.isCorrect,
+    isCorrect: isBig,
   },
   'brotli-large': {
     title: 'Brotli, 1 MB of JSON',
@@ -284,6 +308,6 @@ export const jobs = {
     inFlight: 1,
     adapters: [],
     ours: get('/large.br'),
-    isCorrect: big.isCorrect,
+    isCorrect: isBig,
   },
 };
