@@ -8,7 +8,7 @@ import { accessTo } from '../foreign';
 import { CookieJar } from '../jar';
 import type { CookieContext, CookieJarLike } from '../rules/types';
 import { exchangeCookies, startVisit } from '../steps';
-import { define } from '../../../runtime/properties';
+import { amend, define } from '../../../runtime/properties';
 
 // The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
 
@@ -65,7 +65,7 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
   if (typeof limit !== 'number' || !(limit >= 0))
     throw new TypeError('maxRedirect must be a number from 0 up');
   const send = async ({ parsedUrl: url, method, headers, body }: HopRequest): Promise<HopResponse> => {
-    const init = { ...options, method, headers, body: body && call.body, redirect: 'manual' };
+    const init = amend(options, { method, headers, body: body && call.body, redirect: 'manual' });
     const response = await fetcher(url.href, init as RequestInit);
     holdRequest(response.body, call);
     return toReply(response);
