@@ -22,9 +22,8 @@ import { trace } from '../../features/trace/index';
 import { transfers } from '../../features/transfer/index';
 import { BUILD_FEATURES } from './build-features';
 
-/** The features of the default import. `null` brings an option without turning it on. */
-export const FEATURES = [
-  ...BUILD_FEATURES,
+/** The features that the default import has in every build. `null` brings an option without turning it on. */
+const IN_EVERY_BUILD = [
   bearer(),
   bigint(null),
   bodyOptions(),
@@ -52,7 +51,9 @@ export const FEATURES = [
   transfers(),
 ] as const;
 
-type All = (typeof FEATURES)[number];
+type All = (typeof IN_EVERY_BUILD | typeof BUILD_FEATURES)[number];
+
+export const FEATURES: readonly All[] = [...BUILD_FEATURES, ...IN_EVERY_BUILD];
 
 /** `Rezo` declares `extend` itself, since that gives a callable instance. */
 export type FeatureMembers = PartOf<Exclude<All, Feature<ExtendTypes>>, 'members'>;
