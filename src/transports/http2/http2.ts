@@ -127,7 +127,9 @@ class StreamRequest implements PendingRequest {
     // `close` ends the upload before it resets the stream, so the server would take a partial body as complete.
     const uploading = body && new AbortController();
     const reused = connection.hasAnswered;
-    const stream = connection.open(this.#headers, { endStream: !body, signal: uploading?.signal });
+    // Node spreads these options and adds keys. On Node 20 that takes microseconds, unless they are a dictionary.
+    const options = Object.assign(Object.create(null), { endStream: !body, signal: uploading?.signal });
+    const stream = connection.open(this.#headers, options);
     const cancel = (this.#cancel = shortLived((): void =>
       uploading ? afterParsing(() => uploading.abort()) : cancelStream(stream),
     ));

@@ -3,7 +3,7 @@ import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 import { hungUp } from '../../net/http/resets';
-import { FINISHED } from '../../runtime/streams/chunks';
+import { type ChunkResult, FINISHED } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
 import { shortLived } from '../../runtime/short-lived';
 
@@ -67,8 +67,6 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
     this.#connection = connection;
     this.#stream = stream;
     onEndStream(stream, () => (this.#whole = true));
-    const wake = (): void => this.#wake?.();
-    stream.on('readable', wake).on('close', wake);
     stream.on('error', (error) => (this.#error ??= error));
   }
 
@@ -76,14 +74,24 @@ export class Http2Body implements AsyncIterableIterator<Uint8Array> {
     return this;
   }
 
+  poll(): ChunkResult | undefined {
+    // This works on a destroyed stream too, so a whole body outlives its connection.
+    const value: Uint8Array | null = this.#stream.read();
+    if (value) return { done: false, value };
+    return this.#whole ? FINISHED : undefined;
+  }
+
   async next(): Promise<IteratorResult<Uint8Array>> {
     const stream = this.#stream;
     for (;;) {
-      // This works on a destroyed stream too, so a whole body outlives its connection.
-      const value: Uint8Array | null = stream.read();
-      if (value) return { done: false, value };
-      if (this.#whole) return FINISHED;
+      const ready = this.poll();
+      if (ready) return ready;
       if (stream.closed || stream.destroyed) throw this.failure();
+      // A small body is usually whole by the first read, and then needs no listeners.
+      if (!this.#wake) {
+        const wake = (): void => this.#wake!();
+        stream.on('readable', wake).on('close', wake);
+      }
       await new Promise<void>((resolve) => (this.#wake = resolve));
     }
   }
