@@ -8,7 +8,6 @@ const immediates = [];
 const startedAt = Date.now();
 
 global.window = global.self = global;
-global.console = { warn() {} };
 global.performance = { now: () => now };
 Date.now = () => startedAt + now;
 global.setImmediate = (task) => immediates.push(task);
