@@ -93,6 +93,8 @@ exports.features = {
   'rate-limit wait': (api) =>
     api.get('/limited', { waitOnStatus: true, responseType: 'arraybuffer' }).then(({ status }) => status),
   cache: async (api) => {
+    // The option warns that cache() is not listed, and the output must hold only results.
+    console.warn = () => {};
     const cached = api.create({ cache: true });
     await cached.get('/user');
     await cached.invalidateCache('/user');
