@@ -80,7 +80,7 @@ export function stringifyBigJson(data: unknown): string | undefined {
   const marker = createMarker();
   const integers: bigint[] = [];
   // Programs add this method, and the replacer then gets its result. Looking up each original is slow.
-  const isConverted = 'toJSON' in BigInt.prototype;
+  const isConverted = 'toJSON' in Object(BigInt(0));
   const json: string | undefined = JSON.stringify(data, function (this: Record<string, unknown>, key, value) {
     const original = isConverted && typeof value !== 'bigint' ? this[key] : value;
     if (typeof original !== 'bigint') return value;

@@ -104,7 +104,9 @@ function optionsOf(request: Request): FetchCall['options'] {
   }
   // No public interface gives a Request's dispatcher, and we cannot hand the Request itself to `fetch`, since each
   // hop has its own URL. Without this look, on undici 6, a request would silently bypass the program's proxy.
-  const dispatcher = Object.getOwnPropertySymbols(request).find((key) => key.description === 'dispatcher');
+  const dispatcher = Object.getOwnPropertySymbols(request).find(
+    (key) => String(key) === 'Symbol(dispatcher)',
+  );
   if (dispatcher && fields[dispatcher]) options.dispatcher = fields[dispatcher];
   return options;
 }
