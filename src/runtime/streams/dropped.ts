@@ -1,19 +1,25 @@
 import type { Readable } from 'node:stream';
 import { isObject } from '../kinds';
 
+interface Watch {
+  close: (() => void) | undefined;
+}
+
 /** React Native lacks this. */
 const registry =
   typeof FinalizationRegistry === 'function'
-    ? /* @__PURE__ */ new FinalizationRegistry<() => void>((close) => close())
+    ? /* @__PURE__ */ new FinalizationRegistry<Watch>(({ close }) => close?.())
     : undefined;
 
-/** Calls `close` after `target` is collected. `close` must not refer to it, nor share a scope with a function that does. */
-export function whenCollected(target: object, close: () => void, token?: object): void {
-  registry?.register(target, close, token);
-}
-
-export function stopWatching(token: object): void {
-  registry?.unregister(token);
+/**
+ * Calls `close` after `target` is collected, unless the returned function has been called. `close` must not refer
+ * to `target`, nor share a scope with a function that does.
+ */
+export function whenCollected(target: object, close: () => void): () => void {
+  const watch: Watch = { close };
+  registry?.register(target, watch);
+  // After `unregister`, V8 would still keep `close`, and the request behind it, until a full collection.
+  return () => (watch.close = undefined);
 }
 
 /** What a method of a handle returns, such as an iterator, keeps that handle in memory. */

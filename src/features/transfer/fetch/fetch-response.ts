@@ -2,7 +2,7 @@ import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } f
 import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
 import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
-import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
+import { whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
@@ -23,7 +23,7 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
   const body = openBody(data);
   const chunks = iteratorOf(body);
   const release = (): void => {
-    stopWatching(body);
+    stopWatching();
     abort.release();
   };
   const close = (): void => {
@@ -52,7 +52,7 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
   // No function above may refer to the stream, or it would never be collected.
   const stream = new ReadableStream(source, { highWaterMark: 0 });
   // As with Node's fetch, a body that the program drops unread gives up its connection.
-  whenCollected(stream, close, body);
+  const stopWatching = whenCollected(stream, close);
   return stream;
 }
 

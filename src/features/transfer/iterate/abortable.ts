@@ -1,7 +1,7 @@
 import type { Client, RezoRequestConfig } from '../../../core/index';
 import { amend } from '../../../runtime/properties';
 import { shortLived } from '../../../runtime/short-lived';
-import { stopWatching, whenCollected } from '../../../runtime/streams/dropped';
+import { whenCollected } from '../../../runtime/streams/dropped';
 import { finishError, holdsSlot } from '../call/request';
 import { callersSignal, followSignal } from '../call/transfer';
 import { type Batch, unbatch } from './batch';
@@ -16,6 +16,7 @@ async function* follow<Config extends RezoRequestConfig, Item>(
   generate: Generate<Config, Item>,
   controller: AbortController,
   hasLeft: () => boolean,
+  onEnd: () => void,
 ): Items<Item | Batch<Item>> {
   const unfollow = followSignal(callersSignal(client, config), controller);
   try {
@@ -24,7 +25,7 @@ async function* follow<Config extends RezoRequestConfig, Item>(
     if (!hasLeft() || (error as { code?: string })?.code !== 'ERR_CANCELED') throw finishError(client, error);
   } finally {
     unfollow?.();
-    stopWatching(controller);
+    onEnd();
   }
 }
 
@@ -40,7 +41,8 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
   const controller = new AbortController();
   let isLeft = false;
   const hasLeft = (): boolean => isLeft;
-  const items = unbatch(follow(client, config, generate, controller, hasLeft), hasLeft);
+  const onEnd = (): void => stopWatching?.();
+  const items = unbatch(follow(client, config, generate, controller, hasLeft, onEnd), hasLeft);
   for (const name of ['return', 'throw'] as const) {
     const leave = items[name].bind(items);
     items[name] = shortLived((value: never): ReturnType<typeof leave> => {
@@ -49,6 +51,6 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
       return leave(value);
     });
   }
-  if (holdsSlot(client, config)) whenCollected(items, controller.abort.bind(controller), controller);
+  const stopWatching = holdsSlot(client, config) ? whenCollected(items, controller.abort.bind(controller)) : undefined;
   return items;
 }
