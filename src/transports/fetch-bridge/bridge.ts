@@ -209,6 +209,7 @@ function wholeBody({ body }: HopResponse, handle: InnerHandle): ReadChunk {
   return async () => {
     try {
       const { done, value } = source.poll?.() ?? (await source.next());
+      if (done) handle.received();
       if (!handle.reason) return done ? undefined : value;
     } catch (error) {
       if (isAxiosError(error) && error.code !== 'ERR_BAD_RESPONSE') handle.abort(error);

@@ -45,6 +45,11 @@ export class InnerHandle implements AbortHandle {
     this.#outer.abort(reason);
   }
 
+  /** The response has ended. fetch keeps this handle until a full collection, so it lets go of the exchange. */
+  received(): void {
+    if (!this.upload) this.onAbort = undefined;
+  }
+
   /** Ends the exchange. */
   stop(reason: Error): void {
     if (this.reason) return;

@@ -48,6 +48,8 @@ export class Receiver implements Controller {
         this.rawHeaders.push(Buffer.from(name, 'latin1'), Buffer.from(each, 'latin1'));
     if (handler.onHeaders) handler.onHeaders(status, this.rawHeaders, () => this.resume(), statusText);
     else handler.onResponseStart?.(this, status, headers, statusText);
+    // fetch keeps this object until a full collection.
+    this.rawHeaders = [];
     for (let chunk; (chunk = await read());) {
       if (this.#isOver) return;
       if (!handler.onData) handler.onResponseData?.(this, chunk);
