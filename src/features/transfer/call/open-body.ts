@@ -43,21 +43,23 @@ export function openBody(data: unknown): OpenBody {
   };
 }
 
+/** Waits for a chunk, and gives it with those that have already arrived. Gives none at the end. */
+export async function arrivedChunks(source: ChunkSource): Promise<{ chunks: Uint8Array[]; length: number }> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for (let step: ChunkResult | undefined = await source.next(); step && !step.done; step = source.poll?.()) {
+    const chunk = step.value instanceof Uint8Array ? step.value : toBytes(step.value);
+    chunks.push(chunk);
+    length += chunk.length;
+  }
+  return { chunks, length };
+}
+
 /** The same body with the chunks that have already arrived joined, for a reader that pays for each chunk. */
 export function inBulk(body: OpenBody): AsyncIterable<Uint8Array> {
-  const source: ChunkSource = iteratorOf(body);
+  const source = iteratorOf(body);
   return chunksBy(async () => {
-    const chunks: Uint8Array[] = [];
-    let length = 0;
-    for (
-      let step: ChunkResult | undefined = await source.next();
-      step && !step.done;
-      step = source.poll?.()
-    ) {
-      const chunk = step.value instanceof Uint8Array ? step.value : toBytes(step.value);
-      chunks.push(chunk);
-      length += chunk.length;
-    }
+    const { chunks, length } = await arrivedChunks(source);
     return chunks.length > 1 ? joinChunks(chunks, length) : chunks[0];
   });
 }

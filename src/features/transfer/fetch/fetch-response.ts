@@ -1,10 +1,10 @@
 import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
 import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
-import { iteratorOf, nextChunk } from '../../../runtime/streams/chunks';
+import { iteratorOf } from '../../../runtime/streams/chunks';
 import { whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
-import { openBody } from '../call/open-body';
+import { arrivedChunks, openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
 import type { FetchAbort } from './fetch-abort';
 import type { FetchCall } from './fetch-call';
@@ -19,9 +19,26 @@ function withFields(response: Response, fields: Partial<Response>): Response {
   return defineValue(response, 'clone', () => withFields(Response.prototype.clone.call(response), fields));
 }
 
+/**
+ * The next bytes, in a buffer of their own, because a byte stream takes it over and Node shares one between chunks.
+ * Chunks that have arrived are joined, as Node's fetch joins them, since a web stream is slow for each.
+ */
+async function nextBytes(reader: AsyncIterator<Uint8Array>): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  const { chunks, length } = await arrivedChunks(reader);
+  if (length === 0) return chunks.length > 0 ? nextBytes(reader) : undefined;
+  if (chunks.length === 1) return new Uint8Array(chunks[0]);
+  const bytes = new Uint8Array(length);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}
+
 function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> {
   const body = openBody(data);
-  const chunks = iteratorOf(body);
+  const reader = iteratorOf(body);
   const release = (): void => {
     stopWatching();
     abort.release();
@@ -34,10 +51,8 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
     try {
       // An abort also fails a body that has arrived and is still unread.
       if (abort.fired) throw abort.fired.reason;
-      let chunk = await nextChunk(chunks);
-      while (chunk?.length === 0) chunk = await nextChunk(chunks);
-      // A copy, because a byte stream takes over the buffer, which Node shares between chunks.
-      if (chunk) return controller.enqueue(new Uint8Array(toBytes(chunk)));
+      const bytes = await nextBytes(reader);
+      if (bytes) return controller.enqueue(bytes);
       release();
       controller.close();
       controller.byobRequest?.respond(0);

@@ -51,6 +51,8 @@ export function abortableItems<Config extends RezoRequestConfig, Item>(
       return leave(value);
     });
   }
-  const stopWatching = holdsSlot(client, config) ? whenCollected(items, controller.abort.bind(controller)) : undefined;
+  const stopWatching = holdsSlot(client, config)
+    ? whenCollected(items, controller.abort.bind(controller))
+    : undefined;
   return items;
 }
