@@ -43,8 +43,9 @@ describe('the core has what axios has, and no more', () => {
     const { url } = await serve((_request, response) => response.end());
 
     // Features such as retry read the flags of an error, so the core has them.
-    const isFlag = (name) => /^is(Timeout|Retryable|(Http|Network|Proxy|Tls)Error)$/.test(name);
-    expect(membersOf(await get(core, url)).filter((name) => !isFlag(name))).toEqual(
+    // `_members` holds what an error's getters give, which keeps it out of Node's report of an uncaught error.
+    const isOurs = (name) => /^(is(Timeout|Retryable|(Http|Network|Proxy|Tls)Error)|_members)$/.test(name);
+    expect(membersOf(await get(core, url)).filter((name) => !isOurs(name))).toEqual(
       membersOf(await get(axios, url)),
     );
   });
