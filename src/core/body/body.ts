@@ -91,29 +91,42 @@ export function discardIfStream(data: unknown): void {
 
 export type ChunkFilter = (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
+/** A class, because V8 puts the getter of an object literal in its old generation, and the request with it. */
+class FilteredBody implements RequestBody {
+  readonly whole: undefined = undefined;
+  readonly length: number | undefined;
+  readonly #body: RequestBody;
+  readonly #filter: ChunkFilter;
+
+  constructor(body: RequestBody, filter: ChunkFilter) {
+    this.length = body.length;
+    this.#body = body;
+    this.#filter = filter;
+  }
+
+  get canResend(): boolean {
+    return this.#body.canResend;
+  }
+
+  open(): Chunks {
+    const source = iteratorOf(this.#body.open());
+    const filtered = iteratorOf(this.#filter({ [ASYNC_ITERATOR]: () => source }));
+    const iterator: AsyncIterator<Uint8Array> = {
+      next: () => filtered.next(),
+      // The filter may be waiting for a stalled source, so the source is stopped first.
+      async return(): Promise<ChunkResult> {
+        await source.return?.();
+        await filtered.return?.();
+        return FINISHED;
+      },
+    };
+    return { [ASYNC_ITERATOR]: () => iterator };
+  }
+}
+
 /** The same body, passed through `filter` each time it is read. */
 export function filterBody(body: RequestBody, filter: ChunkFilter): RequestBody {
-  return {
-    length: body.length,
-    whole: undefined,
-    get canResend(): boolean {
-      return body.canResend;
-    },
-    open(): Chunks {
-      const source = iteratorOf(body.open());
-      const filtered = iteratorOf(filter({ [ASYNC_ITERATOR]: () => source }));
-      const iterator: AsyncIterator<Uint8Array> = {
-        next: () => filtered.next(),
-        // The filter may be waiting for a stalled source, so the source is stopped first.
-        async return(): Promise<ChunkResult> {
-          await source.return?.();
-          await filtered.return?.();
-          return FINISHED;
-        },
-      };
-      return { [ASYNC_ITERATOR]: () => iterator };
-    },
-  };
+  return new FilteredBody(body, filter);
 }
 
 export const typeOfBlob = (blob: Blob): string => blob.type || 'application/octet-stream';
