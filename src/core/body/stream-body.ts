@@ -5,10 +5,10 @@ import { abandon, ASYNC_ITERATOR, chunksBy } from '../../runtime/streams/chunks'
 import { alreadyRead, notReplayable } from '../errors/failures';
 import { type RequestBody, toBytes } from './body';
 import { trackReaders } from './readers';
-import { chunksOf, destroyStream, hasBeenRead, readsFile } from './streams';
+import { chunksOf, destroyStream, hasBeenRead, readsFile, widenReads } from './streams';
 
 const REPLAY_LIMIT: number = 16 * 1024 * 1024;
-/** What is kept is given out in pieces, so that a slow reader shows its progress. */
+/** Bytes are given out in pieces, so that a slow reader shows its progress. */
 const LARGEST_PIECE: number = 64 * 1024;
 
 /** Keyed by the caller's stream, so that a plugin which sends `error.config` again finds what was kept. */
@@ -80,8 +80,9 @@ export class StreamBody implements RequestBody {
         await (this.#pending ??= this.#read());
       }
       if (stopped || (position === this.#bytesRead && !this.#stream)) return stop();
-      const isLatest = position + (this.#latest?.length ?? NaN) === this.#bytesRead;
-      const value = isLatest ? this.#latest : this.#kept?.from(position).subarray(0, LARGEST_PIECE);
+      const inLatest = position + (this.#latest?.length ?? NaN) - this.#bytesRead;
+      const rest = inLatest >= 0 ? this.#latest!.subarray(inLatest) : this.#kept?.from(position);
+      const value = rest?.subarray(0, LARGEST_PIECE);
       if (!value) throw notReplayable('for this request');
       this.#readers?.busy(stop);
       position += value.length;
@@ -107,9 +108,11 @@ export class StreamBody implements RequestBody {
       return;
     }
     const chunk = toBytes(value);
+    const isFile = readsFile(stream);
+    if (isFile) widenReads(stream, chunk);
     if (this.#latest) this.#kept = undefined;
     this.#bytesRead += chunk.byteLength;
-    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk, readsFile(stream));
+    if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk, isFile);
     this.#latest = chunk;
     this.#lost = true;
   }

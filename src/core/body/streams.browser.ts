@@ -15,6 +15,8 @@ export function chunksOf(stream: object): AsyncIterable<Uint8Array> {
 /** Web streams wait for their reader. */
 export function holdBack(_stream: object): void {}
 
+export function widenReads(_file: object, _chunk: Uint8Array): void {}
+
 export function readsFile(_stream: object): boolean {
   return false;
 }

@@ -16,6 +16,9 @@ import { alreadyRead, suggest } from '../errors/failures';
 import { watchParts } from './form-parts';
 import { reportAbort, messageStream } from './message-members';
 
+const FILE_CHUNK: number = 64 * 1024;
+const WIDE_FILE_CHUNK: number = 256 * 1024;
+
 /** Streams that emitted data after `holdBack` paused them, so their start is lost. */
 const startLost = new WeakSet<object>();
 /** Streams that flow because a request is reading them. Pausing one for a second request would stall both. */
@@ -114,6 +117,14 @@ export function holdBack(stream: object): void {
 /** Whether Node itself reads this stream from a file. Each chunk is then a new buffer. */
 export function readsFile(stream: Partial<Readable>): boolean {
   return 'bytesRead' in stream && stream._read === loadFs().ReadStream.prototype._read;
+}
+
+/**
+ * Makes a file that filled a chunk of Node's default size come in larger ones, as each read is a costly trip to a
+ * thread. Asking a stream for more than its `highWaterMark` raises that, and any data still comes as an event.
+ */
+export function widenReads(file: Partial<Readable>, chunk: Uint8Array): void {
+  if (chunk.length === FILE_CHUNK && file.readableHighWaterMark === FILE_CHUNK) file.read!(WIDE_FILE_CHUNK);
 }
 
 /** Of a web stream: whether anything has been taken from it. */
