@@ -27,13 +27,18 @@ export async function onDisk<T>(path: string, work: Promise<T>): Promise<T> {
   }
 }
 
+/** `followLinks` blocks on the same question, so a trip to a thread would spare the event loop nothing. */
+function statOf(path: string): Stats | undefined {
+  try {
+    return loadFs().statSync(path);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    return undefined;
+  }
+}
+
 async function inspect(path: string, namesFolder: boolean): Promise<Target> {
-  const existing = await loadFs()
-    .promises.stat(path)
-    .catch((error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ENOENT') throw error;
-      return undefined;
-    });
+  const existing = statOf(path);
   if (namesFolder) {
     if (existing && !existing.isDirectory()) throw new Error('it is not a folder');
     return { path, realPath: path, existing: undefined, isFolder: true };
