@@ -1,5 +1,5 @@
 import { findHeader, type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
-import { filterBody, isStream, type RequestBody, toBytes, WholeBody } from '../../core/body/body';
+import { isStream, type RequestBody, toBytes, WholeBody } from '../../core/body/body';
 import { copyConfig } from '../../core/call/context';
 import { isAxiosError } from '../../core/errors/rezo-error';
 import { chooseProxy } from '../../net/connection/choose-proxy';
@@ -7,7 +7,7 @@ import { needsNodeTransport } from '../../net/connection/options';
 import { sendWhenChecked } from '../../net/http/idle';
 import { isBlob } from '../../runtime/kinds';
 import { bare } from '../../runtime/properties';
-import { abandon, type ChunkSource, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
+import { abandon, type Chunks, type ChunkSource, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
 import {
   givenDispatcher,
   globalDispatcher,
@@ -190,17 +190,18 @@ function bodyOf({ body, headers }: DispatchOptions, handle: InnerHandle): Reques
   if (!isStream(body)) return new WholeBody(isBlob(body) ? body : toBytes(body));
   const declared = findHeader(headers, 'content-length');
   const length = declared ? Number(headers[declared]) : undefined;
-  const given = {
-    length,
-    whole: undefined,
-    canResend: false,
-    open: () => body as AsyncIterable<Uint8Array>,
+  const open = (): Chunks => {
+    const source = iteratorOf(body as Chunks);
+    // Not a generator, because each new generator function gives its generators a new shape, which is slow.
+    const read: ReadChunk = async () => {
+      const { done, value } = await source.next();
+      // fetch ends the chunks of a source that has failed as if they were whole.
+      if (done && handle.reason) throw handle.reason;
+      return done ? undefined : value;
+    };
+    return chunksBy(read, () => source.return?.());
   };
-  return filterBody(given, async function* (source): AsyncIterable<Uint8Array> {
-    yield* source;
-    // fetch ends the chunks of a source that has failed as if they were whole.
-    if (handle.reason) throw handle.reason;
-  });
+  return { length, whole: undefined, canResend: false, open };
 }
 
 /** The body, which fails if the exchange is stopped. fetch would hide an error of ours, so that is reported at once. */
