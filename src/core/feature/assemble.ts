@@ -1,4 +1,4 @@
-import { bare, computed, define } from '../../runtime/properties';
+import { amend, bare, computed, define, hasOwn } from '../../runtime/properties';
 import { runAttempt } from '../adapter/adapter';
 import { builtInTransports } from '../adapter/built-in';
 import type { HopRequest, HopResponse } from '../adapter/transport';
@@ -14,13 +14,24 @@ import type { AxiosPromise } from '../types/response';
 import { logOutcome, runSteps, sharedOf, startAttempt, type Step } from './chain';
 import { adapterFor } from './choose-adapter';
 import type { ConfigStep, ListedFeature } from './feature';
-import { callAdapter, type FeatureSet, NO_FEATURES, registrations } from './feature-set';
+import { callAdapter, NO_FEATURES, registrations } from './feature-set';
 import { sendHop } from './hops';
 import { ORDER, PROGRAM, type StepKind } from './order';
 import { sendWithOwnAdapter } from './own-adapter';
 import type { Session } from './session';
 
 type Tables = typeof NO_FEATURES;
+type StepField = Exclude<StepKind, 'signed' | 'renewed'>;
+
+/** Each kind of step, with the field of a feature that holds it, and the places in its order. */
+const KINDS = /* @__PURE__ */ (() =>
+  (Object.keys(ORDER) as StepKind[]).map((kind): [StepKind, StepField, string[]] => [
+    kind,
+    kind === 'signed' || kind === 'renewed' ? 'hop' : kind,
+    ORDER[kind].split(/\s+/),
+  ]))();
+
+const isBuiltIn = ({ key, name }: ListedFeature): boolean => key === name;
 
 export function listedFeatureOf(entry: unknown): ListedFeature {
   const feature = registrations.get(entry as object)?.feature;
@@ -40,17 +51,72 @@ function withExtras(parent: Tables, all: ListedFeature[]): Pick<Tables, 'Respons
 }
 
 /** The steps of one kind, in order. A program's own feature is known by its key, which is `own:` and its name. */
-function stepsOf<Run>(all: ListedFeature[], kind: StepKind): Step<Run>[] {
-  const field = kind === 'signed' || kind === 'renewed' ? 'hop' : kind;
+function stepsOf<Run>(all: ListedFeature[], field: StepField, places: string[]): Step<Run>[] {
   const withStep = all.filter((each) => each[field]);
   const steps: Step<Run>[] = [];
-  for (const place of ORDER[kind].split(/\s+/)) {
+  for (const place of places) {
     for (const feature of withStep) {
-      const isHere = place === PROGRAM ? feature.key !== feature.name : feature.key === place;
+      const isHere = place === PROGRAM ? !isBuiltIn(feature) : feature.key === place;
       if (isHere) steps.push({ feature, run: feature[field] as Run });
     }
   }
   return steps;
+}
+
+/** Sorts again each kind of step that one of the `changed` features has. */
+function sortSteps(parent: Tables, all: ListedFeature[], changed: ListedFeature[]): Tables['steps'] {
+  const steps = { ...parent.steps };
+  for (const [kind, field, places] of KINDS) {
+    if (parent.all.length === 0 || changed.some((each) => each[field]))
+      steps[kind] = stepsOf<never>(all, field, places);
+  }
+  return steps;
+}
+
+/** Builds again each option that one of the `changed` features has. Several features may describe one option. */
+function withOptions(parent: Tables, all: ListedFeature[], changed: ListedFeature[]): Tables['options'] {
+  const names = new Set<string>();
+  for (const each of changed) for (const name of Object.keys(each.options ?? {})) names.add(name);
+  if (names.size === 0) return parent.options;
+  const options = new Map(parent.options);
+  for (const name of names) {
+    let option = NO_FEATURES.options.get(name);
+    for (const { options: own } of all)
+      if (own && hasOwn(own, name)) option = option ? amend(option, own[name]) : own[name];
+    if (option) options.set(name, option);
+    else options.delete(name);
+  }
+  return options;
+}
+
+/** The parent's features with the listed ones and those that they require, and which of them came or went. */
+function withListed(
+  parent: Tables,
+  listed: ListedFeature[],
+): [all: ListedFeature[], changed: ListedFeature[]] {
+  const all = [...parent.all];
+  const changed: ListedFeature[] = [];
+  const placeOf = ({ key }: ListedFeature): number => all.findIndex((each) => each.key === key);
+  for (const each of listed) {
+    const place = placeOf(each);
+    changed.push(each, ...all.splice(place < 0 ? all.length : place, 1, each));
+  }
+  // The loop also visits the features that it adds, so their own requirements are added too.
+  for (const feature of all) {
+    if (!feature.requires || !changed.includes(feature)) continue;
+    for (const each of feature.requires.map(listedFeatureOf)) {
+      if (placeOf(each) >= 0) continue;
+      all.push(each);
+      changed.push(each);
+    }
+  }
+  return [changed.some(isBuiltIn) ? all.sort(builtInsFirst) : all, changed];
+}
+
+/** Built-ins come first, by name, so that the order of their list decides nothing. */
+function builtInsFirst(a: ListedFeature, b: ListedFeature): number {
+  if (isBuiltIn(a) && isBuiltIn(b)) return a.key < b.key ? -1 : 1;
+  return Number(isBuiltIn(b)) - Number(isBuiltIn(a));
 }
 
 /** The adapter is chosen only now, because any step may swap it. */
@@ -136,27 +202,13 @@ export function sendAside(
 
 /** The tables of `parent` with more features. A feature replaces one of its own key, and takes its place. */
 export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
-  const byKey = new Map<string, ListedFeature>();
-  for (const each of [...parent.all, ...features.map(listedFeatureOf)]) byKey.set(each.key, each);
-  // The loop also visits the features that it adds, so their own requirements are added too.
-  for (const { requires = [] } of byKey.values()) {
-    for (const each of requires.map(listedFeatureOf)) if (!byKey.has(each.key)) byKey.set(each.key, each);
-  }
-  // Built-ins come first, by name, so that the order of their list decides nothing.
-  const listed = [...byKey.values()];
-  const builtIn = listed.filter((each) => each.key === each.name).sort((a, b) => (a.key < b.key ? -1 : 1));
-  const all = [...builtIn, ...listed.filter((each) => each.key !== each.name)];
-
-  const options = new Map(NO_FEATURES.options);
-  for (const each of all) {
-    for (const name of Object.keys(each.options ?? {})) {
-      const [known, option] = [options.get(name), each.options![name]];
-      options.set(name, known ? Object.assign({}, known, option) : option);
-    }
-  }
-  const steps = Object.fromEntries(
-    Object.keys(ORDER).map((kind) => [kind, stepsOf(all, kind as StepKind)]),
-  ) as FeatureSet['steps'];
+  // A server may make a client for each request, so only what the list changes is worked out again.
+  const [all, changed] = withListed(parent, features.map(listedFeatureOf));
+  const steps = sortSteps(parent, all, changed);
+  const { Response, responseExtras } = withExtras(
+    parent,
+    all.filter((each) => each.extras && changed.includes(each)),
+  );
   const withSteps = all.filter((each) => each.layer ?? each.attempt ?? each.hop ?? each.sign ?? each.wire);
   const preparers = all.filter((each) => each.prepare);
   const configurers = all.filter((each) => each.configure);
@@ -174,9 +226,10 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
   return {
     all,
     signers: all.filter((each) => each.sign),
-    options,
+    options: withOptions(parent, all, changed),
     steps,
-    ...withExtras(parent, all),
+    Response,
+    responseExtras,
     accept(config, session, request, send): AxiosPromise {
       for (const each of preparers) each.prepare!(config, sharedOf(each, session), request);
       const lifetime = lifetimeOf(session);

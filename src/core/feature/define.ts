@@ -1,4 +1,5 @@
 import { isPlainObject } from '../../runtime/kinds';
+import { amend } from '../../runtime/properties';
 import { copyConfig } from '../call/context';
 import { mergeDeeply } from '../config/merge';
 import { validateOptions } from '../config/options';
@@ -10,9 +11,9 @@ import { type FeatureSet, type Registration, registrations } from './feature-set
 const list: Registration['list'] = (parent, entries, parentDefaults, config) => {
   // A false entry is what `isWanted && feature()` leaves.
   const listed = entries.filter(Boolean);
-  const features = { ...parent, ...assemble(listed, parent) };
+  const features = amend(parent, assemble(listed, parent));
   const inherited = { ...parentDefaults };
-  const given = { ...config, features: undefined };
+  const given = amend(config, { features: undefined });
   for (const key of new Set(listed.map((entry) => listedFeatureOf(entry).key))) {
     const valuesIn = ({ all }: FeatureSet): object => all.find((each) => each.key === key)?.defaults ?? {};
     // A feature that is replaced takes its values with it.
