@@ -3,12 +3,11 @@ import {
   BOOLEAN,
   type Check,
   checkOption,
-  closedGroup,
-  eachOf,
   FUNCTION,
   isAmount,
   isCount,
   RezoError,
+  unknownOption,
 } from '../../core/index';
 import { isPending } from '../../runtime/awaitable';
 import { hashOf } from '../../runtime/hash/hash';
@@ -23,7 +22,7 @@ const INTERVAL: Check = { takes: 'a number of milliseconds', accepts: (n) => isA
 function readLimits(name: string, given: unknown, otherKeys: string[] = []): Required<QueueLimits> {
   if (!isObject(given) || Array.isArray(given)) throw badOption(name, 'an object of limits', given);
   const keys = ['concurrency', 'interval', 'intervalCap', ...otherKeys];
-  checkOption(name, given, closedGroup(eachOf(keys.join(' '), { takes: 'anything', accepts: () => true })));
+  for (const key of Object.keys(given)) if (!keys.includes(key)) throw unknownOption(`${name}.${key}`);
   // Unlike other options, a limit without a fallback is required.
   const read = (key: string, check: Check, fallback?: number): number => {
     const value = given[key] ?? fallback;
