@@ -2,6 +2,7 @@ import {
   type AxiosProgressEvent,
   type Client,
   type Layer,
+  mayBeOwnAdapter,
   responseOf,
   type RezoRequestConfig,
   type RezoResponse,
@@ -9,7 +10,7 @@ import {
 } from '../../core/index';
 import { amend } from '../../runtime/properties';
 import { withBodyLabel } from '../body-options/index';
-import { fileLength } from './call/file-length';
+import { fileLength, fitReads } from './call/file-length';
 import { Transfer } from './call/transfer';
 import { TransferCall } from './call/transfer-call';
 import type { RezoUploadResponse } from './call/types';
@@ -19,7 +20,10 @@ const measureFile: Layer = async (config, next) => {
   const { data, headers } = config;
   const isFramed = headers.has('content-length') || headers.has('transfer-encoding');
   const length = isFramed ? undefined : await fileLength(data);
-  if (length !== undefined) StreamBody.of(data).length ??= length;
+  if (length === undefined) return next(config);
+  const declared = (StreamBody.of(data).length ??= length);
+  // The program's own adapter reads the stream itself, and would not notice that it was cut.
+  if (!mayBeOwnAdapter(config.adapter)) fitReads(data, declared);
   return next(config);
 };
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import rezo from 'rezo';
@@ -44,4 +44,15 @@ test.each([
   expect(expected.equals(Buffer.from(server.requests[0].body))).toBe(true);
   expect(expected.equals(Buffer.concat(seen))).toBe(true);
   expect(Math.max(...seen.map(({ length }) => length))).toBe(largest);
+});
+
+test('fails if the file grows after it was measured', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'rezo-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const path = join(folder, 'file');
+  writeFileSync(path, 'a'.repeat(100));
+  const server = await serve((_, response) => response.end());
+  const file = createReadStream(path, { highWaterMark: 10 }).once('data', () => appendFileSync(path, 'more'));
+  await expect(rezo.upload(server.url, file)).rejects.toThrow('longer than its Content-Length of 100');
+  expect(server.requests).toEqual([]);
 });

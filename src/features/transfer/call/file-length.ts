@@ -27,3 +27,12 @@ export async function fileLength(data: unknown): Promise<number | undefined> {
   if (stats.size === 0 || (stats.blocks === 0 && stats.size === PAGE_SIZE)) return undefined;
   return Math.max(Math.min(end + 1, stats.size) - (start ?? 0), 0);
 }
+
+/**
+ * Node allocates 64 kB for each read unless it knows the end, and for small files that causes full collections.
+ * The stream may still give one byte more than `length`, so a file that has grown fails the upload.
+ */
+export function fitReads(data: unknown, length: number): void {
+  const file = data as FileStream;
+  file.end = Math.min(file.end ?? Infinity, (file.start ?? 0) + length);
+}
