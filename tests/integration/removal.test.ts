@@ -4,15 +4,18 @@ import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { projectRoot, runCommand } from '../support/program';
 
-test('without the cache’s folder and its preset line, all compiles but what imports it by name', async () => {
+test('without the cache’s folder and its entries in the preset, all compiles but what imports it by name', async () => {
   const cwd = temporaryFolder();
   for (const name of ['src', 'tsconfig.json', 'package.json'])
     cpSync(join(projectRoot, name), join(cwd, name), { recursive: true });
   symlinkSync(join(projectRoot, 'node_modules'), join(cwd, 'node_modules'), 'junction');
 
   rmSync(join(cwd, 'src/features/cache'), { recursive: true });
-  const preset = join(cwd, 'src/presets/rezo/features.ts');
-  writeFileSync(preset, readFileSync(preset, 'utf8').replace(/^(import \{ cache \}|\s*cache\().*\n/gm, ''));
+  const entries = /^import .*\/features\/cache\/.*\n|Feature<CacheTypes>,|\bcache(Modes)?\(\w*\),/gm;
+  for (const name of ['build-features.ts', 'build-features.browser.ts']) {
+    const preset = join(cwd, 'src/presets/rezo', name);
+    writeFileSync(preset, readFileSync(preset, 'utf8').replace(entries, ''));
+  }
 
   const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc');
   const { stdout } = await runCommand(process.execPath, [tsc, '--pretty', 'false'], {
