@@ -12,7 +12,8 @@ import { runtimeWith } from '../runtime.mjs';
 export async function withArea(area, node, use) {
   const runtime = runtimeWith((await load('jobs', area)).packages, node);
   const folder = mkdtempSync(join(tmpdir(), 'rezo-bench-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const remove = () => rmSync(folder, { recursive: true, force: true });
+  process.once('exit', remove);
   writeCertificate(folder);
   const [taskset, ...pin] = pinning().server;
   const server = fork(join(runtime.root, 'tests/bench/harness/jobs/origin.mjs'), [area, folder], {
@@ -36,5 +37,7 @@ export async function withArea(area, node, use) {
   } finally {
     if (server.connected) server.disconnect();
     await ended;
+    process.off('exit', remove);
+    remove();
   }
 }
