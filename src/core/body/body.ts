@@ -3,15 +3,14 @@ import {
   ASYNC_ITERATOR,
   type ChunkResult,
   type Chunks,
-  chunksBy,
   chunksFrom,
   FINISHED,
   isAsyncIterable,
   iteratorOf,
-  nextChunk,
 } from '../../runtime/streams/chunks';
 import { encodeUtf8 } from '../../runtime/text/decode';
-import { blobLongerThanSize, unreadableBlob, unusableStream } from '../errors/failures';
+import { unusableStream } from '../errors/failures';
+import { blobChunks } from '../forms/blob';
 import type { Progress } from './progress';
 import { chunksOf, destroyStream } from './streams';
 import { memberOf } from '../../runtime/properties';
@@ -45,30 +44,9 @@ export class WholeBody implements RequestBody {
 
   open(): Chunks {
     const { whole } = this;
-    if (ArrayBuffer.isView(whole)) return chunksFrom(whole);
-    let source: AsyncIterator<Uint8Array> | undefined;
-    let left = this.length;
-    const read = async (): Promise<Uint8Array | undefined> => {
-      const chunk = await next();
-      left -= chunk?.length ?? 0;
-      // The last chunk waits until the end is sure, or the server would take the start for the whole.
-      while (left === 0) {
-        const extra = await next();
-        if (!extra) break;
-        left -= extra.length;
-      }
-      if (left >= 0) return chunk;
-      await source?.return?.();
-      throw blobLongerThanSize();
-    };
-    const next = async (): Promise<Uint8Array | undefined> => {
-      try {
-        return await nextChunk((source ??= iteratorOf(chunksOf(whole.stream()))));
-      } catch (error) {
-        throw unreadableBlob(error);
-      }
-    };
-    return chunksBy(read, () => source?.return?.());
+    return ArrayBuffer.isView(whole)
+      ? chunksFrom(whole)
+      : blobChunks(this.length, () => chunksOf(whole.stream()));
   }
 }
 

@@ -4,8 +4,8 @@ import { asBuffer } from '../../runtime/buffer';
 import { isArrayBuffer, isBlob, isNodeStream, isObject } from '../../runtime/kinds';
 import { lazyPackage } from '../../runtime/lazy-package';
 import { bare, hasOwn } from '../../runtime/properties';
-import { isAsyncIterable } from '../../runtime/streams/chunks';
-import { WholeBody } from '../body/body';
+import { type Chunks, isAsyncIterable } from '../../runtime/streams/chunks';
+import { blobChunks } from './blob';
 import { normalizeLineBreaks } from './multipart';
 import type { NodeFormClass, PartOptions } from './node-form-types';
 import { fallbackName, measureFile, streamWhenRead, toPart } from './stream-parts';
@@ -43,7 +43,7 @@ export class RezoFormData extends (DeferredFormData as unknown as NodeFormClass)
     }
     super.append(
       field,
-      streamWhenRead(() => new WholeBody(value).open()),
+      streamWhenRead(() => blobChunks(value.size, () => value.stream() as Chunks)),
       Object.assign(options, {
         filename: options.filename || (value as File).name || 'blob',
         contentType: options.contentType || value.type,
