@@ -29,13 +29,16 @@ const byTenant = ({ headers }) => headers['x-tenant-id'] ?? '';
 /** Gives a function from a case to its client, and one that closes them all. */
 export function makeClients(ports, folder) {
   const clients = new Map();
+  const passing = mock().any(/./, { passThrough: true });
   const closeAll = () =>
     Promise.all([...clients.values()].map(({ plain }) => plain.close({ timeout: Infinity })));
   const clientFor = ({ feature, cache, unwraps }) => {
+    // A mock lists every call, which a soak would take for a leak.
+    passing.calls.length = 0;
     const key = `${feature} ${Boolean(cache)}`;
     if (!clients.has(key)) {
       const features = [feature && FEATURES[feature](ports)];
-      if (feature === 'guard') features.push(mock().any(/./, { passThrough: true }));
+      if (feature === 'guard') features.push(passing);
       const store = cache && ON_DISK.includes(feature) ? fileCache(folder, { maxSize: 2 ** 20 }) : undefined;
       const plain = rezo.create({
         ...(feature && { features }),

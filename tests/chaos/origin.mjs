@@ -130,8 +130,9 @@ export function createOrigin({ seed, ports, report }) {
           ['retry-after-ms', '2'],
         ]),
       );
+      // The cache may put a stale redirect in the place of an error.
       // A timeout, a proxy, another stream of the session or a closing socket could keep the header from the client.
-      if (status === 500 && !plan.endsStalls && !plan.proxies && !session && socket.writable) {
+      if (status === 500 && !plan.endsStalls && !plan.proxies && !plan.cache && !session && socket.writable) {
         response.setHeader('x-should-retry', 'false');
         history.isFinal = true;
         state.faults.final = (state.faults.final ?? 0) + 1;
