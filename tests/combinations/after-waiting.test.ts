@@ -4,6 +4,7 @@ import { defineFeature } from 'rezo/features';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { serve } from '../support/server';
+import { soon } from '../support/soon';
 import { METHODS } from '../users/calls';
 
 // A request that waited leaves with the cookies, token and signature of the moment when it leaves.
@@ -111,9 +112,10 @@ test.for([false, true])(
 
 test.for(Object.keys(METHODS))('%s leaves a queue below the cache with the current token', async (method) => {
   let now = 'first';
-  const server = await serve(({ headers }, response) => {
-    now = 'second';
-    response.setHeader('content-type', 'application/json').end(`["${headers.authorization}"]\n`);
+  let held;
+  const server = await serve(({ url, headers }, response) => {
+    if (url === '/a') held = response;
+    else response.setHeader('content-type', 'application/json').end(`["${headers.authorization}"]\n`);
   });
   const api = new Rezo({
     baseURL: server.url,
@@ -122,7 +124,14 @@ test.for(Object.keys(METHODS))('%s leaves a queue below the cache with the curre
     queue: { concurrency: 1 },
   });
   const options = { headers: { 'X-Request-Id': 'file' } };
-  const [, text] = await Promise.all([api.get('/a'), METHODS[method](api, '/b', options, temporaryFolder())]);
+  // A call that skips the cache could reach the queue first, so it starts once the slot is taken.
+  const first = api.get('/a');
+  await soon(() => expect(held).toBeDefined());
+  const second = METHODS[method](api, '/b', options, temporaryFolder());
+  await soon(() => expect(api.queue.size).toBe(1));
+  now = 'second';
+  held.end();
+  const [, text] = await Promise.all([first, second]);
   expect(text).toContain('Bearer second');
 });
 
