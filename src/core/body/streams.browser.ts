@@ -36,15 +36,7 @@ export function destroyStream(stream: object): void {
   (stream as { destroy?(): void }).destroy?.();
 }
 
-export function joinChunks(chunks: Uint8Array[], length: number): Uint8Array<ArrayBuffer> {
-  const joined = new Uint8Array(length);
-  let offset = 0;
-  for (const chunk of chunks) {
-    joined.set(chunk, offset);
-    offset += chunk.byteLength;
-  }
-  return joined;
-}
+export { copyChunks as joinChunks } from '../../runtime/streams/chunks';
 
 export function toNodeStream(feed: BodyFeed, ..._message: unknown[]): unknown {
   return toWebStream(feed);

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../../runtime/bounded-map';
+import { memoized } from '../../runtime/bounded-map';
 import { pageUrl, resolveUrl } from '../../runtime/host/page';
 import { contextOf, ensureContext } from '../call/context';
 import { secretHeaders } from '../secrets/secret-headers';
@@ -25,12 +25,11 @@ declare module '../call/context' {
 /** A scheme, a host and a port, where nothing else in the address can change its origin. */
 const PLAIN_START = /^https?:\/\/[\w.:-]{1,260}(?=[/?#]|$)/;
 /** A call asks for its origin several times, and parsing a URL costs a microsecond. */
-const origins = /* @__PURE__ */ new BoundedMap<string, string | undefined>(100);
+const originOfStart = /* @__PURE__ */ memoized(100, parseOrigin);
 
 export function originOf(address: string | undefined): string | undefined {
   const start = PLAIN_START.exec(address!)?.[0];
-  if (!start) return parseOrigin(address);
-  return origins.get(start) ?? origins.set(start, parseOrigin(start)).get(start);
+  return start ? originOfStart(start) : parseOrigin(address);
 }
 
 function parseOrigin(address: string | undefined): string | undefined {

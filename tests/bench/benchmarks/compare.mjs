@@ -14,7 +14,7 @@ import { load, namesIn } from '../harness/catalogue.mjs';
 import { drawChart } from '../harness/chart.mjs';
 import { startContender } from '../harness/child.mjs';
 import { measureCold } from '../harness/cold.mjs';
-import { countOf, namesOf } from '../harness/flags.mjs';
+import { namesOf, planOf, RUN_FLAGS } from '../harness/flags.mjs';
 import { startNginx } from '../harness/nginx.mjs';
 import { profile } from '../harness/profile.mjs';
 import { projectRoot } from '../harness/programs.mjs';
@@ -46,17 +46,11 @@ const ORDER = [
 const OTHERS = ['cold', 'import', 'bundle'];
 const WARM_UP = { fresh: 50, warm: 10, most: 70, requests: 20_000 };
 const OPTIONS = {
+  ...RUN_FLAGS,
   rounds: { type: 'string', default: '12' },
-  requests: { type: 'string' },
   workload: { type: 'string', multiple: true },
-  contender: { type: 'string', multiple: true },
-  'no-warm-up': { type: 'boolean' },
   chart: { type: 'boolean' },
   'chart-file': { type: 'string' },
-  profile: { type: 'boolean' },
-  newest: { type: 'boolean' },
-  save: { type: 'string' },
-  from: { type: 'string' },
 };
 
 export const namesItsRuntime = true;
@@ -66,11 +60,7 @@ export default async function run(args) {
   const extra = tokens.find(({ name }) => !['from', 'chart', 'chart-file'].includes(name));
   if (values.from && extra)
     throw new Error(`--from prints a saved run as it is, so it takes no --${extra.name}`);
-  const plan = {
-    rounds: countOf(values, 'rounds'),
-    requests: countOf(values, 'requests'),
-    warmUp: !values['no-warm-up'] && WARM_UP,
-  };
+  const plan = planOf(values, WARM_UP);
   if (values.profile) return runProfile(values, plan);
 
   const results = values.from ? readResults(values.from) : await measure(values, plan);

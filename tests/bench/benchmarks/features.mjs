@@ -8,7 +8,7 @@ import { parseArgs } from 'node:util';
 import { newestNode } from '../../support/programs/newest-node.mjs';
 import { namesIn } from '../harness/catalogue.mjs';
 import { startContender } from '../harness/child.mjs';
-import { countOf, namesOf } from '../harness/flags.mjs';
+import { countOf, namesOf, planOf, RUN_FLAGS } from '../harness/flags.mjs';
 import { withArea } from '../harness/jobs/area.mjs';
 import { CONTENDERS, jobsOf, takesPart } from '../harness/jobs/prepare.mjs';
 import { jobTable, missTable } from '../harness/jobs/tables.mjs';
@@ -22,17 +22,11 @@ import { printTable } from '../harness/tables.mjs';
 const WARM_UP = { fresh: 20, warm: 6, most: 25, requests: 2000, large: 1500 };
 const many = { type: 'string', multiple: true };
 const OPTIONS = {
+  ...RUN_FLAGS,
   area: many,
   job: many,
-  contender: many,
   rounds: { type: 'string', default: '3' },
-  requests: { type: 'string' },
   'in-flight': { type: 'string' },
-  'no-warm-up': { type: 'boolean' },
-  profile: { type: 'boolean' },
-  newest: { type: 'boolean' },
-  save: { type: 'string' },
-  from: { type: 'string' },
 };
 
 export const namesItsRuntime = true;
@@ -66,8 +60,7 @@ async function chosenJobs(values) {
 }
 
 async function measure(values) {
-  const [rounds, requests] = ['rounds', 'requests'].map((option) => countOf(values, option));
-  const plan = { rounds, requests, warmUp: !values['no-warm-up'] && WARM_UP };
+  const plan = planOf(values, WARM_UP);
   const jobs = await chosenJobs(values);
   const node = values.newest ? await newestNode() : process.execPath;
   if (values.profile) return printProfile(values, jobs, node, plan);

@@ -10,3 +10,20 @@ export function namesOf(values, option, all) {
   if (unknown !== undefined) throw new Error(`"${unknown}" is not among the ${option}s: ${known.join(', ')}`);
   return known.filter((name) => values[option]?.includes(name) ?? true);
 }
+
+/** The flags of every benchmark that times contenders in rounds. Each adds `rounds`, with its own default. */
+export const RUN_FLAGS = {
+  contender: { type: 'string', multiple: true },
+  requests: { type: 'string' },
+  'no-warm-up': { type: 'boolean' },
+  profile: { type: 'boolean' },
+  newest: { type: 'boolean' },
+  save: { type: 'string' },
+  from: { type: 'string' },
+};
+
+export const planOf = (values, warmUp) => ({
+  rounds: countOf(values, 'rounds'),
+  requests: countOf(values, 'requests'),
+  warmUp: !values['no-warm-up'] && warmUp,
+});

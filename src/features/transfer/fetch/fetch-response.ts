@@ -1,7 +1,7 @@
 import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
 import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
-import { iteratorOf } from '../../../runtime/streams/chunks';
+import { copyChunks, iteratorOf } from '../../../runtime/streams/chunks';
 import { whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { arrivedChunks, openBody } from '../call/open-body';
@@ -26,14 +26,7 @@ function withFields(response: Response, fields: Partial<Response>): Response {
 async function nextBytes(reader: AsyncIterator<Uint8Array>): Promise<Uint8Array<ArrayBuffer> | undefined> {
   const { chunks, length } = await arrivedChunks(reader);
   if (length === 0) return chunks.length > 0 ? nextBytes(reader) : undefined;
-  if (chunks.length === 1) return new Uint8Array(chunks[0]);
-  const bytes = new Uint8Array(length);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
+  return copyChunks(chunks, length);
 }
 
 function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> {
