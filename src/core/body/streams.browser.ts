@@ -36,7 +36,7 @@ export function destroyStream(stream: object): void {
   (stream as { destroy?(): void }).destroy?.();
 }
 
-export { copyChunks as joinChunks } from '../../runtime/streams/chunks';
+export { copyChunks as joinChunks } from '../../runtime/streams/copy-chunks';
 
 export function toNodeStream(feed: BodyFeed, ..._message: unknown[]): unknown {
   return toWebStream(feed);

@@ -84,14 +84,3 @@ export function abandon(source: AsyncIterator<unknown> | undefined): void {
 export function isAsyncIterable(value: object): boolean {
   return ASYNC_ITERATOR in value && memberOf(value, ASYNC_ITERATOR) !== undefined;
 }
-
-/** The chunks in one new buffer, which nothing else shares. */
-export function copyChunks(chunks: Uint8Array[], length: number): Uint8Array<ArrayBuffer> {
-  const joined = new Uint8Array(length);
-  let offset = 0;
-  for (const chunk of chunks) {
-    joined.set(chunk, offset);
-    offset += chunk.byteLength;
-  }
-  return joined;
-}

@@ -1,7 +1,8 @@
 import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
 import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
-import { copyChunks, iteratorOf } from '../../../runtime/streams/chunks';
+import { iteratorOf } from '../../../runtime/streams/chunks';
+import { copyChunks } from '../../../runtime/streams/copy-chunks';
 import { whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { arrivedChunks, openBody } from '../call/open-body';
