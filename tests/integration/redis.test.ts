@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import rezo from 'rezo';
+import { crawl } from 'rezo/crawler';
 import { redisCache, redisFrontier, redisJar, redisQueue } from 'rezo/redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runExample } from '../docs/run-example';
@@ -311,4 +312,30 @@ test.each(examples)('example %i of docs/guides/redis.md does what it says', asyn
   const { port } = await startRedis();
   expect(source).toContain('process.env.REDIS_URL');
   await runExample(source.replace('process.env.REDIS_URL', `'redis://127.0.0.1:${port}'`));
+});
+
+test('the redirects that another worker met use up no maxPages', async () => {
+  const redis = await startRedis();
+  // Each page links to the next one through a redirect.
+  const server = await serve(({ url }, response) => {
+    const [, moved, number] = /^\/(old)?(\d*)/.exec(url!)!;
+    if (moved) return response.writeHead(301, { location: `/${number}` }).end();
+    return response.setHeader('content-type', 'text/html').end(`<a href="/old${Number(number) + 1}">on</a>`);
+  });
+  async function work(name: string, leaveAt?: string) {
+    const frontier = redisFrontier(redis.connect(), { name });
+    const options = { frontier, maxPages: 8, robots: false, concurrency: 1 };
+    const paths: string[] = [];
+    for await (const page of crawl(`${server.url}/0`, options)) {
+      const { pathname } = new URL(page.url);
+      if (pathname === leaveAt) break;
+      if (page.response?.status === 200) paths.push(pathname);
+    }
+    return paths;
+  }
+
+  const alone = await work('alone');
+  expect(alone).toHaveLength(8);
+  expect([...(await work('in turn', '/4')), ...(await work('in turn'))]).toEqual(alone);
+  expect((await Promise.all([1, 2, 3].map(() => work('together')))).flat().sort()).toEqual(alone);
 });

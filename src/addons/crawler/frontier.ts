@@ -16,7 +16,7 @@ export interface FrontierClaim extends FrontierEntry {
    */
   cutShort?(): Promise<void>;
   /**
-   * The entry gives no page of its own, so later runs must not count it towards `maxPages`.
+   * The entry gives no page of its own, so later runs and other workers must not count it towards `maxPages`.
    * @internal
    */
   skip?(): void;

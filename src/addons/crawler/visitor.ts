@@ -104,8 +104,9 @@ export class Visitor {
       // Only the user's frontier knows whether another worker has the page that this one led to.
       if (isMoved && (this.#yielded?.has(page.url) ?? true)) {
         if (await handOver(new CrawledPage(first.href, depth, redirect), retries)) continue;
+        this.#skip(claim);
         if (!this.#yielded) await this.#add([page.url], depth, Infinity);
-        return this.#skip(claim) ?? page.url;
+        return page.url;
       }
       if (retries === 0 && this.#yielded?.has(page.url)) return this.#skip(claim);
       this.#yielded?.add(page.url);

@@ -9,7 +9,8 @@ import { Waiters } from './waiters';
 // The set `seen` holds every URL ever added. The hash `open` holds the depth of each unfinished one. Trust these
 // two over the jobs: a worker may die after it changes them and before it changes the page's job.
 // `finished` exists while no page is open, so that an `open` that was emptied differs from one that was evicted.
-const KEYS = ['seen', 'open', 'finished'];
+// The set `skipped` holds the URLs that gave no page of their own, and so use up no `maxPages`.
+const KEYS = ['seen', 'open', 'finished', 'skipped'];
 
 /**
  * Starts each script, and ends it with nothing if Redis has lost a key. A worker says whether it has had a page of
@@ -17,7 +18,7 @@ const KEYS = ['seen', 'open', 'finished'];
  * evicted something, because 1.22.0 does not write that key.
  */
 const CHECK = `
-local seen, open, finished = KEYS[1], KEYS[2], KEYS[3]
+local seen, open, finished, skipped = unpack(KEYS)
 local hadPage, hasPage = ARGV[1] == 'true', ARGV[2] == 'true'
 local isOpen = redis.call('HLEN', open) > 0
 if redis.call('SCARD', seen) == 0 then
@@ -27,13 +28,17 @@ elseif not isOpen and not redis.call('GET', finished) then
   if hasPage or (type(stats) == 'string' and stats:find('evicted_keys:[1-9]')) then return false end
 end`;
 
-const ADMIT = `${CHECK}
-local limit, admitted = tonumber(ARGV[3]), {}
-for index = 4, #ARGV, 2 do
+/** A redirect is skipped in the script that admits its target, so that no worker sees one without the other. */
+const NOTE_SKIPS = `${CHECK}
+for _, url in ipairs(cjson.decode(ARGV[3])) do redis.call('SADD', skipped, url) end`;
+
+const ADMIT = `${NOTE_SKIPS}
+local limit, admitted = ARGV[4] + redis.call('SCARD', skipped), {}
+for index = 5, #ARGV, 2 do
   if redis.call('SCARD', seen) >= limit then break end
   if redis.call('SADD', seen, ARGV[index]) == 1 then
     redis.call('HSET', open, ARGV[index], ARGV[index + 1])
-    admitted[#admitted + 1] = index / 2 - 2
+    admitted[#admitted + 1] = (index - 5) / 2
   end
 end
 if #admitted > 0 then redis.call('DEL', finished) end
@@ -44,8 +49,8 @@ const IS_OPEN = `${CHECK}
 return redis.call('HEXISTS', open, ARGV[3])`;
 const LIST_OPEN = `${CHECK}
 return redis.call('HGETALL', open)`;
-const FINISH = `${CHECK}
-redis.call('HDEL', open, ARGV[3])
+const FINISH = `${NOTE_SKIPS}
+redis.call('HDEL', open, ARGV[4])
 if redis.call('HLEN', open) == 0 then redis.call('SET', finished, 1) end
 return 1`;
 
@@ -63,6 +68,9 @@ class RedisFrontier implements Frontier {
   readonly #waiters = new Waiters();
   #jobs: Jobs | undefined;
   #hasClaimed = false;
+  /** How many URLs this run has skipped. They are already in the limit that `add` is given. */
+  #ownSkips = 0;
+  #untoldSkips: string[] = [];
 
   constructor(client: RedisClient, options: RedisFrontierOptions) {
     this.#namespace = new Namespace(client, 'frontier', options);
@@ -75,9 +83,10 @@ class RedisFrontier implements Frontier {
 
   async add(entries: FrontierEntry[], limit: number): Promise<void> {
     const jobs = this.#open();
+    const maxPages = Math.min(limit - this.#ownSkips, 2 ** 32);
     for (let start = 0; start < entries.length; start += BATCH) {
       const batch = entries.slice(start, start + BATCH);
-      const values = [Math.min(limit, 2 ** 32), ...batch.flatMap(({ url, depth }) => [url, depth])];
+      const values = [this.#takeSkips(), maxPages, ...batch.flatMap(({ url, depth }) => [url, depth])];
       const admitted = (await this.#run<number[]>(ADMIT, values, jobs.isHolding)).map(
         (index) => batch[index],
       );
@@ -100,6 +109,12 @@ class RedisFrontier implements Frontier {
     this.#jobs?.close();
     this.#jobs = undefined;
     this.#hasClaimed = false;
+    this.#ownSkips = 0;
+    this.#untoldSkips = [];
+  }
+
+  #takeSkips(): string {
+    return JSON.stringify(this.#untoldSkips.splice(0));
   }
 
   #open(): Jobs {
@@ -151,9 +166,13 @@ class RedisFrontier implements Frontier {
     return {
       url,
       depth,
+      skip: (): void => {
+        this.#ownSkips++;
+        this.#untoldSkips.push(url);
+      },
       done: async (): Promise<void> => {
         job.drop();
-        await this.#run(FINISH, [url], true);
+        await this.#run(FINISH, [this.#takeSkips(), url], true);
         await namespace.bounded(job.finish);
       },
       async release(): Promise<void> {
