@@ -59,3 +59,17 @@ test('close waits for the pause of a call that it has cancelled', async () => {
   expect(await pause()).toBeGreaterThan(0);
   expect(await call).toBe('ERR_CANCELED');
 });
+
+test.each(['this', 'another'])('close does not wait behind a long pause that %s process met', async (who) => {
+  const redis = await startRedis();
+  const server = await serve((_, response) => response.writeHead(429, { 'retry-after': '50' }).end());
+  const [client, other] = [1, 2].map(
+    () => new Rezo({ queue: redisQueue(redis.connect(), { name: 'api', key: () => 'acme' }) }),
+  );
+  await (who === 'this' ? client : other).get(server.url, { validateStatus: null });
+  const calls = Array.from({ length: 500 }, () => client.get(server.url).catch((error) => error.code));
+
+  expect(await Promise.race([client.close({ timeout: 40_000 }), sleep(10_000, 'waiting')])).toBeUndefined();
+  expect(new Set(await Promise.all(calls))).toEqual(new Set(['ERR_CANCELED']));
+  expect(server.requests).toHaveLength(1);
+});

@@ -120,6 +120,14 @@ class RedisQueue implements RequestQueue {
     );
   }
 
+  leastWait({ host, key }: Pick<QueueTicket, 'host' | 'key'>): number {
+    const suffix = this.key ? keyName(key ?? '') : '';
+    return Math.max(
+      this.#lines.leastWait({ host: host + suffix }),
+      this.#slots.leastWait({ host, key: suffix }),
+    );
+  }
+
   /** Asks until the request may start. */
   async #poll(ticket: NamedTicket): Promise<Release> {
     let lead: { of: string; leave(): void } | undefined;
@@ -208,6 +216,8 @@ class RedisQueue implements RequestQueue {
       const [body, name] = steps[index];
       if (body === COUNT && result < 0) await this.#namespace.run(UNCOUNT, [name], [-result], signal);
     }
+    // Those behind it in the line would be refused too.
+    this.#lines.pauseHost(host + key, last);
     return { by: steps[results.length - 1][1], wait: last };
   }
 }

@@ -10,6 +10,8 @@ import type { Session } from './session';
 export interface Work {
   /** The client has begun to close. */
   onClosing?(): void;
+  /** Milliseconds for which it is sure to stay unsent. If that is past the timeout, it is cancelled early. */
+  leastWait?(): number;
   /** The time is up. */
   cancel?(): void;
   /** It has not ended on `cancel`, because it waits for the program's own code. */

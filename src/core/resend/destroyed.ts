@@ -15,10 +15,14 @@ export function waitsOf({ states }: Session): Waits {
 }
 
 /** Calls `listener` if the client is destroyed, or its `close()` runs out of time, until the returned function is called. */
-export function onDestroy(config: RequestConfig, listener: (reason: Error) => void): () => void {
+export function onDestroy(
+  config: RequestConfig,
+  listener: (reason: Error) => void,
+  leastWait?: () => number,
+): () => void {
   const session = contextOf(config)!.session!;
   const cancel = (): void => listener(new CanceledError('The client was destroyed', config));
-  const release = lifetimeOf(session)?.hold({ cancel: () => listener(cancelledByClose(config)) });
+  const release = lifetimeOf(session)?.hold({ leastWait, cancel: () => listener(cancelledByClose(config)) });
   const forget = waitsOf(session).add(cancel);
   return () => {
     forget();

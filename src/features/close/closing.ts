@@ -10,6 +10,7 @@ import {
   sharedOf,
   suggest,
 } from '../../core/index';
+import { steadyNow } from '../../runtime/clock';
 import { nextTurn } from '../../runtime/host/turn';
 import { LONGEST_TIMER, within } from '../../runtime/timers';
 
@@ -18,6 +19,9 @@ const DEFAULT_TIMEOUT = 10_000;
 const CLEANUP_TIME = 250;
 /** Milliseconds that the flush gets even if the calls have used up the timeout. */
 const FLUSH_TIME = 2000;
+
+/** Milliseconds between the looks for hopeless calls. Any client or process that shares a queue may pause it. */
+const REVIEW_INTERVAL = 100;
 
 const OPTIONS = /* @__PURE__ */ closedGroup({ timeout: DURATION });
 
@@ -38,6 +42,7 @@ class Closing {
   readonly #timeUp: Promise<void>;
   #expire: (() => void) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
+  #review: ReturnType<typeof setTimeout> | undefined;
   #deadline = Infinity;
 
   constructor(session: Session, lifetime: Lifetime) {
@@ -47,16 +52,27 @@ class Closing {
     lifetime.stage = 'closing';
     this.done = this.#run().finally(() => {
       clearTimeout(this.#timer);
+      clearTimeout(this.#review);
       this.#expire = undefined;
     });
   }
 
   endWithin(milliseconds: number): void {
-    const deadline = performance.now() + milliseconds;
+    const deadline = steadyNow() + milliseconds;
     if (!this.#expire || deadline >= this.#deadline) return;
     this.#deadline = deadline;
     clearTimeout(this.#timer);
     this.#timer = setTimeout(this.#expire, Math.min(milliseconds, LONGEST_TIMER));
+    this.#cancelHopeless();
+  }
+
+  /** Waiting for a call that cannot leave before the deadline would only delay its failure. */
+  #cancelHopeless(): void {
+    const left = this.#deadline - steadyNow();
+    for (const { work } of this.#lifetime.family.jobs.filter(this.#isOurs))
+      if (work.leastWait && work.leastWait() > left) work.cancel!();
+    clearTimeout(this.#review);
+    if (left > REVIEW_INTERVAL) this.#review = setTimeout(() => this.#cancelHopeless(), REVIEW_INTERVAL);
   }
 
   async #run(): Promise<void> {

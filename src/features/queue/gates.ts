@@ -94,6 +94,12 @@ class Gate extends Waiting<Line> {
     return Math.max(this.pausedUntil, opensAt, this.quota?.opensAt ?? 0);
   }
 
+  /** Before this time it stays closed, whichever request ends. The answer to a running one may renew the quota. */
+  get closedUntil(): number {
+    const { running, opensAt } = this.usage;
+    return running > 0 ? Math.max(this.pausedUntil, opensAt) : this.opensAt;
+  }
+
   /** When it can be forgotten, because it would hold nothing back. */
   get expiresAt(): number {
     if (this.users + this.usage.running > 0) return Infinity;
@@ -146,6 +152,11 @@ export class Gates {
     const gate = this.#gate(host + keyName(key), key === undefined ? this.#settings.perHost : NO_LIMITS);
     gate.pausedUntil = Math.max(gate.pausedUntil, until);
     this.#sort(gate);
+  }
+
+  closedUntil(host: string, key: string | undefined): number {
+    const own = this.#byName.get(host + keyName(key));
+    return own ? Math.max(...(own.line?.gates ?? [own]).map((gate) => gate.closedUntil)) : 0;
   }
 
   /** The first line that all its gates let through. */

@@ -60,6 +60,7 @@ function waitForTurn(
   turn: PromiseLike<Release>,
   controller: AbortController,
   config: RequestConfig,
+  leastWait: () => number,
 ): Promise<() => void> {
   return new Promise((resolve, reject) => {
     const stopWatching = (): void => {
@@ -74,7 +75,7 @@ function waitForTurn(
     };
 
     const unsubscribe = onCancel(signalOf(config), fail);
-    const stopListening = onDestroy(config, fail);
+    const stopListening = onDestroy(config, fail, leastWait);
     turn.then((release) => {
       stopWatching();
       if (!controller.signal.aborted) return resolve(release);
@@ -135,7 +136,7 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
     const turn = queue.acquire(ticket);
     if (typeof turn === 'function') return void (release = turn);
     const queuedAt = steadyNow();
-    return waitForTurn(turn, controller, config).then((granted) => {
+    return waitForTurn(turn, controller, config, () => queue.leastWait?.(ticket) ?? 0).then((granted) => {
       release = granted;
       contextOf(config)?.onWait?.('queue', Math.round(steadyNow() - queuedAt), `a turn for ${host}`);
     });

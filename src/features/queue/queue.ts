@@ -122,6 +122,12 @@ export class RezoQueue implements RequestQueue {
     this.#advance();
   }
 
+  /** @internal */
+  leastWait({ host, key = '' }: Pick<QueueTicket, 'host' | 'key'>): number {
+    const closedUntil = this.#gates.closedUntil(host, this.key ? key : undefined);
+    return Math.max(0, Math.max(this.#all.opensAt, closedUntil) - steadyNow());
+  }
+
   /** Returns no promise if there is no wait, so that the work starts at the moment it is counted. */
   #enter(host: string | undefined, options: Partial<QueueTicket>): Release | Promise<Release> {
     checkOption('priority', options.priority, PRIORITY);

@@ -151,6 +151,39 @@ describe('calls that wait', () => {
     expect(results).toEqual(['ok', 'ok', 'ok']);
   });
 
+  const refusal = [429, { 'retry-after': '50' }] as const;
+  test.each([
+    ['a pause', { concurrency: 1 }, refusal],
+    ['the pause of its key', { concurrency: 1, key: () => 'acme' }, refusal],
+    ['a rate', { interval: 50_000, intervalCap: 1 }, [200, {}]],
+    ['the rate of its host', { perHost: { interval: 50_000, intervalCap: 1 } }, [200, {}]],
+    ['a quota', { adaptive: true }, [200, { ratelimit: '"q";r=0;t=50' }]],
+  ] as const)(
+    'one that %s holds past the timeout is cancelled early',
+    async (_name, queue, [status, headers]) => {
+      const server = await serve((_request, response) => response.writeHead(status, headers).end());
+      const client = new Rezo({ queue, validateStatus: null });
+      const [first, ...held] = [1, 2, 3].map(() => client.get(server.url));
+      const codes = Promise.all(held.map(codeOf));
+
+      await client.close({ timeout: 40_000 });
+      expect((await first).status).toBe(status);
+      expect(await codes).toEqual(['ERR_CANCELED', 'ERR_CANCELED']);
+      expect(server.requests).toHaveLength(1);
+    },
+  );
+
+  test('one whose pause ends in time is sent, whatever holds another host', async () => {
+    const { url } = await serve((_request, response) => response.end('ok'));
+    const client = new Rezo({ queue: {} });
+    client.queue!.pauseHost(new URL(url).host, 300);
+    client.queue!.pauseHost('elsewhere', 50_000);
+    const call = client.get(url);
+
+    await client.close();
+    expect((await call).data).toBe('ok');
+  });
+
   test('the timeout cancels those in a shared queue, and leaves those of another client', async () => {
     const { url } = await serve((_request, response) => response.end('ok'));
     const queue = new RezoQueue({ concurrency: 1 });
