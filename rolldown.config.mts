@@ -6,6 +6,7 @@ import { asciiOnly, lazyParts, SHARED, unbundledPac } from './scripts/build/node
 import { optionalPeers } from './scripts/build/optional-peers.mts';
 import { oldBuiltins } from './scripts/build/old-browsers.mts';
 import { filesByPath, standalone } from './scripts/build/standalone.mts';
+import { DECODER_FILE, DECODER_SOURCE, textDecoder } from './scripts/build/text-decoder.mts';
 import { hasBrowserBuild } from './scripts/entry-points.mjs';
 
 const ENTRIES = readdirSync('src/entries', { recursive: true, encoding: 'utf8' })
@@ -62,6 +63,7 @@ const node: RolldownOptions = {
     entryFileNames: 'internal/[name].cjs',
     // The variable that holds a chunk is named after it, and Rolldown cannot bundle that again if the file is too.
     chunkFileNames: `${SHARED}[name].chunk.cjs`,
+    paths: { [DECODER_SOURCE]: `./${DECODER_FILE}` },
     exports: 'named',
     esModule: false,
     ...SOURCE_MAPS,
@@ -102,4 +104,4 @@ const browserCommonJs: RolldownOptions = {
 };
 
 // They are built in this order, and the last reads dist/esm.
-export default [node, browserModules, browserCommonJs, ...standalone(browserCommonJs.transform)];
+export default [node, textDecoder, browserModules, browserCommonJs, ...standalone(browserCommonJs.transform)];

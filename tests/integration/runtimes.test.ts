@@ -35,6 +35,7 @@ const serverResults = {
   ...basicResults,
   cookieAfterRedirect: 'session=abc',
   cookieLater: 'session=abc',
+  korean: '똠방각하',
   secure: '/secure',
   proxied: '/proxied',
   tunnelled: '/tunnelled',
@@ -52,6 +53,10 @@ const routes: Handler = async ({ url, headers, body }, response) => {
     return response.writeHead(302, { location: '/home', 'set-cookie': 'session=abc' }).end();
   if (url === '/gzip')
     return response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync('unpacked'));
+  if (url === '/korean')
+    return response
+      .writeHead(200, { 'content-type': 'text/plain; charset=euc-kr' })
+      .end('8c63b9e6b0a2c7cf', 'hex');
   if (url !== '/form')
     return response.end(JSON.stringify({ path: url, cookie: headers.cookie, body: `${body}` }));
 
@@ -181,7 +186,7 @@ describe('Jest with no configuration', () => {
 
     const output = await run('jest', ['--json', 'jest-jsdom'], env);
 
-    expect(JSON.parse(output)).toMatchObject({ success: true, numPassedTests: 2 });
+    expect(JSON.parse(output)).toMatchObject({ success: true, numPassedTests: 3 });
   });
 });
 

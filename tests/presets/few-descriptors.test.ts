@@ -12,6 +12,8 @@ async function runWithFewDescriptors(body: string) {
       return response
         .writeHead(200, { 'content-type': 'text/plain; charset=shift_jis' })
         .end('\x82\xa0', 'latin1');
+    if (url === '/cyrillic')
+      return response.writeHead(200, { 'content-type': 'text/plain; charset=koi8-r' }).end('\xf1', 'latin1');
     const head = { 'content-encoding': 'gzip', 'ratelimit-remaining': '9999', 'ratelimit-reset': '1' };
     response.writeHead(200, head).end(gzipSync(headers.cookie ?? 'none'));
   });
@@ -60,6 +62,15 @@ describe.skipIf(process.platform === 'win32')('with 256 file descriptors', () =>
       return [first, await outcomeOf(() => ${use})];`);
 
     expect(outcomes).toEqual(['EMFILE', expected]);
+  });
+
+  test('a single-byte charset is decoded while none is free', async () => {
+    const text = await runWithFewDescriptors(`
+      await rezo.get(baseURL);
+      exhaust();
+      return outcomeOf(() => rezo.get(baseURL + '/cyrillic'));`);
+
+    expect(text).toBe('Я');
   });
 
   test('an adaptive queue keeps its slot if none is free when the response arrives', async () => {

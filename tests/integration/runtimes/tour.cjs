@@ -34,6 +34,7 @@ exports.server = async (rezo, { origin, secureOrigin, proxyPort, socksPort }) =>
     ...(await exports.basics(rezo, { origin })),
     cookieAfterRedirect: (await session.get('/login')).data.cookie,
     cookieLater: (await session.get('/home')).data.cookie,
+    korean: (await session.get('/korean')).data,
     secure: (await rezo.get(`${secureOrigin}/secure`)).data.path,
     proxied: (await rezo.get(`${origin}/proxied`, { proxy })).data.path,
     tunnelled: (await rezo.get(`${secureOrigin}/tunnelled`, { proxy })).data.path,
