@@ -1,7 +1,7 @@
 import { type Client, type ClientSetup, copy, resolveConfig, stateOf } from '../../core/index';
 import { isPlainObject } from '../../runtime/kinds';
 import { lookupsOf } from '../dns-cache/index';
-import { isOurs } from './rules/options';
+import { isOurs } from './rules/keys';
 import type { CacheOptions, CacheStats } from './rules/types';
 import type { ClientCache } from './storage/client-cache';
 

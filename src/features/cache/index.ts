@@ -8,7 +8,8 @@ import {
 import { lazy } from '../../runtime/lazy';
 import { responseDetails } from '../response-details/index';
 import { type CacheMembers, members, takeOption } from './client';
-import { CLIENT_CHECK, isOurs } from './rules/options';
+import { isOurs } from './rules/keys';
+import { CLIENT_CHECK } from './rules/options';
 import type { CacheMode, CacheOptions, RequestCacheOptions } from './rules/types';
 import { ClientCache } from './storage/client-cache';
 

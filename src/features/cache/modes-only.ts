@@ -2,7 +2,7 @@ import { type ClientSetup, defineFeature, type Feature, notSupported } from '../
 import { warnOfOption } from '../../runtime/host/warn';
 import { members, takeOption } from './client';
 import type { CacheTypes } from './index';
-import { isOurs } from './rules/options';
+import { isOurs } from './rules/keys';
 import { bypass, modeOf, refuseIfOnlyCached, warnIfIgnored } from './step/modes';
 
 const UNLISTED = "in the browser build without features: [cache()], from 'rezo/features'";

@@ -12,6 +12,7 @@ import {
   whenClosed,
 } from '../../core/index';
 import { diagnostics } from '../../runtime/host/diagnostics';
+import { hasSockets } from '../../runtime/host/sockets';
 import type { TraceDetails, TraceEvent, TraceState } from './types';
 import { define } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
@@ -47,7 +48,7 @@ function describe(event: TraceEvent, { debug, verbose }: RequestConfig): string 
     case 'request':
       return `→ ${event.method} ${event.url}`;
     case 'fallback':
-      return detailed && `sent by Node's own client, not by undici, because of ${event.reason}`;
+      return hasSockets && detailed && `sent by Node's own client, not by undici, because of ${event.reason}`;
     case 'response':
       return `← ${event.status}${event.proxy ? ` through ${event.proxy}` : ''}`;
     case 'wait':
@@ -90,7 +91,7 @@ export const traceCall: ConfigStep<undefined, TraceState> = async (config, next,
   const context = ensureContext(config);
   call.state.trace = trace;
   context.onWait = shortLived((reason, delay, cause) => trace({ type: 'wait', reason, delay, cause }));
-  context.onFallback = shortLived((reason) => trace({ type: 'fallback', reason }));
+  if (hasSockets) context.onFallback = shortLived((reason) => trace({ type: 'fallback', reason }));
   trace({ type: 'start', method: String(config.method).toUpperCase(), url: addressOf(config) ?? '', config });
   try {
     const response = await next(config);

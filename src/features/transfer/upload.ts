@@ -1,31 +1,16 @@
 import {
   type AxiosProgressEvent,
   type Client,
-  type Layer,
-  mayBeOwnAdapter,
   responseOf,
   type RezoRequestConfig,
   type RezoResponse,
-  StreamBody,
 } from '../../core/index';
 import { amend } from '../../runtime/properties';
 import { withBodyLabel } from '../body-options/index';
-import { fileLength, fitReads } from './call/file-length';
+import { measureFile } from './call/file-length';
 import { Transfer } from './call/transfer';
 import { TransferCall } from './call/transfer-call';
 import type { RezoUploadResponse } from './call/types';
-
-/** Gives a file stream its length. It runs last, because a transform or a hook may replace the body. */
-const measureFile: Layer = async (config, next) => {
-  const { data, headers } = config;
-  const isFramed = headers.has('content-length') || headers.has('transfer-encoding');
-  const length = isFramed ? undefined : await fileLength(data);
-  if (length === undefined) return next(config);
-  const declared = (StreamBody.of(data).length ??= length);
-  // The program's own adapter reads the stream itself, and would not notice that it was cut.
-  if (!mayBeOwnAdapter(config.adapter)) fitReads(data, declared);
-  return next(config);
-};
 
 /** An ordinary request, a POST unless it says otherwise, whose progress is that of its body. */
 export function upload(

@@ -13,19 +13,13 @@ import {
   type RequestConfig,
 } from '../../../core/index';
 import { warnOfOption } from '../../../runtime/host/warn';
-import { isPlainObject } from '../../../runtime/kinds';
 import { hasOwn } from '../../../runtime/properties';
-import { editDistance } from '../../../runtime/text/edit-distance';
-import type { CacheOptions, CacheStore, RequestCacheOptions } from './types';
+import { KEYS, meantKey, MODE } from './keys';
+import type { CacheStore } from './types';
 
 const AMOUNT: Check = { takes: 'a number from 0 up', accepts: isAmount };
 
 export const TAGS: Check = { takes: 'an array of strings', accepts: (tags) => isListOf(tags, isText) };
-
-export const MODE: Check = {
-  takes: "one of Fetch's cache modes, such as 'reload'",
-  accepts: (mode) => /^(default|no-store|reload|no-cache|force-cache|only-if-cached)$/.test(String(mode)),
-};
 
 const RULES: Checks = {
   ttl: AMOUNT,
@@ -49,25 +43,6 @@ export const CLIENT_CHECK: Check = /* @__PURE__ */ closedGroup({
 });
 
 export const REQUEST_CHECK: Check = /* @__PURE__ */ closedGroup({ ...RULES, mode: MODE });
-
-const KEYS: string[] = [...Object.keys(CLIENT_CHECK.fields!), 'mode'];
-
-/** The key of ours that `given` is, or nearly is. A short one allows one slip, or a plugin's `etag` would be `tags`. */
-function meantKey(given: string): string | undefined {
-  if (KEYS.includes(given)) return given;
-  const written = given.toLowerCase();
-  const letters = (text: string): string => [...text].sort().join();
-  return KEYS.find((key) => {
-    const [own, slips] = [key.toLowerCase(), key.length > 4 ? 2 : 1];
-    if (Math.abs(own.length - written.length) > slips) return false;
-    return editDistance(own, written) <= slips || letters(own) === letters(written);
-  });
-}
-
-/** Plugins also keep objects in the `cache` option. One with a key that is unlike all of ours is left alone. */
-export function isOurs(value: unknown): value is CacheOptions & RequestCacheOptions {
-  return isPlainObject(value) && Object.keys(value).every(meantKey);
-}
 
 /** A checked copy of the options. A key that is misspelt or misplaced is left out, with a warning. */
 export function readOptions<Options>(given: Options & object, check: Check, config?: RequestConfig): Options {

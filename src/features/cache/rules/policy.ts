@@ -1,5 +1,6 @@
 import type { RequestConfig } from '../../../core/index';
-import { isOurs, readOptions, REQUEST_CHECK } from './options';
+import { isOurs } from './keys';
+import { readOptions, REQUEST_CHECK } from './options';
 import type { RequestCacheOptions } from './types';
 
 /** The rules for one request: its own over its client's. */

@@ -11,7 +11,7 @@ import {
 } from '../../../core/index';
 import { hasSockets } from '../../../runtime/host/sockets';
 import { warnOfOption } from '../../../runtime/host/warn';
-import { isOurs, MODE } from '../rules/options';
+import { isOurs, MODE } from '../rules/keys';
 import type { CacheMode } from '../rules/types';
 import type { CacheKey } from '../storage/cache-key';
 

@@ -1,5 +1,4 @@
-export async function fileLength(_data: unknown): Promise<number | undefined> {
-  return undefined;
-}
+import type { Layer } from '../../../core/index';
 
-export function fitReads(_data: unknown, _length: number): void {}
+/** Only Node has file streams. */
+export const measureFile: Layer = (config, next) => next(config);

@@ -1,4 +1,5 @@
 import type { ReadStream, Stats } from 'node:fs';
+import { type Layer, mayBeOwnAdapter, StreamBody } from '../../../core/index';
 import { loadFs } from '../../../runtime/builtins';
 import { isObject } from '../../../runtime/kinds';
 
@@ -8,7 +9,7 @@ type FileStream = ReadStream & { fd?: number | null; start?: number; end?: numbe
 const PAGE_SIZE = 4096;
 
 /** How many bytes an unread `fs.ReadStream` will give, if its file tells. */
-export async function fileLength(data: unknown): Promise<number | undefined> {
+async function fileLength(data: unknown): Promise<number | undefined> {
   if (!isObject(data) || !('bytesRead' in data)) return undefined;
   const fs = loadFs();
   if (!(data instanceof fs.ReadStream)) return undefined;
@@ -32,7 +33,19 @@ export async function fileLength(data: unknown): Promise<number | undefined> {
  * Node allocates 64 kB for each read unless it knows the end, and for small files that causes full collections.
  * The stream may still give one byte more than `length`, so a file that has grown fails the upload.
  */
-export function fitReads(data: unknown, length: number): void {
+function fitReads(data: unknown, length: number): void {
   const file = data as FileStream;
   file.end = Math.min(file.end ?? Infinity, (file.start ?? 0) + length);
 }
+
+/** Gives a file stream its length. It runs last, because a transform or a hook may replace the body. */
+export const measureFile: Layer = async (config, next) => {
+  const { data, headers } = config;
+  const isFramed = headers.has('content-length') || headers.has('transfer-encoding');
+  const length = isFramed ? undefined : await fileLength(data);
+  if (length === undefined) return next(config);
+  const declared = (StreamBody.of(data).length ??= length);
+  // The program's own adapter reads the stream itself, and would not notice that it was cut.
+  if (!mayBeOwnAdapter(config.adapter)) fitReads(data, declared);
+  return next(config);
+};
