@@ -12,6 +12,7 @@ const env = { NODE_EXTRA_CA_CERTS: '' };
 // These fill gigabytes or run the type checker, which would take a quarter of the time of `npm test`.
 const HEAVY = [
   'tests/docs/api.test.ts',
+  'tests/docs/typed-examples.test.ts',
   'tests/entries/core-typings.test.ts',
   'tests/faults/limits.test.ts',
   'tests/release/typings.test.ts',

@@ -1,24 +1,33 @@
 import { describe, expect, test } from 'vitest';
-import { codeBlocks } from './markdown';
+import { certificates } from '../support/certificates';
+import { codeBlocks, pages } from './markdown';
 import { runExample } from './run-example';
 
-const pages = import.meta.glob<string>(['../../README.md', '../../docs/**/*.md'], {
-  eager: true,
-  query: '?raw',
-  import: 'default',
-});
+/** These need a program besides Node, so the integration tests of the same names run their examples. */
+const RUN_ELSEWHERE = ['docs/guides/redis.md', 'docs/guides/curl.md'];
 
-for (const [path, markdown] of Object.entries(pages)) {
-  for (const { line, source } of codeBlocks(markdown)) {
-    test(`the example at ${path.replace('../../', '')}:${line} does what it says`, () => runExample(source));
-  }
+const FILES: Record<string, Record<string, string>> = {
+  'docs/guides/tls.md': {
+    'company-ca.pem': certificates.ca,
+    'client.pem': certificates.cert,
+    'client.key': certificates.key,
+  },
+};
+
+for (const [page, markdown] of Object.entries(pages)) {
+  if (RUN_ELSEWHERE.includes(page)) continue;
+  for (const language of ['js', 'ts'] as const)
+    for (const { line, source } of codeBlocks(markdown, language))
+      test(`the example at ${page}:${line} does what it says`, () =>
+        runExample(source, { language, files: FILES[page] }));
 }
 
 describe('the example runner', () => {
-  test('finds js blocks, and no others', () => {
+  test('finds the blocks of one language, and no others', () => {
     const markdown = ['```sh', 'ls', '```', '- Then:', '  ```js', '  go();', '  ```', '```json', '1', '```'];
 
     expect(codeBlocks(markdown.join('\n'))).toEqual([{ line: 5, source: '  go();\n' }]);
+    expect(codeBlocks(markdown.join('\n'), 'ts')).toEqual([]);
   });
 
   test.each([

@@ -1,16 +1,29 @@
 import { existsSync, readFileSync } from 'node:fs';
 
+const found = import.meta.glob<string>(['../../README.md', '../../docs/**/*.md'], {
+  eager: true,
+  query: '?raw',
+  import: 'default',
+});
+
+/** The text of each page of the manual, by its path from the project's root. */
+export const pages = Object.fromEntries(
+  Object.entries(found).map(([path, text]) => [path.replace('../../', ''), text]),
+);
+
 export interface CodeBlock {
   /** The line of the opening fence, counted from 1. */
   line: number;
   source: string;
 }
 
-/** The fenced `js` blocks of a Markdown page, those indented under a list item included. */
-export function codeBlocks(markdown: string): CodeBlock[] {
+const LANGUAGES = { js: ['js', 'javascript', 'mjs', 'cjs'], ts: ['ts', 'typescript'] };
+
+/** The fenced blocks of one language in a Markdown page, those indented under a list item included. */
+export function codeBlocks(markdown: string, language: 'js' | 'ts' = 'js'): CodeBlock[] {
   const fences = /^[ \t]*(?<fence>`{3,})(?<language>\w*).*\n(?<source>[^]*?)^[ \t]*\k<fence>[ \t]*$/gm;
   return [...markdown.matchAll(fences)]
-    .filter(({ groups }) => ['js', 'javascript', 'mjs', 'cjs'].includes(groups!.language))
+    .filter(({ groups }) => LANGUAGES[language].includes(groups!.language))
     .map(({ groups, index }) => ({
       line: markdown.slice(0, index).split('\n').length,
       source: groups!.source,

@@ -1,5 +1,6 @@
 import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 import { expect } from 'vitest';
 import { temporaryFolder } from '../support/folder';
 import { outputOf, projectRoot, runCommand } from '../support/program';
@@ -8,11 +9,17 @@ import { serveExamples } from './example-server';
 
 const STATED_OUTPUT = /console\.log\(.*\/\/ =>(.*)$/;
 
+interface ExampleOptions {
+  language?: 'js' | 'ts';
+  /** What the example expects to find in its folder, by name. */
+  files?: Record<string, string>;
+}
+
 /**
  * Runs a documented example as a program of its own, against the example server. It must end without error, and
  * each `console.log(…); // => text` must print that text the first time it runs.
  */
-export async function runExample(documented: string): Promise<void> {
+export async function runExample(documented: string, { language, files = {} }: ExampleOptions = {}) {
   const server = await serveExamples();
   const lines = documented.replaceAll('https://api.example.com', server.url).split('\n');
 
@@ -30,8 +37,10 @@ export async function runExample(documented: string): Promise<void> {
   const cwd = await createProject();
   const isCommonJs = /\brequire\(/.test(documented) && !/^\s*import /m.test(documented);
   const file = isCommonJs ? 'example.cjs' : 'example.mjs';
-  await writeFile(join(cwd, file), source.join('\n'));
-  await writeFile(join(cwd, 'printed.jsonl'), '');
+  const text = source.join('\n');
+  const program = language === 'ts' ? transformSync(text, { loader: 'ts' }).code : text;
+  for (const [name, contents] of Object.entries({ ...files, [file]: program, 'printed.jsonl': '' }))
+    await writeFile(join(cwd, name), contents);
   const preload = join(import.meta.dirname, 'preload.cjs');
   await outputOf(runCommand(process.execPath, [...quickStart, '--require', preload, file], { cwd }));
 

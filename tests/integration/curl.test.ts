@@ -10,6 +10,8 @@ import curl, { executeRequest } from 'rezo/adapters/curl';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { applies, runCase } from '../conformance/case';
 import { topics } from '../conformance/cases/index';
+import { codeBlocks } from '../docs/markdown';
+import { runExample } from '../docs/run-example';
 import { cases as node } from '../conformance/cases/node';
 import { createRoutes } from '../conformance/routes';
 import { certificates } from '../support/certificates';
@@ -283,3 +285,9 @@ test('a missing curl is named', async () => {
     message: 'The curl adapter could not find curl on the PATH',
   });
 });
+
+const page = fs.readFileSync(new URL('../../docs/guides/curl.md', import.meta.url), 'utf8');
+
+test.for(codeBlocks(page))('the example at docs/guides/curl.md:$line does what it says', ({ source }) =>
+  runExample(source),
+);

@@ -4,6 +4,7 @@ import rezo from 'rezo';
 import { crawl } from 'rezo/crawler';
 import { redisCache, redisFrontier, redisJar, redisQueue } from 'rezo/redis';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { codeBlocks } from '../docs/markdown';
 import { runExample } from '../docs/run-example';
 import { outputOf, runProgram } from '../support/program';
 import { startRedis } from '../support/programs/redis';
@@ -304,15 +305,15 @@ test('without bullmq, the frontier gives the install command', async () => {
 });
 
 const page = readFileSync(new URL('../../docs/guides/redis.md', import.meta.url), 'utf8');
-const examples = [...page.matchAll(/^```ts\n([^]*?)^```$/gm)].map(
-  ([, source], index) => [index + 1, source] as const,
-);
 
-test.each(examples)('example %i of docs/guides/redis.md does what it says', async (_number, source) => {
-  const { port } = await startRedis();
-  expect(source).toContain('process.env.REDIS_URL');
-  await runExample(source.replace('process.env.REDIS_URL', `'redis://127.0.0.1:${port}'`));
-});
+test.for(codeBlocks(page))(
+  'the example at docs/guides/redis.md:$line does what it says',
+  async ({ source }) => {
+    const { port } = await startRedis();
+    expect(source).toContain('process.env.REDIS_URL');
+    await runExample(source.replace('process.env.REDIS_URL', `'redis://127.0.0.1:${port}'`));
+  },
+);
 
 test('the redirects that another worker met use up no maxPages', async () => {
   const redis = await startRedis();

@@ -1,13 +1,8 @@
 import { expect, test } from 'vitest';
-import { codeBlocks } from '../docs/markdown';
+import { codeBlocks, pages } from '../docs/markdown';
 import { runExample } from '../docs/run-example';
 import manual from './manual.txt?raw';
 
-const pages = import.meta.glob<string>(['../../README.md', '../../docs/**/*.md'], {
-  eager: true,
-  query: '?raw',
-  import: 'default',
-});
 const current = new Set(Object.values(pages).flatMap((page) => codeBlocks(page).map(({ source }) => source)));
 
 const lines = manual.split('\n');
