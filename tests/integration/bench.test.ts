@@ -151,3 +151,12 @@ test.for(readdirSync('tests/bench/jobs').map((file) => file.replace('.mjs', ''))
     expect(await outputOf(node(['features', '--from', saved]))).toBe(output);
   },
 );
+
+test('times each job in a browser, on both adapters', async () => {
+  const output = await outputOf(node(['browser', '--no-warm-up', '--rounds=1', '--requests=2']));
+  const rows = rowsOf(output, 'CPU for a request');
+
+  expect(rows.map(([, adapter]) => adapter)).toEqual(['xhr', 'xhr', 'xhr', 'fetch', 'fetch', 'fetch']);
+  for (const [, , ...figures] of rows)
+    expect(figures.map((cell) => numberOf(cell) > 0)).toEqual(Array(4).fill(true));
+});

@@ -1,7 +1,7 @@
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { build, BUNDLER_PACKAGES, extend, parcel, rollup, vite, webpack } from '../support/programs/bundlers';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { packedTarball, projectWith } from '../support/installed';
 import { outputOf, runProgram } from '../support/program';
 import { serve } from '../support/server';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { CookieJar, Rezo } from 'rezo';
 import { expect, onTestFinished, test } from 'vitest';
 import { EXPIRY, open, scratchFile, VOILA } from '../features/cookies/formats-samples';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { outputOf, runCommand } from '../support/program';
 import { serve } from '../support/server';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { bareProjectWith, packedTarball } from '../support/installed';
 import { runCommand } from '../support/program';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { serve } from '../support/server';
 
 const NEXT = 'node_modules/next/dist/bin/next';

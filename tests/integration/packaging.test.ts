@@ -6,7 +6,7 @@ import { brokenLinks } from '../docs/markdown';
 import { adapters } from '../support/adapters';
 import { installedPackage } from '../support/installed';
 import { projectRoot, runProgram } from '../support/program';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { serve } from '../support/server';
 
 describe('the packed package', () => {

@@ -2,7 +2,7 @@ import rezo from 'rezo';
 import { breaker, idempotency } from 'rezo/features';
 import { expect, onTestFinished, test } from 'vitest';
 import { bundle } from '../support/bundle';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { serve } from '../support/server';
 import { serveFor } from '../support/wires';
 

@@ -3,7 +3,7 @@ import rezo from 'rezo';
 import { chrome } from 'rezo/stealth';
 import { expect, onTestFinished, test } from 'vitest';
 import { pairsOf, serveHttp2, trusting } from '../addons/stealth/servers';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { serve } from '../support/server';
 
 function site(request, response) {

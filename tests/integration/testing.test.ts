@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { bundle } from '../support/bundle';
 import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
-import { launchChromium } from '../support/programs/chromium';
+import { launchChromium } from '../support/programs/chromium.mjs';
 import { serve } from '../support/server';
 
 const BYTES = Buffer.from([...Array(256).keys()]);

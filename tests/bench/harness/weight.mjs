@@ -29,7 +29,7 @@ export function measureLoading(runtime, rounds) {
   }));
 }
 
-async function bundled(contents, options) {
+export async function bundled(contents, options) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: projectRoot },
     bundle: true,

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { WebSocket } from 'undici';
 import { until } from '../../conformance/case';
-import { launchChromium } from './chromium';
+import { launchChromium } from './chromium.mjs';
 
 /** A browser with one tab. */
 export interface Tab {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import { chromium } from 'playwright-core';
 
 /** Without these, Chromium calls its maker's servers as soon as it starts. */
 const QUIET = [
@@ -15,7 +15,7 @@ const QUIET = [
 ];
 
 /** The program that CHROMIUM names, or else `chromium` on the PATH. */
-export function chromiumPath(): string {
+export function chromiumPath() {
   const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'chromium'));
   const path = process.env.CHROMIUM ?? onPath.find((candidate) => existsSync(candidate));
   if (!path) throw new Error('Chromium is missing: put `chromium` on the PATH, or its path in CHROMIUM');
@@ -23,6 +23,6 @@ export function chromiumPath(): string {
 }
 
 /** A headless Chromium that reaches loopback only. The caller closes it. */
-export function launchChromium(args: string[] = []): Promise<Browser> {
+export function launchChromium(args = []) {
   return chromium.launch({ executablePath: chromiumPath(), args: [...QUIET, ...args] });
 }
