@@ -16,7 +16,8 @@ const BUSY = 0.01;
  */
 export class PhaseTimer {
   readonly #config: RequestConfig;
-  readonly #expire: (error: Error) => void;
+  /** Returns `true` if a stored response takes the place of the late one, so that the attempt goes on. */
+  readonly #expire: (error: Error) => unknown;
   readonly #timeout: number;
   readonly #limits: Settings['limits'];
   readonly #total: Timer;
@@ -29,7 +30,7 @@ export class PhaseTimer {
   #queuedAt = 0;
   #isStopped = false;
 
-  constructor(config: RequestConfig, now: number, expire: (error: Error) => void) {
+  constructor(config: RequestConfig, now: number, expire: (error: Error) => unknown) {
     this.#config = config;
     this.#expire = expire;
     this.#timeout = parseInt(String(config.timeout || 0), 10);
@@ -66,8 +67,10 @@ export class PhaseTimer {
 
   /** Entering a phase again restarts its limit. */
   enter(phase: Phase, now: number): void {
-    if (this.#phase === 'queue')
-      this.#headers = this.#start(this.#timeout, undefined, (this.#headersDue += now - this.#queuedAt) - now);
+    if (this.#phase === 'queue') this.#headersDue += now - this.#queuedAt;
+    // A body that was read is not the final one if another hop follows it.
+    if (this.#phase === 'queue' || (this.#phase === 'body' && phase !== 'body'))
+      this.#headers = this.#start(this.#timeout, undefined, this.#headersDue - now);
     this.#phase = phase;
     // The limit on connecting covers these two.
     if (phase === 'proxy' || phase === 'tls') return;
@@ -93,8 +96,9 @@ export class PhaseTimer {
   #start(limit = 0, phase?: 'total', left: number = limit): Timer {
     if (!limit || limit === Infinity) return undefined;
     const expire = (): void => {
-      this.stop();
-      this.#expire(timeoutError(this.#config, limit, phase ?? this.#phase));
+      // The stored response may be a redirect. So the limits only pause, and the next hop gets what time is left.
+      if (this.#expire(timeoutError(this.#config, limit, phase ?? this.#phase)))
+        this.enter('queue', performance.now());
     };
     return setTimeout(expire, Math.min(Math.max(left, 0), LONGEST_TIMER));
   }

@@ -1,7 +1,7 @@
 import Keyv from 'keyv';
 import { ProxyManager, Rezo } from 'rezo';
 import { breaker, guard } from 'rezo/features';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { adapters } from '../../support/adapters';
 import { serveProxy } from '../../support/proxies';
 import { serve } from '../../support/server';
@@ -30,6 +30,23 @@ it.each(adapters)('answers when the server is gone, also through a redirect, on 
   expect(await client.get(`${server.url}/moved`)).toMatchObject(KEPT);
   await expect(client.get(server.url, { cache: { staleIfError: false }, retry: 0 })).rejects.toThrow();
   await expect(client.get(server.url, { cache: 'no-cache', retry: 0 })).rejects.toThrow();
+});
+
+describe.each(adapters)('when the server falls silent behind a stored redirect, on %s', (adapter) => {
+  const limits = [{ timeout: 100 }, { timeouts: { response: 100 } }];
+
+  it.each(limits)('%j also gives the stored target', async (limit) => {
+    const [server, client] = [await failing(() => {}), new Rezo({ adapter, cache })];
+    await client.get(`${server.url}/moved`);
+    expect(await client.get(`${server.url}/moved`, limit)).toMatchObject(KEPT);
+  });
+
+  it.each(limits)('%j ends the call if the target is not stored', async (limit) => {
+    const [server, client] = [await failing(() => {}), new Rezo({ adapter, cache })];
+    await client.get(`${server.url}/moved`);
+    await client.invalidateCache(server.url);
+    await expect(client.get(`${server.url}/moved`, limit)).rejects.toMatchObject({ isTimeout: true });
+  });
 });
 
 it.each([

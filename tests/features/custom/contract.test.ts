@@ -13,6 +13,7 @@ import {
   timeouts,
 } from 'rezo/features';
 import { describe, expect, test } from 'vitest';
+import { adapters } from '../../support/adapters';
 import { failureOf } from '../../support/failure';
 import { serve } from '../../support/server';
 import { stubAdapter } from '../../support/stub';
@@ -296,3 +297,24 @@ test.each([
 ])('the definition %j is refused', (definition, name) => {
   expect(() => own(definition)).toThrow(name);
 });
+
+test.each(adapters)(
+  'timeout still runs after a hop step has read a reply and sent again, on %s',
+  async (adapter) => {
+    let requests = 0;
+    const server = await serve(
+      (_request, response) => ++requests === 1 && response.writeHead(401).end('who?'),
+    );
+    const again = defineFeature({
+      name: 'again',
+      async hop(request, next) {
+        for await (const chunk of (await next(request)).body) expect(chunk).toHaveLength(4);
+        return next(request);
+      },
+    });
+    const client = rezo.create({ adapter, features: [again], timeout: 300 });
+
+    await expect(client.get(server.url)).rejects.toMatchObject({ isTimeout: true });
+    expect(requests).toBe(2);
+  },
+);
