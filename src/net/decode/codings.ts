@@ -51,16 +51,32 @@ async function* run(create: CreateEngine, input: ByteReader): AsyncIterable<Uint
   }
 }
 
-/** A small gzip member that has arrived whole is cheaper to inflate on the spot than on the thread pool. */
-async function inflateIfSmall(input: ByteReader): Promise<AsyncIterable<Uint8Array> | undefined> {
+/** If the chunk ends a gzip member, its last four bytes are the decoded size. */
+function guessGzipSize(chunk: Uint8Array): number {
+  return chunk.length < 8 ? Infinity : Buffer.from(chunk.subarray(-4)).readUInt32LE();
+}
+
+/** Brotli does not state the size. Text seldom shrinks to less than an eighth. */
+const guessBrotliSize = (chunk: Uint8Array): number => chunk.length * 8;
+
+/** Small data that has arrived whole is cheaper to decode on the spot than on the thread pool. */
+async function decodeIfSmall(
+  decode: (chunk: Uint8Array, options: ZlibOptions) => unknown,
+  guessSize: (chunk: Uint8Array) => number,
+  input: ByteReader,
+): Promise<AsyncIterable<Uint8Array> | undefined> {
   const chunk = await input.next();
   if (!chunk) return undefined;
-  // If the chunk ends the member, its last four bytes are the decoded size. The limit below holds if not.
-  const size = chunk.length < 8 ? Infinity : Buffer.from(chunk.subarray(-4)).readUInt32LE();
+  const size = guessSize(chunk);
   try {
     if (size < SMALLEST_PIECE) {
-      const options = bare({ info: true, chunkSize: size + 64, maxOutputLength: size + 1 });
-      const result = loadZlib().inflateRawSync(chunk, options) as unknown as { buffer: Buffer; engine: Zlib };
+      // The limit holds if the guess is wrong.
+      const options = bare({
+        info: true,
+        chunkSize: Math.max(size + 64, 1024),
+        maxOutputLength: SMALLEST_PIECE,
+      });
+      const result = decode(chunk, options) as { buffer: Buffer; engine: Zlib };
       input.putBack(chunk.subarray(result.engine.bytesWritten));
       return result.buffer.length > 0 ? chunksFrom(result.buffer) : chunksFrom();
     }
@@ -89,12 +105,13 @@ async function skipGzipHeader(input: ByteReader): Promise<void> {
 
 /** We read the gzip framing ourselves: a missing trailer is harmless, but zlib reports it as missing data. */
 async function* gunzip(input: ByteReader): AsyncIterable<Uint8Array> {
-  const { crc32, createInflateRaw } = loadZlib();
+  const { crc32, createInflateRaw, inflateRawSync } = loadZlib();
   do {
     await skipGzipHeader(input);
     let checksum = 0;
     let size = 0;
-    for await (const piece of (await inflateIfSmall(input)) ?? run(createInflateRaw, input)) {
+    const small = await decodeIfSmall(inflateRawSync, guessGzipSize, input);
+    for await (const piece of small ?? run(createInflateRaw, input)) {
       checksum = crc32(piece, checksum);
       size += piece.length;
       yield piece;
@@ -119,7 +136,12 @@ export const deflate: Decoder = async function* (input) {
   yield* isZlib || (await isGzipNext(input)) ? gzip(input) : run(loadZlib().createInflateRaw, input);
 };
 
-export const brotli: Decoder = (input) => run(loadZlib().createBrotliDecompress, input);
+export const brotli: Decoder = async function* (input) {
+  const { brotliDecompressSync, createBrotliDecompress } = loadZlib();
+  yield* (
+    (await decodeIfSmall(brotliDecompressSync, guessBrotliSize, input)) ?? run(createBrotliDecompress, input)
+  );
+};
 
 /** Node has zstd from 22.15. */
 export function zstdEngine(): CreateEngine | undefined {
