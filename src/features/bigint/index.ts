@@ -1,5 +1,6 @@
 import { BOOLEAN, defineFeature, ensureSettings, type Feature, type FeatureTypes } from '../../core/index';
-import { parseBigJson, stringifyBigJson } from './json';
+import { parseBigJson } from './read';
+import { stringifyBigJson } from './write';
 
 /** What `bigint()` adds to the type of a client. */
 export interface BigintTypes extends FeatureTypes {

@@ -101,6 +101,35 @@ describe('bigint', () => {
     );
   });
 
+  test('anything but a BigInt is written as JSON.stringify writes it', async () => {
+    const server = await serve((_request, response) => response.end());
+    const shared = { toJSON: (key) => `at ${typeof key} ${key}` };
+    const data = {
+      text: ['', 'a"b\\c\n\0\u2028', '\ud83d', '😀', `${'long '.repeat(9)}"`],
+      numbers: [-0, 1e21, 0.1, NaN, -Infinity],
+      missing: [undefined, () => {}, Symbol('s'), ...Array(2), Array(2)],
+      skipped: { first: undefined, 'a "key"': null, last() {}, [Symbol('s')]: 1 },
+      boxed: [Object(1), Object('s'), Object(false)],
+      objects: [
+        new Date(0),
+        new Map([[1, 2]]),
+        Buffer.from('a'),
+        new URL('http://a/'),
+        new Error('e'),
+        {},
+        [],
+      ],
+      bare: Object.assign(Object.create(null), JSON.parse('{"__proto__":1,"":2}')),
+      converted: [shared, { shared }, { toJSON() {} }, { toJSON: () => shared }],
+    };
+    await rezo.post(server.url, data, { bigint: true });
+    expect(String(server.requests[0].body)).toBe(JSON.stringify(data));
+
+    const cycle = { id: 1n, list: [] as unknown[] };
+    cycle.list.push(cycle);
+    await expect(rezo.post(server.url, cycle, { bigint: true })).rejects.toThrow(/circular[^]*'list'/);
+  });
+
   test('strings, keys, fractions and exponents are left alone', async () => {
     const json = String.raw`{"12345678901234567890":"\"12345678901234567890\\","a":0.12345678901234567890,"b":12345678901234567890e-5}`;
     expect(await read(json)).toEqual(JSON.parse(json));
