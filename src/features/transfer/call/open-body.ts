@@ -21,6 +21,9 @@ import {
   iteratorOf,
 } from '../../../runtime/streams/chunks';
 
+/** A chunk of this size costs more to copy than to handle by itself. */
+const BULK: number = 16 * 1024;
+
 export interface OpenBody extends AsyncIterable<Uint8Array> {
   /** Closes the connection, even during a read. */
   close(): void;
@@ -43,23 +46,26 @@ export function openBody(data: unknown): OpenBody {
   };
 }
 
-/** Waits for a chunk, and gives it with those that have already arrived. Gives none at the end. */
-export async function arrivedChunks(source: ChunkSource): Promise<{ chunks: Uint8Array[]; length: number }> {
+/** Waits for a chunk, and gives it with those that have already arrived, until it has `enough`. Gives none at the end. */
+export async function arrivedChunks(
+  source: ChunkSource,
+  enough: number = Infinity,
+): Promise<{ chunks: Uint8Array[]; length: number }> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   for (let step: ChunkResult | undefined = await source.next(); step && !step.done; step = source.poll?.()) {
     const chunk = step.value instanceof Uint8Array ? step.value : toBytes(step.value);
     chunks.push(chunk);
-    length += chunk.length;
+    if ((length += chunk.length) >= enough) break;
   }
   return { chunks, length };
 }
 
-/** The same body with the chunks that have already arrived joined, for a reader that pays for each chunk. */
+/** The same body with the small chunks that have already arrived joined, for a reader that pays for each chunk. */
 export function inBulk(body: OpenBody): AsyncIterable<Uint8Array> {
   const source = iteratorOf(body);
   return chunksBy(async () => {
-    const { chunks, length } = await arrivedChunks(source);
+    const { chunks, length } = await arrivedChunks(source, BULK);
     return chunks.length > 1 ? joinChunks(chunks, length) : chunks[0];
   });
 }

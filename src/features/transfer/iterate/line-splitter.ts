@@ -44,6 +44,8 @@ export class LineSplitter {
   readonly #rules: LineRules;
   /** What has come since the last line ended. */
   #partial: ByteStore | undefined;
+  /** The part of the chunk that follows the lines in `text`. */
+  #later: Uint8Array | undefined;
   /** Where the next line starts, in `text` and in its bytes. */
   #next = 0;
   #nextByte = 0;
@@ -57,7 +59,11 @@ export class LineSplitter {
   }
 
   /** The lines of the previous chunk must all have been read. */
-  add(chunk: Uint8Array): void {
+  add(whole: Uint8Array): void {
+    // A line that began earlier is copied to be completed, so the lines after it are taken separately.
+    const cut = this.#partial ? whole.indexOf(LF) + 1 : 0;
+    const chunk = cut > 0 ? whole.subarray(0, cut) : whole;
+    this.#later = chunk.length < whole.length ? whole.subarray(cut) : undefined;
     const end = Math.max(chunk.lastIndexOf(LF), this.#rules.endsAtCr ? chunk.lastIndexOf(CR) : -1) + 1;
     if (end > 0) this.#decode(chunk.subarray(0, end));
     if (end < chunk.length) (this.#partial ??= new ByteStore()).add(chunk.subarray(end));
@@ -65,6 +71,7 @@ export class LineSplitter {
 
   /** Moves to the next whole line. Returns `false` if that has not come yet. */
   advance(): boolean {
+    if (this.#later && this.#next === this.text.length) this.add(this.#later);
     const { text, bytes } = this;
     const start = this.#next;
     const offset = this.#nextByte;
