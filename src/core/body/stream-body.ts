@@ -1,3 +1,4 @@
+import { FileLog } from '../../runtime/files/file-log';
 import { hasSockets } from '../../runtime/host/sockets';
 import { isNodeStream } from '../../runtime/kinds';
 import { ByteLog } from '../../runtime/streams/byte-log';
@@ -25,7 +26,7 @@ export class StreamBody implements RequestBody {
   #stream: object | undefined;
   #source: AsyncIterator<unknown> | undefined;
   /** The start, up to the limit. */
-  #kept: ByteLog | undefined = new ByteLog();
+  #kept: ByteLog | FileLog | undefined = new ByteLog();
   /** The last chunk, once the limit is passed. */
   #latest: Uint8Array | undefined;
   #bytesRead = 0;
@@ -47,7 +48,7 @@ export class StreamBody implements RequestBody {
   }
 
   get canResend(): boolean {
-    return !this.#lost;
+    return !this.#lost && (hasSockets && this.#kept instanceof FileLog ? this.#kept.isIntact : true);
   }
 
   /** Keeps the stream open until the returned function is called. The stream is destroyed when nothing holds it. */
@@ -57,7 +58,9 @@ export class StreamBody implements RequestBody {
     return () => {
       if (!held) return;
       held = false;
-      if (--this.#holders > 0 || !this.#stream) return;
+      if (--this.#holders > 0) return;
+      this.#closeFile();
+      if (!this.#stream) return;
       this.#lost = true;
       this.#kept = this.#latest = undefined;
       abandon(this.#source);
@@ -104,16 +107,24 @@ export class StreamBody implements RequestBody {
     this.#pending = undefined;
     if (done) {
       this.#stream = this.#source = undefined;
-      if (hasSockets && !this.#lost) endedStreams.set(stream, this.#kept!);
+      if (hasSockets && !this.#lost && this.#kept instanceof ByteLog) endedStreams.set(stream, this.#kept);
       return;
     }
     const chunk = toBytes(value);
     const isFile = readsFile(stream);
+    if (hasSockets && isFile && this.#bytesRead === 0) this.#kept &&= FileLog.of(stream, chunk) ?? this.#kept;
     if (isFile) widenReads(stream, chunk);
-    if (this.#latest) this.#kept = undefined;
+    if (this.#latest) {
+      this.#closeFile();
+      this.#kept = undefined;
+    }
     this.#bytesRead += chunk.byteLength;
     if (this.#bytesRead <= REPLAY_LIMIT) return this.#kept?.add(chunk, isFile);
     this.#latest = chunk;
     this.#lost = true;
+  }
+
+  #closeFile(): void {
+    if (hasSockets && this.#kept instanceof FileLog) this.#kept.close();
   }
 }

@@ -17,7 +17,7 @@ const ADVICE: Record<Reason, string | ((error: RezoError) => string)> = {
   unusableStream: 'Give each request a new body, and leave its streams for rezo to read.',
   requestTooLarge: ({ config }) => `Raise maxBodyLength, which is ${config?.maxBodyLength}.`,
   wrongLength: 'Leave the header out, or count bytes.',
-  notReplayable: `Only 16 MiB of a stream is kept. Send ${hasSockets ? 'a Buffer, or a Blob from fs.openAsBlob()' : 'a Blob'}.`,
+  notReplayable: `Only 16 MiB of a stream is kept${hasSockets ? ', and a file must not change' : ''}. Send ${hasSockets ? 'a Buffer, or a Blob from fs.openAsBlob()' : 'a Blob'}.`,
   responseTooLarge: (error) =>
     `Raise maxContentLength${mayStream(error) ? ", or use responseType: 'stream'" : ''}.`,
   textTooLarge:
