@@ -58,7 +58,8 @@ const run = (script: string, ...args: string[]) =>
 
 beforeAll(async () => {
   folder = await mkdtemp(join(await installedPackage(), 'outside-'));
-  for (const path of ['src/runtime', 'src/features/resend', 'src/features/breaker'])
+  // The helpers import the text decoder, which such an author would install.
+  for (const path of ['src/runtime', 'node_modules/@exodus', 'src/features/resend', 'src/features/breaker'])
     await cp(join(projectRoot, path), join(folder, path), { recursive: true });
   for (const [path, text] of Object.entries(FILES)) await write(path, text);
   // An augmentation names the module that it adds to.
