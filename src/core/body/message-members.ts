@@ -12,8 +12,10 @@ const LIVE: string[] = names('headersDistinct complete trailers trailersDistinct
 const LIVE_HTTP2: string[] = names('id rstCode sentHeaders state pending endAfterHeaders aborted');
 
 const MESSAGE: unique symbol = Symbol('rezo.message');
+const SHOWN: unique symbol = Symbol('rezo.shown');
 
 interface Message {
+  [SHOWN]?: Readable;
   http2Stream?: ClientHttp2Stream;
 }
 
@@ -38,6 +40,11 @@ const prototypes = lazy(() => {
 
 function relay(stream: Readable, source: Partial<NodeJS.EventEmitter>, events: string[]): void {
   for (const event of events) source.on?.(event, (...values: unknown[]) => stream.emit(event, ...values));
+}
+
+/** Not a closure, which would keep the request in memory. See `StreamReader`. */
+function relayTimeout(this: Message, ...values: unknown[]): void {
+  this[SHOWN]!.emit('timeout', ...values);
 }
 
 function addHttp2Members(stream: Shown, source: ClientHttp2Stream): void {
@@ -90,7 +97,9 @@ export function messageStream(options: ReadableOptions, message: Message, isDeco
   if (http2Stream || !isIncoming) return stream;
   stream.aborted = false;
   // A reply that the cache shares only inherits from the message, and has no listeners of its own.
-  if (Object.hasOwn(message, '_events')) relay(stream, message, ['timeout']);
+  if (!Object.hasOwn(message, '_events')) return stream;
+  (message as Message)[SHOWN] = stream;
+  message.on('timeout', relayTimeout);
   return stream;
 }
 

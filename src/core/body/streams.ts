@@ -29,6 +29,8 @@ function hasArrived(stream: Readable): boolean {
   return stream instanceof loadHttp().IncomingMessage && stream.complete && !Object.hasOwn(stream, '_read');
 }
 
+function ignore(): void {}
+
 function fromText(chunk: Uint8Array | string): Uint8Array {
   return typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
 }
@@ -38,7 +40,11 @@ function fromText(chunk: Uint8Array | string): Uint8Array {
  * streams of the old kind, such as `form-data`'s.
  */
 export class StreamReader extends ChunkQueue {
-  readonly #stream: Readable;
+  /**
+   * Unset at the end. Once a program has used Node's fetch, V8 makes the listener table of every Readable in its old
+   * generation, where a listener would keep the whole request until a full collection.
+   */
+  #stream: Readable | undefined;
   #started = false;
   #listener: ((chunk: Uint8Array) => void) | undefined;
 
@@ -56,23 +62,26 @@ export class StreamReader extends ChunkQueue {
   }
 
   protected resumeSource(): void {
-    this.#stream.resume?.();
+    this.#stream?.resume?.();
   }
 
   /** Stops listening. The stream may have other readers. */
   async return(): Promise<ChunkResult> {
-    if (this.#listener) this.#stream.removeListener('data', this.#listener);
+    if (this.#listener) this.#stream?.removeListener('data', this.#listener);
     return { done: true, value: undefined };
   }
 
   /** Begins to listen. Otherwise the first read does. */
   start(): void {
-    const stream = this.#stream;
+    const stream = this.#stream!;
     this.#started = true;
     // A used stream is empty, and sending it would look like a success.
     if (stream.readableEnded) return this.end(stream.readableDidRead && alreadyRead());
     if (stream.destroyed) return this.#closedEarly();
-    stream.on('end', () => this.end());
+    stream.on('end', () => {
+      this.#stream = undefined;
+      this.end();
+    });
     stream.on('close', () => this.#closedEarly());
     this.#watchParts();
     if (startLost.has(stream)) return this.end(alreadyRead());
@@ -80,7 +89,7 @@ export class StreamReader extends ChunkQueue {
       beingRead.add(stream);
       return void stream.on(
         'data',
-        (this.#listener = shortLived((chunk) => this.push(fromText(chunk)) || stream.pause?.())),
+        (this.#listener = shortLived((chunk) => this.push(fromText(chunk)) || this.#stream?.pause?.())),
       );
     }
     // An HTTP message that has fully arrived can simply be read, and need not be made to flow.
@@ -89,13 +98,14 @@ export class StreamReader extends ChunkQueue {
   }
 
   #watchParts(): void {
-    if ('_streams' in this.#stream) watchParts(this.#stream, (error) => this.end(error), destroyStream);
+    const stream = this.#stream!;
+    if ('_streams' in stream) watchParts(stream, (error) => this.end(error), destroyStream);
   }
 
   #closedEarly(): void {
     if (this.ended) return;
     const aborted = new CanceledError('Request stream has been aborted');
-    this.end(this.#stream.errored ?? suggest(aborted, 'The stream was destroyed before its end.'));
+    this.end(this.#stream!.errored ?? suggest(aborted, 'The stream was destroyed before its end.'));
   }
 }
 
@@ -182,7 +192,7 @@ export function toNodeStream(feed: BodyFeed, message: object | undefined, isDeco
   );
   feed.onFailure((error) => stream.destroy(error));
   // Like an IncomingMessage, a stream that nobody listens to must not crash the process.
-  stream.on('error', () => {});
+  stream.on('error', ignore);
   stream.read(0);
   return stream;
 }
