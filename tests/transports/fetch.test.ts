@@ -88,6 +88,18 @@ describe.each([{}, { timeout: 20_000 }])('with %j, a wrapper around the global f
     expect(seen).toEqual(['gzip', true, 'gzip', true]);
   });
 
+  it('can send the request again after the call has ended', async () => {
+    const { url, requests } = await hello();
+    let again;
+    vi.stubGlobal('fetch', (input, init) => {
+      again = () => real(input, init);
+      return again();
+    });
+    expect((await client.get(url, config)).data).toBe('hello');
+    expect(await (await again()).text()).toBe('hello');
+    expect(requests).toHaveLength(2);
+  });
+
   it('can send the request elsewhere', async () => {
     const [first, second] = [
       await hello(),

@@ -11,6 +11,7 @@ import { abandon, type Chunks, type ChunkSource, chunksBy, iteratorOf } from '..
 import {
   givenDispatcher,
   globalDispatcher,
+  hasFlagDispatcher,
   isBareAgent,
   shouldBypassUndici,
   withBareAgents,
@@ -21,6 +22,7 @@ import type { Dispatcher, DispatchOptions, Handler } from '../dispatcher/protoco
 import type { FetchBridge } from '../fetch/fetch';
 import { nodeTransport } from '../node/index';
 import { InnerHandle } from './inner-handle';
+import { Outlet } from './outlet';
 import { type ReadChunk, Receiver } from './receiver';
 
 const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
@@ -49,6 +51,7 @@ export function sendOverNode(given: HopRequest): Promise<HopResponse> {
 export class Bridge implements Dispatcher, FetchBridge {
   readonly #request: HopRequest;
   readonly #overNode: boolean;
+  readonly #outlet: Outlet = new Outlet(this);
   /** A wrapper around fetch may send the request more than once. */
   readonly #exchanges: InnerHandle[] = [];
   #stopsAtRedirect = false;
@@ -56,9 +59,11 @@ export class Bridge implements Dispatcher, FetchBridge {
 
   constructor(request: HopRequest, hasGetBody: boolean) {
     this.#request = request;
-    this.#overNode =
-      !givenDispatcher(request.config) &&
-      (hasGetBody || needsNodeTransport(request) || shouldBypassUndici(request));
+    const given = givenDispatcher(request.config);
+    const needsNode = !given && (hasGetBody || needsNodeTransport(request) || hasFlagDispatcher());
+    this.#overNode = needsNode || (!given && shouldBypassUndici(request));
+    // What a wrapper sends after the attempt has ended is its own request, and needs none of our checks.
+    if (!needsNode) request.handle.onEnd(() => (this.#outlet.target = given));
   }
 
   /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
@@ -69,7 +74,7 @@ export class Bridge implements Dispatcher, FetchBridge {
   fetchOptions(body: unknown, redirect: RequestRedirect | undefined): RequestInit {
     // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
     this.#stopsAtRedirect = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
-    return { dispatcher: this, redirect: this.#stopsAtRedirect ? 'error' : redirect } as RequestInit;
+    return { dispatcher: this.#outlet, redirect: this.#stopsAtRedirect ? 'error' : redirect } as RequestInit;
   }
 
   abort(reason: Error): void {

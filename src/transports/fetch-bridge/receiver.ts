@@ -9,8 +9,8 @@ export type ReadChunk = () => Promise<Uint8Array | undefined>;
 export class Receiver implements Controller {
   rawHeaders: Buffer[] = [];
   readonly #handler: Handler;
-  readonly #onAbort: (reason: Error) => void;
-  #isOver = false;
+  /** Unset once the response is over, because fetch keeps this object until a full collection. */
+  #onAbort: ((reason: Error) => void) | undefined;
   #paused = false;
   #wake: (() => void) | undefined;
 
@@ -19,9 +19,12 @@ export class Receiver implements Controller {
     this.#onAbort = onAbort;
   }
 
+  get #isOver(): boolean {
+    return !this.#onAbort;
+  }
+
   abort(reason: Error): void {
-    if (this.#isOver) return;
-    this.#onAbort(reason);
+    this.#onAbort?.(reason);
     this.fail(reason);
   }
 
@@ -48,7 +51,6 @@ export class Receiver implements Controller {
         this.rawHeaders.push(Buffer.from(name, 'latin1'), Buffer.from(each, 'latin1'));
     if (handler.onHeaders) handler.onHeaders(status, this.rawHeaders, () => this.resume(), statusText);
     else handler.onResponseStart?.(this, status, headers, statusText);
-    // fetch keeps this object until a full collection.
     this.rawHeaders = [];
     for (let chunk; (chunk = await read());) {
       if (this.#isOver) return;
@@ -57,14 +59,14 @@ export class Receiver implements Controller {
       if (this.#paused && !this.#isOver) await new Promise<void>((resolve) => (this.#wake = resolve));
     }
     if (this.#isOver) return;
-    this.#isOver = true;
+    this.#onAbort = undefined;
     if (handler.onComplete) handler.onComplete([]);
     else handler.onResponseEnd?.(this, {});
   }
 
   fail(error: unknown): void {
     if (this.#isOver) return;
-    this.#isOver = true;
+    this.#onAbort = undefined;
     this.resume();
     if (this.#handler.onError) this.#handler.onError(error);
     else this.#handler.onResponseError?.(this, error);
