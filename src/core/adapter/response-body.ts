@@ -1,5 +1,6 @@
 import { hasSockets } from '../../runtime/host/sockets';
 import { abandon, ASYNC_ITERATOR, type ChunkSource, iteratorOf } from '../../runtime/streams/chunks';
+import { copyChunks } from '../../runtime/streams/copy-chunks';
 import { type BodyFeed, toWebStream } from '../../runtime/streams/web-streams';
 import { shortLived } from '../../runtime/short-lived';
 import { joinChunks, toNodeStream } from '../body/streams';
@@ -100,6 +101,8 @@ export async function bufferBody(reply: HopResponse, attempt: Attempt): Promise<
     if (runBytes < SMALL_RUN) chunks.push(joinChunks(chunks.splice(-RUN_LENGTH), runBytes));
     runLength = runBytes = 0;
   }
+  // Joining the chunks first would copy them twice.
+  if (shape === 'arrayBuffer') return copyChunks(chunks, metadata.decodedBytes).buffer;
   return convert(joinChunks(chunks, metadata.decodedBytes), shape, contentType, config);
 }
 
