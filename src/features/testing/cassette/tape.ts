@@ -73,7 +73,7 @@ export class Tape {
   constructor(file: CassetteFile, options: CassetteOptions) {
     this.#file = file;
     this.#placeholders = new Placeholders(options);
-    this.#secrets = this.#placeholders.masker.known.keys();
+    this.#secrets = this.#placeholders.masker.known.masks.keys();
   }
 
   /** Reserves the next place. */
@@ -138,7 +138,7 @@ export class Tape {
     try {
       mask();
       const places = new Set<number>();
-      for (; this.#secretsSeen < known.size; this.#secretsSeen++) {
+      for (; this.#secretsSeen < known.masks.size; this.#secretsSeen++) {
         if (own !== undefined) places.add(own);
         for (const place of this.#index.placesWith(this.#secrets.next().value!)) places.add(place);
       }
