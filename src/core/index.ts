@@ -19,7 +19,7 @@ export {
   type WireHeaders,
 } from './adapter/transport';
 export { hasBody } from './adapter/exchange';
-export { discardIfStream, isStream, type RequestBody, toBytes, WholeBody } from './body/body';
+export { discardIfStream, filterBody, isStream, type RequestBody, toBytes, WholeBody } from './body/body';
 export { Progress } from './body/progress';
 export { endedStreams, StreamBody } from './body/stream-body';
 export { chunksOf, hasBeenRead, joinChunks, toNodeStream } from './body/streams';

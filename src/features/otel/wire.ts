@@ -2,6 +2,7 @@ import type { Context } from '@opentelemetry/api';
 import {
   type Call,
   copyConfig,
+  filterBody,
   type HopRequest,
   type HopResponse,
   type RequestBody,
@@ -16,18 +17,12 @@ import { isMeasuredBelow } from './other-metric';
 import { activeContext, QuietContext, type Suppression } from './quiet-context';
 
 function readIn(api: Api, parent: Context, body: RequestBody): RequestBody {
-  return {
-    length: body.length,
-    whole: undefined,
-    get canResend(): boolean {
-      return body.canResend;
-    },
-    open() {
-      const source = api.context.with(parent, () => iteratorOf(body.open()));
-      const read = (): Promise<Uint8Array | undefined> => api.context.with(parent, () => nextChunk(source));
-      return chunksBy(read, () => source.return?.());
-    },
-  };
+  const inParent = filterBody(body, (chunks) => {
+    const source = iteratorOf(chunks);
+    return chunksBy(() => api.context.with(parent, () => nextChunk(source)));
+  });
+  // Opening a body may run the program's code too.
+  return Object.assign(inParent, { open: api.context.bind(parent, inParent.open) });
 }
 
 /** The request to send. The program's code that runs during an upload stays in its own context, and keeps its spans. */
