@@ -5,7 +5,7 @@ export { isPending } from './awaitable';
 /** @internal */
 export { steadyNow, timerReached } from './clock';
 /** @internal */
-export { kindOf, isObject } from './kinds';
+export { kindOf, isObject, listOf } from './kinds';
 /** @internal */
 export { lazyPackage } from './lazy-package';
 /** @internal */
@@ -15,7 +15,7 @@ export { LightSignal } from './light/signal';
 /** @internal */
 export { TransientMap } from './light/transient-map';
 /** @internal */
-export { define } from './properties';
+export { amend, define } from './properties';
 /** @internal */
 export { LONGEST_TIMER } from './timers';
 /** @internal */

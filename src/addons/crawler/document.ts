@@ -9,6 +9,7 @@ interface TreeNode {
   readonly nodeType: number;
   readonly localName: string;
   readonly textContent: string;
+  readonly parentNode: TreeNode | null;
   readonly childNodes: TreeNode[];
   readonly attributes: { name: string }[];
   readonly ownerSVGElement?: TreeNode | null;
@@ -71,8 +72,10 @@ function lowerAttributeNames(element: TreeNode): void {
 }
 
 export function parseDocument(html: string): PageDocument {
+  // `parseHTML` would also make a window, which keeps the whole page in memory until a full collection.
+  const parser = new (loadLinkedom().DOMParser)();
   // linkedom takes three dots to mean an empty page.
-  const { document } = loadLinkedom().parseHTML(html === '...' ? '&#46;..' : html);
+  const document = parser.parseFromString(html === '...' ? '&#46;..' : html, 'text/html');
   const tree = document as unknown as Tree;
   const elements: TreeNode[] = [];
   for (const element of tree.querySelectorAll('*')) {
@@ -83,6 +86,7 @@ export function parseDocument(html: string): PageDocument {
   }
   supplyFrame(tree, elements);
   const title = elements.find(({ localName }) => localName === 'title');
-  if (title && !document.head.querySelector('title')) tree.head.appendChild(title);
+  if (title && title.parentNode !== tree.head && !document.head.querySelector('title'))
+    tree.head.appendChild(title);
   return document;
 }

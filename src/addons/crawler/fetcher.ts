@@ -21,6 +21,7 @@ import {
   asWholeUrl,
   trustOnly,
 } from '../../features/transfer/index';
+import { amend } from '../../runtime/index';
 import { decodeBody } from './html';
 
 const MAX_BYTES: number = 10 * 1024 * 1024;
@@ -99,8 +100,7 @@ export class Fetcher {
     const isAccepted = (status: number): boolean => !validateStatus || validateStatus(status);
     let follows = this.maxRedirects > 0;
     let target: string | undefined;
-    const request: RezoRequestConfig = {
-      ...this.#requestFor(url, isRetry),
+    const request = this.#requestFor(url, isRetry, {
       headers: headers.get('accept') === DEFAULT_ACCEPT ? { Accept: ACCEPT } : {},
       responseType: 'buffer',
       maxContentLength: maxContentLength >= 0 ? maxContentLength : MAX_BYTES,
@@ -113,7 +113,7 @@ export class Fetcher {
         target = String(steering?.url ?? next.url);
         return false;
       },
-    };
+    });
     const response = await requestResponse(this.#client, request, this.#planFor(url));
     const { status } = response;
     if (status < 300 || status >= 400) return { response };
@@ -125,8 +125,7 @@ export class Fetcher {
 
   /** Follows redirects, and leaves the body unread. Only a 5xx or a 429 is a failure. */
   async open(url: URL): Promise<{ status: number; body: OpenBody }> {
-    const request: RezoRequestConfig = {
-      ...this.#requestFor(url),
+    const request = this.#requestFor(url, false, {
       headers: { Accept: 'text/plain, */*' },
       responseType: 'stream',
       transformResponse: [],
@@ -134,15 +133,14 @@ export class Fetcher {
       followRedirects: true,
       maxRedirects: 10,
       validateStatus: (code) => code < 500 && code !== 429,
-    };
+    });
     const { status, data } = await requestStream(this.#client, request, this.#planFor(url));
     return { status, body: openBody(data) };
   }
 
   /** Follows redirects, and gives the body as bytes. */
   getFile(url: URL, maxBytes: number, isRetry: boolean): Promise<RezoResponse> {
-    const request: RezoRequestConfig = {
-      ...this.#requestFor(url, isRetry),
+    const request = this.#requestFor(url, isRetry, {
       headers: { Accept: 'application/xml, */*' },
       responseType: 'buffer',
       transformResponse: [],
@@ -150,7 +148,7 @@ export class Fetcher {
       followRedirects: true,
       maxRedirects: 10,
       validateStatus: (code) => code < 300,
-    };
+    });
     return requestResponse(this.#client, request, this.#planFor(url));
   }
 
@@ -158,21 +156,21 @@ export class Fetcher {
     return { trustedOrigin: trustOnly(this.#starts.get(url.origin) ?? this.#starts.values().next().value!) };
   }
 
-  #requestFor(url: URL, isRetry: boolean = false): RezoRequestConfig {
+  #requestFor(url: URL, isRetry: boolean, own: RezoRequestConfig): RezoRequestConfig {
     const { timeout, timeouts } = this.#defaults;
     const start = this.#starts.get(url.origin);
-    const request = {
-      ...asWholeUrl(this.#client, { url: url.href }),
+    const request: RezoRequestConfig = amend(own, {
+      url: url.href,
       method: 'get',
       params: new OwnParams(),
       signal: this.#signal,
-      ...(isRetry && this.#mayCache && { cache: 'reload' as const }),
       timeout: timeout || MAX_SILENCE,
       // `timeout` alone would not end a body that keeps arriving slowly.
-      timeouts: { ...timeouts, total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) },
-    };
-    if (!start?.username && !start?.password) return request;
-    const auth = { username: decodeEscapes(start.username), password: decodeEscapes(start.password) };
-    return { ...request, auth };
+      timeouts: amend(timeouts, { total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) }),
+    });
+    if (isRetry && this.#mayCache) request.cache = 'reload';
+    if (start?.username || start?.password)
+      request.auth = { username: decodeEscapes(start.username), password: decodeEscapes(start.password) };
+    return asWholeUrl(this.#client, request);
   }
 }

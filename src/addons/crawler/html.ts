@@ -1,6 +1,7 @@
 import { decodeText, parseContentType } from '../../core/index';
+import { listOf } from '../../runtime/index';
 import { toWebUrl } from './scope';
-import type { PageDocument } from './types';
+import type { PageDocument, PageElement } from './types';
 
 const TEXT_TYPE = /^text\/|[/+](?:json|xml)$|javascript$/;
 const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w:.-]+)/i;
@@ -8,6 +9,14 @@ const DECLARED_CHARSET = /<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s
 const PRESCAN_BYTES = 8192;
 /** A lead of this many characters settles the charset of a text, however long it is. */
 const DECISIVE = 10_000;
+
+/** The elements of a page that steer a crawl. */
+export interface Steering {
+  /** What a relative URL is resolved against. */
+  base: string;
+  metas: PageElement[];
+  links: PageElement[];
+}
 
 export function isHtml(contentType: unknown, text: string): boolean {
   const { type } = parseContentType(contentType);
@@ -52,8 +61,8 @@ function saysNofollow(directives: string): boolean {
     .some((directive) => /^\s*none\s*$/.test(directive) || /(?:^|[\s;])nofollow(?:$|[\s;])/.test(directive));
 }
 
-export function metaForbidsFollowing(document: PageDocument, agent: string): boolean {
-  return document.querySelectorAll('meta').some((meta) => {
+export function metaForbidsFollowing({ metas }: Steering, agent: string): boolean {
+  return metas.some((meta) => {
     const name = meta.getAttribute('name')?.trim().toLowerCase();
     return (name === 'robots' || name === agent) && saysNofollow(meta.getAttribute('content') ?? '');
   });
@@ -61,7 +70,7 @@ export function metaForbidsFollowing(document: PageDocument, agent: string): boo
 
 /** In X-Robots-Tag, `name:` confines the directives after it to one crawler. */
 export function headerForbidsFollowing(header: unknown, agent: string): boolean {
-  return [header ?? []].flat().some((line) => {
+  return listOf(header ?? []).some((line) => {
     let applies = true;
     return String(line)
       .toLowerCase()
@@ -82,33 +91,36 @@ export function parseRefresh(text: unknown, base: string): { seconds: number; ur
   return url && { seconds: Number.parseFloat(seconds) || 0, url };
 }
 
-export function baseOf(document: PageDocument, pageUrl: string): string {
-  const declared = document.querySelector('base[href]')?.getAttribute('href');
-  return (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl;
+/** One walk finds them all. linkedom compiles a selector each time, which costs more than the walk of a small page. */
+export function steeringOf(document: PageDocument, pageUrl: string): Steering {
+  const metas: PageElement[] = [];
+  const links: PageElement[] = [];
+  let declared: string | null = null;
+  for (const element of document.querySelectorAll('*')) {
+    const name = (element as PageElement & { localName: string }).localName;
+    if (name === 'a' || name === 'area' || name === 'frame' || name === 'iframe') links.push(element);
+    else if (name === 'meta') metas.push(element);
+    else if (name === 'base') declared ??= element.getAttribute('href');
+  }
+  return { base: (declared && toWebUrl(declared, pageUrl)?.href) || pageUrl, metas, links };
 }
 
-export function findRefresh(
-  document: PageDocument,
-  pageUrl: string,
-  selector: string = 'meta',
-): ReturnType<typeof parseRefresh> {
+export function findRefresh(metas: PageElement[], base: string): ReturnType<typeof parseRefresh> {
   // Browsers pass over a refresh that does not start with its delay.
-  const meta = document
-    .querySelectorAll(selector)
+  const meta = metas
     .filter((each) => each.getAttribute('http-equiv')?.trim().toLowerCase() === 'refresh')
     .find((each) => /^\s*[\d.]+([\s;,]|$)/.test(each.getAttribute('content') ?? ''));
-  return meta && parseRefresh(meta.getAttribute('content'), baseOf(document, pageUrl));
+  return meta && parseRefresh(meta.getAttribute('content'), base);
 }
 
 /** Each link, and whether any mention of it is free of `rel="nofollow"`. */
 export function findLinks(
-  document: PageDocument,
+  { base, metas, links: elements }: Steering,
   pageUrl: string,
   refreshHeader: unknown,
 ): Map<string, boolean> {
-  const base = baseOf(document, pageUrl);
   const links = new Map<string, boolean>();
-  for (const element of document.querySelectorAll('a, area, frame, iframe')) {
+  for (const element of elements) {
     const href = /frame/i.test(element.tagName)
       ? element.getAttribute('src') || null
       : element.getAttribute('href');
@@ -117,6 +129,6 @@ export function findLinks(
     const isFollowable = !/\bnofollow\b/i.test(element.getAttribute('rel') ?? '');
     links.set(url.href, isFollowable || links.get(url.href) === true);
   }
-  const refresh = parseRefresh(refreshHeader, pageUrl) ?? findRefresh(document, pageUrl);
+  const refresh = parseRefresh(refreshHeader, pageUrl) ?? findRefresh(metas, base);
   return refresh ? links.set(refresh.url.href, true) : links;
 }

@@ -10,7 +10,7 @@ export interface RobotsFile {
 }
 
 interface Linkedom {
-  parseHTML(html: string): { document: PageDocument };
+  DOMParser: new () => { parseFromString(html: string, type: 'text/html'): PageDocument };
 }
 
 type RobotsParser = (url: string, text: string) => RobotsFile;
@@ -42,7 +42,9 @@ export const loadLinkedom: () => Linkedom = lazyPackage(() => {
   } catch (cause) {
     throw missingPeer('The crawler', 'linkedom', cause, INSTALL);
   }
-  const link = linkedom.parseHTML?.('<svg><A></A></svg>').document.querySelector('svg > *');
+  const sample =
+    linkedom.DOMParser && new linkedom.DOMParser().parseFromString('<svg><A></A></svg>', 'text/html');
+  const link = sample?.querySelector('svg > *');
   if ((link as { localName?: string } | null)?.localName !== 'a') throw unfitPeer('The crawler', 'linkedom');
   return linkedom;
 });

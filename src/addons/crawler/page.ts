@@ -1,13 +1,14 @@
 import type { RezoError, RezoResponse } from '../../core/index';
 import { parseDocument } from './document';
 import {
-  baseOf,
   findLinks,
   findRefresh,
   headerForbidsFollowing,
   isHtml,
   metaForbidsFollowing,
   parseRefresh,
+  type Steering,
+  steeringOf,
 } from './html';
 import type { PageDocument } from './types';
 
@@ -28,6 +29,7 @@ export class CrawledPage {
   readonly error: RezoError | undefined;
   #actions: PageActions | undefined;
   #document: PageDocument | undefined;
+  #steering: Steering | undefined;
   #found: Map<string, boolean> | undefined;
   #links: string[] | undefined;
 
@@ -52,7 +54,7 @@ export class CrawledPage {
 
   /** What a relative URL on the page is resolved against. */
   get base(): string {
-    return this.document ? baseOf(this.document, this.url) : this.url;
+    return this.#steer()?.base ?? this.url;
   }
 
   follow(url: string | URL): Promise<boolean> {
@@ -74,7 +76,7 @@ export class CrawledPage {
     // A refresh in `noscript` leaves a page that has content of its own.
     const refresh =
       parseRefresh(headers?.refresh, this.url) ??
-      (document ? findRefresh(document, this.url, 'head > meta, body > meta') : undefined);
+      (document ? findRefresh(document.querySelectorAll('head > meta, body > meta'), this.base) : undefined);
     return refresh && refresh.seconds <= LONGEST_FORWARD && refresh.url.href !== this.url
       ? refresh.url.href
       : undefined;
@@ -83,13 +85,19 @@ export class CrawledPage {
   /** The links that the page lets this crawler follow. */
   followableLinks(agent: string): string[] {
     if (headerForbidsFollowing(this.response?.headers?.['x-robots-tag'], agent)) return [];
-    if (!this.document || metaForbidsFollowing(this.document, agent)) return [];
+    const steering = this.#steer();
+    if (!steering || metaForbidsFollowing(steering, agent)) return [];
     return this.links.filter((link) => this.#find().get(link));
   }
 
+  #steer(): Steering | undefined {
+    return (this.#steering ??= this.document && steeringOf(this.document, this.url));
+  }
+
   #find(): Map<string, boolean> {
-    return (this.#found ??= this.document
-      ? findLinks(this.document, this.url, this.response?.headers?.refresh)
+    const steering = this.#steer();
+    return (this.#found ??= steering
+      ? findLinks(steering, this.url, this.response?.headers?.refresh)
       : new Map());
   }
 }

@@ -10,8 +10,13 @@ function normalizeEscape(escape: string): string {
 
 /** An http or https URL without its fragment; nothing for any other text. */
 export function toWebUrl(text: string, base?: string): URL | undefined {
-  if (!URL.canParse(text, base)) return undefined;
-  const url = new URL(text, base);
+  let url: URL;
+  try {
+    // Nearly all links are valid, so asking `URL.canParse` first would parse each twice.
+    url = new URL(text, base);
+  } catch {
+    return undefined;
+  }
   if (url.protocol !== 'http:' && url.protocol !== 'https:') return undefined;
   if (url.href.includes('#')) url.hash = '';
   if (url.pathname.includes('%')) url.pathname = url.pathname.replace(/%[\da-f]{2}/gi, normalizeEscape);

@@ -212,7 +212,9 @@ export class Visitor {
   }
 
   #wanted(links: string[]): string[] {
+    // Most links of a page lead to pages that are known, and need not be parsed again.
     return links
+      .filter((link) => !this.#yielded?.has(link))
       .map((link) => this.#identify(link))
       .filter(
         (url) => !this.#yielded?.has(url.href) && this.#scope.has(url) && !this.#robots?.isKnownToForbid(url),
