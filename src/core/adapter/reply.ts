@@ -1,4 +1,5 @@
 import { kindOf } from '../../runtime/kinds';
+import { bare } from '../../runtime/properties';
 import { abandon, chunksBy, chunksFrom, iteratorOf } from '../../runtime/streams/chunks';
 import { discardIfStream, isStream, toBytes } from '../body/body';
 import { chunksOf } from '../body/streams';
@@ -6,15 +7,23 @@ import { AxiosHeaders } from '../headers/axios-headers';
 import type { WrittenResponse } from '../types/response';
 import type { HopResponse } from './transport';
 
+function ignore(): void {}
+
 /** The same response as a transport would give it. */
 export function toHopResponse(answer: WrittenResponse): HopResponse {
   const { status = 200, statusText = '', body } = answer;
-  const headers: HopResponse['headers'] = Object.create(null);
-  for (const [name, value] of Object.entries(new AxiosHeaders(answer.headers as AxiosHeaders).toJSON()))
-    headers[name.toLowerCase()] = value;
+  const headers: HopResponse['headers'] = bare({});
+  const written = answer.headers ? new AxiosHeaders(answer.headers as AxiosHeaders).toJSON() : {};
+  for (const [name, value] of Object.entries(written)) headers[name.toLowerCase()] = value;
   if (headers['set-cookie']) headers['set-cookie'] = [headers['set-cookie']].flat();
 
-  const source = iteratorOf(isStream(body) ? chunksOf(body) : chunksFrom(body ? toBytes(body) : undefined));
+  // What fetch has received is already decoded.
+  const decoded = kindOf(answer) === 'Response' && (answer as Response).type !== 'default';
+  if (!isStream(body)) {
+    const whole = chunksFrom(body ? toBytes(body) : undefined);
+    return { status, statusText, headers, body: whole, discard: ignore, decoded };
+  }
+  const source = iteratorOf(chunksOf(body));
   const discard = (): void => {
     abandon(source);
     discardIfStream(body);
@@ -23,7 +32,5 @@ export function toHopResponse(answer: WrittenResponse): HopResponse {
     const { done, value } = await source.next();
     return done ? undefined : toBytes(value);
   };
-  // What fetch has received is already decoded.
-  const decoded = kindOf(answer) === 'Response' && (answer as Response).type !== 'default';
   return { status, statusText, headers, body: chunksBy(read, discard), discard, decoded };
 }

@@ -1,5 +1,5 @@
 import { type HopRequest, hrefOf, type RequestBody } from '../../../core/index';
-import { isArrayBuffer, isBlob, isWebForm, listOf } from '../../../runtime/kinds';
+import { isArrayBuffer, isBlob, isWebForm } from '../../../runtime/kinds';
 import { decodeUtf8 } from '../../../runtime/text/decode';
 import { readRequestBody, resendable } from '../stand-in/transport';
 import type { MockCall } from './types';
@@ -39,10 +39,10 @@ function readOldBlob(blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
 /** Reads the body of a request. `shown` is in the form that a test can compare most easily, and `unread` can be sent. */
 export async function bodyOf(
   request: HopRequest,
+  body: RequestBody,
   type: string = '',
-): Promise<{ shown?: unknown; unread?: RequestBody }> {
-  const { body, config } = request;
-  if (!body) return {};
+): Promise<{ shown: unknown; unread?: RequestBody }> {
+  const { config } = request;
   const whole = body.whole ?? body.metered?.whole;
   const isForm = isWebForm(whole);
   if (!isForm && !(isBlob(whole) && !(whole as Partial<Blob>).stream)) {
@@ -59,14 +59,10 @@ export async function bodyOf(
 
 /** The request, still without its body. */
 export function toCall(request: HopRequest): MockCall {
-  const fields = Object.entries(request.headers).map(([name, value]) => [
-    name.toLowerCase(),
-    listOf(value).join(', '),
-  ]);
-  return {
-    method: request.method,
-    url: hrefOf(request),
-    headers: Object.fromEntries(fields),
-    body: undefined,
-  };
+  const headers: MockCall['headers'] = {};
+  for (const name of Object.keys(request.headers)) {
+    const value = request.headers[name];
+    headers[name.toLowerCase()] = Array.isArray(value) ? value.join(', ') : String(value);
+  }
+  return { method: request.method, url: hrefOf(request), headers, body: undefined };
 }

@@ -18,6 +18,9 @@ import type { Answer, Mock, MockCall } from './types';
 
 const VERBS = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options', 'query', 'any'] as const;
 
+/** Up to this many routes, trying each is quicker than making a shortlist. */
+const FEW_ROUTES = 8;
+
 interface Route {
   /** In upper case, or `ANY`. */
   method: string;
@@ -76,13 +79,12 @@ export function mock(): Mock {
     // The reply is chosen before the body is read, so that replies go in the order of the requests.
     calls.push(call);
     // A later route overrides an earlier one.
-    const route = shortlist
-      .find(wordsOf(target))
+    const route = (routes.size > FEW_ROUTES ? shortlist.find(wordsOf(target)) : [...routes.values()])
       .reverse()
       .find((each) => takesMethod(each, call.method) && each.pattern.match(target));
     const chosen = route?.answers[Math.min(route.taken++, route.answers.length - 1)];
-    const { shown, unread } = await bodyOf(request, call.headers['content-type']);
-    call.body = shown;
+    const read = request.body && (await bodyOf(request, request.body, call.headers['content-type']));
+    call.body = read?.shown;
     if (!route) throw unmatched([...routes.values()].reverse(), call, target, request);
 
     const reply =
@@ -99,7 +101,7 @@ export function mock(): Mock {
     if (reply.delay) await wait(reply.delay, request);
     request.handle.request = request.handle.onAbort = undefined;
     request.handle.enter('connect');
-    return real.send({ ...request, body: unread });
+    return real.send({ ...request, body: read?.unread });
   }
 
   const adderFor =

@@ -1,9 +1,11 @@
 import { badOption, decodeEscapes, type HopRequest, hrefOf, maskUrl } from '../../../core/index';
+import { memoized } from '../../../runtime/bounded-map';
 import { pageUrl, tryUrl } from '../../../runtime/host/page';
 import { kindOf } from '../../../runtime/kinds';
 import { editDistance } from '../../../runtime/text/edit-distance';
 
 type Params = Record<string, string>;
+type Pairs = [name: string, value: string][];
 
 /** The parts of a request's URL that a route may name. */
 export interface Target {
@@ -25,13 +27,17 @@ export interface Pattern {
   distanceTo(target: Target): number;
 }
 
+const NO_PAIRS: Pairs = [];
 const PLACEHOLDER = /\{([^{}/]+)\}/;
+
+/** Each request has the same `baseURL`, and parsing a URL costs a microsecond. */
+const absoluteBase = /* @__PURE__ */ memoized(100, (text) => tryUrl(text) ?? null);
 
 export function targetOf(request: HopRequest): Target {
   const origin = hrefOf({ parsedUrl: request.parsedUrl, path: '' });
   const [path] = request.path.split('?');
   const { baseURL } = request.config;
-  const base = baseURL ? tryUrl(String(baseURL), pageUrl()) : undefined;
+  const base = baseURL ? (absoluteBase(String(baseURL)) ?? tryUrl(String(baseURL), pageUrl())) : undefined;
   const prefix = base?.host === request.parsedUrl.host ? base.pathname.replace(/\/+$/, '') : '';
   const isUnderBase = prefix && `${path}/`.startsWith(`${prefix}/`);
   const paths = isUnderBase ? [path, path.slice(prefix.length) || '/'] : [path];
@@ -52,8 +58,12 @@ export function wordsOf({ origin, paths, search }: Target): string[] {
 }
 
 /** A segment is compared unescaped, so a route may be written either way. */
-function segmentMatcher(written: string): (segment: string) => [string, string][] | undefined {
+function segmentMatcher(written: string): (segment: string) => Pairs | undefined {
   const parts = written.split(PLACEHOLDER);
+  if (parts.length === 1) {
+    const plain = decodeEscapes(written);
+    return (segment) => (decodeEscapes(segment) === plain ? NO_PAIRS : undefined);
+  }
   const names = parts.filter((_, index) => index % 2);
   const literal = (part: string): string => decodeEscapes(part).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   const expression = new RegExp(
@@ -94,7 +104,8 @@ function textPattern(text: string): Pattern {
         const segments = each.split('/');
         if (segments.length !== matchers.length) continue;
         const found = segments.map((segment, index) => matchers[index](segment));
-        if (found.every((pairs) => pairs !== undefined)) return Object.fromEntries(found.flat());
+        // `flat` would cost more than all the rest.
+        if (!found.includes(undefined)) return Object.fromEntries(NO_PAIRS.concat(...(found as Pairs[])));
       }
       return undefined;
     },
@@ -127,7 +138,8 @@ function expressionPattern(given: RegExp): Pattern {
     required: literalSegments(expression),
     match({ origin, paths, search }): Params | undefined {
       const addresses = [...paths, origin + paths[0]];
-      for (const text of [...addresses, ...addresses.map((each) => each + search)]) {
+      if (search) addresses.push(...addresses.map((each) => each + search));
+      for (const text of addresses) {
         const found = expression.exec(text);
         if (!found) continue;
         const groups = Object.entries(found.groups ?? {}).filter(([, value]) => value !== undefined);

@@ -18,6 +18,7 @@ import {
   toHopResponse,
   type WrittenResponse,
 } from '../../../core/index';
+import { memoized } from '../../../runtime/bounded-map';
 import { isPlainObject, isTextOrBytes, listOf } from '../../../runtime/kinds';
 import { shortLived } from '../../../runtime/short-lived';
 import { LONGEST_TIMER } from '../../../runtime/timers';
@@ -58,10 +59,9 @@ export function checkReply(reply: unknown, name: string): asserts reply is MockR
   if (clash) throw new RezoError(`${name} cannot have both ${clash}`, 'ERR_BAD_OPTION_VALUE');
 }
 
-function reasonOf(status: number): string {
-  const words = (HttpStatusCode[status] ?? '').replace(/\B[A-Z]/g, ' $&');
-  return words.replace(/\b(Ok|Uri|Http)\b/, (word) => word.toUpperCase());
-}
+const reasonFor = /* @__PURE__ */ memoized(100, (name) =>
+  name.replace(/\B[A-Z]/g, ' $&').replace(/\b(Ok|Uri|Http)\b/, (word) => word.toUpperCase()),
+);
 
 /** It uses the global timers as they are now, so that a fake clock controls it. */
 export function wait(delay: number, { handle }: HopRequest): Promise<void> {
@@ -98,7 +98,7 @@ export async function deliver(reply: MockReply, request: HopRequest): Promise<Ho
   const content = contentOf(reply);
   const response = toHopResponse({
     status,
-    statusText: reasonOf(status),
+    statusText: reasonFor(HttpStatusCode[status] ?? ''),
     headers: reply.headers as WrittenResponse['headers'],
     body: hasBody(request.method, status) ? content : undefined,
   });

@@ -39,9 +39,24 @@ const NAME = 'testing';
 
 /** By the `configure` of a stand-in's feature. */
 const slots = /* @__PURE__ */ new WeakMap<object, Slot>();
-/** By a stand-in's transport: the one that would have had the request if there were no stand-in at all. */
-const networks = /* @__PURE__ */ new WeakMap<Transport, Transport>();
 let featureCount = 0;
+
+class StandInTransport implements Transport {
+  readonly #standIn: StandIn;
+  readonly #below: Transport;
+  /** The one that would have had the request if there were no stand-in at all. */
+  readonly #network: Transport;
+
+  constructor(standIn: StandIn, below: Transport) {
+    this.#standIn = standIn;
+    this.#below = below;
+    this.#network = below instanceof StandInTransport ? below.#network : below;
+  }
+
+  send(request: HopRequest): Promise<HopResponse> {
+    return this.#standIn.send(request, this.#standIn.isRecorder ? this.#network : this.#below);
+  }
+}
 
 function replaceTransport(config: RequestConfig, standIn: StandIn): void {
   const settings = ensureSettings(config);
@@ -50,10 +65,7 @@ function replaceTransport(config: RequestConfig, standIn: StandIn): void {
     const { transport } = request.handle;
     const below = earlier?.(request, platform) ?? platform.transportFor(request, transport);
     if (!below || /^(data|blob|file):$/.test(request.parsedUrl.protocol)) return below;
-    const network = networks.get(below) ?? below;
-    const own: Transport = { send: (hop) => standIn.send(hop, standIn.isRecorder ? network : below) };
-    networks.set(own, network);
-    return own;
+    return new StandInTransport(standIn, below);
   });
 }
 
@@ -102,8 +114,7 @@ function attachTo(client: object, standIn: StandIn): () => void {
     ({ configure }) => !slots.has(configure!) || slots.get(configure!)!.standIn,
   );
   const slot: Slot = { standIn };
-  const tables = assemble([featureFor(slot)], { ...features, all });
-  const after: Session = { ...before, features: { ...features, ...tables } };
+  const after: Session = { ...before, features: assemble([featureFor(slot)], { ...features, all }) };
   setSession(client, after);
   return () => {
     slot.standIn = undefined;
