@@ -41,6 +41,7 @@ export function listedFeatureOf(entry: unknown): ListedFeature {
 
 function withExtras(parent: Tables, all: ListedFeature[]): Pick<Tables, 'Response' | 'responseExtras'> {
   const { Response, responseExtras } = parent;
+  if (all.length === 0) return parent;
   const added = Object.entries(Object.assign({}, ...all.map((each) => each.extras?.response)))
     .filter(([name]) => !(name in Response.prototype))
     .map(([name, compute]): Tables['responseExtras'][0] => [name, computed(name, compute as () => unknown)]);
@@ -201,7 +202,7 @@ export function sendAside(
 }
 
 /** The tables of `parent` with more features. A feature replaces one of its own key, and takes its place. */
-export function assemble(features: readonly unknown[], parent: Tables = NO_FEATURES): Tables {
+export function assemble<Parent extends Tables>(features: readonly unknown[], parent: Parent): Parent {
   // A server may make a client for each request, so only what the list changes is worked out again.
   const [all, changed] = withListed(parent, features.map(listedFeatureOf));
   const steps = sortSteps(parent, all, changed);
@@ -224,6 +225,7 @@ export function assemble(features: readonly unknown[], parent: Tables = NO_FEATU
   }
 
   return {
+    ...parent,
     all,
     signers: all.filter((each) => each.sign),
     options: withOptions(parent, all, changed),

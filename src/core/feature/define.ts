@@ -8,10 +8,25 @@ import { assemble, listedFeatureOf } from './assemble';
 import type { ClientSetup, FeatureDescriptor, ListedFeature } from './feature';
 import { type FeatureSet, type Registration, registrations } from './feature-set';
 
+/** Neither a feature nor a set ever changes, so the same list on the same parent can share its set. */
+function setFor(listed: unknown[], parent: FeatureSet): FeatureSet {
+  const last = registrations.get(listed[listed.length - 1] as object);
+  const latest = last?.latest;
+  const isSame =
+    latest?.parent === parent &&
+    latest.listed.length === listed.length &&
+    latest.listed.every((entry, index) => entry === listed[index]);
+  if (isSame) return latest.features;
+  // It throws unless each entry is registered.
+  const features = assemble(listed, parent);
+  last!.latest = { parent, listed, features };
+  return features;
+}
+
 const list: Registration['list'] = (parent, entries, parentDefaults, config) => {
   // A false entry is what `isWanted && feature()` leaves.
   const listed = entries.filter(Boolean);
-  const features = amend(parent, assemble(listed, parent));
+  const features = setFor(listed, parent);
   const inherited = { ...parentDefaults };
   const given = amend(config, { features: undefined });
   for (const key of new Set(listed.map((entry) => listedFeatureOf(entry).key))) {
@@ -44,7 +59,7 @@ export function registerFeature(descriptor: FeatureDescriptor, key: string): Fea
   const feature: ListedFeature = Object.assign(parts, { flush, call, layer, attempt, hop, sign, wire });
   // The tag keeps a merge from copying it.
   const handle = Object.freeze({ name, [Symbol.toStringTag]: 'Feature' });
-  registrations.set(handle, { feature, list });
+  registrations.set(handle, { feature, list, latest: undefined });
   return handle as unknown as Feature;
 }
 

@@ -84,10 +84,12 @@ export function callAdapter(
 export interface Registration {
   /** A function that was not called has none. */
   feature?: ListedFeature;
+  /** The latest list that ended with this entry. A server may give the same one to a new client for each request. */
+  latest?: { parent: FeatureSet; listed: unknown[]; features: FeatureSet };
   /** A client's set and options once it lists features. This comes with them, so `rezo/core` lacks the code. */
   list(
     parent: FeatureSet,
-    features: unknown[],
+    features: readonly unknown[],
     inherited: AxiosDefaults,
     given: RezoDefaultOptions,
   ): [FeatureSet, AxiosDefaults, RezoDefaultOptions];

@@ -1,4 +1,5 @@
-import { defineValue } from '../../runtime/properties';
+import { listOf } from '../../runtime/kinds';
+import { defineValue, hasOwn } from '../../runtime/properties';
 import { CONTEXT, contextOf, startContext } from '../call/context';
 import type { Call } from '../call/types';
 import { mergeConfigs, mergeRequest } from '../config/merge';
@@ -38,7 +39,9 @@ export function sessionOf(client: object): Session {
 }
 
 export function setSession(client: object, session: Session): void {
-  defineValue(clientBehind(client), SESSION, session);
+  const owner = clientBehind(client) as { [SESSION]: Session };
+  if (hasOwn(owner, SESSION)) owner[SESSION] = session;
+  else defineValue(owner, SESSION, session);
 }
 
 /** The state of one feature in a client, for that feature's members. */
@@ -71,7 +74,7 @@ export function startSession(
 ): [AxiosDefaults, Session] {
   const [features, inherited, given] = firstRegistration(config?.features)?.list(
     parent.features,
-    [config!.features].flat(),
+    listOf(config!.features),
     parentDefaults,
     config!,
   ) ?? [parent.features, parentDefaults, config ?? {}];
@@ -84,8 +87,8 @@ export function startSession(
     ? 'own'
     : signers[0] && 'inherited';
   for (const { key, setUp } of features.all) {
-    if (setUp)
-      states.set(key, setUp({ defaults, given, inherited, parent: parent.states.get(key), origin, signer }));
+    const state = setUp?.({ defaults, given, inherited, parent: parent.states.get(key), origin, signer });
+    if (state !== undefined) states.set(key, state);
   }
   return [defaults, { features, states }];
 }

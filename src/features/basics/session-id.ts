@@ -27,9 +27,12 @@ export interface SessionIdTypes extends FeatureTypes {
 }
 
 let clients = 0;
+/** Tells this copy of rezo from the others, as the count tells its clients apart. */
+let copy: string | undefined;
 
 function newId(): string {
-  return `ses_${Date.now()}_${(clients++).toString(36)}${Math.random().toString(36).slice(2, 10)}`;
+  copy ??= Math.random().toString(36).slice(2, 10);
+  return `ses_${Date.now()}_${(clients++).toString(36)}${copy}`;
 }
 
 /** Not enumerable, so that programs which compare or copy configs see what axios gives them. */

@@ -61,7 +61,8 @@ export function readSettings(options: QueueOptions, otherKeys: string[] = []): Q
   if (key != null && !FUNCTION.accepts(key as never)) throw badKey('queue.key must be a function', key);
   if (!key && options.perKey != null) throw badOption('queue.key', 'a function when perKey is set', key);
   const [perHost, perKey] = (['perHost', 'perKey'] as const).map((name) => {
-    const given = options[name] ?? {};
+    const given = options[name];
+    if (given == null) return NO_LIMITS;
     return readLimits(`queue.${name}`, typeof given === 'number' ? { concurrency: given } : given);
   });
   return { all, perHost, perKey, key, adaptive, holdStreams };

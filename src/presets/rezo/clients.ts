@@ -8,7 +8,7 @@ import { builtInDefaults } from '../../core/config/defaults';
 import { mergeConfigs } from '../../core/config/merge';
 import type { isRezoError } from '../../core/errors/rezo-error';
 import { assemble } from '../../core/feature/assemble';
-import { createPreset, type FeatureSet } from '../../core/feature/feature-set';
+import { createPreset, type FeatureSet, NO_FEATURES } from '../../core/feature/feature-set';
 import { clientBehind, sessionOf, startSession } from '../../core/feature/session';
 import type {
   AdapterFunction,
@@ -23,7 +23,7 @@ import { type FeatureMembers, FEATURES } from './features';
 /** @internal */
 export const preset: FeatureSet = createPreset(
   { ...platform, transports: { ...platform.transports, ...moreTransports } },
-  assemble(FEATURES),
+  assemble(FEATURES, NO_FEATURES),
 );
 
 declare module '../../core/client/axios' {
