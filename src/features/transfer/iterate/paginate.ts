@@ -61,8 +61,9 @@ function resolveLink(
   firstUrl: URL,
   sameOriginOnly: boolean,
 ): string {
-  const base = toUrl(response.finalUrl ?? firstUrl.href);
-  const given = tryUrl(String(link), base.href);
+  const base = response.finalUrl ?? firstUrl.href;
+  // A custom adapter's own URL may be relative.
+  const given = tryUrl(String(link), base) ?? tryUrl(String(link), toUrl(base).href);
   if (!given || !/^https?:$/.test(given.protocol)) {
     throw badResponse(
       'The next page is not at an http or https URL',
@@ -86,10 +87,11 @@ function nextPage(client: Client, page: Page, changes: RezoRequestConfig, url: s
   const previous =
     url === undefined
       ? page.request
-      : amend<RezoRequestConfig, RezoRequestConfig>(page.request, { params: undefined });
+      : amend<RezoRequestConfig, RezoRequestConfig>(page.request, { url, params: undefined });
+  if (url !== undefined && Object.keys(changes).length === 1) return { request: previous, isLinked: true };
   const merged = mergeConfigs(sessionOf(client).features.options, previous, changes);
   const request: RezoRequestConfig = amend(merged, {
-    url: url ?? previous.url,
+    url: previous.url,
     method: changes.method ?? previous.method,
   });
   if (BODY_OPTIONS.every((name) => changes[name] === undefined)) {
@@ -112,6 +114,12 @@ function toRequest(client: Client, { request, isLinked }: Page): RezoRequestConf
   return amend(asWholeUrl(client, request), {
     params: isPlainObject(params) ? Object.assign(new OwnParams(), params) : params,
   });
+}
+
+/** A link is the whole address, unless `next` gave more. Asking the client would merge the config a second time. */
+function addressOfPage(client: Client, page: Page, request: RezoRequestConfig): string {
+  const { url, params, pathParams } = page.request;
+  return page.isLinked && !params && !pathParams ? String(url) : client.getUri(request);
 }
 
 function notAnOption(name: string): RezoError {
@@ -172,7 +180,7 @@ export async function* paginate<Item>(
   for (let remaining = limit ?? Infinity; remaining > 0;) {
     const request = toRequest(client, page);
     const plan = { trustedOrigin: firstUrl && trustOnly(firstUrl, { params: page.request.params }) };
-    const asked = requestKey(client.getUri(request), request);
+    const asked = requestKey(addressOfPage(client, page, request), request);
     if (isCircle(asked)) return;
     let response = await requestResponse(client, request, plan);
     // Only the server can tell whether a repeated request has more to give.
