@@ -28,6 +28,21 @@ function errorOfStep(error: unknown, config: RequestConfig): unknown {
   return ownError(error, config, attempts[attempts.length - 1]?.response);
 }
 
+/** The place of the next step to run, or the length. In a loop with closures, V8 would allocate for each skipped step. */
+export function firstNeeded(
+  steps: readonly Step<unknown>[],
+  from: number,
+  config: RequestConfig,
+  session: Session,
+): number {
+  let index = from;
+  for (; index < steps.length; index += 1) {
+    const { feature } = steps[index];
+    if (!feature.when || feature.when(config, sharedOf(feature, session))) break;
+  }
+  return index;
+}
+
 /** Sends `config` through the steps that it needs. `when` is asked at each step, as an outer one may change the config. */
 export function runSteps(
   steps: readonly Step<ConfigStep>[],
@@ -37,24 +52,21 @@ export function runSteps(
   attempt?: AttemptLog,
   from: number = 0,
 ): AxiosPromise {
-  for (let index = from; index < steps.length; index += 1) {
-    const { feature, run } = steps[index];
-    const shared = sharedOf(feature, session);
-    if (feature.when && !feature.when(config, shared)) continue;
-    const call = new StepCall(feature.key, shared, config, session, attempt);
-    let passed: AxiosPromise | undefined;
-    const next: AxiosAdapter = (changed) =>
-      (passed = runSteps(steps, changed, last, session, attempt, index + 1));
-    let result: AxiosPromise;
-    try {
-      result = run(config, next, call);
-    } catch (error) {
-      result = Promise.reject(error);
-    }
-    if (result === passed) return (call.scope = result);
-    return (call.scope = result.catch((error: unknown) => Promise.reject(errorOfStep(error, config))));
+  const index = firstNeeded(steps, from, config, session);
+  if (index === steps.length) return last(config);
+  const { feature, run } = steps[index];
+  const call = new StepCall(feature.key, sharedOf(feature, session), config, session, attempt);
+  let passed: AxiosPromise | undefined;
+  const next: AxiosAdapter = (changed) =>
+    (passed = runSteps(steps, changed, last, session, attempt, index + 1));
+  let result: AxiosPromise;
+  try {
+    result = run(config, next, call);
+  } catch (error) {
+    result = Promise.reject(error);
   }
-  return last(config);
+  if (result === passed) return (call.scope = result);
+  return (call.scope = result.catch((error: unknown) => Promise.reject(errorOfStep(error, config))));
 }
 
 /** Records what came of `sending`. */

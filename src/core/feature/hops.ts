@@ -3,7 +3,7 @@ import type { Attempt } from '../adapter/attempt';
 import type { HopRequest, HopResponse, SendHop } from '../adapter/transport';
 import { contextOf } from '../call/context';
 import { Exchange } from '../call/delivery';
-import { sharedOf, type Step } from './chain';
+import { firstNeeded, sharedOf, type Step } from './chain';
 import type { HopStep } from './feature';
 import type { Session } from './session';
 import { StepCall } from './step-call';
@@ -18,15 +18,12 @@ export function runHops(
   from: number = 0,
 ): Promise<HopResponse> {
   const { config, handle } = request;
-  for (let index = from; index < steps.length; index += 1) {
-    const { feature, run } = steps[index];
-    const shared = sharedOf(feature, session);
-    if (feature.when && !feature.when(config, shared)) continue;
-    const call = new StepCall(feature.key, shared, config, session, handle?.log);
-    call.scope = scope;
-    return run(request, (changed) => runHops(steps, changed, last, session, scope, index + 1), call);
-  }
-  return last(request);
+  const index = firstNeeded(steps, from, config, session);
+  if (index === steps.length) return last(request);
+  const { feature, run } = steps[index];
+  const call = new StepCall(feature.key, sharedOf(feature, session), config, session, handle?.log);
+  call.scope = scope;
+  return run(request, (changed) => runHops(steps, changed, last, session, scope, index + 1), call);
 }
 
 async function sendExchange(request: HopRequest, exchange: Exchange, session: Session): Promise<HopResponse> {
