@@ -10,7 +10,7 @@ const FORMS: RegExp[] = [
 /** The time of an HTTP date, or NaN. `Date.parse` reads `3000` as a year, and the last form as local time. */
 export function parseHttpDate(header: unknown): number {
   const text = String(header).toLowerCase();
-  const [, day, month, year, time] = FORMS.map((form) => form.exec(text)).find(Boolean) ?? [];
+  const [, day, month, year, time] = FORMS[0].exec(text) ?? FORMS[1].exec(text) ?? FORMS[2].exec(text) ?? [];
   const monthIndex = MONTHS.indexOf(month) / 4;
   const clock = /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)$/.exec(time);
   if (!clock || monthIndex < 0) return NaN;

@@ -1,3 +1,4 @@
+import { after, type Awaitable } from '../../../runtime/awaitable';
 import { hashOf } from '../../../runtime/hash/hash';
 import type { Stamps, StoredHead } from '../rules/entry';
 
@@ -49,8 +50,8 @@ export type Content = Marker | StoredRecord | TagRecord;
 
 export const digest = (data: string | Uint8Array): string | Promise<string> => hashOf('sha256', data);
 
-export async function keyOf(...parts: string[]): Promise<string> {
-  return `rezo:${VERSION}:${await digest(JSON.stringify(parts))}`;
+export function keyOf(...parts: string[]): Awaitable<string> {
+  return after(digest(JSON.stringify(parts)), (hash) => `rezo:${VERSION}:${hash}`);
 }
 
 /** The checksum covers the key too, so a value that is damaged or misplaced is never served. */
@@ -63,15 +64,14 @@ export async function serialize(key: string, content: Content): Promise<string> 
 }
 
 /** Returns `undefined` for a value that is absent, damaged or of another version. */
-export async function deserialize<Kind>(key: string, value: unknown): Promise<Kind | undefined> {
+export function deserialize<Kind>(key: string, value: unknown): Awaitable<Kind | undefined> {
   if (value == null) return undefined;
   try {
     const whole = String(value);
     const { version, checksum, content } = JSON.parse(whole);
     const text = whole.slice(whole.indexOf(CONTENT) + CONTENT.length, whole.lastIndexOf('}'));
-    const isKnown = version === VERSION || version === TAGGED_VERSION;
-    const isIntact = isKnown && checksum === (await digest(key + text));
-    return isIntact ? content : undefined;
+    if (version !== VERSION && version !== TAGGED_VERSION) return undefined;
+    return after(digest(key + text), (hash) => (hash === checksum ? content : undefined));
   } catch {
     return undefined;
   }

@@ -1,6 +1,7 @@
 import type { Stamps } from '../rules/entry';
 import type { Policy } from '../rules/policy';
 import { keyOf, LONGEST_KEPT, type TagRecord } from './format';
+import { MOST_REMEMBERED, type StoreValues } from './store-values';
 
 // Tags on a store that has only get, set and delete. Each tag has a random token, and invalidating it deletes the token.
 // A response is stamped with the tokens that were there before its request left, and is valid only while they stay.
@@ -8,11 +9,8 @@ import { keyOf, LONGEST_KEPT, type TagRecord } from './format';
 
 const SHORTEST_KEPT: number = 30 * 86_400_000;
 
-/** The parts of the storage that the tokens need. */
-export interface TokenStore {
-  read(key: string): Promise<TagRecord | undefined>;
-  write(key: string, record: TagRecord, expires: number): Promise<void>;
-  delete(key: string): Promise<void>;
+/** The order of this client's writes and removals. */
+export interface StorageClock {
   tick(): number;
   /** Waits for the changes to `name` that are under way, and gives the time of its last removal by this client. */
   removedAt(name: string): Promise<number>;
@@ -22,7 +20,8 @@ export interface TokenStore {
 export const nameOfTag = (tag: string): string => `tag ${tag}`;
 
 export class TagTokens {
-  readonly #store: TokenStore;
+  readonly #store: StoreValues;
+  readonly #clock: StorageClock;
   /** The most tokens that this client leaves in the store. */
   readonly #limit: number;
   /** Their keys, oldest first. Empty if there is no limit. */
@@ -30,9 +29,10 @@ export class TagTokens {
   /** Requests that start together must agree on one new token. */
   readonly #issuing = new Map<string, Promise<string>>();
 
-  constructor(store: TokenStore, limit: number) {
+  constructor(store: StoreValues, clock: StorageClock) {
     this.#store = store;
-    this.#limit = limit;
+    this.#clock = clock;
+    this.#limit = Math.max(store.maxEntries ?? Infinity, MOST_REMEMBERED);
   }
 
   async areCurrent(stamps: Stamps): Promise<boolean> {
@@ -68,8 +68,8 @@ export class TagTokens {
 
   async #current(tag: string): Promise<string | undefined> {
     const name = nameOfTag(tag);
-    const removedAt = await this.#store.removedAt(name);
-    const token = (await this.#store.read(await keyOf(name)))?.token;
+    const removedAt = await this.#clock.removedAt(name);
+    const token = (await this.#store.get<TagRecord>(await keyOf(name)))?.token;
     // A token begins with its time, so this client knows an old one that the store failed to delete.
     return token && parseFloat(token) > removedAt ? token : undefined;
   }
@@ -77,7 +77,7 @@ export class TagTokens {
   async #issue(tag: string, { ttl = 0, maxAge = 0, staleIfError }: Policy): Promise<string> {
     const current = await this.#current(tag);
     if (current) return current;
-    const [key, token] = [await keyOf(nameOfTag(tag)), `${this.#store.tick()}:${Math.random()}`];
+    const [key, token] = [await keyOf(nameOfTag(tag)), `${this.#clock.tick()}:${Math.random()}`];
     const kept = SHORTEST_KEPT + Math.max(ttl, maxAge) + (staleIfError || 0);
     await this.#store.write(key, { token }, Date.now() + Math.min(Math.ceil(kept), LONGEST_KEPT));
     if (this.#limit < Infinity && this.#written.add(key).size > this.#limit)
