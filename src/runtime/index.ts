@@ -22,3 +22,4 @@ export { LONGEST_TIMER } from './timers';
 export { loadToughCookie, siteOf } from './tough-cookie';
 /** @internal */
 export { within } from './timers';
+export { nextTurn } from './turns';

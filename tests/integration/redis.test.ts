@@ -76,6 +76,28 @@ test.each([
   expect(asked).toHaveBeenCalledTimes(1);
 });
 
+test.each([
+  ['all hosts', { interval: 2000, intervalCap: 150 }],
+  ['each host', { perHost: { interval: 2000, intervalCap: 150 } }],
+  ['each key', { key: () => 'acme', perKey: { interval: 2000, intervalCap: 150 } }],
+])('a burst shares commands, and stops at the rate for %s', async (_name, limits) => {
+  const client = (await startRedis()).connect();
+  const queue = redisQueue(client, { name: 'api', ...limits });
+  const asked = vi.spyOn(client, 'eval');
+  const startedAt = performance.now();
+  const starts: { index: number; time: number; commands: number }[] = [];
+  await Promise.all(
+    Array.from({ length: 250 }, async (_, index) => {
+      (await queue.acquire(ticket('host')))();
+      starts.push({ index, time: performance.now() - startedAt, commands: asked.mock.calls.length });
+    }),
+  );
+
+  expect(starts.slice(0, 150).map(({ index }) => index)).toEqual([...Array(150).keys()]);
+  expect(starts[149].commands).toBeLessThan(75);
+  expect(starts[150].time).toBeGreaterThan(1990);
+});
+
 test('a later process works offline from the cache, until another invalidates the tag', async () => {
   const redis = await startRedis();
   const server = await serve((_request, response) => response.end('kept'));

@@ -1,4 +1,5 @@
 import type { CacheStore } from '../../features/cache/index';
+import { batched } from './batched';
 import { Namespace } from './namespace';
 import type { RedisClient, RedisOptions } from './types';
 
@@ -15,19 +16,11 @@ export function redisCache(client: RedisClient, options: RedisOptions): Required
   const remove = async (keys: string[]): Promise<void> => {
     await namespace.runAll(keys.map((key) => [DELETE, key]));
   };
-  /** The reads that are not yet sent, with the place of each key. A hit needs three, and each command is a write. */
-  let batch: { places: Map<string, number>; values: Promise<(string | null)[]> } | undefined;
-  const read = (): Promise<(string | null)[]> => {
-    const keys = [...batch!.places.keys()];
-    batch = undefined;
-    return namespace.readAll(keys);
-  };
+  const read = async (keys: string[]): Promise<(string | undefined)[]> =>
+    (await namespace.readAll(keys)).map((value) => value ?? undefined);
   return {
-    async get(key): Promise<string | undefined> {
-      const { places, values } = (batch ??= { places: new Map(), values: Promise.resolve().then(read) });
-      if (!places.has(key)) places.set(key, places.size);
-      return (await values)[places.get(key)!] ?? undefined;
-    },
+    // The three reads of a hit start together.
+    get: batched(() => Promise.resolve(), read),
     set: (key, value, ttl) => namespace.run(SET, [key], [value, Math.max(1, Math.ceil(ttl))]),
     delete: (key) => remove([key]),
     async *keys(): AsyncGenerator<string> {

@@ -3,12 +3,14 @@ import {
   type Check,
   checkOption,
   isAmount,
+  onCancel,
   type RezoError,
   suggest,
   unfitPeer,
   unlessCancelled,
 } from '../../core/index';
-import { isObject, LONGEST_TIMER, TransientMap, within } from '../../runtime/index';
+import { isObject, LONGEST_TIMER, nextTurn, TransientMap } from '../../runtime/index';
+import { batched } from './batched';
 import { explain, redisFailure, refusalOf } from './failures';
 import { type Step, toScript } from './steps';
 import type { RedisClient, RedisOptions } from './types';
@@ -103,7 +105,7 @@ export class Namespace {
 
   /** Runs steps that do not depend on each other's order, and gives the result of each. */
   runAll<Result>(steps: Step[]): Promise<Result[]> {
-    return this.#inBatches(steps, (group) => this.run(...toScript(group, false)));
+    return this.#inBatches(steps, (group) => this.run(...toScript(group.map((step) => [step]))));
   }
 
   /** Gives the string of each key, or `null`. */
@@ -116,11 +118,20 @@ export class Namespace {
     const results: number[] = [];
     for (const group of this.#group(steps)) {
       // A client with `stringNumbers` gives integers as text.
-      results.push(...(await this.run<unknown[]>(...toScript(group, true), signal)).map(Number));
+      for (const result of await unlessCancelled(signal, this.#runSeries(group)))
+        if (result !== null) results.push(Number(result));
       if (results.at(-1)! > 0) break;
     }
     return results;
   }
+
+  /** Requests leave a line one after another, so a microtask would gather only one. */
+  readonly #runSeries = batched(nextTurn, (allSeries: Step[][]) =>
+    this.#inBatches(allSeries, async (group) => {
+      const results = await this.run<unknown[]>(...toScript(group));
+      return group.map(({ length }) => results.splice(0, length));
+    }),
+  );
 
   /** Finds the keys whose names begin with `start`, some at a time and perhaps twice. It walks the whole database. */
   async *scan(start: string): AsyncGenerator<string[]> {
@@ -158,33 +169,44 @@ export class Namespace {
   }
 
   /** Waits for the connection here: the client's offline queue would send a command long after it had failed. */
-  async bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
-    signal?.throwIfAborted();
-    let stopWaiting!: () => void;
-    const answer = new Promise<[Result]>((resolve, reject) => {
-      const fail = (symptom: string): void => reject(explain(this.#user, this.#state.lastError, symptom));
+  bounded<Result>(command: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      let stopWaiting: (() => void) | undefined;
+      const end = <Outcome>(settle: (outcome: Outcome) => void, outcome: Outcome): void => {
+        clearTimeout(timer);
+        unfollow?.();
+        stopWaiting?.();
+        settle(outcome);
+      };
+      const fail = (symptom: string): void =>
+        end(reject, explain(this.#user, this.#state.lastError, symptom));
+      const timer = setTimeout(() => fail(`no answer within ${this.#timeout}ms`), this.#timeout);
+      const unfollow = onCancel(signal, (reason) => end(reject, reason));
       const proceed = (): void => {
         const { status } = this.#client;
-        const isDown = status === 'reconnecting' || status === 'close';
+        if (status === 'ready') {
+          stopWaiting?.();
+          return void command().then(
+            (result) => end(resolve, result),
+            (cause: Error) => end(reject, explain(this.#user, cause)),
+          );
+        }
         if (status === 'end') return fail('the client is closed');
+        const isDown = status === 'reconnecting' || status === 'close';
         // Waiting does not mend a wrong password.
         const isLockedOut = /NOAUTH|WRONGPASS/.test(refusalOf(this.#state.lastError) ?? '');
         if (isDown && (isLockedOut || !this.#waitsOutOutages)) return fail('the client is not connected');
+        stopWaiting ??= this.#state.waiting.add(proceed);
         // A lazy client connects now. If that fails, it also emits `error`.
         if (status === 'wait') this.#client.connect().catch(() => {});
-        if (status !== 'ready') return;
-        stopWaiting();
-        command().then(
-          (result) => resolve([result]),
-          (cause: Error) => reject(explain(this.#user, cause)),
-        );
       };
-      stopWaiting = this.#state.waiting.add(proceed);
-      proceed();
+      try {
+        proceed();
+      } catch (error) {
+        end(reject, error);
+      }
     });
-    const answered = await within(this.#timeout, unlessCancelled(signal, answer)).finally(stopWaiting);
-    if (!answered) throw explain(this.#user, this.#state.lastError, `no answer within ${this.#timeout}ms`);
-    return answered[0];
   }
 
   failure(reason: string, suggestion: string): RezoError {

@@ -56,6 +56,9 @@ type NamedTicket = QueueTicket & { key: string };
 /** Milliseconds for which the first of the refused requests may wait for a slot, before the next one asks. */
 const LONGEST_LEAD = 100;
 
+/** After this many grants in a row, as many requests may ask Redis without waiting for each other's answers. */
+const MOST_AT_ONCE = 32;
+
 function rateOf({ interval, intervalCap }: Required<QueueLimits>): Rate | undefined {
   return interval > 0 && intervalCap < Infinity ? [Math.ceil(interval), intervalCap] : undefined;
 }
@@ -63,6 +66,7 @@ function rateOf({ interval, intervalCap }: Required<QueueLimits>): Rate | undefi
 class RedisQueue implements RequestQueue {
   readonly key: RequestQueue['key'];
   readonly holdStreams: boolean | undefined;
+  readonly ownAcquire = RedisQueue.prototype.acquire;
   readonly #namespace: Namespace;
   /** For all requests, for each host and for each key. */
   readonly #rates: (Rate | undefined)[];
@@ -74,6 +78,8 @@ class RedisQueue implements RequestQueue {
   readonly #refused = new RezoQueue({ perHost: 1 });
   readonly #commonQueue: RezoQueue;
   readonly #waiters = new Waiters();
+  #grantsInRow = 0;
+  #asking = 0;
 
   constructor(client: RedisClient, options: RedisQueueOptions) {
     this.#namespace = new Namespace(client, 'queue', options);
@@ -95,7 +101,7 @@ class RedisQueue implements RequestQueue {
     const turn = this.#waiters.join(cancellation, async (signal) => {
       const leaveLine = await this.#lines.acquire({ host: host + suffix, priority, signal });
       try {
-        return await this.#poll({ host, key: suffix, priority, signal, noteWrite });
+        return await this.#poll({ host, key: suffix, priority, signal, noteWrite }, leaveLine);
       } finally {
         leaveLine();
       }
@@ -129,7 +135,7 @@ class RedisQueue implements RequestQueue {
   }
 
   /** Asks until the request may start. */
-  async #poll(ticket: NamedTicket): Promise<Release> {
+  async #poll(ticket: NamedTicket, leaveLine: Release): Promise<Release> {
     let lead: { of: string; leave(): void } | undefined;
     const leave = (): void => (lead = void lead?.leave());
     try {
@@ -137,7 +143,7 @@ class RedisQueue implements RequestQueue {
         // The slots of this key may be taken for long, and other keys must not wait for them.
         const timer = lead && setTimeout(leave, LONGEST_LEAD);
         const release = await Promise.resolve(this.#slots.acquire(ticket)).finally(() => clearTimeout(timer));
-        const turn = await this.#start(ticket).catch((error: unknown) => {
+        const turn = await this.#start(ticket, leaveLine).catch((error: unknown) => {
           release();
           throw error;
         });
@@ -178,7 +184,13 @@ class RedisQueue implements RequestQueue {
   }
 
   /** Counts the start, unless the host or the key must wait. */
-  async #start(ticket: NamedTicket): Promise<Turn> {
+  async #start(ticket: NamedTicket, leaveLine: Release): Promise<Turn> {
+    // Far from any limit, a line would only hold the queue to one request for each round trip to Redis.
+    if (this.#grantsInRow >= MOST_AT_ONCE && this.#asking < MOST_AT_ONCE) {
+      leaveLine();
+      const turn = await this.#count(ticket);
+      if (turn.by !== 'starts') return turn;
+    }
     const leaveQueue = await this.#commonQueue.acquire(ticket);
     try {
       for (;;) {
@@ -207,9 +219,13 @@ class RedisQueue implements RequestQueue {
     if (this.#isAdaptive) steps.push([TAKE_QUOTA, quota]);
 
     signal.throwIfAborted();
+    this.#asking++;
     // A place in the quota that is granted after an abort must still be given back.
-    const results = await this.#namespace.runUntilPositive(steps, this.#isAdaptive ? undefined : signal);
+    const results = await this.#namespace
+      .runUntilPositive(steps, this.#isAdaptive ? undefined : signal)
+      .finally(() => this.#asking--);
     const last = results.at(-1)!;
+    this.#grantsInRow = last <= 0 ? this.#grantsInRow + 1 : 0;
     if (last <= 0) return { serial: this.#isAdaptive ? -last : undefined };
     // On a cluster, another process may have taken the turn between the steps.
     for (const [index, result] of results.entries()) {

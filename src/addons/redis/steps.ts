@@ -12,26 +12,28 @@ local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
 
 const RUN = `
-local results, at = {}, 2
+local results, at, skipTo = {}, 1, 1
 for index, key in ipairs(KEYS) do
-  local body, last = bodies[tonumber(ARGV[at])], at + 1 + ARGV[at + 1]
-  results[index] = body(key, { unpack(ARGV, at + 2, last) }) or false
-  if ARGV[1] == 'stop' and results[index] > 0 then break end
+  local body, rest, last = bodies[tonumber(ARGV[at])], tonumber(ARGV[at + 1]), at + 2 + ARGV[at + 2]
+  results[index] = index >= skipTo and body(key, { unpack(ARGV, at + 3, last) }) or false
+  if rest > 0 and (results[index] or 0) > 0 then skipTo = index + rest + 1 end
   at = last + 1
 end
 return results`;
 
-/** One script that answers with the result of each step. If it `stops`, it does so at the first result above 0. */
-export function toScript(
-  steps: Step[],
-  stops: boolean,
-): [script: string, keys: string[], values: (string | number)[]] {
-  const bodies = [...new Set(steps.map(([body]) => body))];
+/** One script that answers with the result of each step. A result above 0 ends its series, and the rest give `null`. */
+export function toScript(allSeries: Step[][]): [script: string, keys: string[], values: (string | number)[]] {
+  const bodies: string[] = [];
+  const keys: string[] = [];
+  const values: (string | number)[] = [];
+  for (const series of allSeries) {
+    let rest = series.length;
+    for (const [body, key, ...args] of series) {
+      if (!bodies.includes(body)) bodies.push(body);
+      keys.push(key);
+      values.push(bodies.indexOf(body) + 1, --rest, args.length, ...args);
+    }
+  }
   const functions = bodies.map((body) => `function(key, args) ${body}\nend`);
-  const values = steps.flatMap(([body, , ...args]) => [bodies.indexOf(body) + 1, args.length, ...args]);
-  return [
-    `local bodies = { ${functions.join(',\n')} }${RUN}`,
-    steps.map(([, key]) => key),
-    [stops ? 'stop' : 'all', ...values],
-  ];
+  return [`local bodies = { ${functions.join(',\n')} }${RUN}`, keys, values];
 }

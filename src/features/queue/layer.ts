@@ -116,7 +116,7 @@ async function pauseHosts(
  * because its reader may be waiting for another request.
  */
 export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
-  const queue = queueOf(config.queue) ?? (config.queue as RequestQueue);
+  const queue: RequestQueue = queueOf(config.queue) ?? (config.queue as RequestQueue);
   checkWaitOptions(config);
   checkOption('priority', config.priority, PRIORITY, config);
   const host = hostOfAddress(addressOf(config));
@@ -128,8 +128,8 @@ export const throughQueue: ConfigStep<undefined> = (config, next, call) => {
   function takeTurn(): Promise<void> | undefined {
     throwIfCancelled(signalOf(config));
     // A program's own queue is owed a real AbortSignal.
-    const controller =
-      queue.acquire === RezoQueue.prototype.acquire ? new LightSignal() : new AbortController();
+    const isOurs = queue.acquire === (queue.ownAcquire ?? RezoQueue.prototype.acquire);
+    const controller = isOurs ? new LightSignal() : new AbortController();
     const ticket: QueueTicket = { host, priority: config.priority ?? 0, signal: controller.signal };
     if (key !== undefined) ticket.key = key;
     if (!(queue instanceof RezoQueue)) defineValue(ticket, 'noteWrite', noteWrite.bind(undefined, config));

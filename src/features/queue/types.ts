@@ -91,6 +91,8 @@ export interface RequestQueue extends Readonly<Pick<QueueOptions, 'key' | 'holdS
    * limit, and awaits it before it releases the slot. A rejection fails the attempt.
    */
   pauseHost(host: string, milliseconds: number, key?: string): void | PromiseLike<unknown>;
+  /** @internal The `acquire` of one of our queues. A program may have wrapped it. */
+  readonly ownAcquire?: RequestQueue['acquire'];
   /** @internal Milliseconds for which a waiting attempt cannot start, whatever else ends meanwhile. */
   leastWait?(ticket: Pick<QueueTicket, 'host' | 'key'>): number;
 }
