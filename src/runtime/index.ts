@@ -15,11 +15,12 @@ export { LightSignal } from './light/signal';
 /** @internal */
 export { TransientMap } from './light/transient-map';
 /** @internal */
-export { amend, define } from './properties';
+export { amend, bare, define } from './properties';
 /** @internal */
 export { LONGEST_TIMER } from './timers';
 /** @internal */
 export { loadToughCookie, siteOf } from './tough-cookie';
 /** @internal */
 export { within } from './timers';
+/** @internal */
 export { nextTurn } from './turns';

@@ -13,28 +13,34 @@ import {
 } from '../../core/index';
 import type { ProfiledTransport } from '../../features/stealth/index';
 import { acceptEncoding } from '../../net/index';
-import { memoized } from '../../runtime/index';
+import { bare, memoized } from '../../runtime/index';
 import { Initiator, isTrustworthy } from './initiator';
 import { type Traits, wordsOf } from './traits';
 
 type Values = Record<string, string | false | undefined>;
 
-/** A browser's spellings by their names in lower case, in its order. */
-type Order = Map<string, string>;
+/** A browser's headers in its order. */
+interface Order {
+  spellings: string[];
+  /** By each spelling, and by its lower case. */
+  places: Map<string, number>;
+}
 
 const ORDERS_KEPT = 16;
 
-const orderOf = memoized<Order>(
-  ORDERS_KEPT,
-  (list) => new Map(wordsOf(list).map((name) => [name.toLowerCase(), name])),
-);
+const orderOf = memoized<Order>(ORDERS_KEPT, (list) => {
+  const spellings = wordsOf(list);
+  const places = new Map<string, number>();
+  for (const [place, name] of spellings.entries()) places.set(name, place).set(name.toLowerCase(), place);
+  return { spellings, places };
+});
 
 /** One request and its redirects, as a browser would send them. */
 export class BrowserRequest implements ProfiledTransport {
   readonly #traits: Traits;
   readonly #transport: Transport;
   #initiator: Initiator | undefined;
-  #order: Order = new Map();
+  #order: Order = orderOf('*');
 
   constructor(traits: Traits, transport: Transport) {
     this.#traits = traits;
@@ -58,12 +64,14 @@ export class BrowserRequest implements ProfiledTransport {
     const isLaterPage = initiator.style === 'navigation' && initiator.isRedirected;
     this.#order = orderOf((isLaterPage && order.redirected) || order[initiator.style]);
     const values = this.#valuesFor(hop, initiator);
-    const taken = switchedOff(config);
-    for (const name of Object.keys(headers)) taken.push(name.toLowerCase());
-    for (const [lower, name] of this.#order) {
+    const { spellings, places } = this.#order;
+    const taken = [...switchedOff(config), ...Object.keys(headers)].map((name) =>
+      places.get(name.toLowerCase()),
+    );
+    spellings.forEach((name, place) => {
       const value = values[name];
-      if (value && !taken.includes(lower)) headers[name] = value;
-    }
+      if (value && !taken.includes(place)) headers[name] = value;
+    });
     try {
       return await next(hop);
     } finally {
@@ -113,18 +121,20 @@ export function switchedOff(config: RequestConfig): string[] {
 }
 
 /** Sorts and spells the headers as `order` lists them. Any others go, unchanged, at the `*`. */
-function arrange(headers: WireHeaders, order: Order): WireHeaders {
-  const named = new Map<string, string>();
+function arrange(headers: WireHeaders, { spellings, places }: Order): WireHeaders {
+  const named: (string | undefined)[] = [];
   const others: string[] = [];
   for (const name of Object.keys(headers)) {
-    const spelling = order.get(name.toLowerCase());
-    if (!spelling || spelling === '*') others.push(name);
-    else if (!named.has(spelling)) named.set(spelling, name);
+    const place = places.get(name) ?? places.get(name.toLowerCase());
+    if (place === undefined || name === '*') others.push(name);
+    else named[place] ??= name;
   }
-  const arranged: WireHeaders = Object.create(null);
-  for (const spelling of order.values()) {
-    if (spelling === '*') for (const name of others) arranged[name] = headers[name]!;
-    else if (named.has(spelling)) arranged[spelling] = headers[named.get(spelling)!]!;
-  }
+  // `Object.create(null)` would be a dictionary, whose keys are slow to list.
+  const arranged: WireHeaders = bare({});
+  spellings.forEach((spelling, place) => {
+    const name = named[place];
+    if (name) arranged[spelling] = headers[name]!;
+    else if (spelling === '*') for (const other of others) arranged[other] = headers[other]!;
+  });
   return arranged;
 }

@@ -72,21 +72,21 @@ export class Profile implements BrowserProfile, StealthProfile {
     return this.#traits.http2;
   }
 
+  get pseudoHeaders(): string[] {
+    return this.#traits.pseudoHeaders;
+  }
+
   applyTo(transport: Transport, config: RequestConfig): ProfiledTransport {
     return new BrowserRequest(this.#traits, transportFor(transport, config));
   }
 
-  http2Headers(headers: OutgoingHttpHeaders, config: RequestConfig): OutgoingHttpHeaders {
-    const { pseudoHeaders, http2Only, priority } = this.#traits;
-    const result: OutgoingHttpHeaders = Object.create(null);
-    for (const name of pseudoHeaders) result[name] = headers[name];
-    Object.assign(result, headers);
+  adaptToHttp2(headers: OutgoingHttpHeaders, config: RequestConfig): void {
+    const { http2Only, priority } = this.#traits;
     // A field for each cookie compresses better, so browsers send them apart.
-    if (typeof headers.cookie === 'string') Reflect.set(result, 'cookie', headers.cookie.split('; '));
+    if (typeof headers.cookie === 'string') Reflect.set(headers, 'cookie', headers.cookie.split('; '));
     if (http2Only && !switchedOff(config).includes(http2Only)) {
       const style = headers['upgrade-insecure-requests'] ? 'navigation' : 'fetch';
-      result[http2Only] ??= http2Only === 'te' ? 'trailers' : priority[style];
+      headers[http2Only] ??= http2Only === 'te' ? 'trailers' : priority[style];
     }
-    return result;
   }
 }

@@ -12,8 +12,9 @@ export interface ConnectionProfile {
   readonly browser: string;
   readonly tls: Pick<SecureContextOptions, 'ciphers' | 'ecdhCurve' | 'sigalgs'>;
   readonly http2: { settings: Http2Settings; sessionWindow: number };
+  readonly pseudoHeaders: readonly string[];
   /** Only the transport knows that a request goes over HTTP/2, where a browser's headers differ. */
-  http2Headers(headers: OutgoingHttpHeaders, config: RequestConfig): OutgoingHttpHeaders;
+  adaptToHttp2(headers: OutgoingHttpHeaders, config: RequestConfig): void;
 }
 
 /** The TLS settings for the origin of one hop. They never apply to a proxy. */

@@ -23,6 +23,9 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
     ?.split(',')
     .map((name) => name.trim().toLowerCase());
   const own: OutgoingHttpHeaders = bare({});
+  const { profile } = settingsOf(config);
+  // This only settles their order.
+  if (profile) for (const name of profile.pseudoHeaders) own[name] = '';
   own[':method'] = method;
   own[':scheme'] = url.protocol.slice(0, -1);
   own[':authority'] = headerOf(headers, 'host') ?? url.host;
@@ -37,9 +40,9 @@ export function requestHeadersOf(request: HopRequest): OutgoingHttpHeaders {
       name === 'te' ? value !== 'trailers' : CONNECTION_HEADERS.has(name) || listed?.includes(name);
     if (!dropped && !(proxy && name === 'proxy-authorization')) own[name] = sendable(name, value);
   }
-  const result = settingsOf(config).profile?.http2Headers(own, config) ?? own;
-  checkSize(result, request);
-  return result;
+  profile?.adaptToHttp2(own, config);
+  checkSize(own, request);
+  return own;
 }
 
 /** Node throws for a second line of some lists, such as If-None-Match. One line with commas means the same. */
@@ -48,14 +51,16 @@ function sendable(name: string, value: string | string[]): string | string[] {
   return keepsLines ? value : value.join(', ');
 }
 
+const sizeOf = (name: string, line: unknown): number => FIELD_OVERHEAD + name.length + String(line).length;
+
 /** Node would report such a request as refused by the server, and close the connection that others share. */
 function checkSize(headers: OutgoingHttpHeaders, { config }: HopRequest): void {
   const limit = Number(config.http2Options?.maxSendHeaderBlockLength ?? LARGEST_BLOCK);
   let size = BLOCK_OVERHEAD;
   for (const name of Object.keys(headers)) {
     const value = headers[name];
-    for (const line of Array.isArray(value) ? value : [value])
-      size += FIELD_OVERHEAD + name.length + String(line).length;
+    if (Array.isArray(value)) for (const line of value) size += sizeOf(name, line);
+    else size += sizeOf(name, value);
   }
   if (size <= limit) return;
   throw suggest(
