@@ -245,8 +245,6 @@ export const jobs = {
   checksum: {
     title: '`checksum`, 1 MB',
     beside: 'axios and `createHash`',
-    // Copying and hashing are most of the cost.
-    target: 1,
     inFlight: 1,
     adapters: [],
     ours: get('/large', { responseType: 'arraybuffer', checksum: {} }),
@@ -266,8 +264,6 @@ export const jobs = {
   },
   'get-text': {
     title: 'GET, 1 MB of text',
-    // Copying is most of the cost.
-    target: 1,
     inFlight: 1,
     adapters: [],
     ours: get('/large', { responseType: 'text' }),

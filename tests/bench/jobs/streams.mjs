@@ -171,14 +171,8 @@ export const jobs = {
     adapters: ['undici'],
   },
   'stream-pipe': { title: '`stream()`, 1 kB, piped', ...stream(SMALL, sizeByPipe) },
-  // In these two, Node's copying of each chunk is most of the cost, and axios adds little to it.
-  'stream-large': { title: '`stream()`, 16 MB', ...stream(LARGE, sizeByLoop), inFlight: 1, target: 1 },
-  'stream-large-pipe': {
-    title: '`stream()`, 16 MB, piped',
-    ...stream(LARGE, sizeByPipe),
-    inFlight: 1,
-    target: 1,
-  },
+  'stream-large': { title: '`stream()`, 16 MB', ...stream(LARGE, sizeByLoop), inFlight: 1 },
+  'stream-large-pipe': { title: '`stream()`, 16 MB, piped', ...stream(LARGE, sizeByPipe), inFlight: 1 },
   'response-stream': {
     title: "`responseType: 'stream'`, 1 kB",
     ...on(`/bytes/${SMALL}`, async (api, url) => sizeByLoop(await bodyOf(api, url))),
