@@ -13,6 +13,7 @@ interface TreeNode {
   readonly childNodes: TreeNode[];
   readonly attributes: { name: string }[];
   readonly ownerSVGElement?: TreeNode | null;
+  hasAttributes(): boolean;
   getAttributeNames(): string[];
   appendChild(node: TreeNode): void;
   before(node: TreeNode): void;
@@ -37,7 +38,8 @@ function isContent(node: TreeNode): boolean {
 }
 
 function holdsOnly(parent: TreeNode, ...children: TreeNode[]): boolean {
-  const content = parent.childNodes.filter(isContent);
+  // linkedom's lists are of a subclass, on which the methods of arrays are slow.
+  const content = [...parent.childNodes].filter(isContent);
   return content.length === children.length && content.every((node, index) => node === children[index]);
 }
 
@@ -67,7 +69,7 @@ function supplyFrame(document: Tree, elements: TreeNode[]): void {
 /** linkedom keeps the case of attribute names, which HTML ignores. */
 function lowerAttributeNames(element: TreeNode): void {
   // `attributes` makes a proxy, which few elements need.
-  if (!element.getAttributeNames().some((name) => /[A-Z]/.test(name))) return;
+  if (!element.hasAttributes() || !/[A-Z]/.test(element.getAttributeNames().join())) return;
   for (const attribute of element.attributes) attribute.name = attribute.name.toLowerCase();
 }
 
