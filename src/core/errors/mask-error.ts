@@ -43,8 +43,9 @@ function maskTexts(error: Error, masker: Masker): void {
   if (isAxiosError(error)) return;
   // The runtime's parser quotes the reply that it could not read.
   const isOfParser = error.name === 'HTTPParserError' || 'rawPacket' in error;
-  for (const [name, value] of Object.entries(error)) {
-    const copy = JSON.stringify(maskObject({ [name]: value }, masker));
+  // `Object.entries` would make V8 write the stack.
+  for (const name of Object.keys(error)) {
+    const copy = JSON.stringify(maskObject({ [name]: Reflect.get(error, name) }, masker));
     // Another client's error holds its request and response, which only appear in the copy as names.
     if (copy.includes(MASK) || /"\[[A-Z]\w*]"/.test(copy) || (isOfParser && /^(data|rawPacket)$/.test(name)))
       Reflect.defineProperty(error, name, bare({ enumerable: false }));

@@ -14,11 +14,12 @@ function isColonNext(text: string, at: number): boolean {
 }
 
 function stringIn(token: string): string {
-  if (token.length > 1 && token.endsWith('"') && !/[^ -[\]-\uffff]/.test(token)) return token.slice(1, -1);
+  // The text may have been cut short.
+  if (token.length === 1 || !token.endsWith('"')) return token.slice(1);
+  if (!/[^ -[\]-\uffff]/.test(token)) return token.slice(1, -1);
   try {
     return JSON.parse(token);
   } catch {
-    // The text was cut short.
     return token.slice(1);
   }
 }

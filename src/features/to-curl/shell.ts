@@ -10,6 +10,8 @@ const UNPRINTABLE =
   /[^ -~\xa1-\xac\xae-\u061b\u061d-\u1fff\u2010-\u2027\u2030-\u205e\u2070-\ufdff\uff00-\uffef]/;
 
 export function fromArray(array: Uint8Array): Bytes {
+  const text = decodeUtf8(array);
+  if (!NOT_ASCII.test(text)) return text;
   let bytes = '';
   for (let start = 0; start < array.length; start += 8192)
     bytes += Reflect.apply(String.fromCharCode, undefined, array.subarray(start, start + 8192));

@@ -221,3 +221,17 @@ test('an adapter that serialises its config gets the real values on a retry', as
 
   expect(sent).toEqual(['a', 'a']);
 });
+
+test.each([
+  ['as it is', RANDOM],
+  ['with an escape', `https://example.com/a?next=\\u005a${RANDOM.slice(1)}`],
+])('a long body that quotes a header %s is masked, whichever is read first', async (_, quote) => {
+  const data = `{"note":"${'word '.repeat(60)}","seen":"${quote}"}`;
+  const api = rezo.create({ baseURL: (await refusing()).url });
+  api.interceptors.request.use(({ headers, ...rest }) => ({ ...rest, headers }));
+  const error = await failureOf(api.post('/', data, { headers: { 'X-Api-Key': RANDOM } }));
+  for (const written of [JSON.stringify(error), toCurl(error)]) {
+    expect(written).toContain('word word');
+    expect(written).not.toContain(RANDOM.slice(1));
+  }
+});
