@@ -184,6 +184,30 @@ const programs: Record<string, Program> = {
     const response = await fetch(url);
     return [await response.text(), await response.text()];
   },
+  ...each('the bytes of', ['/', '/204', '/gzip', '/cut'], (path) => async (fetch, url) => {
+    const response = await fetch(url + path);
+    const reading = response.arrayBuffer();
+    const state = [response.bodyUsed, response.body?.locked];
+    const again = await response.arrayBuffer().catch(({ name }) => name);
+    return [state, await reading.catch(String), again];
+  }),
+  'the bytes of a clone': async (fetch, url) => {
+    const response = await fetch(url);
+    return [await response.clone().arrayBuffer(), await response.arrayBuffer()];
+  },
+  'the bytes of a body that was read in part': async (fetch, url) => {
+    const response = await fetch(url);
+    const reader = response.body!.getReader({ mode: 'byob' });
+    await reader.read(new Uint8Array(1));
+    reader.releaseLock();
+    return response.arrayBuffer();
+  },
+  'an abort while the bytes are read': async (fetch, url) => {
+    const controller = new AbortController();
+    const reading = (await fetch(`${url}/stall`, { signal: controller.signal })).arrayBuffer();
+    controller.abort();
+    return reading;
+  },
   'blob and formData': async (fetch, url) => [
     (await (await fetch(url)).blob()).type,
     [...(await (await fetch(`${url}/form`)).formData())],

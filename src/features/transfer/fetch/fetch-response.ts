@@ -1,6 +1,7 @@
-import { contextOf, fullUrl, hasBody, joinChunks, type RezoResponse, toBytes } from '../../../core/index';
+import { contextOf, fullUrl, hasBody, type RezoResponse, toBytes } from '../../../core/index';
 import { listOf } from '../../../runtime/kinds';
 import { resolveUrl } from '../../../runtime/host/page';
+import { hasSockets } from '../../../runtime/host/sockets';
 import { iteratorOf } from '../../../runtime/streams/chunks';
 import { copyChunks } from '../../../runtime/streams/copy-chunks';
 import { whenCollected } from '../../../runtime/streams/dropped';
@@ -69,7 +70,13 @@ async function readWhole(data: unknown): Promise<ArrayBuffer> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   for await (const chunk of openBody(data)) length += chunks[chunks.push(toBytes(chunk)) - 1].length;
-  return joinChunks(chunks, length).buffer;
+  return copyChunks(chunks, length).buffer;
+}
+
+/** Node's own copies the whole body twice. It is still the one to refuse a used body. */
+function arrayBuffer(this: Response): Promise<ArrayBuffer> {
+  const { body, bodyUsed } = this;
+  return body && !body.locked && !bodyUsed ? readWhole(body) : Response.prototype.arrayBuffer.call(this);
 }
 
 /** React Native's Response would read bytes as Latin-1. Its `json` calls this too. */
@@ -110,7 +117,8 @@ export async function toFetchResponse(
   const url = final === href ? asked.url : resolveUrl(final, href);
   const redirected = wasRedirected(response, url);
   const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
-  const fields = { status, statusText, type, url: url.href, redirected };
+  const fields: Partial<Response> = { status, statusText, type, url: url.href, redirected };
+  if (hasSockets) fields.arrayBuffer = arrayBuffer;
   const respond = (body: BodyInit | null): Response => {
     const made = new Response(body, { status: status >= 200 && status <= 599 ? status : 500 });
     // The constructor would take several times as long to copy them.
