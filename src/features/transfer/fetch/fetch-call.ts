@@ -134,7 +134,9 @@ async function readRequestBody(request: Request): Promise<BodyInit | undefined> 
   if (isWebStream(body)) {
     try {
       // `request.body` is always a stream. The standard refuses this mode only if the Request was made from one.
-      source = new (request.constructor as typeof Request)(request, { method: 'POST', mode: 'no-cors' });
+      // The copy needs no headers and no signal, and following one is slow.
+      const init: RequestInit = { method: 'POST', mode: 'no-cors', headers: [], signal: null };
+      source = new (request.constructor as typeof Request)(request, init);
     } catch {
       return body;
     }
