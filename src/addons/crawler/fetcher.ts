@@ -168,7 +168,7 @@ export class Fetcher {
       // `timeout` alone would not end a body that keeps arriving slowly.
       timeouts: amend(timeouts, { total: timeouts?.total ?? Math.max(MAX_TIME, Number(timeout) || 0) }),
     });
-    if (isRetry && this.#mayCache) request.cache = 'reload';
+    if (isRetry && this.#mayCache) Object.assign(request, { cache: 'reload' });
     if (start?.username || start?.password)
       request.auth = { username: decodeEscapes(start.username), password: decodeEscapes(start.password) };
     return asWholeUrl(this.#client, request);
