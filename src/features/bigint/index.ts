@@ -1,6 +1,5 @@
 import { BOOLEAN, defineFeature, ensureSettings, type Feature, type FeatureTypes } from '../../core/index';
-import { parseBigJson } from './read';
-import { stringifyBigJson } from './write';
+import { parseBigJson, stringifyBigJson } from './json';
 
 /** What `bigint()` adds to the type of a client. */
 export interface BigintTypes extends FeatureTypes {

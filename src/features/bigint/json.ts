@@ -74,3 +74,18 @@ export function parseBigJson(json: string, reviver?: Reviver): unknown {
     throw error;
   }
 }
+
+/** `JSON.stringify`, but a BigInt is written as a number. */
+export function stringifyBigJson(data: unknown): string | undefined {
+  const marker = createMarker();
+  const integers: bigint[] = [];
+  // Programs add this method, and the replacer then gets its result. Looking up each original is slow.
+  const isConverted = 'toJSON' in Object(BigInt(0));
+  const json: string | undefined = JSON.stringify(data, function (this: Record<string, unknown>, key, value) {
+    const original = isConverted && typeof value !== 'bigint' ? this[key] : value;
+    if (typeof original !== 'bigint') return value;
+    integers.push(original);
+    return marker;
+  });
+  return json?.split(`"${marker}"`).reduce((text, rest, index) => text + integers[index - 1] + rest);
+}
