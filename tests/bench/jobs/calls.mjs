@@ -56,6 +56,22 @@ function intercepted({ create, url }) {
   return () => api.get('/tenant');
 }
 
+/** `choose` gets `rezo/features`, and returns what gives each client its feature. */
+const creatingWith = (choose) => ({
+  beside: 'axios, with interceptors',
+  target: 1,
+  adapters: [],
+  async ours({ client, url }) {
+    const feature = choose(await import('rezo/features'));
+    return () => client.create({ features: [feature()], ...optionsFor(url) });
+  },
+  theirs:
+    ({ client, url }) =>
+    () =>
+      withInterceptors(client.create(optionsFor(url))),
+  isCorrect: hasOptions,
+});
+
 const onOneAdapter = { adapters: [], isCorrect: small.isCorrect };
 const besideInterceptors = { adapters: [], beside: 'axios, with interceptors', theirs: intercepted };
 
@@ -192,20 +208,15 @@ export const jobs = {
     isCorrect: hasOptions,
   },
   'create-features': {
-    title: '`create()` with a list of features',
-    beside: 'axios, with interceptors',
-    target: 1,
-    adapters: [],
-    async ours({ client, url }) {
-      const { defineFeature } = await import('rezo/features');
+    title: '`create()`, with a shared feature',
+    ...creatingWith(({ defineFeature }) => {
       const tenant = defineFeature({ name: 'tenant', layer: around });
-      return () => client.create({ features: [tenant], ...optionsFor(url) });
-    },
-    theirs:
-      ({ client, url }) =>
-      () =>
-        withInterceptors(client.create(optionsFor(url))),
-    isCorrect: hasOptions,
+      return () => tenant;
+    }),
+  },
+  'create-new-feature': {
+    title: '`create()`, with a new feature',
+    ...creatingWith(({ idempotency }) => idempotency),
   },
   'new-rezo': {
     title: '`new Rezo()` alone',
