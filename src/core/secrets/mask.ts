@@ -32,7 +32,6 @@ export interface SecretOptions {
 
 /** How deeply one format may lie in another, such as a URL in JSON in a form. */
 const DEEPEST = 5;
-const LONG_TEXT = 200;
 const JSON_START = /^\s*(\{\s*"|\[\s*["[{])/;
 /** These switch something on or off, as in `credentials: 'include'`. */
 const SETTING = /^(true|false|null|undefined|none|include|omit|same-origin|=*)$/;
@@ -48,7 +47,6 @@ export class Masker {
   readonly known: SeenSecrets = new SeenSecrets();
   #inPath: string[] = [];
   #depth = 0;
-  #withoutSecrets: Set<string> | undefined;
 
   constructor(style?: MaskStyle) {
     // All keys are given, so that `Object.prototype` can supply none.
@@ -125,19 +123,7 @@ export class Masker {
   /** JSON, a form, a multipart body, XML or prose. */
   text(text: string, contentType: string = ''): string {
     const isForm = /urlencoded/i.test(contentType) && !/^\s*[[{<]/.test(text);
-    return this.quotes(isForm ? this.pairs(text) : this.#body(text));
-  }
-
-  /** A log masks a body twice: to learn its secrets, and to show it. One that had none is not read again. */
-  #body(text: string): string {
-    // A cassette's masker, and further names, may judge the same text otherwise the next time.
-    if (text.length < LONG_TEXT || this.style.isExact || this.also.length > 0) return this.nested(text);
-    if (this.#withoutSecrets?.has(text)) return text;
-    const masked = this.nested(text);
-    // Only `nested` reads escapes, so it must see again a text that could spell a later secret with them.
-    if (masked === text && !text.includes('\\') && !text.includes('%'))
-      (this.#withoutSecrets ??= new Set()).add(text);
-    return masked;
+    return this.quotes(isForm ? this.pairs(text) : this.nested(text));
   }
 
   #logins(url: string): string {
