@@ -151,9 +151,8 @@ export class Attempt implements AbortHandle {
     this.#phase = phase;
     this.#timer?.enter(phase, now);
     if (!this.log) return;
-    if (this.exchange) this.exchange.phase = phase;
-    for (const listeners of [this.exchange?.phaseListeners, contextOf(this.config)?.phaseListeners])
-      listeners?.forEach((listener) => listener(phase));
+    this.exchange?.enter(phase);
+    contextOf(this.config)?.phaseListeners?.forEach((listener) => listener(phase));
   }
 
   resolved(): void {

@@ -42,6 +42,11 @@ export class Exchange {
     else (this.#endListeners ??= []).push(listener);
   }
 
+  enter(phase: Phase): void {
+    this.phase = phase;
+    this.phaseListeners?.forEach((listener) => listener(phase));
+  }
+
   advance(delivery: Delivery): void {
     if (!this.#hasEnded) this.delivery = delivery;
   }

@@ -5,7 +5,7 @@ import rezo, { Rezo, RezoFormData } from 'rezo';
 import { idempotency } from 'rezo/features';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { adapters } from '../../support/adapters';
-import { serve } from '../../support/server';
+import { closedPort, serve } from '../../support/server';
 import { counting, FRESH, pass } from './support';
 
 const POSTS = { methods: ['GET', 'POST'], maxAge: 60_000 };
@@ -205,5 +205,25 @@ describe('mistakes', () => {
       if (!/^(ttl|methods|staleIfError)$/.test(key))
         expect(rezo.create({ cache: { [key]: true } }).getCacheStats(), key).toEqual({});
     expect(warnings()).toEqual([]);
+  });
+});
+
+describe.each(adapters)('a POST that may be cached, on %s', (adapter) => {
+  const options = { adapter, cache: { methods: ['POST'] }, retry: { limit: 1, delay: 1 } };
+
+  it('is not repeated after a proxy has read it and hung up', async () => {
+    const proxy = await serve(({ socket }) => socket.destroy());
+    const sending = new Rezo({ ...options, proxy: proxy.url }).post(`${proxy.url}/search`, 'query');
+
+    await expect(sending).rejects.toMatchObject({ isProxyError: true });
+    expect(proxy.requests).toHaveLength(1);
+  });
+
+  it('is repeated if the proxy refused the connection', async () => {
+    const [proxy, onRetry] = [`http://127.0.0.1:${await closedPort()}`, vi.fn()];
+    const sending = new Rezo({ ...options, proxy }).post(`${proxy}/search`, 'query', { retry: { onRetry } });
+
+    await expect(sending).rejects.toMatchObject({ isProxyError: true });
+    expect(onRetry).toHaveBeenCalledOnce();
   });
 });

@@ -130,7 +130,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     // Each caller starts its own wait for the body, when it reads.
     if (phase === 'body') return;
     this.#stage = phase;
-    this.exchange?.phaseListeners?.forEach((listener) => listener(phase));
+    this.exchange?.enter(phase);
     for (const caller of this.#callers) {
       caller.request = this.request;
       caller.enter(phase);
