@@ -10,3 +10,10 @@ export function within<T>(milliseconds: number, work: Promise<T>): Promise<T | u
     work.then(resolve, reject);
   });
 }
+
+/** Reads a `timeout`, which may be text, as from the environment. Any unit but milliseconds gives NaN. */
+export function millisecondsIn(timeout: unknown): number {
+  return Math.trunc(
+    Number(typeof timeout === 'string' ? timeout.replace(/m(s|illi)\w*\s*$/i, '') : timeout || 0),
+  );
+}

@@ -1,5 +1,5 @@
 import { hasSockets } from '../../runtime/host/sockets';
-import { LONGEST_TIMER } from '../../runtime/timers';
+import { LONGEST_TIMER, millisecondsIn } from '../../runtime/timers';
 import { contextOf, type Settings, settingsOf } from '../call/context';
 import { timeoutError } from '../errors/failures';
 import type { RequestConfig } from '../types/config';
@@ -33,7 +33,7 @@ export class PhaseTimer {
   constructor(config: RequestConfig, now: number, expire: (error: Error) => unknown) {
     this.#config = config;
     this.#expire = expire;
-    this.#timeout = parseInt(String(config.timeout || 0), 10);
+    this.#timeout = millisecondsIn(config.timeout);
     this.#limits = settingsOf(config).limits;
     if (this.#timeout < 0) throw timeoutError(config, this.#timeout, 'connect');
     // A layer that has set its own signal enforces the total timeout itself, over all attempts.

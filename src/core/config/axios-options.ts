@@ -1,3 +1,4 @@
+import { millisecondsIn } from '../../runtime/timers';
 import { BOOLEAN, closedGroup, eachOf } from './checks';
 import { TRANSITIONAL } from './defaults';
 import { copy } from './merge';
@@ -23,6 +24,8 @@ export const AXIOS_OPTIONS: Record<string, Option> = {
   httpsAgent: REPLACED,
   signal: SHARED,
   cancelToken: SHARED,
+  // axios reads '5s' as 5 milliseconds.
+  timeout: { takes: 'a number of milliseconds', accepts: (value) => !Number.isNaN(millisecondsIn(value)) },
   baseUrl: misspelt('baseUrl', 'baseURL'),
   withXsrfToken: misspelt('withXsrfToken', 'withXSRFToken'),
   serializeErrorResponse: BOOLEAN,

@@ -35,10 +35,6 @@ export function optionChecks(): Feature {
         takes: 'a string or a URL',
         accepts: (value: unknown) => !value || isText(value) || value instanceof URL,
       },
-      timeout: {
-        takes: 'a number of milliseconds',
-        accepts: (value: string) => !value || !Number.isNaN(parseInt(value, 10)),
-      },
       maxRate: {
         takes: 'bytes a second, or [upload, download]',
         accepts: (value) => listOf(value).every(isSize),

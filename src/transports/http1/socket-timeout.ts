@@ -3,12 +3,12 @@ import type { TLSSocket } from 'node:tls';
 import type { HopRequest } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { timeoutError } from '../../core/errors/failures';
-import { LONGEST_TIMER } from '../../runtime/timers';
+import { LONGEST_TIMER, millisecondsIn } from '../../runtime/timers';
 
 /** Zero turns the socket's timer off. Limits for each phase may be longer than `timeout`, so they do that too. */
 function socketTimeoutOf({ config }: HopRequest): number {
   if (!config.timeout || settingsOf(config).limits) return 0;
-  const timeout = parseInt(String(config.timeout), 10);
+  const timeout = millisecondsIn(config.timeout);
   return timeout > 0 && timeout <= LONGEST_TIMER ? timeout : 0;
 }
 

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import rezo, { mergeConfig, Rezo } from 'rezo';
+import core from 'rezo/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { serve } from '../../support/server';
 import { stubAdapter } from '../../support/stub';
@@ -67,6 +68,31 @@ describe('a mistyped option', () => {
     expect(error.message).toContain(message);
     expect(adapter.configs).toEqual([]);
   });
+
+  test.for(['5s', '2 min', '30,000', '10_000'])(
+    'the timeout %j is refused, not cut to its first digits',
+    async (timeout) => {
+      const server = await serve((_request, response) => response.end());
+      for (const client of [rezo, core])
+        await expect(client.get(server.url, { timeout })).rejects.toMatchObject({
+          code: 'ERR_BAD_OPTION_VALUE',
+          message: expect.stringContaining('timeout must be a number of milliseconds'),
+        });
+      expect(server.requests).toEqual([]);
+    },
+  );
+
+  test.for(['20', ' 20 ', '20ms', '20 milliseconds', '2e1', 20.5])(
+    'the timeout %j is 20 ms',
+    async (timeout) => {
+      const server = await serve(() => {});
+      for (const client of [rezo, core])
+        await expect(client.get(server.url, { timeout })).rejects.toMatchObject({
+          code: 'ECONNABORTED',
+          message: 'timeout of 20ms exceeded',
+        });
+    },
+  );
 
   test('is not an unknown key, a null, or a numeric string that axios takes', async () => {
     const options = { mine: 1, timeout: '500', encoding: null };
