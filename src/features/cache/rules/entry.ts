@@ -13,6 +13,8 @@ export interface StoredHead {
   headers: HeaderFields;
   /** Content-Length does not count the body, which has been decoded. */
   lengthUnknown?: boolean;
+  /** It came with a cookie, which is not stored. */
+  hadCookie?: true;
   requestedAt: number;
   receivedAt: number;
 }
@@ -135,12 +137,12 @@ export class CacheEntry {
   }
 
   /** A copy of this response, updated with the headers of a later one that confirmed it (3.2). */
-  freshenedBy({ headers: newer, requestedAt, receivedAt }: StoredHead): CacheEntry {
+  freshenedBy({ headers: newer, hadCookie, requestedAt, receivedAt }: StoredHead): CacheEntry {
     const headers = Object.assign(
       copyFields(this.head.headers, (name) => name !== 'age' && name !== 'date'),
       copyFields(newer, (name) => !BODY_FIELD.test(name)),
     );
-    return this.#copy({ ...this.head, headers, requestedAt, receivedAt }, this.policy);
+    return this.#copy({ ...this.head, headers, hadCookie, requestedAt, receivedAt }, this.policy);
   }
 
   /** This response as a request with `policy` sees it. The rules of the request that stored it bind no other. */
@@ -166,8 +168,9 @@ export class CacheEntry {
 
   /** RFC 9111, 4.2.2: a tenth of the time since it was last modified. */
   #guessedLifetime(date: number): number {
-    const { status, headers } = this.head;
-    if (!this.#mayGuess) return 0;
+    const { status, headers, hadCookie } = this.head;
+    // A cookie may start a session. A later caller would get that session's page, and no session of its own.
+    if (!this.#mayGuess || hadCookie) return 0;
     if (this.policy.ttl !== undefined) return this.policy.ttl;
     if (status === 301 || status === 308) return DAY;
     return Math.min(Math.max((date - parseHttpDate(headers['last-modified'])) / 10 || 0, 0), DAY);

@@ -36,7 +36,7 @@ export interface CacheStore {
 
 /** What a client and a request may both say about caching. A request's value replaces the client's. */
 interface CacheRules {
-  /** Milliseconds for which a response is fresh, if it has neither `max-age` nor `Expires`. */
+  /** Milliseconds for which a response is fresh, if it has no `max-age` or `Expires`, and sets no cookie. */
   ttl?: number;
   /**
    * Milliseconds for which a response is fresh, whatever its server says but `no-store`. For a status from

@@ -1,4 +1,5 @@
 import { type Chunks, iteratorOf } from '../../../runtime/streams/chunks';
+import { copyChunks } from '../../../runtime/streams/copy-chunks';
 
 /** The chunks that have arrived and that one reader has not read yet. */
 export type Backlog = Uint8Array[];
@@ -66,15 +67,7 @@ export class SharedBody {
 
   #end(): void {
     this.#ended = true;
-    if (this.#recording) {
-      const body = new Uint8Array(this.#size);
-      let at = 0;
-      for (const chunk of this.#recorded) {
-        body.set(chunk, at);
-        at += chunk.byteLength;
-      }
-      this.kept = this.#recording.keep(body);
-    }
+    this.kept = this.#recording?.keep(copyChunks(this.#recorded, this.#size));
     this.#onEnd();
   }
 }

@@ -195,7 +195,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (this.cacheKey.body && !answersRead(reply.status)) return false;
     if (entry.isSingleUse || this.#body?.isPastStart) return false;
     // The body may be private to the session that the cookie starts, so only the owner may see it.
-    if (reply.headers['set-cookie'] && !(entry.isStorable && entry.lifetime > 0)) return false;
+    if (entry.head.hadCookie && !(entry.isStorable && entry.lifetime > 0)) return false;
     // A caller may never read its stream, and the chunks that the others read would pile up without limit.
     const hasStream = [caller, this.#owner!].some(({ config }) => config.responseType === 'stream');
     return !this.#body || !hasStream || this.#statedLength <= this.#plan.cache.maxSize;
@@ -217,7 +217,16 @@ export class SharedRequest extends Attempt implements PendingResponse {
     request.proxy = hop.proxy;
     const { status, statusText, lengthUnknown } = reply;
     const headers = fieldsToKeep(reply.headers, this.cacheKey.ownSecrets);
-    const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt: Date.now() };
+    const hadCookie = reply.headers['set-cookie'] ? (true as const) : undefined;
+    const head = {
+      status,
+      statusText,
+      headers,
+      lengthUnknown,
+      hadCookie,
+      requestedAt,
+      receivedAt: Date.now(),
+    };
     return new CacheEntry(head, this.cacheKey.policy);
   }
 

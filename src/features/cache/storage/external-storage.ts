@@ -172,17 +172,10 @@ export class ExternalStorage implements EntryStorage {
     const variant =
       (await this.#choose(found, cacheKey)) ?? (await this.#findByVary(found, cacheKey))?.variant;
     if (!variant || !this.#isLive(variant, cacheKey.url)) return undefined;
-    const {
-      status,
-      statusText,
-      headers,
-      lengthUnknown,
-      requestedAt,
-      receivedAt,
-      stamps = NO_STAMPS,
-    } = variant;
+    const { stamps = NO_STAMPS } = variant;
     if (stamps.length > 0 && !(await this.#tokens.areCurrent(stamps))) return undefined;
-    const head = { status, statusText, headers, lengthUnknown, requestedAt, receivedAt };
+    const { status, statusText, headers, lengthUnknown, hadCookie, requestedAt, receivedAt } = variant;
+    const head = { status, statusText, headers, lengthUnknown, hadCookie, requestedAt, receivedAt };
     const entry = new CacheEntry(head, cacheKey.policy);
     entry.body = encodeNamed(variant.body, 'base64')!;
     entry.stamps = stamps;
