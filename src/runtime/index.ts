@@ -5,6 +5,8 @@ export { isPending } from './awaitable';
 /** @internal */
 export { steadyNow, timerReached } from './clock';
 /** @internal */
+export { ignore } from './ignore';
+/** @internal */
 export { kindOf, isObject, listOf } from './kinds';
 /** @internal */
 export { lazyPackage } from './lazy-package';

@@ -1,7 +1,7 @@
 import type { Job, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { missingPeer, unfitPeer } from '../../core/index';
-import { lazyPackage, loadCrypto } from '../../runtime/index';
+import { ignore, lazyPackage, loadCrypto } from '../../runtime/index';
 import type { FrontierEntry } from '../crawler/index';
 import type { RedisClient } from './types';
 
@@ -22,8 +22,6 @@ export interface PageJob {
   finish(): Promise<unknown>;
   giveBack(): Promise<unknown>;
 }
-
-function ignore(): void {}
 
 function idOf({ url }: FrontierEntry): string {
   return `page-${loadCrypto().createHash('sha256').update(url).digest('hex')}`;

@@ -1,3 +1,4 @@
+import { ignore } from '../../runtime/ignore';
 import { hasSockets } from '../../runtime/host/sockets';
 import { onCancel, signalOf, throwIfCancelled } from '../call/cancellation';
 import { contextOf, settingsOf } from '../call/context';
@@ -64,8 +65,6 @@ export interface AdapterSession {
   readonly features: AdapterFeatures;
   readonly states: Map<string, unknown>;
 }
-
-function ignore(): void {}
 
 /**
  * One call of a built-in adapter, over all its hops: its cancellation, timers and timings.

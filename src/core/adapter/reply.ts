@@ -1,3 +1,4 @@
+import { ignore } from '../../runtime/ignore';
 import { kindOf } from '../../runtime/kinds';
 import { bare } from '../../runtime/properties';
 import { abandon, chunksBy, chunksFrom, iteratorOf } from '../../runtime/streams/chunks';
@@ -6,8 +7,6 @@ import { chunksOf } from '../body/streams';
 import { AxiosHeaders } from '../headers/axios-headers';
 import type { WrittenResponse } from '../types/response';
 import type { HopResponse } from './transport';
-
-function ignore(): void {}
 
 /** The same response as a transport would give it. */
 export function toHopResponse(answer: WrittenResponse): HopResponse {

@@ -1,5 +1,6 @@
 import type { ClientRequest } from 'node:http';
 import type { Readable, ReadableOptions } from 'node:stream';
+import { ignore } from '../../runtime/ignore';
 import { loadFs, loadHttp, loadStream } from '../../runtime/builtins';
 import { isNodeStream, isWebStream } from '../../runtime/kinds';
 import { ChunkQueue } from '../../runtime/streams/chunk-queue';
@@ -28,8 +29,6 @@ const beingRead = new WeakSet<object>();
 function hasArrived(stream: Readable): boolean {
   return stream instanceof loadHttp().IncomingMessage && stream.complete && !Object.hasOwn(stream, '_read');
 }
-
-function ignore(): void {}
 
 function fromText(chunk: Uint8Array | string): Uint8Array {
   return typeof chunk === 'string' ? Buffer.from(chunk) : chunk;

@@ -14,6 +14,7 @@ import {
   throwIfCancelled,
   unlessCancelled,
 } from '../../core/index';
+import { ignore } from '../../runtime/ignore';
 import { isNodeStream, isWebStream } from '../../runtime/kinds';
 import { defineValue } from '../../runtime/properties';
 import { abandon, ASYNC_ITERATOR, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
@@ -109,5 +110,3 @@ export async function handOver(sending: AxiosPromise): AxiosPromise {
   else copy.data = watched(body, ignore)[0];
   return copy;
 }
-
-function ignore(): void {}

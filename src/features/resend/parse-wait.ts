@@ -1,5 +1,5 @@
 import type { AxiosHeaders, AxiosResponse } from '../../core/index';
-import { parseLooseDate } from '../../runtime/http-date';
+import { parseLooseDate } from '../../runtime/text/http-date';
 
 /** Milliseconds from now, or `undefined` when no wait can be read. */
 export type Wait = number | undefined;

@@ -1,7 +1,7 @@
 // Reads the quotas that a response's headers state.
 import type { AxiosResponse } from '../../core/index';
 import { endOfItem, readParameters } from '../../runtime/text/parameters';
-import { parseLooseDate } from '../../runtime/http-date';
+import { parseLooseDate } from '../../runtime/text/http-date';
 import { headerOf, parseWait, UNITS, type Wait } from './parse-wait';
 
 /** These say when the main quota renews. Relative forms come first, because they do not depend on a clock. */

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { cancellationOf, type Client, type RezoRequestConfig, type RezoResponse } from '../../core/index';
+import { ignore } from '../../runtime/ignore';
 import { closeWhenDropped, handleOf } from '../../runtime/streams/dropped';
 import { holdsSlot } from './call/request';
 import { fileNameOf } from './download/file-name';
@@ -7,7 +8,6 @@ import { StreamTransfer } from './stream';
 
 const RELAYED_EVENTS: string[] = ['start', 'redirect', 'headers', 'progress'];
 const FOLLOWED_EVENTS: string[] = ['data', 'finish', ...RELAYED_EVENTS];
-const ignore = (): void => {};
 
 /** A transfer as a real Readable. The transfer does the reading ahead, so this holds one chunk at most. */
 class TransferReadable extends Readable {

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
+import { ignore } from '../../runtime/ignore';
 import { loadEvents, loadNet, loadTls } from '../../runtime/builtins';
 import { hideInherited } from '../http/inherited';
 import { hungUp } from '../http/resets';
@@ -20,8 +21,6 @@ export interface Opening {
   /** Is given what a later handshake needs to resume this one. */
   onSession?(session: Buffer): void;
 }
-
-function ignore(): void {}
 
 /** Gives a socket that is ready for a request: connected, through its tunnel, verified, and with its pins checked. */
 export async function openSocket(route: Route, opening: Opening): Promise<Socket> {

@@ -1,4 +1,4 @@
-import { parseHttpDate } from '../../../runtime/http-date';
+import { parseHttpDate } from '../../../runtime/text/http-date';
 import { bare } from '../../../runtime/properties';
 import { type Directives, duration, parseDirectives } from './directives';
 import type { Policy } from './policy';

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
+import { ignore } from '../../../runtime/ignore';
 import { loadCrypto, loadFs, loadPath } from '../../../runtime/builtins';
 import { atomicWrite, runSteps } from '../../../runtime/files/atomic-write';
 import { hasEnded, thisProcess } from '../../../runtime/files/processes';
@@ -25,7 +26,6 @@ const LONGEST_NAME = 200;
 
 /** Up to 12 hex digits. They come from the end of a UUID, for which Node keeps random bytes in stock. */
 const random = (digits: number): string => loadCrypto().randomUUID().slice(-digits);
-const ignore = (): undefined => undefined;
 
 /** `rm` would look at the file twice before it deletes it. */
 function removeFile(path: string): Promise<void> {

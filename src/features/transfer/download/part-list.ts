@@ -1,3 +1,4 @@
+import { ignore } from '../../../runtime/ignore';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { loadFs, loadPath } from '../../../runtime/builtins';
 import { quietly } from '../../../runtime/files/processes';
@@ -21,7 +22,6 @@ export interface ListedPart {
   pid: number;
 }
 
-const ignore = (): undefined => undefined;
 const users = new Map<string, number>();
 const scans = new BoundedMap<string, Promise<void>>(1000);
 

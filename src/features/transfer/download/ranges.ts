@@ -1,5 +1,5 @@
 import { type AxiosResponse, contextOf } from '../../../core/index';
-import { parseLooseDate } from '../../../runtime/http-date';
+import { parseLooseDate } from '../../../runtime/text/http-date';
 import { loadCrypto } from '../../../runtime/builtins';
 import { lengthOf } from '../call/open-body';
 

@@ -1,0 +1,2 @@
+/** For an event or a failure that needs no answer. */
+export function ignore(): undefined {}
