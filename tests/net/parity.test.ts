@@ -44,22 +44,27 @@ const bareClients = {
 };
 
 /** The methods that a server gets from the `ending` of a program with open connections. `client` defines `send`. */
-async function arrivals(adapter, client, ending) {
-  const seen = [];
-  const { server, open } = await serveCounting(adapter, (request, response) => {
-    if (request.method !== 'PUT') seen.push(request.method);
-    answer(request, response);
-  });
+async function arrivals(adapter, client, ending, options = {}) {
+  const [seen, whole] = [[], new Set()];
+  const { server, open } = await serveCounting(
+    adapter,
+    (request, response) => {
+      if (request.method !== 'PUT') seen.push(request);
+      request.on('end', () => request.aborted || whole.add(request));
+      answer(request, response);
+    },
+    options,
+  );
   const program = `
     const url = '${server.url}';
     ${client}
     await Promise.all([send('PUT', 'a'), send('PUT', 'a')]);
     await new Promise((resolve) => setTimeout(resolve, 5));
     ${ending}`;
-  await outputOf(runProgram(program));
+  await outputOf(runProgram(program, { env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } }));
   // A connection closes only after all that was written to it has been read.
   await soon(() => expect(open.size).toBe(0));
-  return seen;
+  return seen.filter((request) => whole.has(request)).map(({ method }) => method);
 }
 
 describe.each(wires)('on %s', (adapter) => {
@@ -132,6 +137,22 @@ describe.each(wires)('on %s', (adapter) => {
       expect(await arrivals(adapter, intercepted, POST_AND_EXIT)).toEqual(expected);
     },
   );
+
+  it.each([
+    [{}, false],
+    [{}, true],
+    [{ timeout: 20_000 }, false],
+  ])('so do POSTs after a long silence (%j, TLS: %s)', async (config, tls) => {
+    const ending = `
+      const later = Date.now() + 60_000;
+      Date.now = () => later;
+      send('POST', 'a');
+      ${POST_AND_EXIT}`;
+    const expected = bareClient ? await arrivals(adapter, bareClient, ending, { tls }) : ['POST', 'POST'];
+    const configured = `${clientOn(adapter)} Object.assign(client.defaults, ${JSON.stringify(config)});`;
+    const seen = await arrivals(adapter, configured, ending, { tls });
+    expect(seen.length).toBeGreaterThanOrEqual(expected.length);
+  });
 
   it('a lookup that is new in each call leaves few connections open, and a lasting one keeps its own', async () => {
     const { server, open } = await serveCounting(adapter);

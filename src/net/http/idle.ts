@@ -13,6 +13,7 @@ const HOSTS_KEPT = 1000;
 const answeredAt = new Map<string, number>();
 let latestPoll: Promise<void> | undefined;
 const heldWrites = new Set<() => void>();
+let isReleasing = false;
 
 export function noteAnswer({ parsedUrl }: HopRequest): void {
   if (answeredAt.size > HOSTS_KEPT) answeredAt.clear();
@@ -36,12 +37,24 @@ export function pollBefore({ method, parsedUrl }: HopRequest): Promise<void> | u
 }
 
 function releaseWrites(): void {
+  isReleasing = true;
   for (const release of heldWrites) release();
+  isReleasing = false;
+}
+
+/** Whether held requests are being written because the process exits. Nothing that is deferred will run. */
+export function isExiting(): boolean {
+  return isReleasing;
+}
+
+/** While the process exits, calls back once all the held requests have been written. */
+export function afterHeldWrites(callback: () => void): void {
+  heldWrites.add(callback);
 }
 
 /**
  * Writes after the poll, or as the process exits if that comes first. A program may exit without waiting for the
- * answer, and a write to an unchecked connection is then better than none. Only `node:http` can write that late.
+ * answer, and a write to an unchecked connection is then better than none.
  */
 export function holdWrite(poll: Promise<void>, write: () => void): void {
   const release = (): void => {
@@ -54,16 +67,18 @@ export function holdWrite(poll: Promise<void>, write: () => void): void {
   void poll.then(release);
 }
 
-/** Sends at once, or else when the pool has dropped its closed connections. */
-export function sendWhenChecked<Reply>(request: HopRequest, send: () => Promise<Reply>): Promise<Reply> {
-  const poll = pollBefore(request);
-  if (!poll) return send();
+/** Sends when the pool has dropped its closed connections. */
+export function sendAfter<Reply>(
+  poll: Promise<void>,
+  request: HopRequest,
+  send: () => Promise<Reply>,
+): Promise<Reply> {
   return new Promise((resolve, reject) => {
     let isAborted = false;
     request.handle.onAbort = (reason) => {
       isAborted = true;
       reject(reason);
     };
-    void poll.then(() => isAborted || resolve(new Promise((sent) => sent(send()))));
+    holdWrite(poll, () => isAborted || resolve(new Promise((sent) => sent(send()))));
   });
 }

@@ -3,11 +3,19 @@ import type { Socket } from 'node:net';
 import type { HopRequest, HopResponse } from '../../core/adapter/transport';
 import { hasBody } from '../../core/adapter/exchange';
 import { notSupported, uploadCutOff } from '../../core/errors/failures';
+import { holdWrite } from '../../net/http/idle';
 import { addHeader, countInterimReply, type RawValue } from '../../net/http/received-headers';
-import { endsWithConnection, readPastFailedWrites, resetOf, takesManyWrites } from '../../net/http/resets';
+import {
+  endsWithConnection,
+  hungUp,
+  readPastFailedWrites,
+  resetOf,
+  takesManyWrites,
+} from '../../net/http/resets';
 import { ChunkQueue } from '../../runtime/streams/chunk-queue';
 import { nextTurn } from '../../runtime/turns';
 import { onEndStream } from '../http2/stream';
+import { type Check, noteSocket } from './check';
 import { cutShort, TIMEOUTS, translateError, unaskedUpgrade } from './errors';
 import { asksForHttp1 } from './global';
 import type { Controller, HeaderRecord } from './protocol';
@@ -40,7 +48,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
 
   readonly #request: HopRequest;
   readonly #toName: (raw: Buffer) => string;
-  #resolve!: (response: HopResponse) => void;
+  #resolve!: (response: HopResponse | Promise<HopResponse>) => void;
   #reject!: (error: unknown) => void;
   #status = 0;
   #headers: Fields | undefined;
@@ -55,9 +63,13 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
   #stream: ClientHttp2Stream | undefined;
   #isStreamWhole = false;
   #restoreWrites: (() => void) | undefined;
+  /** Set until the poll has shown which idle connections are closed. */
+  #check: Check | undefined;
+  /** The reused socket in which the request waits for that. */
+  #corked: Socket | undefined;
 
   /** `toName` may be a quicker way to read a header's name. */
-  constructor(request: HopRequest, toName: (raw: Buffer) => string = lowerName) {
+  constructor(request: HopRequest, check?: Check, toName: (raw: Buffer) => string = lowerName) {
     super();
     this.#request = request;
     this.#toName = toName;
@@ -67,6 +79,8 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
       this.#reject = reject;
     });
     request.handle.onAbort = this.cancel.bind(this);
+    this.#check = check;
+    if (check) holdWrite(check.poll, this.#release.bind(this));
   }
 
   onConnect(abort: (reason: Error) => void, context?: Context): void {
@@ -88,6 +102,23 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     if (takesManyWrites(this.#request.body)) this.#restoreWrites = readPastFailedWrites(socket);
     // What a new socket has read is a proxy's handshake, not an earlier response.
     this.#bytesBefore = this.opening ? 0 : socket.bytesRead;
+    if (this.#check && this.#bytesBefore > 0) (this.#corked = socket).cork();
+  }
+
+  #release(): void {
+    if (this.#corked?.readable === false) return this.#resend();
+    this.#corked?.uncork();
+    this.#check = this.#corked = undefined;
+  }
+
+  /** Moves to another connection, because the server gave this one up before any byte was written to it. */
+  #resend(): void {
+    if (this.ended) return;
+    this.end(undefined);
+    this.#restoreWrites?.();
+    this.#stop(hungUp());
+    this.#request.handle.enter('connect');
+    this.#resolve(this.#check!.resend());
   }
 
   onStream(stream: ClientHttp2Stream): void {
@@ -107,6 +138,8 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
 
   protected respond(status: number, statusText: string, headers: Fields, resume: () => void): void {
     stopWatching(this);
+    // Some servers say 408 as they close an idle connection.
+    if (this.#corked) return this.#resend();
     if (status < 200) {
       const refusal = status === 101 ? unaskedUpgrade() : countInterimReply(this);
       if (refusal) this.cancel(refusal);
@@ -116,6 +149,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     const length = hasBody(method, status) ? Number(headers['content-length']) : 0;
     // HTTP/2 has no status text.
     if (this.#socket || statusText === '') this.#missing = length;
+    noteSocket(this.#request, this.#socket !== undefined);
     // A retry interceptor has moved to another connection without telling us.
     if (this.#socket?.destroyed) this.#socket = undefined;
     this.#status = status;
@@ -135,6 +169,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
   }
 
   onComplete(): void {
+    if (this.ended) return;
     const failure = this.#truncation();
     const { body } = this.#request;
     if (failure || !body || this.#status >= 300) return this.#settle(failure);
@@ -146,12 +181,13 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     socket.write('', (error) => this.#settle(error || socket.destroyed ? uploadCutOff() : undefined));
   }
 
-  onError(error: Error): void {
+  onError(error: NodeJS.ErrnoException): void {
     if (this.ended) return;
     stopWatching(this);
+    // When an idle connection is reset, undici also fails the request that it had yet to start on it.
+    if (this.#corked || (this.#check && !this.#abort && error.syscall === 'read')) return this.#resend();
     const isSilent = this.#bytesBefore > 0 && this.#socket?.bytesRead === this.#bytesBefore;
-    if (isSilent && !TIMEOUTS.includes((error as NodeJS.ErrnoException).code))
-      this.#request.handle.stale = true;
+    if (isSilent && !TIMEOUTS.includes(error.code)) this.#request.handle.stale = true;
     this.#settle(error);
   }
 
@@ -160,6 +196,10 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     if (this.ended) return;
     stopWatching(this);
     this.#settle(reason);
+    this.#stop(reason);
+  }
+
+  #stop(reason: Error): void {
     // We close the socket ourselves, because after `abort` undici opens a needless new connection.
     if (this.returnToPool && this.#socket) this.#socket.destroy(new Error('The request was given up'));
     else if (this.#abort) this.#abort(reason);

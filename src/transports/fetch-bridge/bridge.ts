@@ -1,13 +1,15 @@
 import { findHeader, type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { isStream, type RequestBody, toBytes, WholeBody } from '../../core/body/body';
+import { PiecedBody } from '../../core/body/pieced-body';
 import { copyConfig } from '../../core/call/context';
 import { isAxiosError } from '../../core/errors/rezo-error';
 import { chooseProxy } from '../../net/connection/choose-proxy';
 import { needsNodeTransport } from '../../net/connection/options';
-import { sendWhenChecked } from '../../net/http/idle';
+import { pollBefore } from '../../net/http/idle';
 import { isBlob } from '../../runtime/kinds';
 import { bare } from '../../runtime/properties';
 import { abandon, type Chunks, type ChunkSource, chunksBy, iteratorOf } from '../../runtime/streams/chunks';
+import { type Check, dispatchChecked } from '../dispatcher/check';
 import {
   givenDispatcher,
   globalDispatcher,
@@ -118,6 +120,9 @@ export class Bridge implements Dispatcher, FetchBridge {
       if (handle.reason) return;
       outer.enter('connect');
       const request = this.#requestOf(options, handle);
+      // fetch makes a stream of any body, but only bytes can wait for the poll and still leave if the process exits.
+      if (this.#streamsOurBytes(request) && pollBefore(request)) request.body = await inMemory(request.body!);
+      if (handle.reason) throw handle.reason;
       const reply = await (this.#overNode ? sendOverNode(request) : this.#send(request, !handler.onHeaders));
       let read = wholeBody(reply, handle);
       const { status } = reply;
@@ -141,6 +146,11 @@ export class Bridge implements Dispatcher, FetchBridge {
     }
   }
 
+  #streamsOurBytes({ body }: HopRequest): boolean {
+    const ours = this.#request.body;
+    return ArrayBuffer.isView(ours?.whole) && body?.length === ours.length && !body!.whole;
+  }
+
   #dispatcher(isNewer: boolean): Dispatcher {
     return givenDispatcher(this.#request.config) ?? globalDispatcher(isNewer)!;
   }
@@ -149,8 +159,8 @@ export class Bridge implements Dispatcher, FetchBridge {
   #send(request: HopRequest, isNewer: boolean): Promise<HopResponse> {
     const dispatcher = this.#dispatcher(isNewer);
     const isConfigured = givenDispatcher(request.config) !== undefined || !isBareAgent(dispatcher);
-    const dispatch = async (): Promise<HopResponse> => {
-      const handler = new (isNewer ? ControlledHandler : DispatchHandler)(request);
+    const dispatch = async (check?: Check): Promise<HopResponse> => {
+      const handler = new (isNewer ? ControlledHandler : DispatchHandler)(request, check);
       dispatcher.dispatch(dispatchOptionsOf(request, handler, isConfigured, true), handler as Handler);
       try {
         return await handler.response;
@@ -160,7 +170,7 @@ export class Bridge implements Dispatcher, FetchBridge {
         throw isOurs ? error : (handler.failure ?? error);
       }
     };
-    return sendWhenChecked(request, dispatch);
+    return dispatchChecked(request, dispatch);
   }
 
   /** What fetch asks for, since a wrapper may have changed any part of our request. */
@@ -207,6 +217,12 @@ function bodyOf({ body, headers }: DispatchOptions, handle: InnerHandle): Reques
     return chunksBy(read, () => source.return?.());
   };
   return { length, whole: undefined, canResend: false, open };
+}
+
+async function inMemory(body: RequestBody): Promise<RequestBody> {
+  const pieces: Uint8Array[] = [];
+  for await (const piece of body.open()) pieces.push(piece);
+  return new PiecedBody(pieces);
 }
 
 /** The body, which fails if the exchange is stopped. fetch would hide an error of ours, so that is reported at once. */

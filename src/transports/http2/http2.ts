@@ -4,7 +4,7 @@ import { ownError } from '../../core/call/own-error';
 import { copyError, notReplayable, notSupported, suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { proxyFailure } from '../../net/connection/options';
-import { sendWhenChecked } from '../../net/http/idle';
+import { isExiting, pollBefore, sendAfter } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
 import { bare, defineValue } from '../../runtime/properties';
@@ -24,6 +24,7 @@ import {
   afterParsing,
   cancelStream,
   ENHANCE_YOUR_CALM,
+  flushAtExit,
   HTTP_1_1_REQUIRED,
   Http2Body,
   overloadError,
@@ -45,8 +46,9 @@ export async function sendHttp2(request: HopRequest, requiresHttp2: boolean): Pr
   if (!requiresHttp2 && lacksHttp2(route)) return sendHttp1(request);
 
   const headers = requestHeadersOf(request);
-  if (!hasConnection(route)) return exchange(request, route, headers, requiresHttp2);
-  return sendWhenChecked(request, () => exchange(request, route, headers, requiresHttp2));
+  const poll = hasConnection(route) && pollBefore(request);
+  if (!poll) return exchange(request, route, headers, requiresHttp2);
+  return sendAfter(poll, request, () => exchange(request, route, headers, requiresHttp2));
 }
 
 async function exchange(
@@ -165,7 +167,8 @@ class StreamRequest implements PendingRequest {
     handle.enter('response');
     if (body) handle.sending?.(stream);
     if (ArrayBuffer.isView(body?.whole)) stream.end(body.whole);
-    else if (body) void pump(body, stream, handle);
+    else if (body) return void pump(body, stream, handle);
+    if (isExiting()) flushAtExit(stream);
   }
 
   #closedUnanswered(

@@ -2,6 +2,7 @@ import type { ClientHttp2Stream, SessionOptions } from 'node:http2';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
+import { afterHeldWrites } from '../../net/http/idle';
 import { hungUp } from '../../net/http/resets';
 import { type ChunkResult, FINISHED } from '../../runtime/streams/chunks';
 import { nextTurn } from '../../runtime/turns';
@@ -26,6 +27,20 @@ export function cancelStream(stream: ClientHttp2Stream): void {
     stream.close(CANCEL);
     stream.destroy();
   });
+}
+
+const flushedSessions = new WeakSet<object>();
+
+/**
+ * For a stream that has been given its whole body. Node would end it in the next tick, and write in the next turn.
+ * But before it queues a reset it writes all that the session holds, and the reset itself then never leaves.
+ */
+export function flushAtExit(stream: ClientHttp2Stream): void {
+  stream._final(() => {});
+  // A second reset would send the first.
+  if (flushedSessions.has(stream.session!)) return;
+  flushedSessions.add(stream.session!);
+  afterHeldWrites(() => stream.close(CANCEL));
 }
 
 export function streamFailure(message: string, code = 'ERR_HTTP2_STREAM_ERROR'): Error {

@@ -2,8 +2,8 @@ import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/tr
 import { unfitPeer } from '../../core/errors/failures';
 import { proxyFailure } from '../../net/connection/options';
 import { forwardedHeaders, isForwarded, tunnelledHeaders } from '../../net/connection/through-proxy';
-import { sendWhenChecked } from '../../net/http/idle';
 import { bare } from '../../runtime/properties';
+import { type Check, dispatchChecked } from '../dispatcher/check';
 import { isRefusal } from '../dispatcher/errors';
 import { hasFlagDispatcher, isBareAgent } from '../dispatcher/global';
 import { ControlledHandler, DispatchHandler } from '../dispatcher/handler';
@@ -34,7 +34,7 @@ export function sendUndici(request: HopRequest): Promise<HopResponse> {
   // undici's own connector cannot be stopped while it connects.
   const mayStop = handle.timed || config.signal || config.cancelToken;
   const dispatcher = isProgramsOwn || !(mustBypass || mayStop) ? global : undefined;
-  return sendWhenChecked(request, () => dispatch(request, dispatcher, isRouted, isProgramsOwn));
+  return dispatchChecked(request, (check) => dispatch(request, dispatcher, isRouted, isProgramsOwn, check));
 }
 
 function dispatch(
@@ -42,10 +42,11 @@ function dispatch(
   dispatcher: Dispatcher | undefined,
   isRouted: boolean,
   isProgramsOwn: boolean,
+  check: Check | undefined,
 ): Promise<HopResponse> {
   // Version 8 exports this wrapper for the style of handler that it dropped.
   HandlerClass ??= 'Dispatcher1Wrapper' in loadUndici() ? ControlledHandler : DispatchHandler;
-  const handler = new HandlerClass(request, loadUndici().util.headerNameToString);
+  const handler = new HandlerClass(request, check, loadUndici().util.headerNameToString);
   try {
     const options = (request.handle.request = viaProxy(
       dispatchOptionsOf(request, handler, isProgramsOwn),
