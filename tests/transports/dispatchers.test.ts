@@ -1,4 +1,3 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import http2 from 'node:http2';
 import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
@@ -7,6 +6,8 @@ import rezo from 'rezo';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { certificates } from '../support/certificates';
 import { failureOf } from '../support/failure';
+import { serveStreams } from '../support/http2';
+import { outputOf, runProgram } from '../support/program';
 import { listen, serve, serveRaw } from '../support/server';
 
 // The integration tests run this file again on the newest Node, with undici 8.
@@ -180,13 +181,79 @@ describe.each([
   test.each([0, 2, 8])('an HTTP/2 body that is reset with code %i fails', async (code) => {
     const { url } = await serveBoth();
     const client = clientWith(new Agent({ allowH2: true, connect: { ca } }));
-    let showsStreams = false;
-    const note = () => (showsStreams = true);
-    subscribe('http2.client.stream.created', note);
-    onTestFinished(() => void unsubscribe('http2.client.stream.created', note));
-    expect((await failureOf(client.get(`${url}/reset/${code}?sized`))).code).toBe('ERR_BAD_RESPONSE');
-    // Without a declared length, only the stream itself shows a reset.
-    if (showsStreams || process.env.UNDICI === '8')
-      expect((await failureOf(client.get(`${url}/reset/${code}`))).code).toBe('ERR_BAD_RESPONSE');
+    for (const path of [`/reset/${code}?sized`, `/reset/${code}`])
+      expect((await failureOf(client.get(url + path))).code).toBe('ERR_BAD_RESPONSE');
+  });
+
+  test('a whole HTTP/2 body of no stated length is given', async () => {
+    const { url } = await serveStreams(
+      (stream, { ':path': path }) => {
+        stream.respond({}, { endStream: path === '/none' });
+        if (path !== '/none') stream.end('a'.repeat(Number(path.slice(1))));
+      },
+      { tls: true },
+    );
+    const client = clientWith(new Agent({ allowH2: true, connect: { ca } }));
+    for (const size of ['none', 0, 4, MEGABYTE, 'none'])
+      expect((await client.get(`${url}/${size}`)).data).toHaveLength(Number(size) || 0);
+  });
+
+  test('whose interceptor hides the HTTP/2 stream, half a body is never a success', async () => {
+    const { url } = await serveBoth();
+    const client = clientWith(
+      new Agent({ allowH2: true, connect: { ca } }).compose(interceptors.responseError()),
+    );
+    expect((await failureOf(client.get(`${url}/reset/0`))).code).toMatch(/^ERR_(NOT_SUPPORT|BAD_RESPONSE)$/);
+  });
+});
+
+test("on fetch, Node's own undici does not hide the reset of an HTTP/2 body", async () => {
+  const { url } = await serveBoth();
+  const program = `
+    import rezo from 'rezo';
+    await fetch('data:,');
+    const [newer, older] = [2, 1].map((version) => globalThis[Symbol.for('undici.globalDispatcher.' + version)]);
+    const dispatcher = new (newer ?? older).constructor({ allowH2: true, connect: { ca: ${JSON.stringify(String(ca))} } });
+    const client = rezo.create({ adapter: 'fetch', baseURL: '${url}', fetchOptions: { dispatcher } });
+    for (const path of ['/', '/reset/0']) console.log(await client.get(path).then(({ data }) => data, ({ code }) => code));
+    await dispatcher.destroy();`;
+  expect(await outputOf(runProgram(program))).toBe('HTTP/2.0\nERR_BAD_RESPONSE');
+});
+
+describe.each(['env.fetch', 'the global fetch'])('where %s leaves our dispatcher out', (place) => {
+  function client() {
+    const { fetch: real } = globalThis;
+    const fetch = ({ url, method, headers, body }) => real(url, { method, headers, body, duplex: 'half' });
+    if (place === 'env.fetch') return rezo.create({ adapter: 'fetch', env: { fetch } });
+    globalThis.fetch = fetch;
+    onTestFinished(() => void (globalThis.fetch = real));
+    return rezo.create({ adapter: 'fetch' });
+  }
+  const bytes = Buffer.alloc(24 * MEGABYTE);
+
+  test.each([
+    ['a Buffer', () => bytes],
+    ['a Blob', () => new Blob([bytes])],
+    ['a stream', () => Readable.from([bytes])],
+  ])('%s that is cut off by an early success fails, and by a refusal gives that', async (_name, body) => {
+    const headers = { 'Content-Length': bytes.length };
+    const api = client();
+    for (const [status, expected] of [
+      ['200 OK', { code: 'ERR_NETWORK', message: expect.stringContaining('cut off') }],
+      ['204 No Content', { code: 'ERR_NETWORK' }],
+      ['413 Too Large', { code: 'ERR_BAD_REQUEST', status: 413 }],
+    ]) {
+      const { url } = await serveRaw((socket) =>
+        socket.once('data', () => socket.pause().write(`HTTP/1.1 ${status}\r\nContent-Length: 0\r\n\r\n`)),
+      );
+      expect(await failureOf(api.put(url, body(), { headers }))).toMatchObject(expected);
+    }
+  });
+
+  test('uploads that the server has read succeed', async () => {
+    const { url } = await serve(({ body }, response) => response.end(String(body.length)));
+    const [sizes, api] = [[20_000, 200_000, 8 * MEGABYTE], client()];
+    const responses = await Promise.all(sizes.map((size) => api.put(url, Buffer.alloc(size))));
+    expect(responses.map(({ data }) => data)).toEqual(sizes);
   });
 });

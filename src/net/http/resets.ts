@@ -1,6 +1,8 @@
 import type { Socket } from 'node:net';
 import type { HopResponse } from '../../core/adapter/transport';
 import type { RequestBody } from '../../core/body/body';
+import { suggest } from '../../core/errors/failures';
+import { RezoError } from '../../core/errors/rezo-error';
 import { shortLived } from '../../runtime/short-lived';
 
 type Written = (error?: NodeJS.ErrnoException | null) => void;
@@ -11,6 +13,12 @@ const ONE_WRITE = 16_384;
 /** The error of `node:http` for a connection that closed before any reply. */
 export function hungUp(): Error {
   return Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
+}
+
+/** For a `carrier` that reports a reset stream as it does a whole one. */
+export function unknownEnding(carrier: string, remedy: string): Error {
+  const message = `${carrier} cannot show whether an HTTP/2 body without a Content-Length is whole`;
+  return suggest(Object.assign(new RezoError(message, 'ERR_NOT_SUPPORT'), { isRetryable: false }), remedy);
 }
 
 export function takesManyWrites(body: RequestBody | undefined): boolean {

@@ -1,8 +1,7 @@
 import { execFile } from 'node:child_process';
 import type { HopRequest } from '../../core/adapter/transport';
 import { hasBody } from '../../core/adapter/exchange';
-import { suggest } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { unknownEnding } from '../../net/http/resets';
 import type { Head } from './head';
 import type { CurlLog } from './log';
 import { spawnOptions } from './process';
@@ -26,13 +25,14 @@ export async function logsFrames(): Promise<boolean> {
 }
 
 /** Throws unless a body that curl ended without an error is known to be whole. */
-export async function checkEnding(head: Head, log: CurlLog, { method, config }: HopRequest): Promise<void> {
+export async function checkEnding(head: Head, log: CurlLog, { method }: HopRequest): Promise<void> {
   if (head.httpVersion !== '2' || log.sawEndOfStream || !hasBody(method, head.status)) return;
   // curl compares the body with a stated length by itself.
   if (head.headers['content-length'] !== undefined) return;
   if (await logsFrames())
     throw Object.assign(new Error('The stream was reset before the end of the body'), { code: 'ECONNRESET' });
-  const message = 'This curl cannot show whether an HTTP/2 body without a Content-Length is whole';
-  const error = Object.assign(new RezoError(message, 'ERR_NOT_SUPPORT', config), { isRetryable: false });
-  throw suggest(error, 'Install curl 8.3 or later, leave out httpVersion, or use the http adapter.');
+  throw unknownEnding(
+    'This curl',
+    'Install curl 8.3 or later, leave out httpVersion, or use the http adapter.',
+  );
 }

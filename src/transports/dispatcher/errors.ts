@@ -1,3 +1,4 @@
+import { unknownEnding } from '../../net/http/resets';
 import { causedBy, RezoError } from '../../core/errors/rezo-error';
 import { explainOverflow } from '../../net/http/received-headers';
 
@@ -48,6 +49,10 @@ export function translateError(error: NodeJS.ErrnoException, answered: boolean):
 /** For an incomplete body that undici reported as complete. */
 export function cutShort(): Error {
   return Object.assign(new Error('The response ended before all of its body'), { code: 'ECONNRESET' });
+}
+
+export function hiddenEnding(): Error {
+  return unknownEnding('This dispatcher', 'Use a newer Node, or http2: true and no dispatcher.');
 }
 
 /** Some versions pass a 101 on as an interim reply, and then wait for a final one. */

@@ -16,7 +16,7 @@ import { ChunkQueue } from '../../runtime/streams/chunk-queue';
 import { nextTurn } from '../../runtime/turns';
 import { onEndStream } from '../http2/stream';
 import { type Check, noteSocket } from './check';
-import { cutShort, TIMEOUTS, translateError, unaskedUpgrade } from './errors';
+import { cutShort, hiddenEnding, TIMEOUTS, translateError, unaskedUpgrade } from './errors';
 import { asksForHttp1 } from './global';
 import type { Controller, HeaderRecord } from './protocol';
 import { type SocketWatcher, stopWatching, watchNextSocket } from './socket';
@@ -60,6 +60,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
   #resume: (() => void) | undefined;
   #socket: Socket | undefined;
   #bytesBefore = 0;
+  #isHttp2 = false;
   #stream: ClientHttp2Stream | undefined;
   #isStreamWhole = false;
   #restoreWrites: (() => void) | undefined;
@@ -97,6 +98,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     if (isHttp2 && asksForHttp1(this.#request))
       this.cancel(notSupported('HTTP/1.1', 'by a dispatcher that insists on HTTP/2'));
     this.#restoreWrites?.();
+    this.#isHttp2 = isHttp2;
     this.#socket = isHttp2 ? undefined : socket;
     if (isHttp2) return;
     if (takesManyWrites(this.#request.body)) this.#restoreWrites = readPastFailedWrites(socket);
@@ -136,7 +138,7 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     return true;
   }
 
-  protected respond(status: number, statusText: string, headers: Fields, resume: () => void): void {
+  protected respond(status: number, statusText: string, headers: Fields, resume: () => unknown): void {
     stopWatching(this);
     // Some servers say 408 as they close an idle connection.
     if (this.#corked) return this.#resend();
@@ -149,6 +151,12 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
     const length = hasBody(method, status) ? Number(headers['content-length']) : 0;
     // HTTP/2 has no status text.
     if (this.#socket || statusText === '') this.#missing = length;
+    if (Number.isNaN(length) && statusText === '' && !this.#socket && !this.#stream) {
+      // Node 20 does not announce streams, but undici gives us the stream's own `resume`, which returns it.
+      const stream = resume() as ClientHttp2Stream | undefined;
+      if (stream?.session) this.onStream(stream);
+      else if (this.#isHttp2) return this.cancel(hiddenEnding());
+    }
     noteSocket(this.#request, this.#socket !== undefined);
     // A retry interceptor has moved to another connection without telling us.
     if (this.#socket?.destroyed) this.#socket = undefined;
@@ -219,9 +227,11 @@ export class DispatchHandler extends ChunkQueue implements SocketWatcher {
 
   /** undici takes a reset stream, or any end of the connection after `Connection: close`, for the end of the body. */
   #truncation(): Error | undefined {
-    const [headers, socket] = [this.#headers!, this.#socket];
+    const [headers, socket, stream] = [this.#headers!, this.#socket, this.#stream];
     if (this.#missing === 0) return undefined;
-    if (!Number.isNaN(this.#missing) || (this.#stream && !this.#isStreamWhole)) return cutShort();
+    // A stream that ended with its headers did so before we had it, and is still open.
+    const isReset = stream && !this.#isStreamWhole && (stream.closed || stream.destroyed);
+    if (isReset || !Number.isNaN(this.#missing)) return cutShort();
     if (!socket || !(socket.readableEnded || socket.destroyed)) return undefined;
     if (endsWithConnection(headers)) return resetOf(socket);
     return /chunked$/i.test(String(headers['transfer-encoding'])) ? cutShort() : undefined;

@@ -73,6 +73,10 @@ export class Bridge implements Dispatcher, FetchBridge {
     return !this.#overNode && this.#dispatcher(false)?.isMockActive === true;
   }
 
+  get isUsed(): boolean {
+    return this.#exchanges.length > 0;
+  }
+
   fetchOptions(body: unknown, redirect: RequestRedirect | undefined): RequestInit {
     // Unless redirects are errors, fetch keeps a copy of the whole upload in case it meets one.
     this.#stopsAtRedirect = redirect === 'manual' && (body instanceof ReadableStream || body instanceof Blob);
@@ -87,7 +91,7 @@ export class Bridge implements Dispatcher, FetchBridge {
     const latest = this.#exchanges.at(-1);
     if (latest?.upload) latest.upload.once('close', callback);
     else callback();
-    return latest !== undefined;
+    return this.isUsed;
   }
 
   /** fetch decodes a body that is cut short without an error, and has no way to leave one encoded. */

@@ -13,12 +13,14 @@ import { notSupported } from '../../core/errors/failures';
 import { isAxiosError } from '../../core/errors/rezo-error';
 import { lookupOf } from '../../net/connection/settings';
 import { socketOptionOf } from '../../net/connection/socket-options';
+import { takesManyWrites } from '../../net/http/resets';
 import { versionOf } from '../../net/http/version';
 import { bare, defineValue } from '../../runtime/properties';
 import { givenDispatcher } from '../dispatcher/global';
 import { networkError, sendByFetch } from '../fetch/fetch';
 import { Upload } from '../fetch/upload';
 import { Bridge, sendOverNode } from './bridge';
+import { watchForCutUpload } from './cut-uploads';
 import { InnerHandle } from './inner-handle';
 
 /** The fetch adapter of the Node build. It chooses between calling `fetch` and our own transport. */
@@ -45,7 +47,9 @@ async function send(request: HopRequest): Promise<HopResponse> {
   if (!FETCH_IS_UNDICI && isRuntimeFetch(ownFetch || globalThis.fetch) && !fetchOnlyOption(request))
     return sendInPlaceOfFetch(request);
   if (!FETCH_IS_UNDICI) return sendByFetch(request);
-  return sendByFetch(withCheckedBlob(request), isGlobal ? bridgeFor(request) : undefined);
+  const bridge = isGlobal ? bridgeFor(request) : undefined;
+  if (takesManyWrites(request.body)) watchForCutUpload(request, () => !bridge?.isUsed);
+  return sendByFetch(withCheckedBlob(request), bridge);
 }
 
 /** fetch trusts a Blob's size, which `fs.openAsBlob()` can get wrong. So its stream is ours, which checks that. */
