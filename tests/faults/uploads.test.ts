@@ -282,6 +282,7 @@ describe.each(adapters)('an upload on %s that is accepted early', (adapter) => {
     ['no body', OK],
     ['a body', '202 Accepted\r\nContent-Length: 2\r\n\r\nok'],
     ['a 204', '204 No Content\r\n\r\n'],
+    ['Connection: close', '200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\nok'],
   ])('goes on after %s, and then lets go of its signal', async (_name, answer) => {
     const { url, seen } = await serveEarly(answer);
     const { signal } = new AbortController();
@@ -290,6 +291,18 @@ describe.each(adapters)('an upload on %s that is accepted early', (adapter) => {
     source.end('rest');
     await soon(() => expect(seen.text).toMatch(/part.*rest\r\n0\r\n\r\n$/s));
     await soon(() => expect(getEventListeners(signal, 'abort')).toEqual([]));
+  });
+
+  it('ends its connection afterwards if the server asked for that', async () => {
+    const { url, seen } = await serveEarly('204 No Content\r\nConnection: close\r\n\r\n');
+    const source = stalled();
+    await rezo.put(url, source, { adapter });
+    await sleep(20);
+    source.end('rest');
+    await soon(
+      () => expect(seen).toMatchObject({ text: expect.stringMatching(/rest\r\n0\r\n\r\n$/), isClosed: true }),
+      2000,
+    );
   });
 
   it.each(['its source fails', 'it is aborted'])('is never whole if %s', async (ending) => {

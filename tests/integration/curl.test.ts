@@ -7,6 +7,7 @@ import https from 'node:https';
 import { Readable } from 'node:stream';
 import rezo from 'rezo';
 import curl, { executeRequest } from 'rezo/adapters/curl';
+import { defineFeature } from 'rezo/features';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { applies, runCase } from '../conformance/case';
 import { topics } from '../conformance/cases/index';
@@ -136,6 +137,50 @@ test.each(['SIGTERM', 'SIGKILL'])('an upload is cut when the process dies of %s'
   await once(child, 'exit');
   await expect.poll(() => incoming.destroyed, { timeout: 10_000 }).toBe(true);
   expect(incoming.complete).toBe(false);
+});
+
+test.each(['200 OK\r\nContent-Length: 2', '204 No Content'])(
+  'an upload that curl cuts off after %j and Connection: close fails',
+  async (head) => {
+    const reply = `HTTP/1.1 ${head}\r\nConnection: close\r\n\r\n${head.startsWith('200') ? 'ok' : ''}`;
+    const { url } = await serveRaw((socket) => socket.once('data', () => socket.write(reply)));
+    const bytes = Buffer.alloc(24 * 2 ** 20);
+    for (const body of [bytes, Readable.from([bytes])])
+      expect(await failureOf(curl.put(url, body))).toMatchObject({
+        code: 'ERR_NETWORK',
+        message: expect.stringContaining('cut off'),
+      });
+  },
+);
+
+test('an upload that the server has read succeeds with Connection: close', async () => {
+  const { url } = await serve((_request, response) => response.writeHead(204, { Connection: 'close' }).end());
+  for (const body of ['a', Buffer.alloc(2 ** 20), Readable.from(['a', 'b'])])
+    expect((await curl.put(url, body)).status).toBe(204);
+});
+
+test('with httpVersion: 2, a server without HTTP/2 gets no body, and no POST twice', async () => {
+  const seen = [];
+  const server = https.createServer({ key, cert }, (request, response) => {
+    seen.push(request.url);
+    request.on('data', () => seen.push('body')).on('error', () => {});
+    response.end();
+  });
+  const { url } = await listen(server, 'https');
+  const deliveries = [];
+  const attempt = (config, next, call) => (
+    call.onEnd(({ delivery }) => deliveries.push(delivery)),
+    next(config)
+  );
+  const features = [defineFeature({ name: 'deliveries', attempt })];
+  const client = rezo.create({ adapter: 'curl', httpVersion: 2, httpsAgent, retry: { delay: 1 }, features });
+  for (let count = 0; count < 10; count++) {
+    const error = await failureOf(client.post(`${url}/${count}`, count % 2 ? 'a' : undefined));
+    expect(error.code).toBe('ERR_NOT_SUPPORT');
+    if (seen.includes(`/${count}`)) expect(deliveries.at(-1)).toBe('unanswered');
+  }
+  expect(seen).not.toContain('body');
+  expect(seen).toEqual([...new Set(seen)]);
 });
 
 describe('an HTTP/2 body of no stated length', () => {

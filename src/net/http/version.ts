@@ -1,5 +1,6 @@
 import type { HopRequest } from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
+import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import type { RequestConfig } from '../../core/types/config';
 
@@ -26,4 +27,9 @@ function parseVersion(config: RequestConfig): 1 | 2 {
   if (version === 1 || version === 2) return version;
   if (Number.isNaN(version)) throw refuse(`Invalid protocol version: '${given}' is not a number`);
   throw refuse(`Unsupported protocol version '${version}'`);
+}
+
+export function http2NotOffered({ parsedUrl, config }: HopRequest): RezoError {
+  const error = new RezoError(`${parsedUrl.origin} does not offer HTTP/2`, 'ERR_NOT_SUPPORT', config);
+  return suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
 }

@@ -46,6 +46,7 @@ export function messageSettings(request: HopRequest): Setting[] {
     ...FLAGS.split(' ').map((flag): Setting => [flag]),
     ['proto', '=http,https'],
     ...verb,
+    ['write-out', '%{stderr}uploaded %{size_upload}'],
     // curl would normalise a path in the URL, so the URL says only where to connect. It ends in a file name,
     // because curl would otherwise append the name of the uploaded file.
     ['url', `${servername ? `https://${servername}` : url.origin}/-`],

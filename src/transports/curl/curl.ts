@@ -1,10 +1,10 @@
 import { PassThrough } from 'node:stream';
-import type { HopRequest, HopResponse } from '../../core/adapter/transport';
-import { notSupported } from '../../core/errors/failures';
-import { RezoError } from '../../core/errors/rezo-error';
+import { hasBody } from '../../core/adapter/exchange';
+import { headerOf, type HopRequest, type HopResponse } from '../../core/adapter/transport';
+import { notSupported, uploadCutOff } from '../../core/errors/failures';
 import { proxyFailure } from '../../net/connection/options';
 import { pump } from '../../net/http/upload';
-import { versionOf } from '../../net/http/version';
+import { http2NotOffered, versionOf } from '../../net/http/version';
 import { proxyTimedOut } from '../../net/proxy/failures';
 import { chunksFrom } from '../../runtime/streams/chunks';
 import { LONGEST_TIMER } from '../../runtime/timers';
@@ -40,15 +40,30 @@ export async function sendCurl(request: HopRequest, signal: AbortSignal): Promis
   }
 }
 
+function closesConnection({ httpVersion, headers }: Head): boolean {
+  return httpVersion === '1.0' || /\bclose\b/i.test(String(headers.connection));
+}
+
+/** Throws if curl has cut off an upload that the server accepted. A source may give all its length before it ends. */
+function checkUpload({ status }: Head, log: CurlLog, { body, headers }: HopRequest): void {
+  if (!body || status >= 300 || !log.stoppedSending) return;
+  if (log.uploaded < Number(headerOf(headers, 'content-length') ?? body.length ?? Infinity))
+    throw uploadCutOff();
+}
+
 async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResponse> {
   const { child, upload } = curl;
   const { handle, proxy, body, config } = request;
+  const requiresHttp2 = versionOf(request) === 2;
   let head: Head | undefined;
   let proxyTimer: ReturnType<typeof setTimeout> | undefined;
   const log = new CurlLog(child.stderr, request, () => {
     clearTimeout(proxyTimer);
     curl.removeFolder();
     if (!head) handle.enter('response');
+    // An older curl falls back to HTTP/1.1 unasked. The headers cannot be called back, but the body can be kept.
+    if (requiresHttp2 && log.usesHttp1 && request.parsedUrl.protocol === 'https:')
+      return handle.abort(http2NotOffered(request));
     // The upload starts only now: a pipe loses its data if it is closed before curl has opened it.
     if (upload && !upload.destroyed && !child.killed) void pump(body!, upload, handle);
   });
@@ -74,14 +89,20 @@ async function exchange(curl: CurlProcess, request: HopRequest): Promise<HopResp
     const exit = await exited;
     if (exit !== 0) throw curlFailure(exit, log, request);
     await checkEnding(head!, log, request);
+    checkUpload(head!, log, request);
   }
 
-  head = await readHead(curl.heads, Boolean(config.insecureHTTPParser));
+  head = await readHead(curl.heads, Boolean(config.insecureHTTPParser), () => log.noteReply());
   if (!head) throw curlFailure(await exited, log, request);
   log.atProxy = false;
-  if (versionOf(request) === 2 && head.httpVersion !== '2')
-    throw new RezoError('httpVersion is 2, but the server does not speak HTTP/2', 'ERR_HTTP2_ERROR', config);
+  if (requiresHttp2 && head.httpVersion !== '2') throw http2NotOffered(request);
   const { status, statusText, headers } = head;
+  // Nobody reads a body that is known to be empty, so a failure would go unseen.
+  const isEmpty = !hasBody(request.method, status) || headers['content-length'] === '0';
+  if (body && isEmpty && status >= 200 && status < 300 && closesConnection(head)) {
+    await exited;
+    checkUpload(head, log, request);
+  }
   // What follows a change of protocol is not a body.
   if (status === 101) curl.kill();
   return { status, statusText, headers, body: status === 101 ? chunksFrom() : chunks(), discard: curl.kill };

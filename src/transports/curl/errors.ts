@@ -2,6 +2,7 @@ import type { HopRequest } from '../../core/adapter/transport';
 import { suggest } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { tlsOf } from '../../net/connection/socket-options';
+import { http2NotOffered, versionOf } from '../../net/http/version';
 import { destinationOf } from '../../net/proxy/address';
 import { proxyClosed, proxyFailed, proxyRefused } from '../../net/proxy/failures';
 import type { CurlLog } from './log';
@@ -51,6 +52,8 @@ export function curlFailure(exit: number | string, log: CurlLog, request: HopReq
     const remedy = `curl compares only the server's own key, and no issuer's. ${mismatch.suggestion}`;
     return suggest(Object.assign(mismatch, { config }), remedy);
   }
+  if (log.errorMessage.includes('no application protocol') && versionOf(request) === 2 && !log.atProxy)
+    return http2NotOffered(request);
   const text = `${log.errorMessage} ${log.connectFailures.join()}`;
   const row = CODES.find(
     ([exits, , pattern]) => exits.includes(exit as number) && (pattern?.test(text) ?? true),

@@ -16,10 +16,15 @@ function malformed(what: string, code: string): Error {
  * Finds the final reply among the header blocks that curl writes, or returns `undefined` if curl ends first.
  * Throws for a reply that `node:http` would refuse.
  */
-export async function readHead(pipe: Socket, lenient: boolean): Promise<Head | undefined> {
+export async function readHead(
+  pipe: Socket,
+  lenient: boolean,
+  onBytes: () => void,
+): Promise<Head | undefined> {
   let text = '';
   try {
     for await (const chunk of pipe.setEncoding('latin1').iterator({ destroyOnReturn: false })) {
+      onBytes();
       for (text += chunk; ;) {
         const end = /\r?\n\r?\n/.exec(text);
         if ((end?.index ?? text.length) > loadHttp().maxHeaderSize)

@@ -88,6 +88,18 @@ function watchEnding(incoming: IncomingMessage, outgoing: ClientRequest): void {
   outgoing.once('close', () => socket?.off('end', check));
 }
 
+/** After `Connection: close`, Node would end the socket with the response, and so cut off an upload that was accepted. */
+function keepOpenForUpload(incoming: IncomingMessage, outgoing: ClientRequest): void {
+  incoming.prependOnceListener('end', () => {
+    if (outgoing.writableEnded) return;
+    outgoing.shouldKeepAlive = true;
+    outgoing.prependOnceListener('finish', () => {
+      outgoing.shouldKeepAlive = false;
+      outgoing.socket?.destroySoon();
+    });
+  });
+}
+
 /** A class rather than an object literal, for speed. See `FirstHop`. */
 class Reply implements HopResponse {
   readonly status: number;
@@ -149,6 +161,8 @@ function toReply(
   if (request.body && status >= 300)
     incoming.once('end', () => outgoing.writableFinished || outgoing.destroy());
   else if (endsWithConnection(incoming.headers)) watchEnding(incoming, outgoing);
+  if (request.body && status < 300 && incoming.req?.shouldKeepAlive === false)
+    keepOpenForUpload(incoming, incoming.req);
   return new Reply(incoming, outgoing, Boolean(transport));
 }
 

@@ -1,12 +1,13 @@
 import type { ClientHttp2Stream, OutgoingHttpHeaders } from 'node:http2';
 import { type HopRequest, type HopResponse, hrefOf } from '../../core/adapter/transport';
 import { ownError } from '../../core/call/own-error';
-import { copyError, notReplayable, notSupported, suggest } from '../../core/errors/failures';
+import { copyError, notReplayable, notSupported } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
 import { proxyFailure } from '../../net/connection/options';
 import { isExiting, pollBefore, sendAfter } from '../../net/http/idle';
 import { countInterimReply } from '../../net/http/received-headers';
 import { pump } from '../../net/http/upload';
+import { http2NotOffered } from '../../net/http/version';
 import { bare, defineValue } from '../../runtime/properties';
 import { shortLived } from '../../runtime/short-lived';
 import { sendHttp1 } from './fallback';
@@ -57,16 +58,13 @@ async function exchange(
   headers: OutgoingHttpHeaders,
   requiresHttp2: boolean,
 ): Promise<HopResponse> {
-  const { config, parsedUrl: url } = request;
+  const { config } = request;
   for (let refusals = 0; ;) {
     const pending = new StreamRequest(request, headers);
     const outcome = await pending.run(route);
     if (typeof outcome === 'object') return outcome;
     pending.throwIfAborted();
-    if (outcome === 'not offered' && requiresHttp2) {
-      const error = new RezoError(`${url.origin} does not offer HTTP/2`, 'ERR_NOT_SUPPORT', config);
-      throw suggest(error, 'Set http2: true in place of httpVersion: 2, to fall back to HTTP/1.1.');
-    }
+    if (outcome === 'not offered' && requiresHttp2) throw http2NotOffered(request);
     // The server has not acted on the request, so it is safe to repeat whatever its method.
     if (request.body?.canResend === false)
       throw notReplayable('on another connection', config, undefined, streamFailure(REFUSED));
