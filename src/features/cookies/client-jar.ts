@@ -66,7 +66,7 @@ export class ClientJar {
   }
 
   set jar(jar: CookieJarLike) {
-    if (this.#path) Autosave.start(policyForFile(checkJar(jar)), this.#path);
+    if (this.#path) this.#autosave(checkJar(jar));
     this.#own = checkJar(jar);
     this.#users = undefined;
     this.#isOn = true;
@@ -165,7 +165,7 @@ export class ClientJar {
     await Promise.all(files.map((file) => file.save()));
   }
 
-  /** The files of this client's children are among the others. A failure of one of those gives a warning. */
+  /** The files of this client's children are among the others. Only a failure of its own rejects. */
   async flush(): Promise<void> {
     if (hasCookieFiles()) await Autosave.settled().then(() => this.#whenSaved());
   }
@@ -176,8 +176,9 @@ export class ClientJar {
     this.#autosave();
   }
 
-  #autosave(): Autosave {
-    return Autosave.start(policyForFile(this.jar), this.#path!);
+  #autosave(jar: AnyJar = this.jar): Autosave {
+    const policy = policyForFile(jar);
+    return Autosave.start(policy, this.#path!, policyOf(jar) ? undefined : jar);
   }
 
   #whenSaved(): Promise<void> | undefined {

@@ -5,6 +5,7 @@ import { policyOf } from './jar';
 import { admit } from './rules/admission';
 import type { CookieContext, CookieJarLike, CookieStore } from './rules/types';
 import { isJar } from './steps';
+import { deferringSaves } from './store/store';
 
 /** What a tough-cookie jar has beyond the two methods that every jar has. */
 export interface AnyJar extends CookieJarLike {
@@ -29,12 +30,16 @@ export function accessTo(candidate: unknown): CookieContext {
   const get = (isSynchronous && jar.getCookieStringSync) || jar.getCookieString;
   const set = (isSynchronous && jar.setCookieSync) || jar.setCookie;
   return {
-    read: (url, path) => after(get.call(jar, url.origin + path), (header) => header ?? ''),
+    read: (url, path) =>
+      after(
+        deferringSaves(() => get.call(jar, url.origin + path)),
+        (header) => header ?? '',
+      ),
     write(url, path, setCookie) {
       const href = url.origin + path;
       return inTurn(setCookie, (line) =>
         recovering(
-          () => set.call(jar, line, href, { ignoreError: true }),
+          () => deferringSaves(() => set.call(jar, line, href, { ignoreError: true })),
           (error) => {
             // Some jars throw despite `ignoreError`. Only a broken jar may fail the request, not a bad cookie.
             if (typeof admit(line, new URL(href), Date.now()) !== 'string') throw error;

@@ -1,7 +1,7 @@
 import { badOption, invalidUrl, notSupported, suggest } from '../../core/index';
 import { after, type Awaitable } from '../../runtime/awaitable';
 import { isPlainObject } from '../../runtime/kinds';
-import { loadJar, saveJar, whenSaved } from './file/saving';
+import { loadJar, saveJar, saveNow, whenSaved } from './file/saving';
 import { toNetscape } from './formats/netscape';
 import { canonicalDomain } from './rules/admission';
 import { expiryOf, toCookieHeader } from './rules/matching';
@@ -63,7 +63,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     url: string | URL,
     options?: SetCookieOptions,
   ): Cookie | undefined {
-    return this.#atOnce('setCookie', () => this.#policy.add(cookie, toUrl(url), options));
+    return this.#saved(this.#atOnce('setCookie', () => this.#policy.add(cookie, toUrl(url), options)));
   }
 
   /** The cookies that a request to `url` would carry, in order. */
@@ -94,7 +94,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /** The same as `removeAllCookies`, without a promise. */
   removeAllCookiesSync(): void {
-    this.#atOnce('removeAllCookies', () => this.#policy.removeWhere(() => true));
+    this.#saved(this.#atOnce('removeAllCookies', () => this.#policy.removeWhere(() => true)));
   }
 
   /**
@@ -126,7 +126,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
     const checked = this.#policy.checkAll(cookies, url === undefined ? url : toUrl(url));
     return this.#answer(
       after(checked, (write) => write()),
-      () => {},
+      () => saveNow(this.store),
     );
   }
 
@@ -147,7 +147,7 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   /** Removes the cookies that match, and returns how many. */
   remove(selection: Selection): Answer<Store, number> {
-    return this.#answer(this.#policy.removeWhere(toTest(selection)), (count) => count);
+    return this.#answer(this.#policy.removeWhere(toTest(selection)), (count) => this.#saved(count));
   }
 
   /** Removes the cookies that have expired, and returns how many. */
@@ -191,6 +191,11 @@ export class CookieJar<Store extends CookieStore | undefined = undefined> {
 
   #answer<T, R>(value: Awaitable<T>, convert: (value: T) => R): Answer<Store, R> {
     return after(value, convert) as Answer<Store, R>;
+  }
+
+  #saved<T>(result: T): T {
+    saveNow(this.store);
+    return result;
   }
 
   #atOnce<T>(alternative: string, run: () => Awaitable<T>): T {

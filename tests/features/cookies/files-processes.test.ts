@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Rezo } from 'rezo';
@@ -23,7 +25,7 @@ describe('a process that does not wait for its save', () => {
   ])('loses nothing when it %s', async (_how, ending) => {
     const { file, folder } = scratch();
     writeFileSync(file, HEADER + line('old'));
-    const changes = `client.clearCookies(); client.setCookies('a=1', site); client.jar.setCookieSync('b=1', site);`;
+    const changes = `client.clearCookies(); client.setCookies('a=1', site); client.jar.setCookie('b=1', site);`;
     await runProgram(withClient(file, changes + ending));
     expect([onDisk(file), readdirSync(folder)]).toEqual([['a=1', 'b=1'], ['cookies.txt']]);
   });
@@ -39,6 +41,32 @@ describe('a process that does not wait for its save', () => {
       client.create().setCookies('a=1', '${SITE}');`;
     await outputOf(runProgram(program));
     expect(onDisk(file)).toEqual(['a=1']);
+  });
+});
+
+describe.each(['SIGTERM', 'SIGKILL'])('a process that is ended by %s', (signal) => {
+  it.each([
+    ['jar.remove', `client.jar.remove({ name: 'old' })`, []],
+    ['jar.setCookies', `client.jar.setCookies({ a: 1, b: 1 }, site)`, ['a=1', 'b=1', 'old=1']],
+    [
+      "tough-cookie's setCookieSync",
+      `(client.jar = new Tough()).setCookieSync('a=1', site)`,
+      ['a=1', 'old=1'],
+    ],
+    ["tough-cookie's setCookie", `await (client.jar = new Tough()).setCookie('a=1', site)`, ['a=1', 'old=1']],
+  ])('has saved the change of %s', async (_method, change, expected) => {
+    const { file, folder } = scratch();
+    writeFileSync(file, HEADER + line('old'));
+    // It blocks after the line, so nothing can be saved in the background.
+    const body = `
+      import { CookieJar as Tough } from 'tough-cookie';
+      ${change};
+      fs.writeSync(1, 'changed\\n');
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20_000);`;
+    const child = spawn(process.execPath, ['--input-type=module', '--eval', withClient(file, body)]);
+    child.stdout.once('data', () => child.kill(signal));
+    expect(await once(child, 'exit')).toEqual([null, signal]);
+    expect([onDisk(file), readdirSync(folder)]).toEqual([expected, ['cookies.txt']]);
   });
 });
 
@@ -163,15 +191,20 @@ describe('a save that fails', () => {
 
   it.each([
     ['is awaited', `await client.setCookies('big=' + 'x'.repeat(4000), site).catch(${report});`, 'stdout'],
-    ['nothing waits for', `client.jar.setCookieSync('big=' + 'x'.repeat(4000), site);`, 'stderr'],
-    ['runs at exit', `client.jar.setCookieSync('big=' + 'x'.repeat(4000), site); process.exit();`, 'stderr'],
+    [
+      'is synchronous',
+      `try { client.jar.setCookieSync('big=' + 'x'.repeat(4000), site); } catch (error) { (${report})(error); }`,
+      'stdout',
+    ],
+    ['runs at exit', `client.jar.setCookie('big=' + 'x'.repeat(4000), site); process.exit();`, 'stderr'],
   ])('for want of room, and %s, is reported and leaves the old file', async (_when, body, channel) => {
     const { file, folder } = scratch();
     writeFileSync(file, HEADER + line('old'));
     const script = 'ulimit -f 1 && exec "$0" --input-type=module --eval "$1"';
     const outcome = await runCommand('sh', ['-c', script, process.execPath, withClient(file, body)]);
     expect(outcome[channel]).toContain('ERR_COOKIE_FILE');
-    expect((outcome.stdout + outcome.stderr).split(`${file}: EFBIG`)).toHaveLength(2);
+    // The last try, at exit, warns that the change is lost.
+    expect(outcome.stderr.split(`${file}: EFBIG`)).toHaveLength(2);
     expect([readFileSync(file, 'utf8'), readdirSync(folder)]).toEqual([
       HEADER + line('old'),
       ['cookies.txt'],

@@ -6,7 +6,7 @@ import type { Cookie } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
 import { byId, type Contents, type CookieMap, nextContents, parse } from './contents';
 import { fileError, readBytes } from './disk';
-import { type Revise, rewrite, rewriteNow } from './rewrite';
+import { type Revision, rewrite, rewriteNow } from './rewrite';
 
 /** The jar's own changes by cookie id. `undefined` means a removal. */
 type Changes = Map<string, Cookie | undefined>;
@@ -64,31 +64,24 @@ export class JarFile {
       const live = await this.#policy.live();
       const cookies = byId(live.filter((cookie) => session || expiryOf(cookie) !== Infinity));
       const changes = this.#changesIn(cookies);
-      let next: Contents | undefined;
-      await rewrite(this.path, (bytes) => {
+      let next: Contents;
+      const revise: Revision['revise'] = (bytes) => {
         const present = this.#parse(bytes);
         const merged = this.#last && bytes ? this.#merge(present, changes) : cookies;
         for (const [id, cookie] of merged) if (!session && expiryOf(cookie) === Infinity) merged.delete(id);
         return (next = nextContents(present, merged, this.path)).bytes!;
-      });
-      this.#settle(changes, next!);
+      };
+      await rewrite(this.path, { revise, settle: () => this.#settle(changes, next) });
     });
   }
 
   /** Saves the jar's changes, and takes in other writers' inside `adopting`. Needs a synchronous store. */
   exchange(adopting: (adopt: () => void) => void): Promise<void> {
-    return this.#inTurn(async () => {
-      const { revise, settle } = this.#plan(adopting);
-      await rewrite(this.path, revise);
-      settle();
-    });
+    return this.#inTurn(() => rewrite(this.path, this.#plan(adopting)));
   }
 
-  /** For a process that is exiting, which does not need other writers' changes. */
-  saveNow(): void {
-    const { revise, settle } = this.#plan(() => {});
-    rewriteNow(this.path, revise);
-    settle();
+  exchangeNow(adopting: (adopt: () => void) => void): void {
+    rewriteNow(this.path, this.#plan(adopting));
   }
 
   hasChanges(): boolean {
@@ -99,10 +92,10 @@ export class JarFile {
     return this.#saved.get(id)?.state === savedStateOf(cookie).state;
   }
 
-  #plan(adopting: (adopt: () => void) => void): { revise: Revise; settle: () => void } {
+  #plan(adopting: (adopt: () => void) => void): Revision {
     let changes: Changes;
     let next: Contents;
-    const revise: Revise = (bytes) => {
+    const revise: Revision['revise'] = (bytes) => {
       const present = this.#parse(bytes);
       const cookies = byId(this.#live());
       changes = this.#changesIn(cookies);

@@ -61,9 +61,9 @@ export class Lock {
     return undefined;
   }
 
-  /** For a process that is exiting, whose saves in progress will never finish. */
-  static abandonAll(): void {
-    for (const lock of Lock.#held) lock.#withdraw();
+  /** Takes away the locks that this thread's saves in progress hold, on one file or on all. */
+  static abandon(target?: string): void {
+    for (const lock of Lock.#held) if (!target || lock.#target === target) lock.#withdraw();
   }
 
   private constructor(target: string, draft: string) {

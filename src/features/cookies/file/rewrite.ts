@@ -1,4 +1,4 @@
-import { loadPath } from '../../../runtime/builtins';
+import { loadFs, loadPath } from '../../../runtime/builtins';
 import {
   atomicWrite,
   followLinks,
@@ -12,8 +12,12 @@ import { Lock } from './lock';
 
 // Reads, revises and replaces a file under its lock.
 
-/** Given the file's present bytes, gives the new ones. It runs again if the lock was lost. */
-export type Revise = (present: Buffer | undefined) => Buffer;
+export interface Revision {
+  /** Given the file's present bytes, gives the new ones. It runs again if the lock was lost or the file changed. */
+  revise(present: Buffer | undefined): Buffer;
+  /** Runs as soon as the file holds the new bytes, so that no other save can come in between. */
+  settle(): void;
+}
 
 const LONGEST_WAIT = 60_000;
 
@@ -24,10 +28,19 @@ function pause(milliseconds: number): SlowStep {
   };
 }
 
-function* steps(path: string, revise: Revise): SlowSteps {
+/** It differs once the file has been written or replaced. */
+function versionOf(path: string): string {
+  const stats = loadFs().statSync(path, { bigint: true, throwIfNoEntry: false });
+  return `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`;
+}
+
+function* steps(path: string, { revise, settle }: Revision, isBlocking: boolean): SlowSteps {
   const giveUpAt = performance.now() + LONGEST_WAIT;
-  for (let round = 1; performance.now() < giveUpAt; round++) {
+  for (let round = 1, isLast = false; !isLast; round++) {
+    isLast = performance.now() > giveUpAt;
     const target = followLinks(path);
+    // A save in the background cannot finish while this one blocks. Without its lock, it starts again later.
+    if (isBlocking) Lock.abandon(target);
     const lock = Lock.take(target);
     if (!lock) {
       // The pause is random, so that two writers that collided do not collide again.
@@ -35,15 +48,20 @@ function* steps(path: string, revise: Revise): SlowSteps {
       continue;
     }
     try {
+      const version = versionOf(target);
       const present = readBytes(path);
       const bytes = revise(present);
-      if (present?.equals(bytes)) return;
+      if (present?.equals(bytes)) return settle();
       checkSize(bytes.length);
       let isSaved = false;
       yield* atomicWrite({
         descriptor: lock.descriptor,
         contents: bytes,
-        rename: () => (isSaved = lock.commit()),
+        rename() {
+          // curl and wget write without the lock.
+          isSaved = versionOf(target) === version && lock.commit();
+          if (isSaved) settle();
+        },
         folder: loadPath().dirname(target),
       });
       if (isSaved) return;
@@ -54,17 +72,17 @@ function* steps(path: string, revise: Revise): SlowSteps {
   throw new Error(`other writers kept it locked for ${LONGEST_WAIT / 1000} seconds`);
 }
 
-export async function rewrite(path: string, revise: Revise): Promise<void> {
+export async function rewrite(path: string, revision: Revision): Promise<void> {
   try {
-    await runSteps(steps(path, revise));
+    await runSteps(steps(path, revision, false));
   } catch (error) {
     throw fileError('save', path, error);
   }
 }
 
-export function rewriteNow(path: string, revise: Revise): void {
+export function rewriteNow(path: string, revision: Revision): void {
   try {
-    runStepsNow(steps(path, revise));
+    runStepsNow(steps(path, revision, true));
   } catch (error) {
     throw fileError('save', path, error);
   }

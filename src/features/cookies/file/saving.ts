@@ -3,17 +3,20 @@ import {
   badOption,
   causedBy,
   finallyWithResponse,
+  isFunction,
   notSupported,
   type RequestConfig,
   RezoError,
   suggest,
 } from '../../../core/index';
+import { after, isPending } from '../../../runtime/awaitable';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { nextTurn } from '../../../runtime/turns';
 import type { Cookie, CookieContext, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
+import { areSavesDeferred, deferringSaves } from '../store/store';
 import { toPath } from './disk';
 import type { JarFile } from './jar-file';
 import { define } from '../../../runtime/properties';
@@ -23,6 +26,8 @@ const loadCookieLock = lazy<typeof import('./lock')>(() => require('./lock'));
 
 /** Every change goes through one of these, whichever jar, client or plugin makes it. */
 const STORE_CHANGES = ['putCookie', 'updateCookie', 'removeCookie', 'removeCookies', 'removeAllCookies'];
+/** The methods of a tough-cookie jar that change its store. */
+const JAR_CHANGES = ['setCookie', 'setCookieSync', 'removeAllCookies', 'removeAllCookiesSync'];
 
 const byStore = new WeakMap<object, Autosave[]>();
 const unsaved = new Set<Autosave>();
@@ -45,11 +50,9 @@ export class Autosave {
   #running: Promise<void> | undefined;
   #isAdopting = false;
   #isDemanded = false;
-  #watchers = 0;
-  #hasFailed = false;
 
   /** Loads the file into the jar and starts saving, unless that has been done for this store and path. */
-  static start(policy: JarPolicy, path: string): Autosave {
+  static start(policy: JarPolicy, path: string, foreignJar?: object): Autosave {
     const { store } = policy;
     const others = byStore.get(store) ?? [];
     const existing = others.find((other) => other.path === path);
@@ -60,8 +63,13 @@ export class Autosave {
     }
     const autosave = new Autosave(policy, path);
     byStore.set(store, [...others, autosave]);
+    watch(store, STORE_CHANGES, store, (cookie) => autosave.#onChange(cookie));
+    if (foreignJar && others.length === 0) watch(foreignJar, JAR_CHANGES, store);
     if (!isInUse) process.on('exit', Autosave.#saveAllNow);
     isInUse = true;
+    // The jar may have come with cookies.
+    unsaved.add(autosave);
+    autosave.saveNow();
     return autosave;
   }
 
@@ -73,31 +81,28 @@ export class Autosave {
   private constructor(policy: JarPolicy, path: string) {
     this.#file = new (loadCookieFiles().JarFile)(policy, path);
     this.#file.open();
-    watch(policy.store, (cookie) => this.#onChange(cookie));
-    if (this.#file.hasChanges()) this.#onChange();
   }
 
   get path(): string {
     return this.#file.path;
   }
 
-  /** Returns a function that the caller must call. It waits for the changes so far to be saved, or rejects. */
-  expect(): () => Promise<void> {
-    this.#watchers++;
-    return async () => {
-      try {
-        await (this.#next ?? this.#running ?? (unsaved.has(this) && this.#schedule()));
-      } finally {
-        this.#watchers--;
-      }
-    };
+  /** Waits for the changes so far to be saved, or rejects. */
+  async saved(): Promise<void> {
+    await (this.#next ?? this.#running ?? (unsaved.has(this) && this.#schedule()));
+  }
+
+  saveNow(): void {
+    if (!unsaved.has(this) || this.#isAdopting) return;
+    // A save in progress may be about to write what the jar has since taken back.
+    if (this.#running || this.#file.hasChanges()) this.#file.exchangeNow((adopt) => this.#unwatched(adopt));
+    if (!this.#next && !this.#running) unsaved.delete(this);
   }
 
   /** Saves even if the jar is unchanged, so that the file exists and the jar gets other writers' changes. */
   save(): Promise<void> {
     this.#isDemanded = true;
-    this.#schedule();
-    return this.expect()();
+    return this.#schedule();
   }
 
   #onChange(cookie?: Cookie): void {
@@ -116,7 +121,7 @@ export class Autosave {
         this.#next = undefined;
         return this.#run();
       });
-    // A failure goes to whoever waits for the save. If nobody waits, `#run` emits a warning.
+    // A failure goes to whoever waits for the save. The changes stay for the next one.
     saving.catch(() => {});
     return (this.#next = saving);
   }
@@ -126,12 +131,7 @@ export class Autosave {
     this.#isDemanded = false;
     try {
       if (isDemanded || this.#file.hasChanges()) await this.#file.exchange((adopt) => this.#unwatched(adopt));
-      this.#hasFailed = false;
       if (!this.#next) unsaved.delete(this);
-    } catch (error) {
-      if (this.#watchers === 0 && !this.#hasFailed) process.emitWarning(error as Error);
-      this.#hasFailed = true;
-      throw error;
     } finally {
       this.#running = undefined;
     }
@@ -148,36 +148,54 @@ export class Autosave {
 
   /** `process.exit()` and an uncaught error leave no time for a save in the background. */
   static #saveAllNow(): void {
-    loadCookieLock().Lock.abandonAll();
+    loadCookieLock().Lock.abandon();
     for (const autosave of unsaved) {
       try {
-        if (autosave.#file.hasChanges()) autosave.#file.saveNow();
+        autosave.saveNow();
       } catch (error) {
         // `emitWarning` would wait for a tick that never comes.
-        if (!autosave.#hasFailed) process.emit('warning', error as Error);
+        process.emit('warning', error as Error);
       }
     }
   }
 }
 
-/** Calls `onChange` after each change to a synchronous store, with the cookie if one was stored. */
-function watch(store: CookieStore, onChange: (stored?: Cookie) => void): void {
-  for (const name of STORE_CHANGES) {
-    const original: unknown = Reflect.get(store, name);
+/**
+ * Makes these methods save `store` before they return, or before their promise resolves. `onChange` hears of
+ * each call, with the cookie if one was stored.
+ */
+function watch(
+  owner: object,
+  names: string[],
+  store: CookieStore,
+  onChange?: (stored?: Cookie) => void,
+): void {
+  for (const name of names) {
+    const original: unknown = Reflect.get(owner, name);
     if (typeof original !== 'function') continue;
     const value = (...parameters: unknown[]): unknown => {
-      const result: unknown = original.apply(store, parameters);
-      onChange(parameters.findLast((parameter) => typeof parameter === 'object') as Cookie | undefined);
+      const result: unknown = deferringSaves(() => original.apply(owner, parameters));
+      onChange?.(parameters.findLast((parameter) => typeof parameter === 'object') as Cookie | undefined);
+      if (areSavesDeferred()) return result;
+      // Given a callback, tough-cookie has called it by now, and returns a promise that nobody awaits.
+      if (isPending(result) && !parameters.some(isFunction))
+        return result.then((answer) => after(whenSaved([store]), () => answer));
+      saveNow(store);
       return result;
     };
-    define(store, name, { value, writable: true, configurable: true });
+    define(owner, name, { value, writable: true, configurable: true });
   }
+}
+
+/** Returns once the changes so far are on disk. */
+export function saveNow(store: CookieStore): void {
+  for (const file of byStore.get(store) ?? []) file.saveNow();
 }
 
 /** Resolves once the changes so far are on disk. Returns `undefined` if the stores have no cookie files. */
 export function whenSaved(stores: (CookieStore | undefined)[]): Promise<void> | undefined {
   const files = autosavesOf(stores);
-  return files.length > 0 ? Promise.all(files.map((file) => file.expect()())).then(() => {}) : undefined;
+  return files.length > 0 ? Promise.all(files.map((file) => file.saved())).then(() => {}) : undefined;
 }
 
 /**
@@ -186,11 +204,11 @@ export function whenSaved(stores: (CookieStore | undefined)[]): Promise<void> | 
  */
 export function settlingAfterSaving(jars: CookieContext, files: Autosave[]): CookieContext {
   if (files.length === 0) return jars;
-  let saves: (() => Promise<void>)[] | undefined;
+  let hasWritten = false;
 
   async function finish(config: RequestConfig, response: AxiosResponse | undefined): Promise<void> {
     try {
-      if (saves) await Promise.all(saves.map((saved) => saved()));
+      if (hasWritten) await Promise.all(files.map((file) => file.saved()));
     } catch (caught) {
       // Many calls may share one failed save, and each has its own response.
       const { message, code, cause, suggestion } = caught as RezoError;
@@ -203,7 +221,7 @@ export function settlingAfterSaving(jars: CookieContext, files: Autosave[]): Coo
   return {
     read: (...call) => jars.read(...call),
     write: (...call) => {
-      saves ??= files.map((file) => file.expect());
+      hasWritten = true;
       return jars.write(...call);
     },
     settle: (outcome, config) =>

@@ -35,7 +35,7 @@ import type {
   GetCookieOptions,
   SetCookieOptions,
 } from '../rules/types';
-import { callStore, cookiesToEvict, MemoryStore } from './store';
+import { callStore, changeStore, cookiesToEvict, MemoryStore } from './store';
 import { fromStore, nameOf, twinKey, withKey } from './twins';
 
 /** Applies a jar's rules and limits to its store. `CookieJar` wraps it, and requests use it directly. */
@@ -280,9 +280,9 @@ export class JarPolicy implements CookieContext {
   #replace(old: Cookie | null | undefined, cookie: Cookie): Awaitable<unknown> {
     const { store } = this;
     if (expiryOf(cookie) <= this.now()) return old && this.#remove([old]);
-    const put = (): Awaitable<void> => callStore((done) => store.putCookie(cookie, done));
+    const put = (): Awaitable<void> => changeStore((done) => store.putCookie(cookie, done));
     if (!old) return after(this.#makeRoom(cookie.domain!), put);
-    return store.updateCookie ? callStore((done) => store.updateCookie!(old, cookie, done)) : put();
+    return store.updateCookie ? changeStore((done) => store.updateCookie!(old, cookie, done)) : put();
   }
 
   #makeRoom(domain: string): Awaitable<number> {
@@ -295,7 +295,7 @@ export class JarPolicy implements CookieContext {
 
   #remove(cookies: Cookie[]): Awaitable<number> {
     const removals = inTurn(cookies, ({ domain, path, key }) =>
-      callStore((done) => this.store.removeCookie(domain!, path!, key, done)),
+      changeStore((done) => this.store.removeCookie(domain!, path!, key, done)),
     );
     return after(removals, () => cookies.length);
   }

@@ -22,6 +22,27 @@ export function callStore<T = void>(call: (done: StoreCallback<T>) => void): Awa
   });
 }
 
+let depth = 0;
+
+/** A change to a store with a cookie file is saved at once, except inside `run`, whose caller sees to the save. */
+export function deferringSaves<T>(run: () => T): T {
+  depth++;
+  try {
+    return run();
+  } finally {
+    depth--;
+  }
+}
+
+export function areSavesDeferred(): boolean {
+  return depth > 0;
+}
+
+/** As `callStore`, for one of the changes that a method or a response makes. */
+export function changeStore(call: (done: StoreCallback) => void): Awaitable<void> {
+  return deferringSaves(() => callStore(call));
+}
+
 /** The `count` cookies to evict: the expired, and then the least recently used. */
 export function cookiesToEvict(cookies: readonly Cookie[], count: number, now: number): Cookie[] {
   if (count <= 0) return [];
