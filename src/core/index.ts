@@ -139,6 +139,7 @@ export { registrations } from './feature/feature-set';
 export { afterPostponedWork, renewHop } from './feature/hops';
 export { resolveConfig, type Session, sessionOf, setSession, stateOf } from './feature/session';
 export { callStateOf, earlierStateOf } from './feature/step-call';
+export { blobChunks } from './forms/blob';
 export { appendFields, readOption } from './forms/fields';
 export { PlatformFormData } from './forms/form-data';
 export { isInMemoryForm } from './forms/in-memory';

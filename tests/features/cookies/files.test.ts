@@ -2,6 +2,7 @@ import fs, { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFi
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import rezo, { CookieJar, Rezo } from 'rezo';
+import { withCookies } from 'rezo/cookies';
 import * as tough from 'tough-cookie';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { closedPort } from '../../support/server';
@@ -193,7 +194,7 @@ describe('cookieFile', () => {
     await client.get(`${url}/?set=private=1`, { jar: new CookieJar() });
     expect(onDisk(file)).toEqual(['a=1', 'old=1', 'own=1']);
     jar.removeAllCookiesSync();
-    await expect.poll(() => onDisk(file), { timeout: 20_000 }).toEqual([]);
+    expect(onDisk(file)).toEqual([]);
   });
 
   it('passes to children, unless they have a jar or a file of their own', async () => {
@@ -229,6 +230,158 @@ describe('cookieFile', () => {
     writeFileSync(cookieFile, '');
     fs.truncateSync(cookieFile, 64 * 1024 * 1024 + 1);
     expect(() => new Rezo({ cookieFile })).toThrow('64 MiB');
+  });
+});
+
+describe.each([
+  ['a CookieJar', CookieJar],
+  ['a tough-cookie jar', tough.CookieJar],
+])('the cookieFile of %s', (_name, Jar) => {
+  function open() {
+    const { file, folder } = scratch();
+    writeFileSync(file, HEADER + line('old') + line('older'));
+    const jar = new Jar();
+    return { file, folder, jar, client: new Rezo({ cookieFile: file, jar }) };
+  }
+
+  it('is saved once by each synchronous method, before it returns', async () => {
+    const { file, jar, client } = open();
+    const renames = spy(fs, 'renameSync');
+    const own = [() => jar.setCookies({ b: 1, c: 1 }, SITE), () => jar.remove((each) => each.key < 'd')];
+    const changes = [
+      () => jar.setCookieSync('a=1', SITE),
+      () => jar.setCookieSync('a=2', SITE),
+      () => jar.store.removeCookie('example.com', '/', 'old', () => {}),
+      ...(Jar === CookieJar ? own : [() => jar.setCookie('b=1', SITE, () => {})]),
+      () => jar.removeAllCookiesSync(),
+    ];
+    for (const [index, change] of changes.entries()) {
+      change();
+      expect([onDisk(file), renames.mock.calls.length]).toEqual([
+        pairsOf(client.getCookies().array),
+        index + 1,
+      ]);
+    }
+    await client.close();
+    expect(renames).toHaveBeenCalledTimes(changes.length);
+  });
+
+  it('is saved without blocking by responses and by the methods that return promises', async () => {
+    const { url } = await cookieServer();
+    const { file, jar, client } = open();
+    const [blocking, renames] = [spy(fs, 'fsyncSync'), spy(fs, 'renameSync')];
+    const changes = [
+      () => client.get(`${url}/?set=a=1&set=b=1`),
+      () => withCookies(fetch, jar)(`${url}/?set=a=2&set=b=2`),
+      () => Promise.all([jar.setCookie('c=1', SITE), jar.setCookie('d=1', SITE)]),
+      () => client.setCookies({ e: 1, f: 1 }, SITE),
+      ...(Jar === CookieJar ? [] : [() => jar.store.removeCookie('example.com', '/', 'old')]),
+      () => jar.removeAllCookies(),
+    ];
+    for (const [index, change] of changes.entries()) {
+      await change();
+      expect([onDisk(file), renames.mock.calls.length]).toEqual([
+        pairsOf(client.getCookies().array),
+        index + 1,
+      ]);
+    }
+    expect(blocking).not.toHaveBeenCalled();
+  });
+
+  it('gets the cookies that the jar already has, before the client is made', () => {
+    const [{ file }, jar] = [scratch(), new Jar()];
+    jar.setCookieSync('a=1', SITE);
+    expect([new Rezo({ cookieFile: file, jar }).jar, onDisk(file)]).toEqual([jar, ['a=1']]);
+  });
+
+  it('fails the method if it cannot be saved, and the jar keeps the change', async () => {
+    const { file, jar } = open();
+    writeFileSync(file, '{"cookies": [');
+    const failure = { code: 'ERR_COOKIE_FILE' };
+    expect(() => jar.setCookieSync('a=1', SITE)).toThrow(expect.objectContaining(failure));
+    await expect(jar.setCookie('b=1', SITE)).rejects.toMatchObject(failure);
+    fs.rmSync(file);
+    jar.setCookieSync('c=1', SITE);
+    expect(onDisk(file)).toEqual(['a=1', 'b=1', 'c=1', 'old=1', 'older=1']);
+  });
+
+  describe.each([
+    ['before', 1],
+    ['after', 2],
+  ])('while a save in the background is %s its rename', (_when, count) => {
+    /** Runs `act` at that save's flush of the draft, or of the folder. */
+    function interrupt(act) {
+      const { fsync } = fs;
+      const flushes = spy(fs, 'fsync').mockImplementation((...parameters) => {
+        if (flushes.mock.calls.length === count) act();
+        fsync(...parameters);
+      });
+    }
+
+    it.each([
+      ['a=2', ['a=2', 'old=1', 'older=1']],
+      ['a=; Max-Age=0', ['old=1', 'older=1']],
+    ])('keeps a synchronous %s', async (cookie, expected) => {
+      const { file, folder, jar, client } = open();
+      const seen = [];
+      const { renameSync } = fs;
+      interrupt(() => {
+        jar.setCookieSync(cookie, SITE);
+        seen.push(onDisk(file));
+        spy(fs, 'renameSync').mockImplementation((from, to) => {
+          renameSync(from, to);
+          seen.push(onDisk(file));
+        });
+      });
+      await jar.setCookie('a=1', SITE);
+      await client.saveCookies();
+      expect([seen, pairsOf(client.getCookies().array)]).toEqual([[expected], expected]);
+      expect(readdirSync(folder)).toEqual(['cookies.txt']);
+    });
+
+    it("keeps another client's synchronous change", async () => {
+      const { file, jar } = open();
+      const other = new Rezo({ cookieFile: file });
+      interrupt(() => other.jar.remove({ name: 'old' }));
+      await jar.setCookie('a=1', SITE);
+      expect(onDisk(file)).toEqual(['a=1', 'older=1']);
+    });
+  });
+});
+
+describe.each([
+  ['fsync', (jar) => jar.setCookie('a=1', SITE)],
+  ['fsyncSync', (jar) => jar.setCookieSync('a=1', SITE)],
+])('a program that ignores the lock, and writes during %s', (flush, save) => {
+  const theirs = HEADER + line('old', '2');
+  const replace = (file) => {
+    writeFileSync(`${file}.tmp`, theirs);
+    fs.utimesSync(`${file}.tmp`, 1, 1);
+    fs.renameSync(`${file}.tmp`, file);
+  };
+
+  it.each([
+    ['overwrites the file with as many bytes', true, (file) => writeFileSync(file, theirs)],
+    ['replaces it with one of the same size and time', true, replace],
+    ['makes the file', false, (file) => writeFileSync(file, theirs)],
+  ])('loses nothing if it %s', async (_how, exists, write) => {
+    const { file, folder } = scratch();
+    if (exists) {
+      writeFileSync(file, HEADER + line('old'));
+      fs.utimesSync(file, 1, 1);
+    }
+    const { jar } = new Rezo({ cookieFile: file });
+    const original = fs[flush];
+    spy(fs, flush).mockImplementationOnce((...parameters) => {
+      write(file);
+      original(...parameters);
+    });
+    await save(jar);
+    expect([onDisk(file), pairsOf(jar)]).toEqual([
+      ['a=1', 'old=2'],
+      ['a=1', 'old=2'],
+    ]);
+    expect(readdirSync(folder)).toEqual(['cookies.txt']);
   });
 });
 

@@ -1,3 +1,5 @@
+import { openAsBlob, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import nodeFetch3, * as three from 'node-fetch';
 import nodeFetch2 from 'node-fetch-2';
@@ -6,6 +8,9 @@ import { CookieJar, withCookies } from 'rezo/cookies';
 import * as tough from 'tough-cookie';
 import * as undici from 'undici';
 import { describe, expect, test } from 'vitest';
+import { failureOf } from '../../support/failure';
+import { temporaryFolder } from '../../support/folder';
+import { outputOf, runProgram } from '../../support/program';
 import { serve } from '../../support/server';
 import { slowStore } from './stores';
 
@@ -197,5 +202,102 @@ describe('withCookies', () => {
 
   test("comes with the main entry's CookieJar", () => {
     expect(CookieJar).toBe(main.CookieJar);
+  });
+});
+
+// node-fetch 2 cannot send Node's Blob at all.
+describe.each<[string, any, any]>([
+  ['the global fetch', fetch, FormData],
+  ["undici's fetch", undici.fetch, undici.FormData],
+  ['node-fetch 3', nodeFetch3, FormData],
+])('a Blob of a file, through %s', (_name, bare, Form) => {
+  async function bodiesOf(size: number) {
+    const file = join(temporaryFolder(), 'file');
+    writeFileSync(file, 'start');
+    truncateSync(file, size);
+    const blob = await openAsBlob(file, { type: 'video/mp4' });
+    const form = new Form();
+    form.append('text', 'first');
+    form.append('file', blob, 'film.mp4');
+    return [blob, new File([blob], 'film.mp4'), form];
+  }
+
+  // Node reports the size modulo 4 GiB. The files are sparse, and only their start is read.
+  test.for([0, 100, 65_536])('is never stored cut, with 4 GiB and %i bytes', async (rest, { skip }) => {
+    if (process.versions.deno) skip();
+    const bodies = await bodiesOf(2 ** 32 + rest);
+    if (bodies[0].size !== rest) skip();
+    const { url, requests } = await site();
+    for (const body of bodies)
+      expect(await failureOf(withCookies(bare)(url, { method: 'PUT', body }))).toMatchObject({
+        name: 'TypeError',
+        message: expect.stringContaining('more bytes than its size'),
+      });
+    await withCookies(bare)(`${url}/last`);
+    expect(requests.map((request) => request.url)).toEqual(['/last']);
+  });
+
+  test("still obeys the caller's signal", async () => {
+    const controller = new AbortController();
+    const { url } = await serve(() => controller.abort());
+    const [body] = await bodiesOf(10);
+    const sending = withCookies(bare)(url, { method: 'PUT', body, signal: controller.signal });
+    expect((await failureOf(sending)).name).toBe('AbortError');
+  });
+
+  test.each([0, 200_000])('is sent as that fetch sends it, with %i bytes, after a 307 too', async (size) => {
+    const { url, requests } = await site();
+    for (const body of await bodiesOf(size)) {
+      await bare(url, { method: 'PUT', body });
+      await withCookies(bare)(`${url}/307?to=/`, { method: 'PUT', body });
+      const [plain, ...wrapped] = requests.splice(0).map(({ headers, body: bytes }) => {
+        const [, boundary = 'none'] = headers['content-type']?.split('boundary=') ?? [];
+        return JSON.stringify([headers, String(bytes)]).replaceAll(boundary, '');
+      });
+      expect(wrapped).toEqual([plain, plain]);
+    }
+  });
+});
+
+test('a timeout still ends the response to a Blob after a garbage collection', async () => {
+  const { url } = await serve((_request, response) => response.write('start'));
+  const program = `
+    import { withCookies } from 'rezo/cookies';
+    setInterval(gc, 50).unref();
+    await withCookies(fetch)('${url}', { method: 'PUT', body: new Blob(['a']), signal: AbortSignal.timeout(500) })
+      .then((response) => response.text())
+      .catch((error) => console.log(error.name));
+    process.exit();`;
+  expect(await outputOf(runProgram(program, { nodeOptions: ['--expose-gc'] }))).toBe('TimeoutError');
+});
+
+describe("a Request's own dispatcher", () => {
+  test.each<[string, any, any]>([
+    ['the global fetch', fetch, Request],
+    ["undici's fetch", undici.fetch, undici.Request],
+  ])('sends the request of %s', async (_name, bare, OwnRequest) => {
+    const { url, requests } = await site();
+    const refusal = new Error('The dispatcher was asked');
+    const dispatcher = {
+      dispatch() {
+        throw refusal;
+      },
+    };
+    for (const init of [{}, { method: 'POST', body: 'text' }])
+      expect((await failureOf(withCookies(bare)(new OwnRequest(url, { ...init, dispatcher })))).cause).toBe(
+        refusal,
+      );
+    expect(requests).toEqual([]);
+  });
+
+  test.each<[string, any, any]>([
+    ['the global fetch', fetch, undici.Request],
+    ["undici's fetch", undici.fetch, Request],
+    ['node-fetch 2', nodeFetch2, Request],
+    ['node-fetch 3', nodeFetch3, Request],
+  ])("does not keep %s from sending another library's Request", async (_name, bare, OtherRequest) => {
+    const { url, requests } = await site();
+    await withCookies(bare)(new OtherRequest(`${url}/path`, { method: 'POST', body: 'text' }));
+    expect(requests.map((each) => [each.url, String(each.body)])).toEqual([['/path', 'text']]);
   });
 });

@@ -1,13 +1,16 @@
 import { badOption, type HopRequest, type HopResponse, type RequestConfig } from '../../../core/index';
 import { nextHop } from '../../../net/redirect/next-hop';
-import { isNodeStream } from '../../../runtime/kinds';
+import { after } from '../../../runtime/awaitable';
+import { isNodeStream, kindOf, listOf } from '../../../runtime/kinds';
 import { READ_AHEAD } from '../../../runtime/streams/web-streams';
 import { type FetchCall, type FetchInput, holdRequest, readFetchCall } from '../../transfer/index';
 import { CallCookies } from '../call-cookies';
-import { accessTo } from '../foreign';
+import { whenSaved } from '../file/saving';
+import { accessTo, type AnyJar } from '../foreign';
 import { CookieJar } from '../jar';
 import type { CookieContext, CookieJarLike } from '../rules/types';
 import { exchangeCookies, startVisit } from '../steps';
+import { CheckedBody } from './checked-body';
 import { amend, define } from '../../../runtime/properties';
 
 // The adapters' cookie step and redirect rules, around a fetch that is told to follow nothing itself.
@@ -40,6 +43,8 @@ export interface FetchWithCookies<Fetch extends AnyFetch = typeof fetch, Jar = C
 }
 
 const FOLLOWED_STATUSES = [301, 302, 303, 307, 308];
+/** By response body. Node 20 would collect a joined signal, or its source, while the body is still read. */
+const signals = new WeakMap<object, unknown[]>();
 
 /**
  * Gives `fetch` a jar, which is read and written for each redirect too.
@@ -52,7 +57,12 @@ export function withCookies<Fetch extends AnyFetch, Jar extends Jars = CookieJar
   jar: Jar = new CookieJar() as Jars as Jar,
 ): FetchWithCookies<Fetch, Jar> {
   if (typeof fetch !== 'function') throw badOption('fetch', 'a function', fetch);
-  const cookies = Array.isArray(jar) ? new CallCookies(jar.map(accessTo), undefined) : accessTo(jar);
+  const jars = Array.isArray(jar) ? new CallCookies(jar.map(accessTo), undefined) : accessTo(jar);
+  const stores = (listOf(jar) as AnyJar[]).map(({ store }) => store);
+  const cookies: CookieContext = {
+    read: (...call) => jars.read(...call),
+    write: (...call) => after(jars.write(...call), () => whenSaved(stores)),
+  };
   const wrapped = async (input: FetchInput, init?: RequestInit): Promise<Response> =>
     follow(fetch as unknown as typeof globalThis.fetch, await readFetchCall(input, init), cookies);
   define(wrapped, 'jar', { value: jar, enumerable: true });
@@ -64,10 +74,23 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
   const { maxRedirect: limit = call.options.follow ?? 20, ...options } = call.options;
   if (typeof limit !== 'number' || !(limit >= 0))
     throw new TypeError('maxRedirect must be a number from 0 up');
+  const checked = new CheckedBody(call.body);
+  const stop = checked.stopper?.signal;
+  if (stop) options.signal = options.signal ? AbortSignal.any([options.signal, stop]) : stop;
+  let carrier = carrierOf(call);
   const send = async ({ parsedUrl: url, method, headers, body }: HopRequest): Promise<HopResponse> => {
-    const init = amend(options, { method, headers, body: body && call.body, redirect: 'manual' });
-    const response = await fetcher(url.href, init as RequestInit);
+    const init = amend(options, { method, headers, body: body && checked.body, redirect: 'manual' });
+    const input = carrier ?? url.href;
+    carrier = undefined;
+    let response: Response;
+    try {
+      response = await fetcher(input, init as RequestInit);
+    } catch (error) {
+      // node-fetch does not give the reason for an abort.
+      throw stop?.reason ?? error;
+    }
     holdRequest(response.body, call);
+    if (stop && response.body) signals.set(response.body, [options.signal, call.options.signal]);
     return toReply(response);
   };
 
@@ -91,6 +114,22 @@ async function follow(fetcher: typeof fetch, call: FetchCall, cookies: CookieCon
       throw failure(`a stream body cannot be sent again to follow a ${reply.status} redirect`);
     }
   }
+}
+
+/**
+ * A copy of a standard Request, for the first hop. It carries what no public field gives, such as a dispatcher.
+ * No later hop can have that, because a Request's URL is fixed.
+ */
+function carrierOf({ request, url }: FetchCall): Request | undefined {
+  if (!request || !('cache' in request) || kindOf(request) !== 'Request') return undefined;
+  // The body has been taken already. It goes in the second argument, with all else that is public.
+  const copy = new (request.constructor as typeof Request)(request, {
+    body: request.body && '',
+    signal: null,
+  });
+  // The fetch of another library takes it for a URL.
+  define(copy, 'toString', { value: () => url.href });
+  return copy;
 }
 
 /** Holds only what the cookie and redirect steps read. The wrapped fetch handles the connection and the body. */

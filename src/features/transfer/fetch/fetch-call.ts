@@ -102,8 +102,8 @@ function optionsOf(request: Request): FetchCall['options'] {
     const value = fields[name];
     if (value != null && value !== '' && value !== STANDARD_DEFAULTS[name]) options[name] = value;
   }
-  // No public interface gives a Request's dispatcher, and we cannot hand the Request itself to `fetch`, since each
-  // hop has its own URL. Without this look, on undici 6, a request would silently bypass the program's proxy.
+  // No public interface gives a Request's dispatcher, and a redirect cannot go through the Request, whose URL is
+  // fixed. Without this look, on undici 6, a request would silently bypass the program's proxy.
   const dispatcher = Object.getOwnPropertySymbols(request).find(
     (key) => String(key) === 'Symbol(dispatcher)',
   );
