@@ -80,4 +80,4 @@ export function redirects(options?: RedirectRules): Feature<RedirectTypes> {
 }
 
 /** @internal */
-export { follows } from './rules';
+export { ruleFor } from './rules';

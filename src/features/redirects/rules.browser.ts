@@ -10,6 +10,6 @@ export function applyRedirectRules(config: RequestConfig): void {
 }
 
 /** A request with `redirectHeaders` is refused here, so no rule is ever applied. */
-export function follows(_rule: string, _from: URL, _to: URL): boolean {
-  return false;
+export function ruleFor(_name: string, _from: URL, _to: URL, _config: RequestConfig): boolean | undefined {
+  return undefined;
 }

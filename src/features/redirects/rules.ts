@@ -17,8 +17,15 @@ function isDowngrade(from: URL, to: URL): boolean {
 }
 
 /** Whether a rule of `redirectHeaders` lets its header go from one URL to another. */
-export function follows(rule: string, from: URL, to: URL): boolean {
+function follows(rule: string, from: URL, to: URL): boolean {
   return rule === 'always' || (rule === 'same-site' && !isDowngrade(from, to) && siteOf(from) === siteOf(to));
+}
+
+/** What `redirectHeaders` says of one header on the way between two URLs, or `undefined` if it does not name it. */
+export function ruleFor(name: string, from: URL, to: URL, config: RequestConfig): boolean | undefined {
+  const rules = Object.entries(config.redirectHeaders ?? {});
+  const named = rules.find(([key]) => key.toLowerCase() === name.toLowerCase());
+  return named && follows(named[1], from, to);
 }
 
 /** If the URL holds a secret, another origin is told only its origin. */

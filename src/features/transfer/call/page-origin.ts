@@ -1,6 +1,6 @@
 import { type Client, type RezoRequestConfig, TrustedOrigin } from '../../../core/index';
 import { pageUrl, resolveUrl } from '../../../runtime/host/page';
-import { follows } from '../../redirects/index';
+import { ruleFor } from '../../redirects/index';
 
 /** The base of a relative URL outside a page. A custom adapter, such as a mock, may accept such URLs. */
 export const NO_BASE = 'https://unknown.invalid';
@@ -11,11 +11,9 @@ export function toUrl(address: string | undefined): URL {
 
 /** Keeps credentials at one origin. `redirectHeaders` can hold back any header, and let a secret follow a next link. */
 export function trustOnly(url: URL, nextLink?: { params: unknown }): TrustedOrigin {
-  return new TrustedOrigin(url, nextLink?.params, ['auth', 'cookies'], (name, to, { redirectHeaders }) => {
-    const rules = Object.entries(redirectHeaders ?? {});
-    const named = rules.find(([key]) => key.toLowerCase() === name.toLowerCase());
-    if (named && !follows(named[1], url, to)) return false;
-    return named && nextLink ? true : undefined;
+  return new TrustedOrigin(url, nextLink?.params, ['auth', 'cookies'], (name, to, config) => {
+    const follows = ruleFor(name, url, to, config);
+    return follows && !nextLink ? undefined : follows;
   });
 }
 
