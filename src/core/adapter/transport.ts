@@ -50,7 +50,7 @@ export interface HopRequest {
   freshConnection?: boolean;
   /** How many redirects led to this hop. */
   redirectCount?: number;
-  /** Whether any of them led to another origin. */
+  /** Whether any of them, or a program's step, led to another origin. */
   leftOrigin?: boolean;
   /** For a transport that reads bodies: how to read this one, which then lasts as long as it flows. */
   readAs?: 'text' | 'bytes';
@@ -85,6 +85,8 @@ export interface HopResponse {
   mediaType?: string;
   /** Where the runtime ended up, if it followed redirects itself. */
   url?: string;
+  /** `url` is where a program's step sent the request, and no redirect led there. */
+  isMoved?: boolean;
   /** The runtime's own response object. */
   native?: object;
 }

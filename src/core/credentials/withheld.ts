@@ -17,6 +17,7 @@ const REASONS = {
   signer: 'is not the origin that it is for. To allow it, make a call with that origin as its baseURL.',
   redirect:
     'is another origin, to which a redirect led. To allow it, request that origin directly, or name the header in redirectHeaders, or set it in beforeRedirect.',
+  step: 'is another origin, to which a feature sent the request. To allow it, name the header in redirectHeaders.',
   link: 'is another origin, to which a link led. To allow it, start at that origin, or name the header in redirectHeaders.',
 };
 

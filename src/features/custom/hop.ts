@@ -8,6 +8,7 @@ import {
   type HopStep,
   hrefOf,
   notReplayable,
+  originOf,
   renewHop,
   type RequestBody,
   toHopResponse,
@@ -18,6 +19,7 @@ import { resolveUrl } from '../../runtime/host/page';
 import { isObject } from '../../runtime/kinds';
 import { shortLived } from '../../runtime/short-lived';
 import { abandon, chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
+import { forOtherOrigin, fromOtherOrigin } from './other-origin';
 import type { FeatureHop, FeatureHopBody, FeatureHopRequest } from './types';
 
 function whenAborted(attempt: Attempt, callback: () => unknown): void {
@@ -123,11 +125,14 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
         await renewHop(request, previous);
         hasNewCookies = true;
       }
-      if (hasNewCookies) changed = await renewHop(changed);
+      const isMoved = attempt && changed.url !== href && originOf(changed.url) !== originOf(href);
+      if (isMoved) changed = await forOtherOrigin(changed, request);
+      else if (hasNewCookies) changed = await renewHop(changed);
       if (body?.canResend === false)
         throw notReplayable(`for the feature "${name}"`, config, previous && attempt.toResponse(previous));
       try {
-        return (previous = await next(changed));
+        const reply = await next(changed);
+        return (previous = isMoved ? fromOtherOrigin(reply, changed) : reply);
       } finally {
         request.proxy = changed.proxy;
       }

@@ -25,7 +25,7 @@ export interface FeatureHopBody {
 export interface FeatureHopRequest<Config = InternalAxiosRequestConfig> {
   /** The method, in upper case. */
   method: string;
-  /** The whole URL, with the params and without credentials. If you change its origin, every header goes there. */
+  /** The whole URL, with the params and without credentials. Another origin gets no secret header that you only pass on. */
   url: string;
   /** The final headers, with cookies. Names keep their letter case. A change lasts for this exchange only. */
   headers: Record<string, string | string[]>;

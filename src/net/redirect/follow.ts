@@ -44,7 +44,7 @@ function mayHaveActed({ method }: HopRequest, { status }: HopResponse): boolean 
 
 /** A custom `transport`, or a program's own `fetch`, may follow redirects by itself. */
 function followsUnseen(config: RequestConfig, reply: HopResponse): boolean {
-  return Boolean(config.transport || reply.url);
+  return Boolean(config.transport || (reply.url && !reply.isMoved));
 }
 
 /** Sends hop after hop until a reply is final, and records the redirects. */

@@ -87,11 +87,11 @@ export async function askServer(
   if ('confirmed' in outcome) {
     client.counts.revalidations++;
     attempt.metadata.replaced = outcome.by && { status: outcome.by.status, headers: outcome.by.headers };
-    return replyFrom(outcome.confirmed, request, attempt, outcome.setCookie);
+    return replyFrom(outcome.confirmed, request, attempt, outcome.by);
   }
   const { reply } = outcome;
   if (!isOutageStatus(reply.status) || !mayFallBack()) return reply;
   await reply.discard();
   attempt.metadata.replaced = { status: reply.status, headers: reply.headers };
-  return replyFrom(stored!, request, attempt, reply.headers['set-cookie']);
+  return replyFrom(stored!, request, attempt, reply);
 }

@@ -35,7 +35,7 @@ async function fetchAgain(stale: RequestPlan, caller: Attempt): Promise<void> {
   caller.response = caller.toResponse(reply);
   const setCookie = reply.headers['set-cookie'];
   if (setCookie && reply.status !== 407)
-    await renewHop(request, toHopResponse({ headers: { 'set-cookie': setCookie } }));
+    await renewHop(request, { ...toHopResponse({ headers: { 'set-cookie': setCookie } }), url: reply.url });
   if (!('reply' in outcome)) return;
   let size = 0;
   for await (const chunk of reply.body) if ((size += chunk.byteLength) > cache.maxSize) break;

@@ -30,10 +30,7 @@ const LONGEST_OPEN_STREAM: number = 8 * 1024 ** 2;
 const DISCARD_TIMEOUT = 250;
 
 /** The server's reply, the stored response that it confirmed, or `undefined` if the caller cannot use it. */
-export type SharedResult =
-  | { reply: HopResponse }
-  | { confirmed: CacheEntry; setCookie?: string | string[]; by?: HopResponse }
-  | undefined;
+export type SharedResult = { reply: HopResponse } | { confirmed: CacheEntry; by?: HopResponse } | undefined;
 
 /** A class, because after a burst V8 would make such a literal in its old generation, which keeps requests in memory. */
 export class RequestPlan {
@@ -177,7 +174,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     if (this.#body) return { reply: this.#replyFor(caller, this.#body, isOwner) };
     this.leave(caller);
     const by = isOwner ? this.#reply : undefined;
-    return { confirmed: this.#entry!, setCookie: by?.headers['set-cookie'], by };
+    return { confirmed: this.#entry!, by };
   }
 
   leave(caller: Attempt, reason?: Error): void {
@@ -275,7 +272,8 @@ export class SharedRequest extends Attempt implements PendingResponse {
   #recordingOf(entry: CacheEntry): Recording | undefined {
     const { request, cache } = this.#plan;
     const reply = this.#reply!;
-    const isFromElsewhere = reply.url !== undefined && reply.url !== resolveUrl(hrefOf(request)).href;
+    const isFromElsewhere =
+      reply.url !== undefined && !reply.isMoved && reply.url !== resolveUrl(hrefOf(request)).href;
     if (!entry.isStorable || isFromElsewhere || hasNoSureEnd(reply) || this.#statedLength > cache.maxSize)
       return undefined;
     const mayBeEndless = this.config.responseType === 'stream' && !reply.headers['content-length'];
