@@ -19,6 +19,10 @@ declare module '../call/context' {
     /** Where the call went, if that was not the origin of `baseURL`. */
     otherOrigin?: string;
   }
+  interface CallContext {
+    /** The call goes to another origin than that of `baseURL`, and the default credentials do not. */
+    isOffBase?: boolean;
+  }
 }
 
 type Fields = Record<string, unknown>;
@@ -153,6 +157,7 @@ export class DefaultCredentials {
   report(config: RequestConfig): void {
     if (leavesBase(config)) ensureContext(config).inherited.otherOrigin = originOf(addressOf(config));
     if (!this.#areRemoved) return;
+    ensureContext(config).isOffBase = true;
     const names = this.#all
       .filter((credential) => read(config, credential) === undefined)
       .map(({ option, field }) => (option === 'headers' ? field! : field ? `${option}.${field}` : option));

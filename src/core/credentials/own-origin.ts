@@ -55,17 +55,17 @@ export type HeaderRule = (name: string, to: URL, config: RequestConfig) => boole
 
 /** Where a chain of links began, such as the first page or the start of a crawl. No other origin gets credentials. */
 export class TrustedOrigin {
+  readonly sends: HeaderRule;
   readonly #url: URL;
   readonly #params: unknown;
   readonly #credentials: readonly (keyof RequestConfig)[];
-  readonly #sends: HeaderRule;
 
   /** `params` are the only ones that another origin gets. `credentials` names the options that it does not get. */
   constructor(url: URL, params: unknown, credentials: readonly (keyof RequestConfig)[], sends: HeaderRule) {
     this.#url = url;
     this.#params = params;
     this.#credentials = credentials;
-    this.#sends = sends;
+    this.sends = sends;
   }
 
   /** Runs after the interceptors, which may change the URL or add credentials. */
@@ -86,7 +86,7 @@ export class TrustedOrigin {
     const { headers } = config;
     const secrets = secretHeaders(headers, config);
     const names = Object.keys(headers).filter(
-      (name) => !(this.#sends(name, url, config) ?? !secrets.includes(name)),
+      (name) => !(this.sends(name, url, config) ?? !secrets.includes(name)),
     );
     headers.delete([...names, 'host']);
     noteWithheld(config, names, url.origin, 'link');

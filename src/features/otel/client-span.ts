@@ -1,5 +1,5 @@
 import type { Attributes, Context, Span } from '@opentelemetry/api';
-import type { WireHeaders } from '../../core/index';
+import type { HopRequest, WireHeaders } from '../../core/index';
 import {
   describeReply,
   describeRequest,
@@ -8,6 +8,7 @@ import {
   type SentRequest,
   spanMasker,
 } from './attributes';
+import { takesBaggage } from './baggage';
 import type { Instruments } from './instruments';
 
 /** What the exchanges of one call share. */
@@ -53,17 +54,32 @@ export class ClientSpan {
     return this;
   }
 
-  /** A copy of `headers` with those of the global propagator, which replace any of the same name. */
-  inject(headers: WireHeaders): WireHeaders {
+  /**
+   * The request's headers with those of the global propagator, which replace any of the same name, and the context
+   * to send it in. Some propagators write baggage even when tracing is suppressed, so that lacks what is withheld.
+   */
+  inject(request: HopRequest): { headers: WireHeaders; context: Context } {
+    const { propagation } = this.#instruments.api;
+    let { context } = this;
     const added: WireHeaders = {};
-    this.#instruments.api.propagation.inject(this.context, added);
+    propagation.inject(context, added);
     const replaced = Object.keys(added).map((name) => name.toLowerCase());
+    const doubtful = Object.keys(added).filter((name) => !takesBaggage(request, name));
+    if (doubtful.length > 0) {
+      // Only the propagator knows which of its headers carry baggage.
+      const plain: WireHeaders = {};
+      propagation.inject((context = propagation.deleteBaggage(context)), plain);
+      for (const name of doubtful) {
+        if (name in plain) added[name] = plain[name];
+        else delete added[name];
+      }
+    }
     // A tracestate belongs to the traceparent that it came with.
     if (replaced.includes('traceparent')) replaced.push('tracestate');
     const result: WireHeaders = Object.create(null);
-    for (const [name, value] of Object.entries(headers))
+    for (const [name, value] of Object.entries(request.headers))
       if (!replaced.includes(name.toLowerCase())) result[name] = value;
-    return Object.assign(result, added);
+    return { headers: Object.assign(result, added), context };
   }
 
   answered(status: number, native?: object): void {

@@ -7,6 +7,7 @@ import {
   type HopResponse,
   type RequestBody,
   type SendHop,
+  type WireHeaders,
 } from '../../core/index';
 import { chunksBy, iteratorOf, nextChunk } from '../../runtime/streams/chunks';
 import type { Api } from './api';
@@ -26,9 +27,9 @@ function readIn(api: Api, parent: Context, body: RequestBody): RequestBody {
 }
 
 /** The request to send. The program's code that runs during an upload stays in its own context, and keeps its spans. */
-function outgoing(api: Api, parent: Context, request: HopRequest, span: ClientSpan): HopRequest {
+function outgoing(api: Api, parent: Context, request: HopRequest, headers: WireHeaders): HopRequest {
   const { body, config } = request;
-  const hop = { ...request, headers: span.inject(request.headers) };
+  const hop = { ...request, headers };
   if (body && !body.whole) hop.body = readIn(api, parent, body);
   if (body && config.onUploadProgress)
     hop.config = copyConfig(config, { onUploadProgress: api.context.bind(parent, config.onUploadProgress) });
@@ -48,8 +49,8 @@ export async function traceExchange(
   if (!isHttp(request.parsedUrl)) return next(request);
   const { api } = instruments;
   const { state } = call;
-  // A token request has passed no other step of ours.
-  const parent = (state.parent ??= activeContext(api));
+  // A token request has passed no other step of ours. It serves many calls, so it takes the baggage of none.
+  const parent = (state.parent ??= api.propagation.deleteBaggage(activeContext(api)));
   // A program's own adapter may call a built-in one, whose first exchange then takes its span over.
   const span =
     state.spare?.redescribe(request) ??
@@ -69,8 +70,9 @@ export async function traceExchange(
     else span.end(error);
   });
 
-  const hop = outgoing(api, parent, request, span);
-  const reply = await api.context.with(new QuietContext(span.context, suppression), () => next(hop));
+  const { headers, context } = span.inject(request);
+  const hop = outgoing(api, parent, request, headers);
+  const reply = await api.context.with(new QuietContext(context, suppression), () => next(hop));
   if (isHandedOver) return reply;
   endSuppression();
   span.answered(reply.status, reply.native);

@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { context, SpanKind, trace } from '@opentelemetry/api';
 import { HttpInstrumentation } from '@opentelemetry/instrumentation-http';
 import { UndiciInstrumentation } from '@opentelemetry/instrumentation-undici';
-import { startSdk, traceparentOf } from './sdk.mjs';
+import { asUser, startSdk, traceparentOf } from './sdk.mjs';
 
 const require = createRequire(import.meta.url);
 const [adapter, ...names] = process.argv.slice(2);
@@ -16,16 +16,20 @@ const makers = {
   undici: () => new UndiciInstrumentation(),
   ignoringUndici: () => new UndiciInstrumentation({ ignoreRequestHook: ({ path }) => path !== '/plain' }),
 };
-for (const name of names) {
+for (const name of names.filter((each) => each in makers)) {
   const instrumentation = makers[name]();
   instrumentation.setTracerProvider(providers.tracerProvider);
   instrumentation.setMeterProvider(providers.meterProvider);
 }
 
 const received = [];
+const namedUser = [];
 const { createServer } = require(adapter === 'http2' ? 'node:http2' : 'node:http');
 const server = createServer((request, response) => {
   received.push(request.headers.traceparent ?? null);
+  namedUser.push(String(request.rawHeaders).includes('lovelace'));
+  if (request.url === '/away')
+    response.writeHead(302, { location: `http://localhost:${server.address().port}` });
   if (request.url === '/moved') response.writeHead(302, { location: '/' });
   request.resume().on('end', () => response.end('ok'));
 });
@@ -43,6 +47,11 @@ require('node:diagnostics_channel').subscribe(
   'net.client.socket',
   () => adapter === 'http2' && startAnotherSpan(),
 );
+
+if (names.includes('baggage')) {
+  await asUser(() => api.get('/away').then(() => api.get(`http://localhost:${server.address().port}`)));
+  await new Promise(() => process.stdout.write(JSON.stringify(namedUser), () => process.exit()));
+}
 
 await api.get('/moved');
 await Promise.all([api.post('/', 'one'), api.post('/', 'two')]);

@@ -5,9 +5,27 @@ import { CompositePropagator, W3CBaggagePropagator, W3CTraceContextPropagator } 
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { BasicTracerProvider } from '@opentelemetry/sdk-trace-base';
 
+/** Writes a header for each item of baggage even when tracing is suppressed, as Jaeger's propagator does. */
+const itemPropagator = {
+  inject(active, carrier, setter) {
+    for (const [key, { value }] of propagation.getBaggage(active)?.getAllEntries() ?? [])
+      setter.set(carrier, `uberctx-${key}`, value);
+  },
+  extract: (active) => active,
+  fields: () => [],
+};
+
+/** Runs `work` with baggage that names a user. */
+export function asUser(work) {
+  const baggage = propagation.createBaggage({ user: { value: 'lovelace' } });
+  return context.with(propagation.setBaggage(context.active(), baggage), work);
+}
+
 context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
 propagation.setGlobalPropagator(
-  new CompositePropagator({ propagators: [new W3CTraceContextPropagator(), new W3CBaggagePropagator()] }),
+  new CompositePropagator({
+    propagators: [new W3CTraceContextPropagator(), new W3CBaggagePropagator(), itemPropagator],
+  }),
 );
 
 class Reader extends MetricReader {
