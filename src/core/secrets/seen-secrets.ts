@@ -27,7 +27,8 @@ export class SeenSecrets {
     for (let at = 0; at < SHORTEST_KNOWN - 1; at++) this.#endPairs.add(pairAt(end, at));
   }
 
-  replaceIn(text: string): string {
+  /** `fit` may change each replacement, given the length of its secret. */
+  replaceIn(text: string, fit = (mask: string, _length: number): string => mask): string {
     let rest = '';
     let end = text.length;
     for (let at = this.masks.size && end; at >= SHORTEST_KNOWN; at--) {
@@ -43,7 +44,7 @@ export class SeenSecrets {
           this.masks.has(text.slice(at - each, at)),
       );
       if (!length) continue;
-      rest = this.masks.get(text.slice(at - length, at)) + text.slice(at, end) + rest;
+      rest = fit(this.masks.get(text.slice(at - length, at))!, length) + text.slice(at, end) + rest;
       end = at - length;
       at = end + 1;
     }

@@ -1,6 +1,7 @@
 import { type HopRequest, type HopResponse, hrefOf, type Phase } from '../../../core/index';
 import { isWebForm } from '../../../runtime/kinds';
 import { readRequestBody } from '../stand-in/transport';
+import { codingsOf, decodeBody } from './body/codings';
 
 /** Headers in order. A name may come more than once. */
 export type Fields = [name: string, value: string][];
@@ -11,6 +12,8 @@ export interface HarRequest {
   headers: Fields;
   /** `undefined` if the file has left it out. */
   body: Buffer | undefined;
+  /** The body's Content-Encoding has been undone. */
+  isDecoded?: boolean;
 }
 
 export interface HarResponse {
@@ -61,6 +64,15 @@ export async function toHarRequest(request: HopRequest): Promise<HarRequest & { 
   const encoded = new Response(whole as FormData);
   head.headers.unshift(['Content-Type', encoded.headers.get('content-type')!]);
   return { ...head, body: Buffer.from(await encoded.arrayBuffer()) };
+}
+
+/** A compressed body is stored and matched decoded: it may hold credentials, and compressors differ in their bytes. */
+export function decodedRequest(request: HarRequest): HarRequest {
+  const codings = codingsOf(fieldOf(request, 'content-encoding'));
+  if (codings.length === 0 || request.isDecoded || !request.body?.length) return request;
+  // Only gzip has a mark by which the start of a body can be told from other bytes.
+  const body = decodeBody(request.body, codings, String(codings) === 'gzip');
+  return body?.length ? { ...request, body, isDecoded: true } : request;
 }
 
 /** The text, if the bytes are UTF-8 and nothing is lost by decoding them. */

@@ -3,6 +3,7 @@ import { BoundedMap } from '../../../runtime/bounded-map';
 import { editDistance } from '../../../runtime/text/edit-distance';
 import { nearest } from '../stand-in/nearest';
 import { Shortlist } from '../stand-in/shortlist';
+import { withPlainPlaceholders } from './body/binary';
 import type { HarEntry, HarRequest } from './entry';
 import { maskRequest } from './mask';
 import {
@@ -70,6 +71,8 @@ const ZEROED =
 const hashOf = (value: unknown): string =>
   loadCrypto().createHash('sha256').update(JSON.stringify(value)).digest('hex');
 
+const placeholdersIn = (text: string): string[] => withPlainPlaceholders(text).match(PLACEHOLDER) ?? [];
+
 function wordsFit(recorded: Word[] | undefined, given: Word[] | undefined): boolean {
   if (!recorded) return true;
   const fits = ([name, text]: Word, index: number): boolean => {
@@ -135,9 +138,8 @@ export class Matcher {
         if (word[1] === '0' && outline.body![index - 1]?.[1] === 'number' && ZEROED.test(word[0]))
           word[1] = `REDACTED-${zeros++}`;
       }
-      for (const each of `${request.url} ${request.headers} ${request.body}`.match(PLACEHOLDER) ?? [])
-        sent.add(each);
-      for (const each of `${response?.headers} ${response?.body}`.match(PLACEHOLDER) ?? [])
+      for (const each of placeholdersIn(`${request.url} ${request.headers} ${request.body}`)) sent.add(each);
+      for (const each of placeholdersIn(`${response?.headers} ${response?.body}`))
         if (!sent.has(each)) this.#issued.add(each);
       return { exchange, outline, words: wordsOf(outline), isUsed: false };
     });

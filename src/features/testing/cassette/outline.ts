@@ -1,4 +1,5 @@
 import { boundaryOf, readPart, withoutRelease } from '../../../core/index';
+import { readUtf16, withPlainPlaceholders } from './body/binary';
 import { fieldOf, type HarRequest, textOf } from './entry';
 import type { CassetteOptions } from './types';
 
@@ -85,7 +86,7 @@ function bodyWords(body: Buffer, type: string, counts: Counts): Word[] {
         [name, fileName !== undefined && !content ? undefined : content],
       ]);
   }
-  const text = textOf(body);
+  const text = textOf(body) ?? readUtf16(body)?.text.replace(/^\ufeff/, '');
   if (text === undefined) return [['the body', body.toString('latin1')]];
   try {
     return jsonWords('the body', JSON.parse(quoteLongNumbers(text)), counts);
@@ -96,6 +97,10 @@ function bodyWords(body: Buffer, type: string, counts: Counts): Word[] {
   }
 }
 
+/** A program may send back a placeholder that it found in a binary body. */
+const respelt = (words: Word[]): Word[] =>
+  words.map(([name, text]) => [name, text && withPlainPlaceholders(text)]);
+
 export function outlineOf(harRequest: HarRequest, ignore: CassetteOptions['ignore']): Outline {
   const counts = countsUnless(ignore?.fields ?? []);
   const { protocol, host, hostname, pathname, search } = new URL(harRequest.url);
@@ -103,18 +108,19 @@ export function outlineOf(harRequest: HarRequest, ignore: CassetteOptions['ignor
   const headers = new Map<string, string>();
   for (const [written, value] of harRequest.headers) {
     const name = written.toLowerCase();
-    let text = name === 'content-type' ? value.replace(/;.*/, '') : withoutRelease(value);
+    let text =
+      name === 'content-type' ? value.replace(/;.*/, '') : withoutRelease(withPlainPlaceholders(value));
     if (ignore?.port && /^(origin|referer)$/.test(name)) text = text.replace(/:\d+(?=\/|$)/, '');
     if (!VOLATILE.test(name)) headers.set(name, headers.has(name) ? `${headers.get(name)}; ${text}` : text);
   }
   return {
-    address: [
+    address: respelt([
       [harRequest.method, protocol + (ignore?.port ? hostname : host)],
       ...path.split('/').map((segment): Word => ['the path', segment]),
       ['?', ''],
       ...formWords(search, counts),
-    ],
-    body: harRequest.body && bodyWords(harRequest.body, fieldOf(harRequest, 'content-type'), counts),
+    ]),
+    body: harRequest.body && respelt(bodyWords(harRequest.body, fieldOf(harRequest, 'content-type'), counts)),
     headers,
   };
 }

@@ -4,6 +4,7 @@ import { loadFs, loadPath } from '../../../runtime/builtins';
 import { isObject } from '../../../runtime/kinds';
 import { codingsOf, decodeBody, LARGEST_BODY } from './body/codings';
 import {
+  decodedRequest,
   type HarResponse,
   type HarEntry,
   type Failure,
@@ -190,7 +191,7 @@ function requestAt(value: unknown, place: string, folder: Folder): HarRequest {
       )![1] = `multipart/form-data; boundary=${BOUNDARY}`;
     } else body = wasSent || Number(request.bodySize) > 0 ? undefined : Buffer.alloc(0);
   }
-  return { method, url, headers, body };
+  return decodedRequest({ method, url, headers, body, isDecoded: post._decoded === true });
 }
 
 /** Some programs give the query and the cookies only in HAR's lists of them. */

@@ -13,7 +13,15 @@ import { chunksBy, iteratorOf, nextChunk } from '../../../runtime/streams/chunks
 import type { StandIn } from '../stand-in/feature';
 import { resendable } from '../stand-in/transport';
 import { codingsOf, LARGEST_BODY, tooLarge } from './body/codings';
-import { fieldOf, type HarEntry, type Fields, type HarRequest, toFields, toHarRequest } from './entry';
+import {
+  decodedRequest,
+  fieldOf,
+  type HarEntry,
+  type Fields,
+  type HarRequest,
+  toFields,
+  toHarRequest,
+} from './entry';
 import { LiveDecoder } from './body/live-decoder';
 import type { Tape } from './tape';
 
@@ -190,7 +198,13 @@ export function recorder(tape: Tape): StandIn {
     // The body is read first, because a replay matches all of it, even if the server reads only a part.
     const harRequest = await toHarRequest(request);
     if (harRequest.body.length > LARGEST_BODY) throw tape.refusal(tooLarge());
-    const recording = new Recording(tape, place, request, harRequest);
+    let decoded: HarRequest;
+    try {
+      decoded = decodedRequest(harRequest);
+    } catch (error) {
+      throw tape.refusal(error as Error);
+    }
+    const recording = new Recording(tape, place, request, decoded);
     let reply: HopResponse;
     try {
       reply = await real.send({ ...request, body: resendable(request.body, harRequest.body) });

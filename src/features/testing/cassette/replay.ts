@@ -10,7 +10,14 @@ import { chunksBy } from '../../../runtime/streams/chunks';
 import { beginExchange, networkError, unmatchedError } from '../stand-in/transport';
 import type { StandIn } from '../stand-in/feature';
 import { codingsOf, encodeBody } from './body/codings';
-import { type HarResponse, type HarEntry, fieldOf, type HarRequest, toHarRequest } from './entry';
+import {
+  decodedRequest,
+  type HarResponse,
+  type HarEntry,
+  fieldOf,
+  type HarRequest,
+  toHarRequest,
+} from './entry';
 import { cassetteError } from './file';
 import { Matcher } from './match';
 import type { Har } from './read-har';
@@ -123,7 +130,7 @@ export function replayer(har: Har, path: string, options: CassetteOptions): Stan
   return {
     async send(request): Promise<HopResponse> {
       beginExchange(request);
-      const harRequest = await toHarRequest(request);
+      const harRequest = decodedRequest(await toHarRequest(request));
       const { exchange, undecidedBy } = matcher.take(harRequest);
       if (undecidedBy) {
         throw unmatchedError(

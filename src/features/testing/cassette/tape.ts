@@ -1,4 +1,5 @@
 import type { Masker, SecretOptions } from '../../../core/index';
+import { wordsIn } from './body/binary';
 import { codingsOf, decodeBody, encodeBody } from './body/codings';
 import { type HarResponse, type HarEntry, fieldOf, textOf } from './entry';
 import { cassetteError, type CassetteFile } from './file';
@@ -191,9 +192,9 @@ export class Tape {
     const rest = canGrow && isBase64 ? restOf(body) : undefined;
     const [head, tail] = splitAtBodyEnd(entryText(masked, raw.wait, raw.receive), rest?.length ? 4 : 0);
     if (this.#entries[place]) this.#index.remove(place);
-    // Base64 would hide a secret that is quoted in a text of another charset.
-    const isText = isBase64 && /^text\/|json|xml/i.test(fieldOf(response!, 'content-type'));
-    this.#index.add(place, head, tail, isText ? body.toString('latin1') : '');
+    // Base64 would hide a secret that a later exchange shows to be one.
+    const inBase64 = [request.body, body].filter((each) => each && textOf(each) === undefined) as Buffer[];
+    this.#index.add(place, head, tail, ...inBase64.map(wordsIn));
     this.#entries[place] = { raw, head, tail, size: canGrow ? body.length : undefined, rest, end: 0 };
   }
 }

@@ -17,7 +17,7 @@ function toText(bytes: Buffer, encodingKey: string): object {
 }
 
 function toRequest(request: HarRequest): object {
-  const { method, url, headers, body } = request;
+  const { method, url, headers, body, isDecoded } = request;
   return {
     method,
     url,
@@ -25,7 +25,7 @@ function toRequest(request: HarRequest): object {
     queryString: toPairs([...new URL(url).searchParams]),
     // HAR has no standard way to hold a binary request body.
     postData: body?.length
-      ? { mimeType: fieldOf(request, 'content-type'), ...toText(body, '_encoding') }
+      ? { mimeType: fieldOf(request, 'content-type'), ...toText(body, '_encoding'), _decoded: isDecoded }
       : undefined,
     bodySize: body?.length ?? 0,
     ...UNKNOWN,
