@@ -122,7 +122,7 @@ export type { ErrorCode, ErrorCodes } from './errors/codes';
 export { hasCode } from './errors/flags';
 export { maskError } from './errors/mask-error';
 export { type Reason, reasonOf } from './errors/reasons';
-export { maskerOfOutcome } from './errors/report';
+export { maskerOfOutcome, maskWhenPrinted } from './errors/report';
 export { type AxiosError, causedBy, type ErrorExtras, isAxiosError, RezoError } from './errors/rezo-error';
 export { assemble, sendAside } from './feature/assemble';
 export { sharedOf } from './feature/chain';

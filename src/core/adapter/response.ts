@@ -1,3 +1,5 @@
+import { hasSockets } from '../../runtime/host/sockets';
+import { defineValue } from '../../runtime/properties';
 import { discardIfStream } from '../body/body';
 import { METADATA, type ResponseMetadata } from '../call/metadata';
 import { statusError } from '../errors/failures';
@@ -36,6 +38,12 @@ export class AdapterResponse implements AxiosResponse {
     return describeResponse(this);
   }
 }
+
+// A page may store the JSON of a response, as with axios, so only servers mask it. There axios's has cycles.
+if (hasSockets)
+  defineValue(AdapterResponse.prototype, 'toJSON', function (this: AxiosResponse) {
+    return describeResponse(this, true);
+  });
 
 /** Resolves with the response, or rejects with it as an error if `validateStatus` refuses it. */
 export function settle(

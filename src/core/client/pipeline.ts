@@ -1,3 +1,4 @@
+import { hasSockets } from '../../runtime/host/sockets';
 import { discardIfStream } from '../body/body';
 import { signalOf, throwIfCancelled } from '../call/cancellation';
 import { noteResponse } from '../call/allowance';
@@ -8,6 +9,7 @@ import { validateOptions } from '../config/options';
 import { transformResponse } from '../config/transforms';
 import { isCancel } from '../errors/canceled-error';
 import { responseOf } from '../errors/failures';
+import { maskPrintedResponse } from '../errors/report';
 import type { RezoError } from '../errors/rezo-error';
 import { DefaultCredentials, leavesBase } from '../credentials/default-credentials';
 import { explainWithheld } from '../credentials/withheld';
@@ -90,6 +92,7 @@ async function dispatch(config: RequestConfig, session: Session): AxiosPromise {
   throwIfCancelled(signalOf(config));
   noteResponse(config, response);
   finish(response, config, startedAt);
+  if (hasSockets) maskPrintedResponse(response);
   return response;
 }
 

@@ -124,6 +124,24 @@ function addHidden(target: object, name: PropertyKey, value: unknown): void {
   }
 }
 
+/** For a call that is under way. Its JSON stays real, because a step may make a key of it to tell users apart. */
+export function maskWhenPrinted(config: RequestConfig): void {
+  addHidden(config, INSPECT, inspectConfig);
+}
+
+/** A response of ours has this from its class. One that a program's adapter has made lacks it. */
+export function maskPrintedResponse(response: AxiosResponse): void {
+  if (!(INSPECT in response)) addHidden(response, INSPECT, inspectResponse);
+}
+
+function inspectResponse(this: AxiosResponse): object {
+  return describeResponse(this);
+}
+
+function inspectConfig(this: RequestConfig): unknown {
+  return maskObject({ ...this }, maskerOfOutcome({ config: this }));
+}
+
 /** A member's inspector, with what it takes the secrets from. */
 type Inspector = (() => unknown) & { outcome?: Outcome };
 

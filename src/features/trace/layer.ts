@@ -6,6 +6,7 @@ import {
   type HopResponse,
   type Masker,
   maskerOf,
+  maskWhenPrinted,
   type RequestConfig,
   type RezoError,
   type SendHop,
@@ -33,7 +34,7 @@ function mask(event: TraceEvent, masker: Masker): void {
   if ('message' in event) event.message = masker.text(String(event.message));
   if ('cause' in event) event.cause = masker.text(event.cause);
   // Subscribers need the config to add a header. It holds real credentials, so it is hidden from loggers.
-  if ('config' in event) define(event, 'config', { enumerable: false });
+  if ('config' in event) maskWhenPrinted(define(event, 'config', { enumerable: false }).config);
 }
 
 const inMilliseconds = (time: number): string => `${Math.round(time)} ms`;

@@ -11,7 +11,7 @@ export type TraceDetails =
       method: string;
       /** The URL of the call. */
       url: string;
-      /** The call's real config, so that a subscriber can add a header. It is not enumerable, so loggers skip it. */
+      /** The call's real config, so that a subscriber can add a header. Loggers skip it, and it prints masked. */
       config: RequestConfig;
     }
   | {

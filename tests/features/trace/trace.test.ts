@@ -88,8 +88,20 @@ test('a subscriber gets the same events, masked, and can add a header at the sta
   expect(events.map(({ type }) => type)).toEqual(['start', ...attempt, 'wait', ...attempt, 'end']);
   expect(new Set(events.map(({ id }) => id)).size).toBe(1);
   expect(inspect(events, { depth: 9 })).not.toContain('s3cret');
+  expect(inspect(events, { depth: 9, showHidden: true })).not.toContain('s3cret');
+  expect(inspect(events[0].config, { depth: 9 }) + JSON.stringify(events)).not.toContain('s3cret');
   expect(server.requests.map(({ headers }) => headers.traceparent)).toEqual(Array(4).fill('abc'));
 
   await expect(new Rezo().get('nowhere')).rejects.toThrow('Invalid URL');
   expect(events.at(-1)).toMatchObject({ type: 'error', code: 'ERR_INVALID_URL' });
+});
+
+test('the config of a start event prints masked while the call is under way, and code reads it', async () => {
+  const seen: unknown[] = [];
+  const listener = ({ type, config }) => type === 'start' && seen.push(inspect(config), config.auth.password);
+  subscribe('rezo', listener);
+  onTestFinished(() => unsubscribe('rezo', listener));
+  await new Rezo().get('data:,', { auth: { username: 'ada', password: 's3cret' } });
+
+  expect(seen).toEqual([expect.stringContaining("auth: '[REDACTED ****]'"), 's3cret']);
 });
