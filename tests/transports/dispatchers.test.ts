@@ -210,7 +210,7 @@ describe.each([
 test("on fetch, Node's own undici does not hide the reset of an HTTP/2 body", async () => {
   const { url } = await serveBoth();
   const program = `
-    import rezo from 'rezo';
+    import rezo from './dist/index.mjs';
     await fetch('data:,');
     const [newer, older] = [2, 1].map((version) => globalThis[Symbol.for('undici.globalDispatcher.' + version)]);
     const dispatcher = new (newer ?? older).constructor({ allowH2: true, connect: { ca: ${JSON.stringify(String(ca))} } });
