@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
@@ -101,8 +102,15 @@ export async function listen(server: net.Server, scheme = 'http'): Promise<Liste
 
 /** A loopback port that was ours a moment ago and on which nothing listens now. */
 export async function closedPort(): Promise<number> {
-  const server = net.createServer();
-  const port = await bind(server);
+  // The system would give a port of its own choice to a later server, so this one is below that range.
+  const port = randomInt(10_000, 32_000);
+  const server = net.createServer().listen(port, '127.0.0.1');
+  try {
+    await once(server, 'listening');
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return closedPort();
+    throw error;
+  }
   await once(server.close(), 'close');
   return port;
 }
