@@ -39,12 +39,15 @@ describe('the core has what axios has, and no more', () => {
       'its config': async ($, url) => (await $.get(url)).config,
       'an error': ($, url) => failureOf($.get(url, { validateStatus: () => false })),
     }),
-  )('members of %s', async (_name, get) => {
+  )('members of %s', async (subject, get) => {
     const { url } = await serve((_request, response) => response.end());
 
     // Features such as retry read the flags of an error, so the core has them.
     // `_members` holds what an error's getters give, which keeps it out of Node's report of an uncaught error.
-    const isOurs = (name) => /^(is(Timeout|Retryable|(Http|Network|Proxy|Tls)Error)|_members)$/.test(name);
+    // A response's `toJSON` masks its credentials for loggers.
+    const isOurs = (name) =>
+      /^(is(Timeout|Retryable|(Http|Network|Proxy|Tls)Error)|_members)$/.test(name) ||
+      (subject === 'a response' && name === 'toJSON');
     expect(membersOf(await get(core, url)).filter((name) => !isOurs(name))).toEqual(
       membersOf(await get(axios, url)),
     );

@@ -39,10 +39,10 @@ export class AdapterResponse implements AxiosResponse {
   }
 }
 
-// A page may store the JSON of a response, as with axios, so only servers mask it. There axios's has cycles.
+// Loggers on servers write the JSON of a response. A program may store it too, so its `data` stays as it is.
 if (hasSockets)
   defineValue(AdapterResponse.prototype, 'toJSON', function (this: AxiosResponse) {
-    return describeResponse(this, true);
+    return { ...describeResponse(this, true), data: this.data };
   });
 
 /** Resolves with the response, or rejects with it as an error if `validateStatus` refuses it. */

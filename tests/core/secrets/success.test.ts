@@ -25,11 +25,11 @@ describe.each([
     });
   });
 
-  test('code still reads the real values', async () => {
+  test('code still reads the real values, and a stored response keeps its data', async () => {
     const server = await serve((_request, response) => response.end('{"token":"s3cret"}'));
     const response = await base.get(server.url, SECRETS);
 
-    expect(JSON.stringify(response)).not.toContain('s3cret');
+    expect(JSON.parse(JSON.stringify(response)).data).toEqual({ token: 's3cret' });
     expect([response.data.token, response.config.params.token]).toEqual(['s3cret', 's3cret-param']);
     expect(Object.keys(response)).not.toContain('toJSON');
   });
