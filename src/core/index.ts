@@ -135,7 +135,7 @@ export type {
   FeatureParts,
   HopStep,
 } from './feature/feature';
-export { registrations } from './feature/feature-set';
+export { register, registrationOf } from './feature/feature-set';
 export { afterPostponedWork, renewHop } from './feature/hops';
 export { resolveConfig, type Session, sessionOf, setSession, stateOf } from './feature/session';
 export { callStateOf, earlierStateOf } from './feature/step-call';

@@ -14,7 +14,7 @@ import type { AxiosPromise } from '../types/response';
 import { logOutcome, runSteps, sharedOf, startAttempt, type Step } from './chain';
 import { adapterFor } from './choose-adapter';
 import type { ConfigStep, ListedFeature } from './feature';
-import { callAdapter, NO_FEATURES, registrations } from './feature-set';
+import { callAdapter, NO_FEATURES, registrationOf } from './feature-set';
 import { sendHop } from './hops';
 import { ORDER, PROGRAM, type StepKind } from './order';
 import { sendWithOwnAdapter } from './own-adapter';
@@ -34,7 +34,7 @@ const KINDS = /* @__PURE__ */ (() =>
 const isBuiltIn = ({ key, name }: ListedFeature): boolean => key === name;
 
 export function listedFeatureOf(entry: unknown): ListedFeature {
-  const feature = registrations.get(entry as object)?.feature;
+  const feature = registrationOf(entry)?.feature;
   if (!feature) throw badOption('Each entry of features', 'what a function of rezo/features returns', entry);
   return feature;
 }

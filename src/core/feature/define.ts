@@ -6,11 +6,11 @@ import { validateOptions } from '../config/options';
 import type { Feature, FeatureTypes } from '../types/feature';
 import { assemble, listedFeatureOf } from './assemble';
 import type { ClientSetup, FeatureDescriptor, ListedFeature } from './feature';
-import { type FeatureSet, type Registration, registrations } from './feature-set';
+import { type FeatureSet, register, type Registration, registrationOf } from './feature-set';
 
 /** Neither a feature nor a set ever changes, so the same list on the same parent can share its set. */
 function setFor(listed: unknown[], parent: FeatureSet): FeatureSet {
-  const last = registrations.get(listed[listed.length - 1] as object);
+  const last = registrationOf(listed[listed.length - 1]);
   const latest = last?.latest;
   const isSame =
     latest?.parent === parent &&
@@ -58,14 +58,13 @@ export function registerFeature(descriptor: FeatureDescriptor, key: string): Fea
   const parts = { key, name, requires, options, defaults, setUp, members, extras, prepare, configure, when };
   const feature: ListedFeature = Object.assign(parts, { flush, call, layer, attempt, hop, sign, wire });
   // The tag keeps a merge from copying it.
-  const handle = Object.freeze({ name, [Symbol.toStringTag]: 'Feature' });
-  registrations.set(handle, { feature, list, latest: undefined });
-  return handle as unknown as Feature;
+  const handle = register({ name, [Symbol.toStringTag]: 'Feature' }, { feature, list, latest: undefined });
+  return Object.freeze(handle) as unknown as Feature;
 }
 
 /** Makes `features: factory` an error. Any other function there passes for a key of the program's own. */
 export function refuseUncalled(factory: () => Feature): void {
-  registrations.set(factory, { list: (parent, _entries, inherited, given) => [parent, inherited, given] });
+  register(factory, { list: (parent, _entries, inherited, given) => [parent, inherited, given] });
 }
 
 /** Makes a built-in feature, whose steps have the places that `order.ts` gives them. */

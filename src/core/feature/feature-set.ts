@@ -1,5 +1,5 @@
 import { listOf } from '../../runtime/kinds';
-import { defineMembers } from '../../runtime/properties';
+import { defineMembers, defineValue } from '../../runtime/properties';
 import { createAdapter, runAttempt } from '../adapter/adapter';
 import type { AdapterFeatures, Platform } from '../adapter/attempt';
 import { AdapterResponse } from '../adapter/response';
@@ -95,11 +95,20 @@ export interface Registration {
   ): [FeatureSet, AxiosDefaults, RezoDefaultOptions];
 }
 
-export const registrations: WeakMap<object, Registration> = /* @__PURE__ */ new WeakMap();
+/** A hidden property, because V8 would keep an entry of a WeakMap, and its set, until a full collection. */
+const REGISTRATION: unique symbol = /* @__PURE__ */ Symbol();
+
+export function register<Entry extends object>(entry: Entry, registration: Registration): Entry {
+  return defineValue(entry, REGISTRATION, registration);
+}
+
+export function registrationOf(entry: unknown): Registration | undefined {
+  return (entry as { [REGISTRATION]?: Registration } | undefined)?.[REGISTRATION];
+}
 
 /** If a `features` option holds none of ours, it is the program's own. */
 export function firstRegistration(option: unknown): Registration | undefined {
-  return registrations.get(listOf(option).find((entry) => registrations.has(entry as object)) as object);
+  return registrationOf(listOf(option).find(registrationOf));
 }
 
 /** The set of a client without features, but for its preset and its adapters. */

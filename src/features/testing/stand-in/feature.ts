@@ -11,7 +11,8 @@ import {
   notSupported,
   type Platform,
   registerFeature,
-  registrations,
+  register,
+  registrationOf,
   type RequestConfig,
   type Session,
   sessionOf,
@@ -129,6 +130,5 @@ export function standInFeature<Members extends object>(
 ): Attachable & Members {
   const listed = featureFor({ standIn });
   const handle = { ...listed, ...members, attach: (client: object) => attachTo(client, standIn) };
-  registrations.set(handle, registrations.get(listed)!);
-  return handle;
+  return register(handle, registrationOf(listed)!);
 }
