@@ -31,6 +31,9 @@ const REDIRECT_STATUSES: number[] = [301, 302, 303, 307, 308];
 /** Node's fetch refuses more, and some versions then throw an uncaught error. */
 const MOST_CODINGS = 5;
 
+/** The latest global fetch that has used a bridge. A mock or a wrapper may drop the dispatcher. */
+let trustedFetch: unknown;
+
 /** Our own copy of a response that fetch is going to decode or to refuse. */
 interface Copy {
   reply: HopResponse;
@@ -56,7 +59,9 @@ export class Bridge implements Dispatcher, FetchBridge {
   readonly #outlet: Outlet = new Outlet(this);
   /** A wrapper around fetch may send the request more than once. */
   readonly #exchanges: InnerHandle[] = [];
+  readonly #fetch: unknown = globalThis.fetch;
   #stopsAtRedirect = false;
+  #abortReason: Error | undefined;
   #copy: Copy | undefined;
 
   constructor(request: HopRequest, hasGetBody: boolean) {
@@ -65,12 +70,16 @@ export class Bridge implements Dispatcher, FetchBridge {
     const needsNode = !given && (hasGetBody || needsNodeTransport(request) || hasFlagDispatcher());
     this.#overNode = needsNode || (!given && shouldBypassUndici(request));
     // What a wrapper sends after the attempt has ended is its own request, and needs none of our checks.
-    if (!needsNode) request.handle.onEnd(() => (this.#outlet.target = given));
+    if (!needsNode) request.handle.onEnd(() => this.#abortReason || (this.#outlet.target = given));
   }
 
   /** fetch asks this, to give undici's MockAgent the body in a form that it can match. */
   get isMockActive(): boolean {
     return !this.#overNode && this.#dispatcher(false)?.isMockActive === true;
+  }
+
+  get isTrusted(): boolean {
+    return this.#fetch === trustedFetch;
   }
 
   get isUsed(): boolean {
@@ -84,6 +93,8 @@ export class Bridge implements Dispatcher, FetchBridge {
   }
 
   abort(reason: Error): void {
+    // A wrapper may be about to call fetch.
+    if (!this.isUsed) this.#abortReason = reason;
     for (const exchange of this.#exchanges) exchange.stop(reason);
   }
 
@@ -109,6 +120,7 @@ export class Bridge implements Dispatcher, FetchBridge {
   }
 
   dispatch(options: DispatchOptions, handler: Handler): boolean {
+    trustedFetch = this.#fetch;
     void this.#relay(options, handler);
     return true;
   }
@@ -122,6 +134,7 @@ export class Bridge implements Dispatcher, FetchBridge {
     try {
       receiver.start();
       if (handle.reason) return;
+      if (this.#abortReason) throw this.#abortReason;
       outer.enter('connect');
       const request = this.#requestOf(options, handle);
       // fetch makes a stream of any body, but only bytes can wait for the poll and still leave if the process exits.

@@ -7,6 +7,7 @@ import {
 } from '../../core/adapter/transport';
 import { isStream, toBytes } from '../../core/body/body';
 import { chunksOf } from '../../core/body/streams';
+import { signalOf } from '../../core/call/cancellation';
 import { settingsOf } from '../../core/call/context';
 import { ownError } from '../../core/call/own-error';
 import { notSupported, unreadableBlob, uploadCutOff } from '../../core/errors/failures';
@@ -30,6 +31,8 @@ import { bare } from '../../runtime/properties';
 
 /** Stands between Node's fetch and the network for one hop. */
 export interface FetchBridge {
+  /** Whether fetch is known to use the bridge, which can then end the exchange by itself. */
+  readonly isTrusted: boolean;
   fetchOptions(body: unknown, redirect: RequestRedirect | undefined): RequestInit;
   abort(reason: Error): void;
   /**
@@ -59,7 +62,9 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
   if (body && bodiless && !bridge) throw notSupported(`A ${method} body`, 'by this fetch', config);
 
   const { Request: RequestClass = globalThis.Request } = env;
-  const controller = new AbortController();
+  // Following a signal is a sixth of what a fetch costs on Node. A wrapper still gets one that can fire.
+  const needsSignal = !bridge?.isTrusted || handle.timed || signalOf(config);
+  const controller = needsSignal ? new AbortController() : undefined;
   const upload = body && !bodiless && !body.whole ? new Upload(body, handle) : undefined;
   // A browser hides a redirect from scripts, so it has to follow by itself. Server runtimes show it.
   const isServer = hasSockets || isEdgeRuntime();
@@ -74,7 +79,7 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
     headers: headerList(request),
     body: bodiless ? undefined : (upload?.stream ?? (body?.whole as BodyInit | undefined)),
     duplex: 'half',
-    signal: controller.signal,
+    signal: controller?.signal,
   });
   // Some edge runtimes throw on any `credentials`.
   if (config.withCredentials != null && RequestClass && 'credentials' in RequestClass.prototype) {
@@ -84,7 +89,7 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
   Object.assign(extras, bridge?.fetchOptions(init.body, extras.redirect ?? init.redirect));
   Object.assign(init, extras);
   handle.onAbort = shortLived((reason) => {
-    controller.abort(reason);
+    controller?.abort(reason);
     // fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body.
     bridge?.abort(reason);
     upload?.stop();
