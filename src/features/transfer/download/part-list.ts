@@ -31,6 +31,11 @@ function entryOf(part: string): [list: string, entry: string] {
   return [list, join(list, basename(part))];
 }
 
+/** Most downloads find none, and a trip to a thread would cost several times as much to learn that. */
+function hasList(list: string): boolean {
+  return loadFs().existsSync(list);
+}
+
 /** Gives the code of a failure. Closing an empty file takes less time than handing that to a thread does. */
 function createEmpty(path: string): Promise<string | undefined> {
   const { open, closeSync } = loadFs();
@@ -47,7 +52,7 @@ export async function addToList(part: string): Promise<boolean> {
   const [list, entry] = entryOf(part);
   // Another process may remove the empty list between the two steps.
   for (let tries = 0; tries < 6; tries++) {
-    const failure = await createEmpty(entry);
+    const failure = tries > 0 || hasList(list) ? await createEmpty(entry) : 'ENOENT';
     if (failure !== 'ENOENT') return failure === undefined;
     const refusal = await loadFs()
       .promises.mkdir(list)
@@ -90,6 +95,7 @@ export function completeList(folder: string): Promise<void> {
 export async function listedParts(folder: string): Promise<ListedPart[]> {
   const { join, sep } = loadPath();
   const prefix = join(folder, sep);
+  if (!hasList(prefix + LIST)) return [];
   return (await namesIn(prefix + LIST)).flatMap((name) => {
     const [, base, id, owner, machine, pid] = PART.exec(name) ?? [];
     return base ? { path: prefix + name, base: prefix + base, id, owner, machine, pid: Number(pid) } : [];
