@@ -86,6 +86,7 @@ export function transfers(): Feature<TransferTypes> {
     name: 'transfers',
     requires: [responseDetails(), checksum(), schema()],
     setUp: () => ({}),
+    prepare: (config, _shared, request) => planOf<TransferPlan>(config)?.prepare?.(config, request),
     when: (config) => planOf<TransferPlan>(config)?.attempt,
     attempt: (config, next, call) => planOf<TransferPlan>(config)!.attempt!(config, next, call),
     hop: withoutStreams,

@@ -3,13 +3,11 @@ import {
   DEFAULT_ACCEPT,
   DEFAULT_ADAPTERS,
   flattenHeaders,
-  mergeHeaders,
   type RequestConfig,
-  resolveConfig,
   type RezoRequestConfig,
   sessionOf,
 } from '../../../core/index';
-import { amend } from '../../../runtime/properties';
+import { memberOf } from '../../../runtime/properties';
 import { lacksStreams } from './without-streams';
 
 /** Keeps a request from the cache, if the client has one. */
@@ -27,8 +25,9 @@ export function holdsSlot({ defaults }: Client, request: RezoRequestConfig): boo
   return Boolean(queue && queue.holdStreams);
 }
 
-export function withHeaders(request: RezoRequestConfig, headers: object): RezoRequestConfig {
-  return amend(request, { headers: mergeHeaders(request.headers, headers) as RezoRequestConfig['headers'] });
+/** In upper case. */
+export function methodOf({ defaults }: Client, { method }: RezoRequestConfig): string {
+  return String(method || memberOf(defaults, 'method') || 'get').toUpperCase();
 }
 
 /** Where fetch cannot stream, xhr is the better choice. We assume that a fetch supplied by the program can. */
@@ -36,21 +35,14 @@ export function fetchStreams({ env }: RequestConfig): boolean {
   return Boolean(env?.fetch) || !lacksStreams();
 }
 
-/** The request for a body that is streamed. `accept` replaces only the built-in Accept header. */
-export function asStreaming(
-  client: Client,
-  request: RezoRequestConfig,
-  accept: string,
-  config: RequestConfig = resolveConfig(client, request),
-): RezoRequestConfig {
-  const { adapter = DEFAULT_ADAPTERS, headers } = config;
+/** Changes the defaults in `config` that do not suit a streamed body. `accept` replaces only the built-in Accept header. */
+export function prepareToStream(config: RequestConfig, request: RezoRequestConfig, accept: string): void {
+  const { adapter = DEFAULT_ADAPTERS, headers, method } = config;
   // xhr, which comes first in a browser, cannot stream.
-  const skipsXhr = String(adapter) === String(DEFAULT_ADAPTERS) && fetchStreams(config);
-  const streaming: RezoRequestConfig = skipsXhr
-    ? amend(request, { adapter: ['http', 'fetch', 'xhr'] })
-    : request;
+  if (String(adapter) === String(DEFAULT_ADAPTERS) && fetchStreams(config))
+    config.adapter = ['http', 'fetch', 'xhr'];
   const given = headers.get('accept');
-  const isChosen = given !== undefined && given !== DEFAULT_ACCEPT;
-  const isOwn = request.headers && flattenHeaders(undefined, request.headers, config.method!).has('accept');
-  return isChosen || isOwn ? streaming : withHeaders(streaming, { Accept: accept });
+  if (given !== undefined && given !== DEFAULT_ACCEPT) return;
+  const isOwn = request.headers && flattenHeaders(undefined, request.headers, method!).has('accept');
+  if (!isOwn) headers.set('Accept', accept);
 }

@@ -12,6 +12,7 @@ import {
   type Layer,
   parseEarly,
   type RequestConfig,
+  resolveConfig,
   responseOf,
   type RezoRequestConfig,
   type RezoResponse,
@@ -25,6 +26,7 @@ import { isBlob, isNodeStream, isTextOrBytes, isWebStream } from '../../../runti
 import { amend, hasOwn } from '../../../runtime/properties';
 import { readStart } from './body-start';
 import { badResponse } from './open-body';
+import { prepareToStream } from './request';
 import { type Plan, TransferCall } from './transfer-call';
 
 /** What the adapter gave for one response. */
@@ -37,6 +39,8 @@ interface Received {
 }
 
 export interface StreamedCallOptions {
+  /** Takes the place of the built-in Accept header, and has an adapter chosen that can stream. */
+  accept?: string;
   /** The caller reads the body of any status, so none of it may be dropped. */
   keepsErrorBodies?: boolean;
   /** `transformResponse` is given the stream. Otherwise it gets only error bodies. */
@@ -69,9 +73,12 @@ export class StreamedCall extends TransferCall {
   readonly #responseType: RequestConfig['responseType'];
   /** By the response's headers, which a copy of the response shares. */
   readonly #received = new Map<object, Received>();
+  readonly #request: RezoRequestConfig;
+  #asked: RequestConfig | undefined;
 
   constructor(client: Client, request: RezoRequestConfig, options: StreamedCallOptions = {}) {
     super(client);
+    this.#request = request;
     const responseType = [request, client.defaults].find(
       (each) => hasOwn(each, 'responseType') && each.responseType !== undefined,
     )?.responseType as RequestConfig['responseType'];
@@ -97,7 +104,22 @@ export class StreamedCall extends TransferCall {
   override send(request: RezoRequestConfig, plan: Plan = {}): Promise<unknown> {
     const settings = amend(plan.settings, { transformResponse: this.#transform.bind(this) });
     const attempt = plan.attempt ?? this.receive;
-    return super.send(amend(request, { responseType: 'stream' }), amend(plan, { attempt, settings }));
+    const prepare: Plan['prepare'] = (config, given) => {
+      // A config that an interceptor sends again is prepared already.
+      if (this.#asked) return;
+      if (this.#options.accept) prepareToStream(config, given, this.#options.accept);
+      plan.prepare?.(config, given);
+      this.#asked = copyConfig(config, { [CONTEXT]: undefined });
+    };
+    return super.send(
+      amend(request, { responseType: 'stream' }),
+      amend(plan, { prepare, attempt, settings }),
+    );
+  }
+
+  /** The config before the interceptors. A stand-in for the client's `request` does not show it. */
+  get asked(): RequestConfig {
+    return (this.#asked ??= resolveConfig(this.client, this.#request));
   }
 
   /** The program's transforms expect a whole body, so they get an error's body, and the stream only on request. */

@@ -5,6 +5,7 @@ import {
   type ConfigStep,
   discardIfStream,
   metadataOf,
+  type RequestConfig,
   responseOf,
   type RezoRequestConfig,
   type RezoResponse,
@@ -15,6 +16,8 @@ import { amend } from '../../../runtime/properties';
 
 /** What one of the methods adds to an ordinary call. */
 export interface TransferPlan extends CallPlan {
+  /** Sees and changes the merged config, before the interceptors do. */
+  prepare?(config: RequestConfig, request: RezoRequestConfig): void;
   /**
    * Runs around the adapter in each attempt. A body that is read here is part of the attempt, so retry, the total
    * timeout and the queue treat a body that is cut short as a failed request.

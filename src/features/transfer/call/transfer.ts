@@ -10,7 +10,7 @@ import {
 } from '../../../core/index';
 import { abortWith } from '../../../runtime/abort';
 import { amend } from '../../../runtime/properties';
-import { finishError } from './request';
+import { finishError, methodOf } from './request';
 
 type Listener = (value: never) => unknown;
 
@@ -154,10 +154,8 @@ export class Transfer<Result> {
   /** Emits `start`, and gives the request with a signal that both `cancel` and the caller's own can abort. */
   begin(client: Client, config: RezoRequestConfig): RezoRequestConfig {
     this.#unfollow = whenAborted(callersSignal(client, config), (reason) => this.stop(reason));
-    if (this.listens('start')) {
-      const method = (config.method ?? client.defaults.method ?? 'get').toUpperCase();
-      this.emit('start', { url: client.getUri(config), method });
-    }
+    if (this.listens('start'))
+      this.emit('start', { url: client.getUri(config), method: methodOf(client, config) });
     return amend(config, { signal: this.signal });
   }
 

@@ -14,7 +14,6 @@ import {
 import { isArrayBuffer, isBlob, isFormData, isUrlSearchParams } from '../../../runtime/kinds';
 import { amend, memberOf } from '../../../runtime/properties';
 import { toUrl, asWholeUrl } from '../call/page-origin';
-import { asStreaming } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import { FetchAbort } from './fetch-abort';
 import { type FetchCall, type FetchInput, readFetchCall, REDIRECT_STATUSES } from './fetch-call';
@@ -118,8 +117,8 @@ export async function clientFetch(
 
 async function sendCall(client: Client, call: FetchCall, isAccepted: boolean): Promise<Response> {
   const { integrity } = call.options;
-  const request = asStreaming(client, toConfig(client, call), '*/*');
-  const streamed = new StreamedCall(client, request, { keepsErrorBodies: true });
+  const request = toConfig(client, call);
+  const streamed = new StreamedCall(client, request, { accept: '*/*', keepsErrorBodies: true });
   const abort = new FetchAbort(client, call);
   const settings = {
     writtenUrl: call.writtenUrl,

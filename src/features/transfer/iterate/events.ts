@@ -11,7 +11,6 @@ import {
   type RequestConfig,
   resolveConfig,
   RezoError,
-  type RezoRequestConfig,
   type RezoResponse,
   sessionOf,
   type Signal,
@@ -25,7 +24,7 @@ import { amend } from '../../../runtime/properties';
 import { encodeUtf8 } from '../../../runtime/text/decode';
 import { saysNotToRetry, statedWait, tooLongAdvice } from '../../resend/index';
 import { badResponse, inBulk, openBody } from '../call/open-body';
-import { asStreaming, withHeaders } from '../call/request';
+import { methodOf } from '../call/request';
 import { StreamedCall } from '../call/streamed-call';
 import { Batch } from './batch';
 import { EventParser, type ReconnectState } from './event-parser';
@@ -51,10 +50,12 @@ const RECONNECT: Check = {
 
 type Step = ServerSentEvent<unknown> | Batch<ServerSentEvent<unknown>>;
 
-function withLastId(request: RezoRequestConfig, id: string | undefined): RezoRequestConfig {
-  if (id === undefined) return request;
-  const bytes = Array.from(encodeUtf8(id), (byte) => String.fromCharCode(byte));
-  return withHeaders(request, { 'Last-Event-ID': bytes.join('') || false });
+/** The caller's own header gives the first id. */
+function sendLastId({ headers }: RequestConfig, state: ReconnectState): void {
+  const id = state.lastId ?? (headers.get('last-event-id') || undefined);
+  if (id === undefined) return;
+  const bytes = Array.from(encodeUtf8((state.lastId = String(id))), (byte) => String.fromCharCode(byte));
+  headers.set('Last-Event-ID', bytes.join('') || false, true);
 }
 
 async function checkType(call: StreamedCall, response: RezoResponse): Promise<void> {
@@ -145,25 +146,23 @@ export async function* events(
   checkOption('reconnect', reconnect, RECONNECT);
   // `no-store` keeps every cache, a browser's too, from answering with an old stream.
   const fetchOptions = { cache: 'no-store' as const, ...given.fetchOptions };
-  const config = resolveConfig(client, given);
-  const request = asStreaming(client, amend(given, { fetchOptions }), 'text/event-stream', config);
-  const signal = signalOf(config);
-  reconnect ??= config.method === 'get';
+  const request = amend(given, { fetchOptions });
+  reconnect ??= methodOf(client, request) === 'GET';
   const limit = reconnect === true ? DEFAULT_RECONNECTIONS : Number(reconnect);
-  const firstId = config.headers.get('last-event-id');
-  const state: ReconnectState = { lastId: firstId ? String(firstId) : undefined, delay: DEFAULT_DELAY };
+  const state: ReconnectState = { lastId: undefined, delay: DEFAULT_DELAY };
   // A POST that was redirected to its stream is not sent again.
   const trail = new RedirectTrail();
-  const plan = { isText: true, settings: limit > 0 ? { trail } : {} };
+  const prepare = (config: RequestConfig): void => sendLastId(config, state);
+  const plan = { prepare, isText: true, settings: limit > 0 ? { trail } : {} };
   const lifetime = lifetimeOf(sessionOf(client));
   let hasConnected = false;
   // `failures` counts the reconnections in a row that brought no event.
   for (let failures = 0; ; failures += 1) {
     let lastError: unknown;
     let connectedAt = Infinity;
+    const call = new StreamedCall(client, request, { accept: 'text/event-stream' });
     try {
-      const call = new StreamedCall(client, request);
-      const response = await call.open(withLastId(request, state.lastId), plan);
+      const response = await call.open(request, plan);
       if (response.status === 204) return openBody(response.data).close();
       await checkType(call, response);
       hasConnected = true;
@@ -172,13 +171,13 @@ export async function* events(
       yield* readEvents(
         sent,
         response,
-        signal,
+        signalOf(call.asked),
         state,
         maxEventSize ?? DEFAULT_SIZE_LIMIT,
         () => (failures = 0),
       );
     } catch (error) {
-      throwIfCancelled(signal);
+      throwIfCancelled(signalOf(call.asked));
       // A first connection that fails is more likely a mistake than an outage; `retry` covers that one.
       if (!hasConnected || !isTemporary(error)) throw error;
       lastError = error;
@@ -187,8 +186,8 @@ export async function* events(
     if ((limit === 0 || lifetime?.isClosed) && !lastError) return;
     if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
     trail.rewind();
-    const wait = Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, config));
-    if (await sleepWhileOpen(lifetime, signal, wait)) continue;
+    const wait = Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, call.asked));
+    if (await sleepWhileOpen(lifetime, signalOf(call.asked), wait)) continue;
     if (lastError) throw lastError;
     return;
   }

@@ -1,15 +1,6 @@
-import {
-  checkOption,
-  type Client,
-  COUNT,
-  onCancel,
-  resolveConfig,
-  signalOf,
-  throwIfCancelled,
-} from '../../../core/index';
+import { checkOption, type Client, COUNT, onCancel, signalOf, throwIfCancelled } from '../../../core/index';
 import { inBulk, openBody } from '../call/open-body';
-import { asStreaming } from '../call/request';
-import { requestStream } from '../call/streamed-call';
+import { StreamedCall } from '../call/streamed-call';
 import { Batch } from './batch';
 import { jsonReader, sentConfig } from './json-reader';
 import { legacyDecoder, withoutUtf16 } from './line-charset';
@@ -20,14 +11,13 @@ const ACCEPT = 'application/x-ndjson, application/jsonl, */*';
 
 export async function* jsonLines<Line>(
   client: Client,
-  { maxLineSize, ...given }: JsonLinesConfig,
+  { maxLineSize, ...request }: JsonLinesConfig,
 ): AsyncGenerator<Line | Batch<Line>, void> {
   checkOption('maxLineSize', maxLineSize, COUNT);
   const limit = maxLineSize ?? DEFAULT_SIZE_LIMIT;
-  const asked = resolveConfig(client, given);
-  const signal = signalOf(asked);
-  const request = asStreaming(client, given, ACCEPT, asked);
-  const response = await requestStream(client, request, { isText: true });
+  const call = new StreamedCall(client, request, { accept: ACCEPT });
+  const response = await call.open(request, { isText: true });
+  const signal = signalOf(call.asked);
   const config = sentConfig(client, response, request);
   let number = 1;
   const { parse, validate } = jsonReader(config, response, signal, () => `Line ${number}`);
