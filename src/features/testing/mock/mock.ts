@@ -18,9 +18,6 @@ import type { Answer, Mock, MockCall } from './types';
 
 const VERBS = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options', 'query', 'any'] as const;
 
-/** Up to this many routes, trying each is quicker than making a shortlist. */
-const FEW_ROUTES = 8;
-
 interface Route {
   /** In upper case, or `ANY`. */
   method: string;
@@ -79,7 +76,8 @@ export function mock(): Mock {
     // The reply is chosen before the body is read, so that replies go in the order of the requests.
     calls.push(call);
     // A later route overrides an earlier one.
-    const route = (routes.size > FEW_ROUTES ? shortlist.find(wordsOf(target)) : [...routes.values()])
+    const route = shortlist
+      .find(wordsOf(target))
       .reverse()
       .find((each) => takesMethod(each, call.method) && each.pattern.match(target));
     const chosen = route?.answers[Math.min(route.taken++, route.answers.length - 1)];
