@@ -71,6 +71,42 @@ it('refuses fetchOptions.integrity beside a connection option, since only fetch 
   expect(server.connections).toBe(0);
 });
 
+describe('a call with no signal or timeout, which close() cancels,', () => {
+  const real = fetch;
+
+  it.for([
+    ['the global fetch', real],
+    ['a wrapper that drops the dispatcher', (request) => real(request.url, { signal: request.signal })],
+  ])('frees its connection through %s', async ([, fetcher]) => {
+    const { url, requests } = await serve((request, response) => {
+      if (request.url === '/stalled') response.on('close', () => (isClosed = true));
+      else response.end();
+    });
+    let isClosed = false;
+    vi.stubGlobal('fetch', fetcher);
+    const api = client.create();
+    await api.get(url);
+    const failure = failureOf(api.get(`${url}/stalled`));
+    await vi.waitFor(() => expect(requests).toHaveLength(2));
+    await api.close({ timeout: 0 });
+    expect((await failure).code).toBe('ERR_CANCELED');
+    await vi.waitFor(() => expect(isClosed).toBe(true));
+  });
+
+  it('is not sent by a wrapper that calls fetch only later', async () => {
+    const { url, requests } = await hello();
+    let beforeSending = async () => {};
+    let sent;
+    vi.stubGlobal('fetch', (input, init) => (sent = beforeSending().then(() => real(input, init))));
+    const api = client.create();
+    await api.get(url);
+    beforeSending = () => sleep(5).then(() => api.close({ timeout: 0 }));
+    expect((await failureOf(api.get(url))).code).toBe('ERR_CANCELED');
+    await expect(sent).rejects.toThrow('fetch failed');
+    expect(requests).toHaveLength(1);
+  });
+});
+
 describe.each([{}, { timeout: 20_000 }])('with %j, a wrapper around the global fetch', (config) => {
   const real = fetch;
   const text = Array.from({ length: 200_000 }, (_, index) => index).join();
