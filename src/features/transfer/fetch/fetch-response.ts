@@ -6,7 +6,7 @@ import { iteratorOf } from '../../../runtime/streams/chunks';
 import { copyChunks } from '../../../runtime/streams/copy-chunks';
 import { whenCollected } from '../../../runtime/streams/dropped';
 import { decodeUtf8 } from '../../../runtime/text/decode';
-import { arrivedChunks, openBody } from '../call/open-body';
+import { arrivedChunks, type OpenBody, openBody } from '../call/open-body';
 import { lacksStreams } from '../call/without-streams';
 import type { FetchAbort } from './fetch-abort';
 import type { FetchCall } from './fetch-call';
@@ -31,7 +31,8 @@ async function nextBytes(reader: AsyncIterator<Uint8Array>): Promise<Uint8Array<
   return copyChunks(chunks, length);
 }
 
-function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> {
+/** With `wants.all`, the rest of the body is one chunk, which is copied only once. */
+function toStream(data: unknown, abort: FetchAbort, wants: { all?: boolean }): ReadableStream<Uint8Array> {
   const body = openBody(data);
   const reader = iteratorOf(body);
   const release = (): void => {
@@ -46,8 +47,8 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
     try {
       // An abort also fails a body that has arrived and is still unread.
       if (abort.fired) throw abort.fired.reason;
-      const bytes = await nextBytes(reader);
-      if (bytes) return controller.enqueue(bytes);
+      const bytes = await (wants.all ? readWhole(body) : nextBytes(reader));
+      if (bytes?.length) return controller.enqueue(bytes);
       release();
       controller.close();
       controller.byobRequest?.respond(0);
@@ -66,17 +67,28 @@ function toStream(data: unknown, abort: FetchAbort): ReadableStream<Uint8Array> 
   return stream;
 }
 
-async function readWhole(data: unknown): Promise<ArrayBuffer> {
+async function allChunks(body: OpenBody): Promise<{ chunks: Uint8Array[]; length: number }> {
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for await (const chunk of openBody(data)) length += chunks[chunks.push(toBytes(chunk)) - 1].length;
-  return copyChunks(chunks, length).buffer;
+  for await (const chunk of body) length += chunks[chunks.push(toBytes(chunk)) - 1].length;
+  return { chunks, length };
 }
 
-/** Node's own copies the whole body twice. It is still the one to refuse a used body. */
-function arrayBuffer(this: Response): Promise<ArrayBuffer> {
-  const { body, bodyUsed } = this;
-  return body && !body.locked && !bodyUsed ? readWhole(body) : Response.prototype.arrayBuffer.call(this);
+async function readWhole(body: OpenBody): Promise<Uint8Array<ArrayBuffer>> {
+  const { chunks, length } = await allChunks(body);
+  return copyChunks(chunks, length);
+}
+
+/** Node's own copies the whole body twice more. It still reads a body that was cloned, and refuses a used one. */
+function arrayBufferOf(stream: ReadableStream, wants: { all?: boolean }): Response['arrayBuffer'] {
+  return async function (this: Response) {
+    if (this.body !== stream || stream.locked || this.bodyUsed)
+      return Response.prototype.arrayBuffer.call(this);
+    wants.all = true;
+    // There are several chunks only if the runtime has read ahead.
+    const { chunks, length } = await allChunks(openBody(stream));
+    return (chunks.length === 1 ? chunks[0] : copyChunks(chunks, length)).buffer as ArrayBuffer;
+  };
 }
 
 /** React Native's Response would read bytes as Latin-1. Its `json` calls this too. */
@@ -118,7 +130,6 @@ export async function toFetchResponse(
   const redirected = wasRedirected(response, url);
   const type: ResponseType = redirected && url.origin !== asked.url.origin ? 'cors' : 'basic';
   const fields: Partial<Response> = { status, statusText, type, url: url.href, redirected };
-  if (hasSockets) fields.arrayBuffer = arrayBuffer;
   const respond = (body: BodyInit | null): Response => {
     const made = new Response(body, { status: status >= 200 && status <= 599 ? status : 500 });
     // The constructor would take several times as long to copy them.
@@ -126,8 +137,10 @@ export async function toFetchResponse(
     return withFields(made, fields);
   };
   if (lacksStreams())
-    return withFields(respond(await readWhole(data).finally(abort.release)), { ...fields, text });
-  const body = toStream(data, abort);
+    return withFields(respond(await readWhole(openBody(data)).finally(abort.release)), { ...fields, text });
+  const wants = {};
+  const body = toStream(data, abort, wants);
+  if (hasSockets) fields.arrayBuffer = arrayBufferOf(body, wants);
   // Reading to the end, unlike closing, lets the connection be used again and the cache store the response.
   const drained = isNull && body.pipeTo(new WritableStream()).catch(() => {});
   if (!hasBody(asked.method, status)) await drained;
