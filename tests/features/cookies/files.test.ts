@@ -118,6 +118,38 @@ describe.each(['cookies.txt', 'cookies.json'])('cookieFile %s', (name) => {
   });
 });
 
+describe.each([
+  ['its own jar', () => undefined],
+  ['a tough-cookie jar', () => new tough.CookieJar()],
+])('a client with %s, whose file another client has changed,', (_name, jarOf) => {
+  async function twoClients() {
+    const { url } = await cookieServer();
+    const { file } = scratch();
+    const [one, other] = [jarOf(), undefined].map((jar) => new Rezo({ baseURL: url, cookieFile: file, jar }));
+    return { one, other, file };
+  }
+
+  it.each([
+    ['clearCookies', (client) => client.clearCookies()],
+    ['an expiry from the server', (client) => client.get('/?set=sid=;Max-Age=0')],
+  ])('logs out by %s', async (_way, logOut) => {
+    const { one, other, file } = await twoClients();
+    await other.get('/?set=sid=1');
+    await logOut(one);
+    await one.get('/?set=theme=dark');
+    expect(onDisk(file)).toEqual(['theme=dark']);
+    expect((await one.get('/')).data.sent).toBe('theme=dark');
+  });
+
+  it('saves a cookie that is set again to the value that it had', async () => {
+    const { one, other, file } = await twoClients();
+    await one.get('/?set=user=ada');
+    await other.get('/?set=user=bob');
+    await one.get('/?set=user=ada');
+    expect(onDisk(file)).toEqual(['user=ada']);
+  });
+});
+
 describe('cookieFile', () => {
   it('reports a bad line with its number, and keeps it', async () => {
     const { file, folder } = scratch();

@@ -6,7 +6,7 @@ import type { Cookie } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
 import { byId, type Contents, type CookieMap, nextContents, parse } from './contents';
 import { fileError, readBytes } from './disk';
-import { type Revision, rewrite, rewriteNow } from './rewrite';
+import { type Revision, rewrite, rewriteNow, versionOf } from './rewrite';
 
 /** The jar's own changes by cookie id. `undefined` means a removal. */
 type Changes = Map<string, Cookie | undefined>;
@@ -35,6 +35,8 @@ export class JarFile {
   readonly #policy: JarPolicy;
   readonly #saved = new Map<string, SavedState>();
   #last: Contents | undefined;
+  /** That of the file when `catchUp` last read it. */
+  #version: string | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(policy: JarPolicy, path: string) {
@@ -82,6 +84,16 @@ export class JarFile {
 
   exchangeNow(adopting: (adopt: () => void) => void): void {
     rewriteNow(this.path, this.#plan(adopting));
+  }
+
+  /** Takes in other writers' changes inside `adopting`, and writes nothing. */
+  catchUp(adopting: (adopt: () => void) => void): void {
+    const version = versionOf(this.path);
+    if (version === this.#version) return;
+    this.#version = version;
+    const present = this.#parse(readBytes(this.path));
+    if (present.bytes && present !== this.#last)
+      adopting(() => this.#adopt(present, this.#changesIn(byId(this.#live()))));
   }
 
   hasChanges(): boolean {

@@ -29,7 +29,7 @@ function pause(milliseconds: number): SlowStep {
 }
 
 /** It differs once the file has been written or replaced. */
-function versionOf(path: string): string {
+export function versionOf(path: string): string {
   const stats = loadFs().statSync(path, { bigint: true, throwIfNoEntry: false });
   return `${stats?.ino} ${stats?.size} ${stats?.mtimeNs}`;
 }

@@ -11,12 +11,13 @@ import {
 } from '../../../core/index';
 import { after, isPending } from '../../../runtime/awaitable';
 import { BoundedMap } from '../../../runtime/bounded-map';
+import { quietly } from '../../../runtime/files/processes';
 import { isPlainObject } from '../../../runtime/kinds';
 import { lazy } from '../../../runtime/lazy';
 import { nextTurn } from '../../../runtime/turns';
 import type { Cookie, CookieContext, CookieStore, SaveCookiesOptions } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
-import { areSavesDeferred, deferringSaves } from '../store/store';
+import { areSavesDeferred, beforeChange, deferringSaves } from '../store/store';
 import { toPath } from './disk';
 import type { JarFile } from './jar-file';
 import { define } from '../../../runtime/properties';
@@ -64,6 +65,7 @@ export class Autosave {
     const autosave = new Autosave(policy, path);
     byStore.set(store, [...others, autosave]);
     watch(store, STORE_CHANGES, store, (cookie) => autosave.#onChange(cookie));
+    beforeChange.set(store, catchUp.bind(undefined, store));
     if (foreignJar && others.length === 0) watch(foreignJar, JAR_CHANGES, store);
     if (!isInUse) process.on('exit', Autosave.#saveAllNow);
     isInUse = true;
@@ -90,6 +92,11 @@ export class Autosave {
   /** Waits for the changes so far to be saved, or rejects. */
   async saved(): Promise<void> {
     await (this.#next ?? this.#running ?? (unsaved.has(this) && this.#schedule()));
+  }
+
+  catchUp(): void {
+    // A file that has gone bad is reported by the save.
+    if (!this.#isAdopting) quietly(() => this.#file.catchUp((adopt) => this.#unwatched(adopt)));
   }
 
   saveNow(): void {
@@ -174,6 +181,7 @@ function watch(
     const original: unknown = Reflect.get(owner, name);
     if (typeof original !== 'function') continue;
     const value = (...parameters: unknown[]): unknown => {
+      if (owner !== store) catchUp(store);
       const result: unknown = deferringSaves(() => original.apply(owner, parameters));
       onChange?.(parameters.findLast((parameter) => typeof parameter === 'object') as Cookie | undefined);
       if (areSavesDeferred()) return result;
@@ -185,6 +193,14 @@ function watch(
     };
     define(owner, name, { value, writable: true, configurable: true });
   }
+}
+
+/**
+ * A change starts from the file as it is now. Otherwise a logout would miss a cookie that another writer has saved,
+ * and a cookie that it has replaced would look unchanged when set again.
+ */
+function catchUp(store: CookieStore): void {
+  for (const file of byStore.get(store) ?? []) file.catchUp();
 }
 
 /** Returns once the changes so far are on disk. */

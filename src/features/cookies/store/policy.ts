@@ -35,7 +35,7 @@ import type {
   GetCookieOptions,
   SetCookieOptions,
 } from '../rules/types';
-import { callStore, changeStore, cookiesToEvict, MemoryStore } from './store';
+import { beforeChange, callStore, changeStore, cookiesToEvict, MemoryStore } from './store';
 import { fromStore, nameOf, twinKey, withKey } from './twins';
 
 /** Applies a jar's rules and limits to its store. `CookieJar` wraps it, and requests use it directly. */
@@ -127,6 +127,7 @@ export class JarPolicy implements CookieContext {
 
   /** Stores a cookie that `check` has given. */
   put(cookie: Cookie, source: CookieSource = '', options?: SetCookieOptions): Awaitable<Cookie | undefined> {
+    beforeChange.get(this.store)?.();
     return after(this.#placeOf(cookie), ({ key, old }) => {
       const isLive = old && expiryOf(old) > this.now();
       if (isLive && old.httpOnly && options?.http === false)
@@ -240,6 +241,7 @@ export class JarPolicy implements CookieContext {
 
   /** Resolves to the number of cookies removed. */
   removeWhere(test: (cookie: Cookie) => boolean): Awaitable<number> {
+    beforeChange.get(this.store)?.();
     this.onOverruled?.(test);
     return after(this.#all(), (cookies) => this.#remove(cookies.filter((one) => test(fromStore(one)))));
   }

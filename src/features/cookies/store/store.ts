@@ -22,6 +22,9 @@ export function callStore<T = void>(call: (done: StoreCallback<T>) => void): Awa
   });
 }
 
+/** What must run before a jar looks for the cookies to replace or remove. Several jars may share a store. */
+export const beforeChange: WeakMap<CookieStore, () => void> = new WeakMap();
+
 let depth = 0;
 
 /** A change to a store with a cookie file is saved at once, except inside `run`, whose caller sees to the save. */
