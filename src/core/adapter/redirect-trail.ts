@@ -3,7 +3,7 @@ import type { RequestConfig } from '../types/config';
 import { isSafe } from '../url/methods';
 import { linkOf, settingsOf } from '../call/context';
 
-export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers'>;
+export type RedirectHead = Pick<HopResponse, 'status' | 'statusText' | 'headers' | 'url' | 'movedWithout'>;
 
 /**
  * The redirects that earlier attempts of a request got. A server that answers a POST with a 303 has acted on it,

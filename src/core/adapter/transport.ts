@@ -85,8 +85,8 @@ export interface HopResponse {
   mediaType?: string;
   /** Where the runtime ended up, if it followed redirects itself. */
   url?: string;
-  /** `url` is where a program's step sent the request, and no redirect led there. */
-  isMoved?: boolean;
+  /** Set if a program's step, and no redirect, sent the request to `url`. It names the headers that were withheld. */
+  movedWithout?: string[];
   /** The runtime's own response object. */
   native?: object;
 }
@@ -136,4 +136,13 @@ export function findHeader(headers: WireHeaders, lowerCaseName: string): string 
 export function headerOf(headers: WireHeaders, lowerCaseName: string): string | undefined {
   const spelling = findHeader(headers, lowerCaseName);
   return spelling && String(headers[spelling]);
+}
+
+/** The request that a redirect goes on from. Another origin's redirect must not get back what that origin was denied. */
+export function asAnswered(request: HopRequest, { movedWithout }: HopResponse): HopRequest {
+  if (!movedWithout) return request;
+  const headers = { ...request.headers };
+  for (const name of Object.keys(headers))
+    if (movedWithout.includes(name.toLowerCase())) delete headers[name];
+  return { ...request, headers, leftOrigin: true };
 }

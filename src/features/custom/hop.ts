@@ -132,7 +132,7 @@ export function toHopStep(name: string, hop: FeatureHop): HopStep {
         throw notReplayable(`for the feature "${name}"`, config, previous && attempt.toResponse(previous));
       try {
         const reply = await next(changed);
-        return (previous = isMoved ? fromOtherOrigin(reply, changed) : reply);
+        return (previous = isMoved ? fromOtherOrigin(reply, changed, request) : reply);
       } finally {
         request.proxy = changed.proxy;
       }

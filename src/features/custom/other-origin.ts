@@ -30,6 +30,12 @@ export async function forOtherOrigin(moved: HopRequest, given: HopRequest): Prom
 }
 
 /** Tells the steps above, such as the jar's, which origin has answered. */
-export function fromOtherOrigin(reply: HopResponse, { url }: HopRequest): HopResponse {
-  return reply.url ? reply : Object.assign(reply, { url, isMoved: true });
+export function fromOtherOrigin(reply: HopResponse, moved: HopRequest, given: HopRequest): HopResponse {
+  if (reply.url && !reply.movedWithout) return reply;
+  const withheld = secretHeaders(given.headers, given.config)
+    .map((name) => name.toLowerCase())
+    .filter((name) => headerOf(moved.headers, name) !== headerOf(given.headers, name));
+  // A step further in may have moved it again.
+  const { url = moved.url, movedWithout = [] } = reply;
+  return Object.assign(reply, { url, movedWithout: [...movedWithout, ...withheld] });
 }

@@ -1,5 +1,6 @@
 import type { Attempt } from '../../core/adapter/attempt';
 import {
+  asAnswered,
   findHeader,
   type HopRequest,
   type HopResponse,
@@ -44,7 +45,7 @@ function mayHaveActed({ method }: HopRequest, { status }: HopResponse): boolean 
 
 /** A custom `transport`, or a program's own `fetch`, may follow redirects by itself. */
 function followsUnseen(config: RequestConfig, reply: HopResponse): boolean {
-  return Boolean(config.transport || (reply.url && !reply.isMoved));
+  return Boolean(config.transport || (reply.url && !reply.movedWithout));
 }
 
 /** Sends hop after hop until a reply is final, and records the redirects. */
@@ -65,13 +66,13 @@ export async function followRedirects(
     // A request that the server has acted on is not sent again. The redirect that it got earlier is used instead.
     const known = replay?.[followed];
     reply = known ? { ...known, body: chunksFrom(), discard(): void {} } : await send(request);
-    const { status, statusText } = reply;
+    const { status, statusText, url, movedWithout } = reply;
     const follows = limit !== 0 && isRedirect(reply, config);
     if (trail && follows) {
-      heads!.push({ status, statusText, headers: reply.headers });
+      heads!.push({ status, statusText, headers: reply.headers, url, movedWithout });
       if (mayHaveActed(request, reply)) trail.latest = heads;
     } else if (trail && !followsUnseen(config, reply)) trail.latest ??= [];
-    const next = follows ? nextHop(request, reply, limit - followed) : undefined;
+    const next = follows ? nextHop(asAnswered(request, reply), reply, limit - followed) : undefined;
     if (!next) return reply;
     await reply.discard();
     if (next.body?.canResend === false) {
@@ -85,7 +86,7 @@ export async function followRedirects(
       noteWithheld(config, dropped, next.parsedUrl.origin, 'redirect');
     }
     const headers = fromWireHeaders(reply.headers) as Redirect['headers'];
-    (metadata.redirects ??= []).push({ url: hrefOf(request), status: reply.status, headers });
+    (metadata.redirects ??= []).push({ url: url ?? hrefOf(request), status, headers });
     request = next;
   }
 }

@@ -1,5 +1,11 @@
 import type { Attempt } from '../../core/adapter/attempt';
-import { type HopRequest, type HopResponse, hrefOf, type SendHop } from '../../core/adapter/transport';
+import {
+  asAnswered,
+  type HopRequest,
+  type HopResponse,
+  hrefOf,
+  type SendHop,
+} from '../../core/adapter/transport';
 import { settingsOf } from '../../core/call/context';
 import { notReplayable } from '../../core/errors/failures';
 import { RezoError } from '../../core/errors/rezo-error';
@@ -46,7 +52,7 @@ export async function followRedirects(
     await reply.discard();
     if (left < 1)
       throw new RezoError('Maximum number of redirects exceeded', 'ERR_FR_TOO_MANY_REDIRECTS', config);
-    request = nextHop(request, status, new URL(`${headers.location}`, href));
+    request = nextHop(asAnswered(request, reply), status, new URL(`${headers.location}`, href));
     if (!/^https?:$/.test(request.parsedUrl.protocol))
       throw new RezoError(
         `Unsupported protocol ${request.parsedUrl.protocol}`,

@@ -69,6 +69,34 @@ describe.each(STEPS)('a %s step that changes the origin', (step) => {
     expect(other.seen.map((headers) => headers['x-api-key'])).toEqual([undefined, 'key', undefined]);
   });
 
+  test.each(wires)("gives that origin's redirect no credentials, also in a retry, on %s", async (adapter) => {
+    const seen: any[] = [];
+    const home = await serveFor(adapter, (request, response) => {
+      seen.push(request.headers);
+      response.writeHead(seen.length === 1 ? 503 : 200).end();
+    });
+    const other = await serveFor(adapter, (request, response) =>
+      request.resume().on('end', () => response.writeHead(303, { location: `${home.url}/admin` }).end()),
+    );
+    const signer = defineFeature({
+      name: 'signer',
+      sign: (request, next) => next({ ...request, headers: { ...request.headers, 'X-Signed': 'yes' } }),
+    });
+    const api = rezo.create({
+      baseURL: home.url,
+      adapter: adapter as never,
+      headers: { 'X-API-Key': 'home-key', 'X-Plain': 'kept' },
+      retry: { delay: 1 },
+      features: [moving(step, other.url), signer],
+    });
+    const { redirects: followed } = await api.delete('/move');
+    await api.delete('/move', step === 'sign' ? {} : { bearer: { token: 'home-token' } });
+
+    expect(seen.map((headers) => headers['x-plain'])).toEqual(['kept', 'kept', 'kept']);
+    expect(JSON.stringify(seen)).not.toMatch(/home-key|home-token|x-signed/);
+    expect(followed.map(({ url }) => url)).toEqual([`${other.url}/move`]);
+  });
+
   test('shows no client certificate there', async () => {
     const tls = { requestCert: true, rejectUnauthorized: false, ca: certificates.ca };
     const naming = () =>

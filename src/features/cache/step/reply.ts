@@ -31,7 +31,8 @@ export function replyFrom(
   if (setCookie) headers['set-cookie'] = setCookie;
   const body = isHead || entry.body.length === 0 ? chunksFrom() : chunksFrom(copyOf(entry.body, request));
   const reply = { status, statusText, headers, body, lengthUnknown, discard(): void {} };
-  if (replaced?.isMoved) Object.assign(reply, { url: replaced.url, isMoved: true });
+  if (replaced?.movedWithout)
+    Object.assign(reply, { url: replaced.url, movedWithout: replaced.movedWithout });
   attempt.metadata.fromCache = true;
   // The body is already here, so no timeout may run while the caller reads it.
   if (attempt.timed && !headers.location) attempt.awaitingBody();

@@ -273,7 +273,7 @@ export class SharedRequest extends Attempt implements PendingResponse {
     const { request, cache } = this.#plan;
     const reply = this.#reply!;
     const isFromElsewhere =
-      reply.url !== undefined && !reply.isMoved && reply.url !== resolveUrl(hrefOf(request)).href;
+      reply.url !== undefined && !reply.movedWithout && reply.url !== resolveUrl(hrefOf(request)).href;
     if (!entry.isStorable || isFromElsewhere || hasNoSureEnd(reply) || this.#statedLength > cache.maxSize)
       return undefined;
     const mayBeEndless = this.config.responseType === 'stream' && !reply.headers['content-length'];
