@@ -124,13 +124,14 @@ function addHidden(target: object, name: PropertyKey, value: unknown): void {
   }
 }
 
-/** For a call that is under way. Its JSON stays real, because a step may make a key of it to tell users apart. */
+/** Its JSON stays real, because a step or a plugin may make a key of it to tell users apart. */
 export function maskWhenPrinted(config: RequestConfig): void {
   addHidden(config, INSPECT, inspectConfig);
 }
 
-/** A response of ours has this from its class. One that a program's adapter has made lacks it. */
 export function maskPrintedResponse(response: AxiosResponse): void {
+  if (isObject(response.config)) maskWhenPrinted(response.config);
+  // A response of ours has this from its class. One that a program's adapter has made lacks it.
   if (!(INSPECT in response)) addHidden(response, INSPECT, inspectResponse);
 }
 

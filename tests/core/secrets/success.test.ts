@@ -18,6 +18,8 @@ describe.each([
     const response = await base.post(server.url, { password: 's3cret-body' }, { adapter, ...SECRETS });
 
     expect(inspect(response, { depth: null }) + JSON.stringify(response)).not.toContain('s3cret');
+    expect(inspect(response.config, { depth: null })).not.toContain('s3cret');
+    expect(inspect(response.config)).toContain('page: 2');
     expect(JSON.parse(JSON.stringify(response))).toMatchObject({
       status: 200,
       data: [1],
