@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
+import { ignore } from '../../runtime/index';
 import { Database, type Format } from './database';
 import { diskFailure, troubleOf } from './failures';
 
@@ -50,7 +51,6 @@ export class CacheFile {
   run<Result>(job: Job<Result>): Promise<Result> {
     const deadline = performance.now() + LONGEST_WAIT;
     const result = this.#lastJob.then(() => this.#runWhenFree(job, deadline));
-    const ignore = (): void => {};
     this.#lastJob = result.then(ignore, ignore);
     return result;
   }
