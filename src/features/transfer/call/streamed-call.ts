@@ -104,20 +104,22 @@ export class StreamedCall extends TransferCall {
   override send(request: RezoRequestConfig, plan: Plan = {}): Promise<unknown> {
     const settings = amend(plan.settings, { transformResponse: this.#transform.bind(this) });
     const attempt = plan.attempt ?? this.receive;
-    const prepare: Plan['prepare'] = (config, given) => {
-      // A config that an interceptor sends again is prepared already.
-      if (this.#asked) return;
-      if (this.#options.accept) prepareToStream(config, given, this.#options.accept);
-      plan.prepare?.(config, given);
-      this.#asked = copyConfig(config, { [CONTEXT]: undefined });
-    };
+    const prepare = this.#options.accept ? this.#prepare.bind(this, plan) : plan.prepare;
     return super.send(
       amend(request, { responseType: 'stream' }),
       amend(plan, { prepare, attempt, settings }),
     );
   }
 
-  /** The config before the interceptors. A stand-in for the client's `request` does not show it. */
+  #prepare(plan: Plan, config: RequestConfig, request: RezoRequestConfig): void {
+    // A config that an interceptor sends again is prepared already.
+    if (this.#asked) return;
+    prepareToStream(config, request, this.#options.accept!);
+    plan.prepare?.(config, request);
+    this.#asked = copyConfig(config, { [CONTEXT]: undefined });
+  }
+
+  /** The config before the interceptors. It is merged again if `#prepare` has not seen it. */
   get asked(): RequestConfig {
     return (this.#asked ??= resolveConfig(this.client, this.#request));
   }

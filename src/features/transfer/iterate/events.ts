@@ -9,7 +9,6 @@ import {
   onCancel,
   RedirectTrail,
   type RequestConfig,
-  resolveConfig,
   RezoError,
   type RezoResponse,
   sessionOf,
@@ -184,7 +183,7 @@ export async function* events(
     }
     if (steadyNow() - connectedAt >= HEALTHY_DURATION) failures = 0;
     if ((limit === 0 || lifetime?.isClosed) && !lastError) return;
-    if (failures >= limit) throw lastError ?? gaveUp(limit, resolveConfig(client, request));
+    if (failures >= limit) throw lastError ?? gaveUp(limit, call.asked);
     trail.rewind();
     const wait = Math.max(backoff(state.delay, failures), askedWait(lastError as RezoError, call.asked));
     if (await sleepWhileOpen(lifetime, signalOf(call.asked), wait)) continue;
