@@ -43,8 +43,8 @@ export class CallCookies implements CookieContext {
     });
   }
 
-  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): Awaitable<unknown> {
-    return inTurn(this.#jars, (jar) => jar.write(url, path, setCookie, config));
+  write(...call: Parameters<CookieContext['write']>): Awaitable<unknown> {
+    return inTurn(this.#jars, (jar) => jar.write(...call));
   }
 
   noteHeaders(headers: unknown, config: RequestConfig): void {

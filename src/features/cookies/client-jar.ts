@@ -30,7 +30,7 @@ import { collect } from './formats/collection';
 import { CookieJar, needsAwait, policyOf, toUrl } from './jar';
 import type { Cookie, CookieContext, CookieInput, CookieJarLike, Cookies } from './rules/types';
 import { JarPolicy } from './store/policy';
-import { UserJars } from './user-jars';
+import { UserJars } from './users/jars';
 
 const PLUGIN_AGENT = 'AGENT_CREATED_BY_AXIOS_COOKIEJAR_SUPPORT';
 

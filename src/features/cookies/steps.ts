@@ -146,7 +146,7 @@ function withJarCookies(
 
 function store(config: RequestConfig, url: URL, path: string, setCookie: string[], visit: Visit): unknown {
   visit.received.push({ url, path, setCookie });
-  return visit.jar.write(url, path, setCookie, callerOf(config, visit));
+  return visit.jar.write(url, path, setCookie, callerOf(config, visit), visit.received);
 }
 
 async function storeHop(request: HopRequest, response: HopResponse, visit: Visit): Promise<void> {

@@ -240,9 +240,9 @@ export function settlingAfterSaving(jars: CookieContext, files: Autosave[]): Coo
       hasWritten = true;
       return jars.write(...call);
     },
-    settle: (outcome, config) =>
+    settle: (outcome, config, received) =>
       finallyWithResponse(
-        () => outcome,
+        () => jars.settle?.(outcome, config, received) ?? outcome,
         (response) => finish(config, response),
       ),
   };

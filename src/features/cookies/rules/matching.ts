@@ -94,3 +94,8 @@ export function fingerprintOf(cookie: Cookie): string {
 export function idOf({ domain, hostOnly, path, key }: Cookie): string {
   return `${hostOnly ? '' : '.'}${domain};${path};${key}`;
 }
+
+/** The cookies of several jars in sending order. Of two with one id, the later is kept. */
+export function withoutRepeats(cookies: Cookie[]): Cookie[] {
+  return [...new Map(cookies.map((cookie) => [idOf(cookie), cookie])).values()].sort(bySendingOrder);
+}

@@ -278,7 +278,13 @@ export interface CookieOptions {
 export interface CookieContext {
   /** The value for a Cookie header, or `''`. `received` is what the call's earlier hops and attempts have set. */
   read(url: URL, path: string, config: RequestConfig, received: ReceivedCookies[]): Awaitable<string>;
-  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): Awaitable<unknown>;
+  write(
+    url: URL,
+    path: string,
+    setCookie: readonly string[],
+    config: RequestConfig,
+    received: ReceivedCookies[],
+  ): Awaitable<unknown>;
   /** Hears of the headers of each response. */
   noteHeaders?(headers: unknown, config: RequestConfig): void;
   /** Wraps the outcome of the whole call. */

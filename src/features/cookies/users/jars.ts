@@ -4,13 +4,14 @@ import {
   contextOf,
   credentialsOf,
   type RequestConfig,
-} from '../../core/index';
-import { BoundedMap } from '../../runtime/bounded-map';
-import { CookieJar, policyOf } from './jar';
-import { bySendingOrder, destinationOf, expiryOf, goesTo, idOf, toCookieHeader } from './rules/matching';
-import type { Cookie, CookieContext, ReceivedCookies } from './rules/types';
-import { JarPolicy } from './store/policy';
-import { isPassword, MOST_USERS, tokensIn, type User, Users, valueOf } from './users';
+} from '../../../core/index';
+import { BoundedMap } from '../../../runtime/bounded-map';
+import { CookieJar, policyOf } from '../jar';
+import { Logins } from './logins';
+import { destinationOf, expiryOf, goesTo, idOf, toCookieHeader, withoutRepeats } from '../rules/matching';
+import type { Cookie, CookieContext, ReceivedCookies } from '../rules/types';
+import type { JarPolicy } from '../store/policy';
+import { isPassword, MOST_USERS, newUserJar, type User, Users } from './users';
 
 // A server may call for many users through one client, so a cookie that was received with credentials goes only
 // to calls that carry them. Until a second user calls, the client's jar holds every cookie, and a password need
@@ -23,8 +24,6 @@ interface Owned {
   /** The cookie for all users whose place it has taken. */
   replaced: Cookie | undefined;
 }
-
-const MOST_COOKIES_OF_A_USER = 1000;
 
 const isWithin = (user: User, other: User): boolean => user.every((each) => other.includes(each));
 /** A program sends its password once, to log in. It sends a token or a key with every call. */
@@ -56,53 +55,36 @@ export class UserJars implements CookieContext {
   #jars: BoundedMap<string, JarPolicy> | undefined;
   /** The calls whose latest request went out as the first user's, though it may lack that user's password. */
   readonly #sentAsFirst = new WeakSet<object>();
-  /** By a token that a login has returned, the cookies that came with it. The token's first call takes them. */
-  readonly #logins = new BoundedMap<string, ReceivedCookies[]>(MOST_USERS);
+  readonly #logins: Logins;
 
   constructor(defaults: AxiosDefaults, hasSigner: boolean) {
     this.#users = new Users(defaults, hasSigner);
+    this.#logins = new Logins(this.#users);
     this.#main.onOverruled = (test) => {
-      this.#logins.clear();
+      this.#logins.overrule(test);
       this.#jars?.forEach((jar) => jar.removeWhere(test));
     };
   }
 
-  read(url: URL, path: string, config: RequestConfig): string {
-    const first = this.#first;
-    if (!first) return this.#main.read(url, path) as string;
+  read(url: URL, path: string, config: RequestConfig, received: ReceivedCookies[]): string {
+    if (!this.#first && this.#logins.isEmpty) return this.#main.read(url, path) as string;
     const user = this.#users.of(config);
-    if (!isWithin(first, user) && !isWithin(user, first)) this.#split();
-    for (const token of user.map(valueOf)) {
-      for (const each of this.#logins.get(token) ?? []) this.#store(each, user);
-      this.#logins.delete(token);
-    }
-    const jars = this.#jars;
-    if (!jars && isWithin(user, first) && carriesOn(user, first)) this.#sentAsFirst.add(contextOf(config)!);
-    else this.#sentAsFirst.delete(contextOf(config)!);
-    if (!jars) {
-      const allowed = (this.#main.lookUp(url, path) as Cookie[]).flatMap((cookie) => {
-        const { user: owner = [], replaced } = this.#ownerOf(cookie) ?? {};
-        if (carriesOn(user, owner)) return cookie;
-        return replaced && expiryOf(replaced) > Date.now() && goesTo(replaced, destinationOf(url, path))
-          ? replaced
-          : [];
-      });
-      return toCookieHeader(allowed);
-    }
-    const sources = [this.#main];
-    for (const key of partsOf(user).map((part) => part.join('\n'))) {
-      // Setting it again marks it as the most recently used.
-      if (jars.has(key)) sources.push(jars.set(key, jars.get(key)!).get(key)!);
-    }
-    const cookies = sources.flatMap((jar) => jar.lookUp(url, path) as Cookie[]);
-    const latest = new Map(cookies.map((cookie) => [idOf(cookie), cookie]));
-    return toCookieHeader([...latest.values()].sort(bySendingOrder));
+    const found = this.#lookUp(url, path, user, contextOf(config)!);
+    return toCookieHeader(this.#logins.choose(found, { url, path }, user, config, received));
   }
 
-  write(url: URL, path: string, setCookie: readonly string[], config: RequestConfig): void {
+  write(
+    url: URL,
+    path: string,
+    setCookie: readonly string[],
+    config: RequestConfig,
+    received: ReceivedCookies[],
+  ): void {
+    const user = this.#users.of(config);
+    this.#logins.note({ url, path, setCookie }, user, config, received);
     // A second user may have called since then, and must not get the session that this response renews.
     const isFirst = this.#jars && this.#sentAsFirst.has(contextOf(config)!);
-    this.#store({ url, path, setCookie }, isFirst ? this.#first! : this.#users.of(config));
+    this.#store({ url, path, setCookie }, isFirst ? this.#first! : user);
   }
 
   noteHeaders(headers: unknown, config: RequestConfig): void {
@@ -110,12 +92,7 @@ export class UserJars implements CookieContext {
   }
 
   settle(outcome: AxiosPromise, config: RequestConfig, received: ReceivedCookies[]): AxiosPromise {
-    if (!config.auth) return outcome;
-    return outcome.then((response) => {
-      if (response && received.length > 0)
-        for (const token of tokensIn(response)) this.#logins.set(token, received);
-      return response;
-    });
+    return this.#logins.settle(outcome, config, received);
   }
 
   /** Gives a child's new jar the cookies that its credentials may have. */
@@ -125,13 +102,38 @@ export class UserJars implements CookieContext {
     // The parent's token may have been renewed, and its cookies are then noted under the first one.
     const [own, childs] = [this, child].map((each) => credentialsOf(each.#users.defaults, []));
     const isSame = isWithin(own, childs) && !child.#users.hasSigner;
-    for (const cookie of this.#main.live() as Cookie[]) {
+    const hasBearer = Boolean(child.#users.defaults.bearer) && !this.#users.defaults.bearer;
+    for (const cookie of this.#logins.copyTo(child.#logins, this.#main.live() as Cookie[], user, hasBearer)) {
       const owned = this.#ownerOf(cookie);
       const isAllowed = !owned || isWithin(owned.user, user) || (isSame && isWithin(owned.user, ownUser));
       const given = isAllowed ? cookie : owned.replaced;
       if (given) addCopy(child.#main, given);
       if (owned && isAllowed) child.#owned.set(idOf(cookie), { ...owned, user: (child.#first = user) });
     }
+  }
+
+  #lookUp(url: URL, path: string, user: User, call: object): Cookie[] {
+    const first = this.#first;
+    if (!first) return this.#main.lookUp(url, path) as Cookie[];
+    if (!isWithin(first, user) && !isWithin(user, first)) this.#split();
+    const jars = this.#jars;
+    if (!jars && isWithin(user, first) && carriesOn(user, first)) this.#sentAsFirst.add(call);
+    else this.#sentAsFirst.delete(call);
+    if (!jars) {
+      return (this.#main.lookUp(url, path) as Cookie[]).flatMap((cookie) => {
+        const { user: owner = [], replaced } = this.#ownerOf(cookie) ?? {};
+        if (carriesOn(user, owner)) return cookie;
+        return replaced && expiryOf(replaced) > Date.now() && goesTo(replaced, destinationOf(url, path))
+          ? replaced
+          : [];
+      });
+    }
+    const sources = [this.#main];
+    for (const key of partsOf(user).map((part) => part.join('\n'))) {
+      // Setting it again marks it as the most recently used.
+      if (jars.has(key)) sources.push(jars.set(key, jars.get(key)!).get(key)!);
+    }
+    return withoutRepeats(sources.flatMap((jar) => jar.lookUp(url, path) as Cookie[]));
   }
 
   #store({ url, path, setCookie }: ReceivedCookies, user: User): void {
@@ -191,7 +193,7 @@ export class UserJars implements CookieContext {
 
   #jarOf(user: User): JarPolicy {
     const key = user.join('\n');
-    const jar = this.#jars!.get(key) ?? new JarPolicy({ limits: { total: MOST_COOKIES_OF_A_USER } });
+    const jar = this.#jars!.get(key) ?? newUserJar();
     this.#jars!.set(key, jar);
     return jar;
   }

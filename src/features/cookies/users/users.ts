@@ -1,42 +1,33 @@
 import {
   type AxiosDefaults,
-  type AxiosResponse,
   contextOf,
   credentialsOf,
   ownSecrets,
   type RequestConfig,
-} from '../../core/index';
-import { BoundedMap } from '../../runtime/bounded-map';
-import { toSources } from './formats/input';
+} from '../../../core/index';
+import { BoundedMap } from '../../../runtime/bounded-map';
+import { toSources } from '../formats/input';
+import { JarPolicy } from '../store/policy';
 
 /** The credentials of a call, each as `name:value`, sorted. */
 export type User = string[];
 
 export const MOST_USERS = 10_000;
-const LONGEST_LOGIN_RESPONSE: number = 64 * 1024;
+const MOST_COOKIES_OF_A_USER = 1000;
 const SIGNER = 'authorization:(signer)';
 const PASSWORD = /^[^:]*(passw(or)?d|pass|pwd?)\]?:/;
 const TOKEN = /^[^:]*(token|jwt|authorization):/;
 
-const nameOf = (credential: string): string => credential.split(':', 1)[0];
+export const newUserJar = (): JarPolicy => new JarPolicy({ limits: { total: MOST_COOKIES_OF_A_USER } });
+
+export const nameOf = (credential: string): string => credential.split(':', 1)[0];
 
 /** The value of a credential, without a scheme such as Bearer. */
 export const valueOf = (credential: string): string => credential.replace(/^[^:]*:(\w+ )?/, '');
 
 export const isPassword = (credential: string): boolean => PASSWORD.test(credential);
 
-/** The tokens in the headers and the JSON body of a response. */
-export function tokensIn({ headers, data }: AxiosResponse): string[] {
-  let params: unknown = data;
-  try {
-    if (typeof data === 'string' && data.length <= LONGEST_LOGIN_RESPONSE) params = JSON.parse(data);
-  } catch {
-    // A page of HTML names no token.
-  }
-  return credentialsOf({ headers, params }, [])
-    .filter((each) => TOKEN.test(each))
-    .map(valueOf);
-}
+export const isToken = (credential: string): boolean => TOKEN.test(credential);
 
 /** Tells which user a call is from. A credential that has been renewed keeps its first value here. */
 export class Users {
@@ -81,16 +72,20 @@ export class Users {
     return [...new Set(lasting)].sort();
   }
 
+  /** Whether a credential that `of` has given comes from the client's defaults. */
+  isDefault(credential: string): boolean {
+    return credential === SIGNER || credential === this.#firstDefaults.get(nameOf(credential));
+  }
+
   /**
    * A server renews a token by answering with a new one in the same header. A token in a body proves nothing,
    * since an administrator's call may ask for that of another user.
    */
   noteRenewals(headers: unknown, config: RequestConfig): void {
-    for (const token of credentialsOf({ headers }, []).filter((each) => TOKEN.test(each))) {
+    for (const token of credentialsOf({ headers }, []).filter(isToken)) {
       const sent = this.of(config).find((each) => nameOf(each) === nameOf(token));
       // The client's own token may serve to log many users in.
-      if (sent && sent !== SIGNER && sent !== this.#firstDefaults.get(nameOf(sent)))
-        this.#renewed.set(valueOf(token), sent);
+      if (sent && !this.isDefault(sent)) this.#renewed.set(valueOf(token), sent);
     }
   }
 }
