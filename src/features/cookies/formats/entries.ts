@@ -1,10 +1,12 @@
 import { trimBlanks } from '../../../core/index';
+import { isObject } from '../../../runtime/kinds';
 import { decodeFile, type FileText, fromUtf8Bytes, isUtf8 } from './encoding';
 import { type Fault, type FileEntry, isFault, unreadable } from './fields';
 import { HEADER_NAME, readHeader } from './header';
 import { parseJson, readJson } from './json';
 import { readLwpLine } from './lwp';
-import { isNetscapeLine, readNetscapeLine } from './netscape';
+import { HTTP_ONLY_NOTE, isNetscapeLine, readNetscapeLine } from './netscape';
+import { withOwnPartitionLast } from './partitions';
 import { readPasted, siteAt, toEntries } from './pasted';
 import { readHeading, readRow } from './table';
 
@@ -49,7 +51,8 @@ export function readEntries(content: Uint8Array | string, name: string): Reading
   const { text } = file;
   const reading = isJson(text) ? readDocument(file, name) : { entries: readLines(file), text };
   const { entries } = reading;
-  if (entries.some((entry) => !isFault(entry.content))) return reading;
+  if (entries.some((entry) => !isFault(entry.content)))
+    return { ...reading, entries: withOwnPartitionLast(entries) };
   if (file.text.includes('\0')) throw unreadable(name, 'it is binary, or text in UTF-32');
   if (entries.length === 0) return reading;
   const [{ place, content: first }] = entries;
@@ -85,6 +88,8 @@ function readLines({ text, isBytes }: FileText): FileEntry[] {
   let heading: string[] | undefined;
   for (const [index, raw] of lines.entries()) {
     const line = unquoteCells(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)?[\t ]*/, ''));
+    const above = entries.at(-1)?.content;
+    if (line === HTTP_ONLY_NOTE && isObject(above) && !isFault(above)) above.httpOnly = true;
     // DOS ends a file with Ctrl-Z.
     if (!line || line === '\x1a' || COMMENT.test(line)) continue;
     const place = `Line ${index + 1}`;

@@ -3,7 +3,11 @@ import { isSessionMark, LAST_DATE } from '../rules/admission';
 import type { CookieFields } from '../rules/types';
 import { fromUtf8Bytes } from './encoding';
 
-export type SavedCookie = CookieFields & { creation?: Date };
+export interface SavedCookie extends CookieFields {
+  creation?: Date;
+  /** The site in whose pages a browser sends it, if it is partitioned. */
+  partition?: string;
+}
 
 /** Why a line or record is not a cookie. It quotes nothing, because any part may be a credential. */
 export interface Fault {

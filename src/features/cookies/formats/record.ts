@@ -21,7 +21,7 @@ const NAMES = {
   sameSite: ['sameSite', 'SameSite raw'],
 };
 
-const OTHER_NAMES = ['url', 'session', 'subdomains', 'maxAge', 'creation', 'cookies'];
+const OTHER_NAMES = ['url', 'session', 'subdomains', 'maxAge', 'creation', 'cookies', 'partitionKey'];
 const SPELLINGS = new Map(
   [...Object.values(NAMES).flat(), ...OTHER_NAMES].map((name) => [name.toLowerCase(), name]),
 );
@@ -73,6 +73,7 @@ export function readRecord(given: unknown): SavedCookie | Fault {
   // Playwright and Puppeteer take a URL in place of a domain.
   const domain = (host ?? scalar(record.url))?.replace(/^https?:\/\/([^/?#]*).*/is, '$1');
   const impliesHostOnly = isFromBrowser ? !domain?.startsWith('.') : subdomains === false;
+  const { partitionKey: partition } = record;
   return {
     // A store's own file may hold a twin under its marked key.
     key: toBytes(tidy(key ?? '').replace(/^\t/, '')),
@@ -87,5 +88,6 @@ export function readRecord(given: unknown): SavedCookie | Fault {
     httpOnly,
     sameSite: sameSite?.trim().replace('no_restriction', 'none'),
     creation: readExpiry(record.creation) ?? undefined,
+    partition: scalar(isObject(partition) ? (partition.topLevelSite ?? partition.sourceOrigin) : partition),
   };
 }

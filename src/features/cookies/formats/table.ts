@@ -62,5 +62,7 @@ export function readRow(
     httpOnly: flag('httponly'),
     secure: flag('secure'),
     sameSite: cell('samesite'),
+    // Its column differs between versions, and no other column after the value holds a URL.
+    partition: cells.slice(columns.indexOf('value') + 1).find((each) => /^https?:\/\/\S+$/.test(each)),
   };
 }
