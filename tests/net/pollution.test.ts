@@ -25,7 +25,8 @@ const program = (places) => `
     multipart: [() => rezo.postForm(url, fields), { ...iterators, header: 'X: 1', filename: 'x', knownLength: 1 }],
     socks: [() => rezo.get(url, { proxy: socks, keepAlive: false }), { custom_auth_method: 1 }],
     undici: [() => rezo.get(url, { adapter: 'undici' }), { ...iterators, query: { a: 1 }, upgrade: 'x' }],
-    fetch: [() => rezo.get(url, { adapter: 'fetch' }), { credentials: 'x' }],
+    fetch: [() => rezo.get(url, { adapter: 'fetch', headers: headers() }), { credentials: 'x', method: 'DELETE', headers: { b: '1' } }],
+    fetchBody: [() => rezo.put(url, 'own', { adapter: 'fetch' }), { method: 'POST', headers: { b: '1' } }],
     clientFetch: [async () => ({ data: await (await rezo.fetch(url, { headers: { a: '1' } })).text() }), { [Symbol.iterator]: iterators[Symbol.iterator], method: 'PUT', body: 'x', cache: 'no-store', integrity: 'sha256-x' }],
   };
   const run = async (call) => JSON.stringify((await call()).data);

@@ -88,6 +88,9 @@ export async function sendByFetch(request: HopRequest, given?: FetchBridge): Pro
   }
   Object.assign(extras, bridge?.fetchOptions(init.body, extras.redirect ?? init.redirect));
   Object.assign(init, extras);
+  // Node's fetch copies its options to a plain object, which has whatever was added to `Object.prototype`.
+  if (hasSockets && ('method' in {} || 'headers' in {}))
+    Object.assign(extras, { method, headers: init.headers });
   handle.onAbort = shortLived((reason) => {
     controller?.abort(reason);
     // fetch holds its signal by a weak reference, so garbage collection can disconnect it during the body.
