@@ -44,7 +44,7 @@ describe('names', () => {
 
   test.each(
     words(
-      'key code session session_id sid signature sig X-Amz-Signature X-Hub-Signature-256 ticket appid hmac',
+      'key code session session_id sid signature sig X-Amz-Signature X-Hub-Signature-256 ticket appid hmac X-JFrog-Art-Api',
     ),
   )('%s is a secret only with a long random value', async (name) => {
     for (const [tool, text] of Object.entries(await everywhere(name, RANDOM)))

@@ -29,6 +29,7 @@ test.each([
   ['application/json', '{"secret_arn":"arn:aws:secretsmanager:eu-west-1:123456789012:secret:db"}'],
   ['application/json', '{"logprobs":[{"token":"Hello"},{"token":" world"},{"token":"42"},{"token":"\\n"}]}'],
   ['application/json', '{"input_token":12345,"credential":"PhD","cookie":"chocolate"}'],
+  ['application/json', '{"token":"USDC","authorization":"approved","pass":"yes"}'],
   ['application/xml', `<Contents><Key>${ADA}</Key><Code>NoSuchKey</Code></Contents>`],
   [
     'text/html',
