@@ -2,6 +2,7 @@ import { hasSockets } from '../../runtime/host/sockets';
 import { defineValue } from '../../runtime/properties';
 import { discardIfStream } from '../body/body';
 import { METADATA, type ResponseMetadata } from '../call/metadata';
+import { ownErrorOfTransform } from '../call/own-error';
 import { statusError } from '../errors/failures';
 import { describeResponse, INSPECT } from '../errors/report';
 import { fromWireHeaders } from '../headers/merge';
@@ -57,6 +58,6 @@ export function settle(
     else reject(statusError(response));
   } catch (error) {
     discardIfStream(response.data);
-    reject(error);
+    reject(ownErrorOfTransform(error, response.config, response));
   }
 }

@@ -28,3 +28,15 @@ export function ownError(thrown: unknown, config: RequestConfig, response?: Axio
   error.isRetryable = error.isNetworkError = error.isTimeout = error.isTlsError = error.isProxyError = false;
   return suggest(causedBy(error, other), "See error.cause, which has that request's config and response.");
 }
+
+/**
+ * As `ownError`, for a transform or `validateStatus`. Programs for axios throw errors of their own there, which may
+ * have a response. Only one with the URL of another request could be sent again.
+ */
+export function ownErrorOfTransform(
+  thrown: unknown,
+  config: RequestConfig,
+  response?: AxiosResponse,
+): unknown {
+  return isAxiosError(thrown) && thrown.config?.url ? ownError(thrown, config, response) : thrown;
+}

@@ -3,6 +3,7 @@ import { discardIfStream } from '../body/body';
 import { signalOf, throwIfCancelled } from '../call/cancellation';
 import { noteResponse } from '../call/allowance';
 import { contextOf, setContext, settingsOf, startContext } from '../call/context';
+import { ownErrorOfTransform } from '../call/own-error';
 import { planOf } from '../call/plan';
 import { mergeRequest, withoutPrototype } from '../config/merge';
 import { validateOptions } from '../config/options';
@@ -77,7 +78,8 @@ async function dispatch(config: RequestConfig, session: Session): AxiosPromise {
     listenToSources(config);
     startedAt = performance.now();
     response = await features.runLayers(config, session);
-  } catch (error) {
+  } catch (thrown) {
+    const error = startedAt === undefined ? ownErrorOfTransform(thrown, config) : thrown;
     releaseSources(config);
     noteSentBody(config);
     features.addErrorExtras(error);
@@ -103,6 +105,6 @@ function finish(response: AxiosResponse, config: RequestConfig, startedAt: numbe
     (settingsOf(config).transformResponse ?? transformResponse)(config, response);
   } catch (error) {
     discardIfStream(data);
-    throw error;
+    throw ownErrorOfTransform(error, config, response);
   }
 }

@@ -24,6 +24,10 @@ function failing(error: Error): Readable {
   );
 }
 
+const throwing = (error) => () => {
+  throw error;
+};
+
 function expectOwn(error, other, url: string, status?: number): void {
   expect(error.cause).toBe(other);
   expect([error.config.url, error.status, error.response?.status]).toEqual([url, status, status]);
@@ -94,6 +98,29 @@ describe("another request's error", () => {
       expect([fail, refresh, onRetry].map(({ mock }) => mock.calls.length)).toEqual([1, 0, 0]);
     },
   );
+
+  it.each([
+    ['transformRequest', undefined],
+    ['transformResponse', 200],
+    ['validateStatus', 200],
+  ])('is the cause when %s throws it, unlike an error that was made there', async (option, status) => {
+    const [{ url }, { other }] = [await script(200), await otherFailure()];
+    const made = Object.assign(new Error('refused'), { response: { status: 418, headers: {} } });
+    for (const client of [rezo, core]) {
+      const failWith = (error) => failureOf(client.put(url, 'a', { [option]: throwing(error) }));
+      expectOwn(await failWith(other), other, url, status);
+      expect(await failWith(made)).toBe(made);
+    }
+  });
+
+  it.each([
+    ['items', (url, other) => rezo.paginate(url, { items: () => Promise.reject(other) }).next()],
+    ['next', (url, other) => rezo.paginate(url, { items: () => [], next: throwing(other) }).next()],
+    ['a listener', async (url, other) => rezo.stream(url).on('headers', throwing(other))],
+  ])('is the cause when %s fails with it', async (_name, call) => {
+    const [{ url }, { other }] = [await script(200), await otherFailure()];
+    expectOwn(await failureOf(call(url, other)), other, url, 200);
+  });
 
   it.each([
     ['an afterResponse hook', 200, (fail) => ({ hooks: { afterResponse: [fail] } })],

@@ -5,6 +5,7 @@ import {
   isCancel,
   lifetimeOf,
   onCancel,
+  ownError,
   type RezoRequestConfig,
   sessionOf,
 } from '../../../core/index';
@@ -49,6 +50,7 @@ export class Transfer<Result> {
   /** Why `close()` cancelled the transfer. Work that ends well all the same, such as a file being renamed, counts. */
   #cutOff: Error | undefined;
   #unfollow: (() => void) | undefined;
+  #response: AxiosResponse | undefined;
   #settled = false;
   #cancelled = false;
 
@@ -146,7 +148,8 @@ export class Transfer<Result> {
       return callListener();
     } catch (error) {
       if (this.#settled) void Promise.reject(error);
-      else this.abort(error);
+      else
+        this.abort(this.#response?.config ? ownError(error, this.#response.config, this.#response) : error);
       return undefined;
     }
   }
@@ -161,7 +164,7 @@ export class Transfer<Result> {
 
   /** Emits the redirects and the headers of the response whose body is about to be used. */
   emitResponse(response: AxiosResponse): void {
-    const { status, statusText, headers } = response;
+    const { status, statusText, headers } = (this.#response = response);
     if (this.listens('redirect'))
       for (const redirect of response.redirects ?? []) this.emit('redirect', redirect);
     this.emit('headers', { status, statusText, headers });

@@ -7,6 +7,7 @@ import {
   escapeRawBytes,
   FUNCTION,
   mergeConfigs,
+  ownError,
   resolveConfig,
   RezoError,
   type RezoRequestConfig,
@@ -18,7 +19,7 @@ import {
   throwIfCancelled,
   unlessCancelled,
 } from '../../../core/index';
-import { type Awaitable, isPending } from '../../../runtime/awaitable';
+import { type Awaitable, isPending, recovering } from '../../../runtime/awaitable';
 import { isIterable, isPlainObject, kindOf } from '../../../runtime/kinds';
 import { tryUrl } from '../../../runtime/host/page';
 import { amend } from '../../../runtime/properties';
@@ -151,8 +152,18 @@ function readStep(
   return { changes: step, unknown: unknown[0] };
 }
 
-/** Only a promise needs a listener on the signal. */
-function settled<T>(signal: Signal, result: Awaitable<T>): Awaitable<T> {
+/** Calls `items` or `next`. Only a promise needs a listener on the signal. */
+function ask<T>(
+  callback: (page: RezoResponse) => Awaitable<T>,
+  page: RezoResponse,
+  signal: Signal,
+): Awaitable<T> {
+  const result = recovering(
+    () => callback(page),
+    (error) => {
+      throw page.config ? ownError(error, page.config, page) : error;
+    },
+  );
   if (isPending(result)) return unlessCancelled(signal, result);
   throwIfCancelled(signal);
   return result;
@@ -195,7 +206,7 @@ export async function* paginate<Item>(
     firstUrl ??= toUrl(addressOf(response.config ?? config));
 
     const body: unknown = response.status === 204 ? [] : response.data;
-    const found = items ? await settled(signal, items(response)) : body;
+    const found = items ? await ask(items, response, signal) : body;
     if (!(items ? isIterable(found) : Array.isArray(found))) {
       const message = items ? 'items must return an array or another iterable' : 'The page is not an array';
       throw badResponse(message, 'Give items, a function that finds the items in a response.', response);
@@ -224,7 +235,7 @@ export async function* paginate<Item>(
     }
     if ((remaining -= count) === 0) return;
 
-    const step = readStep(client, next ? await settled(signal, next(response)) : nextLink(response));
+    const step = readStep(client, next ? await ask(next, response, signal) : nextLink(response));
     if (!step) return;
     const { changes } = step;
     unknownKey = step.unknown;
