@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
-import { Rezo } from 'rezo';
+import { brotliCompressSync, deflateSync, gunzipSync, gzipSync, inflateRawSync } from 'node:zlib';
+import { Rezo, toFormData } from 'rezo';
 import { cassette } from 'rezo/testing';
 import { describe, expect, test } from 'vitest';
 import { failureOf } from '../../support/failure';
@@ -32,7 +32,7 @@ async function setUp(handler?: Handler) {
     });
     return [text, ...bodies].join('\n');
   };
-  return { open, readable, server };
+  return { open, path, readable, server };
 }
 
 describe('a compressed request body', () => {
@@ -70,6 +70,63 @@ describe('a compressed request body', () => {
     ])
       expect((await api.post('/login', gzipSync(login(user, password)), { headers })).data).toBe(user);
     expect((await api.post('/bytes', latin1('\0\xff\x01'))).data).toBe('bytes');
+  });
+});
+
+describe('a gzip file', () => {
+  const file = (token: string, options?: object) => gzipSync(`user,token\nada,${token}\n`, options);
+
+  test('is masked in a response, also for a secret that shows later', async () => {
+    const { open, readable } = await setUp((_request, response) => response.end(file(ADA)));
+    const get = async (api: Rezo) => (await api.get('/a.gz', { responseType: 'arraybuffer' })).data;
+    const recording = open();
+    expect(await get(recording)).toEqual(file(ADA));
+    await recording.get('/me', { headers: bearer(ADA) });
+
+    expect(readable()).not.toContain(ADA);
+    expect(String(gunzipSync(await get(open())))).toBe('user,token\nada,REDACTED-1\n');
+  });
+
+  test.each([
+    ['a body', (bytes) => bytes],
+    ['a part of a form', (bytes) => toFormData({ file: new Blob([bytes]) }, new FormData())],
+  ])('is masked as %s, and matched by its content', async (_name, toBody) => {
+    const { open, path } = await setUp();
+    const post = (token: string, bytes = file(token)) =>
+      open().post('/', toBody(bytes), { headers: bearer(token) });
+    await post(ADA, file(ADA, { level: 0 }));
+
+    const saved = Buffer.from(
+      JSON.parse(readFileSync(path, 'utf8')).log.entries[0].request.postData.text,
+      'base64',
+    );
+    const packed = saved.subarray(saved.indexOf('\x1f\x8b', 0, 'latin1'));
+    expect(String(inflateRawSync(packed.subarray(10)))).toBe('user,token\nada,REDACTED-1\n');
+    expect((await post(DUMMY)).data).toBe('n1');
+    expect((await failureOf(post(DUMMY, gzipSync('other')))).code).toBe('ERR_MOCK_UNMATCHED');
+  });
+
+  test('is masked by names only if it holds JSON, and else keeps its bytes', async () => {
+    const { open } = await setUp(({ body }, response) => response.end(body));
+    const echo = async (api: Rezo, bytes: Buffer) =>
+      (await api.post('/', bytes, { responseType: 'arraybuffer' })).data;
+    const [json, code] = ['[{"password":"hunter2"}]', 'password="x"'].map((text) =>
+      gzipSync(text, { level: 1 }),
+    );
+    const recording = open();
+    for (const bytes of [json, code]) await echo(recording, bytes);
+
+    expect(String(gunzipSync(await echo(open(), json)))).toBe('[{"password":"REDACTED-1"}]');
+    expect(await echo(open(), code)).toEqual(code);
+  });
+
+  test('that is too large to search is not saved', async () => {
+    const bomb = Buffer.concat(Array(65).fill(gzipSync(Buffer.alloc(2 ** 20))));
+    const { open, path } = await setUp((_request, response) => response.end(bomb));
+    const error = await failureOf(open().get('/', { responseType: 'arraybuffer' }));
+
+    expect([error.code, error.message]).toEqual(['ERR_CASSETTE_FILE', expect.stringContaining('64 MiB')]);
+    expect(existsSync(path) ? readFileSync(path, 'utf8') : '').not.toContain('H4sI');
   });
 });
 
