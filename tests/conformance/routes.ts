@@ -28,6 +28,11 @@ const ROUTES = {
     response.setHeader('location', Buffer.from(to ?? log.at(-1).url).toString('latin1'));
     response.end();
   },
+  /** Sends a POST back to its own URL, and gives `status` to the GET. */
+  form(response, _, log) {
+    if (log.at(-1).method === 'POST') ROUTES.redirect(response, { to: undefined, status: 303 }, log);
+    else response.end();
+  },
   /** Gives `status` to the first `times` requests, and then echoes. */
   flaky(response, query, log) {
     if (log.length > Number(query.times)) response.statusCode = 200;

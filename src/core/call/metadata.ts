@@ -24,6 +24,8 @@ export class ResponseMetadata {
 
   /** Set while a streamed body is still arriving: what to call when it stops. */
   onClose: ((error?: unknown) => void)[] | undefined = undefined;
+  /** Whether a browser's fetch says that it followed a redirect. */
+  declare redirected?: boolean;
   /** Set if a cache may hold this response. */
   declare dropFromCache?: () => void | Promise<void>;
 

@@ -1,5 +1,6 @@
 import { RedirectTrail, trailOf } from '../adapter/redirect-trail';
 import { ensureContext, linkOf, setContext } from '../call/context';
+import { metadataOf } from '../call/metadata';
 import type { RequestConfig } from '../types/config';
 import type { AxiosResponse } from '../types/response';
 import { isSafe } from '../url/methods';
@@ -18,9 +19,10 @@ export function beginTrail(config: RequestConfig): (() => void) | undefined {
 }
 
 /** Whether a browser, or a program's own adapter, followed a redirect on the way to this response. */
-function wasRedirected({ request, finalUrl }: AxiosResponse, config: RequestConfig): boolean {
-  // follow-redirects keeps a count, which also shows a redirect to the same URL.
-  if (request?._redirectable?._redirectCount > 0) return true;
+function wasRedirected(response: AxiosResponse, config: RequestConfig): boolean {
+  const { request, finalUrl } = response;
+  // fetch's flag and the count of follow-redirects also show a redirect to the same URL.
+  if (metadataOf(response)?.redirected || request?._redirectable?._redirectCount > 0) return true;
   try {
     const final = resolveUrl(request?.res?.responseUrl ?? request?.responseURL ?? finalUrl);
     const first = resolveUrl(fullUrl(config), pageUrl());

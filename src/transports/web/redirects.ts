@@ -48,6 +48,7 @@ export async function followRedirects(
     const href = hrefOf(request);
     const { status, headers } = reply;
     metadata.finalUrl = () => reply.url ?? href;
+    metadata.redirected = (reply.native as Response | undefined)?.redirected;
     if (stops || !headers.location || !/^30[12378]$/.test(`${status}`) || !isEdgeRuntime()) return reply;
     await reply.discard();
     if (left < 1)

@@ -29,6 +29,19 @@ add('gives up at the limit, and never repeats a POST', async ({ client, at, rece
   has(await received(), { length: 4 });
 });
 
+add(
+  'never repeats a POST that was redirected to its own URL',
+  async ({ client, at, received }) => {
+    const url = at('form', { status: 429, 'h-retry-after': 0 });
+    await rejects(client.post(url, [1], { waitOnStatus: true }), { status: 429 });
+    has(
+      (await received()).filter(({ method }) => method === 'POST'),
+      { length: 1 },
+    );
+  },
+  'rawBody',
+);
+
 add('waits out a rate limit', async ({ client, at }) => {
   const startedAt = performance.now();
   const url = at('flaky', { status: 429, times: 1, 'h-retry-after': 0.1 });
