@@ -192,7 +192,8 @@ export class ClientJar {
 
   #ownJar(): CookieJarLike {
     if (this.#own) return this.#own;
-    const { jar } = (this.#users = new UserJars(this.#defaults, this.#hasSigner));
+    const jar = new CookieJar();
+    this.#users = new UserJars(policyOf(jar)!, this.#defaults, this.#hasSigner);
     // Cookies that the program adds are meant to be sent. Those from a request with `jar: true` are not.
     policyOf(jar)!.onAdded = () => void (this.#isOn = true);
     return (this.#own = jar);

@@ -6,7 +6,6 @@ import {
   type RequestConfig,
 } from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
-import { CookieJar, policyOf } from '../jar';
 import { Logins } from './logins';
 import { destinationOf, expiryOf, goesTo, idOf, toCookieHeader, withoutRepeats } from '../rules/matching';
 import type { Cookie, CookieContext, ReceivedCookies } from '../rules/types';
@@ -44,8 +43,7 @@ function addCopy(jar: JarPolicy, cookie: Cookie): void {
 
 /** The jar that a client makes for itself. Its stores are in memory, so they answer at once. */
 export class UserJars implements CookieContext {
-  readonly jar: CookieJar = new CookieJar();
-  readonly #main: JarPolicy = policyOf(this.jar)!;
+  readonly #main: JarPolicy;
   readonly #users: Users;
   /** The first user, from the time when it receives a cookie. */
   #first: User | undefined;
@@ -57,7 +55,8 @@ export class UserJars implements CookieContext {
   readonly #sentAsFirst = new WeakSet<object>();
   readonly #logins: Logins;
 
-  constructor(defaults: AxiosDefaults, hasSigner: boolean) {
+  constructor(main: JarPolicy, defaults: AxiosDefaults, hasSigner: boolean) {
+    this.#main = main;
     this.#users = new Users(defaults, hasSigner);
     this.#logins = new Logins(this.#users);
     this.#main.onOverruled = (test) => {
