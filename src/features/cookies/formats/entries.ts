@@ -89,7 +89,8 @@ function readLines({ text, isBytes }: FileText): FileEntry[] {
   for (const [index, raw] of lines.entries()) {
     const line = unquoteCells(raw.replace(/^(?:\ufeff|\xef\xbb\xbf)?[\t ]*/, ''));
     const above = entries.at(-1)?.content;
-    if (line === HTTP_ONLY_NOTE && isObject(above) && !isFault(above)) above.httpOnly = true;
+    if (isObject(above) && !isFault(above) && trimBlanks(line) === HTTP_ONLY_NOTE + above.key)
+      above.httpOnly = true;
     // DOS ends a file with Ctrl-Z.
     if (!line || line === '\x1a' || COMMENT.test(line)) continue;
     const place = `Line ${index + 1}`;

@@ -7,6 +7,8 @@ export interface SavedCookie extends CookieFields {
   creation?: Date;
   /** The site in whose pages a browser sends it, if it is partitioned. */
   partition?: string;
+  /** It is for frames that lie within another site's, even in the pages of its own site. */
+  isCrossSite?: boolean;
 }
 
 /** Why a line or record is not a cookie. It quotes nothing, because any part may be a credential. */

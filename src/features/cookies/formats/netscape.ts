@@ -10,8 +10,8 @@ import { remembered } from './remembered';
 
 const HEADER = '# Netscape HTTP Cookie File\n';
 const HTTP_ONLY = '#HttpOnly_';
-/** In wget's files, we put this comment under a cookie in place of that prefix. */
-export const HTTP_ONLY_NOTE = '# The cookie above is HttpOnly.';
+/** In wget's files, we put this and its name under a cookie, in place of that prefix. */
+export const HTTP_ONLY_NOTE = '# HttpOnly: ';
 /** The fields before the expiry. Tried first, or the path `/a TRUE 0` would read as three fields. */
 const EXACT_SCOPE = /^(#HttpOnly_)?([^\t ]+)(\t)(true|false)\t(\/[^\t]*)\t(true|false)(?=\t)/i;
 /** The same, edited by hand. A path may hold spaces but not end in one, which keeps the match linear. */

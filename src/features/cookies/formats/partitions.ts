@@ -9,9 +9,9 @@ const cookieOf = ({ content }: FileEntry): SavedCookie =>
 
 const placeOf = ({ domain, path, key }: SavedCookie): string => `${domain};${path};${key}`;
 
-function isEmbedded({ partition, domain = '' }: SavedCookie): boolean {
+function isEmbedded({ partition, isCrossSite, domain = '' }: SavedCookie): boolean {
   const site = partition && siteAt(partition)?.hostname;
-  return Boolean(site) && domain !== site && !isSubdomain(domain!, site!);
+  return Boolean(site) && (isCrossSite || (domain !== site && !isSubdomain(domain!, site!)));
 }
 
 /** A jar takes the last of several entries for one cookie. A client visits the site itself. */

@@ -21,7 +21,16 @@ const NAMES = {
   sameSite: ['sameSite', 'SameSite raw'],
 };
 
-const OTHER_NAMES = ['url', 'session', 'subdomains', 'maxAge', 'creation', 'cookies', 'partitionKey'];
+const OTHER_NAMES = [
+  'url',
+  'session',
+  'subdomains',
+  'maxAge',
+  'creation',
+  'cookies',
+  'partitionKey',
+  '_crHasCrossSiteAncestor',
+];
 const SPELLINGS = new Map(
   [...Object.values(NAMES).flat(), ...OTHER_NAMES].map((name) => [name.toLowerCase(), name]),
 );
@@ -89,5 +98,8 @@ export function readRecord(given: unknown): SavedCookie | Fault {
     sameSite: sameSite?.trim().replace('no_restriction', 'none'),
     creation: readExpiry(record.creation) ?? undefined,
     partition: scalar(isObject(partition) ? (partition.topLevelSite ?? partition.sourceOrigin) : partition),
+    isCrossSite: readFlag(
+      isObject(partition) ? partition.hasCrossSiteAncestor : record._crHasCrossSiteAncestor,
+    ),
   };
 }

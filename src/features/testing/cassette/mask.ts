@@ -1,12 +1,10 @@
 import type { Masker } from '../../../core/index';
-import { mapPackedFiles, unlessTooLarge } from './body/archives';
 import { hasControls, overwriteKnown, readUtf16 } from './body/binary';
 import { fieldOf, type Fields, type HarRequest, textOf } from './entry';
 
 const TEXT_TYPE = /^text\/|json|xml\b/i;
 /** Formats that give the length of each string. A short message in one may be valid UTF-8. */
 const PACKED_TYPE = /proto|grpc|msgpack|cbor|thrift|avro/i;
-const STARTS_JSON = /^(\xef\xbb\xbf)?[\s[]*\{\s*"/;
 
 export function maskHeaders(headers: Fields, masker: Masker): Fields {
   return headers.map(([name, value]) => [name, masker.field(name, value)]);
@@ -33,21 +31,6 @@ function mayBeText(body: Buffer, bytes: string, type: string): boolean {
 
 /** Gives the same Buffer if it holds no secret. */
 export function maskBody(body: Buffer, type: string, masker: Masker): Buffer {
-  // A packed file has no type, and may be source code. Only JSON shows by itself what its names mean.
-  const maskFile = (content: Buffer): Buffer =>
-    maskBytes(
-      content,
-      STARTS_JSON.test(content.toString('latin1', 0, 100)) ? 'application/json' : 'text/javascript',
-      masker,
-    );
-  return maskBytes(
-    unlessTooLarge(() => mapPackedFiles(body, type, maskFile), body),
-    type,
-    masker,
-  );
-}
-
-function maskBytes(body: Buffer, type: string, masker: Masker): Buffer {
   const utf8 = textOf(body);
   const wide = utf8 === undefined && !PACKED_TYPE.test(type) && readUtf16(body);
   if (wide) {

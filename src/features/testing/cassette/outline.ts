@@ -1,5 +1,4 @@
 import { boundaryOf, readPart, withoutRelease } from '../../../core/index';
-import { packedFilesIn, unlessTooLarge } from './body/archives';
 import { readUtf16, withPlainPlaceholders } from './body/binary';
 import { fieldOf, type HarRequest, textOf } from './entry';
 import type { CassetteOptions } from './types';
@@ -73,13 +72,6 @@ const quoteLongNumbers = (json: string): string =>
     token[0] === '"' ? token : `"${token}n"`,
   );
 
-/** An archive counts by the names and contents of its files, where a placeholder can stand for a secret. */
-function unpacked(bytes: Buffer): string {
-  const files = unlessTooLarge(() => packedFilesIn(bytes), []);
-  if (files.length === 0) return bytes.toString('latin1');
-  return files.map(({ name, content }) => `\0${name}\0${content.toString('latin1')}`).join('');
-}
-
 function bodyWords(body: Buffer, type: string, counts: Counts): Word[] {
   if (body.length === 0) return [];
   const boundary = boundaryOf(type);
@@ -91,11 +83,11 @@ function bodyWords(body: Buffer, type: string, counts: Counts): Word[] {
       .filter(({ name }) => counts(name))
       .flatMap(({ name, fileName, content }): Word[] => [
         ['file name', fileName ?? ''],
-        [name, fileName !== undefined && !content ? undefined : unpacked(Buffer.from(content, 'latin1'))],
+        [name, fileName !== undefined && !content ? undefined : content],
       ]);
   }
   const text = textOf(body) ?? readUtf16(body)?.text.replace(/^\ufeff/, '');
-  if (text === undefined) return [['the body', unpacked(body)]];
+  if (text === undefined) return [['the body', body.toString('latin1')]];
   try {
     return jsonWords('the body', JSON.parse(quoteLongNumbers(text)), counts);
   } catch {

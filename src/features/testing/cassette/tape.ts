@@ -1,8 +1,7 @@
 import type { Masker, SecretOptions } from '../../../core/index';
-import { packedFilesIn } from './body/archives';
 import { wordsIn } from './body/binary';
 import { codingsOf, decodeBody, encodeBody } from './body/codings';
-import { type HarRequest, type HarResponse, type HarEntry, fieldOf, textOf } from './entry';
+import { type HarResponse, type HarEntry, fieldOf, textOf } from './entry';
 import { cassetteError, type CassetteFile } from './file';
 import { maskBody, maskHeaders, maskRequest } from './mask';
 import { Placeholders } from './placeholders';
@@ -41,13 +40,6 @@ interface Saved {
 export const WORTH_KEEPING: number = 64 * 1024;
 
 const restOf = (bytes: Buffer): Buffer => Buffer.from(bytes.subarray(bytes.length - (bytes.length % 3)));
-
-/** Throws for an archive that is too large to search, so that no secret in it is saved. */
-function binaryContentsOf(message: HarRequest | HarResponse | undefined): Buffer[] {
-  if (!message?.body || textOf(message.body) !== undefined) return [];
-  const files = packedFilesIn(message.body, fieldOf(message, 'content-type'));
-  return [message.body, ...files.map(({ content }) => content)];
-}
 
 /** A body is stored decoded, since its credentials could not be found otherwise. */
 function maskResponse(response: HarResponse, raw: RawEntry, masker: Masker): HarResponse {
@@ -201,7 +193,7 @@ export class Tape {
     const [head, tail] = splitAtBodyEnd(entryText(masked, raw.wait, raw.receive), rest?.length ? 4 : 0);
     if (this.#entries[place]) this.#index.remove(place);
     // Base64 would hide a secret that a later exchange shows to be one.
-    const inBase64 = [request, masked.response].flatMap(binaryContentsOf);
+    const inBase64 = [request.body, body].filter((each) => each && textOf(each) === undefined) as Buffer[];
     this.#index.add(place, head, tail, ...inBase64.map(wordsIn));
     this.#entries[place] = { raw, head, tail, size: canGrow ? body.length : undefined, rest, end: 0 };
   }
