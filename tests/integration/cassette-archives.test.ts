@@ -1,65 +1,53 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Rezo } from 'rezo';
 import { cassette } from 'rezo/testing';
 import { expect, test } from 'vitest';
+import { failureOf } from '../support/failure';
 import { temporaryFolder } from '../support/folder';
 import { outputOf, runCommand } from '../support/program';
 import { serve } from '../support/server';
 
 const TOKEN = 'Zk3v9QxT7mB2wLp8Rd5Hn1Ys';
 
-const python = (program: string, ...args: string[]) =>
-  outputOf(runCommand('python3', ['-c', `import gzip, io, sys, zipfile as z\n${program}`, ...args]));
-
 /** A writer that cannot seek puts each file's size after its data. */
-const WRITE = `
-path, token, method, way = sys.argv[1:]
+const WRITE = `import gzip, io, sys, zipfile as z
+path, text, way = sys.argv[1:]
+data = text.encode() * 3
 class Pipe(io.RawIOBase):
     def write(self, data): return out.write(data)
-with open(path, 'wb') as out, z.ZipFile(Pipe() if way == 'piped' else out, 'w', int(method)) as archive:
-    for name, data in [('é/', b''), ('é/a.txt', b'key ' + token.encode()), ('b.gz', gzip.compress(token.encode())), ('c', b'plain')]:
-        with archive.open(name, 'w', force_zip64=way == 'zip64') as file: file.write(data)`;
+with open(path, 'wb') as out:
+    if way == 'named gzip':
+        with gzip.GzipFile('a.txt', 'wb', fileobj=out) as file: file.write(data)
+        sys.exit()
+    if way == 'behind a script': out.write(b'#!/bin/sh\\n')
+    with z.ZipFile(Pipe() if way == 'piped' else out, 'w', z.ZIP_DEFLATED) as archive:
+        archive.writestr('first', b'plain' * 9, z.ZIP_BZIP2 if way == 'beside bzip2' else z.ZIP_STORED)
+        with archive.open('é/a', 'w', force_zip64=way == 'zip64') as file:
+            file.write(gzip.compress(data) if way == 'nested' else data)`;
 
-const READ = `
-archive = z.ZipFile(sys.argv[1])
-print(archive.testzip(), *archive.namelist(), archive.read('é/a.txt'), gzip.decompress(archive.read('b.gz')), archive.read('c'))`;
-
-async function setUp(token: string, method: string, way: string) {
+async function setUp(text: string, way: string) {
   const folder = temporaryFolder();
-  const [given, got, path] = ['given.zip', 'got.zip', 'api.har'].map((name) => join(folder, name));
-  await python(WRITE, given, token, method, way);
-  const zip = readFileSync(given);
-  const server = await serve(({ url }, response) =>
-    response.end(url === '/cut' ? zip.subarray(0, 200) : zip),
-  );
+  const [given, got, path] = ['given', 'got', 'api.har'].map((name) => join(folder, name));
+  await outputOf(runCommand('python3', ['-c', WRITE, given, text, way]));
+  const archive = readFileSync(given);
+  const server = await serve((_request, response) => response.end(archive));
   const headers = { Authorization: `Bearer ${TOKEN}` };
-  return { zip, got, open: () => new Rezo({ baseURL: server.url, headers, features: [cassette(path)] }) };
+  const download = async () => {
+    await new Rezo({ headers, features: [cassette(path)] }).download(server.url, got);
+    return readFileSync(got);
+  };
+  return { archive, download, path, server };
 }
 
-test.each(['0', '8'].flatMap((method) => ['whole', 'piped', 'zip64'].map((way) => [method, way])))(
-  'a ZIP of method %s, written %s, replays masked and valid',
-  async (method, way) => {
-    const { zip, got, open } = await setUp(TOKEN, method, way);
-    for (const expected of [true, false]) {
-      await open().download('/a.zip', got);
-      expect(readFileSync(got).equals(zip)).toBe(expected);
-    }
-    expect(await python(READ, got)).toBe("None é/ é/a.txt b.gz c b'key REDACTED-1' b'REDACTED-1' b'plain'");
+test.each(['whole', 'piped', 'zip64', 'nested', 'behind a script', 'beside bzip2', 'named gzip'])(
+  "Python's archive is refused with a secret, and replays unchanged without one: %s",
+  async (way) => {
+    const secret = await setUp(`key ${TOKEN} `, way);
+    expect((await failureOf(secret.download())).message).toContain('an archive there holds a secret');
+    expect(JSON.parse(readFileSync(secret.path, 'utf8')).log.entries).toEqual([]);
+
+    const { archive, download, server } = await setUp('{"password":"example"}', way);
+    expect([await download(), await download(), server.requests.length]).toEqual([archive, archive, 1]);
   },
 );
-
-test('a ZIP without a secret keeps its bytes', async () => {
-  const { zip, got, open } = await setUp('ordinary', '8', 'piped');
-  await open().download('/a.zip', got);
-  await open().download('/a.zip', got);
-  expect(readFileSync(got)).toEqual(zip);
-});
-
-test('the start of a ZIP is masked too', async () => {
-  const { got, open } = await setUp(TOKEN, '8', 'whole');
-  const get = async () => (await open().get('/cut', { responseType: 'arraybuffer' })).data;
-  await get();
-  writeFileSync(got, await get());
-  expect(await python("print(z.ZipFile(sys.argv[1]).read('é/a.txt'))", got)).toBe("b'key REDACTED-1'");
-});

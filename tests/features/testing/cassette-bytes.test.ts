@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { brotliCompressSync, deflateSync, gunzipSync, gzipSync, inflateRawSync } from 'node:zlib';
+import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { Rezo, toFormData } from 'rezo';
 import { cassette } from 'rezo/testing';
 import { describe, expect, test } from 'vitest';
@@ -73,51 +73,50 @@ describe('a compressed request body', () => {
   });
 });
 
-describe('a gzip file', () => {
-  const file = (token: string, options?: object) => gzipSync(`user,token\nada,${token}\n`, options);
-
-  test('is masked in a response, also for a secret that shows later', async () => {
-    const { open, readable } = await setUp((_request, response) => response.end(file(ADA)));
-    const get = async (api: Rezo) => (await api.get('/a.gz', { responseType: 'arraybuffer' })).data;
-    const recording = open();
-    expect(await get(recording)).toEqual(file(ADA));
-    await recording.get('/me', { headers: bearer(ADA) });
-
-    expect(readable()).not.toContain(ADA);
-    expect(String(gunzipSync(await get(open())))).toBe('user,token\nada,REDACTED-1\n');
-  });
+describe('an archive', () => {
+  const file = (token: string) => gzipSync(`user,token\n${`ada,${token}\n`.repeat(3)}the last line`);
+  const refusal = {
+    code: 'ERR_CASSETTE_FILE',
+    message: expect.stringMatching(/a\.gz: an archive there holds a secret/),
+  };
+  const urlsIn = (path: string) =>
+    JSON.parse(readFileSync(path, 'utf8')).log.entries.map(({ request }) => new URL(request.url).pathname);
 
   test.each([
-    ['a body', (bytes) => bytes],
-    ['a part of a form', (bytes) => toFormData({ file: new Blob([bytes]) }, new FormData())],
-  ])('is masked as %s, and matched by its content', async (_name, toBody) => {
-    const { open, path } = await setUp();
-    const post = (token: string, bytes = file(token)) =>
-      open().post('/', toBody(bytes), { headers: bearer(token) });
-    await post(ADA, file(ADA, { level: 0 }));
+    ['whole', (bytes) => bytes],
+    ['cut', (bytes) => bytes.subarray(0, -10)],
+    ['among other bytes', (bytes) => Buffer.concat([latin1('start'), bytes, latin1('end')])],
+    ['in another', (bytes) => gzipSync(Buffer.concat([Buffer.alloc(512), bytes, bytes]))],
+  ])('with a secret is refused in a response, a body and a form: %s', async (_name, wrap) => {
+    const bytes = wrap(file(ADA));
+    const { open, path } = await setUp(({ method }, response) => response.end(method === 'GET' ? bytes : ''));
+    const [api, headers] = [open(), bearer(ADA)];
+    expect(await failureOf(api.get('/a.gz', { headers }))).toMatchObject(refusal);
+    for (const body of [bytes, toFormData({ file: new Blob([bytes]) }, new FormData())])
+      expect(await failureOf(api.post('/a.gz', body, { headers }))).toMatchObject(refusal);
+    await api.post('/next');
 
-    const saved = Buffer.from(
-      JSON.parse(readFileSync(path, 'utf8')).log.entries[0].request.postData.text,
-      'base64',
-    );
-    const packed = saved.subarray(saved.indexOf('\x1f\x8b', 0, 'latin1'));
-    expect(String(inflateRawSync(packed.subarray(10)))).toBe('user,token\nada,REDACTED-1\n');
-    expect((await post(DUMMY)).data).toBe('n1');
-    expect((await failureOf(post(DUMMY, gzipSync('other')))).code).toBe('ERR_MOCK_UNMATCHED');
+    expect(urlsIn(path)).toEqual(['/next']);
   });
 
-  test('is masked by names only if it holds JSON, and else keeps its bytes', async () => {
-    const { open } = await setUp(({ body }, response) => response.end(body));
-    const echo = async (api: Rezo, bytes: Buffer) =>
-      (await api.post('/', bytes, { responseType: 'arraybuffer' })).data;
-    const [json, code] = ['[{"password":"hunter2"}]', 'password="x"'].map((text) =>
-      gzipSync(text, { level: 1 }),
-    );
-    const recording = open();
-    for (const bytes of [json, code]) await echo(recording, bytes);
+  test('is taken out when a later request shows its secret to be one', async () => {
+    const { open, path } = await setUp(({ url }, response) => response.end(url === '/me' ? '' : file(ADA)));
+    const api = open();
+    await api.get('/a.gz');
+    expect(urlsIn(path)).toEqual(['/a.gz']);
 
-    expect(String(gunzipSync(await echo(open(), json)))).toBe('[{"password":"REDACTED-1"}]');
-    expect(await echo(open(), code)).toEqual(code);
+    expect(await failureOf(api.get('/me', { headers: bearer(ADA) }))).toMatchObject(refusal);
+    expect(urlsIn(path)).toEqual(['/me']);
+  });
+
+  test('keeps its bytes if it holds no secret of the recording, or one that is kept', async () => {
+    const bytes = gzipSync(JSON.stringify({ password: 'example', id: BOB }));
+    const { server, path } = await setUp((_request, response) => response.end(bytes));
+    const headers = { ...bearer(ADA), 'x-api-key': BOB };
+    for (const mode of ['record', 'replay'] as const) {
+      const api = new Rezo({ features: [cassette(path, { mode, keep: ['x-api-key'] })] });
+      expect((await api.get(server.url, { headers, responseType: 'arraybuffer' })).data).toEqual(bytes);
+    }
   });
 
   test('that is too large to search is not saved', async () => {
@@ -125,7 +124,10 @@ describe('a gzip file', () => {
     const { open, path } = await setUp((_request, response) => response.end(bomb));
     const error = await failureOf(open().get('/', { responseType: 'arraybuffer' }));
 
-    expect([error.code, error.message]).toEqual(['ERR_CASSETTE_FILE', expect.stringContaining('64 MiB')]);
+    expect([error.code, error.message]).toEqual([
+      'ERR_CASSETTE_FILE',
+      expect.stringContaining('unpacks to more'),
+    ]);
     expect(existsSync(path) ? readFileSync(path, 'utf8') : '').not.toContain('H4sI');
   });
 });

@@ -1,4 +1,5 @@
 import type { Masker, SecretOptions } from '../../../core/index';
+import { packedWordsIn } from './body/archives';
 import { wordsIn } from './body/binary';
 import { codingsOf, decodeBody, encodeBody } from './body/codings';
 import { type HarResponse, type HarEntry, fieldOf, textOf } from './entry';
@@ -32,6 +33,8 @@ interface Saved {
   size: number | undefined;
   /** For a body in base64: its last bytes, which do not fill a group of three. They begin the tail. */
   rest: Buffer | undefined;
+  /** The words in its archives, which need not be unpacked again while the bodies keep their sizes. */
+  packed: { sizes: string; words: string };
   /** The byte of the file at which the entry ends. */
   end: number;
 }
@@ -70,6 +73,8 @@ export class Tape {
   /** An iterator of a Map also gives the keys that are added later, as long as it is never read to its end. */
   readonly #secrets: Iterator<string>;
   #secretsSeen = 0;
+  /** The URL of an entry that has just been left out, because an archive in it holds a secret. */
+  #leftOut: string | undefined;
 
   constructor(file: CassetteFile, options: CassetteOptions) {
     this.#file = file;
@@ -144,7 +149,7 @@ export class Tape {
         for (const place of this.#index.placesWith(this.#secrets.next().value!)) places.add(place);
       }
       for (const place of [...places].sort((one, other) => one - other)) {
-        this.#fill(place, this.#entries[place]!.raw);
+        if (this.#entries[place]) this.#fill(place, this.#entries[place].raw);
         first = Math.min(first, place);
       }
     } catch (cause) {
@@ -156,6 +161,13 @@ export class Tape {
   #writeFrom(place: number): void {
     const previous = this.#entries.findLast((entry, index) => entry && index < place);
     this.#write(previous?.end ?? 0, '', place);
+    const url = this.#leftOut;
+    this.#leftOut = undefined;
+    if (url === undefined) return;
+    throw cassetteError(
+      `The cassette ${this.#file.path} leaves out ${url}: an archive there holds a secret, which cannot be masked`,
+      "Use mock for that request, or list the secret's name in keep.",
+    );
   }
 
   /** Writes `text` at the byte `at`, and after it the entries from `place` on. */
@@ -194,7 +206,16 @@ export class Tape {
     if (this.#entries[place]) this.#index.remove(place);
     // Base64 would hide a secret that a later exchange shows to be one.
     const inBase64 = [request.body, body].filter((each) => each && textOf(each) === undefined) as Buffer[];
-    this.#index.add(place, head, tail, ...inBase64.map(wordsIn));
-    this.#entries[place] = { raw, head, tail, size: canGrow ? body.length : undefined, rest, end: 0 };
+    const sizes = inBase64.map(({ length }) => length).join();
+    const earlier = this.#entries[place]?.packed;
+    const packed = earlier?.sizes === sizes ? earlier : { sizes, words: packedWordsIn(inBase64) };
+    // To pack it anew would change its checksums, offsets and signatures.
+    if (masker.quotes(packed.words) !== packed.words) {
+      this.#leftOut = request.url;
+      this.#entries[place] = undefined;
+      return;
+    }
+    this.#index.add(place, head, tail, packed.words, ...inBase64.map(wordsIn));
+    this.#entries[place] = { raw, head, tail, packed, size: canGrow ? body.length : undefined, rest, end: 0 };
   }
 }

@@ -1,74 +1,64 @@
-import { boundaryOf, readPart } from '../../../../core/index';
-import { decodeBody, encodeBody, LARGEST_BODY, tooLarge } from './codings';
-import { FILE_HEADER, nameIn, readZip, writeZip } from './zip';
+import { loadZlib } from '../../../../runtime/builtins';
+import { wordsIn } from './binary';
+import { LARGEST_BODY } from './codings';
 
-// A compressed file hides its secrets from a search, and its bytes differ with the compressor.
+// Compressed data is found by its mark wherever it lies, so also in a form, a tar file or a download that was cut.
 
-/** By the bytes that a file begins with. */
-const CODINGS: [mark: string, coding: string][] = [
-  ['\x1f\x8b\x08', 'gzip'],
-  ['\x28\xb5\x2f\xfd', 'zstd'],
-];
+const [GZIP, ZSTD, ZIP] = ['\x1f\x8b\x08', '(\xb5/\xfd', 'PK\x03\x04'];
+const MARKS = new RegExp([GZIP, `\\${ZSTD}`, ZIP].join('|'), 'g');
 /** An archive can be made to hold itself. */
-const DEEPEST = 3;
+const DEEPEST = 4;
 
-type Visit = (content: Buffer, name: string) => Buffer;
-
-/** Returns `undefined` if the bytes are no archive that can be read. */
-function mapArchive(bytes: Buffer, visit: Visit, depth: number): Buffer | undefined {
-  if (depth === DEEPEST) return undefined;
-  const change: Visit = (content, name) => mapArchive(content, visit, depth + 1) ?? visit(content, name);
-  const start = bytes.toString('latin1', 0, 4);
-  if (start === FILE_HEADER) {
-    const files = readZip(bytes);
-    const changed = files?.map(({ header, content }) => ({
-      header,
-      content: change(content, nameIn(header)),
-    }));
-    return changed?.some(({ content }, index) => content !== files![index].content)
-      ? writeZip(changed)
-      : changed && bytes;
-  }
-  const coding = CODINGS.find(([mark]) => start.startsWith(mark))?.[1];
-  const content = coding && decodeBody(bytes, [coding], true);
-  if (!content) return undefined;
-  const changed = change(content, '');
-  return changed === content ? bytes : encodeBody(changed, [coding]);
+interface Unpacked {
+  buffer: Buffer;
+  engine: { bytesWritten: number };
 }
 
-/**
- * Replaces each file in the archives of a body or its parts with what `given` makes of it. Gives the same Buffer if nothing
- * has changed. Throws if an archive holds too much.
- */
-export function mapPackedFiles(body: Buffer, type: string, given: Visit): Buffer {
-  let size = 0;
-  const visit: Visit = (content, name) => {
-    if ((size += content.length) > LARGEST_BODY) throw tooLarge();
-    return given(content, name);
+type Unpack = (bytes: Buffer, options: object) => Unpacked;
+
+/** zlib's own reader of gzip fails if other bytes follow. */
+function gzipHeaderSize(bytes: Buffer): number {
+  const [hasChecksum, hasExtra, hasName, hasComment] = [2, 4, 8, 16].map((flag) => bytes[3] & flag);
+  let size = hasExtra ? 12 + bytes.readUInt16LE(10) : 10;
+  for (const hasText of [hasName, hasComment]) if (hasText) size = bytes.indexOf(0, size) + 1;
+  return hasChecksum ? size + 2 : size;
+}
+
+/** Throws for bytes that only look compressed, and for a method that this Node lacks. */
+function unpack(bytes: Buffer, mark: string, room: number): Unpacked | undefined {
+  const zlib = loadZlib();
+  const { inflateRawSync, zstdDecompressSync } = zlib as unknown as Record<string, Unpack>;
+  const options = { info: true, maxOutputLength: room + 1, finishFlush: zlib.constants.Z_SYNC_FLUSH };
+  // zstd's flush has the same number as Brotli's.
+  if (mark === ZSTD)
+    return zstdDecompressSync(bytes, { ...options, finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH });
+  if (mark === GZIP) return inflateRawSync(bytes.subarray(gzipHeaderSize(bytes)), options);
+  const isDeflated = bytes.readUInt16LE(8) === 8;
+  const start = 30 + bytes.readUInt16LE(26) + bytes.readUInt16LE(28);
+  return isDeflated ? inflateRawSync(bytes.subarray(start), options) : undefined;
+}
+
+/** The words in which a secret could be, of all that is compressed in these bodies. Throws if that is too much. */
+export function packedWordsIn(bodies: Buffer[]): string {
+  const words: string[] = [];
+  let room = LARGEST_BODY;
+  const search = (bytes: Buffer, depth: number): void => {
+    let end = 0;
+    for (const { 0: mark, index } of bytes.toString('latin1').matchAll(MARKS)) {
+      let found: Unpacked | undefined;
+      try {
+        if (index >= end) found = unpack(bytes.subarray(index), mark, room);
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') room = -1;
+      }
+      if ((room -= found?.buffer.length ?? 0) < 0)
+        throw new Error('an archive unpacks to more than 64 MiB, which is too much to search for secrets');
+      if (!found) continue;
+      end = index + found.engine.bytesWritten;
+      words.push(wordsIn(found.buffer));
+      if (depth < DEEPEST) search(found.buffer, depth + 1);
+    }
   };
-  const boundary = boundaryOf(type);
-  if (!boundary) return mapArchive(body, visit, 0) ?? body;
-  const text = body.toString('latin1');
-  const pieces = text.split(`--${boundary}`).map((piece) => {
-    const { head = '', content = '' } = readPart(piece) ?? {};
-    const changed = mapArchive(Buffer.from(content, 'latin1'), visit, 0)?.toString('latin1');
-    return changed === undefined ? piece : head + changed + piece.slice(head.length + content.length);
-  });
-  const changed = pieces.join(`--${boundary}`);
-  return changed === text ? body : Buffer.from(changed, 'latin1');
-}
-
-export function packedFilesIn(body: Buffer, type: string = ''): { name: string; content: Buffer }[] {
-  const files: { name: string; content: Buffer }[] = [];
-  mapPackedFiles(body, type, (content, name) => (files.push({ name, content }), content));
-  return files;
-}
-
-/** For what is already on a cassette or being replayed: an archive that holds too much counts as its bytes. */
-export function unlessTooLarge<Result>(unpack: () => Result, otherwise: Result): Result {
-  try {
-    return unpack();
-  } catch {
-    return otherwise;
-  }
+  for (const body of bodies) search(body, 1);
+  return words.join(' ');
 }
