@@ -16,6 +16,13 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
   }
 }
 
+/** Gets a value, and makes it the last that the map drops. */
+export function useEntry<Key, Value>(map: BoundedMap<Key, Value>, key: Key): Value | undefined {
+  const value = map.get(key);
+  if (value !== undefined) map.set(key, value);
+  return value;
+}
+
 /** Keeps the latest `limit` results of a function that depends on nothing but its text. */
 export function memoized<Result>(limit: number, compute: (text: string) => Result): (text: string) => Result {
   const results = new BoundedMap<string, Result>(limit);

@@ -16,10 +16,11 @@ async function start(options?: object) {
   const server = await serve((request, response) => {
     const body = String(request.body);
     const fields = body.startsWith('{') ? JSON.parse(body) : Object.fromEntries(new URLSearchParams(body));
-    const { sid, issue, hold, to } = fields.variables ?? fields;
+    const { sid, issue, hold, to, reply } = fields.variables ?? fields;
     if (sid)
       response.setHeader('set-cookie', sid === 'none' ? 'sid=; Max-Age=0; Path=/' : `sid=${sid}; Path=/`);
     if (to) return response.writeHead(303, { location: to }).end();
+    if (reply) return response.end(reply);
     const tokens = issue && { access_token: issue, refresh_token: `${issue}-refresh`, maps_token: 'shared' };
     const end = () => response.end(JSON.stringify({ ...tokens, got: request.headers.cookie ?? '' }));
     if (!hold) return end();
@@ -69,6 +70,43 @@ test.for([
   ]);
 });
 
+const RANDOM = { ada: 'Zk3v9QxT7mB2wLp8Rd5Hn1Ys', bob: 'Pq8n4WcX2jD6tVb1Gm7Ks3Lf' };
+
+test.for([
+  ['{"key":"T"}', (token) => ({ headers: { Authorization: `Token token="${token}"` } })],
+  ['{"a":{"b":{"c":{"d":["T"]}}}}', (token) => ({ headers: { 'X-API-Key': token } })],
+  ['<meta name="api" content="T">', (token) => ({ auth: { username: token, password: 'x' } })],
+  ['T', (token) => ({ params: { access_token: token } })],
+] as const)('a token is found in the reply %s', async ([reply, as]) => {
+  const { client, logIn, sent } = await start();
+  for (const user of ['ada', 'bob']) await logIn(user, { reply: reply.replace('T', RANDOM[user]) });
+  expect([await sent(as(RANDOM.ada)), await sent(as(RANDOM.bob))]).toEqual(['sid=ada', 'sid=bob']);
+  client.defaults.headers.Authorization = `Bearer ${RANDOM.ada}`;
+  expect(await sent()).toBe('sid=ada');
+});
+
+test("the program's key does not become a token because a login repeats it", async () => {
+  const { post } = await start();
+  const app = { auth: { username: RANDOM.ada, password: 'secret' } };
+  await post('/token', { password: 'a', sid: 'ada', reply: `{"token":"a1","app":"${RANDOM.ada}"}` }, app);
+  expect(await post('/token', { password: 'b' }, app)).toBe('');
+});
+
+test('a new user neither gets nor replaces the latest session, whatever the form', async () => {
+  const { logIn, post, sent } = await start();
+  await logIn('ada');
+  expect(await post('/register', { password: 'y', sid: 'bob', issue: 'bob1' })).toBe('');
+  await post('/verify-code', { code: '123456', sid: 'cy', issue: 'cy1' });
+  for (const user of ['ada', 'bob', 'cy']) expect(await sent(by(`${user}1`))).toBe(`sid=${user}`);
+});
+
+test('logins that are redirected at the same time each keep their cookie', async () => {
+  const { logIn } = await start();
+  const users = ['ada', 'bob', 'cy', 'dan'];
+  const seen = await Promise.all(users.map((user) => logIn(user, { to: '/home' })));
+  expect(seen).toEqual(users.map((user) => `sid=${user}`));
+});
+
 test('many users who log in at once get only their own sessions', async () => {
   const current = new AsyncLocalStorage<{ token?: string }>();
   const { logIn, post, sent } = await start({ bearer: { token: () => current.getStore()!.token } });
@@ -114,12 +152,17 @@ test("a token that all logins return, or that is made for another user, is nobod
   expect([await sent(by('bob1')), await sent(by('cy1')), await sent(withShared)]).toEqual(['', '', '']);
 });
 
-test.for([by, (token) => ({ bearer: { token } })])('a child gets the session of its token', async (as) => {
-  const { client, logIn, sent } = await start();
-  for (const user of ['ada', 'bob']) await logIn(user);
-  const seen = ['ada1', 'bob1', 'cy1'].map((token) => sent({}, client.extend(as(token))));
-  expect(await Promise.all(seen)).toEqual(['sid=ada', 'sid=bob', '']);
-});
+test.for([by, (token) => ({ bearer: { token } }), (token) => ({ bearer: { token: () => token } })])(
+  'a child gets the session of its token',
+  async (as) => {
+    const { client, logIn, sent } = await start();
+    for (const user of ['ada', 'bob']) await logIn(user);
+    const seen = ['ada1', 'bob1', 'cy1'].map((token) => sent({}, client.extend(as(token))));
+    expect(await Promise.all(seen)).toEqual(['sid=ada', 'sid=bob', '']);
+    client.extend(as('bob1')).clearCookies();
+    expect([await sent(by('ada1')), await sent(by('bob1'))]).toEqual(['sid=ada', 'sid=bob']);
+  },
+);
 
 test('setCookies and clearCookies reach the sessions of logins', async () => {
   const { client, logIn, sent } = await start();
@@ -158,10 +201,47 @@ describe("one user's session", () => {
     const { client, logIn, post, sent } = await start();
     await logIn('ada');
     expect(await post('/session', { otp: '123456', issue: 'ada2' })).toBe('sid=ada');
-    await logIn('ada');
-    expect([await sent(by('ada2')), await sent()]).toEqual(['sid=ada', 'sid=ada']);
+    expect(await sent(by('ada2'))).toBe('sid=ada');
+    for (const _ of [1, 2]) await logIn('ada');
+    expect([await sent(by('ada1')), await sent()]).toEqual(['sid=ada', 'sid=ada']);
     client.defaults.headers.Authorization = 'Bearer other';
     expect(await sent()).toBe('sid=ada');
+  });
+
+  test('is renewed by calls with and without its token alike', async () => {
+    const { client, logIn, post, sent } = await start();
+    await logIn('ada');
+    await post('/', { sid: 'second' }, by('ada1'));
+    expect([await post('/', { sid: 'third' }), await sent(by('ada1')), await sent(by('bob1'))]).toEqual([
+      'sid=second',
+      'sid=third',
+      '',
+    ]);
+    expect(client.getCookies().string).toBe('sid=third');
+  });
+
+  test('passes to the token of a login that carries the old one, or sets no cookie', async () => {
+    const { post, sent } = await start();
+    const login = (fields: object, config?: object) => post('/login', { password: 'x', ...fields }, config);
+    await login({ sid: 'ada', issue: 'ada1' });
+    await login({ issue: 'ada2' }, by('ada1'));
+    expect(await sent(by('ada2'))).toBe('sid=ada');
+    await login({ sid: 'new', issue: 'ada3' }, by('ada2'));
+    expect([await sent(by('ada3')), await sent()]).toEqual(['sid=new', 'sid=new']);
+  });
+
+  test('goes with the next login if that has a CSRF token', async () => {
+    const { logIn } = await start();
+    await logIn('ada');
+    expect(await logIn('bob', { _csrf: 'a' })).toBe('sid=ada');
+  });
+
+  test('is not ended by a login at another host', async () => {
+    const { client, logIn, post, sent } = await start();
+    await logIn('ada');
+    const other = client.defaults.baseURL!.replace('127.0.0.1', 'localhost');
+    await post(`${other}/login`, { password: 'y', sid: 'other', issue: 'other1' });
+    expect([await sent(by('ada1')), await sent()]).toEqual(['sid=ada', 'sid=ada']);
   });
 
   test('gives way to that of the next account', async () => {

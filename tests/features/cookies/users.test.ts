@@ -85,6 +85,22 @@ describe.for(['http', wrapper])('while a client on %s knows one user', (adapter)
     ]).toEqual(['', 'sid=ada', 'sid=bob', 'sid=ada']);
   });
 
+  test.for([{ headers: { Authorization: `Basic ${btoa('ada:x')}` } }, { params: { password: 'x' } }])(
+    'so does that of a login with %j',
+    async (login) => {
+      const sent = await startIssuer();
+      await sent(login, { ...login.params, sid: 'ada', body: 'ada1' });
+      expect([await sent(by('cy')), await sent(by('ada1'))]).toEqual(['', 'sid=ada']);
+    },
+  );
+
+  test("a token's own cookies stay its own beside a login that returned none", async () => {
+    const { client, sent } = await start({ adapter });
+    await client.post('/login=1', { password: 'x' });
+    await client.get('/sid=ada', by('ada'));
+    expect([await sent(by('bob')), await sent(by('ada'))]).toEqual(['login=1', 'login=1; sid=ada']);
+  });
+
   test('a session lasts while the server rotates the token in its header', async () => {
     const sent = await startIssuer();
     await sent(by('a'), { sid: 'ada', header: 'b' });

@@ -3,14 +3,15 @@ import {
   type AxiosPromise,
   contextOf,
   credentialsOf,
+  isFunction,
   type RequestConfig,
 } from '../../../core/index';
-import { BoundedMap } from '../../../runtime/bounded-map';
+import { BoundedMap, useEntry } from '../../../runtime/bounded-map';
 import { Logins } from './logins';
 import { destinationOf, expiryOf, goesTo, idOf, toCookieHeader, withoutRepeats } from '../rules/matching';
 import type { Cookie, CookieContext, ReceivedCookies } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
-import { isPassword, MOST_USERS, newUserJar, type User, Users } from './users';
+import { addCopy, isPassword, MOST_USERS, newUserJar, type User, Users } from './users';
 
 // A server may call for many users through one client, so a cookie that was received with credentials goes only
 // to calls that carry them. Until a second user calls, the client's jar holds every cookie, and a password need
@@ -35,10 +36,6 @@ function partsOf(user: User): User[] {
     .slice(0, 4)
     .reduce<User[]>((all, each) => [...all, ...all.map((part) => [...part, each])], [[]]);
   return [...parts.slice(1), user].sort((one, other) => one.length - other.length);
-}
-
-function addCopy(jar: JarPolicy, cookie: Cookie): void {
-  jar.set(cookie.toJSON(), undefined);
 }
 
 /** The jar that a client makes for itself. Its stores are in memory, so they answer at once. */
@@ -79,8 +76,7 @@ export class UserJars implements CookieContext {
     config: RequestConfig,
     received: ReceivedCookies[],
   ): void {
-    const user = this.#users.of(config);
-    this.#logins.note({ url, path, setCookie }, user, config, received);
+    const user = this.#logins.note({ url, path, setCookie }, this.#users.of(config), config, received);
     // A second user may have called since then, and must not get the session that this response renews.
     const isFirst = this.#jars && this.#sentAsFirst.has(contextOf(config)!);
     this.#store({ url, path, setCookie }, isFirst ? this.#first! : user);
@@ -101,8 +97,10 @@ export class UserJars implements CookieContext {
     // The parent's token may have been renewed, and its cookies are then noted under the first one.
     const [own, childs] = [this, child].map((each) => credentialsOf(each.#users.defaults, []));
     const isSame = isWithin(own, childs) && !child.#users.hasSigner;
-    const hasBearer = Boolean(child.#users.defaults.bearer) && !this.#users.defaults.bearer;
-    for (const cookie of this.#logins.copyTo(child.#logins, this.#main.live() as Cookie[], user, hasBearer)) {
+    const { token } = child.#users.defaults.bearer || {};
+    const withToken = typeof token === 'string' ? [...user, `authorization:${token}`] : user;
+    const live = this.#main.live() as Cookie[];
+    for (const cookie of this.#logins.copyTo(child.#logins, live, withToken, isFunction(token))) {
       const owned = this.#ownerOf(cookie);
       const isAllowed = !owned || isWithin(owned.user, user) || (isSame && isWithin(owned.user, ownUser));
       const given = isAllowed ? cookie : owned.replaced;
@@ -127,11 +125,7 @@ export class UserJars implements CookieContext {
           : [];
       });
     }
-    const sources = [this.#main];
-    for (const key of partsOf(user).map((part) => part.join('\n'))) {
-      // Setting it again marks it as the most recently used.
-      if (jars.has(key)) sources.push(jars.set(key, jars.get(key)!).get(key)!);
-    }
+    const sources = [this.#main, ...partsOf(user).flatMap((part) => useEntry(jars, part.join('\n')) ?? [])];
     return withoutRepeats(sources.flatMap((jar) => jar.lookUp(url, path) as Cookie[]));
   }
 

@@ -1,62 +1,124 @@
-import { type AxiosResponse, credentialsOf, type RequestConfig } from '../../../core/index';
+import {
+  type AxiosResponse,
+  credentialsOf,
+  fullUrl,
+  looksLikeCredential,
+  type RequestConfig,
+} from '../../../core/index';
+import { quietly } from '../../../runtime/files/processes';
+import { isPlainObject } from '../../../runtime/kinds';
 import { isPassword, isToken, type User, valueOf } from './users';
 
-// What the bodies of a call say about who logs in.
+// What a call and its response say about who logs in.
 
 const LONGEST_BODY: number = 64 * 1024;
-const LOGIN_PATH = /(log|sign)[-_]?in\b/i;
-/** A refresh, or the second step of a login. Any other token in a body may have been made for another user. */
-const RENEWAL = /refresh|renew|verif|otp|mfa|2fa/i;
+const MOST_TOKENS = 20;
+const LOGIN_PATH = /(log|sign)[-_]?(in|up)\b|register/i;
+/** Tested on a path, a space and a body. */
+const SECOND_STEP = /^\S*verif|\b(t?otp|mfa|2fa)/i;
 /** GraphQL and RPC services have one URL for all their forms. */
-const OPERATION = /"(query|operationName|method|action)":\s*"[^"]{0,80}/;
+const OPERATION = /"(query|operationName|method|action)":\s*"[^"(]{0,80}/;
+const CSRF = /[cx]srf|authenticity|\b_token/i;
+/** A token is known by its long words, which are the same in JSON, HTML and any scheme's header. */
+const LONG_WORD = /[\w.~+-]{16,}/g;
 
-const textOf = (body: unknown): string =>
-  typeof body === 'string' && body.length <= LONGEST_BODY ? body : '';
+function textOf(body: unknown): string {
+  const text = typeof body === 'string' || Buffer.isBuffer(body) ? body : '';
+  return text.length <= LONGEST_BODY ? String(text) : '';
+}
 
-function fieldsOf(body: unknown): unknown {
-  if (typeof body !== 'string') return body;
+function credentialsIn(text: string): string[] {
   try {
-    return JSON.parse(textOf(body));
+    return credentialsOf({ params: JSON.parse(text) }, []);
   } catch {
-    return new URLSearchParams(textOf(body));
+    return credentialsOf({ params: new URLSearchParams(text) }, []);
   }
 }
 
 /** Most bodies have no such name, and need not be parsed. */
-const credentialsIn = ({ data }: RequestConfig, name: RegExp): string[] =>
-  name.test(textOf(data)) ? credentialsOf({ params: fieldsOf(data) }, []) : [];
-
-const hasPassword = (config: RequestConfig): boolean => credentialsIn(config, /pass|pw/i).some(isPassword);
+const sentCredentials = ({ data }: RequestConfig, name: RegExp): string[] =>
+  name.test(textOf(data)) ? credentialsIn(textOf(data)) : [];
 
 export const refreshTokensOf = (config: RequestConfig): string[] =>
-  credentialsIn(config, /refresh/i).filter((each) => /^[^:]*refresh.?token:/.test(each));
+  sentCredentials(config, /refresh/i).filter((each) => /^[^:]*refresh(.?token)?:/.test(each));
 
-export const tokensIn = ({ headers, data }: AxiosResponse): string[] =>
-  credentialsOf({ headers, params: fieldsOf(data) }, [])
-    .filter(isToken)
-    .map(valueOf);
+export const spellingsOf = (credential: string): string[] => [
+  valueOf(credential),
+  ...(valueOf(credential).match(LONG_WORD) ?? []),
+];
 
-export const isRenewal = (config: RequestConfig): boolean =>
-  RENEWAL.test(`${config.url} ${textOf(config.data)}`) && !hasPassword(config);
+export interface Tokens {
+  /** These are certainly tokens. */
+  named: string[];
+  /** Any other random word turns out to be one if a call is sent with it. */
+  all: string[];
+}
 
-export interface LoginForm {
-  /** Equal for all who log in through this form. */
+/** The tokens of an accepted response. What it repeats of the call's own credentials is none. */
+export function tokensIn(response: AxiosResponse | undefined, user: User): Tokens {
+  if (!response || response.status >= 400) return { named: [], all: [] };
+  const { headers, data } = response;
+  // A layer further in may have parsed it.
+  const text = textOf(isPlainObject(data) ? quietly(() => JSON.stringify(data)) : data);
+  const words = `${text} ${headers?.location}`.match(LONG_WORD)?.filter(looksLikeCredential) ?? [];
+  const named = [...credentialsOf({ headers }, []), ...credentialsIn(text)].filter(isToken).map(valueOf);
+  named.push(...words.filter((word) => /^eyJ[\w-]+\./.test(word)));
+  const sent = user.flatMap((each) => each.split(':')).flatMap(spellingsOf);
+  const isNew = (word: string): boolean => !sent.includes(word);
+  return {
+    named: named.filter(isNew),
+    all: [...new Set([...named, ...words])].filter(isNew).slice(0, MOST_TOKENS),
+  };
+}
+
+/** The name of every form with a password at a path such as `/login`. */
+export const PLAIN_LOGIN = 'login';
+
+export interface Form {
+  /** Equal for all who log in through it. */
   name: string;
   /** Equal for two logins of one user. Only a password shows that. */
   proof: string | undefined;
+  /** By its path, or as a second step. */
+  saysLogin: boolean;
+  /** Any other form is a login only if its response holds a token, and a call is sent with that. */
+  looksLikeLogin: boolean;
+  /** It has a CSRF token, so the server refuses it without the cookies that go with that. */
+  needsCookies: boolean;
 }
 
-/** The form, if the call looks like a login. One that has a token may be making another user's account. */
-export function formOf(config: RequestConfig, user: User): LoginForm | undefined {
-  const { url, params, data, auth } = config;
-  if (data == null || (!auth && user.some(isToken))) return undefined;
-  const path = String(url).split('?')[0];
-  const name = `${path} ${OPERATION.exec(textOf(data))?.[0]}`;
-  if (hasPassword(config))
-    return { name: `password ${name}`, proof: params ? undefined : [url, ...user, data].join('\n') };
-  const isLogin = !auth && (LOGIN_PATH.test(path) || refreshTokensOf(config).length > 0);
-  return isLogin ? { name, proof: undefined } : undefined;
+export function formOf(config: RequestConfig, user: User): Form | undefined {
+  const { url, data, headers, withXSRFToken } = config;
+  if (data == null) return undefined;
+  const [path, text] = [String(url).split('?')[0], textOf(data)];
+  const hasPassword = sentCredentials(config, /pass|pw/i).some(isPassword);
+  const isPlainLogin = hasPassword && LOGIN_PATH.test(path);
+  const saysLogin = LOGIN_PATH.test(path) || SECOND_STEP.test(`${path} ${text}`);
+  return {
+    name: isPlainLogin ? PLAIN_LOGIN : `${hasPassword} ${path} ${OPERATION.exec(text)?.[0]}`,
+    proof: hasPassword ? [fullUrl(config), ...withoutTokens(config, user), text].join('\n') : undefined,
+    saysLogin,
+    looksLikeLogin: hasPassword || saysLogin || refreshTokensOf(config).length > 0,
+    needsCookies: Boolean(withXSRFToken) || CSRF.test(`${Object.keys(headers)} ${text}`),
+  };
 }
 
-export const isSameUser = (one: LoginForm | undefined, other: LoginForm | undefined): boolean =>
+/** Whether a password is sent outside the body. */
+export const sendsPassword = ({ auth, headers, params }: RequestConfig): boolean =>
+  Boolean(auth) ||
+  /^basic /i.test(String(headers.get('authorization'))) ||
+  (isPlainObject(params) && Object.keys(params).some((name) => isPassword(`${name.toLowerCase()}:`)));
+
+export const withoutTokens = (config: RequestConfig, user: User): User =>
+  sendsPassword(config) ? user : user.filter((each) => !isToken(each));
+
+/** Whether `form` is the way in which a user of `login` logs in. */
+export const isLoginLike = (form: Form | undefined, login: Form | undefined): form is Form =>
+  form !== undefined && [PLAIN_LOGIN, login?.name].includes(form.name);
+
+export const isSameUser = (one: Form | undefined, other: Form | undefined): boolean =>
   one?.proof !== undefined && one.proof === other?.proof;
+
+/** Any other token in a body may have been made for another user. */
+export const isRefresh = ({ url, data }: RequestConfig): boolean =>
+  /refresh|renew/i.test(`${url} ${textOf(data)}`);

@@ -7,6 +7,7 @@ import {
 } from '../../../core/index';
 import { BoundedMap } from '../../../runtime/bounded-map';
 import { toSources } from '../formats/input';
+import type { Cookie } from '../rules/types';
 import { JarPolicy } from '../store/policy';
 
 /** The credentials of a call, each as `name:value`, sorted. */
@@ -19,6 +20,10 @@ const PASSWORD = /^[^:]*(passw(or)?d|pass|pwd?)\]?:/;
 const TOKEN = /^[^:]*(token|jwt|authorization):/;
 
 export const newUserJar = (): JarPolicy => new JarPolicy({ limits: { total: MOST_COOKIES_OF_A_USER } });
+
+export function addCopy(jar: JarPolicy, cookie: Cookie): void {
+  jar.set(cookie.toJSON(), undefined);
+}
 
 export const nameOf = (credential: string): string => credential.split(':', 1)[0];
 
