@@ -23,7 +23,9 @@ const CSRF = /[cx]srf|authenticity|\b_token/i;
 const LONG_WORD = /[\w.~+-]{16,}/g;
 
 function textOf(body: unknown): string {
-  const text = typeof body === 'string' || Buffer.isBuffer(body) ? body : '';
+  // A layer further in may have parsed a response.
+  const given = isPlainObject(body) ? quietly(() => JSON.stringify(body)) : body;
+  const text = typeof given === 'string' || Buffer.isBuffer(given) ? given : '';
   return text.length <= LONGEST_BODY ? String(text) : '';
 }
 
@@ -54,12 +56,15 @@ export interface Tokens {
   all: string[];
 }
 
+/** Most responses do not, and need not be parsed. */
+export const mentionsToken = (response: AxiosResponse | undefined): boolean =>
+  /token|jwt|authorization|eyJ/i.test(`${Object.keys(response?.headers ?? {})} ${textOf(response?.data)}`);
+
 /** The tokens of an accepted response. What it repeats of the call's own credentials is none. */
 export function tokensIn(response: AxiosResponse | undefined, user: User): Tokens {
   if (!response || response.status >= 400) return { named: [], all: [] };
   const { headers, data } = response;
-  // A layer further in may have parsed it.
-  const text = textOf(isPlainObject(data) ? quietly(() => JSON.stringify(data)) : data);
+  const text = textOf(data);
   const words = `${text} ${headers?.location}`.match(LONG_WORD)?.filter(looksLikeCredential) ?? [];
   const named = [...credentialsOf({ headers }, []), ...credentialsIn(text)].filter(isToken).map(valueOf);
   named.push(...words.filter((word) => /^eyJ[\w-]+\./.test(word)));

@@ -15,6 +15,7 @@ import {
   formOf,
   isLoginLike,
   isRefresh,
+  mentionsToken,
   PLAIN_LOGIN,
   isSameUser,
   refreshTokensOf,
@@ -128,6 +129,8 @@ export class Logins {
     const call = this.#callOf(received, user, cookies.url);
     const login = (call.starts ??= this.#start(call, config)) ?? call.carriesOn;
     if (!login || (!call.starts && !call.hasItsToken && isStranger(user, login))) return user;
+    // Most forms are no login, so their cookies wait until the response shows a token.
+    if (login === call.starts && !login.hasToken && !login.host.hasSeveralUsers) return user;
     // While a host has one user, calls with and without the token renew one session.
     const isOnlyUser = login === login.host.latest && !login.host.hasSeveralUsers;
     const isForAll = login === call.starts || isOnlyUser || !isStranger(user, login);
@@ -203,7 +206,10 @@ export class Logins {
     const { carriesOn, sent } = call;
     const { host, user } = starts;
     const form = starts.form!;
-    const { named, all } = tokensIn(response, user);
+    const { named, all } = tokensIn(
+      form.looksLikeLogin || mentionsToken(response) ? response : undefined,
+      user,
+    );
     starts.hasToken &&= named.length > 0;
     // A change of password, or a login that failed, leaves the session with the user who has it.
     const replaces =
