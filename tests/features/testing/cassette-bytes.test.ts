@@ -85,6 +85,7 @@ describe('an archive', () => {
   test.each([
     ['whole', (bytes) => bytes],
     ['cut', (bytes) => bytes.subarray(0, -10)],
+    ['damaged', (bytes) => Buffer.concat([bytes.subarray(0, -10), Buffer.alloc(9), Buffer.alloc(99, 0xff)])],
     ['among other bytes', (bytes) => Buffer.concat([latin1('start'), bytes, latin1('end')])],
     ['in another', (bytes) => gzipSync(Buffer.concat([Buffer.alloc(512), bytes, bytes]))],
   ])('with a secret is refused in a response, a body and a form: %s', async (_name, wrap) => {

@@ -69,13 +69,7 @@ export class UserJars implements CookieContext {
     return toCookieHeader(this.#logins.choose(found, { url, path }, user, config, received));
   }
 
-  write(
-    url: URL,
-    path: string,
-    setCookie: readonly string[],
-    config: RequestConfig,
-    received: ReceivedCookies[],
-  ): void {
+  write(...[url, path, setCookie, config, received]: Parameters<CookieContext['write']>): void {
     const user = this.#logins.note({ url, path, setCookie }, this.#users.of(config), config, received);
     // A second user may have called since then, and must not get the session that this response renews.
     const isFirst = this.#jars && this.#sentAsFirst.has(contextOf(config)!);

@@ -33,10 +33,29 @@ function unpack(bytes: Buffer, mark: string, room: number): Unpacked | undefined
   if (mark === ZSTD)
     return zstdDecompressSync(bytes, { ...options, finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH });
   if (mark === GZIP) return inflateRawSync(bytes.subarray(gzipHeaderSize(bytes)), options);
-  const isDeflated = bytes.readUInt16LE(8) === 8;
+  const [isEncrypted, isDeflated] = [bytes[6] & 1, bytes.readUInt16LE(8) === 8];
   const start = 30 + bytes.readUInt16LE(26) + bytes.readUInt16LE(28);
-  return isDeflated ? inflateRawSync(bytes.subarray(start), options) : undefined;
+  return isDeflated && !isEncrypted ? inflateRawSync(bytes.subarray(start), options) : undefined;
 }
+
+/** Unpacks the longest start that is not damaged. In a form, other bytes follow a file that was cut. */
+function unpackStart(bytes: Buffer, mark: string, room: number): Unpacked | undefined {
+  let found: Unpacked | undefined;
+  let [good, bad] = [0, bytes.length + 1];
+  for (let size = bytes.length; size > good; size = (good + bad) >> 1) {
+    try {
+      found = unpack(bytes.subarray(0, size), mark, room);
+      good = size;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooMuch();
+      bad = size;
+    }
+  }
+  return found;
+}
+
+const tooMuch = (): Error =>
+  new Error('an archive unpacks to more than 64 MiB, which is too much to search for secrets');
 
 /** The words in which a secret could be, of all that is compressed in these bodies. Throws if that is too much. */
 export function packedWordsIn(bodies: Buffer[]): string {
@@ -45,15 +64,9 @@ export function packedWordsIn(bodies: Buffer[]): string {
   const search = (bytes: Buffer, depth: number): void => {
     let end = 0;
     for (const { 0: mark, index } of bytes.toString('latin1').matchAll(MARKS)) {
-      let found: Unpacked | undefined;
-      try {
-        if (index >= end) found = unpack(bytes.subarray(index), mark, room);
-      } catch (error) {
-        if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') room = -1;
-      }
-      if ((room -= found?.buffer.length ?? 0) < 0)
-        throw new Error('an archive unpacks to more than 64 MiB, which is too much to search for secrets');
+      const found = index >= end && unpackStart(bytes.subarray(index), mark, room);
       if (!found) continue;
+      if ((room -= found.buffer.length) < 0) throw tooMuch();
       end = index + found.engine.bytesWritten;
       words.push(wordsIn(found.buffer));
       if (depth < DEEPEST) search(found.buffer, depth + 1);
