@@ -31,12 +31,14 @@ export function ownError(thrown: unknown, config: RequestConfig, response?: Axio
 
 /**
  * As `ownError`, for a transform or `validateStatus`. Programs for axios throw errors of their own there, which may
- * have a response. Only one with the URL of another request could be sent again.
+ * have a response. Only one with the method and URL of another request could be sent again.
  */
 export function ownErrorOfTransform(
   thrown: unknown,
   config: RequestConfig,
   response?: AxiosResponse,
 ): unknown {
-  return isAxiosError(thrown) && thrown.config?.url ? ownError(thrown, config, response) : thrown;
+  return isAxiosError(thrown) && thrown.config?.url && thrown.config.method
+    ? ownError(thrown, config, response)
+    : thrown;
 }

@@ -12,7 +12,7 @@ const CERTAIN =
 
 /** Ordinary words too, or only a part of the name. The value decides. */
 const POSSIBLE =
-  /(token|secret|passw(or)?d)s?\b|(api|access) ?key|sess(ion)? ?id|\b(auth|authori[sz]ation|credential|jwt)\b|(\b(keys?|code|session|signature|sig|sign|hmac|ticket|assertion|api)|^(connect )?sid|^appid|dpop|saml ?request)$/;
+  /(token|secret|passw(or)?d)s?\b|(api|access) ?key|sess(ion)? ?id|\b(auth|authori[sz]ation|credential|jwt)\b|(\b(keys?|code|session|signature|sig|sign|hmac|ticket|assertion|art api)|^(connect )?sid|^appid|dpop|saml ?request)$/;
 
 /** These look like the names above, but only mark a place in a list, a request or a store, or are public. */
 const HARMLESS =
