@@ -120,6 +120,12 @@ describe('an archive', () => {
     }
   });
 
+  test('may hold a word of many megabytes', async () => {
+    const bytes = gzipSync(Buffer.alloc(10_000_000, 'ab'));
+    const { open } = await setUp((_request, response) => response.end(bytes));
+    expect((await open().get('/', { responseType: 'arraybuffer' })).data).toEqual(bytes);
+  });
+
   test('that is too large to search is not saved', async () => {
     const bomb = Buffer.concat(Array(65).fill(gzipSync(Buffer.alloc(2 ** 20))));
     const { open, path } = await setUp((_request, response) => response.end(bomb));

@@ -3,7 +3,9 @@ import type { Masker } from '../../../../core/index';
 // Secrets in bytes that are no UTF-8 text. The bytes are read as Latin-1, which gives each back as it was.
 
 /** A word in UTF-16 of either byte order, as long as a secret that is masked everywhere. */
-const WIDE_WORD = /[!-~](?:\0[!-~]){11,}/g;
+const WIDE_WORD = /[!-~](?:\0[!-~]){11}(?:\0[!-~])*/g;
+/** With `{12,}`, V8 would run out of stack in a word of some megabytes. */
+const LONG_WORD = /[!-~]{12}[!-~]*/g;
 const WIDE_PLACEHOLDER = new RegExp(`${[...'REDACTED-'].join('\0')}(?:\0\\d)+`, 'g');
 
 const narrow = (word: string): string => word.replaceAll('\0', '');
@@ -28,7 +30,7 @@ export function withPlainPlaceholders(text: string): string {
 /** The words of a body in which `overwriteKnown` could find a secret. */
 export function wordsIn(body: Buffer): string {
   const bytes = body.toString('latin1');
-  return [...(bytes.match(/[!-~]{12,}/g) ?? []), ...(bytes.match(WIDE_WORD) ?? []).map(narrow)].join(' ');
+  return [...(bytes.match(LONG_WORD) ?? []), ...(bytes.match(WIDE_WORD) ?? []).map(narrow)].join(' ');
 }
 
 /** The text of a body in UTF-16, and the way back to bytes. */
