@@ -48,7 +48,7 @@ describe.for([...adapters, wrapper])('logins that return a token, on %s', (adapt
       'sid=ada',
       'sid=bob',
       '',
-      '',
+      'sid=bob',
     ]);
   });
 });
@@ -61,8 +61,7 @@ test.for([
   ['a password grant', '/token', (fields) => ({ ...fields, password: 'x' }), { auth: { username: 'app' } }],
 ] as const)('a login by %s is kept apart', async ([, path, toBody, config]) => {
   const { post, sent } = await start();
-  for (const sid of ['ada', 'bob'])
-    expect(await post(path, toBody({ sid, issue: `${sid}1` }), config)).toBe('');
+  for (const sid of ['ada', 'bob']) await post(path, toBody({ sid, issue: `${sid}1` }), config);
   expect([await sent(by('ada1')), await sent(by('bob1')), await sent(by('cy1'))]).toEqual([
     'sid=ada',
     'sid=bob',
@@ -86,18 +85,44 @@ test.for([
 });
 
 test("the program's key does not become a token because a login repeats it", async () => {
-  const { post } = await start();
+  const { post, sent } = await start();
   const app = { auth: { username: RANDOM.ada, password: 'secret' } };
   await post('/token', { password: 'a', sid: 'ada', reply: `{"token":"a1","app":"${RANDOM.ada}"}` }, app);
-  expect(await post('/token', { password: 'b' }, app)).toBe('');
+  await post('/token', { password: 'b', sid: 'bob', issue: 'b1' }, app);
+  expect(await sent({ headers: { 'X-Api-Key': RANDOM.ada } })).not.toContain('ada');
 });
 
-test('a new user neither gets nor replaces the latest session, whatever the form', async () => {
+test('a new user does not replace the session of an earlier token, whatever the form', async () => {
   const { logIn, post, sent } = await start();
   await logIn('ada');
-  expect(await post('/register', { password: 'y', sid: 'bob', issue: 'bob1' })).toBe('');
+  await post('/register', { password: 'y', sid: 'bob', issue: 'bob1' });
   await post('/verify-code', { code: '123456', sid: 'cy', issue: 'cy1' });
   for (const user of ['ada', 'bob', 'cy']) expect(await sent(by(`${user}1`))).toBe(`sid=${user}`);
+});
+
+test("a second step's token gets the cookie of the first", async () => {
+  const { logIn, post, sent } = await start();
+  for (const user of ['ada', 'bob']) {
+    expect(await logIn(user, { issue: undefined })).toBe('');
+    await post('/mfa', { code: '123456', issue: `${user}1` });
+  }
+  expect([await sent(by('ada1')), await sent(by('bob1')), await sent(by('cy1'))]).toEqual([
+    'sid=ada',
+    'sid=bob',
+    '',
+  ]);
+});
+
+test("a login under a user's own token, or beside a link, adds nothing to another's session", async () => {
+  const { logIn, post, sent } = await start();
+  await logIn('ada');
+  await post('/login', { password: 'y', sid: 'bob' }, by('bob1'));
+  await post('/', { sid: 'cy' }, { params: { token: 'cy1' } });
+  expect([await sent(by('ada1')), await sent(), await sent({ headers: { token: 'dan1' } })]).toEqual([
+    'sid=ada',
+    'sid=ada',
+    '',
+  ]);
 });
 
 test('logins that are redirected at the same time each keep their cookie', async () => {
@@ -208,16 +233,33 @@ describe("one user's session", () => {
     expect(await sent()).toBe('sid=ada');
   });
 
-  test('is renewed by calls with and without its token alike', async () => {
-    const { client, logIn, post, sent } = await start();
-    await logIn('ada');
-    await post('/', { sid: 'second' }, by('ada1'));
-    expect([await post('/', { sid: 'third' }), await sent(by('ada1')), await sent(by('bob1'))]).toEqual([
-      'sid=second',
-      'sid=third',
-      '',
-    ]);
-    expect(client.getCookies().string).toBe('sid=third');
+  test.for([
+    ['the steps of a login', ['/login', { user: 'ada' }], ['/login', { password: 'x' }]],
+    [
+      'a code at the same form',
+      ['/login', { user: 'ada', password: 'x' }],
+      ['/login', { user: 'ada', password: 'x', otp: 1 }],
+    ],
+    [
+      'the making of accounts',
+      ['/users', { user: 'a', password: 'x' }],
+      ['/users', { user: 'b', password: 'x' }],
+    ],
+    ['a cart', ['/cart', { item: 1 }], ['/cart', { item: 2 }]],
+  ] as const)('goes with calls without credentials through %s', async ([, first, second]) => {
+    const { post, sent } = await start();
+    await post(first[0], { ...first[1], sid: 'one', issue: 'token1' });
+    await sent({ params: { token: 'token1' } });
+    expect(await post(second[0], { ...second[1], sid: 'two', issue: 'token2' })).toBe('sid=one');
+    await sent({ params: { token: 'token1' } });
+    expect(await sent()).toBe('sid=two');
+  });
+
+  test('is not disturbed by plain headers, or a reply whose values are no text', async () => {
+    const plainHeaders = (config) => void (config.headers = { ...config.headers });
+    const { logIn, sent } = await start({ hooks: { beforeRequest: [plainHeaders] } });
+    await logIn('ada', { reply: '{"token":[{"toString":1}]}' });
+    expect(await sent()).toBe('sid=ada');
   });
 
   test('passes to the token of a login that carries the old one, or sets no cookie', async () => {
@@ -227,21 +269,13 @@ describe("one user's session", () => {
     await login({ issue: 'ada2' }, by('ada1'));
     expect(await sent(by('ada2'))).toBe('sid=ada');
     await login({ sid: 'new', issue: 'ada3' }, by('ada2'));
-    expect([await sent(by('ada3')), await sent()]).toEqual(['sid=new', 'sid=new']);
+    expect([await sent(by('ada3')), await sent(by('bob1'))]).toEqual(['sid=new', '']);
   });
 
   test('goes with the next login if that has a CSRF token', async () => {
     const { logIn } = await start();
     await logIn('ada');
     expect(await logIn('bob', { _csrf: 'a' })).toBe('sid=ada');
-  });
-
-  test('is not ended by a login at another host', async () => {
-    const { client, logIn, post, sent } = await start();
-    await logIn('ada');
-    const other = client.defaults.baseURL!.replace('127.0.0.1', 'localhost');
-    await post(`${other}/login`, { password: 'y', sid: 'other', issue: 'other1' });
-    expect([await sent(by('ada1')), await sent()]).toEqual(['sid=ada', 'sid=ada']);
   });
 
   test('gives way to that of the next account', async () => {

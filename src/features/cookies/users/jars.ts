@@ -70,7 +70,8 @@ export class UserJars implements CookieContext {
   }
 
   write(...[url, path, setCookie, config, received]: Parameters<CookieContext['write']>): void {
-    const user = this.#logins.note({ url, path, setCookie }, this.#users.of(config), config, received);
+    const user = this.#users.of(config);
+    this.#logins.note({ url, path, setCookie }, user, config, received);
     // A second user may have called since then, and must not get the session that this response renews.
     const isFirst = this.#jars && this.#sentAsFirst.has(contextOf(config)!);
     this.#store({ url, path, setCookie }, isFirst ? this.#first! : user);

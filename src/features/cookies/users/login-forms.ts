@@ -1,26 +1,32 @@
 import {
   type AxiosResponse,
   credentialsOf,
-  fullUrl,
+  findHeader,
   looksLikeCredential,
   type RequestConfig,
+  type WireHeaders,
 } from '../../../core/index';
 import { quietly } from '../../../runtime/files/processes';
 import { isPlainObject } from '../../../runtime/kinds';
 import { isPassword, isToken, type User, valueOf } from './users';
 
-// What a call and its response say about who logs in.
+// What a call and its response say about a login.
 
 const LONGEST_BODY: number = 64 * 1024;
 const MOST_TOKENS = 20;
-const LOGIN_PATH = /(log|sign)[-_]?(in|up)\b|register/i;
-/** Tested on a path, a space and a body. */
-const SECOND_STEP = /^\S*verif|\b(t?otp|mfa|2fa)/i;
-/** GraphQL and RPC services have one URL for all their forms. */
-const OPERATION = /"(query|operationName|method|action)":\s*"[^"(]{0,80}/;
+const LOGIN_PATH = /(log|sign)[-_]?in\b/i;
+/** Other passwords are changed, or set for a new user. */
+const PASSWORD_LOGIN_PATH = /(log|sign)[-_]?in\b|\b(sessions?|token|auth(enticate)?)\/?$/i;
+const SECOND_STEP_PATH = /verif|\b(t?otp|mfa|2fa)/i;
+/** Beside a password, what a user logs in with. Many ordinary forms have a field that is only called `token`. */
+const PROOF = /pass|pw|secret|(id|refresh).?token|api.?key/i;
+const ONE_TIME_CODE = /\bt?otp["=]/i;
+const ACCOUNT = /(?:user(?:_?name)?|e?mail|login|account|phone)(?:\]|%5D)?(?:"\s*:\s*"|=)([^"&]*)/i;
 const CSRF = /[cx]srf|authenticity|\b_token/i;
 /** A token is known by its long words, which are the same in JSON, HTML and any scheme's header. */
 const LONG_WORD = /[\w.~+-]{16,}/g;
+
+const pathOf = ({ url }: RequestConfig): string => String(url).split('?')[0];
 
 function textOf(body: unknown): string {
   // A layer further in may have parsed a response.
@@ -30,19 +36,55 @@ function textOf(body: unknown): string {
 }
 
 function credentialsIn(text: string): string[] {
-  try {
-    return credentialsOf({ params: JSON.parse(text) }, []);
-  } catch {
-    return credentialsOf({ params: new URLSearchParams(text) }, []);
-  }
+  const params: unknown = quietly(() => JSON.parse(text)) ?? new URLSearchParams(text);
+  // A value in someone's JSON may refuse to become text.
+  return quietly(() => credentialsOf({ params }, [])) ?? [];
 }
 
-/** Most bodies have no such name, and need not be parsed. */
-const sentCredentials = ({ data }: RequestConfig, name: RegExp): string[] =>
-  name.test(textOf(data)) ? credentialsIn(textOf(data)) : [];
+/** The credentials of such a name in a request's body. Most bodies have none, and need not be parsed. */
+export function inBody({ data }: RequestConfig, name: RegExp): string[] {
+  const text = textOf(data);
+  return name.test(text) ? credentialsIn(text).filter((each) => name.test(each.split(':')[0])) : [];
+}
 
-export const refreshTokensOf = (config: RequestConfig): string[] =>
-  sentCredentials(config, /refresh/i).filter((each) => /^[^:]*refresh(.?token)?:/.test(each));
+/** Where a password is sent in a body, and for whom. */
+export interface Account {
+  path: string;
+  name: string | undefined;
+  isAtLoginPath: boolean;
+}
+
+export function accountOf(config: RequestConfig): Account | undefined {
+  if (!inBody(config, PROOF).some(isPassword)) return undefined;
+  const path = pathOf(config);
+  return {
+    path,
+    name: ACCOUNT.exec(textOf(config.data))?.[1],
+    isAtLoginPath: PASSWORD_LOGIN_PATH.test(path),
+  };
+}
+
+/** Whether a call logs in where `earlier` did, as someone else. With a CSRF token, it needs the cookies all the same. */
+export function isNextUser(config: RequestConfig, earlier: Account | undefined): boolean {
+  const account = earlier?.isAtLoginPath && accountOf(config);
+  if (!account || account.path !== earlier.path || account.name === earlier.name) return false;
+  return !config.withXSRFToken && !CSRF.test(`${Object.keys(config.headers)} ${textOf(config.data)}`);
+}
+
+export function hasPasswordInHead({ auth, headers, params }: RequestConfig): boolean {
+  const fields = headers as unknown as WireHeaders;
+  if (auth || /^basic /i.test(String(fields[findHeader(fields, 'authorization') ?? '']))) return true;
+  return isPlainObject(params) && Object.keys(params).some((name) => isPassword(`${name.toLowerCase()}:`));
+}
+
+export const isLoginForm = (config: RequestConfig): boolean =>
+  config.data != null &&
+  ([LOGIN_PATH, SECOND_STEP_PATH].some((path) => path.test(pathOf(config))) ||
+    ONE_TIME_CODE.test(textOf(config.data)) ||
+    inBody(config, PROOF).length > 0);
+
+export const isRefresh = ({ url, data }: RequestConfig): boolean =>
+  /refresh|renew/i.test(`${url} ${textOf(data)}`);
 
 export const spellingsOf = (credential: string): string[] => [
   valueOf(credential),
@@ -55,10 +97,6 @@ export interface Tokens {
   /** Any other random word turns out to be one if a call is sent with it. */
   all: string[];
 }
-
-/** Most responses do not, and need not be parsed. */
-export const mentionsToken = (response: AxiosResponse | undefined): boolean =>
-  /token|jwt|authorization|eyJ/i.test(`${Object.keys(response?.headers ?? {})} ${textOf(response?.data)}`);
 
 /** The tokens of an accepted response. What it repeats of the call's own credentials is none. */
 export function tokensIn(response: AxiosResponse | undefined, user: User): Tokens {
@@ -75,55 +113,3 @@ export function tokensIn(response: AxiosResponse | undefined, user: User): Token
     all: [...new Set([...named, ...words])].filter(isNew).slice(0, MOST_TOKENS),
   };
 }
-
-/** The name of every form with a password at a path such as `/login`. */
-export const PLAIN_LOGIN = 'login';
-
-export interface Form {
-  /** Equal for all who log in through it. */
-  name: string;
-  /** Equal for two logins of one user. Only a password shows that. */
-  proof: string | undefined;
-  /** By its path, or as a second step. */
-  saysLogin: boolean;
-  /** Any other form is a login only if its response holds a token, and a call is sent with that. */
-  looksLikeLogin: boolean;
-  /** It has a CSRF token, so the server refuses it without the cookies that go with that. */
-  needsCookies: boolean;
-}
-
-export function formOf(config: RequestConfig, user: User): Form | undefined {
-  const { url, data, headers, withXSRFToken } = config;
-  if (data == null) return undefined;
-  const [path, text] = [String(url).split('?')[0], textOf(data)];
-  const hasPassword = sentCredentials(config, /pass|pw/i).some(isPassword);
-  const isPlainLogin = hasPassword && LOGIN_PATH.test(path);
-  const saysLogin = LOGIN_PATH.test(path) || SECOND_STEP.test(`${path} ${text}`);
-  return {
-    name: isPlainLogin ? PLAIN_LOGIN : `${hasPassword} ${path} ${OPERATION.exec(text)?.[0]}`,
-    proof: hasPassword ? [fullUrl(config), ...withoutTokens(config, user), text].join('\n') : undefined,
-    saysLogin,
-    looksLikeLogin: hasPassword || saysLogin || refreshTokensOf(config).length > 0,
-    needsCookies: Boolean(withXSRFToken) || CSRF.test(`${Object.keys(headers)} ${text}`),
-  };
-}
-
-/** Whether a password is sent outside the body. */
-export const sendsPassword = ({ auth, headers, params }: RequestConfig): boolean =>
-  Boolean(auth) ||
-  /^basic /i.test(String(headers.get('authorization'))) ||
-  (isPlainObject(params) && Object.keys(params).some((name) => isPassword(`${name.toLowerCase()}:`)));
-
-export const withoutTokens = (config: RequestConfig, user: User): User =>
-  sendsPassword(config) ? user : user.filter((each) => !isToken(each));
-
-/** Whether `form` is the way in which a user of `login` logs in. */
-export const isLoginLike = (form: Form | undefined, login: Form | undefined): form is Form =>
-  form !== undefined && [PLAIN_LOGIN, login?.name].includes(form.name);
-
-export const isSameUser = (one: Form | undefined, other: Form | undefined): boolean =>
-  one?.proof !== undefined && one.proof === other?.proof;
-
-/** Any other token in a body may have been made for another user. */
-export const isRefresh = ({ url, data }: RequestConfig): boolean =>
-  /refresh|renew/i.test(`${url} ${textOf(data)}`);
