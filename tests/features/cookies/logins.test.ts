@@ -16,9 +16,10 @@ async function start(options?: object) {
   const server = await serve((request, response) => {
     const body = String(request.body);
     const fields = body.startsWith('{') ? JSON.parse(body) : Object.fromEntries(new URLSearchParams(body));
-    const { sid, issue, hold, to, reply } = fields.variables ?? fields;
+    const { sid, issue, hold, to, reply, also } = fields.variables ?? fields;
     if (sid)
       response.setHeader('set-cookie', sid === 'none' ? 'sid=; Max-Age=0; Path=/' : `sid=${sid}; Path=/`);
+    if (also) response.appendHeader('set-cookie', also);
     if (to) return response.writeHead(303, { location: to }).end();
     if (reply) return response.end(reply);
     const tokens = issue && { access_token: issue, refresh_token: `${issue}-refresh`, maps_token: 'shared' };
@@ -123,6 +124,14 @@ test("a login under a user's own token, or beside a link, adds nothing to anothe
     'sid=ada',
     '',
   ]);
+});
+
+test('a cookie that an earlier login has left goes to no later token, and draws no renewal', async () => {
+  const { logIn, post, sent } = await start();
+  await logIn('ada', { also: 'remember=ada' });
+  await logIn('bob');
+  await post('/', { sid: 'bob-new' });
+  expect([await sent(by('ada1')), await sent(by('bob1'))]).toEqual(['sid=ada; remember=ada', 'sid=bob-new']);
 });
 
 test('logins that are redirected at the same time each keep their cookie', async () => {

@@ -32,6 +32,7 @@ interface Login {
   user: User;
   account: Account | undefined;
   jar: JarPolicy;
+  order: number;
   /** Without a token, its cookies are all that its user has. So they go with any credentials. */
   hasToken: boolean;
   /** Its token has received cookies, which a call without credentials then no longer replaces. */
@@ -46,6 +47,17 @@ interface Call {
   own?: Login;
   /** Set from its first cookie on, if it looks like a login. */
   starts?: Login;
+}
+
+let loginCount = 0;
+
+function newLogin(user: User, account: Account | undefined): Login {
+  return { user, account, jar: newUserJar(), order: ++loginCount, hasToken: true };
+}
+
+/** The login that a call carries on. An earlier one may have left a cookie that the latest did not replace. */
+function sessionOf({ sent }: Call): Login | undefined {
+  return sent.map(({ login }) => login).toSorted((one, other) => other.order - one.order)[0];
 }
 
 const keyOf = (cookie: Cookie): string => `${idOf(cookie)}\n${cookie.value}`;
@@ -107,8 +119,8 @@ export class Logins {
   /** Cookies count as a login's from the moment they arrive, since other calls leave while its body is read. */
   note(cookies: ReceivedCookies, user: User, config: RequestConfig, received: ReceivedCookies[]): void {
     const call = this.#callOf(received, user);
-    const { own, sent } = call;
-    const login = sent.at(-1)?.login;
+    const { own } = call;
+    const login = sessionOf(call);
     if ((call.starts ??= startOf(call, config)))
       this.#store(call.starts, [cookies], hasPasswordInHead(config) || !user.some(isToken));
     else if (own) {
@@ -149,14 +161,14 @@ export class Logins {
     const call = this.#calls.get(received);
     this.#calls.delete(received);
     if (!call) return;
-    const { own, sent, user } = call;
-    const earlier = own ?? sent.at(-1)?.login;
+    const { own, user } = call;
+    const earlier = own ?? sessionOf(call);
     const starts = call.starts ?? (earlier && startOf(call, config));
     if (starts) return this.#finishLogin(starts, call, response, received);
     // Any other token in a body may have been made for another user.
     if (earlier && isRenewal(config)) this.#link(tokensIn(response, user).named, earlier);
     else if (hasPasswordInHead(config) && received.length > 0) {
-      const login = { user, account: undefined, jar: newUserJar(), hasToken: true };
+      const login = newLogin(user, undefined);
       this.#store(login, received, false);
       this.#link(tokensIn(response, user).named, login);
     }
@@ -169,7 +181,7 @@ export class Logins {
     received: ReceivedCookies[],
   ): void {
     const { named, all } = tokensIn(response, login.user);
-    const earlier = call.sent.at(-1)?.login;
+    const earlier = sessionOf(call);
     login.hasToken = named.length > 0;
     // A change of password, for one, leaves the session with the user who has it.
     if (earlier?.hasToken && !login.hasToken && !login.account?.isAtLoginPath)
@@ -266,5 +278,5 @@ function startOf({ user, own, sent }: Call, config: RequestConfig): Login | unde
   if ((own || rest.length < user.length) && !isAgain) return undefined;
   const isRefreshByCookie = sent.length > 0 && isRefresh(config) && inBody(config, /refresh/i).length === 0;
   if (!account && (hasPasswordInHead(config) || isRefreshByCookie)) return undefined;
-  return { user: rest, account, jar: newUserJar(), hasToken: true };
+  return newLogin(rest, account);
 }
