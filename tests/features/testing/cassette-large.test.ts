@@ -168,6 +168,9 @@ describe('a long recording', () => {
       expect(readFileSync(path, 'utf8')).toContain(each);
       await api.get('/', { params: { access_token: each } });
       expect(readFileSync(path, 'utf8')).not.toContain(each);
+      // After many searches, a recording is searched through an index.
+      for (let count = 0; count < 30; count++)
+        await api.get('/', { params: { api_key: `${count}x${each.toLowerCase()}` } });
     }
   });
 

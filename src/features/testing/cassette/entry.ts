@@ -1,4 +1,5 @@
 import { type HopRequest, type HopResponse, hrefOf, type Phase } from '../../../core/index';
+import { loadBuffer } from '../../../runtime/builtins';
 import { isWebForm } from '../../../runtime/kinds';
 import { readRequestBody } from '../stand-in/transport';
 import { codingsOf, decodeBody } from './body/codings';
@@ -77,6 +78,5 @@ export function decodedRequest(request: HarRequest): HarRequest {
 
 /** The text, if the bytes are UTF-8 and nothing is lost by decoding them. */
 export function textOf(bytes: Buffer): string | undefined {
-  const text = bytes.toString();
-  return bytes.includes(0) || !bytes.equals(Buffer.from(text)) ? undefined : text;
+  return !bytes.includes(0) && loadBuffer().isUtf8(bytes) ? bytes.toString() : undefined;
 }

@@ -2,11 +2,15 @@
 const BLOCK_SIZE: number = 64 * 1024;
 /** The length of the runs of characters that a filter remembers. */
 const RUN = 8;
+/** Making a filter costs more than this many plain searches. */
+const SEARCHES_WITHOUT_FILTER = 50;
 
 interface Block {
   texts: Map<number, string[]>;
   size: number;
-  /** A Bloom filter of the runs in the texts. It is made when a full block is first searched. */
+  /** How often it has been searched since it was full. */
+  searches: number;
+  /** A Bloom filter of the runs in the texts. */
   filter?: Uint8Array;
 }
 
@@ -31,7 +35,8 @@ export class TextIndex {
 
   add(place: number, ...texts: string[]): void {
     let block = this.#blocks.at(-1);
-    if (!block || block.size >= BLOCK_SIZE) this.#blocks.push((block = { texts: new Map(), size: 0 }));
+    if (!block || block.size >= BLOCK_SIZE)
+      this.#blocks.push((block = { texts: new Map(), size: 0, searches: 0 }));
     if (!block.texts.get(place)?.push(...texts)) block.texts.set(place, texts);
     for (const text of texts) block.size += text.length;
   }
@@ -44,7 +49,7 @@ export class TextIndex {
     const hashes: number[] = [];
     forEachRun(word, (hash) => hashes.push(hash));
     const mayHold = (block: Block): boolean => {
-      if (block.size < BLOCK_SIZE) return true;
+      if (block.size < BLOCK_SIZE || block.searches++ < SEARCHES_WITHOUT_FILTER) return true;
       const filter = (block.filter ??= filterOf(block));
       return hashes.every((hash) => filter[(hash >>> 3) % block.size] & (1 << (hash & 7)));
     };
