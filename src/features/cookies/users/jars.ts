@@ -11,7 +11,7 @@ import { Logins } from './logins';
 import { destinationOf, expiryOf, goesTo, idOf, toCookieHeader, withoutRepeats } from '../rules/matching';
 import type { Cookie, CookieContext, ReceivedCookies } from '../rules/types';
 import type { JarPolicy } from '../store/policy';
-import { addCopy, isPassword, MOST_USERS, newUserJar, type User, Users } from './users';
+import { addCopy, isPassword, isWithin, MOST_USERS, newUserJar, type User, Users } from './users';
 
 // A server may call for many users through one client, so a cookie that was received with credentials goes only
 // to calls that carry them. Until a second user calls, the client's jar holds every cookie, and a password need
@@ -25,7 +25,6 @@ interface Owned {
   replaced: Cookie | undefined;
 }
 
-const isWithin = (user: User, other: User): boolean => user.every((each) => other.includes(each));
 /** A program sends its password once, to log in. It sends a token or a key with every call. */
 const carriesOn = (user: User, owner: User): boolean =>
   owner.every((each) => user.includes(each) || isPassword(each));

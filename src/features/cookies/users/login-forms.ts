@@ -1,14 +1,14 @@
 import {
   type AxiosResponse,
   credentialsOf,
-  findHeader,
+  headerOf,
   looksLikeCredential,
   type RequestConfig,
   type WireHeaders,
 } from '../../../core/index';
 import { quietly } from '../../../runtime/files/processes';
 import { isPlainObject } from '../../../runtime/kinds';
-import { isPassword, isToken, type User, valueOf } from './users';
+import { isPassword, isToken, nameOf, type User, valueOf } from './users';
 
 // What a call and its response say about a login.
 
@@ -44,7 +44,7 @@ function credentialsIn(text: string): string[] {
 /** The credentials of such a name in a request's body. Most bodies have none, and need not be parsed. */
 export function inBody({ data }: RequestConfig, name: RegExp): string[] {
   const text = textOf(data);
-  return name.test(text) ? credentialsIn(text).filter((each) => name.test(each.split(':')[0])) : [];
+  return name.test(text) ? credentialsIn(text).filter((each) => name.test(nameOf(each))) : [];
 }
 
 /** Where a password is sent in a body, and for whom. */
@@ -72,8 +72,8 @@ export function isNextUser(config: RequestConfig, earlier: Account | undefined):
 }
 
 export function hasPasswordInHead({ auth, headers, params }: RequestConfig): boolean {
-  const fields = headers as unknown as WireHeaders;
-  if (auth || /^basic /i.test(String(fields[findHeader(fields, 'authorization') ?? '']))) return true;
+  if (auth || /^basic /i.test(headerOf(headers as unknown as WireHeaders, 'authorization') ?? ''))
+    return true;
   return isPlainObject(params) && Object.keys(params).some((name) => isPassword(`${name.toLowerCase()}:`));
 }
 

@@ -21,7 +21,17 @@ import {
   spellingsOf,
   tokensIn,
 } from './login-forms';
-import { addCopy, isToken, MOST_USERS, nameOf, newUserJar, type User, type Users, valueOf } from './users';
+import {
+  addCopy,
+  isToken,
+  isWithin,
+  MOST_USERS,
+  nameOf,
+  newUserJar,
+  type User,
+  type Users,
+  valueOf,
+} from './users';
 
 // A login by a form or JSON has no credentials in its headers, so its cookies are stored for everyone. If it returns
 // a token, they are kept for that token, and from other ones. Calls without credentials stay one session, as in a
@@ -56,7 +66,7 @@ function newLogin(user: User, account: Account | undefined): Login {
 }
 
 /** The login that a call carries on. An earlier one may have left a cookie that the latest did not replace. */
-function sessionOf({ sent }: Call): Login | undefined {
+function carriedOnBy({ sent }: Call): Login | undefined {
   return sent.map(({ login }) => login).toSorted((one, other) => other.order - one.order)[0];
 }
 
@@ -64,7 +74,7 @@ const keyOf = (cookie: Cookie): string => `${idOf(cookie)}\n${cookie.value}`;
 
 /** A param with any other name, such as `token` or `key`, is mostly part of a link, which needs the session. */
 const USERS_PARAM = /^(access|api|auth|password|cookie|jwt)/;
-const isStranger = (user: User, login: Login): boolean => user.some((each) => !login.user.includes(each));
+const isStranger = (user: User, login: Login): boolean => !isWithin(user, login.user);
 
 /** The sessions that logins have started on one client. A call is known by its list of received cookies. */
 export class Logins {
@@ -96,9 +106,8 @@ export class Logins {
     const call = this.#callOf(received, user);
     const given = this.#givenOf(user, config);
     // `user` does not show a new token in the defaults.
-    const others = given.length > 0 || user.length === 0 ? [] : credentialsOf(config, ownSecrets(config));
-    const own = (call.own =
-      this.#loginOf([...given, ...others]) ?? this.#loginOf(inBody(config, /refresh/i)));
+    const tokens = given.length === 0 && user.length > 0 ? credentialsOf(config, ownSecrets(config)) : given;
+    const own = (call.own = this.#loginOf(tokens) ?? this.#loginOf(inBody(config, /refresh/i)));
     const allowed = found.filter((cookie) => {
       const login = this.#ownerOf(cookie);
       // A server may turn the session that comes with a login into the new user's.
@@ -120,7 +129,7 @@ export class Logins {
   note(cookies: ReceivedCookies, user: User, config: RequestConfig, received: ReceivedCookies[]): void {
     const call = this.#callOf(received, user);
     const { own } = call;
-    const login = sessionOf(call);
+    const login = carriedOnBy(call);
     if ((call.starts ??= startOf(call, config)))
       this.#store(call.starts, [cookies], hasPasswordInHead(config) || !user.some(isToken));
     else if (own) {
@@ -162,7 +171,7 @@ export class Logins {
     this.#calls.delete(received);
     if (!call) return;
     const { own, user } = call;
-    const earlier = own ?? sessionOf(call);
+    const earlier = own ?? carriedOnBy(call);
     const starts = call.starts ?? (earlier && startOf(call, config));
     if (starts) return this.#finishLogin(starts, call, response, received);
     // Any other token in a body may have been made for another user.
@@ -181,7 +190,7 @@ export class Logins {
     received: ReceivedCookies[],
   ): void {
     const { named, all } = tokensIn(response, login.user);
-    const earlier = sessionOf(call);
+    const earlier = carriedOnBy(call);
     login.hasToken = named.length > 0;
     // A change of password, for one, leaves the session with the user who has it.
     if (earlier?.hasToken && !login.hasToken && !login.account?.isAtLoginPath)

@@ -25,6 +25,8 @@ export function addCopy(jar: JarPolicy, cookie: Cookie): void {
   jar.set(cookie.toJSON(), undefined);
 }
 
+export const isWithin = (user: User, other: User): boolean => user.every((each) => other.includes(each));
+
 export const nameOf = (credential: string): string => credential.split(':', 1)[0];
 
 /** The value of a credential, without a scheme such as Bearer. */

@@ -1,6 +1,6 @@
 import { type HopRequest, type HopResponse, hrefOf, type Phase } from '../../../core/index';
-import { loadBuffer } from '../../../runtime/builtins';
 import { isWebForm } from '../../../runtime/kinds';
+import { decodeValidUtf8 } from '../../../runtime/text/decode';
 import { readRequestBody } from '../stand-in/transport';
 import { codingsOf, decodeBody } from './body/codings';
 
@@ -78,5 +78,5 @@ export function decodedRequest(request: HarRequest): HarRequest {
 
 /** The text, if the bytes are UTF-8 and nothing is lost by decoding them. */
 export function textOf(bytes: Buffer): string | undefined {
-  return !bytes.includes(0) && loadBuffer().isUtf8(bytes) ? bytes.toString() : undefined;
+  return bytes.includes(0) ? undefined : decodeValidUtf8(bytes);
 }

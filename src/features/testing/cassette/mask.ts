@@ -13,7 +13,7 @@ export function maskHeaders(headers: Fields, masker: Masker): Fields {
 /** Text in any code page has hardly any control characters. In compressed or random bytes, one in ten is one. */
 function isBinary(body: Buffer): boolean {
   let controls = 0;
-  // A callback for each byte would take seconds for a large upload.
+  // A callback for each byte is several times slower.
   for (let at = 0; at < body.length; at++) if (body[at] < 9 || (body[at] > 13 && body[at] < 27)) controls++;
   return controls > Math.max(16, body.length / 20);
 }
